@@ -1,0 +1,1 @@
+"""The Cypher files: in-database procedures, and queries over stored scores."""

@@ -1,0 +1,77 @@
+"""The `graphinf` program: its commands, and how errors become messages and exit codes."""
+
+import importlib
+import os
+import pkgutil
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+import graphinf
+from graphinf.cli import commands
+from graphinf.cli.registry import COMMANDS
+from graphinf.errors import GraphinfError, InputError
+
+_PANELS = {
+    "Start": ["demo", "measures", "datasets"],
+    "Analyse a file or a database": ["rank", "stats", "spread", "seeds", "compare", "evaluate", "report"],
+    "Work in Neo4j": ["load", "enrich", "top", "runs", "clean", "cypher", "server"],
+}
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"graphinf {graphinf.__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Influence analytics for Neo4j: who spreads things furthest, and whom to seed."""
+
+
+def build_app() -> typer.Typer:
+    for module in pkgutil.iter_modules(commands.__path__):
+        importlib.import_module(f"{commands.__name__}.{module.name}")
+    app = typer.Typer(
+        name="graphinf",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode="markdown",
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_root)
+    for panel, names in _PANELS.items():
+        for name in filter(COMMANDS.__contains__, names):
+            found = COMMANDS[name]
+            if isinstance(found, typer.Typer):
+                app.add_typer(found, name=name, rich_help_panel=panel)
+            else:
+                app.command(name, rich_help_panel=panel)(found)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Exit 0 is success, 2 bad input or usage, 1 a failure outside, 130 Ctrl-C."""
+    try:
+        build_app()(arguments, prog_name="graphinf")
+    except GraphinfError as error:
+        _fail(str(error), 2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        _fail("Out of memory. Try a smaller selection, fewer --workers, or a larger machine.", 1)
+    except OSError as error:
+        _fail(str(error), 1)
+    except Exception as error:
+        if os.environ.get("GRAPHINF_DEBUG"):
+            raise
+        _fail(f"Unexpected {type(error).__name__}: {error}. GRAPHINF_DEBUG=1 shows where it arose.", 1)
+
+
+def _fail(message: str, code: int) -> NoReturn:
+    print(f"error: {message}", file=sys.stderr)
+    raise SystemExit(code)

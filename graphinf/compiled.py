@@ -1,0 +1,33 @@
+"""The one way to compile a kernel, and the array types that kernels take."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Floats: TypeAlias = NDArray[np.float64]
+Bools: TypeAlias = NDArray[np.bool_]
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile on first use, cache the result on disk, and release the GIL while running."""
+    return _compile(function)
+
+
+def inlined(function: _Function) -> _Function:
+    """Like `kernel`, for a small step in a hot loop: inlining spares the reference counts of its arrays."""
+    return _compile(function, inline="always")
+
+
+def _compile(function: _Function, **options: str) -> _Function:
+    try:
+        compiled = numba.njit(nogil=True, cache=True, error_model="numpy", **options)(function)
+    except RuntimeError:
+        # No folder can hold the cache, as in a read-only container.
+        compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    return cast(_Function, compiled)

@@ -1,0 +1,1 @@
+"""Threshold, cascade and SIR models, with their kernels."""

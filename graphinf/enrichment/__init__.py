@@ -1,0 +1,1 @@
+"""A job: read, compute, write, record."""

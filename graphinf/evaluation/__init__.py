@@ -1,0 +1,1 @@
+"""Correlation, rankings against simulation, and network statistics."""

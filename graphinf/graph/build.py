@@ -1,0 +1,192 @@
+"""The rules on ids, loops, repeats, weights and direction, from a list of edges to arrays."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import sparse
+
+from graphinf.errors import InputError
+from graphinf.graph.arcs import Arcs
+from graphinf.notes import counted
+
+
+class BadEdgeError(InputError):
+    """An edge that cannot be read. `row` is its place in the list, so that a reader can name the line."""
+
+    def __init__(self, message: str, row: int = 0) -> None:
+        super().__init__(message)
+        self.row = row
+
+
+@dataclass(frozen=True)
+class Tidying:
+    """What was merged or dropped on the way to a simple graph."""
+
+    loops: int = 0
+    repeats: int = 0
+    zero_weights: int = 0
+    mirrored: bool = False
+    unequal_mirrors: int = 0
+
+    def phrases(self) -> list[str]:
+        said = [
+            (self.loops, f"dropped {counted(self.loops, 'self loop')}"),
+            (self.zero_weights, f"dropped {counted(self.zero_weights, 'edge')} of weight 0"),
+            (self.repeats, f"merged {counted(self.repeats, 'repeated edge')}"),
+            (self.unequal_mirrors, f"added the two weights of {counted(self.unequal_mirrors, 'pair')}"),
+        ]
+        return [phrase for count, phrase in said if count]
+
+
+def index_nodes(*columns: Any) -> tuple["pd.Index[Any]", list[NDArray[np.int32]]]:
+    """Return the distinct ids in ascending order, and each column as positions among them."""
+    indexes = [_as_index(column) for column in columns]
+    filled = [index for index in indexes if len(index)]
+    if filled and all(isinstance(index.dtype, np.dtype) and index.dtype.kind == "i" for index in filled):
+        low, high = min(int(index.min()) for index in filled), max(int(index.max()) for index in filled)
+        if high - low < 4 * sum(map(len, filled)) + 1024:
+            return _index_by_table([index.to_numpy(np.int64) for index in indexes], low, high)
+    factored = [pd.factorize(index) for index in indexes]
+    for codes, _ in factored:
+        if (codes < 0).any():
+            row = int(np.argmax(codes < 0))
+            raise BadEdgeError(f"A node id is missing in row {row + 1}.", row)
+    distinct = [pd.Index(uniques, tupleize_cols=False) for _, uniques in factored]
+    ids = _ascending(distinct)
+    return ids, [
+        ids.get_indexer(uniques).astype(np.int32)[codes]
+        for (codes, _), uniques in zip(factored, distinct, strict=True)
+    ]
+
+
+def _as_index(column: Any) -> "pd.Index[Any]":
+    if isinstance(getattr(column, "dtype", None), pd.CategoricalDtype):
+        column = np.asarray(column)
+    index: pd.Index[Any] = pd.Index(column, tupleize_cols=False, copy=False)
+    if isinstance(index.dtype, pd.Int64Dtype | pd.Int32Dtype) and not index.hasnans:
+        return index.astype(np.int64)
+    return index
+
+
+def _index_by_table(
+    columns: list[NDArray[np.int64]], low: int, high: int
+) -> tuple["pd.Index[Any]", list[NDArray[np.int32]]]:
+    """Number closely spaced integers without hashing them."""
+    present = np.zeros(high - low + 1, np.bool_)
+    for column in columns:
+        present[column - low] = True
+    position = np.cumsum(present, dtype=np.int32) - 1
+    return pd.Index(np.flatnonzero(present) + low, name="node"), [position[each - low] for each in columns]
+
+
+def _ascending(parts: list["pd.Index[Any]"]) -> "pd.Index[Any]":
+    filled = [part for part in parts if len(part)] or [pd.Index([], dtype=np.int64)]
+    if len({part.dtype for part in filled}) > 1:
+        # Joining integers with floats would round the large ones.
+        filled = [part.astype(object) for part in filled]
+    ids = filled[0].append(filled[1:]).unique()
+    try:
+        ids = ids.sort_values()
+    except TypeError:
+        ids = pd.Index(sorted(ids, key=_mixed_order), dtype=object, tupleize_cols=False)
+    return ids.rename("node")
+
+
+def _mixed_order(node: object) -> tuple[str, object]:
+    return ("", node) if isinstance(node, int | float) else (type(node).__name__, str(node))
+
+
+def checked_weights(
+    weights: Any, ids: "pd.Index[Any]", tails: NDArray[np.int32], heads: NDArray[np.int32]
+) -> NDArray[np.float64]:
+    """Return the weights as floats, or name the first edge whose weight is no finite number from 0 up."""
+    given = pd.Series(weights, copy=False)
+    if len(given) != len(tails):
+        raise InputError(f"There are {len(given):,} weights for {len(tails):,} edges.")
+    if given.dtype.kind in "iufb":
+        values = given.to_numpy(np.float64, na_value=np.nan)
+    else:
+        values = pd.to_numeric(given.astype(object), errors="coerce").to_numpy(np.float64, na_value=np.nan)
+    bad = ~(np.isfinite(values) & (values >= 0))
+    if bad.any():
+        row = int(np.argmax(bad))
+        shown = given.iloc[row : row + 1].tolist()[0]
+        raise BadEdgeError(
+            f"The edge {ids[tails[row]]} → {ids[heads[row]]} has weight {shown!r}; weights must be finite "
+            "and not negative. Mend it, or ignore weights with --unweighted.",
+            row,
+        )
+    return values
+
+
+def merge_edges(
+    size: int,
+    tails: NDArray[np.int32],
+    heads: NDArray[np.int32],
+    weights: NDArray[np.float64] | None,
+    *,
+    directed: bool | None,
+    count_repeats: bool,
+) -> tuple[Arcs, bool, Tidying]:
+    """Return the simple graph's arcs, whether it is directed, and what was tidied away."""
+    keep = tails != heads
+    loops = len(keep) - int(np.count_nonzero(keep))
+    if weights is not None:
+        keep &= weights > 0
+    rows = int(np.count_nonzero(keep))
+    if rows < len(keep):
+        tails, heads, weights = tails[keep], heads[keep], None if weights is None else weights[keep]
+
+    matrix = _summed(size, tails, heads, weights)
+    repeats = rows - matrix.nnz
+    weighted = weights is not None or count_repeats
+    if not weighted:
+        matrix.data[:] = 1
+
+    symmetric = not directed and _is_symmetric(matrix)
+    mirrored = directed is None and symmetric and matrix.nnz > 0
+    unequal = 0
+    if directed is None:
+        directed = not mirrored
+    elif not directed and not symmetric:
+        listed = matrix.nnz
+        matrix, unequal = _undirected(matrix)
+        repeats += listed - matrix.nnz // 2 - unequal
+    if not np.isfinite(matrix.data).all():
+        raise InputError("The weights of a repeated edge add up to infinity. Scale the weights down.")
+    tidying = Tidying(loops, repeats, len(keep) - rows - loops, mirrored, unequal)
+    return Arcs.from_matrix(matrix), directed, tidying
+
+
+def _summed(
+    size: int, tails: NDArray[np.int32], heads: NDArray[np.int32], weights: NDArray[np.float64] | None
+) -> Any:
+    values = np.ones(len(tails)) if weights is None else weights
+    matrix = sparse.coo_array((values, (tails, heads)), shape=(size, size)).tocsr()
+    if weights is None or matrix.nnz > len(tails) - 2 or (weights == np.floor(weights)).all():
+        return matrix
+    # Three fractions can add up differently in another order, and row order must not change a result.
+    order = np.lexsort((weights, heads, tails))
+    tails, heads = tails[order], heads[order]
+    first = np.flatnonzero(np.r_[True, (tails[1:] != tails[:-1]) | (heads[1:] != heads[:-1])])
+    matrix.data = np.add.reduceat(weights[order], first)
+    return matrix
+
+
+def _is_symmetric(matrix: Any) -> bool:
+    in_degrees = np.bincount(matrix.indices, minlength=matrix.shape[0])
+    return np.array_equal(in_degrees, np.diff(matrix.indptr)) and (matrix != matrix.T).nnz == 0
+
+
+def _undirected(matrix: Any) -> tuple[Any, int]:
+    """Join each arc with its mirror: equal weights are one edge, different ones add up."""
+    mirror = matrix.T.tocsr()
+    larger, smaller = matrix.maximum(mirror), matrix.minimum(mirror)
+    if smaller.nnz == 0:
+        return larger, 0
+    extra = smaller.multiply(larger != smaller).tocsr()
+    extra.eliminate_zeros()
+    return larger + extra, extra.nnz // 2

@@ -1,0 +1,242 @@
+"""The Graph: immutable arrays, the id index, direction, flow and node attributes."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal, TypeAlias, get_args
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from graphinf.errors import InputError, suggestion
+from graphinf.graph.arcs import Arcs
+from graphinf.graph.build import Tidying, checked_weights, index_nodes, merge_edges
+from graphinf.notes import counted, note
+
+Flow: TypeAlias = Literal["along", "against"]
+Repeats: TypeAlias = Literal["collapse", "sum"]
+
+_MOST_IDS_COMPARED = 20_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Graph:
+    """A simple graph: no loops, no repeated edges, positive weights.
+
+    Nodes are numbered in ascending order of id, so no result depends on the order of a file's rows, and a
+    stable sort breaks ties by id. An undirected edge is held as two arcs.
+    """
+
+    ids: "pd.Index[Any]"
+    out_arcs: Arcs
+    directed: bool
+    weighted: bool
+    stated_flow: Flow | None = None
+    attributes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    tidying: Tidying = field(default_factory=Tidying)
+
+    @classmethod
+    def from_edges(
+        cls,
+        sources: Any,
+        targets: Any,
+        weights: Any = None,
+        *,
+        nodes: Any = (),
+        directed: bool | None = None,
+        flow: Flow | None = None,
+        repeats: Repeats = "collapse",
+    ) -> "Graph":
+        """Build a graph from columns of ids and, perhaps, weights. `nodes` adds ids that no edge names.
+
+        With `directed=None` it is directed unless every arc has an equal mirror. `repeats="sum"` counts the
+        repeats of an unweighted edge as its weight.
+        """
+        if len(sources) != len(targets):
+            raise InputError(f"There are {len(sources):,} sources for {len(targets):,} targets.")
+        ids, (tails, heads, _) = index_nodes(sources, targets, nodes)
+        return cls._from_positions(ids, tails, heads, weights, directed=directed, flow=flow, repeats=repeats)
+
+    @classmethod
+    def _from_positions(
+        cls,
+        ids: "pd.Index[Any]",
+        tails: NDArray[np.int32],
+        heads: NDArray[np.int32],
+        weights: Any = None,
+        *,
+        directed: bool | None = None,
+        flow: Flow | None = None,
+        repeats: Repeats = "collapse",
+    ) -> "Graph":
+        _check_choice("flow", flow or "along", Flow)
+        _check_choice("repeats", repeats, Repeats)
+        if weights is not None:
+            weights = checked_weights(weights, ids, tails, heads)
+        arcs, directed, tidying = merge_edges(
+            len(ids), tails, heads, weights, directed=directed, count_repeats=repeats == "sum"
+        )
+        weighted = weights is not None or repeats == "sum"
+        return cls(ids, arcs, directed, weighted, flow, pd.DataFrame(index=ids), tidying)
+
+    @property
+    def node_count(self) -> int:
+        return len(self.ids)
+
+    @property
+    def edge_count(self) -> int:
+        """Arcs if directed, else edges."""
+        return len(self.out_arcs.indices) // (1 if self.directed else 2)
+
+    @property
+    def flow(self) -> Flow:
+        """`along`: u→v means that u influences v. `against`: u follows v, so v influences u."""
+        return self.stated_flow or "along"
+
+    @cached_property
+    def in_arcs(self) -> Arcs:
+        """Each node's predecessors, as stored."""
+        return self.out_arcs.transposed() if self.directed else self.out_arcs
+
+    @cached_property
+    def ties(self) -> Arcs:
+        """Each node's neighbours, direction ignored. A mutual pair's weights add up."""
+        if not self.directed:
+            return self.out_arcs
+        return Arcs.from_matrix(self.out_arcs.matrix() + self.in_arcs.matrix())
+
+    @property
+    def downstream(self) -> Arcs:
+        """Whom each node influences. Only diffusion reads this and `upstream`."""
+        return self.out_arcs if self._spreads_along else self.in_arcs
+
+    @property
+    def upstream(self) -> Arcs:
+        """Who influences each node."""
+        return self.in_arcs if self._spreads_along else self.out_arcs
+
+    @cached_property
+    def _spreads_along(self) -> bool:
+        if self.directed and self.stated_flow is None:
+            note(
+                "Assuming that u→v means u influences v. If it means that u follows v, "
+                'say --flow against (in Python, flow="against").'
+            )
+        return self.flow == "along"
+
+    def adjacency(self, weighted: bool = True) -> Any:
+        """Return the read-only SciPy CSR array whose entry (u, v) is the arc u→v as stored."""
+        return self.out_arcs.matrix(weighted)
+
+    def series(self, values: Any, name: str | None = None) -> "pd.Series[Any]":
+        """Label one value per node with the node ids."""
+        return pd.Series(values, index=self.ids, name=name)
+
+    def edges(self) -> pd.DataFrame:
+        """Return `source`, `target` and, if weighted, `weight`; an undirected edge appears once."""
+        tails, (_, heads, weights) = self.out_arcs.tails(), self.out_arcs
+        if not self.directed:
+            once = tails < heads
+            tails, heads, weights = tails[once], heads[once], weights[once]
+        ends = {"source": self.ids.take(tails), "target": self.ids.take(heads)}
+        return pd.DataFrame({**ends, "weight": weights} if self.weighted else ends)
+
+    def locate(self, nodes: Iterable[Hashable]) -> NDArray[np.intp]:
+        """Return each id's position, or -1. The text "7" finds the node 7, and 7 the node "7"."""
+        wanted = pd.Index(nodes if hasattr(nodes, "dtype") else list(nodes), tupleize_cols=False)  # type: ignore[call-overload]
+        found: NDArray[np.intp] = self.ids.get_indexer(wanted)
+        missing = found < 0
+        if missing.any() and (wanted.dtype != self.ids.dtype or self.ids.dtype == object):
+            as_text = pd.Series(np.arange(self.node_count), index=self.ids.map(str))
+            as_text = as_text[~as_text.index.duplicated()]
+            found[missing] = as_text.reindex(wanted[missing].map(str), fill_value=-1).to_numpy()
+        return found
+
+    def positions(self, nodes: Iterable[Hashable], role: str = "node") -> NDArray[np.int32]:
+        """Return each id's position, or name the first that is not in the graph."""
+        wanted = list(nodes)
+        found = self.locate(wanted)
+        if (found < 0).any():
+            unknown = wanted[int(np.argmax(found < 0))]
+            hint = suggestion(unknown, self.ids[:_MOST_IDS_COMPARED])
+            raise InputError(f"The {role} {str(unknown)!r} is not in the network.{hint}")
+        return found.astype(np.int32)
+
+    def numbers(self, values: "str | pd.Series[Any]", role: str) -> NDArray[np.float64]:
+        """Return a node attribute, or a Series by id, as one finite number from 0 up for each node."""
+        if isinstance(values, str):
+            name = values.removeprefix("@")
+            if name not in self.attributes:
+                hint = suggestion(name, self.attributes.columns) or " A file's come from --nodes FILE."
+                raise InputError(f"{role}: the nodes have no attribute {name!r}.{hint}")
+            role, given = f"{role} {name!r}", self.attributes[name]
+        else:
+            given = self._aligned(values, role)
+        numeric = (
+            given if given.dtype.kind in "iufb" else pd.to_numeric(given.astype(object), errors="coerce")
+        )
+        numbers = numeric.to_numpy(np.float64, na_value=np.nan, copy=True)
+        bad = ~(np.isfinite(numbers) & (numbers >= 0))
+        if bad.any():
+            first = int(np.argmax(bad))
+            value = given.iloc[first : first + 1].tolist()[0]
+            fault = "is missing" if given.isna().iloc[first] else f"is {value!r}"
+            raise InputError(
+                f"{role} {fault} for node {self.ids[first]} ({counted(int(bad.sum()), 'node')} in all); "
+                "every node needs a finite number that is not negative."
+            )
+        return numbers
+
+    def with_attributes(self, table: pd.DataFrame) -> "Graph":
+        """Return this graph with the table's columns, indexed by node id, as further node attributes."""
+        kept = self.attributes.drop(columns=table.columns, errors="ignore").reindex(self.ids)
+        return replace(self, attributes=pd.concat([kept, self._aligned(table, "The node table")], axis=1))
+
+    def _aligned(self, table: Any, role: str) -> Any:
+        if table.index.equals(self.ids):
+            return table.set_axis(self.ids)
+        found = self.locate(table.index)
+        known = table[found >= 0].set_axis(found[found >= 0])
+        if known.index.has_duplicates:
+            raise InputError(f"{role} has node {self.ids[known.index[known.index.duplicated()][0]]} twice.")
+        return known.reindex(range(self.node_count)).set_axis(self.ids)
+
+    def components(self) -> NDArray[np.int32]:
+        """Number each node's connected component, direction ignored, in order of their lowest ids."""
+        from scipy.sparse.csgraph import connected_components
+
+        labels: NDArray[np.int32] = connected_components(self.adjacency(), directed=False)[1]
+        return labels
+
+    def subgraph(self, keep: NDArray[np.bool_]) -> "Graph":
+        """Return the graph on the nodes where `keep` is true."""
+        kept = np.flatnonzero(keep)
+        arcs = Arcs.from_matrix(self.adjacency()[kept][:, kept])
+        return replace(self, ids=self.ids[kept], out_arcs=arcs, attributes=self.attributes.iloc[kept])
+
+    def largest_component(self) -> "Graph":
+        """Return the largest connected component, direction ignored; of equal ones, that of the lowest id."""
+        if not self.node_count:
+            return self
+        labels = self.components()
+        return self.subgraph(labels == np.argmax(np.bincount(labels)))
+
+    def describe(self) -> str:
+        """Say in one line what the graph is, and what was merged or dropped to make it."""
+        direction = "directed" if self.directed else "undirected"
+        if self.tidying.mirrored:
+            direction += " (every arc has an equal mirror)"
+        elif self.directed and self.stated_flow:
+            direction += f", flow {self.flow}"
+        weights = "weighted" if self.weighted else "unweighted"
+        size = f"{counted(self.node_count, 'node')}, {counted(self.edge_count, 'edge')}"
+        return "; ".join([f"{size}, {direction}, {weights}", *self.tidying.phrases()])
+
+    def __repr__(self) -> str:
+        return f"<Graph: {self.describe()}>"
+
+
+def _check_choice(name: str, value: str, choices: Any) -> None:
+    if value not in get_args(choices):
+        raise InputError(f"{name} must be {' or '.join(get_args(choices))}, not {value!r}.")

@@ -1,0 +1,1 @@
+"""One module per measure or small family, and the catalogue."""

@@ -1,0 +1,34 @@
+"""Notes to the user: what was understood, assumed or left out. They go to the `graphinf` logger."""
+
+import logging
+import sys
+
+logger = logging.getLogger("graphinf")
+
+
+class _StderrUnlessConfigured(logging.Handler):
+    """Show notes in a notebook or script, and step aside once the application sets up logging."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if len(logger.handlers) == 1 and not logging.getLogger().handlers:
+            print(record.getMessage(), file=sys.stderr)
+
+
+logger.addHandler(_StderrUnlessConfigured())
+if logger.level == logging.NOTSET:
+    logger.setLevel(logging.INFO)
+
+
+def note(message: str) -> None:
+    """Tell the user something in one line. `--quiet` hides it."""
+    logger.info("%s", message)
+
+
+def warn(message: str) -> None:
+    """Tell the user something that may make a result wrong for them. `--quiet` does not hide it."""
+    logger.warning("%s", message)
+
+
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    """Return "1 node" or "1,200 nodes"."""
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

@@ -1,0 +1,1 @@
+"""The local Neo4j with GDS that graphinf installs and runs."""

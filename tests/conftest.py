@@ -1,0 +1,63 @@
+import logging
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from graphinf.cli import main
+
+pytest_plugins = ["tests.support.servers"]
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def network_file():
+    """Return the path of one of the papers' networks, which the project does not ship."""
+
+    def find(name):
+        folder = os.environ.get("GRAPHINF_NETWORKS")
+        if not folder or not (Path(folder) / name).exists():
+            pytest.skip(f"GRAPHINF_NETWORKS does not name a folder that holds {name}")
+        return Path(folder) / name
+
+    return find
+
+
+@pytest.fixture
+def notes(caplog):
+    """Return a function that gives all notes so far as one text."""
+    caplog.set_level(logging.INFO, "graphinf")
+    return lambda: "\n".join(each.getMessage() for each in caplog.records if each.name == "graphinf")
+
+
+class Outcome(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys, caplog, notes, monkeypatch):
+    """Run a command in this process. `err` holds its notes, then its error."""
+    monkeypatch.setenv("GRAPHINF_DEBUG", "1")
+
+    def run(*arguments):
+        capsys.readouterr()
+        caplog.clear()
+        with pytest.raises(SystemExit) as stopped:
+            main([str(each) for each in arguments])
+        out, err = capsys.readouterr()
+        return Outcome(stopped.value.code or 0, out, "\n".join(filter(None, [notes(), err])))
+
+    return run
