@@ -1,1 +1,216 @@
-"""Real Neo4j servers for the database tests."""
+"""Real Neo4j servers for the database tests. Each pytest process, and so each xdist worker, has its own.
+
+GRAPHINF_TEST_LINES    the lines that `neo4j` runs on: `current` (the default), `lts`, or `current,lts`
+GRAPHINF_TEST_HOME     keep the shared servers here, and leave them running for the next run
+GRAPHINF_TEST_DOCKER   if set, and a Docker engine answers, the shared servers are containers
+
+`python -m tests.support.servers` stops the servers under GRAPHINF_TEST_HOME.
+"""
+
+import logging
+import os
+import shutil
+import warnings
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import pytest
+
+from graphinf.notes import logger
+from graphinf.server.jars import cache_folder
+from graphinf.server.local import LocalServer
+
+LINES = os.environ.get("GRAPHINF_TEST_LINES", "current").split(",")
+_SERVER_FIXTURES = {"neo4j", "neo4j_current", "neo4j_without_gds", "private_server"}
+_HEAP = "2g"
+# Test servers live briefly: the optimising compiler and a concurrent collector would cost more than they save.
+_QUICK_START = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xms512m -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
+
+
+class RunningServer:
+    """A server as a test sees it. `local` is its LocalServer, unless it is a container."""
+
+    def __init__(self, endpoint, line, local=None):
+        self.line, self.local = line, local
+        self._connect(endpoint)
+
+    def _connect(self, endpoint):
+        from neo4j import GraphDatabase
+
+        self.uri, self.auth, self.environment = endpoint.uri, endpoint.auth, endpoint.environment()
+        self.driver = GraphDatabase.driver(
+            self.uri, auth=self.auth, telemetry_disabled=True, notifications_min_severity="OFF"
+        )
+
+    def query(self, cypher, /, **parameters):
+        with self.driver.session(database="neo4j") as session:
+            return session.run(cypher, parameters).data()
+
+    def wipe(self):
+        """Remove all nodes, constraints, indexes (but the built-in lookups) and projections."""
+        for row in self.query("SHOW CONSTRAINTS YIELD name"):
+            self.query("DROP CONSTRAINT $name", **row)
+        for row in self.query("SHOW INDEXES YIELD name, type WHERE type <> 'LOOKUP' RETURN name"):
+            self.query("DROP INDEX $name", **row)
+        self.query("MATCH ()-[r]->() CALL (r) { DELETE r } IN TRANSACTIONS OF 50000 ROWS")
+        self.query("MATCH (n) CALL (n) { DELETE n } IN TRANSACTIONS OF 50000 ROWS")
+        if self.local is None or self.local.gds:
+            self.query(
+                "CALL gds.graph.list() YIELD graphName AS name "
+                "CALL gds.graph.drop(name) YIELD graphName RETURN graphName"
+            )
+
+    def stop(self):
+        self.driver.close()
+        self.local.stop()
+
+    def kill(self):
+        """End the server as a crash would."""
+        import psutil
+
+        server = psutil.Process(self.local.status()["pid"])
+        server.kill()
+        server.wait(30)
+
+    def start(self):
+        """Start again after `stop` or `kill`, with the same data and, if it is still free, the same port."""
+        self.driver.close()
+        self._connect(_start_quietly(self.local))
+
+    def restart(self):
+        self.stop()
+        self.start()
+
+
+def _start_quietly(server):
+    """Keep the notes of a start out of the test that happens to cause it."""
+    before = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        return server.start()
+    finally:
+        logger.setLevel(before)
+
+
+def pytest_configure(config):
+    """Cut the tests off from the developer's own servers, before any fixture of any scope runs."""
+    patch = pytest.MonkeyPatch()
+    config.add_cleanup(patch.undo)
+    for name in [*os.environ]:
+        if name.startswith("NEO4J_") or name in ("GRAPHINF_HOME", "GRAPHINF_HEAP"):
+            patch.delenv(name)
+    patch.setenv("GRAPHINF_JARS", str(cache_folder()))
+    patch.setenv("GRAPHINF_JAVA_OPTIONS", os.environ.get("GRAPHINF_JAVA_OPTIONS", _QUICK_START))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if _SERVER_FIXTURES & set(getattr(item, "fixturenames", ())):
+            item.add_marker("database")
+
+
+def stop_servers_under(folder):
+    for state in Path(folder).glob("**/servers/*/server.json"):
+        LocalServer(state.parents[2], state.parent.name).stop()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _home_of_the_session(tmp_path_factory):
+    home = tmp_path_factory.mktemp("home")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GRAPHINF_HOME", str(home))
+        yield home
+    stop_servers_under(home)
+
+
+@pytest.fixture(autouse=True)
+def _no_server_left_running(_home_of_the_session):
+    """A test that starts the default server on demand gets an empty one, and does not leave it behind."""
+    yield
+    stop_servers_under(_home_of_the_session)
+    shutil.rmtree(_home_of_the_session / "servers", ignore_errors=True)
+
+
+@contextmanager
+def _shared(line, gds, tmp_path_factory):
+    if gds and os.environ.get("GRAPHINF_TEST_DOCKER"):
+        from tests.support import containers
+
+        if containers.engine_answers():
+            with containers.running(line) as endpoint:
+                yield RunningServer(endpoint, line)
+            return
+        warnings.warn("No Docker engine answers, so the tests use the local server.", stacklevel=1)
+    kept = os.environ.get("GRAPHINF_TEST_HOME")
+    name = os.environ.get("PYTEST_XDIST_WORKER", "main") + ("" if gds else "-without-gds")
+    server = LocalServer(Path(kept, name) if kept else tmp_path_factory.mktemp(name), line, gds, heap=_HEAP)
+    try:
+        yield RunningServer(_start_quietly(server), line, server)
+    finally:
+        if not kept:
+            server.stop()
+            shutil.rmtree(server.home)
+
+
+@pytest.fixture(scope="session")
+def shared_server(tmp_path_factory):
+    """Return `get(line, gds=True)`, which starts each shared server on first use. It wipes nothing."""
+    servers = {}
+    with ExitStack() as stack:
+
+        def get(line, gds=True):
+            if (line, gds) not in servers:
+                server = servers[line, gds] = stack.enter_context(_shared(line, gds, tmp_path_factory))
+                stack.callback(server.driver.close)
+            return servers[line, gds]
+
+        yield get
+
+
+def _use(server, monkeypatch):
+    for name, value in server.environment.items():
+        monkeypatch.setenv(name, value)
+    return server
+
+
+def _emptied(server, monkeypatch):
+    server.wipe()
+    return _use(server, monkeypatch)
+
+
+@pytest.fixture(params=LINES)
+def neo4j(request, shared_server, monkeypatch):
+    """An empty database with GDS, named by NEO4J_*, on each line in turn."""
+    return _emptied(shared_server(request.param), monkeypatch)
+
+
+@pytest.fixture
+def neo4j_current(shared_server, monkeypatch):
+    """As `neo4j`, on the current line only."""
+    return _emptied(shared_server("current"), monkeypatch)
+
+
+@pytest.fixture
+def neo4j_without_gds(shared_server, monkeypatch):
+    return _emptied(shared_server("current", gds=False), monkeypatch)
+
+
+@pytest.fixture
+def private_server(tmp_path_factory, monkeypatch):
+    """Return a function that starts a server for this test alone, given LocalServer's arguments."""
+    with ExitStack() as stack:
+
+        def start(**arguments):
+            home = tmp_path_factory.mktemp("private")
+            local = LocalServer(**{"home": home, "heap": _HEAP} | arguments)
+            stack.callback(shutil.rmtree, home)
+            server = RunningServer(_start_quietly(local), local.line, local)
+            stack.callback(server.stop)
+            return _use(server, monkeypatch)
+
+        yield start
+
+
+if __name__ == "__main__":
+    stop_servers_under(os.environ["GRAPHINF_TEST_HOME"])

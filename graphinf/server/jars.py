@@ -1,0 +1,173 @@
+"""The jars of a server line: which they are, where they are kept, and how they are fetched and verified."""
+
+import hashlib
+import json
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import platformdirs
+
+from graphinf.errors import ExternalError
+from graphinf.notes import counted, note
+from graphinf.progress import progress
+from graphinf.server.locking import locked
+
+if TYPE_CHECKING:
+    import requests
+
+_PARALLEL_DOWNLOADS = 10
+_ATTEMPTS = 4
+_FIRST_PAUSE_SECONDS = 0.5
+_TIMEOUT_SECONDS = (10, 60)
+_WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
+
+
+class Jar(NamedTuple):
+    folder: str
+    """`lib` for the server's, `plugins` for GDS's own, `gdslib` for the libraries that only GDS needs."""
+    coordinates: str
+    """group:artifact:version, and perhaps :classifier."""
+    size: int
+    sha256: str
+
+    @property
+    def remote_path(self) -> str:
+        group, artifact, version, *classifier = self.coordinates.split(":")
+        name = "-".join([artifact, version, *classifier])
+        return f"{group.replace('.', '/')}/{artifact}/{version}/{name}.jar"
+
+    def file(self, root: Path) -> Path:
+        # The group is part of the name, because artifacts of different groups share names.
+        return root / self.folder / f"{self.coordinates.replace(':', '-')}.jar"
+
+    def is_intact(self, root: Path) -> bool:
+        try:
+            with self.file(root).open("rb") as stored:
+                return hashlib.file_digest(stored, "sha256").hexdigest() == self.sha256
+        except FileNotFoundError:
+            return False
+
+
+@dataclass(frozen=True)
+class Manifest:
+    neo4j: str
+    gds: str
+    jars: tuple[Jar, ...]
+
+    @classmethod
+    def of(cls, line: str) -> "Manifest":
+        stored = json.loads(resources.files("graphinf.server").joinpath(f"{line}.json").read_bytes())
+        return cls(stored["neo4j"], stored["gds"], tuple(Jar(*row) for row in stored["jars"]))
+
+    @property
+    def root(self) -> Path:
+        return cache_folder() / f"neo4j-{self.neo4j}-gds-{self.gds}"
+
+
+def cache_folder() -> Path:
+    """Return where jars are kept. Any number of homes may share it."""
+    if chosen := os.environ.get("GRAPHINF_JARS"):
+        return Path(chosen).expanduser().resolve()
+    if home := os.environ.get("GRAPHINF_HOME"):
+        return Path(home).expanduser().resolve() / "jars"
+    return platformdirs.user_cache_path("graphinf", appauthor=False) / "jars"
+
+
+def install(manifest: Manifest, *, gds: bool = True) -> list[Path]:
+    """Return the class path, first fetching every jar that is absent or damaged."""
+    root = manifest.root
+    wanted = [jar for jar in manifest.jars if gds or jar.folder == "lib"]
+    if missing := [jar for jar in wanted if not jar.is_intact(root)]:
+        root.mkdir(parents=True, exist_ok=True)
+        with locked(root / "lock", "another download of the server"):
+            if missing := [jar for jar in missing if not jar.is_intact(root)]:
+                _fetch_all(missing, manifest)
+    return [jar.file(root) for jar in sorted(wanted, key=lambda jar: jar.folder != "lib")]
+
+
+def _fetch_all(jars: list[Jar], manifest: Manifest) -> None:
+    import requests
+
+    size = sum(jar.size for jar in jars)
+    note(
+        f"Fetching Neo4j {manifest.neo4j} with GDS {manifest.gds} (GPL-3): "
+        f"{counted(len(jars), 'jar')}, {size / 1e6:.0f} MB, kept in {manifest.root}."
+    )
+    with (
+        requests.Session() as session,
+        progress("Fetching Neo4j", size, in_bytes=True) as advance,
+        ThreadPoolExecutor(_PARALLEL_DOWNLOADS) as pool,
+    ):
+        download = _Download(session, _repository(), manifest.root, advance, threading.Event())
+        try:
+            largest_first = sorted(jars, key=lambda jar: -jar.size)
+            for fetched in as_completed([pool.submit(download.fetch, jar) for jar in largest_first]):
+                fetched.result()
+        finally:
+            download.abandoned.set()
+
+
+def _repository() -> str:
+    from jgo.constants import MAVEN_CENTRAL_URL
+
+    return (os.environ.get("GRAPHINF_MAVEN_URL") or str(MAVEN_CENTRAL_URL)).rstrip("/")
+
+
+@dataclass(frozen=True)
+class _Download:
+    session: "requests.Session"
+    repository: str
+    root: Path
+    advance: Callable[[float], None]
+    abandoned: threading.Event
+
+    def fetch(self, jar: Jar) -> None:
+        """Fetch one jar. It gets its name only once its checksum is right."""
+        import requests
+
+        file = jar.file(self.root)
+        file.parent.mkdir(exist_ok=True)
+        partial = file.with_suffix(".part")
+        for attempt in range(_ATTEMPTS):
+            if self.abandoned.wait(_FIRST_PAUSE_SECONDS * (2**attempt - 1)):
+                return
+            try:
+                if self._save(jar, partial) == jar.sha256:
+                    partial.replace(file)
+                    return
+                problem = "its SHA-256 sum is not the one expected"
+            except requests.RequestException as error:
+                # Not the error's own text: it quotes the address, which may hold a mirror's password.
+                status = None if error.response is None else error.response.status_code
+                problem = f"HTTP {status}" if status else type(error).__name__
+                if status and status not in _WORTH_RETRYING:
+                    break
+            finally:
+                partial.unlink(missing_ok=True)
+        raise ExternalError(
+            f"Could not fetch {jar.coordinates}: {problem}. Try again, which keeps what has arrived; "
+            "or name a Maven mirror in GRAPHINF_MAVEN_URL, or your own server in NEO4J_URI."
+        )
+
+    def _save(self, jar: Jar, file: Path) -> str:
+        digest, received = hashlib.sha256(), 0
+        address = f"{self.repository}/{jar.remote_path}"
+        with (
+            self.session.get(address, stream=True, timeout=_TIMEOUT_SECONDS) as answer,
+            file.open("wb") as out,
+        ):
+            answer.raise_for_status()
+            for piece in answer.iter_content(1 << 16):
+                out.write(piece)
+                digest.update(piece)
+                self.advance(len(piece))
+                received += len(piece)
+                if self.abandoned.is_set() or received > jar.size:
+                    break
+        return digest.hexdigest()

@@ -1,0 +1,182 @@
+"""A Neo4j with GDS that graphinf installs and runs for its user, on loopback."""
+
+import os
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+import psutil
+
+from graphinf.errors import ExternalError, InputError, suggestion
+from graphinf.notes import note, warn
+from graphinf.progress import progress
+from graphinf.server import configuration, jars, java, process
+from graphinf.server.locking import locked
+from graphinf.server.state import State
+
+
+@dataclass(frozen=True)
+class Endpoint:
+    uri: str
+    username: str
+    password: str = field(repr=False)
+    started_now: bool = False
+    """Whether the call that returned this started the server, rather than found it running."""
+
+    @property
+    def auth(self) -> tuple[str, str]:
+        return self.username, self.password
+
+    def environment(self) -> dict[str, str]:
+        return {
+            "NEO4J_URI": self.uri,
+            "NEO4J_USERNAME": self.username,
+            "NEO4J_PASSWORD": self.password,
+            "NEO4J_DATABASE": "neo4j",
+        }
+
+
+class LocalServer:
+    """The server of one line in one home. Each line has a folder, and so data, of its own.
+
+    `gds`, `settings` (for neo4j.conf) and `heap` (such as "4g") take effect when it next starts.
+    """
+
+    def __init__(
+        self,
+        home: str | os.PathLike[str] | None = None,
+        line: str = "current",
+        gds: bool = True,
+        settings: Mapping[str, object] | None = None,
+        heap: str | None = None,
+    ) -> None:
+        if line not in java.LINES:
+            raise InputError(f"There is no server line {line!r}.{suggestion(line, java.LINES)}")
+        home = (
+            home
+            or os.environ.get("GRAPHINF_HOME")
+            or platformdirs.user_data_path("graphinf", appauthor=False)
+        )
+        self.home = Path(home).expanduser().resolve()
+        self.folder = self.home / "servers" / line
+        self.line = line
+        self.gds = gds
+        self.settings = dict(settings or {})
+        self.heap = heap or os.environ.get("GRAPHINF_HEAP")
+
+    def start(self) -> Endpoint:
+        """Return the running server's endpoint, installing and starting it if need be."""
+        heap_mb = configuration.heap_mb(self.heap)
+        self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with locked(self.folder / "lock", "another command that is starting or stopping the local Neo4j"):
+            state, running = self._look()
+            if state and running:
+                self._await(state, running)
+                if self.heap and heap_mb != state.heap_mb:
+                    warn(
+                        f"The local Neo4j keeps its heap of {state.heap_mb}m until `{self._command('stop')}`."
+                    )
+                return _endpoint(state)
+            state = self._install_and_launch(state, heap_mb)
+        endpoint = _endpoint(state, started_now=True)
+        note(f"The local Neo4j is running at {endpoint.uri}. To stop it: {self._command('stop')}")
+        return endpoint
+
+    def stop(self) -> bool:
+        """Stop the server and keep its data. Return whether it was running."""
+        if not self.folder.exists():
+            return False
+        with locked(self.folder / "lock", "another command that is starting or stopping the local Neo4j"):
+            state, running = self._look()
+            if running:
+                with progress("Stopping Neo4j", None):
+                    process.end(running)
+            if state:
+                state.pid, state.ready = None, False
+                state.write(self.folder)
+        return running is not None
+
+    def status(self) -> dict[str, Any]:
+        """Describe the server without changing anything. `status` is running, starting or stopped."""
+        state, running = self._look()
+        live = state if running else None
+        return {
+            "status": "stopped" if live is None else "running" if live.ready else "starting",
+            "line": self.line,
+            "neo4j": state and state.neo4j,
+            "gds": state and state.gds,
+            "uri": live and _endpoint(live).uri,
+            "pid": live and live.pid,
+            "heap_mb": live and live.heap_mb,
+            "folder": str(self.folder),
+        }
+
+    def _look(self) -> tuple[State | None, psutil.Process | None]:
+        state = State.read(self.folder)
+        return state, process.find(state.pid, self.folder) if state else None
+
+    def _command(self, verb: str) -> str:
+        return f"graphinf server {verb}" + ("" if self.line == "current" else f" --line {self.line}")
+
+    def _install_and_launch(self, state: State | None, heap_mb: int) -> State:
+        manifest = jars.Manifest.of(self.line)
+        self._check_data_is_ours(state, manifest.neo4j)
+        executable = java.find_java(self.line)
+        class_path = jars.install(manifest, gds=self.gds)
+        state = state or State(self.line, manifest.neo4j, secrets.token_hex(16))
+        state.neo4j, state.gds, state.heap_mb = manifest.neo4j, manifest.gds if self.gds else None, heap_mb
+        state.write(self.folder)
+        configuration.write_first_password(self.folder, state.password)
+        plugins = {"server.directories.plugins": manifest.root / "plugins"} if self.gds else {}
+        settings = {**java.LINES[self.line].settings, **plugins, **self.settings}
+        command = java.server_command(executable, self.line, self.folder, class_path, heap_mb)
+        note(f"Starting the local Neo4j {manifest.neo4j}, with its data in {self.folder}.")
+        try:
+            self._launch(state, command, heap_mb, settings)
+        except process.PortTakenError:
+            self._launch(state, command, heap_mb, settings)
+        return state
+
+    def _check_data_is_ours(self, state: State | None, version: str) -> None:
+        if state is None:
+            if not (self.folder / "data" / "databases").exists():
+                return
+            problem = "has lost its server.json, which holds the password. Restore that file"
+        elif state.line != self.line:
+            problem = f"holds data of the {state.line} line. Put it back in servers/{state.line}"
+        elif _numbers(state.neo4j) > _numbers(version):
+            problem = f"holds data of Neo4j {state.neo4j}, which {version} may not open. Upgrade graphinf"
+        else:
+            return
+        raise ExternalError(f"{self.folder} {problem}, or set GRAPHINF_HOME to another folder.")
+
+    def _launch(self, state: State, command: list[str], heap_mb: int, settings: Mapping[str, object]) -> None:
+        state.port = configuration.free_port(state.port)
+        configuration.write_settings(self.folder, state.port, heap_mb, settings)
+        running = process.launch(command, self.folder)
+        try:
+            state.pid, state.ready = running.pid, False
+            state.write(self.folder)
+            self._await(state, running)
+        except BaseException:
+            process.end(running)
+            raise
+
+    def _await(self, state: State, running: psutil.Process) -> None:
+        if not state.ready:
+            with progress("Starting Neo4j", None):
+                process.wait_until_started(running, self.folder)
+            state.ready = True
+            state.write(self.folder)
+
+
+def _endpoint(state: State, started_now: bool = False) -> Endpoint:
+    uri = f"bolt://{configuration.HOST}:{state.port}"
+    return Endpoint(uri, configuration.USERNAME, state.password, started_now)
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(part) for part in version.split(".")]
