@@ -24,7 +24,15 @@ def inlined(function: _Function) -> _Function:
     return _compile(function, inline="always")
 
 
-def _compile(function: _Function, **options: str) -> _Function:
+def step(function: _Function) -> _Function:
+    """Like `kernel`, for a step in a hot loop that neither makes nor returns an array.
+
+    Numba otherwise counts references to each array argument on each call, which can cost more than the step.
+    """
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def _compile(function: _Function, **options: str | bool) -> _Function:
     try:
         compiled = numba.njit(nogil=True, cache=True, error_model="numpy", **options)(function)
     except RuntimeError:

@@ -1,0 +1,183 @@
+"""The size of the threshold cascade from every node's circle, sharing work between circles.
+
+A cascade only grows with its seeds, so F(A ∪ B) = F(F(A) ∪ B). Each circle is listed costliest member first,
+and circles are visited in dictionary order. Moving to the next one undoes only the members that differ, so the
+thousands of followers of one hub pay for its cascade once.
+
+Most nodes of a social network are mere followers: one node alone tips them, and they influence nobody. Their arcs
+are left out, and each is counted with its leader.
+"""
+
+import numpy as np
+
+from graphinf.compiled import Ints, kernel, step
+from graphinf.diffusion.threshold import Influence, node_chunks, settle, turn_on, undo
+from graphinf.parallel import map_chunks
+
+# Circles are ordered by this many of their first members; later ones are cheap.
+_SORTED_MEMBERS = 3
+
+
+def cascade_sizes(model: Influence, member_indptr: Ints, member_of: Ints) -> Ints:
+    """Return |F(circle)| for each node. A node is in its own circle and in those that `member_of` lists for it."""
+    indptr, indices, units, worth, leaders = _fold_followers(*model)
+    by_cost = _costliest_first(indptr, indices, units, model.needs)
+    starts, members, order = _sorted_circles(member_indptr, member_of, by_cost)
+    shared = (
+        indptr,
+        indices,
+        units,
+        model.needs,
+        model.eager,
+        worth,
+        leaders,
+        starts,
+        members,
+        by_cost,
+        order,
+    )
+    chunks = node_chunks(len(order))
+    sizes = np.empty(len(order), np.int64)
+    for (start, stop), part in zip(
+        chunks, map_chunks(_visit, shared, chunks, "Threshold cascades"), strict=True
+    ):
+        sizes[order[start:stop]] = part
+    return sizes
+
+
+@kernel
+def _fold_followers(
+    indptr: Ints, indices: Ints, units: Ints, needs: Ints, eager: Ints
+) -> tuple[Ints, Ints, Ints, Ints, Ints]:
+    """Return the arcs without followers, how many nodes each node counts for, and each follower's leader."""
+    size = len(needs)
+    influencers = np.zeros(size, np.int32)
+    for head in indices:
+        influencers[head] += 1
+    for node in eager:
+        influencers[node] = 0
+
+    kept_indptr, kept_indices = np.zeros(size + 1, np.int32), np.empty(len(indices), np.int32)
+    kept_units, kept = np.empty(len(indices), np.int64), 0
+    worth, leaders = np.ones(size, np.int32), np.full(size, -1, np.int32)
+    for node in range(size):
+        for arc in range(indptr[node], indptr[node + 1]):
+            head = indices[arc]
+            if influencers[head] == 1 and indptr[head] == indptr[head + 1] and units[arc] >= needs[head]:
+                worth[node] += 1
+                worth[head], leaders[head] = 0, node
+            else:
+                kept_indices[kept], kept_units[kept] = head, units[arc]
+                kept += 1
+        kept_indptr[node + 1] = kept
+    return kept_indptr, kept_indices[:kept], kept_units[:kept], worth, leaders
+
+
+@kernel
+def _order_by(keys: Ints, order: Ints, key_count: int) -> Ints:
+    """Sort `order` stably by its small, whole keys."""
+    slots = np.zeros(key_count + 1, np.int32)
+    for key in keys:
+        slots[key + 1] += 1
+    for key in range(key_count):
+        slots[key + 1] += slots[key]
+    result = np.empty_like(order)
+    for item in order:
+        result[slots[keys[item]]] = item
+        slots[keys[item]] += 1
+    return result
+
+
+@kernel
+def _costliest_first(indptr: Ints, indices: Ints, units: Ints, needs: Ints) -> Ints:
+    """Order nodes by the arcs visited in the first two rounds when they start alone."""
+    cost = np.empty(len(needs), np.int32)
+    for node in range(len(needs)):
+        visits = indptr[node + 1] - indptr[node]
+        for arc in range(indptr[node], indptr[node + 1]):
+            head = indices[arc]
+            visits += (indptr[head + 1] - indptr[head]) * (units[arc] >= needs[head])
+        cost[node] = visits
+    highest = cost.max() if len(cost) else 0
+    return _order_by((highest - cost).astype(np.int32), np.arange(len(cost), dtype=np.int32), highest + 1)
+
+
+@kernel
+def _sorted_circles(member_indptr: Ints, member_of: Ints, by_cost: Ints) -> tuple[Ints, Ints, Ints]:
+    """Return each circle as ascending places in `by_cost`, and the circles in dictionary order."""
+    size = len(by_cost)
+    starts = np.ones(size + 1, np.int64)
+    starts[0] = 0
+    for centre in member_of:
+        starts[centre + 1] += 1
+    for centre in range(size):
+        starts[centre + 1] += starts[centre]
+
+    members, filled = np.empty(starts[size], np.int32), starts[:size].copy()
+    for place in range(size):
+        node = by_cost[place]
+        members[filled[node]] = place
+        filled[node] += 1
+        for arc in range(member_indptr[node], member_indptr[node + 1]):
+            members[filled[member_of[arc]]] = place
+            filled[member_of[arc]] += 1
+
+    order, keys = np.arange(size, dtype=np.int32), np.empty(size, np.int32)
+    for depth in range(_SORTED_MEMBERS - 1, -1, -1):
+        for centre in range(size):
+            keys[centre] = members[min(starts[centre] + depth, starts[centre + 1] - 1)]
+        order = _order_by(keys, order, size)
+    return starts, members, order
+
+
+@kernel
+def _visit(
+    indptr: Ints,
+    indices: Ints,
+    units: Ints,
+    needs: Ints,
+    eager: Ints,
+    worth: Ints,
+    leaders: Ints,
+    starts: Ints,
+    members: Ints,
+    by_cost: Ints,
+    order: Ints,
+    start: int,
+    stop: int,
+) -> Ints:
+    lack, active = needs.copy(), np.empty(len(needs) + 1, np.int32)
+    count = 0
+    for node in eager:
+        count = turn_on(node, lack, active, count)
+    count = settle(indptr, indices, units, lack, active, 0, count)
+
+    # The circle now active is members[held : held + depth]. Its first i members turn counts[i] nodes,
+    # which stand for totals[i].
+    counts, totals = np.empty(len(needs) + 1, np.int64), np.empty(len(needs) + 1, np.int64)
+    counts[0], totals[0], held, depth = count, _total(worth, active, 0, count), 0, 0
+    sizes = np.empty(stop - start, np.int64)
+    for turn in range(start, stop):
+        centre = order[turn]
+        first, length = starts[centre], starts[centre + 1] - starts[centre]
+        common = 0
+        while common < min(depth, length) and members[held + common] == members[first + common]:
+            common += 1
+        undo(indptr, indices, units, lack, active, counts[common], counts[depth])
+        for member in range(common, length):
+            before = counts[member]
+            seeded = turn_on(by_cost[members[first + member]], lack, active, before)
+            counts[member + 1] = settle(indptr, indices, units, lack, active, before, seeded)
+            totals[member + 1] = totals[member] + _total(worth, active, before, counts[member + 1])
+        held, depth = first, length
+        # A follower is in no circle but its own and its leader's, so only the centre can be left uncounted.
+        sizes[turn - start] = totals[depth] + (leaders[centre] >= 0 and lack[leaders[centre]] > 0)
+    return sizes
+
+
+@step
+def _total(worth: Ints, active: Ints, start: int, stop: int) -> int:
+    total = 0
+    for position in range(start, stop):
+        total += worth[np.uint32(active[position])]
+    return total

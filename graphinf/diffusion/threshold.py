@@ -1,0 +1,209 @@
+"""The deterministic threshold model: a node turns active when enough weight reaches it.
+
+Weights become whole units, so that a cascade can be undone exactly and no sum depends on its order.
+Kernels keep `lack`, the units that each node still needs, and `active`, the nodes that turned, in order.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from graphinf.compiled import Floats, Ints, kernel, step
+from graphinf.diffusion.models import Threshold, ThresholdRule
+from graphinf.graph import Arcs, Graph
+from graphinf.parallel import map_chunks, spans
+
+# Fractional weights are counted in these parts of a node's incoming weight.
+_WHOLE = 2.0**52
+# Sums this close are equal: 0.1 + 0.2 is half of 0.6, not more.
+TOLERANCE = 1e-9
+_NEVER = 2**58
+_SEEDED = 2**60
+_NO_LIMIT = 2**31 - 1
+_CHUNKS = 32
+
+
+class Influence(NamedTuple):
+    """Arcs in the direction of influence, their units, each node's need, and the nodes that need nothing."""
+
+    indptr: Ints
+    indices: Ints
+    units: Ints
+    needs: Ints
+    eager: Ints
+
+
+def influence(graph: Graph, rule: ThresholdRule) -> Influence:
+    """Put a threshold rule in whole units: None is a strict majority, a number a share, else an attribute."""
+    indptr, indices, weights = graph.downstream
+    incoming: Floats = np.bincount(indices, weights, graph.node_count).astype(np.float64)
+    if rule is None:
+        wanted = incoming / 2
+    elif isinstance(rule, str | pd.Series):
+        wanted = graph.numbers(rule, "threshold")
+    else:
+        wanted = np.where(incoming > 0, rule * incoming, np.inf)
+
+    if incoming.max(initial=0) < _WHOLE and (not graph.weighted or (weights == np.floor(weights)).all()):
+        units = weights
+        # The factor forgives the rounding of a product such as 0.07 × 100.
+        needs = np.floor(wanted) + 1 if rule is None else np.ceil(wanted * (1 - 4e-16))
+    else:
+        total = np.where(incoming > 0, incoming, 1)
+        units = np.rint(weights / total[indices] * _WHOLE)
+        slack = 1 + TOLERANCE if rule is None else 1 - TOLERANCE
+        needs = np.ceil(np.minimum(wanted / total, 2) * _WHOLE * slack)
+    eager = np.flatnonzero((wanted == 0) & (rule is not None)).astype(np.int32)
+    return Influence(indptr, indices, units.astype(np.int64), needs.clip(1, _NEVER).astype(np.int64), eager)
+
+
+@step
+def turn_on(node: int, lack: Ints, active: Ints, count: int) -> int:
+    """Make a node active whatever it lacks, and return the new number of active nodes."""
+    if lack[node] > 0:
+        lack[node] -= _SEEDED
+        active[count] = node
+        count += 1
+    return count
+
+
+@step
+def push(indptr: Ints, indices: Ints, units: Ints, node: int, lack: Ints, active: Ints, count: int) -> int:
+    """Hand on one active node's weight, and return the new number of active nodes."""
+    for arc in range(np.uint32(indptr[node]), np.uint32(indptr[node + 1])):
+        head = np.uint32(indices[arc])
+        before = lack[head]
+        after = before - units[arc]
+        lack[head] = after
+        if (before > 0) & (after <= 0):
+            active[np.uint32(count)] = head
+            count += 1
+    return count
+
+
+@step
+def undo(indptr: Ints, indices: Ints, units: Ints, lack: Ints, active: Ints, start: int, stop: int) -> None:
+    """Take back `active[start:stop]`, all of which were pushed."""
+    for position in range(start, stop):
+        node = np.uint32(active[position])
+        if lack[node] < -_SEEDED // 2:
+            lack[node] += _SEEDED
+        for arc in range(np.uint32(indptr[node]), np.uint32(indptr[node + 1])):
+            lack[np.uint32(indices[arc])] += units[arc]
+
+
+@step
+def settle(
+    indptr: Ints, indices: Ints, units: Ints, lack: Ints, active: Ints, pushed: int, count: int
+) -> int:
+    """Push `active[pushed:]` until nobody else turns."""
+    while pushed < count:
+        count = push(indptr, indices, units, active[pushed], lack, active, count)
+        pushed += 1
+    return count
+
+
+def cascade(graph: Graph, seeds: Ints, model: Threshold) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """Return the round in which each node turned, and the influencer that tipped it; -1 for none."""
+    return _trace(*influence(graph, model.threshold), np.array(seeds, np.int32), _limit(model.steps))
+
+
+@kernel
+def _trace(
+    indptr: Ints, indices: Ints, units: Ints, needs: Ints, eager: Ints, seeds: Ints, steps: int
+) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    lack, active = needs.copy(), np.empty(len(needs) + 1, np.int32)
+    rounds, causes = np.full(len(needs), -1, np.int32), np.full(len(needs), -1, np.int32)
+    pushed = count = 0
+    for seed in np.sort(seeds):
+        count = turn_on(seed, lack, active, count)
+        rounds[seed] = 0
+    for turn in range(1, steps + 1):
+        frontier_end = count
+        for node in eager[: len(eager) if turn == 1 else 0]:
+            count = turn_on(node, lack, active, count)
+        for node in active[pushed:frontier_end]:
+            before = count
+            count = push(indptr, indices, units, node, lack, active, count)
+            for turned in active[before:count]:
+                causes[turned] = node
+        if count == frontier_end:
+            break
+        for turned in active[frontier_end:count]:
+            rounds[turned] = turn
+        pushed = frontier_end
+    return rounds, causes
+
+
+def solo_spreads(graph: Graph, model: Threshold) -> Ints:
+    """Return how many nodes each node activates as the only seed, itself included."""
+    return cascades_by_round(influence(graph, model.threshold), graph.downstream, 0, model.steps)[0]
+
+
+def cascades_by_round(model: Influence, circles: Arcs, radius: int, steps: int | None) -> tuple[Ints, Ints]:
+    """Start from all within `radius` arcs of each node in `circles`; return the sizes and the depths."""
+    shared = (*model, circles.indptr, circles.indices, radius, _limit(steps))
+    parts = list(map_chunks(_from_each_circle, shared, node_chunks(len(model.needs)), "Threshold cascades"))
+    sizes, depths = np.concatenate([np.empty((2, 0), np.int64), *parts], axis=1)
+    return sizes, depths
+
+
+def node_chunks(node_count: int) -> list[tuple[int, int]]:
+    """A chunk copies every node's need, so their number must not grow with the graph."""
+    return spans(node_count, max(256, -(-node_count // _CHUNKS)))
+
+
+def _limit(steps: int | None) -> int:
+    return _NO_LIMIT if steps is None else min(steps, _NO_LIMIT)
+
+
+@kernel
+def _from_each_circle(
+    indptr: Ints,
+    indices: Ints,
+    units: Ints,
+    needs: Ints,
+    eager: Ints,
+    circle_indptr: Ints,
+    circle_indices: Ints,
+    radius: int,
+    steps: int,
+    start: int,
+    stop: int,
+) -> Ints:
+    lack, active = needs.copy(), np.empty(len(needs) + 1, np.int32)
+    found = np.empty((2, stop - start), np.int64)
+    for centre in range(start, stop):
+        count, expanded = turn_on(centre, lack, active, 0), 0
+        for _ in range(min(radius, len(needs))):
+            rim, expanded = active[expanded:count], count
+            for node in rim:
+                for arc in range(circle_indptr[node], circle_indptr[node + 1]):
+                    count = turn_on(circle_indices[arc], lack, active, count)
+
+        pushed = depth = 0
+        while depth < steps:
+            frontier_end = count
+            for node in eager[: len(eager) if depth == 0 else 0]:
+                count = turn_on(node, lack, active, count)
+            for position in range(pushed, frontier_end):
+                count = push(indptr, indices, units, active[position], lack, active, count)
+            pushed = frontier_end
+            if count == frontier_end:
+                break
+            depth += 1
+        found[0, centre - start], found[1, centre - start] = count, depth
+
+        if count > len(needs) // 64:
+            for node in range(len(needs)):
+                lack[node] = needs[node]
+            continue
+        for position in range(count):
+            lack[active[position]] = needs[active[position]]
+        for position in range(pushed):
+            node = active[position]
+            for arc in range(np.uint32(indptr[node]), np.uint32(indptr[node + 1])):
+                lack[np.uint32(indices[arc])] = needs[np.uint32(indices[arc])]
+    return found

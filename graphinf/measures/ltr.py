@@ -1,0 +1,121 @@
+"""Linear Threshold Rank, its depth, and Linear Threshold Centralization."""
+
+from typing import Annotated, Literal, TypeAlias
+
+import numpy as np
+from pydantic import Field
+
+from graphinf.diffusion.models import Steps, Threshold, ThresholdRule
+from graphinf.diffusion.shared_cascades import cascade_sizes
+from graphinf.diffusion.threshold import cascade, cascades_by_round, influence
+from graphinf.graph import Arcs, Graph
+from graphinf.measures.catalogue import NAMES_ATTRIBUTE, Scores, measure
+from graphinf.measures.kshell import kshell
+
+Rule: TypeAlias = Annotated[ThresholdRule, NAMES_ATTRIBUTE]
+Neighbors: TypeAlias = Literal["all", "out", "in", "mutual"]
+Radius: TypeAlias = Annotated[int, Field(ge=0, lt=2**31)]
+MinWeight: TypeAlias = Annotated[float, Field(ge=0)]
+
+
+@measure("ltr")
+def ltr(
+    graph: Graph,
+    *,
+    threshold: Rule = None,
+    neighbors: Neighbors = "all",
+    radius: Radius = 1,
+    min_weight: MinWeight = 0,
+    steps: Steps = None,
+) -> Scores:
+    """What share of the network would follow if a node and its neighbours all adopted?
+
+    Linear Threshold Rank: |F({i} ∪ neighbours(i))| / n, where F runs the threshold model to its end. In each
+    round, a node turns active if the weight from its active influencers is at least its threshold.
+
+    Direction: influence runs with the flow; by default, neighbours on both sides start active.
+    Weights: the influence of each arc.
+    Cost: at worst n·m, and far less where nodes share a hub's cascade. `steps` and `radius` do not share.
+    Source: Riquelme, Gonzalez-Cantergiani, Molinero and Serna (2018), Definition 3.
+
+    Parameters:
+        threshold: by default, more than half of a node's incoming weight. A number from 0 to 1 is a share of
+            that weight; a name is a node attribute that holds the weight needed.
+        neighbors: who starts active with the node: `all`, `out` (those it influences), `in` (those who
+            influence it) or `mutual`.
+        radius: how many steps away those neighbours may be; 0 starts from the node alone.
+        min_weight: only arcs of at least this weight make a neighbour.
+        steps: stop after this many rounds: the k-th LTR.
+    """
+    model = influence(graph, threshold)
+    if steps is None and radius == 1:
+        # Whoever is an `out` neighbour of a node has that node as an `in` neighbour.
+        opposite: dict[Neighbors, Neighbors] = {"out": "in", "in": "out"}
+        member_of = _circles(graph, opposite.get(neighbors, neighbors), min_weight)
+        sizes = cascade_sizes(model, member_of.indptr, member_of.indices)
+    else:
+        sizes, _ = cascades_by_round(model, _circles(graph, neighbors, min_weight), radius, steps)
+    return graph.series(sizes / max(graph.node_count, 1))
+
+
+@measure("ltr_depth")
+def ltr_depth(
+    graph: Graph,
+    *,
+    threshold: Rule = None,
+    neighbors: Neighbors = "all",
+    radius: Radius = 1,
+    min_weight: MinWeight = 0,
+    steps: Steps = None,
+) -> Scores:
+    """For how many rounds does a node's threshold cascade keep growing?
+
+    The number of rounds that add a node to the cascade that `ltr` counts: the paper's maximum spread level.
+
+    Direction: as for `ltr`.
+    Weights: as for `ltr`.
+    Cost: every node's cascade in full; at worst n·m.
+    Source: Riquelme, Gonzalez-Cantergiani, Molinero and Serna (2018), Definition 2.
+
+    Parameters:
+        threshold: as for `ltr`.
+        neighbors: as for `ltr`.
+        radius: as for `ltr`.
+        min_weight: as for `ltr`.
+        steps: count at most this many rounds.
+    """
+    circles = _circles(graph, neighbors, min_weight)
+    return graph.series(cascades_by_round(influence(graph, threshold), circles, radius, steps)[1])
+
+
+def _circles(graph: Graph, neighbors: Neighbors, min_weight: float) -> Arcs:
+    """Return each node's neighbours of the chosen kind."""
+    if not min_weight and (neighbors == "all" or not graph.directed):
+        return graph.ties
+    strong = (
+        graph.downstream.matrix() >= min_weight if min_weight else graph.downstream.matrix(weighted=False)
+    )
+    match neighbors:
+        case "out":
+            return Arcs.from_matrix(strong)
+        case "in":
+            return Arcs.from_matrix(strong.T)
+        case "mutual":
+            return Arcs.from_matrix(strong.multiply(strong.T))
+        case "all":
+            return Arcs.from_matrix(strong + strong.T)
+
+
+def centralization(graph: Graph) -> tuple[float, float]:
+    """Return the share of nodes that the main core activates: alone (LTC), and with its neighbours."""
+    if not graph.node_count:
+        return 0.0, 0.0
+    shells = kshell(graph).to_numpy()
+    core = shells == shells.max()
+    surrounded = core | (graph.ties.matrix() @ core > 0)
+
+    def share(seeds: np.ndarray) -> float:
+        rounds, _ = cascade(graph, np.flatnonzero(seeds), Threshold())
+        return float(np.mean(rounds >= 0))
+
+    return share(core), share(surrounded)
