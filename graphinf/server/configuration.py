@@ -53,7 +53,8 @@ def heap_mb(asked: str | None) -> int:
     if not found:
         raise InputError(f"The heap (--heap or GRAPHINF_HEAP) is a size such as 512m or 4g, not {asked!r}.")
     size = int(float(found[1]) * (1024 if found[2] == "g" else 1))
-    if not _SMALLEST_HEAP_MB <= size <= (most := memory * 9 // 10):
+    most = memory * 9 // 10
+    if not _SMALLEST_HEAP_MB <= size <= most:
         raise InputError(f"The heap must be between {_SMALLEST_HEAP_MB}m and {most}m here, not {asked}.")
     return size
 

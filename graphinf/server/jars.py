@@ -3,8 +3,9 @@
 import hashlib
 import json
 import os
+import shutil
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 from importlib import resources
@@ -20,6 +21,9 @@ from graphinf.server.locking import locked
 
 if TYPE_CHECKING:
     import requests
+
+SERVER = ("lib",)
+GDS = ("plugins", "gdslib")
 
 _PARALLEL_DOWNLOADS = 10
 _ATTEMPTS = 4
@@ -79,16 +83,23 @@ def cache_folder() -> Path:
     return platformdirs.user_cache_path("graphinf", appauthor=False) / "jars"
 
 
-def install(manifest: Manifest, *, gds: bool = True) -> list[Path]:
-    """Return the class path, first fetching every jar that is absent or damaged."""
+def install(manifest: Manifest, folders: Sequence[str]) -> list[Path]:
+    """Return these folders' jars, in that order, first fetching every one that is absent or damaged."""
     root = manifest.root
-    wanted = [jar for jar in manifest.jars if gds or jar.folder == "lib"]
+    wanted = [jar for folder in folders for jar in manifest.jars if jar.folder == folder]
     if missing := [jar for jar in wanted if not jar.is_intact(root)]:
         root.mkdir(parents=True, exist_ok=True)
         with locked(root / "lock", "another download of the server"):
             if missing := [jar for jar in missing if not jar.is_intact(root)]:
                 _fetch_all(missing, manifest)
-    return [jar.file(root) for jar in sorted(wanted, key=lambda jar: jar.folder != "lib")]
+    return [jar.file(root) for jar in wanted]
+
+
+def copy_gds(line: str, plugins: str | Path) -> None:
+    """Put the pinned GDS in the plugins folder of a Neo4j that was installed some other way."""
+    Path(plugins).mkdir(parents=True, exist_ok=True)
+    for file in install(Manifest.of(line), GDS):
+        shutil.copy(file, plugins)
 
 
 def _fetch_all(jars: list[Jar], manifest: Manifest) -> None:

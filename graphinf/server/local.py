@@ -125,7 +125,7 @@ class LocalServer:
         manifest = jars.Manifest.of(self.line)
         self._check_data_is_ours(state, manifest.neo4j)
         executable = java.find_java(self.line)
-        class_path = jars.install(manifest, gds=self.gds)
+        class_path = jars.install(manifest, jars.SERVER + jars.GDS if self.gds else jars.SERVER)
         state = state or State(self.line, manifest.neo4j, secrets.token_hex(16))
         state.neo4j, state.gds, state.heap_mb = manifest.neo4j, manifest.gds if self.gds else None, heap_mb
         state.write(self.folder)

@@ -24,7 +24,10 @@ LINES = os.environ.get("GRAPHINF_TEST_LINES", "current").split(",")
 _SERVER_FIXTURES = {"neo4j", "neo4j_current", "neo4j_without_gds", "private_server"}
 _HEAP = "2g"
 # Test servers live briefly: the optimising compiler and a concurrent collector would cost more than they save.
-_QUICK_START = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xms512m -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
+_QUICK_START = (
+    "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xms512m "
+    "-XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
+)
 
 
 class RunningServer:
