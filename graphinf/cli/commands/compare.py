@@ -1,0 +1,49 @@
+from typing import Annotated, Literal
+
+from typer import Option
+
+from graphinf.cli.flags import EngineName, Measures, Running
+from graphinf.cli.output import Output, print_table
+from graphinf.cli.plot_flag import Plot
+from graphinf.cli.registry import command
+from graphinf.cli.source import Source
+
+
+@command("compare")
+def compare(
+    *,
+    source: Source,
+    measures: Measures = None,
+    top: Annotated[int, Option(min=1, metavar="N", help="The length of the top lists.")] = 10,
+    show: Annotated[
+        Literal["pairs", "measures", "rich_club"] | None,
+        Option(help="Give this table alone. By default, CSV holds the pairs."),
+    ] = None,
+    out: Output,
+    figure: Plot,
+    engine: EngineName = "auto",
+    run: Running,
+) -> None:
+    """Correlate measures with each other. With no -m, seven quick ones."""
+    from graphinf.evaluation import comparison
+    from graphinf.evaluation.candidates import check_request, usual_measures
+    from graphinf.measures.scoring import attributes_needed, parse_measures
+
+    specs = parse_measures(measures) if measures else []
+    with source.opened(attributes_needed(specs), engine) as bench:
+        check_request(bench.graph, top, "compare")
+        scores, _ = bench.score(specs or usual_measures(bench.graph), run.random_seed)
+    result = comparison.Comparison(bench.graph, scores, top)
+
+    def for_people() -> None:
+        print_table(result.measures)
+        if len(result.pairs):
+            print()
+            print_table(result.pairs)
+
+    if show:
+        out.table(result.rich_club() if show == "rich_club" else getattr(result, show))
+    else:
+        tables = {name: getattr(result, name).to_dict("records") for name in ("measures", "pairs")}
+        out.record({"top": result.top, **tables}, result.pairs, for_people)
+    figure.save(result, "rich_club" if show == "rich_club" else None)

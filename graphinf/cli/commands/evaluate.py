@@ -1,0 +1,109 @@
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Option
+
+from graphinf.cli.flags import EngineName, Measures, Running
+from graphinf.cli.output import Output, print_table
+from graphinf.cli.plot_flag import Plot
+from graphinf.cli.registry import command
+from graphinf.cli.source import Source
+from graphinf.notes import note
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from graphinf.evaluation.against_spread import Evaluation
+
+
+@command("evaluate")
+def evaluate(
+    *,
+    source: Source,
+    measures: Measures = None,
+    models: Annotated[
+        list[str] | None,
+        Option("--model", metavar="SPEC", help="A model, such as `ic:p=0.1`; by default `sir`. Repeatable."),
+    ] = None,
+    sweep: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME=VALUES",
+            help="Vary a parameter of the models, or else of the measures: `beta=0.05,0.1` or `alpha=0:4:0.5`.",
+        ),
+    ] = None,
+    runs: Annotated[int, Option(min=1, metavar="N", help="Outbreaks from each node.")] = 1000,
+    by: Annotated[
+        Literal["tau_a", "tau_b", "spearman", "top_spread"], Option(help="The figure that decides.")
+    ] = "tau_a",
+    baseline: Annotated[
+        str | None, Option(metavar="MEASURE", help="What improvement is relative to; by default the first.")
+    ] = None,
+    top: Annotated[int, Option(min=1, metavar="N", help="The length of the top lists.")] = 10,
+    show: Annotated[
+        Literal["verdicts", "top_spread", "within_degree", "exclusive_curves", "spreads"] | None,
+        Option(help="Give this table in place of the main one."),
+    ] = None,
+    out: Output,
+    figure: Plot,
+    engine: EngineName = "auto",
+    run: Running,
+) -> None:
+    """Find the measure that best predicts simulated spread here. With no -m, seven quick ones are tried."""
+    from graphinf.diffusion.models import model_attributes, parse_model
+    from graphinf.evaluation.against_spread import Plan
+    from graphinf.evaluation.candidates import check_request, usual_measures
+    from graphinf.evaluation.sweeps import parse_sweep
+    from graphinf.measures.scoring import attributes_needed, parse_measures
+
+    planned = partial(
+        Plan,
+        models=models or "sir",
+        sweep=parse_sweep(sweep or ()),
+        runs=runs,
+        by=by,
+        top=top,
+        random_seed=run.random_seed,
+    )
+    # The usual measures depend on the network's direction, so they are planned again once it is read.
+    plan = planned(parse_measures(measures), baseline=baseline) if measures else planned(usual_measures())
+    attributes = [name for each in plan.models.values() for name in model_attributes(parse_model(each.spec))]
+    with source.opened([*attributes_needed(plan.specs), *attributes], engine) as bench:
+        check_request(bench.graph, top, "evaluate")
+        plan = plan if measures else planned(usual_measures(bench.graph), baseline=baseline)
+        scores, _ = bench.score(plan.specs, run.random_seed)
+    result = plan.run(bench.graph, scores)
+    if show:
+        out.table(_further_table(result, show))
+    else:
+        _give(result, out)
+    if show or not out.for_people:
+        note(result.verdict)
+    figure.save(result, show if show in ("top_spread", "within_degree", "exclusive_curves") else None)
+
+
+def _further_table(result: "Evaluation", name: str) -> "pd.DataFrame":
+    import pandas as pd
+
+    if name in ("verdicts", "spreads"):
+        return result.verdicts if name == "verdicts" else result.spreads
+    tables: dict[str, Callable[[str], pd.DataFrame]] = {
+        "top_spread": lambda model: result.top_spread(model).reset_index(),
+        "within_degree": lambda model: result.within("degree", model),
+        "exclusive_curves": lambda model: result.exclusive_curves(model=model).reset_index(),
+    }
+    by_model = {model: tables[name](model) for model in result.spreads.columns}
+    return pd.concat(by_model, names=["model", None]).droplevel(1)
+
+
+def _give(result: "Evaluation", out: Output) -> None:
+    def for_people() -> None:
+        print_table(result._brief())
+        print(f"\n{result.verdict}")
+
+    fields = {
+        name: getattr(result, name) for name in ("best", "clear", "verdict", "by", "baseline", "runs", "top")
+    }
+    tables = {name: getattr(result, name).to_dict("records") for name in ("verdicts", "table")}
+    out.record(fields | tables, result.table, for_people)

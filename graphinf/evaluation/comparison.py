@@ -1,0 +1,117 @@
+"""Measures against each other."""
+
+from collections.abc import Iterable
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from graphinf.compiled import Floats
+from graphinf.errors import InputError
+from graphinf.evaluation.candidates import (
+    Candidates,
+    candidate_scores,
+    check_request,
+    list_lengths,
+    notebook_html,
+    one_of,
+)
+from graphinf.evaluation.correlation import Ranking, agreement
+from graphinf.graph import Graph
+from graphinf.parallel import running
+
+_STATISTICS = ["tau_a", "tau_b", "spearman", "kendall_p", "spearman_p", "top_overlap"]
+
+
+class Comparison:
+    """How far measures agree.
+
+    `pairs` has a row for each two measures: `measure`, `other`, `tau_a`, `tau_b`, `spearman`, `kendall_p`,
+    `spearman_p` and `top_overlap`. `measures` has a row for each: `measure`, `std`, `distinct` and `rich_club`,
+    the density of edges among its best `top` nodes. `scores` holds every node's scores.
+    """
+
+    def __init__(self, graph: Graph, scores: pd.DataFrame, top: int) -> None:
+        self.scores = scores
+        self.top = min(top, graph.node_count)
+        self._graph = graph
+        self._rankings = {name: Ranking(scores[name]) for name in scores.columns}
+        self.pairs = pd.DataFrame(
+            [
+                {"measure": first, "other": second, **self._agreement(first, second)}
+                for first, second in combinations(scores.columns, 2)
+            ],
+            columns=["measure", "other", *_STATISTICS],
+        )
+        self.measures = pd.DataFrame(
+            {
+                "measure": scores.columns,
+                "std": scores.std(ddof=0).to_numpy(),
+                "distinct": [ranking.distinct for ranking in self._rankings.values()],
+                "rich_club": self.rich_club([self.top]).iloc[0].to_numpy(),
+            }
+        )
+
+    def _agreement(self, first: str, second: str) -> dict[str, float]:
+        return agreement(self._rankings[first], self._rankings[second], self.top)
+
+    def matrix(self, statistic: str = "tau_b") -> pd.DataFrame:
+        """Return one column of `pairs` as a square table."""
+        one_of(statistic, _STATISTICS, "statistic")
+        names = self.scores.columns
+        square = np.diag([self._agreement(name, name)[statistic] for name in names])
+        rows, columns = np.triu_indices(len(names), 1)
+        square[rows, columns] = square[columns, rows] = self.pairs[statistic]
+        return pd.DataFrame(square, index=names.rename("measure"), columns=names)
+
+    def rich_club(self, tops: Iterable[int] | None = None) -> pd.DataFrame:
+        """Return the density of edges among each measure's best nodes, for each length of list in `tops`."""
+        lengths = top_index(list_lengths(self._graph.node_count)[1:] if tops is None else tops, self._graph)
+        densities = {name: _top_densities(self._graph, each) for name, each in self._rankings.items()}
+        return pd.DataFrame({name: each[lengths - 1] for name, each in densities.items()}, index=lengths)
+
+    def __repr__(self) -> str:
+        tables = [self.measures, self.pairs] if len(self.pairs) else [self.measures]
+        return "\n\n".join(each.to_string(index=False, float_format="{:.4g}".format) for each in tables)
+
+    def _repr_html_(self) -> str:
+        return notebook_html(self.measures, self.pairs)
+
+
+def top_index(tops: Iterable[int], graph: Graph) -> "pd.Index[int]":
+    """Return checked lengths of top lists as a table's index."""
+    lengths = list(tops)
+    for length in lengths:
+        if length != int(length) or not 1 <= length <= graph.node_count:
+            raise InputError(f"A top list holds from 1 to {graph.node_count:,} nodes, not {length}.")
+    return pd.Index(lengths, dtype=np.int64, name="top")
+
+
+def _top_densities(graph: Graph, ranking: Ranking) -> Floats:
+    """Return the density among the best 1, 2, … n nodes. An arc is inside once its lower end is."""
+    place = np.empty(graph.node_count, np.int64)
+    place[ranking.best_first] = np.arange(graph.node_count)
+    joins = np.maximum(place[graph.out_arcs.tails()], place[graph.out_arcs.indices])
+    inside = np.cumsum(np.bincount(joins, minlength=graph.node_count))
+    sizes = np.arange(2.0, graph.node_count + 1)
+    return np.concatenate([[np.nan], inside[1:] / (sizes * (sizes - 1))])
+
+
+def compare(
+    graph: Graph,
+    measures: Candidates = None,
+    *,
+    top: int = 10,
+    random_seed: int = 0,
+    workers: int | None = None,
+    scheduler: Any = None,
+) -> Comparison:
+    """Correlate measures with each other, and say how finely each tells nodes apart.
+
+    `measures` holds specs such as `["ltr", "pagerank"]`, or is a DataFrame of scores by node id; by default,
+    seven quick measures are tried. `top` is the length of the lists whose overlap is reported.
+    """
+    check_request(graph, top, "compare")
+    with running(workers, scheduler):
+        return Comparison(graph, candidate_scores(graph, measures, random_seed), top)

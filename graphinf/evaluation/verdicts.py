@@ -1,0 +1,123 @@
+"""Which measure did best, and whether its lead is larger than the simulation's noise.
+
+The noise is measured by balanced half-sampling. The runs fall into 20 batches, and all measures are judged
+again on 19 halves of them, chosen by a Hadamard matrix. The mean of a half strays from the mean of all runs as
+far as that strays from the truth, so the scatter of a lead in mean spread over the halves is its standard error.
+Ranks differ: among nodes that truly spread alike, noise sets the whole order, and halves that share their runs
+show as little as half of that variance. So for correlations the variance is doubled, which errs toward caution.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from graphinf.compiled import Floats
+
+BATCHES = 20
+HALVES = BATCHES - 1
+# Student's t for 95%, two-sided, with HALVES − 1 degrees of freedom.
+_CRITICAL = 2.101
+_ROUNDING = 1e-12
+_MOST_NAMED = 3
+
+CRITERIA = {"tau_a": "tau-a", "tau_b": "tau-b", "spearman": "Spearman", "top_spread": "top spread"}
+
+
+def half_means(batch_means: Floats) -> Iterator[Floats]:
+    """Yield each node's mean spread over each half. Paley's construction: shifts of the squares modulo 19."""
+    squares = np.unique(np.arange(1, HALVES) ** 2 % HALVES)
+    for shift in range(HALVES):
+        yield batch_means[np.append((squares + shift) % HALVES, HALVES)].mean(axis=0)
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Each measure's merit on all runs, and on each half of them (a row per half). NaN is no merit at all."""
+
+    criterion: str
+    names: Sequence[str]
+    merits: Floats
+    half_merits: Floats
+
+    @property
+    def order(self) -> list[int]:
+        """The measures that have a merit, best first; equal ones stay as given."""
+        return [int(at) for at in np.argsort(-self.merits, kind="stable") if not np.isnan(self.merits[at])]
+
+    @property
+    def best(self) -> str | None:
+        return self.names[self.order[0]] if self.order else None
+
+    def behind(self) -> tuple[Floats, Floats]:
+        """Return how far each measure is behind the best, and the standard error of that gap."""
+        best = self.order[0] if self.order else 0
+        # On a half in which all nodes spread alike, no measure is ahead.
+        gaps = np.nan_to_num(self.half_merits[:, [best]] - self.half_merits)
+        behind = self.merits[best] - self.merits
+        errors = np.sqrt((gaps - gaps[0]).var(axis=0, ddof=1) * (1 if self.criterion == "top_spread" else 2))
+        return behind, np.where(np.isnan(behind), np.nan, errors)
+
+    def rivals(self) -> list[int]:
+        """Return the measures that the simulation cannot tell from the best."""
+        behind, errors = self.behind()
+        return [at for at in self.order[1:] if behind[at] <= _CRITICAL * errors[at] + _ROUNDING]
+
+    def verdict(self) -> dict[str, Any]:
+        """Return `best`, `runner_up`, `lead`, `stderr`, `clear` and the `verdict` in words."""
+        behind, errors = self.behind()
+        second = self.order[1] if len(self.order) > 1 else None
+        return {
+            "best": self.best,
+            "runner_up": None if second is None else self.names[second],
+            "lead": np.nan if second is None else float(behind[second]),
+            "stderr": np.nan if second is None else float(errors[second]),
+            "clear": second is not None and not self.rivals(),
+            "verdict": self._in_words(),
+        }
+
+    def _in_words(self) -> str:
+        if not self.order:
+            return "No measure is best: all nodes spread alike, or every measure scores them alike."
+        best, *others = self.order
+        name, merit = self.names[best], f"{CRITERIA[self.criterion]} {figure(self.merits[best])}"
+        if not others:
+            return f"{name} reached {merit}, with no other measure to beat."
+        behind, errors = self.behind()
+        second, rivals = others[0], self.rivals()
+        if level := [at for at in others if behind[at] <= _ROUNDING]:
+            said = f"{self._listed([best, *level])} did equally well ({merit})."
+        else:
+            lead = f"{name} did best ({merit}). Its lead over {self.names[second]}, {figure(behind[second])}"
+            if not errors.any(where=~np.isnan(errors)):
+                said = f"{lead}, is the same in every part of the simulation."
+            elif not rivals:
+                said = f"{lead} ± {errors[second]:.2g}, is larger than the simulation's noise."
+            else:
+                said = (
+                    f"{name} did best ({merit}), but its lead over {self._listed(rivals)} is within the "
+                    f"simulation's noise ({figure(behind[rivals[0]])} ± {errors[rivals[0]]:.2g}). "
+                    "More runs may settle it."
+                )
+        return said if self.merits[best] > 0 else f"{said} No measure here does better than chance."
+
+    def _listed(self, places: list[int]) -> str:
+        names = [self.names[at] for at in places]
+        if len(names) > _MOST_NAMED + 1:
+            names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"]
+        return in_series(names)
+
+
+def in_series(items: Sequence[str]) -> str:
+    """Return "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def figure(value: float) -> str:
+    """Return a number for a sentence: three decimals, or more where those would hide it."""
+    if abs(value) >= 100:
+        return f"{value:,.0f}"
+    if abs(value) > 1:
+        return f"{value:.3g}"
+    return f"{value:.3f}" if abs(value) >= 0.01 or value == 0 else f"{value:.2g}"
