@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeAlias, get_args
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy import sparse
 
 from graphinf.errors import InputError, suggestion
 from graphinf.graph.arcs import Arcs
@@ -192,6 +193,18 @@ class Graph:
         """Return this graph with the table's columns, indexed by node id, as further node attributes."""
         kept = self.attributes.drop(columns=table.columns, errors="ignore").reindex(self.ids)
         return replace(self, attributes=pd.concat([kept, self._aligned(table, "The node table")], axis=1))
+
+    def _with_nodes(self, nodes: "pd.Index[Any]") -> "Graph":
+        """Return this graph with further, isolated nodes. Integer ids become text unless these are integers too."""
+        own, text = self.ids, nodes.astype(str)
+        if own.dtype.kind == "i" and text.str.fullmatch(r"0|-?[1-9][0-9]{0,17}").all():
+            nodes = text.astype(np.int64)
+        elif own.dtype != object:
+            own, nodes = own.astype(str), text
+        ids, (moved, _) = index_nodes(own, nodes)
+        ends = moved[self.out_arcs.tails()], moved[self.out_arcs.indices]
+        arcs = Arcs.from_matrix(sparse.coo_array((self.out_arcs.weights, ends), shape=(len(ids), len(ids))))
+        return replace(self, ids=ids, out_arcs=arcs, attributes=self.attributes.set_axis(own).reindex(ids))
 
     def _aligned(self, table: Any, role: str) -> Any:
         if table.index.equals(self.ids):

@@ -1,0 +1,125 @@
+"""Nodes and edges that a file declares one at a time, each with named attributes."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from graphinf.errors import InputError, suggestion
+from graphinf.io.cells import node_ids, text_column
+from graphinf.io.listing import Listing
+from graphinf.io.options import Options
+from graphinf.notes import counted
+
+
+class Declared:
+    def __init__(self) -> None:
+        self.directed: bool | None = None
+        self.nodes: dict[str, dict[str, Any]] = {}
+        self.edge_defaults: dict[str, Any] = {}
+        self.remarks: list[str] = []
+        self._sources: list[str] = []
+        self._targets: list[str] = []
+        self._lines: list[int] = []
+        self._directions: dict[int, bool] = {}
+        self._values: dict[str, dict[int, Any]] = {}
+
+    def add_node(self, node: str | None, attributes: dict[str, Any], line: int = 0) -> None:
+        place = f"Line {line:,}" if line else f"Node {len(self.nodes) + 1:,}"
+        if not node:
+            raise InputError(f"{place}: a node has no id.")
+        if node in self.nodes:
+            raise InputError(f"{place}: the node {node!r} is declared twice.")
+        self.nodes[node] = attributes
+
+    def add_edge(
+        self,
+        source: str | None,
+        target: str | None,
+        attributes: Mapping[str, Any],
+        directed: bool | None = None,
+        line: int = 0,
+    ) -> None:
+        row = len(self._lines)
+        self._lines.append(line)
+        if not source or not target:
+            raise InputError(f"{self._place(row)}: an edge lacks its source or its target.")
+        self._sources.append(source)
+        self._targets.append(target)
+        if directed is not None:
+            self._directions[row] = directed
+        for name, value in attributes.items():
+            if value is not None:
+                self._values.setdefault(str(name), {})[row] = value
+
+    def _place(self, row: int) -> str:
+        return f"Line {self._lines[row]:,}" if self._lines[row] else f"Edge {row + 1:,}"
+
+    def listing(self, options: Options, named_by: str | None = None, complete: bool = True) -> Listing:
+        """`named_by` is an attribute to use for ids if it can. In a `complete` file, all ends are declared."""
+        if complete:
+            self._check_ends()
+        names = self._names(named_by)
+        columns = (self._sources, self._targets, list(self.nodes))
+        if names:
+            columns = tuple([names[node] for node in column] for column in columns)  # type: ignore[assignment]
+        sources, targets, ids = node_ids(*map(text_column, columns))
+        nodes = pd.DataFrame(list(self.nodes.values()), index=ids)
+        weights = None if options.unweighted else self._weights(options.weight)
+        nodes = nodes.drop(columns=[named_by]) if names else nodes
+        return Listing(sources, targets, weights, nodes, self._direction(), self.remarks, self._place)
+
+    def _check_ends(self) -> None:
+        for column in (self._sources, self._targets):
+            for row, node in enumerate(column):
+                if node not in self.nodes:
+                    raise InputError(
+                        f"{self._place(row)}: an edge names the node {node!r}, which is not declared."
+                    )
+
+    def _names(self, attribute: str | None) -> dict[str, str]:
+        if attribute is None:
+            return {}
+        names = {node: str(values.get(attribute, "")) for node, values in self.nodes.items()}
+        if all(names.values()) and len(set(names.values())) == len(names):
+            return names
+        if any(names.values()):
+            self.remarks.append(f"nodes go by id, as not each has a {attribute} of its own")
+        return {}
+
+    def _direction(self) -> Any:
+        if not self._directions:
+            return self.directed
+        directed = np.full(len(self._lines), self.directed is not False)
+        directed[list(self._directions)] = list(self._directions.values())
+        return directed
+
+    def _weights(self, wanted: str | int | None) -> Any:
+        names = [*self._values, *self.edge_defaults]
+        choices = ["weight", "value"] if wanted is None else [str(wanted)]
+        matches = (name for choice in choices for name in names if name.casefold() == choice.casefold())
+        name = str(wanted) if wanted in names else next(matches, None)
+        if name is None:
+            if wanted is not None:
+                raise InputError(f"No edge has the attribute {wanted!r}.{suggestion(wanted, names)}")
+            numeric = [
+                each for each, values in self._values.items() if _is_number(next(iter(values.values())))
+            ]
+            if numeric:
+                self.remarks.append(
+                    f"ignored the edges' {numeric[0]!r} (--weight-column takes it for weights)"
+                )
+            return None
+        values = self._values.get(name, {})
+        if name.casefold() != "weight":
+            self.remarks.append(f"weights from {name!r}")
+        if (lacking := len(self._lines) - len(values)) and name not in self.edge_defaults:
+            self.remarks.append(f"gave weight 1 to {counted(lacking, 'edge')} without one")
+        default = self.edge_defaults.get(name, 1)
+        weights = [values.get(row, default) for row in range(len(self._lines))]
+        return pd.Series([each if _is_number(each) else str(each) for each in weights], dtype=object)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, float) or (type(value) is int and abs(value) < 1 << 63)

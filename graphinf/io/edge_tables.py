@@ -1,0 +1,160 @@
+"""From rows to edges: what lies above the data, and whether the data is a list or a matrix."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from graphinf.errors import InputError
+from graphinf.io import headings
+from graphinf.io.cells import is_integer, is_number
+from graphinf.io.edge_columns import edges_of
+from graphinf.io.formats import adjacency
+from graphinf.io.grid import SAMPLE_ROWS, Row, Sheet, find_header, grid_below, usual_width
+from graphinf.io.listing import Listing
+from graphinf.io.options import Options
+from graphinf.notes import counted, warn
+
+# With fewer rows, an edge agrees with the counts by chance too often.
+_ROWS_TO_TRUST_COUNTS = 20
+
+
+def read_sheet(sheet: Sheet, options: Options) -> Listing:
+    head = list(islice(sheet.rows(), SAMPLE_ROWS))
+    if not head:
+        raise InputError("It holds no rows.")
+    header = None if options.header is False else find_header(head, lambda row: _names_ends(row, options))
+    start = _title_rows(head) if header is None else header
+    if start:
+        sheet.remarks.append(f"skipped {counted(start, 'line')} above the table, from {head[0]}")
+    head = head[start:]
+    if usual_width(head) < 2 and options.file_format != "matrix":
+        raise InputError(
+            f"{sheet.unit} {head[0].line:,}: {head[0]} is one field, and an edge needs two. "
+            "Name the separator with --separator, or the format with --file-format."
+        )
+    if header is None and (matrix := adjacency.read_if_matrix(sheet, head, options)):
+        return matrix
+    if header is None and options.header is None and _may_be_counts(head):
+        return _below_counts(sheet, head, options)
+    if options.header and all(map(is_integer, head[0].cells)):
+        return edges_of(grid_below(sheet, [], head[1:] or head), options)
+    if header is not None or options.header or (options.header is None and _looks_like_header(head)):
+        return edges_of(grid_below(sheet, head[0].cells, head[1:]), options)
+    names = _commented_header(sheet, usual_width(head))
+    listing = edges_of(grid_below(sheet, names, head), options)
+    if options.header is None and not names:
+        _warn_if_header(listing, head[0], sheet.unit)
+    return listing
+
+
+def _names_ends(cells: list[str], options: Options) -> bool:
+    given = (options.source_column, options.target_column, options.weight)
+    wanted = {name.casefold() for name in given if isinstance(name, str) and not name.isdecimal()}
+    return bool(wanted & {cell.casefold() for cell in cells}) or headings.end_columns(cells) is not None
+
+
+def _title_rows(head: Sequence[Row]) -> int:
+    """Count the leading rows of prose, which are not shaped like the table."""
+    width = usual_width(reversed(head))
+    for position, (row, below) in enumerate(zip(head, head[1:], strict=False)):
+        if all(is_number(cell) for cell in row.cells if cell):
+            return position
+        apart = below.line > row.line + 1 and len(row.cells) != width
+        wordy = len(row.cells) > width and not all(map(is_number, row.cells[:2]))
+        numbered = all(is_number(each.cells[0]) for each in head[position + 2 :] or [below])
+        if not (row.filled == 1 < width or apart or (wordy and numbered)):
+            return position
+    return len(head) - 1
+
+
+def _looks_like_header(head: Sequence[Row]) -> bool:
+    first, body = head[0].cells, head[1:]
+    if not body or any(is_number(cell) for cell in first):
+        return False
+    if any(cell and cell in row.cells[:2] for cell in first[:2] for row in body):
+        return False
+    if not first[0] or headings.is_numbered_pair(first) or any(map(headings.is_weight, first[2:])):
+        return True
+    if [cell.casefold() for cell in first[:2]] in (["u", "v"], ["i", "j"], ["v1", "v2"]):
+        return len(body) > 0 and not any(
+            len(row.cells[0]) == len(first[0]) for row in body if not is_number(row.cells[0])
+        )
+    below = zip(*(row.cells for row in body), strict=False)
+    return any(name and all(map(is_number, cells)) for name, cells in zip(first, below, strict=False))
+
+
+def _commented_header(sheet: Sheet, width: int) -> list[str]:
+    """Return the names in a comment such as SNAP's `# FromNodeId ToNodeId`."""
+    for comment in reversed(sheet.comments):
+        names = re.split(r"[\s,;|]+", comment.lstrip("#% \t"))
+        if len(names) == width and headings.end_columns(names):
+            return names
+    return []
+
+
+def _warn_if_header(listing: Listing, first: Row, unit: str) -> None:
+    """Two words that never come again may be the names of the columns."""
+    if len(listing.sources) < 3 or any(re.search(r"\d", cell) or len(cell) < 2 for cell in first.cells):
+        return
+    ends = [listing.sources[0], listing.targets[0]]
+    if not (listing.sources[1:].isin(ends).any() or listing.targets[1:].isin(ends).any()):
+        warn(
+            f"{unit} {first.line:,}, {first}, was read as an edge, but its nodes never come again. "
+            "If it names the columns, say --header; if not, --no-header."
+        )
+
+
+def _may_be_counts(head: Sequence[Row]) -> bool:
+    first = head[0].cells
+    if len(head) < 2 or not all(map(is_integer, first)):
+        return False
+    return len(first) <= 2 or (len(first) == 3 and first[0] == first[1])
+
+
+def _below_counts(sheet: Sheet, head: Sequence[Row], options: Options) -> Listing:
+    """Read a list whose first line is either an edge or `nodes`, `nodes edges` or `nodes nodes edges`."""
+    first, width = head[0], usual_width(head[1:])
+    names = _commented_header(sheet, width)
+    if len(first.cells) == width:
+        listing = edges_of(grid_below(sheet, names, head), options)
+        rest = replace(listing, sources=listing.sources[1:], targets=listing.targets[1:])
+        if names or not _are_counts(first, rest, like_an_edge=True):
+            return listing
+    listing = edges_of(grid_below(sheet, names, head[1:]), options)
+    if len(first.cells) != width and not _are_counts(first, listing, like_an_edge=False):
+        raise InputError(
+            f"{sheet.unit} {first.line:,}: {first} is neither an edge like those below nor their counts. "
+            "Mend it, or skip it with --header."
+        )
+    listing.remarks.append(f"took the first line, {first}, for counts (--no-header makes it an edge)")
+    if len(first.cells) > 1 and int(first.cells[-1]) != len(listing.sources):
+        listing.remarks.append(f"{counted(len(listing.sources), 'row')} follow it")
+    return listing
+
+
+def _are_counts(first: Row, rest: Listing, like_an_edge: bool) -> bool:
+    nodes, edges, rows = int(first.cells[0]), int(first.cells[-1]), len(rest.sources)
+    if not like_an_edge and edges == rows:
+        return True
+    if len(first.cells) > 1 and not rows / 2 <= edges <= rows * 2:
+        return False
+    if rest.sources.dtype.kind != "i":
+        return edges == rows and nodes == len({*rest.sources, *rest.targets})
+    highest = int(max(rest.sources.max(), rest.targets.max()))
+    fits = nodes in (highest, highest + 1)
+    if not like_an_edge:
+        return fits or nodes == len(np.union1d(rest.sources, rest.targets))
+    if edges != rows:
+        return fits and rows >= _ROWS_TO_TRUST_COUNTS and edges > 1.1 * highest + 2
+    known = np.union1d(rest.sources, rest.targets)
+    if not (fits or nodes == len(known) or (nodes > highest and rows >= _ROWS_TO_TRUST_COUNTS)):
+        return False
+    if rows < _ROWS_TO_TRUST_COUNTS and nodes in known and edges in known:
+        raise InputError(
+            f"The first line, {first}, may be an edge or the counts of nodes and edges. "
+            "Say --no-header to read it as an edge, or --header to skip it."
+        )
+    return True

@@ -1,0 +1,105 @@
+"""GML: nested lists of keys and values.
+
+NetworkX's parser refuses what real files hold: repeated edges, repeated labels and text outside ASCII.
+"""
+
+import html
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from graphinf.errors import InputError
+from graphinf.io.declared import Declared
+from graphinf.io.limits import check_nesting
+from graphinf.io.listing import Listing
+from graphinf.io.options import Options
+
+_TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
+_KEY = re.compile(r"[^\W\d][\w.:-]*")
+_INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
+_ENTITY = re.compile(r"&#?\w{1,10};")
+
+
+class _Entry(NamedTuple):
+    key: str
+    value: Any
+    line: int
+
+
+def read(text: bytes, options: Options) -> Listing:
+    graphs = [entry.value for entry in _parsed(text.decode()) if entry.key.lower() == "graph"]
+    if len(graphs) != 1 or not isinstance(graphs[0], list):
+        raise InputError(f"A GML file must hold one `graph [ … ]`, and this one has {len(graphs)}.")
+    network = Declared()
+    network.directed = False
+    for key, value, line in graphs[0]:
+        key = key.lower()
+        if key == "directed":
+            network.directed = _truth(value, line)
+        elif key == "node" and isinstance(value, list):
+            fields = _fields(value)
+            network.add_node(str(fields.pop("id", "")), fields, line)
+        elif key == "edge" and isinstance(value, list):
+            fields = _fields(value)
+            source, target = str(fields.pop("source", "")), str(fields.pop("target", ""))
+            directed = _truth(fields.pop("directed"), line) if "directed" in fields else None
+            fields.pop("id", None)
+            network.add_edge(source, target, fields, directed, line)
+    labelled = any("label" in fields for fields in network.nodes.values())
+    return network.listing(options, named_by="label" if labelled else "name")
+
+
+def _truth(value: Any, line: int) -> bool:
+    if str(value).lower() not in ("0", "1", "true", "false"):
+        raise InputError(f"Line {line:,}: `directed` must be 0 or 1.")
+    return str(value).lower() in ("1", "true")
+
+
+def _fields(entries: list[_Entry]) -> dict[str, Any]:
+    """Keep plain values; nested lists hold drawing instructions."""
+    own = ("id", "label", "source", "target")
+    plain = (entry for entry in entries if not isinstance(entry.value, list))
+    return {key.lower() if key.lower() in own else key: value for key, value, _ in plain}
+
+
+def _tokens(text: str) -> Iterator[tuple[str, int]]:
+    line = 1
+    for found in _TOKEN.finditer(text):
+        token = found[0]
+        if token[0] not in "\n#":
+            yield token, line
+        line += token.count("\n")
+
+
+def _parsed(text: str) -> list[_Entry]:
+    open_lists: list[list[_Entry]] = [[]]
+    tokens = _tokens(text)
+    for key, line in tokens:
+        if key == "]" and len(open_lists) > 1:
+            open_lists.pop()
+            continue
+        if not _KEY.fullmatch(key):
+            raise InputError(f"Line {line:,}: expected a GML key, not {key[:40]!r}.")
+        token, _ = next(tokens, ("]", line))
+        if token in ("]", '"'):
+            raise InputError(f"Line {line:,}: {key[:40]!r} has no value, or its quote is not closed.")
+        value = [] if token == "[" else _value(token)
+        open_lists[-1].append(_Entry(key, value, line))
+        if isinstance(value, list):
+            open_lists.append(value)
+            check_nesting(len(open_lists))
+    if len(open_lists) > 1:
+        raise InputError("It ends before its last `]`. Is it cut short?")
+    return open_lists[0]
+
+
+def _value(token: str) -> str | int | float:
+    if token[0] == '"':
+        return _ENTITY.sub(lambda entity: html.unescape(entity[0]), token[1:-1])
+    if _INTEGER.fullmatch(token):
+        return int(token)
+    try:
+        # A long run of digits is an id, which a float would round.
+        return token if token.isdigit() else float(token)
+    except ValueError:
+        return token

@@ -1,0 +1,114 @@
+"""Tables with a row per node: attributes, and lists of ids."""
+
+import re
+from collections.abc import Callable
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from graphinf.errors import InputError
+from graphinf.io import headings
+from graphinf.io.cells import Column, is_number, is_text, numbers, plain_integers, text_column
+from graphinf.io.decoding import decoded
+from graphinf.io.detecting import binary_format
+from graphinf.io.edge_columns import id_column
+from graphinf.io.formats.delimited import DelimitedText
+from graphinf.io.grid import SAMPLE_ROWS, Grid, Row, Sheet, find_header, grid_below, usual_width
+from graphinf.io.options import Options
+from graphinf.io.unpacking import Origin, unpacked
+
+_ID_NAMES = "id nodeid node vertex key userid user name handle label seed seeds ids nodes".split()
+_MISSING = ["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL", "None", "-"]
+
+
+def read_attributes(origin: Origin, options: Options, share_known: Callable[[Any], float]) -> pd.DataFrame:
+    """Return the table by id, as text. `share_known` says how many of some ids are nodes of the network."""
+    grid = _grid(origin, options, lambda head: _header_of_attributes(head, share_known))
+    named = _named_id_columns(grid.names)
+    # Names settle a tie, and the first column comes next.
+    candidates = [*named, *range(len(grid.columns))]
+    shares = {position: share_known(grid.sample(position)) for position in dict.fromkeys(candidates)}
+    key = next((each for each in named if shares[each] > 0), None)
+    key = max(shares, key=shares.__getitem__) if key is None else key
+    ids = pd.Index(id_column(grid, key).cast("large_string").to_pandas())
+    if ids.has_duplicates:
+        row = int(np.argmax(ids.duplicated()))
+        raise InputError(f"{grid.place(row)}: the node {ids[row]!r} has a second row.")
+    others = [at for at, name in enumerate(grid.names) if at != key and name]
+    names = pd.Index([grid.names[at] for at in others])
+    if names.has_duplicates:
+        raise InputError(f"Two columns are called {names[names.duplicated()][0]!r}. Rename one.")
+    columns = {grid.names[at]: _typed(grid.columns[at], grid, options) for at in others}
+    return pd.DataFrame(columns, index=pd.RangeIndex(len(ids))).set_axis(ids)
+
+
+def read_first_column(origin: Origin) -> list[str]:
+    grid = _grid(
+        origin, Options(), lambda head: find_header(head[:4], lambda row: bool(_named_id_columns(row))), True
+    )
+    key = next(iter(_named_id_columns(grid.names)), 0)
+    return [str(each) for each in id_column(grid, key).to_pylist()]
+
+
+def _grid(
+    origin: Origin, options: Options, header_in: Callable[[list[Row]], int | None], one_column: bool = False
+) -> Grid:
+    data = unpacked(origin).data
+    sheet: Sheet
+    if binary_format(data) == "parquet":
+        from graphinf.io.formats.parquet import grid_of
+
+        return grid_of(data)
+    if binary_format(data) == "excel":
+        from graphinf.io.formats.excel import chosen_sheet
+
+        sheet = chosen_sheet(data, None, "nodes")
+    else:
+        sheet = DelimitedText(decoded(data, options.encoding), one_column=one_column)
+    head = list(islice(sheet.rows(), SAMPLE_ROWS))
+    if not head:
+        raise InputError("It holds no rows.")
+    header = header_in(head)
+    if header is None:
+        return grid_below(sheet, [], head)
+    return grid_below(sheet, head[header].cells, head[header + 1 :])
+
+
+def _named_id_columns(names: list[str]) -> list[int]:
+    words = [headings.plain(name) for name in names]
+    return [words.index(name) for name in _ID_NAMES if name in words]
+
+
+def _header_of_attributes(head: list[Row], share_known: Callable[[Any], float]) -> int:
+    width = usual_width(reversed(head))
+    position = next(at for at, row in enumerate(head) if row.filled > 1 or width == 1 or row is head[-1])
+    named = find_header(head, lambda row: bool(_named_id_columns(row)) and len(row) >= width - 1)
+    if named is None and share_known(head[position].cells[:1]) == 1:
+        raise InputError("It has no header. Add a first row that names the columns, such as id,threshold.")
+    return position if named is None else named
+
+
+def _typed(column: Column, grid: Grid, options: Options) -> Any:
+    """Return integers, numbers or truth values if all that is filled in is such, else text."""
+    if not is_text(column):
+        return column.to_pandas()
+    missing = np.asarray(pc.is_in(column, text_column(_MISSING)))
+    rows = np.flatnonzero(~missing)
+    filled = column.take(rows)
+    sample = filled[:SAMPLE_ROWS].to_pylist()
+    values: Any = None
+    if sample and (integers := plain_integers(filled)) is not None:
+        values = pd.array(integers, "Int64") if missing.any() else integers
+    elif sample and all(is_number(cell) and not re.match(r"0\d|\d{16}", cell) for cell in sample):
+        found = numbers(filled, options.decimal, grid.separator, lambda at: grid.place(int(rows[at])))
+        values = None if np.isnan(found).any() else found
+    elif sample and pc.all(pc.is_in(pc.utf8_lower(filled), text_column(["true", "false"]))).as_py():
+        truths = np.asarray(pc.equal(pc.utf8_lower(filled), "true"))
+        values = pd.array(truths, "boolean") if missing.any() else truths
+    if values is None:
+        text = column.to_pandas()
+        return text.mask(text == "")
+    return pd.Series(values, index=rows).reindex(range(len(column)))

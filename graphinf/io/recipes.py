@@ -1,0 +1,56 @@
+"""Public networks by name: where each comes from, how to read it, and what it must hold."""
+
+import os
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from importlib import resources
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+import platformdirs
+
+if TYPE_CHECKING:
+    from graphinf.graph import Flow
+    from graphinf.io.options import FileFormat
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    name: str
+    title: str
+    format: "FileFormat | Literal['networkx']"
+    file: str
+    """Its name in GRAPHINF_NETWORKS or, for the format `networkx`, the function that gives it."""
+    url: str | None = None
+    member: str | None = None
+    """The file to read, if the download is an archive."""
+    page: str
+    directed: bool
+    flow: "Flow | None" = None
+    weights: Literal["given", "none", "ranks"]
+    nodes: int
+    edges: int
+    credit: str
+    license: str
+
+    @property
+    def cached(self) -> Path:
+        """Where a download is kept."""
+        home = os.environ.get("GRAPHINF_HOME") or platformdirs.user_data_dir("graphinf", appauthor=False)
+        return Path(home).expanduser() / "networks" / f"{self.name}.download"
+
+    def local_file(self) -> Path | None:
+        folder = os.environ.get("GRAPHINF_NETWORKS")
+        names = [self.file, *([self.url.rpartition("/")[2]] if self.url else [])]
+        places = [Path(folder).expanduser() / name for name in names] if folder else []
+        return next((path for path in [*places, self.cached] if path.is_file()), None)
+
+
+@cache
+def recipes() -> dict[str, Recipe]:
+    files = {each.name: each for each in resources.files("graphinf.loaders").iterdir()}
+    names = sorted(name.removesuffix(".toml") for name in files if name.endswith(".toml"))
+    return {
+        name: Recipe(name=name, **tomllib.loads(files[f"{name}.toml"].read_text("utf-8"))) for name in names
+    }
