@@ -4,12 +4,17 @@ This is SplitMix64 (Steele, Lea and Flood 2014) used by counter: draw i of a str
 """
 
 import hashlib
+import math
 
 import numpy as np
 
-from graphinf.compiled import kernel
+from graphinf.compiled import Ints, inlined, kernel
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
+_TABLE_BITS = 12
+
+# More trials than any run will make, yet safe to add to.
+NEVER = 2**60
 
 
 def root_key(random_seed: int, purpose: str) -> np.uint64:
@@ -31,3 +36,35 @@ def bits(key: np.uint64, index: int) -> np.uint64:
 def uniform(key: np.uint64, index: int) -> float:
     """Return draw `index` of the stream `key`, uniform in [0, 1)."""
     return float(np.int64(bits(key, index) >> np.uint64(11))) * 2.0**-53
+
+
+@kernel
+def exponential(key: np.uint64, index: int) -> float:
+    """Return draw `index` of the stream `key`, exponential with mean 1 and never 0."""
+    return -math.log((float(np.int64(bits(key, index) >> np.uint64(12))) + 0.5) * 2.0**-52)
+
+
+def hazard_of(chance: float) -> float:
+    """Return the h for which k trials of this chance all fail with probability exp(−k·h)."""
+    return math.inf if chance == 1 else abs(math.log1p(-chance))
+
+
+@kernel
+def failures(key: np.uint64, index: int, hazard: float) -> int:
+    """Return how many trials fail before one succeeds: one draw in place of a coin for each."""
+    return int(min(exponential(key, index) / hazard, NEVER))
+
+
+def failure_table(hazard: float) -> Ints:
+    """Return what `failures` gives for each value of a draw's leading bits, or -1 if they do not settle it."""
+    with np.errstate(all="ignore"):
+        bounds = np.floor(-np.log(np.linspace(0, 1, 2**_TABLE_BITS + 1)) / hazard)
+    settled = (bounds[:-1] == bounds[1:]) & (bounds[1:] <= np.iinfo(np.int16).max)
+    return np.where(settled, bounds[1:], -1).astype(np.int16)
+
+
+@inlined
+def tabled_failures(key: np.uint64, index: int, hazard: float, table: Ints) -> int:
+    """Return `failures`, nearly always without taking a logarithm."""
+    known = np.int64(table[bits(key, index) >> np.uint64(64 - _TABLE_BITS)])
+    return known if known >= 0 else failures(key, index, hazard)  # type: ignore[return-value]

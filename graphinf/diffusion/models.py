@@ -91,7 +91,8 @@ class SIR:
         return self.contact == "all" and self.steps is None
 
 
-Model: TypeAlias = Threshold | LinearThreshold | IndependentCascade | SIR
+RandomModel: TypeAlias = LinearThreshold | IndependentCascade | SIR
+Model: TypeAlias = Threshold | RandomModel
 
 MODELS: Registry[Model] = Registry("model")
 MODELS.add("threshold", Threshold)

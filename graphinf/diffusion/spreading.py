@@ -1,0 +1,113 @@
+"""What a seed set reaches."""
+
+import operator
+from collections.abc import Hashable, Iterable
+from functools import reduce
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from graphinf.compiled import Ints
+from graphinf.diffusion.coins import bits, root_key
+from graphinf.diffusion.contagion import Contagion, contagion_of
+from graphinf.diffusion.models import SIR, RandomModel, Threshold, parse_model
+from graphinf.diffusion.outbreaks import blank_outbreak, check_length, simulate, tally_runs
+from graphinf.diffusion.results import Spread, Tallies, spread_from, trace_of
+from graphinf.diffusion.threshold import cascade
+from graphinf.errors import InputError
+from graphinf.graph import Graph
+from graphinf.parallel import map_chunks, running, spans
+from graphinf.specs import Spec
+
+__all__ = ["Spread", "check_runs", "seed_positions", "simulated_tallies", "spread"]
+
+_ARCS_PER_CHUNK = 20_000_000
+_RUNS_PER_CHUNK = (4, 10_000)
+
+
+def spread(
+    graph: Graph,
+    seeds: Iterable[Hashable],
+    model: str | Spec = "ic",
+    *,
+    runs: int = 1000,
+    random_seed: int = 0,
+    trace: bool = False,
+    workers: int | None = None,
+    scheduler: Any = None,
+) -> Spread:
+    """Simulate what the nodes `seeds` reach under a model such as `ic:p=0.1` or `sir:beta=0.1,gamma=0.5`.
+
+    A seed given twice counts once. `trace` also records the first run: who reached whom, and when. The
+    `threshold` model has no chance in it, so it runs once. `workers` limits the threads. `scheduler` is a
+    Dask scheduler's address, or a `distributed.Client`.
+    """
+    if not isinstance(graph, Graph):
+        raise InputError(f"spread takes a Graph, not {type(graph).__name__}. Make one with graphinf.read.")
+    parsed, positions = parse_model(model), seed_positions(graph, seeds)
+    check_runs(runs)
+    with running(workers, scheduler):
+        if isinstance(parsed, Threshold):
+            rounds, causes = cascade(graph, np.sort(positions), parsed)
+            tallies = Tallies.of_run(rounds)
+            traced = trace_of(graph, rounds, causes) if trace else None
+        else:
+            tallies = simulated_tallies(graph, positions, parsed, runs=runs, random_seed=random_seed)
+            traced = _first_run(graph, positions, parsed, random_seed) if trace else None
+    return spread_from(graph, positions, model, tallies, traced)
+
+
+def check_runs(runs: int) -> None:
+    if isinstance(runs, bool) or not isinstance(runs, Integral) or runs < 1:
+        raise InputError(f"runs must be a whole number from 1 up, not {runs!r}.")
+
+
+def seed_positions(graph: Graph, seeds: Iterable[Hashable]) -> Ints:
+    """Return the distinct seeds' positions, in the order given. One id may stand for a list of one."""
+    listed = [seeds] if isinstance(seeds, str | bytes) or not isinstance(seeds, Iterable) else list(seeds)
+    if isinstance(seeds, pd.Series | pd.DataFrame) and seeds.index.name == graph.ids.name:
+        # Scores by node, whose values could pass for ids.
+        raise InputError("The seeds are a table of scores by node. Pass its ids, as in scores.head(5).index.")
+    if not listed:
+        raise InputError("Name at least one seed.")
+    return pd.unique(graph.positions(listed, "seed"))
+
+
+def simulated_tallies(
+    graph: Graph, seeds: Ints, model: RandomModel, *, runs: int, random_seed: int
+) -> Tallies:
+    """Simulate from distinct seed positions. Their order does not matter."""
+    indptr, indices, *_ = shared = _inputs(graph, seeds, model, random_seed)
+    chunks = spans(int(runs), int(np.clip(_ARCS_PER_CHUNK // (len(indptr) + len(indices)), *_RUNS_PER_CHUNK)))
+    counts = map_chunks(tally_runs, shared, chunks, "Simulating")
+    return reduce(
+        operator.add,
+        (Tallies(stop - start, *each) for each, (start, stop) in zip(counts, chunks, strict=True)),
+    )
+
+
+def _inputs(
+    graph: Graph, seeds: Ints, model: RandomModel, random_seed: int
+) -> tuple[Ints, Ints, Contagion, Ints, np.uint64]:
+    contagion, arcs = contagion_of(graph, model), graph.downstream
+    check_length(contagion)
+    return (
+        arcs.indptr,
+        arcs.indices,
+        contagion,
+        np.sort(seeds).astype(np.int32),
+        root_key(random_seed, "spread"),
+    )
+
+
+def _first_run(graph: Graph, seeds: Ints, model: RandomModel, random_seed: int) -> pd.DataFrame:
+    indptr, indices, contagion, ordered, key = _inputs(graph, seeds, model, random_seed)
+    outbreak = blank_outbreak(graph.node_count)
+    reached = simulate(indptr, indices, contagion, ordered, np.uint64(bits(key, 0)), outbreak)
+    causes, recoveries = np.full((2, graph.node_count), -1)
+    causes[outbreak.nodes[:reached]] = outbreak.causes[:reached]
+    recoveries[outbreak.nodes[:reached]] = outbreak.recoveries[:reached]
+    recoveries[recoveries > contagion.steps] = -1
+    return trace_of(graph, outbreak.step_of, causes, recoveries if isinstance(model, SIR) else None)

@@ -1,0 +1,128 @@
+"""Measures that simulate: each node's expected spread as the only seed."""
+
+from typing import Annotated, TypeAlias
+
+from pydantic import Field
+
+from graphinf.diffusion.all_nodes import expected_spreads
+from graphinf.diffusion.models import (
+    SIR,
+    ArcProbability,
+    Contact,
+    Duration,
+    IndependentCascade,
+    LinearThreshold,
+    Model,
+    Probability,
+    Steps,
+)
+from graphinf.graph import Graph
+from graphinf.measures.catalogue import Scores, measure
+
+Runs: TypeAlias = Annotated[int, Field(ge=1)]
+
+
+def _expected(graph: Graph, model: Model, runs: int, random_seed: int) -> Scores:
+    return graph.series(expected_spreads(graph, model, runs=runs, random_seed=random_seed)[0])
+
+
+@measure("ic")
+def ic(
+    graph: Graph, *, p: ArcProbability = 0.1, steps: Steps = None, runs: Runs = 1000, random_seed: int = 0
+) -> Scores:
+    """How many nodes does an independent cascade from this node reach?
+
+    A newly reached node gets one independent try at each node that it influences. The score is the mean
+    size of the cascade with this node as the only seed, itself included.
+
+    Direction: follows the flow.
+    Weights: ignored, unless p=weight.
+    Cost: about one pass over the arcs that carry, for each run. With steps, one simulation per node and run.
+    Source: Kempe, Kleinberg and Tardos (2003).
+
+    Parameters:
+        p: the chance of a try: a number, wc for 1/in-degree, or weight for the edge's weight.
+        steps: stop after this many steps.
+        runs: how many runs to average.
+        random_seed: the same seed gives the same scores.
+    """
+    return _expected(graph, IndependentCascade(p, steps), runs, random_seed)
+
+
+@measure("icr")
+def icr(
+    graph: Graph, *, p: ArcProbability = 0.1, steps: Steps = None, runs: Runs = 1000, random_seed: int = 0
+) -> Scores:
+    """How far does a cascade from this node go, next to the best node's?
+
+    The independent cascade rank is ic divided by its maximum, so the best node scores 1.
+
+    Direction: follows the flow.
+    Weights: ignored, unless p=weight.
+    Cost: that of ic.
+    Source: Riquelme, Gonzalez-Cantergiani, Molinero and Serna (2018).
+
+    Parameters:
+        p: the chance of a try: a number, wc for 1/in-degree, or weight for the edge's weight.
+        steps: stop after this many steps.
+        runs: how many runs to average.
+        random_seed: the same seed gives the same scores.
+    """
+    spreads = ic(graph, p=p, steps=steps, runs=runs, random_seed=random_seed)
+    shares: Scores = spreads / spreads.max()
+    return shares
+
+
+@measure("lt")
+def lt(graph: Graph, *, steps: Steps = None, runs: Runs = 1000, random_seed: int = 0) -> Scores:
+    """How many nodes does this node win over when thresholds are random?
+
+    Each node draws a threshold from [0, 1], and turns active once its active influencers hold that share
+    of its incoming weight. The score is the mean number active with this node as the only seed.
+
+    Direction: follows the flow.
+    Weights: scaled so that each node's incoming weights sum to 1.
+    Cost: one pass over the nodes for each run. With steps, one simulation per node and run.
+    Source: Kempe, Kleinberg and Tardos (2003).
+
+    Parameters:
+        steps: stop after this many steps.
+        runs: how many runs to average.
+        random_seed: the same seed gives the same scores.
+    """
+    return _expected(graph, LinearThreshold(steps), runs, random_seed)
+
+
+@measure("sir")
+def sir(
+    graph: Graph,
+    *,
+    beta: Probability | None = None,
+    gamma: Probability | None = None,
+    duration: Duration = None,
+    contact: Contact = "all",
+    steps: Steps = None,
+    runs: Runs = 1000,
+    random_seed: int = 0,
+) -> Scores:
+    """How many nodes does an epidemic from this node infect?
+
+    In each step an infected node tries its neighbours, then perhaps recovers for good. The score is the
+    mean number ever infected with this node as the only seed, itself included.
+
+    Direction: follows the flow.
+    Weights: ignored.
+    Cost: about one pass over the graph for each run. With steps or contact=susceptible, one simulation per
+    node and run.
+    Source: as used by Chen et al. (2012), Ren et al. (2014) and Hafizi et al. (2023).
+
+    Parameters:
+        beta: the chance that a try infects; by default 1.5 times the epidemic threshold, at most 1.
+        gamma: the chance of recovering after each step; by default 1.
+        duration: a fixed number of infectious steps, in place of gamma.
+        contact: whom a node tries in a step: all neighbours, one at random, or one that is susceptible.
+        steps: stop after this many steps.
+        runs: how many runs to average.
+        random_seed: the same seed gives the same scores.
+    """
+    return _expected(graph, SIR(beta, gamma, duration, contact, steps), runs, random_seed)
