@@ -1,0 +1,60 @@
+"""Katz centrality."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from graphinf.errors import InputError
+from graphinf.graph import Graph
+from graphinf.measures.catalogue import Scores, measure
+from graphinf.measures.spectrum import leading
+from graphinf.measures.walks import walk_sums
+
+_USUAL_ALPHA = 0.1
+_USUAL_SHARE_OF_BOUND = 0.9
+
+
+@measure("katz")
+def katz(
+    graph: Graph,
+    *,
+    alpha: Annotated[float, Field(ge=0)] | None = None,
+    beta: Annotated[float, Field(gt=0)] = 1.0,
+) -> Scores:
+    """At whom do the most walks end, short ones counting most?
+
+    x = α·Aᵀx + β, scaled to unit L2 norm, so a walk of k steps counts αᵏ. The sum exists only if α is below
+    1/λ, where λ is the largest eigenvalue of the adjacency matrix A; a larger α is an error.
+
+    Direction: walks follow the arcs and count for the node at which they end.
+    Weights: ignored.
+    Cost: one eigenvalue, then up to a few hundred passes over the edges; more as α nears 1/λ.
+    Source: Katz (1953), A new status index derived from sociometric analysis.
+    Parameters:
+        alpha: what each step keeps; by default the smaller of 0.1 and 0.9/λ.
+        beta: what each node starts with. The scaling cancels it.
+    """
+    alpha, radius = _alpha_and_radius(graph, alpha)
+    sums = walk_sums(graph, np.full(len(graph.in_arcs.indices), alpha), alpha * radius, "katz")
+    if not np.isfinite(sums).all():
+        raise InputError(f"katz: with alpha={alpha:g} the scores overflow. Choose a smaller alpha.")
+    sums /= sums.max(initial=1)
+    return graph.series(sums / np.sqrt(np.square(sums).sum()))
+
+
+def katz_alpha(graph: Graph, alpha: float | None) -> float:
+    """Return the alpha in effect: the default for this graph, or the given one once it is checked."""
+    return _alpha_and_radius(graph, alpha)[0]
+
+
+def _alpha_and_radius(graph: Graph, alpha: float | None) -> tuple[float, float]:
+    radius = float(leading(graph.adjacency(weighted=False)).radii.max(initial=0))
+    if alpha is None:
+        return min(_USUAL_ALPHA, _USUAL_SHARE_OF_BOUND / max(radius, 1)), radius
+    if alpha * radius >= 1 - 1e-12:
+        raise InputError(
+            f"katz: alpha must be under 1/{radius:.6g} = {1 / radius:.6g}, one over the network's largest "
+            f"eigenvalue, not {alpha:g}. Leave alpha out to get a safe one."
+        )
+    return alpha, radius

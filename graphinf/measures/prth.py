@@ -1,0 +1,47 @@
+"""PRTH: PageRank once the edges between equals are gone."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from graphinf.graph import Arcs, Graph
+from graphinf.measures.catalogue import Scores, measure
+from graphinf.measures.pagerank import Damping, pagerank
+
+# Values that are equal on paper differ by the error of the scores behind them.
+_ROUNDING = 1e-11
+
+
+@measure("prth")
+def prth(graph: Graph, *, damping: Damping = 0.85) -> Scores:
+    """Who leads by PageRank when only the ties between unequal nodes count?
+
+    Each edge gets the value max(PR(u), PR(v)) / (PR(u) + PR(v)). Edges below the mean value are dropped, and
+    the score is PageRank on what is left, with every node kept.
+
+    Direction: ignored.
+    Weights: ignored.
+    Cost: PageRank twice.
+    Source: Algorithm 1 of the paper that proposes PRTH and PRDD for influence maximisation.
+    Parameters:
+        damping: as in `pagerank`, for both rounds.
+    """
+    plain = replace(graph, out_arcs=graph.ties, directed=False, weighted=False) if graph.directed else graph
+    first = pagerank(plain, damping=damping, weighted=False)
+    return pagerank(pruned(plain, first), damping=damping, weighted=False)
+
+
+def pruned(graph: Graph, scores: Any) -> Graph:
+    """Return the undirected, unweighted graph of the edges whose ends differ at least as much as the mean.
+
+    `scores` holds a positive number for each node, in the graph's order.
+    """
+    values = np.asarray(scores, np.float64)
+    here, there = np.repeat(values, graph.ties.degrees()), values[graph.ties.indices]
+    shares = np.maximum(here, there) / (here + there)
+    kept = graph.ties.matrix(weighted=False).copy()
+    if kept.nnz:
+        kept.data[shares < shares.mean() - _ROUNDING] = 0
+        kept.eliminate_zeros()
+    return replace(graph, out_arcs=Arcs.from_matrix(kept), directed=False, weighted=False)
