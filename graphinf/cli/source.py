@@ -149,7 +149,7 @@ class Source:
 
         with (
             connect() as database,
-            self.part.network(database, self.reading).opened(attributes, engine) as bench,
+            self.part.network(database, self.reading)._opened(attributes, engine) as bench,
         ):
             yield bench
 

@@ -1,0 +1,26 @@
+from typing import Annotated
+
+from typer import Option
+
+from graphinf.cli.flags import Quiet
+from graphinf.cli.output import Output
+from graphinf.cli.registry import command
+
+
+@command("top")
+def top(
+    *,
+    label: Annotated[str, Option("--label", metavar="LABEL", help="The nodes' label.")],
+    by: Annotated[str, Option("--by", metavar="PROPERTY", help="The stored score to order by.")],
+    count: Annotated[int, Option("--top", min=1, metavar="N", help="How many nodes.")] = 10,
+    key: Annotated[
+        str | None, Option("--key", metavar="PROPERTY", help="The property that names a node.")
+    ] = None,
+    out: Output,
+    notes: Quiet,
+) -> None:
+    """Show the nodes with the highest stored score."""
+    from graphinf.enrichment.database import connect
+
+    with connect() as database:
+        out.table(database.network(label, key=key).top(by, count))

@@ -1,0 +1,127 @@
+"""`connect`, and the database that it returns."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import neo4j
+
+from graphinf.enrichment.network import Network
+from graphinf.errors import InputError
+from graphinf.graph import Flow, Graph, Repeats
+from graphinf.store.connection import Connection
+from graphinf.store.selection import Selection
+
+
+class Database:
+    """One Neo4j database. Use it in a `with` block, or call `close`."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def network(
+        self,
+        label: str,
+        types: str | Iterable[str] = (),
+        *,
+        key: str | None = None,
+        weight: str | None = None,
+        directed: bool | None = None,
+        flow: Flow | None = None,
+        unweighted: bool = False,
+        repeats: Repeats | None = None,
+        largest_component: bool = False,
+        query: str | None = None,
+        parameters: Mapping[str, Any] | None = None,
+    ) -> Network:
+        """Name the nodes with `label` and the relationships of `types` (by default, any) between them.
+
+        For a label that `load` made, the rest is remembered. In place of types, a read-only Cypher `query`
+        may return `source`, `target` and perhaps `weight`. Nothing is read yet.
+        """
+        selection = Selection(
+            label,
+            (types,) if isinstance(types, str) else tuple(types),
+            key=key,
+            weight=weight,
+            directed=directed,
+            flow=flow,
+            unweighted=unweighted,
+            repeats=repeats,
+            largest_component=largest_component,
+            query=query,
+            parameters=dict(parameters or {}),
+        )
+        return Network(self._connection, selection)
+
+    def load(
+        self,
+        graph: Graph,
+        label: str,
+        *,
+        type: str = "LINK",
+        key: str = "id",
+        weight: str = "weight",
+        mode: Literal["create", "append", "replace"] = "create",
+    ) -> Network:
+        """Store a graph under `label`, and return it as a network. Loading the same graph again does nothing."""
+        from graphinf.store.loading import load_graph
+
+        if not isinstance(graph, Graph):
+            raise InputError("load takes a Graph. For a file, pass graphinf.read(path).")
+        load_graph(self._connection, graph, label, type=type, key=key, weight=weight, mode=mode)
+        return self.network(label)
+
+    def close(self) -> None:
+        """Close the connection. A driver that was passed to `connect` stays open; so does the local server."""
+        self._connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Database {self._connection.uri or 'on your driver'}>"
+
+
+def connect(
+    uri: str | neo4j.Driver | None = None,
+    *,
+    auth: Any = None,
+    database: str | None = None,
+    **driver_options: Any,
+) -> Database:
+    """Connect to `uri`, or through an existing driver; by default to `NEO4J_URI`, else to the local server.
+
+    The login and database default to `NEO4J_USERNAME`, `NEO4J_PASSWORD` (or `NEO4J_PASSWORD_FILE`) and
+    `NEO4J_DATABASE`. The local server is started if need be. Other keywords go to the Neo4j driver.
+    """
+    if isinstance(uri, neo4j.Driver):
+        return Database(Connection(uri, database))
+    uri = uri or os.environ.get("NEO4J_URI")
+    if not uri:
+        from graphinf.server.local import LocalServer
+
+        endpoint = LocalServer().start()
+        return Database(Connection.open(endpoint.uri, endpoint.auth, database, **driver_options))
+    database = database or os.environ.get("NEO4J_DATABASE") or None
+    return Database(Connection.open(uri, auth or _login_from_environment(), database, **driver_options))
+
+
+def _login_from_environment() -> tuple[str, str] | None:
+    password = os.environ.get("NEO4J_PASSWORD")
+    if not password and (path := os.environ.get("NEO4J_PASSWORD_FILE")):
+        password = read_password(Path(path))
+    return (os.environ.get("NEO4J_USERNAME") or "neo4j", password) if password else None
+
+
+def read_password(path: Path) -> str:
+    try:
+        return path.read_text(encoding="utf-8-sig").rstrip("\r\n")
+    except OSError as error:
+        raise InputError(f"Cannot read the password file {path}: {error.strerror}.") from None
+    except UnicodeError:
+        raise InputError(f"The password file {path} is not UTF-8 text.") from None

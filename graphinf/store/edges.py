@@ -1,0 +1,147 @@
+"""Read a selection's edges in columns, from its relationships or from the user's query."""
+
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from graphinf.errors import InputError
+from graphinf.notes import counted, note, warn
+from graphinf.parallel import checkpoint
+from graphinf.progress import progress
+from graphinf.store.connection import Connection, ServerError
+from graphinf.store.names import quote, type_filter
+from graphinf.store.nodes import BATCH, by_internal_id
+from graphinf.store.selection import Selection, property_hint
+
+
+class Edges(NamedTuple):
+    """Ends are internal node ids. A weight that is no number makes `weights` an array of objects."""
+
+    sources: NDArray[np.int64]
+    targets: NDArray[np.int64]
+    weights: NDArray[Any] | None
+
+
+def read_relationships(connection: Connection, selection: Selection, internal_ids: Any) -> Edges:
+    """Read the relationships that start at these nodes, in batches that bound the memory on both sides."""
+    label, types = quote(selection.label), type_filter(selection.types)
+    query = f"{by_internal_id(selection, 'a')} MATCH (a)-[r{types}]->(b:{label}) "
+    query += "RETURN collect(id(a)) AS sources, collect(id(b)) AS targets"
+    if selection.weight:
+        weight = f"r.{quote(selection.weight)}"
+        query += f", collect(coalesce({weight}, 1)) AS weights, count({weight}) AS weighed"
+
+    def batch(ids: Any) -> tuple[Edges, int]:
+        (row,) = connection.read(query, {"ids": ids.tolist()})
+        weights = _weights(row["weights"]) if selection.weight else None
+        ends = (np.array(row[end], np.int64) for end in ("sources", "targets"))
+        return Edges(next(ends), next(ends), weights), row.get("weighed", 0)
+
+    parts, weighed = [], 0
+    id_batches = np.array_split(np.sort(internal_ids), len(internal_ids) * 4 // BATCH + 1)
+    # With two at once, the server collects one batch while this process unpacks the other.
+    pool = ThreadPoolExecutor(2)
+    try:
+        with progress("Reading relationships", len(id_batches)) as advance:
+            for part, count in pool.map(batch, id_batches):
+                checkpoint()
+                parts.append(part)
+                weighed += count
+                advance(1)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+    sources, targets, weights = zip(*parts, strict=True)
+    edges = Edges(
+        np.concatenate(sources), np.concatenate(targets), np.concatenate(weights) if weighed else None
+    )
+    _account_for_weights(connection, selection, len(edges.sources), weighed)
+    return edges
+
+
+def _weights(values: list[Any]) -> NDArray[Any]:
+    if set(map(type, values)) <= {int, float}:
+        return np.array(values, np.float64)
+    # Text that looks like a number is still not one.
+    return np.array([v if type(v) in (int, float) else f"{v} ({type(v).__name__})" for v in values], object)
+
+
+def _account_for_weights(connection: Connection, selection: Selection, total: int, weighed: int) -> None:
+    label = quote(selection.label)
+    pattern = f"(:{label})-[x{type_filter(selection.types)}]->(:{label})"
+    if selection.weight is None:
+        sample = f"MATCH {pattern} WITH x LIMIT 100 RETURN count(x.weight) AS weighed"
+        if total and not selection.unweighted and connection.read(sample)[0]["weighed"]:
+            note(
+                "The relationships have a property 'weight', which is not used. To use it, say --weight weight."
+            )
+    elif total and not weighed:
+        hint = property_hint(connection, pattern, selection.weight)
+        raise InputError(f"None of the relationships has the weight {selection.weight!r}.{hint}")
+    elif weighed < total:
+        note(f"Counted 1 for {counted(total - weighed, 'relationship')} without {selection.weight!r}.")
+
+
+def run_query(connection: Connection, selection: Selection) -> dict[str, Any]:
+    """Run the user's query, read-only, and return its rows as columns."""
+    text = (selection.query or "").strip().rstrip(";")
+    weighted = "weight" in _checked_columns(connection, selection, text) and not selection.unweighted
+    # Mixing in a list of several types keeps Cypher from rejecting the branch that does not apply.
+    query = f"""
+        CALL {{\n{text}\n}}
+        WITH [source, 0, ''][0] AS a, [target, 0, ''][0] AS b, {"weight" if weighted else "null"} AS w
+        WITH a, b, w, a IS :: NODE NOT NULL AND b IS :: NODE NOT NULL AS whole
+        RETURN collect(CASE WHEN whole THEN id(a) ELSE a END) AS sources,
+               collect(CASE WHEN whole THEN id(b) ELSE b END) AS targets,
+               collect({"coalesce(w, 1)" if weighted else "w"}) AS weights,
+               count(w) AS weighed, count(*) AS total, count(CASE WHEN whole THEN 1 END) AS whole
+    """
+    (row,) = connection.read(query, selection.parameters)
+    if min(len(row["sources"]), len(row["targets"])) < row["total"]:
+        raise InputError("The query returned null for a source or a target. Filter those rows out.")
+    if 0 < row["whole"] < row["total"] or not set(map(type, row["sources"] + row["targets"])) <= {
+        int,
+        str,
+        float,
+    }:
+        raise InputError("The query must return source and target both as nodes, or both as keys.")
+    if weighted and row["total"] and not row["weighed"]:
+        raise InputError("The query returned null for every weight. Check the property's name.")
+    if weighted and row["weighed"] < row["total"]:
+        note(f"Counted 1 for {counted(row['total'] - row['weighed'], 'row')} whose weight is null.")
+    return row
+
+
+def _checked_columns(connection: Connection, selection: Selection, text: str) -> tuple[str, ...]:
+    def explain(tx: Any) -> tuple[tuple[str, ...], str]:
+        result = tx.run(f"EXPLAIN {text}", dict(selection.parameters))
+        return tuple(result.keys()), result.consume().query_type
+
+    try:
+        columns, kind = connection.transaction(explain, write=False)
+    except ServerError as error:
+        if ".Statement." in error.code:
+            raise InputError(f"The query cannot run. {error}") from None
+        raise
+    if kind != "r":
+        raise InputError("The query writes to the database; a source must be read-only.")
+    if not {"source", "target"} <= set(columns):
+        raise InputError(f"The query must return source and target, but returns {', '.join(columns)}.")
+    return columns
+
+
+def query_edges(row: dict[str, Any], keys: "pd.Series[Any]", selection: Selection) -> Edges:
+    """Turn the columns from `run_query` into edges between the selection's nodes."""
+    known = keys.index if row["whole"] else pd.Index(keys)
+    sources, targets = (known.get_indexer(pd.Index(row[end])) for end in ("sources", "targets"))
+    inside = (sources >= 0) & (targets >= 0)
+    if not inside.all():
+        what = f"{selection.label} nodes" + ("" if row["whole"] else f" by {selection.key or 'element id'}")
+        if not inside.any():
+            raise InputError(f"No row of the query joins two {what}. Check --label and --key.")
+        warn(f"Left out {counted(int((~inside).sum()), 'row')} of the query whose ends are not both {what}.")
+    internal_ids = keys.index.to_numpy()
+    weights = _weights(row["weights"])[inside] if row["weighed"] else None
+    return Edges(internal_ids[sources[inside]], internal_ids[targets[inside]], weights)

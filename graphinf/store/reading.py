@@ -1,0 +1,92 @@
+"""Read a part of the database into a Graph."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from graphinf.errors import InputError
+from graphinf.graph import Graph
+from graphinf.graph.build import index_nodes
+from graphinf.notes import counted, note
+from graphinf.store.connection import Connection
+from graphinf.store.edges import Edges, query_edges, read_relationships, run_query
+from graphinf.store.names import quote
+from graphinf.store.nodes import read_keys, read_properties
+from graphinf.store.selection import Selection, resolve
+
+
+@dataclass(frozen=True)
+class StoredGraph:
+    """A graph and where it lives. Neo4j reuses `internal_ids` (in node order), so check keys before writing."""
+
+    graph: Graph
+    connection: Connection
+    selection: Selection
+    internal_ids: NDArray[np.int64]
+
+
+def read_graph(connection: Connection, selection: Selection, attributes: Sequence[str] = ()) -> StoredGraph:
+    """Read the selection, with those of the node properties in `attributes` that any node has."""
+    selection = resolve(connection, selection)
+    if selection.query is None:
+        keys = read_keys(connection, selection)
+        edges = read_relationships(connection, selection, keys.index.to_numpy())
+    else:
+        columns = run_query(connection, selection)
+        keys = read_keys(connection, selection)
+        edges = query_edges(columns, keys, selection)
+        keys = keys[keys.index.isin(np.union1d(edges.sources, edges.targets))]
+
+    graph = _graph(keys, edges, selection)
+    if not graph.edge_count:
+        raise InputError(_no_edges(connection, selection, graph))
+    if selection.largest_component:
+        graph = graph.largest_component()
+    internal_ids = keys.index.to_numpy()[pd.Index(keys).get_indexer(graph.ids)]
+    if attributes:
+        table = read_properties(connection, selection, internal_ids, attributes)
+        graph = graph.with_attributes(table.dropna(axis=1, how="all").set_axis(graph.ids))
+    note(f"{selection.label}: {graph.describe()}.")
+    return StoredGraph(graph, connection, selection, internal_ids)
+
+
+def _graph(keys: "pd.Series[Any]", edges: Edges, selection: Selection) -> Graph:
+    ids, (positions,) = index_nodes(keys)
+    tails, heads = (keys.index.get_indexer(ends) for ends in (edges.sources, edges.targets))
+    # A node made since the nodes were read is not part of this run.
+    known = (tails >= 0) & (heads >= 0)
+    return Graph._from_positions(
+        ids,
+        positions[tails[known]],
+        positions[heads[known]],
+        None if edges.weights is None else edges.weights[known],
+        directed=selection.directed,
+        flow=selection.flow,
+        repeats=selection.repeats or "collapse",
+    )
+
+
+def _no_edges(connection: Connection, selection: Selection, graph: Graph) -> str:
+    size = "; ".join([f"{counted(graph.node_count, 'node')}, 0 edges", *graph.tidying.phrases()])
+    if selection.query is not None:
+        return f"The query gives {size}."
+    ties = connection.read(
+        f"MATCH (a:{quote(selection.label)})-[r]-(b) WITH a, r, b LIMIT 10000 "
+        "RETURN DISTINCT type(r) AS type, labels(b) AS labels, startNode(r) = a AS outward "
+        "ORDER BY type, labels, outward LIMIT 6"
+    )
+    if not ties:
+        return f"{selection.label} has {size}, and is tied to nothing."
+    patterns = [
+        f"{'-' if tie['outward'] else '<-'}[:{tie['type']}]{'->' if tie['outward'] else '-'}"
+        f"({''.join(f':{label}' for label in tie['labels'])})"
+        for tie in ties
+    ]
+    return (
+        f"{selection.label} has {size}. It is tied by {', '.join(patterns)}. "
+        "Choose another --type, or derive edges with --query."
+    )

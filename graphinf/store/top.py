@@ -1,0 +1,31 @@
+"""Read the best stored scores."""
+
+import pandas as pd
+
+from graphinf.errors import InputError
+from graphinf.store.connection import Connection
+from graphinf.store.names import quote
+from graphinf.store.selection import Selection, property_hint, resolve
+
+
+def top_scores(connection: Connection, selection: Selection, by: str, count: int) -> pd.DataFrame:
+    """Return the `count` nodes with the highest number in the property `by`; ties break by id."""
+    if count < 1:
+        raise InputError(f"Ask for at least 1 node, not {count}.")
+    selection = resolve(connection, selection)
+    nodes, score = f"(x:{quote(selection.label)})", f"x.{quote(by)}"
+    # The index gives the cut-off at once; only nodes from there up are sorted by id. Comparing with a
+    # number leaves out text and NaN.
+    found = connection.read(
+        f"MATCH {nodes} WHERE {score} >= $lowest WITH {score} AS score ORDER BY score DESC LIMIT $count "
+        f"WITH min(score) AS cutoff MATCH {nodes} WHERE {score} >= cutoff "
+        f"RETURN {selection.key_of('x')} AS node, {score} AS score ORDER BY score DESC, node LIMIT $count",
+        {"count": count, "lowest": float("-inf")},
+    )
+    if not found:
+        hint = property_hint(connection, nodes, by)
+        raise InputError(
+            f"No {selection.label} has a number in {by!r}; `graphinf enrich` writes scores.{hint}"
+        )
+    index = pd.Index([row["node"] for row in found], name="node")
+    return pd.DataFrame({by: [row["score"] for row in found]}, index=index)
