@@ -60,6 +60,69 @@ class Graph:
         return cls._from_positions(ids, tails, heads, weights, directed=directed, flow=flow, repeats=repeats)
 
     @classmethod
+    def from_pandas(
+        cls,
+        edges: pd.DataFrame,
+        source: Hashable = "source",
+        target: Hashable = "target",
+        weight: Hashable | None = "weight",
+        *,
+        nodes: pd.DataFrame | None = None,
+        directed: bool | None = None,
+        flow: Flow | None = None,
+        repeats: Repeats = "collapse",
+    ) -> "Graph":
+        """Build a graph from a table with a row per edge. The column `weight` is used if it is there.
+
+        `nodes`, indexed by id, gives node attributes and isolated nodes.
+        """
+        from graphinf.graph.converting import from_pandas
+
+        return from_pandas(
+            edges, source, target, weight, nodes, directed=directed, flow=flow, repeats=repeats
+        )
+
+    @classmethod
+    def from_networkx(
+        cls,
+        network: Any,
+        weight: Hashable | None = "weight",
+        *,
+        flow: Flow | None = None,
+        repeats: Repeats = "collapse",
+    ) -> "Graph":
+        """Build a graph from any NetworkX graph, with its direction, isolated nodes and node attributes."""
+        from graphinf.graph.converting import from_networkx
+
+        return from_networkx(network, weight, flow, repeats)
+
+    @classmethod
+    def from_scipy(
+        cls, matrix: Any, ids: Any = None, *, directed: bool | None = None, flow: Flow | None = None
+    ) -> "Graph":
+        """Build a graph from a sparse or dense matrix whose entry (u, v) is the weight of u→v.
+
+        `ids` names the rows, by default from 0. A symmetric matrix is undirected, and one of ones unweighted.
+        """
+        from graphinf.graph.converting import from_scipy
+
+        return from_scipy(matrix, ids, directed, flow)
+
+    def to_pandas(self) -> pd.DataFrame:
+        """Return a row per edge. Isolated nodes and node attributes are in `attributes`."""
+        return self.edges()
+
+    def to_networkx(self) -> Any:
+        """Return a NetworkX Graph or DiGraph, with weights and node attributes."""
+        from graphinf.graph.converting import to_networkx
+
+        return to_networkx(self)
+
+    def to_scipy(self) -> Any:
+        """Return the adjacency matrix as a CSR array of one's own, its rows in the order of `ids`."""
+        return self.adjacency().copy()
+
+    @classmethod
     def _from_positions(
         cls,
         ids: "pd.Index[Any]",

@@ -1,5 +1,6 @@
 """Nodes and edges that a file declares one at a time, each with named attributes."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from graphinf.errors import InputError, suggestion
 from graphinf.io.cells import node_ids, text_column
+from graphinf.io.limits import check_cells
 from graphinf.io.listing import Listing
 from graphinf.io.options import Options
 from graphinf.notes import counted
@@ -17,6 +19,7 @@ class Declared:
     def __init__(self) -> None:
         self.directed: bool | None = None
         self.nodes: dict[str, dict[str, Any]] = {}
+        self.node_defaults: dict[str, Any] = {}
         self.edge_defaults: dict[str, Any] = {}
         self.remarks: list[str] = []
         self._sources: list[str] = []
@@ -65,10 +68,19 @@ class Declared:
         if names:
             columns = tuple([names[node] for node in column] for column in columns)  # type: ignore[assignment]
         sources, targets, ids = node_ids(*map(text_column, columns))
-        nodes = pd.DataFrame(list(self.nodes.values()), index=ids)
+        nodes = self._attributes().set_axis(ids)
         weights = None if options.unweighted else self._weights(options.weight)
         nodes = nodes.drop(columns=[named_by]) if names else nodes
         return Listing(sources, targets, weights, nodes, self._direction(), self.remarks, self._place)
+
+    def _attributes(self) -> pd.DataFrame:
+        names = {name: None for values in (self.node_defaults, *self.nodes.values()) for name in values}
+        check_cells(len(names) * len(self.nodes))
+        columns = {
+            name: _column([values.get(name, self.node_defaults.get(name)) for values in self.nodes.values()])
+            for name in names
+        }
+        return pd.DataFrame(columns, index=pd.RangeIndex(len(self.nodes)))
 
     def _check_ends(self) -> None:
         for column in (self._sources, self._targets):
@@ -119,6 +131,18 @@ class Declared:
         default = self.edge_defaults.get(name, 1)
         weights = [values.get(row, default) for row in range(len(self._lines))]
         return pd.Series([each if _is_number(each) else str(each) for each in weights], dtype=object)
+
+
+def _column(values: list[Any]) -> "pd.Series[Any]":
+    """Give an attribute one type: integers and truths stay so despite gaps, and a mixture becomes text."""
+    given = [value for value in values if value is not None]
+    gaps, kinds = len(given) < len(values), set(map(type, given))
+    if kinds == {bool}:
+        return pd.Series(values, dtype="boolean" if gaps else bool)
+    if all(map(_is_number, given)):
+        return pd.Series(values, dtype=float if float in kinds else "Int64" if gaps else np.int64)
+    texts = [each if each is None or isinstance(each, str) else json.dumps(each) for each in values]
+    return pd.Series([each and each.encode(errors="replace").decode() for each in texts], dtype="str")
 
 
 def _is_number(value: object) -> bool:

@@ -7,9 +7,11 @@ from itertools import islice
 from typing import NamedTuple, Protocol
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from graphinf.errors import InputError
 from graphinf.io.cells import Column, is_number, text_column
+from graphinf.io.limits import COLUMNS
 from graphinf.notes import counted
 
 SAMPLE_ROWS = 200
@@ -87,6 +89,7 @@ def grid_below(sheet: Sheet, names: list[str], body: Sequence[Row]) -> Grid:
     if names and width == len(names) + 1 and _has_row_names(body):
         names = ["", *names]
     width = len(names) or width
+    COLUMNS.check(width, f"It has {width:,} columns")
     first_line = body[0].line
 
     def place(row: int) -> str:
@@ -103,7 +106,7 @@ def grid_below(sheet: Sheet, names: list[str], body: Sequence[Row]) -> Grid:
 
 
 def _any_filled(column: Column) -> bool:
-    return bool(pa.compute.any(pa.compute.not_equal(column, "")).as_py())
+    return bool(pc.any(pc.not_equal(column, "")).as_py())
 
 
 def _has_row_names(body: Sequence[Row]) -> bool:

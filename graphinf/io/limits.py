@@ -31,14 +31,20 @@ class Limit:
         )
 
 
-DECLARED_NODES = Limit("GRAPHINF_MAX_DECLARED_NODES", 50_000_000)
+DECLARED_NODES = Limit("GRAPHINF_MAX_DECLARED_NODES", 20_000_000)
 LINE_BYTES = Limit("GRAPHINF_MAX_LINE_BYTES", 4_000_000)
+COLUMNS = Limit("GRAPHINF_MAX_COLUMNS", 50_000)
+NODE_VALUES = Limit("GRAPHINF_MAX_NODE_VALUES", 100_000_000)
 NESTING = Limit("GRAPHINF_MAX_NESTING", 100)
 EXPANSION = Limit("GRAPHINF_MAX_EXPANSION", 200)
 
 
 def check_declared_nodes(count: int) -> None:
     DECLARED_NODES.check(count, f"It declares {count:,} nodes")
+
+
+def check_cells(count: int) -> None:
+    NODE_VALUES.check(count, f"Its nodes times their attributes come to {count:,}")
 
 
 def check_nesting(depth: int) -> None:

@@ -20,7 +20,7 @@ from graphinf.io.grid import SAMPLE_ROWS, Grid, Row, Sheet, find_header, grid_be
 from graphinf.io.options import Options
 from graphinf.io.unpacking import Origin, unpacked
 
-_ID_NAMES = "id nodeid node vertex key userid user name handle label seed seeds ids nodes".split()
+_ID_NAMES = ["id", "nodeid", "node", "vertex", "key", "userid", "user", "name", "handle", "label", "seed", "seeds", "ids", "nodes"]
 _MISSING = ["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL", "None", "-"]
 
 

@@ -23,7 +23,7 @@ Origin: TypeAlias = str | os.PathLike[str] | IO[Any]
 _CHUNK = 1 << 20
 _MOST_LAYERS = 4
 # Small files may compress as well as they like.
-_ALWAYS_ALLOWED = 320_000
+_ALWAYS_ALLOWED = 640_000
 _COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
@@ -58,7 +58,7 @@ def unpacked(origin: Origin, member: str | None = None) -> Content:
     raise InputError(f"It is packed more than {_MOST_LAYERS} times over. Unpack it first.")
 
 
-def check_expansion(size: int, packed_size: int) -> None:
+def check_expansion(size: int, packed_size: float) -> None:
     EXPANSION.check(size / max(packed_size, _ALWAYS_ALLOWED), "It unpacks to too many times its size")
 
 
@@ -99,14 +99,16 @@ def _unwrapped(content: Content, member: str | None, packed_size: int) -> Conten
     for magic, opener in _COMPRESSIONS.items():
         if re.match(magic, data):
             inner = re.sub(r"\.(gz|bz2|xz)$", "", name, flags=re.I)
-            return Content(inner, _drained(opener(io.BytesIO(data)), packed_size))
+            packed = io.BytesIO(data)
+            return Content(inner, _drained(opener(packed), packed, packed_size))
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _from_zip(data, member, packed_size)
     if data[257:263] in (b"ustar\x00", b"ustar ") and b"\x00" in data[:257]:
-        with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
+        packed = io.BytesIO(data)
+        with tarfile.open(fileobj=packed, mode="r:") as tar:
             files = {each.name: each for each in tar if each.isfile()}
             chosen = _chosen(list(files), member)
-            return Content(chosen, _drained(tar.extractfile(files[chosen]), packed_size))
+            return Content(chosen, _drained(tar.extractfile(files[chosen]), packed, packed_size))
     for magic, kind in _NOT_OPENED.items():
         if data.startswith(magic):
             raise InputError(f"It is packed with {kind}. Unpack it first, or use gz, bz2, xz, zip or tar.")
@@ -114,7 +116,8 @@ def _unwrapped(content: Content, member: str | None, packed_size: int) -> Conten
 
 
 def _from_zip(data: bytes, member: str | None, packed_size: int) -> Content | None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+    packed = io.BytesIO(data)
+    with zipfile.ZipFile(packed) as archive:
         names = [each.filename for each in archive.infolist() if not each.is_dir()]
         if "[Content_Types].xml" in names:
             check_expansion(sum(each.file_size for each in archive.infolist()), packed_size)
@@ -126,15 +129,16 @@ def _from_zip(data: bytes, member: str | None, packed_size: int) -> Content | No
         if entry.flag_bits & 1:
             raise InputError("The archive has a password. Unpack it first.")
         check_expansion(entry.file_size, packed_size)
-        return Content(chosen, _drained(archive.open(entry), packed_size))
+        return Content(chosen, _drained(archive.open(entry), packed, packed_size))
 
 
-def _drained(stream: Any, packed_size: int) -> bytes:
-    whole = io.BytesIO()
+def _drained(stream: Any, packed: io.BytesIO, packed_size: int) -> bytes:
+    """Read to the end. Expansion is judged against the part read so far, so that a bomb is refused early."""
+    whole, share = io.BytesIO(), packed_size / len(packed.getvalue())
     with stream:
         while chunk := stream.read(_CHUNK):
             whole.write(chunk)
-            check_expansion(whole.tell(), packed_size)
+            check_expansion(whole.tell(), packed.tell() * share)
     return whole.getvalue()
 
 

@@ -1,0 +1,58 @@
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument
+
+from graphinf.cli.flags import Quiet
+from graphinf.cli.output import Output, print_table
+from graphinf.cli.registry import command
+from graphinf.errors import InputError, suggestion
+from graphinf.notes import note
+
+if TYPE_CHECKING:
+    from graphinf.io.recipes import Recipe
+
+_SHOWN_TO_PEOPLE = ["name", "nodes", "edges", "directed", "local", "title"]
+
+
+@command("datasets")
+def datasets(
+    name: Annotated[str | None, Argument(metavar="NAME", help="Show this one in full.")] = None,
+    *,
+    out: Output,
+    notes: Quiet,
+) -> None:
+    """List the public networks that any command takes by name."""
+    import pandas as pd
+
+    from graphinf.io.recipes import recipes
+
+    if name is not None:
+        if name.lower() not in recipes():
+            raise InputError(f"There is no data set {name!r}.{suggestion(name, recipes())}")
+        out.record(_fields(recipes()[name.lower()]))
+        return
+    rows = pd.DataFrame(map(_fields, recipes().values()))
+    if out.for_people:
+        print_table(rows[_SHOWN_TO_PEOPLE])
+        note("One that is not local is downloaded on first use. `graphinf datasets NAME` gives its credit.")
+    else:
+        out.table(rows)
+
+
+def _fields(recipe: "Recipe") -> dict[str, Any]:
+    copied = (
+        "name",
+        "title",
+        "nodes",
+        "edges",
+        "directed",
+        "flow",
+        "format",
+        "url",
+        "page",
+        "credit",
+        "license",
+    )
+    fields = {key: getattr(recipe, key) for key in copied}
+    local = recipe.format == "networkx" or recipe.local_file() is not None
+    return fields | {"weighted": recipe.weights != "none", "local": local}

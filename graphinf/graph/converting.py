@@ -1,0 +1,133 @@
+"""To and from pandas, NetworkX and SciPy. `Graph`'s methods of the same names document each."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from graphinf.errors import InputError, suggestion
+from graphinf.graph.core import Flow, Graph, Repeats
+from graphinf.notes import counted, note
+
+
+def from_pandas(
+    edges: pd.DataFrame,
+    source: Hashable,
+    target: Hashable,
+    weight: Hashable | None,
+    nodes: pd.DataFrame | None,
+    **rules: Any,
+) -> Graph:
+    _expect(edges, pd.DataFrame, "a DataFrame of edges")
+    if weight == "weight" and not _matching(edges, weight):
+        weight = None
+    sources, targets = _whole(_column(edges, source)), _whole(_column(edges, target))
+    weights = None if weight is None else _column(edges, weight)
+    if nodes is None:
+        return _announced(Graph.from_edges(sources, targets, weights, **rules))
+    _expect(nodes, pd.DataFrame, "a DataFrame of node attributes")
+    if isinstance(nodes.index, pd.RangeIndex) and (key := _matching(nodes, "id") or _matching(nodes, "node")):
+        nodes = nodes.set_index(key[0])
+    graph = Graph.from_edges(sources, targets, weights, nodes=nodes.index, **rules)
+    if len(sources) and len(nodes) and not (nodes.index.isin(sources) | nodes.index.isin(targets)).any():
+        raise InputError(
+            "No id in the index of `nodes` is the end of an edge. Index it by ids of the same type."
+        )
+    return _announced(graph.with_attributes(nodes))
+
+
+def _matching(table: pd.DataFrame, name: Hashable) -> list[Hashable]:
+    exact: list[Hashable] = [each for each in table.columns if each == name]
+    return exact or [each for each in table.columns if str(each).strip().casefold() == str(name).casefold()]
+
+
+def _column(table: pd.DataFrame, name: Hashable) -> "pd.Series[Any]":
+    found = _matching(table, name)
+    if len(found) != 1:
+        hint = " Rename all but one." if found else suggestion(name, table.columns)
+        raise InputError(f"The table has {len(found) or 'no'} columns called {name!r}.{hint}")
+    return table[found[0]]
+
+
+def _whole(ids: "pd.Series[Any]") -> "pd.Series[Any]":
+    """pandas turns a column of integers into floats once it has had a gap."""
+    if ids.dtype.kind == "f" and not ids.hasnans and ((ids % 1 == 0) & (ids.abs() < 2**53)).all():
+        return ids.astype(np.int64)
+    return ids
+
+
+def from_networkx(network: Any, weight: Hashable | None, flow: Flow | None, repeats: Repeats) -> Graph:
+    import networkx as nx
+
+    _expect(network, nx.Graph, "a NetworkX graph")
+    edges = list(network.edges(data=True))
+    weights = [values.get(weight) for *_, values in edges]
+    lacking = sum(each is None for each in weights)
+    if edges and lacking == len(edges) and weight not in (None, "weight"):
+        names = {name for *_, values in edges for name in values}
+        raise InputError(f"No edge has the attribute {weight!r}.{suggestion(weight, names)}")
+    if 0 < lacking < len(edges):
+        note(f"Gave weight 1 to {counted(lacking, 'edge')} without {weight!r}.")
+    ids = pd.Index(list(network), tupleize_cols=False)
+    graph = Graph.from_edges(
+        [edge[0] for edge in edges],
+        [edge[1] for edge in edges],
+        None if lacking == len(edges) else [1 if each is None else each for each in weights],
+        nodes=ids,
+        directed=network.is_directed(),
+        flow=flow or network.graph.get("graphinf_flow"),
+        repeats=repeats,
+    )
+    return _announced(graph.with_attributes(pd.DataFrame(list(network.nodes.values()), index=ids)))
+
+
+def to_networkx(graph: Graph) -> Any:
+    import networkx as nx
+
+    network = nx.DiGraph() if graph.directed else nx.Graph()
+    if graph.stated_flow:
+        network.graph["graphinf_flow"] = graph.stated_flow
+    network.add_nodes_from(graph.ids.tolist())
+    for name, column in graph.attributes.items():
+        nx.set_node_attributes(network, column.dropna().to_dict(), name)
+    rows = zip(*(column.tolist() for _, column in graph.edges().items()), strict=True)
+    (network.add_weighted_edges_from if graph.weighted else network.add_edges_from)(rows)
+    return network
+
+
+def from_scipy(matrix: Any, ids: Any, directed: bool | None, flow: Flow | None) -> Graph:
+    if ids is None and isinstance(matrix, pd.DataFrame):
+        if set(matrix.index) != set(matrix.columns):
+            raise InputError("The rows and the columns of an adjacency matrix must have the same labels.")
+        ids, matrix = matrix.index, matrix[matrix.index]
+    try:
+        entries = sparse.coo_array(matrix if sparse.issparse(matrix) else np.asarray(matrix, np.float64))
+    except (TypeError, ValueError):
+        raise InputError(f"Expected a matrix of numbers, not this {type(matrix).__name__}.") from None
+    if entries.ndim != 2 or entries.shape[0] != entries.shape[1] or entries.dtype.kind == "c":
+        raise InputError(f"An adjacency matrix is square and real, not {entries.shape} of {entries.dtype}.")
+    size = entries.shape[0]
+    index = pd.RangeIndex(size) if ids is None else pd.Index(list(ids), tupleize_cols=False)
+    if len(index) != size or index.has_duplicates:
+        raise InputError(
+            f"The matrix needs {size:,} distinct ids, and has {index.nunique():,} of {len(index):,}."
+        )
+    # In SciPy, repeated entries add up.
+    plain = (entries.data == 1).all() and entries.tocsr().nnz == entries.nnz
+    weights = None if plain else entries.data
+    ends = index[entries.row], index[entries.col]
+    return _announced(Graph.from_edges(*ends, weights, nodes=index, directed=directed, flow=flow))
+
+
+def _expect(given: object, kind: type, what: str) -> None:
+    if not isinstance(given, kind):
+        raise InputError(f"Expected {what}, not a {type(given).__name__}.")
+
+
+def _announced(graph: Graph) -> Graph:
+    """Say what was understood, if anything was merged, dropped or inferred."""
+    if graph.tidying.phrases() or graph.tidying.mirrored:
+        note(f"Read {graph.describe()}.")
+    return graph

@@ -1,0 +1,59 @@
+"""GEXF, Gephi's format. Time and hierarchy are flattened."""
+
+from typing import Any
+
+from graphinf.errors import InputError
+from graphinf.io.declared import Declared
+from graphinf.io.formats.xml_reading import Element, is_directed, typed, walk
+from graphinf.io.listing import Listing
+from graphinf.io.options import Options
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.network = Declared()
+        self.columns: dict[tuple[str, str], tuple[str, str]] = {}
+        self.graphs = 0
+
+    def attribute(self, element: Element) -> None:
+        given, owner = element.attributes, element.inherited("class") or "node"
+        name, kind = given.get("title", given.get("id", "")), given.get("type", "string")
+        self.columns[owner, given.get("id", "")] = name, kind
+        defaults = self.network.node_defaults if owner == "node" else self.network.edge_defaults
+        for default in element.all("default"):
+            defaults[name] = typed(default.text, kind)
+
+    def node(self, element: Element) -> None:
+        node, values = element.attributes.get("id"), self._values(element)
+        if element.attributes.get("label", node) != node:
+            values["label"] = element.attributes["label"]
+        self.network.add_node(node, values, element.line)
+
+    def edge(self, element: Element) -> None:
+        given, values = element.attributes, self._values(element)
+        if "weight" in given:
+            values.setdefault("weight", typed(given["weight"], "double"))
+        directed = is_directed(given.get("type") or element.inherited("defaultedgetype"), element)
+        self.network.add_edge(given.get("source"), given.get("target"), values, directed, element.line)
+
+    def graph(self, element: Element) -> None:
+        self.graphs += 1
+        self.network.directed = bool(is_directed(element.attributes.get("defaultedgetype"), element))
+        if element.attributes.get("mode") == "dynamic":
+            self.network.remarks.append("times ignored, and the last of each changing value kept")
+
+    def _values(self, element: Element) -> dict[str, Any]:
+        values = {}
+        for value in element.all("attvalue"):
+            key = value.attributes.get("for", value.attributes.get("id", ""))
+            name, kind = self.columns.get((element.tag, key), (key, "string"))
+            values[name] = typed(value.attributes.get("value", ""), kind)
+        return values
+
+
+def read(text: bytes, options: Options) -> Listing:
+    reader = _Reader()
+    walk(text, {tag: getattr(reader, tag) for tag in ("attribute", "node", "edge", "graph")})
+    if reader.graphs != 1:
+        raise InputError(f"A GEXF file must hold one graph, and this one has {reader.graphs}.")
+    return reader.network.listing(options)
