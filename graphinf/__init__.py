@@ -15,6 +15,7 @@ _HOMES = {
     "compare": "evaluation.comparison",
     "connect": "enrichment.database",
     "evaluate": "evaluation.against_spread",
+    "plot": "report.figures",
     "rank": "measures.scoring",
     "read": "io.reading",
     "select_seeds": "selection.selecting",
@@ -38,9 +39,9 @@ def __getattr__(name: str) -> Any:
     if name == "__all__":
         return sorted([*_HOMES, *_measure_functions()])
     # `from graphinf import cli` asks here before it imports the submodule.
-    if not name.startswith("_") and not importlib.util.find_spec(f"graphinf.{name}"):
-        if function := _measure_functions().get(name):
-            return function
+    is_submodule = name.isidentifier() and importlib.util.find_spec(f"graphinf.{name}")
+    if not (name.startswith("_") or is_submodule) and name in _measure_functions():
+        return _measure_functions()[name]
     raise AttributeError(f"module 'graphinf' has no attribute {name!r}")
 
 

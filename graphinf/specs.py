@@ -36,6 +36,8 @@ class Spec:
         name, _, rest = (part.strip() for part in text.partition(":"))
         if not name:
             raise InputError(f"The spec {text!r} has no name. Write name:key=value,key=value.")
+        if "," in name:
+            raise InputError(f"{text!r} is not one spec. Give each by itself, as in -m ltr -m pagerank.")
         given: dict[str, str] = {}
         for item in _split(rest, text):
             key, _, value = (part.strip() for part in item.partition("="))

@@ -13,6 +13,7 @@ from graphinf.cli import commands
 from graphinf.cli.registry import COMMANDS
 from graphinf.errors import GraphinfError, InputError
 
+_INTERRUPTED = 130
 _PANELS = {
     "Start": ["demo", "measures", "datasets"],
     "Analyse a file or a database": ["rank", "stats", "spread", "seeds", "compare", "evaluate", "report"],
@@ -60,6 +61,12 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command. Exit 0 is success, 2 bad input or usage, 1 a failure outside, 130 Ctrl-C."""
     try:
         build_app()(arguments, prog_name="graphinf")
+    except SystemExit as stopped:
+        if stopped.code == _INTERRUPTED and arguments is None:
+            # All is cleaned up by now. A normal exit would wait for kernels that are still running.
+            sys.stderr.flush()
+            os._exit(_INTERRUPTED)
+        raise
     except GraphinfError as error:
         _fail(str(error), 2 if isinstance(error, InputError) else 1)
     except MemoryError:

@@ -108,13 +108,18 @@ class Connection:
         with (
             self.explaining(),
             self.driver.session(
-                database=self.database, default_access_mode=access, bookmark_manager=bookmarks
+                database=self.database,
+                default_access_mode=access,
+                bookmark_manager=bookmarks,
+                notifications_min_severity="OFF",
             ) as session,
         ):
             try:
                 yield session
-            except (KeyboardInterrupt, SystemExit):
-                _hang_up(session)
+            except BaseException as error:
+                # Only a signal arrives in the middle of an exchange.
+                if not isinstance(error, Exception):
+                    _hang_up(session)
                 raise
 
     @contextmanager

@@ -75,9 +75,9 @@ class Catalogue:
             raise ExternalError(f"GDS does not answer: {error}") from None
 
     def _row(self, query: str, parameters: dict[str, Any]) -> Any:
-        # The client's other route polls a dead server for ten minutes.
+        # The client's own algorithm calls build a record per node, and can poll a dead server for ten minutes.
         with self._connection.explaining():
-            return self._client.run_cypher(query, parameters, retryable=True).iloc[0]
+            return self._client.run_cypher(query, parameters).iloc[0]
 
     def project(self, layout: Layout) -> Projection:
         name = f"{self._owner}-{uuid.uuid4().hex[:8]}"

@@ -1,0 +1,56 @@
+import os
+from contextlib import ExitStack
+from typing import TYPE_CHECKING
+
+from graphinf.cli.flags import Quiet
+from graphinf.cli.output import print_table
+from graphinf.cli.registry import command
+from graphinf.notes import note
+
+if TYPE_CHECKING:
+    from graphinf.server.local import LocalServer
+
+_LABEL = "LesMiserables"
+_MEASURES = ["ltr", "pagerank", "kshell"]
+
+
+@command("demo")
+def demo(*, notes: Quiet) -> None:
+    """Load Les Misérables into Neo4j, score it, and read the most influential characters back."""
+    from graphinf.enrichment.database import connect
+    from graphinf.io.reading import read
+    from graphinf.measures.scoring import ranked
+    from graphinf.server.local import LocalServer
+
+    with ExitStack() as stack:
+        if not os.environ.get("NEO4J_URI"):
+            server = LocalServer()
+            if server.start().started_now:
+                stack.callback(_stop, server)
+        characters = stack.enter_context(connect()).load(read("lesmis"), _LABEL, type="APPEARS_WITH")
+        characters.enrich(_MEASURES)
+        stored = ranked(characters.graph(_MEASURES).attributes[_MEASURES])
+
+    best = stored["ltr"].iloc[0]
+    print(
+        f"\nThe {len(stored)} characters of Les Misérables, tied by the chapters that they share, are now in\n"
+        f"Neo4j as (:{_LABEL}). These scores were written to their nodes and read back:\n"
+    )
+    print_table(stored.head(10).reset_index())
+    print(
+        f"""
+ltr       the share of the cast won over by a character and their neighbours, if each
+          follows a majority: {stored.index[0]} reaches {round(best * len(stored))} of {len(stored)}
+pagerank  how often a random walk is at the character
+kshell    how deep in the network's core the character sits
+
+Next:
+  graphinf top --label {_LABEL} --by pagerank
+  graphinf seeds lesmis -k 3
+  graphinf report lesmis -o report.html"""
+    )
+
+
+def _stop(server: "LocalServer") -> None:
+    server.stop()
+    note("The demo has stopped the Neo4j that it started. Its data is kept.")
