@@ -1,18 +1,27 @@
 """The record of a label that `load` made, so that later commands need only the label."""
 
-from dataclasses import dataclass
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from typing import Any
 
-from graphinf.errors import InputError
+from graphinf.errors import ExternalError, InputError
 from graphinf.graph import Flow
+from graphinf.notes import note
 from graphinf.store.connection import Connection
 from graphinf.store.names import OWN_PREFIX
 
 FORMAT = 1
 RECORD_LABEL = f"{OWN_PREFIX}Network"
+# Each node and relationship that `load` creates has this property, whose value is the label.
+MARK = "_graphinf_load"
 
 
 @dataclass(frozen=True)
 class LoadedNetwork:
+    """One relationship type of a label, and how to read it."""
+
     type: str
     key: str
     weight: str | None
@@ -20,18 +29,87 @@ class LoadedNetwork:
     flow: Flow | None
 
 
-def loaded_network(connection: Connection, label: str) -> LoadedNetwork | None:
-    """Return how a label was loaded, or None if it was not. A load that has not finished is an error."""
+@dataclass(frozen=True)
+class Record:
+    """All that is stored of a label. One that was never loaded has the defaults."""
+
+    networks: tuple[LoadedNetwork, ...] = ()
+    """As of the last load that finished, oldest first."""
+    attributes: tuple[str, ...] = ()
+    """The node properties that loads have written."""
+    unfinished: str | None = None
+    """The fingerprint of a graph whose load has begun and not ended."""
+    mode: str | None = None
+    """That load's mode."""
+    step: int = 0
+    """How many transactions loads have committed."""
+    idle_seconds: float = 0
+    """How long ago the last of them began, by the server's clock."""
+
+    def network(self, type: str) -> LoadedNetwork | None:
+        return next((each for each in self.networks if each.type == type), None)
+
+    def properties(self) -> dict[str, Any]:
+        """Return what a load sets on the record's node; `step` and the time are set by each transaction."""
+        return {
+            "format": FORMAT,
+            "status": "loading" if self.unfinished else "complete",
+            "networks": json.dumps([asdict(each) for each in self.networks]),
+            "attributes": list(self.attributes),
+            "unfinished": self.unfinished,
+            "mode": self.mode,
+        }
+
+
+def read_record(connection: Connection, label: str) -> Record:
     found = connection.read(
-        f"MATCH (n:{RECORD_LABEL} {{label: $label}}) RETURN properties(n) AS record", {"label": label}
+        f"MATCH (n:{RECORD_LABEL} {{label: $label}}) RETURN properties(n) AS stored, timestamp() AS now",
+        {"label": label},
     )
     if not found:
-        return None
-    record = found[0]["record"]
-    if record["format"] > FORMAT:
-        raise InputError(f"{label!r} was loaded by a newer graphinf. Upgrade to read it.")
-    if record["status"] != "complete":
-        raise InputError(f"The load of {label!r} has not finished. Run the same load again to finish it.")
-    return LoadedNetwork(
-        record["type"], record["key"], record.get("weight"), record["directed"], record.get("flow")
+        return Record()
+    stored = found[0]["stored"]
+    if stored["format"] > FORMAT:
+        raise InputError(f"{label!r} was loaded by a newer graphinf. Upgrade to use it.")
+    return Record(
+        tuple(LoadedNetwork(**each) for each in json.loads(stored["networks"])),
+        tuple(stored["attributes"]),
+        stored.get("unfinished"),
+        stored.get("mode"),
+        stored["step"],
+        abs(found[0]["now"] - stored["touched"]) / 1000,
     )
+
+
+def loaded_network(connection: Connection, label: str, types: Sequence[str] = ()) -> LoadedNetwork | None:
+    """Return how a label was loaded, or None if it was not. A load that has not finished is an error.
+
+    Of several loaded types, it is the one in `types`, or else the first.
+    """
+    record = _finished_record(connection, label)
+    if not record.networks:
+        return None
+    first = record.networks[0]
+    if not types and len(record.networks) > 1:
+        note(f"{label} was loaded with several relationship types. Using {first.type}; --type names another.")
+    return (record.network(types[0]) if len(types) == 1 else None) or first
+
+
+@contextmanager
+def undisturbed(connection: Connection, label: str) -> Iterator[None]:
+    """Fail if a load changes the label while the block reads it: reads are not snapshots."""
+    before = _finished_record(connection, label).step
+    yield
+    if read_record(connection, label).step != before:
+        raise ExternalError(
+            f"A load changed {label!r} while it was being read. Try again when it has finished."
+        )
+
+
+def _finished_record(connection: Connection, label: str) -> Record:
+    record = read_record(connection, label)
+    if record.unfinished:
+        raise InputError(
+            f"The load of {label!r} has not finished. If it is no longer running, run it again to finish it."
+        )
+    return record

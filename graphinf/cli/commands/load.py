@@ -1,0 +1,83 @@
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from graphinf.cli.file_flags import FileFlags
+from graphinf.cli.flags import Quiet
+from graphinf.cli.output import Output
+from graphinf.cli.registry import command
+from graphinf.cli.source import Reading
+from graphinf.errors import InputError
+from graphinf.notes import counted
+
+_STORING = "How to store it"
+
+
+def _name(flag: str, metavar: str, help_text: str) -> Any:
+    return Option(flag, metavar=metavar, help=help_text, rich_help_panel=_STORING)
+
+
+@command("load")
+def load(
+    *,
+    file: Annotated[
+        str,
+        Argument(metavar="FILE", help="A file, - for standard input, or a name from `graphinf datasets`."),
+    ],
+    label: Annotated[str, _name("--label", "LABEL", "The nodes' label.")],
+    type: Annotated[str | None, _name("--type", "TYPE", "The relationship type. By default LINK.")] = None,
+    key: Annotated[
+        str | None, _name("--key", "PROPERTY", "The property for node ids. By default id.")
+    ] = None,
+    weight: Annotated[
+        str | None, _name("--weight", "PROPERTY", "The property for weights. By default weight.")
+    ] = None,
+    append: Annotated[
+        bool, Option("--append", help="Add to what the label holds.", rich_help_panel=_STORING)
+    ] = False,
+    replace: Annotated[
+        bool, Option("--replace", help="Swap what earlier loads made for this.", rich_help_panel=_STORING)
+    ] = False,
+    reading: Reading,
+    file_flags: FileFlags,
+    out: Output,
+    notes: Quiet,
+) -> None:
+    """Store a network in Neo4j. Loading it again duplicates nothing, and finishes an interrupted load."""
+    if append and replace:
+        raise InputError("Say --append or --replace, not both.")
+    from graphinf.enrichment.database import connect
+    from graphinf.io.reading import read
+    from graphinf.store.loading import load_graph
+
+    graph = read(file, **vars(reading), **file_flags.arguments())
+    with connect() as database:
+        result = load_graph(
+            database._connection,
+            graph,
+            label,
+            type=type,
+            key=key,
+            weight=weight,
+            mode="append" if append else "replace" if replace else "create",
+        )
+    out.record(result, show=lambda: print(_summary(result)))
+
+
+def _summary(result: dict[str, Any]) -> str:
+    from graphinf.io.layout import printable
+
+    label = result["label"]
+    pattern = f"(:{label})-[:{result['type']}]-{'>' if result['directed'] else ''}(:{label})"
+    if result["status"] == "unchanged":
+        return printable(f"{pattern} already holds this network. Nothing was written.")
+    changes = [
+        f"{how} {' and '.join(amounts)}"
+        for how in ("created", "updated", "deleted")
+        if (
+            amounts := [
+                counted(n, what) for what in ("node", "relationship") if (n := result[f"{what}s_{how}"])
+            ]
+        )
+    ]
+    return printable(f"Loaded {pattern}: {'; '.join(changes) or 'its nodes and relationships were there'}.")

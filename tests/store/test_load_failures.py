@@ -1,0 +1,236 @@
+"""Loads that are cut short, repeated, raced or starved: the label is whole, or says that it is not."""
+
+import socket
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from itertools import count
+
+import pandas as pd
+import pytest
+
+from graphinf import ExternalError, Graph, InputError
+from graphinf.store import load_steps, loading
+from graphinf.store.connection import Connection
+from graphinf.store.networks import undisturbed
+from tests.store.load_support import assert_holds, changes, load, read
+from tests.support.graphs import graph_of
+
+OLD = graph_of("a>b:1 b>c:1 c>d:1 d>a:1")
+NEW = graph_of("a>b:1 b>c:2 c>e:1 e>f:1 f>g:1")
+BOTH = graph_of("a>b:1 b>c:2 c>d:1 d>a:1 c>e:1 e>f:1 f>g:1")
+
+
+def ring(size, step=1):
+    return Graph.from_edges(range(size), [(node + step) % size for node in range(size)])
+
+
+@pytest.fixture(autouse=True)
+def small_batches(monkeypatch):
+    monkeypatch.setattr(load_steps, "BATCH", 2)
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    monkeypatch.setattr(loading, "_PATIENCE_SECONDS", 0)
+
+
+@contextmanager
+def before_step(number, action):
+    """Call `action` once, just before a load's transaction of that number, from 0."""
+    steps, run = count(), load_steps.Steps.run
+
+    def watched(*arguments):
+        if next(steps) == number:
+            action()
+        return run(*arguments)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(load_steps.Steps, "run", watched)
+        yield
+
+
+def interrupt():
+    raise KeyboardInterrupt
+
+
+def assert_unfinished(server):
+    with pytest.raises(InputError, match="has not finished"):
+        read(server)
+
+
+@contextmanager
+def relay(server, on_commit):
+    """Yield a URI that leads to the server. `on_commit()` may return "lose request" or "lose reply"."""
+    host, port = server.uri.removeprefix("bolt://").split(":")
+
+    def pump(source, sink, muted):
+        with suppress(OSError):
+            while (data := source.recv(1 << 16)) and not (
+                muted.is_set() and source.getpeername()[1] == int(port)
+            ):
+                fate = on_commit() if data == b"\x00\x02\xb0\x12\x00\x00" else None
+                if fate == "lose request":
+                    break
+                if fate == "lose reply":
+                    muted.set()
+                sink.sendall(data)
+        for end in (source, sink):
+            with suppress(OSError):
+                end.shutdown(socket.SHUT_RDWR)
+        source.close()
+
+    def serve():
+        with suppress(OSError):
+            while True:
+                ends, muted = (
+                    (listener.accept()[0], socket.create_connection((host, int(port)))),
+                    threading.Event(),
+                )
+                for pair in (ends, ends[::-1]):
+                    threading.Thread(target=pump, args=(*pair, muted), daemon=True).start()
+
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        threading.Thread(target=serve, daemon=True).start()
+        yield f"bolt://127.0.0.1:{listener.getsockname()[1]}"
+        with suppress(OSError):
+            listener.shutdown(socket.SHUT_RDWR)
+
+
+@pytest.mark.parametrize(
+    ("mode", "whole", "steps"), [("create", NEW, 8), ("append", BOTH, 7), ("replace", NEW, 9)]
+)
+def test_a_load_cut_at_any_step_is_not_read_and_a_rerun_finishes_it(
+    neo4j_current, impatient, mode, whole, steps
+):
+    for step in range(1, steps):
+        neo4j_current.query("MATCH (n) DETACH DELETE n")
+        if mode != "create":
+            load(neo4j_current, OLD)
+        with before_step(step, interrupt), pytest.raises(KeyboardInterrupt):
+            load(neo4j_current, NEW, mode=mode)
+        assert_unfinished(neo4j_current)
+        assert load(neo4j_current, NEW, mode=mode)["status"] == "loaded"
+        assert_holds(neo4j_current, whole)
+
+
+def test_only_the_same_load_or_a_replace_follows_one_that_was_cut(neo4j, impatient):
+    load(neo4j, OLD)
+    with before_step(4, interrupt), pytest.raises(KeyboardInterrupt):
+        load(neo4j, NEW, mode="replace")
+    for graph, mode in [(NEW, "create"), (NEW, "append"), (OLD, "create"), (OLD, "append")]:
+        with pytest.raises(InputError, match="same file and --replace"):
+            load(neo4j, graph, mode=mode)
+    assert_unfinished(neo4j)
+    load(neo4j, OLD, mode="replace")
+    assert_holds(neo4j, OLD)
+
+
+@pytest.mark.parametrize("fate", ["lose request", "lose reply"])
+def test_a_connection_cut_during_each_commit_duplicates_nothing(neo4j, fate, monkeypatch):
+    armed, lost, run = [], [], load_steps.Steps.run
+
+    def on_commit():
+        if armed:
+            lost.append(armed.pop())
+            return fate
+        return None
+
+    monkeypatch.setattr(load_steps.Steps, "run", lambda *arguments: armed.append(True) or run(*arguments))
+    with relay(neo4j, on_commit) as uri:
+        connection = Connection.open(uri, neo4j.auth)
+        result = loading.load_graph(connection, NEW, "User")
+        connection.close()
+    assert len(lost) == 8
+    assert changes(result) == {"nodes_created": 6, "relationships_created": 5}
+    assert_holds(neo4j, NEW)
+
+
+def test_a_killed_client(neo4j_current, impatient, cli, tmp_path):
+    file = tmp_path / "edges.csv"
+    NEW.edges().to_csv(file, index=False)
+    arguments = ["load", str(file), "--label", "User"]
+
+    def kill_once_there_are_nodes():
+        if neo4j_current.query("MATCH (n:User) RETURN 1 LIMIT 1"):
+            client.kill()
+            return "lose request"
+        return None
+
+    with relay(neo4j_current, kill_once_there_are_nodes) as uri, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("NEO4J_URI", uri)
+        client = subprocess.Popen([sys.executable, "-m", "graphinf", *arguments])
+        assert client.wait() not in (0, 1, 2)
+    refused = cli("rank", "--label", "User", "-m", "degree")
+    assert (refused.code, "has not finished" in refused.err) == (2, True)
+    assert cli(*arguments).code == 0
+    assert_holds(neo4j_current, NEW)
+
+
+def test_a_server_short_of_memory_that_then_crashes(private_server, impatient, monkeypatch):
+    server = private_server(gds=False, settings={"dbms.memory.transaction.total.max": "10m"})
+    monkeypatch.setattr(load_steps, "BATCH", 6000)
+    graph = ring(6000)
+    graph = graph.with_attributes(pd.DataFrame({"text": "x" * 2000}, graph.ids))
+    with before_step(4, server.kill), pytest.raises(ExternalError, match="does not answer"):
+        loading.load_graph(
+            Connection.open(server.uri, server.auth, max_transaction_retry_time=0), graph, "User"
+        )
+    server.start()
+    assert_unfinished(server)
+    assert 0 < load(server, graph)["nodes_created"] < 6000
+    assert_holds(server, graph)
+
+
+def race(server, *loads):
+    together = threading.Barrier(len(loads))
+
+    def run(graph, mode):
+        together.wait()
+        return load(server, graph, mode=mode)
+
+    with ThreadPoolExecutor(len(loads)) as pool:
+        return list(pool.map(run, *zip(*loads, strict=True)))
+
+
+def test_two_loads_at_once_take_turns(neo4j):
+    results = race(neo4j, (ring(20), "create"), (ring(20), "create"))
+    assert sorted(result["status"] for result in results) == ["loaded", "unchanged"]
+    assert_holds(neo4j, ring(20))
+    race(neo4j, (ring(15, 2), "replace"), (ring(25, 3), "replace"))
+    assert_holds(neo4j, ring(15, 2) if read(neo4j).node_count == 15 else ring(25, 3))
+
+
+def test_a_stalled_load_that_was_taken_over_writes_no_more(neo4j, impatient):
+    with (
+        before_step(3, lambda: load(neo4j, OLD, mode="replace")),
+        pytest.raises(ExternalError, match="took over"),
+    ):
+        load(neo4j, NEW)
+    assert_holds(neo4j, OLD)
+
+
+def test_a_node_that_changes_hands_during_a_load_gets_none_of_its_edges(neo4j, notes):
+    # To the load, this is a deleted node whose internal id has been reused.
+    with before_step(4, lambda: neo4j.query("MATCH (n:User {id: 'g'}) SET n = {id: 'theirs'}")):
+        load(neo4j, NEW)
+    assert_holds(neo4j, graph_of("a>b:1 b>c:2 c>e:1 e>f:1", nodes=["theirs"]))
+    assert "Left out 1 edge" in notes()
+
+
+def test_a_relationship_made_during_a_replace_saves_its_node(neo4j):
+    load(neo4j, OLD)
+    with before_step(1, lambda: neo4j.query("MATCH (n:User {id: 'd'}) CREATE (n)-[:BOUGHT]->(:Item)")):
+        load(neo4j, NEW, mode="replace")
+    assert neo4j.query("MATCH (n:User)-[:BOUGHT]->() RETURN n.id AS id") == [{"id": "d"}]
+
+
+def test_a_read_that_a_load_overlaps_fails(neo4j):
+    load(neo4j, OLD)
+    with (
+        pytest.raises(ExternalError, match="while it was being read"),
+        undisturbed(Connection(neo4j.driver), "User"),
+    ):
+        load(neo4j, NEW, mode="replace")
