@@ -22,7 +22,7 @@ from graphinf.diffusion.models import Model, Threshold
 from graphinf.diffusion.outbreaks import check_length, solo_totals
 from graphinf.diffusion.percolation import component_totals, follower_totals, reach_totals
 from graphinf.diffusion.spreading import check_runs
-from graphinf.diffusion.threshold import solo_spreads
+from graphinf.diffusion.circle_cascades import solo_spreads
 from graphinf.errors import InputError
 from graphinf.graph import Graph
 from graphinf.notes import counted, warn

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from graphinf.compiled import Ints, inlined, kernel
+from graphinf.compiled import Ints, kernel, step
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _TABLE_BITS = 12
@@ -63,7 +63,7 @@ def failure_table(hazard: float) -> Ints:
     return np.where(settled, bounds[1:], -1).astype(np.int16)
 
 
-@inlined
+@step
 def tabled_failures(key: np.uint64, index: int, hazard: float, table: Ints) -> int:
     """Return `failures`, nearly always without taking a logarithm."""
     known = np.int64(table[bits(key, index) >> np.uint64(64 - _TABLE_BITS)])

@@ -6,7 +6,7 @@ Node numbers are unsigned here, which spares Numba's check for negative indexes.
 
 import numpy as np
 
-from graphinf.compiled import Floats, Ints, inlined, kernel
+from graphinf.compiled import Floats, Ints, kernel, step
 from graphinf.diffusion.coins import bits, uniform
 from graphinf.diffusion.contagion import Contagion
 from graphinf.diffusion.live_arcs import draw_live_arcs, with_one_chance
@@ -44,7 +44,7 @@ def component_totals(
     return totals
 
 
-@inlined
+@step
 def _root(node: int, parent: Ints) -> int:
     # Union by size keeps trees so flat that two blind steps nearly always arrive.
     node = parent[parent[node]]
@@ -119,7 +119,7 @@ def add_reach(ends: Ints, live: Ints, totals: Ints, by_node: Ints, by_arc: Ints)
         marked[node] = 0
 
 
-@inlined
+@step
 def _extend(
     node: int, reached: int, first_out: Ints, end_out: Ints, heads: Ints, marked: Ints, trail: Ints
 ) -> int:
@@ -162,7 +162,7 @@ def follower_totals(
     return totals
 
 
-@inlined
+@step
 def _drawn(shares: Floats, first: int, end: int, draw: float) -> int:
     """Return the first arc whose running share exceeds the draw. With equal weights, the guess is right."""
     arc = first + int(draw * (end - first))
