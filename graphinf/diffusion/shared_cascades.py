@@ -3,14 +3,12 @@
 A cascade only grows with its seeds, so F(A ∪ B) = F(F(A) ∪ B). Each circle is listed costliest member first,
 and circles are visited in dictionary order. Moving to the next one undoes only the members that differ, so the
 thousands of followers of one hub pay for its cascade once.
-
-Most nodes of a social network are mere followers: one node alone tips them, and they influence nobody. Their arcs
-are left out, and each is counted with its leader.
 """
 
 import numpy as np
 
 from graphinf.compiled import Ints, kernel, step
+from graphinf.diffusion.followers import without_followers
 from graphinf.diffusion.threshold import Influence, node_chunks, settle, turn_on, undo
 from graphinf.parallel import map_chunks
 
@@ -20,8 +18,9 @@ _SORTED_MEMBERS = 3
 
 def cascade_sizes(model: Influence, member_indptr: Ints, member_of: Ints) -> Ints:
     """Return |F(circle)| for each node. A node is in its own circle and in those that `member_of` lists for it."""
-    indptr, indices, units, worth, leaders = _fold_followers(*model)
-    by_cost = _costliest_first(indptr, indices, units, model.needs)
+    folded, followers, leaders = without_followers(model)
+    worth = followers + (leaders < 0)
+    by_cost = _costliest_first(folded.indptr, folded.indices, folded.units, folded.needs)
     starts, members, order = _sorted_circles(member_indptr, member_of, by_cost)
     shared = (
         indptr,
@@ -43,34 +42,6 @@ def cascade_sizes(model: Influence, member_indptr: Ints, member_of: Ints) -> Int
     ):
         sizes[order[start:stop]] = part
     return sizes
-
-
-@kernel
-def _fold_followers(
-    indptr: Ints, indices: Ints, units: Ints, needs: Ints, eager: Ints
-) -> tuple[Ints, Ints, Ints, Ints, Ints]:
-    """Return the arcs without followers, how many nodes each node counts for, and each follower's leader."""
-    size = len(needs)
-    influencers = np.zeros(size, np.int32)
-    for head in indices:
-        influencers[head] += 1
-    for node in eager:
-        influencers[node] = 0
-
-    kept_indptr, kept_indices = np.zeros(size + 1, np.int32), np.empty(len(indices), np.int32)
-    kept_units, kept = np.empty(len(indices), np.int64), 0
-    worth, leaders = np.ones(size, np.int32), np.full(size, -1, np.int32)
-    for node in range(size):
-        for arc in range(indptr[node], indptr[node + 1]):
-            head = indices[arc]
-            if influencers[head] == 1 and indptr[head] == indptr[head + 1] and units[arc] >= needs[head]:
-                worth[node] += 1
-                worth[head], leaders[head] = 0, node
-            else:
-                kept_indices[kept], kept_units[kept] = head, units[arc]
-                kept += 1
-        kept_indptr[node + 1] = kept
-    return kept_indptr, kept_indices[:kept], kept_units[:kept], worth, leaders
 
 
 @kernel

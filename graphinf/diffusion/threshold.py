@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from graphinf.compiled import Floats, Ints, kernel, step
 from graphinf.diffusion.models import Threshold, ThresholdRule
-from graphinf.graph import Arcs, Graph
-from graphinf.parallel import map_chunks, spans
+from graphinf.graph import Graph
+from graphinf.parallel import spans
 
 # Fractional weights are counted in these parts of a node's incoming weight.
 _WHOLE = 2.0**52
@@ -107,7 +107,7 @@ def settle(
 
 def cascade(graph: Graph, seeds: Ints, model: Threshold) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     """Return the round in which each node turned, and the influencer that tipped it; -1 for none."""
-    return _trace(*influence(graph, model.threshold), np.array(seeds, np.int32), _limit(model.steps))
+    return _trace(*influence(graph, model.threshold), np.array(seeds, np.int32), round_limit(model.steps))
 
 
 @kernel
@@ -137,73 +137,10 @@ def _trace(
     return rounds, causes
 
 
-def solo_spreads(graph: Graph, model: Threshold) -> Ints:
-    """Return how many nodes each node activates as the only seed, itself included."""
-    return cascades_by_round(influence(graph, model.threshold), graph.downstream, 0, model.steps)[0]
-
-
-def cascades_by_round(model: Influence, circles: Arcs, radius: int, steps: int | None) -> tuple[Ints, Ints]:
-    """Start from all within `radius` arcs of each node in `circles`; return the sizes and the depths."""
-    shared = (*model, circles.indptr, circles.indices, radius, _limit(steps))
-    parts = list(map_chunks(_from_each_circle, shared, node_chunks(len(model.needs)), "Threshold cascades"))
-    sizes, depths = np.concatenate([np.empty((2, 0), np.int64), *parts], axis=1)
-    return sizes, depths
-
-
 def node_chunks(node_count: int) -> list[tuple[int, int]]:
     """A chunk copies every node's need, so their number must not grow with the graph."""
     return spans(node_count, max(256, -(-node_count // _CHUNKS)))
 
 
-def _limit(steps: int | None) -> int:
+def round_limit(steps: int | None) -> int:
     return _NO_LIMIT if steps is None else min(steps, _NO_LIMIT)
-
-
-@kernel
-def _from_each_circle(
-    indptr: Ints,
-    indices: Ints,
-    units: Ints,
-    needs: Ints,
-    eager: Ints,
-    circle_indptr: Ints,
-    circle_indices: Ints,
-    radius: int,
-    steps: int,
-    start: int,
-    stop: int,
-) -> Ints:
-    lack, active = needs.copy(), np.empty(len(needs) + 1, np.int32)
-    found = np.empty((2, stop - start), np.int64)
-    for centre in range(start, stop):
-        count, expanded = turn_on(centre, lack, active, 0), 0
-        for _ in range(min(radius, len(needs))):
-            rim, expanded = active[expanded:count], count
-            for node in rim:
-                for arc in range(circle_indptr[node], circle_indptr[node + 1]):
-                    count = turn_on(circle_indices[arc], lack, active, count)
-
-        pushed = depth = 0
-        while depth < steps:
-            frontier_end = count
-            for node in eager[: len(eager) if depth == 0 else 0]:
-                count = turn_on(node, lack, active, count)
-            for position in range(pushed, frontier_end):
-                count = push(indptr, indices, units, active[position], lack, active, count)
-            pushed = frontier_end
-            if count == frontier_end:
-                break
-            depth += 1
-        found[0, centre - start], found[1, centre - start] = count, depth
-
-        if count > len(needs) // 64:
-            for node in range(len(needs)):
-                lack[node] = needs[node]
-            continue
-        for position in range(count):
-            lack[active[position]] = needs[active[position]]
-        for position in range(pushed):
-            node = active[position]
-            for arc in range(np.uint32(indptr[node]), np.uint32(indptr[node + 1])):
-                lack[np.uint32(indices[arc])] = needs[np.uint32(indices[arc])]
-    return found

@@ -5,9 +5,10 @@ from typing import Annotated, Literal, TypeAlias
 import numpy as np
 from pydantic import Field
 
+from graphinf.diffusion.circle_cascades import cascades_by_round
 from graphinf.diffusion.models import Steps, Threshold, ThresholdRule
 from graphinf.diffusion.shared_cascades import cascade_sizes
-from graphinf.diffusion.threshold import cascade, cascades_by_round, influence
+from graphinf.diffusion.threshold import cascade, influence
 from graphinf.graph import Arcs, Graph
 from graphinf.measures.catalogue import NAMES_ATTRIBUTE, Scores, measure
 from graphinf.measures.kshell import kshell

@@ -2,8 +2,9 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
+from graphinf.diffusion.circle_cascades import solo_spreads
 from graphinf.diffusion.models import Threshold
-from graphinf.diffusion.threshold import cascade, solo_spreads
+from graphinf.diffusion.threshold import cascade
 from tests.support.graphs import as_networkx, graph_of, graphs
 from tests.support.threshold import plain_rounds
 
