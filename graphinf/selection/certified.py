@@ -8,6 +8,7 @@ was picked. Each check of the picks draws sets of its own, and there are at most
 """
 
 import math
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -19,14 +20,14 @@ GREEDY_SHARE = 1 - 1 / math.e
 
 _ROUNDS = MOST_SETS.bit_length()
 # Sampling goes on until the picks' standard errors add up to this part of epsilon, as a share of their spread,
-_NOISE = 0.35
+_NOISE = 0.4
 # and until the spread's own standard error is this part of epsilon.
 _PRECISION = 0.1
 # The check may lose this part of epsilon.
 _CHECK_SLACK = 0.5
 _LONGEST_LEAP = 16
 # A pick is worth fixing once the sets that it meets hold this many members, and are this many.
-_HEAVY_MEMBERS = 1_000_000
+_HEAVY_MEMBERS = 2_500_000
 _HEAVY_SETS = 200
 
 
@@ -87,7 +88,7 @@ def _least_spread(pool: Pool, picks: list[int], cover: Cover, epsilon: float, ri
 
 
 def _sentinels(cover: Cover, *, pressed: bool) -> list[int]:
-    """Return the first picks that make sets large, clearly belong, and leave the greedy share provable."""
+    """Return the picks that make sets large, clearly belong, and leave the greedy share provable."""
     gains, members = cover.gains, np.diff(cover.members)
     heavy = (members >= _HEAVY_MEMBERS) & (gains >= _HEAVY_SETS)
     if pressed:
@@ -95,4 +96,4 @@ def _sentinels(cover: Cover, *, pressed: bool) -> list[int]:
     clear = gains - 3 * np.sqrt(gains) > cover.best_left
     # Once a pick is fixed, only the bounds that come after it can be taken.
     provable = cover.total >= GREEDY_SHARE * np.minimum.accumulate(cover.bounds[::-1])[::-1][1:]
-    return cover.picks[: int(np.logical_and.accumulate(heavy & clear & provable).sum())]
+    return list(compress(cover.picks, heavy & clear & provable))

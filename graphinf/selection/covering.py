@@ -35,15 +35,17 @@ class _Uncovered:
 
     def __init__(self, pool: Pool, by_node: tuple[Ints, Ints]) -> None:
         self._arrays = (pool.members, pool.starts, *by_node, np.zeros(len(pool.starts), np.bool_))
-        self._gains = np.diff(by_node[0]).astype(np.float64)
+        self.gains = np.diff(by_node[0]).astype(np.float64)
+        # Of equals, take the best connected: a search meets such a sentinel soonest.
+        self._tie_breaks = 1e-3 / (1 + pool.out_degrees)
         self.covered, self.members = [float(pool.covered)], [0.0]
 
     def scores(self) -> Floats:
-        return self._gains
+        return self.gains - self._tie_breaks
 
     def take(self, node: int) -> None:
-        self.covered.append(self.covered[-1] + self._gains[node])
-        self.members.append(self.members[-1] + _cover(*self._arrays, self._gains, node))
+        self.covered.append(self.covered[-1] + self.gains[node])
+        self.members.append(self.members[-1] + _cover(*self._arrays, self.gains, node))
 
 
 def best_cover(pool: Pool) -> tuple[Cover, float]:
@@ -58,7 +60,7 @@ def _greedy(pool: Pool, left: _Uncovered, per_cost: bool) -> Cover:
     campaign = pool.campaign
 
     def bound() -> float:
-        return left.covered[-1] + campaign.most_gain(left.scores())
+        return left.covered[-1] + campaign.most_gain(left.gains)
 
     picks, bounds, next_bound = [], [bound()], 1.0
     for node in campaign.picks(left, pool.sentinels, per_cost=per_cost, frugal=True):
@@ -72,7 +74,7 @@ def _greedy(pool: Pool, left: _Uncovered, per_cost: bool) -> Cover:
         if len(picks) >= next_bound:
             bounds[-1], next_bound = bound(), len(picks) * _BOUND_SPACING
     bounds[-1] = bound()
-    best_left = left.scores().max(where=campaign.eligible, initial=0)
+    best_left = left.gains.max(where=campaign.eligible, initial=0)
     return Cover(picks, np.array(left.covered), np.array(left.members), np.array(bounds), best_left)
 
 

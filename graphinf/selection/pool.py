@@ -32,6 +32,7 @@ class Pool:
         self.sentinels: list[int] = []
         self.members: Ints = np.empty(0, np.int32)
         self.starts: Ints = np.zeros(1, np.int64)
+        self.out_degrees = np.bincount(backward.indices, minlength=len(campaign.values))
         self._backward = backward
         self._running_values = np.cumsum(campaign.values / campaign.values.max())
         self._random_seed = random_seed

@@ -149,7 +149,8 @@ def _search(
     members[first], marks[root] = root, mark
     place, end, rim, draws = first, first + 1, first, 3
     # One clock runs along all the arcs in turn, and the arc on which it runs out is tried.
-    clock = 0.0 if rule == _HEEDS_ONE else exponential(key, 2)
+    # The next is wound up ahead, so that no branch waits for a logarithm.
+    clock, next_clock = (0.0, 0.0) if rule == _HEEDS_ONE else (exponential(key, 2), exponential(key, 3))
     while place < end:
         if place == rim:
             if not steps:
@@ -167,7 +168,8 @@ def _search(
                     clock -= hazards[node] * (last - arc)
                     break
                 arc = min(arc + int(clock / hazards[node]) + 1, last)
-                tail, clock = np.uint32(indices[np.uint64(arc - 1)]), exponential(key, draws)
+                tail = np.uint32(indices[np.uint64(arc - 1)])
+                clock, next_clock = next_clock, exponential(key, draws)
                 if rule == _BY_ARC and uniform(key, draws + 1) >= chances[arc - 1]:
                     continue
                 if rule == _BY_INFECTIOUS_TIME:

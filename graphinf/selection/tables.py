@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from graphinf.selection.selecting import Selection
@@ -22,16 +21,15 @@ def all_steps(selections: Sequence[Selection]) -> pd.DataFrame:
 
 
 def comparison(selections: Sequence[Selection]) -> pd.DataFrame:
-    """Return a row for each method, rounded for reading, without the columns that none fills."""
+    """Return a row for each method, without the columns that none fills."""
     columns = ["method", "seeds", "cost", "spread", "stderr", "guarantee", "seconds"]
     table = pd.DataFrame([figures(each) | {"seeds": len(each.seeds)} for each in selections])[columns]
-    table["guarantee"] = np.floor(1000 * table["guarantee"].astype(float)) / 1000
-    return table.dropna(axis="columns", how="all").round({"spread": 2, "stderr": 2, "seconds": 3})
+    return table.dropna(axis="columns", how="all")
 
 
 def spread_against_k(selections: Sequence[Selection]) -> pd.DataFrame:
-    """Return each method's spread at a few evenly spaced numbers of seeds, rounded for reading."""
+    """Return each method's spread at a few evenly spaced numbers of seeds."""
     spreads = pd.DataFrame({each.method: each.steps.set_index("k")["spread"] for each in selections})
     spacing = -(-len(spreads) // _SIZES_SHOWN)
     shown = (spreads.index % spacing == 0) | (spreads.index == len(spreads))
-    return spreads[shown].round(2).reset_index(allow_duplicates=True)
+    return spreads[shown].reset_index(allow_duplicates=True)

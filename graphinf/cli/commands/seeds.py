@@ -1,0 +1,149 @@
+from collections.abc import Hashable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from graphinf.cli.flags import EngineName, Running
+from graphinf.cli.output import Output, print_table
+from graphinf.cli.plot_flag import Plot
+from graphinf.cli.registry import command
+from graphinf.cli.source import Source
+from graphinf.errors import InputError
+from graphinf.notes import counted, note
+
+if TYPE_CHECKING:
+    from graphinf.enrichment.workbench import Workbench
+    from graphinf.selection.selecting import Selection
+
+
+def _campaign_flag(metavar: str, text: str) -> Any:
+    return Option(metavar=metavar, help=text, rich_help_panel="The campaign")
+
+
+@dataclass(frozen=True)
+class CampaignFlags:
+    chosen: Annotated[list[str] | None, _campaign_flag("ID", "A seed that you have already. Repeatable.")] = (
+        None
+    )
+    chosen_file: Annotated[Path | None, _campaign_flag("FILE", "Such seeds, one to a line.")] = None
+    candidate: Annotated[list[str] | None, _campaign_flag("ID", "Choose only among these. Repeatable.")] = (
+        None
+    )
+    candidates_file: Annotated[Path | None, _campaign_flag("FILE", "Candidates, one to a line.")] = None
+    exclude: Annotated[list[str] | None, _campaign_flag("ID", "Never choose this node. Repeatable.")] = None
+    exclude_file: Annotated[Path | None, _campaign_flag("FILE", "Such nodes, one to a line.")] = None
+    cost: Annotated[str | None, _campaign_flag("ATTRIBUTE", "What it costs to seed a node.")] = None
+    budget: Annotated[float | None, _campaign_flag("AMOUNT", "What the new seeds may cost in all.")] = None
+    value: Annotated[str | None, _campaign_flag("ATTRIBUTE", "What it is worth to reach a node.")] = None
+
+    @property
+    def attributes(self) -> list[str]:
+        return [name.removeprefix("@") for name in (self.cost, self.value) if name]
+
+    def arguments(self) -> dict[str, Any]:
+        limited = self.candidate or self.candidates_file
+        return {
+            "chosen": _ids(self.chosen, self.chosen_file),
+            "candidates": _ids(self.candidate, self.candidates_file) if limited else None,
+            "exclude": _ids(self.exclude, self.exclude_file),
+            "cost": self.cost,
+            "budget": self.budget,
+            "value": self.value,
+        }
+
+
+def _ids(given: list[str] | None, file: Path | None) -> list[Hashable]:
+    from graphinf.io.reading import read_ids
+
+    return [*(given or ()), *(read_ids(file) if file else ())]
+
+
+@command("seeds")
+def seeds(
+    *,
+    source: Source,
+    k: Annotated[int | None, Option("-k", metavar="N", help="How many seeds to choose.")] = None,
+    methods: Annotated[
+        list[str] | None,
+        Option(
+            "--method",
+            metavar="SPEC",
+            help="auto (the default), ris, degree_discount, prdd, prkatz, voterank, or any measure. "
+            "Repeat it to compare methods.",
+        ),
+    ] = None,
+    model: Annotated[str, Option(metavar="SPEC", help="How it spreads, such as `ic:p=wc` or `lt`.")] = "ic",
+    runs: Annotated[int, Option(min=1, metavar="N", help="Simulations that measure the seeds.")] = 1000,
+    campaign: CampaignFlags,
+    write: Annotated[
+        str | None, Option(metavar="PROPERTY", help="Store each seed's place, 1 first, in the database.")
+    ] = None,
+    overwrite: Annotated[
+        bool, Option("--overwrite", help="Let --write replace a property that graphinf did not write.")
+    ] = False,
+    out: Output,
+    figure: Plot,
+    engine: EngineName = "auto",
+    run: Running,
+) -> None:
+    """Choose whom to seed, and say how far the seeds spread and how near the optimum they are."""
+    from graphinf.diffusion.models import model_attributes, parse_model
+    from graphinf.measures.scoring import attributes_needed
+    from graphinf.selection.campaign import check_limits, plan_campaign
+    from graphinf.selection.methods import measures_among, parse_methods
+    from graphinf.selection.selecting import selection_for
+
+    specs = parse_methods(methods or ["auto"])
+    check_limits(k, campaign.cost, campaign.budget)
+    _check_write(write, overwrite, source, len(specs))
+    measures, options = measures_among(specs), campaign.arguments()
+    needed = {*campaign.attributes, *model_attributes(parse_model(model)), *attributes_needed(measures)}
+    with source.opened(sorted(needed), engine) as bench:
+        planned = plan_campaign(bench.graph, k, **options)
+        bench.scorer().plan(measures)
+        # Each method gets a scorer of its own, so that its time includes all its work.
+        selections = [
+            selection_for(bench.scorer(run.random_seed), planned, model, spec, runs, run.random_seed)
+            for spec in specs
+        ]
+        if write is not None:
+            _write_order(bench, selections[0], write, overwrite)
+    _give(selections, out)
+    figure.save(selections if len(selections) > 1 else selections[0])
+
+
+def _check_write(name: str | None, overwrite: bool, source: Source, methods: int) -> None:
+    if overwrite and name is None:
+        raise InputError("--overwrite goes with --write PROPERTY.")
+    if name is not None and source.file is not None:
+        raise InputError(
+            "--write stores a property in the database, so it needs --label. For a file, use --output."
+        )
+    if name is not None and methods > 1:
+        raise InputError("--write stores the seeds of one method. Give --method once.")
+
+
+def _write_order(bench: "Workbench", selection: "Selection", name: str, overwrite: bool) -> None:
+    bench.write(selection.steps.set_index("node")["k"].to_frame(name), overwrite=overwrite)
+    note(f"Wrote {name} on {counted(len(selection.seeds), 'seed')}.")
+
+
+def _give(selections: list["Selection"], out: Output) -> None:
+    """JSON has the first method's figures at the top, then those of all `methods`, and the CSV's rows as `steps`."""
+    from graphinf.selection.tables import all_steps, comparison, figures, spread_against_k
+
+    def show() -> None:
+        if len(selections) > 1:
+            print_table(comparison(selections))
+            print()
+            print_table(spread_against_k(selections))
+            return
+        steps = selections[0].steps
+        print_table(steps if steps["chosen"].any() else steps.drop(columns="chosen"))
+        print()
+        print(f"{selections[0]._summary()}.")
+
+    rows, methods = all_steps(selections), [figures(each) for each in selections]
+    out.record({**methods[0], "methods": methods, "steps": rows.to_dict("records")}, rows, show)
