@@ -19,22 +19,10 @@ _SORTED_MEMBERS = 3
 def cascade_sizes(model: Influence, member_indptr: Ints, member_of: Ints) -> Ints:
     """Return |F(circle)| for each node. A node is in its own circle and in those that `member_of` lists for it."""
     folded, followers, leaders = without_followers(model)
-    worth = followers + (leaders < 0)
+    worth = followers + (leaders < 0).astype(np.int32)
     by_cost = _costliest_first(folded.indptr, folded.indices, folded.units, folded.needs)
     starts, members, order = _sorted_circles(member_indptr, member_of, by_cost)
-    shared = (
-        indptr,
-        indices,
-        units,
-        model.needs,
-        model.eager,
-        worth,
-        leaders,
-        starts,
-        members,
-        by_cost,
-        order,
-    )
+    shared = (*folded, worth, leaders, starts, members, by_cost, order)
     chunks = node_chunks(len(order))
     sizes = np.empty(len(order), np.int64)
     for (start, stop), part in zip(
