@@ -63,6 +63,11 @@ def certified_picks(pool: Pool, epsilon: float, confidence: float) -> Certified:
             return Certified(picks, min(share, 1.0), not done)
 
 
+def percent_at_least(share: float) -> str:
+    """Round down, so as to claim no more than was proved."""
+    return f"{math.floor(1000 * share) / 1000:.1%}"
+
+
 def most_mean(hits: float, risk: float) -> float:
     """Return what the mean of a sum of independent trials exceeds with a chance of at most exp(−risk)."""
     return (math.sqrt(hits + risk / 2) + math.sqrt(risk / 2)) ** 2
@@ -70,7 +75,7 @@ def most_mean(hits: float, risk: float) -> float:
 
 def least_mean(hits: float, risk: float) -> float:
     """Return what the mean of a sum of independent trials is under with a chance of at most exp(−risk)."""
-    return max(0.0, (math.sqrt(hits + 2 * risk / 9) - math.sqrt(risk / 2)) ** 2 - risk / 18)
+    return max(0.0, hits + 2 * risk / 3 - math.sqrt(2 * risk * hits + (2 * risk / 3) ** 2))
 
 
 def _shortfall(cover: Cover, epsilon: float) -> float:

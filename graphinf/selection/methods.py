@@ -17,7 +17,7 @@ from graphinf.measures.prth import pruned
 from graphinf.measures.scoring import Scorer, comparable
 from graphinf.notes import counted, note, warn
 from graphinf.selection.campaign import Campaign
-from graphinf.selection.certified import certified_picks
+from graphinf.selection.certified import certified_picks, percent_at_least
 from graphinf.selection.covering import best_cover
 from graphinf.selection.heuristics import DegreeDiscount, Fixed, Votes
 from graphinf.selection.pool import MOST_SETS, Pool
@@ -67,9 +67,8 @@ def auto(
     pool = _pool(problem, memory)
     picks, share, memory_limited = certified_picks(pool, epsilon, confidence)
     if memory_limited:
-        _warn_of_limit(
-            "auto", pool, memory, f", with {share:.1%} of the optimum proved" if is_exact(model) else ""
-        )
+        proved = f", with {percent_at_least(share)} of the optimum proved"
+        _warn_of_limit("auto", pool, memory, proved if is_exact(model) else "")
     if is_exact(model):
         return Choice(picks, share, confidence, memory_limited)
     return Choice(picks, memory_limited=memory_limited)

@@ -1,7 +1,6 @@
 """Whom to seed."""
 
 import html
-import math
 import time
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -18,6 +17,7 @@ from graphinf.measures.scoring import Scorer
 from graphinf.notes import counted
 from graphinf.parallel import running
 from graphinf.selection.campaign import Attribute, Campaign, Nodes, plan_campaign
+from graphinf.selection.certified import percent_at_least
 from graphinf.selection.measuring import running_spreads
 from graphinf.selection.methods import Problem, choose, label_of, parse_method
 from graphinf.specs import Spec
@@ -53,8 +53,8 @@ class Selection:
         said = f"{counted(len(self.seeds), 'seed')} by {self.method}{cost}, spread {size} under {self.model}"
         if self.guarantee is None or self.confidence is None:
             return said
-        share = math.floor(1000 * self.guarantee) / 1000
-        return f"{said}; at least {share:.1%} of the optimum, with {100 * self.confidence:.10g}% confidence"
+        share = percent_at_least(self.guarantee)
+        return f"{said}; at least {share} of the optimum, with {100 * self.confidence:.10g}% confidence"
 
     def __repr__(self) -> str:
         return f"<Selection: {self._summary()}>"
