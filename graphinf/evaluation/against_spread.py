@@ -96,6 +96,7 @@ class Evaluation:
         baseline: str,
     ) -> None:
         self._graph, self._plan, self._rankings = graph, plan, rankings
+        self._leader_is_clear = next(iter(trials.values())).leader_is_clear
         self.scores = scores
         self.spreads = pd.DataFrame({name: each.spreads for name, each in trials.items()}, index=graph.ids)
         self.runs, self.by, self.top = plan.runs, plan.by, min(plan.top, graph.node_count)
@@ -106,8 +107,8 @@ class Evaluation:
             for name, each in trials.items()
         )
         standings = [each.standing for each in trials.values() if each.standing.order]
-        self._overall = _averaged(standings) if standings else next(iter(trials.values())).standing
-        overall = self._overall.verdict()
+        standing = _averaged(standings) if standings else next(iter(trials.values())).standing
+        overall = standing.verdict()
         self.best: str | None = overall["best"]
         self.clear: bool = overall["clear"]
         self.verdict: str = self._in_context(overall["verdict"], len(standings))
@@ -209,7 +210,8 @@ class Evaluation:
 
     def _brief(self) -> pd.DataFrame:
         """The columns of `table` that fit on a screen."""
-        return self.table[_BRIEF]
+        several = len(self.spreads.columns) > 1
+        return self.table[[name for name in _BRIEF if several or name != "model"]]
 
     def __repr__(self) -> str:
         return f"{self._brief().to_string(index=False, float_format='{:.4g}'.format)}\n\n{self.verdict}"
@@ -245,7 +247,7 @@ def evaluate(
 ) -> Evaluation:
     """Simulate each model from every node, and find the measure whose ranking predicts the spread best.
 
-    `measures` holds specs, or is a DataFrame of scores by node id; by default, seven quick measures are tried.
+    `measures` holds specs, or is a DataFrame of scores by node id; by default, eight quick measures are tried.
     `sweep` varies a parameter of the models, or else of the measures: `{"beta": [0.05, 0.1]}`. `runs` is rounded
     up to a multiple of 20. `by` decides the verdict: `tau_a`, `tau_b`, `spearman`, or `top_spread`, the mean
     spread of the best `top` nodes. `improvement` is relative to `baseline`, by default the first measure.

@@ -20,7 +20,7 @@ def usual_measures(graph: Graph | None = None) -> list[Spec]:
     degree = "degree"
     if graph is not None and graph.directed:
         degree += ":mode=in" if graph.flow == "against" else ":mode=out"
-    return parse_measures([degree, "kshell", "pagerank", "ltr", "semilocal", "ep", "ira:pool=global"])
+    return parse_measures([degree, "kshell", "pagerank", "katz", "ltr", "semilocal", "ep", "ira:pool=global"])
 
 
 def candidate_specs(graph: Graph, measures: str | Iterable[str | Spec] | None) -> list[Spec]:

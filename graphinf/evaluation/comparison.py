@@ -110,7 +110,7 @@ def compare(
     """Correlate measures with each other, and say how finely each tells nodes apart.
 
     `measures` holds specs such as `["ltr", "pagerank"]`, or is a DataFrame of scores by node id; by default,
-    seven quick measures are tried. `top` is the length of the lists whose overlap is reported.
+    eight quick measures are tried. `top` is the length of the lists whose overlap is reported.
     """
     check_request(graph, top, "compare")
     with running(workers, scheduler):

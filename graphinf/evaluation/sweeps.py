@@ -29,6 +29,13 @@ class Variant:
         spec = replace(self.spec, given={**self.spec.given, parameter: text}, alias=alias)
         return Variant(spec, self.origin, {**self.swept, parameter: spec.arguments[parameter]})
 
+    def without(self, parameter: str) -> Spec:
+        """Return the spec that it shares with the variants that differ from it in this parameter alone."""
+        variant = Variant(self.origin, self.origin)
+        for name, value in self.swept.items():
+            variant = variant if name == parameter else variant.at(name, value)
+        return variant.spec
+
 
 def parse_sweep(texts: Iterable[str]) -> dict[str, list[str]]:
     """Read `beta=0.1,0.2` and `alpha=START:STOP:STEP`, whose range includes its stop."""

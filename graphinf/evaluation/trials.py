@@ -10,7 +10,7 @@ from graphinf.compiled import Floats
 from graphinf.diffusion.coins import root_key
 from graphinf.diffusion.models import Model
 from graphinf.evaluation.correlation import Ranking, agreement, concordance, spearman, tau_a, tau_b
-from graphinf.evaluation.verdicts import BATCHES, Standing, half_means
+from graphinf.evaluation.verdicts import BATCHES, CRITICAL, Standing, half_means
 from graphinf.graph import Graph
 from graphinf.parallel import checkpoint
 
@@ -23,12 +23,17 @@ _CORRELATIONS: dict[str, Callable[[Ranking, Ranking], float]] = {
 
 @dataclass(frozen=True)
 class Trial:
-    """Each node's spread, each measure's figures, and the tau-b between two halves of the simulation."""
+    """Each node's spread, and each measure's figures.
+
+    `self_agreement` is the tau-b between two halves of the simulation. `leader_is_clear` says that the node
+    which spreads furthest is ahead of the next by more than the noise.
+    """
 
     spreads: Floats
     figures: dict[str, dict[str, Any]]
     standing: Standing
     self_agreement: float
+    leader_is_clear: bool
 
 
 class Judge:
@@ -66,8 +71,9 @@ class Judge:
         merits = np.array([each[self._by] if truth.distinct > 1 else np.nan for each in figures.values()])
         halves = np.array([self._merits(half) for half in half_means(batch_means)])
         first, second = (Ranking(half.mean(axis=0)) for half in np.split(batch_means, 2))
+        standing = Standing(self._by, list(figures), merits, halves)
         return Trial(
-            spreads, figures, Standing(self._by, list(figures), merits, halves), tau_b(first, second)
+            spreads, figures, standing, tau_b(first, second), _leads(batch_means, *truth.best_first[:2])
         )
 
     def _merits(self, spreads: Floats) -> list[float]:
@@ -88,3 +94,8 @@ class Judge:
         across = self._degrees.untied_pairs
         within = self._degrees.pairs - across
         return (concordance(x, y) - across) / within if within else np.nan
+
+
+def _leads(batch_means: Floats, node: int, other: int) -> bool:
+    gaps = batch_means[:, node] - batch_means[:, other]
+    return bool(gaps.mean() > CRITICAL * gaps.std(ddof=1) / np.sqrt(len(gaps)))

@@ -18,7 +18,7 @@ from graphinf.compiled import Floats
 BATCHES = 20
 HALVES = BATCHES - 1
 # Student's t for 95%, two-sided, with HALVES − 1 degrees of freedom.
-_CRITICAL = 2.101
+CRITICAL = 2.101
 _ROUNDING = 1e-12
 _MOST_NAMED = 3
 
@@ -62,7 +62,7 @@ class Standing:
     def rivals(self) -> list[int]:
         """Return the measures that the simulation cannot tell from the best."""
         behind, errors = self.behind()
-        return [at for at in self.order[1:] if behind[at] <= _CRITICAL * errors[at] + _ROUNDING]
+        return [at for at in self.order[1:] if behind[at] <= CRITICAL * errors[at] + _ROUNDING]
 
     def verdict(self) -> dict[str, Any]:
         """Return `best`, `runner_up`, `lead`, `stderr`, `clear` and the `verdict` in words."""

@@ -132,7 +132,7 @@ def test_a_range_is_exact_and_includes_its_stop():
         (["--model", "sri"], "Did you mean 'sir'"),
         (["-m", "degree", "--baseline", "degre"], "Did you mean 'degree'"),
         (["--plot", "figure.bmp"], ".png or .svg or .pdf"),
-        (["--plot", "nowhere/figure.png"], "no folder nowhere"),
+        (["--plot", "nowhere/figure.png"], "there is no folder"),
     ],
 )
 def test_bad_flags_are_refused_before_the_network_is_read(cli, flags, message):

@@ -24,7 +24,7 @@ def compare(
     engine: EngineName = "auto",
     run: Running,
 ) -> None:
-    """Correlate measures with each other. With no -m, seven quick ones."""
+    """Correlate measures with each other. With no -m, eight quick ones."""
     from graphinf.evaluation import comparison
     from graphinf.evaluation.candidates import check_request, usual_measures
     from graphinf.measures.scoring import attributes_needed, parse_measures
@@ -44,6 +44,7 @@ def compare(
     if show:
         out.table(result.rich_club() if show == "rich_club" else getattr(result, show))
     else:
-        tables = {name: getattr(result, name).to_dict("records") for name in ("measures", "pairs")}
-        out.record({"top": result.top, **tables}, result.pairs, for_people)
+        out.record(
+            {"top": result.top, "measures": result.measures, "pairs": result.pairs}, result.pairs, for_people
+        )
     figure.save(result, "rich_club" if show == "rich_club" else None)

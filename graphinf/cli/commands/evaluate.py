@@ -9,6 +9,7 @@ from graphinf.cli.output import Output, print_table
 from graphinf.cli.plot_flag import Plot
 from graphinf.cli.registry import command
 from graphinf.cli.source import Source
+from graphinf.io.layout import printable
 from graphinf.notes import note
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ def evaluate(
     engine: EngineName = "auto",
     run: Running,
 ) -> None:
-    """Find the measure that best predicts simulated spread here. With no -m, seven quick ones are tried."""
+    """Find the measure that best predicts simulated spread here. With no -m, eight quick ones are tried."""
     from graphinf.diffusion.models import model_attributes, parse_model
     from graphinf.evaluation.against_spread import Plan
     from graphinf.evaluation.candidates import check_request, usual_measures
@@ -100,10 +101,7 @@ def _further_table(result: "Evaluation", name: str) -> "pd.DataFrame":
 def _give(result: "Evaluation", out: Output) -> None:
     def for_people() -> None:
         print_table(result._brief())
-        print(f"\n{result.verdict}")
+        print(f"\n{printable(result.verdict)}")
 
-    fields = {
-        name: getattr(result, name) for name in ("best", "clear", "verdict", "by", "baseline", "runs", "top")
-    }
-    tables = {name: getattr(result, name).to_dict("records") for name in ("verdicts", "table")}
-    out.record(fields | tables, result.table, for_people)
+    keys = ["best", "clear", "verdict", "by", "baseline", "runs", "top", "verdicts", "table"]
+    out.record({key: getattr(result, key) for key in keys}, result.table, for_people)

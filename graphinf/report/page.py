@@ -1,0 +1,205 @@
+"""The report: one HTML page that needs nothing else."""
+
+import base64
+import hashlib
+import math
+import os
+from collections.abc import Iterable, Mapping
+from importlib import metadata, resources
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+
+from graphinf.enrichment.workbench import Workbench
+from graphinf.errors import InputError
+from graphinf.graph import Graph
+from graphinf.io.atomic import replacing
+from graphinf.measures.scoring import best_first
+from graphinf.notes import counted
+from graphinf.parallel import running
+from graphinf.report import sentences, tables
+from graphinf.report.destination import PAGE_SUFFIXES, check_destination
+from graphinf.report.evaluation_charts import MOST_DOTS
+from graphinf.report.findings import Findings, Request, investigate
+from graphinf.report.layout import Sketch, sketch
+from graphinf.report.pictures import pictures
+from graphinf.report.style import label
+
+_LONGEST_TITLE = 120
+_LONGEST_ON_CARD = 28
+
+
+class Card(NamedTuple):
+    question: str
+    answer: str
+    detail: str
+
+
+def write_report(
+    graph: Graph,
+    path: str | os.PathLike[str],
+    *,
+    title: str = "Network",
+    measures: str | Iterable[str] | None = None,
+    model: str | None = None,
+    k: int | None = None,
+    runs: int | None = None,
+    random_seed: int = 0,
+    workers: int | None = None,
+    scheduler: Any = None,
+) -> Path:
+    """Write one HTML page on who is influential, which measure to trust, whom to seed, and the network itself.
+
+    The `measures` that compete, the `model` that judges them, the number of seeds `k` and the `runs` are sized
+    to the network unless given. Returns the path.
+    """
+    if not isinstance(graph, Graph):
+        raise InputError(
+            f"write_report takes a Graph, not {type(graph).__name__}. Make one with graphinf.read."
+        )
+    check_destination(Path(path), PAGE_SUFFIXES, "report")
+    request = Request.checked(measures, model, k, runs, random_seed)
+    with running(workers, scheduler):
+        write_page(Workbench(graph), request, title, Path(path))
+    return Path(path)
+
+
+def write_page(bench: Workbench, request: Request, title: str, path: Path) -> None:
+    stats = bench.stats(random_seed=request.random_seed)
+    content = (
+        _content(investigate(bench, request), stats) if bench.graph.edge_count else _without_edges(stats)
+    )
+    script = _asset("page.js")
+    page = _template().render(
+        content,
+        title=label(title, _LONGEST_TITLE),
+        description=bench.graph.describe(),
+        facts=tables.facts(stats),
+        random_seed=request.random_seed,
+        version=metadata.version("graphinf-neo4j"),
+        style=_asset("page.css"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+    with replacing(path) as temporary:
+        temporary.write_bytes(page.encode(errors="replace"))
+
+
+def _asset(name: str) -> str:
+    return resources.files("graphinf.report").joinpath(name).read_text("utf-8")
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {
+        "amount": sentences.amount,
+        "correlation": lambda value: "–" if math.isnan(value) else f"{value:.3f}".replace("-", "−"),
+        "number": tables.number,
+        "percent": "{:.0%}".format,
+        "whole": "{:,.0f}".format,
+    }
+    return environment.from_string(_asset("page.html"))
+
+
+def _content(found: Findings, stats: Mapping[str, Any]) -> dict[str, Any]:
+    part = sketch(found.graph, found.evaluation.spreads.iloc[:, 0].to_numpy())
+    rows = tables.node_rows(found)
+    listed = "Every node" if len(rows) == found.graph.node_count else f"The top {len(rows):,} nodes"
+    return {
+        "cards": _cards(found, stats),
+        "answers": {
+            "who": sentences.who(found),
+            "model": sentences.model(found),
+            "table": f"{listed}, with its spread and its rank by each measure. Choose a heading to sort.",
+            "trust": sentences.trust(found),
+            "seed": sentences.seed(found),
+            "kind": sentences.kind(stats),
+        },
+        "pictures": pictures(found, part),
+        "rows": rows,
+        "measures": tables.measure_rows(found),
+        "best": found.evaluation.best,
+        "top": found.evaluation.top,
+        "seeds": [label(each, _LONGEST_TITLE) for each in found.selections[0].seeds],
+        "left_out": [*found.left_out, *_not_shown(found, part, len(rows))],
+    }
+
+
+def _cards(found: Findings, stats: Mapping[str, Any]) -> dict[str, Card]:
+    evaluation, chosen = found.evaluation, found.selections[0]
+    spreads = evaluation.spreads.iloc[:, 0]
+    leader = best_first(spreads)[0]
+    lead = "clear of the noise" if evaluation.clear else "with no clear lead"
+    return {
+        "who": Card(
+            "Most influential",
+            label(sentences.name_of(found.graph, leader), _LONGEST_ON_CARD)
+            if spreads.nunique() > 1
+            else "All alike",
+            f"reaches {sentences.amount(spreads.iloc[leader])} nodes alone",
+        ),
+        "trust": Card(
+            "Best measure",
+            label(evaluation.best or "None", _LONGEST_ON_CARD),
+            f"tau-a {evaluation.table['tau_a'].iloc[0]:.2f}, {lead}"
+            if evaluation.best
+            else "nothing to rank",
+        ),
+        "seed": Card(
+            f"Reach of {counted(len(chosen.seeds), 'seed')}",
+            f"{sentences.amount(chosen.spread)} nodes",
+            f"{sentences.percent(chosen.spread / stats['nodes'])} of the network",
+        ),
+        "kind": _network_card(stats),
+    }
+
+
+def _network_card(stats: Mapping[str, Any]) -> Card:
+    edges = counted(stats["edges"], "edge")
+    return Card(
+        "The network",
+        counted(stats["nodes"], "node"),
+        f"{edges}, {counted(stats['components'], 'component')}",
+    )
+
+
+def _not_shown(found: Findings, part: Sketch, rows: int) -> list[str]:
+    size = found.graph.node_count
+    said = [
+        (
+            rows < size,
+            f"The table has {rows:,} of {size:,} nodes: the {tables.MOST_BY_SPREAD} best spreaders and each "
+            f"measure's top {tables.MOST_BY_MEASURE}. The command graphinf rank scores them all.",
+        ),
+        (len(part.nodes) < size, f"The drawing has {len(part.nodes)} of {size:,} nodes."),
+        (
+            len(part.edges) < part.edges_among,
+            f"The drawing has {len(part.edges):,} of the {part.edges_among:,} ties among its nodes.",
+        ),
+        (
+            size > MOST_DOTS,
+            "The panels of rank against spread show ever fewer nodes down the ranking. Every tau is over all nodes.",
+        ),
+        (
+            found.selections[0].memory_limited,
+            "The search for seeds was cut short to save time. The command graphinf seeds searches further.",
+        ),
+    ]
+    return [sentence for applies, sentence in said if applies]
+
+
+def _without_edges(stats: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        "cards": {"kind": _network_card(stats)},
+        "answers": {
+            "who": "Nobody: with no edges, nothing can spread.",
+            "model": "If the network should have edges, check which file, label and relationship types were read.",
+            "trust": "None, since there is nothing to rank.",
+            "seed": "A seed reaches only itself, so any nodes will do.",
+            "kind": sentences.kind(stats),
+        },
+        **dict.fromkeys(("pictures", "rows", "measures", "seeds", "left_out"), ()),
+    }

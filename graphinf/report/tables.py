@@ -1,0 +1,76 @@
+"""The report's tables, as rows for the page."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from graphinf.evaluation.correlation import Ranking
+from graphinf.report.findings import Findings
+from graphinf.report.style import label
+
+MOST_BY_SPREAD = 500
+MOST_BY_MEASURE = 25
+_LONGEST_ID = 200
+
+_FACTS = {
+    "nodes": "Nodes",
+    "edges": "Edges",
+    "mean_degree": "Mean degree",
+    "components": "Components",
+    "largest_component_size": "Nodes in the largest",
+    "clustering": "Mean clustering",
+    "assortativity": "Degree assortativity",
+    "mean_distance": "Mean distance",
+    "diameter": "Diameter",
+    "main_core_size": "Nodes in the main core",
+    "ltc": "Share that the main core tips (LTC)",
+    "epidemic_threshold": "Epidemic threshold, direction ignored",
+}
+
+
+def number(value: float) -> str:
+    """Return a score to three digits, or whole if it is."""
+    return (
+        f"{value:,.0f}"
+        if (value == round(value) or abs(value) >= 1000) and abs(value) < 1e9
+        else f"{value:.3g}"
+    )
+
+
+def node_rows(found: Findings) -> list[dict[str, Any]]:
+    """Return the best spreaders and each measure's favourites, by spread. Tied nodes share the better rank."""
+    evaluation = found.evaluation
+    spreads = evaluation.spreads.iloc[:, 0].to_numpy()
+    order = Ranking(spreads).best_first
+    rankings = {name: evaluation._rankings[name] for name in evaluation.table["measure"]}
+    listed = np.concatenate(
+        [order[:MOST_BY_SPREAD], *(each.best_first[:MOST_BY_MEASURE] for each in rankings.values())]
+    )
+    nodes = order[np.isin(order, listed)]
+    ranks = np.column_stack(
+        [each.size + 1 - np.cumsum(each.level_sizes)[each.levels[nodes]] for each in rankings.values()]
+    )
+    scores = evaluation.scores[list(rankings)].to_numpy(np.float64)[nodes]
+    return [
+        {
+            "node": label(found.graph.ids[node], _LONGEST_ID),
+            "spread": float(spreads[node].round(4)),
+            "share": spreads[node] / spreads[order[0]],
+            "places": list(zip(ranks[row], scores[row], strict=True)),
+        }
+        for row, node in enumerate(nodes)
+    ]
+
+
+def measure_rows(found: Findings) -> list[Any]:
+    return found.evaluation.table.merge(found.comparison.measures, on="measure").to_dict("records")
+
+
+def facts(stats: Mapping[str, Any]) -> dict[str, str]:
+    hedges = {"mean_distance": "about ", "diameter": "at least "} if stats["distances_sampled"] else {}
+    return {
+        name: hedges.get(key, "") + number(stats[key])
+        for key, name in _FACTS.items()
+        if stats[key] is not None
+    }
