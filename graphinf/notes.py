@@ -1,9 +1,18 @@
 """Notes to the user: what was understood, assumed or left out. They go to the `graphinf` logger."""
 
 import logging
+import re
 import sys
 
 logger = logging.getLogger("graphinf")
+
+# Control codes, and the marks that reverse the direction of text.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """Spell out what a terminal would obey."""
+    return _UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
 class _StderrUnlessConfigured(logging.Handler):
@@ -11,7 +20,7 @@ class _StderrUnlessConfigured(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         if len(logger.handlers) == 1 and not logging.getLogger().handlers:
-            print(record.getMessage(), file=sys.stderr)
+            print(printable(record.getMessage()), file=sys.stderr)
 
 
 logger.addHandler(_StderrUnlessConfigured())

@@ -12,6 +12,7 @@ import graphinf
 from graphinf.cli import commands
 from graphinf.cli.registry import COMMANDS
 from graphinf.errors import GraphinfError, InputError
+from graphinf.notes import printable
 
 _INTERRUPTED = 130
 _PANELS = {
@@ -80,5 +81,5 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 def _fail(message: str, code: int) -> NoReturn:
-    print(f"error: {message}", file=sys.stderr)
+    print(*map(printable, f"error: {message}".split("\n")), sep="\n", file=sys.stderr)
     raise SystemExit(code)

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast, get_args
 
 import pandas as pd
 
@@ -11,10 +11,12 @@ from graphinf.errors import InputError, suggestion
 from graphinf.graph import Graph
 from graphinf.measures.scoring import Engine, Scorer
 from graphinf.notes import note
+from graphinf.parallel import running
 from graphinf.specs import Spec
 
 if TYPE_CHECKING:
     from graphinf.diffusion.spreading import Spread
+    from graphinf.store.cypher_engine import CypherEngine
     from graphinf.store.reading import StoredGraph
 
 EngineName: TypeAlias = Literal["auto", "gds", "local", "cypher"]
@@ -41,21 +43,49 @@ class Workbench:
             note(f"Engines: {', '.join(f'{column} {engine}' for column, engine in engines.items())}.")
         return table, engines
 
-    def spread(self, seeds: Iterable[Hashable], model: str, **options: Any) -> "Spread":
+    def spread(
+        self,
+        seeds: Iterable[Hashable],
+        model: str,
+        *,
+        workers: int | None = None,
+        scheduler: Any = None,
+        **options: Any,
+    ) -> "Spread":
         """Simulate from `seeds`; `options` are those of `graphinf.spread`."""
         from graphinf.diffusion.spreading import spread
 
-        return spread(self.graph, seeds, model, **options)
+        if cypher := self._insisted_cypher("simulate spread"):
+            return cypher.spread(seeds, model, **options)
+        return spread(self.graph, seeds, model, workers=workers, scheduler=scheduler, **options)
 
-    def stats(self, **options: Any) -> dict[str, Any]:
-        """Describe the network as a whole; `options` are those of `graphinf.stats`."""
-        from graphinf.evaluation.statistics import stats
+    def stats(
+        self, *, random_seed: int = 0, workers: int | None = None, scheduler: Any = None
+    ) -> dict[str, Any]:
+        """Describe the network as a whole, like `graphinf.stats`."""
+        from graphinf.evaluation.statistics import statistics
 
-        return stats(self.graph, **options)
+        cypher = self._insisted_cypher("describe a network")
+        with running(workers, scheduler):
+            return statistics(
+                self.graph, random_seed=random_seed, ltcs=cypher.centralization() if cypher else None
+            )
+
+    def _insisted_cypher(self, task: str) -> "CypherEngine | None":
+        """Return the Cypher engine if it was asked for. GDS has no part in what is not a measure."""
+        if self.engine and self.engine.name == "cypher":
+            return cast("CypherEngine", self.engine)
+        if self.insist:
+            raise InputError(f"The gds engine cannot {task}. Use --engine local or cypher.")
+        return None
 
     def write(self, values: pd.DataFrame, *, overwrite: bool = False) -> None:
         """Store each column as a node property. Nodes that `values` lacks, or has as null, lose it."""
-        raise NotImplementedError
+        from graphinf.enrichment.storing import store_values
+
+        if self.stored is None:
+            raise InputError("Only a database source can be written to. Load the file, then use --label.")
+        store_values(self.stored, values, overwrite=overwrite)
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from graphinf.notes import counted, note
 from graphinf.store.connection import Connection
 from graphinf.store.edges import Edges, query_edges, read_relationships, run_query
 from graphinf.store.names import quote
+from graphinf.store.networks import undisturbed
 from graphinf.store.nodes import read_keys, read_properties
 from graphinf.store.selection import Selection, resolve
 
@@ -31,7 +32,13 @@ class StoredGraph:
 
 def read_graph(connection: Connection, selection: Selection, attributes: Sequence[str] = ()) -> StoredGraph:
     """Read the selection, with those of the node properties in `attributes` that any node has."""
-    selection = resolve(connection, selection)
+    with undisturbed(connection, selection.label):
+        stored = _read(connection, resolve(connection, selection), attributes)
+    note(f"{selection.label}: {stored.graph.describe()}.")
+    return stored
+
+
+def _read(connection: Connection, selection: Selection, attributes: Sequence[str]) -> StoredGraph:
     if selection.query is None:
         keys = read_keys(connection, selection)
         edges = read_relationships(connection, selection, keys.index.to_numpy())
@@ -50,7 +57,6 @@ def read_graph(connection: Connection, selection: Selection, attributes: Sequenc
     if attributes:
         table = read_properties(connection, selection, internal_ids, attributes)
         graph = graph.with_attributes(table.dropna(axis=1, how="all").set_axis(graph.ids))
-    note(f"{selection.label}: {graph.describe()}.")
     return StoredGraph(graph, connection, selection, internal_ids)
 
 

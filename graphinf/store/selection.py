@@ -63,7 +63,7 @@ def resolve(connection: Connection, selection: Selection) -> Selection:
 
 
 def _with_remembered(connection: Connection, selection: Selection) -> Selection:
-    loaded = loaded_network(connection, selection.label)
+    loaded = loaded_network(connection, selection.label, selection.types)
     if loaded is None or selection.query is not None or selection.types not in ((), (loaded.type,)):
         known = _names(connection, "relationshipTypes") if selection.types else []
         for name in selection.types:

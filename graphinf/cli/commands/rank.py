@@ -3,7 +3,7 @@ from typing import Annotated
 from typer import Option
 
 from graphinf.cli.flags import EngineName, Measures, Running
-from graphinf.cli.output import Output
+from graphinf.cli.output import NodeOutput
 from graphinf.cli.registry import command
 from graphinf.cli.source import Source
 from graphinf.notes import note
@@ -19,7 +19,7 @@ def rank(
     top: Annotated[
         int | None, Option(min=1, metavar="N", help="Only the best N. A table shows 20; other formats, all.")
     ] = None,
-    out: Output,
+    out: NodeOutput,
     engine: EngineName = "auto",
     run: Running,
 ) -> None:
