@@ -4,12 +4,13 @@ from typing import Literal
 
 import numpy as np
 
-from graphinf.errors import InputError
 from graphinf.graph import Graph
 from graphinf.measures.catalogue import Scores, measure
+from graphinf.measures.scaling import refusing_overflow
 
 
 @measure("degree")
+@refusing_overflow("degree", "Scale the weights down.")
 def degree(
     graph: Graph,
     *,
@@ -25,6 +26,7 @@ def degree(
     Weights: ignored, unless `weighted=true`.
     Cost: linear.
     Source: Freeman (1978), Centrality in social networks: conceptual clarification.
+
     Parameters:
         mode: which arcs of a directed graph count: `total`, `in` or `out`.
         normalized: divide by n − 1.
@@ -33,11 +35,8 @@ def degree(
     arcs, size = graph.out_arcs, graph.node_count
     weights = arcs.weights if weighted else None
     totals = np.zeros(size, np.float64 if weighted else np.int64)
-    with np.errstate(over="ignore"):
-        if mode != "in" or not graph.directed:
-            totals += np.bincount(arcs.tails(), weights, size) if weighted else arcs.degrees()
-        if mode != "out" and graph.directed:
-            totals += np.bincount(arcs.indices, weights, size)
-    if not np.isfinite(totals).all():
-        raise InputError("degree: a node's weights add up to infinity. Scale the weights down.")
+    if mode != "in" or not graph.directed:
+        totals += np.bincount(arcs.tails(), weights, size) if weighted else arcs.degrees()
+    if mode != "out" and graph.directed:
+        totals += np.bincount(arcs.indices, weights, size)
     return graph.series(totals / max(size - 1, 1) if normalized else totals)

@@ -8,6 +8,7 @@ from pydantic import Field
 from graphinf.errors import InputError
 from graphinf.graph import Graph
 from graphinf.measures.catalogue import Scores, measure
+from graphinf.measures.scaling import refusing_overflow, unit_length
 from graphinf.measures.spectrum import leading
 from graphinf.measures.walks import walk_sums
 
@@ -16,6 +17,7 @@ _USUAL_SHARE_OF_BOUND = 0.9
 
 
 @measure("katz")
+@refusing_overflow("katz", "Choose a smaller alpha.")
 def katz(
     graph: Graph,
     *,
@@ -31,16 +33,14 @@ def katz(
     Weights: ignored.
     Cost: one eigenvalue, then up to a few hundred passes over the edges; more as α nears 1/λ.
     Source: Katz (1953), A new status index derived from sociometric analysis.
+
     Parameters:
         alpha: what each step keeps; by default the smaller of 0.1 and 0.9/λ.
         beta: what each node starts with. The scaling cancels it.
     """
     alpha, radius = _alpha_and_radius(graph, alpha)
     sums = walk_sums(graph, np.full(len(graph.in_arcs.indices), alpha), alpha * radius, "katz")
-    if not np.isfinite(sums).all():
-        raise InputError(f"katz: with alpha={alpha:g} the scores overflow. Choose a smaller alpha.")
-    sums /= sums.max(initial=1)
-    return graph.series(sums / np.sqrt(np.square(sums).sum()))
+    return graph.series(unit_length(sums))
 
 
 def katz_alpha(graph: Graph, alpha: float | None) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graphinf.compiled import Ints, kernel
+from graphinf.compiled import Ints, kernel, step
 from graphinf.graph import Graph
 from graphinf.measures.catalogue import Scores, measure
 
@@ -19,15 +19,19 @@ def kshell(graph: Graph) -> Scores:
     Cost: linear.
     Source: Kitsak et al. (2010), Identification of influential spreaders in complex networks.
     """
-    return graph.series(_core_numbers(*graph.out_arcs[:2], *graph.in_arcs[:2], graph.directed))
+    return graph.series(
+        _core_numbers(*graph.out_arcs[:2], *graph.in_arcs[:2], graph.directed).astype(np.int64)
+    )
 
 
 @kernel
 def _core_numbers(out_ptr: Ints, heads: Ints, in_ptr: Ints, tails: Ints, directed: bool) -> Ints:
     """Peel shell by shell. A node is scanned once for each shell up to its own, which is at most its degree."""
-    degrees = np.diff(out_ptr) + np.diff(in_ptr) if directed else np.diff(out_ptr)
-    left = np.arange(len(degrees), dtype=np.int32)
-    peeled = np.empty(len(degrees) + 1, np.int32)
+    size = len(out_ptr) - 1
+    degrees, left, peeled = np.empty(size, np.int32), np.empty(size, np.uint32), np.empty(size + 1, np.uint32)
+    for node in range(size):
+        degrees[node] = out_ptr[node + 1] - out_ptr[node] + directed * (in_ptr[node + 1] - in_ptr[node])
+        left[node] = node
     shell = 0
     while len(left):
         kept = count = done = 0
@@ -38,15 +42,20 @@ def _core_numbers(out_ptr: Ints, heads: Ints, in_ptr: Ints, tails: Ints, directe
             count += degrees[node] == shell
         left = left[:kept]
         while done < count:
-            node = peeled[done]
+            count = _lower(out_ptr, heads, peeled[done], shell, degrees, peeled, count)
+            if directed:
+                count = _lower(in_ptr, tails, peeled[done], shell, degrees, peeled, count)
             done += 1
-            for indptr, ends in ((out_ptr, heads), (in_ptr, tails)):
-                for arc in range(indptr[node], indptr[node + 1]):
-                    other = peeled[count] = ends[arc]
-                    before = degrees[other]
-                    degrees[other] = before - (before > shell)
-                    count += before == shell + 1
-                if not directed:
-                    break
         shell += 1
-    return degrees.astype(np.int64)
+    return degrees
+
+
+@step
+def _lower(indptr: Ints, ends: Ints, node: int, shell: int, degrees: Ints, peeled: Ints, count: int) -> int:
+    """Take a peeled node's arcs from its neighbours' degrees, and list those that fall into this shell."""
+    for arc in range(np.uint32(indptr[node]), np.uint32(indptr[node + 1])):
+        other = peeled[np.uint32(count)] = np.uint32(ends[arc])
+        before = degrees[other]
+        degrees[other] = before - (before > shell)
+        count += before == shell + 1
+    return count

@@ -8,6 +8,7 @@ import numpy as np
 from graphinf.graph import Arcs, Graph
 from graphinf.measures.catalogue import Scores, measure
 from graphinf.measures.pagerank import Damping, pagerank
+from graphinf.measures.undirected import undirected
 
 # Values that are equal on paper differ by the error of the scores behind them.
 _ROUNDING = 1e-11
@@ -24,10 +25,11 @@ def prth(graph: Graph, *, damping: Damping = 0.85) -> Scores:
     Weights: ignored.
     Cost: PageRank twice.
     Source: Algorithm 1 of the paper that proposes PRTH and PRDD for influence maximisation.
+
     Parameters:
         damping: as in `pagerank`, for both rounds.
     """
-    plain = replace(graph, out_arcs=graph.ties, directed=False, weighted=False) if graph.directed else graph
+    plain = undirected(graph)
     first = pagerank(plain, damping=damping, weighted=False)
     return pagerank(pruned(plain, first), damping=damping, weighted=False)
 

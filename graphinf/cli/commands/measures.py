@@ -1,0 +1,67 @@
+import shutil
+import textwrap
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument
+
+from graphinf.cli.flags import Quiet
+from graphinf.cli.output import Output, print_table
+from graphinf.cli.output import _print as print_text
+from graphinf.cli.registry import command
+from graphinf.notes import note
+
+if TYPE_CHECKING:
+    from graphinf.measures.descriptions import Description
+
+_WIDEST = 100
+
+
+@command("measures")
+def measures(
+    *,
+    name: Annotated[str | None, Argument(metavar="NAME", help="Describe this measure in full.")] = None,
+    out: Output,
+    quiet: Quiet,
+) -> None:
+    """List the measures and the question each answers, or give one's formula, parameters, cost and source."""
+    import pandas as pd
+
+    from graphinf.measures.descriptions import describe, describe_all
+    from graphinf.specs import Spec
+
+    if name is not None:
+        one = describe(Spec.parse(name).name)
+        out.record(asdict(one), pd.DataFrame([_row(one)]), lambda: print_text(_in_full(one)))
+        return
+    every = describe_all()
+    rows = pd.DataFrame(map(_row, every))
+    out.record(list(map(asdict, every)), rows, lambda: print_table(rows[["name", "question"]]))
+    if out.for_people:
+        note("`graphinf measures NAME` gives one in full. Use it as -m NAME, or -m NAME:key=value,key=value.")
+
+
+def _row(measure: "Description") -> dict[str, Any]:
+    return asdict(measure) | {"parameters": ", ".join(each.setting for each in measure.parameters)}
+
+
+def _in_full(measure: "Description") -> str:
+    width = min(shutil.get_terminal_size().columns, _WIDEST)
+
+    def listed(items: dict[str, str]) -> str:
+        margin = max(map(len, items)) + 2
+        return "\n".join(
+            textwrap.fill(text, width, initial_indent=key.ljust(margin), subsequent_indent=" " * margin)
+            for key, text in items.items()
+        )
+
+    parts = [
+        textwrap.fill(each, width)
+        for each in [f"{measure.name}: {measure.question}", *measure.formula.split("\n\n")]
+    ]
+    if measure.parameters:
+        parts.append(
+            "Parameters\n" + listed({f"  {each.setting}": each.meaning for each in measure.parameters})
+        )
+    parts.append(listed({**measure.facts, "Python": f"graphinf.{measure.function}(graph)"}))
+    return "\n\n".join(parts)

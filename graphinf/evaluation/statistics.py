@@ -1,0 +1,109 @@
+"""A network as a whole: its size, degrees, distances, core and centralization."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from graphinf.diffusion.models import epidemic_threshold
+from graphinf.errors import InputError
+from graphinf.graph import Arcs, Graph
+from graphinf.measures.clustering import clustering
+from graphinf.measures.degree import degree
+from graphinf.measures.distances import arrivals
+from graphinf.measures.kshell import kshell
+from graphinf.measures.ltr import centralization
+from graphinf.measures.sources import sample
+from graphinf.parallel import running
+
+# Distances are exact while nodes times arcs stay under this, and else come from a sample of sources.
+_MOST_EXACT_STEPS = 2e9
+_SAMPLED_SOURCES = 512
+_OUTLIERS = 64
+
+
+def stats(
+    graph: Graph, *, random_seed: int = 0, workers: int | None = None, scheduler: Any = None
+) -> dict[str, Any]:
+    """Describe the network as a whole, in plain numbers; what is undefined for it is None.
+
+    Clustering, assortativity, heterogeneity, distances and the epidemic threshold ignore direction. On a large
+    network `distances_sampled` is true: `mean_distance` is then an estimate, and `diameter` a lower bound.
+    """
+    if not isinstance(graph, Graph):
+        raise InputError(f"stats takes a Graph, not {type(graph).__name__}. Make one with graphinf.read.")
+    with running(workers, scheduler):
+        return statistics(graph, random_seed=random_seed)
+
+
+def statistics(
+    graph: Graph, *, random_seed: int = 0, ltcs: tuple[float, float] | None = None
+) -> dict[str, Any]:
+    """Do the work of `stats`. `ltcs` are `ltc` and `ltc_with_neighbors`, if another engine has found them."""
+    size, arc_count = graph.node_count, len(graph.out_arcs.indices)
+    components, shells = np.bincount(graph.components()), kshell(graph).to_numpy()
+    neighbors = graph.ties.degrees().astype(np.float64)
+    threshold = epidemic_threshold(graph)
+    ltc, ltc_with_neighbors = ltcs or centralization(graph)
+    return {
+        "nodes": size,
+        "edges": graph.edge_count,
+        "directed": graph.directed,
+        "weighted": graph.weighted,
+        "density": _ratio(arc_count, size * (size - 1)),
+        "mean_degree": _ratio(arc_count, size),
+        "max_degree": _largest(degree(graph)),
+        "max_in_degree": _largest(graph.in_arcs.degrees()) if graph.directed else None,
+        "max_out_degree": _largest(graph.out_arcs.degrees()) if graph.directed else None,
+        "components": len(components),
+        "largest_component_size": _largest(components),
+        "clustering": _ratio(clustering(graph).sum(), size),
+        "weighted_clustering": _ratio(clustering(graph, weighted=True).sum(), size)
+        if graph.weighted
+        else None,
+        "assortativity": _assortativity(graph.ties),
+        "degree_heterogeneity": _ratio(size * np.square(neighbors).sum(), neighbors.sum() ** 2),
+        **_distances(graph.ties, random_seed),
+        "epidemic_threshold": threshold if math.isfinite(threshold) else None,
+        "main_core_k": _largest(shells),
+        "main_core_size": int(np.count_nonzero(shells == _largest(shells))),
+        "ltc": ltc,
+        "ltc_with_neighbors": ltc_with_neighbors,
+    }
+
+
+def _ratio(part: Any, whole: Any) -> float | None:
+    return float(part / whole) if whole else None
+
+
+def _largest(counts: Any) -> int:
+    return int(np.asarray(counts).max(initial=0))
+
+
+def _assortativity(ties: Arcs) -> float | None:
+    """Pearson's correlation between the degrees at the two ends of an edge."""
+    if not len(ties.indices):
+        return None
+    degrees = ties.degrees()
+    deviations = degrees - degrees[ties.indices].mean()
+    here, there = np.repeat(deviations, degrees), deviations[ties.indices]
+    return _ratio((here * there).sum(), (here * here).sum())
+
+
+def _distances(ties: Arcs, random_seed: int) -> dict[str, Any]:
+    """Take the mean and the longest of the distances between nodes that have a path."""
+    sources = np.flatnonzero(ties.degrees()).astype(np.int32)
+    sampled = len(sources) > _SAMPLED_SOURCES and len(sources) * len(ties.indices) > _MOST_EXACT_STEPS
+    if sampled:
+        sources = sources[sample(len(sources), _SAMPLED_SOURCES, random_seed)]
+    steps = np.arange(len(ties.indptr), dtype=np.float64)
+    counts, totals, farthest = arrivals(ties, sources, steps, "distances")
+    if sampled:
+        # The nodes farthest from the sample are the likeliest ends of a longest path.
+        outliers = np.argsort(farthest, kind="stable")[-_OUTLIERS:].astype(np.int32)
+        farthest = arrivals(ties, outliers, steps, "diameter").farthest
+    return {
+        "mean_distance": _ratio(totals.sum(), counts.sum()),
+        "diameter": _largest(farthest) or None,
+        "distances_sampled": sampled,
+    }

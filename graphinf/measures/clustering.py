@@ -1,0 +1,58 @@
+"""The local clustering coefficient."""
+
+import numpy as np
+
+from graphinf.compiled import Floats, Ints, kernel
+from graphinf.graph import Graph
+from graphinf.measures.catalogue import Scores, measure
+from graphinf.measures.sources import chunks_by_cost
+from graphinf.parallel import map_chunks
+
+
+@measure("clustering")
+def clustering(graph: Graph, *, weighted: bool = False) -> Scores:
+    """How many of a node's neighbours are tied to each other?
+
+    The triangles at a node, divided by its pairs of neighbours; 0 with fewer than two neighbours. Its mean is
+    the average clustering coefficient (ACC). Table 2 of Chen et al. (2012) lists half this value.
+
+    Direction: ignored; the weights of a mutual pair add up.
+    Weights: ignored, unless `weighted=true`.
+    Cost: m^1.5 at worst, and near linear on most networks.
+    Source: Watts and Strogatz (1998); weighted as in Riquelme et al. (2018) and NetworkX.
+
+    Parameters:
+        weighted: count each triangle as the geometric mean of its weights, relative to the largest weight.
+    """
+    ties, size = graph.ties, graph.node_count
+    degrees, tails = ties.degrees(), ties.tails()
+    # Each edge points at its busier end, so that no node has many arcs and each triangle is met once.
+    rank = degrees * size + np.arange(size)
+    upward = rank[tails] < rank[ties.indices]
+    tails, heads, weights = tails[upward], ties.indices[upward], ties.weights[upward]
+    roots = np.cbrt(weights) / np.cbrt(weights.max(initial=0)) if weighted else np.ones(len(heads))
+    counts = np.bincount(tails, minlength=size)
+    chunks = chunks_by_cost(1.0 + np.bincount(tails, counts[heads], size))
+    shared = (np.r_[0, np.cumsum(counts)], heads, roots)
+    triangles = sum(map_chunks(_triangles, shared, chunks, "clustering"), np.zeros(size))
+    return graph.series(2 * triangles / np.maximum(degrees * (degrees - 1), 1))
+
+
+@kernel
+def _triangles(indptr: Ints, heads: Ints, roots: Floats, start: int, stop: int) -> Floats:
+    triangles, closing = np.zeros(len(indptr) - 1), np.zeros(len(indptr) - 1)
+    for first in range(start, stop):
+        for arc in range(indptr[first], indptr[first + 1]):
+            closing[heads[arc]] = roots[arc]
+        for arc in range(indptr[first], indptr[first + 1]):
+            second, on_arc = heads[arc], 0.0
+            for onward in range(indptr[second], indptr[second + 1]):
+                third = np.uint32(heads[onward])
+                value = roots[arc] * roots[onward] * closing[third]
+                triangles[third] += value
+                on_arc += value
+            triangles[first] += on_arc
+            triangles[second] += on_arc
+        for arc in range(indptr[first], indptr[first + 1]):
+            closing[heads[arc]] = 0
+    return triangles

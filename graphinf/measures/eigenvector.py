@@ -1,0 +1,76 @@
+"""Eigenvector centrality, well defined on any graph."""
+
+from typing import Any
+
+import numpy as np
+
+from graphinf.compiled import Floats
+from graphinf.graph import Graph
+from graphinf.measures.catalogue import Scores, measure
+from graphinf.measures.scaling import refusing_overflow, unit_length
+from graphinf.measures.spectrum import Leading, leading
+from graphinf.measures.walks import walk_sums
+from graphinf.notes import note
+from graphinf.parallel import checkpoint
+
+
+@measure("eigenvector")
+@refusing_overflow("eigenvector", "Try pagerank.")
+def eigenvector(graph: Graph) -> Scores:
+    """Who is pointed at by nodes that are central themselves?
+
+    λx = Aᵀx for the largest eigenvalue λ of the adjacency matrix A, at unit L2 norm. Where several vectors fit,
+    it is the one that x ← x + Aᵀx tends to from equal scores. Nodes that the densest part of the network does
+    not reach score 0.
+
+    Direction: a node gains from the nodes that point at it.
+    Weights: ignored.
+    Cost: up to a few hundred passes over the edges.
+    Source: Bonacich (1972), Factoring and weighting approaches to status scores and clique identification.
+    """
+    incoming = graph.in_arcs.matrix(weighted=False)
+    right = leading(incoming)
+    if not right.radii.any():
+        if graph.edge_count:
+            note(
+                "eigenvector: with no cycle in the network, only the ends of its longest paths score. Try katz."
+            )
+        return graph.series(_ends_of_longest_paths(incoming))
+    if graph.directed:
+        return graph.series(_downstream_of_dominant(graph, incoming, right))
+    return graph.series(unit_length(_projected(np.ones(graph.node_count), right, right.vector)))
+
+
+def _ends_of_longest_paths(incoming: Any) -> Floats:
+    scores = np.ones(incoming.shape[0])
+    while (longer := incoming @ scores).any():
+        checkpoint()
+        scores = longer / longer.max()
+    return unit_length(scores)
+
+
+def _projected(values: Floats, right: Leading, left: Floats) -> Floats:
+    """Return the multiple of each dominant component's eigenvector that `values` feed."""
+    overlap = np.maximum(right.component_sums(left * right.vector), 1e-300)
+    return right.dominant() * right.vector * right.component_sums(left * values) / overlap
+
+
+def _downstream_of_dominant(graph: Graph, incoming: Any, right: Leading) -> Floats:
+    """A dominant component that another feeds outgrows it, so only the last of the longest chains keep a score."""
+    dominant, radius = right.dominant(), right.radii.max()
+    heads, tails = graph.in_arcs.tails(), graph.in_arcs.indices
+    factors = ~dominant[heads] / radius
+    between = graph.in_arcs._replace(weights=(right.labels[heads] != right.labels[tails]) * 1.0).matrix()
+
+    def carried(values: Floats) -> Floats:
+        return walk_sums(graph, factors, 1, "eigenvector", values)
+
+    if np.ptp(right.labels[dominant]) == 0:
+        return unit_length(carried(dominant * right.vector))
+    left = leading(incoming.T.tocsr()).vector
+    arriving = 1 + between @ carried(~dominant / radius)
+    while True:
+        scores = unit_length(carried(_projected(arriving, right, left)))
+        arriving = dominant * (between @ scores)
+        if not arriving.any():
+            return scores

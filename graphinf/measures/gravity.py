@@ -1,0 +1,70 @@
+"""Measures that add up what lies within a radius of a node: gravity and collective influence."""
+
+from typing import Annotated, TypeAlias
+
+import numpy as np
+from pydantic import Field
+
+from graphinf.compiled import Floats
+from graphinf.graph import Graph
+from graphinf.measures.catalogue import NAMES_BASE, Scores, base_values, measure
+from graphinf.measures.distances import arrivals
+from graphinf.measures.scaling import refusing_overflow
+from graphinf.measures.sources import SLOW_IN_BATCHES, search_costs
+from graphinf.notes import note
+
+Radius: TypeAlias = Annotated[int, Field(ge=1)]
+
+
+@measure("gravity")
+@refusing_overflow("gravity", "Scale the base down.")
+def gravity(
+    graph: Graph, *, radius: Radius = 2, base: Annotated[str | Scores | None, NAMES_BASE] = None
+) -> Scores:
+    """Who is heavy, and close to other heavy nodes?
+
+    The local gravity model: Σ mass(i)·mass(j) / d(i, j)² over the nodes j within `radius` steps of i. A node's
+    mass is its number of neighbours. `base=kshell,radius=3` is the earlier form of Ma et al.
+
+    Direction: ignored.
+    Weights: ignored.
+    Cost: a search to `radius` from every node, 64 at a time.
+    Source: Li, Ren, Ma, Liu, Zhang and Zhou (2019), Identifying influential spreaders by gravity model; Ma, Ma,
+        Zhang and Wang (2016), Identifying influential spreaders in complex networks based on gravity formula.
+
+    Parameters:
+        radius: the largest distance that counts.
+        base: another mass: a measure, a node attribute or a Series.
+    """
+    masses = graph.ties.degrees().astype(np.float64) if base is None else base_values(graph, base)
+    worth = 1 / np.maximum(np.arange(min(radius, graph.node_count) + 1), 1) ** 2
+    return graph.series(masses * _surroundings(graph, masses, worth, "gravity"))
+
+
+@measure("collective_influence")
+def collective_influence(graph: Graph, *, radius: Radius = 2) -> Scores:
+    """Whose removal would do most to break the network apart?
+
+    (k(i) − 1) · Σ (k(j) − 1) over the nodes j exactly `radius` steps from i, where k is the number of
+    neighbours. This is the score on the whole network; the paper goes on to remove the best node and score again.
+
+    Direction: ignored.
+    Weights: ignored.
+    Cost: a search to `radius` from every node, 64 at a time.
+    Source: Morone and Makse (2015), Influence maximization in complex networks through optimal percolation.
+
+    Parameters:
+        radius: the distance of the frontier, the paper's ℓ.
+    """
+    onward = np.maximum(graph.ties.degrees() - 1, 0)
+    worth = np.zeros(min(radius, graph.node_count) + 1)
+    worth[-1] = 1
+    frontier = _surroundings(graph, onward.astype(np.float64), worth, "collective_influence")
+    return graph.series(onward * frontier.astype(np.int64))
+
+
+def _surroundings(graph: Graph, masses: Floats, worth: Floats, name: str) -> Floats:
+    sources, radius = np.flatnonzero(masses).astype(np.int32), len(worth) - 1
+    if radius > 2 and search_costs(graph.ties, sources, radius).sum() > SLOW_IN_BATCHES:
+        note(f"With this radius, {name} searches much of the network from each node. radius=2 is quicker.")
+    return arrivals(graph.ties, sources, worth, name, masses).totals

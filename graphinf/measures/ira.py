@@ -1,0 +1,80 @@
+"""Iterative resource allocation, in closed form."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from graphinf.compiled import Floats, Ints
+from graphinf.graph import Graph
+from graphinf.measures.catalogue import Base, Scores, base_values, measure
+from graphinf.notes import note
+
+
+@measure("ira")
+def ira(
+    graph: Graph,
+    *,
+    base: Base = "kshell",
+    alpha: Annotated[float, Field(ge=0, le=1_000_000)] = 1.0,
+    pool: Literal["component", "global"] = "component",
+) -> Scores:
+    """Where does a resource gather if everyone keeps passing it to their most central neighbours?
+
+    Each node starts with one unit, and at each step shares out all that it holds in proportion to its
+    neighbours' θ^α, where θ is the base. The limit needs no iteration: I(i) ∝ θ(i)^α · Σ θ(j)^α over the
+    neighbours j. On a bipartite network, where the steps swing back and forth, this is their average.
+
+    A node of base 0 passes its unit on and receives nothing. A node with no neighbour of positive base keeps
+    what it holds; under `pool=global` it scores 0. Scores sum to n.
+
+    Direction: ignored, though the base may use it.
+    Weights: ignored, though the base may use them.
+    Cost: linear, after the base.
+    Source: Ren, Zeng, Chen, Liao and Liu (2014), Iterative resource allocation for ranking spreaders in complex
+        networks.
+
+    Parameters:
+        base: θ: a measure, a node attribute or a Series.
+        alpha: the higher it is, the more goes to the most central neighbour.
+        pool: with `component`, each component keeps its own units, as in the paper's process, so small ones can
+            outrank the fringe of the largest. `global` scales the formula over the whole network.
+    """
+    values, size = base_values(graph, base), graph.node_count
+    receives = values > 0
+    # Logarithms throughout, since θ^α overflows long before the shares do.
+    pulls = alpha * np.log(np.where(receives, values, 1))
+    open_arcs = receives[graph.ties.indices]
+    givers, takers = graph.ties.tails()[open_arcs], graph.ties.indices[open_arcs]
+    shares, around = _shares(pulls[takers], givers, size)
+    circulating = np.flatnonzero(receives & (around > -np.inf))
+    levels = (pulls + around)[circulating]
+
+    if pool == "global" and len(circulating):
+        scores = np.zeros(size)
+        scores[circulating] = size * _shares(levels, np.zeros_like(circulating), 1)[0]
+        return graph.series(scores)
+
+    passing = ~receives[givers]
+    held = (receives | (around == -np.inf)) + np.bincount(takers[passing], shares[passing], size).astype(
+        np.float64
+    )
+    labels = np.zeros(size, np.int32)
+    labels[receives] = (graph if receives.all() else graph.subgraph(receives)).components()
+    if pool == "component" and len(circulating) and (labels.any() or held[~receives].any()):
+        note(
+            "ira: the resource stays within each part of this disconnected network, so small parts can outrank "
+            "the fringe of the largest. To rank across them, say ira:pool=global."
+        )
+    labels = labels[circulating]
+    held[circulating] = np.bincount(labels, held[circulating])[labels] * _shares(levels, labels, size)[0]
+    return graph.series(held)
+
+
+def _shares(logs: Floats, groups: Ints, group_count: int) -> tuple[Floats, Floats]:
+    """Given logarithms of amounts, return each amount's share of its group, and the logarithm of each total."""
+    peaks = np.full(group_count, -np.inf)
+    np.maximum.at(peaks, groups, logs)
+    amounts = np.exp(logs - peaks[groups])
+    totals = np.maximum(np.bincount(groups, amounts, group_count), 1)
+    return amounts / totals[groups], peaks + np.log(totals)

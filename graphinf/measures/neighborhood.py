@@ -1,0 +1,45 @@
+"""Measures that read a node's neighbours' degrees or shells."""
+
+import numpy as np
+
+from graphinf.graph import Graph
+from graphinf.measures.catalogue import Scores, measure
+from graphinf.measures.kshell import kshell
+from graphinf.measures.undirected import undirected
+
+
+@measure("hindex")
+def hindex(graph: Graph) -> Scores:
+    """Who has many neighbours that have many neighbours?
+
+    The largest h such that the node has at least h neighbours, each with at least h neighbours of its own.
+
+    Direction: ignored.
+    Weights: ignored.
+    Cost: one sort of the edges.
+    Source: Lü, Zhou, Zhang and Stanley (2016), The H-index of a network node and its relation to degree and
+        coreness.
+    """
+    ties, size = graph.ties, graph.node_count
+    tails = ties.tails()
+    offsets = tails.astype(np.int64) * size
+    descending = offsets - np.sort(offsets - ties.degrees()[ties.indices])
+    ranks = np.arange(1, len(tails) + 1) - ties.indptr[tails]
+    return graph.series(np.bincount(tails[descending >= ranks], minlength=size))
+
+
+@measure("neighborhood_coreness")
+def neighborhood_coreness(graph: Graph) -> Scores:
+    """Whose neighbours are surrounded by the core?
+
+    Extended neighbourhood coreness. Cnc(u) adds up the k-shells of the neighbours of u, and the score of v
+    adds up Cnc over the neighbours of v.
+
+    Direction: ignored, in the shells too.
+    Weights: ignored.
+    Cost: linear.
+    Source: Bae and Kim (2014), Identifying and ranking influential spreaders in complex networks by
+        neighborhood coreness.
+    """
+    ties = graph.ties.matrix(weighted=False).astype(np.int64)
+    return graph.series(ties @ (ties @ kshell(undirected(graph)).to_numpy()))

@@ -1,0 +1,87 @@
+"""P-centrality, its extended form, and node power, their usual base."""
+
+import numpy as np
+
+from graphinf.compiled import Floats
+from graphinf.graph import Arcs, Graph
+from graphinf.measures.catalogue import Base, Scores, base_values, measure
+from graphinf.measures.kshell import kshell
+from graphinf.measures.scaling import refusing_overflow, unit_length
+from graphinf.measures.two_steps import two_steps
+
+_LOWEST, _HIGHEST = 0.1, 0.9
+
+
+@measure("np")
+def node_power(graph: Graph) -> Scores:
+    """Who has both many followers and a deep place in the core?
+
+    Node power: in-degree / ‖in-degree‖₂ + kshell / ‖kshell‖₂.
+
+    Direction: in-degree, and `kshell` by in-degree plus out-degree.
+    Weights: ignored.
+    Cost: linear.
+    Source: Hafizi et al. (2023), P-Centrality, eq. 15.
+    """
+    return graph.series(unit_length(graph.in_arcs.degrees()) + unit_length(kshell(graph).to_numpy()))
+
+
+@measure("p")
+@refusing_overflow("p", "Scale the base down.")
+def p_centrality(graph: Graph, *, base: Base = "np") -> Scores:
+    """Who is central, and strongly backed by central nodes?
+
+    P-centrality: base(i) · |predecessors| + Σ base(v)·c(v, i) over the predecessors v. The coefficient c is the
+    logarithm of an arc's weight, scaled linearly to run from 0.1 to 0.9 over the network.
+
+    Direction: a node gains from the nodes that point at it.
+    Weights: set the coefficients, which are 0.5 if all weights are equal.
+    Cost: linear, after the base.
+    Source: Hafizi et al. (2023), P-Centrality, eq. 12.
+
+    Parameters:
+        base: the centrality to build on: a measure, a node attribute or a Series.
+    """
+    return graph.series(_one_step(_coefficients(graph), base_values(graph, base)))
+
+
+@measure("ep")
+@refusing_overflow("ep", "Scale the base down.")
+def ep_centrality(graph: Graph, *, base: Base = "np", distinct: bool = False) -> Scores:
+    """Who is central, and strongly backed from up to two steps away?
+
+    Extended P-centrality: p(i) + Σ (base(i) + base(w)·c(w, j)·c(j, i)) over every walk w→j→i, those that start
+    at i included. Of the ways to read the paper's formula, this one comes closest to its tables: two of the four
+    rankings of its Table 3 come out exactly, and two with one swap.
+
+    Direction: as for `p`.
+    Weights: as for `p`.
+    Cost: linear, after the base. With `distinct`, at most one step for each walk of two arcs.
+    Source: Hafizi et al. (2023), P-Centrality, eq. 14.
+
+    Parameters:
+        base: the centrality to build on: a measure, a node attribute or a Series.
+        distinct: read the formula literally: each w other than i counts once, by its largest coefficient.
+    """
+    arcs, values = _coefficients(graph), base_values(graph, base)
+    if distinct:
+        counts, totals, _ = two_steps(arcs, arcs.weights, values, "ep")
+    else:
+        counts, totals = (
+            arcs.matrix(weighted=False) @ arcs.degrees(),
+            arcs.matrix() @ (arcs.matrix() @ values),
+        )
+    return graph.series(_one_step(arcs, values) + values * counts + totals)
+
+
+def _one_step(arcs: Arcs, values: Floats) -> Floats:
+    backing: Floats = arcs.matrix() @ values
+    return values * arcs.degrees() + backing
+
+
+def _coefficients(graph: Graph) -> Arcs:
+    """Return the in-arcs with their coefficients as weights."""
+    logs = np.log(graph.in_arcs.weights)
+    span = np.ptp(logs) if len(logs) else 0
+    shares = (logs - logs.min()) / span if span else np.full(len(logs), 0.5)
+    return graph.in_arcs._replace(weights=_LOWEST + (_HIGHEST - _LOWEST) * shares)

@@ -1,0 +1,86 @@
+"""Write docs/measures.md from the measures' docstrings: `python scripts/write_measures_page.py`."""
+
+import textwrap
+from pathlib import Path
+
+from graphinf.measures.descriptions import describe_all
+
+PAGE = Path(__file__).parents[1] / "docs" / "measures.md"
+
+OPENING = """\
+<!-- Written by scripts/write_measures_page.py. Edit that script or a measure's docstring, then run it. -->
+
+# Measures
+
+A measure gives each node a score. `graphinf measures` lists them, and `graphinf measures NAME` prints one
+section of this page. To find out which suits your network, see [Choosing a measure](choosing.md).
+
+```sh
+graphinf measures ira
+graphinf rank retweets.csv --flow against -m ltr -m ep:base=degree -m ira:alpha=3,pool=global --top 5
+```
+
+```python
+import graphinf as gi
+
+graph = gi.read("retweets.csv", flow="against")
+gi.semilocal(graph).nlargest(5)                     # a Series by node id
+gi.ep_centrality(graph, base=gi.pagerank(graph))
+gi.rank(graph, ["ltr", "ep:base=degree"])           # a DataFrame, best first
+```
+
+| Measure | Question |
+|---|---|
+{index}
+
+In the formulas, n is the number of nodes and m the number of edges.
+
+## Specs and bases
+
+A spec is a name and its parameters: `ira:base=degree,alpha=3`. Its column, and its property in Neo4j, is the
+name plus the given values (`ira_degree_3`), or what `as=NAME` says. Ties in a ranking break by node id.
+
+A `base` needs a finite number that is not negative for every node. It is computed once in a run.
+
+| Base | Example |
+|---|---|
+| A measure | `p:base=pagerank` |
+| A measure with parameters | `p:base=(ira:alpha=2,pool=global)` |
+| Another column of the run | `-m degree:mode=in,as=fans -m p:base=fans` |
+| A node property, or a column of `--nodes FILE` | `p:base=value`; `p:base=@degree` if a measure has that name |
+| A Series by node id, in Python | `gi.p_centrality(graph, base=series)` |
+
+## Direction and flow
+
+Only the measures that spread something (`ltr`, `ltr_depth`, `ic`, `icr`, `lt`, `sir`) use `--flow`. The others
+read arcs as stored, and most credit the node that is pointed at. That suits a network in which u→v means
+that u follows, cites or retweets v: with `--flow against`, both kinds then favour the followed. Where u→v
+means that u influences v, swap the source and target columns to make `pagerank` or `p` favour the influencer.
+
+## Large networks
+
+`betweenness`, `closeness` and `residual_closeness` search from every node. Where that is slow, a note says so
+before the work starts; `samples=1000` gives an estimate. No measure builds the squared adjacency matrix, and
+no score depends on the number of workers. An iteration that does not converge is an error.
+"""
+
+
+def section(measure):
+    parts = [f"## {measure.name}", f"**{measure.question}**"]
+    parts += [textwrap.fill(each, 110, break_on_hyphens=False) for each in measure.formula.split("\n\n")]
+    if measure.parameters:
+        rows = [f"| `{each.setting}` | {each.meaning} |" for each in measure.parameters]
+        parts.append("\n".join(["| Parameter | Meaning |", "|---|---|", *rows]))
+    facts = {**measure.facts, "Python": f"`gi.{measure.function}(graph)`"}
+    parts.append("\n".join(f"- **{heading}:** {text}" for heading, text in facts.items()))
+    return "\n\n".join(parts) + "\n"
+
+
+def page():
+    measures = describe_all()
+    index = "\n".join(f"| [`{each.name}`](#{each.name}) | {each.question} |" for each in measures)
+    return "\n".join([OPENING.format(index=index), *map(section, measures)])
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")
