@@ -72,6 +72,10 @@ def _client_at(address: Any) -> Any:
         ) from error
 
 
+def _release() -> str:
+    return importlib.metadata.version(_DISTRIBUTION)
+
+
 class Cluster:
     """One run's use of a cluster."""
 
@@ -203,7 +207,7 @@ class Cluster:
 
     def _check_versions(self) -> None:
         """Another release might draw other random numbers, and none at all cannot run a kernel."""
-        ours = importlib.metadata.version(_DISTRIBUTION)
+        ours = _release()
         answers = self._client.run(importlib.metadata.version, _DISTRIBUTION, on_error="return")
         theirs = {f"worker {address}": answer for address, answer in answers.items()}
         try:

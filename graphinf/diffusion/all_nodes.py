@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphinf.compiled import Floats, Ints
+from graphinf.diffusion.circle_cascades import solo_spreads
 from graphinf.diffusion.coins import NEVER, failure_table, root_key
 from graphinf.diffusion.contagion import (
     BY_ARC,
@@ -22,7 +23,6 @@ from graphinf.diffusion.models import Model, Threshold
 from graphinf.diffusion.outbreaks import check_length, solo_totals
 from graphinf.diffusion.percolation import component_totals, follower_totals, reach_totals
 from graphinf.diffusion.spreading import check_runs
-from graphinf.diffusion.circle_cascades import solo_spreads
 from graphinf.errors import InputError
 from graphinf.graph import Graph
 from graphinf.notes import counted, warn

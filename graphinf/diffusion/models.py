@@ -1,19 +1,31 @@
 """The diffusion models that a spec can name, and the numbers that each puts on a graph's arcs."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
+from pydantic import Field, ValidationError, WrapValidator
 
 from graphinf.compiled import Floats
 from graphinf.errors import InputError
 from graphinf.graph import Graph
+from graphinf.notes import note
 from graphinf.specs import Registry, Spec
 
+
+def _naming_every_choice(value: Any, check: Callable[[Any], Any]) -> Any:
+    try:
+        return check(value)
+    except ValidationError:
+        raise ValueError("must be a probability from 0 to 1, wc or weight") from None
+
+
 Probability: TypeAlias = Annotated[float, Field(ge=0, le=1)]
-ArcProbability: TypeAlias = Probability | Literal["wc", "weight"]
+ArcProbability: TypeAlias = Annotated[
+    Probability | Literal["wc", "weight"], WrapValidator(_naming_every_choice)
+]
 Steps: TypeAlias = Annotated[int, Field(ge=0)] | None
 Duration: TypeAlias = Annotated[int, Field(ge=1)] | None
 Contact: TypeAlias = Literal["all", "one", "susceptible"]
@@ -112,6 +124,12 @@ def model_attributes(model: Model) -> list[str]:
     """Return the node attributes that a model reads."""
     named = model.threshold if isinstance(model, Threshold) else None
     return [named.removeprefix("@")] if isinstance(named, str) else []
+
+
+def note_default_beta(graph: Graph, model: Model) -> None:
+    """Say which beta was chosen, if the user left it to us."""
+    if isinstance(model, SIR) and model.beta is None:
+        note(f"sir: beta={model.infection_rate(graph):.4g} (1.5 times the epidemic threshold, at most 1).")
 
 
 def epidemic_threshold(graph: Graph) -> float:

@@ -12,7 +12,7 @@ import pandas as pd
 from graphinf.compiled import Ints
 from graphinf.diffusion.coins import bits, root_key
 from graphinf.diffusion.contagion import Contagion, contagion_of
-from graphinf.diffusion.models import SIR, RandomModel, Threshold, parse_model
+from graphinf.diffusion.models import SIR, RandomModel, Threshold, note_default_beta, parse_model
 from graphinf.diffusion.outbreaks import blank_outbreak, check_length, simulate, tally_runs
 from graphinf.diffusion.results import Spread, Tallies, spread_from, trace_of
 from graphinf.diffusion.threshold import cascade
@@ -45,9 +45,10 @@ def spread(
     Dask scheduler's address, or a `distributed.Client`.
     """
     if not isinstance(graph, Graph):
-        raise InputError(f"spread takes a Graph, not {type(graph).__name__}. Make one with graphinf.read.")
+        raise InputError("spread takes a graphinf.Graph. Make one with graphinf.read or Graph.from_networkx.")
     parsed, positions = parse_model(model), seed_positions(graph, seeds)
     check_runs(runs)
+    note_default_beta(graph, parsed)
     with running(workers, scheduler):
         if isinstance(parsed, Threshold):
             rounds, causes = cascade(graph, np.sort(positions), parsed)
@@ -72,7 +73,9 @@ def seed_positions(graph: Graph, seeds: Iterable[Hashable]) -> Ints:
         raise InputError("The seeds are a table of scores by node. Pass its ids, as in scores.head(5).index.")
     if not listed:
         raise InputError("Name at least one seed.")
-    return pd.unique(graph.positions(listed, "seed"))
+    positions = graph.positions(listed, "seed")
+    # A set's order changes with the hash seed.
+    return np.unique(positions) if isinstance(seeds, set | frozenset) else pd.unique(positions)
 
 
 def simulated_tallies(

@@ -15,6 +15,7 @@ from graphinf.diffusion.models import (
     Model,
     Probability,
     Steps,
+    note_default_beta,
 )
 from graphinf.graph import Graph
 from graphinf.measures.catalogue import Scores, measure
@@ -23,6 +24,7 @@ Runs: TypeAlias = Annotated[int, Field(ge=1)]
 
 
 def _expected(graph: Graph, model: Model, runs: int, random_seed: int) -> Scores:
+    note_default_beta(graph, model)
     return graph.series(expected_spreads(graph, model, runs=runs, random_seed=random_seed)[0])
 
 

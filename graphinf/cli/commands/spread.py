@@ -1,5 +1,5 @@
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -56,8 +56,6 @@ class Seeds:
         return attributes_needed(parse_measures(self.from_top)) if self.from_top else []
 
     def best(self, bench: "Workbench", random_seed: int) -> list[Any]:
-        from dataclasses import replace
-
         from graphinf.measures.scoring import parse_measures, ranked
 
         if not (self.from_top and self.k):
@@ -101,7 +99,7 @@ def spread(
     if overwrite and write is None:
         raise InputError("--overwrite goes with --write PROPERTY.")
     if trace and per_node and out.format != "json" and not out.for_people:
-        raise InputError("--trace and --per-node are two tables. Ask for one, or say --format json.")
+        raise InputError("--trace and --per-node are two tables. Ask for one, or add --format json.")
     attributes, named = [*model_attributes(parse_model(model)), *seeds.attributes()], seeds.named()
     with source.opened(attributes, engine) as bench:
         chosen = [*named, *seeds.best(bench, run.random_seed)]
