@@ -154,7 +154,9 @@ def follower_totals(
             heeded[node], followers[node], unsettled[node] = -1, 0, 0
         for node in range(size):
             if indptr[node] < indptr[node + 1]:
-                heeded[node] = indices[_drawn(shares, indptr[node], indptr[node + 1], uniform(stream, node))]
+                heeded[node] = indices[
+                    drawn_arc(shares, indptr[node], indptr[node + 1], uniform(stream, node))
+                ]
                 unsettled[heeded[node]] += 1
         _count_followers(heeded, unsettled, followers)
         for node in range(size):
@@ -163,7 +165,7 @@ def follower_totals(
 
 
 @step
-def _drawn(shares: Floats, first: int, end: int, draw: float) -> int:
+def drawn_arc(shares: Floats, first: int, end: int, draw: float) -> int:
     """Return the first arc whose running share exceeds the draw. With equal weights, the guess is right."""
     arc = first + int(draw * (end - first))
     while shares[arc] <= draw and arc + 1 < end:
