@@ -75,11 +75,15 @@ def _index_by_table(
     columns: list[NDArray[np.int64]], low: int, high: int
 ) -> tuple["pd.Index[Any]", list[NDArray[np.int32]]]:
     """Number closely spaced integers without hashing them."""
+    offsets = [np.subtract(column, low, dtype=np.int64) if low else column for column in columns]
     present = np.zeros(high - low + 1, np.bool_)
-    for column in columns:
-        present[column - low] = True
+    for column in offsets:
+        present[column] = True
+    ids = pd.Index(np.flatnonzero(present) + low, name="node")
+    if len(ids) == len(present):
+        return ids, [column.astype(np.int32) for column in offsets]
     position = np.cumsum(present, dtype=np.int32) - 1
-    return pd.Index(np.flatnonzero(present) + low, name="node"), [position[each - low] for each in columns]
+    return ids, [position.take(column) for column in offsets]
 
 
 def _ascending(parts: list["pd.Index[Any]"]) -> "pd.Index[Any]":
@@ -164,19 +168,67 @@ def merge_edges(
 def _summed(
     size: int, tails: NDArray[np.int32], heads: NDArray[np.int32], weights: NDArray[np.float64] | None
 ) -> Any:
-    values = np.ones(len(tails)) if weights is None else weights
-    matrix = sparse.coo_array((values, (tails, heads)), shape=(size, size)).tocsr()
-    if weights is None or matrix.nnz > len(tails) - 2 or (weights == np.floor(weights)).all():
-        return matrix
-    # Three fractions can add up differently in another order, and row order must not change a result.
-    order = np.lexsort((weights, heads, tails))
-    tails, heads = tails[order], heads[order]
-    first = np.flatnonzero(np.r_[True, (tails[1:] != tails[:-1]) | (heads[1:] != heads[:-1])])
-    matrix.data = np.add.reduceat(weights[order], first)
+    """Return the CSR array in which repeats add up.
+
+    Sorting each arc as one integer is several times as fast as SciPy's scattering them into rows.
+    """
+    bits = max(size - 1, 1).bit_length()
+    keys = tails.astype(np.uint64)
+    keys <<= bits
+    keys |= heads.astype(np.uint32)
+    if weights is None:
+        keys.sort()
+    else:
+        keys, weights = _sorted_together(keys, weights, 2 * bits)
+    is_first = np.ones(len(keys), np.bool_)
+    np.not_equal(keys[1:], keys[:-1], out=is_first[1:])
+    values = _run_sums(is_first, weights)
+    keys = keys[is_first]
+    indptr = np.searchsorted(keys, np.arange(size + 1, dtype=np.uint64) << bits)
+    keys &= (1 << bits) - 1
+    index_type = np.int32 if len(keys) < 1 << 31 else np.int64
+    matrix = sparse.csr_array((values, keys.astype(index_type), indptr.astype(index_type)), (size, size))
+    matrix.has_canonical_format = True
     return matrix
 
 
+def _sorted_together(
+    keys: NDArray[np.uint64], weights: NDArray[np.float64], key_bits: int
+) -> tuple[NDArray[np.uint64], NDArray[np.float64]]:
+    spare = 64 - key_bits
+    if len(keys) > 1 << spare:
+        order = np.argsort(keys)
+        return keys[order], weights[order]
+    # With each key's row in its spare bits, a plain sort does the work of a slower argsort.
+    keys <<= spare
+    keys |= np.arange(len(keys), dtype=np.uint64)
+    keys.sort()
+    weights = weights.take((keys & ((1 << spare) - 1)).view(np.int64))
+    keys >>= spare
+    return keys, weights
+
+
+def _run_sums(is_first: NDArray[np.bool_], weights: NDArray[np.float64] | None) -> NDArray[np.float64]:
+    """Add up the weights of each run of equal arcs; with no weights, count its rows."""
+    sums = np.ones(np.count_nonzero(is_first)) if weights is None else weights[is_first]
+    repeats = np.flatnonzero(~is_first)
+    runs = repeats - np.arange(1, len(repeats) + 1)
+    if weights is None:
+        np.add.at(sums, runs, 1)
+        return sums
+    # Three fractions can add up differently in another order, and row order must not change a result.
+    repeated = np.unique(runs)
+    runs, terms = np.r_[repeated, runs], np.r_[sums[repeated], weights[repeats]]
+    order = np.argsort(terms)
+    sums[repeated] = 0
+    with np.errstate(over="ignore"):
+        np.add.at(sums, runs[order], terms[order])
+    return sums
+
+
 def _is_symmetric(matrix: Any) -> bool:
+    if matrix.nnz % 2:
+        return False
     in_degrees = np.bincount(matrix.indices, minlength=matrix.shape[0])
     return np.array_equal(in_degrees, np.diff(matrix.indptr)) and (matrix != matrix.T).nnz == 0
 

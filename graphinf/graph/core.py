@@ -267,7 +267,7 @@ class Graph:
         ids, (moved, _) = index_nodes(own, nodes)
         ends = moved[self.out_arcs.tails()], moved[self.out_arcs.indices]
         arcs = Arcs.from_matrix(sparse.coo_array((self.out_arcs.weights, ends), shape=(len(ids), len(ids))))
-        return replace(self, ids=ids, out_arcs=arcs, attributes=self.attributes.set_axis(own).reindex(ids))
+        return replace(self, ids=ids, out_arcs=arcs, attributes=_reindexed(self.attributes.set_axis(own), ids))
 
     def _aligned(self, table: Any, role: str) -> Any:
         if table.index.equals(self.ids):
@@ -276,7 +276,7 @@ class Graph:
         known = table[found >= 0].set_axis(found[found >= 0])
         if known.index.has_duplicates:
             raise InputError(f"{role} has node {self.ids[known.index[known.index.duplicated()][0]]} twice.")
-        return known.reindex(range(self.node_count)).set_axis(self.ids)
+        return _reindexed(known, range(self.node_count)).set_axis(self.ids)
 
     def components(self) -> NDArray[np.int32]:
         """Number each node's connected component, direction ignored, in order of their lowest ids."""
@@ -311,6 +311,15 @@ class Graph:
 
     def __repr__(self) -> str:
         return f"<Graph: {self.describe()}>"
+
+
+def _reindexed(table: Any, index: Any) -> Any:
+    """Integers and truth values stay so where some nodes have none."""
+    if isinstance(table, pd.DataFrame) and len(table) < len(index):
+        nullable = {"i": "Int64", "b": "boolean"}
+        kinds = {name: dtype.kind for name, dtype in table.dtypes.items()}
+        table = table.astype({name: nullable[kind] for name, kind in kinds.items() if kind in nullable})
+    return table.reindex(index)
 
 
 def _check_choice(name: str, value: str, choices: Any) -> None:

@@ -15,6 +15,8 @@ from graphinf.errors import InputError
 Column: TypeAlias = Any
 """An Arrow array. Text is trimmed, and an empty cell is the empty string."""
 
+SPREADSHEET_ERROR = r"#(N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!)"
+
 _PLAIN_INTEGER = r"^(0|-?[1-9][0-9]*)$"
 _NUMBER = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
 _SPACES = " \u00a0\u202f'’"
@@ -88,7 +90,7 @@ def numbers(
         if not any(is_kind(column.type) for is_kind in numeric):
             return np.full(len(column), np.nan)
         return np.asarray(column.cast(pa.float64(), safe=False).fill_null(np.nan))
-    if decimal == "." or (decimal is None and separator != ";"):
+    if decimal == "." or (decimal is None and separator != ";" and not _may_be_thousands(column)):
         try:
             return np.asarray(column.cast(pa.float64()))
         except pa.ArrowInvalid:
@@ -103,13 +105,21 @@ def numbers(
     return np.asarray(pc.if_else(sound, bare, "nan").cast(pa.float64()))
 
 
+def _may_be_thousands(column: Column) -> bool:
+    """Whether cells like 1.200 stand beside cells like 3, which no program writes if they are fractions."""
+    sample = column[:1000].to_pylist()
+    dotted = [cell for cell in sample if "." in cell]
+    grouped = all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell) for cell in dotted)
+    return grouped and any(cell.endswith("0") for cell in dotted) and any(map(is_integer, sample))
+
+
 def _decimal_mark(column: Column, separator: str | None, place: Callable[[int], str]) -> str:
     """Choose the mark under which more cells are numbers. 1,234 is one under both."""
     point, comma = (pc.match_substring_regex(column, _WRITTEN[mark]) for mark in ".,")
     lead = (pc.sum(point).as_py() or 0) - (pc.sum(comma).as_py() or 0)
     if lead:
         return "." if lead > 0 else ","
-    usual = "," if separator == ";" else "."
+    usual = "," if separator == ";" or _may_be_thousands(column) else "."
     unusual = pc.match_substring(column, "." if usual == "," else ",")
     row = first_true(pc.and_(pc.and_(point, comma), unusual))
     if row is not None:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from graphinf.errors import InputError
 from graphinf.notes import warn
@@ -24,7 +25,7 @@ def decoded(data: bytes, encoding: str | None = None) -> bytes:
         data = _utf8_or_western(data)
     if not data.isascii():
         # Files joined end to end keep their marks.
-        data = data.replace(codecs.BOM_UTF8, b"")
+        data = composed(data.replace(codecs.BOM_UTF8, b"").decode()).encode()
     if b"\0" in data:
         line = data.count(b"\n", 0, data.index(b"\0")) + 1
         raise InputError(
@@ -34,6 +35,11 @@ def decoded(data: bytes, encoding: str | None = None) -> bytes:
         # Python's csv module, used carelessly on Windows, ends lines with CR CR LF.
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data.removesuffix(b"\x1a")
+
+
+def composed(text: str) -> str:
+    """Join letters and their accents, which macOS stores apart."""
+    return unicodedata.normalize("NFC", text)
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -67,8 +73,9 @@ def _utf8_or_western(data: bytes) -> bytes:
         start = error.start
     else:
         return data
-    valid = len(data.decode(errors="ignore").encode()) - len(data.decode("ascii", errors="ignore"))
-    if valid > len(data) - len(data.decode(errors="ignore").encode()):
+    valid = data.decode(errors="ignore")
+    # A code page makes a valid sequence only by chance, so more of them than of faults means damaged UTF-8.
+    if len(valid.encode()) - len(valid) >= len(data) - len(valid.encode()):
         return _recoded(data, "utf-8")
     text = _recoded(data, "cp1252")
     word = re.split(rb"[\s,;\"]", data[max(start - 20, 0) : start])[-1]

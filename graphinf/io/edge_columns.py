@@ -23,6 +23,9 @@ def edges_of(grid: Grid, options: Options) -> Listing:
     if len(grid.columns) < 2:
         raise InputError("It has one column, and an edge needs two. Name the separator with --separator.")
     ends = _end_columns(grid, options)
+    guessed = not (options.source_column or options.target_column or headings.end_columns(grid.names))
+    if guessed and grid.names:
+        _refuse_if_ends_unlikely(grid, ends)
     sources, targets = node_ids(*_whole([id_column(grid, end) for end in ends]))
     listing = Listing(sources, targets, remarks=list(grid.remarks), place=grid.place)
     spare = [position for position in range(len(grid.columns)) if position not in ends]
@@ -64,6 +67,16 @@ def _refuse_if_ends_unclear(grid: Grid) -> None:
     if grid.separator == " " and not (first or second or third):
         raise InputError(
             f"{grid.place(0)} has more than two words. Quote names that hold spaces. Or: {_NAME_THE_ENDS}."
+        )
+
+
+def _refuse_if_ends_unlikely(grid: Grid, ends: tuple[int, int]) -> None:
+    loops = sum(source == target for source, target in zip(*map(grid.sample, ends), strict=True))
+    mostly_loops = len(grid.columns) > 3 and loops > len(grid.sample(0)) / 2
+    if mostly_loops or any(headings.plain(grid.names[end]) in ("weight", "count", "date") for end in ends):
+        raise InputError(
+            f"Its header names no source and target, and {grid.title(ends[0])} and {grid.title(ends[1])} do "
+            f"not look like them. {_NAME_THE_ENDS}, or say --file-format matrix."
         )
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from graphinf.io import headings
 from graphinf.io.cells import is_integer, is_number
 from graphinf.io.edge_columns import edges_of
 from graphinf.io.formats import adjacency
-from graphinf.io.grid import SAMPLE_ROWS, Row, Sheet, find_header, grid_below, usual_width
+from graphinf.io.grid import SAMPLE_ROWS, Row, Sheet, find_header, grid_below, usual_width, with_row_names
 from graphinf.io.listing import Listing
 from graphinf.io.options import Options
 from graphinf.notes import counted, warn
@@ -25,8 +25,9 @@ def read_sheet(sheet: Sheet, options: Options) -> Listing:
     head = list(islice(sheet.rows(), SAMPLE_ROWS))
     if not head:
         raise InputError("It holds no rows.")
-    header = None if options.header is False else find_header(head, lambda row: _names_ends(row, options))
-    start = _title_rows(head) if header is None else header
+    head = with_row_names(head)
+    header = None if options.header is False else _named_header(head, options)
+    start = _title_rows(head, options) if header is None else header
     if start:
         sheet.remarks.append(f"skipped {counted(start, 'line')} above the table, from {head[0]}")
     head = head[start:]
@@ -50,22 +51,37 @@ def read_sheet(sheet: Sheet, options: Options) -> Listing:
     return listing
 
 
-def _names_ends(cells: list[str], options: Options) -> bool:
+def _named_header(head: Sequence[Row], options: Options) -> int | None:
+    """Find the row that holds the column names that the user gave, or well-known ones."""
     given = (options.source_column, options.target_column, options.weight)
     wanted = {name.casefold() for name in given if isinstance(name, str) and not name.isdecimal()}
-    return bool(wanted & {cell.casefold() for cell in cells}) or headings.end_columns(cells) is not None
+
+    def is_header(cells: list[str]) -> bool:
+        if wanted & {cell.casefold() for cell in cells}:
+            return True
+        if (ends := headings.end_columns(cells)) is None:
+            return False
+        # `start end` is an edge if both are nodes in other rows.
+        others = {row.cells[end] for row in head for end in ends if row.cells != cells and end < len(row.cells)}
+        return bool(options.header) or not all(cells[end] in others for end in ends)
+
+    return find_header(head, is_header)
 
 
-def _title_rows(head: Sequence[Row]) -> int:
+def _title_rows(head: Sequence[Row], options: Options) -> int:
     """Count the leading rows of prose, which are not shaped like the table."""
     width = usual_width(reversed(head))
-    for position, (row, below) in enumerate(zip(head, head[1:], strict=False)):
-        if all(is_number(cell) for cell in row.cells if cell):
+    for position, (row, below) in enumerate(pairwise(head)):
+        rest = head[position + 1 :]
+        words = [cell for cell in row.cells if cell]
+        if options.header is False or all(map(is_number, words)) or adjacency.has_labels(head[position:]):
             return position
-        apart = below.line > row.line + 1 and len(row.cells) != width
-        wordy = len(row.cells) > width and not all(map(is_number, row.cells[:2]))
-        numbered = all(is_number(each.cells[0]) for each in head[position + 2 :] or [below])
-        if not (row.filled == 1 < width or apart or (wordy and numbered)):
+        if any(words[0] in each.cells[:2] for each in rest):
+            return position
+        misshapen = len(row.cells) != width and not all(map(is_number, row.cells[:2]))
+        apart = below.line > row.line + 1
+        above_numbers = all(is_number(each.cells[0]) for each in rest[1:] or rest)
+        if not (row.filled == 1 < width or (misshapen and (apart or above_numbers))):
             return position
     return len(head) - 1
 
@@ -78,10 +94,8 @@ def _looks_like_header(head: Sequence[Row]) -> bool:
         return False
     if not first[0] or headings.is_numbered_pair(first) or any(map(headings.is_weight, first[2:])):
         return True
-    if [cell.casefold() for cell in first[:2]] in (["u", "v"], ["i", "j"], ["v1", "v2"]):
-        return len(body) > 0 and not any(
-            len(row.cells[0]) == len(first[0]) for row in body if not is_number(row.cells[0])
-        )
+    if [cell.casefold() for cell in first[:2]] in (["u", "v"], ["i", "j"]):
+        return not any(len(row.cells[0]) == 1 and row.cells[0].isalpha() for row in body)
     below = zip(*(row.cells for row in body), strict=False)
     return any(name and all(map(is_number, cells)) for name, cells in zip(first, below, strict=False))
 

@@ -11,7 +11,6 @@ import pyarrow.compute as pc
 
 from graphinf.errors import InputError
 from graphinf.io.cells import Column, is_number, text_column
-from graphinf.io.limits import COLUMNS
 from graphinf.notes import counted
 
 SAMPLE_ROWS = 200
@@ -22,6 +21,8 @@ _BATCH_CELLS = 200_000
 class Row(NamedTuple):
     line: int
     cells: list[str]
+    quoted: bool = False
+    """Whether its first cell stood in quotes."""
 
     @property
     def filled(self) -> int:
@@ -85,33 +86,44 @@ def grid_below(sheet: Sheet, names: list[str], body: Sequence[Row]) -> Grid:
     """Read all from the first row of `body`, a sample. Columns with no name and no content are left out."""
     if not body:
         return Grid([text_column([]) for _ in names], names, str, sheet.separator, sheet.remarks)
-    width = usual_width(body) if len(names) != 1 else 1
-    if names and width == len(names) + 1 and _has_row_names(body):
-        names = ["", *names]
-    width = len(names) or width
-    COLUMNS.check(width, f"It has {width:,} columns")
+    width = len(names) or usual_width(body)
     first_line = body[0].line
 
-    def place(row: int) -> str:
-        return f"{sheet.unit} {next(islice(sheet.rows(first_line), row, None)).line:,}"
-
     columns = sheet.columns(first_line, width, ragged=bool(names))
+    if names and names[0] and pc.any(again := pc.equal(columns[0], names[0])).as_py():
+        for column, name in zip(columns, names, strict=True):
+            again = pc.and_(again, pc.equal(column, name))
+        if count := pc.sum(again).as_py():
+            columns = [column.filter(pc.invert(again)) for column in columns]
+            sheet.remarks.append(f"skipped {counted(count, 'repeat')} of the header")
+
+    def place(row: int, header: list[str] = names) -> str:
+        rows = (each for each in sheet.rows(first_line) if each.cells != header)
+        return f"{sheet.unit} {next(islice(rows, row, None), body[-1]).line:,}"
+
     used = [
         position
         for position, column in enumerate(columns)
-        if (names and names[position]) or any(cell.as_py() for cell in column[:1]) or _any_filled(column)
+        if (names and names[position]) or _any_filled(column)
     ]
     names = [names[position] for position in used] if names else []
     return Grid([columns[position] for position in used], names, place, sheet.separator, sheet.remarks)
 
 
 def _any_filled(column: Column) -> bool:
-    return bool(pc.any(pc.not_equal(column, "")).as_py())
+    return bool(len(column) and column[0].as_py()) or bool(pc.any(pc.not_equal(column, "")).as_py())
 
 
-def _has_row_names(body: Sequence[Row]) -> bool:
-    """R's write.table gives row names a column, but no heading."""
-    return len({row.cells[0] for row in body}) == len(body) and any(row.cells[-1] for row in body)
+def with_row_names(head: Sequence[Row]) -> list[Row]:
+    """Head the column of row names, which R's write.table quotes and leaves without a heading."""
+    first, *body = head
+    if (
+        body
+        and all(row.quoted for row in head)
+        and all(len(row.cells) == len(first.cells) + 1 for row in body)
+    ):
+        return [first._replace(cells=["", *first.cells]), *body]
+    return list(head)
 
 
 def gathered(rows: Iterable[Row], width: int, ragged: bool, unit: str, advice: str = "") -> list[Column]:

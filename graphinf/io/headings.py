@@ -5,12 +5,18 @@ from collections.abc import Sequence
 
 from graphinf.errors import InputError, suggestion
 
-# In order of trust: a table may have both `source` and `start`, or `weight` and `count`.
-_ENDS = [
-    pair.split(">")
-    for pair in ["source>target", "source>destination", "source>dest", "source>sink", "src>dst", "src>dest", "src>tgt", "src>trg", "src>target", "from>to", "sender>receiver", "sender>recipient", "origin>destination", "origin>dest", "follower>followee", "follower>followed", "follower>following", "retweeter>author", "citing>cited", "caller>callee", "ego>alter", "parent>child", "start>end", "tail>head", "von>nach", "quelle>ziel", "source>cible", "origen>destino", "origem>destino"]
-]
-_WEIGHTS = ["weight", "weights", "edgeweight", "wt", "w", "gewicht", "poids", "peso", "strength", "value", "count", "frequency", "freq"]
+# Both in order of trust: a table may have `source` and `start`, or `weight` and `count`.
+_ENDS = re.findall(
+    r"(\w+)>(\w+)",
+    """source>target source>destination source>dest source>sink src>dst src>dest src>tgt src>trg src>target
+    from>to sender>receiver sender>recipient origin>destination origin>dest follower>followee
+    follower>followed follower>following retweeter>author citing>cited caller>callee ego>alter parent>child
+    start>end tail>head von>nach quelle>ziel source>cible origen>destino origem>destino""",
+)
+_WEIGHTS = (
+    "weight", "weights", "edgeweight", "wt", "w", "gewicht", "poids", "peso",
+    "strength", "value", "count", "frequency", "freq",
+)  # fmt: skip
 _FILLER = re.compile(r"^(node|vertex|user|id)+|(node|vertex|user|id|name)+$")
 _NOT_ENDS = re.compile(r"|unnamed\d+|(edge|row)?(id|index)|row|key|type|label|year|.*(date|time|timestamp)")
 _NUMBERED_PAIR = re.compile(r"(.+)(?:1 \1(?:2)|0 \1(?:1)|a \1b|i \1j)")

@@ -16,11 +16,23 @@ from graphinf.io.decoding import decoded
 from graphinf.io.detecting import binary_format
 from graphinf.io.edge_columns import id_column
 from graphinf.io.formats.delimited import DelimitedText
-from graphinf.io.grid import SAMPLE_ROWS, Grid, Row, Sheet, find_header, grid_below, usual_width
+from graphinf.io.grid import (
+    SAMPLE_ROWS,
+    Grid,
+    Row,
+    Sheet,
+    find_header,
+    grid_below,
+    usual_width,
+    with_row_names,
+)
 from graphinf.io.options import Options
 from graphinf.io.unpacking import Origin, unpacked
 
-_ID_NAMES = ["id", "nodeid", "node", "vertex", "key", "userid", "user", "name", "handle", "label", "seed", "seeds", "ids", "nodes"]
+_ID_NAMES = (
+    "id", "nodeid", "node", "vertex", "key", "userid", "user", "name", "handle", "label",
+    "seed", "seeds", "ids", "nodes",
+)  # fmt: skip
 _MISSING = ["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL", "None", "-"]
 
 
@@ -33,7 +45,9 @@ def read_attributes(origin: Origin, options: Options, share_known: Callable[[Any
     shares = {position: share_known(grid.sample(position)) for position in dict.fromkeys(candidates)}
     key = next((each for each in named if shares[each] > 0), None)
     key = max(shares, key=shares.__getitem__) if key is None else key
-    ids = pd.Index(id_column(grid, key).cast("large_string").to_pandas())
+    # Undo the apostrophe that our own CSV files put before a formula.
+    text = pc.replace_substring_regex(id_column(grid, key).cast("large_string"), "^'([-=+@])", r"\1")
+    ids = pd.Index(text.to_pandas())
     if ids.has_duplicates:
         row = int(np.argmax(ids.duplicated()))
         raise InputError(f"{grid.place(row)}: the node {ids[row]!r} has a second row.")
@@ -71,6 +85,7 @@ def _grid(
     head = list(islice(sheet.rows(), SAMPLE_ROWS))
     if not head:
         raise InputError("It holds no rows.")
+    head = with_row_names(head)
     header = header_in(head)
     if header is None:
         return grid_below(sheet, [], head)

@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +14,15 @@ from graphinf.errors import InputError, suggestion
 from graphinf.graph import Flow, Graph, Repeats
 from graphinf.io.datasets import fetched
 from graphinf.io.detecting import listed
+from graphinf.io.doubts import doubt_ids
 from graphinf.io.listing import Listing
 from graphinf.io.node_tables import read_attributes, read_first_column
 from graphinf.io.options import FileFormat, Options
 from graphinf.io.recipes import Recipe, recipes
 from graphinf.io.unpacking import Origin, name_of, unpacked
 from graphinf.notes import counted, note
+
+_MOST_NAMES_COMPARED = 5000
 
 
 def read(
@@ -84,6 +88,7 @@ def read(
         whole, graph = graph.node_count, graph.largest_component()
         remarks.append(f"dropped {counted(whole - graph.node_count, 'node')} outside the largest component")
     note("; ".join([f"Read {name}: {graph.describe()}", *remarks]) + ".")
+    doubt_ids(graph.ids)
     return graph
 
 
@@ -110,13 +115,16 @@ def _recipe_for(source: Origin) -> Recipe | None:
     if not isinstance(source, str | os.PathLike) or source == "-":
         return None
     path, name = Path(source).expanduser(), os.fspath(source)
-    if os.path.isfile(path) or (os.path.exists(path) and name.lower() not in recipes()):  # noqa: PTH110, PTH113
-        return None
+    with suppress(OSError, ValueError):
+        if path.exists() and not (path.is_dir() and name.lower() in recipes()):
+            return None
     if name.lower() in recipes():
         return recipes()[name.lower()]
     if "://" in name:
         raise InputError("Addresses are not fetched. Download the file and name it, or pipe it in and say -.")
-    beside = os.listdir(path.parent) if os.access(path.parent, os.R_OK) and path.parent.is_dir() else []  # noqa: PTH208
+    beside = []
+    with suppress(OSError, ValueError):
+        beside = [each.name for each in islice(path.parent.iterdir(), _MOST_NAMES_COMPARED)]
     hint = suggestion(path.name, [*beside, *recipes()])
     hint = hint if "Did you mean" in hint else " `graphinf datasets` lists the data sets."
     raise InputError(f"There is no file or data set {name!r}.{hint}")
@@ -153,8 +161,9 @@ def _with_nodes(graph: Graph, nodes: "Origin | pd.DataFrame", options: Options, 
             )
         lacking = graph.node_count - int(known.sum())
         if not known.all():
-            graph = graph._with_nodes(table.index[~known])
-            remarks.append(f"added {counted(int((~known).sum()), 'isolated node')} from the node table")
+            new = table.index[~known]
+            graph = graph._with_nodes(new)
+            remarks.append(f"the node table adds {counted(len(new), 'isolated node')}, first {str(new[0])!r}")
         if lacking:
             remarks.append(f"the node table lacks {counted(lacking, 'node')}")
         remarks.append(f"node attributes {', '.join(map(repr, table.columns)) or 'none'}")

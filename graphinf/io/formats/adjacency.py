@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from graphinf.io.options import Options
 _NO_EDGE = ["", "-", "NA", "FALSE", "False"]
 _EDGE = ["x", "X", "TRUE", "True"]
 _WIDEST_EDGE_LIST = 4
+_SHARE_OF_ENTRIES = 0.75
 
 
 def read_if_matrix(sheet: Sheet, head: Sequence[Row], options: Options) -> Listing | None:
@@ -26,10 +28,17 @@ def read_if_matrix(sheet: Sheet, head: Sequence[Row], options: Options) -> Listi
     columns_named = (options.source_column, options.target_column, options.weight) != (None, None, None)
     if not asked and (options.file_format == "edgelist" or columns_named):
         return None
+    first, body = head[0].cells, head[1:]
+    if options.header is not False and _has_only_headings(head):
+        grid = grid_below(sheet, first, body)
+        return _labelled(
+            replace(grid, columns=[text_column(first), *grid.columns], names=["", *first]), options
+        )
     if options.header is not False and (
-        _has_labels(head) or (asked and (options.header or not _is_bare(head)))
+        has_labels(head) or (asked and (options.header or not _is_bare(head)))
     ):
-        return _labelled(grid_below(sheet, head[0].cells, head[1:]), options)
+        corner = [""] if len(first) == usual_width(body) - 1 else []
+        return _labelled(grid_below(sheet, corner + first, body), options)
     if asked or (_is_bare(head) and _is_plainly_square(head)):
         grid = grid_below(sheet, [], head)
         if len(grid) != len(grid.columns):
@@ -57,24 +66,43 @@ def _is_plainly_square(head: Sequence[Row]) -> bool:
     return width > _WIDEST_EDGE_LIST or not any(row.cells[at].strip("0.,e+") for at, row in enumerate(head))
 
 
-def _has_labels(head: Sequence[Row]) -> bool:
+def _has_only_headings(head: Sequence[Row]) -> bool:
+    """Whether a square of numbers stands under labels that its rows do not repeat."""
     first, body = head[0].cells, head[1:]
-    if len(body) < 2 or not all(_is_entry(cell) for row in body[:20] for cell in row.cells[1:]):
+    labels = all(cell and not is_number(cell) and not headings.is_weight(cell) for cell in first)
+    return labels and len(first) == len(body) and _is_bare(body) and _is_plainly_square(body)
+
+
+def has_labels(head: Sequence[Row]) -> bool:
+    first, body = head[0].cells, head[1:]
+    if len(body) < 2 or head[0].filled < max(2, len(first) - 1):
         return False
     cornerless = len(first) == usual_width(body) - 1
     across, down = first if cornerless else first[1:], [row.cells[0] for row in body]
     if len(set(down)) < len(down) or len(across) < 2:
         return False
+    entries = [_is_entry(cell) for row in body[:20] for cell in row.cells[1:]]
+    if sum(entries) <= len(entries) * _SHARE_OF_ENTRIES:
+        return False
     complete = len(down) == len(across) or len(head) == SAMPLE_ROWS
     if complete and _same_labels(down, across):
         return not is_number(first[0]) or len(across) >= _WIDEST_EDGE_LIST or (cornerless and len(across) > 2)
-    if headings.weight_column(across) is not None:
+    if (
+        any(map(headings.is_weight, across))
+        or headings.is_numbered_pair(across)
+        or headings.is_numbered_pair(first)
+    ):
         return False
     # Row numbers before an edge list, as pandas and R write them, look like a narrow matrix.
     if all(map(is_number, down)) and len(across) <= _WIDEST_EDGE_LIST:
         return False
-    named_rows = not any(map(is_number, down)) and not any(map(is_number, across))
-    return not first[0] or (cornerless and not is_number(first[0])) or (named_rows and len(across) > 2)
+    named = not any(map(is_number, [*down, *across]))
+    return not first[0] or (named and len(across) > 2 and _is_sparse(body)) or (cornerless and named)
+
+
+def _is_sparse(body: Sequence[Row]) -> bool:
+    """An edge list has no gaps in its second column, where a matrix has."""
+    return sum(row.cells[1:2] in ([""], ["0"]) for row in body) > len(body) / 4
 
 
 def _as_r_names(label: str) -> str:
@@ -82,14 +110,25 @@ def _as_r_names(label: str) -> str:
     return re.sub(r"\W", ".", label if label[:1].isalpha() else f"X{label}")
 
 
+def _spellings(labels: Sequence[str]) -> dict[str, str]:
+    """Return the rows' labels by the ways in which a header may spell them."""
+    ways = (str.casefold, _as_r_names, str)
+    return {spell(label): label for spell in ways for label in labels}
+
+
 def _same_labels(down: Sequence[str], across: Sequence[str]) -> bool:
-    return set(down) <= set(across) or set(map(_as_r_names, down)) <= set(across)
+    return set(down) <= set(_as_spelt_below(down, across))
+
+
+def _as_spelt_below(down: Sequence[str], across: Sequence[str]) -> list[str]:
+    spellings = _spellings(down)
+    respelt = [spellings.get(label) or spellings.get(label.casefold(), label) for label in across]
+    return respelt if set(down) <= set(respelt) else list(across)
 
 
 def _labelled(grid: Grid, options: Options) -> Listing:
     down, across = id_column(grid, 0).to_pylist(), grid.names[1:]
-    if list(map(_as_r_names, down)) == across:
-        across = down
+    across = _as_spelt_below(down, across)
     for labels in (down, across):
         if "" in labels or len(set(labels)) < len(labels):
             twice = pd.Index(labels)[pd.Index(labels).duplicated()]

@@ -4,8 +4,8 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
-from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -13,9 +13,9 @@ from pyarrow import csv as arrow_csv
 
 from graphinf.errors import InputError
 from graphinf.io import headings
-from graphinf.io.cells import Column, is_number
-from graphinf.io.grid import SAMPLE_ROWS, Row, gathered, usual_width
-from graphinf.io.limits import LINE_BYTES, check_lines
+from graphinf.io.cells import SPREADSHEET_ERROR, Column, is_number
+from graphinf.io.grid import SAMPLE_ROWS, Row, find_header, gathered, usual_width
+from graphinf.io.limits import COLUMNS, LINE_BYTES, check_lines
 from graphinf.notes import counted
 
 BLANKS = " "
@@ -23,10 +23,17 @@ BLANKS = " "
 
 _EXCEL_HINT = re.compile(rb'"?sep=([^\n"])"?[ \t]*\n', re.I)
 _PREAMBLE = re.compile(rb"(?:[ \t]*+(?:[#%][^\n]*+)?\n)*+")
+_COMMENT_MARKS = ("#", "%", "// ", "```")
 _PLAINLY_COMMENT = re.compile(r"[#%]+(?!\w)|//\s")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?![^ \t])|([^ \t]+)')
 _TRAILING_COMMENT = re.compile(r'[ \t]+#(?:\s[^"]*)?$')
+_WIDEST_RAGGED = 200
 _SAMPLE_BYTES = 1 << 16
+_BLOCK_BYTES = 1 << 22
+
+
+class _QuoteError(InputError):
+    pass
 
 
 class DelimitedText:
@@ -38,33 +45,18 @@ class DelimitedText:
         if hint := _EXCEL_HINT.match(text):
             separator, text = separator or hint[1].decode(), text[hint.end() - 1 :]
         self._text = text
-        self._skipped = 0
+        self._skipped: set[int] = set()
         self.remarks: list[str] = []
         preamble = _PREAMBLE.match(text)
         self._body_start = preamble.end() if preamble else 0
-        self._hashtags = b"#" in text[:_SAMPLE_BYTES] and self._has_hashtags()
+        sample = text[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")
+        self._node_with_mark = _node_with_mark([line.strip() for line in sample[:-1] or sample])
         self.separator: str | None = separator or self._guess_separator(one_column)
         self.comments = self._leading_comments()
 
-    def _has_hashtags(self) -> bool:
-        """Whether `#word` is a node here, as when it also stands in a later column, and not a comment."""
-        lines = self._text[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")
-        rows = [line for line in map(str.strip, lines) if line and not _PLAINLY_COMMENT.match(line)]
-        tagged = [row for row in rows if row.startswith("#")]
-        plain = [row for row in rows if not row.startswith("#")]
-        if any(re.match(r'[^\s,;|]+[\s,;|]+"?#\w', row) for row in rows):
-            return True
-        if len(plain) > 1 and all(row[0].isdigit() for row in plain[1:]):
-            return False
-        return not plain or any(
-            mark in plain[0] and row.count(mark) == plain[0].count(mark) for mark in ",;\t" for row in tagged
-        )
-
     def _is_comment(self, line: str) -> bool:
         line = line.lstrip()
-        if line.startswith("#") and self._hashtags:
-            return _PLAINLY_COMMENT.match(line) is not None
-        return line.startswith(("#", "%", "// "))
+        return line.startswith(_COMMENT_MARKS) and not self._node_with_mark.match(line)
 
     def _leading_comments(self) -> list[str]:
         first = next(self.rows(), None)
@@ -80,10 +72,10 @@ class DelimitedText:
         return self._split(self.separator or BLANKS, first_line)
 
     def _split(self, separator: str, first_line: int = 1) -> Iterator[Row]:
-        lines = self._lines(first_line)
+        lines, most_columns = self._lines(first_line), COLUMNS.value
         for number, line in lines:
             if self._is_comment(line):
-                self._skipped += 1
+                self._skipped.add(number)
                 continue
             if separator == BLANKS:
                 cells = _words(line)
@@ -91,68 +83,87 @@ class DelimitedText:
                 cells = _quoted_cells(number, line, lines, separator)
             else:
                 cells = line.split(separator)
+            if len(cells) > most_columns:
+                raise COLUMNS.refusal(f"Line {number:,} has {len(cells):,} columns")
             cells = [cell.strip() for cell in cells]
             if any(cells):
-                yield Row(number, cells)
+                yield Row(number, cells, line.startswith('"'))
 
     def _guess_separator(self, one_column: bool) -> str:
-        samples = {}
+        samples: dict[str, list[Row]] = {}
         for separator in ("\t", ";", ",", "|", BLANKS):
             if separator == BLANKS or separator.encode() in self._text[: self._body_start + _SAMPLE_BYTES]:
-                try:
-                    samples[separator] = list(islice(self._split(separator), SAMPLE_ROWS))
-                except InputError:
-                    continue
+                samples[separator] = []
+                # A bad quote is reported when the table is read.
+                with suppress(_QuoteError):
+                    samples[separator].extend(islice(self._split(separator), SAMPLE_ROWS))
         return _likeliest(samples, one_column)
 
     def columns(self, first_line: int, width: int, ragged: bool) -> list[Column]:
-        self._skipped = 0
         columns = self._arrow_columns(first_line, width)
         if columns is None:
-            self._skipped = 0
             advice = " Mend it, quote names that hold the separator, or name it with --separator."
-            ragged = ragged and self.separator != BLANKS
+            ragged = ragged and self.separator != BLANKS and width <= _WIDEST_RAGGED
             columns = gathered(self.rows(first_line), width, ragged, self.unit, advice)
-        if self._skipped:
-            self.remarks.append(f"skipped {counted(self._skipped, 'comment line')} among the rows")
+        top = next(self.rows()).line
+        if skipped := [line for line in self._skipped if line > top]:
+            self.remarks.append(
+                f"skipped {counted(len(skipped), 'comment')} among the rows, from line {min(skipped):,}"
+            )
         return columns
 
     def _arrow_columns(self, first_line: int, width: int) -> list[Column] | None:
         """Read a regular table at speed. Return None wherever `rows` might see something else."""
-        text, separator = self._text, self.separator
-        quoted = b'"' in text
-        start = 0
+        text, separator, start = self._text, self.separator or BLANKS, 0
         for _ in range(first_line - 1):
             start = text.index(b"\n", start) + 1
-        if separator == BLANKS:
-            if quoted:
-                return None
-            text, start, separator = _single_blanks(text, start)
-        names = list(map(str, range(width)))
-        try:
-            columns: list[Column] = arrow_csv.read_csv(
-                pa.BufferReader(pa.py_buffer(text)[start:]),
-                arrow_csv.ReadOptions(column_names=names, block_size=max(LINE_BYTES.default, 1 << 22)),
-                arrow_csv.ParseOptions(delimiter=separator, invalid_row_handler=self._skip_comment),
-                arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
-            ).columns
-        except pa.ArrowInvalid:
+        quoted = text.find(b'"', start) >= 0
+        if separator != BLANKS:
+            columns = self._parsed(text, start, separator, width)
+        elif quoted:
+            return None
+        else:
+            separator = " " if text.find(b" ", start) >= 0 else "\t"
+            mixed = separator == " " and text.find(b"\t", start) >= 0
+            columns = None if mixed else self._parsed(text, start, separator, width)
+            if columns is None or any(pc.min(pc.binary_length(each)).as_py() == 0 for each in columns):
+                text, start, separator = _single_blanks(text[start:]), 0, " "
+                columns = self._parsed(text, start, separator, width)
+        if columns is None:
             return None
         if quoted and any(pc.any(pc.match_substring_regex(each, '["\n]')).as_py() for each in columns):
             return None
         if not text.isascii() or any(text.find(blank, start) >= 0 for blank in _blanks_beside(separator)):
             columns = [pc.utf8_trim_whitespace(column) for column in columns]
-        if any(text.find(mark, start) >= 0 for mark in (b"#", b"%", b"/")):
-            pattern = "^(#\\B|%|//)" if self._hashtags else "^([#%]|//)"
-            checked = columns if self.separator == BLANKS else columns[:1]
-            if any(pc.any(pc.match_substring_regex(each, pattern)).as_py() for each in checked):
-                return None
+        marks = [mark for mark in _COMMENT_MARKS if text.find(mark[0].encode(), start) >= 0]
+        checked = columns if self.separator in (BLANKS, "\t") else columns[:1]
+        if any(pc.any(pc.starts_with(each, mark.strip())).as_py() for each in checked for mark in marks):
+            return None
         return _without_empty_rows(columns)
 
-    def _skip_comment(self, row: Any) -> str:
-        comment = self._is_comment(row.text) and '"' not in row.text
-        self._skipped += comment
-        return "skip" if comment or not row.text.strip() else "error"
+    def _parsed(self, text: bytes, start: int, separator: str, width: int) -> list[Column] | None:
+        names = list(map(str, range(width)))
+        try:
+            table = arrow_csv.read_csv(
+                pa.BufferReader(pa.py_buffer(text)[start:]),
+                arrow_csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
+                arrow_csv.ParseOptions(delimiter=separator),
+                arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+            )
+        except pa.ArrowInvalid:
+            return None
+        return list(table.columns)
+
+
+def _node_with_mark(lines: list[str]) -> re.Pattern[str]:
+    """Return what a row looks like that starts as a comment does, such as `#python,#java`."""
+    rows = [line for line in lines if line and not _PLAINLY_COMMENT.match(line)]
+    plain = [row for row in rows if not row.startswith(_COMMENT_MARKS)]
+    if not plain or any(re.match(r'[^\s,;|]+[\s,;|]+"?#\w', row) for row in rows):
+        return re.compile(r"#\w")
+    if all(row[0].isdigit() for row in plain[1:] or plain):
+        return re.compile(SPREADSHEET_ERROR)
+    return re.compile(SPREADSHEET_ERROR + r"|[#%]\w[^\s,;|:]* *[,;|\t]")
 
 
 def _words(line: str) -> list[str]:
@@ -180,23 +191,18 @@ def _quoted_cells(number: int, line: str, lines: Iterator[tuple[int, str]], sepa
             # A stray quote would swallow the rows below it, so a cell of several lines must be well formed.
             next(csv.reader(taken, delimiter=separator, skipinitialspace=True, strict=True))
     except csv.Error:
-        raise InputError(
+        raise _QuoteError(
             f'Line {number:,}: a quote opens and is not closed. Write a quote in a name as "".'
         ) from None
     return cells
 
 
-def _single_blanks(text: bytes, start: int) -> tuple[bytes, int, str]:
-    """Return text in which one known character stands between cells, and where its rows start."""
-    sample = text[start : start + _SAMPLE_BYTES]
-    if not re.search(rb"[ \t]{2}|^[ \t]|[ \t]$", sample, re.M):
-        for blank, other in ("\t ", " \t"):
-            if text.find(other.encode(), start) < 0 and text.find(2 * blank.encode(), start) < 0:
-                return text, start, blank
-    text = text[start:].replace(b"\t", b" ")
+def _single_blanks(text: bytes) -> bytes:
+    """Return the text with one space between cells, and none around a line."""
+    text = text.replace(b"\t", b" ")
     while b"  " in text:
         text = text.replace(b"  ", b" ")
-    return text.replace(b" \n", b"\n").replace(b"\n ", b"\n").strip(b" "), 0, " "
+    return text.replace(b" \n", b"\n").replace(b"\n ", b"\n").strip(b" ")
 
 
 def _blanks_beside(separator: str | None) -> list[bytes]:
@@ -215,10 +221,9 @@ def _without_empty_rows(columns: list[Column]) -> list[Column]:
 def _likeliest(samples: dict[str, list[Row]], one_column: bool) -> str:
     """Choose the separator that shows a known header, else the one that splits most rows alike."""
     for separator, rows in samples.items():
-        for position, row in enumerate(rows[:30]):
-            if headings.end_columns(row.cells) and _regularity(rows[position:]) > 0.5:
-                if abs(len(row.cells) - usual_width(rows[position + 1 :] or [row])) <= 1:
-                    return separator
+        header = find_header(rows, lambda cells: headings.end_columns(cells) is not None)
+        if header is not None and abs(len(rows[header].cells) - usual_width(rows[header:][::-1])) <= 1:
+            return separator
     marks = {mark: _regularity(rows) for mark, rows in samples.items() if mark != BLANKS}
     best = max(marks.values(), default=0)
     if best < 0.5:
@@ -228,6 +233,8 @@ def _likeliest(samples: dict[str, list[Row]], one_column: bool) -> str:
     if not one_column and _regularity(words) >= best and _blanks_explain(words):
         return BLANKS
     tied = [mark for mark, regularity in marks.items() if regularity == best]
+    if tied == ["\t"] and _regularity(words) == 1 and any(len(row.cells) == 1 for row in samples["\t"][1:]):
+        return "\t" if one_column else BLANKS
     if tied[:2] == [";", ","] and not _commas_are_content(samples[";"]):
         if len(samples[","][0].cells) == len(samples[";"][0].cells):
             raise InputError("Both commas and semicolons may separate its columns. Choose with --separator.")

@@ -18,6 +18,7 @@ from openpyxl.cell import WriteOnlyCell
 from graphinf.errors import InputError, suggestion
 from graphinf.io import headings
 from graphinf.io.cells import Column
+from graphinf.io.decoding import composed
 from graphinf.io.edge_tables import read_sheet
 from graphinf.io.formats.xml_writing import check_xml_text
 from graphinf.io.grid import SAMPLE_ROWS, Row, find_header, gathered, usual_width
@@ -43,6 +44,8 @@ class Worksheet:
         source.reset_dimensions()
         self.head = list(islice(self._filled_rows(), SAMPLE_ROWS))
         self._width = max((len(row.cells) for row in self.head), default=0)
+        table = [row.cells for row in self.head if row.filled > 1]
+        self._margin = min((next(at for at, cell in enumerate(cells) if cell) for cells in table), default=0)
 
     def _filled_rows(self) -> Iterator[Row]:
         rows = enumerate(islice(self._source.iter_rows(), _MOST_ROWS), 1)
@@ -55,13 +58,14 @@ class Worksheet:
                     yield Row(number, cells)
 
     def rows(self, first_line: int = 1) -> Iterator[Row]:
-        for number, cells in self._filled_rows():
-            if number >= first_line:
-                yield Row(number, cells + [""] * (self._width - len(cells)))
+        for number, cells, _ in self._filled_rows():
+            padded = (cells + [""] * (self._width - len(cells)))[self._margin :]
+            if number >= first_line and any(padded):
+                yield Row(number, padded)
 
     def columns(self, first_line: int, width: int, ragged: bool) -> list[Column]:
         # What stands to the right of the table is a remark in the margin.
-        rows = (Row(number, cells[:width]) for number, cells in self.rows(first_line))
+        rows = (Row(row.line, row.cells[:width]) for row in self.rows(first_line))
         return gathered((row for row in rows if row.filled), width, True, self.unit)
 
 
@@ -74,7 +78,9 @@ def _text(cell: Any) -> str:
     if isinstance(value, int | float) and value % 1 == 0:
         zeros = re.fullmatch("0{2,20}", cell.number_format or "")
         return str(int(value)).zfill(len(zeros[0]) if zeros else 0)
-    return str(value).removesuffix(" 00:00:00") if isinstance(value, datetime) else str(value).strip()
+    return (
+        str(value).removesuffix(" 00:00:00") if isinstance(value, datetime) else composed(str(value).strip())
+    )
 
 
 @contextmanager

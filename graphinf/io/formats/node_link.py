@@ -9,6 +9,7 @@ import numpy as np
 from graphinf.errors import InputError, suggestion
 from graphinf.io import headings
 from graphinf.io.declared import Declared
+from graphinf.io.decoding import composed
 from graphinf.io.limits import NESTING, check_nesting
 from graphinf.io.listing import Listing
 from graphinf.io.options import Options
@@ -52,7 +53,9 @@ def _parsed(text: bytes) -> Any:
             # A record a line.
             return json.loads(b"[" + re.sub(rb"(?<=[\]}])(?=[ \t]*\n\s*[\[{])", b",", text) + b"]")
     except json.JSONDecodeError as error:
-        raise InputError(f"Line {error.lineno:,}: the JSON is damaged or cut short ({error.msg}).") from None
+        raise InputError(
+            f"Line {error.lineno:,}: the JSON is not valid, or is cut short ({error.msg})."
+        ) from None
     except ValueError:
         raise InputError("The JSON holds a number too long to read.") from None
     except RecursionError:
@@ -155,4 +158,4 @@ def _id(value: Any) -> str | None:
     text = value if isinstance(value, str) else json.dumps(value)
     if _LONE_SURROGATE.search(text):
         raise InputError(f"The id {text!r} is not valid Unicode.")
-    return text
+    return composed(text)

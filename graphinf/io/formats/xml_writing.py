@@ -22,10 +22,7 @@ def write_network(kind: str, graph: Graph, table: pd.DataFrame, path: Path) -> N
         table = table.set_index("node")
     if (graph.locate(table.index) < 0).any():
         raise InputError("The table's rows are not this network's nodes. Index it by node id.")
-    # Nullable types keep integers whole where some nodes have no row.
-    nullable = {"i": "Int64", "b": "boolean"}
-    types = {name: nullable[dtype.kind] for name, dtype in table.dtypes.items() if dtype.kind in nullable}
-    graph = graph.with_attributes(table.astype(types))
+    graph = graph.with_attributes(table)
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
         file.writelines(f"{line}\n" for line in (_graphml if kind == "graphml" else _gexf)(graph))

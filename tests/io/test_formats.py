@@ -1,0 +1,139 @@
+"""What each network format can declare."""
+
+import json
+
+import pytest
+
+import graphinf as gi
+from tests.io.writers import spelt
+
+
+def graphml(body, keys="", default="directed"):
+    return f'<graphml xmlns="http://graphml.graphdrawing.org/xmlns">{keys}\n<graph edgedefault="{default}">\n{body}</graph></graphml>'
+
+
+def gexf(body, graph=""):
+    return f'<?xml version="1.0"?><gexf xmlns="http://gexf.net/1.3"><graph {graph}>{body}</graph></gexf>'
+
+
+ABC = '<node id="a"/><node id="b"/><node id="c"/>'
+AB = '<edge source="a" target="b"/>'
+GML_NODES = "node [ id 0 ] node [ id 1 ]"
+
+READ = {
+    "Pajek without vertex lines": ("*Vertices 3\n*Edges\n1 2", "1-2 3"),
+    "Pajek, mixed": ('% c\n*Network x\n*vertices 3\n1 "A b"\n*Arcs\n1 2 2 c Red\n*Edges\n2 3 c Red', "2>3:1 3>2:1 A b>2:2"),
+    "Pajek lists": ("*Vertices 3\n*Arcslist\n1 2 3\n*Edges", "1>2 1>3"),
+    "Pajek matrix": ("*Vertices 2\n*Matrix\n0 2\n2 0", "1-2:2"),
+    "Pajek two-mode matrix": ("*Vertices 3 1\n*Matrix\n0 1", "1-3 2"),
+    "Pajek, one label twice": ('*Vertices 2\n1 "x"\n2 "x"\n*Edges\n1 2', "1-2"),
+    "GML, repeated edge": (f"graph [ directed 1 {GML_NODES} {'edge [ source 0 target 1 ] ' * 2}]", "0>1"),
+    "GML labels": (
+        '# c\nCreator "x" graph [ node [ id 0 label "Zo&#235; [1]" graphics [ x 1 ] ] node [ id 1 label "R&D é" ]'
+        " edge [ source 0 target 1 value 2.5 ] ]",
+        "R&D é-Zoë [1]:2.5",
+    ),
+    "GraphML, mixed": (graphml(ABC + AB + '<edge source="b" target="c" directed="false"/>'), "a>b b>c c>b"),
+    "GraphML default weight": (
+        graphml(ABC + AB, '<key id="w" for="edge" attr.name="Weight" attr.type="double"><default>3</default></key>'),
+        "a>b:3 c",
+    ),
+    "GraphML, nested": (
+        graphml('<node id="a"><graph edgedefault="undirected"><node id="b"/></graph></node>' + AB),
+        "a>b",
+    ),
+    "GraphML from igraph": (
+        graphml(
+            '<node id="n0"><data key="v">ann</data></node><node id="n1"><data key="v">bob</data></node>'
+            '<edge source="n0" target="n1"/>',
+            '<key id="v" for="node" attr.name="name"/>',
+        ),
+        "ann>bob",
+    ),
+    "XML in a declared encoding": (
+        ('<?xml version="1.0" encoding="koi8-r"?>' + graphml('<node id="Аня"/>')).encode("koi8-r"),
+        "Аня",
+    ),
+    "GEXF is undirected by default": (gexf(f"<nodes>{ABC}</nodes><edges>{AB}</edges>"), "a-b c"),
+    "GEXF, mutual": (
+        gexf(ABC + AB + '<edge source="b" target="c" type="mutual" weight="2"/>', 'defaultedgetype="directed"'),
+        "a>b:1 b>c:2 c>b:2",
+    ),
+    "Matrix Market pattern": ("%%MatrixMarket matrix coordinate pattern symmetric\n% c\n3 3 1\n2 1", "1-2 3"),
+    "Matrix Market, two-mode": ("%%MatrixMarket matrix coordinate integer general\n1 2 1\n1 1 4", "c1-r1:4 c2"),
+    "D3 by position": ({"nodes": [{"name": "x"}, {"name": "y"}], "links": [{"source": 1, "target": 0, "value": 2}]}, "y>x:2"),
+    "Graphology": (
+        {"options": {"type": "undirected"}, "nodes": [{"key": "x"}, {"key": "y"}], "edges": [{"source": "x", "target": "y", "attributes": {"weight": 2}}]},
+        "x-y:2",
+    ),
+    "JGF": ({"graph": {"directed": False, "nodes": {"x": {}, "y": {}}, "edges": [{"source": "x", "target": "y"}]}}, "x-y"),
+    "JSON pairs": ([[1, 2, 3], [2, 3, {"weight": 4}]], "1>2:3 2>3:4"),
+    "JSON lines": ('{"from": "a", "to": "b"}\n{"from": "b", "to": "c"}\n', "a>b b>c"),
+}  # fmt: skip
+
+REFUSED = [
+    ("*Vertices 2\n*Edges\n1 3", "line 3: '3' is not a vertex"),
+    ("*Vertices 2\n*Edges\n1 2 -1", "line 3: The edge 1 → 2 has weight -1"),
+    ("*Vertices 2\n*Matrix\n0 1", "2 cells, not 2 by 2"),
+    ("*Vertices 2\n*Edges\n*Network b\n*Vertices 2", "line 4: a second network"),
+    (f"graph [ {GML_NODES}\nedge [ source 0 target 2 ] ]", "line 2: an edge names the node '2'"),
+    (f"graph [ {GML_NODES}\nnode [ id 1 ] ]", "line 2: the node '1' is declared twice"),
+    (f"graph [ {GML_NODES}", "cut short"),
+    (graphml(ABC + '\n<edge source="a" target="b"><data key="weight">x</data></edge>'), "line 4: .*weight 'x'"),
+    (graphml("<hyperedge/>"), "hyperedge"),
+    (graphml('</graph><graph edgedefault="directed">'), "one graph"),
+    (graphml(ABC)[:-5], "line 3: the XML is damaged"),
+    ("%%MatrixMarket matrix coordinate real general\n2 2 2\n1 2 1", "declares 2 entries, but has 1"),
+    ("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 3 1", "line 3: expected an index from 1 to 2"),
+    ("%%MatrixMarket matrix coordinate complex general\n2 2 0", "no network"),
+    ('{"a": 1}', 'no "links" or "edges"'),
+    ('{"links": [{"a": 1, "b": 2}]}', "--source-column"),
+]
+
+
+@pytest.mark.parametrize(("content", "graph"), READ.values(), ids=READ)
+def test_a_format_is_told_by_content_and_honoured(read, content, graph):
+    assert spelt(read(content if isinstance(content, str | bytes) else json.dumps(content), "x.txt")) == graph
+
+
+@pytest.mark.parametrize(("text", "message"), REFUSED)
+def test_a_fault_is_named(read, text, message):
+    with pytest.raises(gi.InputError, match=message):
+        read(text)
+
+
+def test_pajek_without_vertex_lines_ranks_its_isolated_node(read):
+    assert gi.ltr(read(READ["Pajek without vertex lines"][0])).tolist() == pytest.approx([2 / 3, 2 / 3, 1 / 3])
+
+
+def test_a_repeated_gml_edge_is_noted(read, notes):
+    read(READ["GML, repeated edge"][0])
+    assert "merged 1 repeated edge" in notes()
+
+
+def test_a_damaged_file_does_not_pass_for_an_edge_list(read):
+    with pytest.raises(gi.InputError, match="one `graph"):
+        read('Creator "me"\nVersion 1', "cut.gml")
+
+
+def test_node_attributes_keep_their_types(read):
+    keys = (
+        '<key id="t" for="node" attr.name="threshold" attr.type="double"><default>1.5</default></key>'
+        '<key id="r" for="node" attr.name="rank" attr.type="long"/><key id="z" attr.name="zip"/>'
+    )
+    data = '<data key="t">2</data><data key="r">7</data><data key="z">007</data>'
+    attributes = read(graphml(f'<node id="a">{data}</node><node id="b"/>', keys)).attributes
+    assert attributes["threshold"].tolist() == [2, 1.5]
+    assert (str(attributes["rank"].dtype), attributes["zip"]["a"]) == ("Int64", "007")
+
+
+def test_pajek_partitions_and_modes_are_attributes(read):
+    graph = read("*Vertices 3 1\n*Edges\n1 2\n*Partition club\n*Vertices 3\n4\n5\n6")
+    assert graph.attributes.to_dict("list") == {"club": [4, 5, 6], "mode": [1, 2, 2]}
+
+
+def test_another_edge_attribute_is_a_weight_only_on_request(read, notes):
+    text = f"graph [ {GML_NODES} edge [ source 0 target 1 calls 4 ] ]"
+    assert spelt(read(text)) == "0-1"
+    assert "ignored the edges' 'calls'" in notes()
+    assert spelt(read(text, weight="calls", directed=True)) == "0>1:4"

@@ -1,0 +1,67 @@
+import io
+
+import pandas as pd
+import pytest
+
+import graphinf as gi
+from graphinf.io.reading import read_ids
+from tests.io.writers import spelt, workbook
+
+EDGES = "1 2\n2 10"
+TABLES = {
+    "clean": "id,threshold,zip\n1,0.5,007\n2,2,010\n10,3,\n",
+    "German": "Users\n\nZip;Id;threshold\n007;1;0,5\n010;2;2\n;10;3\n".replace("Zip", "zip").encode("utf-16"),
+    "key by content": "threshold,person,zip\n0.5,1,007\n2,2,010\n3,10\n",
+    "workbook": workbook(
+        edges=[["from", "to"], [1, 2]],
+        nodes=[["node", "threshold", "zip"], [1, 0.5, "007"], [2, 2, "010"], [10, 3]],
+    ),
+    "parquet": pd.DataFrame({"id": [1, 2, 10], "threshold": [0.5, 2, 3], "zip": ["007", "010", None]}).to_parquet(),
+}
+
+
+def stream(content):
+    return io.BytesIO(content.encode() if isinstance(content, str) else content)
+
+
+@pytest.mark.parametrize("table", TABLES.values(), ids=TABLES)
+def test_attributes_arrive_typed(read, table):
+    attributes = read(EDGES, nodes=stream(table)).attributes
+    assert attributes["threshold"].to_dict() == {1: 0.5, 2: 2, 10: 3}
+    assert attributes["zip"].dropna().to_dict() == {1: "007", 2: "010"}
+
+
+def test_attributes_reach_measures(cli, tmp_path):
+    (tmp_path / "edges").write_text("a b\nb c\n")
+    (tmp_path / "nodes").write_text("name,need\na,1\nb,1\nc,2\n")
+    outcome = cli("rank", tmp_path / "edges", "--nodes", tmp_path / "nodes", "-m", "ltr:threshold=need", "--format", "csv")
+    assert pd.read_csv(io.StringIO(outcome.out), index_col=0).iloc[:, 0]["a"] == pytest.approx(2 / 3)
+
+
+def test_further_rows_are_isolated_nodes_and_gaps_are_said(read, notes):
+    graph = read(EDGES, nodes=stream("id,age,staff\n1,30,TRUE\n5,NA,false\n"))
+    assert (spelt(graph), graph.ids.dtype.kind) == ("1>2 2>10 5", "i")
+    assert list(map(str, graph.attributes.dtypes)) == ["Int64", "boolean"]
+    assert "adds 1 isolated node, first '5'; the node table lacks 2 nodes" in notes()
+    assert spelt(read(EDGES, nodes=pd.DataFrame({"age": [1, 2]}, index=["1", "ann"]))) == "1>2 2>10 ann"
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("id,x\n1,1\n1,2", "line 3: the node '1' has a second row"),
+        ("id,x\nann,a", "None of its ids is a node"),
+        ("1,5\n2,6", "no header"),
+        ("id,x,x\n1,2,3", "Two columns are called 'x'"),
+    ],
+)
+def test_a_faulty_table_is_refused(read, table, message):
+    with pytest.raises(gi.InputError, match=message):
+        read(EDGES, nodes=stream(table))
+
+
+@pytest.mark.parametrize(
+    "text", ["Ann Lee\r\n\r\n007\r\n", "# seeds\nnode\nAnn Lee\n007", "Ann Lee,0.5\n007,0.2", "rank,node\n1,Ann Lee\n2,007"]
+)
+def test_ids_come_from_lines_or_a_column(text):
+    assert read_ids(stream(text)) == ["Ann Lee", "007"]
