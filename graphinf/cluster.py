@@ -149,14 +149,12 @@ class Cluster:
                 future.release()
 
     def _result(self, future: Any, checkpoint: Callable[[], None]) -> Any:
-        from distributed import wait
-
         deserted_at = None
         while True:
             checkpoint()
             with self._explaining_failures():
                 with suppress(TimeoutError):
-                    wait(future, _POLL_SECONDS)
+                    future.exception(_POLL_SECONDS)  # waits for the chunk without fetching its result
                     return future.result(_FETCH_SECONDS)
                 if self._client.nthreads():
                     deserted_at = None

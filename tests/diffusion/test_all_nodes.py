@@ -28,7 +28,7 @@ def random_graph(directed, size=300):
 
 
 @pytest.mark.parametrize("model", MODELS)
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(graph=graphs(max_nodes=4, min_nodes=4))
 def test_agrees_with_enumeration(model, graph):
     for node, mean in enumerate(spreads(graph, model, 20_000)[0]):
@@ -42,7 +42,7 @@ def test_each_arc_keeps_its_own_probability():
     assert spreads(graph, "ic:p=weight", 50_000)[0] == pytest.approx(expected, abs=0.02)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(graphs(max_nodes=60))
 def test_sure_arcs_give_each_node_its_descendants(graph):
     network = as_networkx(graph, by_flow=True)

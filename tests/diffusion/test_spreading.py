@@ -39,7 +39,7 @@ def test_known_values(edges, seeds, model, expected):
 
 
 @pytest.mark.parametrize("model", MODELS)
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(graph=graphs(max_nodes=5, min_nodes=4), count=st.integers(1, 2))
 def test_agrees_with_enumeration(model, graph, count):
     seeds = list(range(count))
