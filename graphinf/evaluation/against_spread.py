@@ -29,6 +29,7 @@ from graphinf.parallel import running
 from graphinf.specs import Spec
 
 _SHAKY_BELOW = 0.5
+_LOW_CEILING = 0.8
 _BRIEF = ["measure", "model", "tau_a", "tau_b", "spearman", "top_overlap", "top_spread", "improvement"]
 
 
@@ -135,6 +136,10 @@ class Evaluation:
             verdict = (
                 f"On average over {models} models, {verdict} Under {wins} of them, none beat {self.best}."
             )
+        truths = (Ranking(self.spreads[model]) for model in self.spreads.columns)
+        ceiling = np.mean([each.untied_pairs / each.pairs for each in truths])
+        if self.by == "tau_a" and 0 < ceiling < _LOW_CEILING:
+            verdict += f" So many nodes spread alike that a perfect ranking would have tau-a {ceiling:.3f}."
         lowest = self.verdicts["self_agreement"].min()
         if lowest < _SHAKY_BELOW:
             verdict += (

@@ -21,6 +21,7 @@ HALVES = BATCHES - 1
 CRITICAL = 2.101
 _ROUNDING = 1e-12
 _MOST_NAMED = 3
+_SLIGHT = 0.01
 
 CRITERIA = {"tau_a": "tau-a", "tau_b": "tau-b", "spearman": "Spearman", "top_spread": "top spread"}
 
@@ -86,20 +87,23 @@ class Standing:
             return f"{name} reached {merit}, with no other measure to beat."
         behind, errors = self.behind()
         second, rivals = others[0], self.rivals()
+        won = f"{name} did best ({merit})"
         if level := [at for at in others if behind[at] <= _ROUNDING]:
             said = f"{self._listed([best, *level])} did equally well ({merit})."
+        elif rivals:
+            said = (
+                f"{won}, but its lead over {self._listed(rivals)} is within the simulation's noise "
+                f"({with_error(behind[rivals[0]], errors[rivals[0]])}). More runs may settle it."
+            )
         else:
-            lead = f"{name} did best ({merit}). Its lead over {self.names[second]}, {figure(behind[second])}"
-            if not errors.any(where=~np.isnan(errors)):
-                said = f"{lead}, is the same in every part of the simulation."
-            elif not rivals:
-                said = f"{lead} ± {errors[second]:.2g}, is larger than the simulation's noise."
-            else:
-                said = (
-                    f"{name} did best ({merit}), but its lead over {self._listed(rivals)} is within the "
-                    f"simulation's noise ({figure(behind[rivals[0]])} ± {errors[rivals[0]]:.2g}). "
-                    "More runs may settle it."
-                )
+            sure = (
+                "larger than the simulation's noise"
+                if errors[second] > _ROUNDING
+                else "the same in every part of the simulation"
+            )
+            slight = ", though slight" if behind[second] < _SLIGHT * abs(self.merits[best]) else ""
+            lead = with_error(behind[second], errors[second])
+            said = f"{won}. Its lead over {self.names[second]}, {lead}, is {sure}{slight}."
         return said if self.merits[best] > 0 else f"{said} No measure here does better than chance."
 
     def _listed(self, places: list[int]) -> str:
@@ -121,3 +125,11 @@ def figure(value: float) -> str:
     if abs(value) > 1:
         return f"{value:.3g}"
     return f"{value:.3f}" if abs(value) >= 0.01 or value == 0 else f"{value:.2g}"
+
+
+def with_error(value: float, error: float) -> str:
+    """Return both to the first digit of the error, as in "0.038 ± 0.007"."""
+    if not error > _ROUNDING:
+        return figure(value)
+    decimals = max(0, -int(np.floor(np.log10(error))))
+    return f"{value:,.{decimals}f} ± {error:,.{decimals}f}"

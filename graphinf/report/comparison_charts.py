@@ -7,7 +7,9 @@ from matplotlib.figure import Figure
 from graphinf.evaluation.comparison import Comparison
 from graphinf.report.style import ACCENT, BLUE, INK, SMALL, Canvas, colors, count_scale, draw_lines, label
 
-_DIVERGING = LinearSegmentedColormap.from_list("agreement", [ACCENT, "#f7f8fa", BLUE])
+_DIVERGING = LinearSegmentedColormap.from_list(
+    "agreement", [(0, ACCENT), (0.5, "#f7f8fa"), (0.8, "#bdd0e0"), (1, BLUE)]
+)
 
 
 def correlation(result: Comparison, canvas: Canvas) -> Figure:
@@ -25,10 +27,16 @@ def correlation(result: Comparison, canvas: Canvas) -> Figure:
         text = (
             "–"
             if np.isnan(value)
-            else f"{value:.2f}".replace("0.", ".").replace("1.00", "1").replace("-", "−")
+            else f"{value:z.2f}".replace("0.", ".").replace("1.00", "1").replace("-", "−")
         )
         axes.text(
-            column, row, text, ha="center", va="center", size=size, color="white" if abs(value) > 0.7 else INK
+            column,
+            row,
+            text,
+            ha="center",
+            va="center",
+            size=size,
+            color="white" if value > 0.84 or value < -0.7 else INK,
         )
     axes.set_xticks(range(len(names)), names, rotation=40, ha="right", rotation_mode="anchor")
     axes.set_yticks(range(len(names)), names)

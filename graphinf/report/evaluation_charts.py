@@ -91,10 +91,10 @@ def scatter(result: Evaluation, canvas: Canvas) -> Figure:
         axes.set_title(
             label(name, 11 if canvas.narrow else 14), loc="left", size=SMALL, weight="bold", color=INK
         )
-        axes.set_title(f"τ {rows['tau_a'][name]:.2f}", loc="right", size=SMALL, color=MUTED)
+        axes.set_title(f"τ {rows['tau_a'][name]:z.2f}", loc="right", size=SMALL, color=MUTED)
         axes.tick_params(labelbottom=place + columns >= len(rows))
     panels[0].invert_xaxis()
-    figure.set_layout_engine("constrained", wspace=0.07, hspace=0.07)
+    figure.set_layout_engine("constrained", wspace=0.1, hspace=0.07)
     figure.supxlabel("Rank by the measure, best on the right", size=SMALL, color=MUTED)
     figure.supylabel("Nodes reached", size=SMALL, color=MUTED)
     return figure

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
 
 import numpy as np
 
@@ -22,15 +22,16 @@ from graphinf.selection.selecting import Selection, selection_for
 from graphinf.specs import Spec
 
 TOP = 10
-FULL_RUNS = 1000
+_FULL_RUNS = 1000
 _MOST_RUNS = 10_000
 _FEWEST_RUNS = 40
 # Budgets: runs times the nodes and arcs, and for shortest paths, nodes times arcs.
-_SIMULATION_VISITS = 600_000_000
+_MAIN_VISITS = 600_000_000
+_SIDE_VISITS = 120_000_000
 _SMALL_VISITS = 30_000_000
 _PATH_VISITS = 500_000_000
 _SEED_MEMORY = 0.5  # GB
-_HIGHEST_BETA = 0.5
+_HIGHEST_BETA = 0.3
 _SWEEP_FACTORS = (0.25, 0.5, 1, 1.5, 2)
 
 
@@ -88,29 +89,32 @@ def investigate(bench: Workbench, request: Request) -> Findings:
     campaign = plan_campaign(graph, k)
     specs, left_out = (request.measures, []) if request.measures else _affordable_measures(graph)
     model = _definite(request.model or Spec("sir"), graph)
-    runs = request.runs or _affordable_runs(graph, model)
-    if runs < FULL_RUNS and not request.runs:
+    runs, side_runs = (
+        request.runs or _affordable_runs(graph, model, visits) for visits in (_MAIN_VISITS, _SIDE_VISITS)
+    )
+    if side_runs < _FULL_RUNS and not request.runs:
         left_out.append(
-            f"Simulations have {runs:,} runs in place of {FULL_RUNS:,}, to save time; --runs sets them."
+            f"To save time, the main simulation has {runs:,} runs, and those of the sweep and the seeds "
+            f"{side_runs:,}; --runs sets them all."
         )
 
     scorer = bench.scorer(random_seed)
     scores = scorer.table(specs)
-    options: dict[str, Any] = {"runs": runs, "top": TOP, "random_seed": random_seed}
-    evaluation = Plan(specs, str(model), **options).run(graph, scores)
+    plan = partial(Plan, specs, top=TOP, random_seed=random_seed)
+    evaluation = plan(str(model), runs=runs).run(graph, scores)
     swept_model, sweep = _sweep_around(model, graph)
     selections = [
-        selection_for(scorer, campaign, model, method, runs, random_seed)
+        selection_for(scorer, campaign, model, method, side_runs, random_seed)
         for method in _methods(evaluation, specs)
     ]
     return Findings(
         graph,
         model,
         evaluation,
-        Plan(specs, str(swept_model), sweep=sweep, **options).run(graph, scores),
+        plan(str(swept_model), sweep=sweep, runs=side_runs).run(graph, scores),
         Comparison(graph, scores, TOP),
         selections,
-        spread(graph, selections[0].seeds, model, runs=runs, random_seed=random_seed),
+        spread(graph, selections[0].seeds, model, runs=side_runs, random_seed=random_seed),
         left_out,
     )
 
@@ -123,7 +127,7 @@ def _affordable_measures(graph: Graph) -> tuple[list[Spec], list[str]]:
     ]
 
 
-def _affordable_runs(graph: Graph, model: Spec) -> int:
+def _affordable_runs(graph: Graph, model: Spec, budget: int) -> int:
     """A thousand runs; more where they cost nothing, fewer where they would take long."""
     visits = graph.node_count + len(graph.out_arcs.indices)
     parsed = parse_model(model)
@@ -133,7 +137,7 @@ def _affordable_runs(graph: Graph, model: Spec) -> int:
     for runs in (_MOST_RUNS, 5000, 2000):
         if runs * visits <= _SMALL_VISITS:
             return runs
-    return int(np.clip(_SIMULATION_VISITS // visits // BATCHES * BATCHES, _FEWEST_RUNS, FULL_RUNS))
+    return int(np.clip(budget // visits // BATCHES * BATCHES, _FEWEST_RUNS, _FULL_RUNS))
 
 
 def _definite(model: Spec, graph: Graph) -> Spec:

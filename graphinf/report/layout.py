@@ -10,9 +10,10 @@ from graphinf.compiled import Floats, Ints
 from graphinf.graph import Graph
 from graphinf.measures.scoring import best_first
 
-MOST_NODES = 300
-MOST_EDGES = 1500
-_LEADERS = 40
+MOST_NODES = 250
+_MOST_EDGES = 1200
+_MOST_EDGES_IN_PART = 450
+_LEADERS = 30
 _ROUNDS = 150
 
 
@@ -29,7 +30,9 @@ class Sketch:
 def sketch(graph: Graph, influence: Floats) -> Sketch:
     nodes = _influential_part(graph, best_first(influence))
     among = sparse.triu(graph.ties.matrix(weighted=False)[nodes][:, nodes]).tocoo()
-    edges = _thinned(np.column_stack(among.coords))
+    edges = _thinned(
+        np.column_stack(among.coords), _MOST_EDGES if len(nodes) == graph.node_count else _MOST_EDGES_IN_PART
+    )
     return Sketch(nodes, edges, among.nnz, _stress_layout(len(nodes), edges))
 
 
@@ -48,22 +51,23 @@ def _influential_part(graph: Graph, order: Ints) -> Ints:
     return order[np.sort(queue[firsts[:MOST_NODES]])]
 
 
-def _thinned(edges: Ints) -> Ints:
+def _thinned(edges: Ints, most: int) -> Ints:
     """Of too many edges, keep equally many for each node: those to the nodes most like it."""
-    if len(edges) <= MOST_EDGES:
+    if len(edges) <= most:
         return edges
     ends, lengths = edges.ravel(), np.repeat(_lengths(int(edges.max()) + 1, edges), 2)
     order = np.lexsort((lengths, ends))
     turn = np.empty(len(ends), np.int64)
     turn[order] = np.arange(len(ends)) - np.searchsorted(ends[order], ends[order])
-    return edges[np.argsort(turn.reshape(-1, 2).min(axis=1), kind="stable")[:MOST_EDGES]]
+    return edges[np.argsort(turn.reshape(-1, 2).min(axis=1), kind="stable")[:most]]
 
 
 def _lengths(size: int, edges: Ints) -> Floats:
-    """An edge is longer the more its ends' neighbours differ, which pulls groups apart."""
+    """An edge is longer the more its ends' neighbours differ, which pulls groups apart; a clique gets room too."""
     near = np.eye(size, dtype=np.bool_)
     near[edges[:, 0], edges[:, 1]] = near[edges[:, 1], edges[:, 0]] = True
-    lengths: Floats = 1 + 0.35 * np.sqrt((near[edges[:, 0]] != near[edges[:, 1]]).sum(axis=1))
+    here, there = near[edges[:, 0]], near[edges[:, 1]]
+    lengths: Floats = 0.7 + 0.35 * np.sqrt((here != there).sum(axis=1) + 0.8 * (here & there).sum(axis=1))
     return lengths
 
 

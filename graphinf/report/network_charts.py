@@ -26,7 +26,7 @@ from graphinf.report.style import (
     whole_ticks,
 )
 
-_WARMING = LinearSegmentedColormap.from_list("influence", ["#b3c0cf", "#e39a7c", ACCENT])
+_WARMING = LinearSegmentedColormap.from_list("influence", [(0, "#a9b9cb"), (0.35, "#e8a98e"), (1, ACCENT)])
 _MARGIN = 22  # points
 
 
@@ -61,10 +61,8 @@ def drawing(
         say_empty(axes, "No nodes")
         return figure
     points = _fitted(part.points[:, ::-1] if canvas.narrow else part.points, frame)
-    values = influence[part.nodes]
-    strength = ((values - values.min()) / np.ptp(values)) ** 1.5 if np.ptp(values) else np.full(count, 0.3)
-    largest = min(11, 0.17 * np.sqrt(frame.prod() / count) / np.sqrt(0.6 + strength.mean()))
-    radii = largest * np.sqrt(0.1 + 0.9 * strength)
+    strength = _strengths(influence[part.nodes])
+    radii = min(11.5, 0.27 * np.sqrt(frame.prod() / count)) * np.sqrt(0.09 + 0.91 * strength)
     # One line with gaps is a far smaller file than a line for each edge.
     strokes = np.concatenate([points[part.edges], np.full((len(part.edges), 1, 2), np.nan)], axis=1)
     axes.plot(
@@ -87,11 +85,20 @@ def drawing(
     return figure
 
 
+def _strengths(descending: Floats) -> Any:
+    """Scale influence to [0, 1], and fade it by rank, so that leaders show even where many come close."""
+    if not np.ptp(descending):
+        return np.full(len(descending), 0.3)
+    shares = (descending - descending.min()) / np.ptp(descending)
+    ahead = (shares[:, None] < shares - 1e-9).sum(axis=1)
+    return shares * (0.3 + 0.7 * np.exp(-ahead / 14))
+
+
 def _fitted(points: Floats, frame: Floats) -> Any:
-    """Fill the frame, stretching one way by at most half as much again as the other."""
+    """Fill the frame, stretching one way by at most 1.7 times as much as the other."""
     scales = (frame - 2 * _MARGIN) / np.maximum(np.ptp(points, axis=0), 1e-9)
     middle = (points.max(axis=0) + points.min(axis=0)) / 2
-    return (points - middle) * np.minimum(scales, 1.5 * scales.min()) + frame / 2
+    return (points - middle) * np.minimum(scales, 1.7 * scales.min()) + frame / 2
 
 
 def _name_nodes(axes: Axes, names: "pd.Index[Any]", points: Floats, radii: Floats, frame: Floats) -> None:

@@ -96,7 +96,7 @@ def _template() -> jinja2.Template:
     )
     environment.filters |= {
         "amount": sentences.amount,
-        "correlation": lambda value: "–" if math.isnan(value) else f"{value:.3f}".replace("-", "−"),
+        "correlation": lambda value: "–" if math.isnan(value) else f"{value:z.3f}".replace("-", "−"),
         "number": tables.number,
         "percent": "{:.0%}".format,
         "whole": "{:,.0f}".format,
@@ -113,7 +113,7 @@ def _content(found: Findings, stats: Mapping[str, Any]) -> dict[str, Any]:
         "answers": {
             "who": sentences.who(found),
             "model": sentences.model(found),
-            "table": f"{listed}, with its spread and its rank by each measure. Choose a heading to sort.",
+            "table": f"{listed}: spread, and rank by each measure. Choose a heading to sort.",
             "trust": sentences.trust(found),
             "seed": sentences.seed(found),
             "kind": sentences.kind(stats),

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from graphinf.diffusion.models import SIR, IndependentCascade, Threshold, parse_model
-from graphinf.evaluation.verdicts import in_series
+from graphinf.evaluation.verdicts import in_series, with_error
 from graphinf.graph import Graph
 from graphinf.measures.scoring import best_first, comparable
 from graphinf.notes import counted
@@ -23,7 +23,7 @@ _MOST_STRETCHES = 3
 
 def amount(value: float) -> str:
     """Return a mean number of nodes, to about three digits."""
-    return f"{value:,.{0 if value >= 100 else 1 if value >= 10 else 2}f}"
+    return f"{value:,.{0 if value >= 100 or value == round(value) else 1 if value >= 10 else 2}f}"
 
 
 def percent(share: float) -> str:
@@ -71,6 +71,8 @@ def model(found: Findings) -> str:
         rule = "a node joins once the share of its influencers that have passes its own random threshold"
     runs = "" if isinstance(parsed, Threshold) else f", {found.evaluation.runs:,} times from each node"
     said = f"Spread is simulated with {found.model}{runs}: {rule}."
+    if graph.weighted and (isinstance(parsed, SIR) or getattr(parsed, "p", "weight") != "weight"):
+        said += " This model ignores weights."
     if graph.directed and graph.stated_flow is None:
         said += " An arc u→v is taken to mean that u influences v. If it means that u follows v, say --flow against."
     elif graph.directed:
@@ -98,15 +100,16 @@ def network(found: Findings, part: Sketch) -> str:
 
 
 def trust(found: Findings) -> str:
-    evaluation = found.evaluation
-    rows = evaluation.table.set_index("measure")
-    sharpest = rows["top_spread"].idxmax()
-    if evaluation.best is None or rows["top_spread"][sharpest] < 1.1 * rows["top_spread"][evaluation.best]:
-        return evaluation.verdict
-    return (
-        f"{evaluation.verdict} If only the top matters, prefer {sharpest}: its best {evaluation.top} reach "
-        f"{amount(rows['top_spread'][sharpest])} each, against {amount(rows['top_spread'][evaluation.best])}."
-    )
+    evaluation, said = found.evaluation, [found.evaluation.verdict]
+    reach = evaluation.table.set_index("measure")["top_spread"]
+    if evaluation.best and reach.max() > 1.1 * reach[evaluation.best]:
+        said.append(
+            f"If only the top matters, prefer {reach.idxmax()}: its best {evaluation.top} reach "
+            f"{amount(reach.max())} each, against {amount(reach[evaluation.best])}."
+        )
+    if found.sweep.clear and found.sweep.best != evaluation.best:
+        said.append(f"Over a range of chances of infection, {found.sweep.best} does best on average.")
+    return " ".join(said)
 
 
 def scatter(found: Findings) -> str:
@@ -140,7 +143,7 @@ def sweep(found: Findings) -> str:
         f"{winner} at {run[0]:g}" if len(run) == 1 else f"{winner} from {run[0]:g} to {run[-1]:g}"
         for winner, run in stretches
     ]
-    return f"The best measure depends on {name}, the chance of infection: {in_series(parts)}."
+    return f"The best measure depends on {name}, the chance of infection: {'; '.join(parts)}."
 
 
 def correlation(found: Findings) -> str:
@@ -156,13 +159,8 @@ def correlation(found: Findings) -> str:
 
 def seed(found: Findings) -> str:
     chosen, size = found.selections[0], found.graph.node_count
-    error = (
-        f" ± {chosen.stderr:.2g}"
-        if 0 < chosen.stderr < 100
-        else f" ± {chosen.stderr:,.0f}" * (chosen.stderr > 0)
-    )
     said = (
-        f"Seeding the {counted(len(chosen.seeds), 'node')} below reaches {amount(chosen.spread)}{error} nodes, "
+        f"Seeding the {counted(len(chosen.seeds), 'node')} below reaches {with_error(chosen.spread, chosen.stderr)} nodes, "
         f"{percent(chosen.spread / size)} of the network."
     )
     if len(chosen.seeds) > 1:

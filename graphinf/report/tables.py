@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from graphinf.evaluation.correlation import Ranking
+from graphinf.measures.descriptions import describe
 from graphinf.report.findings import Findings
 from graphinf.report.style import label
 
@@ -24,7 +25,7 @@ _FACTS = {
     "mean_distance": "Mean distance",
     "diameter": "Diameter",
     "main_core_size": "Nodes in the main core",
-    "ltc": "Share that the main core tips (LTC)",
+    "ltc": "Share tipped by the main core (LTC)",
     "epidemic_threshold": "Epidemic threshold, direction ignored",
 }
 
@@ -64,7 +65,9 @@ def node_rows(found: Findings) -> list[dict[str, Any]]:
 
 
 def measure_rows(found: Findings) -> list[Any]:
-    return found.evaluation.table.merge(found.comparison.measures, on="measure").to_dict("records")
+    rows = found.evaluation.table.merge(found.comparison.measures, on="measure")
+    questions = {spec.column: describe(spec.name).question for spec in found.evaluation._plan.specs}
+    return rows.assign(question=rows["measure"].map(questions)).to_dict("records")
 
 
 def facts(stats: Mapping[str, Any]) -> dict[str, str]:

@@ -21,7 +21,8 @@ def test_the_halves_are_balanced_and_orthogonal():
 @pytest.mark.parametrize(
     ("merits", "noise", "clear", "words"),
     [
-        ([0.5, 0.7], [0, 0.01], True, "b did best (tau-a 0.700). Its lead over a, 0.200 ± 0.015, is larger"),
+        ([0.5, 0.7], [0, 0.01], True, "b did best (tau-a 0.700). Its lead over a, 0.20 ± 0.01, is larger"),
+        ([0.7, 0.699], [0, 0.0001], True, "larger than the simulation's noise, though slight"),
         ([0.69, 0.7], [0, 0.01], False, "its lead over a is within the simulation's noise"),
         ([0.7, 0.68, 0.6], [0, 0.001, 0.1], False, "its lead over c is within"),
         ([0.7, 0.7, 0.1], [0, 0, 0], False, "a and b did equally well"),

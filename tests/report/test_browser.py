@@ -1,0 +1,135 @@
+"""The report in a real Chromium."""
+
+import base64
+import os
+import shutil
+from xml.etree import ElementTree
+
+import pytest
+
+import graphinf as gi
+
+OFFLINE = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+HOSTILE = {
+    "Valjean": "<script>",
+    "Gavroche": "$x$",
+    "Marius": '"><img src=x onerror=alert(1)>',
+    "Javert": "</script><script>alert(1)</script>",
+    "Enjolras": "{{ 7 * 7 }}",
+    "Thenardier": "long" * 40,
+}
+TITLE = "<b>Les Misérables</b>"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if program is None:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("There is no chromium on PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=OFFLINE)
+
+
+@pytest.fixture(scope="module")
+def report(browser, tmp_path_factory):
+    edges = gi.read("lesmis").edges().replace(HOSTILE)
+    graph = gi.Graph.from_edges(edges["source"], edges["target"], directed=False)
+    return gi.write_report(graph, tmp_path_factory.mktemp("report") / "page.html", title=TITLE)
+
+
+@pytest.fixture
+def visit(browser, report):
+    """Open the report. Any dialog, console message, error or request for another file fails the test."""
+    surprises, pages = [], []
+
+    def opened(width=1280, **options):
+        page = browser.new_page(viewport={"width": width, "height": 800}, offline=True, **options)
+        for event in ("dialog", "console", "pageerror"):
+            page.on(event, lambda what: surprises.append(what))
+        page.on("request", lambda sent: sent.url == report.as_uri() or surprises.append(sent.url))
+        page.goto(report.as_uri())
+        pages.append(page)
+        return page
+
+    yield opened
+    for page in pages:
+        page.close()
+    assert not surprises
+
+
+def shown(page, cell="th"):
+    return page.locator(f"#nodes tbody tr:visible > {cell}").all_inner_texts()
+
+
+def test_it_answers_four_questions_and_explains_each_figure(visit):
+    page = visit()
+    assert [each.get_attribute("id") for each in page.locator("section").all()] == [
+        "who",
+        "trust",
+        "seed",
+        "kind",
+    ]
+    figures = page.locator("figure").all()
+    names = ["network", "scatter", "sweep", "correlation", "seeds", "curve", "degrees"]
+    assert [each.get_attribute("id") for each in figures] == names
+    for figure in figures:
+        assert figure.locator("img").evaluate("image => image.naturalWidth") > 300
+        assert any(map(str.isdigit, figure.locator("figcaption p").inner_text()))
+
+
+def test_names_stay_text(visit):
+    page = visit()
+    assert page.locator("h1").inner_text() == TITLE
+    assert set(shown(page)) >= set(HOSTILE.values())
+    assert page.locator("#who .answer").inner_text().startswith("<script> spreads furthest")
+    assert page.locator("script").count() == 1
+    drawing = base64.b64decode(page.locator("#network img").get_attribute("src").partition(",")[2])
+    assert {each.text for each in ElementTree.fromstring(drawing).iterfind(".//{*}text")} >= {
+        "<script>",
+        "$x$",
+    }
+
+
+def test_the_table_sorts_searches_and_expands(visit):
+    page = visit()
+    assert len(shown(page)) == 10
+    page.click("#more")
+    assert len(shown(page)) == 77
+
+    heading = page.get_by_role("button", name="degree", exact=True)
+    column = heading.evaluate("button => button.parentElement.cellIndex") + 1
+    heading.click()
+    page.check("#scores")
+    degrees = [int(each) for each in shown(page, f":nth-child({column})")]
+    assert degrees == sorted(degrees, reverse=True)
+    assert degrees[0] == 36
+    page.get_by_role("button", name="degree").press("Enter")
+    assert shown(page, f":nth-child({column})")[0] == "1"
+
+    page.fill("#search", "$X")
+    assert shown(page) == ["$x$"]
+    page.fill("#search", "nobody")
+    assert page.inner_text("#count") == "No such node in this table"
+
+
+@pytest.mark.parametrize("width", [320, 390, 760, 1280])
+def test_it_fits_the_screen_with_readable_figures(visit, width):
+    page = visit(width)
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    scales = page.locator("img").evaluate_all("images => images.map(each => each.width / each.naturalWidth)")
+    assert min(scales) > 0.68
+
+
+def test_without_scripts_every_row_shows(visit):
+    page = visit(java_script_enabled=False)
+    assert len(shown(page)) == 77
+    assert not page.locator("#search").is_visible()

@@ -1,0 +1,99 @@
+import html
+import re
+
+import pytest
+
+import graphinf as gi
+from graphinf.enrichment.workbench import Workbench
+from graphinf.report import findings, sentences
+from graphinf.report.layout import sketch
+from tests.support.graphs import graph_of
+
+
+def words_of(path):
+    page = re.sub(r"<(style|script)>.*?</\1>", "", path.read_text("utf-8"), flags=re.DOTALL)
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", page)).split())
+
+
+def investigated(graph, model=None, k=None, runs=100):
+    return findings.investigate(
+        Workbench(graph), findings.Request.checked(["degree", "kshell"], model, k, runs, 0)
+    )
+
+
+def test_the_command_repeats_the_function_byte_for_byte(cli, tmp_path):
+    (tmp_path / "pair.csv").write_text("source,target\nann,bob\n")
+    outcome = cli("report", tmp_path / "pair.csv", "-o", tmp_path / "a.html", "--workers", 1)
+    assert (outcome.code, outcome.out) == (0, "")
+    path = gi.write_report(gi.read(tmp_path / "pair.csv"), tmp_path / "b.html", title="pair.csv")
+    assert path.read_bytes() == (tmp_path / "a.html").read_bytes()
+    words = words_of(path)
+    assert "ann spreads furthest" in words
+    assert "say --flow against" in words
+    assert not re.search(r"\b(nan|inf|None)\b", words)
+
+
+@pytest.mark.parametrize("nodes", [[], ["a"], ["a", "b"]])
+def test_a_network_without_edges_gets_a_plain_answer(tmp_path, nodes):
+    path = gi.write_report(gi.Graph.from_edges([], [], nodes=nodes), tmp_path / "page.html")
+    assert "with no edges, nothing can spread" in words_of(path)
+
+
+def test_a_large_network_says_what_was_left_out(tmp_path, monkeypatch):
+    monkeypatch.setattr(findings, "_PATH_VISITS", 1000)
+    monkeypatch.setattr(findings, "_SMALL_VISITS", 0)
+    monkeypatch.setattr(findings, "_SIDE_VISITS", 1000)
+    size = 2500
+    tree = gi.Graph.from_edges(
+        range(1, size), [int(child**0.8) - 1 for child in range(1, size)], flow="against"
+    )
+    words = words_of(gi.write_report(tree, tmp_path / "page.html", k=3))
+    for said in [
+        "Betweenness is slow",
+        "those of the sweep and the seeds 40",
+        "of 2,500 nodes: the 500 best spreaders",
+        "The drawing has",
+        "Every tau is over all nodes",
+        "The influential part",
+    ]:
+        assert said in words
+
+
+def test_sentences_follow_the_network():
+    found = investigated(graph_of("hub>a hub>b hub>c c>d"), "ic:p=1", k=1)
+    assert sentences.who(found).startswith(
+        "hub spreads furthest, reaching 5 of 5 nodes on average. Next: c (2)"
+    )
+    assert sentences.seed(found).startswith("Seeding the 1 node below reaches 5 nodes, 100% of the network.")
+    assert "grows fastest at step 1, by 3 nodes" in sentences.curve(found)
+    assert "by step 2" in sentences.curve(found)
+    assert sentences.degrees(found.graph) == "The median node has 1 neighbour; hub has the most, 3."
+    assert list(found.sweep.spreads) == ["ic:p=0.25", "ic:p=0.5"]
+
+
+@pytest.mark.parametrize("model", ["ic:p=0", "ic:p=1", "ic:p=wc", "lt", "threshold", "sir:gamma=0.5,steps=2"])
+def test_every_sentence_holds_up_where_all_nodes_are_alike(model):
+    found = investigated(graph_of("a-b b-c c-a"), model)
+    about = ["who", "model", "trust", "scatter", "sweep", "correlation", "seed", "seeds", "curve"]
+    said = [getattr(sentences, each)(found) for each in about]
+    said.append(sentences.network(found, sketch(found.graph, found.evaluation.spreads.iloc[:, 0].to_numpy())))
+    assert all(each.endswith(".") and not re.search(r"\b(nan|inf|None)\b", each) for each in said)
+    assert model.partition(":")[0] in said[1]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"path": "page.csv"}, "End the name in .html"),
+        ({"k": 9}, "9"),
+        ({"k": 0}, "k must be a whole number"),
+        ({"model": "sri"}, "Did you mean 'sir'"),
+        ({"measures": ["pagrank"]}, "Did you mean 'pagerank'"),
+    ],
+)
+def test_a_bad_request_leaves_the_old_page(tmp_path, monkeypatch, options, message):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "page.html").write_text("old")
+    with pytest.raises(gi.InputError, match=message):
+        gi.write_report(graph_of("a-b"), **{"path": "page.html"} | options)
+    assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
