@@ -101,20 +101,19 @@ def _stored_nodes(connection: Connection, goal: Goal, node_count: int) -> pd.Dat
     )
     # collect() drops nulls, so false stands for a key that is missing or of no use.
     describing = f"""
-        MATCH (n) WHERE id(n) IN $ids AND n:{label}
+        UNWIND $ids AS wanted MATCH (n) WHERE id(n) = wanted AND n:{label}
         WITH id(n) AS id, {key} AS key, {_ours("n")} AS ours, COUNT {{ (n)-->() }} AS degree
         RETURN collect(id) AS id, collect(ours) AS ours, collect(degree) AS degree, collect(
             CASE WHEN key IS NOT NULL AND key IS :: STRING | INTEGER | FLOAT THEN key ELSE false END) AS key
     """
-    parts = [_node_table({"id": [], "ours": [], "degree": [], "key": []})]
-    for batch in _batches(np.sort(ids)):
-        parts.append(
-            _node_table(connection.read(describing, {"ids": batch.tolist(), "label": goal.label})[0])
-        )
-    stored = pd.concat(parts)
+    parts = [
+        _node_table(connection.read(describing, {"ids": batch.tolist(), "label": goal.label})[0])
+        for batch in _batches(np.sort(ids))
+    ]
+    stored = pd.concat(parts) if parts else _node_table({"id": [], "ours": [], "degree": [], "key": []})
     keyed = stored.key.notna().to_numpy()
     nodes = np.full(len(stored), -1)
-    nodes[keyed] = goal.columns.graph.locate(_narrowed(stored.key[keyed]))
+    nodes[keyed] = goal.columns.graph.locate(stored.key[keyed])
     stored["node"] = nodes
     _check_keys(goal, stored)
     return stored
@@ -122,7 +121,7 @@ def _stored_nodes(connection: Connection, goal: Goal, node_count: int) -> pd.Dat
 
 def _node_table(row: dict[str, Any]) -> pd.DataFrame:
     ids = np.array(row["id"], np.int64)
-    keys = pd.Series([None if key is False else key for key in row["key"]], ids, dtype=object)
+    keys = pd.Series(_narrowed([None if key is False else key for key in row["key"]]), ids)
     return pd.DataFrame(
         {"key": keys, "ours": np.array(row["ours"], bool), "degree": np.array(row["degree"], np.int64)}, ids
     )
@@ -151,7 +150,7 @@ def _check_keys(goal: Goal, stored: pd.DataFrame) -> None:
 
 def _keys_to_store(ids: "pd.Index[Any]", stored: pd.DataFrame, matched: pd.DataFrame) -> "pd.Index[Any]":
     """One file may name a node 7 and the next "7". What is stored decides."""
-    if stored.empty:
+    if stored.empty or stored.key.dtype == ids.dtype != object:
         return ids
     as_text = pd.api.types.infer_dtype(stored.key) == "string"
     keys = (ids.map(str) if as_text else ids).to_numpy(object, copy=True)
@@ -206,7 +205,7 @@ def _outdated_nodes(connection: Connection, goal: Goal, keys: "pd.Index[Any]", n
 def _deletable(connection: Connection, goal: Goal, ids: Indices) -> Indices:
     """Of nodes that a load made, return those with no other label and no relationship that will stay."""
     query = f"""
-        MATCH (n) WHERE id(n) IN $ids AND size(labels(n)) = 1 AND NOT EXISTS {{
+        UNWIND $ids AS wanted MATCH (n) WHERE id(n) = wanted AND size(labels(n)) = 1 AND NOT EXISTS {{
             MATCH (n)-[r]-(m) WHERE NOT ({_ours("r")} AND m:{quote(goal.label)}) OR type(r) IN $other_types
         }}
         RETURN collect(id(n)) AS ids
@@ -226,7 +225,7 @@ def _stored_relationships(connection: Connection, goal: Goal, stored: pd.DataFra
         f"coalesce(toFloatOrNull(r.{quote(goal.network.weight)}), -1.0)" if goal.network.weight else "1.0"
     )
     query = f"""
-        MATCH (a) WHERE id(a) IN $ids MATCH (a)-[r]->(b:{quote(goal.label)})
+        UNWIND $ids AS wanted MATCH (a) WHERE id(a) = wanted MATCH (a)-[r]->(b:{quote(goal.label)})
         WITH a, r, b, {_ours("r")} AS ours, type(r) = $type AS typed
         WHERE typed OR (ours AND NOT type(r) IN $other_types)
         RETURN collect(id(r)) AS id, collect(id(a)) AS tail, collect(id(b)) AS head, collect(ours) AS ours,

@@ -51,7 +51,7 @@ class Columns:
     def fingerprint(self, *names: object) -> str:
         digest = hashlib.sha256(repr((names, list(self.attributes))).encode())
         attributes = (column.astype(str) for _, column in self.attributes.items())
-        for column in (self.graph.ids, *attributes):
+        for column in (pd.Series(self.graph.ids), *attributes):
             digest.update(pd.util.hash_pandas_object(column, index=False, categorize=False).to_numpy().data)
         for array in (self.tails, self.heads, self.weights):
             digest.update(np.ascontiguousarray(array).data)

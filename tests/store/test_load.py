@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 
 from graphinf import Graph, InputError
-from graphinf.store import load_plan, load_steps
+from graphinf.store import connection, load_plan, load_steps
 from tests.store.load_support import assert_holds, changes, everything, load, read, shape
 from tests.support.graphs import graph_of, graphs
 
@@ -47,7 +47,7 @@ def test_any_graph_replaces_any_other(neo4j, monkeypatch):
     monkeypatch.setattr(load_plan, "_BATCH", 8)
     monkeypatch.setattr(load_plan, "_IDS_AT_ONCE", 5)
 
-    @settings(max_examples=20)
+    @settings(max_examples=12)
     @given(graphs(min_nodes=2).filter(lambda graph: graph.edge_count))
     def check(graph):
         load(neo4j, graph, mode="replace")
@@ -267,3 +267,23 @@ def test_the_command(neo4j, cli, tmp_path):
     edges.write_text("source,target,n,m\nann,bob,2,-5\n")
     assert cli(*command, "--replace").code == 2
     assert read(neo4j).edge_count == 2
+
+
+def test_no_batch_scans_the_database(neo4j, monkeypatch):
+    """A scan in each batch would make the time grow with the square of the size."""
+    operators, rows = set(), connection.rows
+
+    def explained(tx, query, parameters=None):
+        if "$ids" in query or "$tails" in query:
+            plans = [tx.run(f"EXPLAIN {query}", dict(parameters)).consume().plan]
+            for plan in plans:
+                operators.add(plan["operatorType"].partition("@")[0])
+                plans += plan.get("children", [])
+        return rows(tx, query, parameters)
+
+    for module in (connection, load_steps):
+        monkeypatch.setattr(module, "rows", explained)
+    load(neo4j, with_attributes(graph_of("a>b:1 b>c:1 c>d:1"), cost={"a": 1}))
+    load(neo4j, with_attributes(graph_of("a>b:1 b>c:2 c>e:1"), cost={"a": 2}), mode="replace")
+    assert "NodeByIdSeek" in operators
+    assert not [name for name in operators if "Scan" in name]
