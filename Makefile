@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench papers
 .PRECIOUS: $(VENV)/with-%
 
 demo: $(VENV)/installed
@@ -20,6 +20,9 @@ lint: $(VENV)/with-test $(VENV)/with-lint
 
 bench: $(VENV)/with-bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+papers: $(VENV)/installed
+	$(BIN)/python -m experiments $(ARGS)
 
 $(VENV)/pyvenv.cfg:
 	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('graphinf needs Python 3.11 or later: make PYTHON=python3.12')"

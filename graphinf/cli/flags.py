@@ -16,9 +16,15 @@ Measures = Annotated[
     list[str] | None,
     Option("--measure", "-m", metavar="SPEC", help="A measure, such as `ltr` or `ep:base=np`. Repeatable."),
 ]
-EngineName = Annotated[
-    Literal["auto", "gds", "local", "cypher"],
-    Option("--engine", help="What computes on a database source.", rich_help_panel=_RUNNING),
+Engines = Literal["auto", "gds", "local", "cypher"]
+ENGINE = Option("--engine", help="What computes on a database source.", rich_help_panel=_RUNNING)
+EngineName = Annotated[Engines, ENGINE]
+RANDOM_SEED = Option(metavar="N", help="The same seed gives the same result.", rich_help_panel=_RUNNING)
+Workers = Annotated[
+    int | None, Option(metavar="N", help="Threads; by default, all cores.", rich_help_panel=_RUNNING)
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel=_RUNNING)
 ]
 
 
@@ -43,15 +49,9 @@ class Running:
     """Where the work runs. The command runs inside these settings, so it passes on only `random_seed`."""
 
     notes: Quiet
-    random_seed: Annotated[
-        int, Option(metavar="N", help="The same seed gives the same result.", rich_help_panel=_RUNNING)
-    ] = 0
-    workers: Annotated[
-        int | None, Option(metavar="N", help="Threads; by default, all cores.", rich_help_panel=_RUNNING)
-    ] = None
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel=_RUNNING)
-    ] = None
+    random_seed: Annotated[int, RANDOM_SEED] = 0
+    workers: Workers = None
+    scheduler: Scheduler = None
 
     @contextmanager
     def applied(self) -> Iterator[None]:

@@ -11,9 +11,8 @@ from graphinf.cli.file_flags import FileFlags
 from graphinf.errors import InputError
 
 if TYPE_CHECKING:
-    from graphinf.enrichment.database import Database
-    from graphinf.enrichment.network import Network
     from graphinf.enrichment.workbench import Workbench
+    from graphinf.store.selection import Selection
 
 _READING = "How to read the network"
 _DATABASE = "A part of the database"
@@ -89,12 +88,14 @@ class Part:
         ),
     ] = None
 
-    def network(self, database: "Database", reading: Reading) -> "Network":
+    def selection(self, reading: Reading) -> "Selection":
+        from graphinf.store.selection import Selection
+
         if self.label is None:
             raise InputError("Name the nodes with --label LABEL.")
-        return database.network(
+        return Selection(
             self.label,
-            self.types or (),
+            tuple(self.types or ()),
             key=self.key,
             weight=self.weight,
             query=self.query,
@@ -130,7 +131,9 @@ class Source:
         return self.file or self.part.label or ""
 
     @contextmanager
-    def opened(self, attributes: Sequence[str] = (), engine: str = "auto") -> Iterator["Workbench"]:
+    def opened(
+        self, attributes: Sequence[str] = (), engine: str = "auto", for_writing: bool = False
+    ) -> Iterator["Workbench"]:
         """Read the network. `attributes` are the node properties to fetch from a database."""
         from graphinf.enrichment.workbench import Workbench
 
@@ -147,9 +150,10 @@ class Source:
             raise InputError(f"The option {next(iter(given))} is for a file, not for --label.")
         from graphinf.enrichment.database import connect
 
+        selection = self.part.selection(self.reading)
         with (
             connect() as database,
-            self.part.network(database, self.reading)._opened(attributes, engine) as bench,
+            database._network(selection)._opened(attributes, engine, for_writing) as bench,
         ):
             yield bench
 

@@ -1,16 +1,16 @@
 """`connect`, and the database that it returns."""
 
-import os
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any, Literal, Self
 
 import neo4j
 
+from graphinf.enrichment.access import open_connection
 from graphinf.enrichment.network import Network
 from graphinf.errors import InputError
 from graphinf.graph import Flow, Graph, Repeats
 from graphinf.store.connection import Connection
+from graphinf.store.runs import recent_runs
 from graphinf.store.selection import Selection
 
 
@@ -53,6 +53,9 @@ class Database:
             query=query,
             parameters=dict(parameters or {}),
         )
+        return self._network(selection)
+
+    def _network(self, selection: Selection) -> Network:
         return Network(self._connection, selection)
 
     def load(
@@ -60,18 +63,25 @@ class Database:
         graph: Graph,
         label: str,
         *,
-        type: str = "LINK",
-        key: str = "id",
-        weight: str = "weight",
+        type: str | None = None,
+        key: str | None = None,
+        weight: str | None = None,
         mode: Literal["create", "append", "replace"] = "create",
     ) -> Network:
-        """Store a graph under `label`, and return it as a network. Loading the same graph again does nothing."""
+        """Store a graph under `label`, and return it as a network. Loading the same graph again does nothing.
+
+        `type`, `key` and `weight` default to those the label was loaded with, else to LINK, id and weight.
+        """
         from graphinf.store.loading import load_graph
 
         if not isinstance(graph, Graph):
             raise InputError("load takes a Graph. For a file, pass graphinf.read(path).")
         load_graph(self._connection, graph, label, type=type, key=key, weight=weight, mode=mode)
-        return self.network(label)
+        return self.network(label, type or ())
+
+    def runs(self, label: str | None = None, n: int = 20) -> list[dict[str, Any]]:
+        """Return the records of the latest `n` runs that wrote, or tried to; newest first."""
+        return recent_runs(self._connection, label, n)
 
     def close(self) -> None:
         """Close the connection. A driver that was passed to `connect` stays open; so does the local server."""
@@ -101,27 +111,4 @@ def connect(
     """
     if isinstance(uri, neo4j.Driver):
         return Database(Connection(uri, database))
-    uri = uri or os.environ.get("NEO4J_URI")
-    if not uri:
-        from graphinf.server.local import LocalServer
-
-        endpoint = LocalServer().start()
-        return Database(Connection.open(endpoint.uri, endpoint.auth, database, **driver_options))
-    database = database or os.environ.get("NEO4J_DATABASE") or None
-    return Database(Connection.open(uri, auth or _login_from_environment(), database, **driver_options))
-
-
-def _login_from_environment() -> tuple[str, str] | None:
-    password = os.environ.get("NEO4J_PASSWORD")
-    if not password and (path := os.environ.get("NEO4J_PASSWORD_FILE")):
-        password = read_password(Path(path))
-    return (os.environ.get("NEO4J_USERNAME") or "neo4j", password) if password else None
-
-
-def read_password(path: Path) -> str:
-    try:
-        return path.read_text(encoding="utf-8-sig").rstrip("\r\n")
-    except OSError as error:
-        raise InputError(f"Cannot read the password file {path}: {error.strerror}.") from None
-    except UnicodeError:
-        raise InputError(f"The password file {path} is not UTF-8 text.") from None
+    return Database(open_connection(uri, auth, database, **driver_options))

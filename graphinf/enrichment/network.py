@@ -1,13 +1,22 @@
 """A network that lives in Neo4j."""
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from datetime import timedelta
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from graphinf.diffusion.models import model_attributes, parse_model
+from graphinf.enrichment.cleaning import clean
+from graphinf.enrichment.enriching import Enrichment
+from graphinf.enrichment.planning import plan
+from graphinf.enrichment.settings import BATCH_SIZE, Settings, WriteMode
+from graphinf.enrichment.storing import read_for_writing, store_values
 from graphinf.enrichment.workbench import EngineName, Workbench, workbench
+from graphinf.errors import InputError
 from graphinf.graph import Graph
 from graphinf.measures.scoring import attributes_needed, parse_measures, ranked
 from graphinf.parallel import running
@@ -17,7 +26,7 @@ from graphinf.store.selection import Selection
 from graphinf.store.top import top_scores
 
 if TYPE_CHECKING:
-    from graphinf.diffusion.spreading import Spread
+    from graphinf.diffusion.results import Spread
 
 
 class Network:
@@ -58,14 +67,73 @@ class Network:
         with self._opened((), engine) as bench:
             return bench.stats(**options)
 
+    def enrich(
+        self,
+        measures: str | Iterable[str],
+        *,
+        engine: EngineName = "auto",
+        write_mode: WriteMode = "atomic",
+        batch_size: int = BATCH_SIZE,
+        overwrite: bool = False,
+        index: bool = True,
+        time_limit: str | float | timedelta | None = None,
+        dry_run: bool = False,
+        random_seed: int = 0,
+        workers: int | None = None,
+        scheduler: Any = None,
+    ) -> dict[str, Any]:
+        """Score every node, store each score as a property, and return the run's record.
+
+        A property that graphinf did not write is refused, unless `overwrite`. With `dry_run`, nothing is
+        computed or written, and the result says what a run would do.
+        """
+        settings = Settings.checked(
+            engine=engine,
+            mode=write_mode,
+            batch_size=batch_size,
+            overwrite=overwrite,
+            index=index,
+            time_limit=time_limit,
+            random_seed=random_seed,
+        )
+        enrichment = Enrichment(self._selection, measures, settings)
+        if dry_run:
+            return plan(enrichment, self._connection)
+        with running(workers, scheduler):
+            return enrichment.perform(self._connection)
+
+    def write(self, values: "pd.DataFrame | pd.Series[Any]", *, overwrite: bool = False) -> dict[str, Any]:
+        """Store your own values, indexed by node id, as safely as `enrich` does; return the run's record.
+
+        Each column, or a Series' name, is a property. Nodes that `values` lacks, or has as null, lose it.
+        """
+        if isinstance(values, pd.Series) and values.name is not None:
+            values = values.to_frame()
+        if not isinstance(values, pd.DataFrame):
+            raise InputError("write takes a DataFrame, or a Series with a name, indexed by node id.")
+        with self._opened((), "local", for_writing=True) as bench:
+            return bench.write(values, overwrite=overwrite)
+
+    def clean(self) -> dict[str, Any]:
+        """Remove all that `enrich` and `write` left on this label: values, indexes and records."""
+        return clean(self._connection, self._selection.label)
+
     def top(self, by: str, n: int = 10) -> pd.DataFrame:
         """Return the `n` nodes with the highest stored property `by`."""
         return top_scores(self._connection, self._selection, by, n)
 
     @contextmanager
-    def _opened(self, attributes: Sequence[str], engine: str) -> Iterator[Workbench]:
-        with workbench(read_graph(self._connection, self._selection, attributes), engine) as bench:
-            yield bench
+    def _opened(
+        self, attributes: Sequence[str], engine: str, for_writing: bool = False
+    ) -> Iterator[Workbench]:
+        with ExitStack() as stack:
+            if for_writing:
+                reading = read_for_writing(self._connection, self._selection, attributes)
+                stored, confirm = stack.enter_context(reading)
+                writer = partial(store_values, stored, confirm)
+            else:
+                stored, writer = read_graph(self._connection, self._selection, attributes), None
+            yield replace(stack.enter_context(workbench(stored, engine)), writer=writer)
 
     def __repr__(self) -> str:
         return f"<Network {self._selection.label!r}>"

@@ -1,6 +1,6 @@
 """A network that has been read and is ready to compute on."""
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast, get_args
@@ -15,7 +15,7 @@ from graphinf.parallel import running
 from graphinf.specs import Spec
 
 if TYPE_CHECKING:
-    from graphinf.diffusion.spreading import Spread
+    from graphinf.diffusion.results import Spread
     from graphinf.store.cypher_engine import CypherEngine
     from graphinf.store.reading import StoredGraph
 
@@ -30,6 +30,7 @@ class Workbench:
     stored: "StoredGraph | None" = None
     engine: Engine | None = None
     insist: bool = False
+    writer: Callable[[pd.DataFrame, bool], dict[str, Any]] | None = None
 
     def scorer(self, random_seed: int = 0) -> Scorer:
         return Scorer(self.graph, engine=self.engine, insist=self.insist, random_seed=random_seed)
@@ -79,13 +80,11 @@ class Workbench:
             raise InputError(f"The gds engine cannot {task}. Use --engine local or cypher.")
         return None
 
-    def write(self, values: pd.DataFrame, *, overwrite: bool = False) -> None:
+    def write(self, values: pd.DataFrame, *, overwrite: bool = False) -> dict[str, Any]:
         """Store each column as a node property. Nodes that `values` lacks, or has as null, lose it."""
-        from graphinf.enrichment.storing import store_values
-
-        if self.stored is None:
+        if self.writer is None:
             raise InputError("Only a database source can be written to. Load the file, then use --label.")
-        store_values(self.stored, values, overwrite=overwrite)
+        return self.writer(values, overwrite)
 
 
 @contextmanager

@@ -48,11 +48,8 @@ class Selection:
 def resolve(connection: Connection, selection: Selection) -> Selection:
     """Check the names against the database, and fill in what `load` remembered and the default key."""
     selection = _with_remembered(connection, selection)
+    require_label(connection, selection.label)
     label = quote(selection.label)
-    if not connection.read(f"MATCH (n:{label}) RETURN 1 AS found LIMIT 1"):
-        known = [name for name in _names(connection, "labels") if not name.startswith(OWN_PREFIX)]
-        hint = suggestion(selection.label, known) or " The database is empty: start with `graphinf load`."
-        raise InputError(f"No node has the label {selection.label!r}.{hint}")
     if selection.key is None:
         if connection.read(f"MATCH (n:{label}) WHERE n.id IS NULL RETURN 1 AS found LIMIT 1"):
             note(f"Not every {selection.label} has an id, so nodes go by element id. --key names a property.")
@@ -60,6 +57,13 @@ def resolve(connection: Connection, selection: Selection) -> Selection:
             note("Nodes go by their id property. --key names another.")
             selection = replace(selection, key="id")
     return replace(selection, weight=None) if selection.unweighted else selection
+
+
+def require_label(connection: Connection, label: str) -> None:
+    if not connection.read(f"MATCH (n:{quote(label)}) RETURN 1 AS found LIMIT 1"):
+        known = [name for name in _names(connection, "labels") if not name.startswith(OWN_PREFIX)]
+        hint = suggestion(label, known) or " The database is empty: start with `graphinf load`."
+        raise InputError(f"No node has the label {label!r}.{hint}")
 
 
 def _with_remembered(connection: Connection, selection: Selection) -> Selection:

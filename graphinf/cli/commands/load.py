@@ -8,7 +8,7 @@ from graphinf.cli.output import Output
 from graphinf.cli.registry import command
 from graphinf.cli.source import Reading
 from graphinf.errors import InputError
-from graphinf.notes import counted
+from graphinf.notes import counted, printable
 
 _STORING = "How to store it"
 
@@ -65,8 +65,6 @@ def load(
 
 
 def _summary(result: dict[str, Any]) -> str:
-    from graphinf.io.layout import printable
-
     label = result["label"]
     pattern = f"(:{label})-[:{result['type']}]-{'>' if result['directed'] else ''}(:{label})"
     if result["status"] == "unchanged":

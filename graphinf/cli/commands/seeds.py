@@ -100,7 +100,7 @@ def seeds(
     _check_write(write, overwrite, source, len(specs))
     measures, options = measures_among(specs), campaign.arguments()
     needed = {*campaign.attributes, *model_attributes(parse_model(model)), *attributes_needed(measures)}
-    with source.opened(sorted(needed), engine) as bench:
+    with source.opened(sorted(needed), engine, write is not None) as bench:
         planned = plan_campaign(bench.graph, k, **options)
         bench.scorer().plan(measures)
         # Each method gets a scorer of its own, so that its time includes all its work.

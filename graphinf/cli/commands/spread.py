@@ -101,7 +101,7 @@ def spread(
     if trace and per_node and out.format != "json" and not out.for_people:
         raise InputError("--trace and --per-node are two tables. Ask for one, or add --format json.")
     attributes, named = [*model_attributes(parse_model(model)), *seeds.attributes()], seeds.named()
-    with source.opened(attributes, engine) as bench:
+    with source.opened(attributes, engine, write is not None) as bench:
         chosen = [*named, *seeds.best(bench, run.random_seed)]
         result = bench.spread(chosen, model, runs=runs, random_seed=run.random_seed, trace=trace)
         if write is not None:

@@ -1,0 +1,155 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from typer import Argument, Option
+
+from graphinf.cli.flags import ENGINE, RANDOM_SEED, Engines, Measures, Quiet, Scheduler, Workers
+from graphinf.cli.output import Output
+from graphinf.cli.records import show_plan, show_run
+from graphinf.cli.registry import command
+from graphinf.cli.source import Part, Reading
+from graphinf.errors import GraphinfError, InputError
+from graphinf.notes import logger
+
+if TYPE_CHECKING:
+    from graphinf.enrichment.job import Job
+    from graphinf.enrichment.monitoring import JsonLines
+
+
+def _writing(*names: str, **details: Any) -> Any:
+    return Option(*names, rich_help_panel="Writing", **details)
+
+
+def _unattended(*names: str, **details: Any) -> Any:
+    return Option(*names, rich_help_panel="Unattended", **details)
+
+
+@dataclass(frozen=True)
+class SettingFlags:
+    """Each of these that is given overrides the job file."""
+
+    mode: Annotated[
+        Literal["atomic", "batched"] | None,
+        _writing("--write-mode", help="One transaction (the default), or many for a very large graph."),
+    ] = None
+    batch_size: Annotated[int | None, _writing(metavar="N", help="Nodes in a batched transaction.")] = None
+    overwrite: Annotated[
+        bool | None, _writing("--overwrite", help="Replace a property that graphinf did not write.")
+    ] = None
+    index: Annotated[
+        bool | None, _writing("--index/--no-index", help="Give each score a range index (the default).")
+    ] = None
+    time_limit: Annotated[str | None, _unattended(metavar="TIME", help="Fail after this, such as `15m`.")] = (
+        None
+    )
+    engine: Annotated[Engines | None, ENGINE] = None
+    random_seed: Annotated[int | None, RANDOM_SEED] = None
+
+
+@dataclass(frozen=True)
+class JobFlags:
+    """So does each of these."""
+
+    log_format: Annotated[
+        Literal["text", "json"] | None, _unattended(help="Notes and errors as text, or as lines of JSON.")
+    ] = None
+    metrics_file: Annotated[
+        Path | None, _unattended(metavar="FILE", help="After each run, write Prometheus metrics here.")
+    ] = None
+    workers: Workers = None
+    scheduler: Scheduler = None
+
+
+@command("enrich")
+def enrich(
+    *,
+    file: Annotated[
+        Path | None, Argument(metavar="JOB.toml", help="A job file, in place of --label and -m.")
+    ] = None,
+    measures: Measures = None,
+    part: Part,
+    reading: Reading,
+    dry_run: Annotated[
+        bool, _writing("--dry-run", help="Say what a run would do, and write nothing.")
+    ] = False,
+    settings: SettingFlags,
+    every: Annotated[
+        str | None, _unattended(metavar="TIME", help="Keep running, such as every `1h`.")
+    ] = None,
+    overrides: JobFlags,
+    out: Output,
+    notes: Quiet,
+) -> None:
+    """Score every node and store the scores as node properties: all of them, or none."""
+    from graphinf.enrichment import scheduling
+    from graphinf.enrichment.settings import Settings
+
+    def give(record: dict[str, Any]) -> None:
+        if not (record["error"] and out.for_people):
+            out.record(record, show=lambda: show_run(record))
+
+    with _errors_in(overrides.log_format):
+        pause = _pause(every, dry_run)
+        job = replace(_job(file, measures, part, reading), **_given(overrides))
+        job = replace(job, settings=Settings.checked(**job.settings.model_dump() | _given(settings)))
+    with _errors_in(job.log_format, job.name) as logs:
+        scheduling.check_job(job)
+        if dry_run:
+            planned = scheduling.plan_job(job)
+            out.record(planned, show=lambda: show_plan(planned))
+        elif pause:
+            scheduling.run_every(pause, job, logs, give)
+        else:
+            scheduling.run_job(job, logs, give)
+
+
+def _given(flags: object) -> dict[str, Any]:
+    return {name: value for name, value in vars(flags).items() if value is not None}
+
+
+def _pause(every: str | None, dry_run: bool) -> float | None:
+    from graphinf.enrichment.settings import seconds_in
+
+    if every is not None and dry_run:
+        raise InputError("Say --every or --dry-run, not both.")
+    try:
+        return None if every is None else seconds_in(every)
+    except ValueError as error:
+        raise InputError(f"--every {error}, not {every!r}.") from None
+
+
+def _job(file: Path | None, measures: list[str] | None, part: Part, reading: Reading) -> "Job":
+    from graphinf.enrichment.enriching import measures_to_write
+    from graphinf.enrichment.job import Job, read_job
+    from graphinf.enrichment.settings import Settings
+
+    if file is None:
+        if part.label is None:
+            raise InputError("Name a job file, or the nodes and measures: --label LABEL -m SPEC.")
+        return Job(part.selection(reading), measures_to_write(measures or ()), Settings())
+    if measures or part != Part() or reading != Reading():
+        raise InputError(
+            f"{file} is taken for a job file, which names its own source and measures. "
+            "To score a network file, `graphinf load` it, then enrich its --label."
+        )
+    return read_job(file)
+
+
+@contextmanager
+def _errors_in(log_format: str | None, job: str | None = None) -> Iterator["JsonLines | None"]:
+    """With JSON logs, nothing else may reach stderr, so an error is logged here and only its code goes on."""
+    from graphinf.enrichment.monitoring import JsonLines
+
+    if log_format != "json":
+        yield None
+        return
+    with JsonLines(job).installed() as logs:
+        try:
+            yield logs
+        except Exception as error:
+            if not logs.failure_logged:
+                logger.error("%s", error if isinstance(error, GraphinfError) else repr(error))
+            raise SystemExit(2 if isinstance(error, InputError) else 1) from None

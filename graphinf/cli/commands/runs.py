@@ -1,0 +1,36 @@
+from typing import Annotated, Any
+
+from typer import Option
+
+from graphinf.cli.flags import Quiet
+from graphinf.cli.output import Output, print_table
+from graphinf.cli.records import run_rows
+from graphinf.cli.registry import command
+from graphinf.notes import printable
+
+_FOR_PEOPLE = ["started_at", "id", "job", "label", "status", "seconds", "nodes", "values_written"]
+
+
+@command("runs")
+def runs(
+    *,
+    label: Annotated[str | None, Option("--label", metavar="LABEL", help="Only this label's runs.")] = None,
+    count: Annotated[int, Option("--last", min=1, metavar="N", help="How many runs.")] = 20,
+    out: Output,
+    notes: Quiet,
+) -> None:
+    """Show the records of past runs, newest first."""
+    from graphinf.enrichment.database import connect
+
+    with connect() as database:
+        records = database.runs(label, count)
+    out.record({"runs": records}, run_rows(records), lambda: _show(records))
+
+
+def _show(records: list[dict[str, Any]]) -> None:
+    if not records:
+        print("No run is on record.")
+        return
+    print_table(run_rows(records)[_FOR_PEOPLE].dropna(axis=1, how="all"))
+    if errors := [f"{each['id']}: {each['error']}" for each in records if each["error"]]:
+        print("", *map(printable, errors), sep="\n")

@@ -1,0 +1,70 @@
+"""Remove what graphinf wrote on a label: scores, their indexes, and the records of both and of runs."""
+
+from typing import Any
+
+from graphinf.enrichment.run import Run
+from graphinf.enrichment.settings import Settings
+from graphinf.notes import warn
+from graphinf.progress import progress
+from graphinf.store.changes import Changes
+from graphinf.store.connection import Connection, ServerMemoryError
+from graphinf.store.lease import Lease
+from graphinf.store.ownership import delete_claims, mark_incomplete, owners
+from graphinf.store.projections import drop_orphans
+from graphinf.store.runs import delete_runs, run_summary
+from graphinf.store.score_indexes import drop_indexes, our_indexes
+from graphinf.store.selection import require_label
+from graphinf.store.survey import strays, survey
+
+
+def traces(connection: Connection, label: str) -> dict[str, Any]:
+    """Return what `clean` would remove: `properties`, `indexes` and the number of `runs`."""
+    names = [name for name, labels in owners(connection).items() if label in labels]
+    run_count = run_summary(connection, label)[0]
+    if not (names or run_count):
+        require_label(connection, label)
+    indexes = our_indexes(connection, label, names)
+    return {"label": label, "properties": names, "indexes": indexes, "runs": run_count}
+
+
+def clean(connection: Connection, label: str) -> dict[str, Any]:
+    """Remove the traces, and return them with the number of `values`. The claims go last, so a rerun finishes."""
+    found = traces(connection, label) | {"values": 0}
+    claimed = sorted({*found["properties"], *run_summary(connection, label)[1]})
+    run = Run(label, claimed, Settings())
+
+    def work(lease: Lease) -> str:
+        # Looked up again: a run that held the lease may have added some.
+        names = [name for name in traces(connection, label)["properties"] if name in claimed]
+        found.update(
+            properties=names, indexes=sorted({*found["indexes"], *our_indexes(connection, label, names)})
+        )
+        drop_orphans(connection)
+        drop_indexes(connection, found["indexes"])
+        found["values"] += _remove_values(lease, names, run.settings.batch_size)
+        lease.commit(lambda tx: delete_claims(tx, label, names))
+        delete_runs(connection, label)
+        return "succeeded"
+
+    run.perform(connection, work, recorded=False)
+    return found
+
+
+def _remove_values(lease: Lease, names: list[str], batch_size: int) -> int:
+    holdings = survey(lease.connection, lease.label, names)
+    for name in (name for name, holding in holdings.items() if holding.foreign):
+        warn(f"Left the values of {name!r}: most are no longer what graphinf wrote.")
+    changes = Changes(
+        lease.label,
+        fresh={},
+        stale={name: holding.column for name, holding in holdings.items() if not holding.foreign},
+        strays={name: strays(lease.connection, lease.label, holding) for name, holding in holdings.items()},
+    )
+    with progress("Removing scores", None):
+        try:
+            return lease.commit(
+                lambda tx: sum(part.apply(tx).removed for part, _ in changes.batches(batch_size))
+            )
+        except ServerMemoryError:
+            lease.commit(lambda tx: mark_incomplete(tx, lease.label, names))
+            return sum(lease.commit(part.apply).removed for part, _ in changes.batches(batch_size // 10))

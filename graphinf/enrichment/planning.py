@@ -1,0 +1,74 @@
+"""A dry run: read the network, and say what a run would do, without computing or writing."""
+
+from typing import Any
+
+import numpy as np
+
+from graphinf.enrichment import storing
+from graphinf.enrichment.enriching import Enrichment
+from graphinf.enrichment.workbench import workbench
+from graphinf.graph import Graph
+from graphinf.measures.scoring import attributes_needed
+from graphinf.store.connection import Connection
+from graphinf.store.reading import read_graph
+from graphinf.store.score_indexes import unindexed
+from graphinf.store.survey import strays, survey
+from graphinf.store.writing import check_names, check_ours
+
+# Bytes, fitted to measured peaks of the client and of the server's transaction.
+_CLIENT_BASE, _CLIENT_PER_NODE, _CLIENT_PER_VALUE, _CLIENT_PER_EDGE = 330e6, 250, 80, 130
+_TRANSACTION_PER_NODE, _TRANSACTION_PER_VALUE = 400, 200
+_GDS_PER_NODE, _GDS_PER_EDGE = 150, 120
+
+
+def plan(enrichment: Enrichment, connection: Connection) -> dict[str, Any]:
+    run, specs = enrichment.run, enrichment.specs
+    stored = read_graph(connection, enrichment.selection, attributes_needed(specs))
+    storing.describe(run, stored)
+    check_names(stored, run.properties)
+    holdings = survey(connection, run.label, run.properties)
+    if not run.settings.overwrite:
+        check_ours(run.label, holdings)
+    with workbench(stored, run.settings.engine) as bench:
+        engines = bench.scorer(run.settings.random_seed).plan(specs)
+    unchanged = enrichment.stand(holdings, enrichment.fingerprint(stored))
+    new_indexes = unindexed(connection, run.label, run.properties) if run.settings.index else []
+
+    def write_of(name: str) -> dict[str, Any]:
+        holding = holdings[name]
+        action = "overwrite" if holding.foreign else "update" if holding.claim else "create"
+        outside = int((~np.isin(holding.column.ids, stored.internal_ids)).sum())
+        return {
+            "property": name,
+            "spec": run.described["measures"][name],
+            "engine": engines[name],
+            "action": "keep" if unchanged else action,
+            "values": 0 if unchanged else stored.graph.node_count,
+            "stale": outside + len(strays(connection, run.label, holding).ids),
+            "new_index": name in new_indexes,
+        }
+
+    return {
+        "status": "dry_run",
+        "job": run.job,
+        "label": run.label,
+        "properties": run.properties,
+        "unchanged": unchanged,
+        "settings": run.record["settings"],
+        "counts": {name: run.counts[name] for name in ("nodes", "edges")},
+        "engines": engines,
+        "memory": _memory(stored.graph, enrichment, "gds" in engines.values()),
+        "writes": [write_of(name) for name in run.properties],
+    }
+
+
+def _memory(graph: Graph, enrichment: Enrichment, projects: bool) -> dict[str, int]:
+    settings, width = enrichment.run.settings, len(enrichment.specs)
+    nodes, edges = graph.node_count, graph.edge_count
+    at_once = nodes if settings.mode == "atomic" else min(nodes, settings.batch_size)
+    client = _CLIENT_BASE + nodes * (_CLIENT_PER_NODE + width * _CLIENT_PER_VALUE) + edges * _CLIENT_PER_EDGE
+    return {
+        "client_bytes": int(client),
+        "transaction_bytes": at_once * (_TRANSACTION_PER_NODE + width * _TRANSACTION_PER_VALUE),
+        "gds_bytes": nodes * _GDS_PER_NODE + edges * _GDS_PER_EDGE if projects else 0,
+    }

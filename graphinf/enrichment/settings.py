@@ -1,0 +1,73 @@
+"""A run's settings, checked in one place whether they come from Python, flags or a job file."""
+
+import math
+import re
+from datetime import timedelta
+from typing import Annotated, Any, Literal, TypeAlias
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from graphinf.enrichment.workbench import EngineName
+from graphinf.errors import InputError
+
+BATCH_SIZE = 20_000
+
+_UNIT_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86_400}
+_PART = r"(\d+(?:\.\d+)?) *([smhd]) *"
+_LONGEST = 366 * _UNIT_SECONDS["d"]
+
+
+def seconds_in(duration: Any) -> float:
+    """Read `90s`, `1h30m`, a timedelta, or a number of seconds."""
+    seconds = math.nan
+    if isinstance(duration, timedelta):
+        seconds = duration.total_seconds()
+    elif isinstance(duration, str) and re.fullmatch(f"(?:{_PART})+", duration):
+        seconds = sum(float(size) * _UNIT_SECONDS[unit] for size, unit in re.findall(_PART, duration))
+    elif type(duration) in (int, float) or re.fullmatch(r"\d+(\.\d+)?", str(duration)):
+        seconds = float(duration)
+    if not 0 < seconds <= _LONGEST:
+        raise ValueError("should be a time such as 90s, 15m or 1h30m, above zero and up to a year")
+    return seconds
+
+
+Duration: TypeAlias = Annotated[float, BeforeValidator(seconds_in)]
+WriteMode: TypeAlias = Literal["atomic", "batched"]
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True)
+
+
+class WriteSettings(Strict):
+    mode: WriteMode = "atomic"
+    batch_size: int = Field(BATCH_SIZE, ge=1)
+    overwrite: bool = False
+    index: bool = True
+
+
+class RunSettings(Strict):
+    engine: EngineName = "auto"
+    random_seed: int = 0
+    time_limit: Duration | None = None
+    retries: int = Field(3, ge=0, le=20)
+    lease: Duration = Field(20.0, ge=1)
+    keep_runs: int = Field(100, ge=1)
+
+
+class Settings(RunSettings, WriteSettings):
+    @classmethod
+    def checked(cls, **values: Any) -> "Settings":
+        try:
+            return cls(**values)
+        except ValidationError as error:
+            raise InputError(" ".join(map(complaint, error.errors()))) from None
+
+
+def complaint(problem: Any) -> str:
+    """Put one of pydantic's errors as a sentence that starts with the setting's name."""
+    reason = re.sub(r"^(Input|Value error,|String|List|Dictionary) ", "", problem["msg"])
+    reason = re.sub("a valid dictionary.*", "a table", reason).replace("should", "must", 1)
+    given = problem["input"]
+    shown = f", not {given!r}" if isinstance(given, str | int | float) else ""
+    return f"{'.'.join(map(str, problem['loc']))} {reason}{shown}."
