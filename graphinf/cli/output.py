@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from typer import Option
 
@@ -15,7 +15,7 @@ from graphinf.errors import InputError
 from graphinf.io import layout
 from graphinf.io.atomic import check_writable, replacing
 from graphinf.io.suffixes import NETWORK_KINDS, TABLE_KINDS, kind_of
-from graphinf.notes import note
+from graphinf.notes import note, printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,7 +39,7 @@ class Output:
         None
     )
 
-    _kinds = (*TABLE_KINDS, "txt")
+    _kinds: ClassVar[tuple[str, ...]] = (*TABLE_KINDS, "txt")
 
     @contextmanager
     def applied(self) -> Iterator[None]:
@@ -112,7 +112,7 @@ class Output:
                 temporary.write_bytes(text.encode())
             note(f"Wrote {self.output}.")
         elif sys.stdout.isatty() or not hasattr(sys.stdout, "buffer"):
-            _print("\n".join(map(layout.printable, text.removesuffix("\n").split("\n"))))
+            _print("\n".join(map(printable, text.removesuffix("\n").split("\n"))))
         else:
             with _reader_may_leave():
                 sys.stdout.flush()

@@ -103,7 +103,8 @@ def from_scipy(matrix: Any, ids: Any, directed: bool | None, flow: Flow | None) 
             raise InputError("The rows and the columns of an adjacency matrix must have the same labels.")
         ids, matrix = matrix.index, matrix[matrix.index]
     try:
-        entries = sparse.coo_array(matrix if sparse.issparse(matrix) else np.asarray(matrix, np.float64))
+        numbers: Any = matrix if sparse.issparse(matrix) else np.asarray(matrix, np.float64)
+        entries = sparse.coo_array(numbers)
     except (TypeError, ValueError):
         raise InputError(f"Expected a matrix of numbers, not this {type(matrix).__name__}.") from None
     if entries.ndim != 2 or entries.shape[0] != entries.shape[1] or entries.dtype.kind == "c":

@@ -208,7 +208,8 @@ class Graph:
 
     def locate(self, nodes: Iterable[Hashable]) -> NDArray[np.intp]:
         """Return each id's position, or -1. The text "7" finds the node 7, and 7 the node "7"."""
-        wanted = pd.Index(nodes if hasattr(nodes, "dtype") else list(nodes), tupleize_cols=False)  # type: ignore[call-overload]
+        given: Any = nodes if hasattr(nodes, "dtype") else list(nodes)
+        wanted = pd.Index(given, tupleize_cols=False)
         found: NDArray[np.intp] = self.ids.get_indexer(wanted)
         missing = found < 0
         if missing.any() and (wanted.dtype != self.ids.dtype or self.ids.dtype == object):
@@ -267,7 +268,9 @@ class Graph:
         ids, (moved, _) = index_nodes(own, nodes)
         ends = moved[self.out_arcs.tails()], moved[self.out_arcs.indices]
         arcs = Arcs.from_matrix(sparse.coo_array((self.out_arcs.weights, ends), shape=(len(ids), len(ids))))
-        return replace(self, ids=ids, out_arcs=arcs, attributes=_reindexed(self.attributes.set_axis(own), ids))
+        return replace(
+            self, ids=ids, out_arcs=arcs, attributes=_reindexed(self.attributes.set_axis(own), ids)
+        )
 
     def _aligned(self, table: Any, role: str) -> Any:
         if table.index.equals(self.ids):

@@ -5,7 +5,7 @@ import re
 import unicodedata
 
 from graphinf.errors import InputError
-from graphinf.notes import warn
+from graphinf.notes import note, warn
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -14,10 +14,13 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_BYTES_BEYOND_CHANCE = 3
 _XML_DECLARATION = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
 
 
 def decoded(data: bytes, encoding: str | None = None) -> bytes:
+    if encoding and _plainly_unicode(data, encoding):
+        encoding = None
     encoding = encoding or _marked_encoding(data)
     if encoding is not None:
         data = _recoded(data, encoding)
@@ -40,6 +43,19 @@ def decoded(data: bytes, encoding: str | None = None) -> bytes:
 def composed(text: str) -> str:
     """Join letters and their accents, which macOS stores apart."""
     return unicodedata.normalize("NFC", text)
+
+
+def _plainly_unicode(data: bytes, named: str) -> bool:
+    """One flag covers the edges and the nodes, of which only one may be in a code page."""
+    if named.lower().startswith("utf"):
+        return False
+    try:
+        extra_bytes = len(data) - len(data.decode())
+    except UnicodeDecodeError:
+        extra_bytes = 0
+    if plainly := data.startswith(tuple(_MARKS)) or extra_bytes >= _BYTES_BEYOND_CHANCE:
+        note(f"A file is plainly Unicode, so --encoding {named} was not applied to it.")
+    return plainly
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -21,6 +21,7 @@ _TEXT_SIGNS = {
 _XML = re.compile(rb"\s*<(\?xml|!|(\w+:)?(graphml|gexf|html)\b)", re.I)
 _XML_ROOT = re.compile(rb"<(?:\w+:)?(graphml|gexf)[\s>]")
 _DOT = re.compile(rb"\s*(strict\s+)?(di)?graph\b[^\n{]*\s*\{", re.I)
+_DL_GDF_OR_TGF = re.compile(rb"\s*(dl[\s,]+n\w*\s*=|nodedef>|(\d+ [^\d\n].*\n)++#\n\d+ \d+\s)", re.I)
 _MODULES = {"matrix": "edgelist", "mtx": "matrix_market", "json": "node_link"}
 _HEAD_BYTES = 1 << 16
 
@@ -60,7 +61,9 @@ def _text_format(head: bytes, name: str) -> str:
             raise InputError(
                 "It is a web page or XML, but neither GraphML nor GEXF. Did a download go wrong?"
             )
-    if _DOT.match(head) or re.match(rb"\s*(dl[\s,]+n\w*\s*=|nodedef>)", head, re.I):
-        raise InputError("DOT, DL and GDF files are not read. Export the network as GraphML, GEXF or CSV.")
+    if _DOT.match(head) or _DL_GDF_OR_TGF.match(head):
+        raise InputError(
+            "DOT, DL, GDF and TGF files are not read. Export the network as GraphML, GEXF or CSV."
+        )
     # A damaged file of these kinds must not pass for an edge list. Many a .net or .mtx file is one.
     return suffix[1:] if suffix in (".gml", ".graphml", ".gexf", ".json") else "edgelist"

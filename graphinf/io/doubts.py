@@ -14,7 +14,7 @@ _DAMAGE = {
     r"^\d(\.\d+)?E\+\d\d$": "looks like a number that a spreadsheet has rounded",
     r"\n": "spans several lines, perhaps through a stray quote",
 }
-_FOLDS = {"[‘’]": "'", "[“”]": '"', "[‐-―]": "-", r"[\s\x{200b}]+": " ", r"^[# ]+|(\.0|[. ]+)$": ""}
+_FOLDS = {"[‘’]": "'", "[“”]": '"', "[‐-―]": "-", r"[\s\x{200b}]+": " ", r"^[# ]+|(\.0|[.: ]+)$": ""}
 _MOSTLY = 0.75
 
 

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from graphinf.errors import InputError
 from graphinf.io import headings
-from graphinf.io.cells import Column, first_true, is_number, is_text, node_ids, numbers
+from graphinf.io.cells import Column, first_true, is_text, node_ids, numbers
+from graphinf.io.end_checks import check_bare_columns, check_guessed_ends
 from graphinf.io.grid import Grid
 from graphinf.io.listing import Listing
 from graphinf.io.options import Options
 
-_NAME_THE_ENDS = "Name the columns with --source-column and --target-column"
 _TIMES = {"years": (1900, 2100), "dates": (19000101, 21001231), "timestamps": (1e8, np.inf)}
 _MOST_NAMED = 5
 
@@ -23,12 +23,12 @@ def edges_of(grid: Grid, options: Options) -> Listing:
     if len(grid.columns) < 2:
         raise InputError("It has one column, and an edge needs two. Name the separator with --separator.")
     ends = _end_columns(grid, options)
-    guessed = not (options.source_column or options.target_column or headings.end_columns(grid.names))
-    if guessed and grid.names:
-        _refuse_if_ends_unlikely(grid, ends)
+    spare = [position for position in range(len(grid.columns)) if position not in ends]
+    if not (options.source_column or options.target_column or headings.end_columns(grid.names)):
+        unclaimed = [at for at in spare if not grid.names or headings.may_be_end(grid.names[at])]
+        check_guessed_ends(grid, ends, unclaimed if options.weight is None else [])
     sources, targets = node_ids(*_whole([id_column(grid, end) for end in ends]))
     listing = Listing(sources, targets, remarks=list(grid.remarks), place=grid.place)
-    spare = [position for position in range(len(grid.columns)) if position not in ends]
     if grid.names and (ends != (0, 1) or not headings.end_columns(grid.names)):
         listing.remarks.append(f"edges run from column {grid.title(ends[0])} to {grid.title(ends[1])}")
     for position in spare:
@@ -53,31 +53,11 @@ def _end_columns(grid: Grid, options: Options) -> tuple[int, int]:
     elif grid.names:
         free.sort(key=lambda position: not headings.may_be_end(grid.names[position]))
     elif source is None and target is None and width > 2 and weight is None and not options.unweighted:
-        _refuse_if_ends_unclear(grid)
+        check_bare_columns(grid)
     chosen = [free.pop(0) if end is None and free else end for end in (source, target)]
     if chosen[0] is None or chosen[1] is None or len({*chosen, weight}) < 3:
         raise InputError("The source, the target and the weight must be different columns.")
     return chosen[0], chosen[1]
-
-
-def _refuse_if_ends_unclear(grid: Grid) -> None:
-    first, second, third = (any(map(is_number, grid.sample(position))) for position in range(3))
-    if first and not second and not third:
-        raise InputError(f"It has no header, and its first column may not be a node. {_NAME_THE_ENDS}.")
-    if grid.separator == " " and not (first or second or third):
-        raise InputError(
-            f"{grid.place(0)} has more than two words. Quote names that hold spaces. Or: {_NAME_THE_ENDS}."
-        )
-
-
-def _refuse_if_ends_unlikely(grid: Grid, ends: tuple[int, int]) -> None:
-    loops = sum(source == target for source, target in zip(*map(grid.sample, ends), strict=True))
-    mostly_loops = len(grid.columns) > 3 and loops > len(grid.sample(0)) / 2
-    if mostly_loops or any(headings.plain(grid.names[end]) in ("weight", "count", "date") for end in ends):
-        raise InputError(
-            f"Its header names no source and target, and {grid.title(ends[0])} and {grid.title(ends[1])} do "
-            f"not look like them. {_NAME_THE_ENDS}, or say --file-format matrix."
-        )
 
 
 def id_column(grid: Grid, position: int) -> Column:
@@ -101,7 +81,7 @@ def _whole(columns: list[Column]) -> list[Column]:
         return is_text(column) and all(pc.all(pc.match_substring_regex(p, pattern)).as_py() for p in parts)
 
     for floats, other in (columns, columns[::-1]):
-        if written_as(floats, r"^\d{1,15}\.0$") and written_as(other, r"^(0|[1-9]\d*)$"):
+        if written_as(floats, r"^(0|[1-9]\d{0,14})\.0$") and written_as(other, r"^(0|[1-9]\d*)$"):
             return [pc.replace_substring(column, ".0", "") for column in columns]
     if all(written_as(column, r"^\d\.\d{18}e\+(0\d|1[0-4])$") for column in columns):
         values = [column.cast(pa.float64()) for column in columns]

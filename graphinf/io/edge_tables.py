@@ -38,6 +38,8 @@ def read_sheet(sheet: Sheet, options: Options) -> Listing:
         )
     if header is None and (matrix := adjacency.read_if_matrix(sheet, head, options)):
         return matrix
+    if header is None and options.header is None and _has_default_names(head):
+        return edges_of(grid_below(sheet, head[0].cells, head[1:]), options)
     if header is None and options.header is None and _may_be_counts(head):
         return _below_counts(sheet, head, options)
     if options.header and all(map(is_integer, head[0].cells)):
@@ -62,7 +64,9 @@ def _named_header(head: Sequence[Row], options: Options) -> int | None:
         if (ends := headings.end_columns(cells)) is None:
             return False
         # `start end` is an edge if both are nodes in other rows.
-        others = {row.cells[end] for row in head for end in ends if row.cells != cells and end < len(row.cells)}
+        others = {
+            row.cells[end] for row in head for end in ends if row.cells != cells and end < len(row.cells)
+        }
         return bool(options.header) or not all(cells[end] in others for end in ends)
 
     return find_header(head, is_header)
@@ -86,6 +90,17 @@ def _title_rows(head: Sequence[Row], options: Options) -> int:
     return len(head) - 1
 
 
+def _has_default_names(head: Sequence[Row]) -> bool:
+    """Whether the first row is pandas' `0,1` or R's `V1,V2`, above ids of another form."""
+    first, body = head[0].cells, head[1:]
+    names = first if first[0] else first[1:]
+    for prefix, start in (("", 0), ("V", 1), ("X", 1)):
+        if body and len(names) > 1 and names == [f"{prefix}{start + at}" for at in range(len(names))]:
+            alike = (re.fullmatch(rf"{prefix}-?\d+", cell) for row in body for cell in row.cells[:2])
+            return not first[0] or not any(alike)
+    return False
+
+
 def _looks_like_header(head: Sequence[Row]) -> bool:
     first, body = head[0].cells, head[1:]
     if not body or any(is_number(cell) for cell in first):
@@ -93,6 +108,8 @@ def _looks_like_header(head: Sequence[Row]) -> bool:
     if any(cell and cell in row.cells[:2] for cell in first[:2] for row in body):
         return False
     if not first[0] or headings.is_numbered_pair(first) or any(map(headings.is_weight, first[2:])):
+        return True
+    if headings.is_generic(first[0]):
         return True
     if [cell.casefold() for cell in first[:2]] in (["u", "v"], ["i", "j"]):
         return not any(len(row.cells[0]) == 1 and row.cells[0].isalpha() for row in body)
@@ -111,7 +128,9 @@ def _commented_header(sheet: Sheet, width: int) -> list[str]:
 
 def _warn_if_header(listing: Listing, first: Row, unit: str) -> None:
     """Two words that never come again may be the names of the columns."""
-    if len(listing.sources) < 3 or any(re.search(r"\d", cell) or len(cell) < 2 for cell in first.cells):
+    if len(listing.sources) < 3 or any(is_number(cell) or len(cell) < 2 for cell in first.cells):
+        return
+    if _has_digits(first.cells) and _has_digits([*listing.sources[1:20], *listing.targets[1:20]]):
         return
     ends = [listing.sources[0], listing.targets[0]]
     if not (listing.sources[1:].isin(ends).any() or listing.targets[1:].isin(ends).any()):
@@ -119,6 +138,10 @@ def _warn_if_header(listing: Listing, first: Row, unit: str) -> None:
             f"{unit} {first.line:,}, {first}, was read as an edge, but its nodes never come again. "
             "If it names the columns, say --header; if not, --no-header."
         )
+
+
+def _has_digits(cells: Sequence[object]) -> bool:
+    return any(re.search(r"\d", str(cell)) for cell in cells)
 
 
 def _may_be_counts(head: Sequence[Row]) -> bool:

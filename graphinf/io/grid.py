@@ -1,5 +1,6 @@
 """A table of cells, from text or a sheet, and where in it the header and the data are."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -16,6 +17,8 @@ from graphinf.notes import counted
 SAMPLE_ROWS = 200
 _MOST_TITLE_ROWS = 30
 _BATCH_CELLS = 200_000
+# What Markdown and database shells draw under a header.
+_RULE = re.compile(r"([-=:][-=+]+[-=:])?")
 
 
 class Row(NamedTuple):
@@ -84,6 +87,8 @@ def find_header(head: Sequence[Row], is_header: Callable[[list[str]], bool]) -> 
 
 def grid_below(sheet: Sheet, names: list[str], body: Sequence[Row]) -> Grid:
     """Read all from the first row of `body`, a sample. Columns with no name and no content are left out."""
+    if names and body and all(_RULE.fullmatch(cell) for cell in body[0].cells):
+        body = body[1:]
     if not body:
         return Grid([text_column([]) for _ in names], names, str, sheet.separator, sheet.remarks)
     width = len(names) or usual_width(body)

@@ -11,7 +11,7 @@ _ENDS = re.findall(
     """source>target source>destination source>dest source>sink src>dst src>dest src>tgt src>trg src>target
     from>to sender>receiver sender>recipient origin>destination origin>dest follower>followee
     follower>followed follower>following retweeter>author citing>cited caller>callee ego>alter parent>child
-    start>end tail>head von>nach quelle>ziel source>cible origen>destino origem>destino""",
+    start>end subject>object tail>head von>nach quelle>ziel source>cible origen>destino origem>destino""",
 )
 _WEIGHTS = (
     "weight", "weights", "edgeweight", "wt", "w", "gewicht", "poids", "peso",
@@ -33,7 +33,9 @@ def end_columns(names: Sequence[str]) -> tuple[int, int] | None:
     for words in (exact, [_FILLER.sub("", word) for word in exact]):
         for source, target in _ENDS:
             if source in words and target in words:
-                return words.index(source), words.index(target)
+                ends = words.index(source), words.index(target)
+                # An arc runs from tail to head, but a knowledge graph's triple from head to tail.
+                return (min(ends), max(ends)) if source == "tail" else ends
     return None
 
 
@@ -44,7 +46,7 @@ def is_numbered_pair(names: Sequence[str]) -> bool:
 
 
 def weight_column(names: Sequence[str]) -> int | None:
-    words = [plain(name) for name in names]
+    words = [_without_unit(name) for name in names]
     found = next((word for word in _WEIGHTS if word in words), None)
     if found and words.count(found) > 1:
         raise InputError(f"Two columns are called {found!r}. Choose one by number with --weight-column.")
@@ -52,7 +54,17 @@ def weight_column(names: Sequence[str]) -> int | None:
 
 
 def is_weight(name: str) -> bool:
-    return plain(name) in _WEIGHTS
+    return _without_unit(name) in _WEIGHTS
+
+
+def _without_unit(name: str) -> str:
+    """`Weight (kg)` and Neo4j's `weight:float` are called weight."""
+    return plain(re.sub(r"\(.*\)$|\[.*\]$|:(int|long|float|double)$", "", name))
+
+
+def is_generic(name: str) -> bool:
+    """Whether a word, such as `name`, is more likely to head a column than to be a node."""
+    return bool(_PAIR_STEM.fullmatch(plain(name)))
 
 
 def may_be_end(name: str) -> bool:

@@ -1,21 +1,15 @@
 """Tables and records laid out for people: aligned, rounded for reading, and safe to print."""
 
 import math
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
+from graphinf.notes import printable as printable
+
 _MISSING = "-"
 _SIGNIFICANT = 4
 _MOST_DECIMALS = 8
-# Control codes, and the marks that reverse the direction of text.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-
-
-def printable(text: str) -> str:
-    """Spell out what a terminal would obey."""
-    return _UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
 def table(columns: Sequence[tuple[str, list[Any]]], bold: bool = False) -> str:

@@ -59,10 +59,11 @@ def read_attributes(origin: Origin, options: Options, share_known: Callable[[Any
     return pd.DataFrame(columns, index=pd.RangeIndex(len(ids))).set_axis(ids)
 
 
-def read_first_column(origin: Origin) -> list[str]:
-    grid = _grid(
-        origin, Options(), lambda head: find_header(head[:4], lambda row: bool(_named_id_columns(row))), True
-    )
+def read_first_column(origin: Origin, encoding: str | None) -> list[str]:
+    def header_in(head: list[Row]) -> int | None:
+        return find_header(head[:4], lambda row: bool(_named_id_columns(row)))
+
+    grid = _grid(origin, Options(encoding=encoding), header_in, one_column=True)
     key = next(iter(_named_id_columns(grid.names)), 0)
     return [str(each) for each in id_column(grid, key).to_pylist()]
 

@@ -20,7 +20,7 @@ from graphinf.io.node_tables import read_attributes, read_first_column
 from graphinf.io.options import FileFormat, Options
 from graphinf.io.recipes import Recipe, recipes
 from graphinf.io.unpacking import Origin, name_of, unpacked
-from graphinf.notes import counted, note
+from graphinf.notes import counted, note, warn
 
 _MOST_NAMES_COMPARED = 5000
 
@@ -92,10 +92,10 @@ def read(
     return graph
 
 
-def read_ids(path: Origin) -> list[str]:
+def read_ids(path: Origin, encoding: str | None = None) -> list[str]:
     """Read node ids: one a line, or a table's first column, or the one headed `id` or `node`."""
     with _blamed_on(name_of(path)):
-        return read_first_column(path)
+        return read_first_column(path, encoding)
 
 
 @contextmanager
@@ -164,6 +164,8 @@ def _with_nodes(graph: Graph, nodes: "Origin | pd.DataFrame", options: Options, 
             new = table.index[~known]
             graph = graph._with_nodes(new)
             remarks.append(f"the node table adds {counted(len(new), 'isolated node')}, first {str(new[0])!r}")
+            if str(new[-1]).casefold() in ("total", "totals", "grand total", "sum"):
+                warn(f"The node table's row {new[-1]!r} was read as a node. If it is a total, delete it.")
         if lacking:
             remarks.append(f"the node table lacks {counted(lacking, 'node')}")
         remarks.append(f"node attributes {', '.join(map(repr, table.columns)) or 'none'}")

@@ -119,11 +119,13 @@ def _in_cells(table: pd.DataFrame, mixed_as_text: bool = False) -> pd.DataFrame:
         return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
 
     cells = flat(table).reset_index(drop=True).rename(columns=str)
-    for position in np.flatnonzero(cells.dtypes == "object"):
-        values = list(map(cell, cells.iloc[:, position]))
+    for position, (_, column) in enumerate(list(cells.items())):
+        if column.dtype != object:
+            continue
+        values = list(map(cell, column))
         if mixed_as_text and any(isinstance(each, str) for each in values):
             values = [each if each is None else str(each) for each in values]
-        cells.isetitem(int(position), pd.array(values, dtype=object))
+        cells.isetitem(position, pd.array(values, dtype=object))
     return cells
 
 
@@ -138,8 +140,9 @@ def _formulas_disarmed(cells: pd.DataFrame) -> pd.DataFrame:
         return value
 
     cells = cells.rename(columns=disarmed)
-    for position in np.flatnonzero([dtype.kind == "O" for dtype in cells.dtypes]):
-        cells.isetitem(int(position), pd.array(list(map(disarmed, cells.iloc[:, position])), dtype=object))
+    for position, (_, column) in enumerate(list(cells.items())):
+        if column.dtype.kind == "O":
+            cells.isetitem(position, pd.array(list(map(disarmed, column)), dtype=object))
     if changed:
         warn(
             f"Put ' before {counted(len(changed), 'cell')} that a spreadsheet would run, such as "

@@ -34,7 +34,9 @@ def by_the_rules(rows, weighted, directed, repeats):
 
 def arcs_of(graph):
     _, heads, weights = graph.out_arcs
-    return dict(zip(zip(graph.ids[graph.out_arcs.tails()], graph.ids[heads], strict=True), weights, strict=True))
+    return dict(
+        zip(zip(graph.ids[graph.out_arcs.tails()], graph.ids[heads], strict=True), weights, strict=True)
+    )
 
 
 @st.composite
@@ -48,7 +50,9 @@ def edge_rows(draw):
 @given(edge_rows(), st.booleans(), st.sampled_from([None, True, False]), st.sampled_from(["collapse", "sum"]))
 def test_the_graph_follows_the_rules_to_the_last_bit(rows, weighted, directed, repeats):
     sources, targets, weights = ([row[at] for row in rows] for at in range(3))
-    graph = Graph.from_edges(sources, targets, weights if weighted else None, directed=directed, repeats=repeats)
+    graph = Graph.from_edges(
+        sources, targets, weights if weighted else None, directed=directed, repeats=repeats
+    )
     assert (graph.directed, arcs_of(graph)) == by_the_rules(rows, weighted, directed, repeats)
     assert graph.ids.tolist() == sorted({*sources, *targets})
     assert graph.tidying.loops == sum(u == v for u, v, _ in rows)

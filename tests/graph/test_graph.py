@@ -10,7 +10,11 @@ from tests.support.graphs import as_networkx, graph_of, graphs
 
 
 def same(one, other):
-    return one.ids.equals(other.ids) and one.directed == other.directed and (one.to_scipy() != other.to_scipy()).nnz == 0
+    return (
+        one.ids.equals(other.ids)
+        and one.directed == other.directed
+        and (one.to_scipy() != other.to_scipy()).nnz == 0
+    )
 
 
 @given(graphs())
@@ -43,7 +47,11 @@ def test_networkx_brings_parallel_edges_attributes_and_any_ids(notes):
 def test_pandas_columns_go_by_name():
     edges = pd.DataFrame({"Source": [1.0], "Target": [2], "calls": [5]})
     graph = Graph.from_pandas(edges, weight="calls", nodes=pd.DataFrame({"id": [2, 3], "age": [20, 30]}))
-    assert (graph.ids.tolist(), graph.ids.dtype.kind, graph.out_arcs.weights.tolist()) == ([1, 2, 3], "i", [5])
+    assert (graph.ids.tolist(), graph.ids.dtype.kind, graph.out_arcs.weights.tolist()) == (
+        [1, 2, 3],
+        "i",
+        [5],
+    )
     assert graph.attributes["age"].dropna().to_dict() == {2: 20, 3: 30}
     assert not Graph.from_pandas(edges).weighted
 
@@ -52,14 +60,19 @@ def test_a_matrix_may_be_dense_labelled_or_hold_repeats():
     assert Graph.from_scipy(np.array([[0, 1], [1, 0]])).describe().startswith("2 nodes, 1 edge, undirected")
     labelled = pd.DataFrame([[2, 0], [0, 0]], index=["a", "b"], columns=["b", "a"])
     assert Graph.from_scipy(labelled).to_pandas().values.tolist() == [["a", "b", 2]]
-    assert Graph.from_scipy(sparse.coo_array(([1, 1], ([0, 0], [1, 1])), (2, 2))).out_arcs.weights.tolist() == [2]
+    assert Graph.from_scipy(
+        sparse.coo_array(([1, 1], ([0, 0], [1, 1])), (2, 2))
+    ).out_arcs.weights.tolist() == [2]
 
 
 @pytest.mark.parametrize(
     ("convert", "message"),
     [
         (lambda: Graph.from_pandas(pd.DataFrame({"sorce": [1], "target": [2]})), "Did you mean 'sorce'"),
-        (lambda: Graph.from_pandas(graph_of("1>2").to_pandas(), nodes=pd.DataFrame(index=["1"])), "same type"),
+        (
+            lambda: Graph.from_pandas(graph_of("1>2").to_pandas(), nodes=pd.DataFrame(index=["1"])),
+            "same type",
+        ),
         (lambda: Graph.from_networkx(nx.path_graph(2), "cost"), "No edge has the attribute 'cost'"),
         (lambda: Graph.from_networkx([(1, 2)]), "Expected a NetworkX graph"),
         (lambda: Graph.from_scipy(np.ones((2, 3))), "square"),

@@ -45,7 +45,13 @@ def test_compression_is_told_by_content(read, pack):
 
 @pytest.mark.parametrize("pack", [zipped, tarred])
 def test_an_archive_gives_its_one_network(read, pack):
-    files = {"x/README.x": b"hello", "x/meta.x": b"a: b", "__MACOSX/._x": b"?", "x/ent.x": b"n", "x/out.x": EDGES}
+    files = {
+        "x/README.x": b"hello",
+        "x/meta.x": b"a: b",
+        "__MACOSX/._x": b"?",
+        "x/ent.x": b"n",
+        "x/out.x": EDGES,
+    }
     assert spelt(read(pack(files))) == "1>2"
     several = pack({"a.txt": EDGES, "in/b.txt.gz": gzip.compress(b"3 4")})
     with pytest.raises(gi.InputError, match="--member"):
@@ -118,7 +124,9 @@ def test_oversized_files_are_refused_under_a_memory_cap(tmp_path):
     paths = [tmp_path / str(number) for number in range(len(files))]
     for path, (data, _) in zip(paths, files, strict=True):
         path.write_bytes(data)
-    done = subprocess.run([sys.executable, "-c", REFUSE_UNDER_A_CAP, *paths], capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        [sys.executable, "-c", REFUSE_UNDER_A_CAP, *paths], capture_output=True, text=True, check=False
+    )
     assert done.returncode == 0, done.stderr
     for line, (_, cause) in zip(done.stdout.splitlines(), files, strict=True):
         assert cause in line

@@ -19,7 +19,11 @@ TINY = gzip.compress(b"1 2 5\n2 3 1\n")
 def test_each_network_has_its_counts_by_name_and_as_a_plain_file(network_file, recipe):
     plain = gi.read(network_file(recipe.file), directed=False if recipe.name in LISTED_ONE_WAY else None)
     for graph in (plain, gi.read(recipe.name.upper())):
-        assert (graph.node_count, graph.edge_count, graph.directed) == (recipe.nodes, recipe.edges, recipe.directed)
+        assert (graph.node_count, graph.edge_count, graph.directed) == (
+            recipe.nodes,
+            recipe.edges,
+            recipe.directed,
+        )
 
 
 def test_a_first_choice_weighs_most(network_file):

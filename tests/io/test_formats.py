@@ -9,7 +9,8 @@ from tests.io.writers import spelt
 
 
 def graphml(body, keys="", default="directed"):
-    return f'<graphml xmlns="http://graphml.graphdrawing.org/xmlns">{keys}\n<graph edgedefault="{default}">\n{body}</graph></graphml>'
+    graph = f'<graph edgedefault="{default}">\n{body}</graph>'
+    return f'<graphml xmlns="http://graphml.graphdrawing.org/xmlns">{keys}\n{graph}</graphml>'
 
 
 def gexf(body, graph=""):
@@ -22,7 +23,10 @@ GML_NODES = "node [ id 0 ] node [ id 1 ]"
 
 READ = {
     "Pajek without vertex lines": ("*Vertices 3\n*Edges\n1 2", "1-2 3"),
-    "Pajek, mixed": ('% c\n*Network x\n*vertices 3\n1 "A b"\n*Arcs\n1 2 2 c Red\n*Edges\n2 3 c Red', "2>3:1 3>2:1 A b>2:2"),
+    "Pajek, mixed": (
+        '% c\n*Network x\n*vertices 3\n1 "A b"\n*Arcs\n1 2 2 c Red\n*Edges\n2 3 c Red',
+        "2>3:1 3>2:1 A b>2:2",
+    ),
     "Pajek lists": ("*Vertices 3\n*Arcslist\n1 2 3\n*Edges", "1>2 1>3"),
     "Pajek matrix": ("*Vertices 2\n*Matrix\n0 2\n2 0", "1-2:2"),
     "Pajek two-mode matrix": ("*Vertices 3 1\n*Matrix\n0 1", "1-3 2"),
@@ -35,7 +39,10 @@ READ = {
     ),
     "GraphML, mixed": (graphml(ABC + AB + '<edge source="b" target="c" directed="false"/>'), "a>b b>c c>b"),
     "GraphML default weight": (
-        graphml(ABC + AB, '<key id="w" for="edge" attr.name="Weight" attr.type="double"><default>3</default></key>'),
+        graphml(
+            ABC + AB,
+            '<key id="w" for="edge" attr.name="Weight" attr.type="double"><default>3</default></key>',
+        ),
         "a>b:3 c",
     ),
     "GraphML, nested": (
@@ -56,20 +63,41 @@ READ = {
     ),
     "GEXF is undirected by default": (gexf(f"<nodes>{ABC}</nodes><edges>{AB}</edges>"), "a-b c"),
     "GEXF, mutual": (
-        gexf(ABC + AB + '<edge source="b" target="c" type="mutual" weight="2"/>', 'defaultedgetype="directed"'),
+        gexf(
+            ABC + AB + '<edge source="b" target="c" type="mutual" weight="2"/>', 'defaultedgetype="directed"'
+        ),
         "a>b:1 b>c:2 c>b:2",
     ),
     "Matrix Market pattern": ("%%MatrixMarket matrix coordinate pattern symmetric\n% c\n3 3 1\n2 1", "1-2 3"),
-    "Matrix Market, two-mode": ("%%MatrixMarket matrix coordinate integer general\n1 2 1\n1 1 4", "c1-r1:4 c2"),
-    "D3 by position": ({"nodes": [{"name": "x"}, {"name": "y"}], "links": [{"source": 1, "target": 0, "value": 2}]}, "y>x:2"),
+    "Matrix Market, two-mode": (
+        "%%MatrixMarket matrix coordinate integer general\n1 2 1\n1 1 4",
+        "c1-r1:4 c2",
+    ),
+    "D3 by position": (
+        {"nodes": [{"name": "x"}, {"name": "y"}], "links": [{"source": 1, "target": 0, "value": 2}]},
+        "y>x:2",
+    ),
     "Graphology": (
-        {"options": {"type": "undirected"}, "nodes": [{"key": "x"}, {"key": "y"}], "edges": [{"source": "x", "target": "y", "attributes": {"weight": 2}}]},
+        {
+            "options": {"type": "undirected"},
+            "nodes": [{"key": "x"}, {"key": "y"}],
+            "edges": [{"source": "x", "target": "y", "attributes": {"weight": 2}}],
+        },
         "x-y:2",
     ),
-    "JGF": ({"graph": {"directed": False, "nodes": {"x": {}, "y": {}}, "edges": [{"source": "x", "target": "y"}]}}, "x-y"),
+    "JGF": (
+        {
+            "graph": {
+                "directed": False,
+                "nodes": {"x": {}, "y": {}},
+                "edges": [{"source": "x", "target": "y"}],
+            }
+        },
+        "x-y",
+    ),
     "JSON pairs": ([[1, 2, 3], [2, 3, {"weight": 4}]], "1>2:3 2>3:4"),
     "JSON lines": ('{"from": "a", "to": "b"}\n{"from": "b", "to": "c"}\n', "a>b b>c"),
-}  # fmt: skip
+}
 
 REFUSED = [
     ("*Vertices 2\n*Edges\n1 3", "line 3: '3' is not a vertex"),
@@ -79,7 +107,10 @@ REFUSED = [
     (f"graph [ {GML_NODES}\nedge [ source 0 target 2 ] ]", "line 2: an edge names the node '2'"),
     (f"graph [ {GML_NODES}\nnode [ id 1 ] ]", "line 2: the node '1' is declared twice"),
     (f"graph [ {GML_NODES}", "cut short"),
-    (graphml(ABC + '\n<edge source="a" target="b"><data key="weight">x</data></edge>'), "line 4: .*weight 'x'"),
+    (
+        graphml(ABC + '\n<edge source="a" target="b"><data key="weight">x</data></edge>'),
+        "line 4: .*weight 'x'",
+    ),
     (graphml("<hyperedge/>"), "hyperedge"),
     (graphml('</graph><graph edgedefault="directed">'), "one graph"),
     (graphml(ABC)[:-5], "line 3: the XML is damaged"),
@@ -103,7 +134,9 @@ def test_a_fault_is_named(read, text, message):
 
 
 def test_pajek_without_vertex_lines_ranks_its_isolated_node(read):
-    assert gi.ltr(read(READ["Pajek without vertex lines"][0])).tolist() == pytest.approx([2 / 3, 2 / 3, 1 / 3])
+    assert gi.ltr(read(READ["Pajek without vertex lines"][0])).tolist() == pytest.approx(
+        [2 / 3, 2 / 3, 1 / 3]
+    )
 
 
 def test_a_repeated_gml_edge_is_noted(read, notes):

@@ -16,7 +16,9 @@ TABLES = {
         edges=[["from", "to"], [1, 2]],
         nodes=[["node", "threshold", "zip"], [1, 0.5, "007"], [2, 2, "010"], [10, 3]],
     ),
-    "parquet": pd.DataFrame({"id": [1, 2, 10], "threshold": [0.5, 2, 3], "zip": ["007", "010", None]}).to_parquet(),
+    "parquet": pd.DataFrame(
+        {"id": [1, 2, 10], "threshold": [0.5, 2, 3], "zip": ["007", "010", None]}
+    ).to_parquet(),
 }
 
 
@@ -34,7 +36,16 @@ def test_attributes_arrive_typed(read, table):
 def test_attributes_reach_measures(cli, tmp_path):
     (tmp_path / "edges").write_text("a b\nb c\n")
     (tmp_path / "nodes").write_text("name,need\na,1\nb,1\nc,2\n")
-    outcome = cli("rank", tmp_path / "edges", "--nodes", tmp_path / "nodes", "-m", "ltr:threshold=need", "--format", "csv")
+    outcome = cli(
+        "rank",
+        tmp_path / "edges",
+        "--nodes",
+        tmp_path / "nodes",
+        "-m",
+        "ltr:threshold=need",
+        "--format",
+        "csv",
+    )
     assert pd.read_csv(io.StringIO(outcome.out), index_col=0).iloc[:, 0]["a"] == pytest.approx(2 / 3)
 
 
@@ -61,7 +72,29 @@ def test_a_faulty_table_is_refused(read, table, message):
 
 
 @pytest.mark.parametrize(
-    "text", ["Ann Lee\r\n\r\n007\r\n", "# seeds\nnode\nAnn Lee\n007", "Ann Lee,0.5\n007,0.2", "rank,node\n1,Ann Lee\n2,007"]
+    "text",
+    [
+        "Ann Lee\r\n\r\n007\r\n",
+        "# seeds\nnode\nAnn Lee\n007",
+        "Ann Lee,0.5\n007,0.2",
+        "rank,node\n1,Ann Lee\n2,007",
+    ],
 )
 def test_ids_come_from_lines_or_a_column(text):
     assert read_ids(stream(text)) == ["Ann Lee", "007"]
+
+
+def test_a_total_row_is_doubted(read, notes):
+    read("a b", nodes=stream("id,cost\na,1\nb,2\nTotal,3"))
+    assert "If it is a total, delete it" in notes()
+
+
+@pytest.mark.parametrize("encodings", [("utf-8", "cp1251"), ("cp1251", "utf-8"), ("utf-16", "cp1251")])
+def test_the_encoding_flag_spares_the_file_that_is_unicode(read, encodings):
+    edges, nodes = map(str.encode, ["Анна,Борис", "id,age\nАнна,30\nБорис,40"], encodings)
+    graph = read(edges, nodes=stream(nodes), encoding="cp1251")
+    assert graph.attributes["age"].to_dict() == {"Анна": 30, "Борис": 40}
+
+
+def test_ids_may_be_in_a_code_page():
+    assert read_ids(stream("Анна\nБорис".encode("cp1251")), "cp1251") == ["Анна", "Борис"]

@@ -48,6 +48,10 @@ SAME = {
     "comments": "# one\n% two\n" + CLEAN + "# three, and more\n",
     "matrix": ",Zoë,Ann Lee,bob\nZoë,0,1.5,\nAnn Lee,0,0,1200\nbob,0,0,0\n",
     "matrix in another order": "Title\n\nname;BOB;ZOË;ANN LEE\nZoë;0;0;1,5\nAnn Lee;1200;0;0\nbob;0;0;0\n",
+    "matrix with a trailing separator": ",Zoë,Ann Lee,bob,\nZoë,0,1.5,0,\nAnn Lee,0,0,1200,\nbob,0,0,0,\n",
+    "Markdown": "| from | to | weight |\n|:---|---|--:|\n| Zoë | Ann Lee | 1.5 |\n| Ann Lee | bob | 1200 |\n",
+    "Neo4j import": ":START_ID,weight:float,:END_ID\nZoë,1.5,Ann Lee\nAnn Lee,1200,bob\n",
+    "a unit in the header": CLEAN.replace("weight", "Weight (kg)"),
     "matrix from R": '"Zoë" "Ann.Lee" "bob"\n"Zoë" 0 1.5 0\n"Ann Lee" 0 0 1200\n"bob" 0 0 0\n',
     "matrix with headings only": "Zoë,Ann Lee,bob\n0,1.5,0\n0,0,1200\n0,0,0\n",
 }
@@ -73,7 +77,17 @@ def test_a_table_reads_as_its_clean_copy(read, content):
         ("1 2\t3\n2 5\t4", "1>2:3 2>5:4", ""),
         ("a,b\n1,2.0\n2,10.0", "1>2 2>10", "from column 'a' to 'b'"),
         ("1.000000000000000000e+00 1.000000000000000000e+01", "1>10", ""),
+        ("1.0,1.1\n1.1,2.0", "1.0>1.1 1.1>2.0", ""),
         ("node1,node2\nann,bob", "ann>bob", ""),
+        ("V1,V2\nann,bob", "ann>bob", "from column 'V1' to 'V2'"),
+        ("V1,V2\nV3,V4", "V1>V2 V3>V4", ""),
+        ("0,1\nann,bob", "ann>bob", "from column '0' to '1'"),
+        (",0,1\n0,5,6\n1,6,7\n2,7,5", "5>6 6>7 7>5", ""),
+        ("name,friend\nann,bob", "ann>bob", "from column 'name' to 'friend'"),
+        ("head,relation,tail\nann,knows,bob", "ann>bob", "from column 'head' to 'tail'"),
+        ("subject,predicate,object\nann,knows,bob", "ann>bob", "ignored column 'predicate'"),
+        ("ann,1,2\nbob,2,1", "ann>1:2 bob>2:1", "weights from column 3"),
+        ("1,tea,2\n2,jam,1", "1>tea:2 2>jam:1", "weights from column 3"),
         ("1 2 1700000000\n2 3 1700000500", "1>2 2>3", r"ignored column 3 \(timestamps"),
         ("1 2 1999\n2 3 2004", "1>2 2>3", r"ignored column 3 \(years"),
         ("1 2 5 1700000000\n2 3 6 1700000500", "1>2:5 2>3:6", "ignored column 4"),
@@ -91,7 +105,11 @@ def test_a_table_reads_as_its_clean_copy(read, content):
         ("% asym posweighted\n1 2 3\n2 1 3", "1>2:3 2>1:3", ""),
         ("% bip unweighted\n1 1\n2 1", "c1-r1 c1-r2", "two-mode"),
         ("Source,Target,Type\na,b,Undirected", "a-b", ""),
-        ("Source,Target,Type\na,b,Undirected\nb,c,Directed", "a>b b>a b>c", "two arcs of each of 1 undirected"),
+        (
+            "Source,Target,Type\na,b,Undirected\nb,c,Directed",
+            "a>b b>a b>c",
+            "two arcs of each of 1 undirected",
+        ),
         ("1 2 {'weight': 2, 'kind': 'x'}\n2 3 {}", "1>2:2 2>3:1", "weight 1 to 1 edge"),
         ("0 1 1\n1 0 0\n1 0 0", "0-1 0-2", "adjacency matrix"),
         (",1,2\n1,0,1\n2,1,0", "1-2", "adjacency matrix"),
@@ -107,6 +125,8 @@ def test_what_is_understood_is_said(read, notes, text, graph, said):
     ("text", "warning"),
     [
         ("mentor,student\nann,bob\nbob,cy\ncy,ann", "If it names the columns, say --header"),
+        ("Pupil,Choice 1\nann,bob\nbob,cy\ncy,ann", "If it names the columns, say --header"),
+        ("ann: bob\nbob: ann", "'ann' and 'ann:' look alike"),
         ("ann,bob\nBob,ann", "'Bob' and 'bob' look alike"),
         ("1 2\n2 3\n3 1e+05", "integers, but '1e+05' is not"),
         ("ann,bob\n#N/A,ann", "spreadsheet's error value"),
@@ -145,6 +165,9 @@ def test_doubts_are_warnings_that_quiet_keeps(read, caplog, text, warning):
         (b"1 2\n\x00\x01\x02" + bytes(range(32, 127)), "line 2 is not text"),
         ("é,è\nà,ù\n".encode() + b"\xe9,a", "line 3 is not valid utf-8"),
         ("<!DOCTYPE html><html>Not found</html>", "web page"),
+        ("1 Ann\n2 Bob\n#\n1 2\n", "TGF"),
+        ("(1, 2)\n(2, 3)", "stand in brackets"),
+        ("a,b,c,d,\n0,1,2,0,a\n3,0,0,1,b\n1,2,0,0,c\n0,5,1,0,d", "square of numbers"),
         ("digraph {\na -> b\n}", "DOT"),
     ],
 )
@@ -163,6 +186,16 @@ def test_a_fault_is_named(read, text, message):
         ("a,b,1.200\nb,c,3", "--decimal", {"decimal": ","}, "a>b:1200 b>c:3"),
         ("a;b,c\nd;e,f", "--separator", {"separator": ";"}, "a>b,c d>e,f"),
         ("a pp b\nb pp c", "--target-column", {"source_column": 1, "target_column": 3}, "a>b b>c"),
+        ("a,knows,b\nb,knows,c", "Columns 1 and 3", {"source_column": 1, "target_column": 3}, "a>b b>c"),
+        ("1 -> 2\n2 -> 3", "Columns 1 and 3", {"target_column": 3}, "1>2 2>3"),
+        ("e1,a,b\ne2,b,c", "Columns 2 and 3", {"source_column": 2, "target_column": 3}, "a>b b>c"),
+        ("2024-01-31,1,2", "Columns 2 and 3", {"source_column": 2, "target_column": 3}, "1>2"),
+        (
+            "1700000000 1 2\n1700000020 2 3",
+            "Columns 2 and 3",
+            {"source_column": 2, "target_column": 3},
+            "1>2 2>3",
+        ),
         ("0.5,a,b", "--source-column", {"source_column": 2, "target_column": "3"}, "a>b:0.5"),
         ("a b -1", "--unweighted", {"unweighted": True}, "a>b"),
     ],
@@ -186,7 +219,16 @@ def test_options_override_guesses(read):
 
 @pytest.mark.parametrize(
     ("odd", "integers"),
-    [("-3", True), ("0", True), (2**63 - 1, True), (2**63, False), ("+3", False), ("-0", False), ("0x1F", False), ("03", False)],
+    [
+        ("-3", True),
+        ("0", True),
+        (2**63 - 1, True),
+        (2**63, False),
+        ("+3", False),
+        ("-0", False),
+        ("0x1F", False),
+        ("03", False),
+    ],
 )
 def test_ids_are_integers_only_if_all_are_plain(read, odd, integers):
     ids = read("1 2\n" * 300 + f"2 {odd}\n").ids
@@ -195,7 +237,13 @@ def test_ids_are_integers_only_if_all_are_plain(read, odd, integers):
 
 
 @given(
-    st.lists(st.lists(st.sampled_from(["a", "7", "", " ", " b", '"c d"', '"', "#e", "# f", "é", "\t"]), min_size=2, max_size=2)),
+    st.lists(
+        st.lists(
+            st.sampled_from(["a", "7", "", " ", " b", '"c d"', '"', "#e", "# f", "é", "\t"]),
+            min_size=2,
+            max_size=2,
+        )
+    ),
     st.sampled_from([",", "\t", " "]),
 )
 def test_the_fast_path_agrees_with_the_thorough_one(rows, separator):
@@ -203,7 +251,9 @@ def test_the_fast_path_agrees_with_the_thorough_one(rows, separator):
     sheet = DelimitedText(text.encode(), separator)
     fast = sheet._arrow_columns(1, 2)
     if fast is not None:
-        assert [list(row) for row in zip(*(each.to_pylist() for each in fast), strict=True)] == [row.cells for row in sheet.rows()]
+        assert [list(row) for row in zip(*(each.to_pylist() for each in fast), strict=True)] == [
+            row.cells for row in sheet.rows()
+        ]
 
 
 def test_a_workbook_is_read_wherever_its_table_is(read, notes):
@@ -222,16 +272,33 @@ def test_a_sheet_is_chosen_by_name_or_number(read):
 
 
 def test_parquet_keeps_its_types(read):
-    table = pd.DataFrame({"when": pd.to_datetime(["2024-01-01"] * 2), "src": [1.0, 2.0], "dst": [2, 3], "tags": [["a"], []]})
+    table = pd.DataFrame(
+        {"when": pd.to_datetime(["2024-01-01"] * 2), "src": [1.0, 2.0], "dst": [2, 3], "tags": [["a"], []]}
+    )
     assert spelt(read(table.to_parquet())) == "1>2 2>3"
-    assert spelt(read(table.astype({"dst": "category"}).assign(weight=[True, False]).to_parquet())) == "1>2:1 3"
+    assert (
+        spelt(read(table.astype({"dst": "category"}).assign(weight=[True, False]).to_parquet())) == "1>2:1 3"
+    )
     with pytest.raises(gi.InputError, match="row 2: column 'dst' names no node"):
         read(table.assign(dst=[1, None]).to_parquet())
 
 
 def test_standard_input_and_open_files(cli, monkeypatch):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"a;b;2\n")))
-    outcome = cli("rank", "-", "-m", "ltr", "--format", "csv", "--source-column", "2", "--target-column", "1", "--weight-column", "3")
+    outcome = cli(
+        "rank",
+        "-",
+        "-m",
+        "ltr",
+        "--format",
+        "csv",
+        "--source-column",
+        "2",
+        "--target-column",
+        "1",
+        "--weight-column",
+        "3",
+    )
     assert outcome.out == "node,ltr\na,1.0\nb,1.0\n"
     assert "Read standard input: 2 nodes, 1 edge, directed, weighted" in outcome.err
     assert spelt(gi.read(io.StringIO("a b"))) == "a>b"

@@ -28,7 +28,9 @@ def test_a_table_keeps_its_ids_and_numbers(tmp_path, suffix):
         "parquet": lambda: pd.read_parquet(path),
         "xlsx": lambda: pd.read_excel(path, dtype={"node": str}),
     }
-    pd.testing.assert_frame_equal(read[suffix]().set_index("node"), SCORES, rtol=1e-15 * (suffix == "xlsx"), atol=0)
+    pd.testing.assert_frame_equal(
+        read[suffix]().set_index("node"), SCORES, rtol=1e-15 * (suffix == "xlsx"), atol=0
+    )
 
 
 def test_no_id_becomes_a_formula(tmp_path, notes):
@@ -103,7 +105,11 @@ def test_rank_writes_the_network_for_gephi(cli, tmp_path):
 
 def test_a_table_for_people_is_aligned_and_inert(capsys):
     ids = pd.Index(["[red]\x1b[2J", "東京", "x"], name="node")
-    print_table(pd.DataFrame({"ltr": [0.20669341, 0.05, 1e-12], "n": [1234567890123, 2, 3], "tau": [1.0, np.nan, 2.0]}, ids))
+    print_table(
+        pd.DataFrame(
+            {"ltr": [0.20669341, 0.05, 1e-12], "n": [1234567890123, 2, 3], "tau": [1.0, np.nan, 2.0]}, ids
+        )
+    )
     assert capsys.readouterr().out.splitlines() == [
         "node                  ltr              n  tau",
         "[red]\\u001b[2J     0.2067  1234567890123    1",
@@ -114,7 +120,12 @@ def test_a_table_for_people_is_aligned_and_inert(capsys):
 
 def test_a_record_takes_every_form(capsys, tmp_path):
     Output("json").record(FIELDS)
-    assert json.loads(capsys.readouterr().out) == {"mean": 1.5, "tau": None, "seeds": [1, 2], "model": {"runs": 3}}
+    assert json.loads(capsys.readouterr().out) == {
+        "mean": 1.5,
+        "tau": None,
+        "seeds": [1, 2],
+        "model": {"runs": 3},
+    }
     Output("csv").record(FIELDS)
     assert capsys.readouterr().out == 'mean,tau,seeds,model.runs\n1.5,,"[1, 2]",3\n'
     Output().record(FIELDS)

@@ -28,6 +28,8 @@ def read_if_matrix(sheet: Sheet, head: Sequence[Row], options: Options) -> Listi
     columns_named = (options.source_column, options.target_column, options.weight) != (None, None, None)
     if not asked and (options.file_format == "edgelist" or columns_named):
         return None
+    if not any(row.cells[-1] for row in head):
+        head = [row._replace(cells=row.cells[:-1]) for row in head]
     first, body = head[0].cells, head[1:]
     if options.header is not False and _has_only_headings(head):
         grid = grid_below(sheet, first, body)
@@ -46,7 +48,7 @@ def read_if_matrix(sheet: Sheet, head: Sequence[Row], options: Options) -> Listi
                 f"A matrix without labels must be square, and this one is {len(grid):,} by "
                 f"{len(grid.columns):,}. If its rows are edges, say --file-format edgelist."
             )
-        serial = np.arange(len(grid))
+        serial = pd.Index(np.arange(len(grid)))
         return _listed(grid, 0, serial, serial, options)
     return None
 

@@ -80,7 +80,8 @@ def two_mode(listing: Listing, rows: np.ndarray, columns: np.ndarray) -> Listing
     """Keep apart two kinds of node that are each numbered from 1."""
 
     def named(prefix: str, numbers: np.ndarray) -> "pd.Index[str]":
-        return prefix + pd.Index(numbers).astype(str)
+        names: pd.Index[str] = prefix + pd.Index(numbers).astype(str)
+        return names
 
     modes = np.repeat([1, 2], [len(rows), len(columns)])
     return replace(

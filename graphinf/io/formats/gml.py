@@ -83,7 +83,7 @@ def _parsed(text: str) -> list[_Entry]:
         token, _ = next(tokens, ("]", line))
         if token in ("]", '"'):
             raise InputError(f"Line {line:,}: {key[:40]!r} has no value, or its quote is not closed.")
-        value = [] if token == "[" else _value(token)
+        value: Any = [] if token == "[" else _value(token)
         open_lists[-1].append(_Entry(key, value, line))
         if isinstance(value, list):
             open_lists.append(value)
