@@ -93,6 +93,9 @@ def scatter(result: Evaluation, canvas: Canvas) -> Figure:
         )
         axes.set_title(f"τ {rows['tau_a'][name]:z.2f}", loc="right", size=SMALL, color=MUTED)
         axes.tick_params(labelbottom=place + columns >= len(rows))
+    if len(spreads) <= LINEAR_UP_TO:
+        # There is no rank 0.
+        panels[0].set_xticks([max(tick, 1) for tick in panels[0].get_xticks() if 0 <= tick <= len(spreads)])
     panels[0].invert_xaxis()
     figure.set_layout_engine("constrained", wspace=0.1, hspace=0.07)
     figure.supxlabel("Rank by the measure, best on the right", size=SMALL, color=MUTED)

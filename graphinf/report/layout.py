@@ -52,14 +52,19 @@ def _influential_part(graph: Graph, order: Ints) -> Ints:
 
 
 def _thinned(edges: Ints, most: int) -> Ints:
-    """Of too many edges, keep equally many for each node: those to the nodes most like it."""
+    """Of too many edges, keep a spanning forest, then equally many for each node: those to the most alike."""
+    from scipy.sparse.csgraph import minimum_spanning_tree
+
     if len(edges) <= most:
         return edges
-    ends, lengths = edges.ravel(), np.repeat(_lengths(int(edges.max()) + 1, edges), 2)
-    order = np.lexsort((lengths, ends))
+    size, ends = int(edges.max()) + 1, edges.ravel()
+    lengths = _lengths(size, edges)
+    order = np.lexsort((np.repeat(lengths, 2), ends))
     turn = np.empty(len(ends), np.int64)
     turn[order] = np.arange(len(ends)) - np.searchsorted(ends[order], ends[order])
-    return edges[np.argsort(turn.reshape(-1, 2).min(axis=1), kind="stable")[:most]]
+    forest = minimum_spanning_tree(sparse.csr_array((lengths, tuple(edges.T.astype(np.int32))), (size, size)))
+    in_forest = (forest + forest.T).toarray()[edges[:, 0], edges[:, 1]] > 0
+    return edges[np.lexsort((turn.reshape(-1, 2).min(axis=1), ~in_forest))[:most]]
 
 
 def _lengths(size: int, edges: Ints) -> Floats:

@@ -73,7 +73,8 @@ def drawing(
         zorder=1,
     )
     axes.scatter(
-        *points[::-1].T,
+        points[::-1, 0],
+        points[::-1, 1],
         s=(2 * radii[::-1]) ** 2,
         c=_WARMING(strength[::-1]),
         edgecolors="white",
@@ -137,7 +138,7 @@ def degrees(graph: Graph, canvas: Canvas) -> Figure:
         say_empty(axes, "No edges")
         return figure
     if present.max() > 50:
-        logarithmic(axes, "x")
+        logarithmic(axes, "x", fine=present.max() <= 200)
         logarithmic(axes, "y")
     else:
         whole_ticks(axes.xaxis)

@@ -107,7 +107,7 @@ def _template() -> jinja2.Template:
 def _content(found: Findings, stats: Mapping[str, Any]) -> dict[str, Any]:
     part = sketch(found.graph, found.evaluation.spreads.iloc[:, 0].to_numpy())
     rows = tables.node_rows(found)
-    listed = "Every node" if len(rows) == found.graph.node_count else f"The top {len(rows):,} nodes"
+    listed = "Every node" if len(rows) == found.graph.node_count else f"{len(rows):,} leading nodes"
     return {
         "cards": _cards(found, stats),
         "answers": {
@@ -131,7 +131,7 @@ def _content(found: Findings, stats: Mapping[str, Any]) -> dict[str, Any]:
 def _cards(found: Findings, stats: Mapping[str, Any]) -> dict[str, Card]:
     evaluation, chosen = found.evaluation, found.selections[0]
     spreads = evaluation.spreads.iloc[:, 0]
-    leader = best_first(spreads)[0]
+    leader, rivals = best_first(spreads)[0], sentences.rivals(found)
     lead = "clear of the noise" if evaluation.clear else "with no clear lead"
     return {
         "who": Card(
@@ -139,7 +139,8 @@ def _cards(found: Findings, stats: Mapping[str, Any]) -> dict[str, Card]:
             label(sentences.name_of(found.graph, leader), _LONGEST_ON_CARD)
             if spreads.nunique() > 1
             else "All alike",
-            f"reaches {sentences.amount(spreads.iloc[leader])} nodes alone",
+            f"reaches {sentences.amount(spreads.iloc[leader])} nodes alone"
+            + (f", about level with {counted(rivals, 'other')}" if rivals and spreads.nunique() > 1 else ""),
         ),
         "trust": Card(
             "Best measure",
@@ -158,12 +159,9 @@ def _cards(found: Findings, stats: Mapping[str, Any]) -> dict[str, Card]:
 
 
 def _network_card(stats: Mapping[str, Any]) -> Card:
-    edges = counted(stats["edges"], "edge")
-    return Card(
-        "The network",
-        counted(stats["nodes"], "node"),
-        f"{edges}, {counted(stats['components'], 'component')}",
-    )
+    counts = counted(stats["edges"], "edge"), counted(stats["components"], "component")
+    unbroken = (each.replace(" ", "\N{NO-BREAK SPACE}") for each in counts)
+    return Card("The network", counted(stats["nodes"], "node"), ", ".join(unbroken))
 
 
 def _not_shown(found: Findings, part: Sketch, rows: int) -> list[str]:

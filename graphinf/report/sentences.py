@@ -19,6 +19,7 @@ from graphinf.report.style import label
 
 _LONGEST_NAME = 60
 _MOST_STRETCHES = 3
+_LEVEL_WITHIN = 0.01
 
 
 def amount(value: float) -> str:
@@ -36,6 +37,15 @@ def name_of(graph: Graph, position: int) -> str:
     return f"node {name}" if name.isdigit() else name
 
 
+def rivals(found: Findings) -> int:
+    """Count the nodes that are level with the leader, or too close to it for the simulation to separate."""
+    spreads = comparable(found.evaluation.spreads.iloc[:, 0].to_numpy())
+    level = int((spreads == spreads.max()).sum()) - 1
+    if level or found.evaluation._leader_is_clear:
+        return level
+    return max(1, int((spreads >= (1 - _LEVEL_WITHIN) * spreads.max()).sum()) - 1)
+
+
 def who(found: Findings) -> str:
     graph, spreads = found.graph, found.evaluation.spreads.iloc[:, 0].to_numpy()
     first, *others = best_first(spreads)[:3]
@@ -48,13 +58,15 @@ def who(found: Findings) -> str:
     median = f"the median node reaches {amount(float(np.median(spreads)))}"
     if level > 1:
         return f"{name} and {counted(level - 1, 'other')} spread furthest, each reaching {reach}; {median}."
+    if (close := rivals(found)) > 1:
+        names = in_series([name_of(graph, each) for each in (first, *others)])
+        return (
+            f"No one node leads: {close + 1:,} are within {_LEVEL_WITHIN:.0%} of each other, headed by {names}. "
+            f"Each reaches about {reach} on average; {median}."
+        )
     followers = in_series([f"{name_of(graph, each)} ({amount(spreads[each])})" for each in others])
-    close = (
-        ""
-        if found.evaluation._leader_is_clear
-        else " The first two are too close for the simulation to separate."
-    )
-    return f"{name} spreads furthest, reaching {reach} on average. Next: {followers}; {median}.{close}"
+    doubt = " The first two are too close for the simulation to separate." if close else ""
+    return f"{name} spreads furthest, reaching {reach} on average. Next: {followers}; {median}.{doubt}"
 
 
 def model(found: Findings) -> str:
@@ -128,6 +140,7 @@ def scatter(found: Findings) -> str:
 
 def sweep(found: Findings) -> str:
     name = swept_parameter(found.sweep)
+    assert name is not None
     chances = found.sweep.table.groupby("model", sort=False)[name].first()
     winners = zip(chances, found.sweep.verdicts["best"].fillna("no measure"), strict=True)
     stretches = [
@@ -160,8 +173,8 @@ def correlation(found: Findings) -> str:
 def seed(found: Findings) -> str:
     chosen, size = found.selections[0], found.graph.node_count
     said = (
-        f"Seeding the {counted(len(chosen.seeds), 'node')} below reaches {with_error(chosen.spread, chosen.stderr)} nodes, "
-        f"{percent(chosen.spread / size)} of the network."
+        f"Seeding the {counted(len(chosen.seeds), 'node')} below reaches "
+        f"{with_error(chosen.spread, chosen.stderr)} nodes, {percent(chosen.spread / size)} of the network."
     )
     if len(chosen.seeds) > 1:
         gains = chosen.steps["gain"]
@@ -177,7 +190,10 @@ def seed(found: Findings) -> str:
 def seeds(found: Findings) -> str:
     chosen, *others = found.selections
     rival = max(others, key=lambda each: each.spread)
-    said = f"The seeds above come from auto. The best simpler method, {rival.method}, reaches {amount(rival.spread)}"
+    said = (
+        "The seeds above come from the method auto. "
+        f"The best simpler one, {rival.method}, reaches {amount(rival.spread)}"
+    )
     gap = chosen.spread - rival.spread
     if not abs(gap) > 2 * math.hypot(chosen.stderr, rival.stderr):
         return f"{said}: about as many."
@@ -201,7 +217,7 @@ def kind(stats: Mapping[str, Any]) -> str:
         return f"It has {counted(stats['nodes'], 'node')} and no edges."
     uneven, clustering = stats["degree_heterogeneity"], stats["clustering"]
     degrees = (
-        "is dominated by hubs" if uneven > 3 else "has uneven degrees" if uneven > 1.3 else "has even degrees"
+        "is dominated by hubs" if uneven > 5 else "has uneven degrees" if uneven > 1.3 else "has even degrees"
     )
     groups = (
         "tightly knit groups"

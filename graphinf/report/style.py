@@ -84,11 +84,11 @@ def whole_ticks(axis: Axis) -> None:
     axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
 
 
-def logarithmic(axes: Axes, which: str, most_ticks: int = 7) -> None:
-    """Give the axis `x` or `y` a logarithmic scale with plain numbers."""
+def logarithmic(axes: Axes, which: str, most_ticks: int = 7, fine: bool = False) -> None:
+    """Give the axis `x` or `y` a logarithmic scale with plain numbers; if `fine`, 2 and 5 as well as 1."""
     axes.set(**{f"{which}scale": "log"})
     axis = getattr(axes, f"{which}axis")
-    axis.set_major_locator(LogLocator(numticks=most_ticks))
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if fine else (1,), numticks=most_ticks))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(_tick))
 

@@ -8,6 +8,7 @@ import numpy as np
 from graphinf.evaluation.correlation import Ranking
 from graphinf.measures.descriptions import describe
 from graphinf.report.findings import Findings
+from graphinf.report.sentences import percent
 from graphinf.report.style import label
 
 MOST_BY_SPREAD = 500
@@ -72,8 +73,9 @@ def measure_rows(found: Findings) -> list[Any]:
 
 def facts(stats: Mapping[str, Any]) -> dict[str, str]:
     hedges = {"mean_distance": "about ", "diameter": "at least "} if stats["distances_sampled"] else {}
+    names = _FACTS | ({"mean_degree": "Mean in- or out-degree"} if stats["directed"] else {})
     return {
-        name: hedges.get(key, "") + number(stats[key])
-        for key, name in _FACTS.items()
+        name: hedges.get(key, "") + (percent if key == "ltc" else number)(stats[key]).replace("-", "−")
+        for key, name in names.items()
         if stats[key] is not None
     }

@@ -4,6 +4,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import matplotlib as mpl
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
@@ -156,3 +157,10 @@ def test_matplotlib_is_left_as_it_was(tmp_path):
 def test_commands_save_a_figure(cli, tmp_path, arguments, name, start):
     assert cli(*arguments, RETWEETS, "--plot", tmp_path / name).code == 0
     assert (tmp_path / name).read_bytes().startswith(start)
+
+
+def test_thinning_a_drawing_cuts_no_group_off():
+    network = nx.ring_of_cliques(10, 20)
+    part = layout.sketch(gi.Graph.from_networkx(network), np.ones(200))
+    assert len(part.edges) < part.edges_among
+    assert nx.is_connected(nx.Graph(part.edges.tolist()))

@@ -97,3 +97,10 @@ def test_a_bad_request_leaves_the_old_page(tmp_path, monkeypatch, options, messa
     with pytest.raises(gi.InputError, match=message):
         gi.write_report(graph_of("a-b"), **{"path": "page.html"} | options)
     assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_crowd_at_the_top_is_not_called_one_leader():
+    clique = [f"c{one}-c{other}" for one in range(12) for other in range(one)]
+    tails = [f"c0-t{each}" for each in range(30)]
+    found = investigated(graph_of(" ".join(clique + tails)), "sir:beta=0.4", runs=1000)
+    assert sentences.who(found).startswith("No one node leads: 12 are within 1% of each other")
