@@ -32,7 +32,7 @@ from graphinf.report.style import (
 )
 
 MOST_DOTS = 2000
-_SKEWED = 30
+_SKEWED = 10
 _FEWEST_IN_CLASS = 5
 
 
@@ -91,7 +91,9 @@ def scatter(result: Evaluation, canvas: Canvas) -> Figure:
         axes.set_title(
             label(name, 11 if canvas.narrow else 14), loc="left", size=SMALL, weight="bold", color=INK
         )
-        axes.set_title(f"τ {rows['tau_a'][name]:z.2f}", loc="right", size=SMALL, color=MUTED)
+        axes.set_title(
+            f"τ {rows['tau_a'][name]:z.2f}".replace("-", "−"), loc="right", size=SMALL, color=MUTED
+        )
         axes.tick_params(labelbottom=place + columns >= len(rows))
     if len(spreads) <= LINEAR_UP_TO:
         # There is no rank 0.

@@ -13,6 +13,7 @@ import jinja2
 
 from graphinf.enrichment.workbench import Workbench
 from graphinf.errors import InputError
+from graphinf.evaluation.correlation import Ranking
 from graphinf.graph import Graph
 from graphinf.io.atomic import replacing
 from graphinf.measures.scoring import best_first
@@ -28,6 +29,7 @@ from graphinf.report.style import label
 
 _LONGEST_TITLE = 120
 _LONGEST_ON_CARD = 28
+_LOW_CEILING = 0.8
 
 
 class Card(NamedTuple):
@@ -133,6 +135,9 @@ def _cards(found: Findings, stats: Mapping[str, Any]) -> dict[str, Card]:
     spreads = evaluation.spreads.iloc[:, 0]
     leader, rivals = best_first(spreads)[0], sentences.rivals(found)
     lead = "clear of the noise" if evaluation.clear else "with no clear lead"
+    truth = Ranking(spreads.to_numpy())
+    ceiling = truth.untied_pairs / truth.pairs
+    out_of = f" of a possible {ceiling:.2f}" if ceiling < _LOW_CEILING else ""
     return {
         "who": Card(
             "Most influential",
@@ -145,7 +150,7 @@ def _cards(found: Findings, stats: Mapping[str, Any]) -> dict[str, Card]:
         "trust": Card(
             "Best measure",
             label(evaluation.best or "None", _LONGEST_ON_CARD),
-            f"tau-a {evaluation.table['tau_a'].iloc[0]:.2f}, {lead}"
+            f"tau-a {evaluation.table['tau_a'].iloc[0]:.2f}{out_of}, {lead}"
             if evaluation.best
             else "nothing to rank",
         ),

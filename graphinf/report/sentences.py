@@ -106,8 +106,8 @@ def network(found: Findings, part: Sketch) -> str:
     return (
         f"{shown}Larger, redder nodes spread further. Among the top {leaders}, {among} of "
         f"{counted(pairs, 'pair')} {'is' if among == 1 else 'are'} directly tied{close}."
-        + " Direction is not drawn."
-        * graph.directed
+        + " Only some ties are drawn." * (len(part.edges) < part.edges_among)
+        + " Direction is not drawn." * graph.directed
     )
 
 
@@ -164,10 +164,10 @@ def correlation(found: Findings) -> str:
     if pairs.empty:
         return "No two measures both tell nodes apart, so tau-b is undefined."
     least, most = (f"{row['measure']} and {row['other']}" for row in (pairs.iloc[0], pairs.iloc[-1]))
-    lowest, highest = pairs["tau_b"].iloc[[0, -1]]
+    lowest, highest = (f"{tau:z.2f}".replace("-", "−") for tau in pairs["tau_b"].iloc[[0, -1]])
     if lowest == highest:
-        return f"Wherever it is defined, tau-b between two measures is {highest:.2f}."
-    return f"By tau-b, {most} agree most ({highest:.2f}), and {least} least ({lowest:.2f})."
+        return f"Wherever it is defined, tau-b between two measures is {highest}."
+    return f"By tau-b, {most} agree most ({highest}), and {least} least ({lowest})."
 
 
 def seed(found: Findings) -> str:
