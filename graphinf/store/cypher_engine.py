@@ -14,7 +14,7 @@ from graphinf.diffusion.outbreaks import check_length
 from graphinf.diffusion.results import Spread, Tallies, spread_from, trace_of
 from graphinf.diffusion.spreading import check_runs, seed_positions
 from graphinf.errors import ExternalError, InputError
-from graphinf.measures.catalogue import base_values
+from graphinf.measures.catalogue import MEASURES, base_values
 from graphinf.notes import note
 from graphinf.parallel import checkpoint
 from graphinf.progress import progress
@@ -53,6 +53,7 @@ class CypherEngine:
     def compute(self, measure: str, parameters: Mapping[str, Any]) -> Any:
         values = dict(self._values)
         if (base := base_of(measure, parameters)) is not None:
+            self._note_base_from_elsewhere(measure, base)
             by_element_id = zip(self._element_ids, base_values(self._graph, base).tolist(), strict=True)
             values |= {"base": None, "base_values": dict(by_element_id)}
         if "threshold" in parameters:
@@ -89,6 +90,7 @@ class CypherEngine:
         )
         self._check_diffusion(parsed)
         rows = self._run("spread", statement)
+        note("Engine: cypher.")
         if rows[0]["cut_short"]:
             note(f"steps={parsed.steps} cut the spread short.")
 
@@ -108,11 +110,17 @@ class CypherEngine:
         """Return the share of nodes that the main core activates: alone (LTC), and with its neighbours."""
         self._check_diffusion(Threshold())
         (row,) = self._run("ltc", Statement.of("ltc", self._values | threshold_values(None) | {"core": None}))
+        note("Engines: ltc and ltc_with_neighbors cypher, the other figures local.")
         return row["ltc"], row["ltc_with_neighbors"]
+
+    def _note_base_from_elsewhere(self, measure: str, base: Any) -> None:
+        name = base.partition(":")[0].strip() if isinstance(base, str) else ""
+        if name in MEASURES and measure_refusal(name):
+            note(f"{measure}: the base {name} has no Cypher form, so it is computed in this process first.")
 
     def _check_diffusion(self, model: Model) -> None:
         """Give the errors and the note on flow that the kernels would."""
-        if refusal := source_refusal(self._stored.selection):
+        if refusal := source_refusal(self._stored.selection, "local"):
             raise InputError(refusal)
         _ = self._graph.downstream
         if not isinstance(model, Threshold):

@@ -9,10 +9,9 @@ from graphinf.store.cypher_text import Statement
 from graphinf.store.selection import Selection
 
 CYPHER_MEASURES = ("degree", "ep", "ira", "kshell", "ltr", "ltr_depth", "np", "p", "semilocal")
-_ONLY_ELSEWHERE = {
-    name: "local or gds"
-    for name in ("articlerank", "betweenness", "closeness", "clustering", "katz", "pagerank")
-}
+_ONLY_ELSEWHERE = dict.fromkeys(
+    ("articlerank", "betweenness", "closeness", "clustering", "katz", "pagerank"), "local or gds"
+)
 _LARGEST_INTEGER = 2**63 - 1
 
 
@@ -23,11 +22,11 @@ def measure_refusal(measure: str) -> str | None:
     return f"it has no Cypher form, as {', '.join(CYPHER_MEASURES)} have. Use --engine {engines}."
 
 
-def source_refusal(selection: Selection) -> str | None:
+def source_refusal(selection: Selection, engines: str = "auto, local or gds") -> str | None:
     if selection.query is None and not selection.largest_component:
         return None
     flag = "--largest-component" if selection.query is None else "--query"
-    return f"{flag} has no Cypher form. Use --engine auto, local or gds."
+    return f"{flag} has no Cypher form. Use --engine {engines}."
 
 
 def network_values(selection: Selection) -> dict[str, Any]:

@@ -106,6 +106,8 @@ def statement_for(
         raise unknown_file(spec.name)
     if nodes and not {"seeds", "keys", "node"} & set(statement.parameters):
         raise InputError(f"{spec.name} starts from no node, so it takes no --from.")
+    if spec.name == "write" and statement.values.get("property") == values["key"] is not None:
+        raise InputError(f"write reads the property {values['key']!r}, the nodes' key. Store to another.")
     if write is None:
         return statement
     if column is None:
@@ -183,3 +185,11 @@ def warn_of_absent_properties(connection: Connection, selection: Selection, stat
                 command = f"enrich -m {name}" if measure_refusal(name) else f"cypher {name} --write {name}"
                 hint = f" Store it first, with `graphinf {command}`."
             warn(f"No {owner} has the property {name!r} yet.{hint}")
+
+
+def warn_of_replaced_property(connection: Connection, selection: Selection, statement: Statement) -> None:
+    """Unlike `enrich`, write.cypher does not ask whose property it is."""
+    if (name := statement.values.get("property")) and connection.read(
+        f"MATCH (n:{quote(selection.label)}) WHERE n.{quote(name)} IS NOT NULL RETURN 1 AS found LIMIT 1"
+    ):
+        warn(f"{selection.label} already has the property {name!r}. This query replaces it.")

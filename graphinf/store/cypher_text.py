@@ -64,7 +64,9 @@ class Statement:
     def writing(self, column: str, property: str) -> "Statement":
         """Store a column as a node property, through write.cypher."""
         storing = cypher_file("write").partition(_FIRST_CLAUSE_OF_WRITE)[2]
-        whole = self.then(f"WITH collect({{key: key, {column}: {column}}}) AS rows\n{storing}")
+        may_be_cut = "cut_short" in self.text.rpartition("\nRETURN ")[2]
+        fields = ", ".join(f"{name}: {name}" for name in ["key", column, *["cut_short"] * may_be_cut])
+        whole = self.then(f"WITH collect({{{fields}}}) AS rows\n{storing}")
         return replace(whole, values={**self.values, "column": column, "property": property})
 
     @property

@@ -38,15 +38,25 @@ class Networks:
         size = draw.randint(3, 18)
         weights = _WEIGHTS[draw.choice([*_WEIGHTS])]
         count = round(size * draw.choice([0.5, 1, 1.5, 2, 4]))
-        arcs = [(0, 1, 2), *((draw.randrange(size), draw.randrange(size), draw.choice(weights)) for _ in range(count))]
+        arcs = [
+            (0, 1, 2),
+            *((draw.randrange(size), draw.randrange(size), draw.choice(weights)) for _ in range(count)),
+        ]
         mirrored = draw.choice([0, 0, 0.4, 1])
         arcs += [(b, a, weight) for a, b, weight in arcs if draw.random() < mirrored]
         name = draw.choice([int, "n{}".format])
         nodes = [
-            {"id": name(i), "value": draw.choice([0, 0.5, 1, 3, 40]), "resistance": draw.choice([0, 0.3, 1, 1, 2, 4])}
+            {
+                "id": name(i),
+                "value": draw.choice([0, 0.5, 1, 3, 40]),
+                "resistance": draw.choice([0, 0.3, 1, 1, 2, 4]),
+            }
             for i in draw.sample(range(size), size)
         ]
-        chosen = {"directed": draw.choice([None, None, True, False]), "flow": draw.choice(["along", "against"])}
+        chosen = {
+            "directed": draw.choice([None, None, True, False]),
+            "flow": draw.choice(["along", "against"]),
+        }
         return self.store(nodes, arcs, **chosen | selection)
 
 

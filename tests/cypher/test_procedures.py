@@ -25,7 +25,10 @@ VARIANTS = [
     "ltr:neighbors=mutual",
     "ltr:radius=0",
     "ltr:threshold=resistance",
-    *(f"ltr_depth:threshold={share},steps={steps}" for share, steps in [(0.5, 1), (0.3, 9), (0.0, 2), (1.0, 0)]),
+    *(
+        f"ltr_depth:threshold={share},steps={steps}"
+        for share, steps in [(0.5, 1), (0.3, 9), (0.0, 2), (1.0, 0)]
+    ),
 ]
 
 
@@ -40,7 +43,10 @@ def assert_same_scores(stored, specs):
 
 def assert_same_cascade(stored, model):
     graph, seeds = stored.graph, stored.graph.ids[::4]
-    ours, kernel = CypherEngine(stored).spread(seeds, model, trace=True), gi.spread(graph, seeds, model, trace=True)
+    ours, kernel = (
+        CypherEngine(stored).spread(seeds, model, trace=True),
+        gi.spread(graph, seeds, model, trace=True),
+    )
     pd.testing.assert_frame_equal(ours.curve, kernel.curve)
     pd.testing.assert_frame_equal(ours.trace[["step", "node"]], kernel.trace[["step", "node"]])
     assert ours.trace.reached_by.isna().equals(kernel.trace.reached_by.isna())
@@ -70,7 +76,10 @@ def test_a_server_without_gds_runs_them_all_without_weights(networks_without_gds
         assert_same_cascade(stored, "threshold")
         engine, seeds = CypherEngine(stored), stored.graph.ids[:1]
         assert engine.centralization() == pytest.approx(centralization(stored.graph))
-        assert engine.spread(seeds, "ic:p=1", runs=2).mean == gi.spread(stored.graph, seeds, "ic:p=1", runs=2).mean
+        assert (
+            engine.spread(seeds, "ic:p=1", runs=2).mean
+            == gi.spread(stored.graph, seeds, "ic:p=1", runs=2).mean
+        )
 
 
 def test_a_file_runs_as_it_stands_and_finds_the_direction_itself(networks):
@@ -110,7 +119,9 @@ def test_ltr_says_when_steps_cut_it_short(networks, notes):
 
 def test_ltc_takes_a_stored_core(networks):
     stored = networks.store([{"id": i, "core": i == 2} for i in range(5)], [(i, i + 1, 1) for i in range(4)])
-    statement = Statement.of("ltc", network_values(stored.selection) | threshold_values(None) | {"core": "core"})
+    statement = Statement.of(
+        "ltc", network_values(stored.selection) | threshold_values(None) | {"core": "core"}
+    )
     rows = networks.connection.read(statement.query, statement.parameters)
     assert rows == [{"main_core_size": 1, "ltc": 0.6, "ltc_with_neighbors": 0.8}]
 

@@ -8,9 +8,9 @@ import pytest
 from scipy import stats
 
 import graphinf as gi
+from graphinf.diffusion.models import parse_model
 from graphinf.store.cypher_engine import CypherEngine
 from graphinf.store.cypher_procedures import network_values, spread_statement
-from graphinf.diffusion.models import parse_model
 from graphinf.store.cypher_text import Statement
 
 RUNS = 800

@@ -65,6 +65,7 @@ def cypher(
         )
         if connection:
             cypher_specs.warn_of_absent_properties(connection, selection, statement)
+            cypher_specs.warn_of_replaced_property(connection, selection, statement)
     for parameter in statement.missing:
         way = f", or say {_GIVEN_BY[parameter]}" if parameter in _GIVEN_BY else ""
         note(f"${parameter} has no value yet. Pass it with the query{way}.")
