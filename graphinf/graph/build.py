@@ -10,7 +10,10 @@ from scipy import sparse
 
 from graphinf.errors import InputError
 from graphinf.graph.arcs import Arcs
+from graphinf.graph.text_ids import index_text
 from graphinf.notes import counted
+
+_MANY_IDS = 100_000
 
 
 class BadEdgeError(InputError):
@@ -49,6 +52,10 @@ def index_nodes(*columns: Any) -> tuple["pd.Index[Any]", list[NDArray[np.int32]]
         low, high = min(int(index.min()) for index in filled), max(int(index.max()) for index in filled)
         if high - low < 4 * sum(map(len, filled)) + 1024:
             return _index_by_table([index.to_numpy(np.int64) for index in indexes], low, high)
+    if sum(map(len, filled)) >= _MANY_IDS and all(
+        index.dtype == "str" and not index.hasnans for index in filled
+    ):
+        return index_text(indexes)
     factored = [pd.factorize(index) for index in indexes]
     for codes, _ in factored:
         if (codes < 0).any():
