@@ -4,10 +4,10 @@ import array
 import json
 import subprocess
 import sys
-import tempfile
 import time
 
 import graphinf as gi
+from benchmarks._servers import scratch_server
 from benchmarks.harness import Figure, benchmark, in_process, network_file, timed
 from graphinf.diffusion.models import parse_model
 from graphinf.parallel import worker_count
@@ -132,32 +132,20 @@ def large_networks():
 
 def gds_celf(graph):
     """Return the time and seeds of CELF with its default of 100 simulations, on a server of its own."""
-    import neo4j
-
-    from graphinf.server.local import LocalServer
-
-    with tempfile.TemporaryDirectory() as home:
-        server = LocalServer(home)
-        try:
-            endpoint = server.start()
-            with neo4j.GraphDatabase.driver(
-                endpoint.uri, auth=endpoint.auth, telemetry_disabled=True
-            ) as driver:
-                gi.connect(driver).load(graph, "Author")
-                driver.execute_query(
-                    "CALL gds.graph.project('authors', 'Author', {LINK: {orientation: 'UNDIRECTED'}})"
-                )
-                start = time.perf_counter()
-                rows = driver.execute_query(
-                    "CALL gds.influenceMaximization.celf.stream('authors', {seedSetSize: $k, randomSeed: 0, "
-                    "propagationProbability: 0.1, concurrency: $threads}) YIELD nodeId "
-                    "RETURN gds.util.asNode(nodeId).id AS id",
-                    k=K,
-                    threads=min(4, worker_count()),
-                ).records
-                return time.perf_counter() - start, [row["id"] for row in rows]
-        finally:
-            server.stop()
+    with scratch_server() as (driver, _):
+        gi.connect(driver).load(graph, "Author")
+        driver.execute_query(
+            "CALL gds.graph.project('authors', 'Author', {LINK: {orientation: 'UNDIRECTED'}})"
+        )
+        start = time.perf_counter()
+        rows = driver.execute_query(
+            "CALL gds.influenceMaximization.celf.stream('authors', {seedSetSize: $k, randomSeed: 0, "
+            "propagationProbability: 0.1, concurrency: $threads}) YIELD nodeId "
+            "RETURN gds.util.asNode(nodeId).id AS id",
+            k=K,
+            threads=min(4, worker_count()),
+        ).records
+        return time.perf_counter() - start, [row["id"] for row in rows]
 
 
 @benchmark

@@ -1,6 +1,7 @@
 """The `graphinf` program: its commands, and how errors become messages and exit codes."""
 
 import importlib
+import logging
 import os
 import pkgutil
 import sys
@@ -15,6 +16,7 @@ from graphinf.errors import GraphinfError, InputError
 from graphinf.notes import printable
 
 _INTERRUPTED = 130
+_SILENCE = logging.NullHandler()
 _PANELS = {
     "Start": ["demo", "measures", "datasets"],
     "Analyse a file or a database": ["rank", "stats", "spread", "seeds", "compare", "evaluate", "report"],
@@ -60,6 +62,8 @@ def build_app() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Exit 0 is success, 2 bad input or usage, 1 a failure outside, 130 Ctrl-C."""
+    # The driver logs failures that we report in our own words.
+    logging.getLogger("neo4j").addHandler(_SILENCE)
     try:
         build_app()(arguments, prog_name="graphinf")
     except SystemExit as stopped:

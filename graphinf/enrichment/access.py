@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from graphinf.enrichment.settings import Strict
 from graphinf.errors import InputError
-from graphinf.store.connection import Connection
+from graphinf.store.connection import Connection, check_uri
 
 
 def open_connection(uri: str | None, auth: Any, database: str | None, **driver_options: Any) -> Connection:
@@ -76,7 +76,8 @@ class Access(Strict):
 
     def _address(self) -> tuple[str | None, dict[str, Any]]:
         """The driver takes a private authority only with a scheme that says nothing of encryption."""
-        uri = self._uri()
+        if uri := self._uri():
+            check_uri(uri)
         if not (uri and self.ca_file):
             return uri, {}
         try:

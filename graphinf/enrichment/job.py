@@ -101,7 +101,7 @@ def _parsed(path: Path) -> dict[str, Any]:
     if len(data) > _LARGEST_FILE:
         raise InputError(f"This is too large for a job file.{hint}")
     try:
-        return tomllib.loads(_text(data))
+        return tomllib.loads(_text(data) + "\n")
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"This is not TOML: {error}.{hint}") from None
     except (InputError, UnicodeError):

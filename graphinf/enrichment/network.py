@@ -102,7 +102,9 @@ class Network:
         with running(workers, scheduler):
             return enrichment.perform(self._connection)
 
-    def write(self, values: "pd.DataFrame | pd.Series[Any]", *, overwrite: bool = False) -> dict[str, Any]:
+    def write(
+        self, values: "pd.DataFrame | pd.Series[Any]", *, overwrite: bool = False, index: bool = True
+    ) -> dict[str, Any]:
         """Store your own values, indexed by node id, as safely as `enrich` does; return the run's record.
 
         Each column, or a Series' name, is a property. Nodes that `values` lacks, or has as null, lose it.
@@ -112,7 +114,7 @@ class Network:
         if not isinstance(values, pd.DataFrame):
             raise InputError("write takes a DataFrame, or a Series with a name, indexed by node id.")
         with self._opened((), "local", for_writing=True) as bench:
-            return bench.write(values, overwrite=overwrite)
+            return bench.write(values, overwrite=overwrite, index=index)
 
     def clean(self) -> dict[str, Any]:
         """Remove all that `enrich` and `write` left on this label: values, indexes and records."""

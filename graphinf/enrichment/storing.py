@@ -47,10 +47,10 @@ def read_for_writing(
 
 
 def store_values(
-    stored: StoredGraph, confirm: Callable[[], None], values: pd.DataFrame, overwrite: bool
+    stored: StoredGraph, confirm: Callable[[], None], values: pd.DataFrame, **settings: bool
 ) -> Record:
     columns = columns_of(stored, values)
-    run = Run(stored.selection.label, list(columns), Settings.checked(overwrite=overwrite))
+    run = Run(stored.selection.label, list(columns), Settings.checked(**settings))
     describe(run, stored)
 
     def work(lease: Lease) -> str:

@@ -30,7 +30,7 @@ class Workbench:
     stored: "StoredGraph | None" = None
     engine: Engine | None = None
     insist: bool = False
-    writer: Callable[[pd.DataFrame, bool], dict[str, Any]] | None = None
+    writer: Callable[..., dict[str, Any]] | None = None
 
     def scorer(self, random_seed: int = 0) -> Scorer:
         return Scorer(self.graph, engine=self.engine, insist=self.insist, random_seed=random_seed)
@@ -80,11 +80,11 @@ class Workbench:
             raise InputError(f"The gds engine cannot {task}. Use --engine local or cypher.")
         return None
 
-    def write(self, values: pd.DataFrame, *, overwrite: bool = False) -> dict[str, Any]:
+    def write(self, values: pd.DataFrame, **settings: bool) -> dict[str, Any]:
         """Store each column as a node property. Nodes that `values` lacks, or has as null, lose it."""
         if self.writer is None:
             raise InputError("Only a database source can be written to. Load the file, then use --label.")
-        return self.writer(values, overwrite)
+        return self.writer(values, **settings)
 
 
 @contextmanager

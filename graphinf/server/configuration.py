@@ -27,6 +27,8 @@ _DEFAULTS = {
     "dbms.security.procedures.unrestricted": "gds.*",
     "db.tx_log.preallocate": "false",
     "db.tx_log.rotation.retention_policy": "256M size",
+    # Otherwise a stop idles for ten seconds.
+    "internal.dbms.bolt.netty_server_shutdown_quiet_period": "0",
 }
 _SMALLEST_HEAP_MB = 64
 _DEFAULT_HEAP_MB = (512, 16 * 1024)

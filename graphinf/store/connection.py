@@ -1,5 +1,6 @@
 """A connection to one Neo4j database: transactions, bounded retries, and errors in plain words."""
 
+import ssl
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
@@ -52,7 +53,7 @@ class Connection:
     @classmethod
     def open(cls, uri: str, auth: Any, database: str | None = None, **driver_options: Any) -> "Connection":
         """Connect, and fail within seconds on a dead server, a wrong password or an unknown database."""
-        _check_uri(uri)
+        check_uri(uri)
         try:
             driver = neo4j.GraphDatabase.driver(uri, auth=auth, **_DRIVER_DEFAULTS | driver_options)
         except (exceptions.ConfigurationError, ValueError) as error:
@@ -138,9 +139,14 @@ class Connection:
     def _explained(self, error: Exception) -> ExternalError:
         server = f"Neo4j at {self.uri}" if self.uri else "Neo4j"
         if not isinstance(error, exceptions.Neo4jError):
-            cause = _first_line(str(error.__cause__ or error))
+            cause = _root_cause(error)
+            if isinstance(cause, ssl.SSLCertVerificationError):
+                return ExternalError(
+                    f"{server} has a certificate that is not trusted ({cause.verify_message}). "
+                    "Name its authority in SSL_CERT_FILE, or in a job's connection.ca_file."
+                )
             return UnreachableError(
-                f"{server} does not answer ({cause}). Is it running, and NEO4J_URI right?"
+                f"{server} does not answer ({_first_line(str(cause))}). Is it running, and NEO4J_URI right?"
             )
         code = error.code or ""
         if isinstance(error, exceptions.AuthError) or code.endswith("AuthenticationRateLimit"):
@@ -169,7 +175,7 @@ def _hang_up(session: neo4j.Session) -> None:
         socket.kill()
 
 
-def _check_uri(uri: str) -> None:
+def check_uri(uri: str) -> None:
     if "@" in uri:
         raise InputError("The Neo4j address holds a login. Put that in NEO4J_USERNAME and NEO4J_PASSWORD.")
     try:
@@ -178,6 +184,11 @@ def _check_uri(uri: str) -> None:
         scheme = ""
     if scheme.partition("+")[0] not in ("bolt", "neo4j"):
         raise InputError(f"{uri!r} is no Neo4j address. It looks like neo4j://host:7687 or bolt://host:7687.")
+
+
+def _root_cause(error: BaseException) -> BaseException:
+    inner = error.exceptions[0] if isinstance(error, BaseExceptionGroup) else error.__cause__
+    return error if inner is None or not str(inner) else _root_cause(inner)
 
 
 def _is_out_of_memory(error: exceptions.Neo4jError) -> bool:

@@ -154,7 +154,8 @@ class _Writer:
 
     def _delete_nodes(self) -> int:
         query = f"""
-            UNWIND $ids AS wanted MATCH (n) WHERE id(n) = wanted AND n.{MARK} = $label AND labels(n) = [$label] AND NOT EXISTS {{ (n)--() }}
+            UNWIND $ids AS wanted MATCH (n) WHERE id(n) = wanted
+              AND n.{MARK} = $label AND labels(n) = [$label] AND NOT EXISTS {{ (n)--() }}
             DELETE n
         """
         return self._count("Deleting nodes", query, self.plan.node_ids_to_delete, _as_ids)

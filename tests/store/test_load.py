@@ -281,6 +281,9 @@ def test_no_batch_scans_the_database(neo4j, monkeypatch):
                 plans += plan.get("children", [])
         return rows(tx, query, parameters)
 
+    # On a tiny database a scan is cheap, and the planner may rightly choose it.
+    neo4j.query("UNWIND range(1, 3000) AS i CREATE (:Other)-[:OTHER]->(:Other)")
+    neo4j.query("CALL db.clearQueryCaches()")
     for module in (connection, load_steps):
         monkeypatch.setattr(module, "rows", explained)
     load(neo4j, with_attributes(graph_of("a>b:1 b>c:1 c>d:1"), cost={"a": 1}))

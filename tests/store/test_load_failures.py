@@ -1,11 +1,10 @@
 """Loads that are cut short, repeated, raced or starved: the label is whole, or says that it is not."""
 
-import socket
 import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from itertools import count
 
 import pandas as pd
@@ -17,6 +16,7 @@ from graphinf.store.connection import Connection
 from graphinf.store.networks import undisturbed
 from tests.store.load_support import assert_holds, changes, load, read
 from tests.support.graphs import graph_of
+from tests.support.relay import Relay
 
 OLD = graph_of("a>b:1 b>c:1 c>d:1 d>a:1")
 NEW = graph_of("a>b:1 b>c:2 c>e:1 e>f:1 f>g:1")
@@ -61,44 +61,6 @@ def assert_unfinished(server):
         read(server)
 
 
-@contextmanager
-def relay(server, on_commit):
-    """Yield a URI that leads to the server. `on_commit()` may return "lose request" or "lose reply"."""
-    host, port = server.uri.removeprefix("bolt://").split(":")
-
-    def pump(source, sink, muted):
-        with suppress(OSError):
-            while (data := source.recv(1 << 16)) and not (
-                muted.is_set() and source.getpeername()[1] == int(port)
-            ):
-                fate = on_commit() if data == b"\x00\x02\xb0\x12\x00\x00" else None
-                if fate == "lose request":
-                    break
-                if fate == "lose reply":
-                    muted.set()
-                sink.sendall(data)
-        for end in (source, sink):
-            with suppress(OSError):
-                end.shutdown(socket.SHUT_RDWR)
-        source.close()
-
-    def serve():
-        with suppress(OSError):
-            while True:
-                ends, muted = (
-                    (listener.accept()[0], socket.create_connection((host, int(port)))),
-                    threading.Event(),
-                )
-                for pair in (ends, ends[::-1]):
-                    threading.Thread(target=pump, args=(*pair, muted), daemon=True).start()
-
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        threading.Thread(target=serve, daemon=True).start()
-        yield f"bolt://127.0.0.1:{listener.getsockname()[1]}"
-        with suppress(OSError):
-            listener.shutdown(socket.SHUT_RDWR)
-
-
 @pytest.mark.parametrize(
     ("mode", "whole", "steps"), [("create", NEW, 8), ("append", BOTH, 7), ("replace", NEW, 9)]
 )
@@ -139,8 +101,8 @@ def test_a_connection_cut_during_each_commit_duplicates_nothing(neo4j, fate, mon
         return None
 
     monkeypatch.setattr(load_steps.Steps, "run", lambda *arguments: armed.append(True) or run(*arguments))
-    with relay(neo4j, on_commit) as uri:
-        connection = Connection.open(uri, neo4j.auth)
+    with Relay(neo4j, on_commit) as relay:
+        connection = Connection.open(relay.uri, neo4j.auth)
         result = loading.load_graph(connection, NEW, "User")
         connection.close()
     assert len(lost) == 8
@@ -159,8 +121,8 @@ def test_a_killed_client(neo4j_current, impatient, cli, tmp_path):
             return "lose request"
         return None
 
-    with relay(neo4j_current, kill_once_there_are_nodes) as uri, pytest.MonkeyPatch.context() as patch:
-        patch.setenv("NEO4J_URI", uri)
+    with Relay(neo4j_current, kill_once_there_are_nodes) as relay, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("NEO4J_URI", relay.uri)
         client = subprocess.Popen([sys.executable, "-m", "graphinf", *arguments])
         assert client.wait() not in (0, 1, 2)
     refused = cli("rank", "--label", "User", "-m", "degree")

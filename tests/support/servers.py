@@ -34,7 +34,7 @@ class RunningServer:
     """A server as a test sees it. `local` is its LocalServer, unless it is a container."""
 
     def __init__(self, endpoint, line, local=None):
-        self.line, self.local = line, local
+        self.line, self.local, self.database = line, local, "neo4j"
         self._connect(endpoint)
 
     def _connect(self, endpoint):
@@ -46,7 +46,7 @@ class RunningServer:
         )
 
     def query(self, cypher, /, **parameters):
-        with self.driver.session(database="neo4j") as session:
+        with self.driver.session(database=self.database) as session:
             return session.run(cypher, parameters).data()
 
     def wipe(self):

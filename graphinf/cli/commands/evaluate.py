@@ -9,8 +9,7 @@ from graphinf.cli.output import Output, print_table
 from graphinf.cli.plot_flag import Plot
 from graphinf.cli.registry import command
 from graphinf.cli.source import Source
-from graphinf.io.layout import printable
-from graphinf.notes import note
+from graphinf.notes import note, printable
 
 if TYPE_CHECKING:
     import pandas as pd
