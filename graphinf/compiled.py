@@ -11,6 +11,10 @@ Ints: TypeAlias = NDArray[np.integer[Any]]
 Floats: TypeAlias = NDArray[np.float64]
 Bools: TypeAlias = NDArray[np.bool_]
 
+# Conversions inside kernels, where an integer of any width serves as an int.
+int64 = cast(Callable[[Any], int], np.int64)
+uint32 = cast(Callable[[Any], int], np.uint32)
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 

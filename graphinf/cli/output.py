@@ -72,7 +72,7 @@ class Output:
 
     def record(
         self,
-        fields: Mapping[str, Any],
+        fields: Any,
         rows: "pd.DataFrame | None" = None,
         show: Callable[[], None] | None = None,
     ) -> None:

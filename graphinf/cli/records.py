@@ -1,5 +1,6 @@
 """Run records and dry runs, as people see them."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 from graphinf.cli.output import print_fields, print_table
@@ -20,9 +21,7 @@ def show_run(record: dict[str, Any]) -> None:
 
 
 def show_plan(plan: dict[str, Any]) -> None:
-    import pandas as pd
-
-    memory = {part: f"{size / 1e6:,.0f} MB" for part, size in plan["memory"].items()}
+    memory = {part: f"{math.ceil(size / 1e6):,} MB" for part, size in plan["memory"].items()}
     print_fields(
         {
             "label": plan["label"],
@@ -33,8 +32,14 @@ def show_plan(plan: dict[str, Any]) -> None:
         }
     )
     print()
-    print_table(pd.DataFrame(plan["writes"]))
+    print_table(plan_rows(plan))
     print(f"\nA dry run: nothing was written{', and a run would be skipped' if plan['unchanged'] else ''}.")
+
+
+def plan_rows(plan: dict[str, Any]) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(plan["writes"])
 
 
 def run_rows(records: list[dict[str, Any]]) -> "pd.DataFrame":

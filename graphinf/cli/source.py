@@ -141,7 +141,7 @@ class Source:
             self._check_file_source(engine)
             from graphinf.io.reading import read
 
-            options = {"weight": self.part.weight} | self.file_flags.arguments()
+            options: dict[str, Any] = {"weight": self.part.weight} | self.file_flags.arguments()
             yield Workbench(read(self.file, **vars(self.reading), **options))
             return
         if self.part.label is None:

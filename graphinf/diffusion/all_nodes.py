@@ -154,7 +154,7 @@ def _simulated(graph: Graph, contagion: Contagion, key: np.uint64, groups: list[
     return totals
 
 
-def _seconds_per_outbreak(shared: tuple[Any, ...], size: int) -> float:
+def _seconds_per_outbreak(shared: tuple[Ints, Ints, Contagion, np.uint64], size: int) -> float:
     """Time ever larger samples of outbreaks, after an empty one that compiles the kernel."""
     sources = np.random.default_rng(0).integers(size, size=_PILOT_SOURCES, dtype=np.int32)
     for count in (0, 16, 128, _PILOT_SOURCES):

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from graphinf.compiled import Ints, kernel, step
+from graphinf.compiled import Ints, int64, kernel, step
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _TABLE_BITS = 12
@@ -35,13 +35,13 @@ def bits(key: np.uint64, index: int) -> np.uint64:
 @kernel
 def uniform(key: np.uint64, index: int) -> float:
     """Return draw `index` of the stream `key`, uniform in [0, 1)."""
-    return float(np.int64(bits(key, index) >> np.uint64(11))) * 2.0**-53
+    return float(int64(bits(key, index) >> np.uint64(11))) * 2.0**-53
 
 
 @kernel
 def exponential(key: np.uint64, index: int) -> float:
     """Return draw `index` of the stream `key`, exponential with mean 1 and never 0."""
-    return -math.log((float(np.int64(bits(key, index) >> np.uint64(12))) + 0.5) * 2.0**-52)
+    return -math.log((float(int64(bits(key, index) >> np.uint64(12))) + 0.5) * 2.0**-52)
 
 
 def hazard_of(chance: float) -> float:
@@ -66,5 +66,5 @@ def failure_table(hazard: float) -> Ints:
 @step
 def tabled_failures(key: np.uint64, index: int, hazard: float, table: Ints) -> int:
     """Return `failures`, nearly always without taking a logarithm."""
-    known = np.int64(table[bits(key, index) >> np.uint64(64 - _TABLE_BITS)])
-    return known if known >= 0 else failures(key, index, hazard)  # type: ignore[return-value]
+    known = int64(table[bits(key, index) >> np.uint64(64 - _TABLE_BITS)])
+    return known if known >= 0 else failures(key, index, hazard)

@@ -5,7 +5,7 @@ Each sampler writes arc numbers into `live`, those of one tail together, and ret
 
 import numpy as np
 
-from graphinf.compiled import Floats, Ints, kernel
+from graphinf.compiled import Floats, Ints, int64, kernel
 from graphinf.diffusion.coins import bits, exponential, failures, tabled_failures, uniform
 from graphinf.diffusion.contagion import BY_ARC, ONE_NEIGHBOR, Contagion, infectious_time
 
@@ -50,7 +50,7 @@ def _by_infectious_time(indptr: Ints, hazard: float, recovery: float, key: np.ui
     clocks, times = bits(key, 0), bits(key, 1)
     count, clock = 0, exponential(clocks, 0)
     for node in range(len(indptr) - 1):
-        arc, end = np.int64(indptr[node]), indptr[node + 1]
+        arc, end = int64(indptr[node]), indptr[node + 1]
         if arc == end:
             continue
         exposure = hazard * infectious_time(times, node, 0, recovery)

@@ -29,7 +29,7 @@ ArcProbability: TypeAlias = Annotated[
 Steps: TypeAlias = Annotated[int, Field(ge=0)] | None
 Duration: TypeAlias = Annotated[int, Field(ge=1)] | None
 Contact: TypeAlias = Literal["all", "one", "susceptible"]
-ThresholdRule: TypeAlias = Probability | str | pd.Series | None  # type: ignore[type-arg]
+ThresholdRule: TypeAlias = Probability | str | pd.Series | None
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphinf.compiled import Ints, inlined, kernel
+from graphinf.compiled import Ints, inlined, int64, kernel, uint32
 from graphinf.diffusion.coins import bits, tabled_failures, uniform
 from graphinf.diffusion.contagion import (
     BY_ARC,
@@ -78,10 +78,10 @@ def simulate(
         for turn in range(active):
             place = infectious[turn]
             node = nodes[place]
-            first, end = np.int64(indptr[node]), np.int64(indptr[node + 1])
+            first, end = int64(indptr[node]), int64(indptr[node + 1])
             if rule == EVERY_NEIGHBOR:
                 while skip < end - first:
-                    head = np.uint32(indices[np.uint64(first + skip)])
+                    head = uint32(indices[np.uint64(first + skip)])
                     reached = _reach(head, node, step, reached, nodes, causes, step_of)
                     skip += 1 + tabled_failures(tries, draws, hazard, table)
                     draws += 1
@@ -89,18 +89,18 @@ def simulate(
             elif rule == BY_ARC:
                 for arc in range(first, end):
                     if uniform(contacts, arc) < high[arc]:
-                        reached = _reach(np.uint32(indices[arc]), node, step, reached, nodes, causes, step_of)
+                        reached = _reach(uint32(indices[arc]), node, step, reached, nodes, causes, step_of)
             elif rule == CHOSEN_BY_HEAD:
                 for arc in range(first, end):
                     draw = uniform(contacts, indices[arc])
                     if (low[arc] <= draw) & (draw < high[arc]):
-                        reached = _reach(np.uint32(indices[arc]), node, step, reached, nodes, causes, step_of)
+                        reached = _reach(uint32(indices[arc]), node, step, reached, nodes, causes, step_of)
             elif skip:
                 skip -= 1
             else:
                 met = _contact(indices[first:end], rule, uniform(contacts, draws), step, step_of)
                 if met >= 0:
-                    reached = _reach(np.uint32(met), node, step, reached, nodes, causes, step_of)
+                    reached = _reach(uint32(met), node, step, reached, nodes, causes, step_of)
                 skip = tabled_failures(tries, draws, hazard, table)
                 draws += 1
             # A long infection need not be followed once it has nobody left to infect.
@@ -119,7 +119,7 @@ def _reach(head: int, cause: int, step: int, reached: int, nodes: Ints, causes: 
     fresh = before < 0
     nodes[np.uint64(reached)], causes[np.uint64(reached)] = head, cause
     step_of[head] = before + fresh * (step + 1)
-    return reached + fresh
+    return int64(reached + fresh)
 
 
 @kernel
@@ -140,7 +140,7 @@ def _contact(neighbors: Ints, rule: int, draw: float, step: int, step_of: Ints) 
     for neighbor in neighbors:
         ahead -= (step_of[neighbor] < 0) | (step_of[neighbor] == step)
         if ahead < 0:
-            return neighbor
+            return int64(neighbor)
     return -1
 
 
@@ -152,7 +152,8 @@ def tally_runs(
     outbreak = blank_outbreak(len(indptr) - 1)
     nodes, _, recoveries, step_of, _ = outbreak
     squares, hits = 0, np.zeros(len(step_of), np.int64)
-    infected_at, recovered_at = np.zeros(1, np.int64), np.zeros(1, np.int64)
+    infected_at: Ints = np.zeros(1, np.int64)
+    recovered_at: Ints = np.zeros(1, np.int64)
     for run in range(start, stop):
         reached = simulate(indptr, indices, contagion, seeds, bits(key, run), outbreak)
         squares += reached * reached

@@ -6,7 +6,7 @@ Node numbers are unsigned here, which spares Numba's check for negative indexes.
 
 import numpy as np
 
-from graphinf.compiled import Floats, Ints, kernel, step
+from graphinf.compiled import Floats, Ints, int64, kernel, step, uint32
 from graphinf.diffusion.coins import bits, uniform
 from graphinf.diffusion.contagion import Contagion
 from graphinf.diffusion.live_arcs import draw_live_arcs, with_one_chance
@@ -28,7 +28,7 @@ def component_totals(
             one, other = _root(ends[edge, 0], parent), _root(ends[edge, 1], parent)
             if one != other:
                 large = one if members[one] >= members[other] else other
-                small = np.uint32(one ^ other ^ large)
+                small = uint32(one ^ other ^ large)
                 parent[small], absorbed[merges] = large, small
                 members[large] += members[small]
                 totals[large] += members[small]
@@ -47,10 +47,10 @@ def component_totals(
 @step
 def _root(node: int, parent: Ints) -> int:
     # Union by size keeps trees so flat that two blind steps nearly always arrive.
-    node = parent[parent[node]]
-    while parent[node] != node:
-        node = parent[node]
-    return node
+    root: int = parent[parent[node]]
+    while parent[root] != root:
+        root = parent[root]
+    return root
 
 
 @kernel
@@ -94,7 +94,7 @@ def add_reach(ends: Ints, live: Ints, totals: Ints, by_node: Ints, by_arc: Ints)
     reached, place = 0, 1
     while place <= len(live):
         waiting[0], floors[0], depth = tails[place], 0, 1
-        place = np.int64(end_out[tails[place]])
+        place = int64(end_out[tails[place]])
         while depth:
             depth -= 1
             node = waiting[np.uint64(depth)]
@@ -110,7 +110,7 @@ def add_reach(ends: Ints, live: Ints, totals: Ints, by_node: Ints, by_arc: Ints)
             back = last_in[node]
             while back:
                 waiting[np.uint64(depth)], floors[np.uint64(depth)] = tails[back], reached
-                depth += np.int64(pending[tails[back]])
+                depth += int64(pending[tails[back]])
                 back = earlier_in[back]
 
     for place in range(1, len(live) + 1):
@@ -132,7 +132,7 @@ def _extend(
         for arc in range(first_out[tail], end_out[tail]):
             head = heads[np.uint64(arc)]
             trail[np.uint64(reached)] = head
-            reached += 1 - np.int64(marked[head])
+            reached += 1 - int64(marked[head])
             marked[head] = 1
     return reached
 

@@ -81,7 +81,8 @@ def _sorted_circles(member_indptr: Ints, member_of: Ints, by_cost: Ints) -> tupl
             members[filled[member_of[arc]]] = place
             filled[member_of[arc]] += 1
 
-    order, keys = np.arange(size, dtype=np.int32), np.empty(size, np.int32)
+    order: Ints = np.arange(size, dtype=np.int32)
+    keys = np.empty(size, np.int32)
     for depth in range(_SORTED_MEMBERS - 1, -1, -1):
         for centre in range(size):
             keys[centre] = members[min(starts[centre] + depth, starts[centre + 1] - 1)]

@@ -29,7 +29,7 @@ def traces(connection: Connection, label: str) -> dict[str, Any]:
 
 def clean(connection: Connection, label: str) -> dict[str, Any]:
     """Remove the traces, and return them with the number of `values`. The claims go last, so a rerun finishes."""
-    found = traces(connection, label) | {"values": 0}
+    found: dict[str, Any] = traces(connection, label) | {"values": 0}
     claimed = sorted({*found["properties"], *run_summary(connection, label)[1]})
     run = Run(label, claimed, Settings())
 

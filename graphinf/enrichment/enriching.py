@@ -124,8 +124,8 @@ class Enrichment:
         facts += [stored.selection.key, graph.directed, graph.weighted, graph.flow, graph.node_count]
         digest = hashlib.sha256(json.dumps(facts).encode())
         for array in (stored.internal_ids, *graph.out_arcs):
-            digest.update(np.ascontiguousarray(array))
-        for values in (graph.ids, *(column for _, column in graph.attributes.items())):
+            digest.update(np.ascontiguousarray(array).data)
+        for values in (graph.ids.to_series(), *(column for _, column in graph.attributes.items())):
             plain = isinstance(values.dtype, np.dtype) and values.dtype.kind in "ifb"
             digest.update(values.to_numpy().tobytes() if plain else repr(values.tolist()).encode())
         return digest.hexdigest()

@@ -38,7 +38,7 @@ class _Source(Strict):
 
 
 class _Run(RunSettings):
-    workers: int | None = Field(None, ge=1)
+    workers: int | None = Field(default=None, ge=1)
     scheduler: str | None = None
 
 
@@ -48,8 +48,8 @@ class _Monitoring(Strict):
 
 
 class _File(Strict):
-    format: int = Field(FORMAT, ge=1)
-    name: str | None = Field(None, min_length=1)
+    format: int = Field(default=FORMAT, ge=1)
+    name: str | None = Field(default=None, min_length=1)
     measures: _OneOrMore
     connection: Access = Access()
     source: _Source
@@ -152,7 +152,7 @@ def _job(file: _File, path: Path) -> Job:
 
     run = file.run.model_dump()
     return Job(
-        selection=Selection(**file.source.model_dump() | {"types": tuple(file.source.types)}),
+        selection=Selection(types=tuple(file.source.types), **file.source.model_dump(exclude={"types"})),
         measures=measures_to_write(file.measures),
         name=file.name or path.stem,
         access=file.connection.relative_to(path.absolute().parent),

@@ -41,7 +41,7 @@ class Strict(BaseModel):
 
 class WriteSettings(Strict):
     mode: WriteMode = "atomic"
-    batch_size: int = Field(BATCH_SIZE, ge=1)
+    batch_size: int = Field(default=BATCH_SIZE, ge=1)
     overwrite: bool = False
     index: bool = True
 
@@ -50,9 +50,9 @@ class RunSettings(Strict):
     engine: EngineName = "auto"
     random_seed: int = 0
     time_limit: Duration | None = None
-    retries: int = Field(3, ge=0, le=20)
-    lease: Duration = Field(20.0, ge=1)
-    keep_runs: int = Field(100, ge=1)
+    retries: int = Field(default=3, ge=0, le=20)
+    lease: Duration = Field(default=20.0, ge=1)
+    keep_runs: int = Field(default=100, ge=1)
 
 
 class Settings(RunSettings, WriteSettings):

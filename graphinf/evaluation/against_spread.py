@@ -208,7 +208,7 @@ class Evaluation:
         return pd.DataFrame(curves, columns=names).ffill().rename_axis("step")
 
     def _model(self, model: str | None) -> str:
-        return next(iter(self.spreads)) if model is None else one_of(model, self.spreads.columns, "model")
+        return str(self.spreads.columns[0]) if model is None else one_of(model, self.spreads.columns, "model")
 
     def _spreads(self, model: str | None) -> Any:
         return self.spreads[self._model(model)].to_numpy()

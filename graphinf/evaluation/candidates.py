@@ -43,7 +43,7 @@ def _checked(graph: Graph, table: pd.DataFrame) -> pd.DataFrame:
         bad = ~np.isfinite(column.to_numpy(np.float64, na_value=np.nan))
         if bad.any():
             raise InputError(
-                f"The column {name!r} has no finite score for node {graph.ids[np.argmax(bad)]} "
+                f"The column {name!r} has no finite score for node {graph.ids[bad][0]} "
                 f"({counted(int(bad.sum()), 'node')} in all). Index the table by node id, and score every node."
             )
     return numbers

@@ -14,7 +14,7 @@ from graphinf.errors import InputError
 from graphinf.graph import Graph
 from graphinf.specs import Registry
 
-Scores: TypeAlias = pd.Series  # type: ignore[type-arg]
+Scores: TypeAlias = pd.Series
 
 NAMES_BASE = "a measure, a node attribute or a Series"
 NAMES_ATTRIBUTE = "a node attribute or a Series"

@@ -32,7 +32,7 @@ def clustering(graph: Graph, *, weighted: bool = False) -> Scores:
     tails, heads, weights = tails[upward], ties.indices[upward], ties.weights[upward]
     roots = np.cbrt(weights) / np.cbrt(weights.max(initial=0)) if weighted else np.ones(len(heads))
     counts = np.bincount(tails, minlength=size)
-    chunks = chunks_by_cost(1.0 + np.bincount(tails, counts[heads], size))
+    chunks = chunks_by_cost(np.add(np.bincount(tails, counts[heads], size), 1, dtype=np.float64))
     shared = (np.r_[0, np.cumsum(counts)], heads, roots)
     triangles = sum(map_chunks(_triangles, shared, chunks, "clustering"), np.zeros(size))
     return graph.series(2 * triangles / np.maximum(degrees * (degrees - 1), 1))

@@ -35,11 +35,11 @@ def _core_numbers(out_ptr: Ints, heads: Ints, in_ptr: Ints, tails: Ints, directe
     shell = 0
     while len(left):
         kept = count = done = 0
-        for node in left:
+        for waiting in left:
             # Writing first and counting after spares a branch that cannot be predicted.
-            left[kept] = peeled[count] = node
-            kept += degrees[node] > shell
-            count += degrees[node] == shell
+            left[kept] = peeled[count] = waiting
+            kept += degrees[waiting] > shell
+            count += degrees[waiting] == shell
         left = left[:kept]
         while done < count:
             count = _lower(out_ptr, heads, peeled[done], shell, degrees, peeled, count)

@@ -70,7 +70,7 @@ def leaderrank(graph: Graph) -> Scores:
     if graph.directed:
         held = walk_sums(graph, _shares(graph, False, 1, padding=1), 1, "leaderrank")
     else:
-        held = graph.out_arcs.degrees() + 1.0
+        held = np.add(graph.out_arcs.degrees(), 1, dtype=np.float64)
     # In this unit the ground node holds 1 for each node.
     return graph.series((held + 1) * graph.node_count / (held + 1).sum())
 

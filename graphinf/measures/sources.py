@@ -49,7 +49,7 @@ def search_costs(arcs: Arcs, sources: Ints, radius: int | None = None) -> Floats
     pointed_at = np.bincount(arcs.indices, minlength=len(degrees)) > 0
     onward = degrees[pointed_at].sum() + pointed_at.sum()
     if radius is None or radius > 4:
-        return 1 + degrees[sources] + onward
+        return np.asarray(1 + degrees[sources] + onward)
     matrix, walks = arcs.matrix(weighted=False), degrees
     for _ in range(radius - 1):
         walks = degrees + np.minimum(matrix @ walks, onward)

@@ -31,7 +31,7 @@ class Leading(NamedTuple):
 
     def dominant(self) -> Bools:
         """Return whether each node's component holds the largest eigenvalue."""
-        return (self.radii >= self.radii.max(initial=0) * (1 - _ROUNDING))[self.labels]
+        return np.asarray(self.radii >= self.radii.max(initial=0) * (1 - _ROUNDING))[self.labels]
 
     def component_sums(self, values: Floats) -> Floats:
         """Return, for each node, the sum of `values` over its component."""

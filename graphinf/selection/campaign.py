@@ -4,7 +4,7 @@ import math
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from graphinf.notes import counted
 from graphinf.parallel import checkpoint
 
 Nodes: TypeAlias = Iterable[Hashable]
-Attribute: TypeAlias = str | pd.Series  # type: ignore[type-arg]
+Attribute: TypeAlias = str | pd.Series
 
 # Three costs of 0.1 fit a budget of 0.3, and scores this close are tied.
 _ROUNDING = 1e-12
@@ -159,7 +159,8 @@ def _positions(graph: Graph, nodes: Nodes, role: str) -> Ints:
     if isinstance(nodes, pd.Series | pd.DataFrame) and nodes.index.name == graph.ids.name:
         raise InputError(f"The {role}s are a table by node. Pass its ids, as in scores.head(5).index.")
     single = isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable)
-    return pd.unique(graph.positions([nodes] if single else nodes, role))
+    listed: Iterable[Any] = [nodes] if single else nodes
+    return pd.unique(graph.positions(listed, role))
 
 
 def _numbers(graph: Graph, attribute: Attribute, role: str) -> Floats:

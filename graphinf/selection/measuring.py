@@ -4,9 +4,11 @@ Within a run, whom a node would reach and how soon is drawn from the node's own 
 added to the outbreak of those before it: one run measures them all, and no gain is negative.
 """
 
+from typing import Any
+
 import numpy as np
 
-from graphinf.compiled import Floats, Ints, kernel, step
+from graphinf.compiled import Floats, Ints, int64, kernel, step, uint32
 from graphinf.diffusion.coins import NEVER, bits, exponential, failures, root_key, tabled_failures, uniform
 from graphinf.diffusion.contagion import (
     BY_ARC,
@@ -42,7 +44,8 @@ def running_spreads(
     chunks = spans(runs, int(np.clip(_ARCS_PER_CHUNK // work, *_RUNS_PER_CHUNK)))
     shared = (arcs.indptr, arcs.indices, contagion, values, seeds, root_key(random_seed, "measure seeds"))
 
-    first, sums, squares = None, np.zeros(len(seeds)), np.zeros(len(seeds))
+    first: Any = None
+    sums, squares = np.zeros(len(seeds)), np.zeros(len(seeds))
     for reached in map_chunks(
         _one_by_one if one_by_one else _in_turn, shared, chunks, "Measuring the spread"
     ):
@@ -88,7 +91,7 @@ def _in_turn(
             heads[0], delays[0], found, now, front, back = seed, 0, 1, 0, 0, 0
             while True:
                 for each in range(found):
-                    head, arrival = np.uint32(heads[each]), now + timed * delays[each]
+                    head, arrival = uint32(heads[each]), now + timed * delays[each]
                     if arrival < arrivals[head] and arrival <= contagion.steps:
                         if arrivals[head] == _UNREACHED:
                             reached[count] = head
@@ -99,7 +102,7 @@ def _in_turn(
                             back = back + 1 if back < size else 0
                 if front == back:
                     break
-                node = np.int64(ring[front])
+                node = int64(ring[front])
                 front = front + 1 if front < size else 0
                 waiting[node], now = False, arrivals[node]
                 found = _infections(indptr, indices, contagion, stream, node, heads, delays)
@@ -115,12 +118,12 @@ def _infections(
 ) -> int:
     """Write down whom an infectious node would reach in this run and after how many steps; return how many."""
     rule, hazard, table, low, high, duration, recovery, _ = contagion
-    first, end, own = np.int64(indptr[node]), np.int64(indptr[node + 1]), bits(bits(key, 0), node)
+    first, end, own = int64(indptr[node]), int64(indptr[node + 1]), bits(bits(key, 0), node)
     found = 0
     if rule == BY_ARC or rule == CHOSEN_BY_HEAD:  # noqa: SIM109
         shared = bits(key, 1)
-        for arc in range(np.uint32(first), np.uint32(end)):
-            draw = uniform(shared, np.int64(arc if rule == BY_ARC else indices[arc]))
+        for arc in range(uint32(first), uint32(end)):
+            draw = uniform(shared, int64(arc if rule == BY_ARC else indices[arc]))
             heads[np.uint64(found)], delays[np.uint64(found)] = indices[arc], 1
             found += (draw < high[arc]) & (rule == BY_ARC or low[arc] <= draw)
         return found

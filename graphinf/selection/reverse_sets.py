@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphinf.compiled import Floats, Ints, kernel, step
+from graphinf.compiled import Floats, Ints, int64, kernel, step, uint32
 from graphinf.diffusion.coins import NEVER, bits, exponential, uniform
 from graphinf.diffusion.contagion import contagion_of, infectious_time
 from graphinf.diffusion.models import SIR, IndependentCascade, LinearThreshold, RandomModel
@@ -156,24 +156,24 @@ def _search(
             if not steps:
                 break
             rim, steps = end, steps - 1
-        node = np.uint32(members[np.uint64(place)])
+        node = uint32(members[np.uint64(place)])
         place += 1
-        arc, last = np.int64(indptr[node]), np.int64(indptr[node + np.uint32(1)])
+        arc, last = int64(indptr[node]), int64(indptr[node + uint32(1)])
         while arc < last:
             draws += 2
             if rule == _HEEDS_ONE:
-                tail, arc = np.uint32(indices[_heeded(chances, arc, last, uniform(key, draws))]), last
+                tail, arc = uint32(indices[_heeded(chances, arc, last, uniform(key, draws))]), last
             else:
                 if clock >= hazards[node] * (last - arc):
                     clock -= hazards[node] * (last - arc)
                     break
                 arc = min(arc + int(clock / hazards[node]) + 1, last)
-                tail = np.uint32(indices[np.uint64(arc - 1)])
+                tail = uint32(indices[np.uint64(arc - 1)])
                 clock, next_clock = next_clock, exponential(key, draws)
                 if rule == _BY_ARC and uniform(key, draws + 1) >= chances[arc - 1]:
                     continue
                 if rule == _BY_INFECTIOUS_TIME:
-                    exposure = hazard * infectious_time(bits(key, 1), np.int64(tail), 0, recovery)
+                    exposure = hazard * infectious_time(bits(key, 1), int64(tail), 0, recovery)
                     if uniform(key, draws + 1) * np.expm1(-hazards[node]) <= np.expm1(-exposure):
                         continue
             before = marks[tail]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graphinf.compiled import Bools, Floats, Ints, kernel
+from graphinf.compiled import Bools, Floats, Ints, int64, kernel
 from graphinf.diffusion.threshold import Influence, node_chunks, settle, turn_on, undo
 from graphinf.parallel import map_chunks
 from graphinf.selection.campaign import Campaign
@@ -56,7 +56,7 @@ def _gains(
 ) -> Floats:
     """Return the value that each node from `start` to `stop` would add to the seeds' cascade."""
     lack, active = needs.copy(), np.empty(len(needs) + 1, np.int32)
-    count = zero = np.int64(0)
+    count = zero = int64(0)
     for seed in seeds:
         count = turn_on(seed, lack, active, count)
     count = settle(indptr, indices, units, lack, active, zero, count)

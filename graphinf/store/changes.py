@@ -100,7 +100,7 @@ class Changes:
         nodes = {"ids": ids.tolist()}
         same_node = f"n:{quote(self.label)}"
         if self.key and self.keys is not None:
-            nodes["keys"] = self.keys.loc[ids].tolist()
+            nodes["keys"] = self.keys.loc[pd.Index(ids)].tolist()
             same_node += f" AND n.{quote(self.key)} = $keys[i]"
         # Inside CASE, the test cannot tempt the planner away from the seek by id.
         found = f"{_EACH_NODE} AND CASE WHEN {same_node} THEN true ELSE false END"

@@ -171,7 +171,7 @@ def _each_edge_once(ties: Arcs, weighted: bool = False) -> Layout:
     return Layout(len(ties.indptr) - 1, tails[once], ties.indices[once], weights, undirected=True)
 
 
-def _converged(damping: float) -> dict[str, float]:
+def _converged(damping: float) -> dict[str, Any]:
     """Settings that reach the limit; by default GDS stops after 20 iterations, wherever it is."""
     iterations = math.ceil(math.log(1e-14 * (1 - damping)) / math.log(max(damping, 0.5)))
     return {"dampingFactor": damping, "maxIterations": iterations, "tolerance": 1e-12 * (1 - damping)}

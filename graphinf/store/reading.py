@@ -62,7 +62,7 @@ def _read(connection: Connection, selection: Selection, attributes: Sequence[str
 
 def _graph(keys: "pd.Series[Any]", edges: Edges, selection: Selection) -> Graph:
     ids, (positions,) = index_nodes(keys)
-    tails, heads = (keys.index.get_indexer(ends) for ends in (edges.sources, edges.targets))
+    tails, heads = (keys.index.get_indexer(pd.Index(ends)) for ends in (edges.sources, edges.targets))
     # A node made since the nodes were read is not part of this run.
     known = (tails >= 0) & (heads >= 0)
     return Graph._from_positions(

@@ -134,7 +134,7 @@ class Write:
 
     def _ledger(self, column: Column) -> Ledger:
         key_marks = self._key_marks.reindex(column.ids, fill_value=0).to_numpy(np.uint32)
-        return Ledger(column.ids, value_marks(column.values) ^ key_marks)
+        return Ledger(column.ids, (value_marks(column.values) ^ key_marks).astype(np.uint32))
 
     def _claim(self, name: str) -> Claim:
         ledger = self._ledger(self._columns[name])

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from graphinf.cli.flags import ENGINE, RANDOM_SEED, Engines, Measures, Quiet, Scheduler, Workers
 from graphinf.cli.output import Output
-from graphinf.cli.records import show_plan, show_run
+from graphinf.cli.records import plan_rows, run_rows, show_plan, show_run
 from graphinf.cli.registry import command
 from graphinf.cli.source import Part, Reading
 from graphinf.errors import GraphinfError, InputError
@@ -89,7 +89,7 @@ def enrich(
 
     def give(record: dict[str, Any]) -> None:
         if not (record["error"] and out.for_people):
-            out.record(record, show=lambda: show_run(record))
+            out.record(record, run_rows([record]), lambda: show_run(record))
 
     with _errors_in(overrides.log_format):
         pause = _pause(every, dry_run)
@@ -99,7 +99,7 @@ def enrich(
         scheduling.check_job(job)
         if dry_run:
             planned = scheduling.plan_job(job)
-            out.record(planned, show=lambda: show_plan(planned))
+            out.record(planned, plan_rows(planned), lambda: show_plan(planned))
         elif pause:
             scheduling.run_every(pause, job, logs, give)
         else:

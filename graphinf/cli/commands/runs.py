@@ -24,7 +24,7 @@ def runs(
 
     with connect() as database:
         records = database.runs(label, count)
-    out.record({"runs": records}, run_rows(records), lambda: _show(records))
+    out.record(records, run_rows(records), lambda: _show(records))
 
 
 def _show(records: list[dict[str, Any]]) -> None:
