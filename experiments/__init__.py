@@ -1,0 +1,1 @@
+"""The five papers' experiments, rerun. `python -m experiments` writes docs/papers.md."""
