@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
-from graphinf.notes import printable as printable
+from graphinf.notes import printable
 
 _MISSING = "-"
 _SIGNIFICANT = 4
