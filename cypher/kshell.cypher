@@ -2,7 +2,7 @@
 //
 // Returns     key, score
 // Parameters  Those of network.cypher: $label, $key, $types, $weight, $repeats, $directed
-// Cost        Linear, plus for each layer that is peeled off a pass over the remaining nodes.
+// Cost        For each layer that is peeled off, a pass over the remaining nodes and over its neighbours' ties.
 
 // BEGIN network: `nodes` in key order, and each one's `ties` as {to: a position, out: weight, in: weight}.
 MATCH (node:$($label))
@@ -29,28 +29,29 @@ ORDER BY own
 WITH collect(node) AS nodes, collect(ties) AS ties
 // END network
 
-// BEGIN peeling: `peeled` lists layers {shell, nodes}, outermost first. An undirected edge counts twice.
-// Each layer takes the nodes `left` whose degree is down to the shell, and adds its `losses` to the others' degrees.
-WITH nodes, ties, [own IN ties | [tie IN own | {node: tie.to, degree: -sign(tie.out) - sign(tie.in)}]] AS losses
+// BEGIN peeling: `peeled` lists layers {shell, nodes}, outermost first.
+// Only the last layer's neighbours are `suspects`. When none of them goes, all are, and the shell rises.
+WITH nodes, ties, coalesce($directed, any(own IN ties WHERE any(tie IN own WHERE tie.out <> tie.in))) AS directed
+WITH nodes, ties, [own IN ties |
+       [tie IN own | tie.to] + [tie IN own WHERE directed AND tie.out > 0 AND tie.in > 0 | tie.to]] AS ends
 WITH nodes, ties, reduce(
-  state = {peeled: [], shell: 0, left: [i IN range(0, size(nodes) - 1) |
-             {node: i, degree: reduce(sum = 0, loss IN losses[i] | sum - loss.degree)}]},
-  _ IN nodes | CASE WHEN state.left = [] THEN state ELSE COLLECT {
-    WITH reduce(least = Infinity, each IN state.left | CASE WHEN each.degree < least THEN each.degree ELSE least END) AS least
-    WITH CASE WHEN least > state.shell THEN least ELSE state.shell END AS shell
-    WITH shell, [each IN state.left WHERE each.degree <= shell | each.node] AS layer
-    RETURN {peeled: [each IN state.peeled + {shell: shell, nodes: layer} | each], shell: shell, left: COLLECT {
-      UNWIND [[each IN state.left WHERE each.degree > shell]] + [i IN layer | losses[i]] AS some UNWIND some AS each
-      WITH each.node AS node, sum(each.degree) AS degree, max(each.degree) > 0 AS stays
-      WHERE stays
-      RETURN {node: node, degree: degree}
-    }}
+  state = {peeled: [], shell: 0, left: range(0, size(nodes) - 1), suspects: range(0, size(nodes) - 1)},
+  _ IN range(0, 2 * size(nodes)) | CASE WHEN state.left = [] THEN state ELSE COLLECT {
+    WITH state.left AS left, state.suspects AS suspects
+    WITH left, suspects, [i IN suspects | size([j IN ends[i] WHERE j IN left])] AS degrees
+    WITH left, suspects, degrees, reduce(least = Infinity, d IN degrees | CASE WHEN d < least THEN d ELSE least END) AS least
+    WITH left, suspects, degrees,
+         CASE WHEN size(suspects) = size(left) AND least > state.shell THEN least ELSE state.shell END AS shell
+    WITH left, shell, [k IN range(0, size(suspects) - 1) WHERE degrees[k] <= shell | suspects[k]] AS layer
+    WITH shell, layer, [i IN left WHERE NOT i IN layer] AS left
+    WITH shell, layer, left, COLLECT { UNWIND layer AS i UNWIND ends[i] AS j RETURN DISTINCT j } AS touched
+    RETURN {peeled: [each IN state.peeled + {shell: shell, nodes: layer} | each], shell: shell, left: left,
+            suspects: CASE WHEN layer = [] THEN left ELSE [j IN touched WHERE j IN left] END}
   }[0] END
 ).peeled AS peeled
 // END peeling
 
-WITH nodes, peeled, coalesce($directed, any(own IN ties WHERE any(tie IN own WHERE tie.out <> tie.in))) AS directed
 UNWIND peeled AS layer
 UNWIND layer.nodes AS i
-RETURN nodes[i][$key] AS key, CASE WHEN directed THEN layer.shell ELSE layer.shell / 2 END AS score
+RETURN nodes[i][$key] AS key, layer.shell AS score
 ORDER BY score DESC, key

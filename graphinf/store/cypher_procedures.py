@@ -53,6 +53,8 @@ def measure_statement(measure: str, parameters: Mapping[str, Any], values: Mappi
         return Statement.of(measure, {**parameters, **values})
     limited = parameters["steps"] is not None
     own = {"keys": None, "steps": _steps(parameters["steps"]), **threshold_values(parameters["threshold"])}
+    # Neo4j plans a query afresh for each mix of parameter types.
+    own["min_weight"] = float(parameters["min_weight"])
     columns = f"key, {'score' if measure == 'ltr' else 'depth AS score'}{', cut_short' if limited else ''}"
     statement = Statement.of("ltr", {**parameters, **own, **values})
     return statement.then(f"RETURN {columns}" + ("" if measure == "ltr" else " ORDER BY score DESC, key"))

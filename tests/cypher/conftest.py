@@ -9,12 +9,19 @@ from graphinf.store.selection import Selection
 _WEIGHTS = {"whole": [0, 1, 1, 2, 3, 5, None], "fractional": [0.0, 0.1, 0.2, 0.3, 0.5, 1.75, None]}
 
 
+class PlanningOnce(Connection):
+    """Planning a procedure costs far more than running it here, and each new network would make a plan stale."""
+
+    def read(self, query, parameters=None):
+        return super().read(f"CYPHER replan=skip {query}", parameters)
+
+
 class Networks:
     """Puts one small network at a time under the label N, so that all share the server's query plans."""
 
     def __init__(self, server):
         self.server = server
-        self.connection = Connection(server.driver)
+        self.connection = PlanningOnce(server.driver)
 
     def store(self, nodes, arcs, **selection):
         """`nodes` are property maps, and `arcs` are (position, position, weight). Strays surround them."""

@@ -54,7 +54,7 @@ def test_the_whole_job_in_cypher_alone_gives_pythons_answers(neo4j, graph):
 
 
 @pytest.mark.parametrize("page", OTHERS, ids=lambda page: page.name)
-def test_the_examples_of_a_page_run(neo4j, graph, page):
+def test_the_examples_of_a_page_run(neo4j_current, graph, page):
     with gi.connect() as db:
         db.load(graph, "User").enrich(["ltr", "pagerank", "degree", "kshell"], engine="local")
-    assert run_page(neo4j, page)
+    assert run_page(neo4j_current, page)

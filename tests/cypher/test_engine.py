@@ -30,8 +30,9 @@ def everything(networks):
     return networks.server.query("MATCH (n) RETURN labels(n), properties(n) ORDER BY elementId(n)")
 
 
-def test_rank_spread_and_stats_agree_with_local_and_write_nothing(networks, both):
-    seed = networks.untidy(5).graph.ids[0]
+def test_rank_spread_and_stats_agree_with_local_and_write_nothing(networks_without_gds, both):
+    networks = networks_without_gds
+    seed = networks.untidy(6).graph.ids[0]
     before = everything(networks)
 
     ours, said, local = both("rank", "-m", "ltr", "-m", "ep", "-m", "p:base=pagerank", "-m", "ira:base=value")
@@ -52,8 +53,8 @@ def test_rank_spread_and_stats_agree_with_local_and_write_nothing(networks, both
     assert everything(networks) == before
 
 
-def test_python_has_the_same_engine(networks_current, notes):
-    networks_current.untidy(5)
+def test_python_has_the_same_engine(networks_without_gds, notes):
+    networks_without_gds.untidy(6)
     with gi.connect() as db:
         network = db.network("N", **SELECTION)
         graph = network.graph()
@@ -64,13 +65,13 @@ def test_python_has_the_same_engine(networks_current, notes):
         ours = network.spread(graph.ids[:2], "threshold", engine="cypher")
         assert ours.probability.equals(gi.spread(graph, graph.ids[:2], "threshold").probability)
         assert notes().count("cypher") == 4
-        assert network.enrich("ltr", engine="cypher")["engines"] == {"ltr": "cypher"}
+        assert network.enrich("ltr", engine="cypher", index=False)["engines"] == {"ltr": "cypher"}
         assert network.top("ltr", 3).equals(gi.rank(graph, "ltr")[:3])
 
 
 def test_enrich_computes_a_missing_base_first_and_stores_only_what_was_asked(networks, cli):
     graph = networks.untidy(5, flow="against", directed=True).graph
-    outcome = cli("enrich", *PART, "-m", "ep", "--engine", "cypher", "--format", "json")
+    outcome = cli("enrich", *PART, "-m", "ep", "--engine", "cypher", "--no-index", "--format", "json")
     record = json.loads(outcome.out)
     assert (record["status"], record["engines"]) == ("succeeded", {"ep": "cypher"})
     stored = pd.DataFrame(

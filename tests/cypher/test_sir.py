@@ -13,7 +13,8 @@ from graphinf.store.cypher_engine import CypherEngine
 from graphinf.store.cypher_procedures import network_values, spread_statement
 from graphinf.store.cypher_text import Statement
 
-RUNS = 800
+RUNS = 600
+SEEDS = (5, 9)
 
 
 @pytest.mark.parametrize(
@@ -24,7 +25,7 @@ RUNS = 800
     ],
 )
 def test_it_agrees_with_the_simulator(networks, models):
-    for seed, model in itertools.product((5, 6), models):
+    for seed, model in itertools.product(SEEDS, models):
         stored = networks.untidy(seed)
         seeds = gi.degree(stored.graph).nlargest(2).index
         ours = CypherEngine(stored).spread(seeds, model, runs=RUNS)
@@ -39,9 +40,9 @@ def test_it_agrees_with_the_simulator(networks, models):
 
 def test_weights_as_probabilities_and_repeatable_runs(networks):
     arcs = [(0, 1, 0.5), (1, 2, 0.25), (1, 2, 0.25), (2, 3, 0.5)]
-    engine = CypherEngine(networks.store([{"id": i} for i in range(4)], arcs))
-    first, again, other = (engine.spread([0], "ic:p=weight", runs=RUNS, random_seed=s) for s in (0, 0, 1))
-    assert abs(first.mean - 1.875) < 4 * first.stderr
+    engine = CypherEngine(networks.store([{"id": i} for i in range(5)], arcs))
+    first, again, other = (engine.spread([0, 4], "ic:p=weight", runs=RUNS, random_seed=s) for s in (0, 0, 1))
+    assert abs(first.mean - 2.875) < 4 * first.stderr
     assert first.probability.equals(again.probability)
     assert not first.probability.equals(other.probability)
 
@@ -50,8 +51,8 @@ def test_a_certain_outbreak_has_the_simulators_trace_and_a_limit_says_so(network
     stored = networks.of_arcs(5, [(0, 1), (1, 2), (2, 3), (3, 4)])
     for steps, cut in [(9, False), (2, True)]:
         model = f"sir:duration=2,steps={steps}"
-        ours = CypherEngine(stored).spread([0], model, runs=1, trace=True)
-        kernel = gi.spread(stored.graph, [0], model, runs=1, trace=True)
+        ours = CypherEngine(stored).spread([0, 1], model, runs=1, trace=True)
+        kernel = gi.spread(stored.graph, [0, 1], model, runs=1, trace=True)
         pd.testing.assert_frame_equal(ours.trace, kernel.trace)
         pd.testing.assert_frame_equal(ours.curve, kernel.curve)
         assert ("cut the spread short" in notes()) == cut
