@@ -1,6 +1,7 @@
 """The `graphinf` program: its commands, and how errors become messages and exit codes."""
 
 import importlib
+import io
 import logging
 import os
 import pkgutil
@@ -64,6 +65,8 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command. Exit 0 is success, 2 bad input or usage, 1 a failure outside, 130 Ctrl-C."""
     # The driver logs failures that we report in our own words.
     logging.getLogger("neo4j").addHandler(_SILENCE)
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         build_app()(arguments, prog_name="graphinf")
     except SystemExit as stopped:

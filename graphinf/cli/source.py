@@ -146,8 +146,9 @@ class Source:
             return
         if self.part.label is None:
             raise InputError("Name a network: a file, a name from `graphinf datasets`, or --label LABEL.")
-        if given := self.file_flags.arguments():
-            raise InputError(f"The option {next(iter(given))} is for a file, not for --label.")
+        # --encoding also serves lists of ids.
+        if given := [name for name in self.file_flags.arguments() if name != "encoding"]:
+            raise InputError(f"The option {given[0]} is for a file, not for --label.")
         from graphinf.enrichment.database import connect
 
         selection = self.part.selection(self.reading)

@@ -104,8 +104,11 @@ def _parsed(path: Path) -> dict[str, Any]:
         return tomllib.loads(_text(data) + "\n")
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"This is not TOML: {error}.{hint}") from None
-    except (InputError, UnicodeError):
-        raise InputError(f"This is not UTF-8 text.{hint}") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"Line {line} is not UTF-8 text. Save the job as UTF-8.{hint}") from None
+    except InputError:
+        raise InputError(f"This is not text.{hint}") from None
 
 
 def _text(data: bytes) -> str:

@@ -42,22 +42,22 @@ class CampaignFlags:
     def attributes(self) -> list[str]:
         return [name.removeprefix("@") for name in (self.cost, self.value) if name]
 
-    def arguments(self) -> dict[str, Any]:
+    def arguments(self, encoding: str | None) -> dict[str, Any]:
         limited = self.candidate or self.candidates_file
         return {
-            "chosen": _ids(self.chosen, self.chosen_file),
-            "candidates": _ids(self.candidate, self.candidates_file) if limited else None,
-            "exclude": _ids(self.exclude, self.exclude_file),
+            "chosen": _ids(self.chosen, self.chosen_file, encoding),
+            "candidates": _ids(self.candidate, self.candidates_file, encoding) if limited else None,
+            "exclude": _ids(self.exclude, self.exclude_file, encoding),
             "cost": self.cost,
             "budget": self.budget,
             "value": self.value,
         }
 
 
-def _ids(given: list[str] | None, file: Path | None) -> list[Hashable]:
+def _ids(given: list[str] | None, file: Path | None, encoding: str | None) -> list[Hashable]:
     from graphinf.io.reading import read_ids
 
-    return [*(given or ()), *(read_ids(file) if file else ())]
+    return [*(given or ()), *(read_ids(file, encoding) if file else ())]
 
 
 @command("seeds")
@@ -98,7 +98,7 @@ def seeds(
     specs = parse_methods(methods or ["auto"])
     check_limits(k, campaign.cost, campaign.budget)
     _check_write(write, overwrite, source, len(specs))
-    measures, options = measures_among(specs), campaign.arguments()
+    measures, options = measures_among(specs), campaign.arguments(source.file_flags.encoding)
     needed = {*campaign.attributes, *model_attributes(parse_model(model)), *attributes_needed(measures)}
     with source.opened(sorted(needed), engine, write is not None) as bench:
         planned = plan_campaign(bench.graph, k, **options)

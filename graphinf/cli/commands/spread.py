@@ -40,7 +40,7 @@ class Seeds:
         int | None, Option("-k", min=1, metavar="N", help="How many, for --from-top.", rich_help_panel=_SEEDS)
     ] = None
 
-    def named(self) -> list[str]:
+    def named(self, encoding: str | None) -> list[str]:
         """Check the flags, and return the seeds that are known before the network is read."""
         from graphinf.io.reading import read_ids
 
@@ -48,7 +48,7 @@ class Seeds:
             raise InputError("--from-top and -k go together, as in --from-top degree -k 10.")
         if not (self.ids or self.from_file or self.from_top):
             raise InputError("Name the seeds: --from ID, --from-file FILE, or --from-top SPEC -k N.")
-        return [*(self.ids or ()), *(read_ids(self.from_file) if self.from_file else ())]
+        return [*(self.ids or ()), *(read_ids(self.from_file, encoding) if self.from_file else ())]
 
     def attributes(self) -> list[str]:
         from graphinf.measures.scoring import attributes_needed, parse_measures
@@ -100,7 +100,10 @@ def spread(
         raise InputError("--overwrite goes with --write PROPERTY.")
     if trace and per_node and out.format != "json" and not out.for_people:
         raise InputError("--trace and --per-node are two tables. Ask for one, or add --format json.")
-    attributes, named = [*model_attributes(parse_model(model)), *seeds.attributes()], seeds.named()
+    attributes, named = (
+        [*model_attributes(parse_model(model)), *seeds.attributes()],
+        seeds.named(source.file_flags.encoding),
+    )
     with source.opened(attributes, engine, write is not None) as bench:
         chosen = [*named, *seeds.best(bench, run.random_seed)]
         result = bench.spread(chosen, model, runs=runs, random_seed=run.random_seed, trace=trace)
