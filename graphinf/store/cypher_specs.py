@@ -1,5 +1,6 @@
 """From a spec such as `ep:base=pagerank` or `top:by=ltr,k=5` to a statement for someone else to run."""
 
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
@@ -183,7 +184,7 @@ def warn_of_absent_properties(connection: Connection, selection: Selection, stat
             hint = property_hint(connection, pattern, name)
             if name in MEASURES:
                 command = f"enrich -m {name}" if measure_refusal(name) else f"cypher {name} --write {name}"
-                hint = f" Store it first, with `graphinf {command}`."
+                hint = f" Store it first, with `graphinf {command} --label {shlex.quote(selection.label)}`."
             warn(f"No {owner} has the property {name!r} yet.{hint}")
 
 

@@ -86,6 +86,23 @@ def test_what_it_prints_runs_with_all_that_load_remembered(neo4j, cli):
     assert "No User has the key 'nobody'" in cli("cypher", "ltr", "--label", "User", "--from", "nobody").err
 
 
+def test_values_written_into_the_text_mean_what_parameters_do(networks_current, cli):
+    """Neo4j checks a literal's type, null's too, where it lets a parameter pass."""
+    graph = networks_current.of_arcs(4, [(0, 1), (1, 2), (2, 0), (2, 3)]).graph
+    networks_current.server.query("MATCH (n:N) SET n.ltr = n.id, n.degree = -n.id, n.np = 1")
+
+    def column(name, *arguments):
+        pasted = cli("cypher", *arguments, "--label", "N", "--type", "LINK").out
+        return [row[name] for row in networks_current.server.query(pasted)]
+
+    assert column("score", "ltr") == gi.rank(graph, "ltr").ltr.tolist()
+    assert column("ltc", "ltc") == [gi.stats(graph)["ltc"]]
+    assert column("key", "sir:beta=1", "--from", 1, "--runs", 1) == [0, 1, 2, 3]
+    assert column("key", "nearby:hops=1", "--from", 0) == [2, 1]
+    assert column("gap", "disagreement:k=2") == [3, 1]
+    assert column("key", "top_by_group:group=np,k=2") == [3, 2]
+
+
 def test_odd_names_stay_names(neo4j, cli):
     label, key, weight, kind, score = (
         f"{each}`) DETACH DELETE n // \\u0060 \\ ' \" $label [$key] ;\n\x1b\U0001f600" for each in "LKWTS"
