@@ -22,7 +22,8 @@ INTRODUCTION = """
 
     `make papers` reruns the experiments of the five papers behind graphinf, and writes this page.
     `make papers ARGS=semilocal` prints one section. The networks come from the folder that `GRAPHINF_NETWORKS` names,
-    or are downloaded. Two have no direct download, and the command says where to get them.
+    or are [downloaded](input.md#public-networks).
+    Two have no direct download, and the command says where to get them.
 
     Each cell gives graphinf's figure, then **the published one in brackets**. Where they differ, graphinf follows
     the paper's definition. Plots are not compared point by point: what the text claims of them is tested, and each
@@ -32,7 +33,7 @@ INTRODUCTION = """
     | --- | --- | --- | --- |
     | Linear Threshold Rank | LTR on Higgs, closely | LTR on the other three; ICR; LTC on the large two | |
     | P-centrality | P, and every claim tested; EP nearly | Table 5, to the digit | Both Twitter graphs |
-    | Semi-local centrality | Scores and rankings | Outbreak sizes; four claims, on one network each | MSN Blogs |
+    | Semi-local centrality | Scores and rankings | Outbreak sizes; four claims, on some networks | MSN Blogs |
     | Iterative resource allocation | Examples; most claims, with `pool=global` | The gains' sizes | Its AS graph |
     | PRTH and PRDD | A lead over `degree`, and mostly `pagerank` | A lead over RIS; PRDD's over PRTH | |
 """

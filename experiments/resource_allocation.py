@@ -228,7 +228,7 @@ DIFFERENCES = """
     - **The sizes of the gains, and the best α.** Most of our gains in Table 3 are larger, but `closeness` beats `ira`
       on PGP and Cond-mat. The paper gives neither its number of runs nor, in its text, Figure 3's values of β. Tau-b
       from few runs comes much nearer on all but Enron. That is a reading we found by trying: the paper defines tau-a.
-      Sampling adds a few points to the gains over `betweenness`.
+      Sampling is not the cause: on PGP, exact `betweenness` lowers the gain over it by under 2 points.
     - **Figure 3's trend on Cond-mat** is flat or slightly falling over our values of β.
     - **Table 2.** Its thresholds fit ⟨k⟩/⟨k²⟩, where graphinf's is ⟨k⟩/(⟨k²⟩ − ⟨k⟩). Its assortativity is up to
       0.02 higher, for no reason that we know.

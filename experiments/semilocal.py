@@ -226,11 +226,12 @@ def parts(graphs):
 DIFFERENCES = """
     ### What does not reproduce
 
-    - **The outbreak sizes of Tables 3 and 4**, under any reading. The text describes `contact=susceptible`, but Table 1
-      fits `contact=one`. Table 3's final sizes average to Table 4's sizes after 10 steps on Netscience, and for Router
-      they repeat the first ten of Table 1, so they are not compared. The measures come in much the same order.
-    - **Table 1's closeness.** By the paper's own equation 2, none of 23 nodes can score over 1/22. Nor is the
-      column the usual closeness, which is 22 times that. Its betweenness counts each pair twice.
+    - **The outbreak sizes of Tables 3 and 4.** No one reading fits all three networks. The text describes
+      `contact=susceptible`, but Table 1 fits `contact=one`. Table 3's final sizes average to Table 4's sizes after 10
+      steps on Netscience, and for Router they repeat the first ten of Table 1, so they are not compared. The measures
+      come in much the same order.
+    - **Table 1's closeness.** By the paper's own equation 2, none of 23 nodes can score over 1/22, yet all do.
+      The column is not the usual closeness either. Its betweenness counts each pair twice.
     - **Table 2.** Its clustering coefficients are half the standard ones. Its mean distances are up to 3% off our
       exact ones, for no reason that we know.
     - **Figure 4 on Netscience.** The six seeds from `semilocal` have 10 edges among them, and those from `degree`
