@@ -53,5 +53,6 @@ WITH nodes, ties, reduce(
 
 UNWIND peeled AS layer
 UNWIND layer.nodes AS i
-RETURN nodes[i][$key] AS key, layer.shell AS score
+// Sorting by the bare layer.shell exhausts the transaction's memory on a few thousand nodes; toInteger() avoids that.
+RETURN nodes[i][$key] AS key, toInteger(layer.shell) AS score
 ORDER BY score DESC, key
