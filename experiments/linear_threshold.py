@@ -65,7 +65,7 @@ def turned(graph):
     """The paper turns every arc to run with the influence."""
     if not graph.directed:
         return graph
-    edges = graph.edges()
+    edges = graph.to_pandas()
     return gi.Graph.from_edges(edges.target, edges.source, edges.get("weight"), directed=True, flow="along")
 
 
@@ -109,7 +109,7 @@ def correlations(compared):
 
 def core_cascade(graph):
     """Return the active nodes by round, from the main core and its neighbours."""
-    shells, edges = gi.kshell(graph), graph.edges()
+    shells, edges = gi.kshell(graph), graph.to_pandas()
     core = shells.index[shells == shells.max()]
     touching = edges[edges.source.isin(core) | edges.target.isin(core)]
     return gi.spread(graph, [*touching.source, *touching.target], "threshold").curve["reached"]

@@ -16,6 +16,9 @@ Measures = Annotated[
     list[str] | None,
     Option("--measure", "-m", metavar="SPEC", help="A measure, such as `ltr` or `ep:base=np`. Repeatable."),
 ]
+Overwrite = Annotated[
+    bool, Option("--overwrite", help="Let --write replace a property that graphinf did not write.")
+]
 Engines = Literal["auto", "gds", "local", "cypher"]
 ENGINE = Option("--engine", help="What computes on a database source.", rich_help_panel=_RUNNING)
 EngineName = Annotated[Engines, ENGINE]

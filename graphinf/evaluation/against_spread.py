@@ -19,7 +19,7 @@ from graphinf.evaluation.candidates import (
     one_of,
 )
 from graphinf.evaluation.comparison import top_index
-from graphinf.evaluation.correlation import Ranking, agreement
+from graphinf.evaluation.correlation import Ranking, tau_a, tau_b
 from graphinf.evaluation.sweeps import Sweep, Variant, expand
 from graphinf.evaluation.trials import Judge, Trial
 from graphinf.evaluation.verdicts import BATCHES, CRITERIA, Standing
@@ -177,8 +177,10 @@ class Evaluation:
             if len(members) > 1:
                 truth = Ranking(spreads[members])
                 for name, ranking in self._rankings.items():
-                    figures = agreement(Ranking(ranking.levels[members]), truth, 1)
-                    rows.append((values[members[0]], len(members), name, figures["tau_a"], figures["tau_b"]))
+                    own = Ranking(ranking.levels[members])
+                    rows.append(
+                        (values[members[0]], len(members), name, tau_a(own, truth), tau_b(own, truth))
+                    )
         return pd.DataFrame(rows, columns=["value", "nodes", "measure", "tau_a", "tau_b"])
 
     def exclusive_curves(

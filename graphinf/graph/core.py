@@ -25,6 +25,10 @@ _MOST_IDS_COMPARED = 20_000
 class Graph:
     """A simple graph: no loops, no repeated edges, positive weights.
 
+    Public are the `from_…` and `to_…` methods, `with_attributes`, `largest_component`, `ids`, `attributes`,
+    `node_count`, `edge_count`, `directed`, `weighted` and `flow`. The other members serve graphinf's own
+    algorithms, and may change.
+
     Nodes are numbered in ascending order of id, so no result depends on the order of a file's rows, and a
     stable sort breaks ties by id. An undirected edge is held as two arcs.
     """

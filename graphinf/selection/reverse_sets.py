@@ -12,6 +12,7 @@ from graphinf.compiled import Floats, Ints, int64, kernel, step, uint32
 from graphinf.diffusion.coins import NEVER, bits, exponential, uniform
 from graphinf.diffusion.contagion import contagion_of, infectious_time
 from graphinf.diffusion.models import SIR, IndependentCascade, LinearThreshold, RandomModel
+from graphinf.diffusion.percolation import drawn_arc
 from graphinf.graph import Graph
 
 # What decides whether an arc that the skipping lands on is live.
@@ -162,7 +163,7 @@ def _search(
         while arc < last:
             draws += 2
             if rule == _HEEDS_ONE:
-                tail, arc = uint32(indices[_heeded(chances, arc, last, uniform(key, draws))]), last
+                tail, arc = uint32(indices[drawn_arc(chances, arc, last, uniform(key, draws))]), last
             else:
                 if clock >= hazards[node] * (last - arc):
                     clock -= hazards[node] * (last - arc)
@@ -183,14 +184,3 @@ def _search(
             members[np.uint64(end)], marks[tail] = tail, mark
             end += before != mark
     return end - first
-
-
-@step
-def _heeded(shares: Floats, first: int, end: int, draw: float) -> int:
-    """Return the first arc whose running share exceeds the draw. With equal weights, the guess is right."""
-    arc = first + int(draw * (end - first))
-    while shares[arc] <= draw and arc + 1 < end:
-        arc += 1
-    while arc > first and shares[arc - 1] > draw:
-        arc -= 1
-    return arc

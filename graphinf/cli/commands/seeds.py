@@ -5,16 +5,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from graphinf.cli.flags import EngineName, Running
+from graphinf.cli.flags import EngineName, Overwrite, Running
 from graphinf.cli.output import Output, print_table
 from graphinf.cli.plot_flag import Plot
 from graphinf.cli.registry import command
 from graphinf.cli.source import Source
 from graphinf.errors import InputError
-from graphinf.notes import counted, note
 
 if TYPE_CHECKING:
-    from graphinf.enrichment.workbench import Workbench
     from graphinf.selection.selecting import Selection
 
 
@@ -80,9 +78,7 @@ def seeds(
     write: Annotated[
         str | None, Option(metavar="PROPERTY", help="Store each seed's place, 1 first, in the database.")
     ] = None,
-    overwrite: Annotated[
-        bool, Option("--overwrite", help="Let --write replace a property that graphinf did not write.")
-    ] = False,
+    overwrite: Overwrite = False,
     out: Output,
     figure: Plot,
     engine: EngineName = "auto",
@@ -109,7 +105,7 @@ def seeds(
             for spec in specs
         ]
         if write is not None:
-            _write_order(bench, selections[0], write, overwrite)
+            bench.write(selections[0].steps.set_index("node")["k"].to_frame(write), overwrite=overwrite)
     _give(selections, out)
     figure.save(selections if len(selections) > 1 else selections[0])
 
@@ -123,11 +119,6 @@ def _check_write(name: str | None, overwrite: bool, source: Source, methods: int
         )
     if name is not None and methods > 1:
         raise InputError("--write stores the seeds of one method. Give --method once.")
-
-
-def _write_order(bench: "Workbench", selection: "Selection", name: str, overwrite: bool) -> None:
-    bench.write(selection.steps.set_index("node")["k"].to_frame(name), overwrite=overwrite)
-    note(f"Wrote {name} on {counted(len(selection.seeds), 'seed')}.")
 
 
 def _give(selections: list["Selection"], out: Output) -> None:

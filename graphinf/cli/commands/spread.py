@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from graphinf.cli.flags import EngineName, Running
+from graphinf.cli.flags import EngineName, Overwrite, Running
 from graphinf.cli.output import Output, print_table
 from graphinf.cli.plot_flag import Plot
 from graphinf.cli.registry import command
@@ -83,9 +83,7 @@ def spread(
     write: Annotated[
         str | None, Option(metavar="PROPERTY", help="Store each node's chance of being reached in Neo4j.")
     ] = None,
-    overwrite: Annotated[
-        bool, Option("--overwrite", help="Let --write replace a property that graphinf did not write.")
-    ] = False,
+    overwrite: Overwrite = False,
     out: Output,
     figure: Plot,
     engine: EngineName = "auto",
