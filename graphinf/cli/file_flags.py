@@ -42,5 +42,4 @@ class FileFlags:
 
     def arguments(self) -> dict[str, Any]:
         """Return the flags that were given, as keyword arguments of `read`."""
-        given = {name: value for name, value in vars(self).items() if value is not None}
-        return {"weight" if name == "weight_column" else name: value for name, value in given.items()}
+        return {name: value for name, value in vars(self).items() if value is not None}

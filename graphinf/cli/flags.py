@@ -24,7 +24,7 @@ ENGINE = Option("--engine", help="What computes on a database source.", rich_hel
 EngineName = Annotated[Engines, ENGINE]
 RANDOM_SEED = Option(metavar="N", help="The same seed gives the same result.", rich_help_panel=_RUNNING)
 Workers = Annotated[
-    int | None, Option(metavar="N", help="Threads; by default, all cores.", rich_help_panel=_RUNNING)
+    int | None, Option(min=1, metavar="N", help="Threads; by default, all cores.", rich_help_panel=_RUNNING)
 ]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel=_RUNNING)

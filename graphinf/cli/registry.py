@@ -2,7 +2,7 @@
 
 import dataclasses
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager, ExitStack
 from functools import wraps
 from typing import Any, TypeVar, get_type_hints
@@ -14,24 +14,28 @@ _Command = TypeVar("_Command", bound=Callable[..., None])
 COMMANDS: dict[str, Callable[..., None] | typer.Typer] = {}
 
 
-def command(name: str) -> Callable[[_Command], _Command]:
-    """Register a command. A parameter whose type is a dataclass stands for all of that class's fields."""
+def command(name: str, without: Collection[str] = ()) -> Callable[[_Command], _Command]:
+    """Register a command. A parameter whose type is a dataclass stands for all of that class's fields.
+
+    Fields named in `without` get no flag, and keep their defaults.
+    """
 
     def register(function: _Command) -> _Command:
-        COMMANDS[name] = with_flag_groups(function)
+        COMMANDS[name] = with_flag_groups(function, without)
         return function
 
     return register
 
 
-def with_flag_groups(function: Callable[..., None]) -> Callable[..., None]:
+def with_flag_groups(function: Callable[..., None], without: Collection[str] = ()) -> Callable[..., None]:
     """Flatten dataclass parameters for Typer. A group with an `applied()` context runs the command inside it."""
     flat = dict(_flags(function))
+    fixed = {name: flat.pop(name).default for name in without}
 
     @wraps(function)
     def run(**values: Any) -> None:
         with ExitStack() as stack:
-            function(**_arguments(function, values, stack))
+            function(**_arguments(function, values | fixed, stack))
 
     run.__signature__ = inspect.Signature(list(flat.values()))  # type: ignore[attr-defined]
     run.__annotations__ = {name: parameter.annotation for name, parameter in flat.items()}

@@ -141,7 +141,7 @@ class Source:
             self._check_file_source(engine)
             from graphinf.io.reading import read
 
-            options: dict[str, Any] = {"weight": self.part.weight} | self.file_flags.arguments()
+            options: dict[str, Any] = {"weight_column": self.part.weight} | self.file_flags.arguments()
             yield Workbench(read(self.file, **vars(self.reading), **options))
             return
         if self.part.label is None:
@@ -163,5 +163,7 @@ class Source:
             raise InputError(
                 "Name a file or a part of the database (--label, --type, --key, --query), not both."
             )
+        if self.part.weight and self.file_flags.weight_column:
+            raise InputError("For a file, --weight is --weight-column. Give one of them.")
         if engine not in ("auto", "local"):
             raise InputError(f"The {engine} engine runs inside Neo4j. Load the file first, then use --label.")

@@ -4,12 +4,12 @@ from typing import Any
 
 from graphinf.enrichment.run import Run
 from graphinf.enrichment.settings import Settings
-from graphinf.notes import warn
+from graphinf.notes import counted, warn
 from graphinf.progress import progress
 from graphinf.store.changes import Changes
 from graphinf.store.connection import Connection, ServerMemoryError
 from graphinf.store.lease import Lease
-from graphinf.store.ownership import delete_claims, mark_incomplete, owners
+from graphinf.store.ownership import delete_claims, mark_incomplete, owners, read_claims
 from graphinf.store.projections import drop_orphans
 from graphinf.store.runs import delete_runs, run_summary
 from graphinf.store.score_indexes import drop_indexes, our_indexes
@@ -20,6 +20,7 @@ from graphinf.store.survey import strays, survey
 def traces(connection: Connection, label: str) -> dict[str, Any]:
     """Return what `clean` would remove: `properties`, `indexes` and the number of `runs`."""
     names = [name for name, labels in owners(connection).items() if label in labels]
+    read_claims(connection, label, names)  # Refuses a newer format before anything is removed.
     run_count = run_summary(connection, label)[0]
     if not (names or run_count):
         require_label(connection, label)
@@ -52,12 +53,14 @@ def clean(connection: Connection, label: str) -> dict[str, Any]:
 
 def _remove_values(lease: Lease, names: list[str], batch_size: int) -> int:
     holdings = survey(lease.connection, lease.label, names)
-    for name in (name for name, holding in holdings.items() if holding.foreign):
-        warn(f"Left the values of {name!r}: most are no longer what graphinf wrote.")
+    ours = {name: each.column.where(each.ours & (not each.taken_over)) for name, each in holdings.items()}
+    for name, holding in holdings.items():
+        if left := len(holding.column.ids) - len(ours[name].ids):
+            warn(f"Left {counted(left, 'value')} of {name!r} that graphinf did not write.")
     changes = Changes(
         lease.label,
         fresh={},
-        stale={name: holding.column for name, holding in holdings.items() if not holding.foreign},
+        stale=ours,
         strays={name: strays(lease.connection, lease.label, holding) for name, holding in holdings.items()},
     )
     with progress("Removing scores", None):

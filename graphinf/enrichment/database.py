@@ -1,5 +1,6 @@
 """`connect`, and the database that it returns."""
 
+import os
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, Self
 
@@ -110,5 +111,7 @@ def connect(
     `NEO4J_DATABASE`. The local server is started if need be. Other keywords go to the Neo4j driver.
     """
     if isinstance(uri, neo4j.Driver):
-        return Database(Connection(uri, database))
+        if auth is not None or driver_options:
+            raise InputError("A driver has its own login and options. With one, pass only the database.")
+        return Database(Connection(uri, database or os.environ.get("NEO4J_DATABASE") or None))
     return Database(open_connection(uri, auth, database, **driver_options))

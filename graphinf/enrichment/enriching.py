@@ -12,7 +12,7 @@ import graphinf
 from graphinf.enrichment import storing
 from graphinf.enrichment.run import Run
 from graphinf.enrichment.settings import Settings
-from graphinf.enrichment.workbench import workbench
+from graphinf.enrichment.workbench import check_engine, workbench
 from graphinf.errors import InputError
 from graphinf.measures.scoring import attributes_needed, parse_measures
 from graphinf.notes import note
@@ -50,6 +50,7 @@ class Enrichment:
     ) -> None:
         self.selection = selection
         self.specs = measures_to_write(measures)
+        check_engine(settings.engine, selection, self.specs)
         self.run = Run(selection.label, [spec.column for spec in self.specs], settings, job)
         self._spec_texts = {spec.column: str(spec) for spec in self.specs}
         self.run.described |= {"measures": self._spec_texts, "source": storing.source_of(selection)}

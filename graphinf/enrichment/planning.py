@@ -37,14 +37,14 @@ def plan(enrichment: Enrichment, connection: Connection) -> dict[str, Any]:
     def write_of(name: str) -> dict[str, Any]:
         holding = holdings[name]
         action = "overwrite" if holding.foreign else "update" if holding.claim else "create"
-        outside = int((~np.isin(holding.column.ids, stored.internal_ids)).sum())
+        outside = ~np.isin(holding.column.ids, stored.internal_ids) & (holding.ours | run.settings.overwrite)
         return {
             "property": name,
             "spec": run.described["measures"][name],
             "engine": engines[name],
             "action": "keep" if unchanged else action,
             "values": 0 if unchanged else stored.graph.node_count,
-            "stale": outside + len(strays(connection, run.label, holding).ids),
+            "stale": int(outside.sum()) + len(strays(connection, run.label, holding).ids),
             "new_index": name in new_indexes,
         }
 

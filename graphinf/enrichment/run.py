@@ -128,7 +128,9 @@ class Run:
         try:
             if self._error:
                 self.written = lease.settle()
-                if not self.written and self.settings.mode == "atomic":
+                if self.written:
+                    warn("The scores were written before the run ended. The next run finishes their indexes.")
+                elif self.settings.mode == "atomic":
                     self.counts |= {name: 0 for name in self.counts if name.startswith("values_")}
             if not recorded:
                 lease.withdraw()

@@ -21,7 +21,7 @@ from graphinf.store.runs import Record
 from graphinf.store.score_indexes import ensure_indexes
 from graphinf.store.selection import Selection
 from graphinf.store.survey import Column, survey
-from graphinf.store.writing import Write, check_names, check_ours
+from graphinf.store.writing import Write, check_names, check_ours, replaceable
 
 _STORED_AS: dict[str, Any] = {
     "boolean": np.bool_,
@@ -102,6 +102,7 @@ def write_columns(
         holdings = survey(stored.connection, run.label, run.properties)
         if not settings.overwrite:
             check_ours(run.label, holdings)
+            holdings = {name: replaceable(run.label, name, holdings[name], columns[name]) for name in columns}
         write = Write(stored, columns, holdings, specs or {}, fingerprint)
         try:
             if settings.mode == "atomic":

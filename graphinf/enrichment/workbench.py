@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from graphinf.diffusion.results import Spread
     from graphinf.store.cypher_engine import CypherEngine
     from graphinf.store.reading import StoredGraph
+    from graphinf.store.selection import Selection
 
 EngineName: TypeAlias = Literal["auto", "gds", "local", "cypher"]
 
@@ -41,7 +42,7 @@ class Workbench:
         table = scorer.table(specs)
         engines = {column: scorer.engines[column] for column in table.columns}
         if self.stored:
-            note(f"Engines: {', '.join(f'{column} {engine}' for column, engine in engines.items())}.")
+            note_engines(engines)
         return table, engines
 
     def spread(
@@ -85,6 +86,26 @@ class Workbench:
         if self.writer is None:
             raise InputError("Only a database source can be written to. Load the file, then use --label.")
         return self.writer(values, **settings)
+
+
+def note_engines(engines: dict[str, str]) -> None:
+    note(f"Engines: {', '.join(f'{column} {engine}' for column, engine in engines.items())}.")
+
+
+def check_engine(engine: str, selection: "Selection", specs: Sequence[Spec]) -> None:
+    """Refuse, before anything is read, what an engine could serve on no network."""
+    if engine not in ("cypher", "gds"):
+        return
+    from graphinf.store.cypher_procedures import measure_refusal, source_refusal
+    from graphinf.store.gds import absent_from_gds
+
+    for spec in specs:
+        if engine == "cypher":
+            refusal = measure_refusal(spec.name) or source_refusal(selection)
+        else:
+            refusal = absent_from_gds(spec.name)
+        if refusal:
+            raise InputError(f"The {engine} engine cannot compute {spec}: {refusal}")
 
 
 @contextmanager

@@ -34,9 +34,9 @@ def read(
     repeats: Repeats | None = None,
     largest_component: bool = False,
     nodes: "Origin | pd.DataFrame | None" = None,
-    weight: str | int | None = None,
     source_column: str | int | None = None,
     target_column: str | int | None = None,
+    weight_column: str | int | None = None,
     header: bool | None = None,
     separator: str | None = None,
     decimal: str | None = None,
@@ -56,7 +56,7 @@ def read(
         repeats: `"sum"` counts the repeats of an unweighted edge as its weight.
         largest_component: Keep only the largest connected component.
         nodes: A file of node attributes, or a DataFrame of them indexed by id.
-        weight: The column (by name, or by number from 1) or edge attribute that holds weights.
+        weight_column: The column (by name, or by number from 1) or edge attribute that holds weights.
         source_column, target_column: The columns of the edges' ends, by name or number.
         header: Whether the first row is something other than an edge.
         separator, decimal, encoding: How a text file is written.
@@ -68,7 +68,7 @@ def read(
         ExternalError: A download failed.
     """
     options = Options(
-        file_format, source_column, target_column, weight, unweighted,
+        file_format, source_column, target_column, weight_column, unweighted,
         header, separator, decimal, encoding, sheet, member,
     )  # fmt: skip
     recipe = _recipe_for(source)

@@ -1,6 +1,8 @@
 """Read a selection's edges in columns, from its relationships or from the user's query."""
 
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -98,7 +100,8 @@ def run_query(connection: Connection, selection: Selection) -> dict[str, Any]:
                collect({"coalesce(w, 1)" if weighted else "w"}) AS weights,
                count(w) AS weighed, count(*) AS total, count(CASE WHEN whole THEN 1 END) AS whole
     """
-    (row,) = connection.read(query, selection.parameters)
+    with _blamed_on_the_query():
+        (row,) = connection.read(query, selection.parameters)
     if min(len(row["sources"]), len(row["targets"])) < row["total"]:
         raise InputError("The query returned null for a source or a target. Filter those rows out.")
     if 0 < row["whole"] < row["total"] or not set(map(type, row["sources"] + row["targets"])) <= {
@@ -114,17 +117,23 @@ def run_query(connection: Connection, selection: Selection) -> dict[str, Any]:
     return row
 
 
+@contextmanager
+def _blamed_on_the_query() -> Iterator[None]:
+    try:
+        yield
+    except ServerError as error:
+        if ".ClientError.Statement." in error.code and not error.code.endswith("EntityNotFound"):
+            raise InputError(f"The query cannot run. {error}") from None
+        raise
+
+
 def _checked_columns(connection: Connection, selection: Selection, text: str) -> tuple[str, ...]:
     def explain(tx: Any) -> tuple[tuple[str, ...], str]:
         result = tx.run(f"EXPLAIN {text}", dict(selection.parameters))
         return tuple(result.keys()), result.consume().query_type
 
-    try:
+    with _blamed_on_the_query():
         columns, kind = connection.transaction(explain, write=False)
-    except ServerError as error:
-        if ".Statement." in error.code:
-            raise InputError(f"The query cannot run. {error}") from None
-        raise
     if kind != "r":
         raise InputError("The query writes to the database; a source must be read-only.")
     if not {"source", "target"} <= set(columns):

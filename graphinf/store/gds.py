@@ -1,7 +1,7 @@
 """The measures that GDS can compute, brought to graphinf's definitions."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache, cached_property, partial
 from typing import Any
@@ -22,8 +22,17 @@ _MOST_EDGES = 2_000_000
 _MOST_PATH_STEPS = 2e9
 _HIGHEST_DAMPING = 0.999
 
+# Each is a method of the engine.
+_MEASURES = ("articlerank", "betweenness", "closeness", "clustering", "degree", "katz", "kshell", "pagerank")
 _ELSEWHERE = "Use --engine auto or local."
 _UNTRUSTED = {"eigenvector": "its iteration oscillates on bipartite graphs and can return all zeros."}
+
+
+def absent_from_gds(measure: str) -> str | None:
+    if measure in _MEASURES:
+        return None
+    reason = _UNTRUSTED.get(measure, f"GDS gives only {', '.join(_MEASURES)}.")
+    return f"{reason} {_ELSEWHERE}"
 
 
 class GdsEngine:
@@ -36,24 +45,14 @@ class GdsEngine:
         self._projections = projections
         self._insisted = insisted
         self._katz_alpha = cache(partial(katz_alpha, stored.graph))
-        self._measures: dict[str, Callable[..., Any]] = {
-            "articlerank": partial(self._walk, "articleRank"),
-            "betweenness": self._betweenness,
-            "closeness": self._closeness,
-            "clustering": self._clustering,
-            "degree": self._degree,
-            "katz": self._katz,
-            "kshell": self._kshell,
-            "pagerank": self._pagerank,
-        }
 
     def refusal(self, measure: str, parameters: Mapping[str, Any]) -> str | None:
+        if absent := absent_from_gds(measure):
+            return absent
         reason = self._inexact(measure, parameters) or (None if self._insisted else self._costly(measure))
         return reason and f"{reason} {_ELSEWHERE}"
 
     def _inexact(self, measure: str, parameters: Mapping[str, Any]) -> str | None:
-        if measure not in self._measures:
-            return _UNTRUSTED.get(measure, f"GDS gives only {', '.join(self._measures)}.")
         if parameters.get("samples"):
             return "GDS does not sample the same sources."
         if measure == "clustering" and parameters["weighted"]:
@@ -77,7 +76,7 @@ class GdsEngine:
 
     def compute(self, measure: str, parameters: Mapping[str, Any]) -> Any:
         with progress(f"{measure} in GDS", None):
-            values = self._measures[measure](**parameters)
+            values = getattr(self, f"_{measure}")(**parameters)
         checkpoint()
         return values
 
@@ -107,6 +106,9 @@ class GdsEngine:
         return self._projections.stream(
             self._as_stored, algorithm, **_converged(damping), **self._weights(weighted)
         )
+
+    def _articlerank(self, damping: float, weighted: bool) -> Floats:
+        return self._walk("articleRank", damping, weighted)
 
     def _pagerank(self, damping: float, weighted: bool) -> Floats:
         scores = self._walk("pageRank", damping, weighted)

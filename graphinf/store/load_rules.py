@@ -32,6 +32,11 @@ class Request:
             raise InputError(
                 f"Labels that start with {OWN_PREFIX}, and the property {MARK}, are graphinf's own."
             )
+        if self.weight and not self.graph.weighted:
+            raise InputError(
+                "--weight names the property that stores weights, and this network has none. "
+                "To read them from a column, say --weight-column."
+            )
         if not (self.graph.node_count if self.mode == "append" else self.graph.edge_count):
             raise InputError(f"There is nothing to load: {self.graph.describe()}.")
 

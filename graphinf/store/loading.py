@@ -21,6 +21,7 @@ from graphinf.store.load_rules import Mode, Request, goal_of
 from graphinf.store.load_steps import OvertakenError, Steps, drop_key_index, index_key, make_records_unique
 from graphinf.store.names import quote
 from graphinf.store.networks import MARK, Record, read_record
+from graphinf.store.ownership import owners
 
 # A load that has been silent for this long is taken for dead. If it was not, its next write fails.
 _PATIENCE_SECONDS = 8.0
@@ -97,8 +98,17 @@ def _record_when_idle(connection: Connection, label: str) -> Record:
 
 def _plan(connection: Connection, request: Request, record: Record) -> Plan:
     node_count = count_nodes(connection, request.label)
-    # A record outlives nodes that the user has deleted, and then says nothing.
-    goal = goal_of(request, record if node_count else Record())
+    # A record outlives nodes that the user has deleted, and then says nothing. A swap may itself have got that far.
+    resumes_swap = record.mode == request.mode == "replace"
+    remembered = record if node_count or resumes_swap else Record()
+    scores = [name for name, labels in owners(connection).items() if node_count and request.label in labels]
+    for name in (name for name in scores if name in request.graph.attributes):
+        raise InputError(
+            f"The node attribute {name!r} is a score that graphinf keeps on {request.label}. "
+            "Rename the column, or `graphinf clean` the label first."
+        )
+    attributes = tuple(name for name in remembered.attributes if name not in scores)
+    goal = goal_of(request, replace(remembered, attributes=attributes))
     taken = request.mode == "create" and node_count and not record.unfinished
     plan = None if taken and not record.networks else plan_load(connection, goal, node_count)
     if plan is None or (taken and not plan.is_empty):

@@ -1,14 +1,13 @@
 """The record of a label that `load` made, so that later commands need only the label."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from graphinf.errors import ExternalError, InputError
 from graphinf.graph import Flow
-from graphinf.notes import note
 from graphinf.store.connection import Connection
 from graphinf.store.names import OWN_PREFIX
 
@@ -81,18 +80,9 @@ def read_record(connection: Connection, label: str) -> Record:
     )
 
 
-def loaded_network(connection: Connection, label: str, types: Sequence[str] = ()) -> LoadedNetwork | None:
-    """Return how a label was loaded, or None if it was not. A load that has not finished is an error.
-
-    Of several loaded types, it is the one in `types`, or else the first.
-    """
-    record = _finished_record(connection, label)
-    if not record.networks:
-        return None
-    first = record.networks[0]
-    if not types and len(record.networks) > 1:
-        note(f"{label} was loaded with several relationship types. Using {first.type}; --type names another.")
-    return (record.network(types[0]) if len(types) == 1 else None) or first
+def loaded_networks(connection: Connection, label: str) -> tuple[LoadedNetwork, ...]:
+    """Return how each of a label's types was loaded, oldest first. A load that has not finished is an error."""
+    return _finished_record(connection, label).networks
 
 
 @contextmanager

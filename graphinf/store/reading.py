@@ -17,7 +17,7 @@ from graphinf.store.edges import Edges, query_edges, read_relationships, run_que
 from graphinf.store.names import quote
 from graphinf.store.networks import undisturbed
 from graphinf.store.nodes import read_keys, read_properties
-from graphinf.store.selection import Selection, resolve
+from graphinf.store.selection import Selection, resolve, warn_of_other_types
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,10 @@ class StoredGraph:
 def read_graph(connection: Connection, selection: Selection, attributes: Sequence[str] = ()) -> StoredGraph:
     """Read the selection, with those of the node properties in `attributes` that any node has."""
     with undisturbed(connection, selection.label):
-        stored = _read(connection, resolve(connection, selection), attributes)
+        resolved = resolve(connection, selection)
+        if resolved.types and not selection.types:
+            warn_of_other_types(connection, resolved)
+        stored = _read(connection, resolved, attributes)
     note(f"{selection.label}: {stored.graph.describe()}.")
     return stored
 

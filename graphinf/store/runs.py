@@ -87,7 +87,8 @@ def run_summary(connection: Connection, label: str) -> tuple[int, list[str]]:
 
 
 def delete_runs(connection: Connection, label: str) -> None:
-    """Delete a label's records, except those of runs at work."""
+    """Delete a label's records, except those of runs at work and of newer releases."""
     connection.write(
-        f"MATCH (run:{RUN} {{label: $label}}) WHERE NOT {ALIVE} DETACH DELETE run", {"label": label}
+        f"MATCH (run:{RUN} {{label: $label}}) WHERE run.format <= $format AND NOT {ALIVE} DETACH DELETE run",
+        {"label": label, "format": FORMAT},
     )

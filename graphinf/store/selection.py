@@ -6,10 +6,10 @@ from typing import Any
 
 from graphinf.errors import InputError, suggestion
 from graphinf.graph import Flow, Repeats
-from graphinf.notes import note
+from graphinf.notes import note, warn
 from graphinf.store.connection import Connection
 from graphinf.store.names import OWN_PREFIX, quote
-from graphinf.store.networks import loaded_network
+from graphinf.store.networks import LoadedNetwork, loaded_networks
 
 
 @dataclass(frozen=True)
@@ -67,23 +67,56 @@ def require_label(connection: Connection, label: str) -> None:
 
 
 def _with_remembered(connection: Connection, selection: Selection) -> Selection:
-    loaded = loaded_network(connection, selection.label, selection.types)
-    if loaded is None or selection.query is not None or selection.types not in ((), (loaded.type,)):
-        known = _names(connection, "relationshipTypes") if selection.types else []
-        for name in selection.types:
-            if name not in known:
-                raise InputError(f"No relationship has the type {name!r}.{suggestion(name, known)}")
-        return replace(selection, key=selection.key or (loaded.key if loaded else None))
-    if selection.directed and not loaded.directed:
+    loaded = loaded_networks(connection, selection.label)
+    if others := [name for name in selection.types if all(name != each.type for each in loaded)]:
+        known = _names(connection, "relationshipTypes")
+        for name in (name for name in others if name not in known):
+            raise InputError(f"No relationship has the type {name!r}.{suggestion(name, known)}")
+    if not loaded:
+        return selection
+    selection = replace(selection, key=selection.key or loaded[0].key)
+    if selection.query is not None:
+        return selection
+    types = selection.types or (loaded[0].type,)
+    named = [each for each in loaded if each.type in types]
+    if not named:
+        return selection
+    if selection.directed and not all(each.directed for each in named):
         raise InputError(f"{selection.label!r} was loaded undirected, so its arcs' directions mean nothing.")
+    directed = (
+        _agreed(named, "directed", "--undirected") if selection.directed is None else selection.directed
+    )
     return replace(
         selection,
-        types=(loaded.type,),
-        key=selection.key or loaded.key,
-        weight=selection.weight or loaded.weight,
-        directed=loaded.directed if selection.directed is None else selection.directed,
-        flow=selection.flow or loaded.flow,
+        types=types,
+        weight=selection.weight or (None if selection.unweighted else _agreed(named, "weight", "--weight")),
+        directed=directed,
+        flow=selection.flow or (_agreed(named, "flow", "--flow") if directed else named[0].flow),
     )
+
+
+def _agreed(networks: list[LoadedNetwork], field_name: str, flag: str) -> Any:
+    values = {getattr(each, field_name) for each in networks} - {None}
+    if len(values) > 1:
+        types = " and ".join(each.type for each in networks)
+        raise InputError(f"{types} were not loaded alike. To read them together, say {flag}.")
+    return values.pop() if values else None
+
+
+def warn_of_other_types(connection: Connection, selection: Selection) -> None:
+    """Where `load`'s first type stands in for none, say what else ties the same nodes."""
+    label = quote(selection.label)
+    others = [
+        name
+        for name in _names(connection, "relationshipTypes")
+        if name not in selection.types
+        and connection.read(f"MATCH (:{label})-[:{quote(name)}]->(:{label}) RETURN 1 AS found LIMIT 1")
+    ]
+    if others:
+        warn(
+            f"Using {selection.types[0]}, which load made. {selection.label} nodes are also tied by "
+            f"{', '.join(others)}; --type says which to use."
+        )
 
 
 def _names(connection: Connection, kind: str) -> list[str]:

@@ -43,20 +43,32 @@ class Holding:
     marks: Marks
 
     @cached_property
+    def ours(self) -> NDArray[np.bool_]:
+        """Which values graphinf wrote. Ids play no part, since a copied database has new ones."""
+        if self.claim is None:
+            return np.zeros(len(self.marks), np.bool_)
+        if np.array_equal(self.marks, self.claim.ledger.marks):
+            return np.ones(len(self.marks), np.bool_)
+        return np.isin(self.marks, self.claim.ledger.marks)
+
+    @property
     def intact(self) -> bool:
-        """Whether the nodes hold exactly what the last write left."""
-        found = Ledger.of(self.column.ids, self.marks)
+        """Whether the nodes hold all that the last write left."""
+        found = Ledger(self.column.ids, self.marks).where(self.ours)
         return self.claim is not None and self.claim.complete and self.claim.ledger.same_as(found)
 
-    @cached_property
+    @property
     def foreign(self) -> bool:
-        """Whether the values are someone else's: we never wrote the property, or most have been replaced.
+        """Whether the property is someone else's: most of its values are not ours."""
+        return bool(2 * self.ours.sum() < len(self.ours))
 
-        Ids play no part, since a copied database has new ones.
-        """
-        if self.claim is None or not len(self.marks):
-            return bool(len(self.column.ids))
-        return not self.intact and bool(np.isin(self.marks, self.claim.ledger.marks).mean() < 0.5)
+    @property
+    def taken_over(self) -> bool:
+        """Whether most of our values have been replaced, so that the few that match may do so by chance."""
+        return self.foreign and (self.claim is None or bool(2 * self.ours.sum() < len(self.claim.ledger.ids)))
+
+    def where(self, keep: NDArray[np.bool_]) -> "Holding":
+        return Holding(self.column.where(keep), self.claim, self.marks[keep])
 
 
 def survey(connection: Connection, label: str, names: Sequence[str]) -> dict[str, Holding]:

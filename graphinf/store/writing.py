@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from graphinf.errors import InputError
-from graphinf.notes import counted
+from graphinf.notes import counted, note, warn
 from graphinf.parallel import checkpoint
 from graphinf.progress import progress
 from graphinf.store.changes import Changes, Tally, differing
 from graphinf.store.connection import ServerMemoryError
 from graphinf.store.lease import Lease, share_nodes
 from graphinf.store.ledger import Ledger, text_marks, value_marks
-from graphinf.store.networks import loaded_network
+from graphinf.store.networks import loaded_networks
 from graphinf.store.ownership import Claim, owners, save_claims
 from graphinf.store.reading import StoredGraph
 from graphinf.store.survey import Column, Holding, strays
@@ -28,9 +28,9 @@ _RENAME = "Choose another name (in a spec, as=NAME)"
 def check_names(stored: StoredGraph, names: Sequence[str]) -> None:
     """Refuse what not even `overwrite` allows: the key, and another label's score on the same nodes."""
     connection, label = stored.connection, stored.selection.label
-    loaded, labels_of = loaded_network(connection, label), owners(connection)
+    loaded, labels_of = loaded_networks(connection, label), owners(connection)
     for name in names:
-        if name in (stored.selection.key, loaded and loaded.key):
+        if name in (stored.selection.key, *(each.key for each in loaded)):
             raise InputError(f"{name!r} is the key of {label}, and is never overwritten. {_RENAME}.")
         for other in labels_of.get(name, []):
             if other != label and share_nodes(connection, label, other):
@@ -49,6 +49,16 @@ def check_ours(label: str, holdings: Mapping[str, Holding]) -> None:
                 f"{name!r} already has values on {nodes}, {whose or 'which graphinf did not write'}. "
                 f"{_RENAME}, or replace them with --overwrite."
             )
+
+
+def replaceable(label: str, name: str, holding: Holding, scored: Column) -> Holding:
+    """Narrow a property of ours to what a write may touch: our values, and any on the nodes that it scores."""
+    keep = holding.ours | np.isin(holding.column.ids, scored.ids)
+    if replaced := int((keep & ~holding.ours).sum()):
+        note(f"Replacing {counted(replaced, 'value')} of {name!r} that changed since graphinf wrote it.")
+    if left := int((~keep).sum()):
+        warn(f"Left {name!r} on {counted(left, f'other {label} node')}: graphinf did not write it there.")
+    return holding.where(keep)
 
 
 class Write:

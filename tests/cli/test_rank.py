@@ -30,7 +30,7 @@ def test_top_and_quiet(cli, chain):
         ("-m ltr", "Name a network"),
         ("FILE -m ltr --label User", "not both"),
         ("FILE -m ltr --engine gds", "Load the file first"),
-        ("FILE -m ltr --workers 0", "at least 1"),
+        ("FILE -m ltr --workers 0", "--workers"),
         ("--label User -m ltr --nodes FILE", "for a file"),
     ],
 )

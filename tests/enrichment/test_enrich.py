@@ -86,6 +86,37 @@ def test_a_score_that_the_application_took_over_is_theirs(server, users):
     assert stored(server)["u7", "pagerank"] == 7
 
 
+@pytest.mark.parametrize("theirs", [2, 20])
+def test_their_values_beside_ours_outlive_a_write_and_a_clean(server, users, notes, theirs):
+    users.write(pd.Series({"u37": 1, "u38": 2, "u39": 3}, name="featured"))
+    server.query("MATCH (u:User) WHERE u.age < $theirs SET u.featured = 99", theirs=theirs)
+    kept = {(f"u{i}", "featured"): 99 for i in range(theirs)}
+    if theirs == 2:
+        users.write(pd.Series({"u30": 1}, name="featured"))
+        assert stored(server, ["featured"]) == kept | {("u30", "featured"): 1}
+    users.clean()
+    assert stored(server, ["featured"]) == kept
+    assert f"Left {theirs} values of 'featured'" in notes()
+
+
+def test_clean_spares_what_a_newer_release_wrote(server, users):
+    users.enrich("degree")
+    server.query("MATCH (n:_GraphinfScore|_GraphinfRun) SET n.format = 2")
+    before = everything(server)
+    with pytest.raises(gi.InputError, match="newer graphinf"):
+        users.clean()
+    assert everything(server) == before
+
+
+def test_load_leaves_scores_alone(neo4j_current):
+    database, graph = gi.connect(neo4j_current.driver), graph_of("a-b b-c")
+    aged = graph.with_attributes(pd.DataFrame({"age": 7}, graph.ids))
+    database.load(aged, "User").enrich("degree:as=age", overwrite=True)
+    with pytest.raises(gi.InputError, match="'age' is a score"):
+        database.load(aged, "User", mode="append")
+    assert database.load(graph, "User", mode="replace").top("age", 1).to_dict() == {"age": {"b": 2}}
+
+
 def test_a_damaged_score_is_mended_although_the_graph_is_unchanged(server, users):
     users.enrich(MEASURES)
     server.query("MATCH (u:User {handle: 'u7'}) SET u.degree = -1 REMOVE u.pagerank")
@@ -150,6 +181,17 @@ def test_a_dry_run_writes_nothing_and_says_what_would_be(server, users, cli):
         ([*FLAGS, "-m", "p:base=@age,as=age"], "both read and written"),
         ([*FLAGS, "-m", "ltr", "--time-limit", "soon"], "time_limit must be a time"),
         ([*FLAGS, "-m", "ltr", "--every", "0"], "--every should be a time"),
+        (
+            [
+                "--label",
+                "User",
+                "--query",
+                "MATCH (a:User) RETURN a AS source, 1 / (a.age * 0) AS target",
+                "-m",
+                "ltr",
+            ],
+            "by zero",
+        ),
         (["retweets.csv", "-m", "ltr"], "graphinf load"),
     ],
 )

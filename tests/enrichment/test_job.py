@@ -48,6 +48,7 @@ def metrics(path):
         (PLAIN.replace('"ltr"', ""), "Name at least one measure"),
         (PLAIN + "label = 'B'", "line 4"),
         ("format = 2\n" + PLAIN, "newer graphinf"),
+        (PLAIN + "[run]\nengine = 'gds'", "gds engine cannot compute ltr"),
         (PLAIN, "The job names no server"),
         (PLAIN + f"[connection]\npassword = '{SECRET}'", "holds no password"),
         (PLAIN + f"[connection]\nlocal_server = '{SECRET}'", "must be a valid boolean"),

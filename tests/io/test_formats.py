@@ -169,4 +169,4 @@ def test_another_edge_attribute_is_a_weight_only_on_request(read, notes):
     text = f"graph [ {GML_NODES} edge [ source 0 target 1 calls 4 ] ]"
     assert spelt(read(text)) == "0-1"
     assert "ignored the edges' 'calls'" in notes()
-    assert spelt(read(text, weight="calls", directed=True)) == "0>1:4"
+    assert spelt(read(text, weight_column="calls", directed=True)) == "0>1:4"

@@ -207,14 +207,14 @@ def test_a_refusal_names_the_flag_that_settles_it(read, text, flag, options, gra
 
 
 def test_options_override_guesses(read):
-    assert spelt(read("x,y,n,m\na,b,1,2", source_column="Y", target_column="x", weight="m")) == "b>a:2"
+    assert spelt(read("x,y,n,m\na,b,1,2", source_column="Y", target_column="x", weight_column="m")) == "b>a:2"
     assert spelt(read("Аня,Боря".encode("cp1251"), encoding="cp1251")) == "Аня>Боря"
-    assert spelt(read("1 2 1999", weight=3)) == "1>2:1999"
+    assert spelt(read("1 2 1999", weight_column=3)) == "1>2:1999"
     assert spelt(read("0 1 1\n1 0 1\n1 1 0", file_format="edgelist")) == "0-1:1"
     assert spelt(read("1 2\n1 2\n5 6\n6 7", repeats="sum", directed=False)) == "1-2:2 5-6:1 6-7:1"
     assert spelt(read("1 2\n5 6\n6 7", largest_component=True)) == "5>6 6>7"
     with pytest.raises(gi.InputError, match="Did you mean 'count'"):
-        read("from,to,count\n1,2,3", weight="cuont")
+        read("from,to,count\n1,2,3", weight_column="cuont")
 
 
 @pytest.mark.parametrize(

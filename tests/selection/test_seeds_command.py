@@ -49,7 +49,7 @@ def test_people_get_the_certificate_or_the_comparison(cli):
 def test_a_campaign_from_flags_and_files(cli, tmp_path):
     (tmp_path / "pool.txt").write_text("u1\nu2\nu3\nu4\n")
     flags = [
-        "--candidates-file",
+        "--candidate-file",
         tmp_path / "pool.txt",
         "--candidate",
         "u9",
@@ -68,7 +68,7 @@ def test_a_campaign_from_flags_and_files(cli, tmp_path):
 
 def test_an_empty_list_of_candidates_does_not_mean_everyone(cli, tmp_path):
     (tmp_path / "none.txt").write_text("")
-    assert cli(*RETWEETS, "-k", 1, "--candidates-file", tmp_path / "none.txt").code == 2
+    assert cli(*RETWEETS, "-k", 1, "--candidate-file", tmp_path / "none.txt").code == 2
 
 
 def test_plot(cli, tmp_path):

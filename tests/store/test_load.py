@@ -290,3 +290,13 @@ def test_no_batch_scans_the_database(neo4j, monkeypatch):
     load(neo4j, with_attributes(graph_of("a>b:1 b>c:2 c>e:1"), cost={"a": 2}), mode="replace")
     assert "NodeByIdSeek" in operators
     assert not [name for name in operators if "Scan" in name]
+
+
+def test_types_that_are_read_together_keep_what_load_remembered(neo4j, notes):
+    load(neo4j, graph_of("a-b:2 b-c:1"), type="A")
+    load(neo4j, graph_of("c-d:5"), type="B", mode="append")
+    load(neo4j, graph_of("d>a"), type="C", mode="append")
+    assert shape(read(neo4j, types=("A", "B"))) == shape(graph_of("a-b:2 b-c:1 c-d:5"))
+    with pytest.raises(InputError, match=r"not loaded alike.*--undirected"):
+        read(neo4j, types=("A", "C"))
+    assert (read(neo4j).edge_count, "also tied by" in notes()) == (2, True)

@@ -25,7 +25,7 @@ _GIVEN_BY = {
 }
 
 
-@command("cypher")
+@command("cypher", without=["query", "parameters", "largest_component"])
 def cypher(
     *,
     name: Annotated[
@@ -58,7 +58,7 @@ def cypher(
         _show_files(name, out)
         return
     spec = Spec.parse(name.removesuffix(".cypher"))
-    with _looked_up(_selection(part.label, part, reading)) as (connection, selection):
+    with _looked_up(part.selection(reading)) as (connection, selection):
         keys = cypher_specs.keys_named(connection, selection, nodes or ())
         statement = cypher_specs.statement_for(
             spec, network_values(selection), nodes=keys, runs=runs, random_seed=random_seed, write=write
@@ -87,20 +87,6 @@ def _show_files(name: str | None, out: Output) -> None:
     out.record(
         {"query": text, "parameters": dict.fromkeys(parameters_of(text))}, show=lambda: print(text, end="")
     )
-
-
-def _selection(label: str, part: Part, reading: Reading) -> "Selection":
-    from graphinf.store.cypher_procedures import source_refusal
-    from graphinf.store.selection import Selection
-
-    if part.parameters and part.query is None:
-        raise InputError("--param belongs to --query. A file's parameters follow its name, as in top:k=5.")
-    selection = Selection(
-        label, tuple(part.types or ()), part.key, part.weight, query=part.query, **vars(reading)
-    )
-    if refusal := source_refusal(selection):
-        raise InputError(refusal)
-    return selection
 
 
 @contextmanager

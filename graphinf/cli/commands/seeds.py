@@ -29,7 +29,7 @@ class CampaignFlags:
     candidate: Annotated[list[str] | None, _campaign_flag("ID", "Choose only among these. Repeatable.")] = (
         None
     )
-    candidates_file: Annotated[Path | None, _campaign_flag("FILE", "Candidates, one to a line.")] = None
+    candidate_file: Annotated[Path | None, _campaign_flag("FILE", "Candidates, one to a line.")] = None
     exclude: Annotated[list[str] | None, _campaign_flag("ID", "Never choose this node. Repeatable.")] = None
     exclude_file: Annotated[Path | None, _campaign_flag("FILE", "Such nodes, one to a line.")] = None
     cost: Annotated[str | None, _campaign_flag("ATTRIBUTE", "What it costs to seed a node.")] = None
@@ -41,10 +41,10 @@ class CampaignFlags:
         return [name.removeprefix("@") for name in (self.cost, self.value) if name]
 
     def arguments(self, encoding: str | None) -> dict[str, Any]:
-        limited = self.candidate or self.candidates_file
+        limited = self.candidate or self.candidate_file
         return {
             "chosen": _ids(self.chosen, self.chosen_file, encoding),
-            "candidates": _ids(self.candidate, self.candidates_file, encoding) if limited else None,
+            "candidates": _ids(self.candidate, self.candidate_file, encoding) if limited else None,
             "exclude": _ids(self.exclude, self.exclude_file, encoding),
             "cost": self.cost,
             "budget": self.budget,
@@ -86,6 +86,7 @@ def seeds(
 ) -> None:
     """Choose whom to seed, and say how far the seeds spread and how near the optimum they are."""
     from graphinf.diffusion.models import model_attributes, parse_model
+    from graphinf.enrichment.workbench import note_engines
     from graphinf.measures.scoring import attributes_needed
     from graphinf.selection.campaign import check_limits, plan_campaign
     from graphinf.selection.methods import measures_among, parse_methods
@@ -95,10 +96,16 @@ def seeds(
     check_limits(k, campaign.cost, campaign.budget)
     _check_write(write, overwrite, source, len(specs))
     measures, options = measures_among(specs), campaign.arguments(source.file_flags.encoding)
+    if engine not in ("auto", "local") and len(measures) < len(specs):
+        raise InputError(
+            f"The {engine} engine computes only measures. For other methods, use --engine local."
+        )
     needed = {*campaign.attributes, *model_attributes(parse_model(model)), *attributes_needed(measures)}
     with source.opened(sorted(needed), engine, write is not None) as bench:
         planned = plan_campaign(bench.graph, k, **options)
-        bench.scorer().plan(measures)
+        engines = bench.scorer().plan(measures)
+        if bench.stored and engines:
+            note_engines(engines)
         # Each method gets a scorer of its own, so that its time includes all its work.
         selections = [
             selection_for(bench.scorer(run.random_seed), planned, model, spec, runs, run.random_seed)

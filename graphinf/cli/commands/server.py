@@ -45,7 +45,7 @@ def stop(*, line: Line = "current", notes: Quiet) -> None:
     )
 
 
-def status(*, line: Line = "current", out: Output) -> None:
+def status(*, line: Line = "current", out: Output, notes: Quiet) -> None:
     """Say whether the server runs, and where."""
     from graphinf.server.local import LocalServer
 
