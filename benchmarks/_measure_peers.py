@@ -44,7 +44,7 @@ def in_networkit(size, edges, weights, directed):
 
     def pagerank():
         ranking = centrality.PageRank(
-            graph, tol=2e-10, distributeSinks=centrality.SinkHandling.DISTRIBUTE_SINKS
+            graph, tol=2e-10, distributeSinks=centrality.SinkHandling.DistributeSinks
         )
         ranking.norm = centrality.Norm.L1_NORM
         return ranking.run()
