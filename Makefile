@@ -10,7 +10,7 @@ demo: $(VENV)/installed
 	$(BIN)/graphinf demo
 
 test: $(VENV)/with-test
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadgroup $(ARGS)
 
 lint: $(VENV)/with-test $(VENV)/with-lint
 	$(BIN)/ruff check .

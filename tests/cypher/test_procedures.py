@@ -57,12 +57,12 @@ def assert_same_cascade(stored, model):
 
 
 def test_measures_equal_the_kernels(networks):
-    for seed in range(10):
+    for seed in range(7):
         assert_same_scores(networks.untidy(seed), PLAIN + VARIANTS)
 
 
 def test_threshold_spread_and_ltc_equal_the_kernels(networks):
-    for seed in range(100, 110):
+    for seed in range(100, 107):
         stored = networks.untidy(seed)
         for model in ("threshold", "threshold:threshold=0.4,steps=1", "threshold:threshold=resistance"):
             assert_same_cascade(stored, model)

@@ -37,28 +37,30 @@ def users_of(database):
 
 
 def stored(server, names=MEASURES):
-    found = server.query(
-        "MATCH (u:User) UNWIND $names AS name WITH u, name WHERE u[name] IS NOT NULL "
-        "RETURN u.handle AS handle, name, u[name] AS value",
-        names=names,
-    )
-    return {(row["handle"], row["name"]): row["value"] for row in found}
+    values = {}
+    for name in names:
+        (row,) = server.query(
+            "MATCH (u:User) WHERE u[$name] IS NOT NULL RETURN collect(u.handle) AS who, collect(u[$name]) AS what",
+            name=name,
+        )
+        values |= {(handle, name): value for handle, value in zip(row["who"], row["what"], strict=True)}
+    return values
 
 
 def computed(server, measures=MEASURES):
     """What `stored` should give, by another engine than a run's."""
-    table = users_of(gi.connect(server.driver)).rank(measures, engine="local")
+    table = users_of(gi.connect(server.driver, database=server.database)).rank(measures, engine="local")
     return pytest.approx(table.stack().to_dict())
 
 
-def their_data(server):
+def their_data(server, scores=MEASURES):
     """All but our scores and records."""
     nodes = server.query(
         "MATCH (n) WHERE none(name IN labels(n) WHERE name STARTS WITH '_Graphinf') "
         "RETURN id(n) AS id, labels(n) AS labels, properties(n) AS properties ORDER BY id"
     )
     for node in nodes:
-        node["properties"] = {name: v for name, v in node["properties"].items() if name not in MEASURES}
+        node["properties"] = {name: v for name, v in node["properties"].items() if name not in scores}
     ties = server.query(
         "MATCH (a)-[r]->(b) RETURN id(r) AS id, id(a), id(b), type(r), properties(r) ORDER BY id"
     )

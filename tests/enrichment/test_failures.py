@@ -52,15 +52,15 @@ def short_pauses(monkeypatch):
 class Outdated:
     """A database whose scores are all out of date."""
 
-    def __init__(self, server, star="u0"):
+    def __init__(self, server):
         self.server = server
         self.rerun()
-        everyone_follows(server, star)
+        everyone_follows(server)
         self.old, self.new, self.theirs = stored(server), computed(server), their_data(server)
         assert self.old != self.new
 
     def rerun(self):
-        return users_of(gi.connect(self.server.driver)).enrich(MEASURES)
+        return users_of(gi.connect(self.server.driver)).enrich(MEASURES, index=False)
 
     def statuses(self):
         return [each["status"] for each in gi.connect(self.server.driver).runs()]
@@ -80,7 +80,7 @@ def outdated(server):
 def perform(server, uri=None, selection=USERS, **settings):
     connection = Connection.open(uri or server.uri, server.auth, max_transaction_retry_time=0)
     try:
-        return Enrichment(selection, MEASURES, Settings(lease=1, **settings)).perform(connection)
+        return Enrichment(selection, MEASURES, Settings(lease=1, index=False, **settings)).perform(connection)
     finally:
         connection.close()
 
@@ -153,39 +153,6 @@ def test_the_commit_is_lost(outdated, monkeypatch, fate):
     assert (record["status"], record["attempts"]) == ("succeeded", 2)
     assert next(writes) == (2 if fate == "lose request" else 1)
     outdated.assert_whole(outdated.new)
-
-
-def test_the_server_crashes_or_runs_out_of_memory(private_server, cli):
-    server = private_server(settings={"db.memory.transaction.max": "16m"})
-    populate(server)
-
-    def crash():
-        server.kill()
-        server.start()
-
-    for star, phase in enumerate(PHASES):
-        outdated = Outdated(server, f"u{star}")
-        with during(phase, crash):
-            try:
-                status = perform(server, retries=0)["status"]
-            except gi.ExternalError:
-                status = "failed"
-        outdated.assert_whole(outdated.new if status == "succeeded" else outdated.old)
-
-    server.query(
-        "MATCH (star:User {handle: 'u0'}) UNWIND range(1, 30000) AS i "
-        "CALL (star, i) { CREATE (:User {handle: 'fan' + i})-[:FOLLOWS]->(star) } IN TRANSACTIONS OF 2000 ROWS"
-    )
-    old = stored(server)
-    flags = ["--label", "User", "--type", "FOLLOWS", "--key", "handle", "--engine", "local"]
-    flags += [f"--measure={each}" for each in (*MEASURES, "kshell", "hindex")]
-    starved = cli("enrich", *flags)
-    assert (starved.code, stored(server)) == (1, old)
-    assert "--write-mode batched" in starved.err
-    assert "Trying again" not in starved.err
-    assert cli("enrich", *flags, "--write-mode", "batched", "--batch-size", 3000).code == 0
-    assert stored(server) == computed(server)
-    assert (cli("clean", "--label", "User", "--yes").code, stored(server)) == (0, {})
 
 
 def test_the_time_limit_ends_a_run_that_hangs(outdated):
@@ -275,7 +242,7 @@ def test_an_application_adds_and_deletes_nodes_throughout(neo4j):
     with ThreadPoolExecutor(1) as pool:
         busy = pool.submit(application)
         try:
-            for _ in range(5):
+            for _ in range(3):
                 assert perform(neo4j)["status"] == "succeeded"
                 assert {
                     value

@@ -1,5 +1,12 @@
 """What the tests of `load` share."""
 
+from contextlib import contextmanager
+from itertools import count
+
+import pytest
+
+from graphinf import Graph, InputError
+from graphinf.store import load_steps
 from graphinf.store.connection import Connection
 from graphinf.store.loading import load_graph
 from graphinf.store.reading import read_graph
@@ -19,7 +26,7 @@ def shape(graph):
 
 
 def changes(result):
-    return {name: count for name, count in result.items() if name.endswith(("ated", "eted")) and count}
+    return {name: n for name, n in result.items() if name.endswith(("ated", "eted")) and n}
 
 
 def everything(server):
@@ -38,3 +45,27 @@ def assert_holds(server, graph, label="User"):
     assert shape(read(server, label)) == shape(graph)
     counting = "MATCH (a)-[r]->(b) WHERE $label IN labels(a) AND $label IN labels(b) RETURN count(r) AS n"
     assert server.query(counting, label=label) == [{"n": graph.edge_count}]
+
+
+def ring(size, step=1):
+    return Graph.from_edges(range(size), [(node + step) % size for node in range(size)])
+
+
+@contextmanager
+def before_step(number, action):
+    """Call `action` once, just before a load's transaction of that number, from 0."""
+    steps, run = count(), load_steps.Steps.run
+
+    def watched(*arguments):
+        if next(steps) == number:
+            action()
+        return run(*arguments)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(load_steps.Steps, "run", watched)
+        yield
+
+
+def assert_unfinished(server, label="User"):
+    with pytest.raises(InputError, match="has not finished"):
+        read(server, label)

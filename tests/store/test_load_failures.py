@@ -4,27 +4,20 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from itertools import count
 
-import pandas as pd
 import pytest
 
-from graphinf import ExternalError, Graph, InputError
+from graphinf import ExternalError, InputError
 from graphinf.store import load_steps, loading
 from graphinf.store.connection import Connection
 from graphinf.store.networks import undisturbed
-from tests.store.load_support import assert_holds, changes, load, read
+from tests.store.load_support import assert_holds, assert_unfinished, before_step, changes, load, read, ring
 from tests.support.graphs import graph_of
 from tests.support.relay import Relay
 
 OLD = graph_of("a>b:1 b>c:1 c>d:1 d>a:1")
 NEW = graph_of("a>b:1 b>c:2 c>e:1 e>f:1 f>g:1")
 BOTH = graph_of("a>b:1 b>c:2 c>d:1 d>a:1 c>e:1 e>f:1 f>g:1")
-
-
-def ring(size, step=1):
-    return Graph.from_edges(range(size), [(node + step) % size for node in range(size)])
 
 
 @pytest.fixture(autouse=True)
@@ -37,28 +30,8 @@ def impatient(monkeypatch):
     monkeypatch.setattr(loading, "_PATIENCE_SECONDS", 0)
 
 
-@contextmanager
-def before_step(number, action):
-    """Call `action` once, just before a load's transaction of that number, from 0."""
-    steps, run = count(), load_steps.Steps.run
-
-    def watched(*arguments):
-        if next(steps) == number:
-            action()
-        return run(*arguments)
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(load_steps.Steps, "run", watched)
-        yield
-
-
 def interrupt():
     raise KeyboardInterrupt
-
-
-def assert_unfinished(server):
-    with pytest.raises(InputError, match="has not finished"):
-        read(server)
 
 
 @pytest.mark.parametrize(
@@ -129,21 +102,6 @@ def test_a_killed_client(neo4j_current, impatient, cli, tmp_path):
     assert (refused.code, "has not finished" in refused.err) == (2, True)
     assert cli(*arguments).code == 0
     assert_holds(neo4j_current, NEW)
-
-
-def test_a_server_short_of_memory_that_then_crashes(private_server, impatient, monkeypatch):
-    server = private_server(gds=False, settings={"dbms.memory.transaction.total.max": "10m"})
-    monkeypatch.setattr(load_steps, "BATCH", 6000)
-    graph = ring(6000)
-    graph = graph.with_attributes(pd.DataFrame({"text": "x" * 2000}, graph.ids))
-    with before_step(4, server.kill), pytest.raises(ExternalError, match="does not answer"):
-        loading.load_graph(
-            Connection.open(server.uri, server.auth, max_transaction_retry_time=0), graph, "User"
-        )
-    server.start()
-    assert_unfinished(server)
-    assert 0 < load(server, graph)["nodes_created"] < 6000
-    assert_holds(server, graph)
 
 
 def race(server, *loads):

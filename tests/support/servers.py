@@ -23,6 +23,8 @@ from graphinf.server.local import LocalServer
 LINES = os.environ.get("GRAPHINF_TEST_LINES", "current").split(",")
 _SERVER_FIXTURES = {"neo4j", "neo4j_current", "neo4j_without_gds", "private_server"}
 _HEAP = "2g"
+# Each test refills the database, and planning the same queries anew would be most of its time.
+_KEEP_PLANS = {"dbms.cypher.min_replan_interval": "1h"}
 # Test servers live briefly: the optimising compiler and a concurrent collector would cost more than they save.
 _QUICK_START = (
     "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xms512m "
@@ -49,14 +51,14 @@ class RunningServer:
         with self.driver.session(database=self.database) as session:
             return session.run(cypher, parameters).data()
 
-    def wipe(self):
+    def wipe(self, rows=50_000):
         """Remove all nodes, constraints, indexes (but the built-in lookups) and projections."""
         for row in self.query("SHOW CONSTRAINTS YIELD name"):
             self.query("DROP CONSTRAINT $name", **row)
         for row in self.query("SHOW INDEXES YIELD name, type WHERE type <> 'LOOKUP' RETURN name"):
             self.query("DROP INDEX $name", **row)
-        self.query("MATCH ()-[r]->() CALL (r) { DELETE r } IN TRANSACTIONS OF 50000 ROWS")
-        self.query("MATCH (n) CALL (n) { DELETE n } IN TRANSACTIONS OF 50000 ROWS")
+        self.query("MATCH ()-[r]->() CALL (r) { DELETE r } IN TRANSACTIONS OF $rows ROWS", rows=rows)
+        self.query("MATCH (n) CALL (n) { DELETE n } IN TRANSACTIONS OF $rows ROWS", rows=rows)
         if self.local is None or self.local.gds:
             self.query(
                 "CALL gds.graph.list() YIELD graphName AS name "
@@ -109,8 +111,13 @@ def pytest_configure(config):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if _SERVER_FIXTURES & set(getattr(item, "fixturenames", ())):
+        fixtures = set(getattr(item, "fixturenames", ()))
+        if _SERVER_FIXTURES & fixtures:
             item.add_marker("database")
+        # A group runs on one worker, so the others need not start its server or a file's fixtures.
+        on_lts = getattr(item, "callspec", None) and item.callspec.params.get("neo4j") == "lts"
+        group = "lts" if on_lts else "without_gds" if "neo4j_without_gds" in fixtures else item.path.stem
+        item.add_marker(pytest.mark.xdist_group(group))
 
 
 def stop_servers_under(folder):
@@ -147,7 +154,9 @@ def _shared(line, gds, tmp_path_factory):
         warnings.warn("No Docker engine answers, so the tests use the local server.", stacklevel=1)
     kept = os.environ.get("GRAPHINF_TEST_HOME")
     name = os.environ.get("PYTEST_XDIST_WORKER", "main") + ("" if gds else "-without-gds")
-    server = LocalServer(Path(kept, name) if kept else tmp_path_factory.mktemp(name), line, gds, heap=_HEAP)
+    server = LocalServer(
+        Path(kept, name) if kept else tmp_path_factory.mktemp(name), line, gds, _KEEP_PLANS, _HEAP
+    )
     try:
         yield RunningServer(_start_quietly(server), line, server)
     finally:
@@ -171,7 +180,7 @@ def shared_server(tmp_path_factory):
         yield get
 
 
-def _use(server, monkeypatch):
+def use(server, monkeypatch):
     for name, value in server.environment.items():
         monkeypatch.setenv(name, value)
     return server
@@ -179,7 +188,7 @@ def _use(server, monkeypatch):
 
 def _emptied(server, monkeypatch):
     server.wipe()
-    return _use(server, monkeypatch)
+    return use(server, monkeypatch)
 
 
 @pytest.fixture(params=LINES)
@@ -199,20 +208,26 @@ def neo4j_without_gds(shared_server, monkeypatch):
     return _emptied(shared_server("current", gds=False), monkeypatch)
 
 
+@contextmanager
+def private(tmp_path_factory, **arguments):
+    """Run a server that nobody else uses, given LocalServer's arguments."""
+    home = tmp_path_factory.mktemp("private")
+    local = LocalServer(**{"home": home, "heap": _HEAP} | arguments)
+    server = RunningServer(_start_quietly(local), local.line, local)
+    try:
+        yield server
+    finally:
+        server.stop()
+        shutil.rmtree(home)
+
+
 @pytest.fixture
 def private_server(tmp_path_factory, monkeypatch):
-    """Return a function that starts a server for this test alone, given LocalServer's arguments."""
+    """Return a function that starts a server for this test alone."""
     with ExitStack() as stack:
-
-        def start(**arguments):
-            home = tmp_path_factory.mktemp("private")
-            local = LocalServer(**{"home": home, "heap": _HEAP} | arguments)
-            stack.callback(shutil.rmtree, home)
-            server = RunningServer(_start_quietly(local), local.line, local)
-            stack.callback(server.stop)
-            return _use(server, monkeypatch)
-
-        yield start
+        yield lambda **arguments: use(
+            stack.enter_context(private(tmp_path_factory, **arguments)), monkeypatch
+        )
 
 
 if __name__ == "__main__":
