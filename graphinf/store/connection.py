@@ -92,6 +92,17 @@ class Connection:
                     raise self._explained(error) from None
                 raise
 
+        if write:
+            # Memory can also run out in the commit, which only a transaction of our own lets us see.
+            with self.session() as session:
+                try:
+                    first: Any = session.begin_transaction()
+                    result = work(first)
+                    first.commit()
+                    return result
+                except (exceptions.Neo4jError, exceptions.DriverError) as error:
+                    if _is_out_of_memory(error) or not error.is_retryable():
+                        raise
         with self.session() as session:
             return session.execute_write(attempt) if write else session.execute_read(attempt)
 
@@ -191,8 +202,9 @@ def _root_cause(error: BaseException) -> BaseException:
     return error if inner is None or not str(inner) else _root_cause(inner)
 
 
-def _is_out_of_memory(error: exceptions.Neo4jError) -> bool:
-    return any(word in (error.code or "") for word in ("OutOfMemory", "TransactionMemoryLimit"))
+def _is_out_of_memory(error: Exception) -> bool:
+    code = error.code if isinstance(error, exceptions.Neo4jError) else None
+    return any(word in (code or "") for word in ("OutOfMemory", "TransactionMemoryLimit"))
 
 
 def _first_line(text: str) -> str:

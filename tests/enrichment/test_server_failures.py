@@ -29,13 +29,13 @@ pytestmark = pytest.mark.database
 
 @pytest.fixture(scope="module")
 def small_server(tmp_path_factory):
-    with private(tmp_path_factory, settings={"db.memory.transaction.max": "4m"}) as server:
+    with private(tmp_path_factory, settings={"db.memory.transaction.max": "8m"}) as server:
         yield server
 
 
 @pytest.fixture
 def server(small_server, monkeypatch):
-    small_server.wipe(rows=1000)
+    small_server.wipe(rows=500)
     return use(small_server, monkeypatch)
 
 
@@ -85,9 +85,9 @@ def test_one_crash_catches_a_run_in_each_phase_and_a_load(server, monkeypatch):
 
 
 def test_a_load_shrinks_its_transactions_until_they_fit(server, monkeypatch):
-    monkeypatch.setattr(load_steps, "BATCH", 10_000)
-    graph = ring(10_000)
-    assert load(server, graph)["nodes_created"] == 10_000
+    monkeypatch.setattr(load_steps, "BATCH", 20_000)
+    graph = ring(20_000)
+    assert load(server, graph)["nodes_created"] == 20_000
     # With room, it takes four: two for the record, one for the nodes, and one for the relationships.
     assert server.query("MATCH (n:_GraphinfNetwork) RETURN n.step AS steps")[0]["steps"] > 4
     assert_holds(server, graph)
@@ -100,7 +100,7 @@ def test_a_write_too_large_for_the_heap_changes_nothing_and_batches_do_it(server
     cli("enrich", *flags)
     old = stored(server)
     server.query(
-        "MATCH (star:User {handle: 'u0'}) UNWIND range(1, 7000) AS i "
+        "MATCH (star:User {handle: 'u0'}) UNWIND range(1, 12000) AS i "
         "CALL (star, i) { CREATE (:User {handle: 'fan' + i})-[:FOLLOWS]->(star) } IN TRANSACTIONS OF 1000 ROWS"
     )
     starved = cli("enrich", *flags)
