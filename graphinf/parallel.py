@@ -1,6 +1,7 @@
 """Run a kernel over chunks, on threads or on a Dask cluster, with progress and prompt Ctrl-C."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -63,6 +64,22 @@ def checkpoint() -> None:
     """Let the enclosing `running(check=...)` end the work. Long loops outside `map_chunks` call this."""
     if check := _settings.get().check:
         check()
+
+
+def interruptibly(call: Callable[[], Result]) -> Result:
+    """Wait for a library call that does not survive a signal. If one comes, the call is left behind."""
+    future: Future[Result] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(call())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, name="graphinf-call", daemon=True).start()
+    while not wait([future], _POLL_SECONDS).done:
+        checkpoint()
+    return future.result()
 
 
 def spans(total: int, size: int) -> list[tuple[int, int]]:

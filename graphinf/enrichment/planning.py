@@ -15,10 +15,10 @@ from graphinf.store.score_indexes import unindexed
 from graphinf.store.survey import strays, survey
 from graphinf.store.writing import check_names, check_ours
 
-# Bytes, fitted to measured peaks of the client and of the server's transaction.
+# Bytes, roughly fitted to peaks on Higgs: the client's, the transaction's, and the size of GDS's projections.
 _CLIENT_BASE, _CLIENT_PER_NODE, _CLIENT_PER_VALUE, _CLIENT_PER_EDGE = 330e6, 250, 80, 130
-_TRANSACTION_PER_NODE, _TRANSACTION_PER_VALUE = 400, 200
-_GDS_PER_NODE, _GDS_PER_EDGE = 150, 120
+_TRANSACTION_PER_NODE, _TRANSACTION_PER_VALUE = 500, 500
+_GDS_PER_NODE, _GDS_PER_EDGE = 300, 160
 
 
 def plan(enrichment: Enrichment, connection: Connection) -> dict[str, Any]:

@@ -16,6 +16,7 @@ import numpy as np
 from graphinf.compiled import Floats, Ints
 from graphinf.errors import ExternalError
 from graphinf.notes import counted, note
+from graphinf.parallel import interruptibly
 from graphinf.store.connection import Connection
 
 if TYPE_CHECKING:
@@ -77,7 +78,7 @@ class Catalogue:
     def _row(self, query: str, parameters: dict[str, Any]) -> Any:
         # The client's own algorithm calls build a record per node, and can poll a dead server for ten minutes.
         with self._connection.explaining():
-            return self._client.run_cypher(query, parameters).iloc[0]
+            return interruptibly(lambda: self._client.run_cypher(query, parameters)).iloc[0]
 
     def project(self, layout: Layout) -> Projection:
         name = f"{self._owner}-{uuid.uuid4().hex[:8]}"

@@ -15,7 +15,7 @@ import graphinf as gi
 from graphinf.enrichment import run
 from graphinf.enrichment.enriching import Enrichment
 from graphinf.enrichment.settings import Settings
-from graphinf.store import ownership, writing
+from graphinf.store import ownership, projections, writing
 from graphinf.store.connection import Connection
 from graphinf.store.selection import Selection
 from tests.enrichment.scene import (
@@ -162,6 +162,15 @@ def test_the_time_limit_ends_a_run_that_hangs(outdated):
     ):
         perform(outdated.server, time_limit=2)
     assert outdated.statuses()[0] == "failed"
+    outdated.assert_whole(outdated.old)
+
+
+def test_the_time_limit_ends_a_run_that_waits_for_gds(outdated, monkeypatch):
+    row = projections.Catalogue._row
+    endless = "UNWIND range(1, 100000) AS a UNWIND range(1, 100000) AS b RETURN sum(a % b)"
+    with monkeypatch.context() as patch, pytest.raises(gi.ExternalError, match="time limit"):
+        patch.setattr(projections.Catalogue, "stream", lambda self, *_, **__: row(self, endless, {}))
+        perform(outdated.server, time_limit=3)
     outdated.assert_whole(outdated.old)
 
 
