@@ -9,6 +9,8 @@ from typing import Any, TypeVar, get_type_hints
 
 import typer
 
+from graphinf.cli.own_inputs import spare_inputs
+
 _Command = TypeVar("_Command", bound=Callable[..., None])
 
 COMMANDS: dict[str, Callable[..., None] | typer.Typer] = {}
@@ -34,6 +36,7 @@ def with_flag_groups(function: Callable[..., None], without: Collection[str] = (
 
     @wraps(function)
     def run(**values: Any) -> None:
+        spare_inputs(values)
         with ExitStack() as stack:
             function(**_arguments(function, values | fixed, stack))
 

@@ -18,6 +18,7 @@ from graphinf.diffusion.results import Spread, Tallies, spread_from, trace_of
 from graphinf.diffusion.threshold import cascade
 from graphinf.errors import InputError
 from graphinf.graph import Graph
+from graphinf.graph.core import require_graph
 from graphinf.parallel import map_chunks, running, spans
 from graphinf.specs import Spec
 
@@ -44,8 +45,7 @@ def spread(
     `threshold` model has no chance in it, so it runs once. `workers` limits the threads. `scheduler` is a
     Dask scheduler's address, or a `distributed.Client`.
     """
-    if not isinstance(graph, Graph):
-        raise InputError("spread takes a graphinf.Graph. Make one with graphinf.read or Graph.from_networkx.")
+    require_graph(graph, "spread")
     parsed, positions = parse_model(model), seed_positions(graph, seeds)
     check_runs(runs)
     note_default_beta(graph, parsed)

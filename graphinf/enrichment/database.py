@@ -10,6 +10,7 @@ from graphinf.enrichment.access import open_connection
 from graphinf.enrichment.network import Network
 from graphinf.errors import InputError
 from graphinf.graph import Flow, Graph, Repeats
+from graphinf.graph.core import require_graph
 from graphinf.store.connection import Connection
 from graphinf.store.runs import recent_runs
 from graphinf.store.selection import Selection
@@ -75,8 +76,7 @@ class Database:
         """
         from graphinf.store.loading import load_graph
 
-        if not isinstance(graph, Graph):
-            raise InputError("load takes a Graph. For a file, pass graphinf.read(path).")
+        require_graph(graph, "load")
         load_graph(self._connection, graph, label, type=type, key=key, weight=weight, mode=mode)
         return self.network(label, type or ())
 

@@ -14,7 +14,7 @@ from graphinf.enrichment.monitoring import JsonLines, write_metrics
 from graphinf.enrichment.planning import plan
 from graphinf.enrichment.stopping import exit_on_sigterm
 from graphinf.io.atomic import check_writable
-from graphinf.notes import logger, note
+from graphinf.notes import logger, note, warn
 from graphinf.parallel import running
 from graphinf.store.connection import Connection
 from graphinf.store.runs import Record
@@ -55,6 +55,8 @@ def run_job(job: Job, logs: JsonLines | None, give: Callable[[Record], None]) ->
                 level, "%s", record["error"] or f"Run {record['status']}.", extra={"run_record": record}
             )
             logs.run = None
+        elif record["status"] == "interrupted":
+            warn(f"{record['error']} The write was {'complete' if record['written'] else 'not completed'}.")
         give(record)
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 from graphinf.enrichment.run import Run
 from graphinf.enrichment.settings import Settings
 from graphinf.errors import InputError
-from graphinf.notes import counted, note
+from graphinf.notes import counted, note, warn
 from graphinf.store.connection import Connection
 from graphinf.store.id_hold import IdHold
 from graphinf.store.lease import Lease
@@ -103,6 +103,10 @@ def write_columns(
         if not settings.overwrite:
             check_ours(run.label, holdings)
             holdings = {name: replaceable(run.label, name, holdings[name], columns[name]) for name in columns}
+        for name, holding in holdings.items():
+            spec = (specs or {}).get(name)
+            if holding.claim and holding.claim.spec not in (None, spec):
+                warn(f"{name!r} held the scores of {holding.claim.spec}, which this run replaces.")
         write = Write(stored, columns, holdings, specs or {}, fingerprint)
         try:
             if settings.mode == "atomic":

@@ -8,6 +8,7 @@ import pandas as pd
 
 from graphinf.errors import InputError, suggestion
 from graphinf.graph import Graph
+from graphinf.graph.core import require_graph
 from graphinf.measures.scoring import Scorer, parse_measures
 from graphinf.notes import counted
 from graphinf.specs import Spec
@@ -51,10 +52,7 @@ def _checked(graph: Graph, table: pd.DataFrame) -> pd.DataFrame:
 
 def check_request(graph: Graph, top: int, verb: str) -> None:
     """Refuse what neither verb can work with."""
-    if not isinstance(graph, Graph):
-        raise InputError(
-            f"{verb} takes a Graph first, not {type(graph).__name__}. Make one with graphinf.read."
-        )
+    require_graph(graph, verb)
     if graph.node_count < 2:
         raise InputError(f"The network has {counted(graph.node_count, 'node')}; {verb} needs two to rank.")
     if top < 1:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from graphinf.diffusion.models import epidemic_threshold
-from graphinf.errors import InputError
 from graphinf.graph import Arcs, Graph
+from graphinf.graph.core import require_graph
 from graphinf.measures.clustering import clustering
 from graphinf.measures.degree import degree
 from graphinf.measures.distances import arrivals
@@ -30,8 +30,7 @@ def stats(
     Clustering, assortativity, heterogeneity, distances and the epidemic threshold ignore direction. On a large
     network `distances_sampled` is true: `mean_distance` is then an estimate, and `diameter` a lower bound.
     """
-    if not isinstance(graph, Graph):
-        raise InputError(f"stats takes a Graph, not {type(graph).__name__}. Make one with graphinf.read.")
+    require_graph(graph, "stats")
     with running(workers, scheduler):
         return statistics(graph, random_seed=random_seed)
 

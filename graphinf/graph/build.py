@@ -127,7 +127,7 @@ def checked_weights(
         shown = given.iloc[row : row + 1].tolist()[0]
         raise BadEdgeError(
             f"The edge {ids[tails[row]]} → {ids[heads[row]]} has weight {shown!r}; weights must be finite "
-            "and not negative. Mend it, or ignore weights with --unweighted.",
+            "numbers, and not negative. Mend it, or ignore weights with --unweighted.",
             row,
         )
     return values

@@ -139,6 +139,8 @@ class Graph:
         repeats: Repeats = "collapse",
     ) -> "Graph":
         _check_choice("flow", flow or "along", Flow)
+        if directed not in (None, True, False):
+            raise InputError(f"directed must be True, False or None, not {directed!r}.")
         _check_choice("repeats", repeats, Repeats)
         if weights is not None:
             weights = checked_weights(weights, ids, tails, heads)
@@ -318,6 +320,20 @@ class Graph:
 
     def __repr__(self) -> str:
         return f"<Graph: {self.describe()}>"
+
+
+def require_graph(given: object, function: str) -> None:
+    if isinstance(given, Graph):
+        return
+    package, kind = type(given).__module__.partition(".")[0], type(given).__name__
+    way = {
+        "networkx": "Graph.from_networkx(…)",
+        "pandas": "Graph.from_pandas(…)",
+        "scipy": "Graph.from_scipy(…)",
+        "graphinf": "a database network's .graph()",
+    }.get(package, "graphinf.read(…)")
+    shown = kind if package == "builtins" else f"{package}.{kind}"
+    raise InputError(f"{function} takes a Graph of graphinf's, not {shown}. Make one with {way}.")
 
 
 def _reindexed(table: Any, index: Any) -> Any:

@@ -67,6 +67,8 @@ def read(
         InputError: The file is faulty or ambiguous. The message names the line and the way out.
         ExternalError: A download failed.
     """
+    if isinstance(source, pd.DataFrame):
+        raise InputError("read takes a file. For a DataFrame, use Graph.from_pandas.")
     options = Options(
         file_format, source_column, target_column, weight_column, unweighted,
         header, separator, decimal, encoding, sheet, member,

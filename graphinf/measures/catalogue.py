@@ -10,8 +10,8 @@ from typing import Annotated, Any, TypeAlias, TypeVar, cast
 import pandas as pd
 
 from graphinf.compiled import Floats
-from graphinf.errors import InputError
 from graphinf.graph import Graph
+from graphinf.graph.core import require_graph
 from graphinf.specs import Registry
 
 Scores: TypeAlias = pd.Series
@@ -50,11 +50,7 @@ def measure(name: str) -> Callable[[_Measure], _Measure]:
         def checked(graph: Graph, **arguments: Any) -> Scores:
             from graphinf.measures.scoring import scorer_for
 
-            if not isinstance(graph, Graph):
-                raise InputError(
-                    f"{name} takes a Graph, not {type(graph).__name__}. Make one with graphinf.read or "
-                    "Graph.from_pandas, from_networkx or from_scipy."
-                )
+            require_graph(graph, name)
             return scorer_for(graph).compute(name, arguments).rename(name)
 
         _, *parameters = inspect.signature(function).parameters.values()

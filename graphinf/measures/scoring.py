@@ -10,6 +10,7 @@ import pandas as pd
 from graphinf.compiled import Floats
 from graphinf.errors import InputError, suggestion
 from graphinf.graph import Graph
+from graphinf.graph.core import require_graph
 from graphinf.measures.catalogue import MEASURES, NAMES_ATTRIBUTE, NAMES_BASE, Base, Scores
 from graphinf.notes import note
 from graphinf.parallel import checkpoint, running
@@ -215,6 +216,7 @@ def rank(
 
     `workers` limits the threads. `scheduler` is a Dask scheduler's address, or a `distributed.Client`.
     """
+    require_graph(graph, "rank")
     specs = parse_measures(measures)
     with running(workers, scheduler):
         return ranked(Scorer(graph, random_seed=random_seed).table(specs))

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import jinja2
 
 from graphinf.enrichment.workbench import Workbench
-from graphinf.errors import InputError
 from graphinf.evaluation.correlation import Ranking
 from graphinf.graph import Graph
+from graphinf.graph.core import require_graph
 from graphinf.io.atomic import replacing
 from graphinf.measures.scoring import best_first
 from graphinf.notes import counted
@@ -56,10 +56,7 @@ def write_report(
     The `measures` that compete, the `model` that judges them, the number of seeds `k` and the `runs` are sized
     to the network unless given. Returns the path.
     """
-    if not isinstance(graph, Graph):
-        raise InputError(
-            f"write_report takes a Graph, not {type(graph).__name__}. Make one with graphinf.read."
-        )
+    require_graph(graph, "write_report")
     check_destination(Path(path), PAGE_SUFFIXES, "report")
     request = Request.checked(measures, model, k, runs, random_seed)
     with running(workers, scheduler):

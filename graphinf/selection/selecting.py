@@ -11,8 +11,8 @@ import pandas as pd
 
 from graphinf.diffusion.models import Threshold, parse_model
 from graphinf.diffusion.spreading import check_runs
-from graphinf.errors import InputError
 from graphinf.graph import Graph
+from graphinf.graph.core import require_graph
 from graphinf.measures.scoring import Scorer
 from graphinf.notes import counted
 from graphinf.parallel import running
@@ -89,10 +89,7 @@ def select_seeds(
     by id: the new seeds cost at most `budget`, which makes `k` optional, and the spread is the value reached.
     `workers` limits the threads. `scheduler` is a Dask scheduler's address, or a `distributed.Client`.
     """
-    if not isinstance(graph, Graph):
-        raise InputError(
-            f"select_seeds takes a Graph, not {type(graph).__name__}. Make one with graphinf.read."
-        )
+    require_graph(graph, "select_seeds")
     campaign = plan_campaign(
         graph, k, chosen=chosen, candidates=candidates, exclude=exclude, cost=cost, budget=budget, value=value
     )

@@ -67,7 +67,15 @@ def _weights(values: list[Any]) -> NDArray[Any]:
     if set(map(type, values)) <= {int, float}:
         return np.array(values, np.float64)
     # Text that looks like a number is still not one.
-    return np.array([v if type(v) in (int, float) else f"{v} ({type(v).__name__})" for v in values], object)
+    return np.array(
+        [
+            v
+            if type(v) in (int, float)
+            else f"{v} (stored as {'text' if type(v) is str else type(v).__name__})"
+            for v in values
+        ],
+        object,
+    )
 
 
 def _account_for_weights(connection: Connection, selection: Selection, total: int, weighed: int) -> None:
@@ -138,6 +146,8 @@ def _checked_columns(connection: Connection, selection: Selection, text: str) ->
         raise InputError("The query writes to the database; a source must be read-only.")
     if not {"source", "target"} <= set(columns):
         raise InputError(f"The query must return source and target, but returns {', '.join(columns)}.")
+    if ignored := [name for name in columns if name not in ("source", "target", "weight")]:
+        note(f"Ignored the query's {', '.join(ignored)}. Weights come from a column named weight.")
     return columns
 
 

@@ -1,7 +1,7 @@
 """Which nodes got which values: enough to recognise our own scores later, without marking users' nodes.
 
-An entry is a node's internal id and a 32-bit mark of its key and value. Marks and bytes are part of the stored
-format, so they are computed here and not by a library's hash, which may change.
+An entry is a node's internal id and a 64-bit mark: the upper half is of its value, the lower of value and key.
+Marks and bytes are part of the stored format, so they are computed here: a library's hash may change.
 """
 
 import zlib
@@ -12,26 +12,27 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-Marks: TypeAlias = NDArray[np.uint32]
+Marks: TypeAlias = NDArray[np.uint64]
 
 _ODD = np.uint64(0x9E3779B97F4A7C15)
 _HALF = np.uint64(32)
+_BOTH_HALVES = np.uint64(2**32 + 1)
 
 
 def text_marks(items: Iterable[Any]) -> Marks:
-    return np.array([zlib.crc32(str(item).encode()) for item in items], np.uint32)
+    return np.array([zlib.crc32(str(item).encode()) for item in items], np.uint64)
 
 
 def value_marks(values: NDArray[Any]) -> Marks:
     """Mark numbers by their bits as doubles, and anything else by its text."""
     if values.dtype == object:
         numeric = np.array([isinstance(value, int | float) for value in values], np.bool_)
-        marks = np.empty(len(values), np.uint32)
+        marks = np.empty(len(values), np.uint64)
         marks[numeric] = value_marks(values[numeric].astype(np.float64))
-        marks[~numeric] = text_marks(values[~numeric])
+        marks[~numeric] = text_marks(values[~numeric]) * _BOTH_HALVES
         return marks
     bits = (values.astype(np.float64) + 0.0).view(np.uint64)  # Adding zero turns -0.0 into 0.0.
-    return ((bits ^ (bits >> _HALF)) * _ODD >> _HALF).astype(np.uint32)
+    return (((bits ^ (bits >> _HALF)) * _ODD >> _HALF) * _BOTH_HALVES).astype(np.uint64)
 
 
 @dataclass(frozen=True)
@@ -49,14 +50,14 @@ class Ledger:
     @classmethod
     def from_bytes(cls, packed: bytes) -> "Ledger":
         size = int.from_bytes(packed[:8], "little")
-        split = len(packed) - 4 * size
+        split = len(packed) - 8 * size
         gaps = np.frombuffer(zlib.decompress(packed[8:split]), "<i8")
-        return cls(np.cumsum(gaps), np.frombuffer(packed[split:], "<u4"))
+        return cls(np.cumsum(gaps), np.frombuffer(packed[split:], "<u8"))
 
     def to_bytes(self) -> bytes:
         """Return the number of entries, the compressed gaps between ids, and the marks."""
         gaps = zlib.compress(np.diff(self.ids, prepend=0).astype("<i8").tobytes(), 1)
-        return len(self.ids).to_bytes(8, "little") + gaps + self.marks.astype("<u4").tobytes()
+        return len(self.ids).to_bytes(8, "little") + gaps + self.marks.astype("<u8").tobytes()
 
     def where(self, keep: NDArray[np.bool_]) -> "Ledger":
         return Ledger(self.ids[keep], self.marks[keep])
@@ -70,6 +71,10 @@ class Ledger:
     def holds(self, ids: NDArray[np.int64], marks: Marks) -> NDArray[np.bool_]:
         """Say for each id and mark whether it is an entry."""
         return np.isin(_paired(ids, marks), _paired(self.ids, self.marks))
+
+    def holds_value(self, ids: NDArray[np.int64], marks: Marks) -> NDArray[np.bool_]:
+        """Like `holds`, whatever the node's key has become."""
+        return Ledger(self.ids, self.marks >> _HALF).holds(ids, marks >> _HALF)
 
 
 def _paired(ids: NDArray[np.int64], marks: Marks) -> NDArray[np.uint64]:

@@ -39,6 +39,12 @@ def owners(connection: Connection) -> dict[str, list[str]]:
     return {row["name"]: row["labels"] for row in found}
 
 
+def key_of_score(connection: Connection, label: str, name: str) -> str | None:
+    """Return the key that nodes went by when a score was written."""
+    found = connection.read(f"{_NAMED} RETURN score.key AS key", {"label": label, "names": [name]})
+    return found[0]["key"] if found else None
+
+
 def read_claims(connection: Connection, label: str, names: Sequence[str]) -> dict[str, Claim]:
     claims = {}
     for row in connection.read(

@@ -44,12 +44,13 @@ class Holding:
 
     @cached_property
     def ours(self) -> NDArray[np.bool_]:
-        """Which values graphinf wrote. Ids play no part, since a copied database has new ones."""
+        """Which values graphinf wrote. They are known by key or by id: a key can change, and a copy has new ids."""
         if self.claim is None:
             return np.zeros(len(self.marks), np.bool_)
         if np.array_equal(self.marks, self.claim.ledger.marks):
             return np.ones(len(self.marks), np.bool_)
-        return np.isin(self.marks, self.claim.ledger.marks)
+        ledger = self.claim.ledger
+        return np.isin(self.marks, ledger.marks) | ledger.holds_value(self.column.ids, self.marks)
 
     @property
     def intact(self) -> bool:
@@ -90,7 +91,7 @@ def survey(connection: Connection, label: str, names: Sequence[str]) -> dict[str
         column, claim = _once_each(read(name)), claims.get(name)
         marks = value_marks(column.values)
         if claim and claim.key:
-            marks ^= key_marks(claim.key).reindex(column.ids, fill_value=0).to_numpy(np.uint32)
+            marks ^= key_marks(claim.key).reindex(column.ids, fill_value=0).to_numpy(np.uint64)
         return Holding(column, claim, marks)
 
     return {name: holding(name) for name in names}

@@ -1,10 +1,13 @@
 """Read the best stored scores."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from graphinf.errors import InputError
 from graphinf.store.connection import Connection
 from graphinf.store.names import quote
+from graphinf.store.ownership import key_of_score
 from graphinf.store.selection import Selection, property_hint, resolve
 
 
@@ -12,7 +15,9 @@ def top_scores(connection: Connection, selection: Selection, by: str, count: int
     """Return the `count` nodes with the highest number in the property `by`; ties break by id."""
     if count < 1:
         raise InputError(f"Ask for at least 1 node, not {count}.")
-    selection = resolve(connection, selection)
+    selection = resolve(
+        connection, replace(selection, key=selection.key or key_of_score(connection, selection.label, by))
+    )
     nodes, score = f"(x:{quote(selection.label)})", f"x.{quote(by)}"
     # The index gives the cut-off at once; only nodes from there up are sorted by id. Comparing with a
     # number leaves out text and NaN.
@@ -24,6 +29,7 @@ def top_scores(connection: Connection, selection: Selection, by: str, count: int
     )
     if not found:
         hint = property_hint(connection, nodes, by)
+        hint = " Its values are not numbers." if hint == f" Did you mean {by!r}?" else hint
         raise InputError(
             f"No {selection.label} has a number in {by!r}; `graphinf enrich` writes scores.{hint}"
         )

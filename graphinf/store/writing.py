@@ -139,12 +139,12 @@ class Write:
     @cached_property
     def _key_marks(self) -> "pd.Series[int]":
         ids = self._stored.graph.ids
-        marks = text_marks(ids.tolist()) if self._key else np.zeros(len(ids), np.uint32)
+        marks = text_marks(ids.tolist()) if self._key else np.zeros(len(ids), np.uint64)
         return pd.Series(marks, self._stored.internal_ids)
 
     def _ledger(self, column: Column) -> Ledger:
-        key_marks = self._key_marks.reindex(column.ids, fill_value=0).to_numpy(np.uint32)
-        return Ledger(column.ids, (value_marks(column.values) ^ key_marks).astype(np.uint32))
+        key_marks = self._key_marks.reindex(column.ids, fill_value=0).to_numpy(np.uint64)
+        return Ledger(column.ids, (value_marks(column.values) ^ key_marks).astype(np.uint64))
 
     def _claim(self, name: str) -> Claim:
         ledger = self._ledger(self._columns[name])

@@ -54,3 +54,13 @@ def test_a_second_run_compiles_nothing(cli, chain):
         "gi.ltr(gi.read(sys.argv[1])); print(len(_visit.stats.cache_hits), len(_visit.stats.cache_misses))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, chain], text=True).split() == ["1", "0"]
+
+
+@pytest.mark.parametrize("target", ["edges.csv", "nodes.csv"])
+def test_an_input_is_never_written_over(cli, tmp_path, monkeypatch, target):
+    monkeypatch.chdir(tmp_path)
+    texts = {"edges.csv": "source,target\na,b\n", "nodes.csv": "id,cost\na,1\nb,2\n"}
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text)
+    done = cli("rank", "edges.csv", "--nodes", "nodes.csv", "-m", "degree", "-o", tmp_path / target)
+    assert (done.code, (tmp_path / target).read_text()) == (2, texts[target])

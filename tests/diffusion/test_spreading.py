@@ -174,7 +174,7 @@ def test_hash_seed_and_row_order_change_nothing(tmp_path, cli, monkeypatch):
         ({"seeds": pd.Series([1.0], pd.Index(["ann"], name="node"))}, "Pass its ids"),
         ({"runs": 0}, "runs must be"),
         ({"runs": 2.5}, "runs must be"),
-        ({"graph": nx.Graph()}, "takes a graphinf.Graph"),
+        ({"graph": nx.Graph()}, "from_networkx"),
     ],
 )
 def test_bad_input_is_named(arguments, message):

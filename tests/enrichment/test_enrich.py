@@ -146,6 +146,22 @@ def test_nodes_that_left_the_selection_lose_their_scores(server):
     assert server.query("MATCH (u:Banned) RETURN u.degree AS degree") == [{"degree": None}]
 
 
+def test_a_renamed_node_that_left_loses_its_score_and_top_knows_the_key(server, notes):
+    database = gi.connect(server.driver)
+    tied = database.network(
+        "User", key="handle", query="MATCH (a:User)-->(b:User) RETURN a AS source, b AS target"
+    )
+    tied.enrich("degree")
+    server.query("MATCH (u:User {handle: 'u1'})-[r:FOLLOWS]-() DELETE r SET u.handle = 'gone'")
+    tied.enrich("degree:mode=in,as=degree")
+    assert ("gone", "degree") not in stored(server)
+    assert "held the scores of degree" in notes()
+    assert database.network("User").top("degree", 1).index[0].startswith("u")
+    server.query("MATCH (u:User {handle: 'u2'}) SET u.handle = 'renamed'")
+    tied.clean()
+    assert stored(server) == {}
+
+
 def test_batches_give_what_one_transaction_gives(server, users):
     users.enrich(MEASURES, write_mode="batched", batch_size=7, index=False)
     assert stored(server) == computed(server)

@@ -64,7 +64,7 @@ def env(*, line: Line = "current", notes: Quiet) -> None:
 
 
 def _note_another_server(local_uri: str | None) -> None:
-    if (chosen := os.environ.get("NEO4J_URI")) and chosen != local_uri:
+    if local_uri and (chosen := os.environ.get("NEO4J_URI")) and chosen != local_uri:
         note("NEO4J_URI names another server, so the other commands use that one.")
 
 
