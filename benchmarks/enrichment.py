@@ -105,7 +105,8 @@ def load_and_enrich(count):
         path = Path(folder) / "arcs.parquet"
         random_arcs(count).to_parquet(path, index=False)
         load, loaded = command(environment, "load", path, "--label", "User", "--flow", "against")
-        enrich, record = command(environment, "enrich", "--label", "User", *MEASURES)
+        # `auto` would use GDS for the smaller size only, which would flatter the ratio.
+        enrich, record = command(environment, "enrich", "--label", "User", *MEASURES, "--engine", "local")
         assert loaded["relationships_created"] == record["counts"]["edges"] == count
         assert_stored(gi.connect(driver).network("User"), gi.rank(gi.read(path, flow="against"), SCORES))
     return load, enrich
