@@ -24,9 +24,9 @@ graphinf rank retweets.csv --flow against -m ltr -m ep:base=degree -m ira:alpha=
 import graphinf as gi
 
 graph = gi.read("retweets.csv", flow="against")
-gi.semilocal(graph).nlargest(5)                     # a Series by node id
+gi.semilocal(graph).nlargest(5)  # a Series by node id
 gi.ep_centrality(graph, base=gi.pagerank(graph))
-gi.rank(graph, ["ltr", "ep:base=degree"])           # a DataFrame, best first
+gi.rank(graph, ["ltr", "ep:base=degree"])  # a DataFrame, best first
 ```
 
 | Measure | Question |
