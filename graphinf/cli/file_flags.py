@@ -43,3 +43,9 @@ class FileFlags:
     def arguments(self) -> dict[str, Any]:
         """Return the flags that were given, as keyword arguments of `read`."""
         return {name: value for name, value in vars(self).items() if value is not None}
+
+    def ids(self, given: list[str] | None, file: Path | None) -> list[str]:
+        """Return the ids that a flag names, then those that a file lists."""
+        from graphinf.io.reading import read_ids
+
+        return [*(given or ()), *(read_ids(file, self.encoding) if file else ())]

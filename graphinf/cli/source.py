@@ -158,6 +158,13 @@ class Source:
         ):
             yield bench
 
+    def check_write(self, name: str | None, overwrite: bool, for_a_file: str) -> None:
+        """Check --write and --overwrite. `for_a_file` are the flags that give the same result as a file."""
+        if overwrite and name is None:
+            raise InputError("--overwrite goes with --write PROPERTY.")
+        if name is not None and self.file is not None:
+            raise InputError(f"--write stores in Neo4j, so it needs --label. For a file, say {for_a_file}.")
+
     def _check_file_source(self, engine: str) -> None:
         if any(value for name, value in vars(self.part).items() if name != "weight"):
             raise InputError(

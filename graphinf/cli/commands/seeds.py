@@ -1,10 +1,10 @@
-from collections.abc import Hashable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from graphinf.cli.file_flags import FileFlags
 from graphinf.cli.flags import EngineName, Overwrite, Running
 from graphinf.cli.output import Output, print_table
 from graphinf.cli.plot_flag import Plot
@@ -40,22 +40,16 @@ class CampaignFlags:
     def attributes(self) -> list[str]:
         return [name.removeprefix("@") for name in (self.cost, self.value) if name]
 
-    def arguments(self, encoding: str | None) -> dict[str, Any]:
+    def arguments(self, files: FileFlags) -> dict[str, Any]:
         limited = self.candidate or self.candidate_file
         return {
-            "chosen": _ids(self.chosen, self.chosen_file, encoding),
-            "candidates": _ids(self.candidate, self.candidate_file, encoding) if limited else None,
-            "exclude": _ids(self.exclude, self.exclude_file, encoding),
+            "chosen": files.ids(self.chosen, self.chosen_file),
+            "candidates": files.ids(self.candidate, self.candidate_file) if limited else None,
+            "exclude": files.ids(self.exclude, self.exclude_file),
             "cost": self.cost,
             "budget": self.budget,
             "value": self.value,
         }
-
-
-def _ids(given: list[str] | None, file: Path | None, encoding: str | None) -> list[Hashable]:
-    from graphinf.io.reading import read_ids
-
-    return [*(given or ()), *(read_ids(file, encoding) if file else ())]
 
 
 @command("seeds")
@@ -94,8 +88,10 @@ def seeds(
 
     specs = parse_methods(methods or ["auto"])
     check_limits(k, campaign.cost, campaign.budget)
-    _check_write(write, overwrite, source, len(specs))
-    measures, options = measures_among(specs), campaign.arguments(source.file_flags.encoding)
+    source.check_write(write, overwrite, "--output")
+    if write is not None and len(specs) > 1:
+        raise InputError("--write stores the seeds of one method. Give --method once.")
+    measures, options = measures_among(specs), campaign.arguments(source.file_flags)
     if engine not in ("auto", "local") and len(measures) < len(specs):
         raise InputError(
             f"The {engine} engine computes only measures. For other methods, use --engine local."
@@ -115,17 +111,6 @@ def seeds(
             bench.write(selections[0].steps.set_index("node")["k"].to_frame(write), overwrite=overwrite)
     _give(selections, out)
     figure.save(selections if len(selections) > 1 else selections[0])
-
-
-def _check_write(name: str | None, overwrite: bool, source: Source, methods: int) -> None:
-    if overwrite and name is None:
-        raise InputError("--overwrite goes with --write PROPERTY.")
-    if name is not None and source.file is not None:
-        raise InputError(
-            "--write stores a property in the database, so it needs --label. For a file, use --output."
-        )
-    if name is not None and methods > 1:
-        raise InputError("--write stores the seeds of one method. Give --method once.")
 
 
 def _give(selections: list["Selection"], out: Output) -> None:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from graphinf.cli.file_flags import FileFlags
 from graphinf.cli.flags import EngineName, Overwrite, Running
 from graphinf.cli.output import Output, print_table
 from graphinf.cli.plot_flag import Plot
@@ -40,15 +41,13 @@ class Seeds:
         int | None, Option("-k", min=1, metavar="N", help="How many, for --from-top.", rich_help_panel=_SEEDS)
     ] = None
 
-    def named(self, encoding: str | None) -> list[str]:
+    def named(self, files: FileFlags) -> list[str]:
         """Check the flags, and return the seeds that are known before the network is read."""
-        from graphinf.io.reading import read_ids
-
         if (self.from_top is None) != (self.k is None):
             raise InputError("--from-top and -k go together, as in --from-top degree -k 10.")
         if not (self.ids or self.from_file or self.from_top):
             raise InputError("Name the seeds: --from ID, --from-file FILE, or --from-top SPEC -k N.")
-        return [*(self.ids or ()), *(read_ids(self.from_file, encoding) if self.from_file else ())]
+        return files.ids(self.ids, self.from_file)
 
     def attributes(self) -> list[str]:
         from graphinf.measures.scoring import attributes_needed, parse_measures
@@ -92,15 +91,12 @@ def spread(
     """Simulate what a set of seeds reaches: the mean, its standard error, and the curve by step."""
     from graphinf.diffusion.models import model_attributes, parse_model
 
-    if write is not None and source.file is not None:
-        raise InputError("--write stores in Neo4j, so it needs --label. For a file, say --per-node -o FILE.")
-    if overwrite and write is None:
-        raise InputError("--overwrite goes with --write PROPERTY.")
+    source.check_write(write, overwrite, "--per-node -o FILE")
     if trace and per_node and out.format != "json" and not out.for_people:
         raise InputError("--trace and --per-node are two tables. Ask for one, or add --format json.")
     attributes, named = (
         [*model_attributes(parse_model(model)), *seeds.attributes()],
-        seeds.named(source.file_flags.encoding),
+        seeds.named(source.file_flags),
     )
     with source.opened(attributes, engine, write is not None) as bench:
         chosen = [*named, *seeds.best(bench, run.random_seed)]
