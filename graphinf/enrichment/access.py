@@ -40,18 +40,19 @@ class Access(Strict):
 
     def check(self) -> None:
         """Raise for what would fail every run, without reaching the server."""
+        self._prepared()
+
+    def open(self) -> Connection:
+        login, (uri, options) = self._prepared()
+        return open_connection(uri, login, self.database, **options)
+
+    def _prepared(self) -> tuple[tuple[str, str] | None, tuple[str | None, dict[str, Any]]]:
         if not (self._uri() or self.local_server):
             raise InputError(
                 "The job names no server. Set NEO4J_URI or connection.uri, "
                 "or say local_server = true under [connection]."
             )
-        self.login()
-        self._address()
-
-    def open(self) -> Connection:
-        self.check()
-        uri, options = self._address()
-        return open_connection(uri, self.login(), self.database, **options)
+        return self.login(), self._address()
 
     def login(self) -> tuple[str, str] | None:
         password = self._password()
