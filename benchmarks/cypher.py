@@ -12,15 +12,15 @@ import numpy as np
 
 import graphinf as gi
 from benchmarks.harness import Figure, benchmark, network_file, timed
+from graphinf.db.connection import Connection
+from graphinf.db.engines.cypher_specs import statement_for
+from graphinf.db.engines.procedures import network_values
+from graphinf.db.load.loading import load_graph
+from graphinf.db.read.graph import read_graph
+from graphinf.db.source import DatabaseSource
 from graphinf.measures.ltr import centralization
+from graphinf.runtime.specs import Spec
 from graphinf.server.local import LocalServer
-from graphinf.specs import Spec
-from graphinf.store.connection import Connection
-from graphinf.store.cypher_procedures import network_values
-from graphinf.store.cypher_specs import statement_for
-from graphinf.store.loading import load_graph
-from graphinf.store.reading import read_graph
-from graphinf.store.selection import Selection
 
 MEASURES = ("degree", "kshell", "np", "p:base=core", "ep:base=core", "ira:base=core", "semilocal")
 RUNS = 20
@@ -31,7 +31,7 @@ class Contest:
 
     def __init__(self, connection, label, repeat):
         self.connection, self.label, self.repeat = connection, label, repeat
-        self.reading, stored = timed(lambda: read_graph(connection, Selection(label), ["core"]), repeat)
+        self.reading, stored = timed(lambda: read_graph(connection, DatabaseSource(label), ["core"]), repeat)
         self.graph, self.values = stored.graph, network_values(stored.selection)
         by_degree = gi.degree(self.graph).sort_values(ascending=False, kind="stable").index.tolist()
         self.hubs, self.lonely = by_degree[:50], by_degree[-1]

@@ -8,7 +8,7 @@ import numpy as np
 
 import graphinf as gi
 from benchmarks.harness import Figure, benchmark, in_process, network_file, timed
-from graphinf.parallel import worker_count
+from graphinf.runtime.parallel import worker_count
 
 RUNS = 1000
 PEER_SECONDS = 6

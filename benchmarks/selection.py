@@ -9,8 +9,8 @@ import time
 import graphinf as gi
 from benchmarks._servers import scratch_server
 from benchmarks.harness import Figure, benchmark, in_process, network_file, timed
-from graphinf.diffusion.models import parse_model
-from graphinf.parallel import worker_count
+from graphinf.diffusion.model import parse_model
+from graphinf.runtime.parallel import worker_count
 
 K = 50
 PEER_LIMIT_SECONDS = 200

@@ -52,7 +52,7 @@ def example_table():
     return table(["Network", *range(5)], rows)
 
 
-class Trial:
+class SimulationResult:
     """One network's results. A variant of IRA is named by its base and alpha, as in `kshell 1.5`."""
 
     def __init__(self, graph, published_alpha):
@@ -192,7 +192,7 @@ def parts(graphs):
         is `{model(BETA)}`, with 1,000 runs. From here on IRA has `pool=global`, and `betweenness` is
         estimated from {SAMPLES:,} sources. The best α is one of {", ".join(map(str, ALPHAS))}.
     """)
-    trials = {name: Trial(graph, TABLE_3[name][0]) for name, graph in graphs.items()}
+    trials = {name: SimulationResult(graph, TABLE_3[name][0]) for name, graph in graphs.items()}
     rows = []
     for name, trial in trials.items():
         alpha, published = TABLE_3[name]

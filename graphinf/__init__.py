@@ -27,7 +27,7 @@ _HOMES = {
 
 
 def _measure_functions() -> dict[str, Any]:
-    catalogue = importlib.import_module("graphinf.measures.catalogue")
+    catalogue = importlib.import_module("graphinf.measures.registry")
     return dict(catalogue.MEASURES.entries and catalogue.PUBLIC_FUNCTIONS)
 
 

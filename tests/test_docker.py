@@ -6,7 +6,7 @@ from pathlib import Path
 import yaml
 
 import graphinf as gi
-from graphinf.enrichment.job import read_job
+from graphinf.jobs.file import read_job
 from graphinf.server.jars import Manifest, copy_gds
 from tests.support import containers
 

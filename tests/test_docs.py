@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from graphinf.enrichment.job import read_job
+from graphinf.jobs.file import read_job
 
 ROOT = Path(__file__).parent.parent
 PAGES = {

@@ -13,8 +13,8 @@ import typer
 import graphinf
 from graphinf.cli import commands
 from graphinf.cli.registry import COMMANDS
-from graphinf.errors import GraphinfError, InputError
-from graphinf.notes import printable
+from graphinf.runtime.errors import GraphinfError, InputError
+from graphinf.runtime.notes import printable
 
 _INTERRUPTED = 130
 _SILENCE = logging.NullHandler()

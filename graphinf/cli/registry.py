@@ -9,7 +9,7 @@ from typing import Any, TypeVar, get_type_hints
 
 import typer
 
-from graphinf.cli.own_inputs import spare_inputs
+from graphinf.cli.options.own_inputs import spare_inputs
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
 

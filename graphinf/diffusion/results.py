@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphinf.compiled import Ints
-from graphinf.diffusion.models import SIR, Threshold, parse_model
-from graphinf.graph import Graph
-from graphinf.notes import counted
-from graphinf.specs import Spec
+from graphinf.diffusion.model import SIR, Threshold, parse_model
+from graphinf.graph.core import Graph
+from graphinf.runtime.jit import Ints
+from graphinf.runtime.notes import plural
+from graphinf.runtime.specs import Spec
 
 _MOST_STEPS_PADDED = 1000
 
 
 @dataclass(frozen=True)
-class Tallies:
+class RunTotals:
     """Counts summed over runs. They are whole numbers, so adding them in any order gives one result."""
 
     runs: int
@@ -29,16 +29,16 @@ class Tallies:
     recovered_at: Ints  # by step; only SIR reads it
 
     @classmethod
-    def of_run(cls, rounds: Ints) -> "Tallies":
+    def of_run(cls, rounds: Ints) -> "RunTotals":
         """Count one run, given the step at which each node was reached, or -1."""
         steps = rounds[rounds >= 0]
         return cls(
             1, len(steps) ** 2, (rounds >= 0).astype(np.int64), np.bincount(steps), np.zeros(1, np.int64)
         )
 
-    def __add__(self, other: "Tallies") -> "Tallies":
+    def __add__(self, other: "RunTotals") -> "RunTotals":
         length = max(map(len, (self.reached_at, self.recovered_at, other.reached_at, other.recovered_at)))
-        return Tallies(
+        return RunTotals(
             self.runs + other.runs,
             self.squares + other.squares,
             self.hits + other.hits,
@@ -76,8 +76,8 @@ class Spread:
         nodes = len(self.probability)
         size = f"{self.mean:,.0f}" if self.runs == 1 else f"{self.mean:,.2f} ± {self.stderr:,.2f}"
         return (
-            f"{counted(len(self.seeds), 'seed')} reached {size} of {counted(nodes, 'node')} "
-            f"({self.mean / nodes:.1%}) under {self.model}, in {counted(self.runs, 'run')}"
+            f"{plural(len(self.seeds), 'seed')} reached {size} of {plural(nodes, 'node')} "
+            f"({self.mean / nodes:.1%}) under {self.model}, in {plural(self.runs, 'run')}"
         )
 
     def __repr__(self) -> str:
@@ -89,12 +89,12 @@ class Spread:
 
 
 def spread_from(
-    graph: Graph, seeds: Ints, model: str | Spec, tallies: Tallies, trace: pd.DataFrame | None = None
+    graph: Graph, seeds: Ints, model: str | Spec, totals: RunTotals, trace: pd.DataFrame | None = None
 ) -> Spread:
     """Turn the tallies of runs from these seed positions into a result."""
-    parsed, runs, total = parse_model(model), tallies.runs, int(tallies.hits.sum())
+    parsed, runs, total = parse_model(model), totals.runs, int(totals.hits.sum())
     if runs > 1:
-        stderr = math.sqrt((runs * tallies.squares - total**2) / (runs**2 * (runs - 1)))
+        stderr = math.sqrt((runs * totals.squares - total**2) / (runs**2 * (runs - 1)))
     else:
         stderr = 0.0 if isinstance(parsed, Threshold) else math.nan
     return Spread(
@@ -103,27 +103,27 @@ def spread_from(
         runs=runs,
         mean=total / runs,
         stderr=stderr,
-        curve=_curve(tallies, graph.node_count, parsed.steps, isinstance(parsed, SIR)),
-        probability=graph.series(tallies.hits / runs, "probability"),
+        curve=_curve(totals, graph.node_count, parsed.steps, isinstance(parsed, SIR)),
+        probability=graph.series(totals.hits / runs, "probability"),
         trace=trace,
     )
 
 
-def _curve(tallies: Tallies, size: int, steps: int | None, recovers: bool) -> pd.DataFrame:
-    events = [tallies.reached_at, tallies.recovered_at] if recovers else [tallies.reached_at]
+def _curve(totals: RunTotals, size: int, steps: int | None, recovers: bool) -> pd.DataFrame:
+    events = [totals.reached_at, totals.recovered_at] if recovers else [totals.reached_at]
     last = max(int(np.flatnonzero(counts).max(initial=0)) for counts in events)
     length = 1 + max(last, min(steps or 0, _MOST_STEPS_PADDED))
-    new = _fitted(tallies.reached_at, length)
+    new = _fitted(totals.reached_at, length)
     reached = np.cumsum(new)
     columns: dict[str, Any] = {"reached": reached, "new": new}
     if recovers:
-        recovered = np.cumsum(_fitted(tallies.recovered_at, length))
+        recovered = np.cumsum(_fitted(totals.recovered_at, length))
         columns |= {
-            "susceptible": size * tallies.runs - reached,
+            "susceptible": size * totals.runs - reached,
             "infected": reached - recovered,
             "recovered": recovered,
         }
-    means = {name: counts / tallies.runs for name, counts in columns.items()}
+    means = {name: counts / totals.runs for name, counts in columns.items()}
     return pd.DataFrame(means, index=pd.RangeIndex(length, name="step"))
 
 

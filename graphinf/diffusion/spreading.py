@@ -9,18 +9,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphinf.compiled import Ints
-from graphinf.diffusion.coins import bits, root_key
-from graphinf.diffusion.contagion import Contagion, contagion_of
-from graphinf.diffusion.models import SIR, RandomModel, Threshold, note_default_beta, parse_model
-from graphinf.diffusion.outbreaks import blank_outbreak, check_length, simulate, tally_runs
-from graphinf.diffusion.results import Spread, Tallies, spread_from, trace_of
-from graphinf.diffusion.threshold import cascade
-from graphinf.errors import InputError
-from graphinf.graph import Graph
-from graphinf.graph.core import require_graph
-from graphinf.parallel import map_chunks, running, spans
-from graphinf.specs import Spec
+from graphinf.diffusion.model import SIR, RandomModel, Threshold, note_default_beta, parse_model
+from graphinf.diffusion.results import RunTotals, Spread, spread_from, trace_of
+from graphinf.diffusion.stochastic.contagion import Contagion, contagion_of
+from graphinf.diffusion.stochastic.outbreaks import blank_outbreak, check_length, simulate, total_runs
+from graphinf.diffusion.threshold.cascade import cascade
+from graphinf.graph.core import Graph, require_graph
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.jit import Ints
+from graphinf.runtime.parallel import map_chunks, running, spans
+from graphinf.runtime.rng import bits, stream_key
+from graphinf.runtime.specs import Spec
 
 __all__ = ["Spread", "check_runs", "seed_positions", "simulated_tallies", "spread"]
 
@@ -52,12 +51,12 @@ def spread(
     with running(workers, scheduler):
         if isinstance(parsed, Threshold):
             rounds, causes = cascade(graph, np.sort(positions), parsed)
-            tallies = Tallies.of_run(rounds)
+            totals = RunTotals.of_run(rounds)
             traced = trace_of(graph, rounds, causes) if trace else None
         else:
-            tallies = simulated_tallies(graph, positions, parsed, runs=runs, random_seed=random_seed)
+            totals = simulated_tallies(graph, positions, parsed, runs=runs, random_seed=random_seed)
             traced = _first_run(graph, positions, parsed, random_seed) if trace else None
-    return spread_from(graph, positions, model, tallies, traced)
+    return spread_from(graph, positions, model, totals, traced)
 
 
 def check_runs(runs: int) -> None:
@@ -80,14 +79,14 @@ def seed_positions(graph: Graph, seeds: Iterable[Hashable]) -> Ints:
 
 def simulated_tallies(
     graph: Graph, seeds: Ints, model: RandomModel, *, runs: int, random_seed: int
-) -> Tallies:
+) -> RunTotals:
     """Simulate from distinct seed positions. Their order does not matter."""
     indptr, indices, *_ = shared = _inputs(graph, seeds, model, random_seed)
     chunks = spans(int(runs), int(np.clip(_ARCS_PER_CHUNK // (len(indptr) + len(indices)), *_RUNS_PER_CHUNK)))
-    counts = map_chunks(tally_runs, shared, chunks, "Simulating")
+    counts = map_chunks(total_runs, shared, chunks, "Simulating")
     return reduce(
         operator.add,
-        (Tallies(stop - start, *each) for each, (start, stop) in zip(counts, chunks, strict=True)),
+        (RunTotals(stop - start, *each) for each, (start, stop) in zip(counts, chunks, strict=True)),
     )
 
 
@@ -101,7 +100,7 @@ def _inputs(
         arcs.indices,
         contagion,
         np.sort(seeds).astype(np.int32),
-        root_key(random_seed, "spread"),
+        stream_key(random_seed, "spread"),
     )
 
 

@@ -1,1 +1,1 @@
-"""A job: read, compute, write, record."""
+"""Runs that write scores: `enrich`, `write` and `clean`."""

@@ -2,25 +2,25 @@
 
 from typing import Any
 
+from graphinf.db.connection import Connection, ServerMemoryError
+from graphinf.db.engines.projections import drop_orphans
+from graphinf.db.runs.lease import Lease
+from graphinf.db.runs.records import delete_runs, run_summary
+from graphinf.db.scores.changes import Changes
+from graphinf.db.scores.indexes import drop_indexes, our_indexes
+from graphinf.db.scores.ownership import delete_ownerships, labels_by_score, mark_incomplete, read_ownerships
+from graphinf.db.scores.stored import find_off_label, read_stored_properties
+from graphinf.db.source import require_label
 from graphinf.enrichment.run import Run
 from graphinf.enrichment.settings import Settings
-from graphinf.notes import counted, warn
-from graphinf.progress import progress
-from graphinf.store.changes import Changes
-from graphinf.store.connection import Connection, ServerMemoryError
-from graphinf.store.lease import Lease
-from graphinf.store.ownership import delete_claims, mark_incomplete, owners, read_claims
-from graphinf.store.projections import drop_orphans
-from graphinf.store.runs import delete_runs, run_summary
-from graphinf.store.score_indexes import drop_indexes, our_indexes
-from graphinf.store.selection import require_label
-from graphinf.store.survey import strays, survey
+from graphinf.runtime.notes import plural, warn
+from graphinf.runtime.progress import progress
 
 
 def traces(connection: Connection, label: str) -> dict[str, Any]:
     """Return what `clean` would remove: `properties`, `indexes` and the number of `runs`."""
-    names = [name for name, labels in owners(connection).items() if label in labels]
-    read_claims(connection, label, names)  # Refuses a newer format before anything is removed.
+    names = [name for name, labels in labels_by_score(connection).items() if label in labels]
+    read_ownerships(connection, label, names)  # Refuses a newer format before anything is removed.
     run_count = run_summary(connection, label)[0]
     if not (names or run_count):
         require_label(connection, label)
@@ -43,7 +43,7 @@ def clean(connection: Connection, label: str) -> dict[str, Any]:
         drop_orphans(connection)
         drop_indexes(connection, found["indexes"])
         found["values"] += _remove_values(lease, names, run.settings.batch_size)
-        lease.commit(lambda tx: delete_claims(tx, label, names))
+        lease.commit(lambda tx: delete_ownerships(tx, label, names))
         delete_runs(connection, label)
         return "succeeded"
 
@@ -52,16 +52,21 @@ def clean(connection: Connection, label: str) -> dict[str, Any]:
 
 
 def _remove_values(lease: Lease, names: list[str], batch_size: int) -> int:
-    holdings = survey(lease.connection, lease.label, names)
-    ours = {name: each.column.where(each.ours & (not each.taken_over)) for name, each in holdings.items()}
-    for name, holding in holdings.items():
-        if left := len(holding.column.ids) - len(ours[name].ids):
-            warn(f"Left {counted(left, 'value')} of {name!r} that graphinf did not write.")
+    stored_properties = read_stored_properties(lease.connection, lease.label, names)
+    ours = {
+        name: each.column.where(each.ours & (not each.taken_over)) for name, each in stored_properties.items()
+    }
+    for name, existing in stored_properties.items():
+        if left := len(existing.column.ids) - len(ours[name].ids):
+            warn(f"Left {plural(left, 'value')} of {name!r} that graphinf did not write.")
     changes = Changes(
         lease.label,
         fresh={},
         stale=ours,
-        strays={name: strays(lease.connection, lease.label, holding) for name, holding in holdings.items()},
+        off_label={
+            name: find_off_label(lease.connection, lease.label, existing)
+            for name, existing in stored_properties.items()
+        },
     )
     with progress("Removing scores", None):
         try:

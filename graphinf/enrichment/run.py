@@ -10,16 +10,16 @@ from datetime import UTC, datetime
 from typing import Any
 
 import graphinf
+from graphinf.db.connection import Connection, ServerError, ServerMemoryError, UnreachableError
+from graphinf.db.quoting import OWN_PREFIX, quote
+from graphinf.db.runs import records as runs
+from graphinf.db.runs.lease import Lease
+from graphinf.db.runs.records import RunRecord
 from graphinf.enrichment.settings import Settings
 from graphinf.enrichment.stopping import Stopped, Stopper
-from graphinf.errors import ExternalError, GraphinfError, InputError
-from graphinf.notes import warn
-from graphinf.parallel import checkpoint, running
-from graphinf.store import runs
-from graphinf.store.connection import Connection, ServerError, ServerMemoryError, UnreachableError
-from graphinf.store.lease import Lease
-from graphinf.store.names import OWN_PREFIX, quote
-from graphinf.store.runs import Record
+from graphinf.runtime.errors import ExternalError, GraphinfError, InputError
+from graphinf.runtime.notes import warn
+from graphinf.runtime.parallel import checkpoint, running
 
 _FIRST_PAUSE_SECONDS = 1.0
 _LONGEST_PAUSE_SECONDS = 30.0
@@ -165,7 +165,7 @@ class Run:
         return json.dumps(details)
 
     @property
-    def record(self) -> Record:
+    def record(self) -> RunRecord:
         """The run as `runs` shows it; also for one that never reached the database."""
         stored = {
             "format": runs.FORMAT,

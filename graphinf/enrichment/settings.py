@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from graphinf.enrichment.workbench import EngineName
-from graphinf.errors import InputError
+from graphinf.analysis import EngineName
+from graphinf.runtime.errors import InputError
 
 BATCH_SIZE = 20_000
 

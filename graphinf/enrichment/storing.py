@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from graphinf.db.connection import Connection
+from graphinf.db.read.graph import StoredGraph, read_graph
+from graphinf.db.read.id_hold import IdHold
+from graphinf.db.runs.lease import Lease
+from graphinf.db.runs.records import RunRecord
+from graphinf.db.scores.indexes import ensure_indexes
+from graphinf.db.scores.stored import NodeValues, read_stored_properties
+from graphinf.db.scores.writing import Write, check_names, check_ours, narrow_to_replaceable
+from graphinf.db.source import DatabaseSource
 from graphinf.enrichment.run import Run
 from graphinf.enrichment.settings import Settings
-from graphinf.errors import InputError
-from graphinf.notes import counted, note, warn
-from graphinf.store.connection import Connection
-from graphinf.store.id_hold import IdHold
-from graphinf.store.lease import Lease
-from graphinf.store.reading import StoredGraph, read_graph
-from graphinf.store.runs import Record
-from graphinf.store.score_indexes import ensure_indexes
-from graphinf.store.selection import Selection
-from graphinf.store.survey import Column, survey
-from graphinf.store.writing import Write, check_names, check_ours, replaceable
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.notes import note, plural, warn
 
 _STORED_AS: dict[str, Any] = {
     "boolean": np.bool_,
@@ -36,21 +36,21 @@ _LONGEST_RECORDED_PARAMETER = 200
 
 @contextmanager
 def read_for_writing(
-    connection: Connection, selection: Selection, attributes: Sequence[str] = ()
+    connection: Connection, source: DatabaseSource, attributes: Sequence[str] = ()
 ) -> Iterator[tuple[StoredGraph, Callable[[], None]]]:
     """Yield the graph, and a check that its ids still name the nodes that were read."""
     with IdHold(connection) as hold:
-        stored = read_graph(connection, selection, attributes)
-        if stored.selection.key:
+        stored = read_graph(connection, source, attributes)
+        if stored.source.key:
             hold.release()
         yield stored, hold.confirm
 
 
 def store_values(
     stored: StoredGraph, confirm: Callable[[], None], values: pd.DataFrame, **settings: bool
-) -> Record:
+) -> RunRecord:
     columns = columns_of(stored, values)
-    run = Run(stored.selection.label, list(columns), Settings.checked(**settings))
+    run = Run(stored.source.label, list(columns), Settings.checked(**settings))
     describe(run, stored)
 
     def work(lease: Lease) -> str:
@@ -63,7 +63,7 @@ def store_values(
     return run.record
 
 
-def columns_of(stored: StoredGraph, values: pd.DataFrame) -> dict[str, Column]:
+def columns_of(stored: StoredGraph, values: pd.DataFrame) -> dict[str, NodeValues]:
     """Check a table that is indexed by node id, and return its values by internal id, without nulls."""
     if not len(values.columns) or values.columns.has_duplicates:
         raise InputError("The values need at least one column, and a different name for each.")
@@ -76,7 +76,7 @@ def columns_of(stored: StoredGraph, values: pd.DataFrame) -> dict[str, Column]:
     return {name: _column(name, by_id[name].dropna()) for name in values.columns}
 
 
-def _column(name: str, values: "pd.Series[Any]") -> Column:
+def _column(name: str, values: "pd.Series[Any]") -> NodeValues:
     if isinstance(values.dtype, pd.CategoricalDtype):
         values = values.astype(object)
     kind = pd.api.types.infer_dtype(values)
@@ -84,14 +84,14 @@ def _column(name: str, values: "pd.Series[Any]") -> Column:
         raise InputError(f"{name!r} must hold numbers, booleans or text, of one kind, but is {kind}.")
     if kind == "integer" and len(values) and not -(2**63) <= values.min() <= values.max() < 2**63:
         raise InputError(f"{name!r} has an integer beyond the 64 bits that Neo4j stores.")
-    return Column(values.index.to_numpy(np.int64), values.to_numpy(_STORED_AS[kind]))
+    return NodeValues(values.index.to_numpy(np.int64), values.to_numpy(_STORED_AS[kind]))
 
 
 def write_columns(
     run: Run,
     lease: Lease,
     stored: StoredGraph,
-    columns: Mapping[str, Column],
+    columns: Mapping[str, NodeValues],
     confirm: Callable[[], None],
     specs: Mapping[str, str] | None = None,
     fingerprint: str | None = None,
@@ -99,15 +99,18 @@ def write_columns(
     settings = run.settings
     with run.timing("write"):
         check_names(stored, run.properties)
-        holdings = survey(stored.connection, run.label, run.properties)
+        stored_properties = read_stored_properties(stored.connection, run.label, run.properties)
         if not settings.overwrite:
-            check_ours(run.label, holdings)
-            holdings = {name: replaceable(run.label, name, holdings[name], columns[name]) for name in columns}
-        for name, holding in holdings.items():
+            check_ours(run.label, stored_properties)
+            stored_properties = {
+                name: narrow_to_replaceable(run.label, name, stored_properties[name], columns[name])
+                for name in columns
+            }
+        for name, existing in stored_properties.items():
             spec = (specs or {}).get(name)
-            if holding.claim and holding.claim.spec not in (None, spec):
-                warn(f"{name!r} held the scores of {holding.claim.spec}, which this run replaces.")
-        write = Write(stored, columns, holdings, specs or {}, fingerprint)
+            if existing.ownership and existing.ownership.spec not in (None, spec):
+                warn(f"{name!r} held the scores of {existing.ownership.spec}, which this run replaces.")
+        write = Write(stored, columns, stored_properties, specs or {}, fingerprint)
         try:
             if settings.mode == "atomic":
                 write.at_once(lease, confirm)
@@ -116,9 +119,9 @@ def write_columns(
         finally:
             # Also after a failure: a commit whose answer was lost may yet turn out to have happened.
             run.counts |= {
-                "values_written": write.tally.written,
-                "values_removed": write.tally.removed,
-                "nodes_skipped": len(write.tally.skipped),
+                "values_written": write.counts.written,
+                "values_removed": write.counts.removed,
+                "nodes_skipped": len(write.counts.skipped),
             }
     run.written = True
 
@@ -130,28 +133,28 @@ def finish(run: Run, lease: Lease) -> None:
             ensure_indexes(lease.connection, run.label, run.properties)
     if run.written:
         counts = run.counts
-        done = [f"Wrote {counted(counts['values_written'], 'changed value')} of {', '.join(run.properties)}"]
+        done = [f"Wrote {plural(counts['values_written'], 'changed value')} of {', '.join(run.properties)}"]
         if counts["values_removed"]:
-            done.append(f"removed {counted(counts['values_removed'], 'stale value')}")
+            done.append(f"removed {plural(counts['values_removed'], 'stale value')}")
         if counts["nodes_skipped"]:
-            done.append(f"skipped {counted(counts['nodes_skipped'], 'node')} deleted or changed meanwhile")
+            done.append(f"skipped {plural(counts['nodes_skipped'], 'node')} deleted or changed meanwhile")
         note(f"{'; '.join(done)}.")
 
 
 def describe(run: Run, stored: StoredGraph) -> None:
     """Put the network, as it was understood, on the run's record."""
     graph = stored.graph
-    run.described["source"] = source_of(stored.selection) | {"directed": graph.directed, "flow": graph.flow}
+    run.described["source"] = source_of(stored.source) | {"directed": graph.directed, "flow": graph.flow}
     run.counts |= {"nodes": graph.node_count, "edges": graph.edge_count}
     run.counts |= dict.fromkeys(["values_written", "values_removed", "nodes_skipped"], 0)
 
 
-def source_of(selection: Selection) -> dict[str, Any]:
+def source_of(source: DatabaseSource) -> dict[str, Any]:
     def recorded(value: Any) -> Any:
         text = json.dumps(value, default=str)
         if len(text) > _LONGEST_RECORDED_PARAMETER:
             return text[:_LONGEST_RECORDED_PARAMETER] + "…"
         return json.loads(text, parse_constant=str)
 
-    source = {each.name: getattr(selection, each.name) for each in fields(selection)}
-    return source | {"parameters": {name: recorded(value) for name, value in selection.parameters.items()}}
+    given = {each.name: getattr(source, each.name) for each in fields(source)}
+    return given | {"parameters": {name: recorded(value) for name, value in source.parameters.items()}}

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphinf.diffusion.models import parse_model
-from graphinf.errors import InputError
+from graphinf.diffusion.model import parse_model
 from graphinf.evaluation.candidates import (
     Candidates,
     candidate_scores,
@@ -20,20 +19,21 @@ from graphinf.evaluation.candidates import (
 )
 from graphinf.evaluation.comparison import top_index
 from graphinf.evaluation.correlation import Ranking, tau_a, tau_b
+from graphinf.evaluation.evaluator import Evaluator, SimulationResult
 from graphinf.evaluation.sweeps import Sweep, Variant, expand
-from graphinf.evaluation.trials import Judge, Trial
-from graphinf.evaluation.verdicts import BATCHES, CRITERIA, Standing
-from graphinf.graph import Graph
-from graphinf.measures.scoring import parse_measures
-from graphinf.parallel import running
-from graphinf.specs import Spec
+from graphinf.evaluation.verdicts import BATCHES, CRITERIA, Leaderboard
+from graphinf.graph.core import Graph
+from graphinf.measures.scorer import parse_measures
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.parallel import running
+from graphinf.runtime.specs import Spec
 
 _SHAKY_BELOW = 0.5
 _LOW_CEILING = 0.8
 _BRIEF = ["measure", "model", "tau_a", "tau_b", "spearman", "top_overlap", "top_spread", "improvement"]
 
 
-class Plan:
+class EvaluationRequest:
     """What to judge, and how. Making one checks every name and parameter, before any work."""
 
     def __init__(
@@ -71,9 +71,9 @@ class Plan:
         """Judge `scores`, which are in the graph's node order."""
         baseline = one_of(self.baseline or scores.columns[0], scores.columns, "measure")
         rankings = {name: Ranking(scores[name]) for name in scores.columns}
-        judge = Judge(graph, rankings, self.by, self.top)
+        evaluator = Evaluator(graph, rankings, self.by, self.top)
         trials = {
-            name: judge.simulate(parse_model(each.spec), self.runs, self.random_seed)
+            name: evaluator.simulate(parse_model(each.spec), self.runs, self.random_seed)
             for name, each in self.models.items()
         }
         return Evaluation(graph, scores, self, rankings, trials, baseline)
@@ -91,9 +91,9 @@ class Evaluation:
         self,
         graph: Graph,
         scores: pd.DataFrame,
-        plan: Plan,
+        plan: EvaluationRequest,
         rankings: Mapping[str, Ranking],
-        trials: Mapping[str, Trial],
+        trials: Mapping[str, SimulationResult],
         baseline: str,
     ) -> None:
         self._graph, self._plan, self._rankings = graph, plan, rankings
@@ -104,19 +104,19 @@ class Evaluation:
         self.baseline = baseline
         self.table = pd.DataFrame([row for name, each in trials.items() for row in self._rows(name, each)])
         self.verdicts = pd.DataFrame(
-            {"model": name, "self_agreement": each.self_agreement, **each.standing.verdict()}
+            {"model": name, "self_agreement": each.self_agreement, **each.leaderboard.verdict()}
             for name, each in trials.items()
         )
-        standings = [each.standing for each in trials.values() if each.standing.order]
-        standing = _averaged(standings) if standings else next(iter(trials.values())).standing
-        overall = standing.verdict()
+        leaderboards = [each.leaderboard for each in trials.values() if each.leaderboard.order]
+        leaderboard = _averaged(leaderboards) if leaderboards else next(iter(trials.values())).leaderboard
+        overall = leaderboard.verdict()
         self.best: str | None = overall["best"]
         self.clear: bool = overall["clear"]
-        self.verdict: str = self._in_context(overall["verdict"], len(standings))
+        self.verdict: str = self._in_context(overall["verdict"], len(leaderboards))
 
-    def _rows(self, model: str, trial: Trial) -> list[dict[str, Any]]:
+    def _rows(self, model: str, trial: SimulationResult) -> list[dict[str, Any]]:
         base = trial.figures[self.baseline][self.by]
-        behind, errors = trial.standing.behind()
+        behind, errors = trial.leaderboard.behind()
         return [
             {"measure": name, "model": model}
             | trial.figures[name]
@@ -231,10 +231,12 @@ def _nan_last(value: float) -> float:
     return np.inf if np.isnan(value) else value
 
 
-def _averaged(standings: list[Standing]) -> Standing:
-    merits = np.mean([each.merits for each in standings], axis=0)
+def _averaged(leaderboards: list[Leaderboard]) -> Leaderboard:
+    merits = np.mean([each.merits for each in leaderboards], axis=0)
     return replace(
-        standings[0], merits=merits, half_merits=np.mean([each.half_merits for each in standings], axis=0)
+        leaderboards[0],
+        merits=merits,
+        half_merits=np.mean([each.half_merits for each in leaderboards], axis=0),
     )
 
 
@@ -262,7 +264,7 @@ def evaluate(
     check_request(graph, top, "evaluate")
     ready = isinstance(measures, pd.DataFrame | pd.Series)
     specs = [] if ready else candidate_specs(graph, measures)  # type: ignore[arg-type]
-    plan = Plan(
+    plan = EvaluationRequest(
         specs, models, sweep=sweep, runs=runs, by=by, baseline=baseline, top=top, random_seed=random_seed
     )
     with running(workers, scheduler):

@@ -6,12 +6,11 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from graphinf.errors import InputError, suggestion
-from graphinf.graph import Graph
-from graphinf.graph.core import require_graph
-from graphinf.measures.scoring import Scorer, parse_measures
-from graphinf.notes import counted
-from graphinf.specs import Spec
+from graphinf.graph.core import Graph, require_graph
+from graphinf.measures.scorer import Scorer, parse_measures
+from graphinf.runtime.errors import InputError, suggest
+from graphinf.runtime.notes import plural
+from graphinf.runtime.specs import Spec
 
 Candidates: TypeAlias = str | Iterable[str | Spec] | pd.DataFrame | None
 
@@ -45,7 +44,7 @@ def _checked(graph: Graph, table: pd.DataFrame) -> pd.DataFrame:
         if bad.any():
             raise InputError(
                 f"The column {name!r} has no finite score for node {graph.ids[bad][0]} "
-                f"({counted(int(bad.sum()), 'node')} in all). Index the table by node id, and score every node."
+                f"({plural(int(bad.sum()), 'node')} in all). Index the table by node id, and score every node."
             )
     return numbers
 
@@ -54,7 +53,7 @@ def check_request(graph: Graph, top: int, verb: str) -> None:
     """Refuse what neither verb can work with."""
     require_graph(graph, verb)
     if graph.node_count < 2:
-        raise InputError(f"The network has {counted(graph.node_count, 'node')}; {verb} needs two to rank.")
+        raise InputError(f"The network has {plural(graph.node_count, 'node')}; {verb} needs two to rank.")
     if top < 1:
         raise InputError(f"top must be at least 1, not {top}.")
 
@@ -66,7 +65,7 @@ def one_of(name: str, known: Iterable[str], kind: str) -> str:
         return name
     if ":" in name and "=" in name and Spec.parse(name).column in known:
         return Spec.parse(name).column
-    raise InputError(f"There is no {kind} {name!r} here.{suggestion(name, known)}")
+    raise InputError(f"There is no {kind} {name!r} here.{suggest(name, known)}")
 
 
 def list_lengths(size: int) -> list[int]:

@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphinf.compiled import Floats
-from graphinf.errors import InputError
 from graphinf.evaluation.candidates import (
     Candidates,
     candidate_scores,
@@ -18,8 +16,10 @@ from graphinf.evaluation.candidates import (
     one_of,
 )
 from graphinf.evaluation.correlation import Ranking, agreement
-from graphinf.graph import Graph
-from graphinf.parallel import running
+from graphinf.graph.core import Graph
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.jit import Floats
+from graphinf.runtime.parallel import running
 
 _STATISTICS = ["tau_a", "tau_b", "spearman", "kendall_p", "spearman_p", "top_overlap"]
 

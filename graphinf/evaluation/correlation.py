@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from graphinf.compiled import Floats, Ints, kernel
-from graphinf.measures.scoring import comparable
+from graphinf.measures.scorer import merge_near_ties
+from graphinf.runtime.jit import Floats, Ints, kernel
 
 _MOST_FOR_EXACT_P = 33
 
@@ -20,7 +20,7 @@ class Ranking:
 
     def __init__(self, scores: Any) -> None:
         _, self.levels, self.level_sizes = np.unique(
-            comparable(scores), return_inverse=True, return_counts=True
+            merge_near_ties(scores), return_inverse=True, return_counts=True
         )
         self.size = len(self.levels)
         self.distinct = len(self.level_sizes)

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from graphinf.diffusion.models import epidemic_threshold
-from graphinf.graph import Arcs, Graph
-from graphinf.graph.core import require_graph
+from graphinf.diffusion.model import epidemic_threshold
+from graphinf.graph.arcs import Arcs
+from graphinf.graph.core import Graph, require_graph
 from graphinf.measures.clustering import clustering
 from graphinf.measures.degree import degree
-from graphinf.measures.distances import arrivals
 from graphinf.measures.kshell import kshell
 from graphinf.measures.ltr import centralization
-from graphinf.measures.sources import sample
-from graphinf.parallel import running
+from graphinf.measures.solvers.distances import distance_sums
+from graphinf.measures.solvers.sources import sample
+from graphinf.runtime.parallel import running
 
 # Distances are exact while nodes times arcs stay under this, and else come from a sample of sources.
 _MOST_EXACT_STEPS = 2e9
@@ -96,11 +96,11 @@ def _distances(ties: Arcs, random_seed: int) -> dict[str, Any]:
     if sampled:
         sources = sources[sample(len(sources), _SAMPLED_SOURCES, random_seed)]
     steps = np.arange(len(ties.indptr), dtype=np.float64)
-    counts, totals, farthest = arrivals(ties, sources, steps, "distances")
+    counts, totals, farthest = distance_sums(ties, sources, steps, "distances")
     if sampled:
         # The nodes farthest from the sample are the likeliest ends of a longest path.
         outliers = np.argsort(farthest, kind="stable")[-_OUTLIERS:].astype(np.int32)
-        farthest = arrivals(ties, outliers, steps, "diameter").farthest
+        farthest = distance_sums(ties, outliers, steps, "diameter").farthest
     return {
         "mean_distance": _ratio(totals.sum(), counts.sum()),
         "diameter": _largest(farthest) or None,

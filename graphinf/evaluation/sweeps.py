@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal, InvalidOperation
 from typing import Any, TypeAlias
 
-from graphinf.diffusion.models import MODELS
-from graphinf.errors import InputError, suggestion
-from graphinf.measures.catalogue import MEASURES
-from graphinf.specs import Registry, Spec
+from graphinf.diffusion.model import MODELS
+from graphinf.measures.registry import MEASURES
+from graphinf.runtime.errors import InputError, suggest
+from graphinf.runtime.specs import Registry, Spec
 
 Sweep: TypeAlias = Mapping[str, Iterable[Any]]
 
@@ -87,7 +87,7 @@ def expand(
             known = [key for each in varied_models for key in _open_parameters(each.spec, MODELS)]
             known += [key for each in varied_measures for key in _open_parameters(each.spec, MEASURES)]
             raise InputError(
-                f"No model or measure here leaves a parameter {name!r} open to sweep.{suggestion(name, known)}"
+                f"No model or measure here leaves a parameter {name!r} open to sweep.{suggest(name, known)}"
             )
     return varied_measures, varied_models
 

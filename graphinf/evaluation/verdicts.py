@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from graphinf.compiled import Floats
+from graphinf.runtime.jit import Floats
 
 BATCHES = 20
 HALVES = BATCHES - 1
@@ -34,7 +34,7 @@ def half_means(batch_means: Floats) -> Iterator[Floats]:
 
 
 @dataclass(frozen=True)
-class Standing:
+class Leaderboard:
     """Each measure's merit on all runs, and on each half of them (a row per half). NaN is no merit at all."""
 
     criterion: str

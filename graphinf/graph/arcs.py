@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from graphinf.errors import InputError
+from graphinf.runtime.errors import InputError
 
 _MOST_ARCS = np.iinfo(np.int32).max
 

@@ -8,10 +8,10 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
-from graphinf.errors import InputError
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.text_ids import index_text
-from graphinf.notes import counted
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.notes import plural
 
 _MANY_IDS = 100_000
 
@@ -25,7 +25,7 @@ class BadEdgeError(InputError):
 
 
 @dataclass(frozen=True)
-class Tidying:
+class Simplification:
     """What was merged or dropped on the way to a simple graph."""
 
     loops: int = 0
@@ -36,10 +36,10 @@ class Tidying:
 
     def phrases(self) -> list[str]:
         said = [
-            (self.loops, f"dropped {counted(self.loops, 'self loop')}"),
-            (self.zero_weights, f"dropped {counted(self.zero_weights, 'edge')} of weight 0"),
-            (self.repeats, f"merged {counted(self.repeats, 'repeated edge')}"),
-            (self.unequal_mirrors, f"added the two weights of {counted(self.unequal_mirrors, 'pair')}"),
+            (self.loops, f"dropped {plural(self.loops, 'self loop')}"),
+            (self.zero_weights, f"dropped {plural(self.zero_weights, 'edge')} of weight 0"),
+            (self.repeats, f"merged {plural(self.repeats, 'repeated edge')}"),
+            (self.unequal_mirrors, f"added the two weights of {plural(self.unequal_mirrors, 'pair')}"),
         ]
         return [phrase for count, phrase in said if count]
 
@@ -141,7 +141,7 @@ def merge_edges(
     *,
     directed: bool | None,
     count_repeats: bool,
-) -> tuple[Arcs, bool, Tidying]:
+) -> tuple[Arcs, bool, Simplification]:
     """Return the simple graph's arcs, whether it is directed, and what was tidied away."""
     keep = tails != heads
     loops = len(keep) - int(np.count_nonzero(keep))
@@ -168,8 +168,8 @@ def merge_edges(
         repeats += listed - matrix.nnz // 2 - unequal
     if not np.isfinite(matrix.data).all():
         raise InputError("The weights of a repeated edge add up to infinity. Scale the weights down.")
-    tidying = Tidying(loops, repeats, len(keep) - rows - loops, mirrored, unequal)
-    return Arcs.from_matrix(matrix), directed, tidying
+    simplification = Simplification(loops, repeats, len(keep) - rows - loops, mirrored, unequal)
+    return Arcs.from_matrix(matrix), directed, simplification
 
 
 def _summed(

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from graphinf.errors import InputError, suggestion
 from graphinf.graph.core import Flow, Graph, Repeats
-from graphinf.notes import counted, note
+from graphinf.runtime.errors import InputError, suggest
+from graphinf.runtime.notes import note, plural
 
 
 def from_pandas(
@@ -46,7 +46,7 @@ def _matching(table: pd.DataFrame, name: Hashable) -> list[Hashable]:
 def _column(table: pd.DataFrame, name: Hashable) -> "pd.Series[Any]":
     found = _matching(table, name)
     if len(found) != 1:
-        hint = " Rename all but one." if found else suggestion(name, table.columns)
+        hint = " Rename all but one." if found else suggest(name, table.columns)
         raise InputError(f"The table has {len(found) or 'no'} columns called {name!r}.{hint}")
     return table[found[0]]
 
@@ -67,9 +67,9 @@ def from_networkx(network: Any, weight: Hashable | None, flow: Flow | None, repe
     lacking = sum(each is None for each in weights)
     if edges and lacking == len(edges) and weight not in (None, "weight"):
         names = {name for *_, values in edges for name in values}
-        raise InputError(f"No edge has the attribute {weight!r}.{suggestion(weight, names)}")
+        raise InputError(f"No edge has the attribute {weight!r}.{suggest(weight, names)}")
     if 0 < lacking < len(edges):
-        note(f"Gave weight 1 to {counted(lacking, 'edge')} without {weight!r}.")
+        note(f"Gave weight 1 to {plural(lacking, 'edge')} without {weight!r}.")
     ids = pd.Index(list(network), tupleize_cols=False)
     graph = Graph.from_edges(
         [edge[0] for edge in edges],
@@ -129,6 +129,6 @@ def _expect(given: object, kind: type, what: str) -> None:
 
 def _announced(graph: Graph) -> Graph:
     """Say what was understood, if anything was merged, dropped or inferred."""
-    if graph.tidying.phrases() or graph.tidying.mirrored:
+    if graph.simplification.phrases() or graph.simplification.mirrored:
         note(f"Read {graph.describe()}.")
     return graph

@@ -10,10 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
-from graphinf.errors import InputError, suggestion
 from graphinf.graph.arcs import Arcs
-from graphinf.graph.build import Tidying, checked_weights, index_nodes, merge_edges
-from graphinf.notes import counted, note
+from graphinf.graph.build import Simplification, checked_weights, index_nodes, merge_edges
+from graphinf.runtime.errors import InputError, suggest
+from graphinf.runtime.notes import note, plural
 
 Flow: TypeAlias = Literal["along", "against"]
 Repeats: TypeAlias = Literal["collapse", "sum"]
@@ -39,7 +39,7 @@ class Graph:
     weighted: bool
     stated_flow: Flow | None = None
     attributes: pd.DataFrame = field(default_factory=pd.DataFrame)
-    tidying: Tidying = field(default_factory=Tidying)
+    simplification: Simplification = field(default_factory=Simplification)
 
     @classmethod
     def from_edges(
@@ -144,11 +144,11 @@ class Graph:
         _check_choice("repeats", repeats, Repeats)
         if weights is not None:
             weights = checked_weights(weights, ids, tails, heads)
-        arcs, directed, tidying = merge_edges(
+        arcs, directed, simplification = merge_edges(
             len(ids), tails, heads, weights, directed=directed, count_repeats=repeats == "sum"
         )
         weighted = weights is not None or repeats == "sum"
-        return cls(ids, arcs, directed, weighted, flow, pd.DataFrame(index=ids), tidying)
+        return cls(ids, arcs, directed, weighted, flow, pd.DataFrame(index=ids), simplification)
 
     @property
     def node_count(self) -> int:
@@ -230,7 +230,7 @@ class Graph:
         found = self.locate(wanted)
         if (found < 0).any():
             unknown = wanted[int(np.argmax(found < 0))]
-            hint = suggestion(unknown, self.ids[:_MOST_IDS_COMPARED])
+            hint = suggest(unknown, self.ids[:_MOST_IDS_COMPARED])
             raise InputError(f"The {role} {str(unknown)!r} is not in the network.{hint}")
         return found.astype(np.int32)
 
@@ -239,7 +239,7 @@ class Graph:
         if isinstance(values, str):
             name = values.removeprefix("@")
             if name not in self.attributes:
-                hint = suggestion(name, self.attributes.columns) or " A file's come from --nodes FILE."
+                hint = suggest(name, self.attributes.columns) or " A file's come from --nodes FILE."
                 raise InputError(f"{role}: the nodes have no attribute {name!r}.{hint}")
             role, given = f"{role} {name!r}", self.attributes[name]
         else:
@@ -254,7 +254,7 @@ class Graph:
             value = given.iloc[first : first + 1].tolist()[0]
             fault = "is missing" if given.isna().iloc[first] else f"is {value!r}"
             raise InputError(
-                f"{role} {fault} for node {self.ids[first]} ({counted(int(bad.sum()), 'node')} in all); "
+                f"{role} {fault} for node {self.ids[first]} ({plural(int(bad.sum()), 'node')} in all); "
                 "every node needs a finite number that is not negative."
             )
         return numbers
@@ -310,13 +310,13 @@ class Graph:
     def describe(self) -> str:
         """Say in one line what the graph is, and what was merged or dropped to make it."""
         direction = "directed" if self.directed else "undirected"
-        if self.tidying.mirrored:
+        if self.simplification.mirrored:
             direction += " (every arc has an equal mirror)"
         elif self.directed and self.stated_flow:
             direction += f", flow {self.flow}"
         weights = "weighted" if self.weighted else "unweighted"
-        size = f"{counted(self.node_count, 'node')}, {counted(self.edge_count, 'edge')}"
-        return "; ".join([f"{size}, {direction}, {weights}", *self.tidying.phrases()])
+        size = f"{plural(self.node_count, 'node')}, {plural(self.edge_count, 'edge')}"
+        return "; ".join([f"{size}, {direction}, {weights}", *self.simplification.phrases()])
 
     def __repr__(self) -> str:
         return f"<Graph: {self.describe()}>"

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from graphinf.errors import ExternalError, InputError
+from graphinf.runtime.errors import ExternalError, InputError
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:
@@ -24,7 +24,7 @@ def check_writable(path: str | os.PathLike[str]) -> None:
 
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a temporary path with the same suffix, which replaces `path` if the block ends well."""
     check_writable(path)
     if _is_stream(Path(path)):

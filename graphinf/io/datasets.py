@@ -5,16 +5,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from graphinf.errors import ExternalError, InputError
-from graphinf.graph import Graph
-from graphinf.io.atomic import replacing
-from graphinf.io.detecting import listed
-from graphinf.io.listing import Listing
-from graphinf.io.options import Options
+from graphinf.graph.core import Graph
+from graphinf.io.atomic import atomic_write
+from graphinf.io.edge_list import EdgeList
+from graphinf.io.options import FileOptions
+from graphinf.io.raw.archives import unpack
+from graphinf.io.raw.detection import listed
 from graphinf.io.recipes import Recipe
-from graphinf.io.unpacking import unpacked
-from graphinf.notes import note
-from graphinf.progress import progress
+from graphinf.runtime.errors import ExternalError, InputError
+from graphinf.runtime.notes import note
+from graphinf.runtime.progress import progress
 
 _TIMEOUT_SECONDS = 30
 _CHUNK = 1 << 16
@@ -23,7 +23,7 @@ _MOST_BYTES_PER_ITEM = 1000
 _SLACK_BYTES = 10_000_000
 
 
-def fetched(recipe: Recipe) -> tuple[Listing, Graph]:
+def fetch_recipe(recipe: Recipe) -> tuple[EdgeList, Graph]:
     """Return what the network's file lists, and the graph as the recipe has it."""
     if recipe.format == "networkx":
         return _checked(recipe, _from_networkx(recipe))
@@ -36,44 +36,44 @@ def fetched(recipe: Recipe) -> tuple[Listing, Graph]:
         raise InputError(f"{path}: {error} Replace or delete that file.") from None
 
 
-def _from_networkx(recipe: Recipe) -> Listing:
+def _from_networkx(recipe: Recipe) -> EdgeList:
     import networkx as nx
 
     edges = pd.DataFrame(getattr(nx, recipe.file)().edges(data="weight"))
-    return Listing(edges[0], edges[1], edges[2])
+    return EdgeList(edges[0], edges[1], edges[2])
 
 
-def _from_file(recipe: Recipe, path: Path) -> Listing:
+def _from_file(recipe: Recipe, path: Path) -> EdgeList:
     assert recipe.format != "networkx"
-    options = Options(file_format=recipe.format, unweighted=recipe.weights == "none")
-    listing = listed(unpacked(path, recipe.member), options)
-    listing.remarks.clear()
-    if recipe.weights == "ranks" and listing.weights is not None:
-        weights = listing.weights.max() + 1 - listing.weights
+    options = FileOptions(file_format=recipe.format, unweighted=recipe.weights == "none")
+    edge_list = listed(unpack(path, recipe.member), options)
+    edge_list.remarks.clear()
+    if recipe.weights == "ranks" and edge_list.weights is not None:
+        weights = edge_list.weights.max() + 1 - edge_list.weights
         return replace(
-            listing, weights=weights, remarks=["ranks reversed, so that a first choice weighs most"]
+            edge_list, weights=weights, remarks=["ranks reversed, so that a first choice weighs most"]
         )
-    return listing
+    return edge_list
 
 
-def _checked(recipe: Recipe, listing: Listing) -> tuple[Listing, Graph]:
-    listing.directed = recipe.directed
-    graph = listing.graph(None, recipe.flow, "collapse")
+def _checked(recipe: Recipe, edge_list: EdgeList) -> tuple[EdgeList, Graph]:
+    edge_list.directed = recipe.directed
+    graph = edge_list.graph(None, recipe.flow, "collapse")
     if (graph.node_count, graph.edge_count) != (recipe.nodes, recipe.edges):
         raise InputError(
             f"It has {graph.node_count:,} nodes and {graph.edge_count:,} edges, "
             f"where {recipe.name} has {recipe.nodes:,} and {recipe.edges:,}."
         )
-    return listing, graph
+    return edge_list, graph
 
 
-def _downloaded(recipe: Recipe) -> tuple[Listing, Graph]:
+def _downloaded(recipe: Recipe) -> tuple[EdgeList, Graph]:
     by_hand = f"Get {recipe.file} from {recipe.page} and put it in a folder that GRAPHINF_NETWORKS names."
     if recipe.url is None:
         raise InputError(f"Its publisher offers no direct download. {by_hand}")
     note(f"Downloading {recipe.url}. Credit: {recipe.credit}. Licence: {recipe.license}.")
     recipe.cached.parent.mkdir(parents=True, exist_ok=True)
-    with replacing(recipe.cached) as temporary:
+    with atomic_write(recipe.cached) as temporary:
         try:
             _download(recipe, recipe.url, temporary)
             return _checked(recipe, _from_file(recipe, temporary))

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphinf.errors import InputError, suggestion
-from graphinf.io.cells import node_ids, text_column
-from graphinf.io.limits import check_cells
-from graphinf.io.listing import Listing
-from graphinf.io.options import Options
-from graphinf.notes import counted
+from graphinf.io.edge_list import EdgeList
+from graphinf.io.options import FileOptions
+from graphinf.io.raw.limits import check_cells
+from graphinf.io.tables.cells import node_ids, text_column
+from graphinf.runtime.errors import InputError, suggest
+from graphinf.runtime.notes import plural
 
 
-class Declared:
+class DeclaredNetwork:
     def __init__(self) -> None:
         self.directed: bool | None = None
         self.nodes: dict[str, dict[str, Any]] = {}
@@ -59,7 +59,7 @@ class Declared:
     def _place(self, row: int) -> str:
         return f"Line {self._lines[row]:,}" if self._lines[row] else f"Edge {row + 1:,}"
 
-    def listing(self, options: Options, named_by: str | None = None, complete: bool = True) -> Listing:
+    def edge_list(self, options: FileOptions, named_by: str | None = None, complete: bool = True) -> EdgeList:
         """`named_by` is an attribute to use for ids if it can. In a `complete` file, all ends are declared."""
         if complete:
             self._check_ends()
@@ -71,7 +71,7 @@ class Declared:
         nodes = self._attributes().set_axis(ids)
         weights = None if options.unweighted else self._weights(options.weight)
         nodes = nodes.drop(columns=[named_by]) if names else nodes
-        return Listing(sources, targets, weights, nodes, self._direction(), self.remarks, self._place)
+        return EdgeList(sources, targets, weights, nodes, self._direction(), self.remarks, self._place)
 
     def _attributes(self) -> pd.DataFrame:
         names = {name: None for values in (self.node_defaults, *self.nodes.values()) for name in values}
@@ -114,7 +114,7 @@ class Declared:
         name = str(wanted) if wanted in names else next(matches, None)
         if name is None:
             if wanted is not None:
-                raise InputError(f"No edge has the attribute {wanted!r}.{suggestion(wanted, names)}")
+                raise InputError(f"No edge has the attribute {wanted!r}.{suggest(wanted, names)}")
             numeric = [
                 each for each, values in self._values.items() if _is_number(next(iter(values.values())))
             ]
@@ -127,7 +127,7 @@ class Declared:
         if name.casefold() != "weight":
             self.remarks.append(f"weights from {name!r}")
         if (lacking := len(self._lines) - len(values)) and name not in self.edge_defaults:
-            self.remarks.append(f"gave weight 1 to {counted(lacking, 'edge')} without one")
+            self.remarks.append(f"gave weight 1 to {plural(lacking, 'edge')} without one")
         default = self.edge_defaults.get(name, 1)
         weights = [values.get(row, default) for row in range(len(self._lines))]
         return pd.Series([each if _is_number(each) else str(each) for each in weights], dtype=object)

@@ -9,14 +9,15 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from graphinf.errors import InputError
-from graphinf.io import headings
-from graphinf.io.cells import Column, is_number, is_text, numbers, plain_integers, text_column
-from graphinf.io.decoding import decoded
-from graphinf.io.detecting import binary_format
-from graphinf.io.edge_columns import id_column
-from graphinf.io.formats.delimited import DelimitedText
-from graphinf.io.grid import (
+from graphinf.io.options import FileOptions
+from graphinf.io.raw.archives import PathOrFile, unpack
+from graphinf.io.raw.decoding import decode_text
+from graphinf.io.raw.detection import binary_format
+from graphinf.io.tables import headings
+from graphinf.io.tables.cells import Column, is_number, is_text, numbers, plain_integers, text_column
+from graphinf.io.tables.delimited import DelimitedText
+from graphinf.io.tables.edge_columns import id_column
+from graphinf.io.tables.grid import (
     SAMPLE_ROWS,
     Grid,
     Row,
@@ -26,8 +27,7 @@ from graphinf.io.grid import (
     usual_width,
     with_row_names,
 )
-from graphinf.io.options import Options
-from graphinf.io.unpacking import Origin, unpacked
+from graphinf.runtime.errors import InputError
 
 _ID_NAMES = (
     "id", "nodeid", "node", "vertex", "key", "userid", "user", "name", "handle", "label",
@@ -36,7 +36,9 @@ _ID_NAMES = (
 _MISSING = ["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL", "None", "-"]
 
 
-def read_attributes(origin: Origin, options: Options, share_known: Callable[[Any], float]) -> pd.DataFrame:
+def read_attributes(
+    origin: PathOrFile, options: FileOptions, share_known: Callable[[Any], float]
+) -> pd.DataFrame:
     """Return the table by id, as text. `share_known` says how many of some ids are nodes of the network."""
     grid = _grid(origin, options, lambda head: _header_of_attributes(head, share_known))
     named = _named_id_columns(grid.names)
@@ -59,30 +61,33 @@ def read_attributes(origin: Origin, options: Options, share_known: Callable[[Any
     return pd.DataFrame(columns, index=pd.RangeIndex(len(ids))).set_axis(ids)
 
 
-def read_first_column(origin: Origin, encoding: str | None) -> list[str]:
+def read_first_column(origin: PathOrFile, encoding: str | None) -> list[str]:
     def header_in(head: list[Row]) -> int | None:
         return find_header(head[:4], lambda row: bool(_named_id_columns(row)))
 
-    grid = _grid(origin, Options(encoding=encoding), header_in, one_column=True)
+    grid = _grid(origin, FileOptions(encoding=encoding), header_in, one_column=True)
     key = next(iter(_named_id_columns(grid.names)), 0)
     return [str(each) for each in id_column(grid, key).to_pylist()]
 
 
 def _grid(
-    origin: Origin, options: Options, header_in: Callable[[list[Row]], int | None], one_column: bool = False
+    origin: PathOrFile,
+    options: FileOptions,
+    header_in: Callable[[list[Row]], int | None],
+    one_column: bool = False,
 ) -> Grid:
-    data = unpacked(origin).data
+    data = unpack(origin).data
     sheet: Sheet
     if binary_format(data) == "parquet":
-        from graphinf.io.formats.parquet import grid_of
+        from graphinf.io.tables.parquet import grid_of
 
         return grid_of(data)
     if binary_format(data) == "excel":
-        from graphinf.io.formats.excel import chosen_sheet
+        from graphinf.io.tables.workbook import chosen_sheet
 
         sheet = chosen_sheet(data, None, "nodes")
     else:
-        sheet = DelimitedText(decoded(data, options.encoding), one_column=one_column)
+        sheet = DelimitedText(decode_text(data, options.encoding), one_column=one_column)
     head = list(islice(sheet.rows(), SAMPLE_ROWS))
     if not head:
         raise InputError("It holds no rows.")
@@ -107,7 +112,7 @@ def _header_of_attributes(head: list[Row], share_known: Callable[[Any], float]) 
     return position if named is None else named
 
 
-def _typed(column: Column, grid: Grid, options: Options) -> Any:
+def _typed(column: Column, grid: Grid, options: FileOptions) -> Any:
     """Return integers, numbers or truth values if all that is filled in is such, else text."""
     if not is_text(column):
         return column.to_pandas()

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
-from graphinf.errors import InputError, suggestion
+from graphinf.runtime.errors import InputError, suggest
 
 FileFormat: TypeAlias = Literal[
     "edgelist", "matrix", "excel", "parquet", "pajek", "gml", "graphml", "gexf", "mtx", "json"
@@ -13,7 +13,7 @@ _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon"
 
 
 @dataclass(frozen=True)
-class Options:
+class FileOptions:
     file_format: FileFormat | None = None
     source_column: str | int | None = None
     target_column: str | int | None = None
@@ -28,7 +28,7 @@ class Options:
 
     def __post_init__(self) -> None:
         if self.file_format not in (None, *get_args(FileFormat)):
-            hint = suggestion(self.file_format, get_args(FileFormat))
+            hint = suggest(self.file_format, get_args(FileFormat))
             raise InputError(f"There is no file format {self.file_format!r}.{hint}")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"--decimal takes . or , and not {self.decimal!r}.")

@@ -10,30 +10,30 @@ from typing import Any
 
 import pandas as pd
 
-from graphinf.errors import InputError, suggestion
-from graphinf.graph import Flow, Graph, Repeats
-from graphinf.io.datasets import fetched
-from graphinf.io.detecting import listed
-from graphinf.io.doubts import doubt_ids
-from graphinf.io.listing import Listing
+from graphinf.graph.core import Flow, Graph, Repeats
+from graphinf.io.datasets import fetch_recipe
+from graphinf.io.edge_list import EdgeList
+from graphinf.io.id_checks import warn_of_suspect_ids
 from graphinf.io.node_tables import read_attributes, read_first_column
-from graphinf.io.options import FileFormat, Options
+from graphinf.io.options import FileFormat, FileOptions
+from graphinf.io.raw.archives import PathOrFile, name_of, unpack
+from graphinf.io.raw.detection import listed
 from graphinf.io.recipes import Recipe, recipes
-from graphinf.io.unpacking import Origin, name_of, unpacked
-from graphinf.notes import counted, note, warn
+from graphinf.runtime.errors import InputError, suggest
+from graphinf.runtime.notes import note, plural, warn
 
 _MOST_NAMES_COMPARED = 5000
 
 
 def read(
-    source: Origin,
+    source: PathOrFile,
     *,
     directed: bool | None = None,
     flow: Flow | None = None,
     unweighted: bool = False,
     repeats: Repeats | None = None,
     largest_component: bool = False,
-    nodes: "Origin | pd.DataFrame | None" = None,
+    nodes: "PathOrFile | pd.DataFrame | None" = None,
     source_column: str | int | None = None,
     target_column: str | int | None = None,
     weight_column: str | int | None = None,
@@ -69,7 +69,7 @@ def read(
     """
     if isinstance(source, pd.DataFrame):
         raise InputError("read takes a file. For a DataFrame, use Graph.from_pandas.")
-    options = Options(
+    options = FileOptions(
         file_format, source_column, target_column, weight_column, unweighted,
         header, separator, decimal, encoding, sheet, member,
     )  # fmt: skip
@@ -77,24 +77,24 @@ def read(
     name = recipe.name if recipe else name_of(source)
     with _blamed_on(name):
         if recipe:
-            listing, graph = _from_recipe(recipe, options, directed, flow, repeats)
+            edges, graph = _from_recipe(recipe, options, directed, flow, repeats)
         else:
-            listing = listed(unpacked(source, member), options)
-            graph = listing.graph(directed, flow, repeats or "collapse")
+            edges = listed(unpack(source, member), options)
+            graph = edges.graph(directed, flow, repeats or "collapse")
         if not graph.node_count:
             raise InputError("It holds no nodes and no edges.")
-    remarks = listing.remarks
+    remarks = edges.remarks
     if nodes is not None:
         graph = _with_nodes(graph, nodes, options, remarks)
     if largest_component:
         whole, graph = graph.node_count, graph.largest_component()
-        remarks.append(f"dropped {counted(whole - graph.node_count, 'node')} outside the largest component")
+        remarks.append(f"dropped {plural(whole - graph.node_count, 'node')} outside the largest component")
     note("; ".join([f"Read {name}: {graph.describe()}", *remarks]) + ".")
-    doubt_ids(graph.ids)
+    warn_of_suspect_ids(graph.ids)
     return graph
 
 
-def read_ids(path: Origin, encoding: str | None = None) -> list[str]:
+def read_ids(path: PathOrFile, encoding: str | None = None) -> list[str]:
     """Read node ids: one a line, or a table's first column, or the one headed `id` or `node`."""
     with _blamed_on(name_of(path)):
         return read_first_column(path, encoding)
@@ -112,7 +112,7 @@ def _blamed_on(name: str) -> Iterator[None]:
         ) from None
 
 
-def _recipe_for(source: Origin) -> Recipe | None:
+def _recipe_for(source: PathOrFile) -> Recipe | None:
     """A file of the same name comes before a data set."""
     if not isinstance(source, str | os.PathLike) or source == "-":
         return None
@@ -127,30 +127,32 @@ def _recipe_for(source: Origin) -> Recipe | None:
     beside = []
     with suppress(OSError, ValueError):
         beside = [each.name for each in islice(path.parent.iterdir(), _MOST_NAMES_COMPARED)]
-    hint = suggestion(path.name, [*beside, *recipes()])
+    hint = suggest(path.name, [*beside, *recipes()])
     hint = hint if "Did you mean" in hint else " `graphinf datasets` lists the data sets."
     raise InputError(f"There is no file or data set {name!r}.{hint}")
 
 
 def _from_recipe(
-    recipe: Recipe, options: Options, directed: bool | None, flow: Flow | None, repeats: Repeats | None
-) -> tuple[Listing, Graph]:
-    if replace(options, unweighted=False, encoding=None, decimal=None) != Options():
+    recipe: Recipe, options: FileOptions, directed: bool | None, flow: Flow | None, repeats: Repeats | None
+) -> tuple[EdgeList, Graph]:
+    if replace(options, unweighted=False, encoding=None, decimal=None) != FileOptions():
         raise InputError("A data set's recipe says how to read it. To read it another way, name its file.")
-    listing, graph = fetched(recipe)
+    edges, graph = fetch_recipe(recipe)
     if options.unweighted:
-        listing = replace(listing, weights=None, remarks=[])
+        edges = replace(edges, weights=None, remarks=[])
     if (
         options.unweighted
         or directed not in (None, recipe.directed)
         or repeats
         or flow not in (None, recipe.flow)
     ):
-        graph = listing.graph(directed, flow or recipe.flow, repeats or "collapse")
-    return listing, graph
+        graph = edges.graph(directed, flow or recipe.flow, repeats or "collapse")
+    return edges, graph
 
 
-def _with_nodes(graph: Graph, nodes: "Origin | pd.DataFrame", options: Options, remarks: list[str]) -> Graph:
+def _with_nodes(
+    graph: Graph, nodes: "PathOrFile | pd.DataFrame", options: FileOptions, remarks: list[str]
+) -> Graph:
     def share_known(ids: Any) -> float:
         return float((graph.locate(set(ids)) >= 0).sum() / max(len(ids), 1))
 
@@ -165,10 +167,10 @@ def _with_nodes(graph: Graph, nodes: "Origin | pd.DataFrame", options: Options, 
         if not known.all():
             new = table.index[~known]
             graph = graph._with_nodes(new)
-            remarks.append(f"the node table adds {counted(len(new), 'isolated node')}, first {str(new[0])!r}")
+            remarks.append(f"the node table adds {plural(len(new), 'isolated node')}, first {str(new[0])!r}")
             if str(new[-1]).casefold() in ("total", "totals", "grand total", "sum"):
                 warn(f"The node table's row {new[-1]!r} was read as a node. If it is a total, delete it.")
         if lacking:
-            remarks.append(f"the node table lacks {counted(lacking, 'node')}")
+            remarks.append(f"the node table lacks {plural(lacking, 'node')}")
         remarks.append(f"node attributes {', '.join(map(repr, table.columns)) or 'none'}")
         return graph.with_attributes(table)

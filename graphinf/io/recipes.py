@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Literal
 import platformdirs
 
 if TYPE_CHECKING:
-    from graphinf.graph import Flow
+    from graphinf.graph.core import Flow
     from graphinf.io.options import FileFormat
 
 

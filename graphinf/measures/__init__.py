@@ -1,1 +1,1 @@
-"""One module per measure or small family, and the catalogue."""
+"""One module for each measure or small family, and what finds and runs them."""

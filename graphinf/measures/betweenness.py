@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from graphinf.compiled import Floats, Ints, kernel, step
-from graphinf.graph import Arcs, Graph
-from graphinf.measures.catalogue import Scores, measure
-from graphinf.measures.scaling import refusing_overflow
-from graphinf.measures.sources import Samples, chunks_by_cost, note_if_slow, sample, search_costs
-from graphinf.parallel import map_chunks
+from graphinf.graph.arcs import Arcs
+from graphinf.graph.core import Graph
+from graphinf.measures.registry import Scores, measure
+from graphinf.measures.solvers.scaling import refusing_overflow
+from graphinf.measures.solvers.sources import Samples, chunks_by_cost, note_if_slow, sample, search_costs
+from graphinf.runtime.jit import Floats, Ints, kernel, subkernel
+from graphinf.runtime.parallel import map_chunks
 
 # Path counts pass the largest double on a grid of 520 by 520, so a level's counts shrink before they do.
 _MOST_PATHS = 2.0**960
@@ -133,7 +134,7 @@ def _brandes(
     return through, reach
 
 
-@step
+@subkernel
 def _count_paths(
     indptr: Ints,
     heads: Ints,
@@ -169,7 +170,7 @@ def _count_paths(
     return found
 
 
-@step
+@subkernel
 def _shrink(paths: Floats, shrunk: Floats) -> None:
     too_many = False
     for count in paths:

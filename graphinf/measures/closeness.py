@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from graphinf.compiled import Floats, Ints
-from graphinf.graph import Graph
-from graphinf.measures.catalogue import Scores, measure
-from graphinf.measures.distances import arrivals
-from graphinf.measures.sources import Samples, note_if_slow, sample
+from graphinf.graph.core import Graph
+from graphinf.measures.registry import Scores, measure
+from graphinf.measures.solvers.distances import distance_sums
+from graphinf.measures.solvers.sources import Samples, note_if_slow, sample
+from graphinf.runtime.jit import Floats, Ints
 
 
 @measure("closeness")
@@ -27,7 +27,7 @@ def closeness(graph: Graph, *, samples: Samples = None, random_seed: int = 0) ->
     """
     note_if_slow(graph, "closeness", samples)
     sources = sample(graph.node_count, samples, random_seed)
-    counts, totals, _ = arrivals(graph.out_arcs, sources, _distances(graph), "closeness")
+    counts, totals, _ = distance_sums(graph.out_arcs, sources, _distances(graph), "closeness")
     return graph.series(counts / np.maximum(totals, 1) * (counts / _other_sources(graph, sources)))
 
 
@@ -48,7 +48,7 @@ def residual_closeness(graph: Graph, *, samples: Samples = None, random_seed: in
     """
     note_if_slow(graph, "residual_closeness", samples)
     sources = sample(graph.node_count, samples, random_seed)
-    totals = arrivals(graph.out_arcs, sources, np.exp2(-_distances(graph)), "residual_closeness").totals
+    totals = distance_sums(graph.out_arcs, sources, np.exp2(-_distances(graph)), "residual_closeness").totals
     return graph.series(totals * ((graph.node_count - 1) / _other_sources(graph, sources)))
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from graphinf.compiled import Floats, Ints, kernel
-from graphinf.graph import Graph
-from graphinf.measures.catalogue import Scores, measure
-from graphinf.measures.sources import chunks_by_cost
-from graphinf.parallel import map_chunks
+from graphinf.graph.core import Graph
+from graphinf.measures.registry import Scores, measure
+from graphinf.measures.solvers.sources import chunks_by_cost
+from graphinf.runtime.jit import Floats, Ints, kernel
+from graphinf.runtime.parallel import map_chunks
 
 
 @measure("clustering")

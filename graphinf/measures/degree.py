@@ -4,9 +4,9 @@ from typing import Literal
 
 import numpy as np
 
-from graphinf.graph import Graph
-from graphinf.measures.catalogue import Scores, measure
-from graphinf.measures.scaling import refusing_overflow
+from graphinf.graph.core import Graph
+from graphinf.measures.registry import Scores, measure
+from graphinf.measures.solvers.scaling import refusing_overflow
 
 
 @measure("degree")

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from graphinf.compiled import Floats
-from graphinf.graph import Graph
-from graphinf.measures.catalogue import Scores, measure
-from graphinf.measures.scaling import refusing_overflow, unit_length
-from graphinf.measures.spectrum import Leading, leading
-from graphinf.measures.walks import walk_sums
-from graphinf.notes import note
-from graphinf.parallel import checkpoint
+from graphinf.graph.core import Graph
+from graphinf.measures.registry import Scores, measure
+from graphinf.measures.solvers.scaling import refusing_overflow, unit_length
+from graphinf.measures.solvers.spectrum import Eigenpairs, leading_eigenpairs
+from graphinf.measures.solvers.walks import walk_sums
+from graphinf.runtime.jit import Floats
+from graphinf.runtime.notes import note
+from graphinf.runtime.parallel import checkpoint
 
 
 @measure("eigenvector")
@@ -29,7 +29,7 @@ def eigenvector(graph: Graph) -> Scores:
     Source: Bonacich (1972), Factoring and weighting approaches to status scores and clique identification.
     """
     incoming = graph.in_arcs.matrix(weighted=False)
-    right = leading(incoming)
+    right = leading_eigenpairs(incoming)
     if not right.radii.any():
         if graph.edge_count:
             note(
@@ -49,13 +49,13 @@ def _ends_of_longest_paths(incoming: Any) -> Floats:
     return unit_length(scores)
 
 
-def _projected(values: Floats, right: Leading, left: Floats) -> Floats:
+def _projected(values: Floats, right: Eigenpairs, left: Floats) -> Floats:
     """Return the multiple of each dominant component's eigenvector that `values` feed."""
     overlap = np.maximum(right.component_sums(left * right.vector), 1e-300)
     return right.dominant() * right.vector * right.component_sums(left * values) / overlap
 
 
-def _downstream_of_dominant(graph: Graph, incoming: Any, right: Leading) -> Floats:
+def _downstream_of_dominant(graph: Graph, incoming: Any, right: Eigenpairs) -> Floats:
     """A dominant component that another feeds outgrows it, so only the last of the longest chains keep a score."""
     dominant, radius = right.dominant(), right.radii.max()
     heads, tails = graph.in_arcs.tails(), graph.in_arcs.indices
@@ -67,7 +67,7 @@ def _downstream_of_dominant(graph: Graph, incoming: Any, right: Leading) -> Floa
 
     if np.ptp(right.labels[dominant]) == 0:
         return unit_length(carried(dominant * right.vector))
-    left = leading(incoming.T.tocsr()).vector
+    left = leading_eigenpairs(incoming.T.tocsr()).vector
     arriving = 1 + between @ carried(~dominant / radius)
     while True:
         scores = unit_length(carried(_projected(arriving, right, left)))

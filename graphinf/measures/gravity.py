@@ -5,13 +5,13 @@ from typing import Annotated, TypeAlias
 import numpy as np
 from pydantic import Field
 
-from graphinf.compiled import Floats
-from graphinf.graph import Graph
-from graphinf.measures.catalogue import NAMES_BASE, Scores, base_values, measure
-from graphinf.measures.distances import arrivals
-from graphinf.measures.scaling import refusing_overflow
-from graphinf.measures.sources import SLOW_IN_BATCHES, search_costs
-from graphinf.notes import note
+from graphinf.graph.core import Graph
+from graphinf.measures.registry import NAMES_BASE, Scores, base_values, measure
+from graphinf.measures.solvers.distances import distance_sums
+from graphinf.measures.solvers.scaling import refusing_overflow
+from graphinf.measures.solvers.sources import SLOW_IN_BATCHES, search_costs
+from graphinf.runtime.jit import Floats
+from graphinf.runtime.notes import note
 
 Radius: TypeAlias = Annotated[int, Field(ge=1)]
 
@@ -67,4 +67,4 @@ def _surroundings(graph: Graph, masses: Floats, worth: Floats, name: str) -> Flo
     sources, radius = np.flatnonzero(masses).astype(np.int32), len(worth) - 1
     if radius > 2 and search_costs(graph.ties, sources, radius).sum() > SLOW_IN_BATCHES:
         note(f"With this radius, {name} searches much of the network from each node. radius=2 is quicker.")
-    return arrivals(graph.ties, sources, worth, name, masses).totals
+    return distance_sums(graph.ties, sources, worth, name, masses).totals

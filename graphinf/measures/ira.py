@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from graphinf.compiled import Floats, Ints
-from graphinf.graph import Graph
-from graphinf.measures.catalogue import Base, Scores, base_values, measure
-from graphinf.notes import note
+from graphinf.graph.core import Graph
+from graphinf.measures.registry import Base, Scores, base_values, measure
+from graphinf.runtime.jit import Floats, Ints
+from graphinf.runtime.notes import note
 
 
 @measure("ira")

@@ -5,12 +5,12 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from graphinf.errors import InputError
-from graphinf.graph import Graph
-from graphinf.measures.catalogue import Scores, measure
-from graphinf.measures.scaling import refusing_overflow, unit_length
-from graphinf.measures.spectrum import leading
-from graphinf.measures.walks import walk_sums
+from graphinf.graph.core import Graph
+from graphinf.measures.registry import Scores, measure
+from graphinf.measures.solvers.scaling import refusing_overflow, unit_length
+from graphinf.measures.solvers.spectrum import leading_eigenpairs
+from graphinf.measures.solvers.walks import walk_sums
+from graphinf.runtime.errors import InputError
 
 _USUAL_ALPHA = 0.1
 _USUAL_SHARE_OF_BOUND = 0.9
@@ -49,7 +49,7 @@ def katz_alpha(graph: Graph, alpha: float | None) -> float:
 
 
 def _alpha_and_radius(graph: Graph, alpha: float | None) -> tuple[float, float]:
-    radius = float(leading(graph.adjacency(weighted=False)).radii.max(initial=0))
+    radius = float(leading_eigenpairs(graph.adjacency(weighted=False)).radii.max(initial=0))
     if alpha is None:
         return min(_USUAL_ALPHA, _USUAL_SHARE_OF_BOUND / max(radius, 1)), radius
     if alpha * radius >= 1 - 1e-12:

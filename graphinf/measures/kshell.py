@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from graphinf.compiled import Ints, kernel, step
-from graphinf.graph import Graph
-from graphinf.measures.catalogue import Scores, measure
+from graphinf.graph.core import Graph
+from graphinf.measures.registry import Scores, measure
+from graphinf.runtime.jit import Ints, kernel, subkernel
 
 
 @measure("kshell")
@@ -50,7 +50,7 @@ def _core_numbers(out_ptr: Ints, heads: Ints, in_ptr: Ints, tails: Ints, directe
     return degrees
 
 
-@step
+@subkernel
 def _lower(indptr: Ints, ends: Ints, node: int, shell: int, degrees: Ints, peeled: Ints, count: int) -> int:
     """Take a peeled node's arcs from its neighbours' degrees, and list those that fall into this shell."""
     for arc in range(np.uint32(indptr[node]), np.uint32(indptr[node + 1])):

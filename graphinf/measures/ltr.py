@@ -5,13 +5,14 @@ from typing import Annotated, Literal, TypeAlias
 import numpy as np
 from pydantic import Field
 
-from graphinf.diffusion.circle_cascades import cascades_by_round
-from graphinf.diffusion.models import Steps, Threshold, ThresholdRule
-from graphinf.diffusion.shared_cascades import cascade_sizes
-from graphinf.diffusion.threshold import cascade, influence
-from graphinf.graph import Arcs, Graph
-from graphinf.measures.catalogue import NAMES_ATTRIBUTE, Scores, measure
+from graphinf.diffusion.model import Steps, Threshold, ThresholdRule
+from graphinf.diffusion.threshold.cascade import cascade, threshold_system
+from graphinf.diffusion.threshold.rounds import cascades_by_round
+from graphinf.diffusion.threshold.shared_cascades import cascade_sizes
+from graphinf.graph.arcs import Arcs
+from graphinf.graph.core import Graph
 from graphinf.measures.kshell import kshell
+from graphinf.measures.registry import NAMES_ATTRIBUTE, Scores, measure
 
 Rule: TypeAlias = Annotated[ThresholdRule, NAMES_ATTRIBUTE]
 Neighbors: TypeAlias = Literal["all", "out", "in", "mutual"]
@@ -48,14 +49,14 @@ def ltr(
         min_weight: only arcs of at least this weight make a neighbour.
         steps: stop after this many rounds: the k-th LTR.
     """
-    model = influence(graph, threshold)
+    model = threshold_system(graph, threshold)
     if steps is None and radius == 1:
         # Whoever is an `out` neighbour of a node has that node as an `in` neighbour.
         opposite: dict[Neighbors, Neighbors] = {"out": "in", "in": "out"}
-        member_of = _circles(graph, opposite.get(neighbors, neighbors), min_weight)
+        member_of = _neighborhoods(graph, opposite.get(neighbors, neighbors), min_weight)
         sizes = cascade_sizes(model, member_of.indptr, member_of.indices)
     else:
-        sizes, _ = cascades_by_round(model, _circles(graph, neighbors, min_weight), radius, steps)
+        sizes, _ = cascades_by_round(model, _neighborhoods(graph, neighbors, min_weight), radius, steps)
     return graph.series(sizes / max(graph.node_count, 1))
 
 
@@ -85,11 +86,13 @@ def ltr_depth(
         min_weight: as for `ltr`.
         steps: count at most this many rounds.
     """
-    circles = _circles(graph, neighbors, min_weight)
-    return graph.series(cascades_by_round(influence(graph, threshold), circles, radius, steps)[1])
+    neighborhoods = _neighborhoods(graph, neighbors, min_weight)
+    return graph.series(
+        cascades_by_round(threshold_system(graph, threshold), neighborhoods, radius, steps)[1]
+    )
 
 
-def _circles(graph: Graph, neighbors: Neighbors, min_weight: float) -> Arcs:
+def _neighborhoods(graph: Graph, neighbors: Neighbors, min_weight: float) -> Arcs:
     """Return each node's neighbours of the chosen kind."""
     if not min_weight and (neighbors == "all" or not graph.directed):
         return graph.ties

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from graphinf.graph import Graph
-from graphinf.measures.catalogue import Scores, measure
+from graphinf.graph.core import Graph
 from graphinf.measures.kshell import kshell
+from graphinf.measures.registry import Scores, measure
 from graphinf.measures.undirected import undirected
 
 

@@ -9,14 +9,20 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from graphinf.compiled import Floats, Ints
-from graphinf.graph import Graph
-from graphinf.measures.catalogue import Scores, measure
+from graphinf.graph.core import Graph
 from graphinf.measures.kshell import kshell
-from graphinf.measures.scaling import unit_length
-from graphinf.measures.spectrum import SHIFT_MARGIN, Method, leading, positive_eigenpair, solve_positive
+from graphinf.measures.registry import Scores, measure
+from graphinf.measures.solvers.scaling import unit_length
+from graphinf.measures.solvers.spectrum import (
+    SHIFT_MARGIN,
+    EigenSolver,
+    leading_eigenpairs,
+    positive_eigenpair,
+    solve_positive,
+)
 from graphinf.measures.undirected import undirected
-from graphinf.notes import note
+from graphinf.runtime.jit import Floats, Ints
+from graphinf.runtime.notes import note
 
 _HALVINGS = 32
 _REFINEMENTS = 4
@@ -44,7 +50,7 @@ def nonbacktracking(graph: Graph) -> Scores:
         note("nonbacktracking: the network has no cycle, so every score is 0.")
         return graph.series(scores)
     # λ + 1 lies between the least and the greatest degree, so that is what both methods report.
-    found = leading(ties[core][:, core], Method(_by_arnoldi, _by_bisection))
+    found = leading_eigenpairs(ties[core][:, core], EigenSolver(_by_arnoldi, _by_bisection))
     scores[core] = found.dominant() * found.vector / found.component_sums(found.vector**2)
     steps, _, roots = dijkstra(ties, indices=core, return_predecessors=True, min_only=True)
     hanging = np.isfinite(steps)

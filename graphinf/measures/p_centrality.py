@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from graphinf.compiled import Floats
-from graphinf.graph import Arcs, Graph
-from graphinf.measures.catalogue import Base, Scores, base_values, measure
+from graphinf.graph.arcs import Arcs
+from graphinf.graph.core import Graph
 from graphinf.measures.kshell import kshell
-from graphinf.measures.scaling import refusing_overflow, unit_length
-from graphinf.measures.two_steps import two_steps
+from graphinf.measures.registry import Base, Scores, base_values, measure
+from graphinf.measures.solvers.scaling import refusing_overflow, unit_length
+from graphinf.measures.solvers.two_steps import two_steps
+from graphinf.runtime.jit import Floats
 
 _LOWEST, _HIGHEST = 0.1, 0.9
 

@@ -5,10 +5,10 @@ from typing import Annotated, TypeAlias
 import numpy as np
 from pydantic import Field
 
-from graphinf.compiled import Floats
-from graphinf.graph import Graph
-from graphinf.measures.catalogue import Scores, measure
-from graphinf.measures.walks import walk_sums
+from graphinf.graph.core import Graph
+from graphinf.measures.registry import Scores, measure
+from graphinf.measures.solvers.walks import walk_sums
+from graphinf.runtime.jit import Floats
 
 Damping: TypeAlias = Annotated[float, Field(ge=0, lt=1)]
 

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from graphinf.graph import Arcs, Graph
-from graphinf.measures.catalogue import Scores, measure
+from graphinf.graph.arcs import Arcs
+from graphinf.graph.core import Graph
 from graphinf.measures.pagerank import Damping, pagerank
+from graphinf.measures.registry import Scores, measure
 from graphinf.measures.undirected import undirected
 
 # Values that are equal on paper differ by the error of the scores behind them.
@@ -31,10 +32,10 @@ def prth(graph: Graph, *, damping: Damping = 0.85) -> Scores:
     """
     plain = undirected(graph)
     first = pagerank(plain, damping=damping, weighted=False)
-    return pagerank(pruned(plain, first), damping=damping, weighted=False)
+    return pagerank(prune_equals(plain, first), damping=damping, weighted=False)
 
 
-def pruned(graph: Graph, scores: Any) -> Graph:
+def prune_equals(graph: Graph, scores: Any) -> Graph:
     """Return the undirected, unweighted graph of the edges whose ends differ at least as much as the mean.
 
     `scores` holds a positive number for each node, in the graph's order.

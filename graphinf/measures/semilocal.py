@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from graphinf.graph import Graph
-from graphinf.measures.catalogue import Scores, measure
-from graphinf.measures.two_steps import two_steps
+from graphinf.graph.core import Graph
+from graphinf.measures.registry import Scores, measure
+from graphinf.measures.solvers.two_steps import two_steps
 
 
 @measure("semilocal")

@@ -4,8 +4,7 @@ from typing import Annotated, TypeAlias
 
 from pydantic import Field
 
-from graphinf.diffusion.all_nodes import expected_spreads
-from graphinf.diffusion.models import (
+from graphinf.diffusion.model import (
     SIR,
     ArcProbability,
     Contact,
@@ -17,8 +16,9 @@ from graphinf.diffusion.models import (
     Steps,
     note_default_beta,
 )
-from graphinf.graph import Graph
-from graphinf.measures.catalogue import Scores, measure
+from graphinf.diffusion.stochastic.every_node import expected_spreads
+from graphinf.graph.core import Graph
+from graphinf.measures.registry import Scores, measure
 
 Runs: TypeAlias = Annotated[int, Field(ge=1)]
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from graphinf.graph import Graph
+from graphinf.graph.core import Graph
 
 
 def undirected(graph: Graph) -> Graph:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from graphinf.errors import InputError
 from graphinf.io.atomic import check_writable
+from graphinf.runtime.errors import InputError
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 PAGE_SUFFIXES = (".html", ".htm")

@@ -6,20 +6,20 @@ from functools import partial
 
 import numpy as np
 
-from graphinf.diffusion.models import SIR, IndependentCascade, model_attributes, parse_model
+from graphinf.analysis import Analysis
+from graphinf.diffusion.model import SIR, IndependentCascade, model_attributes, parse_model
 from graphinf.diffusion.results import Spread
 from graphinf.diffusion.spreading import spread
-from graphinf.enrichment.workbench import Workbench
-from graphinf.errors import InputError
-from graphinf.evaluation.against_spread import Evaluation, Plan
+from graphinf.evaluation.against_spread import Evaluation, EvaluationRequest
 from graphinf.evaluation.candidates import usual_measures
 from graphinf.evaluation.comparison import Comparison
 from graphinf.evaluation.verdicts import BATCHES
-from graphinf.graph import Graph
-from graphinf.measures.scoring import attributes_needed, parse_measures
-from graphinf.selection.campaign import plan_campaign
-from graphinf.selection.selecting import Selection, selection_for
-from graphinf.specs import Spec
+from graphinf.graph.core import Graph
+from graphinf.measures.scorer import attributes_needed, parse_measures
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.specs import Spec
+from graphinf.seeds.campaign import plan_campaign
+from graphinf.seeds.selection import SeedSet, selection_for
 
 TOP = 10
 _FULL_RUNS = 1000
@@ -36,7 +36,7 @@ _SWEEP_FACTORS = (0.25, 0.5, 1, 1.5, 2)
 
 
 @dataclass(frozen=True)
-class Request:
+class ReportRequest:
     """What the user chose. Whatever is None is sized to the network."""
 
     measures: list[Spec] | None = None
@@ -53,7 +53,7 @@ class Request:
         k: int | None,
         runs: int | None,
         random_seed: int,
-    ) -> "Request":
+    ) -> "ReportRequest":
         for name, count in {"k": k, "runs": runs}.items():
             if count is not None and (not isinstance(count, int | np.integer) or count < 1):
                 raise InputError(f"{name} must be a whole number from 1 up, not {count!r}.")
@@ -78,13 +78,13 @@ class Findings:
     evaluation: Evaluation
     sweep: Evaluation
     comparison: Comparison
-    selections: list[Selection]
+    selections: list[SeedSet]
     outbreak: Spread
     left_out: list[str]
 
 
-def investigate(bench: Workbench, request: Request) -> Findings:
-    graph, random_seed = bench.graph, request.random_seed
+def investigate(analysis: Analysis, request: ReportRequest) -> Findings:
+    graph, random_seed = analysis.graph, request.random_seed
     k = request.k or min(max(1, graph.node_count // 10), 10 if graph.node_count < 1000 else 50)
     campaign = plan_campaign(graph, k)
     specs, left_out = (request.measures, []) if request.measures else _affordable_measures(graph)
@@ -98,9 +98,9 @@ def investigate(bench: Workbench, request: Request) -> Findings:
             f"{side_runs:,}; --runs sets them all."
         )
 
-    scorer = bench.scorer(random_seed)
+    scorer = analysis.scorer(random_seed)
     scores = scorer.table(specs)
-    plan = partial(Plan, specs, top=TOP, random_seed=random_seed)
+    plan = partial(EvaluationRequest, specs, top=TOP, random_seed=random_seed)
     evaluation = plan(str(model), runs=runs).run(graph, scores)
     swept_model, sweep = _sweep_around(model, graph)
     selections = [

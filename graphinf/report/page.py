@@ -11,21 +11,20 @@ from typing import Any, NamedTuple
 
 import jinja2
 
-from graphinf.enrichment.workbench import Workbench
+from graphinf.analysis import Analysis
 from graphinf.evaluation.correlation import Ranking
-from graphinf.graph import Graph
-from graphinf.graph.core import require_graph
-from graphinf.io.atomic import replacing
-from graphinf.measures.scoring import best_first
-from graphinf.notes import counted
-from graphinf.parallel import running
-from graphinf.report import sentences, tables
+from graphinf.graph.core import Graph, require_graph
+from graphinf.io.atomic import atomic_write
+from graphinf.measures.scorer import best_first
+from graphinf.report import tables, text
+from graphinf.report.charts.evaluation import MOST_DOTS
+from graphinf.report.charts.layout import Sketch, sketch
+from graphinf.report.charts.style import label
 from graphinf.report.destination import PAGE_SUFFIXES, check_destination
-from graphinf.report.evaluation_charts import MOST_DOTS
-from graphinf.report.findings import Findings, Request, investigate
-from graphinf.report.layout import Sketch, sketch
+from graphinf.report.findings import Findings, ReportRequest, investigate
 from graphinf.report.pictures import pictures
-from graphinf.report.style import label
+from graphinf.runtime.notes import plural
+from graphinf.runtime.parallel import running
 
 _LONGEST_TITLE = 120
 _LONGEST_ON_CARD = 28
@@ -58,22 +57,24 @@ def write_report(
     """
     require_graph(graph, "write_report")
     check_destination(Path(path), PAGE_SUFFIXES, "report")
-    request = Request.checked(measures, model, k, runs, random_seed)
+    request = ReportRequest.checked(measures, model, k, runs, random_seed)
     with running(workers, scheduler):
-        write_page(Workbench(graph), request, title, Path(path))
+        write_page(Analysis(graph), request, title, Path(path))
     return Path(path)
 
 
-def write_page(bench: Workbench, request: Request, title: str, path: Path) -> None:
-    stats = bench.stats(random_seed=request.random_seed)
+def write_page(analysis: Analysis, request: ReportRequest, title: str, path: Path) -> None:
+    stats = analysis.stats(random_seed=request.random_seed)
     content = (
-        _content(investigate(bench, request), stats) if bench.graph.edge_count else _without_edges(stats)
+        _content(investigate(analysis, request), stats)
+        if analysis.graph.edge_count
+        else _without_edges(stats)
     )
     script = _asset("page.js")
     page = _template().render(
         content,
         title=label(title, _LONGEST_TITLE),
-        description=bench.graph.describe(),
+        description=analysis.graph.describe(),
         facts=tables.facts(stats),
         random_seed=request.random_seed,
         version=metadata.version("graphinf-neo4j"),
@@ -81,12 +82,12 @@ def write_page(bench: Workbench, request: Request, title: str, path: Path) -> No
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
-    with replacing(path) as temporary:
+    with atomic_write(path) as temporary:
         temporary.write_bytes(page.encode(errors="replace"))
 
 
 def _asset(name: str) -> str:
-    return resources.files("graphinf.report").joinpath(name).read_text("utf-8")
+    return resources.files("graphinf.report").joinpath("templates", name).read_text("utf-8")
 
 
 def _template() -> jinja2.Template:
@@ -94,7 +95,7 @@ def _template() -> jinja2.Template:
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters |= {
-        "amount": sentences.amount,
+        "amount": text.amount,
         "correlation": lambda value: "–" if math.isnan(value) else f"{value:z.3f}".replace("-", "−"),
         "number": tables.number,
         "percent": "{:.0%}".format,
@@ -110,12 +111,12 @@ def _content(found: Findings, stats: Mapping[str, Any]) -> dict[str, Any]:
     return {
         "cards": _cards(found, stats),
         "answers": {
-            "who": sentences.who(found),
-            "model": sentences.model(found),
+            "who": text.who(found),
+            "model": text.model(found),
             "table": f"{listed}: spread, and rank by each measure. Choose a heading to sort.",
-            "trust": sentences.trust(found),
-            "seed": sentences.seed(found),
-            "kind": sentences.kind(stats),
+            "trust": text.trust(found),
+            "seed": text.seed(found),
+            "kind": text.kind(stats),
         },
         "pictures": pictures(found, part),
         "rows": rows,
@@ -130,7 +131,7 @@ def _content(found: Findings, stats: Mapping[str, Any]) -> dict[str, Any]:
 def _cards(found: Findings, stats: Mapping[str, Any]) -> dict[str, Card]:
     evaluation, chosen = found.evaluation, found.selections[0]
     spreads = evaluation.spreads.iloc[:, 0]
-    leader, rivals = best_first(spreads)[0], sentences.rivals(found)
+    leader, rivals = best_first(spreads)[0], text.rivals(found)
     lead = "clear of the noise" if evaluation.clear else "with no clear lead"
     truth = Ranking(spreads.to_numpy())
     ceiling = truth.untied_pairs / truth.pairs
@@ -138,11 +139,11 @@ def _cards(found: Findings, stats: Mapping[str, Any]) -> dict[str, Card]:
     return {
         "who": Card(
             "Most influential",
-            label(sentences.name_of(found.graph, leader), _LONGEST_ON_CARD)
+            label(text.name_of(found.graph, leader), _LONGEST_ON_CARD)
             if spreads.nunique() > 1
             else "All alike",
-            f"reaches {sentences.amount(spreads.iloc[leader])} nodes alone"
-            + (f", about level with {counted(rivals, 'other')}" if rivals and spreads.nunique() > 1 else ""),
+            f"reaches {text.amount(spreads.iloc[leader])} nodes alone"
+            + (f", about level with {plural(rivals, 'other')}" if rivals and spreads.nunique() > 1 else ""),
         ),
         "trust": Card(
             "Best measure",
@@ -152,18 +153,18 @@ def _cards(found: Findings, stats: Mapping[str, Any]) -> dict[str, Card]:
             else "nothing to rank",
         ),
         "seed": Card(
-            f"Reach of {counted(len(chosen.seeds), 'seed')}",
-            f"{sentences.amount(chosen.spread)} nodes",
-            f"{sentences.percent(chosen.spread / stats['nodes'])} of the network",
+            f"Reach of {plural(len(chosen.seeds), 'seed')}",
+            f"{text.amount(chosen.spread)} nodes",
+            f"{text.percent(chosen.spread / stats['nodes'])} of the network",
         ),
         "kind": _network_card(stats),
     }
 
 
 def _network_card(stats: Mapping[str, Any]) -> Card:
-    counts = counted(stats["edges"], "edge"), counted(stats["components"], "component")
+    counts = plural(stats["edges"], "edge"), plural(stats["components"], "component")
     unbroken = (each.replace(" ", "\N{NO-BREAK SPACE}") for each in counts)
-    return Card("The network", counted(stats["nodes"], "node"), ", ".join(unbroken))
+    return Card("The network", plural(stats["nodes"], "node"), ", ".join(unbroken))
 
 
 def _not_shown(found: Findings, part: Sketch, rows: int) -> list[str]:
@@ -199,7 +200,7 @@ def _without_edges(stats: Mapping[str, Any]) -> dict[str, Any]:
             "model": "If the network should have edges, check which file, label and relationship types were read.",
             "trust": "None, since there is nothing to rank.",
             "seed": "A seed reaches only itself, so any nodes will do.",
-            "kind": sentences.kind(stats),
+            "kind": text.kind(stats),
         },
         **dict.fromkeys(("pictures", "rows", "measures", "seeds", "left_out"), ()),
     }

@@ -9,11 +9,15 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from graphinf.report import comparison_charts, evaluation_charts, network_charts, sentences, spread_charts
-from graphinf.report.figures import literal, write_figure
+from graphinf.report import text
+from graphinf.report.charts import comparison as comparison_charts
+from graphinf.report.charts import evaluation as evaluation_charts
+from graphinf.report.charts import network as network_charts
+from graphinf.report.charts import spread as spread_charts
+from graphinf.report.charts.figures import literal, write_figure
+from graphinf.report.charts.layout import Sketch
+from graphinf.report.charts.style import Canvas
 from graphinf.report.findings import Findings
-from graphinf.report.layout import Sketch
-from graphinf.report.style import Canvas
 
 _FULL, _HALF, _PHONE = (Canvas(inches, titled=False) for inches in (9.2, 4.3, 3.7))
 _PAGE_FONTS = "font-family: system-ui, -apple-system, Roboto, Arial, sans-serif"
@@ -35,35 +39,35 @@ def pictures(found: Findings, part: Sketch) -> dict[str, Picture]:
     return {
         "network": _full(
             "The network" if whole else "The influential part",
-            sentences.network(found, part),
+            text.network(found, part),
             partial(network_charts.drawing, found.graph, spreads, part),
         ),
         "scatter": _full(
             "Each measure, node by node",
-            sentences.scatter(found),
+            text.scatter(found),
             partial(evaluation_charts.scatter, found.evaluation),
         ),
         "sweep": _half(
             "If things spread more or less easily",
-            sentences.sweep(found),
+            text.sweep(found),
             partial(evaluation_charts.sweep, found.sweep),
         ),
         "correlation": _half(
             "Which measures say the same",
-            sentences.correlation(found),
+            text.correlation(found),
             partial(comparison_charts.correlation, found.comparison),
         ),
         "seeds": _half(
             "What each further seed buys",
-            sentences.seeds(found),
+            text.seeds(found),
             partial(spread_charts.spread_against_k, found.selections),
         ),
         "curve": _half(
-            "How the outbreak unfolds", sentences.curve(found), partial(spread_charts.curve, found.outbreak)
+            "How the outbreak unfolds", text.curve(found), partial(spread_charts.curve, found.outbreak)
         ),
         "degrees": _half(
             "How ties are shared out",
-            sentences.degrees(found.graph),
+            text.degrees(found.graph),
             partial(network_charts.degrees, found.graph),
         ),
     }

@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import platformdirs
 
-from graphinf.errors import ExternalError
-from graphinf.notes import counted, note
-from graphinf.progress import progress
+from graphinf.runtime.errors import ExternalError
+from graphinf.runtime.notes import note, plural
+from graphinf.runtime.progress import progress
 from graphinf.server.locking import locked
 
 if TYPE_CHECKING:
@@ -108,7 +108,7 @@ def _fetch_all(jars: list[Jar], manifest: Manifest) -> None:
     size = sum(jar.size for jar in jars)
     note(
         f"Fetching Neo4j {manifest.neo4j} with GDS {manifest.gds} (GPL-3): "
-        f"{counted(len(jars), 'jar')}, {size / 1e6:.0f} MB, kept in {manifest.root}."
+        f"{plural(len(jars), 'jar')}, {size / 1e6:.0f} MB, kept in {manifest.root}."
     )
     with (
         requests.Session() as session,

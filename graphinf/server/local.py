@@ -10,9 +10,9 @@ from typing import Any
 import platformdirs
 import psutil
 
-from graphinf.errors import ExternalError, InputError, suggestion
-from graphinf.notes import note, warn
-from graphinf.progress import progress
+from graphinf.runtime.errors import ExternalError, InputError, suggest
+from graphinf.runtime.notes import note, warn
+from graphinf.runtime.progress import progress
 from graphinf.server import configuration, jars, java, process
 from graphinf.server.locking import locked
 from graphinf.server.state import State
@@ -54,7 +54,7 @@ class LocalServer:
         heap: str | None = None,
     ) -> None:
         if line not in java.LINES:
-            raise InputError(f"There is no server line {line!r}.{suggestion(line, java.LINES)}")
+            raise InputError(f"There is no server line {line!r}.{suggest(line, java.LINES)}")
         home = (
             home
             or os.environ.get("GRAPHINF_HOME")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from graphinf.notes import note
+from graphinf.runtime.notes import note
 
 
 @contextmanager

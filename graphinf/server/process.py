@@ -10,8 +10,8 @@ from pathlib import Path
 
 import psutil
 
-from graphinf.errors import ExternalError
-from graphinf.notes import warn
+from graphinf.runtime.errors import ExternalError
+from graphinf.runtime.notes import warn
 from graphinf.server.java import home_argument
 
 _START_SECONDS = 600

@@ -5,7 +5,7 @@ import os
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 
-from graphinf.errors import ExternalError
+from graphinf.runtime.errors import ExternalError
 
 FORMAT = 1
 _FILE = "server.json"

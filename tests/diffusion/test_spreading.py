@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import graphinf as gi
 from graphinf.diffusion import spreading
-from graphinf.diffusion.coins import failure_table, failures, hazard_of, root_key, tabled_failures
+from graphinf.runtime.rng import geometric, geometric_table, hazard_of, stream_key, tabled_geometric
 from tests.diffusion.exact import MODELS, exact
 from tests.support.graphs import as_networkx, graph_of, graphs
 
@@ -59,10 +59,10 @@ def test_agrees_with_enumeration(model, graph, count):
 
 @pytest.mark.parametrize("chance", [0, 1e-9, 0.003, 0.1, 0.9, 1])
 def test_the_table_of_skips_changes_no_draw(chance):
-    key, hazard = root_key(0, "test"), hazard_of(chance)
-    table = failure_table(hazard)
-    draws = [failures(key, index, hazard) for index in range(20_000)]
-    assert draws == [tabled_failures(key, index, hazard, table) for index in range(20_000)]
+    key, hazard = stream_key(0, "test"), hazard_of(chance)
+    table = geometric_table(hazard)
+    draws = [geometric(key, index, hazard) for index in range(20_000)]
+    assert draws == [tabled_geometric(key, index, hazard, table) for index in range(20_000)]
     if chance:
         assert np.mean(draws) == pytest.approx((1 - chance) / chance, rel=0.1)
 

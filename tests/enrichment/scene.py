@@ -7,7 +7,9 @@ from itertools import count
 import pytest
 
 import graphinf as gi
-from graphinf.store import changes, projections, reading, writing
+from graphinf.db.engines import projections
+from graphinf.db.read import graph
+from graphinf.db.scores import changes, writing
 
 MEASURES = ["degree", "pagerank"]
 SIZE = 40
@@ -82,8 +84,8 @@ def job_file(folder, measures=MEASURES, **tables):
 
 # Where each phase is half done: the nodes are read; the graph is projected; some values are set.
 _MIDDLE = {
-    "reading": (reading, "read_relationships", 0),
-    "computing": (projections.Catalogue, "stream", 0),
+    "reading": (graph, "read_relationships", 0),
+    "computing": (projections.Projections, "stream", 0),
     "writing": (changes.Changes, "apply", 1),
 }
 PHASES = list(_MIDDLE)

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import graphinf as gi
+from tests.db.load.support import everything
 from tests.enrichment.scene import (
     MEASURES,
     SIZE,
@@ -17,7 +18,6 @@ from tests.enrichment.scene import (
     their_data,
     users_of,
 )
-from tests.store.load_support import everything
 from tests.support.graphs import graph_of
 
 FLAGS = ["--label", "User", "--type", "FOLLOWS", "--key", "handle", "--flow", "against"]

@@ -12,12 +12,13 @@ from itertools import count
 import pytest
 
 import graphinf as gi
+from graphinf.db.connection import Connection
+from graphinf.db.engines import projections
+from graphinf.db.scores import ownership, writing
+from graphinf.db.source import DatabaseSource
 from graphinf.enrichment import run
-from graphinf.enrichment.enriching import Enrichment
+from graphinf.enrichment.pipeline import Enrichment
 from graphinf.enrichment.settings import Settings
-from graphinf.store import ownership, projections, writing
-from graphinf.store.connection import Connection
-from graphinf.store.selection import Selection
 from tests.enrichment.scene import (
     MEASURES,
     PHASES,
@@ -33,7 +34,7 @@ from tests.enrichment.scene import (
 )
 from tests.support.relay import Relay
 
-USERS = Selection("User", ("FOLLOWS",), key="handle", flow="against")
+USERS = DatabaseSource("User", ("FOLLOWS",), key="handle", flow="against")
 SIGNALLED_RUN = """
 import os, signal, sys
 from graphinf.cli import main
@@ -77,10 +78,10 @@ def outdated(server):
     return Outdated(server)
 
 
-def perform(server, uri=None, selection=USERS, **settings):
+def perform(server, uri=None, source=USERS, **settings):
     connection = Connection.open(uri or server.uri, server.auth, max_transaction_retry_time=0)
     try:
-        return Enrichment(selection, MEASURES, Settings(lease=1, index=False, **settings)).perform(connection)
+        return Enrichment(source, MEASURES, Settings(lease=1, index=False, **settings)).perform(connection)
     finally:
         connection.close()
 
@@ -141,13 +142,13 @@ def test_the_connection_is_cut_for_a_moment(outdated, phase):
 def test_the_commit_is_lost(outdated, monkeypatch, fate):
     fates = []
 
-    def save_claims(*arguments):
-        ownership.save_claims(*arguments)
+    def save_ownerships(*arguments):
+        ownership.save_ownerships(*arguments)
         fates.extend([fate] if next(writes) == 0 else [])
 
     writes = count()
-    monkeypatch.setattr(writing, "save_claims", save_claims)
-    monkeypatch.setattr("graphinf.store.lease.Lease._keep_renewed", lambda _: None)
+    monkeypatch.setattr(writing, "save_claims", save_ownerships)
+    monkeypatch.setattr("graphinf.db.runs.lease.Lease._keep_renewed", lambda _: None)
     with Relay(outdated.server, lambda: fates.pop() if fates else None) as relay:
         record = perform(outdated.server, relay.uri)
     assert (record["status"], record["attempts"]) == ("succeeded", 2)
@@ -166,10 +167,10 @@ def test_the_time_limit_ends_a_run_that_hangs(outdated):
 
 
 def test_the_time_limit_ends_a_run_that_waits_for_gds(outdated, monkeypatch):
-    row = projections.Catalogue._row
+    row = projections.Projections._row
     endless = "UNWIND range(1, 100000) AS a UNWIND range(1, 100000) AS b RETURN sum(a % b)"
     with monkeypatch.context() as patch, pytest.raises(gi.ExternalError, match="time limit"):
-        patch.setattr(projections.Catalogue, "stream", lambda self, *_, **__: row(self, endless, {}))
+        patch.setattr(projections.Projections, "stream", lambda self, *_, **__: row(self, endless, {}))
         perform(outdated.server, time_limit=3)
     outdated.assert_whole(outdated.old)
 
@@ -196,7 +197,7 @@ def test_of_jobs_that_start_together_one_writes(outdated):
 
 
 def test_a_stalled_run_that_was_displaced_writes_nothing(outdated, monkeypatch):
-    monkeypatch.setattr("graphinf.store.lease.Lease._keep_renewed", lambda _: None)
+    monkeypatch.setattr("graphinf.db.runs.lease.Lease._keep_renewed", lambda _: None)
 
     def overtaken():
         everyone_follows(outdated.server, "u5")
@@ -229,7 +230,7 @@ def test_without_a_key_deleted_nodes_ids_are_not_reused_during_the_run(server):
             server.query("UNWIND range(1, 100) AS i CREATE (:User {newcomer: true})")
 
     with during("computing", replace_nodes):
-        record = perform(server, selection=Selection("User", ("FOLLOWS",)))
+        record = perform(server, source=DatabaseSource("User", ("FOLLOWS",)))
     assert record["counts"]["nodes_skipped"] == 20
     assert server.query("MATCH (u:User {newcomer: true}) RETURN count(u.degree) AS n") == [{"n": 0}]
 

@@ -5,11 +5,12 @@ from itertools import chain
 import pytest
 
 import graphinf as gi
-from graphinf.enrichment.enriching import Enrichment
+from graphinf.db.connection import Connection
+from graphinf.db.load import loading, transactions
+from graphinf.db.source import DatabaseSource
+from graphinf.enrichment.pipeline import Enrichment
 from graphinf.enrichment.settings import Settings
-from graphinf.store import load_steps, loading
-from graphinf.store.connection import Connection
-from graphinf.store.selection import Selection
+from tests.db.load.support import assert_holds, assert_unfinished, before_step, load, ring
 from tests.enrichment.scene import (
     PHASES,
     computed,
@@ -21,7 +22,6 @@ from tests.enrichment.scene import (
     their_data,
     users_of,
 )
-from tests.store.load_support import assert_holds, assert_unfinished, before_step, load, ring
 from tests.support.servers import private, use
 
 pytestmark = pytest.mark.database
@@ -61,7 +61,7 @@ def test_one_crash_catches_a_run_in_each_phase_and_a_load(server, monkeypatch):
 
     def run(phase, *earlier):
         """Get halfway through a phase, and wait there while the others do."""
-        users = Selection("User", ("FOLLOWS",), key="handle", flow="against")
+        users = DatabaseSource("User", ("FOLLOWS",), key="handle", flow="against")
         enrichment = Enrichment(users, specs[phase], Settings(lease=1, retries=0, index=False))
         with during(phase, lambda: run(*earlier) if earlier else load_and_crash()):
             try:
@@ -85,7 +85,7 @@ def test_one_crash_catches_a_run_in_each_phase_and_a_load(server, monkeypatch):
 
 
 def test_a_load_shrinks_its_transactions_until_they_fit(server, monkeypatch):
-    monkeypatch.setattr(load_steps, "BATCH", 20_000)
+    monkeypatch.setattr(transactions, "BATCH", 20_000)
     graph = ring(20_000)
     assert load(server, graph)["nodes_created"] == 20_000
     # With room, it takes four: two for the record, one for the nodes, and one for the relationships.

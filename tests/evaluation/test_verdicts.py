@@ -3,13 +3,13 @@ import pytest
 
 from graphinf import Graph
 from graphinf.evaluation.correlation import Ranking
-from graphinf.evaluation.trials import Judge
-from graphinf.evaluation.verdicts import BATCHES, HALVES, Standing, half_means
+from graphinf.evaluation.evaluator import Evaluator
+from graphinf.evaluation.verdicts import BATCHES, HALVES, Leaderboard, half_means
 
 
 def verdict_on(merits, noise):
     wobble = np.outer(np.resize([1, -1], HALVES), noise)
-    return Standing("tau_a", list("abcdef")[: len(merits)], np.array(merits), merits + wobble).verdict()
+    return Leaderboard("tau_a", list("abcdef")[: len(merits)], np.array(merits), merits + wobble).verdict()
 
 
 def test_the_halves_are_balanced_and_orthogonal():
@@ -44,8 +44,8 @@ def test_noise_alone_seldom_makes_a_clear_lead(size, by):
     random = np.random.default_rng(size)
     truth, twin = np.arange(size) // 2, np.arange(size) % 2
     rankings = {"odd": Ranking(truth + twin / 2), "even": Ranking(truth - twin / 2)}
-    judge = Judge(Graph.from_edges([], [], nodes=range(size)), rankings, by, top=5)
-    standings = [judge.trial(truth + random.normal(0, 4, (BATCHES, size))).standing for _ in range(120)]
+    judge = Evaluator(Graph.from_edges([], [], nodes=range(size)), rankings, by, top=5)
+    standings = [judge.trial(truth + random.normal(0, 4, (BATCHES, size))).leaderboard for _ in range(120)]
     assert np.mean([each.verdict()["clear"] for each in standings]) <= 0.09
     actual = np.std([each.merits[0] - each.merits[1] for each in standings])
     assert 0.85 < np.mean([each.behind()[1].max() for each in standings]) / actual < 1.5

@@ -55,7 +55,7 @@ def test_the_graph_follows_the_rules_to_the_last_bit(rows, weighted, directed, r
     )
     assert (graph.directed, arcs_of(graph)) == by_the_rules(rows, weighted, directed, repeats)
     assert graph.ids.tolist() == sorted({*sources, *targets})
-    assert graph.tidying.loops == sum(u == v for u, v, _ in rows)
+    assert graph.simplification.loops == sum(u == v for u, v, _ in rows)
     assert list(arcs_of(graph)) == sorted(arcs_of(graph))
 
 

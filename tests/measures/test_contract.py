@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import graphinf as gi
-from graphinf.measures import sources
-from graphinf.measures.catalogue import MEASURES
+from graphinf.measures.registry import MEASURES
+from graphinf.measures.solvers import sources
 from tests.support.graphs import graph_of
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

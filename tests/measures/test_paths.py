@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import graphinf as gi
-from graphinf.measures import gravity, sources
+from graphinf.measures import gravity
+from graphinf.measures.solvers import sources
 from tests.measures.references import assert_scores, over_distances, plain
 from tests.support.graphs import as_networkx, graph_of, graphs
 
@@ -78,7 +79,7 @@ def test_a_slow_choice_names_the_quick_one_before_it_starts(name, notes, monkeyp
     ring = gi.Graph.from_edges(np.arange(200_000), np.roll(np.arange(200_000), 1))
     getattr(gi, name)(ring, samples=1)
     assert not notes()
-    monkeypatch.setattr("graphinf.parallel._on_threads", interrupt)
+    monkeypatch.setattr("graphinf.runtime.parallel._on_threads", interrupt)
     with pytest.raises(KeyboardInterrupt):
         getattr(gi, name)(ring)
     assert f"{name}:samples=1000" in notes()

@@ -6,7 +6,7 @@ from scipy.stats import kendalltau
 
 import graphinf as gi
 from graphinf.measures.p_centrality import _coefficients
-from graphinf.measures.scoring import comparable
+from graphinf.measures.scorer import merge_near_ties
 from tests.support.graphs import graph_of
 
 BASES = ["degree", "betweenness", "pagerank", "kshell"]
@@ -136,4 +136,4 @@ def test_prth_on_hepth(network_file):
 def test_threshold_rank_table_4_on_dolphins(network_file, name, scale, deviation, distinct):
     scores = getattr(gi, name)(gi.read(network_file("dolphins.gml"))) / scale
     assert scores.std(ddof=0) == pytest.approx(deviation, abs=0.001)
-    assert len(set(comparable(scores))) == distinct
+    assert len(set(merge_near_ties(scores))) == distinct

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import graphinf as gi
-from graphinf.measures.scoring import Scorer, attributes_needed, best_first, parse_measures
+from graphinf.measures.scorer import Scorer, attributes_needed, best_first, parse_measures
 from tests.support.graphs import graph_of
 
 KITE = "a-b a-c b-c c-d d-e"

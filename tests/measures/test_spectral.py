@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 import graphinf as gi
-from graphinf.measures import spectrum
+from graphinf.measures.solvers import spectrum
 from tests.measures import references
 from tests.measures.references import assert_scores, plain
 from tests.support.graphs import as_networkx, graph_of, graphs

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import graphinf as gi
-from graphinf.measures import walks
 from graphinf.measures.katz import katz_alpha
-from graphinf.measures.prth import pruned
-from graphinf.measures.scoring import comparable
+from graphinf.measures.prth import prune_equals
+from graphinf.measures.scorer import merge_near_ties
+from graphinf.measures.solvers import walks
 from tests.measures import references
 from tests.measures.references import assert_scores, plain
 from tests.support.graphs import as_networkx, graph_of, graphs
@@ -68,7 +68,7 @@ def test_prth(graph):
 def test_prth_keeps_every_edge_when_all_have_one_value():
     for network in (nx.cycle_graph(31), nx.complete_bipartite_graph(7, 23)):
         graph = gi.Graph.from_networkx(network)
-        assert pruned(graph, gi.pagerank(graph)).edge_count == graph.edge_count
+        assert prune_equals(graph, gi.pagerank(graph)).edge_count == graph.edge_count
 
 
 @pytest.mark.parametrize("scale", [1e-320, 8e307])
@@ -83,7 +83,7 @@ def test_nodes_in_like_positions_tie(name, directed):
     edges = np.array(nx.gnm_random_graph(300, 1500, seed=1, directed=directed).edges)
     # Two copies, numbered in opposite orders, and joined so that they are one component.
     both = np.r_[edges, 599 - edges, [[0, 599], [599, 0]]]
-    scores = comparable(getattr(gi, name)(gi.Graph.from_edges(*both.T, directed=directed)))
+    scores = merge_near_ties(getattr(gi, name)(gi.Graph.from_edges(*both.T, directed=directed)))
     assert (scores == scores[::-1]).all()
 
 

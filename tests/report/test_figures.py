@@ -11,8 +11,8 @@ from hypothesis import given
 from matplotlib.figure import Figure
 
 import graphinf as gi
-from graphinf.report import layout
-from graphinf.report.figures import save_figure
+from graphinf.report.charts import layout
+from graphinf.report.charts.figures import save_figure
 from tests.support.graphs import graph_of, graphs
 
 RETWEETS = Path(__file__).parents[2] / "examples" / "retweets.csv"

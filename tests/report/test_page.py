@@ -4,9 +4,9 @@ import re
 import pytest
 
 import graphinf as gi
-from graphinf.enrichment.workbench import Workbench
-from graphinf.report import findings, sentences
-from graphinf.report.layout import sketch
+from graphinf.analysis import Analysis
+from graphinf.report import findings, text
+from graphinf.report.charts.layout import sketch
 from tests.support.graphs import graph_of
 
 
@@ -17,7 +17,7 @@ def words_of(path):
 
 def investigated(graph, model=None, k=None, runs=100):
     return findings.investigate(
-        Workbench(graph), findings.Request.checked(["degree", "kshell"], model, k, runs, 0)
+        Analysis(graph), findings.ReportRequest.checked(["degree", "kshell"], model, k, runs, 0)
     )
 
 
@@ -61,13 +61,11 @@ def test_a_large_network_says_what_was_left_out(tmp_path, monkeypatch):
 
 def test_sentences_follow_the_network():
     found = investigated(graph_of("hub>a hub>b hub>c c>d"), "ic:p=1", k=1)
-    assert sentences.who(found).startswith(
-        "hub spreads furthest, reaching 5 of 5 nodes on average. Next: c (2)"
-    )
-    assert sentences.seed(found).startswith("Seeding the 1 node below reaches 5 nodes, 100% of the network.")
-    assert "grows fastest at step 1, by 3 nodes" in sentences.curve(found)
-    assert "by step 2" in sentences.curve(found)
-    assert sentences.degrees(found.graph) == "The median node has 1 neighbour; hub has the most, 3."
+    assert text.who(found).startswith("hub spreads furthest, reaching 5 of 5 nodes on average. Next: c (2)")
+    assert text.seed(found).startswith("Seeding the 1 node below reaches 5 nodes, 100% of the network.")
+    assert "grows fastest at step 1, by 3 nodes" in text.curve(found)
+    assert "by step 2" in text.curve(found)
+    assert text.degrees(found.graph) == "The median node has 1 neighbour; hub has the most, 3."
     assert list(found.sweep.spreads) == ["ic:p=0.25", "ic:p=0.5"]
 
 
@@ -75,8 +73,8 @@ def test_sentences_follow_the_network():
 def test_every_sentence_holds_up_where_all_nodes_are_alike(model):
     found = investigated(graph_of("a-b b-c c-a"), model)
     about = ["who", "model", "trust", "scatter", "sweep", "correlation", "seed", "seeds", "curve"]
-    said = [getattr(sentences, each)(found) for each in about]
-    said.append(sentences.network(found, sketch(found.graph, found.evaluation.spreads.iloc[:, 0].to_numpy())))
+    said = [getattr(text, each)(found) for each in about]
+    said.append(text.network(found, sketch(found.graph, found.evaluation.spreads.iloc[:, 0].to_numpy())))
     assert all(each.endswith(".") and not re.search(r"\b(nan|inf|None)\b", each) for each in said)
     assert model.partition(":")[0] in said[1]
 
@@ -103,4 +101,4 @@ def test_a_crowd_at_the_top_is_not_called_one_leader():
     clique = [f"c{one}-c{other}" for one in range(12) for other in range(one)]
     tails = [f"c0-t{each}" for each in range(30)]
     found = investigated(graph_of(" ".join(clique + tails)), "sir:beta=0.4", runs=1000)
-    assert sentences.who(found).startswith("No one node leads: 12 are within 1% of each other")
+    assert text.who(found).startswith("No one node leads: 12 are within 1% of each other")

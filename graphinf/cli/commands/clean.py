@@ -4,11 +4,11 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
-from graphinf.cli.flags import Quiet
-from graphinf.cli.output import Output
+from graphinf.cli.options.common import Quiet
 from graphinf.cli.registry import command
-from graphinf.errors import InputError
-from graphinf.notes import counted, printable
+from graphinf.cli.render.output import Output
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.notes import plural, printable
 
 
 @command("clean")
@@ -20,8 +20,8 @@ def clean(
     notes: Quiet,
 ) -> None:
     """Remove the scores, indexes and run records that graphinf wrote on a label. The network stays."""
+    from graphinf.api.database import connect
     from graphinf.enrichment.cleaning import traces
-    from graphinf.enrichment.database import connect
 
     with connect() as database:
         if not yes and (listed := _listed(traces(database._connection, label))):
@@ -36,7 +36,7 @@ def clean(
 def _listed(found: dict[str, Any]) -> str:
     parts = [
         found["properties"] and f"the scores {', '.join(found['properties'])}",
-        found["indexes"] and counted(len(found["indexes"]), "index", "indexes"),
-        found["runs"] and counted(found["runs"], "run record"),
+        found["indexes"] and plural(len(found["indexes"]), "index", "indexes"),
+        found["runs"] and plural(found["runs"], "run record"),
     ]
     return printable(f"{'; '.join(filter(None, parts))} from {found['label']}") if any(parts) else ""

@@ -2,11 +2,11 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from graphinf.cli.flags import EngineName, Measures, Running
-from graphinf.cli.output import Output, print_table
-from graphinf.cli.plot_flag import Plot
+from graphinf.cli.options.common import EngineName, Measures, Running
+from graphinf.cli.options.plot import Plot
+from graphinf.cli.options.source import Source
 from graphinf.cli.registry import command
-from graphinf.cli.source import Source
+from graphinf.cli.render.output import Output, print_table
 
 
 @command("compare")
@@ -27,13 +27,13 @@ def compare(
     """Correlate measures with each other. With no -m, eight quick ones."""
     from graphinf.evaluation import comparison
     from graphinf.evaluation.candidates import check_request, usual_measures
-    from graphinf.measures.scoring import attributes_needed, parse_measures
+    from graphinf.measures.scorer import attributes_needed, parse_measures
 
     specs = parse_measures(measures) if measures else []
-    with source.opened(attributes_needed(specs), engine) as bench:
-        check_request(bench.graph, top, "compare")
-        scores, _ = bench.score(specs or usual_measures(bench.graph), run.random_seed)
-    result = comparison.Comparison(bench.graph, scores, top)
+    with source.opened(attributes_needed(specs), engine) as analysis:
+        check_request(analysis.graph, top, "compare")
+        scores, _ = analysis.score(specs or usual_measures(analysis.graph), run.random_seed)
+    result = comparison.Comparison(analysis.graph, scores, top)
 
     def for_people() -> None:
         print_table(result.measures)

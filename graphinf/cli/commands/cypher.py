@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from graphinf.cli.flags import Quiet
-from graphinf.cli.output import Output
+from graphinf.cli.options.common import Quiet
+from graphinf.cli.options.source import Part, Reading
 from graphinf.cli.registry import command
-from graphinf.cli.source import Part, Reading
-from graphinf.errors import GraphinfError, InputError
-from graphinf.notes import note, warn
+from graphinf.cli.render.output import Output
+from graphinf.runtime.errors import GraphinfError, InputError
+from graphinf.runtime.notes import note, warn
 
 if TYPE_CHECKING:
-    from graphinf.store.connection import Connection
-    from graphinf.store.selection import Selection
+    from graphinf.db.connection import Connection
+    from graphinf.db.source import DatabaseSource
 
 _GIVEN_BY = {
     "seeds": "--from ID",
@@ -48,9 +48,9 @@ def cypher(
     notes: Quiet,
 ) -> None:
     """List the Cypher files, or print one ready to paste. It runs nothing, and starts no server."""
-    from graphinf.specs import Spec
-    from graphinf.store import cypher_specs
-    from graphinf.store.cypher_procedures import network_values
+    from graphinf.db.engines import cypher_specs
+    from graphinf.db.engines.procedures import network_values
+    from graphinf.runtime.specs import Spec
 
     if part.label is None or name is None:
         if part != Part() or reading != Reading() or nodes or write or ":" in (name or ""):
@@ -58,14 +58,14 @@ def cypher(
         _show_files(name, out)
         return
     spec = Spec.parse(name.removesuffix(".cypher"))
-    with _looked_up(part.selection(reading)) as (connection, selection):
-        keys = cypher_specs.keys_named(connection, selection, nodes or ())
+    with _looked_up(part.selection(reading)) as (connection, source):
+        keys = cypher_specs.keys_named(connection, source, nodes or ())
         statement = cypher_specs.statement_for(
-            spec, network_values(selection), nodes=keys, runs=runs, random_seed=random_seed, write=write
+            spec, network_values(source), nodes=keys, runs=runs, random_seed=random_seed, write=write
         )
         if connection:
-            cypher_specs.warn_of_absent_properties(connection, selection, statement)
-            cypher_specs.warn_of_replaced_property(connection, selection, statement)
+            cypher_specs.warn_of_absent_properties(connection, source, statement)
+            cypher_specs.warn_of_replaced_property(connection, source, statement)
     for parameter in statement.missing:
         way = f", or say {_GIVEN_BY[parameter]}" if parameter in _GIVEN_BY else ""
         note(f"${parameter} has no value yet. Pass it with the query{way}.")
@@ -77,7 +77,7 @@ def _show_files(name: str | None, out: Output) -> None:
     """List the files, or give one as it stands."""
     import pandas as pd
 
-    from graphinf.store.cypher_text import cypher_file, cypher_files, parameters_of, summary
+    from graphinf.db.engines.statements import cypher_file, cypher_files, parameters_of, summary
 
     if name is None:
         out.table(pd.DataFrame([{"name": each, "summary": summary(each)} for each in cypher_files()]))
@@ -90,19 +90,19 @@ def _show_files(name: str | None, out: Output) -> None:
 
 
 @contextmanager
-def _looked_up(selection: "Selection") -> Iterator[tuple["Connection | None", "Selection"]]:
+def _looked_up(source: "DatabaseSource") -> Iterator[tuple["Connection | None", "DatabaseSource"]]:
     """Complete the selection from the database if one is at hand. The query may be meant for another."""
-    from graphinf.enrichment.database import connect
+    from graphinf.api.database import connect
+    from graphinf.db.source import resolve
     from graphinf.server.local import LocalServer
-    from graphinf.store.selection import resolve
 
     from_flags = "the flags alone describe the network, and the key defaults to id."
-    found: tuple[Connection | None, Selection] = None, replace(selection, key=selection.key or "id")
+    found: tuple[Connection | None, DatabaseSource] = None, replace(source, key=source.key or "id")
     with ExitStack() as stack:
         if os.environ.get("NEO4J_URI") or LocalServer().status()["status"] == "running":
             try:
                 connection = stack.enter_context(connect())._connection
-                found = connection, resolve(connection, selection)
+                found = connection, resolve(connection, source)
             except GraphinfError as error:
                 warn(f"{error} So {from_flags}")
         else:

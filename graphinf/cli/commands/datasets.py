@@ -2,11 +2,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument
 
-from graphinf.cli.flags import Quiet
-from graphinf.cli.output import Output, print_table
+from graphinf.cli.options.common import Quiet
 from graphinf.cli.registry import command
-from graphinf.errors import InputError, suggestion
-from graphinf.notes import note
+from graphinf.cli.render.output import Output, print_table
+from graphinf.runtime.errors import InputError, suggest
+from graphinf.runtime.notes import note
 
 if TYPE_CHECKING:
     from graphinf.io.recipes import Recipe
@@ -28,7 +28,7 @@ def datasets(
 
     if name is not None:
         if name.lower() not in recipes():
-            raise InputError(f"There is no data set {name!r}.{suggestion(name, recipes())}")
+            raise InputError(f"There is no data set {name!r}.{suggest(name, recipes())}")
         out.record(_fields(recipes()[name.lower()]))
         return
     rows = pd.DataFrame(map(_fields, recipes().values()))

@@ -2,10 +2,10 @@ import os
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
-from graphinf.cli.flags import Quiet
-from graphinf.cli.output import print_table
+from graphinf.cli.options.common import Quiet
 from graphinf.cli.registry import command
-from graphinf.notes import note
+from graphinf.cli.render.output import print_table
+from graphinf.runtime.notes import note
 
 if TYPE_CHECKING:
     from graphinf.server.local import LocalServer
@@ -17,9 +17,9 @@ _MEASURES = ["ltr", "pagerank", "kshell"]
 @command("demo")
 def demo(*, notes: Quiet) -> None:
     """Load Les Misérables into Neo4j, score it, and read the most influential characters back."""
-    from graphinf.enrichment.database import connect
+    from graphinf.api.database import connect
     from graphinf.io.reading import read
-    from graphinf.measures.scoring import ranked
+    from graphinf.measures.scorer import sort_best_first
     from graphinf.server.local import LocalServer
 
     with ExitStack() as stack:
@@ -29,7 +29,7 @@ def demo(*, notes: Quiet) -> None:
                 stack.callback(_stop, server)
         characters = stack.enter_context(connect()).load(read("lesmis"), _LABEL, type="APPEARS_WITH")
         characters.enrich(_MEASURES)
-        stored = ranked(characters.graph(_MEASURES).attributes[_MEASURES])
+        stored = sort_best_first(characters.graph(_MEASURES).attributes[_MEASURES])
 
     best = stored["ltr"].iloc[0]
     print(

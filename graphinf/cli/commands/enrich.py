@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from graphinf.cli.flags import ENGINE, RANDOM_SEED, Engines, Measures, Quiet, Scheduler, Workers
-from graphinf.cli.output import Output
-from graphinf.cli.records import plan_rows, run_rows, show_plan, show_run
+from graphinf.cli.options.common import ENGINE, RANDOM_SEED, Engines, Measures, Quiet, Scheduler, Workers
+from graphinf.cli.options.source import Part, Reading
 from graphinf.cli.registry import command
-from graphinf.cli.source import Part, Reading
-from graphinf.errors import GraphinfError, InputError
-from graphinf.notes import logger
+from graphinf.cli.render.output import Output
+from graphinf.cli.render.records import plan_rows, run_rows, show_plan, show_run
+from graphinf.runtime.errors import GraphinfError, InputError
+from graphinf.runtime.notes import logger
 
 if TYPE_CHECKING:
-    from graphinf.enrichment.job import Job
-    from graphinf.enrichment.monitoring import JsonLines
+    from graphinf.jobs.file import Job
+    from graphinf.jobs.monitoring import JsonLines
 
 
 def _writing(*names: str, **details: Any) -> Any:
@@ -84,8 +84,8 @@ def enrich(
     notes: Quiet,
 ) -> None:
     """Score every node and store the scores as node properties: all of them, or none."""
-    from graphinf.enrichment import scheduling
     from graphinf.enrichment.settings import Settings
+    from graphinf.jobs import schedule
 
     def give(record: dict[str, Any]) -> None:
         if not (record["error"] and out.for_people):
@@ -96,14 +96,14 @@ def enrich(
         job = replace(_job(file, measures, part, reading), **_given(overrides))
         job = replace(job, settings=Settings.checked(**job.settings.model_dump() | _given(settings)))
     with _errors_in(job.log_format, job.name) as logs:
-        scheduling.check_job(job)
+        schedule.check_job(job)
         if dry_run:
-            planned = scheduling.plan_job(job)
+            planned = schedule.plan_job(job)
             out.record(planned, plan_rows(planned), lambda: show_plan(planned))
         elif pause:
-            scheduling.run_every(pause, job, logs, give)
+            schedule.run_every(pause, job, logs, give)
         else:
-            scheduling.run_job(job, logs, give)
+            schedule.run_job(job, logs, give)
 
 
 def _given(flags: object) -> dict[str, Any]:
@@ -122,9 +122,9 @@ def _pause(every: str | None, dry_run: bool) -> float | None:
 
 
 def _job(file: Path | None, measures: list[str] | None, part: Part, reading: Reading) -> "Job":
-    from graphinf.enrichment.enriching import measures_to_write
-    from graphinf.enrichment.job import Job, read_job
+    from graphinf.enrichment.pipeline import measures_to_write
     from graphinf.enrichment.settings import Settings
+    from graphinf.jobs.file import Job, read_job
 
     if file is None:
         if part.label is None:
@@ -141,7 +141,7 @@ def _job(file: Path | None, measures: list[str] | None, part: Part, reading: Rea
 @contextmanager
 def _errors_in(log_format: str | None, job: str | None = None) -> Iterator["JsonLines | None"]:
     """With JSON logs, nothing else may reach stderr, so an error is logged here and only its code goes on."""
-    from graphinf.enrichment.monitoring import JsonLines
+    from graphinf.jobs.monitoring import JsonLines
 
     if log_format != "json":
         yield None

@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
-from graphinf.cli.flags import EngineName, Measures, Running
-from graphinf.cli.output import Output, print_table
-from graphinf.cli.plot_flag import Plot
+from graphinf.cli.options.common import EngineName, Measures, Running
+from graphinf.cli.options.plot import Plot
+from graphinf.cli.options.source import Source
 from graphinf.cli.registry import command
-from graphinf.cli.source import Source
-from graphinf.notes import note, printable
+from graphinf.cli.render.output import Output, print_table
+from graphinf.runtime.notes import note, printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,14 +51,14 @@ def evaluate(
     run: Running,
 ) -> None:
     """Find the measure that best predicts simulated spread here. With no -m, eight quick ones are tried."""
-    from graphinf.diffusion.models import model_attributes, parse_model
-    from graphinf.evaluation.against_spread import Plan
+    from graphinf.diffusion.model import model_attributes, parse_model
+    from graphinf.evaluation.against_spread import EvaluationRequest
     from graphinf.evaluation.candidates import check_request, usual_measures
     from graphinf.evaluation.sweeps import parse_sweep
-    from graphinf.measures.scoring import attributes_needed, parse_measures
+    from graphinf.measures.scorer import attributes_needed, parse_measures
 
     planned = partial(
-        Plan,
+        EvaluationRequest,
         models=models or "sir",
         sweep=parse_sweep(sweep or ()),
         runs=runs,
@@ -69,11 +69,11 @@ def evaluate(
     # The usual measures depend on the network's direction, so they are planned again once it is read.
     plan = planned(parse_measures(measures), baseline=baseline) if measures else planned(usual_measures())
     attributes = [name for each in plan.models.values() for name in model_attributes(parse_model(each.spec))]
-    with source.opened([*attributes_needed(plan.specs), *attributes], engine) as bench:
-        check_request(bench.graph, top, "evaluate")
-        plan = plan if measures else planned(usual_measures(bench.graph), baseline=baseline)
-        scores, _ = bench.score(plan.specs, run.random_seed)
-    result = plan.run(bench.graph, scores)
+    with source.opened([*attributes_needed(plan.specs), *attributes], engine) as analysis:
+        check_request(analysis.graph, top, "evaluate")
+        plan = plan if measures else planned(usual_measures(analysis.graph), baseline=baseline)
+        scores, _ = analysis.score(plan.specs, run.random_seed)
+    result = plan.run(analysis.graph, scores)
     if show:
         out.table(_further_table(result, show))
     else:

@@ -2,13 +2,13 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from graphinf.cli.file_flags import FileFlags
-from graphinf.cli.flags import Quiet
-from graphinf.cli.output import Output
+from graphinf.cli.options.common import Quiet
+from graphinf.cli.options.file_flags import FileFlags
+from graphinf.cli.options.source import Reading
 from graphinf.cli.registry import command
-from graphinf.cli.source import Reading
-from graphinf.errors import InputError
-from graphinf.notes import counted, printable
+from graphinf.cli.render.output import Output
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.notes import plural, printable
 
 _STORING = "How to store it"
 
@@ -46,9 +46,9 @@ def load(
     """Store a network in Neo4j. Loading it again duplicates nothing, and finishes an interrupted load."""
     if append and replace:
         raise InputError("Say --append or --replace, not both.")
-    from graphinf.enrichment.database import connect
+    from graphinf.api.database import connect
+    from graphinf.db.load.loading import load_graph
     from graphinf.io.reading import read
-    from graphinf.store.loading import load_graph
 
     graph = read(file, **vars(reading), **file_flags.arguments())
     with connect() as database:
@@ -74,7 +74,7 @@ def _summary(result: dict[str, Any]) -> str:
         for how in ("created", "updated", "deleted")
         if (
             amounts := [
-                counted(n, what) for what in ("node", "relationship") if (n := result[f"{what}s_{how}"])
+                plural(n, what) for what in ("node", "relationship") if (n := result[f"{what}s_{how}"])
             ]
         )
     ]

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument
 
-from graphinf.cli.flags import Quiet
-from graphinf.cli.output import Output, print_table
-from graphinf.cli.output import _print as print_text
+from graphinf.cli.options.common import Quiet
 from graphinf.cli.registry import command
-from graphinf.notes import note
+from graphinf.cli.render.output import Output, print_table
+from graphinf.cli.render.output import _print as print_text
+from graphinf.runtime.notes import note
 
 if TYPE_CHECKING:
     from graphinf.measures.descriptions import Description
@@ -28,7 +28,7 @@ def measures(
     import pandas as pd
 
     from graphinf.measures.descriptions import describe, describe_all
-    from graphinf.specs import Spec
+    from graphinf.runtime.specs import Spec
 
     if name is not None:
         one = describe(Spec.parse(name).name)

@@ -2,11 +2,11 @@ from typing import Annotated
 
 from typer import Option
 
-from graphinf.cli.flags import EngineName, Measures, Running
-from graphinf.cli.output import NodeOutput
+from graphinf.cli.options.common import EngineName, Measures, Running
+from graphinf.cli.options.source import Source
 from graphinf.cli.registry import command
-from graphinf.cli.source import Source
-from graphinf.notes import note
+from graphinf.cli.render.output import NodeOutput
+from graphinf.runtime.notes import note
 
 _SHOWN_TO_PEOPLE = 20
 
@@ -24,12 +24,12 @@ def rank(
     run: Running,
 ) -> None:
     """Score every node, best first by the first measure. Writes nothing to the database."""
-    from graphinf.measures.scoring import attributes_needed, parse_measures, ranked
+    from graphinf.measures.scorer import attributes_needed, parse_measures, sort_best_first
 
     specs = parse_measures(measures or ())
-    with source.opened(attributes_needed(specs), engine) as bench:
-        scores, _ = bench.score(specs, run.random_seed)
+    with source.opened(attributes_needed(specs), engine) as analysis:
+        scores, _ = analysis.score(specs, run.random_seed)
     if top is None and out.for_people and len(scores) > _SHOWN_TO_PEOPLE:
         top = _SHOWN_TO_PEOPLE
         note(f"The best {top} of {len(scores):,}. For more, say --top N or --format csv.")
-    out.table(ranked(scores).iloc[:top], bench.graph)
+    out.table(sort_best_first(scores).iloc[:top], analysis.graph)

@@ -3,11 +3,11 @@ from typing import Annotated
 
 from typer import Option
 
-from graphinf.cli.flags import EngineName, Measures, Running
+from graphinf.cli.options.common import EngineName, Measures, Running
+from graphinf.cli.options.source import Source
 from graphinf.cli.registry import command
-from graphinf.cli.source import Source
-from graphinf.notes import note
 from graphinf.report.destination import PAGE_SUFFIXES, check_destination
+from graphinf.runtime.notes import note
 
 
 @command("report")
@@ -33,10 +33,12 @@ def report(
     What you leave open is sized to the network.
     """
     check_destination(output, PAGE_SUFFIXES, "report")
-    from graphinf.report.findings import Request
+    from graphinf.report.findings import ReportRequest
     from graphinf.report.page import write_page
 
-    request = Request.checked(measures or None, model, k, runs, run.random_seed)
-    with source.opened(request.attributes(), engine) as bench:
-        write_page(bench, request, title or (Path(source.file).name if source.file else source.name), output)
+    request = ReportRequest.checked(measures or None, model, k, runs, run.random_seed)
+    with source.opened(request.attributes(), engine) as analysis:
+        write_page(
+            analysis, request, title or (Path(source.file).name if source.file else source.name), output
+        )
     note(f"Wrote {output}.")

@@ -2,11 +2,11 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from graphinf.cli.flags import Quiet
-from graphinf.cli.output import Output, print_table
-from graphinf.cli.records import run_rows
+from graphinf.cli.options.common import Quiet
 from graphinf.cli.registry import command
-from graphinf.notes import printable
+from graphinf.cli.render.output import Output, print_table
+from graphinf.cli.render.records import run_rows
+from graphinf.runtime.notes import printable
 
 _FOR_PEOPLE = ["started_at", "id", "job", "label", "status", "seconds", "nodes", "values_written"]
 
@@ -20,7 +20,7 @@ def runs(
     notes: Quiet,
 ) -> None:
     """Show the records of past runs, newest first."""
-    from graphinf.enrichment.database import connect
+    from graphinf.api.database import connect
 
     with connect() as database:
         records = database.runs(label, count)

@@ -4,16 +4,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from graphinf.cli.file_flags import FileFlags
-from graphinf.cli.flags import EngineName, Overwrite, Running
-from graphinf.cli.output import Output, print_table
-from graphinf.cli.plot_flag import Plot
+from graphinf.cli.options.common import EngineName, Overwrite, Running
+from graphinf.cli.options.file_flags import FileFlags
+from graphinf.cli.options.plot import Plot
+from graphinf.cli.options.source import Source
 from graphinf.cli.registry import command
-from graphinf.cli.source import Source
-from graphinf.errors import InputError
+from graphinf.cli.render.output import Output, print_table
+from graphinf.runtime.errors import InputError
 
 if TYPE_CHECKING:
-    from graphinf.selection.selecting import Selection
+    from graphinf.seeds.selection import SeedSet
 
 
 def _campaign_flag(metavar: str, text: str) -> Any:
@@ -79,12 +79,12 @@ def seeds(
     run: Running,
 ) -> None:
     """Choose whom to seed, and say how far the seeds spread and how near the optimum they are."""
-    from graphinf.diffusion.models import model_attributes, parse_model
-    from graphinf.enrichment.workbench import note_engines
-    from graphinf.measures.scoring import attributes_needed
-    from graphinf.selection.campaign import check_limits, plan_campaign
-    from graphinf.selection.methods import measures_among, parse_methods
-    from graphinf.selection.selecting import selection_for
+    from graphinf.analysis import note_engines
+    from graphinf.diffusion.model import model_attributes, parse_model
+    from graphinf.measures.scorer import attributes_needed
+    from graphinf.seeds.campaign import check_limits, plan_campaign
+    from graphinf.seeds.method import measures_among, parse_methods
+    from graphinf.seeds.selection import selection_for
 
     specs = parse_methods(methods or ["auto"])
     check_limits(k, campaign.cost, campaign.budget)
@@ -97,25 +97,25 @@ def seeds(
             f"The {engine} engine computes only measures. For other methods, use --engine local."
         )
     needed = {*campaign.attributes, *model_attributes(parse_model(model)), *attributes_needed(measures)}
-    with source.opened(sorted(needed), engine, write is not None) as bench:
-        planned = plan_campaign(bench.graph, k, **options)
-        engines = bench.scorer().plan(measures)
-        if bench.stored and engines:
+    with source.opened(sorted(needed), engine, write is not None) as analysis:
+        planned = plan_campaign(analysis.graph, k, **options)
+        engines = analysis.scorer().plan(measures)
+        if analysis.stored and engines:
             note_engines(engines)
         # Each method gets a scorer of its own, so that its time includes all its work.
         selections = [
-            selection_for(bench.scorer(run.random_seed), planned, model, spec, runs, run.random_seed)
+            selection_for(analysis.scorer(run.random_seed), planned, model, spec, runs, run.random_seed)
             for spec in specs
         ]
         if write is not None:
-            bench.write(selections[0].steps.set_index("node")["k"].to_frame(write), overwrite=overwrite)
+            analysis.write(selections[0].steps.set_index("node")["k"].to_frame(write), overwrite=overwrite)
     _give(selections, out)
     figure.save(selections if len(selections) > 1 else selections[0])
 
 
-def _give(selections: list["Selection"], out: Output) -> None:
+def _give(selections: list["SeedSet"], out: Output) -> None:
     """JSON has the first method's figures at the top, then those of all `methods`, and the CSV's rows as `steps`."""
-    from graphinf.selection.tables import all_steps, comparison, figures, spread_against_k
+    from graphinf.seeds.tables import all_steps, comparison, figures, spread_against_k
 
     def show() -> None:
         if len(selections) > 1:

@@ -4,10 +4,10 @@ from typing import Annotated, Literal
 import typer
 from typer import Option
 
-from graphinf.cli.flags import Quiet
-from graphinf.cli.output import Output
+from graphinf.cli.options.common import Quiet
 from graphinf.cli.registry import COMMANDS, with_flag_groups
-from graphinf.notes import note
+from graphinf.cli.render.output import Output
+from graphinf.runtime.notes import note
 
 Line = Annotated[
     Literal["current", "lts"],

@@ -5,20 +5,20 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from graphinf.cli.file_flags import FileFlags
-from graphinf.cli.flags import EngineName, Overwrite, Running
-from graphinf.cli.output import Output, print_table
-from graphinf.cli.plot_flag import Plot
+from graphinf.cli.options.common import EngineName, Overwrite, Running
+from graphinf.cli.options.file_flags import FileFlags
+from graphinf.cli.options.plot import Plot
+from graphinf.cli.options.source import Source
 from graphinf.cli.registry import command
-from graphinf.cli.source import Source
-from graphinf.errors import InputError
-from graphinf.notes import counted, note
+from graphinf.cli.render.output import Output, print_table
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.notes import note, plural
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from graphinf.analysis import Analysis
     from graphinf.diffusion.results import Spread
-    from graphinf.enrichment.workbench import Workbench
 
 _SEEDS = "Seeds"
 _SHOWN_TO_PEOPLE = 30
@@ -50,22 +50,22 @@ class Seeds:
         return files.ids(self.ids, self.from_file)
 
     def attributes(self) -> list[str]:
-        from graphinf.measures.scoring import attributes_needed, parse_measures
+        from graphinf.measures.scorer import attributes_needed, parse_measures
 
         return attributes_needed(parse_measures(self.from_top)) if self.from_top else []
 
-    def best(self, bench: "Workbench", random_seed: int) -> list[Any]:
-        from graphinf.measures.scoring import parse_measures, ranked
+    def best(self, analysis: "Analysis", random_seed: int) -> list[Any]:
+        from graphinf.measures.scorer import parse_measures, sort_best_first
 
         if not (self.from_top and self.k):
             return []
-        if self.k > bench.graph.node_count:
+        if self.k > analysis.graph.node_count:
             raise InputError(
-                f"-k is {self.k:,}, but the network has {counted(bench.graph.node_count, 'node')}."
+                f"-k is {self.k:,}, but the network has {plural(analysis.graph.node_count, 'node')}."
             )
         # --engine is about the simulation, so an engine that lacks this measure is no error.
-        scores, _ = replace(bench, insist=False).score(parse_measures(self.from_top), random_seed)
-        return list(ranked(scores).index[: self.k])
+        scores, _ = replace(analysis, insist=False).score(parse_measures(self.from_top), random_seed)
+        return list(sort_best_first(scores).index[: self.k])
 
 
 @command("spread")
@@ -89,7 +89,7 @@ def spread(
     run: Running,
 ) -> None:
     """Simulate what a set of seeds reaches: the mean, its standard error, and the curve by step."""
-    from graphinf.diffusion.models import model_attributes, parse_model
+    from graphinf.diffusion.model import model_attributes, parse_model
 
     source.check_write(write, overwrite, "--per-node -o FILE")
     if trace and per_node and out.format != "json" and not out.for_people:
@@ -98,11 +98,11 @@ def spread(
         [*model_attributes(parse_model(model)), *seeds.attributes()],
         seeds.named(source.file_flags),
     )
-    with source.opened(attributes, engine, write is not None) as bench:
-        chosen = [*named, *seeds.best(bench, run.random_seed)]
-        result = bench.spread(chosen, model, runs=runs, random_seed=run.random_seed, trace=trace)
+    with source.opened(attributes, engine, write is not None) as analysis:
+        chosen = [*named, *seeds.best(analysis, run.random_seed)]
+        result = analysis.spread(chosen, model, runs=runs, random_seed=run.random_seed, trace=trace)
         if write is not None:
-            bench.write(result.probability.to_frame(write), overwrite=overwrite)
+            analysis.write(result.probability.to_frame(write), overwrite=overwrite)
     tables = _tables(result, per_node)
     last = list(tables.values())[-1]
     out.record(_fields(result, tables), last, lambda: _show(result, tables))

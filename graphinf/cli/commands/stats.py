@@ -1,16 +1,16 @@
 from typing import Any
 
-from graphinf.cli.flags import EngineName, Running
-from graphinf.cli.output import Output, print_fields
+from graphinf.cli.options.common import EngineName, Running
+from graphinf.cli.options.source import Source
 from graphinf.cli.registry import command
-from graphinf.cli.source import Source
+from graphinf.cli.render.output import Output, print_fields
 
 
 @command("stats")
 def stats(*, source: Source, out: Output, engine: EngineName = "auto", run: Running) -> None:
     """Describe the network as a whole: size, degrees, clustering, distances, core and centralization."""
-    with source.opened(engine=engine) as bench:
-        figures = bench.stats(random_seed=run.random_seed)
+    with source.opened(engine=engine) as analysis:
+        figures = analysis.stats(random_seed=run.random_seed)
     out.record(figures, show=lambda: print_fields(_for_people(figures)))
 
 

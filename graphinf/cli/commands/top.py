@@ -2,9 +2,9 @@ from typing import Annotated
 
 from typer import Option
 
-from graphinf.cli.flags import Quiet
-from graphinf.cli.output import Output
+from graphinf.cli.options.common import Quiet
 from graphinf.cli.registry import command
+from graphinf.cli.render.output import Output
 
 
 @command("top")
@@ -20,7 +20,7 @@ def top(
     notes: Quiet,
 ) -> None:
     """Show the nodes with the highest stored score."""
-    from graphinf.enrichment.database import connect
+    from graphinf.api.database import connect
 
     with connect() as database:
         out.table(database.network(label, key=key).top(by, count))

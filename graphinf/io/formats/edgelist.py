@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from graphinf.errors import InputError
-from graphinf.io.declared import Declared
-from graphinf.io.edge_tables import read_sheet
-from graphinf.io.formats.delimited import DelimitedText
-from graphinf.io.limits import check_declared_nodes, check_lines
-from graphinf.io.listing import Listing
-from graphinf.io.options import Options
-from graphinf.notes import counted, warn
+from graphinf.io.declared import DeclaredNetwork
+from graphinf.io.edge_list import EdgeList
+from graphinf.io.options import FileOptions
+from graphinf.io.raw.limits import check_declared_nodes, check_lines
+from graphinf.io.tables.delimited import DelimitedText
+from graphinf.io.tables.edge_rows import read_sheet
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.notes import plural, warn
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\s+([a-z]+)\b", re.I)
 _KONECT_COUNTS = re.compile(r"%\s*(\d{1,18})\s+(\d{1,18})\s+(\d{1,18})$")
@@ -24,32 +24,32 @@ _BRACES = r"[ \t]*([^\s,{#]+)[ \t,]+([^\s,{]+)[ \t,]+(\{(?:'.*)?\})[ \t]*$"
 _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
 
 
-def read(text: bytes, options: Options) -> Listing:
+def read(text: bytes, options: FileOptions) -> EdgeList:
     if re.match(rb"(?:[ \t]*+(?:#[^\n]*+)?\n)*+" + _BRACES.encode(), text, re.M):
         return _with_braces(text, options)
     sheet = DelimitedText(text, options.separator)
     if konect := _first_match(_KONECT, sheet.comments[:1]):
         return _konect(sheet, konect[1].lower(), konect[2].lower(), options)
-    listing = read_sheet(sheet, options)
+    edge_list = read_sheet(sheet, options)
     # "Directed graph" says nothing: SNAP's undirected files carry it too.
     if _first_match(_SNAP_UNDIRECTED, sheet.comments):
-        listing.directed = False
+        edge_list.directed = False
     if counts := _first_match(_SNAP_COUNTS, sheet.comments):
-        _warn_if_short(listing, int(counts[1]))
-    return listing
+        _warn_if_short(edge_list, int(counts[1]))
+    return edge_list
 
 
 def _first_match(pattern: re.Pattern[str], comments: list[str]) -> re.Match[str] | None:
     return next(filter(None, map(pattern.match, comments)), None)
 
 
-def _warn_if_short(listing: Listing, declared: int) -> None:
-    if len(listing.sources) < declared:
-        found = counted(len(listing.sources), "row")
-        warn(f"The header declares {counted(declared, 'edge')}, but the file has {found}. Is it cut short?")
+def _warn_if_short(edge_list: EdgeList, declared: int) -> None:
+    if len(edge_list.sources) < declared:
+        found = plural(len(edge_list.sources), "row")
+        warn(f"The header declares {plural(declared, 'edge')}, but the file has {found}. Is it cut short?")
 
 
-def _konect(sheet: DelimitedText, structure: str, weights: str, options: Options) -> Listing:
+def _konect(sheet: DelimitedText, structure: str, weights: str, options: FileOptions) -> EdgeList:
     if weights == "dynamic" and not options.unweighted:
         raise InputError(
             "Its rows add and remove edges over time. Say --unweighted to keep all that ever were."
@@ -58,25 +58,25 @@ def _konect(sheet: DelimitedText, structure: str, weights: str, options: Options
     if options.weight is None and not options.unweighted:
         weighted = weights != "unweighted" and first is not None and len(first.cells) > 2
         options = replace(options, weight=3 if weighted else None, unweighted=not weighted)
-    listing = read_sheet(sheet, replace(options, header=bool(options.header), file_format="edgelist"))
-    listing.directed = structure == "asym"
-    if listing.sources.dtype.kind != "i":
-        return listing
-    left, right = np.unique(listing.sources), np.unique(listing.targets)
+    edge_list = read_sheet(sheet, replace(options, header=bool(options.header), file_format="edgelist"))
+    edge_list.directed = structure == "asym"
+    if edge_list.sources.dtype.kind != "i":
+        return edge_list
+    left, right = np.unique(edge_list.sources), np.unique(edge_list.targets)
     if counts := _first_match(_KONECT_COUNTS, sheet.comments[1:2]):
         edges, rows, columns = map(int, counts.groups())
-        _warn_if_short(listing, edges)
+        _warn_if_short(edge_list, edges)
         check_declared_nodes(rows + columns if structure == "bip" else rows)
         if left[0] >= 1 and right[0] >= 1 and left[-1] <= rows and right[-1] <= columns:
             left = np.arange(1, rows + 1)
             right = np.arange(1, columns + 1) if structure == "bip" else right
     if structure == "bip":
-        return two_mode(listing, left, right)
-    listing.nodes = pd.DataFrame(index=left)
-    return listing
+        return two_mode(edge_list, left, right)
+    edge_list.nodes = pd.DataFrame(index=left)
+    return edge_list
 
 
-def two_mode(listing: Listing, rows: np.ndarray, columns: np.ndarray) -> Listing:
+def two_mode(edge_list: EdgeList, rows: np.ndarray, columns: np.ndarray) -> EdgeList:
     """Keep apart two kinds of node that are each numbered from 1."""
 
     def named(prefix: str, numbers: np.ndarray) -> "pd.Index[str]":
@@ -85,19 +85,19 @@ def two_mode(listing: Listing, rows: np.ndarray, columns: np.ndarray) -> Listing
 
     modes = np.repeat([1, 2], [len(rows), len(columns)])
     return replace(
-        listing,
-        sources=named("r", listing.sources),
-        targets=named("c", listing.targets),
+        edge_list,
+        sources=named("r", edge_list.sources),
+        targets=named("c", edge_list.targets),
         nodes=pd.DataFrame({"mode": modes}, index=named("r", rows).append(named("c", columns))),
         directed=False,
-        remarks=[*listing.remarks, "two-mode, so its nodes are called r1, r2, … and c1, c2, …"],
+        remarks=[*edge_list.remarks, "two-mode, so its nodes are called r1, r2, … and c1, c2, …"],
     )
 
 
-def _with_braces(text: bytes, options: Options) -> Listing:
+def _with_braces(text: bytes, options: FileOptions) -> EdgeList:
     """Read `ann bob {'weight': 2}`, which NetworkX writes by default."""
     check_lines(text)
-    network = Declared()
+    network = DeclaredNetwork()
     for number, line in enumerate(text.decode().split("\n"), 1):
         if not line.strip() or line.lstrip().startswith("#"):
             continue
@@ -109,4 +109,4 @@ def _with_braces(text: bytes, options: Options) -> Listing:
         if not found or not isinstance(attributes, dict):
             raise InputError(f"Line {number:,}: expected two nodes and then attributes in braces.")
         network.add_edge(found[1], found[2], attributes, line=number)
-    return network.listing(options, complete=False)
+    return network.edge_list(options, complete=False)

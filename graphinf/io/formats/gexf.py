@@ -2,16 +2,16 @@
 
 from typing import Any
 
-from graphinf.errors import InputError
-from graphinf.io.declared import Declared
-from graphinf.io.formats.xml_reading import Element, is_directed, typed, walk
-from graphinf.io.listing import Listing
-from graphinf.io.options import Options
+from graphinf.io.declared import DeclaredNetwork
+from graphinf.io.edge_list import EdgeList
+from graphinf.io.options import FileOptions
+from graphinf.io.raw.xml import Element, is_directed, typed, walk
+from graphinf.runtime.errors import InputError
 
 
 class _Reader:
     def __init__(self) -> None:
-        self.network = Declared()
+        self.network = DeclaredNetwork()
         self.columns: dict[tuple[str, str], tuple[str, str]] = {}
         self.graphs = 0
 
@@ -51,9 +51,9 @@ class _Reader:
         return values
 
 
-def read(text: bytes, options: Options) -> Listing:
+def read(text: bytes, options: FileOptions) -> EdgeList:
     reader = _Reader()
     walk(text, {tag: getattr(reader, tag) for tag in ("attribute", "node", "edge", "graph")})
     if reader.graphs != 1:
         raise InputError(f"A GEXF file must hold one graph, and this one has {reader.graphs}.")
-    return reader.network.listing(options)
+    return reader.network.edge_list(options)

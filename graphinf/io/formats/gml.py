@@ -8,11 +8,11 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from graphinf.errors import InputError
-from graphinf.io.declared import Declared
-from graphinf.io.limits import check_nesting
-from graphinf.io.listing import Listing
-from graphinf.io.options import Options
+from graphinf.io.declared import DeclaredNetwork
+from graphinf.io.edge_list import EdgeList
+from graphinf.io.options import FileOptions
+from graphinf.io.raw.limits import check_nesting
+from graphinf.runtime.errors import InputError
 
 _TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.:-]*")
@@ -26,11 +26,11 @@ class _Entry(NamedTuple):
     line: int
 
 
-def read(text: bytes, options: Options) -> Listing:
+def read(text: bytes, options: FileOptions) -> EdgeList:
     graphs = [entry.value for entry in _parsed(text.decode()) if entry.key.lower() == "graph"]
     if len(graphs) != 1 or not isinstance(graphs[0], list):
         raise InputError(f"A GML file must hold one `graph [ … ]`, and this one has {len(graphs)}.")
-    network = Declared()
+    network = DeclaredNetwork()
     network.directed = False
     for key, value, line in graphs[0]:
         key = key.lower()
@@ -46,7 +46,7 @@ def read(text: bytes, options: Options) -> Listing:
             fields.pop("id", None)
             network.add_edge(source, target, fields, directed, line)
     labelled = any("label" in fields for fields in network.nodes.values())
-    return network.listing(options, named_by="label" if labelled else "name")
+    return network.edge_list(options, named_by="label" if labelled else "name")
 
 
 def _truth(value: Any, line: int) -> bool:

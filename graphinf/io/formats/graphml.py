@@ -3,16 +3,16 @@
 import re
 from typing import Any
 
-from graphinf.errors import InputError
-from graphinf.io.declared import Declared
-from graphinf.io.formats.xml_reading import Element, is_directed, typed, walk
-from graphinf.io.listing import Listing
-from graphinf.io.options import Options
+from graphinf.io.declared import DeclaredNetwork
+from graphinf.io.edge_list import EdgeList
+from graphinf.io.options import FileOptions
+from graphinf.io.raw.xml import Element, is_directed, typed, walk
+from graphinf.runtime.errors import InputError
 
 
 class _Reader:
     def __init__(self) -> None:
-        self.network = Declared()
+        self.network = DeclaredNetwork()
         self.keys: dict[str, tuple[str, str]] = {}
         self.graphs = 0
 
@@ -57,7 +57,7 @@ class _Reader:
         return values
 
 
-def read(text: bytes, options: Options) -> Listing:
+def read(text: bytes, options: FileOptions) -> EdgeList:
     reader = _Reader()
     walk(text, {tag: getattr(reader, tag) for tag in ("key", "node", "edge", "hyperedge", "graph")})
     if reader.graphs != 1:
@@ -66,4 +66,4 @@ def read(text: bytes, options: Options) -> Listing:
     nodes = reader.network.nodes
     numbered = all(re.fullmatch(r"n\d+(::n\d+)*", node) for node in nodes)
     name = "name" if any("name" in values for values in nodes.values()) else "label"
-    return reader.network.listing(options, named_by=name if numbered else None)
+    return reader.network.edge_list(options, named_by=name if numbered else None)

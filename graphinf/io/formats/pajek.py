@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphinf.errors import InputError
-from graphinf.io.cells import is_integer, node_ids, text_column
-from graphinf.io.limits import check_declared_nodes, check_lines
-from graphinf.io.listing import Listing
-from graphinf.io.options import Options
+from graphinf.io.edge_list import EdgeList
+from graphinf.io.options import FileOptions
+from graphinf.io.raw.limits import check_declared_nodes, check_lines
+from graphinf.io.tables.cells import is_integer, node_ids, text_column
+from graphinf.runtime.errors import InputError
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
@@ -124,7 +124,7 @@ def _number(word: str) -> float:
         raise InputError(f"{word[:40]!r} is not a number.") from None
 
 
-def read(text: bytes, options: Options) -> Listing:
+def read(text: bytes, options: FileOptions) -> EdgeList:
     check_lines(text)
     if options.weight is not None and str(options.weight).lower() not in ("3", "weight", "value"):
         raise InputError(f"A Pajek link has one value and no {options.weight!r}. Leave the weight unnamed.")
@@ -144,7 +144,7 @@ def read(text: bytes, options: Options) -> Listing:
     return _listed(network, options)
 
 
-def _listed(network: _Network, options: Options) -> Listing:
+def _listed(network: _Network, options: FileOptions) -> EdgeList:
     if network.size is None:
         raise InputError("A Pajek file must declare *Vertices.")
     nodes = pd.DataFrame(network.attributes, index=pd.RangeIndex(1, network.size + 1))
@@ -164,7 +164,7 @@ def _listed(network: _Network, options: Options) -> Listing:
     directed: Any = one_way == 1 if len(links) else "arcs" in network.sections
     if "matrix" in network.sections and one_way.all():
         directed = None
-    return Listing(
+    return EdgeList(
         nodes.index[tails.astype(np.intp) - 1],
         nodes.index[heads.astype(np.intp) - 1],
         links[:, 2] if network.weighted and not options.unweighted else None,

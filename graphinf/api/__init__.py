@@ -1,0 +1,1 @@
+"""The verbs, and their faces in Python: functions of a Graph, and `connect` with its objects."""

@@ -1,0 +1,116 @@
+"""`connect`, and the database that it returns."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, Self
+
+import neo4j
+
+from graphinf.api.network import Network
+from graphinf.db.access import open_connection
+from graphinf.db.connection import Connection
+from graphinf.db.runs.records import recent_runs
+from graphinf.db.source import DatabaseSource
+from graphinf.graph.core import Flow, Graph, Repeats, require_graph
+from graphinf.runtime.errors import InputError
+
+
+class Database:
+    """One Neo4j database. Use it in a `with` block, or call `close`."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def network(
+        self,
+        label: str,
+        types: str | Iterable[str] = (),
+        *,
+        key: str | None = None,
+        weight: str | None = None,
+        directed: bool | None = None,
+        flow: Flow | None = None,
+        unweighted: bool = False,
+        repeats: Repeats | None = None,
+        largest_component: bool = False,
+        query: str | None = None,
+        parameters: Mapping[str, Any] | None = None,
+    ) -> Network:
+        """Name the nodes with `label` and the relationships of `types` (by default, any) between them.
+
+        For a label that `load` made, the rest is remembered. In place of types, a read-only Cypher `query`
+        may return `source`, `target` and perhaps `weight`. Nothing is read yet.
+        """
+        source = DatabaseSource(
+            label,
+            (types,) if isinstance(types, str) else tuple(types),
+            key=key,
+            weight=weight,
+            directed=directed,
+            flow=flow,
+            unweighted=unweighted,
+            repeats=repeats,
+            largest_component=largest_component,
+            query=query,
+            parameters=dict(parameters or {}),
+        )
+        return self._network(source)
+
+    def _network(self, source: DatabaseSource) -> Network:
+        return Network(self._connection, source)
+
+    def load(
+        self,
+        graph: Graph,
+        label: str,
+        *,
+        type: str | None = None,
+        key: str | None = None,
+        weight: str | None = None,
+        mode: Literal["create", "append", "replace"] = "create",
+    ) -> Network:
+        """Store a graph under `label`, and return it as a network. Loading the same graph again does nothing.
+
+        `type`, `key` and `weight` default to those the label was loaded with, else to LINK, id and weight.
+        """
+        from graphinf.db.load.loading import load_graph
+
+        require_graph(graph, "load")
+        load_graph(self._connection, graph, label, type=type, key=key, weight=weight, mode=mode)
+        return self.network(label, type or ())
+
+    def runs(self, label: str | None = None, n: int = 20) -> list[dict[str, Any]]:
+        """Return the records of the latest `n` runs that wrote, or tried to; newest first."""
+        return recent_runs(self._connection, label, n)
+
+    def close(self) -> None:
+        """Close the connection. A driver that was passed to `connect` stays open; so does the local server."""
+        self._connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Database {self._connection.uri or 'on your driver'}>"
+
+
+def connect(
+    uri: str | neo4j.Driver | None = None,
+    *,
+    auth: Any = None,
+    database: str | None = None,
+    **driver_options: Any,
+) -> Database:
+    """Connect to `uri`, or through an existing driver; by default to `NEO4J_URI`, else to the local server.
+
+    The login and database default to `NEO4J_USERNAME`, `NEO4J_PASSWORD` (or `NEO4J_PASSWORD_FILE`) and
+    `NEO4J_DATABASE`. The local server is started if need be. Other keywords go to the Neo4j driver.
+    """
+    if isinstance(uri, neo4j.Driver):
+        if auth is not None or driver_options:
+            raise InputError("A driver has its own login and options. With one, pass only the database.")
+        return Database(Connection(uri, database or os.environ.get("NEO4J_DATABASE") or None))
+    return Database(open_connection(uri, auth, database, **driver_options))

@@ -1,0 +1,64 @@
+"""Flags that several commands share."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from typer import Option
+
+from graphinf.runtime.notes import logger
+
+_RUNNING = "Running"
+
+Measures = Annotated[
+    list[str] | None,
+    Option("--measure", "-m", metavar="SPEC", help="A measure, such as `ltr` or `ep:base=np`. Repeatable."),
+]
+Overwrite = Annotated[
+    bool, Option("--overwrite", help="Let --write replace a property that graphinf did not write.")
+]
+Engines = Literal["auto", "gds", "local", "cypher"]
+ENGINE = Option("--engine", help="What computes on a database source.", rich_help_panel=_RUNNING)
+EngineName = Annotated[Engines, ENGINE]
+RANDOM_SEED = Option(metavar="N", help="The same seed gives the same result.", rich_help_panel=_RUNNING)
+Workers = Annotated[
+    int | None, Option(min=1, metavar="N", help="Threads; by default, all cores.", rich_help_panel=_RUNNING)
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel=_RUNNING)
+]
+
+
+@dataclass(frozen=True)
+class Quiet:
+    quiet: Annotated[
+        bool, Option("--quiet", "-q", help="No notes and no progress.", rich_help_panel=_RUNNING)
+    ] = False
+
+    @contextmanager
+    def applied(self) -> Iterator[None]:
+        before = logger.level
+        logger.setLevel(logging.WARNING if self.quiet else before)
+        try:
+            yield
+        finally:
+            logger.setLevel(before)
+
+
+@dataclass(frozen=True)
+class Running:
+    """Where the work runs. The command runs inside these settings, so it passes on only `random_seed`."""
+
+    notes: Quiet
+    random_seed: Annotated[int, RANDOM_SEED] = 0
+    workers: Workers = None
+    scheduler: Scheduler = None
+
+    @contextmanager
+    def applied(self) -> Iterator[None]:
+        from graphinf.runtime.parallel import running
+
+        with running(self.workers, self.scheduler):
+            yield

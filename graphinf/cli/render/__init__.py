@@ -1,0 +1,1 @@
+"""From a result to standard output or a file."""

@@ -1,0 +1,166 @@
+"""How a result reaches standard output or a file."""
+
+import io
+import os
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, redirect_stdout, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+
+from typer import Option
+
+from graphinf.cli.render import layout
+from graphinf.io.atomic import atomic_write, check_writable
+from graphinf.io.export.suffixes import NETWORK_KINDS, TABLE_KINDS, kind_of
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.notes import note, printable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from graphinf.graph.core import Graph
+
+_OUTPUT = "Output"
+
+
+def _file_flag(help_text: str) -> Any:
+    return Option("--output", "-o", metavar="FILE", help=help_text, rich_help_panel=_OUTPUT)
+
+
+@dataclass(frozen=True)
+class Output:
+    format: Annotated[
+        Literal["table", "csv", "json"] | None,
+        Option(help="By default a table, or what --output's suffix says.", rich_help_panel=_OUTPUT),
+    ] = None
+    output: Annotated[Path | None, _file_flag("Write a .csv, .tsv, .json, .parquet, .xlsx or .txt file.")] = (
+        None
+    )
+
+    _kinds: ClassVar[tuple[str, ...]] = (*TABLE_KINDS, "txt")
+
+    @contextmanager
+    def applied(self) -> Iterator[None]:
+        """Refuse a file that cannot be written before the work starts."""
+        if self.output is not None:
+            check_writable(self.output)
+            self._kind()
+        yield
+        with _reader_may_leave():
+            sys.stdout.flush()
+
+    @property
+    def for_people(self) -> bool:
+        """Whether the result is shown as a table on standard output."""
+        return self.output is None and self.format in (None, "table")
+
+    def table(self, rows: "pd.DataFrame", graph: "Graph | None" = None) -> None:
+        """Give rows; a named index is the first column. With `graph`, rows by node can go to GraphML or GEXF."""
+        from graphinf.io.export import tables
+
+        if self._kind() == "txt":
+            self._show(lambda: print_table(rows))
+        elif self.output is not None:
+            tables.write_as(self._kind(), rows, self.output, graph)
+            note(f"Wrote {self.output}.")
+        elif self._kind() == "json":
+            self._give(tables.json_text(rows))
+        else:
+            self._give(tables.csv_text(rows))
+
+    def record(
+        self,
+        fields: Any,
+        rows: "pd.DataFrame | None" = None,
+        show: Callable[[], None] | None = None,
+    ) -> None:
+        """Give one result: `fields` as JSON, `rows` (by default the fields as one row) as CSV, `show()` to people."""
+        if self._kind() == "txt":
+            self._show(show or (lambda: print_fields(fields)))
+            return
+        from graphinf.io.export import tables
+
+        if self._kind() == "json":
+            self._give(tables.json_text(fields))
+        else:
+            self.table(tables.one_row(fields) if rows is None else rows)
+
+    def _kind(self) -> str:
+        asked = "txt" if self.format == "table" else self.format
+        if self.output is None:
+            return asked or "txt"
+        suffix = self.output.suffix.lower()[1:]
+        if asked and asked != suffix and suffix in TABLE_KINDS + NETWORK_KINDS:
+            raise InputError(f"--format {self.format} does not fit {self.output}. Leave --format out.")
+        return asked or kind_of(self.output, self._kinds)
+
+    def _show(self, show: Callable[[], None]) -> None:
+        if self.output is None:
+            with _reader_may_leave():
+                show()
+            return
+        with redirect_stdout(io.StringIO()) as shown:
+            show()
+        self._give(shown.getvalue())
+
+    def _give(self, text: str) -> None:
+        """Give text for programs, which is UTF-8 whatever the locale."""
+        if self.output is not None:
+            with atomic_write(self.output) as temporary:
+                temporary.write_bytes(text.encode())
+            note(f"Wrote {self.output}.")
+        elif sys.stdout.isatty() or not hasattr(sys.stdout, "buffer"):
+            _print("\n".join(map(printable, text.removesuffix("\n").split("\n"))))
+        else:
+            with _reader_may_leave():
+                sys.stdout.flush()
+                sys.stdout.buffer.write(text.encode())
+                sys.stdout.buffer.flush()
+
+
+@dataclass(frozen=True)
+class NodeOutput(Output):
+    """For a command whose rows are nodes, and which passes `table` its graph."""
+
+    output: Annotated[
+        Path | None,
+        _file_flag(
+            "Write a .csv, .tsv, .json, .parquet, .xlsx or .txt file; or, with the network, .graphml or .gexf."
+        ),
+    ] = None
+
+    _kinds = (*TABLE_KINDS, "txt", *NETWORK_KINDS)
+
+
+def print_table(rows: "pd.DataFrame") -> None:
+    """Print rows for people."""
+    from graphinf.io.export.tables import flat
+
+    _print(layout.table([(str(name), column.tolist()) for name, column in flat(rows).items()], _bold()))
+
+
+def print_fields(fields: Mapping[str, Any]) -> None:
+    """Print names and values for people, a pair a line."""
+    _print(layout.pairs(fields))
+
+
+def _bold() -> bool:
+    return sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM", "dumb") != "dumb"
+
+
+def _print(text: str) -> None:
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    with _reader_may_leave():
+        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+
+
+@contextmanager
+def _reader_may_leave() -> Iterator[None]:
+    """`graphinf rank … | head` closes the pipe early, which is no failure."""
+    try:
+        yield
+    except BrokenPipeError:
+        with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), sys.stdout.fileno())

@@ -1,0 +1,1 @@
+"""Computing inside Neo4j: with GDS, or with the Cypher procedures."""

@@ -1,0 +1,185 @@
+"""The engine that computes inside Neo4j, with the Cypher procedures."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from graphinf.db.connection import Row, ServerError, ServerMemoryError
+from graphinf.db.engines.procedures import (
+    base_of,
+    measure_refusal,
+    measure_statement,
+    network_values,
+    source_refusal,
+    spread_statement,
+    threshold_values,
+)
+from graphinf.db.engines.statements import Statement
+from graphinf.db.read.graph import StoredGraph
+from graphinf.diffusion.model import SIR, Model, Threshold, parse_model
+from graphinf.diffusion.results import RunTotals, Spread, spread_from, trace_of
+from graphinf.diffusion.spreading import check_runs, seed_positions
+from graphinf.diffusion.stochastic.contagion import contagion_of
+from graphinf.diffusion.stochastic.outbreaks import check_length
+from graphinf.measures.registry import MEASURES, base_values
+from graphinf.runtime.errors import ExternalError, InputError
+from graphinf.runtime.jit import Ints
+from graphinf.runtime.notes import note
+from graphinf.runtime.parallel import checkpoint
+from graphinf.runtime.progress import progress
+from graphinf.runtime.specs import Spec
+
+_CHANGED = "The network changed while the Cypher procedure ran. Run it again, or use --engine local."
+# How a procedure fails on a bad weight, base or seed; all of these were sound when the graph was read.
+_COMPLAINT = "cannot be parsed to a Date"
+
+
+class CypherEngine:
+    """Runs read-only procedures on one stored graph. The graph in this process only checks input and orders rows."""
+
+    name = "cypher"
+
+    def __init__(self, stored: StoredGraph) -> None:
+        self._stored = stored
+        self._graph = stored.graph
+        self._values = network_values(replace(stored.source, directed=stored.graph.directed))
+
+    def refusal(self, measure: str, parameters: Mapping[str, Any]) -> str | None:
+        return measure_refusal(measure) or source_refusal(self._stored.source)
+
+    def compute(self, measure: str, parameters: Mapping[str, Any]) -> Any:
+        values = dict(self._values)
+        if (base := base_of(measure, parameters)) is not None:
+            self._note_base_from_elsewhere(measure, base)
+            by_element_id = zip(self._element_ids, base_values(self._graph, base).tolist(), strict=True)
+            values |= {"base": None, "base_values": dict(by_element_id)}
+        if "threshold" in parameters:
+            self._check_diffusion(Threshold(parameters["threshold"]))
+        limited = parameters.get("steps") is not None
+        columns = "RETURN collect(key) AS keys, collect(score) AS scores"
+        columns += ", max(cut_short) AS cut_short" if limited else ""
+        (row,) = self._run(measure, measure_statement(measure, parameters, values).then(columns))
+        if row.get("cut_short"):
+            note(f"{measure}: steps={parameters['steps']} cut some cascades short.")
+
+        positions = self._positions(row["keys"])
+        if not len(positions) == len(row["scores"]) == self._graph.node_count:
+            raise ExternalError(_CHANGED)
+        scores = np.array(row["scores"], np.float64 if parameters.get("weighted") else None)
+        if not np.isfinite(scores).all():
+            raise InputError(f"{measure}: the scores overflow. Scale the base or the weights down.")
+        return scores[np.argsort(positions)]
+
+    def spread(
+        self,
+        seeds: Iterable[Hashable],
+        model: str | Spec,
+        *,
+        runs: int = 1000,
+        random_seed: int = 0,
+        trace: bool = False,
+    ) -> Spread:
+        """Simulate like `graphinf.spread`. The coins are the procedure's own, so random results differ by chance."""
+        graph, parsed, positions = self._graph, parse_model(model), seed_positions(self._graph, seeds)
+        check_runs(runs)
+        statement = spread_statement(
+            parsed, graph.ids.take(positions).tolist(), runs, random_seed, self._values
+        )
+        self._check_diffusion(parsed)
+        rows = self._run("spread", statement)
+        note("Engine: cypher.")
+        if rows[0]["cut_short"]:
+            note(f"steps={parsed.steps} cut the spread short.")
+
+        if isinstance(parsed, Threshold):
+            first_run = [row | {"step": row["round"]} for row in rows]
+        else:
+            first_run = [row["first_run"] | {"key": row["key"]} for row in rows if row["first_run"]]
+        steps = self._by_node(first_run, "step")
+        totals = RunTotals.of_run(steps) if isinstance(parsed, Threshold) else self._totals(rows, runs)
+        traced = None
+        if trace:
+            recoveries = self._by_node(first_run, "recovered_at") if isinstance(parsed, SIR) else None
+            traced = trace_of(graph, steps, self._causes(first_run), recoveries)
+        return spread_from(graph, positions, model, totals, traced)
+
+    def centralization(self) -> tuple[float, float]:
+        """Return the share of nodes that the main core activates: alone (LTC), and with its neighbours."""
+        self._check_diffusion(Threshold())
+        (row,) = self._run("ltc", Statement.of("ltc", self._values | threshold_values(None) | {"core": None}))
+        note("Engines: ltc and ltc_with_neighbors cypher, the other figures local.")
+        return row["ltc"], row["ltc_with_neighbors"]
+
+    def _note_base_from_elsewhere(self, measure: str, base: Any) -> None:
+        name = base.partition(":")[0].strip() if isinstance(base, str) else ""
+        if name in MEASURES and measure_refusal(name):
+            note(f"{measure}: the base {name} has no Cypher form, so it is computed in this process first.")
+
+    def _check_diffusion(self, model: Model) -> None:
+        """Give the errors and the note on flow that the kernels would."""
+        if refusal := source_refusal(self._stored.source, "local"):
+            raise InputError(refusal)
+        _ = self._graph.downstream
+        if not isinstance(model, Threshold):
+            check_length(contagion_of(self._graph, model))
+        elif isinstance(model.threshold, str):
+            self._graph.numbers(model.threshold, "threshold")
+
+    def _run(self, what: str, statement: Statement) -> list[Row]:
+        try:
+            with progress(f"{what} in Cypher", None):
+                rows = self._stored.connection.read(statement.query, statement.parameters)
+        except ServerMemoryError as error:
+            raise ServerMemoryError(f"{error} Or use --engine local.", error.code) from None
+        except ServerError as error:
+            if _COMPLAINT in str(error):
+                raise ExternalError(_CHANGED) from None
+            raise
+        checkpoint()
+        return rows
+
+    @cached_property
+    def _element_ids(self) -> list[str]:
+        (row,) = self._stored.connection.read(
+            "UNWIND $ids AS id OPTIONAL MATCH (n) WHERE id(n) = id RETURN collect(coalesce(elementId(n), '')) AS ids",
+            {"ids": self._stored.internal_ids.tolist()},
+        )
+        return list(row["ids"])
+
+    def _positions(self, keys: list[Any]) -> Ints:
+        positions = self._graph.locate(keys)
+        if (positions < 0).any():
+            raise ExternalError(_CHANGED)
+        return positions
+
+    def _by_node(self, rows: list[Row], column: str) -> Ints:
+        """Return a column of whole numbers in node order, with -1 for null and for nodes without a row."""
+        known = [row for row in rows if row[column] is not None]
+        values = np.full(self._graph.node_count, -1)
+        values[self._positions([row["key"] for row in known])] = [row[column] for row in known]
+        return values
+
+    def _causes(self, rows: list[Row]) -> Ints:
+        caused = [row for row in rows if row["reached_by"] is not None]
+        causes = self._positions([row["reached_by"] for row in caused])
+        return self._by_node(
+            [row | {"cause": cause} for row, cause in zip(caused, causes, strict=True)], "cause"
+        )
+
+    def _totals(self, rows: list[Row], runs: int) -> RunTotals:
+        hits = np.zeros(self._graph.node_count, np.int64)
+        hits[self._positions([row["key"] for row in rows])] = [
+            round(row["probability"] * runs) for row in rows
+        ]
+        # The sum of the squared sizes is a whole number, which the standard error gives back.
+        squares = round((rows[0]["stderr"] or 0) ** 2 * runs * (runs - 1) + int(hits.sum()) ** 2 / runs)
+
+        def by_step(column: str) -> Ints:
+            events = [each for row in rows for each in row["timeline"] if each[column] is not None]
+            steps = np.array([each[column] for each in events], np.int64)
+            return np.bincount(steps, [each["runs"] for each in events], 1).astype(np.int64)
+
+        return RunTotals(runs, squares, hits, by_step("step"), by_step("recovered_at"))

@@ -1,0 +1,196 @@
+"""From a spec such as `ep:base=pagerank` or `top:by=ltr,k=5` to a statement for someone else to run."""
+
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from graphinf.db.connection import Connection
+from graphinf.db.engines.procedures import (
+    base_of,
+    measure_refusal,
+    measure_statement,
+    spread_statement,
+    threshold_values,
+)
+from graphinf.db.engines.statements import Statement, unknown_file
+from graphinf.db.quoting import quote, type_filter
+from graphinf.db.source import DatabaseSource, property_hint
+from graphinf.diffusion.model import MODELS, ThresholdRule, parse_model
+from graphinf.measures.registry import MEASURES
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.notes import warn
+from graphinf.runtime.specs import Registry, Spec
+
+Count = Annotated[int, Field(ge=1, lt=2**63)]
+_NODE_PROPERTIES = ("key", "base", "threshold_property", "core", "by", "other", "group")
+_UNKNOWN_UNTIL_GIVEN = ("group", "property")
+
+
+@dataclass(frozen=True)
+class _Nothing:
+    pass
+
+
+@dataclass(frozen=True)
+class _Ltc:
+    core: str | None = None
+    threshold: ThresholdRule = None
+
+
+@dataclass(frozen=True)
+class _Write:
+    column: str = "score"
+    property: str | None = None
+
+
+@dataclass(frozen=True)
+class _Percentile:
+    by: str = "ltr"
+
+
+@dataclass(frozen=True)
+class _Top(_Percentile):
+    k: Count = 10
+
+
+@dataclass(frozen=True)
+class _TopByGroup(_Top):
+    group: str | None = None
+    value: str | int | float | None = None
+
+
+@dataclass(frozen=True)
+class _Nearby(_Top):
+    hops: Annotated[int, Field(ge=1, le=100)] = 2
+
+
+@dataclass(frozen=True)
+class _Disagreement(_Top):
+    other: str = "degree"
+
+
+# The files that are neither a measure nor a model, with what a spec may set.
+_OTHERS: Registry[Any] = Registry("Cypher file")
+_OTHERS.add("disagreement", _Disagreement)
+_OTHERS.add("freshness", _Nothing)
+_OTHERS.add("ltc", _Ltc)
+_OTHERS.add("nearby", _Nearby)
+_OTHERS.add("network", _Nothing)
+_OTHERS.add("percentile", _Percentile)
+_OTHERS.add("top", _Top)
+_OTHERS.add("top_by_group", _TopByGroup)
+_OTHERS.add("write", _Write)
+
+
+def statement_for(
+    spec: Spec,
+    values: Mapping[str, Any],
+    *,
+    nodes: Sequence[Any],
+    runs: int,
+    random_seed: int,
+    write: str | None,
+) -> Statement:
+    """Fill a file's parameters from a spec, the network's `values`, and the `nodes` to start from."""
+    column = None
+    if spec.name in MODELS:
+        statement = spread_statement(parse_model(spec), nodes, runs, random_seed, values)
+        column = "round" if spec.name == "threshold" else "probability"
+    elif spec.name in _OTHERS:
+        statement = _other(spec, nodes, values)
+    elif spec.name in MEASURES:
+        statement, column = _measure(spec, nodes, values), "score"
+    else:
+        raise unknown_file(spec.name)
+    if nodes and not {"seeds", "keys", "node"} & set(statement.parameters):
+        raise InputError(f"{spec.name} starts from no node, so it takes no --from.")
+    if spec.name == "write" and statement.values.get("property") == values["key"] is not None:
+        raise InputError(f"write reads the property {values['key']!r}, the nodes' key. Store to another.")
+    if write is None:
+        return statement
+    if column is None:
+        raise InputError(f"{spec.name} computes no value for each node, so it has nothing to --write.")
+    if nodes and column == "score":
+        raise InputError("--write would remove the score from all other nodes. Leave --from out.")
+    if write in (statement.values.get(name) for name in _NODE_PROPERTIES):
+        raise InputError(f"{spec} reads the property {write!r}. Give --write another name.")
+    return statement.writing(column, write)
+
+
+def _measure(spec: Spec, nodes: Sequence[Any], values: Mapping[str, Any]) -> Statement:
+    if refusal := measure_refusal(spec.name):
+        raise InputError(f"{spec.name}: {refusal}")
+    parameters = MEASURES[spec.name].bind(spec.arguments)
+    own: dict[str, Any] = {"keys": list(nodes) or None}
+    if (base := base_of(spec.name, parameters)) is not None:
+        is_measure = base.partition(":")[0].strip() in MEASURES
+        own |= {
+            "base": Spec.parse(base).column if is_measure else base.removeprefix("@"),
+            "base_values": None,
+        }
+    return measure_statement(spec.name, parameters, {**values, **own})
+
+
+def _other(spec: Spec, nodes: Sequence[Any], values: Mapping[str, Any]) -> Statement:
+    bound = _OTHERS[spec.name].bind(spec.arguments)
+    own = {
+        name: value for name, value in bound.items() if value is not None or name not in _UNKNOWN_UNTIL_GIVEN
+    }
+    if "threshold" in own:
+        own |= threshold_values(own["threshold"])
+    statement = Statement.of(spec.name, {**values, **own, **({"node": nodes[0]} if nodes else {})})
+    if len(nodes) > 1 and "node" in statement.parameters:
+        raise InputError(f"{spec.name} is about one node. Give --from once.")
+    return statement
+
+
+def keys_named(connection: Connection | None, source: DatabaseSource, texts: Sequence[str]) -> list[Any]:
+    """Return the keys that these texts name. With no database to ask, they are integers if all look it."""
+    numbers = [number for number in map(_integer, texts) if number is not None]
+    if connection is None or not texts:
+        return list(numbers if len(numbers) == len(texts) else texts)
+    key = source.key_of("n")
+    (row,) = connection.read(
+        f"MATCH (n:{quote(source.label)}) WHERE {key} IN $keys RETURN collect({key}) AS keys",
+        {"keys": [*texts, *numbers]},
+    )
+    by_text = {str(each): each for each in row["keys"]}
+    for text in texts:
+        if text not in by_text:
+            raise InputError(f"No {source.label} has the key {text!r}. Check --from and --key.")
+    return [by_text[text] for text in texts]
+
+
+def _integer(text: str) -> int | None:
+    plain = text.removeprefix("-").isdecimal() and len(text) < 19 and str(int(text)) == text
+    return int(text) if plain else None
+
+
+def warn_of_absent_properties(connection: Connection, source: DatabaseSource, statement: Statement) -> None:
+    """A score may be stored later, so a property that nothing has yet is no error."""
+    node = f"(:{quote(source.label)})"
+    places = dict.fromkeys(_NODE_PROPERTIES, (f"(x:{quote(source.label)})", source.label))
+    places["weight"] = f"{node}-[x{type_filter(source.types)}]->{node}", "relationship"
+    for parameter in replace(statement, values={}).parameters:
+        if parameter not in places or (name := statement.values.get(parameter)) is None:
+            continue
+        pattern, owner = places[parameter]
+        if not connection.read(
+            f"MATCH {pattern} WHERE x.{quote(name)} IS NOT NULL RETURN 1 AS found LIMIT 1"
+        ):
+            hint = property_hint(connection, pattern, name)
+            if name in MEASURES:
+                command = f"enrich -m {name}" if measure_refusal(name) else f"cypher {name} --write {name}"
+                hint = f" Store it first, with `graphinf {command} --label {shlex.quote(source.label)}`."
+            warn(f"No {owner} has the property {name!r} yet.{hint}")
+
+
+def warn_of_replaced_property(connection: Connection, source: DatabaseSource, statement: Statement) -> None:
+    """Unlike `enrich`, write.cypher does not ask whose property it is."""
+    if (name := statement.values.get("property")) and connection.read(
+        f"MATCH (n:{quote(source.label)}) WHERE n.{quote(name)} IS NOT NULL RETURN 1 AS found LIMIT 1"
+    ):
+        warn(f"{source.label} already has the property {name!r}. This query replaces it.")

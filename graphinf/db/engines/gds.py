@@ -1,0 +1,193 @@
+"""The measures that GDS can compute, brought to graphinf's definitions."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache, cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from graphinf.db.engines.projections import ProjectedArcs, Projection, Projections, catalogue
+from graphinf.db.read.graph import StoredGraph
+from graphinf.graph.arcs import Arcs
+from graphinf.measures.katz import katz_alpha
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.jit import Floats, Ints
+from graphinf.runtime.parallel import checkpoint
+from graphinf.runtime.progress import progress
+
+# Past these sizes `auto` computes in process, which spares the server's heap and shows progress.
+_MOST_EDGES = 2_000_000
+_MOST_PATH_STEPS = 2e9
+_HIGHEST_DAMPING = 0.999
+
+# Each is a method of the engine.
+_MEASURES = ("articlerank", "betweenness", "closeness", "clustering", "degree", "katz", "kshell", "pagerank")
+_ELSEWHERE = "Use --engine auto or local."
+_UNTRUSTED = {"eigenvector": "its iteration oscillates on bipartite graphs and can return all zeros."}
+
+
+def absent_from_gds(measure: str) -> str | None:
+    if measure in _MEASURES:
+        return None
+    reason = _UNTRUSTED.get(measure, f"GDS gives only {', '.join(_MEASURES)}.")
+    return f"{reason} {_ELSEWHERE}"
+
+
+class GdsEngine:
+    """Computes on projections of one stored graph, each made when first needed."""
+
+    name = "gds"
+
+    def __init__(self, stored: StoredGraph, projections: Projections, *, insisted: bool) -> None:
+        self._graph = stored.graph
+        self._projections = projections
+        self._insisted = insisted
+        self._katz_alpha = cache(partial(katz_alpha, stored.graph))
+
+    def refusal(self, measure: str, parameters: Mapping[str, Any]) -> str | None:
+        if absent := absent_from_gds(measure):
+            return absent
+        reason = self._inexact(measure, parameters) or (None if self._insisted else self._costly(measure))
+        return reason and f"{reason} {_ELSEWHERE}"
+
+    def _inexact(self, measure: str, parameters: Mapping[str, Any]) -> str | None:
+        if parameters.get("samples"):
+            return "GDS does not sample the same sources."
+        if measure == "clustering" and parameters["weighted"]:
+            return "GDS has no weighted form."
+        if measure == "katz" and self._katz_damping(parameters["alpha"]) > _HIGHEST_DAMPING:
+            return (
+                f"there, alpha must be under 1/{self._highest_out_degree}, one over the largest out-degree."
+            )
+        if parameters.get("damping", 0) > _HIGHEST_DAMPING:
+            return f"GDS converges too slowly with a damping above {_HIGHEST_DAMPING}."
+        return None
+
+    def _costly(self, measure: str) -> str | None:
+        graph = self._graph
+        all_paths = measure in ("betweenness", "closeness")
+        if graph.edge_count > _MOST_EDGES or (
+            all_paths and graph.node_count * graph.edge_count > _MOST_PATH_STEPS
+        ):
+            return "the network is large."
+        return None
+
+    def compute(self, measure: str, parameters: Mapping[str, Any]) -> Any:
+        with progress(f"{measure} in GDS", None):
+            values = getattr(self, f"_{measure}")(**parameters)
+        checkpoint()
+        return values
+
+    @cached_property
+    def _as_stored(self) -> Projection:
+        graph = self._graph
+        if not graph.directed:
+            return self._projections.project(_each_edge_once(graph.out_arcs, graph.weighted))
+        arcs = graph.out_arcs
+        weights = arcs.weights if graph.weighted else None
+        return self._projections.project(ProjectedArcs(graph.node_count, arcs.tails(), arcs.indices, weights))
+
+    def _weights(self, weighted: bool) -> dict[str, str]:
+        return {"relationshipWeightProperty": "weight"} if weighted and self._graph.weighted else {}
+
+    def _degree(self, mode: str, normalized: bool, weighted: bool) -> Any:
+        orientations = {"out": ["NATURAL"], "in": ["REVERSE"], "total": ["NATURAL", "REVERSE"]}
+        totals = sum(
+            self._projections.stream(self._as_stored, "degree", orientation=side, **self._weights(weighted))
+            for side in orientations[mode if self._graph.directed else "out"]
+        )
+        if normalized:
+            return totals / max(self._graph.node_count - 1, 1)
+        return np.asarray(totals, np.float64 if weighted else np.int64)
+
+    def _walk(self, algorithm: str, damping: float, weighted: bool) -> Floats:
+        return self._projections.stream(
+            self._as_stored, algorithm, **_converged(damping), **self._weights(weighted)
+        )
+
+    def _articlerank(self, damping: float, weighted: bool) -> Floats:
+        return self._walk("articleRank", damping, weighted)
+
+    def _pagerank(self, damping: float, weighted: bool) -> Floats:
+        scores = self._walk("pageRank", damping, weighted)
+        return np.asarray(scores / scores.sum())
+
+    @cached_property
+    def _highest_out_degree(self) -> int:
+        return int(self._graph.out_arcs.degrees().max())
+
+    def _katz_damping(self, alpha: float | None) -> float:
+        return self._katz_alpha(alpha) * self._highest_out_degree
+
+    def _katz(self, alpha: float | None, beta: float) -> Floats:
+        """PageRank is Katz once an extra node takes what each out-degree lacks of the highest."""
+        arcs, sink = self._graph.out_arcs, self._graph.node_count
+        lacking = self._highest_out_degree - arcs.degrees()
+        padded = np.flatnonzero(lacking)
+        projected = ProjectedArcs(
+            sink + 1,
+            np.r_[arcs.tails(), padded],
+            np.r_[arcs.indices, np.full(len(padded), sink)],
+            np.r_[np.ones(len(arcs.indices)), lacking[padded]],
+        )
+        scores = self._projections.stream(
+            self._projections.project(projected),
+            "pageRank",
+            relationshipWeightProperty="weight",
+            **_converged(self._katz_damping(alpha)),
+        )[:sink]
+        return np.asarray(scores / np.linalg.norm(scores))
+
+    def _kshell(self) -> Ints:
+        graph = self._graph
+        if graph.directed:
+            # A mutual pair stays two parallel edges, and so counts twice.
+            projected = ProjectedArcs(
+                graph.node_count, graph.out_arcs.tails(), graph.out_arcs.indices, undirected=True
+            )
+            projection = self._projections.project(projected)
+        else:
+            projection = self._as_stored
+        return self._projections.stream(projection, "kcore", "coreValue").astype(np.int64)
+
+    def _betweenness(self, **_sampling: Any) -> Floats:
+        return self._projections.stream(self._as_stored, "betweenness")
+
+    def _closeness(self, **_sampling: Any) -> Floats:
+        return self._projections.stream(self._as_stored, "closeness", useWassermanFaust=True)
+
+    def _clustering(self, weighted: bool) -> Floats:
+        graph = self._graph
+        projection = (
+            self._projections.project(_each_edge_once(graph.ties)) if graph.directed else self._as_stored
+        )
+        return self._projections.stream(
+            projection, "localClusteringCoefficient", "localClusteringCoefficient"
+        )
+
+
+def _each_edge_once(ties: Arcs, weighted: bool = False) -> ProjectedArcs:
+    tails = ties.tails()
+    once = tails < ties.indices
+    weights = ties.weights[once] if weighted else None
+    return ProjectedArcs(len(ties.indptr) - 1, tails[once], ties.indices[once], weights, undirected=True)
+
+
+def _converged(damping: float) -> dict[str, Any]:
+    """Settings that reach the limit; by default GDS stops after 20 iterations, wherever it is."""
+    iterations = math.ceil(math.log(1e-14 * (1 - damping)) / math.log(max(damping, 0.5)))
+    return {"dampingFactor": damping, "maxIterations": iterations, "tolerance": 1e-12 * (1 - damping)}
+
+
+@contextmanager
+def gds_engine(stored: StoredGraph, *, insisted: bool) -> Iterator[GdsEngine | None]:
+    """Yield the engine, or None on a server without GDS. Its projections end with the block."""
+    if stored.connection.has_gds:
+        with catalogue(stored.connection) as projections:
+            yield GdsEngine(stored, projections, insisted=insisted)
+    elif insisted:
+        raise InputError(f"This server has no GDS. {_ELSEWHERE}")
+    else:
+        yield None

@@ -1,0 +1,96 @@
+"""Which Cypher procedure computes a measure or a model, and with what parameters."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from graphinf.db.engines.statements import Statement
+from graphinf.db.source import DatabaseSource
+from graphinf.diffusion.model import SIR, IndependentCascade, Model, Threshold, ThresholdRule
+from graphinf.runtime.errors import InputError
+
+CYPHER_MEASURES = ("degree", "ep", "ira", "kshell", "ltr", "ltr_depth", "np", "p", "semilocal")
+_ONLY_ELSEWHERE = dict.fromkeys(
+    ("articlerank", "betweenness", "closeness", "clustering", "katz", "pagerank"), "local or gds"
+)
+_LARGEST_INTEGER = 2**63 - 1
+
+
+def measure_refusal(measure: str) -> str | None:
+    if measure in CYPHER_MEASURES:
+        return None
+    engines = _ONLY_ELSEWHERE.get(measure, "local")
+    return f"it has no Cypher form, as {', '.join(CYPHER_MEASURES)} have. Use --engine {engines}."
+
+
+def source_refusal(source: DatabaseSource, engines: str = "auto, local or gds") -> str | None:
+    if source.query is None and not source.largest_component:
+        return None
+    flag = "--largest-component" if source.query is None else "--query"
+    return f"{flag} has no Cypher form. Use --engine {engines}."
+
+
+def network_values(source: DatabaseSource) -> dict[str, Any]:
+    """Return the parameters that say which network to read."""
+    return {
+        "label": source.label,
+        "key": source.key,
+        "types": list(source.types),
+        "weight": None if source.unweighted else source.weight,
+        "repeats": source.repeats or "collapse",
+        "directed": source.directed,
+        "flow": source.flow or "along",
+    }
+
+
+def base_of(measure: str, parameters: Mapping[str, Any]) -> Any:
+    """Return the base that a measure's procedure reads, or None."""
+    return "kshell" if measure == "np" else parameters.get("base")
+
+
+def measure_statement(measure: str, parameters: Mapping[str, Any], values: Mapping[str, Any]) -> Statement:
+    """Return a statement whose rows are key and score; with `steps`, also cut_short."""
+    if measure not in ("ltr", "ltr_depth"):
+        return Statement.of(measure, {**parameters, **values})
+    limited = parameters["steps"] is not None
+    own = {"keys": None, "steps": _steps(parameters["steps"]), **threshold_values(parameters["threshold"])}
+    # Neo4j plans a query afresh for each mix of parameter types.
+    own["min_weight"] = float(parameters["min_weight"])
+    columns = f"key, {'score' if measure == 'ltr' else 'depth AS score'}{', cut_short' if limited else ''}"
+    statement = Statement.of("ltr", {**parameters, **own, **values})
+    return statement.then(f"RETURN {columns}" + ("" if measure == "ltr" else " ORDER BY score DESC, key"))
+
+
+def threshold_values(rule: ThresholdRule) -> dict[str, Any]:
+    if isinstance(rule, str):
+        return {"threshold": None, "threshold_property": rule.removeprefix("@")}
+    return {"threshold": rule, "threshold_property": None}
+
+
+def spread_statement(
+    model: Model, seeds: Sequence[Any], runs: int, random_seed: int, values: Mapping[str, Any]
+) -> Statement:
+    """Return threshold.cypher or sir.cypher. With no seeds, they are left to be given later."""
+    values = {**values, "steps": _steps(model.steps), **({"seeds": list(seeds)} if seeds else {})}
+    match model:
+        case Threshold():
+            return Statement.of("threshold", values | threshold_values(model.threshold))
+        case IndependentCascade():
+            rates = {"beta": model.p, "gamma": 1.0, "duration": None, "contact": "all"}
+        case SIR():
+            gamma = 1.0 if model.gamma is None else model.gamma
+            rates = {
+                "beta": model.beta,
+                "gamma": gamma,
+                "duration": _steps(model.duration),
+                "contact": model.contact,
+            }
+        case _:
+            raise InputError(
+                "The model lt has no Cypher form, as threshold, ic and sir have. Use --engine local."
+            )
+    chance = {"runs": int(runs), "random_seed": int(random_seed) % _LARGEST_INTEGER}
+    return Statement.of("sir", values | rates | chance)
+
+
+def _steps(count: int | None) -> int | None:
+    return count and min(count, _LARGEST_INTEGER)

@@ -1,0 +1,160 @@
+"""Graphs in GDS's catalogue that last no longer than their run.
+
+A projection is made from the arrays that were read, not from the database again. GDS then sees the very graph
+that the other engines see, however untidy or busy the database is.
+"""
+
+import re
+import uuid
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from graphinf.db.connection import Connection
+from graphinf.runtime.errors import ExternalError
+from graphinf.runtime.jit import Floats, Ints
+from graphinf.runtime.notes import note, plural
+from graphinf.runtime.parallel import interruptibly
+
+if TYPE_CHECKING:
+    from graphdatascience import GraphDataScience
+
+_PREFIX = "graphinf-"
+_OURS = re.compile(_PREFIX + r"[0-9a-f]{32}-[0-9a-f]{8}")
+_DROP = "CALL gds.graph.drop($name, false) YIELD graphName RETURN graphName"
+
+
+class ProjectedArcs(NamedTuple):
+    """Nodes 0 to size − 1 and the arcs between them. An undirected layout lists each edge once."""
+
+    size: int
+    tails: Ints
+    heads: Ints
+    weights: Floats | None = None
+    undirected: bool = False
+
+
+class Projection(NamedTuple):
+    name: str
+    size: int
+
+
+class Projections:
+    """One run's projections. Leaving `catalogue(...)` drops them."""
+
+    def __init__(self, connection: Connection, cleanup: ExitStack) -> None:
+        self._connection = connection
+        self._cleanup = cleanup
+
+    @cached_property
+    def _owner(self) -> str:
+        """A name for this run, shown on an idle transaction, which the server ends if this process dies."""
+        owner = f"{_PREFIX}{uuid.uuid4().hex}"
+        held = self._cleanup.enter_context(_quietly_closed())
+        session = held.enter_context(self._connection.session())
+        held.callback(session.begin_transaction(metadata={"graphinf": owner}, timeout=0).close)
+        drop_orphans(self._connection)
+        return owner
+
+    @cached_property
+    def _client(self) -> "GraphDataScience":
+        from graphdatascience import GraphDataScience
+        from graphdatascience.error.unable_to_connect import UnableToConnectError
+
+        try:
+            return GraphDataScience(
+                self._connection.driver,
+                database=self._connection.database,
+                arrow=False,
+                aura_ds=False,
+                show_progress=False,
+            )
+        except UnableToConnectError as error:
+            raise ExternalError(f"GDS does not answer: {error}") from None
+
+    def _row(self, query: str, parameters: dict[str, Any]) -> Any:
+        # The client's own algorithm calls build a record per node, and can poll a dead server for ten minutes.
+        with self._connection.explaining():
+            return interruptibly(lambda: self._client.run_cypher(query, parameters)).iloc[0]
+
+    def project(self, projected: ProjectedArcs) -> Projection:
+        name = f"{self._owner}-{uuid.uuid4().hex[:8]}"
+        self._cleanup.callback(self._drop, name)
+        touched = np.zeros(projected.size, np.bool_)
+        touched[projected.tails] = touched[projected.heads] = True
+        weighted = projected.weights is not None
+        # Past the end of a list is null, which is how an isolated node is projected.
+        self._row(
+            f"""UNWIND range(0, size($tails) - 1) AS i
+            WITH gds.graph.project($name, $tails[i], $heads[i],
+                {{{"relationshipProperties: {weight: coalesce($weights[i], 0.0)}" if weighted else ""}}},
+                {{undirectedRelationshipTypes: $undirected}}) AS graph
+            RETURN graph.nodeCount""",
+            {
+                "name": name,
+                "tails": np.r_[projected.tails, np.flatnonzero(~touched)].tolist(),
+                "heads": projected.heads.tolist(),
+                "weights": None if projected.weights is None else projected.weights.tolist(),
+                "undirected": ["*"] if projected.undirected else [],
+            },
+        )
+        return Projection(name, projected.size)
+
+    def stream(
+        self, projection: Projection, algorithm: str, column: str = "score", **settings: Any
+    ) -> Floats:
+        """Run `gds.ALGORITHM.stream` and return its values in node order, fetched as two columns."""
+        row = self._row(
+            f"CALL gds.{algorithm}.stream($name, $settings) YIELD nodeId, {column} "
+            f"RETURN collect(nodeId) AS nodes, collect({column}) AS values",
+            {"name": projection.name, "settings": {"logProgress": False, **settings}},
+        )
+        if len(row["values"]) != projection.size:
+            raise ExternalError(f"GDS's {algorithm} scored {len(row['values'])} of {projection.size} nodes.")
+        values = np.empty(projection.size)
+        values[row["nodes"]] = row["values"]
+        return values
+
+    def _drop(self, name: str) -> None:
+        # If the server is gone, so is the projection; if only the connection is, the next run drops it.
+        with suppress(ExternalError):
+            self._connection.run(_DROP, {"name": name})
+
+
+@contextmanager
+def catalogue(connection: Connection) -> Iterator[Projections]:
+    with ExitStack() as cleanup:
+        yield Projections(connection, cleanup)
+
+
+@contextmanager
+def _quietly_closed() -> Iterator[ExitStack]:
+    stack = ExitStack()
+    try:
+        yield stack
+    finally:
+        with suppress(ExternalError):
+            stack.close()
+
+
+def drop_orphans(connection: Connection) -> None:
+    """Drop the projections of runs that no longer hold their transaction."""
+    if not connection.has_gds:
+        return
+    # Projections are listed first: a run opens its transaction before it projects.
+    listed = connection.write(
+        "CALL gds.graph.list() YIELD graphName WHERE graphName STARTS WITH $prefix RETURN graphName",
+        {"prefix": _PREFIX},
+    )
+    names = [row["graphName"] for row in listed if _OURS.fullmatch(row["graphName"])]
+    if not names:
+        return
+    alive = connection.write("SHOW TRANSACTIONS YIELD metaData RETURN metaData.graphinf AS owner")
+    orphans = [name for name in names if {"owner": name.rpartition("-")[0]} not in alive]
+    for name in orphans:
+        connection.write(_DROP, {"name": name})
+    if orphans:
+        note(f"Dropped {plural(len(orphans), 'GDS projection')} that an earlier run left behind.")

@@ -1,0 +1,279 @@
+"""The difference between what a label holds and what it is to hold. Nothing here writes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from graphinf.db.connection import Connection
+from graphinf.db.load.rules import LoadTarget
+from graphinf.db.load_record import MARK
+from graphinf.db.quoting import quote
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.notes import plural
+from graphinf.runtime.progress import progress
+
+Indices: TypeAlias = NDArray[np.int64]
+
+_BATCH = 50_000
+_IDS_AT_ONCE = 2_000_000
+
+
+@dataclass(frozen=True)
+class LoadPlan:
+    """Nodes and edges are positions in the graph; `ids` are Neo4j's internal ones."""
+
+    target: LoadTarget
+    keys: "pd.Index[Any]"
+    """Each node's key as it is, or will be, stored."""
+    node_ids: Indices
+    """-1 for a node that is not stored yet."""
+    nodes_to_update: Indices
+    node_ids_to_delete: Indices
+    edges_to_create: Indices
+    edges_to_update: Indices
+    relationship_ids_to_update: Indices
+    relationship_ids_to_delete: Indices
+    nodes_kept: int
+    """Those that the graph lacks, but that are not a load's to delete."""
+    weights_kept: int
+    """Those that differ from the graph's, on relationships that no load made."""
+    shares_label: bool
+    """Whether any of the label's nodes was made by someone else."""
+
+    @property
+    def nodes_to_create(self) -> Indices:
+        return np.flatnonzero(self.node_ids < 0)
+
+    @property
+    def is_empty(self) -> bool:
+        nodes = (self.nodes_to_create, self.nodes_to_update, self.node_ids_to_delete)
+        edges = (self.edges_to_create, self.edges_to_update, self.relationship_ids_to_delete)
+        return not any(map(len, nodes + edges))
+
+
+def count_nodes(connection: Connection, label: str) -> int:
+    return int(connection.read(f"MATCH (n:{quote(label)}) RETURN count(n) AS nodes")[0]["nodes"])
+
+
+def plan_load(connection: Connection, target: LoadTarget, node_count: int) -> LoadPlan:
+    with progress(f"Comparing with {target.label}", None):
+        stored = _stored_nodes(connection, target, node_count)
+        matched, surplus = stored[stored.node >= 0], stored[stored.node < 0]
+        node_ids = np.full(target.columns.graph.node_count, -1, np.int64)
+        node_ids[matched.node] = matched.index
+        keys = _keys_to_store(target.columns.graph.ids, stored, matched)
+        doomed = _deletable(connection, target, surplus.index[surplus.ours & target.exact].to_numpy())
+        return LoadPlan(
+            target,
+            keys,
+            node_ids,
+            _outdated_nodes(connection, target, keys, node_ids),
+            doomed,
+            **_compare_relationships(connection, target, stored),
+            nodes_kept=len(surplus) - len(doomed) if target.exact else 0,
+            shares_label=not stored.ours.all(),
+        )
+
+
+def _ours(variable: str) -> str:
+    return f"coalesce({variable}.{MARK} = $label, false)"
+
+
+def _batches(items: Indices) -> Iterator[Indices]:
+    return (items[start : start + _BATCH] for start in range(0, len(items), _BATCH))
+
+
+def _joined(parts: list[Any]) -> Indices:
+    return np.concatenate([np.empty(0, np.int64), *(np.asarray(part, np.int64) for part in parts)])
+
+
+def _stored_nodes(connection: Connection, target: LoadTarget, node_count: int) -> pd.DataFrame:
+    """Return each stored node's `key`, `ours`, out-`degree` and `node` (its position, or -1), by internal id."""
+    label, key = quote(target.label), f"n.{quote(target.network.key)}"
+    shares = -(-node_count // _IDS_AT_ONCE)
+    listing = f"MATCH (n:{label}) WHERE id(n) % $shares = $share RETURN collect(id(n)) AS ids"
+    ids = _joined(
+        [np.array(connection.read(listing, {"shares": shares, "share": i})[0]["ids"]) for i in range(shares)]
+    )
+    # collect() drops nulls, so false stands for a key that is missing or of no use.
+    describing = f"""
+        UNWIND $ids AS wanted MATCH (n) WHERE id(n) = wanted AND n:{label}
+        WITH id(n) AS id, {key} AS key, {_ours("n")} AS ours, COUNT {{ (n)-->() }} AS degree
+        RETURN collect(id) AS id, collect(ours) AS ours, collect(degree) AS degree, collect(
+            CASE WHEN key IS NOT NULL AND key IS :: STRING | INTEGER | FLOAT THEN key ELSE false END) AS key
+    """
+    parts = [
+        _node_table(connection.read(describing, {"ids": batch.tolist(), "label": target.label})[0])
+        for batch in _batches(np.sort(ids))
+    ]
+    stored = pd.concat(parts) if parts else _node_table({"id": [], "ours": [], "degree": [], "key": []})
+    keyed = stored.key.notna().to_numpy()
+    nodes = np.full(len(stored), -1)
+    nodes[keyed] = target.columns.graph.locate(stored.key[keyed])
+    stored["node"] = nodes
+    _check_keys(target, stored)
+    return stored
+
+
+def _node_table(row: dict[str, Any]) -> pd.DataFrame:
+    ids = np.array(row["id"], np.int64)
+    keys = pd.Series(_narrowed([None if key is False else key for key in row["key"]]), ids)
+    return pd.DataFrame(
+        {"key": keys, "ours": np.array(row["ours"], bool), "degree": np.array(row["degree"], np.int64)}, ids
+    )
+
+
+def _narrowed(keys: Any) -> "pd.Index[Any]":
+    """Return keys in their own dtype if they have one. Integers among floats would be rounded."""
+    index: pd.Index[Any] = pd.Index(keys, dtype=object)
+    return index.infer_objects() if index.inferred_type in ("integer", "string") else index
+
+
+def _check_keys(target: LoadTarget, stored: pd.DataFrame) -> None:
+    key, others = target.network.key, stored.key[~stored.ours]
+    if len(others) and others.isna().all() and all(each.key != key for each in target.during.networks):
+        raise InputError(
+            f"None of the {plural(len(others), f'{target.label} node')} already there has the key {key!r}. "
+            "Name theirs with --key, or choose another --label."
+        )
+    repeated = stored.key[(stored.node >= 0) & stored.node.duplicated()]
+    if len(repeated):
+        raise InputError(
+            f"The key {key!r} is repeated: several {target.label} nodes have {repeated.iloc[0]!r}. "
+            "Choose another with --key."
+        )
+
+
+def _keys_to_store(ids: "pd.Index[Any]", stored: pd.DataFrame, matched: pd.DataFrame) -> "pd.Index[Any]":
+    """One file may name a node 7 and the next "7". What is stored decides."""
+    if stored.empty or stored.key.dtype == ids.dtype != object:
+        return ids
+    as_text = pd.api.types.infer_dtype(stored.key) == "string"
+    keys = (ids.map(str) if as_text else ids).to_numpy(object, copy=True)
+    keys[matched.node] = matched.key
+    return _narrowed(keys)
+
+
+def attribute_changes(target: LoadTarget) -> tuple[str, list[tuple[str, str]]]:
+    """Return the clauses that find each node `n` of a batch, and each property with its value to be.
+
+    The graph's value wins on a node that a load made. On any other node, it only fills a gap.
+    """
+    finding = (
+        "UNWIND range(0, size($ids) - 1) AS i MATCH (n) WHERE id(n) = $ids[i] "
+        f"WITH n, i, {_ours('n')} AS ours WHERE n:{quote(target.label)} AND n.{quote(target.network.key)} = $keys[i]"
+    )
+    changes = []
+    for column, name in enumerate(target.attributes):
+        old, new = f"n.{quote(name)}", f"$columns[{column}][i]"
+        winner = new if target.exact else f"coalesce({new}, {old})"
+        changes.append((old, f"CASE WHEN ours THEN {winner} ELSE coalesce({old}, {new}) END"))
+    return finding, changes
+
+
+def node_parameters(
+    target: LoadTarget, keys: "pd.Index[Any]", node_ids: Indices, nodes: Indices
+) -> dict[str, Any]:
+    return {
+        "label": target.label,
+        "ids": node_ids[nodes].tolist(),
+        "keys": keys[nodes].tolist(),
+        "columns": [target.columns.values(name, nodes) for name in target.attributes],
+    }
+
+
+def _outdated_nodes(
+    connection: Connection, target: LoadTarget, keys: "pd.Index[Any]", node_ids: Indices
+) -> Indices:
+    if not target.attributes:
+        return _joined([])
+    finding, changes = attribute_changes(target)
+    pairs = ", ".join(f"[{old}, {new}]" for old, new in changes)
+    query = f"""
+        {finding} WITH i, [{pairs}] AS pairs
+        WHERE any(pair IN pairs WHERE NOT coalesce(pair[0] = pair[1], pair[0] IS NULL AND pair[1] IS NULL))
+        RETURN collect(i) AS outdated
+    """
+    return _joined(
+        [
+            nodes[connection.read(query, node_parameters(target, keys, node_ids, nodes))[0]["outdated"]]
+            for nodes in _batches(np.flatnonzero(node_ids >= 0))
+        ]
+    )
+
+
+def _deletable(connection: Connection, target: LoadTarget, ids: Indices) -> Indices:
+    """Of nodes that a load made, return those with no other label and no relationship that will stay."""
+    query = f"""
+        UNWIND $ids AS wanted MATCH (n) WHERE id(n) = wanted AND size(labels(n)) = 1 AND NOT EXISTS {{
+            MATCH (n)-[r]-(m) WHERE NOT ({_ours("r")} AND m:{quote(target.label)}) OR type(r) IN $other_types
+        }}
+        RETURN collect(id(n)) AS ids
+    """
+    constants = {"label": target.label, "other_types": target.other_types}
+    return _joined(
+        [
+            np.array(connection.read(query, {"ids": batch.tolist(), **constants})[0]["ids"])
+            for batch in _batches(ids)
+        ]
+    )
+
+
+def _stored_relationships(
+    connection: Connection, target: LoadTarget, stored: pd.DataFrame
+) -> Iterator[pd.DataFrame]:
+    """Yield, in batches of bounded size, the relationships that the load may keep, change or delete."""
+    weight = (
+        f"coalesce(toFloatOrNull(r.{quote(target.network.weight)}), -1.0)" if target.network.weight else "1.0"
+    )
+    query = f"""
+        UNWIND $ids AS wanted MATCH (a) WHERE id(a) = wanted MATCH (a)-[r]->(b:{quote(target.label)})
+        WITH a, r, b, {_ours("r")} AS ours, type(r) = $type AS typed
+        WHERE typed OR (ours AND NOT type(r) IN $other_types)
+        RETURN collect(id(r)) AS id, collect(id(a)) AS tail, collect(id(b)) AS head, collect(ours) AS ours,
+            collect(typed) AS typed, collect({weight}) AS weight
+    """
+    constants = {"label": target.label, "type": target.network.type, "other_types": target.other_types}
+    degrees = stored.degree[(stored.degree > 0) & ((stored.node >= 0) | target.exact)]
+    for _, batch in degrees.groupby(degrees.cumsum() // _BATCH):
+        (row,) = connection.read(query, {"ids": batch.index.tolist(), **constants})
+        if row["id"]:
+            yield pd.DataFrame({name: np.array(column) for name, column in row.items()})
+
+
+def _compare_relationships(
+    connection: Connection, target: LoadTarget, stored: pd.DataFrame
+) -> dict[str, Any]:
+    columns, size = target.columns, target.columns.graph.node_count
+    # The last code matches nothing, and keeps every search within bounds.
+    codes = np.append(columns.tails.astype(np.int64) * size + columns.heads, size * size)
+    missing = np.ones(len(columns.tails), bool)
+    changed_edges, changed_ids, doomed, weights_kept = [], [], [], 0
+    for found in _stored_relationships(connection, target, stored):
+        tails, heads = (
+            stored.node.reindex(ends, fill_value=-1).to_numpy() for ends in (found["tail"], found["head"])
+        )
+        if not target.network.directed:
+            tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
+        edges = np.searchsorted(codes, tails * size + heads)
+        wanted = found.typed & (np.minimum(tails, heads) >= 0) & (codes[edges] == tails * size + heads)
+        wanted &= ~(found.ours & target.rebuild)
+        missing[edges[wanted]] = False
+        doomed.append(found.id[found.ours & ~wanted & target.exact])
+        if target.network.weight:
+            found, edges = found[wanted], edges[wanted]
+            differs = found.weight != columns.weights[edges]
+            changed_edges.append(edges[differs & found.ours])
+            changed_ids.append(found.id[differs & found.ours])
+            weights_kept += int((differs & ~found.ours).sum())
+    return {
+        "edges_to_create": np.flatnonzero(missing),
+        "edges_to_update": _joined(changed_edges),
+        "relationship_ids_to_update": _joined(changed_ids),
+        "relationship_ids_to_delete": _joined(doomed),
+        "weights_kept": weights_kept,
+    }

@@ -1,0 +1,158 @@
+"""What a load may do to a label, given its mode and what the label's record says."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias, get_args
+
+from graphinf.db.load.columns import GraphColumns
+from graphinf.db.load_record import MARK, LoadedNetwork, LoadRecord
+from graphinf.db.quoting import OWN_PREFIX, quote
+from graphinf.graph.core import Graph
+from graphinf.runtime.errors import InputError
+
+LoadMode: TypeAlias = Literal["create", "append", "replace"]
+
+
+@dataclass(frozen=True)
+class LoadRequest:
+    """What the user asked for. A name that is None is the label's remembered one, or else the default."""
+
+    graph: Graph
+    label: str
+    type: str | None
+    key: str | None
+    weight: str | None
+    mode: LoadMode
+
+    def __post_init__(self) -> None:
+        if self.mode not in get_args(LoadMode):
+            raise InputError(f"mode must be create, append or replace, not {self.mode!r}.")
+        for name in (self.label, *(each for each in (self.type, self.key, self.weight) if each is not None)):
+            quote(name)
+        if self.label.startswith(OWN_PREFIX) or MARK in (self.key, self.weight):
+            raise InputError(
+                f"Labels that start with {OWN_PREFIX}, and the property {MARK}, are graphinf's own."
+            )
+        if self.weight and not self.graph.weighted:
+            raise InputError(
+                "--weight names the property that stores weights, and this network has none. "
+                "To read them from a column, say --weight-column."
+            )
+        if not (self.graph.node_count if self.mode == "append" else self.graph.edge_count):
+            raise InputError(f"There is nothing to load: {self.graph.describe()}.")
+
+
+@dataclass(frozen=True)
+class LoadTarget:
+    """What the label is to hold."""
+
+    label: str
+    network: LoadedNetwork
+    columns: GraphColumns
+    during: LoadRecord
+    after: LoadRecord
+    exact: bool
+    """Whether what earlier loads made, and the graph lacks, must go."""
+    rebuild: bool
+    """Whether the relationships that earlier loads made are of another shape, so that none can stay."""
+    attributes: tuple[str, ...]
+    """The node properties to set or, where the graph has no value and `exact`, to remove."""
+
+    @property
+    def other_types(self) -> list[str]:
+        return [each.type for each in self.after.networks if each is not self.network]
+
+
+def choose_target(request: LoadRequest, record: LoadRecord) -> LoadTarget:
+    replaced = _network_concerned(request, record)
+    network = _network_wanted(request, record, replaced)
+    columns = GraphColumns.of(request.graph, network.key)
+    fingerprint = columns.fingerprint(network.type, network.key, network.weight, network.directed)
+    mode = request.mode
+    if record.unfinished:
+        _check_may_finish(request, record, fingerprint)
+    if mode == "append" and replaced:
+        _check_appendable(request.label, replaced, network)
+
+    networks = [network if each is replaced else each for each in record.networks]
+    networks += [] if replaced else [network]
+    if _key(record) not in (None, network.key) and (mode == "append" or len(networks) > 1):
+        raise InputError(f"{request.label!r} was loaded with the key {_key(record)!r}. Leave out --key.")
+
+    # A label's attributes are shared by all its types, so swapping one of several removes none.
+    swaps_attributes = mode != "append" and len(networks) == 1
+    new = tuple(columns.attributes.columns)
+    written = tuple(name for name in dict.fromkeys([*record.attributes, *new]) if name != network.key)
+    other_load_was_cut = record.unfinished not in (None, fingerprint)
+    reshaped = replaced is not None and replace(replaced, flow=network.flow) != network
+    return LoadTarget(
+        request.label,
+        network,
+        columns,
+        during=LoadRecord(record.networks, written, fingerprint, mode),
+        after=LoadRecord(tuple(networks), new if swaps_attributes else written),
+        exact=mode != "append",
+        rebuild=other_load_was_cut or reshaped,
+        attributes=written if swaps_attributes else new,
+    )
+
+
+def _key(record: LoadRecord) -> str | None:
+    return record.networks[0].key if record.networks else None
+
+
+def _network_concerned(request: LoadRequest, record: LoadRecord) -> LoadedNetwork | None:
+    """Return the loaded network that the request adds to or stands in for, if any."""
+    if len(record.networks) > 1:
+        named = record.network(request.type or "")
+        if named is None and (request.type is None or request.mode != "append"):
+            types = ", ".join(each.type for each in record.networks)
+            raise InputError(
+                f"{request.label!r} was loaded with the types {types}. Name one with --type, or --append a new one."
+            )
+        return named
+    only = record.networks[0] if record.networks else None
+    adds_a_type = request.mode == "append" and only and request.type not in (None, only.type)
+    return None if adds_a_type else only
+
+
+def _network_wanted(
+    request: LoadRequest, record: LoadRecord, replaced: LoadedNetwork | None
+) -> LoadedNetwork:
+    graph, before = request.graph, replaced or LoadedNetwork("LINK", "id", None, True, None)
+    return LoadedNetwork(
+        type=request.type or before.type,
+        key=request.key or _key(record) or before.key,
+        weight=(request.weight or before.weight or "weight") if graph.weighted else None,
+        directed=graph.directed,
+        flow=graph.stated_flow or before.flow,
+    )
+
+
+def _check_may_finish(request: LoadRequest, record: LoadRecord, fingerprint: str) -> None:
+    """Only the load that was cut short, or one that swaps its remains away, may call the label whole."""
+    may_swap = len(record.networks) <= 1
+    same_mode = request.mode == record.mode or (request.mode, record.mode) == ("append", "create")
+    if (record.unfinished == fingerprint and same_mode) or (request.mode == "replace" and may_swap):
+        return
+    flag = "" if record.mode == "create" else f" and --{record.mode}"
+    other = ", or load another with --replace" if may_swap else ""
+    raise InputError(
+        f"A load of {request.label!r} has not finished. Run it again with the same file{flag}{other}."
+    )
+
+
+def _check_appendable(label: str, old: LoadedNetwork, new: LoadedNetwork) -> None:
+    if old.directed != new.directed:
+        direction = "directed" if old.directed else "undirected"
+        problem = f"is {direction}, and this network is not. Say --{direction}"
+    elif old.directed and old.flow not in (None, new.flow):
+        problem = f"has flow {old.flow}. Leave out --flow"
+    elif old.weight is None and new.weight:
+        problem = "has no weights, and this network has. Say --unweighted"
+    elif new.weight is None and old.weight:
+        problem = "has weights, and this network has none. Give it a column of weights"
+    elif old.weight != new.weight:
+        problem = f"keeps its weights in {old.weight!r}. Leave out --weight"
+    else:
+        return
+    raise InputError(f"{label!r} {problem}, or swap the network with --replace.")

@@ -1,0 +1,105 @@
+"""The record of a label that `load` made, so that later commands need only the label."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from graphinf.db.connection import Connection
+from graphinf.db.quoting import OWN_PREFIX
+from graphinf.graph.core import Flow
+from graphinf.runtime.errors import ExternalError, InputError
+
+FORMAT = 1
+RECORD_LABEL = f"{OWN_PREFIX}Network"
+# Each node and relationship that `load` creates has this property, whose value is the label.
+MARK = "_graphinf_load"
+
+
+@dataclass(frozen=True)
+class LoadedNetwork:
+    """One relationship type of a label, and how to read it."""
+
+    type: str
+    key: str
+    weight: str | None
+    directed: bool
+    flow: Flow | None
+
+
+@dataclass(frozen=True)
+class LoadRecord:
+    """All that is stored of a label. One that was never loaded has the defaults."""
+
+    networks: tuple[LoadedNetwork, ...] = ()
+    """As of the last load that finished, oldest first."""
+    attributes: tuple[str, ...] = ()
+    """The node properties that loads have written."""
+    unfinished: str | None = None
+    """The fingerprint of a graph whose load has begun and not ended."""
+    mode: str | None = None
+    """That load's mode."""
+    step: int = 0
+    """How many transactions loads have committed."""
+    idle_seconds: float = 0
+    """How long ago the last of them began, by the server's clock."""
+
+    def network(self, type: str) -> LoadedNetwork | None:
+        return next((each for each in self.networks if each.type == type), None)
+
+    def properties(self) -> dict[str, Any]:
+        """Return what a load sets on the record's node; `step` and the time are set by each transaction."""
+        return {
+            "format": FORMAT,
+            "status": "loading" if self.unfinished else "complete",
+            "networks": json.dumps([asdict(each) for each in self.networks]),
+            "attributes": list(self.attributes),
+            "unfinished": self.unfinished,
+            "mode": self.mode,
+        }
+
+
+def read_record(connection: Connection, label: str) -> LoadRecord:
+    found = connection.read(
+        f"MATCH (n:{RECORD_LABEL} {{label: $label}}) RETURN properties(n) AS stored, timestamp() AS now",
+        {"label": label},
+    )
+    if not found:
+        return LoadRecord()
+    stored = found[0]["stored"]
+    if stored["format"] > FORMAT:
+        raise InputError(f"{label!r} was loaded by a newer graphinf. Upgrade to use it.")
+    return LoadRecord(
+        tuple(LoadedNetwork(**each) for each in json.loads(stored["networks"])),
+        tuple(stored["attributes"]),
+        stored.get("unfinished"),
+        stored.get("mode"),
+        stored["step"],
+        abs(found[0]["now"] - stored["touched"]) / 1000,
+    )
+
+
+def loaded_networks(connection: Connection, label: str) -> tuple[LoadedNetwork, ...]:
+    """Return how each of a label's types was loaded, oldest first. A load that has not finished is an error."""
+    return _finished_record(connection, label).networks
+
+
+@contextmanager
+def undisturbed(connection: Connection, label: str) -> Iterator[None]:
+    """Fail if a load changes the label while the block reads it: reads are not snapshots."""
+    before = _finished_record(connection, label).step
+    yield
+    if read_record(connection, label).step != before:
+        raise ExternalError(
+            f"A load changed {label!r} while it was being read. Try again when it has finished."
+        )
+
+
+def _finished_record(connection: Connection, label: str) -> LoadRecord:
+    record = read_record(connection, label)
+    if record.unfinished:
+        raise InputError(
+            f"The load of {label!r} has not finished. If it is no longer running, run it again to finish it."
+        )
+    return record

@@ -1,0 +1,22 @@
+"""Users' labels, types and property names in Cypher text. Values always travel as parameters."""
+
+from collections.abc import Iterable
+
+from graphinf.runtime.errors import InputError
+
+# Every label that graphinf keeps its own records under starts with this.
+OWN_PREFIX = "_Graphinf"
+
+
+def quote(name: str) -> str:
+    """Return a name so that Cypher reads it as that name, whatever it holds."""
+    if not isinstance(name, str) or not name or "\0" in name:
+        raise InputError(f"{name!r} cannot be a label, type or property name in Neo4j.")
+    # Cypher decodes \u0060 to a backtick before it reads names, so backslashes are escaped too.
+    return "`" + name.replace("\\", "\\u005C").replace("`", "``") + "`"
+
+
+def type_filter(types: Iterable[str]) -> str:
+    """Return ":`A`|`B`" for a relationship pattern, or nothing for any type."""
+    quoted = "|".join(map(quote, types))
+    return f":{quoted}" if quoted else ""

@@ -1,0 +1,1 @@
+"""From a part of the database to a Graph."""

@@ -1,0 +1,1 @@
+"""The records of runs, and the lease that keeps writers apart."""

@@ -1,0 +1,94 @@
+"""The records that runs leave. While a run works, its record is also its lease (see `lease`).
+
+Format 1 is a node with `format`, `id`, `label`, `properties`, `job`, `status`, `written`, `started_at`,
+`finished_at`, `lease_expires_at`, `error`, and `details`, which is JSON. Later formats keep these, so that
+runs of two releases still exclude each other.
+"""
+
+import json
+from datetime import UTC, datetime
+from typing import Any, TypeAlias
+
+from graphinf.db.connection import Connection, Row
+from graphinf.db.quoting import OWN_PREFIX
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.notes import plural, warn
+
+FORMAT = 1
+RUN = f"{OWN_PREFIX}Run"
+UNFINISHED = "run.status IN ['waiting', 'running']"
+ALIVE = f"({UNFINISHED} AND run.lease_expires_at > datetime.realtime())"
+ABANDONED = "The run stopped renewing its lease: it was killed, or lost the server."
+
+RunRecord: TypeAlias = dict[str, Any]
+
+
+def record_from(stored: Row, *, alive: bool = False) -> RunRecord:
+    """Turn a run node's properties into the record that users see, which is plain JSON."""
+    details = json.loads(stored.get("details") or "{}")
+    crashed = stored["status"] in ("waiting", "running") and not alive
+    return {
+        "format": stored["format"],
+        "id": stored["id"],
+        "job": stored.get("job"),
+        "label": stored["label"],
+        "properties": stored["properties"],
+        "status": "abandoned" if crashed else stored["status"],
+        "written": stored.get("written", False),
+        "error": ABANDONED if crashed else stored.get("error"),
+        "started_at": moment(stored["started_at"]),
+        "finished_at": moment(stored.get("finished_at")),
+        **{name: details.get(name) for name in ("version", "host", "attempts")},
+        **{name: details.get(name, {}) for name in ("settings", "counts", "engines", "timings")},
+    }
+
+
+def moment(time: Any) -> str | None:
+    """Return Neo4j's or Python's time as ISO text in UTC."""
+    if time is None:
+        return None
+    native: datetime = time if isinstance(time, datetime) else time.to_native()
+    return native.astimezone(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def recent_runs(connection: Connection, label: str | None, count: int) -> list[RunRecord]:
+    """Return the latest records, newest first."""
+    if count < 1:
+        raise InputError(f"Ask for at least 1 run, not {count}.")
+    found = connection.read(
+        f"MATCH (run:{RUN}) WHERE $label IS NULL OR run.label = $label "
+        f"RETURN properties(run) AS run, {ALIVE} AS alive ORDER BY run.started_at DESC LIMIT $count",
+        {"label": label, "count": count},
+    )
+    known = [row for row in found if row["run"]["format"] <= FORMAT]
+    if len(known) < len(found):
+        warn(f"Left out {plural(len(found) - len(known), 'run')} by a newer graphinf. Upgrade to see all.")
+    return [record_from(row["run"], alive=row["alive"]) for row in known]
+
+
+def prune_runs(connection: Connection, label: str, job: str | None, keep: int) -> None:
+    """Delete all but the latest `keep` records of one job on one label."""
+    connection.write(
+        f"MATCH (run:{RUN} {{label: $label}}) "
+        f"WHERE coalesce(run.job, '') = $job AND run.format <= $format AND NOT {ALIVE} "
+        "WITH run ORDER BY run.started_at DESC SKIP $keep DETACH DELETE run",
+        {"label": label, "job": job or "", "keep": keep, "format": FORMAT},
+    )
+
+
+def run_summary(connection: Connection, label: str) -> tuple[int, list[str]]:
+    """Return how many records a label has, and the properties that its unfinished runs claim."""
+    found = connection.read(
+        f"MATCH (run:{RUN} {{label: $label}}) "
+        f"RETURN CASE WHEN {UNFINISHED} THEN run.properties ELSE [] END AS claimed",
+        {"label": label},
+    )
+    return len(found), sorted({name for row in found for name in row["claimed"]})
+
+
+def delete_runs(connection: Connection, label: str) -> None:
+    """Delete a label's records, except those of runs at work and of newer releases."""
+    connection.write(
+        f"MATCH (run:{RUN} {{label: $label}}) WHERE run.format <= $format AND NOT {ALIVE} DETACH DELETE run",
+        {"label": label, "format": FORMAT},
+    )

@@ -1,0 +1,1 @@
+"""Scores as node properties: writing them, and telling them from others' values."""

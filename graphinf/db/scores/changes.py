@@ -1,0 +1,128 @@
+"""The difference between new values and stored ones, and the statements that apply it, in columns."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import neo4j
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from graphinf.db.connection import rows
+from graphinf.db.quoting import quote
+from graphinf.db.scores.stored import NodeValues
+
+_EACH_NODE = "UNWIND range(0, size($ids) - 1) AS i MATCH (n) WHERE id(n) = $ids[i]"
+
+
+@dataclass
+class WriteCounts:
+    """What a write did. `skipped` are the internal ids of nodes that were gone, or no longer the same."""
+
+    written: int = 0
+    removed: int = 0
+    skipped: set[int] = field(default_factory=set)
+
+    def add(self, other: "WriteCounts") -> None:
+        self.written += other.written
+        self.removed += other.removed
+        self.skipped |= other.skipped
+
+
+@dataclass(frozen=True)
+class Changes:
+    """By property: values to set, values to remove from nodes with the label, and from nodes without it.
+
+    Every column is in order of id. `keys` gives each internal id's value of the property `key`.
+    """
+
+    label: str
+    fresh: Mapping[str, NodeValues]
+    stale: Mapping[str, NodeValues]
+    off_label: Mapping[str, NodeValues]
+    key: str | None = None
+    keys: "pd.Series[Any] | None" = None
+
+    def node_ids(self) -> NDArray[np.int64]:
+        kinds = (self.fresh, self.stale, self.off_label)
+        ids = [column.ids for kind in kinds for column in kind.values()]
+        return np.unique(np.concatenate([np.empty(0, np.int64), *ids]))
+
+    def batches(self, size: int) -> Iterator[tuple["Changes", int]]:
+        """Yield the changes of `size` nodes at a time, and their number. A node's changes stay together."""
+
+        def between(columns: Mapping[str, NodeValues], low: int, high: int) -> dict[str, NodeValues]:
+            cut = {
+                name: column.where(slice(*np.searchsorted(column.ids, [low, high + 1])))
+                for name, column in columns.items()
+            }
+            return {name: column for name, column in cut.items() if len(column.ids)}
+
+        every = self.node_ids()
+        for start in range(0, len(every), size):
+            ids = every[start : start + size]
+            fresh, stale, off_label = (
+                between(c, ids[0], ids[-1]) for c in (self.fresh, self.stale, self.off_label)
+            )
+            yield Changes(self.label, fresh, stale, off_label, self.key, self.keys), len(ids)
+
+    def apply(self, tx: neo4j.Transaction) -> WriteCounts:
+        counts = WriteCounts()
+        for name, column in self.stale.items():
+            counts.removed += self._remove(tx, name, column.ids.tolist())
+        for name, column in self.off_label.items():
+            (row,) = rows(
+                tx,
+                f"{_EACH_NODE} AND n.{quote(name)} = $values[i] REMOVE n.{quote(name)} RETURN count(*) AS done",
+                {"ids": column.ids.tolist(), "values": column.values.tolist()},
+            )
+            counts.removed += row["done"]
+        on_same_nodes = defaultdict(list)
+        for name, column in self.fresh.items():
+            on_same_nodes[column.ids.tobytes()].append(name)
+        for names in on_same_nodes.values():
+            counts.add(self._set(tx, names))
+        return counts
+
+    def _remove(self, tx: neo4j.Transaction, name: str, ids: list[int]) -> int:
+        (row,) = rows(
+            tx,
+            f"{_EACH_NODE} AND n:{quote(self.label)} AND n.{quote(name)} IS NOT NULL "
+            f"REMOVE n.{quote(name)} RETURN count(*) AS done",
+            {"ids": ids},
+        )
+        return int(row["done"])
+
+    def _set(self, tx: neo4j.Transaction, names: list[str]) -> WriteCounts:
+        ids = self.fresh[names[0]].ids
+        nodes = {"ids": ids.tolist()}
+        same_node = f"n:{quote(self.label)}"
+        if self.key and self.keys is not None:
+            nodes["keys"] = self.keys.loc[pd.Index(ids)].tolist()
+            same_node += f" AND n.{quote(self.key)} = $keys[i]"
+        # Inside CASE, the test cannot tempt the planner away from the seek by id.
+        found = f"{_EACH_NODE} AND CASE WHEN {same_node} THEN true ELSE false END"
+        assignments = ", ".join(f"n.{quote(name)} = $v{i}[i]" for i, name in enumerate(names))
+        values = {f"v{i}": self.fresh[name].values.tolist() for i, name in enumerate(names)}
+        (row,) = rows(tx, f"{found} SET {assignments} RETURN count(*) AS done", nodes | values)
+        counts = WriteCounts(written=row["done"] * len(names))
+        if row["done"] < len(ids):
+            (row,) = rows(tx, f"{found} RETURN collect(id(n)) AS ids", nodes)
+            counts.skipped = set(nodes["ids"]) - set(row["ids"])
+            # A node whose key changed would otherwise keep an old score among the new.
+            counts.removed = sum(self._remove(tx, name, sorted(counts.skipped)) for name in self.fresh)
+        return counts
+
+
+def changed_values(new: NodeValues, old: NodeValues) -> NodeValues:
+    """Return the part of `new` that `old` lacks, or holds with another value or type."""
+    positions = pd.Index(old.ids).get_indexer(pd.Index(new.ids))
+    same = positions >= 0
+    ours, theirs = new.values[same], old.values[positions[same]]
+    if theirs.dtype == object:
+        same[same] = [type(a) is type(b) and a == b for a, b in zip(ours.tolist(), theirs, strict=True)]
+    else:
+        same[same] = ours == theirs if ours.dtype == theirs.dtype else False
+    return new.where(~same)

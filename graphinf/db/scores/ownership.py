@@ -1,0 +1,93 @@
+"""The record, for each label and property, that graphinf wrote it.
+
+Format 1 is a node with `format`, `label`, `property`, `spec`, `run`, `written_at`, `checked_at`, `complete`,
+`nodes`, `index`, `fingerprint` (of the graph and settings), `ledger`, and the `key` that the ledger goes by.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import neo4j
+
+from graphinf.db.connection import Connection, rows
+from graphinf.db.quoting import OWN_PREFIX
+from graphinf.db.scores.indexes import index_name
+from graphinf.db.scores.ledger import Ledger
+from graphinf.runtime.errors import InputError
+
+FORMAT = 1
+SCORE = f"{OWN_PREFIX}Score"
+
+_NAMED = f"MATCH (score:{SCORE} {{label: $label}}) WHERE score.property IN $names"
+
+
+@dataclass(frozen=True)
+class Ownership:
+    property: str
+    key: str | None
+    ledger: Ledger
+    spec: str | None = None
+    fingerprint: str | None = None
+    complete: bool = True
+
+
+def labels_by_score(connection: Connection) -> dict[str, list[str]]:
+    """Return the labels under which graphinf has written each property."""
+    found = connection.read(
+        f"MATCH (score:{SCORE}) RETURN score.property AS name, collect(score.label) AS labels ORDER BY name"
+    )
+    return {row["name"]: row["labels"] for row in found}
+
+
+def key_of_score(connection: Connection, label: str, name: str) -> str | None:
+    """Return the key that nodes went by when a score was written."""
+    found = connection.read(f"{_NAMED} RETURN score.key AS key", {"label": label, "names": [name]})
+    return found[0]["key"] if found else None
+
+
+def read_ownerships(connection: Connection, label: str, names: Sequence[str]) -> dict[str, Ownership]:
+    ownerships = {}
+    for row in connection.read(
+        f"{_NAMED} RETURN properties(score) AS score", {"label": label, "names": names}
+    ):
+        score = row["score"]
+        if score["format"] > FORMAT:
+            raise InputError(f"{score['property']!r} of {label} was written by a newer graphinf. Upgrade.")
+        ownerships[score["property"]] = Ownership(
+            score["property"],
+            score.get("key"),
+            Ledger.from_bytes(score["ledger"]),
+            score.get("spec"),
+            score.get("fingerprint"),
+            score["complete"],
+        )
+    return ownerships
+
+
+def save_ownerships(tx: neo4j.Transaction, label: str, ownerships: Iterable[Ownership], run_id: str) -> None:
+    for ownership in ownerships:
+        fields = vars(ownership) | {
+            "format": FORMAT,
+            "run": run_id,
+            "index": index_name(label, ownership.property),
+            "ledger": ownership.ledger.to_bytes(),
+            "nodes": len(ownership.ledger.ids) if ownership.complete else None,
+        }
+        rows(
+            tx,
+            f"MERGE (score:{SCORE} {{label: $label, property: $fields.property}}) SET score += $fields, "
+            "score.written_at = datetime.statement(), score.checked_at = datetime.statement()",
+            {"label": label, "fields": fields},
+        )
+
+
+def mark_checked(tx: neo4j.Transaction, label: str, names: Sequence[str]) -> None:
+    rows(tx, f"{_NAMED} SET score.checked_at = datetime.statement()", {"label": label, "names": names})
+
+
+def delete_ownerships(tx: neo4j.Transaction, label: str, names: Sequence[str]) -> None:
+    rows(tx, f"{_NAMED} DETACH DELETE score", {"label": label, "names": names})
+
+
+def mark_incomplete(tx: neo4j.Transaction, label: str, names: Sequence[str]) -> None:
+    rows(tx, f"{_NAMED} SET score.complete = false", {"label": label, "names": names})

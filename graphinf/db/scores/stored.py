@@ -1,0 +1,130 @@
+"""What some properties hold now, and whether that is what graphinf wrote."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from graphinf.db.connection import Connection
+from graphinf.db.quoting import quote
+from graphinf.db.read.nodes import BATCH
+from graphinf.db.scores.ledger import Checksums, Ledger, text_checksums, value_checksums
+from graphinf.db.scores.ownership import Ownership, labels_by_score, read_ownerships
+
+_PLAIN_TYPES: dict[type, Any] = {float: np.float64, int: np.int64, bool: np.bool_}
+
+
+class NodeValues(NamedTuple):
+    """One property's values, on the nodes with these internal ids."""
+
+    ids: NDArray[np.int64]
+    values: NDArray[Any]
+
+    @classmethod
+    def of(cls, ids: list[int], values: list[Any]) -> "NodeValues":
+        kinds = set(map(type, values))
+        dtype = _PLAIN_TYPES.get(kinds.pop(), object) if len(kinds) == 1 else object
+        return cls(np.array(ids, np.int64), np.fromiter(values, dtype, len(values)))
+
+    def where(self, keep: Any) -> "NodeValues":
+        return NodeValues(self.ids[keep], self.values[keep])
+
+
+@dataclass(frozen=True)
+class StoredProperty:
+    """One property on the nodes that have the label. `checksums` are comparable with those of the claim."""
+
+    column: NodeValues
+    ownership: Ownership | None
+    checksums: Checksums
+
+    @cached_property
+    def ours(self) -> NDArray[np.bool_]:
+        """Which values graphinf wrote. They are known by key or by id: a key can change, and a copy has new ids."""
+        if self.ownership is None:
+            return np.zeros(len(self.checksums), np.bool_)
+        if np.array_equal(self.checksums, self.ownership.ledger.checksums):
+            return np.ones(len(self.checksums), np.bool_)
+        ledger = self.ownership.ledger
+        return np.isin(self.checksums, ledger.checksums) | ledger.holds_value(self.column.ids, self.checksums)
+
+    @property
+    def intact(self) -> bool:
+        """Whether the nodes hold all that the last write left."""
+        found = Ledger(self.column.ids, self.checksums).where(self.ours)
+        return self.ownership is not None and self.ownership.complete and self.ownership.ledger.same_as(found)
+
+    @property
+    def foreign(self) -> bool:
+        """Whether the property is someone else's: most of its values are not ours."""
+        return bool(2 * self.ours.sum() < len(self.ours))
+
+    @property
+    def taken_over(self) -> bool:
+        """Whether most of our values have been replaced, so that the few that match may do so by chance."""
+        return self.foreign and (
+            self.ownership is None or bool(2 * self.ours.sum() < len(self.ownership.ledger.ids))
+        )
+
+    def where(self, keep: NDArray[np.bool_]) -> "StoredProperty":
+        return StoredProperty(self.column.where(keep), self.ownership, self.checksums[keep])
+
+
+def read_stored_properties(
+    connection: Connection, label: str, names: Sequence[str]
+) -> dict[str, StoredProperty]:
+    ownerships = read_ownerships(connection, label, names)
+
+    def read(name: str) -> NodeValues:
+        (row,) = connection.read(
+            f"MATCH (n:{quote(label)}) WITH id(n) AS node, n.{quote(name)} AS value WHERE value IS NOT NULL "
+            "RETURN collect(node) AS nodes, collect(value) AS values"
+        )
+        return NodeValues.of(row["nodes"], row["values"])
+
+    @cache
+    def key_checksums(key: str) -> "pd.Series[Any]":
+        keys = _once_each(read(key))
+        return pd.Series(text_checksums(keys.values.tolist()), keys.ids)
+
+    def existing(name: str) -> StoredProperty:
+        column, ownership = _once_each(read(name)), ownerships.get(name)
+        checksums = value_checksums(column.values)
+        if ownership and ownership.key:
+            checksums ^= key_checksums(ownership.key).reindex(column.ids, fill_value=0).to_numpy(np.uint64)
+        return StoredProperty(column, ownership, checksums)
+
+    return {name: existing(name) for name in names}
+
+
+def _once_each(column: NodeValues) -> NodeValues:
+    """Sort by id. A scan of an index can meet a node twice if its value changes meanwhile."""
+    return column.where(np.unique(column.ids, return_index=True)[1])
+
+
+def find_off_label(connection: Connection, label: str, existing: StoredProperty) -> NodeValues:
+    """Find our values on nodes that have lost the label: same id, same key, same value."""
+    ownership = existing.ownership
+    if ownership is None:
+        return NodeValues.of([], [])
+    missing = np.setdiff1d(ownership.ledger.ids, existing.column.ids)
+    # Under another label that has this score, the value is that label's business.
+    labels = labels_by_score(connection).get(ownership.property, [label]) if len(missing) else []
+    key = f"coalesce(n.{quote(ownership.key)}, '')" if ownership.key else "''"
+    query = (
+        "MATCH (n) WHERE id(n) IN $ids AND none(name IN labels(n) WHERE name IN $labels) "
+        f"WITH id(n) AS node, {key} AS key, n.{quote(ownership.property)} AS value WHERE value IS NOT NULL "
+        "RETURN node, key, value"
+    )
+    found = [
+        row
+        for start in range(0, len(missing), BATCH)
+        for row in connection.read(query, {"ids": missing[start : start + BATCH].tolist(), "labels": labels})
+    ]
+    column = NodeValues.of([row["node"] for row in found], [row["value"] for row in found])
+    checksums = value_checksums(column.values) ^ text_checksums(row["key"] for row in found)
+    return _once_each(column.where(ownership.ledger.holds(column.ids, checksums)))

@@ -1,0 +1,1 @@
+"""Kernels of the random models: direct simulation, live edges and reverse-reachable sets."""

@@ -1,0 +1,200 @@
+"""Direct simulation: one outbreak at a time, step by step, under any random model."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphinf.diffusion.stochastic.contagion import (
+    BY_ARC,
+    CHOSEN_BY_HEAD,
+    EVERY_NEIGHBOR,
+    ONE_NEIGHBOR,
+    Contagion,
+    infectious_time,
+)
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.jit import Ints, inlined, int64, kernel, uint32
+from graphinf.runtime.rng import bits, tabled_geometric, uniform
+
+_LONGEST_INFECTION = 100_000
+_STEPS_BETWEEN_SWEEPS = 16
+
+
+class Outbreak(NamedTuple):
+    """One run's record. Each array but `step_of` goes by the order in which nodes were reached."""
+
+    nodes: Ints
+    causes: Ints
+    recoveries: Ints
+    step_of: Ints  # by node; -1 if it was not reached
+    infectious: Ints  # scratch: places in `nodes`
+
+
+def check_length(contagion: Contagion) -> None:
+    """Refuse an outbreak that is too long to follow step by step."""
+    if contagion.steps > _LONGEST_INFECTION and (
+        contagion.duration > _LONGEST_INFECTION
+        or (not contagion.duration and contagion.recovery * _LONGEST_INFECTION < 1)
+    ):
+        raise InputError(
+            f"sir: a node would stay infected for over {_LONGEST_INFECTION:,} steps. Raise gamma, shorten "
+            f"duration, or stop at steps={_LONGEST_INFECTION} or sooner."
+        )
+
+
+@kernel
+def blank_outbreak(size: int) -> Outbreak:
+    step_of = np.empty(size, np.int64)
+    step_of[:] = -1
+    # One spare place, since `simulate` writes a node down before it knows whether to keep it.
+    nodes, causes = np.empty(size + 1, np.uint32), np.empty(size + 1, np.int32)
+    return Outbreak(nodes, causes, np.empty(size, np.int64), step_of, np.empty(size, np.uint32))
+
+
+@kernel
+def simulate(
+    indptr: Ints, indices: Ints, contagion: Contagion, seeds: Ints, key: np.uint64, outbreak: Outbreak
+) -> int:
+    """Fill a blank outbreak from distinct seeds, and return how many nodes it reached."""
+    rule, hazard, table, low, high, duration, recovery, steps = contagion
+    nodes, causes, recoveries, step_of, infectious = outbreak
+    tries, contacts, times = bits(key, 0), bits(key, 1), bits(key, 2)
+    for place, seed in enumerate(seeds):
+        nodes[place], causes[place], step_of[seed] = seed, -1, 0
+    reached, admitted, active, step = len(seeds), 0, 0, 0
+    # All tries of a run form one row of coins, and `skip` counts the failures before the next success.
+    skip, draws = tabled_geometric(tries, 0, hazard, table), 1
+
+    while True:
+        for place in range(admitted, reached):
+            recoveries[place] = step + infectious_time(times, place, duration, recovery)
+            infectious[active] = place
+            active += 1
+        admitted = reached
+        if not active or step == steps:
+            return reached
+        step += 1
+        remaining = 0
+        for turn in range(active):
+            place = infectious[turn]
+            node = nodes[place]
+            first, end = int64(indptr[node]), int64(indptr[node + 1])
+            if rule == EVERY_NEIGHBOR:
+                while skip < end - first:
+                    head = uint32(indices[np.uint64(first + skip)])
+                    reached = _reach(head, node, step, reached, nodes, causes, step_of)
+                    skip += 1 + tabled_geometric(tries, draws, hazard, table)
+                    draws += 1
+                skip -= end - first
+            elif rule == BY_ARC:
+                for arc in range(first, end):
+                    if uniform(contacts, arc) < high[arc]:
+                        reached = _reach(uint32(indices[arc]), node, step, reached, nodes, causes, step_of)
+            elif rule == CHOSEN_BY_HEAD:
+                for arc in range(first, end):
+                    draw = uniform(contacts, indices[arc])
+                    if (low[arc] <= draw) & (draw < high[arc]):
+                        reached = _reach(uint32(indices[arc]), node, step, reached, nodes, causes, step_of)
+            elif skip:
+                skip -= 1
+            else:
+                met = _contact(indices[first:end], rule, uniform(contacts, draws), step, step_of)
+                if met >= 0:
+                    reached = _reach(uint32(met), node, step, reached, nodes, causes, step_of)
+                skip = tabled_geometric(tries, draws, hazard, table)
+                draws += 1
+            # A long infection need not be followed once it has nobody left to infect.
+            if recoveries[place] > step and (
+                step % _STEPS_BETWEEN_SWEEPS or _susceptible(indices[first:end], step + 1, step_of)
+            ):
+                infectious[remaining] = place
+                remaining += 1
+        active = remaining
+
+
+@inlined
+def _reach(head: int, cause: int, step: int, reached: int, nodes: Ints, causes: Ints, step_of: Ints) -> int:
+    """Add `head` if it is new, and return the count. It does not branch, since no processor could predict how."""
+    before = step_of[head]
+    fresh = before < 0
+    nodes[np.uint64(reached)], causes[np.uint64(reached)] = head, cause
+    step_of[head] = before + fresh * (step + 1)
+    return int64(reached + fresh)
+
+
+@kernel
+def _susceptible(neighbors: Ints, step: int, step_of: Ints) -> int:
+    """Count the neighbours that were susceptible when this step began."""
+    count = 0
+    for neighbor in neighbors:
+        count += (step_of[neighbor] < 0) | (step_of[neighbor] == step)
+    return count
+
+
+@kernel
+def _contact(neighbors: Ints, rule: int, draw: float, step: int, step_of: Ints) -> int:
+    """Return the neighbour that a uniform draw picks, or -1 if there is none to pick."""
+    if rule == ONE_NEIGHBOR:
+        return neighbors[int(draw * len(neighbors))] if len(neighbors) else -1
+    ahead = int(draw * _susceptible(neighbors, step, step_of))
+    for neighbor in neighbors:
+        ahead -= (step_of[neighbor] < 0) | (step_of[neighbor] == step)
+        if ahead < 0:
+            return int64(neighbor)
+    return -1
+
+
+@kernel
+def total_runs(
+    indptr: Ints, indices: Ints, contagion: Contagion, seeds: Ints, key: np.uint64, start: int, stop: int
+) -> tuple[int, Ints, Ints, Ints]:
+    """Return the sum of squared sizes, how often each node was reached, and infections and recoveries by step."""
+    outbreak = blank_outbreak(len(indptr) - 1)
+    nodes, _, recoveries, step_of, _ = outbreak
+    squares, hits = 0, np.zeros(len(step_of), np.int64)
+    infected_at: Ints = np.zeros(1, np.int64)
+    recovered_at: Ints = np.zeros(1, np.int64)
+    for run in range(start, stop):
+        reached = simulate(indptr, indices, contagion, seeds, bits(key, run), outbreak)
+        squares += reached * reached
+        last = 0
+        for place in range(reached):
+            last = max(last, min(recoveries[place], contagion.steps))
+        if last >= len(infected_at):
+            infected_at, recovered_at = (
+                _lengthened(infected_at, last + 1),
+                _lengthened(recovered_at, last + 1),
+            )
+        for place in range(reached):
+            node = nodes[place]
+            hits[node] += 1
+            infected_at[step_of[node]] += 1
+            if recoveries[place] <= last:
+                recovered_at[recoveries[place]] += 1
+            step_of[node] = -1
+    return squares, hits, infected_at, recovered_at
+
+
+@kernel
+def _lengthened(counts: Ints, length: int) -> Ints:
+    longer = np.zeros(length, np.int64)
+    for step, count in enumerate(counts):
+        longer[step] = count
+    return longer
+
+
+@kernel
+def solo_totals(
+    indptr: Ints, indices: Ints, contagion: Contagion, key: np.uint64, sources: Ints, start: int, stop: int
+) -> Ints:
+    """Return the sum over these runs of what each source reaches as the only seed."""
+    outbreak = blank_outbreak(len(indptr) - 1)
+    totals, seeds = np.zeros(len(sources), np.int64), np.empty(1, np.int32)
+    for place, source in enumerate(sources):
+        seeds[0] = source
+        for run in range(start, stop):
+            reached = simulate(indptr, indices, contagion, seeds, bits(bits(key, run), source), outbreak)
+            totals[place] += reached
+            for each in range(reached):
+                outbreak.step_of[outbreak.nodes[each]] = -1
+    return totals

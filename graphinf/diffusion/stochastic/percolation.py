@@ -1,0 +1,196 @@
+"""Every node's outbreak from one sample of live arcs a run.
+
+Each `…_totals` kernel returns, for each node, how many other nodes it reaches, summed over runs start to stop.
+Node numbers are unsigned here, which spares Numba's check for negative indexes.
+"""
+
+import numpy as np
+
+from graphinf.diffusion.stochastic.contagion import Contagion
+from graphinf.diffusion.stochastic.live_edges import draw_live_edges, with_one_chance
+from graphinf.runtime.jit import Floats, Ints, int64, kernel, subkernel, uint32
+from graphinf.runtime.rng import bits, uniform
+
+
+@kernel
+def component_totals(
+    size: int, ends: Ints, hazard: float, table: Ints, key: np.uint64, start: int, stop: int
+) -> Ints:
+    """Undirected with one chance: an outbreak is a component. A run touches only the live edges' ends."""
+    totals, live = np.zeros(size, np.int64), np.empty(len(ends), np.uint32)
+    parent, members = np.empty(size, np.uint32), np.empty(size, np.int32)
+    absorbed = np.empty(size, np.uint32)
+    for node in range(size):
+        parent[node], members[node] = node, 1
+    for run in range(start, stop):
+        merges = 0
+        for edge in live[: with_one_chance(len(ends), hazard, table, bits(key, run), live)]:
+            one, other = _root(ends[edge, 0], parent), _root(ends[edge, 1], parent)
+            if one != other:
+                large = one if members[one] >= members[other] else other
+                small = uint32(one ^ other ^ large)
+                parent[small], absorbed[merges] = large, small
+                members[large] += members[small]
+                totals[large] += members[small]
+                merges += 1
+        # Backwards, a node's parent already knows the size of their component.
+        for merge in range(merges - 1, -1, -1):
+            node = absorbed[merge]
+            totals[node] += members[parent[node]] - members[node]
+            members[node] = members[parent[node]]
+        for node in absorbed[:merges]:
+            members[node] = members[parent[node]] = 1
+            parent[node] = node
+    return totals
+
+
+@subkernel
+def _root(node: int, parent: Ints) -> int:
+    # Union by size keeps trees so flat that two blind steps nearly always arrive.
+    root: int = parent[parent[node]]
+    while parent[root] != root:
+        root = parent[root]
+    return root
+
+
+@kernel
+def reach_totals(
+    indptr: Ints, ends: Ints, contagion: Contagion, key: np.uint64, start: int, stop: int
+) -> Ints:
+    """Directed, or with chances that differ by direction. Nodes must be numbered hubs first."""
+    size = len(indptr) - 1
+    totals, live = np.zeros(size, np.int64), np.empty(len(ends), np.uint32)
+    by_node, by_arc = np.zeros((6, size + 1), np.uint32), np.empty((5, len(ends) + 2), np.uint32)
+    for run in range(start, stop):
+        add_reach(
+            ends, live[: draw_live_edges(indptr, contagion, bits(key, run), live)], totals, by_node, by_arc
+        )
+    return totals
+
+
+@kernel
+def add_reach(ends: Ints, live: Ints, totals: Ints, by_node: Ints, by_arc: Ints) -> None:
+    """Add to each node's total how many others it reaches over the live arcs.
+
+    A node reaches all that its successors do. So walk the arcs backwards, depth first, keeping the reached
+    set as a stack: a step back searches only what the set lacks, and retreating pops that off again. The
+    first hub pays for the giant outbreak, its strong component then costs nothing, and the nodes upstream
+    pay only for what they add. `by_node` is scratch that starts and ends as zeros.
+    """
+    first_out, end_out, last_in, pending, marked, trail = (
+        by_node[0], by_node[1], by_node[2], by_node[3], by_node[4], by_node[5],
+    )  # fmt: skip
+    tails, heads, earlier_in, waiting, floors = by_arc[0], by_arc[1], by_arc[2], by_arc[3], by_arc[4]
+
+    # Live arcs are numbered from 1, so that 0 ends a list.
+    for place in range(len(live)):
+        arc = np.uint64(place + 1)
+        tails[arc], heads[arc] = tail, head = ends[live[place], 0], ends[live[place], 1]
+        earlier_in[arc], last_in[head] = last_in[head], arc
+        end_out[tail], pending[tail] = place + 2, 1
+    for place in range(len(live), 0, -1):
+        first_out[tails[place]] = place
+
+    reached, place = 0, 1
+    while place <= len(live):
+        waiting[0], floors[0], depth = tails[place], 0, 1
+        place = int64(end_out[tails[place]])
+        while depth:
+            depth -= 1
+            node = waiting[np.uint64(depth)]
+            if not pending[node]:
+                continue
+            pending[node] = 0
+            while reached > floors[np.uint64(depth)]:
+                reached -= 1
+                marked[trail[np.uint64(reached)]] = 0
+            if not marked[node]:
+                reached = _extend(node, reached, first_out, end_out, heads, marked, trail)
+            totals[node] += reached - 1
+            back = last_in[node]
+            while back:
+                waiting[np.uint64(depth)], floors[np.uint64(depth)] = tails[back], reached
+                depth += int64(pending[tails[back]])
+                back = earlier_in[back]
+
+    for place in range(1, len(live) + 1):
+        first_out[tails[place]] = end_out[tails[place]] = last_in[heads[place]] = 0
+    for node in trail[:reached]:
+        marked[node] = 0
+
+
+@subkernel
+def _extend(
+    node: int, reached: int, first_out: Ints, end_out: Ints, heads: Ints, marked: Ints, trail: Ints
+) -> int:
+    """Push `node` and all that it reaches onto the trail, except what is there; return the trail's length."""
+    marked[node], trail[np.uint64(reached)] = 1, node
+    visited, reached = reached, reached + 1
+    while visited < reached:
+        tail = trail[np.uint64(visited)]
+        visited += 1
+        for arc in range(first_out[tail], end_out[tail]):
+            head = heads[np.uint64(arc)]
+            trail[np.uint64(reached)] = head
+            reached += 1 - int64(marked[head])
+            marked[head] = 1
+    return reached
+
+
+@kernel
+def follower_totals(
+    indptr: Ints, indices: Ints, shares: Floats, key: np.uint64, start: int, stop: int
+) -> Ints:
+    """Kempe's model: each node heeds one influencer, so a sample is a set of trees, some rooted in a cycle.
+
+    The arrays list each node's influencers, with their shares of its weight added up.
+    """
+    size = len(indptr) - 1
+    totals, heeded = np.zeros(size, np.int64), np.empty(size, np.int32)
+    followers, unsettled = np.empty(size, np.int32), np.zeros(size, np.int32)
+    for run in range(start, stop):
+        stream = bits(key, run)
+        for node in range(size):
+            heeded[node], followers[node], unsettled[node] = -1, 0, 0
+        for node in range(size):
+            if indptr[node] < indptr[node + 1]:
+                heeded[node] = indices[
+                    drawn_arc(shares, indptr[node], indptr[node + 1], uniform(stream, node))
+                ]
+                unsettled[heeded[node]] += 1
+        _count_followers(heeded, unsettled, followers)
+        for node in range(size):
+            totals[node] += followers[node]
+    return totals
+
+
+@subkernel
+def drawn_arc(shares: Floats, first: int, end: int, draw: float) -> int:
+    """Return the first arc whose running share exceeds the draw. With equal weights, the guess is right."""
+    arc = first + int(draw * (end - first))
+    while shares[arc] <= draw and arc + 1 < end:
+        arc += 1
+    while arc > first and shares[arc - 1] > draw:
+        arc -= 1
+    return arc
+
+
+@kernel
+def _count_followers(heeded: Ints, unsettled: Ints, followers: Ints) -> None:
+    """Hand counts up from the leaves. What stays unsettled lies on a cycle, whose nodes all reach the same."""
+    for leaf in range(len(heeded)):
+        node = leaf
+        while unsettled[node] == 0 and heeded[node] >= 0:
+            unsettled[node] = -1
+            followers[heeded[node]] += followers[node] + 1
+            node = heeded[node]
+            unsettled[node] -= 1
+    for entry in range(len(heeded)):
+        if unsettled[entry] > 0:
+            others, node = followers[entry], heeded[entry]
+            while node != entry:
+                others += followers[node] + 1
+                node = heeded[node]
+            while unsettled[node] > 0:
+                followers[node], unsettled[node] = others, -1
+                node = heeded[node]

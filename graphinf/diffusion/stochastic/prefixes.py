@@ -1,0 +1,184 @@
+"""The spread of the first seed, the first two, and so on, from simulations that no method has seen.
+
+Within a run, whom a node would reach and how soon is drawn from the node's own stream. So each seed can be
+added to the outbreak of those before it: one run measures them all, and no gain is negative.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from graphinf.diffusion.model import Model, Threshold
+from graphinf.diffusion.stochastic.contagion import (
+    BY_ARC,
+    CHOSEN_BY_HEAD,
+    ONE_NEIGHBOR,
+    ONE_SUSCEPTIBLE,
+    Contagion,
+    contagion_of,
+    infectious_time,
+)
+from graphinf.diffusion.stochastic.outbreaks import blank_outbreak, check_length, simulate
+from graphinf.diffusion.threshold.cascade import cascade
+from graphinf.graph.core import Graph
+from graphinf.runtime.jit import Floats, Ints, int64, kernel, subkernel, uint32
+from graphinf.runtime.parallel import checkpoint, map_chunks, spans
+from graphinf.runtime.rng import NEVER, bits, exponential, geometric, stream_key, tabled_geometric, uniform
+
+_ARCS_PER_CHUNK = 20_000_000
+_RUNS_PER_CHUNK = (4, 2_000)
+_UNREACHED = 2**62
+
+
+def prefix_spreads(
+    graph: Graph, model: Model, seeds: Ints, values: Floats, runs: int, random_seed: int
+) -> tuple[Floats, Floats]:
+    """Return the mean value reached by each prefix of the seeds, and its standard error."""
+    if isinstance(model, Threshold):
+        return _cascade_values(graph, model, seeds, values), np.zeros(len(seeds))
+    arcs, contagion = graph.downstream, contagion_of(graph, model)
+    if contagion.rule in (ONE_NEIGHBOR, ONE_SUSCEPTIBLE):
+        check_length(contagion)
+    one_by_one = contagion.rule == ONE_SUSCEPTIBLE
+    work = (graph.node_count + len(arcs.indices)) * (len(seeds) if one_by_one else 1)
+    chunks = spans(runs, int(np.clip(_ARCS_PER_CHUNK // work, *_RUNS_PER_CHUNK)))
+    shared = (arcs.indptr, arcs.indices, contagion, values, seeds, stream_key(random_seed, "measure seeds"))
+
+    first: Any = None
+    sums, squares = np.zeros(len(seeds)), np.zeros(len(seeds))
+    for reached in map_chunks(
+        _one_by_one if one_by_one else _in_turn, shared, chunks, "Measuring the spread"
+    ):
+        # Counting from the first run keeps the squares small.
+        first = reached[0] if first is None else first
+        sums += (reached - first).sum(axis=0)
+        squares += np.square(reached - first).sum(axis=0)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        errors = np.sqrt(np.maximum(squares - sums**2 / runs, 0) / (runs * (runs - 1.0)))
+    # Runs made one by one are apart, so noise could put a prefix above a longer one.
+    return np.minimum.accumulate((first + sums / runs)[::-1])[::-1], errors
+
+
+def _cascade_values(graph: Graph, model: Threshold, seeds: Ints, values: Floats) -> Floats:
+    reached = np.empty(len(seeds))
+    for place in range(len(seeds)):
+        checkpoint()
+        reached[place] = values[cascade(graph, seeds[: place + 1], model)[0] >= 0].sum()
+    return reached
+
+
+@kernel
+def _in_turn(
+    indptr: Ints,
+    indices: Ints,
+    contagion: Contagion,
+    values: Floats,
+    seeds: Ints,
+    key: np.uint64,
+    start: int,
+    stop: int,
+) -> Floats:
+    """Return a row for each run. A node is visited again if a later seed reaches it sooner."""
+    size = len(values)
+    arrivals, reached = np.empty(size, np.int64), np.empty(size, np.int32)
+    arrivals[:] = _UNREACHED
+    ring, waiting = np.empty(size + 1, np.int32), np.zeros(size, np.bool_)
+    heads, delays = np.empty(size, np.int32), np.zeros(size, np.int64)
+    timed, totals = contagion.steps < NEVER, np.empty((stop - start, len(seeds)))
+    for run in range(start, stop):
+        stream, count, total = bits(key, run), 0, 0.0
+        for place, seed in enumerate(seeds):
+            heads[0], delays[0], found, now, front, back = seed, 0, 1, 0, 0, 0
+            while True:
+                for each in range(found):
+                    head, arrival = uint32(heads[each]), now + timed * delays[each]
+                    if arrival < arrivals[head] and arrival <= contagion.steps:
+                        if arrivals[head] == _UNREACHED:
+                            reached[count] = head
+                            count, total = count + 1, total + values[head]
+                        arrivals[head] = arrival
+                        if arrival < contagion.steps and not waiting[head]:
+                            ring[back], waiting[head] = head, True
+                            back = back + 1 if back < size else 0
+                if front == back:
+                    break
+                node = int64(ring[front])
+                front = front + 1 if front < size else 0
+                waiting[node], now = False, arrivals[node]
+                found = _infections(indptr, indices, contagion, stream, node, heads, delays)
+            totals[run - start, place] = total
+        for node in reached[:count]:
+            arrivals[node] = _UNREACHED
+    return totals
+
+
+@subkernel
+def _infections(
+    indptr: Ints, indices: Ints, contagion: Contagion, key: np.uint64, node: int, heads: Ints, delays: Ints
+) -> int:
+    """Write down whom an infectious node would reach in this run and after how many steps; return how many."""
+    rule, hazard, table, low, high, duration, recovery, _ = contagion
+    first, end, own = int64(indptr[node]), int64(indptr[node + 1]), bits(bits(key, 0), node)
+    found = 0
+    if rule == BY_ARC or rule == CHOSEN_BY_HEAD:  # noqa: SIM109
+        shared = bits(key, 1)
+        for arc in range(uint32(first), uint32(end)):
+            draw = uniform(shared, int64(arc if rule == BY_ARC else indices[arc]))
+            heads[np.uint64(found)], delays[np.uint64(found)] = indices[arc], 1
+            found += (draw < high[arc]) & (rule == BY_ARC or low[arc] <= draw)
+        return found
+    time = infectious_time(own, 0, duration, recovery)
+    if rule == ONE_NEIGHBOR:
+        return _contacts(indices[first:end], hazard, time, own, heads, delays)
+    arc = first
+    while True:
+        if time == 1:
+            skipped, delay = tabled_geometric(own, found + 1, hazard, table), 1
+        else:
+            # The tries lie in one row, arc after arc, and the first success falls at this point.
+            point = min(exponential(own, found + 1) / hazard / time, end - arc)
+            skipped, delay = int(point), 1 + int((point - int(point)) * time)
+        arc += skipped + 1
+        if arc > end:
+            return found
+        heads[found], delays[found] = indices[arc - 1], delay
+        found += 1
+
+
+@subkernel
+def _contacts(neighbors: Ints, hazard: float, time: int, key: np.uint64, heads: Ints, delays: Ints) -> int:
+    """Meet one neighbour a step. Those not yet infected by this node wait at the back of `heads`."""
+    degree, found, delay = len(neighbors), 0, 0
+    for place in range(degree):
+        heads[place] = neighbors[place]
+    while found < degree:
+        chance = -np.expm1(-hazard) * (degree - found) / degree
+        delay += 1 + geometric(key, 2 * found + 1, abs(np.log1p(-chance)))
+        if delay > time:
+            break
+        met = found + int(uniform(key, 2 * found + 2) * (degree - found))
+        heads[found], heads[met], delays[found] = heads[met], heads[found], delay
+        found += 1
+    return found
+
+
+@kernel
+def _one_by_one(
+    indptr: Ints,
+    indices: Ints,
+    contagion: Contagion,
+    values: Floats,
+    seeds: Ints,
+    key: np.uint64,
+    start: int,
+    stop: int,
+) -> Floats:
+    """Simulate each prefix apart, for a model in which whom a node meets depends on who is infected."""
+    outbreak, totals = blank_outbreak(len(values)), np.zeros((stop - start, len(seeds)))
+    for run in range(start, stop):
+        for place in range(len(seeds)):
+            reached = simulate(indptr, indices, contagion, seeds[: place + 1], bits(key, run), outbreak)
+            for node in outbreak.nodes[:reached]:
+                totals[run - start, place] += values[node]
+                outbreak.step_of[node] = -1
+    return totals

@@ -1,0 +1,1 @@
+"""Kernels of the deterministic threshold model."""

@@ -1,0 +1,152 @@
+"""The deterministic threshold model: a node turns active when enough weight reaches it.
+
+Weights become whole units, so that a cascade can be undone exactly and no sum depends on its order.
+Kernels keep `deficit`, the units that each node still needs, and `active`, the nodes that turned, in order.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from graphinf.diffusion.model import Threshold, ThresholdRule
+from graphinf.graph.core import Graph
+from graphinf.runtime.jit import Floats, Ints, kernel, subkernel
+from graphinf.runtime.parallel import spans
+
+# Fractional weights are counted in these parts of a node's incoming weight.
+_WHOLE = 2.0**52
+# Sums this close are equal: 0.1 + 0.2 is half of 0.6, not more.
+TOLERANCE = 1e-9
+_NEVER = 2**58
+_SEEDED = 2**60
+_NO_LIMIT = 2**31 - 1
+_CHUNKS = 32
+
+
+class ThresholdSystem(NamedTuple):
+    """Arcs in the direction of influence, their units, each node's need, and the nodes that need nothing."""
+
+    indptr: Ints
+    indices: Ints
+    units: Ints
+    thresholds: Ints
+    spontaneous: Ints
+
+
+def threshold_system(graph: Graph, rule: ThresholdRule) -> ThresholdSystem:
+    """Put a threshold rule in whole units: None is a strict majority, a number a share, else an attribute."""
+    indptr, indices, weights = graph.downstream
+    incoming: Floats = np.bincount(indices, weights, graph.node_count).astype(np.float64)
+    if rule is None:
+        wanted = incoming / 2
+    elif isinstance(rule, str | pd.Series):
+        wanted = graph.numbers(rule, "threshold")
+    else:
+        wanted = np.where(incoming > 0, rule * incoming, np.inf)
+
+    if incoming.max(initial=0) < _WHOLE and (not graph.weighted or (weights == np.floor(weights)).all()):
+        units = weights
+        # The factor forgives the rounding of a product such as 0.07 × 100.
+        thresholds = np.floor(wanted) + 1 if rule is None else np.ceil(wanted * (1 - 4e-16))
+    else:
+        total = np.where(incoming > 0, incoming, 1)
+        units = np.rint(weights / total[indices] * _WHOLE)
+        slack = 1 + TOLERANCE if rule is None else 1 - TOLERANCE
+        thresholds = np.ceil(np.minimum(wanted / total, 2) * _WHOLE * slack)
+    spontaneous = np.flatnonzero((wanted == 0) & (rule is not None)).astype(np.int32)
+    return ThresholdSystem(
+        indptr, indices, units.astype(np.int64), thresholds.clip(1, _NEVER).astype(np.int64), spontaneous
+    )
+
+
+@subkernel
+def activate(node: int, deficit: Ints, active: Ints, count: int) -> int:
+    """Make a node active whatever it lacks, and return the new number of active nodes."""
+    if deficit[node] > 0:
+        deficit[node] -= _SEEDED
+        active[count] = node
+        count += 1
+    return count
+
+
+@subkernel
+def push(indptr: Ints, indices: Ints, units: Ints, node: int, deficit: Ints, active: Ints, count: int) -> int:
+    """Hand on one active node's weight, and return the new number of active nodes."""
+    for arc in range(np.uint32(indptr[node]), np.uint32(indptr[node + 1])):
+        head = np.uint32(indices[arc])
+        before = deficit[head]
+        after = before - units[arc]
+        deficit[head] = after
+        if (before > 0) & (after <= 0):
+            active[np.uint32(count)] = head
+            count += 1
+    return count
+
+
+@subkernel
+def undo(
+    indptr: Ints, indices: Ints, units: Ints, deficit: Ints, active: Ints, start: int, stop: int
+) -> None:
+    """Take back `active[start:stop]`, all of which were pushed."""
+    for position in range(start, stop):
+        node = np.uint32(active[position])
+        if deficit[node] < -_SEEDED // 2:
+            deficit[node] += _SEEDED
+        for arc in range(np.uint32(indptr[node]), np.uint32(indptr[node + 1])):
+            deficit[np.uint32(indices[arc])] += units[arc]
+
+
+@subkernel
+def propagate(
+    indptr: Ints, indices: Ints, units: Ints, deficit: Ints, active: Ints, pushed: int, count: int
+) -> int:
+    """Push `active[pushed:]` until nobody else turns."""
+    while pushed < count:
+        count = push(indptr, indices, units, active[pushed], deficit, active, count)
+        pushed += 1
+    return count
+
+
+def cascade(graph: Graph, seeds: Ints, model: Threshold) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """Return the round in which each node turned, and the influencer that tipped it; -1 for none."""
+    return _trace(
+        *threshold_system(graph, model.threshold), np.array(seeds, np.int32), round_limit(model.steps)
+    )
+
+
+@kernel
+def _trace(
+    indptr: Ints, indices: Ints, units: Ints, thresholds: Ints, spontaneous: Ints, seeds: Ints, steps: int
+) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    deficit, active = thresholds.copy(), np.empty(len(thresholds) + 1, np.int32)
+    rounds, causes = np.full(len(thresholds), -1, np.int32), np.full(len(thresholds), -1, np.int32)
+    pushed = count = 0
+    for seed in np.sort(seeds):
+        count = activate(seed, deficit, active, count)
+        rounds[seed] = 0
+    for turn in range(1, steps + 1):
+        frontier_end = count
+        for node in spontaneous[: len(spontaneous) if turn == 1 else 0]:
+            count = activate(node, deficit, active, count)
+        for node in active[pushed:frontier_end]:
+            before = count
+            count = push(indptr, indices, units, node, deficit, active, count)
+            for turned in active[before:count]:
+                causes[turned] = node
+        if count == frontier_end:
+            break
+        for turned in active[frontier_end:count]:
+            rounds[turned] = turn
+        pushed = frontier_end
+    return rounds, causes
+
+
+def node_chunks(node_count: int) -> list[tuple[int, int]]:
+    """A chunk copies every node's need, so their number must not grow with the graph."""
+    return spans(node_count, max(256, -(-node_count // _CHUNKS)))
+
+
+def round_limit(steps: int | None) -> int:
+    return _NO_LIMIT if steps is None else min(steps, _NO_LIMIT)

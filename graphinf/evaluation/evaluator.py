@@ -1,0 +1,101 @@
+"""One trial: simulate a model from every node, and hold each measure's ranking against the result."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from graphinf.diffusion.model import Model
+from graphinf.evaluation.correlation import Ranking, agreement, concordance, spearman, tau_a, tau_b
+from graphinf.evaluation.verdicts import BATCHES, CRITICAL, Leaderboard, half_means
+from graphinf.graph.core import Graph
+from graphinf.runtime.jit import Floats
+from graphinf.runtime.parallel import checkpoint
+from graphinf.runtime.rng import stream_key
+
+_CORRELATIONS: dict[str, Callable[[Ranking, Ranking], float]] = {
+    "tau_a": tau_a,
+    "tau_b": tau_b,
+    "spearman": spearman,
+}
+
+
+@dataclass(frozen=True)
+class SimulationResult:
+    """Each node's spread, and each measure's figures.
+
+    `self_agreement` is the tau-b between two halves of the simulation. `leader_is_clear` says that the node
+    which spreads furthest is ahead of the next by more than the noise.
+    """
+
+    spreads: Floats
+    figures: dict[str, dict[str, Any]]
+    leaderboard: Leaderboard
+    self_agreement: float
+    leader_is_clear: bool
+
+
+class Evaluator:
+    """Holds rankings against simulations. `by` names the figure that decides."""
+
+    def __init__(self, graph: Graph, rankings: Mapping[str, Ranking], by: str, top: int) -> None:
+        self._graph = graph
+        self._rankings = rankings
+        self._by = by
+        self._top = top
+        self._degrees = Ranking(graph.ties.degrees())
+        self._by_degree = {name: self._within_degree(each) for name, each in rankings.items()}
+
+    def simulate(self, model: Model, runs: int, random_seed: int) -> SimulationResult:
+        from graphinf.diffusion.stochastic.every_node import expected_spreads
+
+        # A measure that is itself a simulation must not be judged by its own coins.
+        own_seed = int(stream_key(random_seed, "evaluate")) >> 1
+        return self.trial(
+            expected_spreads(self._graph, model, runs=runs, random_seed=own_seed, batches=BATCHES)
+        )
+
+    def trial(self, batch_means: Floats) -> SimulationResult:
+        spreads = batch_means.mean(axis=0)
+        truth = Ranking(spreads)
+        truth_by_degree = self._within_degree(truth)
+        figures = {
+            name: agreement(ranking, truth, self._top)
+            | {
+                "top_spread": self._top_spread(ranking, spreads),
+                "tau_within_degree": self._tau_within_degree(self._by_degree[name], truth_by_degree),
+            }
+            for name, ranking in self._rankings.items()
+        }
+        merits = np.array([each[self._by] if truth.distinct > 1 else np.nan for each in figures.values()])
+        halves = np.array([self._merits(half) for half in half_means(batch_means)])
+        first, second = (Ranking(half.mean(axis=0)) for half in np.split(batch_means, 2))
+        leaderboard = Leaderboard(self._by, list(figures), merits, halves)
+        return SimulationResult(
+            spreads, figures, leaderboard, tau_b(first, second), _leads(batch_means, *truth.best_first[:2])
+        )
+
+    def _merits(self, spreads: Floats) -> list[float]:
+        checkpoint()
+        if self._by == "top_spread":
+            return [self._top_spread(each, spreads) for each in self._rankings.values()]
+        truth = Ranking(spreads)
+        return [_CORRELATIONS[self._by](each, truth) for each in self._rankings.values()]
+
+    def _top_spread(self, ranking: Ranking, spreads: Floats) -> float:
+        return float(spreads[np.sort(ranking.best_first[: self._top])].mean())
+
+    def _within_degree(self, ranking: Ranking) -> Ranking:
+        """Rank by degree first, so that two such rankings agree on every pair of unequal degree."""
+        return Ranking(self._degrees.levels * ranking.distinct + ranking.levels)
+
+    def _tau_within_degree(self, x: Ranking, y: Ranking) -> float:
+        across = self._degrees.untied_pairs
+        within = self._degrees.pairs - across
+        return (concordance(x, y) - across) / within if within else np.nan
+
+
+def _leads(batch_means: Floats, node: int, other: int) -> bool:
+    gaps = batch_means[:, node] - batch_means[:, other]
+    return bool(gaps.mean() > CRITICAL * gaps.std(ddof=1) / np.sqrt(len(gaps)))

@@ -1,0 +1,151 @@
+"""Results to files: CSV, JSON, Parquet and Excel, or GraphML and GEXF with the network."""
+
+import csv
+import json
+import math
+import os
+import re
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from graphinf.cli.render.layout import flatten
+from graphinf.graph.core import Graph
+from graphinf.io.atomic import atomic_write
+from graphinf.io.export.suffixes import NETWORK_KINDS, TABLE_KINDS, kind_of
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.notes import plural, warn
+
+# A handle (@ann) or a signed number computes nothing, and stays as it is.
+_FORMULA = re.compile(r"\s*(=|[-+@](?![\w. ]*\Z|[\d.]+[eE][-+]\d+\Z))")
+
+
+def write(
+    table: "pd.DataFrame | pd.Series[Any]", path: str | os.PathLike[str], graph: Graph | None = None
+) -> None:
+    """Write a table, such as `rank` returns, in the format that the path's suffix names.
+
+    The suffixes are .csv, .tsv, .json, .parquet and .xlsx. With `graph` they are also .graphml and .gexf,
+    which hold the network with the table's columns as node attributes. A named index is the first column.
+    If writing fails, a file that was there stays whole.
+    """
+    if not isinstance(table, pd.DataFrame | pd.Series):
+        raise InputError(f"write takes a DataFrame or a Series, not a {type(table).__name__}.")
+    if isinstance(table, pd.Series):
+        table = table.to_frame("value" if table.name is None else table.name)
+    write_as(kind_of(path, TABLE_KINDS + NETWORK_KINDS), table, Path(path), graph)
+
+
+def write_as(kind: str, table: pd.DataFrame, path: Path, graph: Graph | None) -> None:
+    with atomic_write(path) as temporary:
+        if kind in NETWORK_KINDS:
+            from graphinf.io.export.networks import write_network
+
+            if graph is None:
+                raise InputError(
+                    f"A .{kind} file holds a network, so it needs the graph as well as the table."
+                )
+            write_network(kind, graph, table, temporary)
+        elif kind == "xlsx":
+            from graphinf.io.tables.workbook import write_workbook
+
+            write_workbook(_in_cells(table), temporary)
+        elif kind == "parquet":
+            _in_cells(table, mixed_as_text=True).to_parquet(temporary, index=False)
+        elif kind == "json":
+            temporary.write_bytes(json_text(table).encode())
+        else:
+            text = csv_text(_formulas_disarmed(_in_cells(table)), "\t" if kind == "tsv" else ",")
+            temporary.write_bytes(text.encode())
+
+
+def flat(table: pd.DataFrame) -> pd.DataFrame:
+    """Make the index the first column, unless it only numbers the rows."""
+    if not any(table.index.names) and (table.index.dtype.kind == "i" or table.empty):
+        return table
+    return table.reset_index(allow_duplicates=True)
+
+
+def one_row(fields: Mapping[str, Any]) -> pd.DataFrame:
+    return pd.DataFrame([dict(flatten(fields))])
+
+
+def csv_text(table: pd.DataFrame, separator: str = ",") -> str:
+    cells = _in_cells(table)
+    text = cells.to_csv(index=False, sep=separator, lineterminator="\n")
+    if "\r" in text:
+        # Python leaves a lone carriage return unquoted, and readers end the row there.
+        return cells.to_csv(index=False, sep=separator, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    return text
+
+
+def json_text(value: Any) -> str:
+    """Return strict JSON. A table is a list of records, one a line."""
+    if isinstance(value, pd.DataFrame):
+        encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+        return "[" + ",".join(f"\n  {encode(record)}" for record in _plain(value)) + "\n]\n"
+    return json.dumps(_plain(value), ensure_ascii=False, allow_nan=False, indent=2) + "\n"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if value is pd.NA or value is pd.NaT:
+        return None
+    if isinstance(value, pd.DataFrame):
+        rows = flat(value)
+        names, columns = list(map(str, rows)), (_plain(column) for _, column in rows.items())
+        return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+    if isinstance(value, Mapping):
+        return {str(key): _plain(each) for key, each in value.items()}
+    if isinstance(value, np.generic | np.ndarray | pd.Series | pd.Index):
+        return _plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    return value.isoformat() if isinstance(value, date) else str(value)
+
+
+def _in_cells(table: pd.DataFrame, mixed_as_text: bool = False) -> pd.DataFrame:
+    """Return the table with one plain value a cell: lists and records become JSON."""
+
+    def cell(value: Any) -> Any:
+        value = _plain(value)
+        return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
+
+    cells = flat(table).reset_index(drop=True).rename(columns=str)
+    for position, (_, column) in enumerate(list(cells.items())):
+        if column.dtype != object:
+            continue
+        values = list(map(cell, column))
+        if mixed_as_text and any(isinstance(each, str) for each in values):
+            values = [each if each is None else str(each) for each in values]
+        cells.isetitem(position, pd.array(values, dtype=object))
+    return cells
+
+
+def _formulas_disarmed(cells: pd.DataFrame) -> pd.DataFrame:
+    """CSV cannot mark a cell as text, but a spreadsheet computes nothing that starts with an apostrophe."""
+    changed = []
+
+    def disarmed(value: Any) -> Any:
+        if isinstance(value, str) and _FORMULA.match(value):
+            changed.append(value)
+            return f"'{value}"
+        return value
+
+    cells = cells.rename(columns=disarmed)
+    for position, (_, column) in enumerate(list(cells.items())):
+        if column.dtype.kind == "O":
+            cells.isetitem(position, pd.array(list(map(disarmed, column)), dtype=object))
+    if changed:
+        warn(
+            f"Put ' before {plural(len(changed), 'cell')} that a spreadsheet would run, such as "
+            f"{changed[0]!r}. The other formats keep text as it is."
+        )
+    return cells

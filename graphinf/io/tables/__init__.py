@@ -1,0 +1,1 @@
+"""From rows and columns, in text, a workbook or Parquet, to edges."""

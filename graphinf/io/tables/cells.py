@@ -1,0 +1,130 @@
+"""What a column of text means: node ids, numbers, or neither."""
+
+import re
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from graphinf.runtime.errors import InputError
+
+Column: TypeAlias = Any
+"""An Arrow array. Text is trimmed, and an empty cell is the empty string."""
+
+SPREADSHEET_ERROR = r"#(N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!)"
+
+_PLAIN_INTEGER = r"^(0|-?[1-9][0-9]*)$"
+_NUMBER = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
+_SPACES = " \u00a0\u202f'’"
+_WRITTEN = {
+    ".": rf"^[-+]?([0-9]+|[1-9][0-9]{{0,2}}([,{_SPACES}][0-9]{{3}})+)?(\.[0-9]*)?([eE][-+]?[0-9]+)?$",
+    ",": rf"^[-+]?([0-9]+|[1-9][0-9]{{0,2}}([.{_SPACES}][0-9]{{3}})+)?(,[0-9]*)?([eE][-+]?[0-9]+)?$",
+}
+_ANY_NUMBER = re.compile(rf"(?=[-+]?[.,]?[0-9])({_WRITTEN['.']}|{_WRITTEN[',']})")
+
+
+def is_integer(cell: str) -> bool:
+    return cell.isascii() and cell.isdigit() and len(cell) < 19
+
+
+def is_number(cell: str) -> bool:
+    return _ANY_NUMBER.match(cell) is not None
+
+
+def is_text(column: Column) -> bool:
+    return bool(pa.types.is_string(column.type) or pa.types.is_large_string(column.type))
+
+
+def text_column(cells: Any) -> Column:
+    return pa.array(cells, pa.string())
+
+
+def first_true(mask: Column) -> int | None:
+    return int(pc.index(mask, True).as_py()) if pc.any(mask).as_py() else None
+
+
+def node_ids(*columns: Column) -> list[Any]:
+    """Return the columns as integers if every cell of every one is a plain integer, else as text."""
+    integers = []
+    for column in columns:
+        if (found := plain_integers(column)) is None:
+            return [pd.Index(each.cast(pa.large_string()).to_pandas()) for each in columns]
+        integers.append(found)
+    return integers
+
+
+def plain_integers(column: Column) -> NDArray[np.int64] | None:
+    """Return the integers, if writing them down again would give the same text."""
+    if not is_text(column) and not pa.types.is_integer(column.type):
+        return None
+    if is_text(column) and not _all_plain(column):
+        return None
+    try:
+        return np.asarray(column.cast(pa.int64()))
+    except pa.ArrowInvalid:
+        return None
+
+
+def _all_plain(column: Column) -> bool:
+    if not _all(pc.match_substring_regex(column[:100], _PLAIN_INTEGER)):
+        return False
+    # The pattern is slow, so it sees only what the quick tests leave open.
+    doubtful = pc.or_(pc.invert(pc.ascii_is_decimal(column)), pc.starts_with(column, "0"))
+    return _all(pc.match_substring_regex(column.filter(doubtful), _PLAIN_INTEGER))
+
+
+def _all(mask: Column) -> bool:
+    return bool(pc.all(mask, min_count=0).as_py())
+
+
+def numbers(
+    column: Column, decimal: str | None, separator: str | None, place: Callable[[int], str]
+) -> NDArray[np.float64]:
+    """Return the cells as numbers, with NaN for those that are none."""
+    if not is_text(column):
+        numeric = pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal, pa.types.is_boolean
+        if not any(is_kind(column.type) for is_kind in numeric):
+            return np.full(len(column), np.nan)
+        return np.asarray(column.cast(pa.float64(), safe=False).fill_null(np.nan))
+    if decimal == "." or (decimal is None and separator != ";" and not _may_be_thousands(column)):
+        try:
+            return np.asarray(column.cast(pa.float64()))
+        except pa.ArrowInvalid:
+            pass
+    column = pc.replace_substring(column, "−", "-")
+    decimal = decimal or _decimal_mark(column, separator, place)
+    bare = pc.replace_substring_regex(column, f"[{_SPACES}{',' if decimal == '.' else '.'}]", "")
+    bare = pc.replace_substring(bare, ",", ".")
+    sound = pc.and_(
+        pc.match_substring_regex(column, _WRITTEN[decimal]), pc.match_substring_regex(bare, _NUMBER)
+    )
+    return np.asarray(pc.if_else(sound, bare, "nan").cast(pa.float64()))
+
+
+def _may_be_thousands(column: Column) -> bool:
+    """Whether cells like 1.200 stand beside cells like 3, which no program writes if they are fractions."""
+    sample = column[:1000].to_pylist()
+    dotted = [cell for cell in sample if "." in cell]
+    grouped = all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell) for cell in dotted)
+    return grouped and any(cell.endswith("0") for cell in dotted) and any(map(is_integer, sample))
+
+
+def _decimal_mark(column: Column, separator: str | None, place: Callable[[int], str]) -> str:
+    """Choose the mark under which more cells are numbers. 1,234 is one under both."""
+    point, comma = (pc.match_substring_regex(column, _WRITTEN[mark]) for mark in ".,")
+    lead = (pc.sum(point).as_py() or 0) - (pc.sum(comma).as_py() or 0)
+    if lead:
+        return "." if lead > 0 else ","
+    usual = "," if separator == ";" or _may_be_thousands(column) else "."
+    unusual = pc.match_substring(column, "." if usual == "," else ",")
+    row = first_true(pc.and_(pc.and_(point, comma), unusual))
+    if row is not None:
+        raise InputError(
+            f"{place(row)}: {column[row].as_py()!r} may be a fraction or thousands. "
+            "Name the decimal mark with --decimal . or --decimal ,"
+        )
+    return usual

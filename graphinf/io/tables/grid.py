@@ -1,0 +1,152 @@
+"""A table of cells, from text or a sheet, and where in it the header and the data are."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import NamedTuple, Protocol
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphinf.io.tables.cells import Column, is_number, text_column
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.notes import plural
+
+SAMPLE_ROWS = 200
+_MOST_TITLE_ROWS = 30
+_BATCH_CELLS = 200_000
+# What Markdown and database shells draw under a header.
+_RULE = re.compile(r"([-=:][-=+]+[-=:])?")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    quoted: bool = False
+    """Whether its first cell stood in quotes."""
+
+    @property
+    def filled(self) -> int:
+        return sum(map(bool, self.cells))
+
+    def __str__(self) -> str:
+        text = " ".join(filter(None, self.cells))
+        return repr(text if len(text) <= 50 else text[:49] + "…")
+
+
+class Sheet(Protocol):
+    """Rows of trimmed cells, without the empty ones and comments."""
+
+    unit: str
+    separator: str | None
+    comments: list[str]
+    remarks: list[str]
+
+    def rows(self, first_line: int = 1) -> Iterator[Row]: ...
+
+    def columns(self, first_line: int, width: int, ragged: bool) -> list[Column]: ...
+
+
+@dataclass
+class Grid:
+    columns: list[Column]
+    names: list[str]
+    """Empty if there is no header."""
+    place: Callable[[int], str]
+    separator: str | None = None
+    remarks: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    def title(self, column: int) -> str:
+        return repr(self.names[column]) if self.names and self.names[column] else str(column + 1)
+
+    def sample(self, column: int) -> list[str]:
+        cells = self.columns[column][:SAMPLE_ROWS].to_pylist()
+        return ["" if cell is None else str(cell) for cell in cells]
+
+
+def usual_width(rows: Iterable[Row]) -> int:
+    """Return the commonest number of cells; of two as common, the earlier."""
+    widths = Counter(len(row.cells) for row in rows if row.filled > 1)
+    return widths.most_common(1)[0][0] if widths else 1
+
+
+def find_header(head: Sequence[Row], is_header: Callable[[list[str]], bool]) -> int | None:
+    """Return the first row that is a header by its names, if only a title can be above it."""
+    for position, row in enumerate(head[:_MOST_TITLE_ROWS]):
+        if is_header(row.cells):
+            return position
+        if row.filled > 1 and all(is_number(cell) for cell in row.cells if cell):
+            break
+    return None
+
+
+def grid_below(sheet: Sheet, names: list[str], body: Sequence[Row]) -> Grid:
+    """Read all from the first row of `body`, a sample. Columns with no name and no content are left out."""
+    if names and body and all(_RULE.fullmatch(cell) for cell in body[0].cells):
+        body = body[1:]
+    if not body:
+        return Grid([text_column([]) for _ in names], names, str, sheet.separator, sheet.remarks)
+    width = len(names) or usual_width(body)
+    first_line = body[0].line
+
+    columns = sheet.columns(first_line, width, ragged=bool(names))
+    if names and names[0] and pc.any(again := pc.equal(columns[0], names[0])).as_py():
+        for column, name in zip(columns, names, strict=True):
+            again = pc.and_(again, pc.equal(column, name))
+        if count := pc.sum(again).as_py():
+            columns = [column.filter(pc.invert(again)) for column in columns]
+            sheet.remarks.append(f"skipped {plural(count, 'repeat')} of the header")
+
+    def place(row: int, header: list[str] = names) -> str:
+        rows = (each for each in sheet.rows(first_line) if each.cells != header)
+        return f"{sheet.unit} {next(islice(rows, row, None), body[-1]).line:,}"
+
+    used = [
+        position
+        for position, column in enumerate(columns)
+        if (names and names[position]) or _any_filled(column)
+    ]
+    names = [names[position] for position in used] if names else []
+    return Grid([columns[position] for position in used], names, place, sheet.separator, sheet.remarks)
+
+
+def _any_filled(column: Column) -> bool:
+    return bool(len(column) and column[0].as_py()) or bool(pc.any(pc.not_equal(column, "")).as_py())
+
+
+def with_row_names(head: Sequence[Row]) -> list[Row]:
+    """Head the column of row names, which R's write.table quotes and leaves without a heading."""
+    first, *body = head
+    if (
+        body
+        and all(row.quoted for row in head)
+        and all(len(row.cells) == len(first.cells) + 1 for row in body)
+    ):
+        return [first._replace(cells=["", *first.cells]), *body]
+    return list(head)
+
+
+def gather_columns(
+    rows: Iterable[Row], width: int, ragged: bool, unit: str, advice: str = ""
+) -> list[Column]:
+    """Turn rows into columns. With `ragged`, a row may leave out its last cells."""
+    batches: list[list[Column]] = [[] for _ in range(width)]
+    rows = iter(rows)
+    while batch := list(islice(rows, _BATCH_CELLS // width + 1)):
+        for row in batch:
+            if len(row.cells) == width:
+                continue
+            if any(row.cells[width:]) or (len(row.cells) < width and not ragged):
+                raise InputError(
+                    f"{unit} {row.line:,}: {row} has {plural(len(row.cells), 'field')}, "
+                    f"where the table has {width}.{advice}"
+                )
+            row.cells[:] = (row.cells + [""] * width)[:width]
+        for chunks, cells in zip(batches, zip(*(row.cells for row in batch), strict=True), strict=True):
+            chunks.append(text_column(cells))
+    return [pa.chunked_array(chunks, pa.string()) for chunks in batches]

@@ -1,0 +1,1 @@
+"""Unattended enrichment: the job file, the schedule and monitoring."""

@@ -1,0 +1,186 @@
+"""Sums over walks: the linear system behind PageRank, ArticleRank, LeaderRank and Katz.
+
+Strong components are solved upstream first, so a node on no cycle is read once. Within a component,
+Gauss-Seidel sweeps run until the values are as good as doubles allow.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from graphinf.graph.core import Graph
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.jit import Floats, Ints, kernel, subkernel
+from graphinf.runtime.parallel import checkpoint
+
+# Far tighter than any measure promises, so that nodes in like positions tie.
+_TOLERANCE = 1e-13
+# Below this, a change that no longer shrinks is the rounding in a hub's long sum.
+_ROUNDING = 1e-9
+_STEPS_PER_TURN = 200_000_000
+_MOST_TURNS = 200
+
+
+class _Block(NamedTuple):
+    """One component's system, in its own numbering: x = inflow + factors·x."""
+
+    indptr: Ints
+    tails: Ints
+    factors: Floats
+    inflow: Floats
+    # The share of each node's value that does not stay in the component.
+    leaks: Floats
+
+
+def walk_sums(graph: Graph, factors: Floats, radius: float, name: str, start: Floats | None = None) -> Floats:
+    """Solve x(v) = start(v) + Σ factor(u→v)·x(u), given a factor for each of `graph.in_arcs`.
+
+    `start` is 1 by default. `radius` is a bound on the system's spectral radius, used if it is undirected.
+    """
+    start = np.ones(graph.node_count) if start is None else start
+    # Over-relaxation is sure to converge only where the system is similar to a symmetric one.
+    stride = 1.0 if graph.directed else 2 / (1 + math.sqrt(1 - radius**2))
+    tolerance = _TOLERANCE if radius >= 1 else min(_TOLERANCE, 1e-10 * (1 - radius))
+    order, bounds = _upstream_first(graph)
+    places = np.empty_like(order)
+    places[order] = np.arange(len(order))
+    system = (*graph.in_arcs[:2], factors, start, order, places)
+    sums, solved, turns = start.copy(), 0, 0
+    while solved < len(bounds) - 1:
+        checkpoint()
+        newly = _solve(*system, bounds[solved:], stride, tolerance, _STEPS_PER_TURN, sums)
+        solved, turns = solved + newly, 0 if newly else turns + 1
+        if turns == _MOST_TURNS:
+            raise InputError(f"{name} did not converge. If it has a damping or an alpha, choose a lower one.")
+    # One more step, for all nodes at once, gives those with the same predecessors the very same value.
+    passed: Floats = graph.in_arcs._replace(weights=factors).matrix() @ sums
+    return start + passed
+
+
+def _upstream_first(graph: Graph) -> tuple[Ints, Ints]:
+    """Return the nodes, component by component so that no arc leads back, and the components' bounds."""
+    arcs, labels = graph.in_arcs, np.zeros(graph.node_count, np.int64)
+    if graph.directed:
+        from scipy.sparse.csgraph import connected_components
+
+        found = connected_components(arcs.matrix(), connection="strong")[1]
+        # SciPy numbers them in this order but does not promise to. One block for all is slower, and as right.
+        if (found[arcs.indices] <= np.repeat(found, np.diff(arcs.indptr))).all():
+            labels += found
+    # Rows of one length side by side let the processor predict where each ends.
+    keys = np.sort(labels << 38 | np.minimum(arcs.degrees(), 127) << 31 | np.arange(len(labels)))
+    return (keys & (2**31 - 1)).astype(np.int32), np.r_[0, np.cumsum(np.bincount(labels))]
+
+
+@kernel
+def _solve(
+    indptr: Ints,
+    tails: Ints,
+    factors: Floats,
+    start: Floats,
+    order: Ints,
+    places: Ints,
+    bounds: Ints,
+    stride: float,
+    tolerance: float,
+    steps: int,
+    sums: Floats,
+) -> int:
+    """Solve components in turn, until one needs more than `steps`. Return how many are done."""
+    for index in range(len(bounds) - 1):
+        first, stop = bounds[index], bounds[index + 1]
+        if stop - first == 1:
+            node = order[first]
+            sums[node] = start[node]
+            for arc in range(indptr[node], indptr[node + 1]):
+                sums[node] += factors[arc] * sums[tails[arc]]
+            continue
+        nodes, values = order[first:stop], np.empty(stop - first)
+        for place, node in enumerate(nodes):
+            values[place] = sums[node]
+        settled = _settle(
+            _block(indptr, tails, factors, start, nodes, places, sums), stride, tolerance, steps, values
+        )
+        for place, node in enumerate(nodes):
+            sums[node] = values[place]
+        if not settled:
+            return index
+    return len(bounds) - 1
+
+
+@kernel
+def _block(
+    indptr: Ints, tails: Ints, factors: Floats, start: Floats, nodes: Ints, places: Ints, sums: Floats
+) -> _Block:
+    size, first, most = len(nodes), places[nodes[0]], 0
+    for node in nodes:
+        most += indptr[node + 1] - indptr[node]
+    block = _Block(
+        np.zeros(size + 1, np.uint32),
+        np.empty(most, np.uint32),
+        np.empty(most),
+        np.empty(size),
+        np.ones(size),
+    )
+    count = 0
+    for place, node in enumerate(nodes):
+        block.inflow[place] = start[node]
+        for arc in range(indptr[node], indptr[node + 1]):
+            tail = places[tails[arc]] - first
+            if tail < 0:
+                block.inflow[place] += factors[arc] * sums[tails[arc]]
+            else:
+                block.tails[count], block.factors[count] = tail, factors[arc]
+                block.leaks[tail] -= factors[arc]
+                count += 1
+        block.indptr[place + 1] = count
+    return block
+
+
+@subkernel
+def _settle(block: _Block, stride: float, tolerance: float, steps: int, values: Floats) -> bool:
+    inflow, leaky = 0.0, stride == 1
+    for place in range(len(values)):
+        inflow += block.inflow[place]
+        leaky &= block.leaks[place] > 0
+    least, least_at = np.inf, 0
+    for sweep in range(50 + steps // (50 + len(block.tails))):
+        change, leaked = _sweep(block, stride, values)
+        if change < least:
+            least, least_at = change, sweep
+        if change <= tolerance or (change < _ROUNDING and sweep - least_at > 8 + sweep // 8):
+            return True
+        # In the end all that flows in leaks out. Scaling to that removes the error that would fade slowest.
+        if leaky and leaked > 0:
+            for place in range(len(values)):
+                values[place] *= inflow / leaked
+    return False
+
+
+@subkernel
+def _sweep(block: _Block, stride: float, values: Floats) -> tuple[float, float]:
+    """Update each value in turn. Return the largest relative change, and the total that leaks."""
+    indptr, tails, factors, inflow, leaks = block
+    change = leaked = 0.0
+    for place in range(len(values)):
+        total, other_half, arc, stop = (
+            inflow[place],
+            0.0,
+            np.uint64(indptr[place]),
+            np.uint64(indptr[place + 1]),
+        )
+        # Two running sums, since one addition must wait for the last.
+        while arc + np.uint64(1) < stop:
+            total += factors[arc] * values[tails[arc]]
+            other_half += factors[arc + np.uint64(1)] * values[tails[arc + np.uint64(1)]]
+            arc += np.uint64(2)
+        if arc < stop:
+            total += factors[arc] * values[tails[arc]]
+        total += other_half
+        gap = total - values[place]
+        if abs(gap) > change * abs(total):
+            change = abs(gap / total)
+        values[place] += stride * gap
+        leaked += leaks[place] * values[place]
+    return change, leaked

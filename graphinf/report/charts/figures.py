@@ -1,0 +1,107 @@
+"""From a result to its figure, and from a figure to a file."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from graphinf.diffusion.results import Spread
+from graphinf.evaluation.against_spread import Evaluation
+from graphinf.evaluation.comparison import Comparison
+from graphinf.graph.core import Graph
+from graphinf.io.atomic import atomic_write
+from graphinf.report.charts import comparison as comparison_charts
+from graphinf.report.charts import evaluation as evaluation_charts
+from graphinf.report.charts import network as network_charts
+from graphinf.report.charts import spread as spread_charts
+from graphinf.report.charts.style import Canvas
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.notes import note
+from graphinf.seeds.selection import SeedSet
+
+Drawable: TypeAlias = Graph | Spread | SeedSet | list[SeedSet] | Comparison | Evaluation
+
+# The first kind of each is its default.
+_KINDS: dict[type, dict[str, Callable[[Any, Canvas], Figure]]] = {
+    Graph: {"network": network_charts.network_by_degree, "degrees": network_charts.degrees},
+    Spread: {"curve": spread_charts.curve},
+    list: {"spread": spread_charts.spread_against_k},
+    Comparison: {"correlation": comparison_charts.correlation, "rich_club": comparison_charts.rich_club},
+    Evaluation: {
+        "scatter": evaluation_charts.scatter,
+        "bars": evaluation_charts.bars,
+        "sweep": evaluation_charts.sweep,
+        "top_spread": evaluation_charts.top_spread,
+        "within_degree": evaluation_charts.within_degree,
+        "exclusive_curves": evaluation_charts.exclusive_curves,
+        "network": network_charts.network_by_spread,
+    },
+}
+_UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}
+
+
+def plot(result: Drawable, kind: str | None = None) -> Figure:
+    """Draw a result as a matplotlib Figure, without pyplot. The kinds, each result's default first, are:
+
+    - a Graph: `network`, `degrees`;
+    - from `spread`: `curve`;
+    - from `select_seeds`, one result or a list: `spread`;
+    - from `compare`: `correlation`, `rich_club`;
+    - from `evaluate`: `scatter` (`sweep` after a sweep, `bars` for several models), `top_spread`,
+      `within_degree`, `exclusive_curves`, `network`.
+    """
+    subject: Any = list(result) if isinstance(result, list | tuple) else result
+    subject = [subject] if isinstance(subject, SeedSet) else subject
+    charts = _KINDS.get(type(subject))
+    if not charts or (isinstance(subject, list) and {type(each) for each in subject} != {SeedSet}):
+        raise InputError(
+            "plot takes a Graph, a result of spread, select_seeds, compare or evaluate, or a list of seed "
+            f"selections; not this {type(result).__name__}."
+        )
+    kind = kind or _usual_kind(subject) or next(iter(charts))
+    if kind not in charts:
+        raise InputError(f"This result has no figure {kind!r}. It has: {', '.join(charts)}.")
+    return literal(charts[kind](subject, Canvas()))
+
+
+def _usual_kind(subject: Any) -> str | None:
+    if not isinstance(subject, Evaluation):
+        return None
+    if evaluation_charts.swept_parameter(subject):
+        return "sweep"
+    return "bars" if len(subject.spreads.columns) > 1 else None
+
+
+def literal(figure: Figure) -> Figure:
+    """Keep a name such as `$x$` from being set as mathematics."""
+    for text in figure.findobj(Text):
+        text.set(parse_math=False, usetex=False)
+    return figure
+
+
+def write_figure(figure: Figure, target: Any, image_format: str) -> bool:
+    """Write the same bytes for the same figure, and say if the font had every character."""
+    # SVG keeps text as text, so that the viewer's fonts show any script.
+    settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "graphinf", "savefig.bbox": "standard"}
+    with rc_context(settings), _missing_glyphs() as missing:
+        figure.savefig(target, format=image_format, dpi=160, metadata=_UNDATED.get(image_format))
+    return image_format == "svg" or not missing
+
+
+@contextmanager
+def _missing_glyphs() -> Iterator[list[warnings.WarningMessage]]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("ignore")
+        warnings.filterwarnings("always", "Glyph .* missing from")
+        yield caught
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    with atomic_write(path) as temporary:
+        whole = write_figure(figure, temporary, path.suffix.lower()[1:])
+    note(f"Wrote {path}." + ("" if whole else " Its font lacks some characters; an .svg would show them."))

@@ -1,0 +1,49 @@
+"""Figures of what seeds reach."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from graphinf.diffusion.results import Spread
+from graphinf.report.charts.style import ACCENT, BLUE, MUTED, Canvas, colors, draw_lines, whole_ticks
+from graphinf.runtime.notes import plural
+from graphinf.seeds.selection import SeedSet
+
+_STATES = {"susceptible": MUTED, "infected": ACCENT, "recovered": BLUE, "reached": BLUE, "new": ACCENT}
+_FEWEST_STEPS = 5
+_SETTLED = 0.999
+_VISIBLE_SHARE = 0.2
+
+
+def curve(result: Spread, canvas: Canvas) -> Figure:
+    """The mean outbreak by step, without the long tail that a few runs leave."""
+    title = f"Outbreaks from {plural(len(result.seeds), 'seed')} under {result.model}"
+    figure, axes = canvas.chart(title, "Step", "Nodes", height=3.7)
+    if "recovered" not in result.curve:
+        states = ["reached", "new"]
+    elif result.mean < _VISIBLE_SHARE * len(result.probability):
+        # The susceptible would flatten the other two lines.
+        states = ["infected", "recovered"]
+    else:
+        states = ["susceptible", "infected", "recovered"]
+    final = result.curve["recovered" if "recovered" in states else "reached"]
+    last = max(_FEWEST_STEPS, int((final < _SETTLED * final.iloc[-1]).sum()) + 1)
+    whole_ticks(axes.xaxis)
+    draw_lines(axes, {state: result.curve[state].iloc[: last + 1] for state in states}, _STATES)
+    return figure
+
+
+def spread_against_k(selections: Sequence[SeedSet], canvas: Canvas) -> Figure:
+    """What each method's first k seeds reach."""
+    figure, axes = canvas.chart(
+        f"Spread against seeds under {selections[0].model}", "Seeds", "Spread", height=3.7
+    )
+    lines: dict[str, pd.Series[float]] = {}
+    methods = [each.method for each in selections]
+    for place, each in enumerate(selections, 1):
+        name = each.method if methods.count(each.method) == 1 else f"{place}. {each.method}"
+        lines[name] = each.steps.set_index("k")["spread"]
+    whole_ticks(axes.xaxis)
+    draw_lines(axes, lines, colors(lines, max(lines, key=lambda name: lines[name].iloc[-1])))
+    return figure

@@ -1,0 +1,247 @@
+"""What the report says, in words that are worked out from the findings."""
+
+import math
+from collections.abc import Mapping
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from graphinf.diffusion.model import SIR, IndependentCascade, Threshold, parse_model
+from graphinf.evaluation.verdicts import in_series, with_error
+from graphinf.graph.core import Graph
+from graphinf.measures.scorer import best_first, merge_near_ties
+from graphinf.report.charts.evaluation import swept_parameter
+from graphinf.report.charts.layout import Sketch
+from graphinf.report.charts.style import label
+from graphinf.report.findings import Findings
+from graphinf.runtime.notes import plural
+
+_LONGEST_NAME = 60
+_MOST_STRETCHES = 3
+_LEVEL_WITHIN = 0.01
+
+
+def amount(value: float) -> str:
+    """Return a mean number of nodes, to about three digits."""
+    return f"{value:,.{0 if value >= 100 or value == round(value) else 1 if value >= 10 else 2}f}"
+
+
+def percent(share: float) -> str:
+    return f"{share:.0%}" if share >= 0.0995 or share == 0 else f"{100 * share:.2g}%"
+
+
+def name_of(graph: Graph, position: int) -> str:
+    """A number needs a word in front of it, to read as a name."""
+    name = label(graph.ids[position], _LONGEST_NAME)
+    return f"node {name}" if name.isdigit() else name
+
+
+def rivals(found: Findings) -> int:
+    """Count the nodes that are level with the leader, or too close to it for the simulation to separate."""
+    spreads = merge_near_ties(found.evaluation.spreads.iloc[:, 0].to_numpy())
+    level = int((spreads == spreads.max()).sum()) - 1
+    if level or found.evaluation._leader_is_clear:
+        return level
+    return max(1, int((spreads >= (1 - _LEVEL_WITHIN) * spreads.max()).sum()) - 1)
+
+
+def who(found: Findings) -> str:
+    graph, spreads = found.graph, found.evaluation.spreads.iloc[:, 0].to_numpy()
+    first, *others = best_first(spreads)[:3]
+    reach = f"{amount(spreads[first])} of {plural(graph.node_count, 'node')}"
+    level = int((merge_near_ties(spreads) == merge_near_ties(spreads)[first]).sum())
+    if level == graph.node_count:
+        return f"No node stands out: each reaches {reach}."
+    name = name_of(graph, first)
+    name = name.capitalize() if name == f"node {graph.ids[first]}" else name
+    median = f"the median node reaches {amount(float(np.median(spreads)))}"
+    if level > 1:
+        return f"{name} and {plural(level - 1, 'other')} spread furthest, each reaching {reach}; {median}."
+    if (close := rivals(found)) > 1:
+        names = in_series([name_of(graph, each) for each in (first, *others)])
+        return (
+            f"No one node leads: {close + 1:,} are within {_LEVEL_WITHIN:.0%} of each other, headed by {names}. "
+            f"Each reaches about {reach} on average; {median}."
+        )
+    followers = in_series([f"{name_of(graph, each)} ({amount(spreads[each])})" for each in others])
+    doubt = " The first two are too close for the simulation to separate." if close else ""
+    return f"{name} spreads furthest, reaching {reach} on average. Next: {followers}; {median}.{doubt}"
+
+
+def model(found: Findings) -> str:
+    parsed, graph = parse_model(found.model), found.graph
+    if isinstance(parsed, Threshold):
+        rule = "a node joins once enough of those who influence it have"
+    elif isinstance(parsed, SIR):
+        plain = parsed.percolates and parsed.fixed_duration == 1
+        tries = "gets one try at each neighbour" if plain else "tries its neighbours until it recovers"
+        rule = f"an infected node {tries}, and a try succeeds {percent(parsed.infection_rate(graph))} of the time"
+    elif isinstance(parsed, IndependentCascade):
+        rule = "a node that is reached gets one try at each neighbour"
+    else:
+        rule = "a node joins once the share of its influencers that have passes its own random threshold"
+    runs = "" if isinstance(parsed, Threshold) else f", {found.evaluation.runs:,} times from each node"
+    said = f"Spread is simulated with {found.model}{runs}: {rule}."
+    if graph.weighted and (isinstance(parsed, SIR) or getattr(parsed, "p", "weight") != "weight"):
+        said += " This model ignores weights."
+    if graph.directed and graph.stated_flow is None:
+        said += " An arc u→v is taken to mean that u influences v. If it means that u follows v, say --flow against."
+    elif graph.directed:
+        said += f" Influence runs {graph.flow} the arcs."
+    return said
+
+
+def network(found: Findings, part: Sketch) -> str:
+    graph, leaders = found.graph, min(10, max(2, len(part.nodes) // 3))
+    among = graph.ties.matrix(weighted=False)[part.nodes[:leaders]][:, part.nodes[:leaders]].nnz // 2
+    pairs = leaders * (leaders - 1) // 2
+    close = ", so they tend to reach the same nodes" if pairs > 1 and among > 0.4 * pairs else ""
+    whole = len(part.nodes) == graph.node_count
+    shown = (
+        ""
+        if whole
+        else f"These {len(part.nodes)} nodes are the best spreaders and their strongest neighbours. "
+    )
+    return (
+        f"{shown}Larger, redder nodes spread further. Among the top {leaders}, {among} of "
+        f"{plural(pairs, 'pair')} {'is' if among == 1 else 'are'} directly tied{close}."
+        + " Only some ties are drawn." * (len(part.edges) < part.edges_among)
+        + " Direction is not drawn." * graph.directed
+    )
+
+
+def trust(found: Findings) -> str:
+    evaluation, said = found.evaluation, [found.evaluation.verdict]
+    reach = evaluation.table.set_index("measure")["top_spread"]
+    if evaluation.best and reach.max() > 1.1 * reach[evaluation.best]:
+        said.append(
+            f"If only the top matters, prefer {reach.idxmax()}: its best {evaluation.top} reach "
+            f"{amount(reach.max())} each, against {amount(reach[evaluation.best])}."
+        )
+    if found.sweep.clear and found.sweep.best != evaluation.best:
+        said.append(f"Over a range of chances of infection, {found.sweep.best} does best on average.")
+    return " ".join(said)
+
+
+def scatter(found: Findings) -> str:
+    rows, top = found.evaluation.table, found.evaluation.top
+    best, worst = rows.iloc[0], rows.iloc[-1]
+    said = (
+        "A dot is a node, and a good measure lines the dots up from bottom left to top right. "
+        f"{best['measure']} finds {round(best['top_overlap'] * top)} of the {top} best spreaders"
+    )
+    if len(rows) == 1:
+        return f"{said}."
+    return (
+        f"{said}; {worst['measure']}, with the lowest tau-a (τ), finds {round(worst['top_overlap'] * top)}."
+    )
+
+
+def sweep(found: Findings) -> str:
+    name = swept_parameter(found.sweep)
+    assert name is not None
+    chances = found.sweep.table.groupby("model", sort=False)[name].first()
+    winners = zip(chances, found.sweep.verdicts["best"].fillna("no measure"), strict=True)
+    stretches = [
+        (winner, [chance for chance, _ in run]) for winner, run in groupby(winners, lambda pair: pair[1])
+    ]
+    if len(stretches) == 1:
+        return (
+            f"At every {name} from {chances.iloc[0]:g} to {chances.iloc[-1]:g}, {stretches[0][0]} does best."
+        )
+    if len(stretches) > _MOST_STRETCHES:
+        return f"The lead changes hands {len(stretches) - 1} times; on average {found.sweep.best} does best."
+    parts = [
+        f"{winner} at {run[0]:g}" if len(run) == 1 else f"{winner} from {run[0]:g} to {run[-1]:g}"
+        for winner, run in stretches
+    ]
+    return f"The best measure depends on {name}, the chance of infection: {'; '.join(parts)}."
+
+
+def correlation(found: Findings) -> str:
+    pairs = found.comparison.pairs.dropna(subset="tau_b").sort_values("tau_b", kind="stable")
+    if pairs.empty:
+        return "No two measures both tell nodes apart, so tau-b is undefined."
+    least, most = (f"{row['measure']} and {row['other']}" for row in (pairs.iloc[0], pairs.iloc[-1]))
+    lowest, highest = (f"{tau:z.2f}".replace("-", "−") for tau in pairs["tau_b"].iloc[[0, -1]])
+    if lowest == highest:
+        return f"Wherever it is defined, tau-b between two measures is {highest}."
+    return f"By tau-b, {most} agree most ({highest}), and {least} least ({lowest})."
+
+
+def seed(found: Findings) -> str:
+    chosen, size = found.selections[0], found.graph.node_count
+    said = (
+        f"Seeding the {plural(len(chosen.seeds), 'node')} below reaches "
+        f"{with_error(chosen.spread, chosen.stderr)} nodes, {percent(chosen.spread / size)} of the network."
+    )
+    if len(chosen.seeds) > 1:
+        gains = chosen.steps["gain"]
+        said += f" The first seed brings {amount(gains.iloc[0])}, and the last adds {amount(gains.iloc[-1])}."
+    if chosen.guarantee and chosen.confidence:
+        said += (
+            f" With {chosen.confidence:.0%} confidence, that total is at least {math.floor(100 * chosen.guarantee)}% "
+            "of what the best such set could reach."
+        )
+    return said
+
+
+def seeds(found: Findings) -> str:
+    chosen, *others = found.selections
+    rival = max(others, key=lambda each: each.spread)
+    said = (
+        "The seeds above come from the method auto. "
+        f"The best simpler one, {rival.method}, reaches {amount(rival.spread)}"
+    )
+    gap = chosen.spread - rival.spread
+    if not abs(gap) > 2 * math.hypot(chosen.stderr, rival.stderr):
+        return f"{said}: about as many."
+    return f"{said}: {percent(abs(gap) / chosen.spread)} {'fewer' if gap > 0 else 'more'}."
+
+
+def curve(found: Findings) -> str:
+    by_step, count = found.outbreak.curve, len(found.outbreak.seeds)
+    gained = by_step["reached"] - count
+    if gained.iloc[-1] <= 0:
+        return "Nothing spreads beyond the seeds."
+    fastest, mostly = int(by_step["new"].iloc[1:].argmax()) + 1, int((gained < 0.9 * gained.iloc[-1]).sum())
+    return (
+        f"From those seeds, the outbreak grows fastest at step {fastest}, by {amount(by_step['new'].iloc[fastest])} "
+        f"nodes. Nine tenths of its growth is over by step {mostly}."
+    )
+
+
+def kind(stats: Mapping[str, Any]) -> str:
+    if not stats["edges"]:
+        return f"It has {plural(stats['nodes'], 'node')} and no edges."
+    uneven, clustering = stats["degree_heterogeneity"], stats["clustering"]
+    degrees = (
+        "is dominated by hubs" if uneven > 5 else "has uneven degrees" if uneven > 1.3 else "has even degrees"
+    )
+    groups = (
+        "tightly knit groups"
+        if clustering > 0.3
+        else "some clustering"
+        if clustering > 0.05
+        else "little or no clustering"
+    )
+    pieces = "It is all one piece"
+    if stats["components"] > 1:
+        largest = math.floor(100 * stats["largest_component_size"] / stats["nodes"])
+        pieces = f"It falls into {stats['components']:,} pieces, the largest with {largest or 'under 1'}% of the nodes"
+    return (
+        f"It {degrees}, with {groups}. {pieces}, and connected nodes are {stats['mean_distance']:.1f} steps apart "
+        "on average."
+    )
+
+
+def degrees(graph: Graph) -> str:
+    neighbors = graph.ties.degrees()
+    hub = int(neighbors.argmax())
+    if neighbors.min() == neighbors[hub]:
+        return f"Every node has {plural(int(neighbors[hub]), 'neighbour')}."
+    return (
+        f"The median node has {plural(int(np.median(neighbors)), 'neighbour')}; {name_of(graph, hub)} has the most, "
+        f"{neighbors[hub]:,}."
+    )

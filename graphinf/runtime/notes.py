@@ -1,0 +1,43 @@
+"""Notes to the user: what was understood, assumed or left out. They go to the `graphinf` logger."""
+
+import logging
+import re
+import sys
+
+logger = logging.getLogger("graphinf")
+
+# Control codes, and the marks that reverse the direction of text.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """Spell out what a terminal would obey."""
+    return _UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
+
+
+class _StderrUnlessConfigured(logging.Handler):
+    """Show notes in a notebook or script, and step aside once the application sets up logging."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if len(logger.handlers) == 1 and not logging.getLogger().handlers:
+            print(printable(record.getMessage()), file=sys.stderr)
+
+
+logger.addHandler(_StderrUnlessConfigured())
+if logger.level == logging.NOTSET:
+    logger.setLevel(logging.INFO)
+
+
+def note(message: str) -> None:
+    """Tell the user something in one line. `--quiet` hides it."""
+    logger.info("%s", message)
+
+
+def warn(message: str) -> None:
+    """Tell the user something that may make a result wrong for them. `--quiet` does not hide it."""
+    logger.warning("%s", message)
+
+
+def plural(number: int, noun: str, irregular: str | None = None) -> str:
+    """Return "1 node" or "1,200 nodes"."""
+    return f"{number:,} {noun if number == 1 else irregular or noun + 's'}"

@@ -1,0 +1,130 @@
+"""Run a kernel over chunks, on threads or on a Dask cluster, with progress and prompt Ctrl-C."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, closing, contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any, TypeVar
+
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.progress import progress
+
+Result = TypeVar("Result")
+
+_POLL_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class _Settings:
+    workers: int | None = None
+    cluster: Any = None
+    check: Callable[[], None] | None = None
+
+
+_settings: ContextVar[_Settings] = ContextVar("graphinf.runtime.parallel", default=_Settings())  # noqa: B039
+
+
+@contextmanager
+def running(
+    workers: int | None = None, scheduler: Any = None, *, check: Callable[[], None] | None = None
+) -> Iterator[None]:
+    """Say where the chunked work inside this block runs. What is not given stays as it was.
+
+    `scheduler` is a Dask scheduler's address or a `distributed.Client`. `check` is called while waiting
+    for chunks, and ends the work by raising.
+    """
+    if workers is not None and workers < 1:
+        raise InputError(f"workers must be at least 1, not {workers}.")
+    outer = _settings.get()
+    with ExitStack() as stack:
+        inner = replace(outer, workers=workers or outer.workers, check=check or outer.check)
+        if scheduler is not None:
+            from graphinf.runtime.cluster import connected
+
+            inner = replace(inner, cluster=stack.enter_context(connected(scheduler)))
+        stack.callback(_settings.reset, _settings.set(inner))
+        yield
+
+
+def worker_count() -> int:
+    """Return how many threads may work at once on this machine."""
+    if chosen := _settings.get().workers:
+        return chosen
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def checkpoint() -> None:
+    """Let the enclosing `running(check=...)` end the work. Long loops outside `map_chunks` call this."""
+    if check := _settings.get().check:
+        check()
+
+
+def interruptibly(call: Callable[[], Result]) -> Result:
+    """Wait for a library call that does not survive a signal. If one comes, the call is left behind."""
+    future: Future[Result] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(call())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, name="graphinf-call", daemon=True).start()
+    while not wait([future], _POLL_SECONDS).done:
+        checkpoint()
+    return future.result()
+
+
+def spans(total: int, size: int) -> list[tuple[int, int]]:
+    """Cut range(total) into (start, stop) pairs of at most `size`."""
+    size = max(1, size)
+    return [(start, min(start + size, total)) for start in range(0, total, size)]
+
+
+def map_chunks(
+    kernel: Callable[..., Result], shared: tuple[Any, ...], chunks: Sequence[tuple[Any, ...]], label: str
+) -> Iterator[Result]:
+    """Yield `kernel(*shared, *chunk)` for each chunk, in order, holding only a few results at a time.
+
+    A kernel returns its result and never writes to `shared`, since it may run on another machine, or twice.
+    Chunks must not depend on the number of workers where that could change a sum's rounding. Keep each
+    under about half a second: that is how long Ctrl-C takes.
+    """
+    cluster = _settings.get().cluster
+    if cluster is not None:
+        results = cluster.map_chunks(kernel, shared, chunks, checkpoint)
+    else:
+        results = _on_threads(kernel, shared, chunks)
+    with closing(results), progress(label, len(chunks)) as advance:
+        for result in results:
+            advance(1)
+            yield result
+
+
+def _on_threads(
+    kernel: Callable[..., Result], shared: tuple[Any, ...], chunks: Sequence[tuple[Any, ...]]
+) -> Generator[Result, None, None]:
+    if len(chunks) == 1:
+        checkpoint()
+        yield kernel(*shared, *chunks[0])
+        return
+    workers = worker_count()
+    pool = ThreadPoolExecutor(workers, thread_name_prefix="graphinf")
+    submitted = (pool.submit(kernel, *shared, *chunk) for chunk in chunks)
+    try:
+        pending: deque[Future[Result]] = deque(islice(submitted, 4 * workers))
+        while pending:
+            checkpoint()
+            # A wait without a time limit cannot be interrupted on Windows.
+            if wait([pending[0]], _POLL_SECONDS).done:
+                pending.extend(islice(submitted, 1))
+                yield pending.popleft().result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)

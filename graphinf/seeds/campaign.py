@@ -1,0 +1,171 @@
+"""What may be chosen, at what cost and to what end, and the one loop that fills a seed set."""
+
+import math
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from graphinf.graph.core import Graph
+from graphinf.runtime.errors import InputError
+from graphinf.runtime.jit import Bools, Floats, Ints
+from graphinf.runtime.notes import plural
+from graphinf.runtime.parallel import checkpoint
+
+Nodes: TypeAlias = Iterable[Hashable]
+Attribute: TypeAlias = str | pd.Series
+
+# Three costs of 0.1 fit a budget of 0.3, and scores this close are tied.
+_ROUNDING = 1e-12
+
+
+class Objective(Protocol):
+    """Scores for the next seed, given those taken so far."""
+
+    def scores(self) -> Floats: ...
+
+    def take(self, node: int) -> None: ...
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """Up to `k` nodes of `eligible`, within `budget`, to join `chosen`. Nodes go by position."""
+
+    k: int
+    chosen: Ints
+    eligible: Bools
+    values: Floats
+    costs: Floats | None = None
+    budget: float = math.inf
+
+    @property
+    def greedy_rules(self) -> tuple[bool, ...]:
+        """The values of `per_cost` to try: under a budget, either alone can do arbitrarily badly."""
+        return (False,) if self.costs is None else (True, False)
+
+    def spent(self, picks: list[int]) -> float | None:
+        return None if self.costs is None else math.fsum(self.costs[picks])
+
+    def fill(self, objective: Objective, *, per_cost: bool = False, frugal: bool = False) -> list[int]:
+        """Give the objective the chosen seeds, then return the further ones that it picks."""
+        for node in self.chosen:
+            objective.take(node)
+        return list(self.picks(objective, [], per_cost=per_cost, frugal=frugal))
+
+    def picks(self, objective: Objective, taken: list[int], *, per_cost: bool, frugal: bool) -> Iterator[int]:
+        """Take and yield the best affordable node, the lowest of equals, until the campaign is full.
+
+        `taken` are earlier picks. Under a budget, `frugal` stops once no node scores above 0.
+        """
+        barred = np.where(self.eligible, 0.0, -np.inf)
+        barred[taken] = -np.inf
+        left = self.budget * (1 + _ROUNDING) - (self.spent(taken) or 0)
+        for place in range(len(taken), self.k):
+            checkpoint()
+            scores = objective.scores()
+            if self.costs is not None:
+                barred[self.costs > left] = -np.inf
+                scores = self._per_cost(scores) if per_cost else scores
+            scores = scores + barred
+            best = scores.max()
+            if best == -np.inf or (frugal and self.costs is not None and place and best <= 0):
+                return
+            node = int(np.argmax(scores >= best - _ROUNDING * abs(best)))
+            barred[node] = -np.inf
+            left -= self.spent([node]) or 0
+            objective.take(node)
+            yield node
+
+    def _per_cost(self, scores: Floats) -> Floats:
+        assert self.costs is not None
+        return scores / np.maximum(self.costs, _ROUNDING * (self.budget or 1))
+
+    def gain_upper_bound(self, gains: Floats) -> float:
+        """Return a bound on the sum of these gains over any set that the campaign allows."""
+        useful = np.flatnonzero(self.eligible & (gains > 0))
+        gains = gains[useful]
+        by_count = np.partition(gains, -self.k)[-self.k :].sum() if len(gains) > self.k else gains.sum()
+        if self.costs is None:
+            return float(by_count)
+        # The best knapsack that may hold a part of a node.
+        costs = self.costs[useful]
+        free, costs, gains = gains[costs == 0].sum(), costs[costs > 0], gains[costs > 0]
+        order = np.argsort(costs / gains)
+        costs, gains = costs[order], gains[order]
+        shares = np.clip((self.budget * (1 + _ROUNDING) - (np.cumsum(costs) - costs)) / costs, 0, 1)
+        return float(min(by_count, free + (shares * gains).sum()))
+
+
+def check_limits(k: int | None, cost: Attribute | None, budget: float | None) -> None:
+    """Check what needs no graph."""
+    if k is None and budget is None:
+        raise InputError("Say how many seeds with k, or give a cost and a budget.")
+    if k is not None and (isinstance(k, bool) or not isinstance(k, Integral) or k < 1):
+        raise InputError(f"k must be a whole number from 1 up, not {k!r}.")
+    if budget is not None and not (isinstance(budget, Real) and 0 <= budget < math.inf):
+        raise InputError(f"budget must be a finite number from 0 up, not {budget!r}.")
+    if budget is not None and cost is None:
+        raise InputError("A budget needs a cost: name the node attribute that holds it.")
+    if budget is None and cost is not None:
+        raise InputError("A cost needs a budget: say how much the seeds may cost in all.")
+
+
+def plan_campaign(
+    graph: Graph,
+    k: int | None = None,
+    *,
+    chosen: Nodes = (),
+    candidates: Nodes | None = None,
+    exclude: Nodes = (),
+    cost: Attribute | None = None,
+    budget: float | None = None,
+    value: Attribute | None = None,
+) -> Campaign:
+    """Check a campaign against the graph, and put it in positions."""
+    check_limits(k, cost, budget)
+    already, excluded = _positions(graph, chosen, "chosen seed"), _positions(graph, exclude, "excluded node")
+    if len(both := np.intersect1d(already, excluded)):
+        raise InputError(f"The node {graph.ids[both[0]]} is both chosen and excluded. Drop it from one list.")
+    eligible = np.full(graph.node_count, candidates is None)
+    if candidates is not None:
+        eligible[_positions(graph, candidates, "candidate")] = True
+    eligible[already] = eligible[excluded] = False
+
+    count = int(eligible.sum())
+    if not count:
+        raise InputError("There are no candidates: no node is left that could be a further seed.")
+    if k is not None and k > count:
+        among = plural(count, "node" if count == graph.node_count else "candidate")
+        raise InputError(f"k = {k:,} exceeds the {among}. Ask for at most {count:,}.")
+    values = np.ones(graph.node_count) if value is None else _numbers(graph, value, "value")
+    if not values.any():
+        raise InputError("value is 0 for every node, so no seed set is better than another.")
+    if cost is None or budget is None:
+        return Campaign(int(k or count), already, eligible, values)
+
+    # Only a node that can be bought needs a price.
+    costs = np.zeros(graph.node_count)
+    costs[eligible] = _numbers(graph if eligible.all() else graph.subgraph(eligible), cost, "cost")
+    if (cheapest := costs[eligible].min()) > budget:
+        raise InputError(f"A budget of {budget:g} buys nothing: the cheapest candidate costs {cheapest:g}.")
+    return Campaign(int(k or count), already, eligible & (costs <= budget), values, costs, float(budget))
+
+
+def _positions(graph: Graph, nodes: Nodes, role: str) -> Ints:
+    """Return distinct positions in the order given. One id may stand for a list of one."""
+    if isinstance(nodes, pd.Series | pd.DataFrame) and nodes.index.name == graph.ids.name:
+        raise InputError(f"The {role}s are a table by node. Pass its ids, as in scores.head(5).index.")
+    single = isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable)
+    listed: Iterable[Any] = [nodes] if single else nodes
+    return pd.unique(graph.positions(listed, role))
+
+
+def _numbers(graph: Graph, attribute: Attribute, role: str) -> Floats:
+    if not isinstance(attribute, str | pd.Series):
+        raise InputError(
+            f"{role} is a node attribute's name or a Series by node id, not {type(attribute).__name__}."
+        )
+    return graph.numbers(attribute, role)

@@ -1,0 +1,83 @@
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+
+import pytest
+
+import graphinf as gi
+from graphinf.runtime.parallel import map_chunks, running, spans, worker_count
+
+
+def test_spans_cover_the_range_once():
+    assert (spans(7, 3), spans(0, 3)) == ([(0, 3), (3, 6), (6, 7)], [])
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_results_come_in_order_from_at_most_that_many_threads(workers):
+    def slow_first(offset, index):
+        time.sleep(0.02 if index == 0 else 0)
+        return offset + index, threading.get_ident()
+
+    with running(workers):
+        values, threads = zip(*map_chunks(slow_first, (100,), [(i,) for i in range(40)], "test"), strict=True)
+    assert values == tuple(range(100, 140))
+    assert len(set(threads)) <= workers
+
+
+def test_a_failing_chunk_ends_the_work():
+    started = []
+
+    def fail(index):
+        started.append(index)
+        raise ZeroDivisionError
+
+    with running(2), pytest.raises(ZeroDivisionError):
+        list(map_chunks(fail, (), [(i,) for i in range(1000)], "test"))
+    assert len(started) < 20
+
+
+def test_inner_settings_keep_the_outer_ones_and_a_check_ends_the_work():
+    def out_of_time():
+        raise TimeoutError
+
+    with running(5, check=out_of_time), running():
+        assert worker_count() == 5
+        with pytest.raises(TimeoutError):
+            list(map_chunks(abs, (), [(1,), (2,)], "test"))
+    with pytest.raises(gi.InputError, match="at least 1"), running(0):
+        pass
+
+
+ENDLESS_COMMAND = """
+import sys, time
+from graphinf.cli import main, registry
+from graphinf.runtime.parallel import map_chunks
+from graphinf.cli.commands import rank
+registry.COMMANDS["rank"] = lambda: list(map_chunks(time.sleep, (), [(3600,)] * 4, "Sleeping"))
+sys.argv = ["graphinf", "rank"]
+main()
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_terminal_shows_progress_and_ctrl_c_does_not_wait_for_running_chunks():
+    terminal, its_end = os.openpty()
+    with subprocess.Popen(
+        [sys.executable, "-c", ENDLESS_COMMAND],
+        stderr=its_end,
+        env=os.environ | {"TERM": "xterm"},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as command:
+        os.close(its_end)
+        try:
+            shown = b""
+            while b"Sleeping" not in shown:
+                shown += os.read(terminal, 1024)
+            command.send_signal(signal.SIGINT)
+            assert command.wait(60) == 130
+        finally:
+            command.kill()
+            os.close(terminal)
