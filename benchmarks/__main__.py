@@ -8,7 +8,7 @@ import traceback
 
 import benchmarks
 from benchmarks.harness import BENCHMARKS
-from graphinf.runtime.notes import logger
+from graphinf.runtime import logger
 
 
 def shown(value, unit):

@@ -16,6 +16,7 @@ from graphinf.db.connection import Connection
 from graphinf.db.engines.cypher_specs import statement_for
 from graphinf.db.engines.procedures import network_values
 from graphinf.db.load.loading import load_graph
+from graphinf.db.load.rules import LoadRequest
 from graphinf.db.read.graph import read_graph
 from graphinf.db.source import DatabaseSource
 from graphinf.measures.ltr import centralization
@@ -110,7 +111,7 @@ class Contest:
 
 def store(connection, label, file):
     graph = gi.read(network_file(file))
-    load_graph(connection, graph.with_attributes(gi.kshell(graph).to_frame("core")), label)
+    load_graph(connection, LoadRequest(graph.with_attributes(gi.kshell(graph).to_frame("core")), label))
 
 
 @benchmark

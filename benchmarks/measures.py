@@ -23,7 +23,7 @@ NETWORKS = {
 
 HUB = """
 import numpy as np, graphinf as gi
-from graphinf.measures.registry import MEASURES
+from graphinf.measures import MEASURES
 leaves = np.arange(1, 100_001)
 star = gi.Graph.from_edges(0 * leaves, leaves, directed=False)
 exact = [name for name, entry in MEASURES.entries.items() if "runs" not in entry.defaults and "ltr" not in name]

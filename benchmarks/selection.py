@@ -6,6 +6,8 @@ import subprocess
 import sys
 import time
 
+import numpy as np
+
 import graphinf as gi
 from benchmarks._servers import scratch_server
 from benchmarks.harness import Figure, benchmark, in_process, network_file, timed
@@ -23,6 +25,16 @@ GREEDY = {
 }
 
 
+def arc_chances(graph, spec):
+    model = parse_model(spec)
+    by_arc = model.contagion(graph).high
+    return (
+        by_arc
+        if model.uniform_chance is None
+        else np.full(len(graph.downstream.indices), model.uniform_chance)
+    )
+
+
 def undirected(file):
     return gi.read(network_file(file), directed=False)
 
@@ -35,7 +47,7 @@ def judged(graph, seeds, model, runs):
     judge = IndependentCascadeModel(
         array.array("I", arcs.indptr[:-1].tolist()),
         array.array("I", arcs.indices.tolist()),
-        activation_probs=array.array("f", parse_model(model).probabilities(graph).tolist()),
+        activation_probs=array.array("f", arc_chances(graph, model).tolist()),
         rng=0,
     )
     return judge.compute_marginal_gains(graph.positions(seeds).tolist(), [], runs)[0]
@@ -51,7 +63,7 @@ def print_imm(file, model):
     from pynetim import IMGraph, IMMAlgorithm
 
     graph = undirected(file)
-    arcs, chances = graph.downstream, parse_model(model).probabilities(graph)
+    arcs, chances = graph.downstream, arc_chances(graph, model)
     edges = list(zip(arcs.tails().tolist(), arcs.indices.tolist(), strict=True))
     peer = IMMAlgorithm(IMGraph(edges, chances.tolist(), renumber=False), "IC", epsilon=0.1, random_seed=0)
     seconds, positions = timed(lambda: peer.run(K), repeat=1)

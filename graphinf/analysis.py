@@ -1,126 +1,119 @@
-"""A network that has been read and is ready to compute on."""
+"""A graph, where it came from, and its engine: the one route for files and databases alike.
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+The database's modules are imported only for a database, so that a file is analysed without the driver.
+"""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast, get_args
+from typing import TYPE_CHECKING, Any, cast, get_args
 
 import pandas as pd
 
+from graphinf.db.source import DatabaseSource, EngineName
+from graphinf.diffusion.results import Spread
+from graphinf.diffusion.spreading import simulate_spread
+from graphinf.evaluation.statistics import describe_network
 from graphinf.graph.core import Graph
-from graphinf.measures.scorer import Engine, Scorer
-from graphinf.runtime.errors import InputError, suggest
-from graphinf.runtime.notes import note
-from graphinf.runtime.parallel import running
+from graphinf.io.options import FileSource
+from graphinf.measures import Scorer
+from graphinf.runtime import InputError, note, option, running, suggest
 from graphinf.runtime.specs import Spec
 
 if TYPE_CHECKING:
+    from graphinf.db.connection import Connection
     from graphinf.db.engines.cypher import CypherEngine
+    from graphinf.db.engines.gds import GdsEngine
     from graphinf.db.read.graph import StoredGraph
-    from graphinf.db.source import DatabaseSource
-    from graphinf.diffusion.results import Spread
 
-EngineName: TypeAlias = Literal["auto", "gds", "local", "cypher"]
+IN_NEO4J = ("gds", "cypher")
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What to analyse, and how. Without a `connection`, a database source is in the default database."""
+
+    source: Graph | FileSource | DatabaseSource
+    connection: "Connection | None" = None
+    engine: EngineName = "auto"
+    random_seed: int = 0
+    workers: int | None = None
+    scheduler: Any = None
+
+    @contextmanager
+    def open(self, attributes: Sequence[str] = (), for_writing: bool = False) -> Iterator["Analysis"]:
+        """Read the network, and run the block on the chosen workers. A database gives only these `attributes`."""
+        if self.engine not in get_args(EngineName):
+            raise InputError(
+                f"There is no engine {self.engine!r}.{suggest(self.engine, get_args(EngineName))}"
+            )
+        with running(self.workers, self.scheduler), ExitStack() as stack:
+            if isinstance(self.source, DatabaseSource):
+                from graphinf.db.access import open_connection
+                from graphinf.db.read.graph import open_graph
+
+                connection = self.connection or stack.enter_context(closing(open_connection()))
+                stored = stack.enter_context(open_graph(connection, self.source, attributes, for_writing))
+                yield stack.enter_context(closing(analyse_stored(stored, self.engine, self.random_seed)))
+            elif self.engine in IN_NEO4J:
+                raise InputError(
+                    f"The {self.engine} engine runs inside Neo4j. Load the file first, then use --label."
+                )
+            elif isinstance(self.source, FileSource):
+                from graphinf.io.reading import read_file
+
+                yield Analysis(read_file(self.source), self.random_seed)
+            else:
+                yield Analysis(self.source, self.random_seed)
+
+
+def analyse_stored(stored: "StoredGraph", engine: EngineName, random_seed: int) -> "Analysis":
+    from graphinf.db.engines.choice import make_engine
+
+    return Analysis(stored.graph, random_seed, stored, make_engine(engine, stored), engine in IN_NEO4J)
 
 
 @dataclass(frozen=True)
 class Analysis:
-    """The graph and, for a database source, where it came from and the engine that may compute on it."""
+    """A network that has been read. With `insist`, what the engine cannot do is an error."""
 
     graph: Graph
+    random_seed: int = 0
     stored: "StoredGraph | None" = None
-    engine: Engine | None = None
+    engine: "GdsEngine | CypherEngine | None" = None
     insist: bool = False
-    writer: Callable[..., dict[str, Any]] | None = None
 
-    def scorer(self, random_seed: int = 0) -> Scorer:
-        return Scorer(self.graph, engine=self.engine, insist=self.insist, random_seed=random_seed)
+    def scorer(self) -> Scorer:
+        return Scorer(self.graph, engine=self.engine, insist=self.insist, random_seed=self.random_seed)
 
-    def score(self, specs: Sequence[Spec], random_seed: int = 0) -> tuple[pd.DataFrame, dict[str, str]]:
-        """Return a column for each spec, in node order, and the engine that computed each."""
-        scorer = self.scorer(random_seed)
-        table = scorer.table(specs)
-        engines = {column: scorer.engines[column] for column in table.columns}
-        if self.stored:
-            note_engines(engines)
-        return table, engines
+    def score(self, specs: Sequence[Spec]) -> pd.DataFrame:
+        """Return a column for each spec, in node order."""
+        table = self.scorer().table(specs)
+        self.note_engines(specs)
+        return table
 
-    def spread(
-        self,
-        seeds: Iterable[Hashable],
-        model: str,
-        *,
-        workers: int | None = None,
-        scheduler: Any = None,
-        **options: Any,
-    ) -> "Spread":
-        """Simulate from `seeds`; `options` are those of `graphinf.spread`."""
-        from graphinf.diffusion.spreading import spread
+    def note_engines(self, specs: Sequence[Spec]) -> None:
+        if self.stored and (engines := self.scorer().plan(specs)):
+            note(f"Engines: {', '.join(f'{column} {engine}' for column, engine in engines.items())}.")
 
+    def spread(self, seeds: Iterable[Hashable], model: str | Spec, runs: int, trace: bool) -> Spread:
         if cypher := self._insisted_cypher("simulate spread"):
-            return cypher.spread(seeds, model, **options)
-        return spread(self.graph, seeds, model, workers=workers, scheduler=scheduler, **options)
+            return cypher.spread(seeds, model, runs, self.random_seed, trace)
+        return simulate_spread(self.graph, seeds, model, runs, self.random_seed, trace)
 
-    def stats(
-        self, *, random_seed: int = 0, workers: int | None = None, scheduler: Any = None
-    ) -> dict[str, Any]:
-        """Describe the network as a whole, like `graphinf.stats`."""
-        from graphinf.evaluation.statistics import statistics
-
+    def stats(self) -> dict[str, Any]:
         cypher = self._insisted_cypher("describe a network")
-        with running(workers, scheduler):
-            return statistics(
-                self.graph, random_seed=random_seed, ltcs=cypher.centralization() if cypher else None
-            )
+        return describe_network(self.graph, self.random_seed, cypher.centralization() if cypher else None)
 
     def _insisted_cypher(self, task: str) -> "CypherEngine | None":
         """Return the Cypher engine if it was asked for. GDS has no part in what is not a measure."""
         if self.engine and self.engine.name == "cypher":
             return cast("CypherEngine", self.engine)
         if self.insist:
-            raise InputError(f"The gds engine cannot {task}. Use --engine local or cypher.")
+            raise InputError(f"The gds engine cannot {task}. Use {option('engine', 'local')} or cypher.")
         return None
 
-    def write(self, values: pd.DataFrame, **settings: bool) -> dict[str, Any]:
-        """Store each column as a node property. Nodes that `values` lacks, or has as null, lose it."""
-        if self.writer is None:
-            raise InputError("Only a database source can be written to. Load the file, then use --label.")
-        return self.writer(values, **settings)
-
-
-def note_engines(engines: dict[str, str]) -> None:
-    note(f"Engines: {', '.join(f'{column} {engine}' for column, engine in engines.items())}.")
-
-
-def check_engine(engine: str, source: "DatabaseSource", specs: Sequence[Spec]) -> None:
-    """Refuse, before anything is read, what an engine could serve on no network."""
-    if engine not in ("cypher", "gds"):
-        return
-    from graphinf.db.engines.gds import absent_from_gds
-    from graphinf.db.engines.procedures import measure_refusal, source_refusal
-
-    for spec in specs:
-        if engine == "cypher":
-            refusal = measure_refusal(spec.name) or source_refusal(source)
-        else:
-            refusal = absent_from_gds(spec.name)
-        if refusal:
-            raise InputError(f"The {engine} engine cannot compute {spec}: {refusal}")
-
-
-@contextmanager
-def workbench(stored: "StoredGraph", engine: str) -> Iterator[Analysis]:
-    """Pair a stored graph with an engine. `auto` takes GDS where the server has it and it can serve."""
-    if engine not in get_args(EngineName):
-        raise InputError(f"There is no engine {engine!r}.{suggest(engine, get_args(EngineName))}")
-    if engine == "local":
-        yield Analysis(stored.graph, stored)
-    elif engine == "cypher":
-        from graphinf.db.engines.cypher import CypherEngine
-
-        yield Analysis(stored.graph, stored, CypherEngine(stored), insist=True)
-    else:
-        from graphinf.db.engines.gds import gds_engine
-
-        with gds_engine(stored, insisted=engine == "gds") as gds:
-            yield Analysis(stored.graph, stored, gds, insist=engine == "gds")
+    def close(self) -> None:
+        """Free what the engine holds on the server."""
+        if self.engine:
+            self.engine.close()

@@ -1,18 +1,19 @@
 """`connect`, and the database that it returns."""
 
 import os
-from collections.abc import Iterable, Mapping
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import neo4j
 
 from graphinf.api.network import Network
 from graphinf.db.access import open_connection
 from graphinf.db.connection import Connection
+from graphinf.db.load.loading import load_graph
+from graphinf.db.load.rules import LoadMode, LoadRequest
 from graphinf.db.runs.records import recent_runs
 from graphinf.db.source import DatabaseSource
-from graphinf.graph.core import Flow, Graph, Repeats, require_graph
-from graphinf.runtime.errors import InputError
+from graphinf.graph.core import Graph, require_graph
+from graphinf.runtime import InputError, method_taking_fields_of
 
 
 class Database:
@@ -21,42 +22,13 @@ class Database:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
-    def network(
-        self,
-        label: str,
-        types: str | Iterable[str] = (),
-        *,
-        key: str | None = None,
-        weight: str | None = None,
-        directed: bool | None = None,
-        flow: Flow | None = None,
-        unweighted: bool = False,
-        repeats: Repeats | None = None,
-        largest_component: bool = False,
-        query: str | None = None,
-        parameters: Mapping[str, Any] | None = None,
-    ) -> Network:
+    @method_taking_fields_of(DatabaseSource)
+    def network(self, source: DatabaseSource) -> Network:
         """Name the nodes with `label` and the relationships of `types` (by default, any) between them.
 
         For a label that `load` made, the rest is remembered. In place of types, a read-only Cypher `query`
         may return `source`, `target` and perhaps `weight`. Nothing is read yet.
         """
-        source = DatabaseSource(
-            label,
-            (types,) if isinstance(types, str) else tuple(types),
-            key=key,
-            weight=weight,
-            directed=directed,
-            flow=flow,
-            unweighted=unweighted,
-            repeats=repeats,
-            largest_component=largest_component,
-            query=query,
-            parameters=dict(parameters or {}),
-        )
-        return self._network(source)
-
-    def _network(self, source: DatabaseSource) -> Network:
         return Network(self._connection, source)
 
     def load(
@@ -67,16 +39,15 @@ class Database:
         type: str | None = None,
         key: str | None = None,
         weight: str | None = None,
-        mode: Literal["create", "append", "replace"] = "create",
+        mode: LoadMode = "create",
     ) -> Network:
         """Store a graph under `label`, and return it as a network. Loading the same graph again does nothing.
 
         `type`, `key` and `weight` default to those the label was loaded with, else to LINK, id and weight.
         """
-        from graphinf.db.load.loading import load_graph
-
-        require_graph(graph, "load")
-        load_graph(self._connection, graph, label, type=type, key=key, weight=weight, mode=mode)
+        load_graph(
+            self._connection, LoadRequest(require_graph(graph, "load"), label, type, key, weight, mode)
+        )
         return self.network(label, type or ())
 
     def runs(self, label: str | None = None, n: int = 20) -> list[dict[str, Any]]:

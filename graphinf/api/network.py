@@ -1,45 +1,60 @@
 """A network that lives in Neo4j."""
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from dataclasses import replace
+import os
+from collections.abc import Hashable, Iterable
 from datetime import timedelta
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any, TypedDict, Unpack
 
 import pandas as pd
 
-from graphinf.analysis import Analysis, EngineName, workbench
+from graphinf.analysis import Setup
+from graphinf.api import verbs
 from graphinf.db.connection import Connection
-from graphinf.db.read.graph import read_graph
+from graphinf.db.read.graph import open_graph, read_graph
 from graphinf.db.scores.top import top_scores
-from graphinf.db.source import DatabaseSource
-from graphinf.diffusion.model import model_attributes, parse_model
+from graphinf.db.source import DatabaseSource, EngineName
+from graphinf.diffusion.results import Spread
 from graphinf.enrichment.cleaning import clean
-from graphinf.enrichment.dry_run import plan
-from graphinf.enrichment.pipeline import Enrichment
+from graphinf.enrichment.pipeline import enrich
+from graphinf.enrichment.request import EnrichRequest, measures_to_write
 from graphinf.enrichment.settings import BATCH_SIZE, Settings, WriteMode
-from graphinf.enrichment.storing import read_for_writing, store_values
+from graphinf.enrichment.storing import store_values
+from graphinf.evaluation.against_spread import Evaluation
+from graphinf.evaluation.comparison import Comparison
+from graphinf.evaluation.plan import Candidates, EvaluationOptions
+from graphinf.evaluation.sweeps import Sweep
 from graphinf.graph.core import Graph
-from graphinf.measures.scorer import attributes_needed, parse_measures, sort_best_first
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.parallel import running
+from graphinf.report.findings import ReportRequest
+from graphinf.runtime import InputError, running
+from graphinf.seeds.campaign import Attribute, Constraints, Nodes
+from graphinf.seeds.selection import SeedSet
 
-if TYPE_CHECKING:
-    from graphinf.diffusion.results import Spread
+
+class WorkOptions(TypedDict, total=False):
+    random_seed: int
+    workers: int | None
+    scheduler: Any
+
+
+class RunOptions(WorkOptions, total=False):
+    engine: EngineName
 
 
 class Network:
-    """A part of a database, from `Database.network`. Each call reads it afresh."""
+    """A part of a database, from `Database.network`. Each call reads it afresh.
+
+    It has each verb that a Graph has a function for, with the same arguments, and `engine` besides.
+    """
 
     def __init__(self, connection: Connection, source: DatabaseSource) -> None:
         self._connection = connection
-        self._selection = source
+        self._source = source
 
     def graph(self, attributes: str | Iterable[str] = ()) -> Graph:
         """Read the network, with the named node properties as attributes."""
         names = [attributes] if isinstance(attributes, str) else list(attributes)
-        return read_graph(self._connection, self._selection, names).graph
+        return read_graph(self._connection, self._source, names).graph
 
     def rank(
         self,
@@ -51,21 +66,87 @@ class Network:
         scheduler: Any = None,
     ) -> pd.DataFrame:
         """Score every node like `graphinf.rank`, and write nothing."""
-        specs = parse_measures(measures)
-        with running(workers, scheduler), self._opened(attributes_needed(specs), engine) as analysis:
-            return sort_best_first(analysis.score(specs, random_seed)[0])
+        setup = self._setup(engine=engine, random_seed=random_seed, workers=workers, scheduler=scheduler)
+        return verbs.rank(setup, measures)[0]
+
+    def stats(self, *, engine: EngineName = "auto", **options: Unpack[WorkOptions]) -> dict[str, Any]:
+        """Describe the network like `graphinf.stats`."""
+        return verbs.stats(self._setup(engine=engine, **options))
 
     def spread(
-        self, seeds: Iterable[Hashable], model: str = "ic", *, engine: EngineName = "auto", **options: Any
-    ) -> "Spread":
-        """Simulate like `graphinf.spread`, whose other keywords it takes."""
-        with self._opened(model_attributes(parse_model(model)), engine) as analysis:
-            return analysis.spread(seeds, model, **options)
+        self,
+        seeds: Iterable[Hashable],
+        model: str = "ic",
+        *,
+        engine: EngineName = "auto",
+        runs: int = 1000,
+        trace: bool = False,
+        write: str | None = None,
+        overwrite: bool = False,
+        **options: Unpack[WorkOptions],
+    ) -> Spread:
+        """Simulate like `graphinf.spread`. `write` is a property for each node's chance of being reached."""
+        setup, store = self._setup(engine=engine, **options), verbs.Store(write, overwrite)
+        return verbs.spread(setup, seeds, model, runs=runs, trace=trace, store=store)
 
-    def stats(self, *, engine: EngineName = "auto", **options: Any) -> dict[str, Any]:
-        """Describe the network like `graphinf.stats`, whose other keywords it takes."""
-        with self._opened((), engine) as analysis:
-            return analysis.stats(**options)
+    def select_seeds(
+        self,
+        k: int | None = None,
+        model: str = "ic",
+        method: str = "auto",
+        *,
+        runs: int = 1000,
+        chosen: Nodes = (),
+        candidates: Nodes | None = None,
+        exclude: Nodes = (),
+        cost: Attribute | None = None,
+        budget: float | None = None,
+        value: Attribute | None = None,
+        write: str | None = None,
+        overwrite: bool = False,
+        **options: Unpack[RunOptions],
+    ) -> SeedSet:
+        """Choose seeds like `graphinf.select_seeds`. `write` is a property for each seed's place, 1 first."""
+        constraints = Constraints(k, chosen, candidates, exclude, cost, budget, value)
+        setup, store = self._setup(**options), verbs.Store(write, overwrite)
+        return verbs.select_seeds(setup, constraints, model, [method], runs=runs, store=store)[0]
+
+    def compare(
+        self, measures: Candidates = None, *, top: int = 10, **options: Unpack[RunOptions]
+    ) -> Comparison:
+        """Correlate measures like `graphinf.compare`. `write` can store the result's `scores`."""
+        return verbs.compare(self._setup(**options), measures, top)
+
+    def evaluate(
+        self,
+        measures: Candidates = None,
+        models: str | Iterable[str] = "sir",
+        *,
+        sweep: Sweep | None = None,
+        runs: int = 1000,
+        by: str = "tau_a",
+        baseline: str | None = None,
+        top: int = 10,
+        **options: Unpack[RunOptions],
+    ) -> Evaluation:
+        """Judge measures like `graphinf.evaluate`. `write` can store the result's `scores` and `spreads`."""
+        how = EvaluationOptions(models, sweep, runs, by, baseline, top)
+        return verbs.evaluate(self._setup(**options), measures, how)
+
+    def write_report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        title: str | None = None,
+        measures: str | Iterable[str] | None = None,
+        model: str | None = None,
+        k: int | None = None,
+        runs: int | None = None,
+        **options: Unpack[RunOptions],
+    ) -> Path:
+        """Write a page like `graphinf.write_report`. Its title is by default the label."""
+        request = ReportRequest(measures, model, k, runs)
+        return verbs.write_report(self._setup(**options), path, title or self._source.label, request)
 
     def enrich(
         self,
@@ -96,11 +177,9 @@ class Network:
             time_limit=time_limit,
             random_seed=random_seed,
         )
-        enrichment = Enrichment(self._selection, measures, settings)
-        if dry_run:
-            return plan(enrichment, self._connection)
-        with running(workers, scheduler):
-            return enrichment.perform(self._connection)
+        request = EnrichRequest(self._source, measures_to_write(measures), settings)
+        with running(workers, None if dry_run else scheduler):
+            return enrich(self._connection, request, request.new_run(), dry_run=dry_run)
 
     def write(
         self, values: "pd.DataFrame | pd.Series[Any]", *, overwrite: bool = False, index: bool = True
@@ -113,29 +192,19 @@ class Network:
             values = values.to_frame()
         if not isinstance(values, pd.DataFrame):
             raise InputError("write takes a DataFrame, or a Series with a name, indexed by node id.")
-        with self._opened((), "local", for_writing=True) as analysis:
-            return analysis.write(values, overwrite=overwrite, index=index)
+        with open_graph(self._connection, self._source, (), for_writing=True) as stored:
+            return store_values(stored, values, overwrite=overwrite, index=index)
 
     def clean(self) -> dict[str, Any]:
         """Remove all that `enrich` and `write` left on this label: values, indexes and records."""
-        return clean(self._connection, self._selection.label)
+        return clean(self._connection, self._source.label)
 
     def top(self, by: str, n: int = 10) -> pd.DataFrame:
         """Return the `n` nodes with the highest stored property `by`."""
-        return top_scores(self._connection, self._selection, by, n)
+        return top_scores(self._connection, self._source, by, n)
 
-    @contextmanager
-    def _opened(
-        self, attributes: Sequence[str], engine: str, for_writing: bool = False
-    ) -> Iterator[Analysis]:
-        with ExitStack() as stack:
-            if for_writing:
-                reading = read_for_writing(self._connection, self._selection, attributes)
-                stored, confirm = stack.enter_context(reading)
-                writer = partial(store_values, stored, confirm)
-            else:
-                stored, writer = read_graph(self._connection, self._selection, attributes), None
-            yield replace(stack.enter_context(workbench(stored, engine)), writer=writer)
+    def _setup(self, **options: Unpack[RunOptions]) -> Setup:
+        return Setup(self._source, self._connection, **options)
 
     def __repr__(self) -> str:
-        return f"<Network {self._selection.label!r}>"
+        return f"<Network {self._source.label!r}>"

@@ -1,38 +1,28 @@
 """The `graphinf` program: its commands, and how errors become messages and exit codes."""
 
-import importlib
 import io
 import logging
 import os
-import pkgutil
 import sys
 from typing import Annotated, NoReturn
 
 import typer
 
-import graphinf
-from graphinf.cli import commands
-from graphinf.cli.registry import COMMANDS
-from graphinf.runtime.errors import GraphinfError, InputError
-from graphinf.runtime.notes import printable
+from graphinf.cli.registry import COMMANDS, PANELS, with_flag_groups
+from graphinf.runtime import GraphinfError, InputError, called_from_shell, printable, version
 
 _INTERRUPTED = 130
 _SILENCE = logging.NullHandler()
-_PANELS = {
-    "Start": ["demo", "measures", "datasets"],
-    "Analyse a file or a database": ["rank", "stats", "spread", "seeds", "compare", "evaluate", "report"],
-    "Work in Neo4j": ["load", "enrich", "top", "runs", "clean", "cypher", "server"],
-}
 
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"graphinf {graphinf.__version__}")
+        print(f"graphinf {version()}")
         raise typer.Exit
 
 
 def _root(
-    version: Annotated[
+    show_version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
@@ -40,8 +30,6 @@ def _root(
 
 
 def build_app() -> typer.Typer:
-    for module in pkgutil.iter_modules(commands.__path__):
-        importlib.import_module(f"{commands.__name__}.{module.name}")
     app = typer.Typer(
         name="graphinf",
         no_args_is_help=True,
@@ -51,13 +39,14 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_root)
-    for panel, names in _PANELS.items():
-        for name in filter(COMMANDS.__contains__, names):
-            found = COMMANDS[name]
-            if isinstance(found, typer.Typer):
-                app.add_typer(found, name=name, rich_help_panel=panel)
-            else:
-                app.command(name, rich_help_panel=panel)(found)
+    for command in sorted(COMMANDS.entries.values(), key=lambda each: (PANELS.index(each.panel), each.place)):
+        if command.subcommands:
+            group = typer.Typer(help=command.function.__doc__, no_args_is_help=True)
+            for subcommand in command.subcommands:
+                group.command()(with_flag_groups(subcommand))
+            app.add_typer(group, name=command.name, rich_help_panel=command.panel)
+        else:
+            app.command(command.name, rich_help_panel=command.panel)(with_flag_groups(command.function))
     return app
 
 
@@ -68,7 +57,8 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        build_app()(arguments, prog_name="graphinf")
+        with called_from_shell():
+            build_app()(arguments, prog_name="graphinf")
     except SystemExit as stopped:
         if stopped.code == _INTERRUPTED and arguments is None:
             # All is cleaned up by now. A normal exit would wait for kernels that are still running.

@@ -1,73 +1,123 @@
 """How a function becomes a command, with whole groups of flags as single parameters."""
 
-import dataclasses
 import inspect
-from collections.abc import Callable, Collection
-from contextlib import AbstractContextManager, ExitStack
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, fields, is_dataclass
 from functools import wraps
-from typing import Any, TypeVar, get_type_hints
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple, TypeAlias, get_args, get_origin
 
 import typer
 
-from graphinf.cli.options.own_inputs import spare_inputs
+from graphinf.runtime import InputError, Registry, as_flag
 
-_Command = TypeVar("_Command", bound=Callable[..., None])
+Given: TypeAlias = dict[str, Any]
+_WRITTEN = ("output", "plot", "metrics_file")
 
-COMMANDS: dict[str, Callable[..., None] | typer.Typer] = {}
+# The panels of `graphinf --help`, in order.
+START, ANALYSE, NEO4J = PANELS = ("Start", "Analyse a file or a database", "Work in Neo4j")
 
 
-def command(name: str, without: Collection[str] = ()) -> Callable[[_Command], _Command]:
-    """Register a command. A parameter whose type is a dataclass stands for all of that class's fields.
+class Command(NamedTuple):
+    """One module of `commands/`. `place` orders a panel. With `subcommands`, the function only gives the help."""
 
-    Fields named in `without` get no flag, and keep their defaults.
+    name: str
+    function: Callable[..., None]
+    panel: str
+    place: int = 99
+    subcommands: Sequence[Callable[..., None]] = ()
+
+
+COMMANDS = Registry("command", Command, "graphinf.cli.commands")
+
+
+@dataclass(frozen=True)
+class FlagsOf:
+    """`Annotated[Given, FlagsOf(…)]` is a flag for each field of a declaration, and holds those that were given."""
+
+    declaration: Any
+    panel: str
+    without: tuple[str, ...] = ()
+
+    def parameters(self) -> list[inspect.Parameter]:
+        return [self._parameter(each) for each in fields(self.declaration) if each.name not in self.without]
+
+    def _parameter(self, declared: Any) -> inspect.Parameter:
+        if get_origin(declared.type) is not Annotated:
+            raise TypeError(f"{self.declaration.__name__}.{declared.name} needs a Flag.")
+        kind, flag = get_args(declared.type)
+        spelling = as_flag(declared.name)
+        if kind == bool | None:
+            spelling += f"/{as_flag(declared.name, False)}"
+        shown = typer.Option(spelling, metavar=flag.metavar, help=flag.help, rich_help_panel=self.panel)
+        kind, default = (flag.kind | None, None) if flag.metavar else (kind, declared.default)
+        return inspect.Parameter(
+            declared.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, shown]
+        )
+
+
+def with_flag_groups(function: Callable[..., None]) -> Callable[..., None]:
+    """Flatten groups of flags for Typer. A parameter whose type is a dataclass stands for all of its fields.
+
+    A group with an `applied()` context runs the command inside it.
     """
-
-    def register(function: _Command) -> _Command:
-        COMMANDS[name] = with_flag_groups(function, without)
-        return function
-
-    return register
-
-
-def with_flag_groups(function: Callable[..., None], without: Collection[str] = ()) -> Callable[..., None]:
-    """Flatten dataclass parameters for Typer. A group with an `applied()` context runs the command inside it."""
-    flat = dict(_flags(function))
-    fixed = {name: flat.pop(name).default for name in without}
 
     @wraps(function)
     def run(**values: Any) -> None:
-        spare_inputs(values)
+        _spare_inputs(values)
         with ExitStack() as stack:
-            function(**_arguments(function, values | fixed, stack))
+            function(**_arguments(function, values, stack))
 
-    run.__signature__ = inspect.Signature(list(flat.values()))  # type: ignore[attr-defined]
-    run.__annotations__ = {name: parameter.annotation for name, parameter in flat.items()}
+    flags = list(_flags(function))
+    run.__signature__ = inspect.Signature(flags)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in flags}
     return run
 
 
-def _flags(owner: Any) -> list[tuple[str, inspect.Parameter]]:
-    hints = get_type_hints(owner, include_extras=True)
-    flags = []
-    for name, parameter in inspect.signature(owner).parameters.items():
-        if dataclasses.is_dataclass(hints[name]):
-            flags += _flags(hints[name])
+def _declared(parameter: inspect.Parameter) -> FlagsOf | None:
+    return next((each for each in get_args(parameter.annotation) if isinstance(each, FlagsOf)), None)
+
+
+def _flags(owner: Any) -> Iterator[inspect.Parameter]:
+    for each in inspect.signature(owner).parameters.values():
+        if declared := _declared(each):
+            yield from declared.parameters()
+        elif is_dataclass(each.annotation):
+            yield from _flags(each.annotation)
         else:
-            flags.append((name, parameter.replace(kind=parameter.KEYWORD_ONLY, annotation=hints[name])))
-    if len(dict(flags)) < len(flags):
-        raise TypeError(f"Two flags of {owner.__name__} have one name.")
-    return flags
+            yield each.replace(kind=each.KEYWORD_ONLY)
 
 
 def _arguments(owner: Any, values: dict[str, Any], stack: ExitStack) -> dict[str, Any]:
-    hints = get_type_hints(owner)
-    arguments = {}
-    for name in inspect.signature(owner).parameters:
-        group: Any = hints[name]
-        if not dataclasses.is_dataclass(hints[name]):
+    arguments: dict[str, Any] = {}
+    for name, each in inspect.signature(owner).parameters.items():
+        group: Any = each.annotation
+        if declared := _declared(each):
+            flags = declared.parameters()
+            arguments[name] = {
+                flag.name: values[flag.name] for flag in flags if values[flag.name] != flag.default
+            }
+        elif is_dataclass(each.annotation):
+            arguments[name] = group(**_arguments(group, values, stack))
+            if hasattr(group, "applied"):
+                stack.enter_context(arguments[name].applied())
+        else:
             arguments[name] = values[name]
-            continue
-        arguments[name] = group(**_arguments(group, values, stack))
-        applied: Callable[[], AbstractContextManager[None]] | None = getattr(arguments[name], "applied", None)
-        if applied:
-            stack.enter_context(applied())
     return arguments
+
+
+def _spare_inputs(flags: Mapping[str, Any]) -> None:
+    """No command writes over a file that it reads."""
+    files = {
+        name: Path(each).expanduser()
+        for name, each in flags.items()
+        if each and (isinstance(each, Path) or name == "file")
+    }
+    for written in files.keys() & _WRITTEN:
+        for read in files.keys() - _WRITTEN:
+            with suppress(OSError):
+                if files[written].is_file() and files[written].samefile(files[read]):
+                    raise InputError(
+                        f"{flags[written]} is read by this command, and would be lost. Name another file."
+                    )

@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import Any, Self
 
 from graphinf.db.connection import Connection, check_uri
-from graphinf.enrichment.settings import Strict
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError
+from graphinf.runtime.validation import Strict
 
 
-def open_connection(uri: str | None, auth: Any, database: str | None, **driver_options: Any) -> Connection:
+def open_connection(
+    uri: str | None = None, auth: Any = None, database: str | None = None, **driver_options: Any
+) -> Connection:
     """With no address here or in the environment, this starts the local server."""
     uri = uri or os.environ.get("NEO4J_URI")
     if not uri:

@@ -1,8 +1,8 @@
 """A connection to one Neo4j database: transactions, bounded retries, and errors in plain words."""
 
 import ssl
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from functools import cached_property
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
@@ -10,10 +10,11 @@ from urllib.parse import urlsplit
 import neo4j
 from neo4j import exceptions
 
-from graphinf.runtime.errors import ExternalError, InputError
+from graphinf.runtime import ExternalError, InputError, TransientError
+from graphinf.runtime.retry import attempts, retries_within
 
 Result = TypeVar("Result")
-Row = dict[str, Any]
+ResultRow = dict[str, Any]
 
 _DRIVER_DEFAULTS: dict[str, Any] = {
     "telemetry_disabled": True,
@@ -21,8 +22,8 @@ _DRIVER_DEFAULTS: dict[str, Any] = {
     "connection_timeout": 4.0,
     "connection_acquisition_timeout": 8.0,
     "max_transaction_retry_time": 8.0,
-    "initial_retry_delay": 0.2,
 }
+_FIRST_PAUSE_SECONDS = 0.2
 
 
 class ServerError(ExternalError):
@@ -37,8 +38,8 @@ class ServerMemoryError(ServerError):
     """A transaction needs more memory than the server allows. Trying it again would not help."""
 
 
-class UnreachableError(ExternalError):
-    """The server does not answer, or the connection broke."""
+class TransientServerError(ServerError, TransientError):
+    """A deadlock, a change of leader, or a node deleted between finding it and locking it."""
 
 
 class Connection:
@@ -70,45 +71,64 @@ class Connection:
         if self.uri:
             self.driver.close()
 
-    def read(self, query: str, parameters: Mapping[str, Any] | None = None) -> list[Row]:
+    def read(self, query: str, parameters: Mapping[str, Any] | None = None) -> list[ResultRow]:
         """Run a query in a transaction in which the server refuses writes."""
         return self.transaction(lambda tx: rows(tx, query, parameters), write=False)
 
-    def write(self, query: str, parameters: Mapping[str, Any] | None = None) -> list[Row]:
+    def matches(self, match: str) -> bool:
+        """Say whether a pattern, perhaps with a WHERE, matches anything."""
+        return bool(self.read(f"MATCH {match} RETURN 1 AS found LIMIT 1"))
+
+    def write(self, query: str, parameters: Mapping[str, Any] | None = None) -> list[ResultRow]:
         """Run a query in a transaction of its own. It may be retried, so it must be safe to repeat."""
         return self.transaction(lambda tx: rows(tx, query, parameters))
 
-    def transaction(
-        self, work: Callable[[neo4j.ManagedTransaction], Result], *, write: bool = True
-    ) -> Result:
-        """Run `work` in one transaction, again for a few seconds after a transient failure."""
+    def transaction(self, work: Callable[[neo4j.Transaction], Result], *, write: bool = True) -> Result:
+        """Run `work` in one transaction, again after a transient failure. It must be safe to repeat."""
+        for attempt in self.attempts():
+            with attempt, self.begin(write=write) as tx:
+                result = work(tx)
+        return result
 
-        def attempt(tx: neo4j.ManagedTransaction) -> Result:
-            try:
-                return work(tx)
-            except exceptions.Neo4jError as error:
-                # Neo4j calls this transient, so the driver would retry it in vain.
-                if _is_out_of_memory(error):
-                    raise self._explained(error) from None
-                raise
+    def attempts(
+        self, announce: Callable[[str], None] | None = None
+    ) -> Iterable[AbstractContextManager[None]]:
+        """Retry for about the driver's `max_transaction_retry_time`.
 
-        if write:
-            # Memory can also run out in the commit, which only a transaction of our own lets us see.
-            with self.session() as session:
-                try:
-                    first: Any = session.begin_transaction()
-                    result = work(first)
-                    first.commit()
-                    return result
-                except (exceptions.Neo4jError, exceptions.DriverError) as error:
-                    if _is_out_of_memory(error) or not error.is_retryable():
-                        raise
-        with self.session() as session:
-            return session.execute_write(attempt) if write else session.execute_read(attempt)
+        The driver's own loop would retry a lack of memory in vain, and give up on a commit whose reply is lost.
+        """
+        seconds = getattr(
+            getattr(self.driver, "_default_workspace_config", None), "max_transaction_retry_time", 8
+        )
+        return attempts(
+            max(1, retries_within(seconds, _FIRST_PAUSE_SECONDS)), _FIRST_PAUSE_SECONDS, announce=announce
+        )
+
+    @contextmanager
+    def begin(self, *, write: bool = True, metadata: ResultRow | None = None) -> Iterator[neo4j.Transaction]:
+        """Yield a transaction that commits if the block ends well."""
+        with self.session(neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS) as session:
+            tx = session.begin_transaction(metadata)
+            yield tx
+            tx.commit()
+
+    @contextmanager
+    def idle_transaction(self, metadata: ResultRow | None = None) -> Iterator[neo4j.Transaction]:
+        """Keep a transaction open for its own sake. The server ends it if this process dies."""
+        stack = ExitStack()
+        try:
+            session = stack.enter_context(self.session())
+            with self._explaining():
+                tx = session.begin_transaction(metadata, timeout=0)
+                tx.run("RETURN 1").consume()
+            yield tx
+        finally:
+            with suppress(ExternalError):
+                stack.close()
 
     def run(
         self, query: str, parameters: Mapping[str, Any] | None = None, *, access: str = neo4j.WRITE_ACCESS
-    ) -> list[Row]:
+    ) -> list[ResultRow]:
         """Run a query once, never retried, committing as it goes."""
         with self.session(access) as session:
             return rows(session, query, parameters)
@@ -118,7 +138,7 @@ class Connection:
         """Yield a session that sees all earlier writes, also on a cluster."""
         bookmarks = self.driver.execute_query_bookmark_manager
         with (
-            self.explaining(),
+            self._explaining(),
             self.driver.session(
                 database=self.database,
                 default_access_mode=access,
@@ -135,7 +155,7 @@ class Connection:
                 raise
 
     @contextmanager
-    def explaining(self) -> Iterator[None]:
+    def _explaining(self) -> Iterator[None]:
         """Turn the driver's errors into ours."""
         try:
             yield
@@ -156,7 +176,8 @@ class Connection:
                     f"{server} has a certificate that is not trusted ({cause.verify_message}). "
                     "Name its authority in SSL_CERT_FILE, or in a job's connection.ca_file."
                 )
-            return UnreachableError(
+            broke = exceptions.ServiceUnavailable | exceptions.SessionExpired | exceptions.ConnectionPoolError
+            return (TransientError if isinstance(error, broke) else ExternalError)(
                 f"{server} does not answer ({_first_line(str(cause))}). Is it running, and NEO4J_URI right?"
             )
         code = error.code or ""
@@ -164,16 +185,17 @@ class Connection:
             return ServerError(f"{server} refused the login. Check NEO4J_USERNAME and NEO4J_PASSWORD.", code)
         if code.endswith("DatabaseNotFound"):
             return ServerError(f"{server} has no database {self.database!r}. Check NEO4J_DATABASE.", code)
-        if _is_out_of_memory(error):
+        if "OutOfMemory" in code or "TransactionMemoryLimit" in code:
             return ServerMemoryError(f"{server} ran out of transaction memory. Give it a larger heap.", code)
-        return ServerError(f"{server} reported: {_first_line(error.message or code)}", code)
+        kind = (
+            TransientServerError if error.is_retryable() or code.endswith("EntityNotFound") else ServerError
+        )
+        return kind(f"{server} reported: {_first_line(error.message or code)}", code)
 
 
 def rows(
-    runner: neo4j.Session | neo4j.Transaction | neo4j.ManagedTransaction,
-    query: str,
-    parameters: Mapping[str, Any] | None = None,
-) -> list[Row]:
+    runner: neo4j.Session | neo4j.Transaction, query: str, parameters: Mapping[str, Any] | None = None
+) -> list[ResultRow]:
     """Run a query. Unlike `Result.data`, this does not walk through each list, which is slow on columns."""
     return [
         dict(zip(record.keys(), record, strict=True)) for record in runner.run(query, dict(parameters or {}))
@@ -200,11 +222,6 @@ def check_uri(uri: str) -> None:
 def _root_cause(error: BaseException) -> BaseException:
     inner = error.exceptions[0] if isinstance(error, BaseExceptionGroup) else error.__cause__
     return error if inner is None or not str(inner) else _root_cause(inner)
-
-
-def _is_out_of_memory(error: Exception) -> bool:
-    code = error.code if isinstance(error, exceptions.Neo4jError) else None
-    return any(word in (code or "") for word in ("OutOfMemory", "TransactionMemoryLimit"))
 
 
 def _first_line(text: str) -> str:

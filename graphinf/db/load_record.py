@@ -8,8 +8,8 @@ from typing import Any
 
 from graphinf.db.connection import Connection
 from graphinf.db.quoting import OWN_PREFIX
-from graphinf.graph.core import Flow
-from graphinf.runtime.errors import ExternalError, InputError
+from graphinf.graph.rules import Flow
+from graphinf.runtime import ExternalError, InputError
 
 FORMAT = 1
 RECORD_LABEL = f"{OWN_PREFIX}Network"
@@ -42,8 +42,6 @@ class LoadRecord:
     """That load's mode."""
     step: int = 0
     """How many transactions loads have committed."""
-    idle_seconds: float = 0
-    """How long ago the last of them began, by the server's clock."""
 
     def network(self, type: str) -> LoadedNetwork | None:
         return next((each for each in self.networks if each.type == type), None)
@@ -62,7 +60,7 @@ class LoadRecord:
 
 def read_record(connection: Connection, label: str) -> LoadRecord:
     found = connection.read(
-        f"MATCH (n:{RECORD_LABEL} {{label: $label}}) RETURN properties(n) AS stored, timestamp() AS now",
+        f"MATCH (n:{RECORD_LABEL} {{label: $label}}) RETURN properties(n) AS stored",
         {"label": label},
     )
     if not found:
@@ -76,7 +74,6 @@ def read_record(connection: Connection, label: str) -> LoadRecord:
         stored.get("unfinished"),
         stored.get("mode"),
         stored["step"],
-        abs(found[0]["now"] - stored["touched"]) / 1000,
     )
 
 

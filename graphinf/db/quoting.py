@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError
 
 # Every label that graphinf keeps its own records under starts with this.
 OWN_PREFIX = "_Graphinf"

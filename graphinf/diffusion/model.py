@@ -1,116 +1,121 @@
-"""The diffusion models that a spec can name, and the numbers that each puts on a graph's arcs."""
+"""What a diffusion model is. Each is one module of `models/`, and owns its rules.
 
+A model must describe and simulate itself. All else it either states or is refused: nothing is assumed of it.
+"""
+
+import inspect
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import Annotated, Any, ClassVar, NamedTuple, TypeAlias
 
-import numpy as np
 import pandas as pd
-from pydantic import Field, ValidationError, WrapValidator
+from pydantic import Field
 
+from graphinf.diffusion.results import RunTotals
+from graphinf.diffusion.stochastic.reverse_sets import ReverseRule
 from graphinf.graph.core import Graph
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.jit import Floats
-from graphinf.runtime.notes import note
-from graphinf.runtime.specs import Registry, Spec
-
-
-def _naming_every_choice(value: Any, check: Callable[[Any], Any]) -> Any:
-    try:
-        return check(value)
-    except ValidationError:
-        raise ValueError("must be a probability from 0 to 1, wc or weight") from None
-
+from graphinf.runtime import InputError, Registry, option
+from graphinf.runtime.jit import Bools, Floats, Ints
+from graphinf.runtime.specs import Entry, Spec
 
 Probability: TypeAlias = Annotated[float, Field(ge=0, le=1)]
-ArcProbability: TypeAlias = Annotated[
-    Probability | Literal["wc", "weight"], WrapValidator(_naming_every_choice)
-]
 Steps: TypeAlias = Annotated[int, Field(ge=0)] | None
-Duration: TypeAlias = Annotated[int, Field(ge=1)] | None
-Contact: TypeAlias = Literal["all", "one", "susceptible"]
-ThresholdRule: TypeAlias = Probability | str | pd.Series | None
 
 
-@dataclass(frozen=True)
-class Threshold:
-    """Deterministic: a node turns active when the weight from its active influencers meets its threshold."""
+class CypherForm(NamedTuple):
+    """The Cypher file that simulates a model, the values that it takes, and its column of results by node."""
 
-    threshold: ThresholdRule = None
-    steps: Steps = None
-
-
-@dataclass(frozen=True)
-class LinearThreshold:
-    """Kempe's: thresholds uniform in [0, 1], incoming weights scaled to sum to 1."""
-
-    steps: Steps = None
+    file: str
+    values: dict[str, Any]
+    column: str
 
 
-@dataclass(frozen=True)
-class IndependentCascade:
-    """One independent try per arc: with probability `p`, 1/in-degree (`wc`), or the edge's `weight`."""
+class Model(ABC):
+    """A frozen dataclass whose fields are a spec's parameters. Seeds are distinct node positions."""
 
-    p: ArcProbability = 0.1
-    steps: Steps = None
+    steps: Steps
+    is_random: ClassVar[bool]
+    recovers: ClassVar[bool] = False
+    chance_parameter: ClassVar[str | None] = None
+    """The field that says how easily it spreads, which a report varies."""
 
-    def probabilities(self, graph: Graph) -> Floats:
-        """Return the probability of each arc of `graph.downstream`."""
-        arcs = graph.downstream
-        if self.p == "wc":
-            return 1.0 / graph.upstream.degrees()[arcs.indices]
-        if self.p != "weight":
-            return np.full(len(arcs.indices), self.p, np.float64)
-        if not graph.weighted:
-            raise InputError("ic: p=weight needs edge weights, and this network has none.")
-        if (graph.out_arcs.weights > 1).any():
-            edge = next(graph.edges().query("weight > 1").itertuples())
-            raise InputError(
-                f"ic: p=weight takes weights as probabilities, but the edge {edge.source!s} → {edge.target!s} "
-                f"has weight {edge.weight:g}. Scale the weights to at most 1, or use p=wc."
+    def __init_subclass__(cls) -> None:
+        if any(issubclass(base, Model) and not inspect.isabstract(base) for base in cls.__bases__):
+            raise TypeError(
+                f"{cls.__name__} would inherit another model's guarantees. Derive it from RandomModel."
             )
-        return arcs.weights.copy()
-
-
-@dataclass(frozen=True)
-class SIR:
-    """Each step the infected try their neighbours with `beta`, then recover with `gamma` or after `duration`."""
-
-    beta: Probability | None = None
-    gamma: Probability | None = None
-    duration: Duration = None
-    contact: Contact = "all"
-    steps: Steps = None
-
-    def __post_init__(self) -> None:
-        if self.gamma is not None and self.duration is not None:
-            raise InputError("sir: give gamma or duration, not both.")
-        if self.gamma == 0 and self.steps is None:
-            raise InputError("sir: with gamma=0 nobody recovers, so the outbreak never ends. Add steps=N.")
-
-    def infection_rate(self, graph: Graph) -> float:
-        """Return beta: by default 1.5 times the epidemic threshold, and at most 1."""
-        return min(1.0, 1.5 * epidemic_threshold(graph)) if self.beta is None else self.beta
 
     @property
-    def fixed_duration(self) -> int | None:
-        """The infectious time if it is the same for every node, else None: it is geometric in `gamma`."""
-        return self.duration or (1 if self.gamma in (None, 1) else None)
+    def name(self) -> str:
+        return next(name for name, entry in MODELS.entries.items() if entry.function is type(self))
+
+    @abstractmethod
+    def describe(self, graph: Graph) -> str:
+        """Give the rule as a clause for people."""
 
     @property
-    def percolates(self) -> bool:
-        """Whether an outbreak is exactly what its seeds reach over arcs that are drawn beforehand."""
-        return self.contact == "all" and self.steps is None
+    @abstractmethod
+    def uses_weights(self) -> bool: ...
+
+    @abstractmethod
+    def check(self, graph: Graph) -> None:
+        """Raise what simulating would, without simulating."""
+
+    @abstractmethod
+    def simulate(self, graph: Graph, seeds: Ints, runs: int, random_seed: int) -> RunTotals: ...
+
+    @abstractmethod
+    def trace(self, graph: Graph, seeds: Ints, random_seed: int) -> pd.DataFrame:
+        """Tabulate the first run of `simulate`."""
+
+    @abstractmethod
+    def single_seed_spreads(self, graph: Graph, groups: list[tuple[int, int]], random_seed: int) -> Floats:
+        """Return each node's mean spread as the only seed, with a row for each (start, stop) of runs."""
+
+    @abstractmethod
+    def prefix_spreads(
+        self, graph: Graph, seeds: Ints, values: Floats, runs: int, random_seed: int
+    ) -> tuple[Floats, Floats]:
+        """Return the mean value reached by each prefix of the seeds, in fresh runs, and its standard error."""
+
+    @property
+    def attributes(self) -> list[str]:
+        """The node attributes that it reads, so that a database source fetches them."""
+        return []
+
+    @property
+    def uniform_chance(self) -> float | None:
+        """The chance with which every arc carries, if that is all there is to the model."""
+        return None
+
+    @property
+    def is_slow_from_every_node(self) -> bool:
+        """Whether a report should allow for simulating from each node in turn."""
+        return self.steps is not None
+
+    def note_defaults(self, graph: Graph) -> None:  # noqa: B027
+        """Say what was chosen for the parameters that the user left open."""
+
+    @property
+    def reverse_sets_are_exact(self) -> bool:
+        """Whether `reverse_rule` is proved to follow the model. Only then do seeds get a guarantee."""
+        return False
+
+    def reverse_rule(self, graph: Graph) -> ReverseRule:
+        """Say how reverse-reachable sets are drawn."""
+        raise InputError(
+            f"The model {self.name} has no reverse-reachable sets. Choose its seeds by a measure."
+        )
+
+    def gain_function(self, graph: Graph, values: Floats, eligible: Bools) -> Callable[[list[int]], Floats]:
+        """Return a function from seeds to the exact value that each eligible node would add."""
+        raise InputError(f"The model {self.name} has no exact gains. Choose its seeds by a measure.")
+
+    def cypher_form(self) -> CypherForm:
+        raise InputError(f"The model {self.name} has no Cypher form. Use {option('engine', 'local')}.")
 
 
-RandomModel: TypeAlias = LinearThreshold | IndependentCascade | SIR
-Model: TypeAlias = Threshold | RandomModel
-
-MODELS: Registry[Model] = Registry("model")
-MODELS.add("threshold", Threshold)
-MODELS.add("lt", LinearThreshold)
-MODELS.add("ic", IndependentCascade)
-MODELS.add("sir", SIR)
+MODELS: Registry[Entry[Model]] = Registry("model", Entry, "graphinf.diffusion.models")
 
 
 def parse_model(text: str | Spec) -> Model:
@@ -118,22 +123,3 @@ def parse_model(text: str | Spec) -> Model:
     spec = Spec.parse(text)
     entry = MODELS[spec.name]
     return entry.function(**entry.bind(spec.arguments))
-
-
-def model_attributes(model: Model) -> list[str]:
-    """Return the node attributes that a model reads."""
-    named = model.threshold if isinstance(model, Threshold) else None
-    return [named.removeprefix("@")] if isinstance(named, str) else []
-
-
-def note_default_beta(graph: Graph, model: Model) -> None:
-    """Say which beta was chosen, if the user left it to us."""
-    if isinstance(model, SIR) and model.beta is None:
-        note(f"sir: beta={model.infection_rate(graph):.4g} (1.5 times the epidemic threshold, at most 1).")
-
-
-def epidemic_threshold(graph: Graph) -> float:
-    """Return ⟨k⟩ / (⟨k²⟩ − ⟨k⟩), direction ignored; infinite if no node has two neighbours."""
-    degrees = graph.ties.degrees().astype(np.float64)
-    onward = float(degrees @ (degrees - 1))
-    return float(degrees.sum()) / onward if onward else float("inf")

@@ -1,21 +1,15 @@
 """What a simulation from a seed set gives back, and the counts that it is made from."""
 
 import html
-import math
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from graphinf.diffusion.model import SIR, Threshold, parse_model
 from graphinf.graph.core import Graph
+from graphinf.runtime import plural
 from graphinf.runtime.jit import Ints
-from graphinf.runtime.notes import plural
-from graphinf.runtime.specs import Spec
-
-_MOST_STEPS_PADDED = 1000
 
 
 @dataclass(frozen=True)
@@ -42,12 +36,12 @@ class RunTotals:
             self.runs + other.runs,
             self.squares + other.squares,
             self.hits + other.hits,
-            _fitted(self.reached_at, length) + _fitted(other.reached_at, length),
-            _fitted(self.recovered_at, length) + _fitted(other.recovered_at, length),
+            resize_counts(self.reached_at, length) + resize_counts(other.reached_at, length),
+            resize_counts(self.recovered_at, length) + resize_counts(other.recovered_at, length),
         )
 
 
-def _fitted(counts: Ints, length: int) -> Ints:
+def resize_counts(counts: Ints, length: int) -> Ints:
     fitted = np.zeros(length, np.int64)
     fitted[: len(counts)] = counts[:length]
     return fitted
@@ -86,45 +80,6 @@ class Spread:
     def _repr_html_(self) -> str:
         curve = self.curve.to_html(max_rows=20, float_format="{:,.2f}".format)
         return f"<p>{html.escape(self._summary())}.</p>{curve}"
-
-
-def spread_from(
-    graph: Graph, seeds: Ints, model: str | Spec, totals: RunTotals, trace: pd.DataFrame | None = None
-) -> Spread:
-    """Turn the tallies of runs from these seed positions into a result."""
-    parsed, runs, total = parse_model(model), totals.runs, int(totals.hits.sum())
-    if runs > 1:
-        stderr = math.sqrt((runs * totals.squares - total**2) / (runs**2 * (runs - 1)))
-    else:
-        stderr = 0.0 if isinstance(parsed, Threshold) else math.nan
-    return Spread(
-        seeds=graph.ids.take(seeds).tolist(),
-        model=str(Spec.parse(model)),
-        runs=runs,
-        mean=total / runs,
-        stderr=stderr,
-        curve=_curve(totals, graph.node_count, parsed.steps, isinstance(parsed, SIR)),
-        probability=graph.series(totals.hits / runs, "probability"),
-        trace=trace,
-    )
-
-
-def _curve(totals: RunTotals, size: int, steps: int | None, recovers: bool) -> pd.DataFrame:
-    events = [totals.reached_at, totals.recovered_at] if recovers else [totals.reached_at]
-    last = max(int(np.flatnonzero(counts).max(initial=0)) for counts in events)
-    length = 1 + max(last, min(steps or 0, _MOST_STEPS_PADDED))
-    new = _fitted(totals.reached_at, length)
-    reached = np.cumsum(new)
-    columns: dict[str, Any] = {"reached": reached, "new": new}
-    if recovers:
-        recovered = np.cumsum(_fitted(totals.recovered_at, length))
-        columns |= {
-            "susceptible": size * totals.runs - reached,
-            "infected": reached - recovered,
-            "recovered": recovered,
-        }
-    means = {name: counts / totals.runs for name, counts in columns.items()}
-    return pd.DataFrame(means, index=pd.RangeIndex(length, name="step"))
 
 
 def trace_of(graph: Graph, rounds: Ints, causes: Ints, recoveries: Ints | None = None) -> pd.DataFrame:

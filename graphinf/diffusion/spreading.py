@@ -1,115 +1,92 @@
-"""What a seed set reaches."""
+"""What a seed set reaches, and what each node reaches alone."""
 
-import operator
+import math
 from collections.abc import Hashable, Iterable
-from functools import reduce
-from numbers import Integral
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from graphinf.diffusion.model import SIR, RandomModel, Threshold, note_default_beta, parse_model
-from graphinf.diffusion.results import RunTotals, Spread, spread_from, trace_of
-from graphinf.diffusion.stochastic.contagion import Contagion, contagion_of
-from graphinf.diffusion.stochastic.outbreaks import blank_outbreak, check_length, simulate, total_runs
-from graphinf.diffusion.threshold.cascade import cascade
-from graphinf.graph.core import Graph, require_graph
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.jit import Ints
-from graphinf.runtime.parallel import map_chunks, running, spans
-from graphinf.runtime.rng import bits, stream_key
+from graphinf.diffusion.model import Model, parse_model
+from graphinf.diffusion.results import RunTotals, Spread, resize_counts
+from graphinf.graph.core import Graph
+from graphinf.runtime import InputError, check_count, plural
+from graphinf.runtime.jit import Floats, Ints
 from graphinf.runtime.specs import Spec
 
-__all__ = ["Spread", "check_runs", "seed_positions", "simulated_tallies", "spread"]
-
-_ARCS_PER_CHUNK = 20_000_000
-_RUNS_PER_CHUNK = (4, 10_000)
-
-
-def spread(
-    graph: Graph,
-    seeds: Iterable[Hashable],
-    model: str | Spec = "ic",
-    *,
-    runs: int = 1000,
-    random_seed: int = 0,
-    trace: bool = False,
-    workers: int | None = None,
-    scheduler: Any = None,
-) -> Spread:
-    """Simulate what the nodes `seeds` reach under a model such as `ic:p=0.1` or `sir:beta=0.1,gamma=0.5`.
-
-    A seed given twice counts once. `trace` also records the first run: who reached whom, and when. The
-    `threshold` model has no chance in it, so it runs once. `workers` limits the threads. `scheduler` is a
-    Dask scheduler's address, or a `distributed.Client`.
-    """
-    require_graph(graph, "spread")
-    parsed, positions = parse_model(model), seed_positions(graph, seeds)
-    check_runs(runs)
-    note_default_beta(graph, parsed)
-    with running(workers, scheduler):
-        if isinstance(parsed, Threshold):
-            rounds, causes = cascade(graph, np.sort(positions), parsed)
-            totals = RunTotals.of_run(rounds)
-            traced = trace_of(graph, rounds, causes) if trace else None
-        else:
-            totals = simulated_tallies(graph, positions, parsed, runs=runs, random_seed=random_seed)
-            traced = _first_run(graph, positions, parsed, random_seed) if trace else None
-    return spread_from(graph, positions, model, totals, traced)
-
-
-def check_runs(runs: int) -> None:
-    if isinstance(runs, bool) or not isinstance(runs, Integral) or runs < 1:
-        raise InputError(f"runs must be a whole number from 1 up, not {runs!r}.")
+_MOST_STEPS_PADDED = 1000
 
 
 def seed_positions(graph: Graph, seeds: Iterable[Hashable]) -> Ints:
-    """Return the distinct seeds' positions, in the order given. One id may stand for a list of one."""
-    listed = [seeds] if isinstance(seeds, str | bytes) or not isinstance(seeds, Iterable) else list(seeds)
-    if isinstance(seeds, pd.Series | pd.DataFrame) and seeds.index.name == graph.ids.name:
-        # Scores by node, whose values could pass for ids.
-        raise InputError("The seeds are a table of scores by node. Pass its ids, as in scores.head(5).index.")
-    if not listed:
+    positions = graph.positions(seeds, "seed")
+    if not len(positions):
         raise InputError("Name at least one seed.")
-    positions = graph.positions(listed, "seed")
-    # A set's order changes with the hash seed.
-    return np.unique(positions) if isinstance(seeds, set | frozenset) else pd.unique(positions)
+    return positions
 
 
-def simulated_tallies(
-    graph: Graph, seeds: Ints, model: RandomModel, *, runs: int, random_seed: int
-) -> RunTotals:
-    """Simulate from distinct seed positions. Their order does not matter."""
-    indptr, indices, *_ = shared = _inputs(graph, seeds, model, random_seed)
-    chunks = spans(int(runs), int(np.clip(_ARCS_PER_CHUNK // (len(indptr) + len(indices)), *_RUNS_PER_CHUNK)))
-    counts = map_chunks(total_runs, shared, chunks, "Simulating")
-    return reduce(
-        operator.add,
-        (RunTotals(stop - start, *each) for each, (start, stop) in zip(counts, chunks, strict=True)),
+def summarize_spread(
+    graph: Graph, seeds: Ints, spec: str | Spec, totals: RunTotals, trace: pd.DataFrame | None
+) -> Spread:
+    """Turn the totals of runs from these seed positions into a result."""
+    model, runs, total = parse_model(spec), totals.runs, int(totals.hits.sum())
+    if runs > 1:
+        stderr = math.sqrt((runs * totals.squares - total**2) / (runs**2 * (runs - 1)))
+    else:
+        stderr = math.nan if model.is_random else 0.0
+    return Spread(
+        seeds=graph.ids.take(seeds).tolist(),
+        model=str(Spec.parse(spec)),
+        runs=runs,
+        mean=total / runs,
+        stderr=stderr,
+        curve=_curve(totals, graph.node_count, model.steps, model.recovers),
+        probability=graph.series(totals.hits / runs, "probability"),
+        trace=trace,
     )
 
 
-def _inputs(
-    graph: Graph, seeds: Ints, model: RandomModel, random_seed: int
-) -> tuple[Ints, Ints, Contagion, Ints, np.uint64]:
-    contagion, arcs = contagion_of(graph, model), graph.downstream
-    check_length(contagion)
-    return (
-        arcs.indptr,
-        arcs.indices,
-        contagion,
-        np.sort(seeds).astype(np.int32),
-        stream_key(random_seed, "spread"),
+def simulate_spread(
+    graph: Graph,
+    seeds: Iterable[Hashable],
+    spec: str | Spec,
+    runs: int,
+    random_seed: int,
+    trace: bool = False,
+) -> Spread:
+    model, positions = parse_model(spec), seed_positions(graph, seeds)
+    check_count("runs", runs)
+    model.note_defaults(graph)
+    totals = model.simulate(graph, positions, int(runs), random_seed)
+    return summarize_spread(
+        graph, positions, spec, totals, model.trace(graph, positions, random_seed) if trace else None
     )
 
 
-def _first_run(graph: Graph, seeds: Ints, model: RandomModel, random_seed: int) -> pd.DataFrame:
-    indptr, indices, contagion, ordered, key = _inputs(graph, seeds, model, random_seed)
-    outbreak = blank_outbreak(graph.node_count)
-    reached = simulate(indptr, indices, contagion, ordered, np.uint64(bits(key, 0)), outbreak)
-    causes, recoveries = np.full((2, graph.node_count), -1)
-    causes[outbreak.nodes[:reached]] = outbreak.causes[:reached]
-    recoveries[outbreak.nodes[:reached]] = outbreak.recoveries[:reached]
-    recoveries[recoveries > contagion.steps] = -1
-    return trace_of(graph, outbreak.step_of, causes, recoveries if isinstance(model, SIR) else None)
+def expected_spreads(graph: Graph, model: Model, *, runs: int, random_seed: int, batches: int = 1) -> Floats:
+    """Return each node's mean spread as the only seed, with a row for each of `batches` near-equal groups of runs."""
+    check_count("runs", runs)
+    if not 1 <= batches <= runs:
+        raise InputError(f"{plural(runs, 'run')} cannot be split into {batches} batches. Raise runs.")
+    if not graph.node_count:
+        return np.empty((batches, 0))
+    groups = list(pairwise(int(runs) * batch // batches for batch in range(batches + 1)))
+    return model.single_seed_spreads(graph, groups, random_seed)
+
+
+def _curve(totals: RunTotals, size: int, steps: int | None, recovers: bool) -> pd.DataFrame:
+    events = [totals.reached_at, totals.recovered_at] if recovers else [totals.reached_at]
+    last = max(int(np.flatnonzero(counts).max(initial=0)) for counts in events)
+    length = 1 + max(last, min(steps or 0, _MOST_STEPS_PADDED))
+    new = resize_counts(totals.reached_at, length)
+    reached = np.cumsum(new)
+    columns: dict[str, Any] = {"reached": reached, "new": new}
+    if recovers:
+        recovered = np.cumsum(resize_counts(totals.recovered_at, length))
+        columns |= {
+            "susceptible": size * totals.runs - reached,
+            "infected": reached - recovered,
+            "recovered": recovered,
+        }
+    means = {name: counts / totals.runs for name, counts in columns.items()}
+    return pd.DataFrame(means, index=pd.RangeIndex(length, name="step"))

@@ -1,23 +1,23 @@
 """Remove what graphinf wrote on a label: scores, their indexes, and the records of both and of runs."""
 
+from functools import partial
 from typing import Any
 
 from graphinf.db.connection import Connection, ServerMemoryError
 from graphinf.db.engines.projections import drop_orphans
 from graphinf.db.runs.lease import Lease
 from graphinf.db.runs.records import delete_runs, run_summary
+from graphinf.db.schema import require_label
 from graphinf.db.scores.changes import Changes
 from graphinf.db.scores.indexes import drop_indexes, our_indexes
 from graphinf.db.scores.ownership import delete_ownerships, labels_by_score, mark_incomplete, read_ownerships
 from graphinf.db.scores.stored import find_off_label, read_stored_properties
-from graphinf.db.source import require_label
 from graphinf.enrichment.run import Run
 from graphinf.enrichment.settings import Settings
-from graphinf.runtime.notes import plural, warn
-from graphinf.runtime.progress import progress
+from graphinf.runtime import plural, progress_bar, warn
 
 
-def traces(connection: Connection, label: str) -> dict[str, Any]:
+def find_traces(connection: Connection, label: str) -> dict[str, Any]:
     """Return what `clean` would remove: `properties`, `indexes` and the number of `runs`."""
     names = [name for name, labels in labels_by_score(connection).items() if label in labels]
     read_ownerships(connection, label, names)  # Refuses a newer format before anything is removed.
@@ -29,34 +29,32 @@ def traces(connection: Connection, label: str) -> dict[str, Any]:
 
 
 def clean(connection: Connection, label: str) -> dict[str, Any]:
-    """Remove the traces, and return them with the number of `values`. The claims go last, so a rerun finishes."""
-    found: dict[str, Any] = traces(connection, label) | {"values": 0}
+    """Remove the traces, and return them with the number of `values`. The ownerships go last, so a rerun finishes."""
+    found: dict[str, Any] = find_traces(connection, label) | {"values": 0}
     claimed = sorted({*found["properties"], *run_summary(connection, label)[1]})
     run = Run(label, claimed, Settings())
-
-    def work(lease: Lease) -> str:
-        # Looked up again: a run that held the lease may have added some.
-        names = [name for name in traces(connection, label)["properties"] if name in claimed]
-        found.update(
-            properties=names, indexes=sorted({*found["indexes"], *our_indexes(connection, label, names)})
-        )
-        drop_orphans(connection)
-        drop_indexes(connection, found["indexes"])
-        found["values"] += _remove_values(lease, names, run.settings.batch_size)
-        lease.commit(lambda tx: delete_ownerships(tx, label, names))
-        delete_runs(connection, label)
-        return "succeeded"
-
-    run.perform(connection, work, recorded=False)
+    with run.supervised(connection, recorded=False) as lease:
+        for attempt in run.attempts(run.settings.retries):
+            with attempt:
+                run.take(lease)
+                # Looked up again: a run that held the lease may have added some.
+                names = [name for name in find_traces(connection, label)["properties"] if name in claimed]
+                found.update(
+                    properties=names,
+                    indexes=sorted({*found["indexes"], *our_indexes(connection, label, names)}),
+                )
+                drop_orphans(connection)
+                drop_indexes(connection, found["indexes"])
+                found["values"] += _remove_values(lease, names, run.settings.batch_size)
+                lease.commit(partial(delete_ownerships, label=label, names=names))
+                delete_runs(connection, label)
     return found
 
 
 def _remove_values(lease: Lease, names: list[str], batch_size: int) -> int:
-    stored_properties = read_stored_properties(lease.connection, lease.label, names)
-    ours = {
-        name: each.column.where(each.ours & (not each.taken_over)) for name, each in stored_properties.items()
-    }
-    for name, existing in stored_properties.items():
+    properties = read_stored_properties(lease.connection, lease.label, names)
+    ours = {name: each.column.where(each.ours & (not each.taken_over)) for name, each in properties.items()}
+    for name, existing in properties.items():
         if left := len(existing.column.ids) - len(ours[name].ids):
             warn(f"Left {plural(left, 'value')} of {name!r} that graphinf did not write.")
     changes = Changes(
@@ -65,10 +63,10 @@ def _remove_values(lease: Lease, names: list[str], batch_size: int) -> int:
         stale=ours,
         off_label={
             name: find_off_label(lease.connection, lease.label, existing)
-            for name, existing in stored_properties.items()
+            for name, existing in properties.items()
         },
     )
-    with progress("Removing scores", None):
+    with progress_bar("Removing scores", None):
         try:
             return lease.commit(
                 lambda tx: sum(part.apply(tx).removed for part, _ in changes.batches(batch_size))

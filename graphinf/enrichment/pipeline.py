@@ -1,135 +1,103 @@
-"""Enrich a network: read it, compute every measure, then write."""
+"""`enrich`, from top to bottom: read, check, compute, write, index, record."""
 
-import hashlib
-import json
-from collections.abc import Iterable, Mapping
-from contextlib import ExitStack
+from collections.abc import Mapping
+from contextlib import ExitStack, closing, nullcontext
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-import graphinf
-from graphinf.analysis import check_engine, workbench
+from graphinf.analysis import analyse_stored
 from graphinf.db.connection import Connection
 from graphinf.db.engines.projections import drop_orphans
-from graphinf.db.read.graph import StoredGraph
-from graphinf.db.runs.lease import Lease
-from graphinf.db.runs.records import RunRecord
+from graphinf.db.read.graph import StoredGraph, open_graph
 from graphinf.db.scores.ownership import mark_checked, read_ownerships
 from graphinf.db.scores.stored import StoredProperty, read_stored_properties
 from graphinf.db.scores.writing import check_names, check_ours
-from graphinf.db.source import DatabaseSource
-from graphinf.enrichment import storing
+from graphinf.enrichment.dry_run import describe_dry_run
+from graphinf.enrichment.request import EnrichRequest
 from graphinf.enrichment.run import Run
-from graphinf.enrichment.settings import Settings
-from graphinf.measures.scorer import attributes_needed, parse_measures
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import note
+from graphinf.enrichment.storing import columns_of, index_scores, write_columns
+from graphinf.measures import attributes_needed
+from graphinf.runtime import note
 from graphinf.runtime.specs import Spec
 
 
-def measures_to_write(measures: str | Iterable[str | Spec]) -> list[Spec]:
-    specs = parse_measures(measures)
-    for name in set(attributes_needed(specs)) & {spec.column for spec in specs}:
-        raise InputError(
-            f"The property {name!r} would be both read and written, so each run would feed on the last. "
-            "Give the score another name with as=NAME."
-        )
-    return specs
+def enrich(
+    connection: Connection, request: EnrichRequest, run: Run, *, dry_run: bool = False
+) -> dict[str, Any]:
+    """Return the run's record or, from a dry run, what it would do."""
+    computed: dict[str, pd.DataFrame] = {}  # by fingerprint, for a further attempt on the same graph
+    specs, settings = request.measures, request.settings
+
+    # However this block ends, the run's record says so. A dry run has no lease, record, time limit or retries.
+    with nullcontext() if dry_run else run.supervised(connection) as lease:
+        for attempt in run.attempts(0 if dry_run else settings.retries):
+            with attempt, ExitStack() as reading:
+                # 1. Take the lease. An earlier attempt may have committed, and failed only afterwards.
+                if lease:
+                    run.take(lease)
+                    if run.written:
+                        index_scores(run, lease)
+                        break
+                    drop_orphans(connection)
+
+                # 2. Read the network, and refuse now what would stop the write.
+                with run.timing("read"):
+                    graph = open_graph(connection, request.source, attributes_needed(specs), not dry_run)
+                    stored = reading.enter_context(graph)
+                    run.describe(stored)
+                    fingerprint = request.fingerprint(stored)
+                    existing = _check_properties(run, stored, fingerprint, read_all=dry_run)
+                    current = _are_current(run, existing, fingerprint)
+
+                # 3. A dry run stops here.
+                if lease is None:
+                    return describe_dry_run(run, stored, specs, existing, current)
+
+                if current:
+                    lease.commit(lambda tx: mark_checked(tx, run.label, run.properties))
+                    note("The network, the settings and the stored scores are unchanged: nothing to write.")
+                else:
+                    # 4. Compute every score.
+                    with run.timing("compute"):
+                        if fingerprint not in computed:
+                            computed = {fingerprint: _compute(run, stored, specs)}
+                        columns = columns_of(stored, computed[fingerprint])
+
+                    # 5. Write what changed, with the record of what is ours.
+                    write_columns(run, lease, stored, columns, fingerprint)
+
+                # 6. Index.
+                reading.close()
+                index_scores(run, lease)
+    return run.record
 
 
-class Enrichment:
-    """One run of some measures on one selection. Making it checks all that can be checked offline."""
+def _check_properties(
+    run: Run, stored: StoredGraph, fingerprint: str, read_all: bool
+) -> dict[str, StoredProperty]:
+    """Refuse properties that are not ours to write, and return those that were read for that."""
+    check_names(stored, run.properties)
+    owned = read_ownerships(stored.connection, run.label, run.properties)
+    # Reading our own values pays only if that may save the run.
+    read_all |= all(name in owned and owned[name].fingerprint == fingerprint for name in run.properties)
+    names = [name for name in run.properties if read_all or name not in owned]
+    existing = read_stored_properties(stored.connection, run.label, names)
+    if not run.settings.overwrite:
+        check_ours(run.label, existing)
+    return existing
 
-    def __init__(
-        self,
-        source: DatabaseSource,
-        measures: str | Iterable[str | Spec],
-        settings: Settings,
-        job: str | None = None,
-    ) -> None:
-        self.source = source
-        self.specs = measures_to_write(measures)
-        check_engine(settings.engine, source, self.specs)
-        self.run = Run(source.label, [spec.column for spec in self.specs], settings, job)
-        self._spec_texts = {spec.column: str(spec) for spec in self.specs}
-        self.run.described |= {"measures": self._spec_texts, "source": storing.source_of(source)}
-        self._computed: tuple[str, pd.DataFrame] | None = None
 
-    def perform(self, connection: Connection) -> RunRecord:
-        self.run.perform(connection, self._attempt)
-        return self.run.record
+def _are_current(run: Run, existing: Mapping[str, StoredProperty], fingerprint: str) -> bool:
+    """Whether every property holds, untouched, the scores of this very graph and settings."""
+    return len(existing) == len(run.properties) and all(
+        each.ownership and each.ownership.fingerprint == fingerprint and each.intact
+        for each in existing.values()
+    )
 
-    def _attempt(self, lease: Lease) -> str:
-        if not self.run.written:
-            drop_orphans(lease.connection)
-            self._bring_up_to_date(lease)
-        storing.finish(self.run, lease)
-        return "succeeded" if self.run.written else "skipped"
 
-    def _bring_up_to_date(self, lease: Lease) -> None:
-        run, attributes = self.run, attributes_needed(self.specs)
-        with ExitStack() as stack:
-            with run.timing("read"):
-                reading = storing.read_for_writing(lease.connection, self.source, attributes)
-                stored, confirm = stack.enter_context(reading)
-                storing.describe(run, stored)
-                fingerprint = self.fingerprint(stored)
-                current = self._is_current(stored, fingerprint)
-            if current:
-                lease.commit(lambda tx: mark_checked(tx, run.label, run.properties))
-                note("The network, the settings and the stored scores are unchanged: nothing to write.")
-                return
-            with run.timing("compute"):
-                columns = storing.columns_of(stored, self._scores(stored, fingerprint))
-            storing.write_columns(run, lease, stored, columns, confirm, self._spec_texts, fingerprint)
-
-    def _is_current(self, stored: StoredGraph, fingerprint: str) -> bool:
-        """Say whether the stored scores stand. What would stop the write is refused now, before computing."""
-        run = self.run
-        check_names(stored, run.properties)
-        ownerships = read_ownerships(stored.connection, run.label, run.properties)
-        settled = [name for name, ownership in ownerships.items() if ownership.fingerprint == fingerprint]
-        # Reading our own values pays only if that may save the run.
-        names = (
-            settled
-            if len(settled) == len(run.properties)
-            else [n for n in run.properties if n not in ownerships]
-        )
-        stored_properties = read_stored_properties(stored.connection, run.label, names)
-        if not run.settings.overwrite:
-            check_ours(run.label, stored_properties)
-        return self.stand(stored_properties, fingerprint)
-
-    def stand(self, stored_properties: Mapping[str, StoredProperty], fingerprint: str) -> bool:
-        """Whether every property holds, untouched, the scores of this very graph and settings."""
-        return len(stored_properties) == len(self.specs) and all(
-            each.ownership and each.ownership.fingerprint == fingerprint and each.intact
-            for each in stored_properties.values()
-        )
-
-    def _scores(self, stored: StoredGraph, fingerprint: str) -> pd.DataFrame:
-        """Compute, unless an earlier attempt of this run did so on the same graph."""
-        if self._computed is None or self._computed[0] != fingerprint:
-            with workbench(stored, self.run.settings.engine) as analysis:
-                table, self.run.engines = analysis.score(self.specs, self.run.settings.random_seed)
-            self._computed = fingerprint, table
-        return self._computed[1]
-
-    def fingerprint(self, stored: StoredGraph) -> str:
-        """Digest all that decides the scores and where they go. A new release computes afresh."""
-        graph, settings = stored.graph, self.run.settings
-        facts = [
-            graphinf.__version__,
-            sorted(self._spec_texts.items()),
-            settings.engine,
-            settings.random_seed,
-        ]
-        facts += [stored.source.key, graph.directed, graph.weighted, graph.flow, graph.node_count]
-        digest = hashlib.sha256(json.dumps(facts).encode())
-        for array in (stored.internal_ids, *graph.out_arcs):
-            digest.update(np.ascontiguousarray(array).data)
-        for values in (graph.ids.to_series(), *(column for _, column in graph.attributes.items())):
-            plain = isinstance(values.dtype, np.dtype) and values.dtype.kind in "ifb"
-            digest.update(values.to_numpy().tobytes() if plain else repr(values.tolist()).encode())
-        return digest.hexdigest()
+def _compute(run: Run, stored: StoredGraph, specs: list[Spec]) -> pd.DataFrame:
+    with closing(analyse_stored(stored, run.settings.engine, run.settings.random_seed)) as analysis:
+        scores = analysis.score(specs)
+        run.engines = analysis.scorer().plan(specs)
+    return scores

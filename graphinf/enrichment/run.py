@@ -3,27 +3,22 @@
 import json
 import socket
 import time
-import uuid
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
 from datetime import UTC, datetime
 from typing import Any
 
-import graphinf
-from graphinf.db.connection import Connection, ServerError, ServerMemoryError, UnreachableError
+from graphinf.db.connection import Connection
 from graphinf.db.quoting import OWN_PREFIX, quote
-from graphinf.db.runs import records as runs
-from graphinf.db.runs.lease import Lease
-from graphinf.db.runs.records import RunRecord
+from graphinf.db.read.graph import StaleReadError, StoredGraph
+from graphinf.db.runs.lease import Lease, new_holder_id
+from graphinf.db.runs.records import RUN_FORMAT, RunRecord, prune_runs, record_from, run_summary
 from graphinf.enrichment.settings import Settings
 from graphinf.enrichment.stopping import Stopped, Stopper
-from graphinf.runtime.errors import ExternalError, GraphinfError, InputError
-from graphinf.runtime.notes import warn
-from graphinf.runtime.parallel import checkpoint, running
+from graphinf.runtime import ExternalError, GraphinfError, InputError, running, version, warn
+from graphinf.runtime.retry import attempts
 
 _FIRST_PAUSE_SECONDS = 1.0
-_LONGEST_PAUSE_SECONDS = 30.0
-_PASSING = ("Neo.TransientError.", "NotALeader", "ForbiddenOnReadOnlyDatabase", "EntityNotFound")
 
 
 class Run:
@@ -36,7 +31,7 @@ class Run:
             quote(name)
         if label.startswith(OWN_PREFIX):
             raise InputError(f"Labels that start with {OWN_PREFIX} hold graphinf's own records.")
-        self.id = uuid.uuid4().hex[:16]
+        self.id = new_holder_id()
         self.label = label
         self.properties = list(properties)
         self.settings = settings
@@ -52,19 +47,22 @@ class Run:
         self._began = time.monotonic()
         self._times = {"started_at": datetime.now(UTC)}
 
-    def perform(self, connection: Connection, work: Callable[[Lease], str], *, recorded: bool = True) -> None:
-        """Call `work`, which returns the status, under the lease; again after a transient failure."""
-        lease = Lease(connection, self.id, self.label, self.properties, self.settings.lease)
+    @contextmanager
+    def supervised(self, connection: Connection, *, recorded: bool = True) -> Iterator[Lease]:
+        """Run the block within the time limit, and record how it ends. Each attempt in it takes the lease."""
+        lease = Lease(connection, "run", self.id, self.label, self.properties, self.settings.lease)
         stopper = Stopper(self.settings.time_limit)
 
         def check() -> None:
             stopper.check()
             lease.check()
 
-        with stopper, running(check=check):
+        with stopper:
             try:
-                self._status = self._persist(lease, work)
+                with running(check=check):
+                    yield lease
                 stopper.spare()
+                self._status = "succeeded" if self.written else "skipped"
             except BaseException as error:
                 stopper.spare()
                 failure = self._explained(error, stopper)
@@ -75,23 +73,26 @@ class Run:
         if stopper.terminated:
             raise Stopped
 
-    def _persist(self, lease: Lease, work: Callable[[Lease], str]) -> str:
-        acquired = False
-        while True:
-            self._attempts += 1
-            try:
-                if acquired:
-                    self.written = lease.settle()
-                else:
-                    lease.acquire(self.job, self._details())
-                    acquired = True
-                return work(lease)
-            except ExternalError as error:
-                if self._attempts > self.settings.retries or not _is_transient(error):
-                    raise
-                pause = min(_FIRST_PAUSE_SECONDS * 3 ** (self._attempts - 1), _LONGEST_PAUSE_SECONDS)
-                warn(f"{error} Trying again in {pause:g} s ({self._attempts} of {self.settings.retries}).")
-                _wait(pause)
+    def attempts(self, retries: int) -> Iterable[AbstractContextManager[None]]:
+        return attempts(retries, _FIRST_PAUSE_SECONDS, also_after=StaleReadError, announce=warn)
+
+    def take(self, lease: Lease) -> None:
+        """Begin an attempt: acquire the lease, or find out whether the last attempt's write committed."""
+        self._attempts += 1
+        if lease.held:
+            self.written = bool(lease.settle().get("written"))
+        else:
+            lease.acquire(self.job, self._details())
+
+    def describe(self, stored: StoredGraph) -> None:
+        """Put the network, as it was understood, on the record."""
+        graph = stored.graph
+        self.described["source"] = stored.source.as_recorded() | {
+            "directed": graph.directed,
+            "flow": graph.flow,
+        }
+        self.counts |= {"nodes": graph.node_count, "edges": graph.edge_count}
+        self.counts |= dict.fromkeys(["values_written", "values_removed", "nodes_skipped"], 0)
 
     def _explained(self, error: BaseException, stopper: Stopper) -> BaseException:
         if isinstance(error, Stopped) and not stopper.terminated:
@@ -119,7 +120,7 @@ class Run:
         if self.job or not isinstance(failure, InputError):
             return True
         with suppress(ExternalError):
-            return runs.run_summary(connection, self.label)[0] > 1
+            return run_summary(connection, self.label)[0] > 1
         return True
 
     def _close(self, lease: Lease, recorded: bool) -> None:
@@ -127,16 +128,18 @@ class Run:
         self._stop_clock()
         try:
             if self._error:
-                self.written = lease.settle()
+                self.written = bool(lease.settle().get("written"))
                 if self.written:
                     warn("The scores were written before the run ended. The next run finishes their indexes.")
                 elif self.settings.mode == "atomic":
                     self.counts |= {name: 0 for name in self.counts if name.startswith("values_")}
             if not recorded:
                 lease.withdraw()
-            elif stored := lease.release(self._status, self._error, self._details()):
+            elif stored := lease.release(
+                {"status": self._status, "error": self._error, "details": self._details()}
+            ):
                 self._times = {name: stored[name] for name in ("started_at", "finished_at")}
-                runs.prune_runs(lease.connection, self.label, self.job, self.settings.keep_runs)
+                prune_runs(lease.connection, self.label, self.job, self.settings.keep_runs)
         except (ExternalError, Stopped):
             warn(f"Could not record the end of run {self.id}. Its lease will expire.")
 
@@ -154,7 +157,7 @@ class Run:
 
     def _details(self) -> str:
         details = {
-            "version": graphinf.__version__,
+            "version": version(),
             "host": socket.gethostname(),
             "attempts": self._attempts,
             "settings": self.described,
@@ -168,7 +171,7 @@ class Run:
     def record(self) -> RunRecord:
         """The run as `runs` shows it; also for one that never reached the database."""
         stored = {
-            "format": runs.FORMAT,
+            "format": RUN_FORMAT,
             "id": self.id,
             "job": self.job,
             "label": self.label,
@@ -178,17 +181,4 @@ class Run:
             "error": self._error,
             "details": self._details(),
         }
-        return runs.record_from(stored | self._times, alive=True)
-
-
-def _is_transient(error: ExternalError) -> bool:
-    if isinstance(error, ServerError) and not isinstance(error, ServerMemoryError):
-        return any(part in error.code for part in _PASSING)
-    return isinstance(error, UnreachableError)
-
-
-def _wait(seconds: float) -> None:
-    until = time.monotonic() + seconds
-    while (left := until - time.monotonic()) > 0:
-        checkpoint()
-        time.sleep(min(left, 0.2))
+        return record_from(stored | self._times, alive=True)

@@ -5,10 +5,11 @@ import re
 from datetime import timedelta
 from typing import Annotated, Any, Literal, TypeAlias
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BeforeValidator, Field, ValidationError
 
-from graphinf.analysis import EngineName
-from graphinf.runtime.errors import InputError
+from graphinf.db.source import EngineName
+from graphinf.runtime import InputError, option_name
+from graphinf.runtime.validation import Strict, explain_invalid
 
 BATCH_SIZE = 20_000
 
@@ -31,12 +32,8 @@ def seconds_in(duration: Any) -> float:
     return seconds
 
 
-Duration: TypeAlias = Annotated[float, BeforeValidator(seconds_in)]
+Seconds: TypeAlias = Annotated[float, BeforeValidator(seconds_in)]
 WriteMode: TypeAlias = Literal["atomic", "batched"]
-
-
-class Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True, frozen=True)
 
 
 class WriteSettings(Strict):
@@ -49,9 +46,9 @@ class WriteSettings(Strict):
 class RunSettings(Strict):
     engine: EngineName = "auto"
     random_seed: int = 0
-    time_limit: Duration | None = None
+    time_limit: Seconds | None = None
     retries: int = Field(default=3, ge=0, le=20)
-    lease: Duration = Field(default=20.0, ge=1)
+    lease: Seconds = Field(default=20.0, ge=1)
     keep_runs: int = Field(default=100, ge=1)
 
 
@@ -61,13 +58,6 @@ class Settings(RunSettings, WriteSettings):
         try:
             return cls(**values)
         except ValidationError as error:
-            raise InputError(" ".join(map(complaint, error.errors()))) from None
-
-
-def complaint(problem: Any) -> str:
-    """Put one of pydantic's errors as a sentence that starts with the setting's name."""
-    reason = re.sub(r"^(Input|Value error,|String|List|Dictionary) ", "", problem["msg"])
-    reason = re.sub("a valid dictionary.*", "a table", reason).replace("should", "must", 1)
-    given = problem["input"]
-    shown = f", not {given!r}" if isinstance(given, str | int | float) else ""
-    return f"{'.'.join(map(str, problem['loc']))} {reason}{shown}."
+            problems = {str(each["loc"][0]).replace("mode", "write_mode"): each for each in error.errors()}
+            sentences = (explain_invalid(option_name(name), problem) for name, problem in problems.items())
+            raise InputError(" ".join(sentences)) from None

@@ -1,27 +1,20 @@
 """Store a table of values on a network's nodes: the last step of `enrich`, and all of `write`."""
 
-import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import fields
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from graphinf.db.connection import Connection
-from graphinf.db.read.graph import StoredGraph, read_graph
-from graphinf.db.read.id_hold import IdHold
+from graphinf.db.read.graph import StoredGraph
 from graphinf.db.runs.lease import Lease
 from graphinf.db.runs.records import RunRecord
 from graphinf.db.scores.indexes import ensure_indexes
 from graphinf.db.scores.stored import NodeValues, read_stored_properties
-from graphinf.db.scores.writing import Write, check_names, check_ours, narrow_to_replaceable
-from graphinf.db.source import DatabaseSource
+from graphinf.db.scores.writing import ScoreWrite, check_names, check_ours, narrow_to_replaceable
 from graphinf.enrichment.run import Run
 from graphinf.enrichment.settings import Settings
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import note, plural, warn
+from graphinf.runtime import InputError, note, plural, warn
 
 _STORED_AS: dict[str, Any] = {
     "boolean": np.bool_,
@@ -31,35 +24,20 @@ _STORED_AS: dict[str, Any] = {
     "string": object,
     "empty": np.float64,
 }
-_LONGEST_RECORDED_PARAMETER = 200
 
 
-@contextmanager
-def read_for_writing(
-    connection: Connection, source: DatabaseSource, attributes: Sequence[str] = ()
-) -> Iterator[tuple[StoredGraph, Callable[[], None]]]:
-    """Yield the graph, and a check that its ids still name the nodes that were read."""
-    with IdHold(connection) as hold:
-        stored = read_graph(connection, source, attributes)
-        if stored.source.key:
-            hold.release()
-        yield stored, hold.confirm
-
-
-def store_values(
-    stored: StoredGraph, confirm: Callable[[], None], values: pd.DataFrame, **settings: bool
-) -> RunRecord:
+def store_values(stored: StoredGraph, values: pd.DataFrame, **settings: bool) -> RunRecord:
+    """Store each column as a node property, in a run of its own. Nodes that it lacks, or has as null, lose it."""
     columns = columns_of(stored, values)
     run = Run(stored.source.label, list(columns), Settings.checked(**settings))
-    describe(run, stored)
-
-    def work(lease: Lease) -> str:
-        if not run.written:
-            write_columns(run, lease, stored, columns, confirm)
-        finish(run, lease)
-        return "succeeded"
-
-    run.perform(stored.connection, work)
+    run.describe(stored)
+    with run.supervised(stored.connection) as lease:
+        for attempt in run.attempts(run.settings.retries):
+            with attempt:
+                run.take(lease)
+                if not run.written:
+                    write_columns(run, lease, stored, columns)
+                index_scores(run, lease)
     return run.record
 
 
@@ -92,30 +70,28 @@ def write_columns(
     lease: Lease,
     stored: StoredGraph,
     columns: Mapping[str, NodeValues],
-    confirm: Callable[[], None],
-    specs: Mapping[str, str] | None = None,
     fingerprint: str | None = None,
 ) -> None:
-    settings = run.settings
+    settings, specs = run.settings, run.described.get("measures", {})
     with run.timing("write"):
         check_names(stored, run.properties)
-        stored_properties = read_stored_properties(stored.connection, run.label, run.properties)
+        properties = read_stored_properties(stored.connection, run.label, run.properties)
         if not settings.overwrite:
-            check_ours(run.label, stored_properties)
-            stored_properties = {
-                name: narrow_to_replaceable(run.label, name, stored_properties[name], columns[name])
+            check_ours(run.label, properties)
+            properties = {
+                name: narrow_to_replaceable(run.label, name, properties[name], columns[name])
                 for name in columns
             }
-        for name, existing in stored_properties.items():
-            spec = (specs or {}).get(name)
+        for name, existing in properties.items():
+            spec = specs.get(name)
             if existing.ownership and existing.ownership.spec not in (None, spec):
                 warn(f"{name!r} held the scores of {existing.ownership.spec}, which this run replaces.")
-        write = Write(stored, columns, stored_properties, specs or {}, fingerprint)
+        write = ScoreWrite(stored, columns, properties, specs, fingerprint)
         try:
             if settings.mode == "atomic":
-                write.at_once(lease, confirm)
+                write.at_once(lease)
             else:
-                write.in_batches(lease, confirm, settings.batch_size)
+                write.in_batches(lease, settings.batch_size)
         finally:
             # Also after a failure: a commit whose answer was lost may yet turn out to have happened.
             run.counts |= {
@@ -126,7 +102,7 @@ def write_columns(
     run.written = True
 
 
-def finish(run: Run, lease: Lease) -> None:
+def index_scores(run: Run, lease: Lease) -> None:
     """Index the properties, which is quicker after the first write than during it, and say what was done."""
     if run.settings.index:
         with run.timing("index"):
@@ -139,22 +115,3 @@ def finish(run: Run, lease: Lease) -> None:
         if counts["nodes_skipped"]:
             done.append(f"skipped {plural(counts['nodes_skipped'], 'node')} deleted or changed meanwhile")
         note(f"{'; '.join(done)}.")
-
-
-def describe(run: Run, stored: StoredGraph) -> None:
-    """Put the network, as it was understood, on the run's record."""
-    graph = stored.graph
-    run.described["source"] = source_of(stored.source) | {"directed": graph.directed, "flow": graph.flow}
-    run.counts |= {"nodes": graph.node_count, "edges": graph.edge_count}
-    run.counts |= dict.fromkeys(["values_written", "values_removed", "nodes_skipped"], 0)
-
-
-def source_of(source: DatabaseSource) -> dict[str, Any]:
-    def recorded(value: Any) -> Any:
-        text = json.dumps(value, default=str)
-        if len(text) > _LONGEST_RECORDED_PARAMETER:
-            return text[:_LONGEST_RECORDED_PARAMETER] + "…"
-        return json.loads(text, parse_constant=str)
-
-    given = {each.name: getattr(source, each.name) for each in fields(source)}
-    return given | {"parameters": {name: recorded(value) for name, value in source.parameters.items()}}

@@ -2,24 +2,16 @@
 
 from collections.abc import Iterable
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from graphinf.evaluation.candidates import (
-    Candidates,
-    candidate_scores,
-    check_request,
-    list_lengths,
-    notebook_html,
-    one_of,
-)
 from graphinf.evaluation.correlation import Ranking, agreement
+from graphinf.evaluation.plan import list_lengths, one_of
 from graphinf.graph.core import Graph
-from graphinf.runtime.errors import InputError
+from graphinf.io.export.layout import notebook_html
+from graphinf.runtime import InputError
 from graphinf.runtime.jit import Floats
-from graphinf.runtime.parallel import running
 
 _STATISTICS = ["tau_a", "tau_b", "spearman", "kendall_p", "spearman_p", "top_overlap"]
 
@@ -96,22 +88,3 @@ def _top_densities(graph: Graph, ranking: Ranking) -> Floats:
     inside = np.cumsum(np.bincount(joins, minlength=graph.node_count))
     sizes = np.arange(2.0, graph.node_count + 1)
     return np.concatenate([[np.nan], inside[1:] / (sizes * (sizes - 1))])
-
-
-def compare(
-    graph: Graph,
-    measures: Candidates = None,
-    *,
-    top: int = 10,
-    random_seed: int = 0,
-    workers: int | None = None,
-    scheduler: Any = None,
-) -> Comparison:
-    """Correlate measures with each other, and say how finely each tells nodes apart.
-
-    `measures` holds specs such as `["ltr", "pagerank"]`, or is a DataFrame of scores by node id; by default,
-    eight quick measures are tried. `top` is the length of the lists whose overlap is reported.
-    """
-    check_request(graph, top, "compare")
-    with running(workers, scheduler):
-        return Comparison(graph, candidate_scores(graph, measures, random_seed), top)

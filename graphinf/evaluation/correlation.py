@@ -1,4 +1,9 @@
-"""How far two rankings agree: Kendall's tau-a and tau-b, Spearman's rho and top-k overlap, in O(n log n)."""
+"""How far two rankings agree: Kendall's tau-a and tau-b, Spearman's rho and top-k overlap.
+
+Algorithm: concordant pairs are counted with a Fenwick tree.
+Invariant: the tree holds exactly the nodes that the first ranking puts strictly higher.
+Cost: n log n.
+"""
 
 import math
 from functools import cached_property
@@ -6,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from graphinf.measures.scorer import merge_near_ties
+from graphinf.measures import merge_near_ties
 from graphinf.runtime.jit import Floats, Ints, kernel
 
 _MOST_FOR_EXACT_P = 33

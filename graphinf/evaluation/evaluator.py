@@ -1,4 +1,4 @@
-"""One trial: simulate a model from every node, and hold each measure's ranking against the result."""
+"""Simulate one model from every node, and hold each measure's ranking against the result."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from graphinf.diffusion.model import Model
+from graphinf.diffusion.spreading import expected_spreads
 from graphinf.evaluation.correlation import Ranking, agreement, concordance, spearman, tau_a, tau_b
 from graphinf.evaluation.verdicts import BATCHES, CRITICAL, Leaderboard, half_means
 from graphinf.graph.core import Graph
+from graphinf.runtime import checkpoint
 from graphinf.runtime.jit import Floats
-from graphinf.runtime.parallel import checkpoint
 from graphinf.runtime.rng import stream_key
 
 _CORRELATIONS: dict[str, Callable[[Ranking, Ranking], float]] = {
@@ -48,15 +49,13 @@ class Evaluator:
         self._by_degree = {name: self._within_degree(each) for name, each in rankings.items()}
 
     def simulate(self, model: Model, runs: int, random_seed: int) -> SimulationResult:
-        from graphinf.diffusion.stochastic.every_node import expected_spreads
-
         # A measure that is itself a simulation must not be judged by its own coins.
         own_seed = int(stream_key(random_seed, "evaluate")) >> 1
-        return self.trial(
+        return self.judge(
             expected_spreads(self._graph, model, runs=runs, random_seed=own_seed, batches=BATCHES)
         )
 
-    def trial(self, batch_means: Floats) -> SimulationResult:
+    def judge(self, batch_means: Floats) -> SimulationResult:
         spreads = batch_means.mean(axis=0)
         truth = Ranking(spreads)
         truth_by_degree = self._within_degree(truth)

@@ -5,16 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from graphinf.diffusion.model import epidemic_threshold
+from graphinf.diffusion.models.sir import epidemic_threshold
 from graphinf.graph.arcs import Arcs
-from graphinf.graph.core import Graph, require_graph
+from graphinf.graph.core import Graph
 from graphinf.measures.clustering import clustering
 from graphinf.measures.degree import degree
 from graphinf.measures.kshell import kshell
 from graphinf.measures.ltr import centralization
 from graphinf.measures.solvers.distances import distance_sums
 from graphinf.measures.solvers.sources import sample
-from graphinf.runtime.parallel import running
 
 # Distances are exact while nodes times arcs stay under this, and else come from a sample of sources.
 _MOST_EXACT_STEPS = 2e9
@@ -22,23 +21,8 @@ _SAMPLED_SOURCES = 512
 _OUTLIERS = 64
 
 
-def stats(
-    graph: Graph, *, random_seed: int = 0, workers: int | None = None, scheduler: Any = None
-) -> dict[str, Any]:
-    """Describe the network as a whole, in plain numbers; what is undefined for it is None.
-
-    Clustering, assortativity, heterogeneity, distances and the epidemic threshold ignore direction. On a large
-    network `distances_sampled` is true: `mean_distance` is then an estimate, and `diameter` a lower bound.
-    """
-    require_graph(graph, "stats")
-    with running(workers, scheduler):
-        return statistics(graph, random_seed=random_seed)
-
-
-def statistics(
-    graph: Graph, *, random_seed: int = 0, ltcs: tuple[float, float] | None = None
-) -> dict[str, Any]:
-    """Do the work of `stats`. `ltcs` are `ltc` and `ltc_with_neighbors`, if another engine has found them."""
+def describe_network(graph: Graph, random_seed: int, ltcs: tuple[float, float] | None) -> dict[str, Any]:
+    """Return the figures of `stats`. `ltcs` are `ltc` and `ltc_with_neighbors`, if another engine has found them."""
     size, arc_count = graph.node_count, len(graph.out_arcs.indices)
     components, shells = np.bincount(graph.components()), kshell(graph).to_numpy()
     neighbors = graph.ties.degrees().astype(np.float64)

@@ -6,9 +6,9 @@ from decimal import Decimal, InvalidOperation
 from typing import Any, TypeAlias
 
 from graphinf.diffusion.model import MODELS
-from graphinf.measures.registry import MEASURES
-from graphinf.runtime.errors import InputError, suggest
-from graphinf.runtime.specs import Registry, Spec
+from graphinf.measures import MEASURES
+from graphinf.runtime import InputError, Registry, suggest
+from graphinf.runtime.specs import Spec
 
 Sweep: TypeAlias = Mapping[str, Iterable[Any]]
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError
 
 _MOST_ARCS = np.iinfo(np.int32).max
 
@@ -48,6 +48,15 @@ class Arcs(NamedTuple):
     def tails(self) -> NDArray[np.int32]:
         """Return the node at which each arc starts."""
         return np.repeat(np.arange(len(self.indptr) - 1, dtype=np.int32), np.diff(self.indptr))
+
+    def heads_of(self, node: int) -> NDArray[np.int32]:
+        return self.indices[self.indptr[node] : self.indptr[node + 1]]
+
+    def edge_list(self, directed: bool) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.float64]]:
+        """Return the tails, heads and weights. An undirected edge is there once, from its lower end."""
+        tails = self.tails()
+        listed = slice(None) if directed else tails < self.indices
+        return tails[listed], self.indices[listed], self.weights[listed]
 
     def transposed(self) -> "Arcs":
         return Arcs.from_matrix(self.matrix().T)

@@ -10,8 +10,7 @@ from scipy import sparse
 
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.text_ids import index_text
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import plural
+from graphinf.runtime import InputError, option, plural
 
 _MANY_IDS = 100_000
 
@@ -127,7 +126,7 @@ def checked_weights(
         shown = given.iloc[row : row + 1].tolist()[0]
         raise BadEdgeError(
             f"The edge {ids[tails[row]]} → {ids[heads[row]]} has weight {shown!r}; weights must be finite "
-            "numbers, and not negative. Mend it, or ignore weights with --unweighted.",
+            f"numbers, and not negative. Mend it, or ignore weights with {option('unweighted', True)}.",
             row,
         )
     return values

@@ -1,41 +1,46 @@
-"""To and from pandas, NetworkX and SciPy. `Graph`'s methods of the same names document each."""
+"""From pandas, NetworkX and SciPy to columns of edges. `Graph`'s `from_…` methods document each."""
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from graphinf.graph.core import Flow, Graph, Repeats
-from graphinf.runtime.errors import InputError, suggest
-from graphinf.runtime.notes import note, plural
+from graphinf.runtime import InputError, note, plural, suggest
 
 
-def from_pandas(
+class Converted(NamedTuple):
+    """`nodes` is indexed by the ids that are declared, and holds their attributes."""
+
+    sources: Any
+    targets: Any
+    weights: Any
+    nodes: pd.DataFrame | None
+
+
+def convert_pandas(
     edges: pd.DataFrame,
     source: Hashable,
     target: Hashable,
     weight: Hashable | None,
     nodes: pd.DataFrame | None,
-    **rules: Any,
-) -> Graph:
+) -> Converted:
     _expect(edges, pd.DataFrame, "a DataFrame of edges")
     if weight == "weight" and not _matching(edges, weight):
         weight = None
     sources, targets = _whole(_column(edges, source)), _whole(_column(edges, target))
-    weights = None if weight is None else _column(edges, weight)
-    if nodes is None:
-        return _announced(Graph.from_edges(sources, targets, weights, **rules))
-    _expect(nodes, pd.DataFrame, "a DataFrame of node attributes")
-    if isinstance(nodes.index, pd.RangeIndex) and (key := _matching(nodes, "id") or _matching(nodes, "node")):
-        nodes = nodes.set_index(key[0])
-    graph = Graph.from_edges(sources, targets, weights, nodes=nodes.index, **rules)
-    if len(sources) and len(nodes) and not (nodes.index.isin(sources) | nodes.index.isin(targets)).any():
-        raise InputError(
-            "No id in the index of `nodes` is the end of an edge. Index it by ids of the same type."
-        )
-    return _announced(graph.with_attributes(nodes))
+    if nodes is not None:
+        _expect(nodes, pd.DataFrame, "a DataFrame of node attributes")
+        if isinstance(nodes.index, pd.RangeIndex) and (
+            key := _matching(nodes, "id") or _matching(nodes, "node")
+        ):
+            nodes = nodes.set_index(key[0])
+        if len(sources) and len(nodes) and not (nodes.index.isin(sources) | nodes.index.isin(targets)).any():
+            raise InputError(
+                "No id in the index of `nodes` is the end of an edge. Index it by ids of the same type."
+            )
+    return Converted(sources, targets, None if weight is None else _column(edges, weight), nodes)
 
 
 def _matching(table: pd.DataFrame, name: Hashable) -> list[Hashable]:
@@ -58,7 +63,7 @@ def _whole(ids: "pd.Series[Any]") -> "pd.Series[Any]":
     return ids
 
 
-def from_networkx(network: Any, weight: Hashable | None, flow: Flow | None, repeats: Repeats) -> Graph:
+def convert_networkx(network: Any, weight: Hashable | None) -> Converted:
     import networkx as nx
 
     _expect(network, nx.Graph, "a NetworkX graph")
@@ -70,34 +75,15 @@ def from_networkx(network: Any, weight: Hashable | None, flow: Flow | None, repe
         raise InputError(f"No edge has the attribute {weight!r}.{suggest(weight, names)}")
     if 0 < lacking < len(edges):
         note(f"Gave weight 1 to {plural(lacking, 'edge')} without {weight!r}.")
-    ids = pd.Index(list(network), tupleize_cols=False)
-    graph = Graph.from_edges(
+    return Converted(
         [edge[0] for edge in edges],
         [edge[1] for edge in edges],
         None if lacking == len(edges) else [1 if each is None else each for each in weights],
-        nodes=ids,
-        directed=network.is_directed(),
-        flow=flow or network.graph.get("graphinf_flow"),
-        repeats=repeats,
+        pd.DataFrame(list(network.nodes.values()), index=pd.Index(list(network), tupleize_cols=False)),
     )
-    return _announced(graph.with_attributes(pd.DataFrame(list(network.nodes.values()), index=ids)))
 
 
-def to_networkx(graph: Graph) -> Any:
-    import networkx as nx
-
-    network = nx.DiGraph() if graph.directed else nx.Graph()
-    if graph.stated_flow:
-        network.graph["graphinf_flow"] = graph.stated_flow
-    network.add_nodes_from(graph.ids.tolist())
-    for name, column in graph.attributes.items():
-        nx.set_node_attributes(network, column.dropna().to_dict(), name)
-    rows = zip(*(column.tolist() for _, column in graph.edges().items()), strict=True)
-    (network.add_weighted_edges_from if graph.weighted else network.add_edges_from)(rows)
-    return network
-
-
-def from_scipy(matrix: Any, ids: Any, directed: bool | None, flow: Flow | None) -> Graph:
+def convert_scipy(matrix: Any, ids: Any) -> Converted:
     if ids is None and isinstance(matrix, pd.DataFrame):
         if set(matrix.index) != set(matrix.columns):
             raise InputError("The rows and the columns of an adjacency matrix must have the same labels.")
@@ -118,17 +104,9 @@ def from_scipy(matrix: Any, ids: Any, directed: bool | None, flow: Flow | None) 
     # In SciPy, repeated entries add up.
     plain = (entries.data == 1).all() and entries.tocsr().nnz == entries.nnz
     weights = None if plain else entries.data
-    ends = index[entries.row], index[entries.col]
-    return _announced(Graph.from_edges(*ends, weights, nodes=index, directed=directed, flow=flow))
+    return Converted(index[entries.row], index[entries.col], weights, pd.DataFrame(index=index))
 
 
 def _expect(given: object, kind: type, what: str) -> None:
     if not isinstance(given, kind):
         raise InputError(f"Expected {what}, not a {type(given).__name__}.")
-
-
-def _announced(graph: Graph) -> Graph:
-    """Say what was understood, if anything was merged, dropped or inferred."""
-    if graph.simplification.phrases() or graph.simplification.mirrored:
-        note(f"Read {graph.describe()}.")
-    return graph

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal, TypeAlias, get_args
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -12,11 +12,9 @@ from scipy import sparse
 
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.build import Simplification, checked_weights, index_nodes, merge_edges
-from graphinf.runtime.errors import InputError, suggest
-from graphinf.runtime.notes import note, plural
-
-Flow: TypeAlias = Literal["along", "against"]
-Repeats: TypeAlias = Literal["collapse", "sum"]
+from graphinf.graph.converting import Converted, convert_networkx, convert_pandas, convert_scipy
+from graphinf.graph.rules import Flow, Repeats
+from graphinf.runtime import InputError, note, option, plural, suggest
 
 _MOST_IDS_COMPARED = 20_000
 
@@ -40,6 +38,7 @@ class Graph:
     stated_flow: Flow | None = None
     attributes: pd.DataFrame = field(default_factory=pd.DataFrame)
     simplification: Simplification = field(default_factory=Simplification)
+    _noted: set[str] = field(default_factory=set, init=False)
 
     @classmethod
     def from_edges(
@@ -80,11 +79,8 @@ class Graph:
 
         `nodes`, indexed by id, gives node attributes and isolated nodes.
         """
-        from graphinf.graph.converting import from_pandas
-
-        return from_pandas(
-            edges, source, target, weight, nodes, directed=directed, flow=flow, repeats=repeats
-        )
+        converted = convert_pandas(edges, source, target, weight, nodes)
+        return cls._from_converted(converted, directed=directed, flow=flow, repeats=repeats)
 
     @classmethod
     def from_networkx(
@@ -96,9 +92,8 @@ class Graph:
         repeats: Repeats = "collapse",
     ) -> "Graph":
         """Build a graph from any NetworkX graph, with its direction, isolated nodes and node attributes."""
-        from graphinf.graph.converting import from_networkx
-
-        return from_networkx(network, weight, flow, repeats)
+        converted, flow = convert_networkx(network, weight), flow or network.graph.get("graphinf_flow")
+        return cls._from_converted(converted, directed=network.is_directed(), flow=flow, repeats=repeats)
 
     @classmethod
     def from_scipy(
@@ -108,19 +103,38 @@ class Graph:
 
         `ids` names the rows, by default from 0. A symmetric matrix is undirected, and one of ones unweighted.
         """
-        from graphinf.graph.converting import from_scipy
+        return cls._from_converted(convert_scipy(matrix, ids), directed=directed, flow=flow)
 
-        return from_scipy(matrix, ids, directed, flow)
+    @classmethod
+    def _from_converted(cls, converted: Converted, **rules: Any) -> "Graph":
+        sources, targets, weights, nodes = converted
+        graph = cls.from_edges(sources, targets, weights, nodes=() if nodes is None else nodes.index, **rules)
+        graph = graph if nodes is None else graph.with_attributes(nodes)
+        if graph.simplification.phrases() or graph.simplification.mirrored:
+            note(f"Read {graph.describe()}.")
+        return graph
 
     def to_pandas(self) -> pd.DataFrame:
         """Return a row per edge. Isolated nodes and node attributes are in `attributes`."""
-        return self.edges()
+        tails, heads, weights = self.out_arcs.edge_list(self.directed)
+        ends = {"source": self.ids.take(tails), "target": self.ids.take(heads)}
+        return pd.DataFrame({**ends, "weight": weights} if self.weighted else ends)
+
+    edges = to_pandas
 
     def to_networkx(self) -> Any:
         """Return a NetworkX Graph or DiGraph, with weights and node attributes."""
-        from graphinf.graph.converting import to_networkx
+        import networkx as nx
 
-        return to_networkx(self)
+        network = nx.DiGraph() if self.directed else nx.Graph()
+        if self.stated_flow:
+            network.graph["graphinf_flow"] = self.stated_flow
+        network.add_nodes_from(self.ids.tolist())
+        for name, column in self.attributes.items():
+            nx.set_node_attributes(network, column.dropna().to_dict(), name)
+        rows = zip(*(column.tolist() for _, column in self.to_pandas().items()), strict=True)
+        (network.add_weighted_edges_from if self.weighted else network.add_edges_from)(rows)
+        return network
 
     def to_scipy(self) -> Any:
         """Return the adjacency matrix as a CSR array of one's own, its rows in the order of `ids`."""
@@ -179,21 +193,27 @@ class Graph:
     @property
     def downstream(self) -> Arcs:
         """Whom each node influences. Only diffusion reads this and `upstream`."""
-        return self.out_arcs if self._spreads_along else self.in_arcs
+        self.note_assumed_flow()
+        return self.out_arcs if self.flow == "along" else self.in_arcs
 
     @property
     def upstream(self) -> Arcs:
         """Who influences each node."""
-        return self.in_arcs if self._spreads_along else self.out_arcs
+        self.note_assumed_flow()
+        return self.in_arcs if self.flow == "along" else self.out_arcs
 
-    @cached_property
-    def _spreads_along(self) -> bool:
-        if self.directed and self.stated_flow is None:
+    def note_assumed_flow(self) -> None:
+        """Say once which way influence is taken to run, unless that was stated."""
+        if self.directed and self.stated_flow is None and "flow" not in self._noted:
+            self._noted.add("flow")
             note(
-                "Assuming that u→v means u influences v. If it means that u follows v, "
-                'say --flow against (in Python, flow="against").'
+                f"Assuming that u→v means u influences v. "
+                f"If it means that u follows v, say {option('flow', 'against')}."
             )
-        return self.flow == "along"
+
+    def as_undirected(self) -> "Graph":
+        """Return the graph with direction ignored: a mutual pair is one edge."""
+        return replace(self, out_arcs=self.ties, directed=False) if self.directed else self
 
     def adjacency(self, weighted: bool = True) -> Any:
         """Return the read-only SciPy CSR array whose entry (u, v) is the arc u→v as stored."""
@@ -202,15 +222,6 @@ class Graph:
     def series(self, values: Any, name: str | None = None) -> "pd.Series[Any]":
         """Label one value per node with the node ids."""
         return pd.Series(values, index=self.ids, name=name)
-
-    def edges(self) -> pd.DataFrame:
-        """Return `source`, `target` and, if weighted, `weight`; an undirected edge appears once."""
-        tails, (_, heads, weights) = self.out_arcs.tails(), self.out_arcs
-        if not self.directed:
-            once = tails < heads
-            tails, heads, weights = tails[once], heads[once], weights[once]
-        ends = {"source": self.ids.take(tails), "target": self.ids.take(heads)}
-        return pd.DataFrame({**ends, "weight": weights} if self.weighted else ends)
 
     def locate(self, nodes: Iterable[Hashable]) -> NDArray[np.intp]:
         """Return each id's position, or -1. The text "7" finds the node 7, and 7 the node "7"."""
@@ -225,25 +236,38 @@ class Graph:
         return found
 
     def positions(self, nodes: Iterable[Hashable], role: str = "node") -> NDArray[np.int32]:
-        """Return each id's position, or name the first that is not in the graph."""
-        wanted = list(nodes)
-        found = self.locate(wanted)
+        """Return the distinct ids' positions in the order given, or name the first that is not in the graph.
+
+        One id may stand for a list of one.
+        """
+        if isinstance(nodes, pd.Series | pd.DataFrame) and nodes.index.name == self.ids.name:
+            # Scores by node, whose values could pass for ids.
+            raise InputError(
+                f"The {role}s are a table of scores by node. Pass its ids, as in scores.head(5).index."
+            )
+        wanted = [nodes] if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable) else list(nodes)
+        found = self.locate(wanted).astype(np.int32)
         if (found < 0).any():
             unknown = wanted[int(np.argmax(found < 0))]
             hint = suggest(unknown, self.ids[:_MOST_IDS_COMPARED])
             raise InputError(f"The {role} {str(unknown)!r} is not in the network.{hint}")
-        return found.astype(np.int32)
+        # A set's order changes with the hash seed.
+        return np.unique(found) if isinstance(nodes, set | frozenset) else pd.unique(found)
 
     def numbers(self, values: "str | pd.Series[Any]", role: str) -> NDArray[np.float64]:
         """Return a node attribute, or a Series by id, as one finite number from 0 up for each node."""
         if isinstance(values, str):
             name = values.removeprefix("@")
             if name not in self.attributes:
-                hint = suggest(name, self.attributes.columns) or " A file's come from --nodes FILE."
+                hint = suggest(name, self.attributes.columns) or f" A file's come from {option('nodes')}."
                 raise InputError(f"{role}: the nodes have no attribute {name!r}.{hint}")
             role, given = f"{role} {name!r}", self.attributes[name]
+        elif isinstance(values, pd.Series):
+            given = self.align(values, role)
         else:
-            given = self._aligned(values, role)
+            raise InputError(
+                f"{role} is a node attribute's name or a Series by node id, not {type(values).__name__}."
+            )
         numeric = (
             given if given.dtype.kind in "iufb" else pd.to_numeric(given.astype(object), errors="coerce")
         )
@@ -262,9 +286,9 @@ class Graph:
     def with_attributes(self, table: pd.DataFrame) -> "Graph":
         """Return this graph with the table's columns, indexed by node id, as further node attributes."""
         kept = self.attributes.drop(columns=table.columns, errors="ignore").reindex(self.ids)
-        return replace(self, attributes=pd.concat([kept, self._aligned(table, "The node table")], axis=1))
+        return replace(self, attributes=pd.concat([kept, self.align(table, "The node table")], axis=1))
 
-    def _with_nodes(self, nodes: "pd.Index[Any]") -> "Graph":
+    def with_isolated_nodes(self, nodes: "pd.Index[Any]") -> "Graph":
         """Return this graph with further, isolated nodes. Integer ids become text unless these are integers too."""
         own, text = self.ids, nodes.astype(str)
         if own.dtype.kind == "i" and text.str.fullmatch(r"0|-?[1-9][0-9]{0,17}").all():
@@ -278,7 +302,7 @@ class Graph:
             self, ids=ids, out_arcs=arcs, attributes=_reindexed(self.attributes.set_axis(own), ids)
         )
 
-    def _aligned(self, table: Any, role: str) -> Any:
+    def align(self, table: Any, role: str) -> Any:
         if table.index.equals(self.ids):
             return table.set_axis(self.ids)
         found = self.locate(table.index)
@@ -322,9 +346,9 @@ class Graph:
         return f"<Graph: {self.describe()}>"
 
 
-def require_graph(given: object, function: str) -> None:
+def require_graph(given: object, function: str) -> Graph:
     if isinstance(given, Graph):
-        return
+        return given
     package, kind = type(given).__module__.partition(".")[0], type(given).__name__
     way = {
         "networkx": "Graph.from_networkx(…)",

@@ -6,15 +6,13 @@ from pathlib import Path
 import pandas as pd
 
 from graphinf.graph.core import Graph
-from graphinf.io.atomic import atomic_write
 from graphinf.io.edge_list import EdgeList
+from graphinf.io.export.destination import atomic_write
+from graphinf.io.file_format import read_edge_list
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.archives import unpack
-from graphinf.io.raw.detection import listed
 from graphinf.io.recipes import Recipe
-from graphinf.runtime.errors import ExternalError, InputError
-from graphinf.runtime.notes import note
-from graphinf.runtime.progress import progress
+from graphinf.runtime import ExternalError, InputError, note, progress_bar
 
 _TIMEOUT_SECONDS = 30
 _CHUNK = 1 << 16
@@ -44,9 +42,8 @@ def _from_networkx(recipe: Recipe) -> EdgeList:
 
 
 def _from_file(recipe: Recipe, path: Path) -> EdgeList:
-    assert recipe.format != "networkx"
     options = FileOptions(file_format=recipe.format, unweighted=recipe.weights == "none")
-    edge_list = listed(unpack(path, recipe.member), options)
+    edge_list = read_edge_list(unpack(path, recipe.member), options)
     edge_list.remarks.clear()
     if recipe.weights == "ranks" and edge_list.weights is not None:
         weights = edge_list.weights.max() + 1 - edge_list.weights
@@ -58,7 +55,7 @@ def _from_file(recipe: Recipe, path: Path) -> EdgeList:
 
 def _checked(recipe: Recipe, edge_list: EdgeList) -> tuple[EdgeList, Graph]:
     edge_list.directed = recipe.directed
-    graph = edge_list.graph(None, recipe.flow, "collapse")
+    graph = edge_list.graph(None, recipe.flow)
     if (graph.node_count, graph.edge_count) != (recipe.nodes, recipe.edges):
         raise InputError(
             f"It has {graph.node_count:,} nodes and {graph.edge_count:,} edges, "
@@ -91,7 +88,7 @@ def _download(recipe: Recipe, url: str, path: Path) -> None:
                 raise InputError(f"The server answered {response.status_code}.")
             length = response.headers.get("Content-Length", "")
             total = int(length) if length.isdecimal() else None
-            with path.open("wb") as file, progress(recipe.name, total, in_bytes=True) as advance:
+            with path.open("wb") as file, progress_bar(recipe.name, total, in_bytes=True) as advance:
                 for chunk in response.iter_content(_CHUNK):
                     advance(file.write(chunk))
                     if file.tell() > most:

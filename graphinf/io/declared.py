@@ -11,8 +11,7 @@ from graphinf.io.edge_list import EdgeList
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.limits import check_cells
 from graphinf.io.tables.cells import node_ids, text_column
-from graphinf.runtime.errors import InputError, suggest
-from graphinf.runtime.notes import plural
+from graphinf.runtime import InputError, option, plural, suggest
 
 
 class DeclaredNetwork:
@@ -69,7 +68,7 @@ class DeclaredNetwork:
             columns = tuple([names[node] for node in column] for column in columns)  # type: ignore[assignment]
         sources, targets, ids = node_ids(*map(text_column, columns))
         nodes = self._attributes().set_axis(ids)
-        weights = None if options.unweighted else self._weights(options.weight)
+        weights = None if options.unweighted else self._weights(options.weight_column)
         nodes = nodes.drop(columns=[named_by]) if names else nodes
         return EdgeList(sources, targets, weights, nodes, self._direction(), self.remarks, self._place)
 
@@ -120,7 +119,7 @@ class DeclaredNetwork:
             ]
             if numeric:
                 self.remarks.append(
-                    f"ignored the edges' {numeric[0]!r} (--weight-column takes it for weights)"
+                    f"ignored the edges' {numeric[0]!r} ({option('weight_column')} takes it for weights)"
                 )
             return None
         values = self._values.get(name, {})

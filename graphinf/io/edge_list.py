@@ -9,9 +9,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from graphinf.graph.build import BadEdgeError
-from graphinf.graph.core import Flow, Graph, Repeats
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import plural
+from graphinf.graph.core import Graph
+from graphinf.graph.rules import Flow, Repeats
+from graphinf.runtime import InputError, plural
 
 
 @dataclass
@@ -26,7 +26,7 @@ class EdgeList:
     remarks: list[str] = field(default_factory=list)
     place: Callable[[int], str] = lambda row: f"Edge {row + 1:,}"
 
-    def graph(self, directed: bool | None, flow: Flow | None, repeats: Repeats) -> Graph:
+    def graph(self, directed: bool | None, flow: Flow | None, repeats: Repeats | None = None) -> Graph:
         """Build the graph. A given direction overrides the declared one."""
         sources, targets, weights = self.sources, self.targets, self.weights
         one_way = np.asarray(True if self.directed is None else self.directed)
@@ -40,12 +40,17 @@ class EdgeList:
         nodes = () if self.nodes is None else self.nodes.index
         try:
             graph = Graph.from_edges(
-                sources, targets, weights, nodes=nodes, directed=directed, flow=flow, repeats=repeats
+                sources,
+                targets,
+                weights,
+                nodes=nodes,
+                directed=directed,
+                flow=flow,
+                repeats=repeats or "collapse",
             )
         except BadEdgeError as error:
             raise InputError(f"{self.place(error.row)}: {error}") from None
-        has_attributes = self.nodes is not None and len(self.nodes.columns)
-        return graph.with_attributes(self.nodes) if self.nodes is not None and has_attributes else graph
+        return graph if self.nodes is None or self.nodes.columns.empty else graph.with_attributes(self.nodes)
 
 
 def _extended(column: Any, other: Any, rows: NDArray[np.intp]) -> "pd.Index[Any]":

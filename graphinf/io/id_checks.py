@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphinf.io.tables.cells import SPREADSHEET_ERROR, Column, first_true
-from graphinf.runtime.notes import warn
+from graphinf.runtime import warn
 
 _DAMAGE = {
     f"^{SPREADSHEET_ERROR}$": "is a spreadsheet's error value",

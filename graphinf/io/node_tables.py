@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from graphinf.io.options import FileOptions
-from graphinf.io.raw.archives import PathOrFile, unpack
+from graphinf.io.options import FileOptions, PathOrFile
+from graphinf.io.raw.archives import unpack
 from graphinf.io.raw.decoding import decode_text
-from graphinf.io.raw.detection import binary_format
+from graphinf.io.raw.detection import is_parquet, is_workbook
 from graphinf.io.tables import headings
 from graphinf.io.tables.cells import Column, is_number, is_text, numbers, plain_integers, text_column
 from graphinf.io.tables.delimited import DelimitedText
@@ -27,7 +27,7 @@ from graphinf.io.tables.grid import (
     usual_width,
     with_row_names,
 )
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError
 
 _ID_NAMES = (
     "id", "nodeid", "node", "vertex", "key", "userid", "user", "name", "handle", "label",
@@ -78,14 +78,14 @@ def _grid(
 ) -> Grid:
     data = unpack(origin).data
     sheet: Sheet
-    if binary_format(data) == "parquet":
+    if is_parquet(data):
         from graphinf.io.tables.parquet import grid_of
 
         return grid_of(data)
-    if binary_format(data) == "excel":
-        from graphinf.io.tables.workbook import chosen_sheet
+    if is_workbook(data):
+        from graphinf.io.tables.workbook import choose_sheet
 
-        sheet = chosen_sheet(data, None, "nodes")
+        sheet = choose_sheet(data, None, "nodes")
     else:
         sheet = DelimitedText(decode_text(data, options.encoding), one_column=one_column)
     head = list(islice(sheet.rows(), SAMPLE_ROWS))

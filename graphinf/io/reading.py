@@ -3,48 +3,32 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import fields, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from graphinf.graph.core import Flow, Graph, Repeats
+from graphinf.graph.core import Graph
+from graphinf.graph.rules import GraphRules
 from graphinf.io.datasets import fetch_recipe
 from graphinf.io.edge_list import EdgeList
+from graphinf.io.file_format import read_edge_list
 from graphinf.io.id_checks import warn_of_suspect_ids
 from graphinf.io.node_tables import read_attributes, read_first_column
-from graphinf.io.options import FileFormat, FileOptions
-from graphinf.io.raw.archives import PathOrFile, name_of, unpack
-from graphinf.io.raw.detection import listed
+from graphinf.io.options import FileOptions, FileSource, PathOrFile
+from graphinf.io.raw.archives import name_of, unpack
 from graphinf.io.recipes import Recipe, recipes
-from graphinf.runtime.errors import InputError, suggest
-from graphinf.runtime.notes import note, plural, warn
+from graphinf.runtime import InputError, note, plural, suggest, taking_fields_of, warn
 
 _MOST_NAMES_COMPARED = 5000
+_SET_BY_RECIPE = {each.name for each in fields(FileOptions)} - {each.name for each in fields(GraphRules)}
+_SET_BY_RECIPE -= {"nodes", "encoding", "decimal"}
 
 
-def read(
-    source: PathOrFile,
-    *,
-    directed: bool | None = None,
-    flow: Flow | None = None,
-    unweighted: bool = False,
-    repeats: Repeats | None = None,
-    largest_component: bool = False,
-    nodes: "PathOrFile | pd.DataFrame | None" = None,
-    source_column: str | int | None = None,
-    target_column: str | int | None = None,
-    weight_column: str | int | None = None,
-    header: bool | None = None,
-    separator: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    sheet: str | int | None = None,
-    member: str | None = None,
-    file_format: FileFormat | None = None,
-) -> Graph:
+@taking_fields_of(FileSource)
+def read(file: FileSource) -> Graph:
     """Read a network from a path, an open file, `"-"` for standard input, or a data set's name.
 
     The format, compression and layout are told from the content, and a note says what was understood.
@@ -67,26 +51,27 @@ def read(
         InputError: The file is faulty or ambiguous. The message names the line and the way out.
         ExternalError: A download failed.
     """
+    return read_file(file)
+
+
+def read_file(file: FileSource) -> Graph:
+    source = file.source
     if isinstance(source, pd.DataFrame):
         raise InputError("read takes a file. For a DataFrame, use Graph.from_pandas.")
-    options = FileOptions(
-        file_format, source_column, target_column, weight_column, unweighted,
-        header, separator, decimal, encoding, sheet, member,
-    )  # fmt: skip
     recipe = _recipe_for(source)
     name = recipe.name if recipe else name_of(source)
     with _blamed_on(name):
         if recipe:
-            edges, graph = _from_recipe(recipe, options, directed, flow, repeats)
+            edges, graph = _from_recipe(recipe, file)
         else:
-            edges = listed(unpack(source, member), options)
-            graph = edges.graph(directed, flow, repeats or "collapse")
+            edges = read_edge_list(unpack(source, file.member), file)
+            graph = edges.graph(file.directed, file.flow, file.repeats)
         if not graph.node_count:
             raise InputError("It holds no nodes and no edges.")
     remarks = edges.remarks
-    if nodes is not None:
-        graph = _with_nodes(graph, nodes, options, remarks)
-    if largest_component:
+    if file.nodes is not None:
+        graph = _with_nodes(graph, file.nodes, file, remarks)
+    if file.largest_component:
         whole, graph = graph.node_count, graph.largest_component()
         remarks.append(f"dropped {plural(whole - graph.node_count, 'node')} outside the largest component")
     note("; ".join([f"Read {name}: {graph.describe()}", *remarks]) + ".")
@@ -132,21 +117,15 @@ def _recipe_for(source: PathOrFile) -> Recipe | None:
     raise InputError(f"There is no file or data set {name!r}.{hint}")
 
 
-def _from_recipe(
-    recipe: Recipe, options: FileOptions, directed: bool | None, flow: Flow | None, repeats: Repeats | None
-) -> tuple[EdgeList, Graph]:
-    if replace(options, unweighted=False, encoding=None, decimal=None) != FileOptions():
+def _from_recipe(recipe: Recipe, file: FileOptions) -> tuple[EdgeList, Graph]:
+    if any(getattr(file, name) is not None for name in _SET_BY_RECIPE):
         raise InputError("A data set's recipe says how to read it. To read it another way, name its file.")
     edges, graph = fetch_recipe(recipe)
-    if options.unweighted:
+    if file.unweighted:
         edges = replace(edges, weights=None, remarks=[])
-    if (
-        options.unweighted
-        or directed not in (None, recipe.directed)
-        or repeats
-        or flow not in (None, recipe.flow)
-    ):
-        graph = edges.graph(directed, flow or recipe.flow, repeats or "collapse")
+    turned = file.directed not in (None, recipe.directed) or file.flow not in (None, recipe.flow)
+    if file.unweighted or file.repeats or turned:
+        graph = edges.graph(file.directed, file.flow or recipe.flow, file.repeats)
     return edges, graph
 
 
@@ -166,7 +145,7 @@ def _with_nodes(
         lacking = graph.node_count - int(known.sum())
         if not known.all():
             new = table.index[~known]
-            graph = graph._with_nodes(new)
+            graph = graph.with_isolated_nodes(new)
             remarks.append(f"the node table adds {plural(len(new), 'isolated node')}, first {str(new[0])!r}")
             if str(new[-1]).casefold() in ("total", "totals", "grand total", "sum"):
                 warn(f"The node table's row {new[-1]!r} was read as a node. If it is a total, delete it.")

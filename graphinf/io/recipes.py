@@ -6,20 +6,18 @@ from dataclasses import dataclass
 from functools import cache
 from importlib import resources
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import platformdirs
 
-if TYPE_CHECKING:
-    from graphinf.graph.core import Flow
-    from graphinf.io.options import FileFormat
+from graphinf.graph.rules import Flow
 
 
 @dataclass(frozen=True, kw_only=True)
 class Recipe:
     name: str
     title: str
-    format: "FileFormat | Literal['networkx']"
+    format: str
     file: str
     """Its name in GRAPHINF_NETWORKS or, for the format `networkx`, the function that gives it."""
     url: str | None = None
@@ -27,7 +25,7 @@ class Recipe:
     """The file to read, if the download is an archive."""
     page: str
     directed: bool
-    flow: "Flow | None" = None
+    flow: Flow | None = None
     weights: Literal["given", "none", "ranks"]
     nodes: int
     edges: int

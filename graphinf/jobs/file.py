@@ -2,20 +2,21 @@
 
 import re
 import tomllib
-from dataclasses import dataclass
+from dataclasses import MISSING, dataclass, fields
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, ValidationError
+from pydantic import BeforeValidator, Field, ValidationError, create_model
 
-from graphinf.db.access import ConnectionSettings
+from graphinf.db.access import ConnectionSettings, open_connection
+from graphinf.db.connection import Connection
 from graphinf.db.source import DatabaseSource
-from graphinf.enrichment.pipeline import measures_to_write
-from graphinf.enrichment.settings import RunSettings, Settings, Strict, WriteSettings, complaint
-from graphinf.graph.core import Flow, Repeats
+from graphinf.enrichment.request import EnrichRequest, measures_to_write
+from graphinf.enrichment.settings import RunSettings, Settings, WriteSettings
+from graphinf.io.export.destination import check_writable
 from graphinf.io.raw.decoding import decode_text
-from graphinf.runtime.errors import InputError, suggest
-from graphinf.runtime.specs import Spec
+from graphinf.runtime import InputError, suggest
+from graphinf.runtime.validation import Strict, explain_invalid
 
 FORMAT = 1
 _LARGEST_FILE = 16 << 20
@@ -23,18 +24,12 @@ _LARGEST_FILE = 16 << 20
 _OneOrMore = Annotated[list[str], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)]
 
 
-class _Source(Strict):
-    label: str
-    types: _OneOrMore = Field(default_factory=list)
-    key: str | None = None
-    weight: str | None = None
-    directed: bool | None = None
-    flow: Flow | None = None
-    unweighted: bool = False
-    repeats: Repeats | None = None
-    largest_component: bool = False
-    query: str | None = None
-    parameters: dict[str, Any] = Field(default_factory=dict)
+_SOURCE_FIELDS: dict[str, Any] = {
+    each.name: (each.type, ... if each.default is MISSING else each.default)
+    for each in fields(DatabaseSource)
+}
+_SOURCE_FIELDS["types"] = _OneOrMore, []
+_Source = create_model("_Source", __base__=Strict, **_SOURCE_FIELDS)
 
 
 class _Run(RunSettings):
@@ -52,7 +47,7 @@ class _File(Strict):
     name: str | None = Field(default=None, min_length=1)
     measures: _OneOrMore
     connection: ConnectionSettings = ConnectionSettings()
-    source: _Source
+    source: _Source  # type: ignore[valid-type]
     write: WriteSettings = WriteSettings()
     run: _Run = _Run()
     monitoring: _Monitoring = _Monitoring()
@@ -69,18 +64,25 @@ _TABLES: dict[str, type[Strict]] = {
 
 
 @dataclass(frozen=True)
-class Job:
-    """All that `enrich` needs. One that comes from flags has no name, and connects as other commands do."""
+class Job(EnrichRequest):
+    """A request, where it runs and how it is watched. One from flags connects as other commands do."""
 
-    source: DatabaseSource
-    measures: list[Spec]
-    settings: Settings
-    name: str | None = None
     access: ConnectionSettings | None = None
     workers: int | None = None
     scheduler: str | None = None
     log_format: str = "text"
     metrics_file: Path | None = None
+
+    def check(self) -> None:
+        """Refuse what would fail every run."""
+        self.new_run()
+        if self.access:
+            self.access.check()
+        if self.metrics_file:
+            check_writable(self.metrics_file)
+
+    def connect(self) -> Connection:
+        return self.access.open() if self.access else open_connection()
 
 
 def read_job(path: Path) -> Job:
@@ -138,7 +140,7 @@ def _sentence(problem: Any) -> str:
         return f"{name} is missing."
     if problem["type"] != "extra_forbidden":
         # What stands under [connection] may be a secret in the wrong place.
-        return complaint(problem | {"input": None} if name.startswith("connection") else problem)
+        return explain_invalid(name, problem | {"input": None} if name.startswith("connection") else problem)
     if key.lower() == "password":
         return (
             "A job file holds no password: use NEO4J_PASSWORD, or connection.password_env or password_file."
@@ -155,7 +157,7 @@ def _job(file: _File, path: Path) -> Job:
 
     run = file.run.model_dump()
     return Job(
-        source=DatabaseSource(types=tuple(file.source.types), **file.source.model_dump(exclude={"types"})),
+        source=DatabaseSource(**dict(file.source)),
         measures=measures_to_write(file.measures),
         name=file.name or path.stem,
         access=file.connection.relative_to(path.absolute().parent),

@@ -12,8 +12,8 @@ from typing import Self
 from prometheus_client import CollectorRegistry, Gauge, write_to_textfile
 from prometheus_client.parser import text_string_to_metric_families
 
-from graphinf.db.runs.records import RunRecord, moment
-from graphinf.runtime.notes import logger, warn
+from graphinf.db.runs.records import RunRecord, iso_time
+from graphinf.runtime import logger, warn
 
 _LAST_SUCCESS = "graphinf_last_success_timestamp_seconds"
 _COUNTS = {
@@ -36,7 +36,7 @@ class JsonLines(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         line = {
-            "time": moment(datetime.fromtimestamp(record.created, UTC)),
+            "time": iso_time(datetime.fromtimestamp(record.created, UTC)),
             "level": record.levelname.lower(),
             "job": self.job,
             "run": self.run,

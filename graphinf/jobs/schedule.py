@@ -7,46 +7,32 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import NoReturn
 
-from graphinf.db.access import open_connection
-from graphinf.db.connection import Connection
 from graphinf.db.runs.records import RunRecord
-from graphinf.enrichment.dry_run import plan
-from graphinf.enrichment.pipeline import Enrichment
+from graphinf.enrichment.pipeline import enrich
 from graphinf.enrichment.stopping import exit_on_sigterm
-from graphinf.io.atomic import check_writable
 from graphinf.jobs.file import Job
 from graphinf.jobs.monitoring import JsonLines, write_metrics
-from graphinf.runtime.notes import logger, note, warn
-from graphinf.runtime.parallel import running
-
-
-def check_job(job: Job) -> None:
-    """Refuse what would fail every run."""
-    _enrichment(job)
-    if job.access:
-        job.access.check()
-    if job.metrics_file:
-        check_writable(job.metrics_file)
+from graphinf.runtime import logger, note, running, warn
 
 
 def plan_job(job: Job) -> RunRecord:
-    with closing(_connect(job)) as connection:
-        return plan(_enrichment(job), connection)
+    with closing(job.connect()) as connection:
+        return enrich(connection, job, job.new_run(), dry_run=True)
 
 
 def run_job(job: Job, logs: JsonLines | None, give: Callable[[RunRecord], None]) -> None:
     """Run once. However the run ends, its record goes to monitoring and to `give`; a failure is then raised."""
-    enrichment = _enrichment(job)
+    run = job.new_run()
     if logs:
-        logs.run = enrichment.run.id
+        logs.run = run.id
     try:
-        with running(job.workers, job.scheduler), closing(_connect(job)) as connection:
-            enrichment.perform(connection)
+        with running(job.workers, job.scheduler), closing(job.connect()) as connection:
+            enrich(connection, job, run)
     except BaseException as error:
-        enrichment.run.fail(error)
+        run.fail(error)
         raise
     finally:
-        record = enrichment.run.record
+        record = run.record
         if job.metrics_file:
             write_metrics(job.metrics_file, record)
         if logs:
@@ -74,16 +60,8 @@ def run_every(
                 # The database, and what the application puts in it, may well be right again next time.
                 if not logs:
                     logger.error("error: %s", error)
-            pause = seconds - (time.monotonic() - began) % seconds
-            note(f"The next run is in {pause:,.0f} s.")
-            time.sleep(pause)
+            seconds_left = seconds - (time.monotonic() - began) % seconds
+            note(f"The next run is in {seconds_left:,.0f} s.")
+            time.sleep(seconds_left)
     finally:
         signal.signal(signal.SIGTERM, outer_handler)
-
-
-def _enrichment(job: Job) -> Enrichment:
-    return Enrichment(job.source, job.measures, job.settings, job.name)
-
-
-def _connect(job: Job) -> Connection:
-    return job.access.open() if job.access else open_connection(None, None, None)

@@ -1,22 +1,38 @@
-"""Betweenness, by Brandes' algorithm on what is left once trees are folded into their roots."""
+"""Betweenness: each node's share of the shortest paths between others.
+
+Algorithm: Brandes' (2001), on what is left once trees are folded into their roots.
+Invariant: path counts stay finite, because a level's counts shrink together and `shrunk` keeps the factor.
+Cost: one search of the folded graph from each source: n·m at worst, in linear memory.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.core import Graph
-from graphinf.measures.registry import Scores, measure
-from graphinf.measures.solvers.scaling import refusing_overflow
+from graphinf.measures import Scores, measure
 from graphinf.measures.solvers.sources import Samples, chunks_by_cost, note_if_slow, sample, search_costs
+from graphinf.runtime import map_chunks
 from graphinf.runtime.jit import Floats, Ints, kernel, subkernel
-from graphinf.runtime.parallel import map_chunks
 
 # Path counts pass the largest double on a grid of 520 by 520, so a level's counts shrink before they do.
 _MOST_PATHS = 2.0**960
 _SHRINK = 2.0**-32
 
 
-@measure("betweenness")
-@refusing_overflow("betweenness", "The network has too many shortest paths to count; try closeness.")
+class _Search(NamedTuple):
+    """One breadth-first search. All but `places` go by a node's place in the `queue`."""
+
+    queue: Ints
+    places: Ints  # by node; the number of nodes until it is found
+    paths: Floats
+    shrunk: Floats
+    onward_ptr: Ints  # into `onward`, the heads of the arcs that lie on shortest paths
+    onward: Ints
+
+
+@measure("betweenness", on_overflow="The network has too many shortest paths to count; try closeness.")
 def betweenness(graph: Graph, *, samples: Samples = None, random_seed: int = 0) -> Scores:
     """Who lies on the most shortest paths between others?
 
@@ -115,13 +131,13 @@ def _brandes(
 ) -> tuple[Floats, Floats]:
     size = len(indptr) - 1
     through, reach = np.zeros(size), np.zeros(stop - start)
-    # A node's place in the queue, or `size` before it is found. `paths` and `pull` go by place.
     places, queue = np.full(size, size, np.uint32), np.empty(size + 1, np.uint32)
     paths, pull, shrunk = np.empty(size), np.empty(size), np.empty(size)
     onward_ptr, onward = np.zeros(size + 1, np.uint32), np.empty(len(heads) + 1, np.uint32)
+    search = _Search(queue, places, paths, shrunk, onward_ptr, onward)
     for index in range(start, stop):
         source = queue[0] = sources[index]
-        found = _count_paths(indptr, heads, queue, places, paths, shrunk, onward_ptr, onward)
+        found = _count_paths(indptr, heads, search)
         for place in range(found - 1, 0, -1):
             node, total = queue[place], 0.0
             for arc in range(onward_ptr[place], onward_ptr[place + 1]):
@@ -135,17 +151,9 @@ def _brandes(
 
 
 @subkernel
-def _count_paths(
-    indptr: Ints,
-    heads: Ints,
-    queue: Ints,
-    places: Ints,
-    paths: Floats,
-    shrunk: Floats,
-    onward_ptr: Ints,
-    onward: Ints,
-) -> int:
+def _count_paths(indptr: Ints, heads: Ints, search: _Search) -> int:
     """Search from `queue[0]`, listing the arcs that lie on shortest paths. Return how many nodes it found."""
+    queue, places, paths, shrunk, onward_ptr, onward = search
     unseen = len(places)
     places[queue[0]], paths[0] = 0, 1
     begin, found, listed = 0, 1, np.uint32(0)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from graphinf.graph.core import Graph
-from graphinf.measures.registry import Scores, measure
+from graphinf.measures import Scores, measure
 from graphinf.measures.solvers.distances import distance_sums
 from graphinf.measures.solvers.sources import Samples, note_if_slow, sample
 from graphinf.runtime.jit import Floats, Ints

@@ -1,12 +1,17 @@
-"""The local clustering coefficient."""
+"""The local clustering coefficient of each node.
+
+Algorithm: forward triangle counting (Schank and Wagner 2005), with each edge pointing at its busier end.
+Invariant: each triangle is met once, from its least busy corner; `closing` is all zeros between nodes.
+Cost: m^1.5 at worst.
+"""
 
 import numpy as np
 
 from graphinf.graph.core import Graph
-from graphinf.measures.registry import Scores, measure
+from graphinf.measures import Scores, measure
 from graphinf.measures.solvers.sources import chunks_by_cost
+from graphinf.runtime import map_chunks
 from graphinf.runtime.jit import Floats, Ints, kernel
-from graphinf.runtime.parallel import map_chunks
 
 
 @measure("clustering")

@@ -5,12 +5,10 @@ from typing import Literal
 import numpy as np
 
 from graphinf.graph.core import Graph
-from graphinf.measures.registry import Scores, measure
-from graphinf.measures.solvers.scaling import refusing_overflow
+from graphinf.measures import Scores, measure
 
 
-@measure("degree")
-@refusing_overflow("degree", "Scale the weights down.")
+@measure("degree", on_overflow="Scale the weights down.")
 def degree(
     graph: Graph,
     *,

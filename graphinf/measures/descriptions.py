@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from graphinf.measures.registry import MEASURES
+from graphinf.measures import MEASURES
 
 _FACTS = ("Direction", "Weights", "Cost", "Source")
 _HEADING = re.compile(rf"^({'|'.join(_FACTS)}|Parameters):", re.MULTILINE)

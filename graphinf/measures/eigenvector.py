@@ -5,17 +5,14 @@ from typing import Any
 import numpy as np
 
 from graphinf.graph.core import Graph
-from graphinf.measures.registry import Scores, measure
-from graphinf.measures.solvers.scaling import refusing_overflow, unit_length
-from graphinf.measures.solvers.spectrum import Eigenpairs, leading_eigenpairs
+from graphinf.measures import Scores, measure
+from graphinf.measures.solvers.spectrum import Eigenpairs, leading_eigenpairs, unit_length
 from graphinf.measures.solvers.walks import walk_sums
+from graphinf.runtime import checkpoint, note
 from graphinf.runtime.jit import Floats
-from graphinf.runtime.notes import note
-from graphinf.runtime.parallel import checkpoint
 
 
-@measure("eigenvector")
-@refusing_overflow("eigenvector", "Try pagerank.")
+@measure("eigenvector", on_overflow="Try pagerank.")
 def eigenvector(graph: Graph) -> Scores:
     """Who is pointed at by nodes that are central themselves?
 

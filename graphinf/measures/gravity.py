@@ -6,18 +6,16 @@ import numpy as np
 from pydantic import Field
 
 from graphinf.graph.core import Graph
-from graphinf.measures.registry import NAMES_BASE, Scores, base_values, measure
+from graphinf.measures import NAMES_BASE, Scores, base_values, measure
 from graphinf.measures.solvers.distances import distance_sums
-from graphinf.measures.solvers.scaling import refusing_overflow
 from graphinf.measures.solvers.sources import SLOW_IN_BATCHES, search_costs
+from graphinf.runtime import note
 from graphinf.runtime.jit import Floats
-from graphinf.runtime.notes import note
 
 Radius: TypeAlias = Annotated[int, Field(ge=1)]
 
 
-@measure("gravity")
-@refusing_overflow("gravity", "Scale the base down.")
+@measure("gravity", on_overflow="Scale the base down.")
 def gravity(
     graph: Graph, *, radius: Radius = 2, base: Annotated[str | Scores | None, NAMES_BASE] = None
 ) -> Scores:

@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import Field
 
 from graphinf.graph.core import Graph
-from graphinf.measures.registry import Base, Scores, base_values, measure
+from graphinf.measures import Base, Scores, base_values, measure
+from graphinf.runtime import note
 from graphinf.runtime.jit import Floats, Ints
-from graphinf.runtime.notes import note
 
 
 @measure("ira")

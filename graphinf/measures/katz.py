@@ -6,18 +6,16 @@ import numpy as np
 from pydantic import Field
 
 from graphinf.graph.core import Graph
-from graphinf.measures.registry import Scores, measure
-from graphinf.measures.solvers.scaling import refusing_overflow, unit_length
-from graphinf.measures.solvers.spectrum import leading_eigenpairs
+from graphinf.measures import Scores, measure
+from graphinf.measures.solvers.spectrum import leading_eigenpairs, unit_length
 from graphinf.measures.solvers.walks import walk_sums
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError
 
 _USUAL_ALPHA = 0.1
 _USUAL_SHARE_OF_BOUND = 0.9
 
 
-@measure("katz")
-@refusing_overflow("katz", "Choose a smaller alpha.")
+@measure("katz", on_overflow="Choose a smaller alpha.")
 def katz(
     graph: Graph,
     *,

@@ -1,9 +1,14 @@
-"""The k-shell decomposition."""
+"""Each node's core number.
+
+Algorithm: k-core peeling, shell by shell.
+Invariant: no degree falls below the present shell, so a peeled node's degree is its core number.
+Cost: linear.
+"""
 
 import numpy as np
 
 from graphinf.graph.core import Graph
-from graphinf.measures.registry import Scores, measure
+from graphinf.measures import Scores, measure
 from graphinf.runtime.jit import Ints, kernel, subkernel
 
 

@@ -5,14 +5,14 @@ from typing import Annotated, Literal, TypeAlias
 import numpy as np
 from pydantic import Field
 
-from graphinf.diffusion.model import Steps, Threshold, ThresholdRule
-from graphinf.diffusion.threshold.cascade import cascade, threshold_system
+from graphinf.diffusion.model import Steps
+from graphinf.diffusion.threshold.cascade import ThresholdRule, cascade, threshold_system
 from graphinf.diffusion.threshold.rounds import cascades_by_round
 from graphinf.diffusion.threshold.shared_cascades import cascade_sizes
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.core import Graph
+from graphinf.measures import NAMES_ATTRIBUTE, Scores, measure
 from graphinf.measures.kshell import kshell
-from graphinf.measures.registry import NAMES_ATTRIBUTE, Scores, measure
 
 Rule: TypeAlias = Annotated[ThresholdRule, NAMES_ATTRIBUTE]
 Neighbors: TypeAlias = Literal["all", "out", "in", "mutual"]
@@ -49,14 +49,14 @@ def ltr(
         min_weight: only arcs of at least this weight make a neighbour.
         steps: stop after this many rounds: the k-th LTR.
     """
-    model = threshold_system(graph, threshold)
+    system = threshold_system(graph, threshold)
     if steps is None and radius == 1:
         # Whoever is an `out` neighbour of a node has that node as an `in` neighbour.
         opposite: dict[Neighbors, Neighbors] = {"out": "in", "in": "out"}
         member_of = _neighborhoods(graph, opposite.get(neighbors, neighbors), min_weight)
-        sizes = cascade_sizes(model, member_of.indptr, member_of.indices)
+        sizes = cascade_sizes(system, member_of)
     else:
-        sizes, _ = cascades_by_round(model, _neighborhoods(graph, neighbors, min_weight), radius, steps)
+        sizes, _ = cascades_by_round(system, _neighborhoods(graph, neighbors, min_weight), radius, steps)
     return graph.series(sizes / max(graph.node_count, 1))
 
 
@@ -119,7 +119,7 @@ def centralization(graph: Graph) -> tuple[float, float]:
     surrounded = core | (graph.ties.matrix() @ core > 0)
 
     def share(seeds: np.ndarray) -> float:
-        rounds, _ = cascade(graph, np.flatnonzero(seeds), Threshold())
+        rounds, _ = cascade(threshold_system(graph, None), np.flatnonzero(seeds), None)
         return float(np.mean(rounds >= 0))
 
     return share(core), share(surrounded)

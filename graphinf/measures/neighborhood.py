@@ -3,9 +3,8 @@
 import numpy as np
 
 from graphinf.graph.core import Graph
+from graphinf.measures import Scores, measure
 from graphinf.measures.kshell import kshell
-from graphinf.measures.registry import Scores, measure
-from graphinf.measures.undirected import undirected
 
 
 @measure("hindex")
@@ -42,4 +41,4 @@ def neighborhood_coreness(graph: Graph) -> Scores:
         neighborhood coreness.
     """
     ties = graph.ties.matrix(weighted=False).astype(np.int64)
-    return graph.series(ties @ (ties @ kshell(undirected(graph)).to_numpy()))
+    return graph.series(ties @ (ties @ kshell(graph.as_undirected()).to_numpy()))

@@ -10,19 +10,18 @@ import numpy as np
 from scipy import sparse
 
 from graphinf.graph.core import Graph
+from graphinf.measures import Scores, measure
 from graphinf.measures.kshell import kshell
-from graphinf.measures.registry import Scores, measure
-from graphinf.measures.solvers.scaling import unit_length
 from graphinf.measures.solvers.spectrum import (
     SHIFT_MARGIN,
     EigenSolver,
     leading_eigenpairs,
     positive_eigenpair,
     solve_positive,
+    unit_length,
 )
-from graphinf.measures.undirected import undirected
+from graphinf.runtime import note
 from graphinf.runtime.jit import Floats, Ints
-from graphinf.runtime.notes import note
 
 _HALVINGS = 32
 _REFINEMENTS = 4
@@ -45,7 +44,7 @@ def nonbacktracking(graph: Graph) -> Scores:
     from scipy.sparse.csgraph import dijkstra
 
     ties, scores = graph.ties.matrix(weighted=False), np.zeros(graph.node_count)
-    core = np.flatnonzero(kshell(undirected(graph)).to_numpy() >= 2)
+    core = np.flatnonzero(kshell(graph.as_undirected()).to_numpy() >= 2)
     if not len(core):
         note("nonbacktracking: the network has no cycle, so every score is 0.")
         return graph.series(scores)

@@ -4,9 +4,9 @@ import numpy as np
 
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.core import Graph
+from graphinf.measures import Base, Scores, base_values, measure
 from graphinf.measures.kshell import kshell
-from graphinf.measures.registry import Base, Scores, base_values, measure
-from graphinf.measures.solvers.scaling import refusing_overflow, unit_length
+from graphinf.measures.solvers.spectrum import unit_length
 from graphinf.measures.solvers.two_steps import two_steps
 from graphinf.runtime.jit import Floats
 
@@ -27,8 +27,7 @@ def node_power(graph: Graph) -> Scores:
     return graph.series(unit_length(graph.in_arcs.degrees()) + unit_length(kshell(graph).to_numpy()))
 
 
-@measure("p")
-@refusing_overflow("p", "Scale the base down.")
+@measure("p", on_overflow="Scale the base down.")
 def p_centrality(graph: Graph, *, base: Base = "np") -> Scores:
     """Who is central, and strongly backed by central nodes?
 
@@ -46,8 +45,7 @@ def p_centrality(graph: Graph, *, base: Base = "np") -> Scores:
     return graph.series(_one_step(_coefficients(graph), base_values(graph, base)))
 
 
-@measure("ep")
-@refusing_overflow("ep", "Scale the base down.")
+@measure("ep", on_overflow="Scale the base down.")
 def ep_centrality(graph: Graph, *, base: Base = "np", distinct: bool = False) -> Scores:
     """Who is central, and strongly backed from up to two steps away?
 
@@ -66,7 +64,7 @@ def ep_centrality(graph: Graph, *, base: Base = "np", distinct: bool = False) ->
     """
     arcs, values = _coefficients(graph), base_values(graph, base)
     if distinct:
-        counts, totals, _ = two_steps(arcs, arcs.weights, values, "ep")
+        counts, totals, _ = two_steps(arcs, values, "ep")
     else:
         counts, totals = (
             arcs.matrix(weighted=False) @ arcs.degrees(),

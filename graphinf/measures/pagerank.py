@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from graphinf.graph.core import Graph
-from graphinf.measures.registry import Scores, measure
+from graphinf.measures import Scores, measure
 from graphinf.measures.solvers.walks import walk_sums
 from graphinf.runtime.jit import Floats
 

@@ -7,9 +7,8 @@ import numpy as np
 
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.core import Graph
+from graphinf.measures import Scores, measure
 from graphinf.measures.pagerank import Damping, pagerank
-from graphinf.measures.registry import Scores, measure
-from graphinf.measures.undirected import undirected
 
 # Values that are equal on paper differ by the error of the scores behind them.
 _ROUNDING = 1e-11
@@ -30,7 +29,7 @@ def prth(graph: Graph, *, damping: Damping = 0.85) -> Scores:
     Parameters:
         damping: as in `pagerank`, for both rounds.
     """
-    plain = undirected(graph)
+    plain = graph.as_undirected()
     first = pagerank(plain, damping=damping, weighted=False)
     return pagerank(prune_equals(plain, first), damping=damping, weighted=False)
 

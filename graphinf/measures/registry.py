@@ -1,17 +1,12 @@
-"""The catalogue: a measure is a typed function, registered once with `@measure`."""
+"""The measures by name, and what can be told from their specs before any graph is read."""
 
-import importlib
-import inspect
-import pkgutil
-from collections.abc import Callable
-from functools import cache, wraps
-from typing import Annotated, Any, TypeAlias, TypeVar, cast
+from collections.abc import Iterable, Iterator
+from typing import Annotated, TypeAlias
 
 import pandas as pd
 
-from graphinf.graph.core import Graph, require_graph
-from graphinf.runtime.jit import Floats
-from graphinf.runtime.specs import Registry
+from graphinf.runtime import InputError, Registry, option
+from graphinf.runtime.specs import Entry, Spec
 
 Scores: TypeAlias = pd.Series
 
@@ -21,48 +16,52 @@ NAMES_ATTRIBUTE = "a node attribute or a Series"
 # A parameter of this type is read with `base_values`.
 Base: TypeAlias = Annotated[str | Scores, NAMES_BASE]
 
-_Measure = TypeVar("_Measure", bound=Callable[..., Scores])
+
+MEASURES: Registry[Entry[Scores]] = Registry(
+    "measure",
+    Entry,
+    "graphinf.measures",
+    helpers=("definition", "descriptions", "ranking", "registry", "scorer"),
+)
 
 
-@cache
-def _import_all_measures() -> None:
-    package = importlib.import_module("graphinf.measures")
-    for module in pkgutil.iter_modules(package.__path__):
-        importlib.import_module(f"{package.__name__}.{module.name}")
+def parse_measures(specs: str | Spec | Iterable[str | Spec]) -> list[Spec]:
+    """Parse and check specs before any work: names, parameters, and one column for each."""
+    by_column: dict[str, Spec] = {}
+    for spec in map(Spec.parse, [specs] if isinstance(specs, str | Spec) else specs):
+        MEASURES[spec.name].bind(spec.arguments)
+        if spec.column == "node":
+            raise InputError(f"{spec}: the column 'node' holds the ids. Choose another name.")
+        if by_column.setdefault(spec.column, spec) != spec:
+            raise InputError(
+                f"{by_column[spec.column]} and {spec} would both be called {spec.column!r}. "
+                "Rename one by adding as=NAME."
+            )
+    if not by_column:
+        raise InputError(
+            f"Name at least one measure, as in {option('measures', 'ltr')}. `graphinf measures` lists them."
+        )
+    return list(by_column.values())
 
 
-MEASURES: Registry[Scores] = Registry("measure", _import_all_measures)
-PUBLIC_FUNCTIONS: dict[str, Callable[..., Scores]] = {}
+def attributes_needed(specs: Iterable[Spec]) -> list[str]:
+    """Return the node attributes that these measures read, so that a database source fetches only those."""
+    specs = list(specs)
+    columns = {spec.column: spec for spec in specs}
+
+    def named_by(spec: Spec) -> Iterator[str]:
+        entry = MEASURES[spec.name]
+        for key, value in entry.bind(spec.arguments).items():
+            marks = getattr(entry.hints[key], "__metadata__", ())
+            if not isinstance(value, str) or (NAMES_BASE in marks and columns.get(value, spec) != spec):
+                continue
+            if NAMES_BASE in marks and names_measure(value):
+                yield from named_by(Spec.parse(value))
+            elif NAMES_BASE in marks or NAMES_ATTRIBUTE in marks:
+                yield value.removeprefix("@")
+
+    return sorted({name for spec in specs for name in named_by(spec)})
 
 
-def measure(name: str) -> Callable[[_Measure], _Measure]:
-    """Register `function(graph, *, parameter=default, …) -> Series` under the name that specs use.
-
-    The function that callers get checks its arguments against the annotations. Within one run it is
-    computed once, by the run's engine if that can.
-    """
-
-    def register(function: _Measure) -> _Measure:
-        MEASURES.add(name, function)
-
-        @wraps(function)
-        def checked(graph: Graph, **arguments: Any) -> Scores:
-            from graphinf.measures.scorer import scorer_for
-
-            require_graph(graph, name)
-            return scorer_for(graph).compute(name, arguments).rename(name)
-
-        _, *parameters = inspect.signature(function).parameters.values()
-        if any(each.kind is not each.KEYWORD_ONLY or each.default is each.empty for each in parameters):
-            raise TypeError(f"The parameters of {name} must be keyword-only, with defaults.")
-        PUBLIC_FUNCTIONS[function.__name__] = checked
-        return cast(_Measure, checked)
-
-    return register
-
-
-def base_values(graph: Graph, base: Base) -> Floats:
-    """Return a base as one number from 0 up for each node."""
-    from graphinf.measures.scorer import scorer_for
-
-    return scorer_for(graph).base(base)
+def names_measure(base: str) -> bool:
+    return base.partition(":")[0].strip() in MEASURES

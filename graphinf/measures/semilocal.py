@@ -3,7 +3,7 @@
 import numpy as np
 
 from graphinf.graph.core import Graph
-from graphinf.measures.registry import Scores, measure
+from graphinf.measures import Scores, measure
 from graphinf.measures.solvers.two_steps import two_steps
 
 
@@ -20,6 +20,8 @@ def semilocal(graph: Graph) -> Scores:
     Source: Chen, Lü, Shang, Zhang and Zhou (2012), Identifying influential nodes in complex networks, eq. 4 and 5.
     """
     arcs = graph.in_arcs
-    within = two_steps(arcs, np.ones(len(arcs.indices)), np.zeros(graph.node_count), "semilocal").within
+    within = two_steps(
+        arcs._replace(weights=np.ones(len(arcs.indices))), np.zeros(graph.node_count), "semilocal"
+    ).within
     upstream = arcs.matrix(weighted=False).astype(np.int64)
     return graph.series(upstream @ (upstream @ within))

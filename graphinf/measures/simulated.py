@@ -4,27 +4,19 @@ from typing import Annotated, TypeAlias
 
 from pydantic import Field
 
-from graphinf.diffusion.model import (
-    SIR,
-    ArcProbability,
-    Contact,
-    Duration,
-    IndependentCascade,
-    LinearThreshold,
-    Model,
-    Probability,
-    Steps,
-    note_default_beta,
-)
-from graphinf.diffusion.stochastic.every_node import expected_spreads
+from graphinf.diffusion.model import Model, Probability, Steps
+from graphinf.diffusion.models.ic import ArcProbability, IndependentCascade
+from graphinf.diffusion.models.lt import LinearThreshold
+from graphinf.diffusion.models.sir import SIR, Contact, Duration
+from graphinf.diffusion.spreading import expected_spreads
 from graphinf.graph.core import Graph
-from graphinf.measures.registry import Scores, measure
+from graphinf.measures import Scores, measure
 
 Runs: TypeAlias = Annotated[int, Field(ge=1)]
 
 
 def _expected(graph: Graph, model: Model, runs: int, random_seed: int) -> Scores:
-    note_default_beta(graph, model)
+    model.note_defaults(graph)
     return graph.series(expected_spreads(graph, model, runs=runs, random_seed=random_seed)[0])
 
 

@@ -2,24 +2,24 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from graphinf.analysis import Analysis
-from graphinf.diffusion.model import SIR, IndependentCascade, model_attributes, parse_model
+from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.results import Spread
-from graphinf.diffusion.spreading import spread
-from graphinf.evaluation.against_spread import Evaluation, EvaluationRequest
-from graphinf.evaluation.candidates import usual_measures
+from graphinf.diffusion.spreading import simulate_spread
+from graphinf.evaluation.against_spread import Evaluation
 from graphinf.evaluation.comparison import Comparison
+from graphinf.evaluation.plan import EvaluationOptions, EvaluationPlan, usual_measures
+from graphinf.evaluation.sweeps import Sweep
 from graphinf.evaluation.verdicts import BATCHES
 from graphinf.graph.core import Graph
-from graphinf.measures.scorer import attributes_needed, parse_measures
-from graphinf.runtime.errors import InputError
+from graphinf.measures import attributes_needed, parse_measures
+from graphinf.runtime import check_count
 from graphinf.runtime.specs import Spec
-from graphinf.seeds.campaign import plan_campaign
-from graphinf.seeds.selection import SeedSet, selection_for
+from graphinf.seeds.campaign import Constraints, plan_campaign
+from graphinf.seeds.selection import SeedSet, choose_seeds
 
 TOP = 10
 _FULL_RUNS = 1000
@@ -35,38 +35,19 @@ _HIGHEST_BETA = 0.3
 _SWEEP_FACTORS = (0.25, 0.5, 1, 1.5, 2)
 
 
-@dataclass(frozen=True)
 class ReportRequest:
-    """What the user chose. Whatever is None is sized to the network."""
+    """What the user chose, checked. Whatever is None is sized to the network."""
 
-    measures: list[Spec] | None = None
-    model: Spec | None = None
-    k: int | None = None
-    runs: int | None = None
-    random_seed: int = 0
-
-    @classmethod
-    def checked(
-        cls,
-        measures: str | Iterable[str] | None,
-        model: str | None,
-        k: int | None,
-        runs: int | None,
-        random_seed: int,
-    ) -> "ReportRequest":
-        for name, count in {"k": k, "runs": runs}.items():
-            if count is not None and (not isinstance(count, int | np.integer) or count < 1):
-                raise InputError(f"{name} must be a whole number from 1 up, not {count!r}.")
-        if model is not None:
-            parse_model(model)
-        specs = None if measures is None else parse_measures(measures)
-        return cls(
-            specs, None if model is None else replace(Spec.parse(model), alias=None), k, runs, random_seed
-        )
-
-    def attributes(self) -> list[str]:
-        """Return the node attributes that the measures and the model read."""
-        return [*attributes_needed(self.measures or ()), *model_attributes(parse_model(self.model or "sir"))]
+    def __init__(
+        self, measures: str | Iterable[str] | None, model: str | None, k: int | None, runs: int | None
+    ) -> None:
+        for name, number in {"k": k, "runs": runs}.items():
+            if number is not None:
+                check_count(name, number)
+        self.k, self.runs = k, runs
+        self.model = replace(Spec.parse("sir" if model is None else model), alias=None)
+        self.measures = None if measures is None else parse_measures(measures)
+        self.attributes = [*attributes_needed(self.measures or ()), *parse_model(self.model).attributes]
 
 
 @dataclass(frozen=True)
@@ -84,11 +65,11 @@ class Findings:
 
 
 def investigate(analysis: Analysis, request: ReportRequest) -> Findings:
-    graph, random_seed = analysis.graph, request.random_seed
+    graph, random_seed = analysis.graph, analysis.random_seed
     k = request.k or min(max(1, graph.node_count // 10), 10 if graph.node_count < 1000 else 50)
-    campaign = plan_campaign(graph, k)
+    campaign = plan_campaign(graph, Constraints(k))
     specs, left_out = (request.measures, []) if request.measures else _affordable_measures(graph)
-    model = _definite(request.model or Spec("sir"), graph)
+    model = _definite(request.model, graph)
     runs, side_runs = (
         request.runs or _affordable_runs(graph, model, visits) for visits in (_MAIN_VISITS, _SIDE_VISITS)
     )
@@ -98,25 +79,20 @@ def investigate(analysis: Analysis, request: ReportRequest) -> Findings:
             f"{side_runs:,}; --runs sets them all."
         )
 
-    scorer = analysis.scorer(random_seed)
+    scorer = analysis.scorer()
     scores = scorer.table(specs)
-    plan = partial(EvaluationRequest, specs, top=TOP, random_seed=random_seed)
-    evaluation = plan(str(model), runs=runs).run(graph, scores)
-    swept_model, sweep = _sweep_around(model, graph)
+
+    def evaluate(model: Spec, sweep: Sweep | None, runs: int) -> Evaluation:
+        options = EvaluationOptions(str(model), sweep, runs, top=TOP)
+        return Evaluation(graph, scores, EvaluationPlan(specs, options, random_seed))
+
+    evaluation = evaluate(model, None, runs)
     selections = [
-        selection_for(scorer, campaign, model, method, side_runs, random_seed)
-        for method in _methods(evaluation, specs)
+        choose_seeds(scorer, campaign, model, method, side_runs) for method in _methods(evaluation, specs)
     ]
-    return Findings(
-        graph,
-        model,
-        evaluation,
-        plan(str(swept_model), sweep=sweep, runs=side_runs).run(graph, scores),
-        Comparison(graph, scores, TOP),
-        selections,
-        spread(graph, selections[0].seeds, model, runs=side_runs, random_seed=random_seed),
-        left_out,
-    )
+    sweep, comparison = evaluate(*_sweep_around(model, graph), side_runs), Comparison(graph, scores, TOP)
+    outbreak = simulate_spread(graph, selections[0].seeds, model, side_runs, random_seed)
+    return Findings(graph, model, evaluation, sweep, comparison, selections, outbreak, left_out)
 
 
 def _affordable_measures(graph: Graph) -> tuple[list[Spec], list[str]]:
@@ -130,9 +106,7 @@ def _affordable_measures(graph: Graph) -> tuple[list[Spec], list[str]]:
 def _affordable_runs(graph: Graph, model: Spec, budget: int) -> int:
     """A thousand runs; more where they cost nothing, fewer where they would take long."""
     visits = graph.node_count + len(graph.out_arcs.indices)
-    parsed = parse_model(model)
-    if parsed.steps is not None or (isinstance(parsed, SIR) and not parsed.percolates):
-        # Such a model may be simulated from each node in turn.
+    if parse_model(model).is_slow_from_every_node:
         visits *= 1 + graph.node_count // 20
     for runs in (_MOST_RUNS, 5000, 2000):
         if runs * visits <= _SMALL_VISITS:
@@ -141,10 +115,11 @@ def _affordable_runs(graph: Graph, model: Spec, budget: int) -> int:
 
 
 def _definite(model: Spec, graph: Graph) -> Spec:
-    """Fill in beta, so that the page can say what was simulated."""
-    if model.name != "sir" or "beta" in model.given:
+    """Fill in a chance of infection that was left to us, so that the page can say what was simulated."""
+    parsed = parse_model(model)
+    if parsed.chance_parameter is None or getattr(parsed, parsed.chance_parameter) is not None:
         return model
-    return replace(model, given={"beta": f"{_telling_beta(graph):.2g}", **model.given})
+    return replace(model, given={parsed.chance_parameter: f"{_telling_beta(graph):.2g}", **model.given})
 
 
 def _telling_beta(graph: Graph) -> float:
@@ -160,10 +135,8 @@ def _telling_beta(graph: Graph) -> float:
 def _sweep_around(model: Spec, graph: Graph) -> tuple[Spec, dict[str, list[float]]]:
     """Vary the model's own chance of infection; if it has none, that of plain SIR."""
     parsed = parse_model(model)
-    name, chance = (
-        ("p", parsed.p) if isinstance(parsed, IndependentCascade) else ("beta", getattr(parsed, "beta", None))
-    )
-    if not isinstance(chance, float) or chance == 0:
+    name = parsed.chance_parameter
+    if name is None or not isinstance(chance := getattr(parsed, name), float) or chance == 0:
         return _sweep_around(_definite(Spec("sir"), graph), graph)
     opened = replace(model, given={key: value for key, value in model.given.items() if key != name})
     return opened, {

@@ -3,9 +3,8 @@
 import base64
 import hashlib
 import math
-import os
-from collections.abc import Iterable, Mapping
-from importlib import metadata, resources
+from collections.abc import Mapping
+from importlib import resources
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,18 +12,15 @@ import jinja2
 
 from graphinf.analysis import Analysis
 from graphinf.evaluation.correlation import Ranking
-from graphinf.graph.core import Graph, require_graph
-from graphinf.io.atomic import atomic_write
-from graphinf.measures.scorer import best_first
+from graphinf.io.export.destination import atomic_write
+from graphinf.measures import best_first
 from graphinf.report import tables, text
 from graphinf.report.charts.evaluation import MOST_DOTS
 from graphinf.report.charts.layout import Sketch, sketch
 from graphinf.report.charts.style import label
-from graphinf.report.destination import PAGE_SUFFIXES, check_destination
 from graphinf.report.findings import Findings, ReportRequest, investigate
 from graphinf.report.pictures import pictures
-from graphinf.runtime.notes import plural
-from graphinf.runtime.parallel import running
+from graphinf.runtime import percent, plural, version
 
 _LONGEST_TITLE = 120
 _LONGEST_ON_CARD = 28
@@ -37,34 +33,8 @@ class Card(NamedTuple):
     detail: str
 
 
-def write_report(
-    graph: Graph,
-    path: str | os.PathLike[str],
-    *,
-    title: str = "Network",
-    measures: str | Iterable[str] | None = None,
-    model: str | None = None,
-    k: int | None = None,
-    runs: int | None = None,
-    random_seed: int = 0,
-    workers: int | None = None,
-    scheduler: Any = None,
-) -> Path:
-    """Write one HTML page on who is influential, which measure to trust, whom to seed, and the network itself.
-
-    The `measures` that compete, the `model` that judges them, the number of seeds `k` and the `runs` are sized
-    to the network unless given. Returns the path.
-    """
-    require_graph(graph, "write_report")
-    check_destination(Path(path), PAGE_SUFFIXES, "report")
-    request = ReportRequest.checked(measures, model, k, runs, random_seed)
-    with running(workers, scheduler):
-        write_page(Analysis(graph), request, title, Path(path))
-    return Path(path)
-
-
 def write_page(analysis: Analysis, request: ReportRequest, title: str, path: Path) -> None:
-    stats = analysis.stats(random_seed=request.random_seed)
+    stats = analysis.stats()
     content = (
         _content(investigate(analysis, request), stats)
         if analysis.graph.edge_count
@@ -76,8 +46,8 @@ def write_page(analysis: Analysis, request: ReportRequest, title: str, path: Pat
         title=label(title, _LONGEST_TITLE),
         description=analysis.graph.describe(),
         facts=tables.facts(stats),
-        random_seed=request.random_seed,
-        version=metadata.version("graphinf-neo4j"),
+        random_seed=analysis.random_seed,
+        version=version(),
         style=_asset("page.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -155,7 +125,7 @@ def _cards(found: Findings, stats: Mapping[str, Any]) -> dict[str, Card]:
         "seed": Card(
             f"Reach of {plural(len(chosen.seeds), 'seed')}",
             f"{text.amount(chosen.spread)} nodes",
-            f"{text.percent(chosen.spread / stats['nodes'])} of the network",
+            f"{percent(chosen.spread / stats['nodes'])} of the network",
         ),
         "kind": _network_card(stats),
     }

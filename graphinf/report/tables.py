@@ -9,7 +9,7 @@ from graphinf.evaluation.correlation import Ranking
 from graphinf.measures.descriptions import describe
 from graphinf.report.charts.style import label
 from graphinf.report.findings import Findings
-from graphinf.report.text import percent
+from graphinf.runtime import percent
 
 MOST_BY_SPREAD = 500
 MOST_BY_MEASURE = 25

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from graphinf.diffusion.model import SIR, IndependentCascade, Threshold, parse_model
+from graphinf.diffusion.model import parse_model
 from graphinf.evaluation.verdicts import in_series, with_error
 from graphinf.graph.core import Graph
-from graphinf.measures.scorer import best_first, merge_near_ties
+from graphinf.measures import best_first, merge_near_ties
 from graphinf.report.charts.evaluation import swept_parameter
 from graphinf.report.charts.layout import Sketch
 from graphinf.report.charts.style import label
 from graphinf.report.findings import Findings
-from graphinf.runtime.notes import plural
+from graphinf.runtime import percent, plural
 
 _LONGEST_NAME = 60
 _MOST_STRETCHES = 3
@@ -25,10 +25,6 @@ _LEVEL_WITHIN = 0.01
 def amount(value: float) -> str:
     """Return a mean number of nodes, to about three digits."""
     return f"{value:,.{0 if value >= 100 or value == round(value) else 1 if value >= 10 else 2}f}"
-
-
-def percent(share: float) -> str:
-    return f"{share:.0%}" if share >= 0.0995 or share == 0 else f"{100 * share:.2g}%"
 
 
 def name_of(graph: Graph, position: int) -> str:
@@ -71,19 +67,9 @@ def who(found: Findings) -> str:
 
 def model(found: Findings) -> str:
     parsed, graph = parse_model(found.model), found.graph
-    if isinstance(parsed, Threshold):
-        rule = "a node joins once enough of those who influence it have"
-    elif isinstance(parsed, SIR):
-        plain = parsed.percolates and parsed.fixed_duration == 1
-        tries = "gets one try at each neighbour" if plain else "tries its neighbours until it recovers"
-        rule = f"an infected node {tries}, and a try succeeds {percent(parsed.infection_rate(graph))} of the time"
-    elif isinstance(parsed, IndependentCascade):
-        rule = "a node that is reached gets one try at each neighbour"
-    else:
-        rule = "a node joins once the share of its influencers that have passes its own random threshold"
-    runs = "" if isinstance(parsed, Threshold) else f", {found.evaluation.runs:,} times from each node"
-    said = f"Spread is simulated with {found.model}{runs}: {rule}."
-    if graph.weighted and (isinstance(parsed, SIR) or getattr(parsed, "p", "weight") != "weight"):
+    runs = f", {found.evaluation.runs:,} times from each node" if parsed.is_random else ""
+    said = f"Spread is simulated with {found.model}{runs}: {parsed.describe(graph)}."
+    if graph.weighted and not parsed.uses_weights:
         said += " This model ignores weights."
     if graph.directed and graph.stated_flow is None:
         said += " An arc u→v is taken to mean that u influences v. If it means that u follows v, say --flow against."
@@ -106,8 +92,8 @@ def network(found: Findings, part: Sketch) -> str:
     return (
         f"{shown}Larger, redder nodes spread further. Among the top {leaders}, {among} of "
         f"{plural(pairs, 'pair')} {'is' if among == 1 else 'are'} directly tied{close}."
-        + " Only some ties are drawn." * (len(part.edges) < part.edges_among)
-        + " Direction is not drawn." * graph.directed
+        + (" Only some ties are drawn." if len(part.edges) < part.edges_among else "")
+        + (" Direction is not drawn." if graph.directed else "")
     )
 
 

@@ -18,10 +18,11 @@ from numpy.typing import NDArray
 
 from graphinf.runtime.errors import ExternalError, InputError
 from graphinf.runtime.notes import note, plural, warn
+from graphinf.runtime.release import DISTRIBUTION, version
+from graphinf.runtime.wording import option
 
 Result = TypeVar("Result")
 
-_DISTRIBUTION = "graphinf-neo4j"
 _CONNECT_SECONDS = 10
 _NO_WORKERS_SECONDS = 120
 _FETCH_SECONDS = 120
@@ -35,7 +36,7 @@ def connected(scheduler: Any) -> Iterator["Cluster"]:
     """Use a scheduler's address or a `distributed.Client` for one run. A given client stays open."""
     if importlib.util.find_spec("distributed") is None:
         raise InputError(
-            f"Running on a cluster needs Dask. Install it with: pip install '{_DISTRIBUTION}[dask]'"
+            f"Running on a cluster needs Dask. Install it with: pip install '{DISTRIBUTION}[dask]'"
         )
     from distributed import Client
 
@@ -68,12 +69,8 @@ def _client_at(address: Any) -> Any:
     except (OSError, TypeError, RuntimeError) as error:
         raise ExternalError(
             f"No Dask scheduler answered at {address}. Check the address and that `dask scheduler` runs "
-            "there, or leave out --scheduler to use this machine."
+            f"there, or leave out {option('scheduler')} to use this machine."
         ) from error
-
-
-def _release() -> str:
-    return importlib.metadata.version(_DISTRIBUTION)
 
 
 class Cluster:
@@ -205,17 +202,17 @@ class Cluster:
 
     def _check_versions(self) -> None:
         """Another release might draw other random numbers, and none at all cannot run a kernel."""
-        ours = _release()
-        answers = self._client.run(importlib.metadata.version, _DISTRIBUTION, on_error="return")
+        ours = version()
+        answers = self._client.run(importlib.metadata.version, DISTRIBUTION, on_error="return")
         theirs = {f"worker {address}": answer for address, answer in answers.items()}
         try:
-            theirs["scheduler"] = self._client.run_on_scheduler(importlib.metadata.version, _DISTRIBUTION)
+            theirs["scheduler"] = self._client.run_on_scheduler(importlib.metadata.version, DISTRIBUTION)
         except ImportError as error:
             theirs["scheduler"] = error
-        for machine, version in theirs.items():
-            if version != ours and not isinstance(version, OSError):
-                found = f"graphinf {version}" if isinstance(version, str) else "no graphinf"
-                raise ExternalError(f"The Dask {machine} has {found}. Install {_DISTRIBUTION}=={ours} there.")
+        for machine, answer in theirs.items():
+            if answer != ours and not isinstance(answer, OSError):
+                found = f"graphinf {answer}" if isinstance(answer, str) else "no graphinf"
+                raise ExternalError(f"The Dask {machine} has {found}. Install {DISTRIBUTION}=={ours} there.")
 
     @contextmanager
     def _explaining_failures(self) -> Iterator[None]:

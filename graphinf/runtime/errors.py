@@ -2,6 +2,9 @@
 
 import difflib
 from collections.abc import Iterable
+from numbers import Integral
+
+from graphinf.runtime.wording import option_name
 
 _MOST_LISTED = 12
 
@@ -16,6 +19,15 @@ class InputError(GraphinfError, ValueError):
 
 class ExternalError(GraphinfError, RuntimeError):
     """Something outside failed: a server, a download, a disk. The command line exits with 1."""
+
+
+class TransientError(ExternalError):
+    """A failure that may pass, so that trying again makes sense."""
+
+
+def check_count(name: str, value: object) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
+        raise InputError(f"{option_name(name)} must be a whole number from 1 up, not {value!r}.")
 
 
 def suggest(name: object, known: Iterable[object]) -> str:

@@ -41,3 +41,7 @@ def warn(message: str) -> None:
 def plural(number: int, noun: str, irregular: str | None = None) -> str:
     """Return "1 node" or "1,200 nodes"."""
     return f"{number:,} {noun if number == 1 else irregular or noun + 's'}"
+
+
+def percent(share: float) -> str:
+    return f"{share:.0%}" if share >= 0.0995 or share == 0 else f"{100 * share:.2g}%"

@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -11,8 +12,8 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, TypeVar
 
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.progress import progress
+from graphinf.runtime.errors import check_count
+from graphinf.runtime.progress import progress_bar
 
 Result = TypeVar("Result")
 
@@ -38,8 +39,8 @@ def running(
     `scheduler` is a Dask scheduler's address or a `distributed.Client`. `check` is called while waiting
     for chunks, and ends the work by raising.
     """
-    if workers is not None and workers < 1:
-        raise InputError(f"workers must be at least 1, not {workers}.")
+    if workers is not None:
+        check_count("workers", workers)
     outer = _settings.get()
     with ExitStack() as stack:
         inner = replace(outer, workers=workers or outer.workers, check=check or outer.check)
@@ -66,8 +67,16 @@ def checkpoint() -> None:
         check()
 
 
+def pause(seconds: float) -> None:
+    """Sleep, unless the enclosing run is ended meanwhile."""
+    until = time.monotonic() + seconds
+    while (left := until - time.monotonic()) > 0:
+        checkpoint()
+        time.sleep(min(left, _POLL_SECONDS))
+
+
 def interruptibly(call: Callable[[], Result]) -> Result:
-    """Wait for a library call that does not survive a signal. If one comes, the call is left behind."""
+    """Wait for a long call, with checkpoints. If one of them or a signal ends the wait, the call is left behind."""
     future: Future[Result] = Future()
 
     def run() -> None:
@@ -102,7 +111,7 @@ def map_chunks(
         results = cluster.map_chunks(kernel, shared, chunks, checkpoint)
     else:
         results = _on_threads(kernel, shared, chunks)
-    with closing(results), progress(label, len(chunks)) as advance:
+    with closing(results), progress_bar(label, len(chunks)) as advance:
         for result in results:
             advance(1)
             yield result

@@ -13,7 +13,9 @@ _one_bar = threading.Lock()
 
 
 @contextmanager
-def progress(label: str, total: float | None, *, in_bytes: bool = False) -> Iterator[Callable[[float], None]]:
+def progress_bar(
+    label: str, total: float | None, *, in_bytes: bool = False
+) -> Iterator[Callable[[float], None]]:
     """Yield `advance(amount)`, which any thread may call. With no total, the bar only pulses.
 
     Nothing is drawn off a terminal, under `--quiet`, inside another bar, or for work that ends at once.

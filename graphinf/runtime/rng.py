@@ -1,6 +1,8 @@
-"""Random numbers addressed by (random seed, purpose, run, index), so that no result depends on chunking.
+"""Random numbers addressed by (random seed, purpose, run, index).
 
-This is SplitMix64 (Steele, Lea and Flood 2014) used by counter: draw i of a stream needs no earlier draw.
+Algorithm: SplitMix64 (Steele, Lea and Flood 2014), used by counter.
+Invariant: a draw depends on its key and index alone, so no result depends on how work is divided.
+Cost: two multiplications a draw, and a logarithm for an exponential one.
 """
 
 import hashlib

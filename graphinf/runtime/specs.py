@@ -10,6 +10,8 @@ from typing import Any, Generic, TypeVar, get_type_hints
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from graphinf.runtime.errors import InputError, suggest
+from graphinf.runtime.validation import explain_invalid
+from graphinf.runtime.wording import in_caller_terms
 
 Result = TypeVar("Result")
 
@@ -37,7 +39,8 @@ class Spec:
         if not name:
             raise InputError(f"The spec {text!r} has no name. Write name:key=value,key=value.")
         if "," in name:
-            raise InputError(f"{text!r} is not one spec. Give each by itself, as in -m ltr -m pagerank.")
+            example = in_caller_terms("-m ltr -m pagerank", '["ltr", "pagerank"]')
+            raise InputError(f"{text!r} is not one spec. Give each by itself, as in {example}.")
         given: dict[str, str] = {}
         for item in _split(rest, text):
             key, _, value = (part.strip() for part in item.partition("="))
@@ -125,34 +128,4 @@ class Entry(Generic[Result]):
         try:
             return self._validators[key].validate_python(value)
         except ValidationError as error:
-            reason = re.sub(r"^(Input should|Value error,) ", "", error.errors()[0]["msg"])
-            reason = f"must {reason}" if reason.startswith("be ") else reason
-            shown = repr(value) if isinstance(value, str | int | float) else type(value).__name__
-            raise InputError(f"{self.name}: {key} {reason.split(', unable')[0]}, not {shown}.") from None
-
-
-class Registry(Generic[Result]):
-    """The measures, models or methods that a spec can name."""
-
-    def __init__(self, kind: str, discover: Callable[[], None] | None = None) -> None:
-        self.kind = kind
-        self._entries: dict[str, Entry[Result]] = {}
-        self._discover = discover
-
-    def add(self, name: str, function: Callable[..., Result]) -> Entry[Result]:
-        self._entries[name] = Entry(name, function)
-        return self._entries[name]
-
-    @property
-    def entries(self) -> dict[str, Entry[Result]]:
-        if self._discover:
-            self._discover()
-        return dict(sorted(self._entries.items()))
-
-    def __contains__(self, name: str) -> bool:
-        return name in self._entries or name in self.entries
-
-    def __getitem__(self, name: str) -> Entry[Result]:
-        if name not in self:
-            raise InputError(f"There is no {self.kind} {name!r}.{suggest(name, self.entries)}")
-        return self._entries[name]
+            raise InputError(f"{self.name}: {explain_invalid(key, error.errors()[0])}") from None

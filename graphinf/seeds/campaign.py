@@ -3,17 +3,15 @@
 import math
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
-from numbers import Integral, Real
-from typing import Any, Protocol, TypeAlias
+from numbers import Real
+from typing import Protocol, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from graphinf.graph.core import Graph
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError, check_count, checkpoint, option, option_name, plural
 from graphinf.runtime.jit import Bools, Floats, Ints
-from graphinf.runtime.notes import plural
-from graphinf.runtime.parallel import checkpoint
 
 Nodes: TypeAlias = Iterable[Hashable]
 Attribute: TypeAlias = str | pd.Series
@@ -99,39 +97,54 @@ class Campaign:
         return float(min(by_count, free + (shares * gains).sum()))
 
 
-def check_limits(k: int | None, cost: Attribute | None, budget: float | None) -> None:
-    """Check what needs no graph."""
-    if k is None and budget is None:
-        raise InputError("Say how many seeds with k, or give a cost and a budget.")
-    if k is not None and (isinstance(k, bool) or not isinstance(k, Integral) or k < 1):
-        raise InputError(f"k must be a whole number from 1 up, not {k!r}.")
-    if budget is not None and not (isinstance(budget, Real) and 0 <= budget < math.inf):
-        raise InputError(f"budget must be a finite number from 0 up, not {budget!r}.")
-    if budget is not None and cost is None:
-        raise InputError("A budget needs a cost: name the node attribute that holds it.")
-    if budget is None and cost is not None:
-        raise InputError("A cost needs a budget: say how much the seeds may cost in all.")
+@dataclass(frozen=True)
+class Constraints:
+    """A campaign as the user gave it, by node id. Making one checks what needs no graph."""
+
+    k: int | None = None
+    chosen: Nodes = ()
+    candidates: Nodes | None = None
+    exclude: Nodes = ()
+    cost: Attribute | None = None
+    budget: float | None = None
+    value: Attribute | None = None
+
+    def __post_init__(self) -> None:
+        if self.k is not None:
+            check_count("k", self.k)
+        elif self.budget is None:
+            raise InputError(f"Say how many seeds with {option('k')}, or give a cost and a budget.")
+        if self.budget is None:
+            if self.cost is not None:
+                raise InputError(
+                    f"A cost needs a budget: say how much the seeds may cost in all with {option('budget')}."
+                )
+        elif not (isinstance(self.budget, Real) and 0 <= self.budget < math.inf):
+            raise InputError(
+                f"{option_name('budget')} must be a finite number from 0 up, not {self.budget!r}."
+            )
+        elif self.cost is None:
+            raise InputError(
+                f"A budget needs a cost: name the node attribute that holds it with {option('cost')}."
+            )
+
+    @property
+    def attributes(self) -> list[str]:
+        return [name.removeprefix("@") for name in (self.cost, self.value) if isinstance(name, str)]
 
 
-def plan_campaign(
-    graph: Graph,
-    k: int | None = None,
-    *,
-    chosen: Nodes = (),
-    candidates: Nodes | None = None,
-    exclude: Nodes = (),
-    cost: Attribute | None = None,
-    budget: float | None = None,
-    value: Attribute | None = None,
-) -> Campaign:
-    """Check a campaign against the graph, and put it in positions."""
-    check_limits(k, cost, budget)
-    already, excluded = _positions(graph, chosen, "chosen seed"), _positions(graph, exclude, "excluded node")
+def plan_campaign(graph: Graph, given: Constraints) -> Campaign:
+    """Check the constraints against the graph, and put them in positions."""
+    k, cost, budget = given.k, given.cost, given.budget
+    already, excluded = (
+        graph.positions(given.chosen, "chosen seed"),
+        graph.positions(given.exclude, "excluded node"),
+    )
     if len(both := np.intersect1d(already, excluded)):
         raise InputError(f"The node {graph.ids[both[0]]} is both chosen and excluded. Drop it from one list.")
-    eligible = np.full(graph.node_count, candidates is None)
-    if candidates is not None:
-        eligible[_positions(graph, candidates, "candidate")] = True
+    eligible = np.full(graph.node_count, given.candidates is None)
+    if given.candidates is not None:
+        eligible[graph.positions(given.candidates, "candidate")] = True
     eligible[already] = eligible[excluded] = False
 
     count = int(eligible.sum())
@@ -140,7 +153,7 @@ def plan_campaign(
     if k is not None and k > count:
         among = plural(count, "node" if count == graph.node_count else "candidate")
         raise InputError(f"k = {k:,} exceeds the {among}. Ask for at most {count:,}.")
-    values = np.ones(graph.node_count) if value is None else _numbers(graph, value, "value")
+    values = np.ones(graph.node_count) if given.value is None else graph.numbers(given.value, "value")
     if not values.any():
         raise InputError("value is 0 for every node, so no seed set is better than another.")
     if cost is None or budget is None:
@@ -148,24 +161,7 @@ def plan_campaign(
 
     # Only a node that can be bought needs a price.
     costs = np.zeros(graph.node_count)
-    costs[eligible] = _numbers(graph if eligible.all() else graph.subgraph(eligible), cost, "cost")
+    costs[eligible] = (graph if eligible.all() else graph.subgraph(eligible)).numbers(cost, "cost")
     if (cheapest := costs[eligible].min()) > budget:
         raise InputError(f"A budget of {budget:g} buys nothing: the cheapest candidate costs {cheapest:g}.")
     return Campaign(int(k or count), already, eligible & (costs <= budget), values, costs, float(budget))
-
-
-def _positions(graph: Graph, nodes: Nodes, role: str) -> Ints:
-    """Return distinct positions in the order given. One id may stand for a list of one."""
-    if isinstance(nodes, pd.Series | pd.DataFrame) and nodes.index.name == graph.ids.name:
-        raise InputError(f"The {role}s are a table by node. Pass its ids, as in scores.head(5).index.")
-    single = isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable)
-    listed: Iterable[Any] = [nodes] if single else nodes
-    return pd.unique(graph.positions(listed, role))
-
-
-def _numbers(graph: Graph, attribute: Attribute, role: str) -> Floats:
-    if not isinstance(attribute, str | pd.Series):
-        raise InputError(
-            f"{role} is a node attribute's name or a Series by node id, not {type(attribute).__name__}."
-        )
-    return graph.numbers(attribute, role)

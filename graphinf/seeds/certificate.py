@@ -1,6 +1,6 @@
 """Sample until a share of the optimum is proved: OPIM-C (Tang et al. 2018) with sentinels (Guo et al. 2020).
 
-Why the proof holds. The pool only ever has one of `_ROUNDS` sizes, fixed beforehand, and its sets depend on
+Why the proof holds. The sample only ever has one of `_ROUNDS` sizes, fixed beforehand, and its sets depend on
 the random seed alone: a sentinel cuts a search short, but only once the set is known to be covered. So at each
 size, the optimal seeds' cover is a sum of independent trials, and `max_cover` bounds it from above whatever
 was picked. Each check of the picks draws sets of its own, and there are at most `_ROUNDS` checks. That makes
@@ -31,23 +31,30 @@ _HEAVY_MEMBERS = 2_500_000
 _HEAVY_SETS = 200
 
 
-class Certified(NamedTuple):
+class Certificate(NamedTuple):
+    """The picks reach at least `lower` of the total value, and no seeds reach more than `upper`."""
+
     picks: list[int]
-    share: float
+    lower: float
+    upper: float
     memory_limited: bool
 
+    @property
+    def share(self) -> float:
+        return min(self.lower / self.upper, 1.0)
 
-def certify_picks(sample: ReverseSample, epsilon: float, confidence: float) -> Certified:
-    """Double the pool until the picks are steady and their share of the optimum is proved, or memory runs out."""
+
+def certify_picks(sample: ReverseSample, epsilon: float, confidence: float) -> Certificate:
+    """Double the sample until the picks are steady and their share of the optimum is proved, or memory runs out."""
     risk = math.log(2 * _ROUNDS / (1 - confidence))
-    optimum, next_look = 1.0, 0.0
+    upper, next_look = 1.0, 0.0
     while True:
         sample.double()
         if sample.size < next_look and len(sample.members) < _HEAVY_MEMBERS and not sample.full:
             continue
         cover, bound = max_cover(sample)
         picks = [*sample.sentinels, *cover.picks]
-        optimum = min(optimum, upper_bound(bound, risk) / sample.size)
+        upper = min(upper, upper_bound(bound, risk) / sample.size)
         shortfall = _shortfall(cover, epsilon)
         next_look = sample.size * min(shortfall, _LONGEST_LEAP)
         if sentinels := _sentinels(cover, pressed=sample.full):
@@ -55,12 +62,12 @@ def certify_picks(sample: ReverseSample, epsilon: float, confidence: float) -> C
         if shortfall > 1 and not sample.full:
             continue
 
-        share = _least_spread(sample, picks, cover, epsilon, risk) / optimum
+        lower = _least_spread(sample, picks, cover, epsilon, risk)
         # Under a budget, greedy may fall short of its usual share however many sets there are.
         reachable = 1 if sample.campaign.costs is None else cover.total / max(bound, 1)
-        done = shortfall <= 1 and share >= min(GREEDY_SHARE, reachable) - epsilon
+        done = shortfall <= 1 and lower / upper >= min(GREEDY_SHARE, reachable) - epsilon
         if done or sample.full:
-            return Certified(picks, min(share, 1.0), not done)
+            return Certificate(picks, lower, upper, not done)
 
 
 def percent_at_least(share: float) -> str:
@@ -79,7 +86,7 @@ def lower_bound(hits: float, risk: float) -> float:
 
 
 def _shortfall(cover: Cover, epsilon: float) -> float:
-    """Return about how many times larger the pool must be for noise to cost the picks little."""
+    """Return about how many times larger the sample must be for noise to cost the picks little."""
     total = max(cover.total, 1)
     noise = float(np.sqrt(cover.gains).sum()) / total
     return max((noise / (_NOISE * epsilon)) ** 2, 1 / total / (_PRECISION * epsilon) ** 2)

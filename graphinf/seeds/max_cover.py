@@ -1,4 +1,9 @@
-"""Greedy cover of a pool's sets, with a bound on the best cover there is."""
+"""The seeds that meet the most sets of a sample, with an upper bound on what any seeds could meet.
+
+Algorithm: greedy maximum coverage, with the bounds of OPIM-C (Tang et al. 2018).
+Invariant: `gains[v]` counts the sets that hold v and that no pick meets.
+Cost: linear in the sample's members, plus a pass over the nodes for each pick.
+"""
 
 from dataclasses import dataclass
 
@@ -13,7 +18,7 @@ _BOUND_SPACING = 1.4
 
 @dataclass(frozen=True)
 class Cover:
-    """The picks after a pool's sentinels. Each array has one entry before the first pick and one after each."""
+    """The picks after a sample's sentinels. Each array has one entry before the first pick and one after each."""
 
     picks: list[int]
     covered: Floats  # sets met so far

@@ -1,13 +1,18 @@
-"""A growing pool of reverse-reachable sets, within a bound on memory."""
+"""A growing sample of reverse-reachable sets, within a bound on memory.
+
+Algorithm: doubling, with the sets in compressed rows. Sets that meet a sentinel are counted and not kept.
+Invariant: `size` = `covered` + the sets that are kept, and which sets they are depends on the random seed alone.
+Cost: about 12 bytes for each member that is kept.
+"""
 
 from contextlib import closing
 from typing import Any
 
 import numpy as np
 
-from graphinf.diffusion.stochastic.reverse_sets import ReverseRule, draw_sets
+from graphinf.diffusion.stochastic.reverse_sets import Batch, ReverseRule, draw_sets
+from graphinf.runtime import map_chunks, spans
 from graphinf.runtime.jit import Bools, Ints, kernel
-from graphinf.runtime.parallel import map_chunks, spans
 from graphinf.runtime.rng import stream_key
 from graphinf.seeds.campaign import Campaign
 
@@ -50,7 +55,7 @@ class ReverseSample:
         return _BYTES_PER_MEMBER * len(self.members) + _BYTES_PER_SET * (len(self.starts) - 1)
 
     def double(self, limit: int = MOST_SETS) -> None:
-        """Double the pool, to at most `limit` sets. If they do not fit, it stays as it was, and is full for good."""
+        """Double the sample, to at most `limit` sets. If they do not fit, it stays as it was, and is full for good."""
         count = min(self.size or _FIRST_SETS, limit - self.size)
         members, sizes, covered, visits, needed = [self.members], [self.starts[-1:]], 0, 0, self._bytes
         with closing(self._draw("choose", count, self.sentinels, keep=True)) as parts:
@@ -82,7 +87,7 @@ class ReverseSample:
         self.sentinels = [*self.sentinels, *nodes]
 
     def fresh_hits(self, picks: list[int], count: int) -> int:
-        """Return how many of `count` sets, independent of the pool's, meet the picks or the chosen seeds."""
+        """Return how many of `count` sets, independent of the sample's, meet the picks or the chosen seeds."""
         return sum(abandoned for _, _, abandoned, _ in self._draw("check", count, picks, keep=False))
 
     def _draw(self, purpose: str, count: int, picks: list[int], *, keep: bool) -> Any:
@@ -91,7 +96,8 @@ class ReverseSample:
         # A chunk starts by clearing a mark for each node.
         visits = max(_VISITS_PER_CHUNK, len(self._running_values))
         chunks = [
-            (stops, keep, key, count, *span) for span in spans(count, int(visits / self._visits_per_set))
+            (Batch(count, key, stops, keep), *span)
+            for span in spans(count, int(visits / self._visits_per_set))
         ]
         return map_chunks(draw_sets, (self._reverse, self._running_values), chunks, "Sampling reverse sets")
 

@@ -1,25 +1,21 @@
-"""Whom to seed."""
+"""Choosing a seed set and measuring it, and the tables of the result."""
 
 import html
 import time
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from graphinf.diffusion.model import Threshold, parse_model
-from graphinf.diffusion.spreading import check_runs
-from graphinf.diffusion.stochastic.prefixes import prefix_spreads
-from graphinf.graph.core import Graph, require_graph
-from graphinf.measures.scorer import Scorer
-from graphinf.runtime.notes import plural
-from graphinf.runtime.parallel import running
+from graphinf.diffusion.model import parse_model
+from graphinf.measures import Scorer
+from graphinf.runtime import check_count, plural
 from graphinf.runtime.specs import Spec
-from graphinf.seeds.campaign import Attribute, Campaign, Nodes, plan_campaign
+from graphinf.seeds.campaign import Campaign
 from graphinf.seeds.certificate import percent_at_least
-from graphinf.seeds.method import Problem, choose, label_of, parse_method
+from graphinf.seeds.method import Problem, choose, label_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,60 +52,23 @@ class SeedSet:
         return f"{said}; at least {share} of the optimum, with {100 * self.confidence:.10g}% confidence"
 
     def __repr__(self) -> str:
-        return f"<Selection: {self._summary()}>"
+        return f"<SeedSet: {self._summary()}>"
 
     def _repr_html_(self) -> str:
         steps = self.steps.to_html(index=False, max_rows=20, float_format="{:,.2f}".format)
         return f"<p>{html.escape(self._summary())}.</p>{steps}"
 
 
-def select_seeds(
-    graph: Graph,
-    k: int | None = None,
-    model: str | Spec = "ic",
-    method: str | Spec = "auto",
-    *,
-    runs: int = 1000,
-    chosen: Nodes = (),
-    candidates: Nodes | None = None,
-    exclude: Nodes = (),
-    cost: Attribute | None = None,
-    budget: float | None = None,
-    value: Attribute | None = None,
-    random_seed: int = 0,
-    workers: int | None = None,
-    scheduler: Any = None,
-) -> SeedSet:
-    """Choose `k` seeds that spread far under a model such as `ic:p=0.1`, and measure them in `runs` fresh runs.
-
-    `method` is `auto`, `ris`, `degree_discount`, `prdd`, `prkatz`, `voterank` or any measure, with parameters
-    as in `auto:epsilon=0.05`. The new seeds join those already `chosen`, which count towards neither `k` nor the
-    budget; they come from `candidates` and not from `exclude`. `cost` and `value` are node attributes, or Series
-    by id: the new seeds cost at most `budget`, which makes `k` optional, and the spread is the value reached.
-    `workers` limits the threads. `scheduler` is a Dask scheduler's address, or a `distributed.Client`.
-    """
-    require_graph(graph, "select_seeds")
-    campaign = plan_campaign(
-        graph, k, chosen=chosen, candidates=candidates, exclude=exclude, cost=cost, budget=budget, value=value
-    )
-    with running(workers, scheduler):
-        return selection_for(
-            Scorer(graph, random_seed=random_seed), campaign, model, method, runs, random_seed
-        )
-
-
-def selection_for(
-    scorer: Scorer, campaign: Campaign, model: str | Spec, method: str | Spec, runs: int, random_seed: int
-) -> SeedSet:
+def choose_seeds(scorer: Scorer, campaign: Campaign, model: str | Spec, method: Spec, runs: int) -> SeedSet:
     """Choose and measure seeds on the scorer's graph. Measures are computed by the scorer's engine."""
-    graph, parsed, spec = scorer.graph, parse_model(model), parse_method(method)
-    check_runs(runs)
+    graph, parsed = scorer.graph, parse_model(model)
+    check_count("runs", runs)
     start = time.perf_counter()
-    choice = choose(Problem(graph, parsed, campaign, scorer, random_seed), spec)
+    choice = choose(Problem(graph, parsed, campaign, scorer), method)
     seconds = time.perf_counter() - start
 
     seeds = np.array([*campaign.chosen, *choice.picks], np.int32)
-    spreads, errors = prefix_spreads(graph, parsed, seeds, campaign.values, int(runs), random_seed)
+    spreads, errors = parsed.prefix_spreads(graph, seeds, campaign.values, int(runs), scorer.random_seed)
     places = np.arange(1, len(seeds) + 1)
     steps = pd.DataFrame(
         {
@@ -122,12 +81,12 @@ def selection_for(
         }
     )
     return SeedSet(
-        method=label_of(spec),
+        method=label_of(method),
         model=str(Spec.parse(model)),
         seeds=graph.ids.take(seeds).tolist(),
         spread=float(spreads[-1]),
         stderr=float(errors[-1]),
-        runs=1 if isinstance(parsed, Threshold) else int(runs),
+        runs=int(runs) if parsed.is_random else 1,
         guarantee=choice.guarantee,
         confidence=choice.confidence,
         memory_limited=choice.memory_limited,
@@ -135,3 +94,33 @@ def selection_for(
         seconds=seconds,
         steps=steps,
     )
+
+
+_SIZES_SHOWN = 10
+
+
+def headline_figures(selection: SeedSet) -> dict[str, Any]:
+    return {name: value for name, value in vars(selection).items() if name != "steps"}
+
+
+def all_steps(selections: Sequence[SeedSet]) -> pd.DataFrame:
+    """Return a row for each method and seed."""
+    steps = pd.concat({each.method: each.steps for each in selections}, names=["method"])
+    return steps.reset_index("method").reset_index(drop=True)
+
+
+def compare_methods(selections: Sequence[SeedSet]) -> pd.DataFrame:
+    """Return a row for each method, without the columns that none fills."""
+    columns = ["method", "seeds", "cost", "spread", "stderr", "guarantee", "seconds"]
+    table = pd.DataFrame([headline_figures(each) | {"seeds": len(each.seeds)} for each in selections])[
+        columns
+    ]
+    return table.dropna(axis="columns", how="all")
+
+
+def spread_against_k(selections: Sequence[SeedSet]) -> pd.DataFrame:
+    """Return each method's spread at a few evenly spaced numbers of seeds."""
+    spreads = pd.DataFrame({each.method: each.steps.set_index("k")["spread"] for each in selections})
+    spacing = -(-len(spreads) // _SIZES_SHOWN)
+    shown = (spreads.index % spacing == 0) | (spreads.index == len(spreads))
+    return spreads[shown].reset_index(allow_duplicates=True)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError
 
 HOST = "127.0.0.1"
 USERNAME = "neo4j"

@@ -14,9 +14,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import platformdirs
 
-from graphinf.runtime.errors import ExternalError
-from graphinf.runtime.notes import note, plural
-from graphinf.runtime.progress import progress
+from graphinf.runtime import ExternalError, TransientError, note, plural, progress_bar
+from graphinf.runtime.retry import attempts
 from graphinf.server.locking import locked
 
 if TYPE_CHECKING:
@@ -26,7 +25,7 @@ SERVER = ("lib",)
 GDS = ("plugins", "gdslib")
 
 _PARALLEL_DOWNLOADS = 10
-_ATTEMPTS = 4
+_RETRIES = 3
 _FIRST_PAUSE_SECONDS = 0.5
 _TIMEOUT_SECONDS = (10, 60)
 _WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
@@ -112,7 +111,7 @@ def _fetch_all(jars: list[Jar], manifest: Manifest) -> None:
     )
     with (
         requests.Session() as session,
-        progress("Fetching Neo4j", size, in_bytes=True) as advance,
+        progress_bar("Fetching Neo4j", size, in_bytes=True) as advance,
         ThreadPoolExecutor(_PARALLEL_DOWNLOADS) as pool,
     ):
         download = _Download(session, _repository(), manifest.root, advance, threading.Event())
@@ -139,29 +138,29 @@ class _Download:
     abandoned: threading.Event
 
     def fetch(self, jar: Jar) -> None:
-        """Fetch one jar. It gets its name only once its checksum is right."""
+        jar.file(self.root).parent.mkdir(exist_ok=True)
+        for attempt in attempts(_RETRIES, _FIRST_PAUSE_SECONDS):
+            with attempt:
+                if not self.abandoned.is_set():
+                    self._fetch_once(jar)
+
+    def _fetch_once(self, jar: Jar) -> None:
+        """A jar gets its name only once its checksum is right."""
         import requests
 
-        file = jar.file(self.root)
-        file.parent.mkdir(exist_ok=True)
-        partial = file.with_suffix(".part")
-        for attempt in range(_ATTEMPTS):
-            if self.abandoned.wait(_FIRST_PAUSE_SECONDS * (2**attempt - 1)):
+        partial, status = jar.file(self.root).with_suffix(".part"), None
+        try:
+            if self._save(jar, partial) == jar.sha256:
+                partial.replace(jar.file(self.root))
                 return
-            try:
-                if self._save(jar, partial) == jar.sha256:
-                    partial.replace(file)
-                    return
-                problem = "its SHA-256 sum is not the one expected"
-            except requests.RequestException as error:
-                # Not the error's own text: it quotes the address, which may hold a mirror's password.
-                status = None if error.response is None else error.response.status_code
-                problem = f"HTTP {status}" if status else type(error).__name__
-                if status and status not in _WORTH_RETRYING:
-                    break
-            finally:
-                partial.unlink(missing_ok=True)
-        raise ExternalError(
+            problem = "its SHA-256 sum is not the one expected"
+        except requests.RequestException as error:
+            # Neither quote nor chain the error: it has the address, which may hold a mirror's password.
+            status = None if error.response is None else error.response.status_code
+            problem = f"HTTP {status}" if status else type(error).__name__
+        finally:
+            partial.unlink(missing_ok=True)
+        raise (ExternalError if status and status not in _WORTH_RETRYING else TransientError)(
             f"Could not fetch {jar.coordinates}: {problem}. Try again, which keeps what has arrived; "
             "or name a Maven mirror in GRAPHINF_MAVEN_URL, or your own server in NEO4J_URI."
         )

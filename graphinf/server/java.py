@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
-from graphinf.runtime.errors import ExternalError
+from graphinf.runtime import ExternalError
 
 _EXECUTABLE = "java.exe" if os.name == "nt" else "java"
 _COMMON_OPTIONS = (

@@ -10,9 +10,7 @@ from typing import Any
 import platformdirs
 import psutil
 
-from graphinf.runtime.errors import ExternalError, InputError, suggest
-from graphinf.runtime.notes import note, warn
-from graphinf.runtime.progress import progress
+from graphinf.runtime import ExternalError, InputError, note, progress_bar, suggest, warn
 from graphinf.server import configuration, jars, java, process
 from graphinf.server.locking import locked
 from graphinf.server.state import State
@@ -92,7 +90,7 @@ class LocalServer:
         with locked(self.folder / "lock", "another command that is starting or stopping the local Neo4j"):
             state, running = self._look()
             if running:
-                with progress("Stopping Neo4j", None):
+                with progress_bar("Stopping Neo4j", None):
                     process.end(running)
             if state:
                 state.pid, state.ready = None, False
@@ -167,7 +165,7 @@ class LocalServer:
 
     def _await(self, state: State, running: psutil.Process) -> None:
         if not state.ready:
-            with progress("Starting Neo4j", None):
+            with progress_bar("Starting Neo4j", None):
                 process.wait_until_started(running, self.folder)
             state.ready = True
             state.write(self.folder)

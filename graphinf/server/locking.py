@@ -6,7 +6,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from graphinf.runtime.notes import note
+from graphinf.runtime import note
 
 
 @contextmanager

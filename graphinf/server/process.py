@@ -10,8 +10,7 @@ from pathlib import Path
 
 import psutil
 
-from graphinf.runtime.errors import ExternalError
-from graphinf.runtime.notes import warn
+from graphinf.runtime import ExternalError, warn
 from graphinf.server.java import home_argument
 
 _START_SECONDS = 600

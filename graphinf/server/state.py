@@ -5,7 +5,7 @@ import os
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 
-from graphinf.runtime.errors import ExternalError
+from graphinf.runtime import ExternalError
 
 FORMAT = 1
 _FILE = "server.json"

@@ -19,7 +19,7 @@ from graphinf.api.network import Network
 from graphinf.cli.app import build_app
 from graphinf.diffusion.model import MODELS
 from graphinf.jobs import file as job
-from graphinf.measures.registry import MEASURES
+from graphinf.measures import MEASURES
 from graphinf.seeds.method import METHODS
 
 ROOT = Path(__file__).parents[2]

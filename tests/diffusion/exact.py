@@ -6,7 +6,9 @@ from math import prod
 
 import numpy as np
 
-from graphinf.diffusion.model import SIR, LinearThreshold, parse_model
+from graphinf.diffusion.model import parse_model
+from graphinf.diffusion.models.lt import LinearThreshold
+from graphinf.diffusion.models.sir import SIR
 from tests.support.graphs import as_networkx
 
 # A node's state is one of these, or the number of steps for which it has been infected, counting this one.

@@ -10,7 +10,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import graphinf as gi
-from graphinf.diffusion import spreading
 from graphinf.runtime.rng import geometric, geometric_table, hazard_of, stream_key, tabled_geometric
 from tests.diffusion.exact import MODELS, exact
 from tests.support.graphs import as_networkx, graph_of, graphs
@@ -128,7 +127,7 @@ def test_workers_and_chunks_change_nothing_but_the_seed_does(monkeypatch):
     graph = gi.read("examples/retweets.csv", flow="against")
     arguments = (graph, ["u1", "u2"], "sir:beta=0.2,gamma=0.5")
     whole = gi.spread(*arguments, workers=1)
-    monkeypatch.setattr(spreading, "_RUNS_PER_CHUNK", (7, 7))
+    monkeypatch.setattr("graphinf.diffusion.random_model._RUNS_PER_CHUNK", (7, 7))
     pieces = gi.spread(*arguments, workers=3)
     assert (whole.mean, whole.stderr) == (pieces.mean, pieces.stderr)
     assert whole.curve.equals(pieces.curve)

@@ -10,6 +10,10 @@ import graphinf as gi
 from graphinf.db.engines import projections
 from graphinf.db.read import graph
 from graphinf.db.scores import changes, writing
+from graphinf.enrichment.pipeline import enrich
+from graphinf.enrichment.request import EnrichRequest
+from graphinf.enrichment.settings import Settings
+from graphinf.measures import parse_measures
 
 MEASURES = ["degree", "pagerank"]
 SIZE = 40
@@ -108,3 +112,9 @@ def during(phase, action):
         patch.setattr(writing, "_NODES_PER_STATEMENT", 10)
         yield
     assert happened
+
+
+def enrich_with(connection, source, measures, **settings):
+    """Enrich with settings that only a job file has. A short lease lets the next run follow a dead one soon."""
+    request = EnrichRequest(source, parse_measures(measures), Settings(lease=1, index=False, **settings))
+    return enrich(connection, request, request.new_run())

@@ -195,7 +195,7 @@ def test_a_dry_run_writes_nothing_and_says_what_would_be(server, users, cli):
         (["--label", "User", "--type", "LIKES", "-m", "ltr"], "40 nodes, 0 edges"),
         ([*FLAGS, "-m", "ltr", "--engine", "gds"], "cannot compute ltr"),
         ([*FLAGS, "-m", "p:base=@age,as=age"], "both read and written"),
-        ([*FLAGS, "-m", "ltr", "--time-limit", "soon"], "time_limit must be a time"),
+        ([*FLAGS, "-m", "ltr", "--time-limit", "soon"], "--time-limit must be a time"),
         ([*FLAGS, "-m", "ltr", "--every", "0"], "--every should be a time"),
         (
             [

@@ -17,13 +17,12 @@ from graphinf.db.engines import projections
 from graphinf.db.scores import ownership, writing
 from graphinf.db.source import DatabaseSource
 from graphinf.enrichment import run
-from graphinf.enrichment.pipeline import Enrichment
-from graphinf.enrichment.settings import Settings
 from tests.enrichment.scene import (
     MEASURES,
     PHASES,
     computed,
     during,
+    enrich_with,
     everyone_follows,
     job_file,
     populate,
@@ -81,7 +80,7 @@ def outdated(server):
 def perform(server, uri=None, source=USERS, **settings):
     connection = Connection.open(uri or server.uri, server.auth, max_transaction_retry_time=0)
     try:
-        return Enrichment(source, MEASURES, Settings(lease=1, index=False, **settings)).perform(connection)
+        return enrich_with(connection, source, MEASURES, **settings)
     finally:
         connection.close()
 
@@ -147,11 +146,11 @@ def test_the_commit_is_lost(outdated, monkeypatch, fate):
         fates.extend([fate] if next(writes) == 0 else [])
 
     writes = count()
-    monkeypatch.setattr(writing, "save_claims", save_ownerships)
+    monkeypatch.setattr(writing, "save_ownerships", save_ownerships)
     monkeypatch.setattr("graphinf.db.runs.lease.Lease._keep_renewed", lambda _: None)
     with Relay(outdated.server, lambda: fates.pop() if fates else None) as relay:
         record = perform(outdated.server, relay.uri)
-    assert (record["status"], record["attempts"]) == ("succeeded", 2)
+    assert (record["status"], record["attempts"]) == ("succeeded", 1)
     assert next(writes) == (2 if fate == "lose request" else 1)
     outdated.assert_whole(outdated.new)
 

@@ -7,14 +7,14 @@ import pytest
 import graphinf as gi
 from graphinf.db.connection import Connection
 from graphinf.db.load import loading, transactions
+from graphinf.db.load.rules import LoadRequest
 from graphinf.db.source import DatabaseSource
-from graphinf.enrichment.pipeline import Enrichment
-from graphinf.enrichment.settings import Settings
 from tests.db.load.support import assert_holds, assert_unfinished, before_step, load, ring
 from tests.enrichment.scene import (
     PHASES,
     computed,
     during,
+    enrich_with,
     everyone_follows,
     populate,
     projections_on,
@@ -44,7 +44,7 @@ def impatient(server):
 
 
 def test_one_crash_catches_a_run_in_each_phase_and_a_load(server, monkeypatch):
-    monkeypatch.setattr(loading, "_PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(transactions, "_LEASE_SECONDS", 1)
     populate(server)
     names = {phase: [f"degree_{phase}", f"pagerank_{phase}"] for phase in PHASES}
     specs = {phase: [f"degree:as={one}", f"pagerank:as={other}"] for phase, (one, other) in names.items()}
@@ -56,21 +56,21 @@ def test_one_crash_catches_a_run_in_each_phase_and_a_load(server, monkeypatch):
 
     def load_and_crash():
         with before_step(2, server.kill), pytest.raises(gi.ExternalError, match="does not answer"):
-            loading.load_graph(impatient(server), ring(50), "Ring")
+            loading.load_graph(impatient(server), LoadRequest(ring(50), "Ring"))
         server.start()
 
     def run(phase, *earlier):
         """Get halfway through a phase, and wait there while the others do."""
         users = DatabaseSource("User", ("FOLLOWS",), key="handle", flow="against")
-        enrichment = Enrichment(users, specs[phase], Settings(lease=1, retries=0, index=False))
         with during(phase, lambda: run(*earlier) if earlier else load_and_crash()):
             try:
-                statuses[phase] = enrichment.perform(impatient(server))["status"]
+                statuses[phase] = enrich_with(impatient(server), users, specs[phase], retries=0)["status"]
             except gi.ExternalError:
                 statuses[phase] = "failed"
 
     run("writing", "computing", "reading")
-    assert statuses["writing"] == "failed"
+    # The server is back before the write gives up on its transaction.
+    assert statuses["writing"] == "succeeded"
     for phase in PHASES:
         whole = computed(server, specs[phase]) if statuses[phase] == "succeeded" else old[phase]
         assert stored(server, names[phase]) == whole

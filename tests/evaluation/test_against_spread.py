@@ -131,7 +131,7 @@ def test_a_range_is_exact_and_includes_its_stop():
         (["--sweep", "betta=0.5"], "Did you mean 'beta'"),
         (["--model", "sri"], "Did you mean 'sir'"),
         (["-m", "degree", "--baseline", "degre"], "Did you mean 'degree'"),
-        (["--plot", "figure.bmp"], ".png or .svg or .pdf"),
+        (["--plot", "figure.bmp"], ".png, .svg or .pdf"),
         (["--plot", "nowhere/figure.png"], "there is no folder"),
     ],
 )

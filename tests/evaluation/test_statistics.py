@@ -48,7 +48,7 @@ def test_what_is_undefined_is_none(nodes):
 
 
 def test_another_engine_may_supply_the_centralization():
-    figures = statistics.statistics(graph_of("a-b b-c"), ltcs=(0.25, 0.5))
+    figures = statistics.describe_network(graph_of("a-b b-c"), 0, ltcs=(0.25, 0.5))
     assert (figures["ltc"], figures["ltc_with_neighbors"]) == (0.25, 0.5)
 
 

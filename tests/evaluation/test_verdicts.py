@@ -44,8 +44,10 @@ def test_noise_alone_seldom_makes_a_clear_lead(size, by):
     random = np.random.default_rng(size)
     truth, twin = np.arange(size) // 2, np.arange(size) % 2
     rankings = {"odd": Ranking(truth + twin / 2), "even": Ranking(truth - twin / 2)}
-    judge = Evaluator(Graph.from_edges([], [], nodes=range(size)), rankings, by, top=5)
-    standings = [judge.trial(truth + random.normal(0, 4, (BATCHES, size))).leaderboard for _ in range(120)]
+    evaluator = Evaluator(Graph.from_edges([], [], nodes=range(size)), rankings, by, top=5)
+    standings = [
+        evaluator.judge(truth + random.normal(0, 4, (BATCHES, size))).leaderboard for _ in range(120)
+    ]
     assert np.mean([each.verdict()["clear"] for each in standings]) <= 0.09
     actual = np.std([each.merits[0] - each.merits[1] for each in standings])
     assert 0.85 < np.mean([each.behind()[1].max() for each in standings]) / actual < 1.5

@@ -96,7 +96,7 @@ def test_flow_turns_diffusion_round_and_an_unstated_one_is_noted(notes):
     assert graph_of("a>b", flow="against").downstream.degrees().tolist() == [0, 1]
     assert not notes()
     assert graph_of("a>b", flow=None).downstream.degrees().tolist() == [1, 0]
-    assert "--flow against" in notes()
+    assert 'flow="against"' in notes()
 
 
 def test_ids_are_found_as_text_or_numbers_and_a_slip_gets_a_suggestion():

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import graphinf as gi
-from graphinf.measures.registry import MEASURES
+from graphinf.measures import MEASURES
 from graphinf.measures.solvers import sources
 from tests.support.graphs import graph_of
 

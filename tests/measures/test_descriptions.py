@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from graphinf.measures import MEASURES
 from graphinf.measures.descriptions import describe
-from graphinf.measures.registry import MEASURES
 
 
 @pytest.mark.parametrize("name", MEASURES.entries)

@@ -125,4 +125,4 @@ def test_higgs(network_file):
 def test_a_flow_that_was_never_stated_is_noted_once(notes):
     graph = graph_of("a>b b>c", flow=None)
     gi.rank(graph, ["ltr", "ltr_depth"])
-    assert notes().count("--flow against") == 1
+    assert notes().count('flow="against"') == 1

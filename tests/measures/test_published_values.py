@@ -5,8 +5,8 @@ import pytest
 from scipy.stats import kendalltau
 
 import graphinf as gi
+from graphinf.measures import merge_near_ties
 from graphinf.measures.p_centrality import _coefficients
-from graphinf.measures.scorer import merge_near_ties
 from tests.support.graphs import graph_of
 
 BASES = ["degree", "betweenness", "pagerank", "kshell"]

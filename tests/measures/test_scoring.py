@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import graphinf as gi
-from graphinf.measures.scorer import Scorer, attributes_needed, best_first, parse_measures
+from graphinf.measures import Scorer, attributes_needed, best_first, parse_measures
 from tests.support.graphs import graph_of
 
 KITE = "a-b a-c b-c c-d d-e"
@@ -38,8 +38,9 @@ class CountingDegrees:
 def test_a_shared_base_is_computed_once_by_the_engine_that_can():
     engine = CountingDegrees()
     scorer = Scorer(graph_of(KITE), engine=engine)
-    scorer.table(parse_measures(["p:base=degree", "ira:base=degree", "degree"]))
-    assert (engine.calls, scorer.engines) == (
+    specs = parse_measures(["p:base=degree", "ira:base=degree", "degree"])
+    scorer.table(specs)
+    assert (engine.calls, scorer.plan(specs)) == (
         1,
         {"p_degree": "local", "ira_degree": "local", "degree": "counting"},
     )

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import graphinf as gi
+from graphinf.measures import merge_near_ties
 from graphinf.measures.katz import katz_alpha
 from graphinf.measures.prth import prune_equals
-from graphinf.measures.scorer import merge_near_ties
 from graphinf.measures.solvers import walks
 from tests.measures import references
 from tests.measures.references import assert_scores, plain

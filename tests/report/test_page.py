@@ -16,9 +16,7 @@ def words_of(path):
 
 
 def investigated(graph, model=None, k=None, runs=100):
-    return findings.investigate(
-        Analysis(graph), findings.ReportRequest.checked(["degree", "kshell"], model, k, runs, 0)
-    )
+    return findings.investigate(Analysis(graph), findings.ReportRequest(["degree", "kshell"], model, k, runs))
 
 
 def test_the_command_repeats_the_function_byte_for_byte(cli, tmp_path):

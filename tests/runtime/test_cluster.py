@@ -16,8 +16,7 @@ import pytest
 from distributed import Client
 
 import graphinf as gi
-from graphinf.runtime import cluster
-from graphinf.runtime.parallel import map_chunks, running
+from graphinf.runtime import cluster, map_chunks, running
 
 # The workers cannot import this module, so its functions travel whole.
 cloudpickle.register_pickle_by_value(sys.modules[__name__])
@@ -169,7 +168,7 @@ def test_a_killed_client_leaves_nothing_behind(client):
 
 
 def test_another_release_is_refused(client, monkeypatch):
-    monkeypatch.setattr(cluster, "_release", lambda: "0.0.1")
+    monkeypatch.setattr(cluster, "version", lambda: "0.0.1")
     with (
         pytest.raises(gi.ExternalError, match=r"Install graphinf-neo4j==0\.0\.1 there"),
         running(scheduler=client),

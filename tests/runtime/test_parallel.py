@@ -47,17 +47,18 @@ def test_inner_settings_keep_the_outer_ones_and_a_check_ends_the_work():
         assert worker_count() == 5
         with pytest.raises(TimeoutError):
             list(map_chunks(abs, (), [(1,), (2,)], "test"))
-    with pytest.raises(gi.InputError, match="at least 1"), running(0):
+    with pytest.raises(gi.InputError, match="from 1 up"), running(0):
         pass
 
 
 ENDLESS_COMMAND = """
 import sys, time
 from graphinf.cli import main, registry
-from graphinf.runtime.parallel import map_chunks
-from graphinf.cli.commands import rank
-registry.COMMANDS["rank"] = lambda: list(map_chunks(time.sleep, (), [(3600,)] * 4, "Sleeping"))
-sys.argv = ["graphinf", "rank"]
+from graphinf.runtime import map_chunks
+@registry.COMMANDS.register("sleep", panel=registry.START)
+def sleep():
+    list(map_chunks(time.sleep, (), [(3600,)] * 4, "Sleeping"))
+sys.argv = ["graphinf", "sleep"]
 main()
 """
 

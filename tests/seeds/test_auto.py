@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy.stats import binom
 
 import graphinf as gi
-from graphinf.seeds import certificate as certified
+from graphinf.seeds import certificate
 from graphinf.seeds.sample import ReverseSample
 from tests.support.graphs import as_networkx, graph_of, graphs
 from tests.support.threshold import plain_rounds
@@ -77,8 +77,8 @@ def test_the_certified_share_holds_against_every_seed_set(graph, spec, k, extras
 def test_the_bounds_fail_no_more_often_than_they_may(trials, chance):
     hits, mean, risk = np.arange(min(trials, 2000) + 1), trials * chance, 3.0
     chances = binom.pmf(hits, trials, chance)
-    assert chances @ [certified.upper_bound(each, risk) < mean for each in hits] <= math.exp(-risk)
-    assert chances @ [certified.lower_bound(each, risk) > mean for each in hits] <= math.exp(-risk)
+    assert chances @ [certificate.upper_bound(each, risk) < mean for each in hits] <= math.exp(-risk)
+    assert chances @ [certificate.lower_bound(each, risk) > mean for each in hits] <= math.exp(-risk)
 
 
 def cliques(*sizes):
@@ -91,9 +91,9 @@ def cliques(*sizes):
 def sentinels(monkeypatch):
     """Make sentinels worth having on a small graph, and record them."""
     fixed, add = [], ReverseSample.add_sentinels
-    monkeypatch.setattr(certified, "_HEAVY_MEMBERS", 1000)
+    monkeypatch.setattr(certificate, "_HEAVY_MEMBERS", 1000)
     monkeypatch.setattr(
-        ReverseSample, "add_sentinels", lambda pool, nodes: (fixed.extend(nodes), add(pool, nodes))
+        ReverseSample, "add_sentinels", lambda sample, nodes: (fixed.extend(nodes), add(sample, nodes))
     )
     return fixed
 

@@ -107,4 +107,4 @@ def test_a_notebook_shows_ids_as_text():
     result = gi.select_seeds(gi.Graph.from_edges(["<b>"], ["x"], flow="along"), 1, SURE)
     assert "&lt;b&gt;" in result._repr_html_()
     assert "<b>" not in result._repr_html_()
-    assert repr(result).startswith("<Selection: 1 seed by auto, spread 2 under ic:p=1; at least 9")
+    assert repr(result).startswith("<SeedSet: 1 seed by auto, spread 2 under ic:p=1; at least 9")

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import pytest
 
-from graphinf.runtime.notes import logger
+from graphinf.runtime import logger
 from graphinf.server.jars import cache_folder
 from graphinf.server.local import LocalServer
 

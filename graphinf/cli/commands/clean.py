@@ -4,14 +4,13 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
-from graphinf.cli.options.common import Quiet
-from graphinf.cli.registry import command
+from graphinf.cli.options import Quiet
+from graphinf.cli.registry import COMMANDS, NEO4J
 from graphinf.cli.render.output import Output
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import plural, printable
+from graphinf.runtime import InputError, plural, printable
 
 
-@command("clean")
+@COMMANDS.register("clean", panel=NEO4J, place=5)
 def clean(
     *,
     label: Annotated[str, Option("--label", metavar="LABEL", help="The nodes' label.")],
@@ -21,10 +20,10 @@ def clean(
 ) -> None:
     """Remove the scores, indexes and run records that graphinf wrote on a label. The network stays."""
     from graphinf.api.database import connect
-    from graphinf.enrichment.cleaning import traces
+    from graphinf.enrichment.cleaning import find_traces
 
     with connect() as database:
-        if not yes and (listed := _listed(traces(database._connection, label))):
+        if not yes and (listed := _listed(find_traces(database._connection, label))):
             if not (sys.stdin and sys.stdin.isatty()):
                 raise InputError(f"This would remove {listed}. To do so, add --yes.")
             typer.confirm(f"Remove {listed}?", abort=True, err=True)
@@ -34,9 +33,7 @@ def clean(
 
 
 def _listed(found: dict[str, Any]) -> str:
-    parts = [
-        found["properties"] and f"the scores {', '.join(found['properties'])}",
-        found["indexes"] and plural(len(found["indexes"]), "index", "indexes"),
-        found["runs"] and plural(found["runs"], "run record"),
-    ]
-    return printable(f"{'; '.join(filter(None, parts))} from {found['label']}") if any(parts) else ""
+    parts = [f"the scores {', '.join(found['properties'])}"] if found["properties"] else []
+    parts += [plural(len(found["indexes"]), "index", "indexes")] if found["indexes"] else []
+    parts += [plural(found["runs"], "run record")] if found["runs"] else []
+    return printable(f"{'; '.join(parts)} from {found['label']}") if parts else ""

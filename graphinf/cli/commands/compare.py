@@ -2,17 +2,15 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from graphinf.cli.options.common import EngineName, Measures, Running
-from graphinf.cli.options.plot import Plot
-from graphinf.cli.options.source import Source
-from graphinf.cli.registry import command
+from graphinf.cli.options import Measures, Plot, SetupFlags
+from graphinf.cli.registry import ANALYSE, COMMANDS
 from graphinf.cli.render.output import Output, print_table
 
 
-@command("compare")
+@COMMANDS.register("compare", panel=ANALYSE, place=5)
 def compare(
     *,
-    source: Source,
+    network: SetupFlags,
     measures: Measures = None,
     top: Annotated[int, Option(min=1, metavar="N", help="The length of the top lists.")] = 10,
     show: Annotated[
@@ -21,19 +19,11 @@ def compare(
     ] = None,
     out: Output,
     figure: Plot,
-    engine: EngineName = "auto",
-    run: Running,
 ) -> None:
     """Correlate measures with each other. With no -m, eight quick ones."""
-    from graphinf.evaluation import comparison
-    from graphinf.evaluation.candidates import check_request, usual_measures
-    from graphinf.measures.scorer import attributes_needed, parse_measures
+    from graphinf.api import verbs
 
-    specs = parse_measures(measures) if measures else []
-    with source.opened(attributes_needed(specs), engine) as analysis:
-        check_request(analysis.graph, top, "compare")
-        scores, _ = analysis.score(specs or usual_measures(analysis.graph), run.random_seed)
-    result = comparison.Comparison(analysis.graph, scores, top)
+    result = verbs.compare(network.setup(), measures or None, top)
 
     def for_people() -> None:
         print_table(result.measures)

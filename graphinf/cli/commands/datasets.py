@@ -2,11 +2,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument
 
-from graphinf.cli.options.common import Quiet
-from graphinf.cli.registry import command
+from graphinf.cli.options import Quiet
+from graphinf.cli.registry import COMMANDS, START
 from graphinf.cli.render.output import Output, print_table
-from graphinf.runtime.errors import InputError, suggest
-from graphinf.runtime.notes import note
+from graphinf.runtime import InputError, note, suggest
 
 if TYPE_CHECKING:
     from graphinf.io.recipes import Recipe
@@ -14,7 +13,7 @@ if TYPE_CHECKING:
 _SHOWN_TO_PEOPLE = ["name", "nodes", "edges", "directed", "local", "title"]
 
 
-@command("datasets")
+@COMMANDS.register("datasets", panel=START, place=3)
 def datasets(
     name: Annotated[str | None, Argument(metavar="NAME", help="Show this one in full.")] = None,
     *,

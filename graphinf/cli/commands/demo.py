@@ -2,10 +2,10 @@ import os
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
-from graphinf.cli.options.common import Quiet
-from graphinf.cli.registry import command
+from graphinf.cli.options import Quiet
+from graphinf.cli.registry import COMMANDS, START
 from graphinf.cli.render.output import print_table
-from graphinf.runtime.notes import note
+from graphinf.runtime import note
 
 if TYPE_CHECKING:
     from graphinf.server.local import LocalServer
@@ -14,12 +14,12 @@ _LABEL = "LesMiserables"
 _MEASURES = ["ltr", "pagerank", "kshell"]
 
 
-@command("demo")
+@COMMANDS.register("demo", panel=START, place=1)
 def demo(*, notes: Quiet) -> None:
     """Load Les Misérables into Neo4j, score it, and read the most influential characters back."""
     from graphinf.api.database import connect
     from graphinf.io.reading import read
-    from graphinf.measures.scorer import sort_best_first
+    from graphinf.measures import sort_best_first
     from graphinf.server.local import LocalServer
 
     with ExitStack() as stack:

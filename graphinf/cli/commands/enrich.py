@@ -6,13 +6,22 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from graphinf.cli.options.common import ENGINE, RANDOM_SEED, Engines, Measures, Quiet, Scheduler, Workers
-from graphinf.cli.options.source import Part, Reading
-from graphinf.cli.registry import command
+from graphinf.cli.options import (
+    ENGINE,
+    RANDOM_SEED,
+    DatabaseFlags,
+    Measures,
+    Quiet,
+    RuleFlags,
+    Scheduler,
+    Workers,
+    database_source,
+)
+from graphinf.cli.registry import COMMANDS, NEO4J, Given
 from graphinf.cli.render.output import Output
 from graphinf.cli.render.records import plan_rows, run_rows, show_plan, show_run
-from graphinf.runtime.errors import GraphinfError, InputError
-from graphinf.runtime.notes import logger
+from graphinf.db.source import EngineName
+from graphinf.runtime import GraphinfError, InputError, logger
 
 if TYPE_CHECKING:
     from graphinf.jobs.file import Job
@@ -45,7 +54,7 @@ class SettingFlags:
     time_limit: Annotated[str | None, _unattended(metavar="TIME", help="Fail after this, such as `15m`.")] = (
         None
     )
-    engine: Annotated[Engines | None, ENGINE] = None
+    engine: Annotated[EngineName | None, ENGINE] = None
     random_seed: Annotated[int | None, RANDOM_SEED] = None
 
 
@@ -63,15 +72,15 @@ class JobFlags:
     scheduler: Scheduler = None
 
 
-@command("enrich")
+@COMMANDS.register("enrich", panel=NEO4J, place=2)
 def enrich(
     *,
     file: Annotated[
         Path | None, Argument(metavar="JOB.toml", help="A job file, in place of --label and -m.")
     ] = None,
     measures: Measures = None,
-    part: Part,
-    reading: Reading,
+    database: DatabaseFlags,
+    rules: RuleFlags,
     dry_run: Annotated[
         bool, _writing("--dry-run", help="Say what a run would do, and write nothing.")
     ] = False,
@@ -93,10 +102,10 @@ def enrich(
 
     with _errors_in(overrides.log_format):
         pause = _pause(every, dry_run)
-        job = replace(_job(file, measures, part, reading), **_given(overrides))
+        job = replace(_job(file, measures, database | rules), **_given(overrides))
         job = replace(job, settings=Settings.checked(**job.settings.model_dump() | _given(settings)))
     with _errors_in(job.log_format, job.name) as logs:
-        schedule.check_job(job)
+        job.check()
         if dry_run:
             planned = schedule.plan_job(job)
             out.record(planned, plan_rows(planned), lambda: show_plan(planned))
@@ -121,16 +130,16 @@ def _pause(every: str | None, dry_run: bool) -> float | None:
         raise InputError(f"--every {error}, not {every!r}.") from None
 
 
-def _job(file: Path | None, measures: list[str] | None, part: Part, reading: Reading) -> "Job":
-    from graphinf.enrichment.pipeline import measures_to_write
+def _job(file: Path | None, measures: list[str] | None, source: Given) -> "Job":
+    from graphinf.enrichment.request import measures_to_write
     from graphinf.enrichment.settings import Settings
     from graphinf.jobs.file import Job, read_job
 
     if file is None:
-        if part.label is None:
+        if "label" not in source:
             raise InputError("Name a job file, or the nodes and measures: --label LABEL -m SPEC.")
-        return Job(part.selection(reading), measures_to_write(measures or ()), Settings())
-    if measures or part != Part() or reading != Reading():
+        return Job(database_source(source), measures_to_write(measures or ()), Settings())
+    if measures or source:
         raise InputError(
             f"{file} is taken for a job file, which names its own source and measures. "
             "To score a network file, `graphinf load` it, then enrich its --label."

@@ -1,15 +1,12 @@
 from collections.abc import Callable
-from functools import partial
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
-from graphinf.cli.options.common import EngineName, Measures, Running
-from graphinf.cli.options.plot import Plot
-from graphinf.cli.options.source import Source
-from graphinf.cli.registry import command
+from graphinf.cli.options import Measures, Plot, SetupFlags
+from graphinf.cli.registry import ANALYSE, COMMANDS
 from graphinf.cli.render.output import Output, print_table
-from graphinf.runtime.notes import note, printable
+from graphinf.runtime import note, printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,10 +14,10 @@ if TYPE_CHECKING:
     from graphinf.evaluation.against_spread import Evaluation
 
 
-@command("evaluate")
+@COMMANDS.register("evaluate", panel=ANALYSE, place=6)
 def evaluate(
     *,
-    source: Source,
+    network: SetupFlags,
     measures: Measures = None,
     models: Annotated[
         list[str] | None,
@@ -47,33 +44,14 @@ def evaluate(
     ] = None,
     out: Output,
     figure: Plot,
-    engine: EngineName = "auto",
-    run: Running,
 ) -> None:
     """Find the measure that best predicts simulated spread here. With no -m, eight quick ones are tried."""
-    from graphinf.diffusion.model import model_attributes, parse_model
-    from graphinf.evaluation.against_spread import EvaluationRequest
-    from graphinf.evaluation.candidates import check_request, usual_measures
+    from graphinf.api import verbs
+    from graphinf.evaluation.plan import EvaluationOptions
     from graphinf.evaluation.sweeps import parse_sweep
-    from graphinf.measures.scorer import attributes_needed, parse_measures
 
-    planned = partial(
-        EvaluationRequest,
-        models=models or "sir",
-        sweep=parse_sweep(sweep or ()),
-        runs=runs,
-        by=by,
-        top=top,
-        random_seed=run.random_seed,
-    )
-    # The usual measures depend on the network's direction, so they are planned again once it is read.
-    plan = planned(parse_measures(measures), baseline=baseline) if measures else planned(usual_measures())
-    attributes = [name for each in plan.models.values() for name in model_attributes(parse_model(each.spec))]
-    with source.opened([*attributes_needed(plan.specs), *attributes], engine) as analysis:
-        check_request(analysis.graph, top, "evaluate")
-        plan = plan if measures else planned(usual_measures(analysis.graph), baseline=baseline)
-        scores, _ = analysis.score(plan.specs, run.random_seed)
-    result = plan.run(analysis.graph, scores)
+    options = EvaluationOptions(models or "sir", parse_sweep(sweep or ()), runs, by, baseline, top)
+    result = verbs.evaluate(network.setup(), measures or None, options)
     if show:
         out.table(_further_table(result, show))
     else:

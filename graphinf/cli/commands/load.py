@@ -1,14 +1,12 @@
+from contextlib import closing
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from graphinf.cli.options.common import Quiet
-from graphinf.cli.options.file_flags import FileFlags
-from graphinf.cli.options.source import Reading
-from graphinf.cli.registry import command
+from graphinf.cli.options import FILE_HELP, FileFlags, Quiet, RuleFlags
+from graphinf.cli.registry import COMMANDS, NEO4J
 from graphinf.cli.render.output import Output
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import plural, printable
+from graphinf.runtime import InputError, plural, printable
 
 _STORING = "How to store it"
 
@@ -17,13 +15,10 @@ def _name(flag: str, metavar: str, help_text: str) -> Any:
     return Option(flag, metavar=metavar, help=help_text, rich_help_panel=_STORING)
 
 
-@command("load")
+@COMMANDS.register("load", panel=NEO4J, place=1)
 def load(
     *,
-    file: Annotated[
-        str,
-        Argument(metavar="FILE", help="A file, - for standard input, or a name from `graphinf datasets`."),
-    ],
+    file: Annotated[str, Argument(metavar="FILE", help=FILE_HELP)],
     label: Annotated[str, _name("--label", "LABEL", "The nodes' label.")],
     type: Annotated[str | None, _name("--type", "TYPE", "The relationship type. By default LINK.")] = None,
     key: Annotated[
@@ -38,29 +33,25 @@ def load(
     replace: Annotated[
         bool, Option("--replace", help="Swap what earlier loads made for this.", rich_help_panel=_STORING)
     ] = False,
-    reading: Reading,
-    file_flags: FileFlags,
+    rules: RuleFlags,
+    layout: FileFlags,
     out: Output,
     notes: Quiet,
 ) -> None:
     """Store a network in Neo4j. Loading it again duplicates nothing, and finishes an interrupted load."""
     if append and replace:
         raise InputError("Say --append or --replace, not both.")
-    from graphinf.api.database import connect
+    from graphinf.db.access import open_connection
     from graphinf.db.load.loading import load_graph
+    from graphinf.db.load.rules import LoadRequest
     from graphinf.io.reading import read
 
-    graph = read(file, **vars(reading), **file_flags.arguments())
-    with connect() as database:
-        result = load_graph(
-            database._connection,
-            graph,
-            label,
-            type=type,
-            key=key,
-            weight=weight,
-            mode="append" if append else "replace" if replace else "create",
-        )
+    graph = read(file, **rules, **layout)
+    request = LoadRequest(
+        graph, label, type, key, weight, "append" if append else "replace" if replace else "create"
+    )
+    with closing(open_connection()) as connection:
+        result = load_graph(connection, request)
     out.record(result, show=lambda: print(_summary(result)))
 
 

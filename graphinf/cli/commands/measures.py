@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument
 
-from graphinf.cli.options.common import Quiet
-from graphinf.cli.registry import command
-from graphinf.cli.render.output import Output, print_table
-from graphinf.cli.render.output import _print as print_text
-from graphinf.runtime.notes import note
+from graphinf.cli.options import Quiet
+from graphinf.cli.registry import COMMANDS, START
+from graphinf.cli.render.output import Output, print_table, print_text
+from graphinf.runtime import note
 
 if TYPE_CHECKING:
     from graphinf.measures.descriptions import Description
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
 _WIDEST = 100
 
 
-@command("measures")
+@COMMANDS.register("measures", panel=START, place=2)
 def measures(
     *,
     name: Annotated[str | None, Argument(metavar="NAME", help="Describe this measure in full.")] = None,

@@ -2,16 +2,16 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from graphinf.cli.options.common import Quiet
-from graphinf.cli.registry import command
+from graphinf.cli.options import Quiet
+from graphinf.cli.registry import COMMANDS, NEO4J
 from graphinf.cli.render.output import Output, print_table
 from graphinf.cli.render.records import run_rows
-from graphinf.runtime.notes import printable
+from graphinf.runtime import printable
 
 _FOR_PEOPLE = ["started_at", "id", "job", "label", "status", "seconds", "nodes", "values_written"]
 
 
-@command("runs")
+@COMMANDS.register("runs", panel=NEO4J, place=4)
 def runs(
     *,
     label: Annotated[str | None, Option("--label", metavar="LABEL", help="Only this label's runs.")] = None,

@@ -1,13 +1,12 @@
 import os
 from typing import Annotated, Literal
 
-import typer
 from typer import Option
 
-from graphinf.cli.options.common import Quiet
-from graphinf.cli.registry import COMMANDS, with_flag_groups
+from graphinf.cli.options import Quiet
+from graphinf.cli.registry import COMMANDS, NEO4J
 from graphinf.cli.render.output import Output
-from graphinf.runtime.notes import note
+from graphinf.runtime import note
 
 Line = Annotated[
     Literal["current", "lts"],
@@ -68,8 +67,6 @@ def _note_another_server(local_uri: str | None) -> None:
         note("NEO4J_URI names another server, so the other commands use that one.")
 
 
-server = COMMANDS["server"] = typer.Typer(
-    help="Run a Neo4j with GDS on this machine: no Docker or Java needed.", no_args_is_help=True
-)
-for verb in (start, stop, status, env):
-    server.command()(with_flag_groups(verb))
+@COMMANDS.register("server", panel=NEO4J, place=7, subcommands=(start, stop, status, env))
+def server() -> None:
+    """Run a Neo4j with GDS on this machine: no Docker or Java needed."""

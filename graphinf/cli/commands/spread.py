@@ -1,23 +1,18 @@
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from graphinf.cli.options.common import EngineName, Overwrite, Running
-from graphinf.cli.options.file_flags import FileFlags
-from graphinf.cli.options.plot import Plot
-from graphinf.cli.options.source import Source
-from graphinf.cli.registry import command
+from graphinf.cli.options import Overwrite, Plot, SetupFlags
+from graphinf.cli.registry import ANALYSE, COMMANDS
 from graphinf.cli.render.output import Output, print_table
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import note, plural
+from graphinf.runtime import InputError, note
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from graphinf.analysis import Analysis
     from graphinf.diffusion.results import Spread
 
 _SEEDS = "Seeds"
@@ -25,7 +20,7 @@ _SHOWN_TO_PEOPLE = 30
 
 
 @dataclass(frozen=True)
-class Seeds:
+class SeedFlags:
     """Where the seeds come from. Several of these add up."""
 
     ids: Annotated[
@@ -41,40 +36,22 @@ class Seeds:
         int | None, Option("-k", min=1, metavar="N", help="How many, for --from-top.", rich_help_panel=_SEEDS)
     ] = None
 
-    def named(self, files: FileFlags) -> list[str]:
+    def named(self, network: SetupFlags) -> list[str]:
         """Check the flags, and return the seeds that are known before the network is read."""
         if (self.from_top is None) != (self.k is None):
             raise InputError("--from-top and -k go together, as in --from-top degree -k 10.")
         if not (self.ids or self.from_file or self.from_top):
             raise InputError("Name the seeds: --from ID, --from-file FILE, or --from-top SPEC -k N.")
-        return files.ids(self.ids, self.from_file)
-
-    def attributes(self) -> list[str]:
-        from graphinf.measures.scorer import attributes_needed, parse_measures
-
-        return attributes_needed(parse_measures(self.from_top)) if self.from_top else []
-
-    def best(self, analysis: "Analysis", random_seed: int) -> list[Any]:
-        from graphinf.measures.scorer import parse_measures, sort_best_first
-
-        if not (self.from_top and self.k):
-            return []
-        if self.k > analysis.graph.node_count:
-            raise InputError(
-                f"-k is {self.k:,}, but the network has {plural(analysis.graph.node_count, 'node')}."
-            )
-        # --engine is about the simulation, so an engine that lacks this measure is no error.
-        scores, _ = replace(analysis, insist=False).score(parse_measures(self.from_top), random_seed)
-        return list(sort_best_first(scores).index[: self.k])
+        return network.ids(self.ids, self.from_file)
 
 
-@command("spread")
+@COMMANDS.register("spread", panel=ANALYSE, place=3)
 def spread(
     *,
-    source: Source,
-    seeds: Seeds,
+    network: SetupFlags,
+    seeds: SeedFlags,
     model: Annotated[
-        str, Option(metavar="SPEC", help="`ic`, `sir`, `lt` or `threshold`, as in `sir:beta=0.1,gamma=0.5`.")
+        str, Option(metavar="SPEC", help="Such as `ic`, `lt`, `threshold` or `sir:beta=0.1,gamma=0.5`.")
     ] = "ic",
     runs: Annotated[int, Option(min=1, metavar="N", help="How many runs to average.")] = 1000,
     trace: Annotated[bool, Option("--trace", help="Give one run: who reached whom, and when.")] = False,
@@ -85,24 +62,17 @@ def spread(
     overwrite: Overwrite = False,
     out: Output,
     figure: Plot,
-    engine: EngineName = "auto",
-    run: Running,
 ) -> None:
     """Simulate what a set of seeds reaches: the mean, its standard error, and the curve by step."""
-    from graphinf.diffusion.model import model_attributes, parse_model
+    from graphinf.api import verbs
 
-    source.check_write(write, overwrite, "--per-node -o FILE")
     if trace and per_node and out.format != "json" and not out.for_people:
         raise InputError("--trace and --per-node are two tables. Ask for one, or add --format json.")
-    attributes, named = (
-        [*model_attributes(parse_model(model)), *seeds.attributes()],
-        seeds.named(source.file_flags),
+    named, store = seeds.named(network), verbs.Store(write, overwrite)
+    from_top = (seeds.from_top, seeds.k) if seeds.from_top and seeds.k else None
+    result = verbs.spread(
+        network.setup(), named, model, runs=runs, trace=trace, from_top=from_top, store=store
     )
-    with source.opened(attributes, engine, write is not None) as analysis:
-        chosen = [*named, *seeds.best(analysis, run.random_seed)]
-        result = analysis.spread(chosen, model, runs=runs, random_seed=run.random_seed, trace=trace)
-        if write is not None:
-            analysis.write(result.probability.to_frame(write), overwrite=overwrite)
     tables = _tables(result, per_node)
     last = list(tables.values())[-1]
     out.record(_fields(result, tables), last, lambda: _show(result, tables))

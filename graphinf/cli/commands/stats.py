@@ -1,16 +1,20 @@
 from typing import Any
 
-from graphinf.cli.options.common import EngineName, Running
-from graphinf.cli.options.source import Source
-from graphinf.cli.registry import command
+from graphinf.cli.options import SetupFlags
+from graphinf.cli.registry import ANALYSE, COMMANDS
 from graphinf.cli.render.output import Output, print_fields
 
 
-@command("stats")
-def stats(*, source: Source, out: Output, engine: EngineName = "auto", run: Running) -> None:
+@COMMANDS.register("stats", panel=ANALYSE, place=2)
+def stats(
+    *,
+    network: SetupFlags,
+    out: Output,
+) -> None:
     """Describe the network as a whole: size, degrees, clustering, distances, core and centralization."""
-    with source.opened(engine=engine) as analysis:
-        figures = analysis.stats(random_seed=run.random_seed)
+    from graphinf.api import verbs
+
+    figures = verbs.stats(network.setup())
     out.record(figures, show=lambda: print_fields(_for_people(figures)))
 
 

@@ -2,12 +2,12 @@ from typing import Annotated
 
 from typer import Option
 
-from graphinf.cli.options.common import Quiet
-from graphinf.cli.registry import command
+from graphinf.cli.options import Quiet
+from graphinf.cli.registry import COMMANDS, NEO4J
 from graphinf.cli.render.output import Output
 
 
-@command("top")
+@COMMANDS.register("top", panel=NEO4J, place=3)
 def top(
     *,
     label: Annotated[str, Option("--label", metavar="LABEL", help="The nodes' label.")],

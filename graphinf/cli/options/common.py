@@ -1,14 +1,16 @@
-"""Flags that several commands share."""
+"""Flags for measures, figures, and where and how quietly the work runs."""
 
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from pathlib import Path
+from typing import Annotated, Any
 
 from typer import Option
 
-from graphinf.runtime.notes import logger
+from graphinf.io.export.destination import FIGURE_KINDS, check_destination
+from graphinf.runtime import logger
 
 _RUNNING = "Running"
 
@@ -19,9 +21,7 @@ Measures = Annotated[
 Overwrite = Annotated[
     bool, Option("--overwrite", help="Let --write replace a property that graphinf did not write.")
 ]
-Engines = Literal["auto", "gds", "local", "cypher"]
 ENGINE = Option("--engine", help="What computes on a database source.", rich_help_panel=_RUNNING)
-EngineName = Annotated[Engines, ENGINE]
 RANDOM_SEED = Option(metavar="N", help="The same seed gives the same result.", rich_help_panel=_RUNNING)
 Workers = Annotated[
     int | None, Option(min=1, metavar="N", help="Threads; by default, all cores.", rich_help_panel=_RUNNING)
@@ -58,7 +58,28 @@ class Running:
 
     @contextmanager
     def applied(self) -> Iterator[None]:
-        from graphinf.runtime.parallel import running
+        from graphinf.runtime import running
 
         with running(self.workers, self.scheduler):
             yield
+
+
+@dataclass(frozen=True)
+class Plot:
+    plot: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Save a figure as .png, .svg or .pdf.", rich_help_panel="Output"),
+    ] = None
+
+    @contextmanager
+    def applied(self) -> Iterator[None]:
+        if self.plot:
+            check_destination(self.plot, FIGURE_KINDS)
+        yield
+
+    def save(self, result: Any, kind: str | None = None) -> None:
+        """If asked, draw a spread, a seed selection or a list of them, a comparison or an evaluation."""
+        if self.plot:
+            from graphinf.report.charts.figures import plot, save_figure
+
+            save_figure(plot(result, kind), self.plot)

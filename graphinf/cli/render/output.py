@@ -11,11 +11,9 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from typer import Option
 
-from graphinf.cli.render import layout
-from graphinf.io.atomic import atomic_write, check_writable
-from graphinf.io.export.suffixes import NETWORK_KINDS, TABLE_KINDS, kind_of
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import note, printable
+from graphinf.io.export import layout
+from graphinf.io.export.destination import NETWORK_KINDS, TABLE_KINDS, atomic_write, check_writable, kind_of
+from graphinf.runtime import InputError, note, printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -112,7 +110,7 @@ class Output:
                 temporary.write_bytes(text.encode())
             note(f"Wrote {self.output}.")
         elif sys.stdout.isatty() or not hasattr(sys.stdout, "buffer"):
-            _print("\n".join(map(printable, text.removesuffix("\n").split("\n"))))
+            print_text("\n".join(map(printable, text.removesuffix("\n").split("\n"))))
         else:
             with _reader_may_leave():
                 sys.stdout.flush()
@@ -138,19 +136,19 @@ def print_table(rows: "pd.DataFrame") -> None:
     """Print rows for people."""
     from graphinf.io.export.tables import flat
 
-    _print(layout.table([(str(name), column.tolist()) for name, column in flat(rows).items()], _bold()))
+    print_text(layout.table([(str(name), column.tolist()) for name, column in flat(rows).items()], _bold()))
 
 
 def print_fields(fields: Mapping[str, Any]) -> None:
     """Print names and values for people, a pair a line."""
-    _print(layout.pairs(fields))
+    print_text(layout.pairs(fields))
 
 
 def _bold() -> bool:
     return sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM", "dumb") != "dumb"
 
 
-def _print(text: str) -> None:
+def print_text(text: str) -> None:
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     with _reader_may_leave():
         print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)

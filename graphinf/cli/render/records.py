@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from graphinf.cli.render.output import print_fields, print_table
-from graphinf.runtime.notes import plural, printable
+from graphinf.runtime import plural, printable
 
 if TYPE_CHECKING:
     import pandas as pd

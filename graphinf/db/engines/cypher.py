@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from graphinf.db.connection import Row, ServerError, ServerMemoryError
+from graphinf.db.connection import ResultRow, ServerError, ServerMemoryError
 from graphinf.db.engines.procedures import (
     base_of,
     measure_refusal,
@@ -19,20 +19,15 @@ from graphinf.db.engines.procedures import (
 )
 from graphinf.db.engines.statements import Statement
 from graphinf.db.read.graph import StoredGraph
-from graphinf.diffusion.model import SIR, Model, Threshold, parse_model
-from graphinf.diffusion.results import RunTotals, Spread, spread_from, trace_of
-from graphinf.diffusion.spreading import check_runs, seed_positions
-from graphinf.diffusion.stochastic.contagion import contagion_of
-from graphinf.diffusion.stochastic.outbreaks import check_length
-from graphinf.measures.registry import MEASURES, base_values
-from graphinf.runtime.errors import ExternalError, InputError
+from graphinf.diffusion.model import Model, parse_model
+from graphinf.diffusion.models.threshold import Threshold
+from graphinf.diffusion.results import RunTotals, Spread, trace_of
+from graphinf.diffusion.spreading import seed_positions, summarize_spread
+from graphinf.measures import MEASURES, base_values
+from graphinf.runtime import ExternalError, InputError, check_count, checkpoint, note, option, progress_bar
 from graphinf.runtime.jit import Ints
-from graphinf.runtime.notes import note
-from graphinf.runtime.parallel import checkpoint
-from graphinf.runtime.progress import progress
 from graphinf.runtime.specs import Spec
 
-_CHANGED = "The network changed while the Cypher procedure ran. Run it again, or use --engine local."
 # How a procedure fails on a bad weight, base or seed; all of these were sound when the graph was read.
 _COMPLAINT = "cannot be parsed to a Date"
 
@@ -46,6 +41,9 @@ class CypherEngine:
         self._stored = stored
         self._graph = stored.graph
         self._values = network_values(replace(stored.source, directed=stored.graph.directed))
+
+    def close(self) -> None:
+        """It holds nothing on the server."""
 
     def refusal(self, measure: str, parameters: Mapping[str, Any]) -> str | None:
         return measure_refusal(measure) or source_refusal(self._stored.source)
@@ -67,7 +65,7 @@ class CypherEngine:
 
         positions = self._positions(row["keys"])
         if not len(positions) == len(row["scores"]) == self._graph.node_count:
-            raise ExternalError(_CHANGED)
+            raise _changed_meanwhile()
         scores = np.array(row["scores"], np.float64 if parameters.get("weighted") else None)
         if not np.isfinite(scores).all():
             raise InputError(f"{measure}: the scores overflow. Scale the base or the weights down.")
@@ -77,14 +75,13 @@ class CypherEngine:
         self,
         seeds: Iterable[Hashable],
         model: str | Spec,
-        *,
         runs: int = 1000,
         random_seed: int = 0,
         trace: bool = False,
     ) -> Spread:
         """Simulate like `graphinf.spread`. The coins are the procedure's own, so random results differ by chance."""
         graph, parsed, positions = self._graph, parse_model(model), seed_positions(self._graph, seeds)
-        check_runs(runs)
+        check_count("runs", runs)
         statement = spread_statement(
             parsed, graph.ids.take(positions).tolist(), runs, random_seed, self._values
         )
@@ -94,17 +91,17 @@ class CypherEngine:
         if rows[0]["cut_short"]:
             note(f"steps={parsed.steps} cut the spread short.")
 
-        if isinstance(parsed, Threshold):
-            first_run = [row | {"step": row["round"]} for row in rows]
-        else:
+        if parsed.is_random:
             first_run = [row["first_run"] | {"key": row["key"]} for row in rows if row["first_run"]]
-        steps = self._by_node(first_run, "step")
-        totals = RunTotals.of_run(steps) if isinstance(parsed, Threshold) else self._totals(rows, runs)
+            totals = self._totals(rows, runs)
+        else:
+            first_run = [row | {"step": row["round"]} for row in rows]
+            totals = RunTotals.of_run(self._by_node(first_run, "step"))
         traced = None
         if trace:
-            recoveries = self._by_node(first_run, "recovered_at") if isinstance(parsed, SIR) else None
-            traced = trace_of(graph, steps, self._causes(first_run), recoveries)
-        return spread_from(graph, positions, model, totals, traced)
+            recoveries = self._by_node(first_run, "recovered_at") if parsed.recovers else None
+            traced = trace_of(graph, self._by_node(first_run, "step"), self._causes(first_run), recoveries)
+        return summarize_spread(graph, positions, model, totals, traced)
 
     def centralization(self) -> tuple[float, float]:
         """Return the share of nodes that the main core activates: alone (LTC), and with its neighbours."""
@@ -122,21 +119,18 @@ class CypherEngine:
         """Give the errors and the note on flow that the kernels would."""
         if refusal := source_refusal(self._stored.source, "local"):
             raise InputError(refusal)
-        _ = self._graph.downstream
-        if not isinstance(model, Threshold):
-            check_length(contagion_of(self._graph, model))
-        elif isinstance(model.threshold, str):
-            self._graph.numbers(model.threshold, "threshold")
+        self._graph.note_assumed_flow()
+        model.check(self._graph)
 
-    def _run(self, what: str, statement: Statement) -> list[Row]:
+    def _run(self, what: str, statement: Statement) -> list[ResultRow]:
         try:
-            with progress(f"{what} in Cypher", None):
+            with progress_bar(f"{what} in Cypher", None):
                 rows = self._stored.connection.read(statement.query, statement.parameters)
         except ServerMemoryError as error:
-            raise ServerMemoryError(f"{error} Or use --engine local.", error.code) from None
+            raise ServerMemoryError(f"{error} Or use {option('engine', 'local')}.", error.code) from None
         except ServerError as error:
             if _COMPLAINT in str(error):
-                raise ExternalError(_CHANGED) from None
+                raise _changed_meanwhile() from None
             raise
         checkpoint()
         return rows
@@ -152,24 +146,24 @@ class CypherEngine:
     def _positions(self, keys: list[Any]) -> Ints:
         positions = self._graph.locate(keys)
         if (positions < 0).any():
-            raise ExternalError(_CHANGED)
+            raise _changed_meanwhile()
         return positions
 
-    def _by_node(self, rows: list[Row], column: str) -> Ints:
+    def _by_node(self, rows: list[ResultRow], column: str) -> Ints:
         """Return a column of whole numbers in node order, with -1 for null and for nodes without a row."""
         known = [row for row in rows if row[column] is not None]
         values = np.full(self._graph.node_count, -1)
         values[self._positions([row["key"] for row in known])] = [row[column] for row in known]
         return values
 
-    def _causes(self, rows: list[Row]) -> Ints:
+    def _causes(self, rows: list[ResultRow]) -> Ints:
         caused = [row for row in rows if row["reached_by"] is not None]
         causes = self._positions([row["reached_by"] for row in caused])
         return self._by_node(
             [row | {"cause": cause} for row, cause in zip(caused, causes, strict=True)], "cause"
         )
 
-    def _totals(self, rows: list[Row], runs: int) -> RunTotals:
+    def _totals(self, rows: list[ResultRow], runs: int) -> RunTotals:
         hits = np.zeros(self._graph.node_count, np.int64)
         hits[self._positions([row["key"] for row in rows])] = [
             round(row["probability"] * runs) for row in rows
@@ -183,3 +177,9 @@ class CypherEngine:
             return np.bincount(steps, [each["runs"] for each in events], 1).astype(np.int64)
 
         return RunTotals(runs, squares, hits, by_step("step"), by_step("recovered_at"))
+
+
+def _changed_meanwhile() -> ExternalError:
+    return ExternalError(
+        f"The network changed while the Cypher procedure ran. Run it again, or use {option('engine', 'local')}."
+    )

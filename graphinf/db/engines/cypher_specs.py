@@ -1,88 +1,86 @@
 """From a spec such as `ep:base=pagerank` or `top:by=ltr,k=5` to a statement for someone else to run."""
 
+import os
 import shlex
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from contextlib import ExitStack, closing
+from dataclasses import make_dataclass, replace
 from typing import Annotated, Any
 
 from pydantic import Field
 
+from graphinf.db.access import open_connection
 from graphinf.db.connection import Connection
 from graphinf.db.engines.procedures import (
     base_of,
     measure_refusal,
     measure_statement,
+    network_values,
     spread_statement,
     threshold_values,
 )
 from graphinf.db.engines.statements import Statement, unknown_file
 from graphinf.db.quoting import quote, type_filter
-from graphinf.db.source import DatabaseSource, property_hint
-from graphinf.diffusion.model import MODELS, ThresholdRule, parse_model
-from graphinf.measures.registry import MEASURES
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import warn
-from graphinf.runtime.specs import Registry, Spec
+from graphinf.db.read.defaults import resolve
+from graphinf.db.schema import sample_properties
+from graphinf.db.source import DatabaseSource
+from graphinf.diffusion.model import MODELS, parse_model
+from graphinf.diffusion.threshold.cascade import ThresholdRule
+from graphinf.measures import MEASURES, names_measure
+from graphinf.runtime import GraphinfError, InputError, note, suggest, warn
+from graphinf.runtime.specs import Entry, Spec
+from graphinf.server.local import LocalServer
 
 Count = Annotated[int, Field(ge=1, lt=2**63)]
 _NODE_PROPERTIES = ("key", "base", "threshold_property", "core", "by", "other", "group")
 _UNKNOWN_UNTIL_GIVEN = ("group", "property")
 
 
-@dataclass(frozen=True)
-class _Nothing:
-    pass
+_BY = {"by": (str, "ltr")}
+_TOP = _BY | {"k": (Count, 10)}
+# The files that are neither a measure nor a model, with the type and default of what a spec may set.
+_OTHERS: dict[str, dict[str, Any]] = {
+    "disagreement": _TOP | {"other": (str, "degree")},
+    "freshness": {},
+    "ltc": {"core": (str | None, None), "threshold": (ThresholdRule, None)},
+    "nearby": _TOP | {"hops": (Annotated[int, Field(ge=1, le=100)], 2)},
+    "network": {},
+    "percentile": _BY,
+    "top": _TOP,
+    "top_by_group": _TOP | {"group": (str | None, None), "value": (str | int | float | None, None)},
+    "write": {"column": (str, "score"), "property": (str | None, None)},
+}
 
 
-@dataclass(frozen=True)
-class _Ltc:
-    core: str | None = None
-    threshold: ThresholdRule = None
-
-
-@dataclass(frozen=True)
-class _Write:
-    column: str = "score"
-    property: str | None = None
-
-
-@dataclass(frozen=True)
-class _Percentile:
-    by: str = "ltr"
-
-
-@dataclass(frozen=True)
-class _Top(_Percentile):
-    k: Count = 10
-
-
-@dataclass(frozen=True)
-class _TopByGroup(_Top):
-    group: str | None = None
-    value: str | int | float | None = None
-
-
-@dataclass(frozen=True)
-class _Nearby(_Top):
-    hops: Annotated[int, Field(ge=1, le=100)] = 2
-
-
-@dataclass(frozen=True)
-class _Disagreement(_Top):
-    other: str = "degree"
-
-
-# The files that are neither a measure nor a model, with what a spec may set.
-_OTHERS: Registry[Any] = Registry("Cypher file")
-_OTHERS.add("disagreement", _Disagreement)
-_OTHERS.add("freshness", _Nothing)
-_OTHERS.add("ltc", _Ltc)
-_OTHERS.add("nearby", _Nearby)
-_OTHERS.add("network", _Nothing)
-_OTHERS.add("percentile", _Percentile)
-_OTHERS.add("top", _Top)
-_OTHERS.add("top_by_group", _TopByGroup)
-_OTHERS.add("write", _Write)
+def prepare_statement(
+    source: DatabaseSource,
+    spec: Spec,
+    nodes: Sequence[str],
+    *,
+    runs: int,
+    random_seed: int,
+    write: str | None,
+) -> Statement:
+    """Complete the source from the database if one is at hand. The query may be meant for another."""
+    from_flags = "the flags alone describe the network, and the key defaults to id."
+    connection, resolved = None, replace(source, key=source.key or "id")
+    with ExitStack() as stack:
+        if os.environ.get("NEO4J_URI") or LocalServer().status()["status"] == "running":
+            try:
+                opened = stack.enter_context(closing(open_connection()))
+                connection, resolved = opened, resolve(opened, source)
+            except GraphinfError as error:
+                warn(f"{error} So {from_flags}")
+        else:
+            note(f"No database is at hand, so {from_flags}")
+        keys = keys_named(connection, resolved, nodes)
+        statement = statement_for(
+            spec, network_values(resolved), nodes=keys, runs=runs, random_seed=random_seed, write=write
+        )
+        if connection:
+            warn_of_absent_properties(connection, resolved, statement)
+            warn_of_replaced_property(connection, resolved, statement)
+    return statement
 
 
 def statement_for(
@@ -98,7 +96,7 @@ def statement_for(
     column = None
     if spec.name in MODELS:
         statement = spread_statement(parse_model(spec), nodes, runs, random_seed, values)
-        column = "round" if spec.name == "threshold" else "probability"
+        column = parse_model(spec).cypher_form().column
     elif spec.name in _OTHERS:
         statement = _other(spec, nodes, values)
     elif spec.name in MEASURES:
@@ -126,7 +124,7 @@ def _measure(spec: Spec, nodes: Sequence[Any], values: Mapping[str, Any]) -> Sta
     parameters = MEASURES[spec.name].bind(spec.arguments)
     own: dict[str, Any] = {"keys": list(nodes) or None}
     if (base := base_of(spec.name, parameters)) is not None:
-        is_measure = base.partition(":")[0].strip() in MEASURES
+        is_measure = names_measure(base)
         own |= {
             "base": Spec.parse(base).column if is_measure else base.removeprefix("@"),
             "base_values": None,
@@ -135,7 +133,10 @@ def _measure(spec: Spec, nodes: Sequence[Any], values: Mapping[str, Any]) -> Sta
 
 
 def _other(spec: Spec, nodes: Sequence[Any], values: Mapping[str, Any]) -> Statement:
-    bound = _OTHERS[spec.name].bind(spec.arguments)
+    declared = make_dataclass(
+        spec.name, [(key, each[0], each[1]) for key, each in _OTHERS[spec.name].items()]
+    )
+    bound = Entry(spec.name, declared).bind(spec.arguments)
     own = {
         name: value for name, value in bound.items() if value is not None or name not in _UNKNOWN_UNTIL_GIVEN
     }
@@ -178,10 +179,8 @@ def warn_of_absent_properties(connection: Connection, source: DatabaseSource, st
         if parameter not in places or (name := statement.values.get(parameter)) is None:
             continue
         pattern, owner = places[parameter]
-        if not connection.read(
-            f"MATCH {pattern} WHERE x.{quote(name)} IS NOT NULL RETURN 1 AS found LIMIT 1"
-        ):
-            hint = property_hint(connection, pattern, name)
+        if not connection.matches(f"{pattern} WHERE x.{quote(name)} IS NOT NULL"):
+            hint = suggest(name, sample_properties(connection, pattern))
             if name in MEASURES:
                 command = f"enrich -m {name}" if measure_refusal(name) else f"cypher {name} --write {name}"
                 hint = f" Store it first, with `graphinf {command} --label {shlex.quote(source.label)}`."
@@ -190,7 +189,7 @@ def warn_of_absent_properties(connection: Connection, source: DatabaseSource, st
 
 def warn_of_replaced_property(connection: Connection, source: DatabaseSource, statement: Statement) -> None:
     """Unlike `enrich`, write.cypher does not ask whose property it is."""
-    if (name := statement.values.get("property")) and connection.read(
-        f"MATCH (n:{quote(source.label)}) WHERE n.{quote(name)} IS NOT NULL RETURN 1 AS found LIMIT 1"
+    if (name := statement.values.get("property")) and connection.matches(
+        f"(n:{quote(source.label)}) WHERE n.{quote(name)} IS NOT NULL"
     ):
         warn(f"{source.label} already has the property {name!r}. This query replaces it.")

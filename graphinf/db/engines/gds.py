@@ -1,21 +1,18 @@
 """The measures that GDS can compute, brought to graphinf's definitions."""
 
 import math
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from graphinf.db.engines.projections import ProjectedArcs, Projection, Projections, catalogue
+from graphinf.db.engines.projections import ProjectedArcs, Projection, Projections
 from graphinf.db.read.graph import StoredGraph
 from graphinf.graph.arcs import Arcs
 from graphinf.measures.katz import katz_alpha
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import checkpoint, option, progress_bar
 from graphinf.runtime.jit import Floats, Ints
-from graphinf.runtime.parallel import checkpoint
-from graphinf.runtime.progress import progress
 
 # Past these sizes `auto` computes in process, which spares the server's heap and shows progress.
 _MOST_EDGES = 2_000_000
@@ -24,7 +21,6 @@ _HIGHEST_DAMPING = 0.999
 
 # Each is a method of the engine.
 _MEASURES = ("articlerank", "betweenness", "closeness", "clustering", "degree", "katz", "kshell", "pagerank")
-_ELSEWHERE = "Use --engine auto or local."
 _UNTRUSTED = {"eigenvector": "its iteration oscillates on bipartite graphs and can return all zeros."}
 
 
@@ -32,7 +28,7 @@ def absent_from_gds(measure: str) -> str | None:
     if measure in _MEASURES:
         return None
     reason = _UNTRUSTED.get(measure, f"GDS gives only {', '.join(_MEASURES)}.")
-    return f"{reason} {_ELSEWHERE}"
+    return f"{reason} Use {option('engine', 'auto')} or local."
 
 
 class GdsEngine:
@@ -40,17 +36,20 @@ class GdsEngine:
 
     name = "gds"
 
-    def __init__(self, stored: StoredGraph, projections: Projections, *, insisted: bool) -> None:
+    def __init__(self, stored: StoredGraph, *, required: bool) -> None:
         self._graph = stored.graph
-        self._projections = projections
-        self._insisted = insisted
+        self._projections = Projections(stored.connection)
+        self._required = required
         self._katz_alpha = cache(partial(katz_alpha, stored.graph))
+
+    def close(self) -> None:
+        self._projections.close()
 
     def refusal(self, measure: str, parameters: Mapping[str, Any]) -> str | None:
         if absent := absent_from_gds(measure):
             return absent
-        reason = self._inexact(measure, parameters) or (None if self._insisted else self._costly(measure))
-        return reason and f"{reason} {_ELSEWHERE}"
+        reason = self._inexact(measure, parameters) or (None if self._required else self._costly(measure))
+        return reason and f"{reason} Use {option('engine', 'auto')} or local."
 
     def _inexact(self, measure: str, parameters: Mapping[str, Any]) -> str | None:
         if parameters.get("samples"):
@@ -75,7 +74,7 @@ class GdsEngine:
         return None
 
     def compute(self, measure: str, parameters: Mapping[str, Any]) -> Any:
-        with progress(f"{measure} in GDS", None):
+        with progress_bar(f"{measure} in GDS", None):
             values = getattr(self, f"_{measure}")(**parameters)
         checkpoint()
         return values
@@ -169,25 +168,11 @@ class GdsEngine:
 
 
 def _each_edge_once(ties: Arcs, weighted: bool = False) -> ProjectedArcs:
-    tails = ties.tails()
-    once = tails < ties.indices
-    weights = ties.weights[once] if weighted else None
-    return ProjectedArcs(len(ties.indptr) - 1, tails[once], ties.indices[once], weights, undirected=True)
+    tails, heads, weights = ties.edge_list(directed=False)
+    return ProjectedArcs(len(ties.indptr) - 1, tails, heads, weights if weighted else None, undirected=True)
 
 
 def _converged(damping: float) -> dict[str, Any]:
     """Settings that reach the limit; by default GDS stops after 20 iterations, wherever it is."""
     iterations = math.ceil(math.log(1e-14 * (1 - damping)) / math.log(max(damping, 0.5)))
     return {"dampingFactor": damping, "maxIterations": iterations, "tolerance": 1e-12 * (1 - damping)}
-
-
-@contextmanager
-def gds_engine(stored: StoredGraph, *, insisted: bool) -> Iterator[GdsEngine | None]:
-    """Yield the engine, or None on a server without GDS. Its projections end with the block."""
-    if stored.connection.has_gds:
-        with catalogue(stored.connection) as projections:
-            yield GdsEngine(stored, projections, insisted=insisted)
-    elif insisted:
-        raise InputError(f"This server has no GDS. {_ELSEWHERE}")
-    else:
-        yield None

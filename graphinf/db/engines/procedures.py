@@ -5,8 +5,10 @@ from typing import Any
 
 from graphinf.db.engines.statements import Statement
 from graphinf.db.source import DatabaseSource
-from graphinf.diffusion.model import SIR, IndependentCascade, Model, Threshold, ThresholdRule
-from graphinf.runtime.errors import InputError
+from graphinf.diffusion.model import Model
+from graphinf.diffusion.models.threshold import Threshold
+from graphinf.diffusion.threshold.cascade import ThresholdRule
+from graphinf.runtime import option
 
 CYPHER_MEASURES = ("degree", "ep", "ira", "kshell", "ltr", "ltr_depth", "np", "p", "semilocal")
 _ONLY_ELSEWHERE = dict.fromkeys(
@@ -19,14 +21,14 @@ def measure_refusal(measure: str) -> str | None:
     if measure in CYPHER_MEASURES:
         return None
     engines = _ONLY_ELSEWHERE.get(measure, "local")
-    return f"it has no Cypher form, as {', '.join(CYPHER_MEASURES)} have. Use --engine {engines}."
+    return f"it has no Cypher form, as {', '.join(CYPHER_MEASURES)} have. Use {option('engine')} {engines}."
 
 
 def source_refusal(source: DatabaseSource, engines: str = "auto, local or gds") -> str | None:
     if source.query is None and not source.largest_component:
         return None
-    flag = "--largest-component" if source.query is None else "--query"
-    return f"{flag} has no Cypher form. Use --engine {engines}."
+    flag = option("largest_component", True) if source.query is None else option("query")
+    return f"{flag} has no Cypher form. Use {option('engine')} {engines}."
 
 
 def network_values(source: DatabaseSource) -> dict[str, Any]:
@@ -61,35 +63,17 @@ def measure_statement(measure: str, parameters: Mapping[str, Any], values: Mappi
 
 
 def threshold_values(rule: ThresholdRule) -> dict[str, Any]:
-    if isinstance(rule, str):
-        return {"threshold": None, "threshold_property": rule.removeprefix("@")}
-    return {"threshold": rule, "threshold_property": None}
+    return Threshold(rule).cypher_form().values
 
 
 def spread_statement(
     model: Model, seeds: Sequence[Any], runs: int, random_seed: int, values: Mapping[str, Any]
 ) -> Statement:
-    """Return threshold.cypher or sir.cypher. With no seeds, they are left to be given later."""
-    values = {**values, "steps": _steps(model.steps), **({"seeds": list(seeds)} if seeds else {})}
-    match model:
-        case Threshold():
-            return Statement.of("threshold", values | threshold_values(model.threshold))
-        case IndependentCascade():
-            rates = {"beta": model.p, "gamma": 1.0, "duration": None, "contact": "all"}
-        case SIR():
-            gamma = 1.0 if model.gamma is None else model.gamma
-            rates = {
-                "beta": model.beta,
-                "gamma": gamma,
-                "duration": _steps(model.duration),
-                "contact": model.contact,
-            }
-        case _:
-            raise InputError(
-                "The model lt has no Cypher form, as threshold, ic and sir have. Use --engine local."
-            )
-    chance = {"runs": int(runs), "random_seed": int(random_seed) % _LARGEST_INTEGER}
-    return Statement.of("sir", values | rates | chance)
+    """Return the model's Cypher form. With no seeds, they are left to be given later."""
+    file, own, _ = model.cypher_form()
+    own |= {"steps": _steps(model.steps), "duration": _steps(own.get("duration"))}
+    own |= {"runs": int(runs), "random_seed": int(random_seed) % _LARGEST_INTEGER}
+    return Statement.of(file, {**values, **own, **({"seeds": list(seeds)} if seeds else {})})
 
 
 def _steps(count: int | None) -> int | None:

@@ -6,21 +6,15 @@ that the other engines see, however untidy or busy the database is.
 
 import re
 import uuid
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, suppress
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphinf.db.connection import Connection
-from graphinf.runtime.errors import ExternalError
+from graphinf.db.connection import Connection, ResultRow
+from graphinf.runtime import ExternalError, interruptibly, note, plural
 from graphinf.runtime.jit import Floats, Ints
-from graphinf.runtime.notes import note, plural
-from graphinf.runtime.parallel import interruptibly
-
-if TYPE_CHECKING:
-    from graphdatascience import GraphDataScience
 
 _PREFIX = "graphinf-"
 _OURS = re.compile(_PREFIX + r"[0-9a-f]{32}-[0-9a-f]{8}")
@@ -43,42 +37,26 @@ class Projection(NamedTuple):
 
 
 class Projections:
-    """One run's projections. Leaving `catalogue(...)` drops them."""
+    """One run's projections. `close` drops them."""
 
-    def __init__(self, connection: Connection, cleanup: ExitStack) -> None:
+    def __init__(self, connection: Connection) -> None:
         self._connection = connection
-        self._cleanup = cleanup
+        self._cleanup = ExitStack()
+
+    def close(self) -> None:
+        self._cleanup.close()
 
     @cached_property
     def _owner(self) -> str:
         """A name for this run, shown on an idle transaction, which the server ends if this process dies."""
         owner = f"{_PREFIX}{uuid.uuid4().hex}"
-        held = self._cleanup.enter_context(_quietly_closed())
-        session = held.enter_context(self._connection.session())
-        held.callback(session.begin_transaction(metadata={"graphinf": owner}, timeout=0).close)
+        self._cleanup.enter_context(self._connection.idle_transaction({"graphinf": owner}))
         drop_orphans(self._connection)
         return owner
 
-    @cached_property
-    def _client(self) -> "GraphDataScience":
-        from graphdatascience import GraphDataScience
-        from graphdatascience.error.unable_to_connect import UnableToConnectError
-
-        try:
-            return GraphDataScience(
-                self._connection.driver,
-                database=self._connection.database,
-                arrow=False,
-                aura_ds=False,
-                show_progress=False,
-            )
-        except UnableToConnectError as error:
-            raise ExternalError(f"GDS does not answer: {error}") from None
-
-    def _row(self, query: str, parameters: dict[str, Any]) -> Any:
-        # The client's own algorithm calls build a record per node, and can poll a dead server for ten minutes.
-        with self._connection.explaining():
-            return interruptibly(lambda: self._client.run_cypher(query, parameters)).iloc[0]
+    def _row(self, query: str, parameters: dict[str, Any]) -> ResultRow:
+        # GDS's Python client builds a record per node, and changes the process's warning filters.
+        return interruptibly(lambda: self._connection.run(query, parameters))[0]
 
     def project(self, projected: ProjectedArcs) -> Projection:
         name = f"{self._owner}-{uuid.uuid4().hex[:8]}"
@@ -122,22 +100,6 @@ class Projections:
         # If the server is gone, so is the projection; if only the connection is, the next run drops it.
         with suppress(ExternalError):
             self._connection.run(_DROP, {"name": name})
-
-
-@contextmanager
-def catalogue(connection: Connection) -> Iterator[Projections]:
-    with ExitStack() as cleanup:
-        yield Projections(connection, cleanup)
-
-
-@contextmanager
-def _quietly_closed() -> Iterator[ExitStack]:
-    stack = ExitStack()
-    try:
-        yield stack
-    finally:
-        with suppress(ExternalError):
-            stack.close()
 
 
 def drop_orphans(connection: Connection) -> None:

@@ -9,7 +9,7 @@ from importlib import resources
 from typing import Any
 
 from graphinf.db.quoting import quote
-from graphinf.runtime.errors import InputError, suggest
+from graphinf.runtime import InputError, suggest
 
 _SUFFIX = ".cypher"
 # Each pattern matches comments first, so that nothing is ever written into one.
@@ -64,8 +64,9 @@ class Statement:
     def writing(self, column: str, property: str) -> "Statement":
         """Store a column as a node property, through write.cypher."""
         storing = cypher_file("write").partition(_FIRST_CLAUSE_OF_WRITE)[2]
-        may_be_cut = "cut_short" in self.text.rpartition("\nRETURN ")[2]
-        fields = ", ".join(f"{name}: {name}" for name in ["key", column, *["cut_short"] * may_be_cut])
+        fields = f"key: key, {column}: {column}"
+        if "cut_short" in self.text.rpartition("\nRETURN ")[2]:
+            fields += ", cut_short: cut_short"
         whole = self.then(f"WITH collect({{{fields}}}) AS rows\n{storing}")
         return replace(whole, values={**self.values, "column": column, "property": property})
 

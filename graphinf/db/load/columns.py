@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 from graphinf.db.load_record import MARK
 from graphinf.db.quoting import quote
 from graphinf.graph.core import Graph
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import note
+from graphinf.runtime import InputError, note, option
 
 _LONGEST_KEY_BYTES = 8000  # A little under what a range index takes.
 _SCALARS = (str, bool, int, float, bytes, datetime.date, datetime.time, datetime.timedelta)
@@ -33,11 +32,7 @@ class GraphColumns:
     def of(cls, graph: Graph, key: str) -> "GraphColumns":
         """Refuse, before anything is written, whatever Neo4j could not store."""
         _check_ids(graph.ids)
-        tails, (_, heads, weights) = graph.out_arcs.tails(), graph.out_arcs
-        if not graph.directed:
-            once = tails < heads
-            tails, heads, weights = tails[once], heads[once], weights[once]
-        return cls(graph, _checked_attributes(graph, key), tails, heads, weights)
+        return cls(graph, _checked_attributes(graph, key), *graph.out_arcs.edge_list(graph.directed))
 
     def values(self, name: str, nodes: NDArray[Any]) -> list[Any]:
         """Return an attribute of these nodes, with None where it is missing."""
@@ -83,7 +78,8 @@ def _checked_attributes(graph: Graph, key: str) -> pd.DataFrame:
     if key in table:
         if table[key].astype(str).tolist() != graph.ids.astype(str).tolist():
             raise InputError(
-                f"The nodes have an attribute {key!r} besides their ids. Keep the ids in another property with --key."
+                f"The nodes have an attribute {key!r} besides their ids. "
+                f"Keep the ids in another property with {option('key')}."
             )
         table = table.drop(columns=key)
     if MARK in table:

@@ -1,7 +1,7 @@
 """The difference between what a label holds and what it is to hold. Nothing here writes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,11 +10,9 @@ from numpy.typing import NDArray
 
 from graphinf.db.connection import Connection
 from graphinf.db.load.rules import LoadTarget
-from graphinf.db.load_record import MARK
+from graphinf.db.load_record import MARK, LoadRecord
 from graphinf.db.quoting import quote
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import plural
-from graphinf.runtime.progress import progress
+from graphinf.runtime import InputError, option, plural, progress_bar
 
 Indices: TypeAlias = NDArray[np.int64]
 
@@ -54,13 +52,16 @@ class LoadPlan:
         edges = (self.edges_to_create, self.edges_to_update, self.relationship_ids_to_delete)
         return not any(map(len, nodes + edges))
 
+    def changes_nothing(self, record: LoadRecord) -> bool:
+        return self.is_empty and self.target.after == replace(record, step=0)
+
 
 def count_nodes(connection: Connection, label: str) -> int:
     return int(connection.read(f"MATCH (n:{quote(label)}) RETURN count(n) AS nodes")[0]["nodes"])
 
 
 def plan_load(connection: Connection, target: LoadTarget, node_count: int) -> LoadPlan:
-    with progress(f"Comparing with {target.label}", None):
+    with progress_bar(f"Comparing with {target.label}", None):
         stored = _stored_nodes(connection, target, node_count)
         matched, surplus = stored[stored.node >= 0], stored[stored.node < 0]
         node_ids = np.full(target.columns.graph.node_count, -1, np.int64)
@@ -138,13 +139,13 @@ def _check_keys(target: LoadTarget, stored: pd.DataFrame) -> None:
     if len(others) and others.isna().all() and all(each.key != key for each in target.during.networks):
         raise InputError(
             f"None of the {plural(len(others), f'{target.label} node')} already there has the key {key!r}. "
-            "Name theirs with --key, or choose another --label."
+            f"Name theirs with {option('key')}, or choose another {option('label')}."
         )
     repeated = stored.key[(stored.node >= 0) & stored.node.duplicated()]
     if len(repeated):
         raise InputError(
             f"The key {key!r} is repeated: several {target.label} nodes have {repeated.iloc[0]!r}. "
-            "Choose another with --key."
+            f"Choose another with {option('key')}."
         )
 
 

@@ -7,7 +7,7 @@ from graphinf.db.load.columns import GraphColumns
 from graphinf.db.load_record import MARK, LoadedNetwork, LoadRecord
 from graphinf.db.quoting import OWN_PREFIX, quote
 from graphinf.graph.core import Graph
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError, option
 
 LoadMode: TypeAlias = Literal["create", "append", "replace"]
 
@@ -18,10 +18,10 @@ class LoadRequest:
 
     graph: Graph
     label: str
-    type: str | None
-    key: str | None
-    weight: str | None
-    mode: LoadMode
+    type: str | None = None
+    key: str | None = None
+    weight: str | None = None
+    mode: LoadMode = "create"
 
     def __post_init__(self) -> None:
         if self.mode not in get_args(LoadMode):
@@ -34,8 +34,8 @@ class LoadRequest:
             )
         if self.weight and not self.graph.weighted:
             raise InputError(
-                "--weight names the property that stores weights, and this network has none. "
-                "To read them from a column, say --weight-column."
+                f"{option('weight')} names the property that stores weights, and this network has none. "
+                f"To read them from a column, say {option('weight_column')}."
             )
         if not (self.graph.node_count if self.mode == "append" else self.graph.edge_count):
             raise InputError(f"There is nothing to load: {self.graph.describe()}.")
@@ -76,7 +76,9 @@ def choose_target(request: LoadRequest, record: LoadRecord) -> LoadTarget:
     networks = [network if each is replaced else each for each in record.networks]
     networks += [] if replaced else [network]
     if _key(record) not in (None, network.key) and (mode == "append" or len(networks) > 1):
-        raise InputError(f"{request.label!r} was loaded with the key {_key(record)!r}. Leave out --key.")
+        raise InputError(
+            f"{request.label!r} was loaded with the key {_key(record)!r}. Leave out {option('key')}."
+        )
 
     # A label's attributes are shared by all its types, so swapping one of several removes none.
     swaps_attributes = mode != "append" and len(networks) == 1
@@ -107,7 +109,8 @@ def _network_concerned(request: LoadRequest, record: LoadRecord) -> LoadedNetwor
         if named is None and (request.type is None or request.mode != "append"):
             types = ", ".join(each.type for each in record.networks)
             raise InputError(
-                f"{request.label!r} was loaded with the types {types}. Name one with --type, or --append a new one."
+                f"{request.label!r} was loaded with the types {types}. "
+                f"Name one with {option('type')}, or {option('mode', 'append')} a new one."
             )
         return named
     only = record.networks[0] if record.networks else None
@@ -134,8 +137,8 @@ def _check_may_finish(request: LoadRequest, record: LoadRecord, fingerprint: str
     same_mode = request.mode == record.mode or (request.mode, record.mode) == ("append", "create")
     if (record.unfinished == fingerprint and same_mode) or (request.mode == "replace" and may_swap):
         return
-    flag = "" if record.mode == "create" else f" and --{record.mode}"
-    other = ", or load another with --replace" if may_swap else ""
+    flag = "" if record.mode == "create" else f" and {option('mode', record.mode)}"
+    other = f", or load another with {option('mode', 'replace')}" if may_swap else ""
     raise InputError(
         f"A load of {request.label!r} has not finished. Run it again with the same file{flag}{other}."
     )
@@ -144,15 +147,15 @@ def _check_may_finish(request: LoadRequest, record: LoadRecord, fingerprint: str
 def _check_appendable(label: str, old: LoadedNetwork, new: LoadedNetwork) -> None:
     if old.directed != new.directed:
         direction = "directed" if old.directed else "undirected"
-        problem = f"is {direction}, and this network is not. Say --{direction}"
+        problem = f"is {direction}, and this network is not. Say {option('directed', old.directed)}"
     elif old.directed and old.flow not in (None, new.flow):
-        problem = f"has flow {old.flow}. Leave out --flow"
+        problem = f"has flow {old.flow}. Leave out {option('flow')}"
     elif old.weight is None and new.weight:
-        problem = "has no weights, and this network has. Say --unweighted"
+        problem = f"has no weights, and this network has. Say {option('unweighted', True)}"
     elif new.weight is None and old.weight:
         problem = "has weights, and this network has none. Give it a column of weights"
     elif old.weight != new.weight:
-        problem = f"keeps its weights in {old.weight!r}. Leave out --weight"
+        problem = f"keeps its weights in {old.weight!r}. Leave out {option('weight')}"
     else:
         return
-    raise InputError(f"{label!r} {problem}, or swap the network with --replace.")
+    raise InputError(f"{label!r} {problem}, or swap the network with {option('mode', 'replace')}.")

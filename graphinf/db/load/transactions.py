@@ -1,72 +1,82 @@
-"""A load's transactions, numbered on the label's record so that each happens once and no two loads mix."""
+"""A load's transactions: under the label's lease, and counted on its record so that a reader notices them."""
 
-import hashlib
-import uuid
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import neo4j
 import numpy as np
 from numpy.typing import NDArray
 
-from graphinf.db.connection import Connection, Row, ServerError, ServerMemoryError, UnreachableError, rows
+from graphinf.db.connection import Connection, ResultRow, ServerMemoryError, rows
 from graphinf.db.load_record import RECORD_LABEL, LoadRecord
-from graphinf.db.quoting import quote
-from graphinf.runtime.errors import ExternalError
-from graphinf.runtime.progress import progress
+from graphinf.db.quoting import OWN_PREFIX
+from graphinf.db.runs.lease import Lease, LeaseHeldError, new_holder_id
+from graphinf.runtime import ExternalError, pause, progress_bar
 
 BATCH = 10_000
 _RECORD = f"(n:{RECORD_LABEL} {{label: $label}})"
-# The first SET takes the record's lock, so that what is read after it is the latest.
-_TAKE_TURN = f"""
+
+
+# Release 0.1 has no lease for loads, and goes by `step`, `owner` and `touched` alone. So these stay up to date,
+# and are checked. The first SET takes the record's lock, so that what is read after it is the latest.
+_COUNT_STEP = f"""
     MERGE {_RECORD} SET n.touched = timestamp()
-    WITH n, coalesce(n.step, 0) AS step, n.owner AS owner
-    SET n.step = $step + 1, n.owner = $owner
-    RETURN step, owner
+    WITH n, coalesce(n.step, 0) AS step SET n.step = step + 1, n.owner = $owner RETURN step
 """
+# A load that has been silent for this long is taken for dead. If it was not, its next write fails.
+_LEASE_SECONDS = 8.0
+_POLL_SECONDS = 0.25
 
 
-class OvertakenError(ExternalError):
-    """Another load has written to the label since this one last did, or since it made its plan."""
+@contextmanager
+def take_turn(connection: Connection, label: str) -> Iterator[Lease]:
+    """Hold a label's lease for the block, after any load that is ahead. The lease leaves no record."""
+    while True:
+        lease = Lease(connection, "load", new_holder_id(), label, [label], _LEASE_SECONDS)
+        try:
+            with suppress(LeaseHeldError):
+                lease.acquire()
+            if lease.held:
+                connection.write(
+                    f"MATCH (n:{OWN_PREFIX}Load {{label: $label, status: 'abandoned'}}) DELETE n",
+                    {"label": label},
+                )
+                yield lease
+                return
+        finally:
+            with suppress(ExternalError):
+                lease.withdraw()
+        while any(rival["alive"] for rival in lease.rivals()):
+            pause(_POLL_SECONDS)
 
 
 class LoadTransactions:
-    def __init__(self, connection: Connection, label: str, step: int) -> None:
-        self._connection = connection
-        self._turn: dict[str, Any] = {"label": label, "step": step, "owner": uuid.uuid4().hex}
+    def __init__(self, lease: Lease, step: int) -> None:
+        self._lease, self._step = lease, step
+
+    def run(self, query: str, parameters: Mapping[str, Any]) -> list[ResultRow]:
+        """Run a query exactly once, with `$label` set."""
+        label = self._lease.label
+
+        def work(tx: neo4j.Transaction) -> list[ResultRow]:
+            if rows(tx, _COUNT_STEP, {"label": label, "owner": self._lease.id}) != [{"step": self._step}]:
+                raise ExternalError(f"Another load of {label!r} took over while this one was stalled.")
+            return rows(tx, query, {"label": label, **parameters})
+
+        result = self._lease.commit(work)
+        self._step += 1
+        return result
 
     def store(self, record: LoadRecord) -> None:
         self.run(f"MATCH {_RECORD} SET n += $record RETURN n.step", {"record": record.properties()})
 
-    def run(self, query: str, parameters: Mapping[str, Any]) -> list[Row]:
-        """Run a query exactly once, with `$label` set."""
-        label, step = self._turn["label"], self._turn["step"]
-        result: list[Row] = []
-
-        def attempt(tx: neo4j.ManagedTransaction) -> None:
-            (last,) = rows(tx, _TAKE_TURN, self._turn)
-            if last["step"] == step:
-                result[:] = rows(tx, query, {"label": label, **parameters})
-            # Else, if this very step is stored, an earlier attempt committed and only its reply was lost.
-            elif last != {"step": step + 1, "owner": self._turn["owner"]}:
-                raise OvertakenError(f"Another load of {label!r} took over while this one was stalled.")
-
-        try:
-            self._connection.transaction(attempt)
-        except UnreachableError:
-            # The driver gives up on a commit whose outcome it does not know. We can find out.
-            if not result:
-                raise
-            self._connection.transaction(attempt)
-        self._turn["step"] += 1
-        return result
-
     def in_batches(
         self, doing: str, query: str, items: NDArray[np.int64], parameters: Callable[[Any], Mapping[str, Any]]
-    ) -> Iterator[tuple[NDArray[np.int64], Row]]:
+    ) -> Iterator[tuple[NDArray[np.int64], ResultRow]]:
         """Run a query for each batch of items, in smaller batches once the server's memory runs short."""
         done, size = 0, BATCH
-        with progress(doing, len(items)) as advance:
+        with progress_bar(doing, len(items)) as advance:
             while done < len(items):
                 batch = items[done : done + size]
                 try:
@@ -78,37 +88,3 @@ class LoadTransactions:
                 yield batch, row
                 done += len(batch)
                 advance(len(batch))
-
-
-def make_records_unique(connection: Connection) -> None:
-    _create(
-        connection,
-        f"CONSTRAINT _graphinf_networks IF NOT EXISTS FOR (n:{RECORD_LABEL}) REQUIRE n.label IS UNIQUE",
-    )
-
-
-def index_key(connection: Connection, label: str, key: str, *, unique: bool) -> None:
-    """Index the key, unless it has an index or a constraint already."""
-    subject = f"{_index_name(label, key)} IF NOT EXISTS FOR (n:{quote(label)})"
-    if unique:
-        _create(connection, f"CONSTRAINT {subject} REQUIRE n.{quote(key)} IS UNIQUE")
-    else:
-        _create(connection, f"INDEX {subject} ON (n.{quote(key)})")
-
-
-def drop_key_index(connection: Connection, label: str, key: str) -> None:
-    for kind in ("CONSTRAINT", "INDEX"):
-        connection.write(f"DROP {kind} {_index_name(label, key)} IF EXISTS")
-
-
-def _index_name(label: str, key: str) -> str:
-    return "_graphinf_key_" + hashlib.sha256(f"{label}\0{key}".encode()).hexdigest()[:16]
-
-
-def _create(connection: Connection, rule: str) -> None:
-    try:
-        connection.write(f"CREATE {rule}")
-    except ServerError as error:
-        # IF NOT EXISTS covers neither an index in a constraint's place nor a rival that was quicker.
-        if not error.code.endswith("AlreadyExists"):
-            raise

@@ -1,4 +1,4 @@
-"""Read a selection's edges in columns, from its relationships or from the user's query."""
+"""Read a source's edges in columns, from its relationships or from the user's query."""
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -12,11 +12,9 @@ from numpy.typing import NDArray
 from graphinf.db.connection import Connection, ServerError
 from graphinf.db.quoting import quote, type_filter
 from graphinf.db.read.nodes import BATCH, by_internal_id
-from graphinf.db.source import DatabaseSource, property_hint
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import note, plural, warn
-from graphinf.runtime.parallel import checkpoint
-from graphinf.runtime.progress import progress
+from graphinf.db.schema import sample_properties
+from graphinf.db.source import DatabaseSource
+from graphinf.runtime import InputError, checkpoint, note, option, plural, progress_bar, suggest, warn
 
 
 class Edges(NamedTuple):
@@ -39,15 +37,15 @@ def read_relationships(connection: Connection, source: DatabaseSource, internal_
     def batch(ids: Any) -> tuple[Edges, int]:
         (row,) = connection.read(query, {"ids": ids.tolist()})
         weights = _weights(row["weights"]) if source.weight else None
-        ends = (np.array(row[end], np.int64) for end in ("sources", "targets"))
-        return Edges(next(ends), next(ends), weights), row.get("weighed", 0)
+        sources, targets = (np.array(row[end], np.int64) for end in ("sources", "targets"))
+        return Edges(sources, targets, weights), row.get("weighed", 0)
 
     parts, weighed = [], 0
     id_batches = np.array_split(np.sort(internal_ids), len(internal_ids) * 4 // BATCH + 1)
     # With two at once, the server collects one batch while this process unpacks the other.
     pool = ThreadPoolExecutor(2)
     try:
-        with progress("Reading relationships", len(id_batches)) as advance:
+        with progress_bar("Reading relationships", len(id_batches)) as advance:
             for part, count in pool.map(batch, id_batches):
                 checkpoint()
                 parts.append(part)
@@ -67,14 +65,10 @@ def _weights(values: list[Any]) -> NDArray[Any]:
     if set(map(type, values)) <= {int, float}:
         return np.array(values, np.float64)
     # Text that looks like a number is still not one.
+    kinds = ["text" if type(value) is str else type(value).__name__ for value in values]
+    pairs = zip(values, kinds, strict=True)
     return np.array(
-        [
-            v
-            if type(v) in (int, float)
-            else f"{v} (stored as {'text' if type(v) is str else type(v).__name__})"
-            for v in values
-        ],
-        object,
+        [v if kind in ("int", "float") else f"{v} (stored as {kind})" for v, kind in pairs], object
     )
 
 
@@ -85,10 +79,11 @@ def _account_for_weights(connection: Connection, source: DatabaseSource, total: 
         sample = f"MATCH {pattern} WITH x LIMIT 100 RETURN count(x.weight) AS weighed"
         if total and not source.unweighted and connection.read(sample)[0]["weighed"]:
             note(
-                "The relationships have a property 'weight', which is not used. To use it, say --weight weight."
+                f"The relationships have a property 'weight', which is not used. "
+                f"To use it, say {option('weight', 'weight')}."
             )
     elif total and not weighed:
-        hint = property_hint(connection, pattern, source.weight)
+        hint = suggest(source.weight, sample_properties(connection, pattern))
         raise InputError(f"None of the relationships has the weight {source.weight!r}.{hint}")
     elif weighed < total:
         note(f"Counted 1 for {plural(total - weighed, 'relationship')} without {source.weight!r}.")
@@ -112,11 +107,8 @@ def run_query(connection: Connection, source: DatabaseSource) -> dict[str, Any]:
         (row,) = connection.read(query, source.parameters)
     if min(len(row["sources"]), len(row["targets"])) < row["total"]:
         raise InputError("The query returned null for a source or a target. Filter those rows out.")
-    if 0 < row["whole"] < row["total"] or not set(map(type, row["sources"] + row["targets"])) <= {
-        int,
-        str,
-        float,
-    }:
+    kinds = set(map(type, row["sources"] + row["targets"]))
+    if 0 < row["whole"] < row["total"] or not kinds <= {int, str, float}:
         raise InputError("The query must return source and target both as nodes, or both as keys.")
     if weighted and row["total"] and not row["weighed"]:
         raise InputError("The query returned null for every weight. Check the property's name.")
@@ -137,7 +129,7 @@ def _blamed_on_the_query() -> Iterator[None]:
 
 def _checked_columns(connection: Connection, source: DatabaseSource, text: str) -> tuple[str, ...]:
     def explain(tx: Any) -> tuple[tuple[str, ...], str]:
-        result = tx.run(f"EXPLAIN {text}", dict(source.parameters))
+        result = tx.run(f"EXPLAIN {text}", source.parameters)
         return tuple(result.keys()), result.consume().query_type
 
     with _blamed_on_the_query():
@@ -152,14 +144,16 @@ def _checked_columns(connection: Connection, source: DatabaseSource, text: str) 
 
 
 def query_edges(row: dict[str, Any], keys: "pd.Series[Any]", source: DatabaseSource) -> Edges:
-    """Turn the columns from `run_query` into edges between the selection's nodes."""
+    """Turn the columns from `run_query` into edges between the source's nodes."""
     known = keys.index if row["whole"] else pd.Index(keys)
     sources, targets = (known.get_indexer(pd.Index(row[end])) for end in ("sources", "targets"))
     inside = (sources >= 0) & (targets >= 0)
     if not inside.all():
         what = f"{source.label} nodes" + ("" if row["whole"] else f" by {source.key or 'element id'}")
         if not inside.any():
-            raise InputError(f"No row of the query joins two {what}. Check --label and --key.")
+            raise InputError(
+                f"No row of the query joins two {what}. Check {option('label')} and {option('key')}."
+            )
         warn(f"Left out {plural(int((~inside).sum()), 'row')} of the query whose ends are not both {what}.")
     internal_ids = keys.index.to_numpy()
     weights = _weights(row["weights"])[inside] if row["weighed"] else None

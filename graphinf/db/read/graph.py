@@ -1,9 +1,11 @@
 """Read a part of the database into a Graph."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
 from typing import Any
 
+import neo4j
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -11,13 +13,13 @@ from numpy.typing import NDArray
 from graphinf.db.connection import Connection
 from graphinf.db.load_record import undisturbed
 from graphinf.db.quoting import quote
+from graphinf.db.read.defaults import resolve, warn_of_other_types
 from graphinf.db.read.edges import Edges, query_edges, read_relationships, run_query
 from graphinf.db.read.nodes import read_keys, read_properties
-from graphinf.db.source import DatabaseSource, resolve, warn_of_other_types
+from graphinf.db.source import DatabaseSource
 from graphinf.graph.build import index_nodes
 from graphinf.graph.core import Graph
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import note, plural
+from graphinf.runtime import ExternalError, InputError, note, option, plural
 
 
 @dataclass(frozen=True)
@@ -28,10 +30,43 @@ class StoredGraph:
     connection: Connection
     source: DatabaseSource
     internal_ids: NDArray[np.int64]
+    id_hold: neo4j.Transaction | None = None
+
+    def confirm_ids(self) -> None:
+        """Raise if nodes without a key may have passed their ids on since they were read."""
+        if self.id_hold is None:
+            return
+        try:
+            self.id_hold.run("RETURN 1").consume()
+        except (neo4j.exceptions.Neo4jError, neo4j.exceptions.DriverError):
+            raise StaleReadError(
+                "The connection broke since the nodes were read, so their element ids may name other nodes "
+                "by now. Run it again, or give the nodes a key."
+            ) from None
+
+
+class StaleReadError(ExternalError):
+    """Only reading the network again can help."""
+
+
+@contextmanager
+def open_graph(
+    connection: Connection, source: DatabaseSource, attributes: Sequence[str], for_writing: bool
+) -> Iterator[StoredGraph]:
+    """Read a graph. For writing to nodes without a key, keep their ids from being reused until the block ends.
+
+    Neo4j reuses an id only when all transactions older than the deletion have ended, so an idle one holds them.
+    """
+    with ExitStack() as stack:
+        hold = stack.enter_context(connection.idle_transaction()) if for_writing else None
+        stored = read_graph(connection, source, attributes)
+        if stored.source.key:
+            stack.close()
+        yield stored if stored.source.key else replace(stored, id_hold=hold)
 
 
 def read_graph(connection: Connection, source: DatabaseSource, attributes: Sequence[str] = ()) -> StoredGraph:
-    """Read the selection, with those of the node properties in `attributes` that any node has."""
+    """Read the source, with those of the node properties in `attributes` that any node has."""
     with undisturbed(connection, source.label):
         resolved = resolve(connection, source)
         if resolved.types and not source.types:
@@ -97,5 +132,5 @@ def _no_edges(connection: Connection, source: DatabaseSource, graph: Graph) -> s
     ]
     return (
         f"{source.label} has {size}. It is tied by {', '.join(patterns)}. "
-        "Choose another --type, or derive edges with --query."
+        f"Choose another {option('types')}, or derive edges with {option('query')}."
     )

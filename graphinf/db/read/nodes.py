@@ -1,4 +1,4 @@
-"""Read a selection's nodes in columns: their internal ids, keys and properties."""
+"""Read a source's nodes in columns: their internal ids, keys and properties."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,15 +8,15 @@ import pandas as pd
 
 from graphinf.db.connection import Connection
 from graphinf.db.quoting import quote
-from graphinf.db.source import DatabaseSource, property_hint
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import plural
+from graphinf.db.schema import sample_properties
+from graphinf.db.source import DatabaseSource
+from graphinf.runtime import InputError, option, plural, suggest
 
 BATCH = 100_000
 
 
 def by_internal_id(source: DatabaseSource, variable: str = "n") -> str:
-    """Return the clauses that find the selection's nodes whose internal ids are in `$ids`."""
+    """Return the clauses that find the source's nodes whose internal ids are in `$ids`."""
     return f"MATCH ({variable}) WHERE id({variable}) IN $ids AND {variable}:{quote(source.label)}"
 
 
@@ -54,17 +54,18 @@ def _keys(connection: Connection, source: DatabaseSource, match: str, ids: list[
 def _check_keys(connection: Connection, source: DatabaseSource, keys: "pd.Series[Any]") -> None:
     label, key = source.label, source.key or ""
     if len(keys) and keys.isna().all():
-        hint = property_hint(connection, f"(x:{quote(label)})", key)
+        hint = suggest(key, sample_properties(connection, f"(x:{quote(label)})"))
         raise InputError(f"No {label} has the key {key!r}.{hint}")
     if missing := int(keys.isna().sum()):
         raise InputError(
             f"The key {key!r} is missing on {plural(missing, f'{label} node')}. "
-            "Set it, or choose another with --key."
+            f"Set it, or choose another with {option('key')}."
         )
     if keys.duplicated().any():
         repeated = keys[keys.duplicated()].tolist()[0]
         raise InputError(
-            f"The key {key!r} is repeated: several {label} nodes have {repeated!r}. Choose another with --key."
+            f"The key {key!r} is repeated: several {label} nodes have {repeated!r}. "
+            f"Choose another with {option('key')}."
         )
 
 

@@ -9,12 +9,11 @@ import json
 from datetime import UTC, datetime
 from typing import Any, TypeAlias
 
-from graphinf.db.connection import Connection, Row
+from graphinf.db.connection import Connection, ResultRow
 from graphinf.db.quoting import OWN_PREFIX
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import plural, warn
+from graphinf.runtime import check_count, plural, warn
 
-FORMAT = 1
+RUN_FORMAT = 1
 RUN = f"{OWN_PREFIX}Run"
 UNFINISHED = "run.status IN ['waiting', 'running']"
 ALIVE = f"({UNFINISHED} AND run.lease_expires_at > datetime.realtime())"
@@ -23,7 +22,7 @@ ABANDONED = "The run stopped renewing its lease: it was killed, or lost the serv
 RunRecord: TypeAlias = dict[str, Any]
 
 
-def record_from(stored: Row, *, alive: bool = False) -> RunRecord:
+def record_from(stored: ResultRow, *, alive: bool = False) -> RunRecord:
     """Turn a run node's properties into the record that users see, which is plain JSON."""
     details = json.loads(stored.get("details") or "{}")
     crashed = stored["status"] in ("waiting", "running") and not alive
@@ -36,14 +35,14 @@ def record_from(stored: Row, *, alive: bool = False) -> RunRecord:
         "status": "abandoned" if crashed else stored["status"],
         "written": stored.get("written", False),
         "error": ABANDONED if crashed else stored.get("error"),
-        "started_at": moment(stored["started_at"]),
-        "finished_at": moment(stored.get("finished_at")),
+        "started_at": iso_time(stored["started_at"]),
+        "finished_at": iso_time(stored.get("finished_at")),
         **{name: details.get(name) for name in ("version", "host", "attempts")},
         **{name: details.get(name, {}) for name in ("settings", "counts", "engines", "timings")},
     }
 
 
-def moment(time: Any) -> str | None:
+def iso_time(time: Any) -> str | None:
     """Return Neo4j's or Python's time as ISO text in UTC."""
     if time is None:
         return None
@@ -53,14 +52,13 @@ def moment(time: Any) -> str | None:
 
 def recent_runs(connection: Connection, label: str | None, count: int) -> list[RunRecord]:
     """Return the latest records, newest first."""
-    if count < 1:
-        raise InputError(f"Ask for at least 1 run, not {count}.")
+    check_count("n", count)
     found = connection.read(
         f"MATCH (run:{RUN}) WHERE $label IS NULL OR run.label = $label "
         f"RETURN properties(run) AS run, {ALIVE} AS alive ORDER BY run.started_at DESC LIMIT $count",
         {"label": label, "count": count},
     )
-    known = [row for row in found if row["run"]["format"] <= FORMAT]
+    known = [row for row in found if row["run"]["format"] <= RUN_FORMAT]
     if len(known) < len(found):
         warn(f"Left out {plural(len(found) - len(known), 'run')} by a newer graphinf. Upgrade to see all.")
     return [record_from(row["run"], alive=row["alive"]) for row in known]
@@ -72,7 +70,7 @@ def prune_runs(connection: Connection, label: str, job: str | None, keep: int) -
         f"MATCH (run:{RUN} {{label: $label}}) "
         f"WHERE coalesce(run.job, '') = $job AND run.format <= $format AND NOT {ALIVE} "
         "WITH run ORDER BY run.started_at DESC SKIP $keep DETACH DELETE run",
-        {"label": label, "job": job or "", "keep": keep, "format": FORMAT},
+        {"label": label, "job": job or "", "keep": keep, "format": RUN_FORMAT},
     )
 
 
@@ -90,5 +88,5 @@ def delete_runs(connection: Connection, label: str) -> None:
     """Delete a label's records, except those of runs at work and of newer releases."""
     connection.write(
         f"MATCH (run:{RUN} {{label: $label}}) WHERE run.format <= $format AND NOT {ALIVE} DETACH DELETE run",
-        {"label": label, "format": FORMAT},
+        {"label": label, "format": RUN_FORMAT},
     )

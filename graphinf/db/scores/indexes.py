@@ -2,15 +2,13 @@
 
 import hashlib
 import re
-import time
 from collections.abc import Sequence
 
 import neo4j
 
-from graphinf.db.connection import Connection, Row, ServerError
+from graphinf.db.connection import Connection, ResultRow, ServerError
 from graphinf.db.quoting import quote
-from graphinf.runtime.notes import warn
-from graphinf.runtime.parallel import checkpoint
+from graphinf.runtime import option, pause, warn
 
 _POLL_SECONDS = 0.05
 
@@ -21,7 +19,7 @@ def index_name(label: str, name: str) -> str:
     return f"graphinf_{re.sub(r'[^A-Za-z0-9]+', '_', f'{label}_{name}')[:60]}_{digest}"
 
 
-def _indexes(connection: Connection, label: str, names: Sequence[str]) -> list[Row]:
+def _indexes(connection: Connection, label: str, names: Sequence[str]) -> list[ResultRow]:
     return connection.write(
         "SHOW RANGE INDEXES YIELD name, entityType, labelsOrTypes, properties, state "
         "WHERE entityType = 'NODE' AND labelsOrTypes = [$label] AND size(properties) = 1 "
@@ -43,7 +41,7 @@ def our_indexes(connection: Connection, label: str, names: Sequence[str]) -> lis
 def ensure_indexes(connection: Connection, label: str, names: Sequence[str]) -> None:
     """Create the missing indexes and wait until they serve. A login that may not gets a warning."""
 
-    def create(tx: neo4j.ManagedTransaction) -> None:
+    def create(tx: neo4j.Transaction) -> None:
         # Indexes made in one transaction are filled by one scan.
         for name in missing:
             tx.run(
@@ -55,12 +53,11 @@ def ensure_indexes(connection: Connection, label: str, names: Sequence[str]) -> 
         if missing := unindexed(connection, label, names):
             connection.transaction(create)
         while any(row["state"] == "POPULATING" for row in _indexes(connection, label, names)):
-            checkpoint()
-            time.sleep(_POLL_SECONDS)
+            pause(_POLL_SECONDS)
     except ServerError as error:
         if ".Security." not in error.code:
             raise
-        warn(f"The scores have no index, which --no-index accepts. {error}")
+        warn(f"The scores have no index, which {option('index', False)} accepts. {error}")
 
 
 def drop_indexes(connection: Connection, indexes: Sequence[str]) -> None:

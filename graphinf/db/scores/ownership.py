@@ -13,7 +13,7 @@ from graphinf.db.connection import Connection, rows
 from graphinf.db.quoting import OWN_PREFIX
 from graphinf.db.scores.indexes import index_name
 from graphinf.db.scores.ledger import Ledger
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError
 
 FORMAT = 1
 SCORE = f"{OWN_PREFIX}Score"

@@ -6,15 +6,16 @@ import pandas as pd
 
 from graphinf.db.connection import Connection
 from graphinf.db.quoting import quote
+from graphinf.db.read.defaults import resolve
+from graphinf.db.schema import sample_properties
 from graphinf.db.scores.ownership import key_of_score
-from graphinf.db.source import DatabaseSource, property_hint, resolve
-from graphinf.runtime.errors import InputError
+from graphinf.db.source import DatabaseSource
+from graphinf.runtime import InputError, check_count, in_caller_terms, suggest
 
 
 def top_scores(connection: Connection, source: DatabaseSource, by: str, count: int) -> pd.DataFrame:
     """Return the `count` nodes with the highest number in the property `by`; ties break by id."""
-    if count < 1:
-        raise InputError(f"Ask for at least 1 node, not {count}.")
+    check_count("n", count)
     source = resolve(
         connection, replace(source, key=source.key or key_of_score(connection, source.label, by))
     )
@@ -28,8 +29,11 @@ def top_scores(connection: Connection, source: DatabaseSource, by: str, count: i
         {"count": count, "lowest": float("-inf")},
     )
     if not found:
-        hint = property_hint(connection, nodes, by)
-        hint = " Its values are not numbers." if hint == f" Did you mean {by!r}?" else hint
-        raise InputError(f"No {source.label} has a number in {by!r}; `graphinf enrich` writes scores.{hint}")
+        known = sample_properties(connection, nodes)
+        hint = " Its values are not numbers." if by in known else suggest(by, known)
+        raise InputError(
+            f"No {source.label} has a number in {by!r}; `{in_caller_terms('graphinf enrich', 'enrich')}` "
+            f"writes scores.{hint}"
+        )
     index = pd.Index([row["node"] for row in found], name="node")
     return pd.DataFrame({by: [row["score"] for row in found]}, index=index)

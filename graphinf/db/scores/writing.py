@@ -1,6 +1,6 @@
 """Write values as node properties, under a lease: in one transaction, or in batches."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -11,15 +11,13 @@ import pandas as pd
 from graphinf.db.connection import ServerMemoryError
 from graphinf.db.load_record import loaded_networks
 from graphinf.db.read.graph import StoredGraph
-from graphinf.db.runs.lease import Lease, share_nodes
+from graphinf.db.runs.lease import Lease
+from graphinf.db.schema import share_nodes
 from graphinf.db.scores.changes import Changes, WriteCounts, changed_values
 from graphinf.db.scores.ledger import Ledger, text_checksums, value_checksums
 from graphinf.db.scores.ownership import Ownership, labels_by_score, save_ownerships
 from graphinf.db.scores.stored import NodeValues, StoredProperty, find_off_label
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import note, plural, warn
-from graphinf.runtime.parallel import checkpoint
-from graphinf.runtime.progress import progress
+from graphinf.runtime import InputError, checkpoint, note, option, plural, progress_bar, warn
 
 _NODES_PER_STATEMENT = 25_000
 _RENAME = "Choose another name (in a spec, as=NAME)"
@@ -47,7 +45,7 @@ def check_ours(label: str, properties: Mapping[str, StoredProperty]) -> None:
             whose = "most of which are no longer what graphinf wrote" if existing.ownership else None
             raise InputError(
                 f"{name!r} already has values on {nodes}, {whose or 'which graphinf did not write'}. "
-                f"{_RENAME}, or replace them with --overwrite."
+                f"{_RENAME}, or replace them with {option('overwrite', True)}."
             )
 
 
@@ -63,7 +61,7 @@ def narrow_to_replaceable(
     return existing.where(keep)
 
 
-class Write:
+class ScoreWrite:
     """New values for some properties, set against what those hold now."""
 
     def __init__(
@@ -90,50 +88,50 @@ class Write:
         )
         self.counts = WriteCounts()
 
-    def at_once(self, lease: Lease, confirm: Callable[[], None]) -> None:
-        """Write in one transaction. `confirm` may veto the commit by raising."""
+    def at_once(self, lease: Lease) -> None:
+        """Write in one transaction."""
 
         def work(tx: neo4j.Transaction) -> None:
             self.counts = WriteCounts()
-            with progress("Writing scores", len(self._changes.node_ids())) as advance:
+            with progress_bar("Writing scores", len(self._changes.node_ids())) as advance:
                 for batch, size in self._changes.batches(_NODES_PER_STATEMENT):
                     checkpoint()
                     self.counts.add(batch.apply(tx))
                     advance(size)
             self._save_finished(tx, lease)
-            confirm()
+            self._stored.confirm_ids()
 
         try:
             lease.commit(work, last=True)
         except ServerMemoryError as error:
             raise ServerMemoryError(
                 "The write does not fit in one transaction, so nothing was written. "
-                "Give Neo4j a larger heap, or say --write-mode batched.",
+                f"Give Neo4j a larger heap, or say {option('write_mode', 'batched')}.",
                 error.code,
             ) from None
 
-    def in_batches(self, lease: Lease, confirm: Callable[[], None], size: int) -> None:
-        """Claim the properties as incomplete, commit `size` nodes at a time, then mark them complete."""
+    def in_batches(self, lease: Lease, size: int) -> None:
+        """Record the properties as incomplete, commit `size` nodes at a time, then mark them complete."""
 
         def commit(batch: Changes) -> WriteCounts:
             def work(tx: neo4j.Transaction) -> WriteCounts:
                 counts = batch.apply(tx)
-                confirm()
+                self._stored.confirm_ids()
                 return counts
 
             return lease.commit(work)
 
         unfinished = [self._unfinished_ownership(name) for name in self._columns]
-        lease.commit(lambda tx: save_ownerships(tx, self._label, unfinished, lease.run_id))
+        lease.commit(lambda tx: save_ownerships(tx, self._label, unfinished, lease.id))
         try:
-            with progress("Writing scores", len(self._changes.node_ids())) as advance:
+            with progress_bar("Writing scores", len(self._changes.node_ids())) as advance:
                 for batch, count in self._changes.batches(size):
                     self.counts.add(commit(batch))
                     advance(count)
         except ServerMemoryError as error:
             raise ServerMemoryError(
                 f"A batch of {size:,} nodes does not fit in a transaction. "
-                "Run it again with a smaller --batch-size to complete the write.",
+                f"Run it again with a smaller {option('batch_size')} to complete the write.",
                 error.code,
             ) from None
         lease.commit(lambda tx: self._save_finished(tx, lease), last=True)
@@ -172,7 +170,7 @@ class Write:
                 ledger = ownership.ledger.where(~np.isin(ownership.ledger.ids, skipped))
                 ledger = ledger.joined(old.where(np.isin(old.ids, skipped)))
                 ownerships[i] = replace(ownership, ledger=ledger, fingerprint=None)
-        save_ownerships(tx, self._label, ownerships, lease.run_id)
+        save_ownerships(tx, self._label, ownerships, lease.id)
 
 
 def _outside(old: NodeValues, new: NodeValues) -> NodeValues:

@@ -1,10 +1,14 @@
-"""Every random model as plain numbers, in the one form that kernels take."""
+"""A random model as plain numbers, in the one form that kernels take. Each model makes its own.
+
+Algorithm: none but `in_shares`, which gives Kempe's model its live-edge form.
+Invariant: `low` and `high` go by the arcs of `indices`, which run the way that influence does.
+Cost: linear.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from graphinf.diffusion.model import SIR, IndependentCascade, LinearThreshold, RandomModel
 from graphinf.graph.core import Graph
 from graphinf.runtime.jit import Floats, Ints, kernel
 from graphinf.runtime.rng import NEVER, geometric, geometric_table, hazard_of
@@ -16,12 +20,10 @@ CHOSEN_BY_HEAD = 2  # reaches those who drew it as the one influencer they heed
 ONE_NEIGHBOR = 3
 ONE_SUSCEPTIBLE = 4
 
-_CONTACTS = {"all": EVERY_NEIGHBOR, "one": ONE_NEIGHBOR, "susceptible": ONE_SUSCEPTIBLE}
-
 
 class Contagion(NamedTuple):
-    """A model's numbers on the arcs of `graph.downstream`."""
-
+    indptr: Ints
+    indices: Ints
     rule: int
     hazard: float  # of one try, where all have the same chance
     table: Ints  # the `geometric_table` of that hazard
@@ -32,27 +34,16 @@ class Contagion(NamedTuple):
     steps: int
 
 
-def contagion_of(graph: Graph, model: RandomModel) -> Contagion:
-    rule, chance, duration, recovery = EVERY_NEIGHBOR, 0.0, 1, 0.0
-    low = high = np.empty(0)
-    match model:
-        case LinearThreshold():
-            rule, arcs = CHOSEN_BY_HEAD, graph.downstream
-            low, high = _shares(arcs.indices, arcs.weights, graph.node_count)
-        case IndependentCascade(p=str()):
-            rule, high = BY_ARC, model.probabilities(graph)
-        case IndependentCascade():
-            chance = float(model.p)
-        case SIR():
-            rule, chance = _CONTACTS[model.contact], model.infection_rate(graph)
-            duration, recovery = min(model.fixed_duration or 0, NEVER), hazard_of(model.gamma or 0)
-    hazard = hazard_of(chance)
-    steps = NEVER if model.steps is None else min(model.steps, NEVER)
-    return Contagion(rule, hazard, geometric_table(hazard), low, high, duration, recovery, steps)
+def make_contagion(graph: Graph, rule: int, steps: int | None, chance: float = 0.0) -> Contagion:
+    """Return a contagion in which a node is infectious for one step. `_replace` sets the rest."""
+    hazard, unused, limit = hazard_of(chance), np.empty(0), NEVER if steps is None else min(steps, NEVER)
+    return Contagion(
+        *graph.downstream[:2], rule, hazard, geometric_table(hazard), unused, unused, 1, 0.0, limit
+    )
 
 
 @kernel
-def _shares(heads: Ints, weights: Floats, size: int) -> tuple[Floats, Floats]:
+def in_shares(heads: Ints, weights: Floats, size: int) -> tuple[Floats, Floats]:
     """Share [0, 1) among each node's incoming arcs, by weight.
 
     Heeding one influencer, drawn by weight, gives every step of Kempe's model its exact distribution.

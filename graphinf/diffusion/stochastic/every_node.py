@@ -1,32 +1,19 @@
-"""Every node's expected spread as the only seed, by the quickest route that is exact for the model."""
+"""Every node's total spread as the only seed, for each group of runs: by percolation, or by simulating each."""
 
 import math
 import time
 from collections.abc import Callable
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphinf.diffusion.model import Model, Threshold
-from graphinf.diffusion.spreading import check_runs
-from graphinf.diffusion.stochastic.contagion import (
-    BY_ARC,
-    CHOSEN_BY_HEAD,
-    EVERY_NEIGHBOR,
-    ONE_SUSCEPTIBLE,
-    Contagion,
-    contagion_of,
-)
-from graphinf.diffusion.stochastic.outbreaks import check_length, solo_totals
+from graphinf.diffusion.stochastic.contagion import BY_ARC, CHOSEN_BY_HEAD, EVERY_NEIGHBOR, Contagion
+from graphinf.diffusion.stochastic.outbreaks import check_length, single_seed_totals
 from graphinf.diffusion.stochastic.percolation import component_totals, follower_totals, reach_totals
-from graphinf.diffusion.threshold.rounds import solo_spreads
 from graphinf.graph.core import Graph
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.jit import Floats, Ints
-from graphinf.runtime.notes import plural, warn
-from graphinf.runtime.parallel import map_chunks, spans
-from graphinf.runtime.rng import NEVER, geometric_table, stream_key
+from graphinf.runtime import map_chunks, option, plural, spans, warn
+from graphinf.runtime.jit import Ints
+from graphinf.runtime.rng import geometric_table
 
 _LABEL = "Simulating from every node"
 _VISITS_PER_CHUNK = 4_000_000
@@ -35,25 +22,6 @@ _PILOT_SOURCES = 1024
 _PILOT_SECONDS = 0.05
 _CHUNK_SECONDS = 0.1
 _SLOW_SECONDS = 20
-
-
-def expected_spreads(graph: Graph, model: Model, *, runs: int, random_seed: int, batches: int = 1) -> Floats:
-    """Return each node's mean spread, with one row for each of `batches` near-equal groups of the runs."""
-    check_runs(runs)
-    if not 1 <= batches <= runs:
-        raise InputError(f"{plural(runs, 'run')} cannot be split into {batches} batches. Raise runs.")
-    if not graph.node_count:
-        return np.empty((batches, 0))
-    if isinstance(model, Threshold):
-        return np.tile(np.asarray(solo_spreads(graph, model), np.float64), (batches, 1))
-    contagion, key = contagion_of(graph, model), stream_key(random_seed, "all nodes")
-    groups = list(pairwise(int(runs) * batch // batches for batch in range(batches + 1)))
-    if contagion.rule == ONE_SUSCEPTIBLE or contagion.steps < NEVER:
-        totals = _simulated(graph, contagion, key, groups)
-    else:
-        totals = _percolated(graph, contagion, key, groups)
-    means: Floats = totals / np.diff(groups)
-    return means
 
 
 class _Route(NamedTuple):
@@ -65,7 +33,9 @@ class _Route(NamedTuple):
     places: Ints | slice = slice(None)
 
 
-def _percolated(graph: Graph, contagion: Contagion, key: np.uint64, groups: list[tuple[int, int]]) -> Ints:
+def percolate_from_each(
+    graph: Graph, contagion: Contagion, key: np.uint64, groups: list[tuple[int, int]]
+) -> Ints:
     route = _route(graph, contagion)
     size = min(int(_VISITS_PER_CHUNK / (1 + route.visits_per_run)), -(-groups[-1][1] // _FEWEST_CHUNKS))
     rows, chunks = _chunks_of_runs(groups, size)
@@ -101,11 +71,8 @@ def _route(graph: Graph, contagion: Contagion) -> _Route:
     table, live = geometric_table(hazard), -math.expm1(-hazard) * graph.edge_count
     if graph.directed:
         return _directed_route(graph, contagion._replace(hazard=hazard, table=table, duration=1), live)
-    tails = arcs.tails()
-    once = np.flatnonzero(tails < arcs.indices)
-    return _Route(
-        component_totals, (graph.node_count, _pairs(tails[once], arcs.indices[once]), hazard, table), live
-    )
+    ends = _pairs(*arcs.edge_list(directed=False)[:2])
+    return _Route(component_totals, (graph.node_count, ends, hazard, table), live)
 
 
 def _directed_route(graph: Graph, contagion: Contagion, visits_per_run: float) -> _Route:
@@ -122,7 +89,12 @@ def _directed_route(graph: Graph, contagion: Contagion, visits_per_run: float) -
     ends = _pairs(np.repeat(places[order], degrees[order]), places[arcs.indices[moved]])
     if contagion.rule == BY_ARC:
         contagion = contagion._replace(high=contagion.high[moved])
-    return _Route(reach_totals, (indptr, ends, contagion), visits_per_run, places)
+    return _Route(
+        reach_totals,
+        (ends, contagion._replace(indptr=indptr, indices=arcs.indices[:0])),
+        visits_per_run,
+        places,
+    )
 
 
 def _pairs(tails: Ints, heads: Ints) -> Ints:
@@ -131,15 +103,18 @@ def _pairs(tails: Ints, heads: Ints) -> Ints:
     return ends
 
 
-def _simulated(graph: Graph, contagion: Contagion, key: np.uint64, groups: list[tuple[int, int]]) -> Ints:
+def simulate_from_each(
+    graph: Graph, contagion: Contagion, key: np.uint64, groups: list[tuple[int, int]]
+) -> Ints:
     check_length(contagion)
     size, runs = graph.node_count, groups[-1][1]
-    shared = (graph.downstream.indptr, graph.downstream.indices, contagion, key)
+    shared = (contagion, key)
     seconds = _seconds_per_outbreak(shared, size)
     if seconds * size * runs > _SLOW_SECONDS:
         warn(
             f"With steps or contact=susceptible, each node is simulated on its own: about "
-            f"{_rounded(seconds * size * runs)} of processor time. Fewer runs, or --scheduler, would shorten it."
+            f"{_rounded(seconds * size * runs)} of processor time. "
+            f"Fewer runs, or {option('scheduler')}, would shorten it."
         )
     # The totals are whole numbers, so chunks that depend on a clock do not change them.
     outbreaks = max(1, int(_CHUNK_SECONDS / seconds))
@@ -149,17 +124,17 @@ def _simulated(graph: Graph, contagion: Contagion, key: np.uint64, groups: list[
     sources = [np.arange(first, size, stride, dtype=np.int32) for first in range(stride)]
     chunks = [(some, *run_chunk) for run_chunk in run_chunks for some in sources]
     totals = np.zeros((len(groups), size), np.int64)
-    for number, sums in enumerate(map_chunks(solo_totals, shared, chunks, _LABEL)):
+    for number, sums in enumerate(map_chunks(single_seed_totals, shared, chunks, _LABEL)):
         totals[rows[number // stride], number % stride :: stride] += sums
     return totals
 
 
-def _seconds_per_outbreak(shared: tuple[Ints, Ints, Contagion, np.uint64], size: int) -> float:
+def _seconds_per_outbreak(shared: tuple[Contagion, np.uint64], size: int) -> float:
     """Time ever larger samples of outbreaks, after an empty one that compiles the kernel."""
     sources = np.random.default_rng(0).integers(size, size=_PILOT_SOURCES, dtype=np.int32)
     for count in (0, 16, 128, _PILOT_SOURCES):
         start = time.perf_counter()
-        solo_totals(*shared, sources[:count], 0, 1)
+        single_seed_totals(*shared, sources[:count], 0, 1)
         took = time.perf_counter() - start
         if count and took > _PILOT_SECONDS:
             break

@@ -1,6 +1,8 @@
-"""Draw beforehand which arcs would carry an outbreak, so that one sample serves every seed.
+"""One sample of the arcs that would carry an outbreak, drawn beforehand so that it serves every seed.
 
-Each sampler writes arc numbers into `live`, those of one tail together, and returns how many there are.
+Algorithm: the live-edge form of a model (Kempe et al. 2003), skipping dead arcs with geometric draws.
+Invariant: a sampler writes arc numbers into `live`, those of one tail together, and returns how many there are.
+Cost: one draw for each live arc; with a chance for each arc, one for each arc.
 """
 
 import numpy as np
@@ -11,11 +13,12 @@ from graphinf.runtime.rng import bits, exponential, geometric, tabled_geometric,
 
 
 @kernel
-def draw_live_edges(indptr: Ints, contagion: Contagion, key: np.uint64, live: Ints) -> int:
+def draw_live_edges(contagion: Contagion, key: np.uint64, live: Ints) -> int:
     """Sample any model in which a node's tries do not depend on the others' states.
 
     A fixed infectious time must have been folded into the hazard, unless contacts are one a step.
     """
+    indptr = contagion.indptr
     if contagion.rule == BY_ARC:
         return _by_arc(contagion.high, key, live)
     if contagion.rule == ONE_NEIGHBOR:

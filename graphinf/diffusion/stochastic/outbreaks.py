@@ -1,4 +1,9 @@
-"""Direct simulation: one outbreak at a time, step by step, under any random model."""
+"""Outbreaks from given seeds: who is reached, when and by whom.
+
+Algorithm: direct Monte Carlo simulation, step by step. It is exact for every random model.
+Invariant: `step_of` is -1 for every node between runs, and only the nodes that were reached are reset.
+Cost: for each run, the successful tries of the nodes reached; with a chance for each arc, all their arcs.
+"""
 
 from typing import NamedTuple
 
@@ -12,7 +17,7 @@ from graphinf.diffusion.stochastic.contagion import (
     Contagion,
     infectious_time,
 )
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError
 from graphinf.runtime.jit import Ints, inlined, int64, kernel, uint32
 from graphinf.runtime.rng import bits, tabled_geometric, uniform
 
@@ -52,11 +57,9 @@ def blank_outbreak(size: int) -> Outbreak:
 
 
 @kernel
-def simulate(
-    indptr: Ints, indices: Ints, contagion: Contagion, seeds: Ints, key: np.uint64, outbreak: Outbreak
-) -> int:
+def simulate(contagion: Contagion, seeds: Ints, key: np.uint64, outbreak: Outbreak) -> int:
     """Fill a blank outbreak from distinct seeds, and return how many nodes it reached."""
-    rule, hazard, table, low, high, duration, recovery, steps = contagion
+    indptr, indices, rule, hazard, table, low, high, duration, recovery, steps = contagion
     nodes, causes, recoveries, step_of, infectious = outbreak
     tries, contacts, times = bits(key, 0), bits(key, 1), bits(key, 2)
     for place, seed in enumerate(seeds):
@@ -146,25 +149,23 @@ def _contact(neighbors: Ints, rule: int, draw: float, step: int, step_of: Ints) 
 
 @kernel
 def total_runs(
-    indptr: Ints, indices: Ints, contagion: Contagion, seeds: Ints, key: np.uint64, start: int, stop: int
+    contagion: Contagion, seeds: Ints, key: np.uint64, start: int, stop: int
 ) -> tuple[int, Ints, Ints, Ints]:
     """Return the sum of squared sizes, how often each node was reached, and infections and recoveries by step."""
-    outbreak = blank_outbreak(len(indptr) - 1)
+    outbreak = blank_outbreak(len(contagion.indptr) - 1)
     nodes, _, recoveries, step_of, _ = outbreak
     squares, hits = 0, np.zeros(len(step_of), np.int64)
     infected_at: Ints = np.zeros(1, np.int64)
     recovered_at: Ints = np.zeros(1, np.int64)
     for run in range(start, stop):
-        reached = simulate(indptr, indices, contagion, seeds, bits(key, run), outbreak)
+        reached = simulate(contagion, seeds, bits(key, run), outbreak)
         squares += reached * reached
         last = 0
         for place in range(reached):
             last = max(last, min(recoveries[place], contagion.steps))
         if last >= len(infected_at):
-            infected_at, recovered_at = (
-                _lengthened(infected_at, last + 1),
-                _lengthened(recovered_at, last + 1),
-            )
+            infected_at = _lengthened(infected_at, last + 1)
+            recovered_at = _lengthened(recovered_at, last + 1)
         for place in range(reached):
             node = nodes[place]
             hits[node] += 1
@@ -184,16 +185,14 @@ def _lengthened(counts: Ints, length: int) -> Ints:
 
 
 @kernel
-def solo_totals(
-    indptr: Ints, indices: Ints, contagion: Contagion, key: np.uint64, sources: Ints, start: int, stop: int
-) -> Ints:
+def single_seed_totals(contagion: Contagion, key: np.uint64, sources: Ints, start: int, stop: int) -> Ints:
     """Return the sum over these runs of what each source reaches as the only seed."""
-    outbreak = blank_outbreak(len(indptr) - 1)
+    outbreak = blank_outbreak(len(contagion.indptr) - 1)
     totals, seeds = np.zeros(len(sources), np.int64), np.empty(1, np.int32)
     for place, source in enumerate(sources):
         seeds[0] = source
         for run in range(start, stop):
-            reached = simulate(indptr, indices, contagion, seeds, bits(bits(key, run), source), outbreak)
+            reached = simulate(contagion, seeds, bits(bits(key, run), source), outbreak)
             totals[place] += reached
             for each in range(reached):
                 outbreak.step_of[outbreak.nodes[each]] = -1

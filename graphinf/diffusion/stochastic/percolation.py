@@ -1,8 +1,12 @@
-"""Every node's outbreak from one sample of live arcs a run.
+"""For every node, how many others its outbreak reaches, summed over the runs `start` to `stop`.
 
-Each `…_totals` kernel returns, for each node, how many other nodes it reaches, summed over runs start to stop.
-Node numbers are unsigned here, which spares Numba's check for negative indexes.
+Algorithm: bond percolation, one sample of live edges a run. Components by union-find if undirected; a backward
+depth-first walk if directed (`_add_reach`); subtree sizes for Kempe's model.
+Invariant: a run leaves the scratch arrays as it found them, having touched only the live edges' ends.
+Cost: near linear in the live edges for each run. Node numbers are unsigned, which spares Numba's index checks.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -53,36 +57,51 @@ def _root(node: int, parent: Ints) -> int:
     return root
 
 
+class _Sample(NamedTuple):
+    """One run's live arcs, numbered from 1 so that 0 ends a list. The arrays by node are zeros between runs."""
+
+    tails: Ints
+    heads: Ints
+    earlier_in: Ints  # by arc: the previous one into the same head
+    last_in: Ints  # by node
+    first_out: Ints  # by node: its arcs out are range(first_out, end_out)
+    end_out: Ints
+
+
+class _Walk(NamedTuple):
+    """The backward walk. `trail[:floors[i]]` is what the node that put `waiting[i]` on the stack reaches."""
+
+    pending: Ints  # by node: it has arcs out, and its total is still to come
+    marked: Ints  # by node: it is on the trail
+    trail: Ints
+    waiting: Ints
+    floors: Ints
+
+
 @kernel
-def reach_totals(
-    indptr: Ints, ends: Ints, contagion: Contagion, key: np.uint64, start: int, stop: int
-) -> Ints:
+def reach_totals(ends: Ints, contagion: Contagion, key: np.uint64, start: int, stop: int) -> Ints:
     """Directed, or with chances that differ by direction. Nodes must be numbered hubs first."""
-    size = len(indptr) - 1
+    size = len(contagion.indptr) - 1
     totals, live = np.zeros(size, np.int64), np.empty(len(ends), np.uint32)
     by_node, by_arc = np.zeros((6, size + 1), np.uint32), np.empty((5, len(ends) + 2), np.uint32)
+    sample = _Sample(by_arc[0], by_arc[1], by_arc[2], by_node[0], by_node[1], by_node[2])
+    walk = _Walk(by_node[3], by_node[4], by_node[5], by_arc[3], by_arc[4])
     for run in range(start, stop):
-        add_reach(
-            ends, live[: draw_live_edges(indptr, contagion, bits(key, run), live)], totals, by_node, by_arc
-        )
+        _add_reach(ends, live[: draw_live_edges(contagion, bits(key, run), live)], totals, sample, walk)
     return totals
 
 
 @kernel
-def add_reach(ends: Ints, live: Ints, totals: Ints, by_node: Ints, by_arc: Ints) -> None:
+def _add_reach(ends: Ints, live: Ints, totals: Ints, sample: _Sample, walk: _Walk) -> None:
     """Add to each node's total how many others it reaches over the live arcs.
 
     A node reaches all that its successors do. So walk the arcs backwards, depth first, keeping the reached
     set as a stack: a step back searches only what the set lacks, and retreating pops that off again. The
     first hub pays for the giant outbreak, its strong component then costs nothing, and the nodes upstream
-    pay only for what they add. `by_node` is scratch that starts and ends as zeros.
+    pay only for what they add.
     """
-    first_out, end_out, last_in, pending, marked, trail = (
-        by_node[0], by_node[1], by_node[2], by_node[3], by_node[4], by_node[5],
-    )  # fmt: skip
-    tails, heads, earlier_in, waiting, floors = by_arc[0], by_arc[1], by_arc[2], by_arc[3], by_arc[4]
-
-    # Live arcs are numbered from 1, so that 0 ends a list.
+    tails, heads, earlier_in, last_in, first_out, end_out = sample
+    pending, marked, trail, waiting, floors = walk
     for place in range(len(live)):
         arc = np.uint64(place + 1)
         tails[arc], heads[arc] = tail, head = ends[live[place], 0], ends[live[place], 1]
@@ -105,7 +124,7 @@ def add_reach(ends: Ints, live: Ints, totals: Ints, by_node: Ints, by_arc: Ints)
                 reached -= 1
                 marked[trail[np.uint64(reached)]] = 0
             if not marked[node]:
-                reached = _extend(node, reached, first_out, end_out, heads, marked, trail)
+                reached = _extend(node, reached, sample, marked, trail)
             totals[node] += reached - 1
             back = last_in[node]
             while back:
@@ -120,17 +139,15 @@ def add_reach(ends: Ints, live: Ints, totals: Ints, by_node: Ints, by_arc: Ints)
 
 
 @subkernel
-def _extend(
-    node: int, reached: int, first_out: Ints, end_out: Ints, heads: Ints, marked: Ints, trail: Ints
-) -> int:
+def _extend(node: int, reached: int, sample: _Sample, marked: Ints, trail: Ints) -> int:
     """Push `node` and all that it reaches onto the trail, except what is there; return the trail's length."""
     marked[node], trail[np.uint64(reached)] = 1, node
     visited, reached = reached, reached + 1
     while visited < reached:
         tail = trail[np.uint64(visited)]
         visited += 1
-        for arc in range(first_out[tail], end_out[tail]):
-            head = heads[np.uint64(arc)]
+        for arc in range(sample.first_out[tail], sample.end_out[tail]):
+            head = sample.heads[np.uint64(arc)]
             trail[np.uint64(reached)] = head
             reached += 1 - int64(marked[head])
             marked[head] = 1

@@ -1,53 +1,46 @@
-"""The spread of the first seed, the first two, and so on, from simulations that no method has seen.
+"""The mean value reached by the first seed, the first two, and so on, with its standard error.
 
-Within a run, whom a node would reach and how soon is drawn from the node's own stream. So each seed can be
-added to the outbreak of those before it: one run measures them all, and no gain is negative.
+Algorithm: Monte Carlo simulation with common random numbers. Whom a node would reach, and how soon, is drawn from
+the node's own stream, so each seed is added to the outbreak of those before it.
+Invariant: after each seed, `arrivals` holds the earliest step at which the seeds so far reach each node.
+Cost: about one outbreak a run; one for each seed if the model has no live-edge form.
 """
 
 from typing import Any
 
 import numpy as np
 
-from graphinf.diffusion.model import Model, Threshold
 from graphinf.diffusion.stochastic.contagion import (
     BY_ARC,
     CHOSEN_BY_HEAD,
     ONE_NEIGHBOR,
     ONE_SUSCEPTIBLE,
     Contagion,
-    contagion_of,
     infectious_time,
 )
 from graphinf.diffusion.stochastic.outbreaks import blank_outbreak, check_length, simulate
-from graphinf.diffusion.threshold.cascade import cascade
-from graphinf.graph.core import Graph
+from graphinf.runtime import map_chunks, spans
 from graphinf.runtime.jit import Floats, Ints, int64, kernel, subkernel, uint32
-from graphinf.runtime.parallel import checkpoint, map_chunks, spans
-from graphinf.runtime.rng import NEVER, bits, exponential, geometric, stream_key, tabled_geometric, uniform
+from graphinf.runtime.rng import NEVER, bits, exponential, geometric, tabled_geometric, uniform
 
 _ARCS_PER_CHUNK = 20_000_000
 _RUNS_PER_CHUNK = (4, 2_000)
 _UNREACHED = 2**62
 
 
-def prefix_spreads(
-    graph: Graph, model: Model, seeds: Ints, values: Floats, runs: int, random_seed: int
+def measure_prefixes(
+    contagion: Contagion, seeds: Ints, values: Floats, runs: int, key: np.uint64, *, has_live_edges: bool
 ) -> tuple[Floats, Floats]:
-    """Return the mean value reached by each prefix of the seeds, and its standard error."""
-    if isinstance(model, Threshold):
-        return _cascade_values(graph, model, seeds, values), np.zeros(len(seeds))
-    arcs, contagion = graph.downstream, contagion_of(graph, model)
     if contagion.rule in (ONE_NEIGHBOR, ONE_SUSCEPTIBLE):
         check_length(contagion)
-    one_by_one = contagion.rule == ONE_SUSCEPTIBLE
-    work = (graph.node_count + len(arcs.indices)) * (len(seeds) if one_by_one else 1)
+    work = (len(values) + len(contagion.indices)) * (1 if has_live_edges else len(seeds))
     chunks = spans(runs, int(np.clip(_ARCS_PER_CHUNK // work, *_RUNS_PER_CHUNK)))
-    shared = (arcs.indptr, arcs.indices, contagion, values, seeds, stream_key(random_seed, "measure seeds"))
+    shared = (contagion, values, seeds, key)
 
     first: Any = None
     sums, squares = np.zeros(len(seeds)), np.zeros(len(seeds))
     for reached in map_chunks(
-        _one_by_one if one_by_one else _in_turn, shared, chunks, "Measuring the spread"
+        _in_turn if has_live_edges else _one_by_one, shared, chunks, "Measuring the spread"
     ):
         # Counting from the first run keeps the squares small.
         first = reached[0] if first is None else first
@@ -59,24 +52,9 @@ def prefix_spreads(
     return np.minimum.accumulate((first + sums / runs)[::-1])[::-1], errors
 
 
-def _cascade_values(graph: Graph, model: Threshold, seeds: Ints, values: Floats) -> Floats:
-    reached = np.empty(len(seeds))
-    for place in range(len(seeds)):
-        checkpoint()
-        reached[place] = values[cascade(graph, seeds[: place + 1], model)[0] >= 0].sum()
-    return reached
-
-
 @kernel
 def _in_turn(
-    indptr: Ints,
-    indices: Ints,
-    contagion: Contagion,
-    values: Floats,
-    seeds: Ints,
-    key: np.uint64,
-    start: int,
-    stop: int,
+    contagion: Contagion, values: Floats, seeds: Ints, key: np.uint64, start: int, stop: int
 ) -> Floats:
     """Return a row for each run. A node is visited again if a later seed reaches it sooner."""
     size = len(values)
@@ -105,7 +83,7 @@ def _in_turn(
                 node = int64(ring[front])
                 front = front + 1 if front < size else 0
                 waiting[node], now = False, arrivals[node]
-                found = _infections(indptr, indices, contagion, stream, node, heads, delays)
+                found = _infections(contagion, stream, node, heads, delays)
             totals[run - start, place] = total
         for node in reached[:count]:
             arrivals[node] = _UNREACHED
@@ -113,11 +91,9 @@ def _in_turn(
 
 
 @subkernel
-def _infections(
-    indptr: Ints, indices: Ints, contagion: Contagion, key: np.uint64, node: int, heads: Ints, delays: Ints
-) -> int:
+def _infections(contagion: Contagion, key: np.uint64, node: int, heads: Ints, delays: Ints) -> int:
     """Write down whom an infectious node would reach in this run and after how many steps; return how many."""
-    rule, hazard, table, low, high, duration, recovery, _ = contagion
+    indptr, indices, rule, hazard, table, low, high, duration, recovery, _ = contagion
     first, end, own = int64(indptr[node]), int64(indptr[node + 1]), bits(bits(key, 0), node)
     found = 0
     if rule == BY_ARC or rule == CHOSEN_BY_HEAD:  # noqa: SIM109
@@ -164,20 +140,13 @@ def _contacts(neighbors: Ints, hazard: float, time: int, key: np.uint64, heads: 
 
 @kernel
 def _one_by_one(
-    indptr: Ints,
-    indices: Ints,
-    contagion: Contagion,
-    values: Floats,
-    seeds: Ints,
-    key: np.uint64,
-    start: int,
-    stop: int,
+    contagion: Contagion, values: Floats, seeds: Ints, key: np.uint64, start: int, stop: int
 ) -> Floats:
     """Simulate each prefix apart, for a model in which whom a node meets depends on who is infected."""
     outbreak, totals = blank_outbreak(len(values)), np.zeros((stop - start, len(seeds)))
     for run in range(start, stop):
         for place in range(len(seeds)):
-            reached = simulate(indptr, indices, contagion, seeds[: place + 1], bits(key, run), outbreak)
+            reached = simulate(contagion, seeds[: place + 1], bits(key, run), outbreak)
             for node in outbreak.nodes[:reached]:
                 totals[run - start, place] += values[node]
                 outbreak.step_of[node] = -1

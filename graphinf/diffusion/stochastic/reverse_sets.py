@@ -1,19 +1,19 @@
 """Reverse-reachable sets: all the nodes from which one random outbreak would reach one random root.
 
-A seed set's spread is the total value times its chance of meeting such a set (Borgs et al. 2014). Arcs are
-skipped geometrically, as in SUBSIM (Guo et al. 2020), so a node costs its live arcs and not its degree.
+Algorithm: reverse influence sampling (Borgs et al. 2014), skipping arcs geometrically as in SUBSIM (Guo et al. 2020).
+Invariant: a seed set's spread is the total value times its chance of meeting a set; the sets are independent.
+Cost: a member costs its live arcs, and not its degree.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from graphinf.diffusion.model import SIR, IndependentCascade, LinearThreshold, RandomModel
-from graphinf.diffusion.stochastic.contagion import contagion_of, infectious_time
+from graphinf.diffusion.stochastic.contagion import Contagion, infectious_time
 from graphinf.diffusion.stochastic.percolation import drawn_arc
 from graphinf.graph.core import Graph
 from graphinf.runtime.jit import Floats, Ints, int64, kernel, subkernel, uint32
-from graphinf.runtime.rng import NEVER, bits, exponential, uniform
+from graphinf.runtime.rng import bits, exponential, uniform
 
 # What decides whether an arc that the skipping lands on is live.
 _ALWAYS = 0
@@ -40,76 +40,56 @@ class ReverseRule(NamedTuple):
     recovery: float = 0.0
 
 
-def is_exact(model: RandomModel) -> bool:
-    """Whether reverse sets follow this model exactly; else they follow a cascade that resembles it."""
-    if not isinstance(model, SIR):
-        return True
-    return model.percolates or (model.contact == "all" and model.fixed_duration == 1)
+class Batch(NamedTuple):
+    """`size` sets from the stream `key`. One that meets any of `stops` is abandoned; others are listed if `keep`."""
+
+    size: int
+    key: np.uint64
+    stops: Ints
+    keep: bool
 
 
-def backward_of(graph: Graph, model: RandomModel) -> ReverseRule:
-    arcs, contagion = graph.upstream, contagion_of(graph, model)
-    plain = ReverseRule(arcs.indptr, arcs.indices, _ALWAYS, np.empty(0), np.empty(0), contagion.steps)
-    if isinstance(model, LinearThreshold):
-        return plain._replace(rule=_HEEDS_ONE, chances=_by_head(graph, contagion.high))
-    if isinstance(model, IndependentCascade) and model.p == "wc":
-        return plain._replace(hazards=_hazards(1 / np.maximum(arcs.degrees(), 1)))
-    if isinstance(model, IndependentCascade) and model.p == "weight":
-        return _by_arc(plain, arcs.weights)
-    if isinstance(model, SIR) and not is_exact(model):
-        return _by_arc(plain, _mean_transmission(graph, model)[arcs.indices])
-    longest = contagion.duration or 1 + _CERTAIN / contagion.recovery
-    plain = plain._replace(hazards=np.full(graph.node_count, min(contagion.hazard * longest, _CERTAIN)))
-    if contagion.duration:
-        return plain
-    return plain._replace(rule=_BY_INFECTIOUS_TIME, hazard=contagion.hazard, recovery=contagion.recovery)
-
-
-def _by_head(graph: Graph, by_tail: Floats) -> Floats:
-    return by_tail[np.argsort(graph.downstream.indices, kind="stable")]
-
-
-def _hazards(chances: Floats) -> Floats:
+def reverse_by_head(graph: Graph, chances: Floats, steps: int) -> ReverseRule:
+    """Each arc is live by itself, with the chance given for its head."""
     with np.errstate(divide="ignore"):
-        return np.minimum(-np.log1p(-chances), _CERTAIN)
+        hazards = np.minimum(-np.log1p(-chances), _CERTAIN)
+    return ReverseRule(*graph.upstream[:2], _ALWAYS, hazards, np.empty(0), steps)
 
 
-def _by_arc(plain: ReverseRule, chances: Floats) -> ReverseRule:
-    degrees = np.diff(plain.indptr)
-    likeliest = np.zeros(len(degrees))
-    likeliest[degrees > 0] = np.maximum.reduceat(chances, plain.indptr[:-1][degrees > 0])
+def reverse_by_arc(graph: Graph, chances: Floats, steps: int) -> ReverseRule:
+    """Each arc is live by itself, with the chance given for it."""
+    degrees, likeliest = graph.upstream.degrees(), np.zeros(graph.node_count)
+    likeliest[degrees > 0] = np.maximum.reduceat(chances, graph.upstream.indptr[:-1][degrees > 0])
     shares = chances / np.repeat(np.where(likeliest > 0, likeliest, 1), degrees)
-    return plain._replace(rule=_BY_ARC, hazards=_hazards(likeliest), chances=shares)
+    return reverse_by_head(graph, likeliest, steps)._replace(rule=_BY_ARC, chances=shares)
 
 
-def _mean_transmission(graph: Graph, model: SIR) -> Floats:
-    """Return each node's chance of passing it to one given neighbour before it recovers or time runs out."""
-    contacts = (
-        np.maximum(graph.downstream.degrees(), 1) if model.contact != "all" else np.ones(graph.node_count)
-    )
-    each_step = model.infection_rate(graph) / contacts
-    longest = min(model.fixed_duration or NEVER, model.steps or NEVER)
-    goes_on = (1 - each_step) * (1 if model.fixed_duration else 1 - (model.gamma or 0))
-    chances: Floats = each_step * (1 - goes_on ** float(longest)) / np.maximum(1 - goes_on, 1e-300)
-    return chances.clip(0, 1)
+def reverse_heeding_one(graph: Graph, contagion: Contagion) -> ReverseRule:
+    """Each node has one live arc in, drawn by the contagion's shares."""
+    shares = contagion.high[np.argsort(contagion.indices, kind="stable")]
+    return ReverseRule(*graph.upstream[:2], _HEEDS_ONE, np.empty(0), shares, contagion.steps)
+
+
+def reverse_while_infectious(graph: Graph, contagion: Contagion) -> ReverseRule:
+    """Each arc is tried with one chance in every step of its tail's infectious time."""
+    longest = contagion.duration or 1 + _CERTAIN / contagion.recovery
+    hazards = np.full(graph.node_count, min(contagion.hazard * longest, _CERTAIN))
+    fixed = ReverseRule(*graph.upstream[:2], _ALWAYS, hazards, np.empty(0), contagion.steps)
+    if contagion.duration:
+        return fixed
+    return fixed._replace(rule=_BY_INFECTIOUS_TIME, hazard=contagion.hazard, recovery=contagion.recovery)
 
 
 @kernel
 def draw_sets(
-    reverse: ReverseRule,
-    running_values: Floats,
-    stops: Ints,
-    keep: bool,
-    key: np.uint64,
-    batch: int,
-    start: int,
-    stop: int,
+    reverse: ReverseRule, running_values: Floats, batch: Batch, start: int, stop: int
 ) -> tuple[Ints, Ints, int, int]:
-    """Draw sets `start` to `stop` of a batch. A set that meets one of `stops` is abandoned there.
+    """Draw sets `start` to `stop`. Return the listed ones' members and sizes, the number abandoned, and the visits.
 
-    Return the other sets' members and sizes if `keep`, the number abandoned, and the nodes visited. Set i has
-    its root in the i-th of `batch` equal slices of the total value: the sets stay independent, and vary less.
+    Set i has its root in the i-th of the batch's equal slices of the total value: the sets stay independent, and
+    vary less.
     """
+    slices, key, stops, keep = batch
     size, total = len(running_values), running_values[-1]
     marks, sizes = np.zeros(size, np.int32), np.empty(stop - start if keep else 0, np.int32)
     for node in stops:
@@ -120,7 +100,7 @@ def draw_sets(
     while True:
         while index < stop and used + size < len(members):
             stream = bits(key, index)
-            point = min((index + uniform(stream, 0)) / batch, 1 - 2.0**-52) * total
+            point = min((index + uniform(stream, 0)) / slices, 1 - 2.0**-52) * total
             while running_values[root] <= point:
                 root += 1
             index += 1

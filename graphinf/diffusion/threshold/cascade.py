@@ -1,19 +1,20 @@
-"""The deterministic threshold model: a node turns active when enough weight reaches it.
+"""One threshold cascade: the round in which each node turns active, and the steps that other kernels share.
 
-Weights become whole units, so that a cascade can be undone exactly and no sum depends on its order.
-Kernels keep `deficit`, the units that each node still needs, and `active`, the nodes that turned, in order.
+Algorithm: the linear threshold model with fixed thresholds, pushing each active node's weight along its arcs.
+Invariant: `deficit` holds the units that each node still lacks, and `active` the nodes that turned, in order.
+Weights are whole units, so a cascade can be undone exactly and no sum depends on its order.
+Cost: one visit to each arc out of an active node.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from pydantic import Field
 
-from graphinf.diffusion.model import Threshold, ThresholdRule
 from graphinf.graph.core import Graph
+from graphinf.runtime import spans
 from graphinf.runtime.jit import Floats, Ints, kernel, subkernel
-from graphinf.runtime.parallel import spans
 
 # Fractional weights are counted in these parts of a node's incoming weight.
 _WHOLE = 2.0**52
@@ -25,8 +26,11 @@ _NO_LIMIT = 2**31 - 1
 _CHUNKS = 32
 
 
+ThresholdRule: TypeAlias = Annotated[float, Field(ge=0, le=1)] | str | pd.Series | None
+
+
 class ThresholdSystem(NamedTuple):
-    """Arcs in the direction of influence, their units, each node's need, and the nodes that need nothing."""
+    """Arcs in the direction of influence, their units, each node's threshold, and the nodes that need nothing."""
 
     indptr: Ints
     indices: Ints
@@ -72,8 +76,9 @@ def activate(node: int, deficit: Ints, active: Ints, count: int) -> int:
 
 
 @subkernel
-def push(indptr: Ints, indices: Ints, units: Ints, node: int, deficit: Ints, active: Ints, count: int) -> int:
+def push(system: ThresholdSystem, node: int, deficit: Ints, active: Ints, count: int) -> int:
     """Hand on one active node's weight, and return the new number of active nodes."""
+    indptr, indices, units, _, _ = system
     for arc in range(np.uint32(indptr[node]), np.uint32(indptr[node + 1])):
         head = np.uint32(indices[arc])
         before = deficit[head]
@@ -86,10 +91,9 @@ def push(indptr: Ints, indices: Ints, units: Ints, node: int, deficit: Ints, act
 
 
 @subkernel
-def undo(
-    indptr: Ints, indices: Ints, units: Ints, deficit: Ints, active: Ints, start: int, stop: int
-) -> None:
+def undo(system: ThresholdSystem, deficit: Ints, active: Ints, start: int, stop: int) -> None:
     """Take back `active[start:stop]`, all of which were pushed."""
+    indptr, indices, units, _, _ = system
     for position in range(start, stop):
         node = np.uint32(active[position])
         if deficit[node] < -_SEEDED // 2:
@@ -99,27 +103,22 @@ def undo(
 
 
 @subkernel
-def propagate(
-    indptr: Ints, indices: Ints, units: Ints, deficit: Ints, active: Ints, pushed: int, count: int
-) -> int:
+def propagate(system: ThresholdSystem, deficit: Ints, active: Ints, pushed: int, count: int) -> int:
     """Push `active[pushed:]` until nobody else turns."""
     while pushed < count:
-        count = push(indptr, indices, units, active[pushed], deficit, active, count)
+        count = push(system, active[pushed], deficit, active, count)
         pushed += 1
     return count
 
 
-def cascade(graph: Graph, seeds: Ints, model: Threshold) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+def cascade(system: ThresholdSystem, seeds: Ints, steps: int | None) -> tuple[Ints, Ints]:
     """Return the round in which each node turned, and the influencer that tipped it; -1 for none."""
-    return _trace(
-        *threshold_system(graph, model.threshold), np.array(seeds, np.int32), round_limit(model.steps)
-    )
+    return _trace(system, np.array(seeds, np.int32), round_limit(steps))
 
 
 @kernel
-def _trace(
-    indptr: Ints, indices: Ints, units: Ints, thresholds: Ints, spontaneous: Ints, seeds: Ints, steps: int
-) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+def _trace(system: ThresholdSystem, seeds: Ints, steps: int) -> tuple[Ints, Ints]:
+    thresholds = system.thresholds
     deficit, active = thresholds.copy(), np.empty(len(thresholds) + 1, np.int32)
     rounds, causes = np.full(len(thresholds), -1, np.int32), np.full(len(thresholds), -1, np.int32)
     pushed = count = 0
@@ -128,11 +127,12 @@ def _trace(
         rounds[seed] = 0
     for turn in range(1, steps + 1):
         frontier_end = count
-        for node in spontaneous[: len(spontaneous) if turn == 1 else 0]:
-            count = activate(node, deficit, active, count)
+        if turn == 1:
+            for node in system.spontaneous:
+                count = activate(node, deficit, active, count)
         for node in active[pushed:frontier_end]:
             before = count
-            count = push(indptr, indices, units, node, deficit, active, count)
+            count = push(system, node, deficit, active, count)
             for turned in active[before:count]:
                 causes[turned] = node
         if count == frontier_end:
@@ -144,7 +144,7 @@ def _trace(
 
 
 def node_chunks(node_count: int) -> list[tuple[int, int]]:
-    """A chunk copies every node's need, so their number must not grow with the graph."""
+    """A chunk copies every node's threshold, so their number must not grow with the graph."""
     return spans(node_count, max(256, -(-node_count // _CHUNKS)))
 
 

@@ -1,7 +1,11 @@
-"""Mere followers: nodes that one leader alone tips, and that influence nobody.
+"""A threshold system without its leaves: the nodes that one parent alone tips, and that influence nobody.
 
-They are most of a social network, and a threshold cascade need not visit them: it counts them with their leader.
+Algorithm: leaf folding. Leaves are most of a social network, and a cascade counts them with their parent.
+Invariant: a leaf turns active exactly one round after its parent does.
+Cost: linear.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,16 +13,17 @@ from graphinf.diffusion.threshold.cascade import ThresholdSystem
 from graphinf.runtime.jit import Ints, kernel
 
 
-def fold_leaves(model: ThresholdSystem) -> tuple[ThresholdSystem, Ints, Ints]:
-    """Return the model less the arcs to followers, each node's number of followers, and its leader or -1."""
-    indptr, indices, units, leaves, parents = _fold(*model)
-    return model._replace(indptr=indptr, indices=indices, units=units), leaves, parents
+class Folded(NamedTuple):
+    """The system less the arcs to leaves, each node's number of leaves, and each leaf's parent (else -1)."""
+
+    system: ThresholdSystem
+    leaves: Ints
+    parents: Ints
 
 
 @kernel
-def _fold(
-    indptr: Ints, indices: Ints, units: Ints, thresholds: Ints, spontaneous: Ints
-) -> tuple[Ints, Ints, Ints, Ints, Ints]:
+def fold_leaves(system: ThresholdSystem) -> Folded:
+    indptr, indices, units, thresholds, spontaneous = system
     size = len(thresholds)
     influencers = np.zeros(size, np.int32)
     for head in indices:
@@ -39,4 +44,5 @@ def _fold(
                 kept_indices[kept], kept_units[kept] = head, units[arc]
                 kept += 1
         kept_indptr[node + 1] = kept
-    return kept_indptr, kept_indices[:kept], kept_units[:kept], leaves, parents
+    smaller = ThresholdSystem(kept_indptr, kept_indices[:kept], kept_units[:kept], thresholds, spontaneous)
+    return Folded(smaller, leaves, parents)

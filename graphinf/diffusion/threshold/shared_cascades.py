@@ -1,34 +1,48 @@
-"""The size of the threshold cascade from every node's circle, sharing work between circles.
+"""The size of the threshold cascade from every node's neighbourhood: the numerator of LTR.
 
-A cascade only grows with its seeds, so F(A ∪ B) = F(F(A) ∪ B). Each circle is listed costliest member first,
-and circles are visited in dictionary order. Moving to the next one undoes only the members that differ, so the
-thousands of followers of one hub pay for its cascade once.
+Algorithm: prefix sharing. A cascade only grows with its seeds, so F(A ∪ B) = F(F(A) ∪ B). Each neighbourhood is
+listed costliest member first, and they are visited in dictionary order. Moving to the next undoes only the
+members that differ, so the thousands of followers of one hub pay for its cascade once.
+Invariant: `active[:counts[i]]` is the cascade of the present neighbourhood's first i members.
+Cost: n·m at worst, and near linear where neighbourhoods share hubs.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from graphinf.diffusion.threshold.cascade import ThresholdSystem, activate, node_chunks, propagate, undo
-from graphinf.diffusion.threshold.leaves import fold_leaves
+from graphinf.diffusion.threshold.leaves import Folded, fold_leaves
+from graphinf.graph.arcs import Arcs
+from graphinf.runtime import map_chunks
 from graphinf.runtime.jit import Ints, kernel, subkernel
-from graphinf.runtime.parallel import map_chunks
 
-# Circles are ordered by this many of their first members; later ones are cheap.
+# Neighbourhoods are ordered by this many of their first members; later ones are cheap.
 _SORTED_MEMBERS = 3
 
 
-def cascade_sizes(model: ThresholdSystem, member_indptr: Ints, member_of: Ints) -> Ints:
-    """Return |F(circle)| for each node. A node is in its own circle and in those that `member_of` lists for it."""
-    folded, leaves, parents = fold_leaves(model)
-    sizes_with_leaves = leaves + (parents < 0).astype(np.int32)
-    by_cost = _costliest_first(folded.indptr, folded.indices, folded.units, folded.thresholds)
-    starts, members, order = _sorted_neighborhoods(member_indptr, member_of, by_cost)
-    shared = (*folded, sizes_with_leaves, parents, starts, members, by_cost, order)
-    chunks = node_chunks(len(order))
-    sizes = np.empty(len(order), np.int64)
+class _Neighborhoods(NamedTuple):
+    """Node v's is `members[starts[v]:starts[v + 1]]`, as ascending places in `by_cost`. `order` is dictionary order."""
+
+    starts: Ints
+    members: Ints
+    by_cost: Ints
+    order: Ints
+
+
+def cascade_sizes(system: ThresholdSystem, member_of: Arcs) -> Ints:
+    """Return the sizes. A node is in its own neighbourhood, and in those that `member_of` lists for it."""
+    folded = fold_leaves(system)
+    neighborhoods = _sorted_neighborhoods(
+        member_of.indptr, member_of.indices, _costliest_first(folded.system)
+    )
+    shared = (folded, folded.leaves + (folded.parents < 0).astype(np.int32), neighborhoods)
+    sizes = np.empty(len(neighborhoods.order), np.int64)
+    chunks = node_chunks(len(sizes))
     for (start, stop), part in zip(
         chunks, map_chunks(_visit, shared, chunks, "Threshold cascades"), strict=True
     ):
-        sizes[order[start:stop]] = part
+        sizes[neighborhoods.order[start:stop]] = part
     return sizes
 
 
@@ -48,8 +62,9 @@ def _order_by(keys: Ints, order: Ints, key_count: int) -> Ints:
 
 
 @kernel
-def _costliest_first(indptr: Ints, indices: Ints, units: Ints, thresholds: Ints) -> Ints:
+def _costliest_first(system: ThresholdSystem) -> Ints:
     """Order nodes by the arcs visited in the first two rounds when they start alone."""
+    indptr, indices, units, thresholds, _ = system
     cost = np.empty(len(thresholds), np.int32)
     for node in range(len(thresholds)):
         visits = indptr[node + 1] - indptr[node]
@@ -62,8 +77,7 @@ def _costliest_first(indptr: Ints, indices: Ints, units: Ints, thresholds: Ints)
 
 
 @kernel
-def _sorted_neighborhoods(member_indptr: Ints, member_of: Ints, by_cost: Ints) -> tuple[Ints, Ints, Ints]:
-    """Return each circle as ascending places in `by_cost`, and the circles in dictionary order."""
+def _sorted_neighborhoods(member_indptr: Ints, member_of: Ints, by_cost: Ints) -> _Neighborhoods:
     size = len(by_cost)
     starts = np.ones(size + 1, np.int64)
     starts[0] = 0
@@ -87,35 +101,24 @@ def _sorted_neighborhoods(member_indptr: Ints, member_of: Ints, by_cost: Ints) -
         for centre in range(size):
             keys[centre] = members[min(starts[centre] + depth, starts[centre + 1] - 1)]
         order = _order_by(keys, order, size)
-    return starts, members, order
+    return _Neighborhoods(starts, members, by_cost, order)
 
 
 @kernel
-def _visit(
-    indptr: Ints,
-    indices: Ints,
-    units: Ints,
-    thresholds: Ints,
-    spontaneous: Ints,
-    sizes_with_leaves: Ints,
-    parents: Ints,
-    starts: Ints,
-    members: Ints,
-    by_cost: Ints,
-    order: Ints,
-    start: int,
-    stop: int,
-) -> Ints:
+def _visit(folded: Folded, stands_for: Ints, neighborhoods: _Neighborhoods, start: int, stop: int) -> Ints:
+    system, _, parents = folded
+    _, _, _, thresholds, spontaneous = system
+    starts, members, by_cost, order = neighborhoods
     deficit, active = thresholds.copy(), np.empty(len(thresholds) + 1, np.int32)
     count = 0
     for node in spontaneous:
         count = activate(node, deficit, active, count)
-    count = propagate(indptr, indices, units, deficit, active, 0, count)
+    count = propagate(system, deficit, active, 0, count)
 
-    # The circle now active is members[held : held + depth]. Its first i members turn counts[i] nodes,
+    # The neighbourhood now active is members[held : held + depth]. Its first i members turn counts[i] nodes,
     # which stand for totals[i].
     counts, totals = np.empty(len(thresholds) + 1, np.int64), np.empty(len(thresholds) + 1, np.int64)
-    counts[0], totals[0], held, depth = count, _total(sizes_with_leaves, active, 0, count), 0, 0
+    counts[0], totals[0], held, depth = count, _total(stands_for, active, 0, count), 0, 0
     sizes = np.empty(stop - start, np.int64)
     for turn in range(start, stop):
         centre = order[turn]
@@ -123,23 +126,21 @@ def _visit(
         common = 0
         while common < min(depth, length) and members[held + common] == members[first + common]:
             common += 1
-        undo(indptr, indices, units, deficit, active, counts[common], counts[depth])
+        undo(system, deficit, active, counts[common], counts[depth])
         for member in range(common, length):
             before = counts[member]
             seeded = activate(by_cost[members[first + member]], deficit, active, before)
-            counts[member + 1] = propagate(indptr, indices, units, deficit, active, before, seeded)
-            totals[member + 1] = totals[member] + _total(
-                sizes_with_leaves, active, before, counts[member + 1]
-            )
+            counts[member + 1] = propagate(system, deficit, active, before, seeded)
+            totals[member + 1] = totals[member] + _total(stands_for, active, before, counts[member + 1])
         held, depth = first, length
-        # A follower is in no circle but its own and its leader's, so only the centre can be left uncounted.
+        # A leaf is in no neighbourhood but its own and its parent's, so only the centre can be left uncounted.
         sizes[turn - start] = totals[depth] + (parents[centre] >= 0 and deficit[parents[centre]] > 0)
     return sizes
 
 
 @subkernel
-def _total(sizes_with_leaves: Ints, active: Ints, start: int, stop: int) -> int:
+def _total(stands_for: Ints, active: Ints, start: int, stop: int) -> int:
     total = 0
     for position in range(start, stop):
-        total += sizes_with_leaves[np.uint32(active[position])]
+        total += stands_for[np.uint32(active[position])]
     return total

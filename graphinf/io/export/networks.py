@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from graphinf.graph.core import Graph
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError
 
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _ESCAPES = str.maketrans(
@@ -55,12 +55,9 @@ def _nodes(graph: Graph) -> Iterator[tuple[str, list[tuple[int, str]]]]:
 
 def _edges(graph: Graph) -> Iterator[tuple[str, float]]:
     names = list(map(_text, graph.ids.tolist()))
-    _, heads, weights = graph.out_arcs
-    for tail, head, weight in zip(
-        graph.out_arcs.tails().tolist(), heads.tolist(), weights.tolist(), strict=True
-    ):
-        if graph.directed or tail < head:
-            yield f'source="{names[tail]}" target="{names[head]}"', weight
+    columns = (column.tolist() for column in graph.out_arcs.edge_list(graph.directed))
+    for tail, head, weight in zip(*columns, strict=True):
+        yield f'source="{names[tail]}" target="{names[head]}"', weight
 
 
 def _graphml(graph: Graph) -> Iterator[str]:

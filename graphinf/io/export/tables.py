@@ -13,12 +13,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphinf.cli.render.layout import flatten
 from graphinf.graph.core import Graph
-from graphinf.io.atomic import atomic_write
-from graphinf.io.export.suffixes import NETWORK_KINDS, TABLE_KINDS, kind_of
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import plural, warn
+from graphinf.io.export.destination import NETWORK_KINDS, TABLE_KINDS, atomic_write, kind_of
+from graphinf.io.export.layout import flatten
+from graphinf.runtime import InputError, plural, warn
 
 # A handle (@ann) or a signed number computes nothing, and stays as it is.
 _FORMULA = re.compile(r"\s*(=|[-+@](?![\w. ]*\Z|[\d.]+[eE][-+]\d+\Z))")
@@ -51,7 +49,7 @@ def write_as(kind: str, table: pd.DataFrame, path: Path, graph: Graph | None) ->
                 )
             write_network(kind, graph, table, temporary)
         elif kind == "xlsx":
-            from graphinf.io.tables.workbook import write_workbook
+            from graphinf.io.export.workbook import write_workbook
 
             write_workbook(_in_cells(table), temporary)
         elif kind == "parquet":
@@ -59,7 +57,7 @@ def write_as(kind: str, table: pd.DataFrame, path: Path, graph: Graph | None) ->
         elif kind == "json":
             temporary.write_bytes(json_text(table).encode())
         else:
-            text = csv_text(_formulas_disarmed(_in_cells(table)), "\t" if kind == "tsv" else ",")
+            text = csv_text(_formulas_disarmed(_in_cells(table)), {"csv": ",", "tsv": "\t"}[kind])
             temporary.write_bytes(text.encode())
 
 

@@ -1,1 +1,1 @@
-"""One module per file format. Each reads into a Listing, or into rows for the table reader."""
+"""One module for each format of network file, named as the format is."""

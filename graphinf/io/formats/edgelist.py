@@ -9,12 +9,12 @@ import pandas as pd
 
 from graphinf.io.declared import DeclaredNetwork
 from graphinf.io.edge_list import EdgeList
+from graphinf.io.file_format import FORMATS
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.limits import check_declared_nodes, check_lines
 from graphinf.io.tables.delimited import DelimitedText
 from graphinf.io.tables.edge_rows import read_sheet
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import plural, warn
+from graphinf.runtime import InputError, option, plural, warn
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\s+([a-z]+)\b", re.I)
 _KONECT_COUNTS = re.compile(r"%\s*(\d{1,18})\s+(\d{1,18})\s+(\d{1,18})$")
@@ -24,6 +24,7 @@ _BRACES = r"[ \t]*([^\s,{#]+)[ \t,]+([^\s,{]+)[ \t,]+(\{(?:'.*)?\})[ \t]*$"
 _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
 
 
+@FORMATS.register("edgelist", recognises=None)
 def read(text: bytes, options: FileOptions) -> EdgeList:
     if re.match(rb"(?:[ \t]*+(?:#[^\n]*+)?\n)*+" + _BRACES.encode(), text, re.M):
         return _with_braces(text, options)
@@ -52,12 +53,12 @@ def _warn_if_short(edge_list: EdgeList, declared: int) -> None:
 def _konect(sheet: DelimitedText, structure: str, weights: str, options: FileOptions) -> EdgeList:
     if weights == "dynamic" and not options.unweighted:
         raise InputError(
-            "Its rows add and remove edges over time. Say --unweighted to keep all that ever were."
+            f"Its rows add and remove edges over time. Say {option('unweighted', True)} to keep all that ever were."
         )
     first = next(sheet.rows(), None)
-    if options.weight is None and not options.unweighted:
+    if options.weight_column is None and not options.unweighted:
         weighted = weights != "unweighted" and first is not None and len(first.cells) > 2
-        options = replace(options, weight=3 if weighted else None, unweighted=not weighted)
+        options = replace(options, weight_column=3 if weighted else None, unweighted=not weighted)
     edge_list = read_sheet(sheet, replace(options, header=bool(options.header), file_format="edgelist"))
     edge_list.directed = structure == "asym"
     if edge_list.sources.dtype.kind != "i":

@@ -10,10 +10,13 @@ from typing import Any, NamedTuple
 
 from graphinf.io.declared import DeclaredNetwork
 from graphinf.io.edge_list import EdgeList
+from graphinf.io.file_format import FORMATS
 from graphinf.io.options import FileOptions
+from graphinf.io.raw.detection import COMMENTS, starts_with
 from graphinf.io.raw.limits import check_nesting
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError
 
+_LEADING_PAIRS = rb'(?:[A-Za-z]\w*+\s++(?:"[^"]*+"|[-+.\w]++)' + COMMENTS + rb"){0,20}?"
 _TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.:-]*")
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
@@ -26,6 +29,7 @@ class _Entry(NamedTuple):
     line: int
 
 
+@FORMATS.register("gml", recognises=starts_with(COMMENTS + _LEADING_PAIRS + rb"graph\s*\["), suffix=".gml")
 def read(text: bytes, options: FileOptions) -> EdgeList:
     graphs = [entry.value for entry in _parsed(text.decode()) if entry.key.lower() == "graph"]
     if len(graphs) != 1 or not isinstance(graphs[0], list):

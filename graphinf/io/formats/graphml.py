@@ -5,9 +5,11 @@ from typing import Any
 
 from graphinf.io.declared import DeclaredNetwork
 from graphinf.io.edge_list import EdgeList
+from graphinf.io.file_format import FORMATS
 from graphinf.io.options import FileOptions
+from graphinf.io.raw.detection import xml_root
 from graphinf.io.raw.xml import Element, is_directed, typed, walk
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError
 
 
 class _Reader:
@@ -57,6 +59,7 @@ class _Reader:
         return values
 
 
+@FORMATS.register("graphml", recognises=lambda head: xml_root(head) == "graphml", suffix=".graphml")
 def read(text: bytes, options: FileOptions) -> EdgeList:
     reader = _Reader()
     walk(text, {tag: getattr(reader, tag) for tag in ("key", "node", "edge", "hyperedge", "graph")})

@@ -8,11 +8,13 @@ import numpy as np
 
 from graphinf.io.declared import DeclaredNetwork
 from graphinf.io.edge_list import EdgeList
+from graphinf.io.file_format import FORMATS
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.decoding import compose_accents
+from graphinf.io.raw.detection import starts_with
 from graphinf.io.raw.limits import NESTING, check_nesting
 from graphinf.io.tables import headings
-from graphinf.runtime.errors import InputError, suggest
+from graphinf.runtime import InputError, option, suggest
 
 _ALL_BUT_BRACKETS = re.compile(rb'(?:"(?:[^"\\]++|\\.)*+"?|[^\[\]{}"]++)++')
 _LONE_SURROGATE = re.compile("[\ud800-\udfff]")
@@ -20,6 +22,7 @@ _ID_KEYS = ("id", "key", "name", "label")
 _NESTED_KEYS = ("data", "attributes", "metadata")
 
 
+@FORMATS.register("json", recognises=starts_with(rb'\s*(\{\s*["}]|\[\s*[\[{\]])'), suffix=".json")
 def read(text: bytes, options: FileOptions) -> EdgeList:
     document = _unwrapped(_parsed(text))
     network = DeclaredNetwork()
@@ -136,7 +139,8 @@ def _end_keys(edge: dict[str, Any], options: FileOptions) -> tuple[str, str]:
         if key not in edge:
             hint = suggest(key, keys)
             raise InputError(
-                f"Edge 1: it has no {key!r}.{hint} --source-column and --target-column name its ends."
+                f"Edge 1: it has no {key!r}.{hint} {option('source_column')} and {option('target_column')} "
+                f"name its ends."
             )
     return source, target
 

@@ -6,17 +6,20 @@ import numpy as np
 import pandas as pd
 
 from graphinf.io.edge_list import EdgeList
+from graphinf.io.file_format import FORMATS
 from graphinf.io.formats.edgelist import two_mode
 from graphinf.io.options import FileOptions
+from graphinf.io.raw.detection import starts_with
 from graphinf.io.raw.limits import check_declared_nodes
 from graphinf.io.tables.cells import is_integer, numbers
 from graphinf.io.tables.delimited import BLANKS, DelimitedText
 from graphinf.io.tables.grid import Grid, grid_below
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError
 
 _FIELDS = ("real", "double", "integer", "unsigned-integer", "pattern")
 
 
+@FORMATS.register("mtx", recognises=starts_with(rb"\s*%%?MatrixMarket"))
 def read(text: bytes, options: FileOptions) -> EdgeList:
     banner = text.lstrip()[:200].decode(errors="ignore").partition("\n")[0].lower().split()
     if len(banner) < 5 or banner[1] != "matrix" or banner[2] not in ("coordinate", "array"):

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from graphinf.io.edge_list import EdgeList
+from graphinf.io.file_format import FORMATS
 from graphinf.io.options import FileOptions
+from graphinf.io.raw.detection import COMMENTS, starts_with
 from graphinf.io.raw.limits import check_declared_nodes, check_lines
 from graphinf.io.tables.cells import is_integer, node_ids, text_column
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
@@ -124,10 +126,17 @@ def _number(word: str) -> float:
         raise InputError(f"{word[:40]!r} is not a number.") from None
 
 
+@FORMATS.register("pajek", recognises=starts_with(COMMENTS + rb"\*\s*(vertices|network)\b"))
 def read(text: bytes, options: FileOptions) -> EdgeList:
     check_lines(text)
-    if options.weight is not None and str(options.weight).lower() not in ("3", "weight", "value"):
-        raise InputError(f"A Pajek link has one value and no {options.weight!r}. Leave the weight unnamed.")
+    if options.weight_column is not None and str(options.weight_column).lower() not in (
+        "3",
+        "weight",
+        "value",
+    ):
+        raise InputError(
+            f"A Pajek link has one value and no {options.weight_column!r}. Leave the weight unnamed."
+        )
     network = _Network()
     for number, line in enumerate(map(str.strip, text.decode().split("\n")), 1):
         if not line or line[0] in "%#":

@@ -13,12 +13,11 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
-from typing import IO, Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
+from graphinf.io.options import PathOrFile
 from graphinf.io.raw.limits import EXPANSION
-from graphinf.runtime.errors import InputError, suggest
-
-PathOrFile: TypeAlias = str | os.PathLike[str] | IO[Any]
+from graphinf.runtime import InputError, option, suggest
 
 _CHUNK = 1 << 20
 _MOST_LAYERS = 4
@@ -155,5 +154,5 @@ def _chosen(names: list[str], member: str | None) -> str:
     networks = [name for name in files if _NETWORK.search(name)] or files
     if len(networks) > 1:
         listed = ", ".join(map(repr, networks[:8]))
-        raise InputError(f"The archive holds several files ({listed}). Choose one with --member NAME.")
+        raise InputError(f"The archive holds several files ({listed}). Choose one with {option('member')}.")
     return networks[0]

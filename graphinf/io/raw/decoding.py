@@ -4,8 +4,7 @@ import codecs
 import re
 import unicodedata
 
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import note, warn
+from graphinf.runtime import InputError, note, option, warn
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -32,7 +31,7 @@ def decode_text(data: bytes, encoding: str | None = None) -> bytes:
     if b"\0" in data:
         line = data.count(b"\n", 0, data.index(b"\0")) + 1
         raise InputError(
-            f"Line {line:,} is not text. The file is damaged, of an unknown format, or needs --encoding."
+            f"Line {line:,} is not text. The file is damaged, of an unknown format, or needs {option('encoding')}."
         )
     if b"\r" in data:
         # Python's csv module, used carelessly on Windows, ends lines with CR CR LF.
@@ -54,7 +53,7 @@ def _plainly_unicode(data: bytes, named: str) -> bool:
     except UnicodeDecodeError:
         extra_bytes = 0
     if plainly := data.startswith(tuple(_MARKS)) or extra_bytes >= _BYTES_BEYOND_CHANCE:
-        note(f"A file is plainly Unicode, so --encoding {named} was not applied to it.")
+        note(f"A file is plainly Unicode, so {option('encoding')} {named} was not applied to it.")
     return plainly
 
 
@@ -78,7 +77,7 @@ def _recoded(data: bytes, encoding: str) -> bytes:
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
-            f"Line {line:,} is not valid {encoding}. Name the encoding with --encoding."
+            f"Line {line:,} is not valid {encoding}. Name the encoding with {option('encoding')}."
         ) from None
 
 
@@ -98,6 +97,6 @@ def _utf8_or_western(data: bytes) -> bytes:
     word += re.split(rb"[\s,;\"]", data[start : start + 20])[0]
     warn(
         f"The text is not UTF-8, so it was read as Windows-1252, which gives {word.decode('cp1252')!r}. "
-        "If that is wrong, name the code page with --encoding."
+        f"If that is wrong, name the code page with {option('encoding')}."
     )
     return text

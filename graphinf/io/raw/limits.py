@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass
 
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError
 
 
 @dataclass(frozen=True)

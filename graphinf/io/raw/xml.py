@@ -10,7 +10,7 @@ from typing import Any
 from xml.parsers import expat
 
 from graphinf.io.raw.limits import check_nesting
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError
 
 _OWN_ENTITY = re.compile(rb"&(?!#|(amp|lt|gt|quot|apos);)\w+;")
 _INTEGERS = ("int", "integer", "long", "short", "byte")

@@ -15,7 +15,7 @@ from graphinf.io.tables import headings
 from graphinf.io.tables.cells import is_number, node_ids, numbers, text_column
 from graphinf.io.tables.edge_columns import id_column
 from graphinf.io.tables.grid import SAMPLE_ROWS, Grid, Row, Sheet, grid_below, usual_width
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError, option
 
 _NO_EDGE = ["", "-", "NA", "FALSE", "False"]
 _EDGE = ["x", "X", "TRUE", "True"]
@@ -25,7 +25,11 @@ _SHARE_OF_ENTRIES = 0.75
 
 def read_if_matrix(sheet: Sheet, head: Sequence[Row], options: FileOptions) -> EdgeList | None:
     asked = options.file_format == "matrix"
-    columns_named = (options.source_column, options.target_column, options.weight) != (None, None, None)
+    columns_named = (options.source_column, options.target_column, options.weight_column) != (
+        None,
+        None,
+        None,
+    )
     if not asked and (options.file_format == "edgelist" or columns_named):
         return None
     if not any(row.cells[-1] for row in head):
@@ -46,7 +50,7 @@ def read_if_matrix(sheet: Sheet, head: Sequence[Row], options: FileOptions) -> E
         if len(grid) != len(grid.columns):
             raise InputError(
                 f"A matrix without labels must be square, and this one is {len(grid):,} by "
-                f"{len(grid.columns):,}. If its rows are edges, say --file-format edgelist."
+                f"{len(grid.columns):,}. If its rows are edges, say {option('file_format', 'edgelist')}."
             )
         serial = pd.Index(np.arange(len(grid)))
         return _listed(grid, 0, serial, serial, options)
@@ -141,7 +145,7 @@ def _labelled(grid: Grid, options: FileOptions) -> EdgeList:
     if shared and set(down) != set(across) and options.file_format != "matrix":
         odd = sorted(set(down) ^ set(across))[0]
         raise InputError(
-            f"The matrix has {odd!r} on one side only. Mend its labels, or say --file-format matrix to "
+            f"The matrix has {odd!r} on one side only. Mend its labels, or say {option('file_format', 'matrix')} to "
             "read it as it is."
         )
     rows, columns = node_ids(text_column(down), text_column(across))

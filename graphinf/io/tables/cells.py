@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError, option
 
 Column: TypeAlias = Any
 """An Arrow array. Text is trimmed, and an empty cell is the empty string."""
@@ -125,6 +125,6 @@ def _decimal_mark(column: Column, separator: str | None, place: Callable[[int], 
     if row is not None:
         raise InputError(
             f"{place(row)}: {column[row].as_py()!r} may be a fraction or thousands. "
-            "Name the decimal mark with --decimal . or --decimal ,"
+            f"Name the decimal mark with {option('decimal', '.')} or {option('decimal', ',')}"
         )
     return usual

@@ -3,8 +3,9 @@
 import csv
 import io
 import re
+import threading
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from itertools import islice
 
 import pyarrow as pa
@@ -15,8 +16,7 @@ from graphinf.io.raw.limits import COLUMNS, LINE_BYTES, check_lines
 from graphinf.io.tables import headings
 from graphinf.io.tables.cells import SPREADSHEET_ERROR, Column, is_number
 from graphinf.io.tables.grid import SAMPLE_ROWS, Row, find_header, gather_columns, usual_width
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import plural
+from graphinf.runtime import InputError, option, plural
 
 BLANKS = " "
 """As a separator: any run of spaces and tabs."""
@@ -30,6 +30,7 @@ _TRAILING_COMMENT = re.compile(r'[ \t]+#(?:\s[^"]*)?$')
 _WIDEST_RAGGED = 200
 _SAMPLE_BYTES = 1 << 16
 _BLOCK_BYTES = 1 << 22
+_FIELD_LIMIT = threading.Lock()
 
 
 class _QuoteError(InputError):
@@ -41,7 +42,6 @@ class DelimitedText:
 
     def __init__(self, text: bytes, separator: str | None = None, *, one_column: bool = False) -> None:
         check_lines(text)
-        csv.field_size_limit(max(csv.field_size_limit(), LINE_BYTES.value))
         if hint := _EXCEL_HINT.match(text):
             separator, text = separator or hint[1].decode(), text[hint.end() - 1 :]
         self._text = text
@@ -102,7 +102,7 @@ class DelimitedText:
     def columns(self, first_line: int, width: int, ragged: bool) -> list[Column]:
         columns = self._arrow_columns(first_line, width)
         if columns is None:
-            advice = " Mend it, quote names that hold the separator, or name it with --separator."
+            advice = f" Mend it, quote names that hold the separator, or name it with {option('separator')}."
             ragged = ragged and self.separator != BLANKS and width <= _WIDEST_RAGGED
             columns = gather_columns(self.rows(first_line), width, ragged, self.unit, advice)
         top = next(self.rows()).line
@@ -186,15 +186,27 @@ def _quoted_cells(number: int, line: str, lines: Iterator[tuple[int, str]], sepa
         taken.append("")
 
     try:
-        cells = next(csv.reader(continued(), delimiter=separator, skipinitialspace=True))
-        if len(taken) > 1:
-            # A stray quote would swallow the rows below it, so a cell of several lines must be well formed.
-            next(csv.reader(taken, delimiter=separator, skipinitialspace=True, strict=True))
+        with _long_cells_allowed():
+            cells = next(csv.reader(continued(), delimiter=separator, skipinitialspace=True))
+            if len(taken) > 1:
+                # A stray quote would swallow the rows below it, so a cell of several lines must be well formed.
+                next(csv.reader(taken, delimiter=separator, skipinitialspace=True, strict=True))
     except csv.Error:
         raise _QuoteError(
             f'Line {number:,}: a quote opens and is not closed. Write a quote in a name as "".'
         ) from None
     return cells
+
+
+@contextmanager
+def _long_cells_allowed() -> Iterator[None]:
+    """The csv module has one limit for the whole process, so it is raised only for a moment."""
+    with _FIELD_LIMIT:
+        before = csv.field_size_limit(max(csv.field_size_limit(), LINE_BYTES.value))
+        try:
+            yield
+        finally:
+            csv.field_size_limit(before)
 
 
 def _single_blanks(text: bytes) -> bytes:
@@ -237,7 +249,9 @@ def _likeliest(samples: dict[str, list[Row]], one_column: bool) -> str:
         return "\t" if one_column else BLANKS
     if tied[:2] == [";", ","] and not _commas_are_content(samples[";"]):
         if len(samples[","][0].cells) == len(samples[";"][0].cells):
-            raise InputError("Both commas and semicolons may separate its columns. Choose with --separator.")
+            raise InputError(
+                f"Both commas and semicolons may separate its columns. Choose with {option('separator')}."
+            )
         return max(";,", key=lambda mark: usual_width(samples[mark]))
     return tied[0]
 

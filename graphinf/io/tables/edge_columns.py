@@ -13,7 +13,7 @@ from graphinf.io.tables import headings
 from graphinf.io.tables.cells import Column, first_true, is_text, node_ids, numbers
 from graphinf.io.tables.end_checks import check_bare_columns, check_guessed_ends
 from graphinf.io.tables.grid import Grid
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError, option
 
 _TIMES = {"years": (1900, 2100), "dates": (19000101, 21001231), "timestamps": (1e8, np.inf)}
 _MOST_NAMED = 5
@@ -21,12 +21,14 @@ _MOST_NAMED = 5
 
 def edges_of(grid: Grid, options: FileOptions) -> EdgeList:
     if len(grid.columns) < 2:
-        raise InputError("It has one column, and an edge needs two. Name the separator with --separator.")
+        raise InputError(
+            f"It has one column, and an edge needs two. Name the separator with {option('separator')}."
+        )
     ends = _end_columns(grid, options)
     spare = [position for position in range(len(grid.columns)) if position not in ends]
     if not (options.source_column or options.target_column or headings.end_columns(grid.names)):
         unclaimed = [at for at in spare if not grid.names or headings.may_be_end(grid.names[at])]
-        check_guessed_ends(grid, ends, unclaimed if options.weight is None else [])
+        check_guessed_ends(grid, ends, unclaimed if options.weight_column is None else [])
     sources, targets = node_ids(*_whole([id_column(grid, end) for end in ends]))
     edge_list = EdgeList(sources, targets, remarks=list(grid.remarks), place=grid.place)
     if grid.names and (ends != (0, 1) or not headings.end_columns(grid.names)):
@@ -45,7 +47,7 @@ def _end_columns(grid: Grid, options: FileOptions) -> tuple[int, int]:
     width = len(grid.columns)
     source, target, weight = (
         None if wanted is None else headings.named_column(wanted, grid.names, width)
-        for wanted in (options.source_column, options.target_column, options.weight)
+        for wanted in (options.source_column, options.target_column, options.weight_column)
     )
     free = [position for position in range(width) if position not in (source, target, weight)]
     if known := headings.end_columns(grid.names):
@@ -103,8 +105,8 @@ def _directions(grid: Grid, position: int) -> NDArray[np.bool_] | None:
 
 
 def _add_weights(edge_list: EdgeList, grid: Grid, spare: list[int], options: FileOptions) -> None:
-    if options.weight is not None:
-        chosen: int | None = headings.named_column(options.weight, grid.names, len(grid.columns))
+    if options.weight_column is not None:
+        chosen: int | None = headings.named_column(options.weight_column, grid.names, len(grid.columns))
     elif grid.names:
         chosen = headings.weight_column([name if at in spare else "" for at, name in enumerate(grid.names)])
     else:
@@ -113,7 +115,11 @@ def _add_weights(edge_list: EdgeList, grid: Grid, spare: list[int], options: Fil
     if chosen is not None:
         values = numbers(grid.columns[chosen], options.decimal, grid.separator, grid.place)
         named = grid.names and headings.plain(grid.names[chosen]).startswith("weight")
-        if options.weight is not None or (named and any(grid.sample(chosen))) or not (why := _unlike(values)):
+        if (
+            options.weight_column is not None
+            or (named and any(grid.sample(chosen)))
+            or not (why := _unlike(values))
+        ):
             edge_list.weights = _all_numbers(values, grid, chosen, edge_list)
             spare = [position for position in spare if position != chosen]
             if not named:
@@ -121,7 +127,9 @@ def _add_weights(edge_list: EdgeList, grid: Grid, spare: list[int], options: Fil
     spare = [position for position in spare if not grid.names or grid.names[position]]
     if spare:
         titles = ", ".join(map(grid.title, spare[:_MOST_NAMED])) + (", …" if spare[_MOST_NAMED:] else "")
-        advice = f" ({why}--weight-column takes one for weights)" if edge_list.weights is None else ""
+        advice = (
+            f" ({why}{option('weight_column')} takes one for weights)" if edge_list.weights is None else ""
+        )
         edge_list.remarks.append(f"ignored column{'s' if spare[1:] else ''} {titles}{advice}")
 
 
@@ -145,5 +153,5 @@ def _all_numbers(values: NDArray[np.float64], grid: Grid, position: int, edge_li
     fault = "no weight" if cell in ("", None) else f"weight {cell!r}, which is not a number"
     raise InputError(
         f"{grid.place(row)}: The edge {edge_list.sources[row]} → {edge_list.targets[row]} has {fault}. "
-        "Mend it, or ignore weights with --unweighted."
+        f"Mend it, or ignore weights with {option('unweighted', True)}."
     )

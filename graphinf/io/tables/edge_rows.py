@@ -21,8 +21,7 @@ from graphinf.io.tables.grid import (
     usual_width,
     with_row_names,
 )
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import plural, warn
+from graphinf.runtime import InputError, option, plural, warn
 
 # With fewer rows, an edge agrees with the counts by chance too often.
 _ROWS_TO_TRUST_COUNTS = 20
@@ -41,7 +40,7 @@ def read_sheet(sheet: Sheet, options: FileOptions) -> EdgeList:
     if usual_width(head) < 2 and options.file_format != "matrix":
         raise InputError(
             f"{sheet.unit} {head[0].line:,}: {head[0]} is one field, and an edge needs two. "
-            "Name the separator with --separator, or the format with --file-format."
+            f"Name the separator with {option('separator')}, or the format with {option('file_format')}."
         )
     if header is None and (matrix := adjacency.read_if_matrix(sheet, head, options)):
         return matrix
@@ -62,7 +61,7 @@ def read_sheet(sheet: Sheet, options: FileOptions) -> EdgeList:
 
 def _named_header(head: Sequence[Row], options: FileOptions) -> int | None:
     """Find the row that holds the column names that the user gave, or well-known ones."""
-    given = (options.source_column, options.target_column, options.weight)
+    given = (options.source_column, options.target_column, options.weight_column)
     wanted = {name.casefold() for name in given if isinstance(name, str) and not name.isdecimal()}
 
     def is_header(cells: list[str]) -> bool:
@@ -143,7 +142,7 @@ def _warn_if_header(edge_list: EdgeList, first: Row, unit: str) -> None:
     if not (edge_list.sources[1:].isin(ends).any() or edge_list.targets[1:].isin(ends).any()):
         warn(
             f"{unit} {first.line:,}, {first}, was read as an edge, but its nodes never come again. "
-            "If it names the columns, say --header; if not, --no-header."
+            f"If it names the columns, say {option('header', True)}; if not, {option('header', False)}."
         )
 
 
@@ -171,9 +170,11 @@ def _below_counts(sheet: Sheet, head: Sequence[Row], options: FileOptions) -> Ed
     if len(first.cells) != width and not _are_counts(first, edge_list, like_an_edge=False):
         raise InputError(
             f"{sheet.unit} {first.line:,}: {first} is neither an edge like those below nor their counts. "
-            "Mend it, or skip it with --header."
+            f"Mend it, or skip it with {option('header', True)}."
         )
-    edge_list.remarks.append(f"took the first line, {first}, for counts (--no-header makes it an edge)")
+    edge_list.remarks.append(
+        f"took the first line, {first}, for counts ({option('header', False)} makes it an edge)"
+    )
     if len(first.cells) > 1 and int(first.cells[-1]) != len(edge_list.sources):
         edge_list.remarks.append(f"{plural(len(edge_list.sources), 'row')} follow it")
     return edge_list
@@ -199,6 +200,6 @@ def _are_counts(first: Row, rest: EdgeList, like_an_edge: bool) -> bool:
     if rows < _ROWS_TO_TRUST_COUNTS and nodes in known and edges in known:
         raise InputError(
             f"The first line, {first}, may be an edge or the counts of nodes and edges. "
-            "Say --no-header to read it as an edge, or --header to skip it."
+            f"Say {option('header', False)} to read it as an edge, or {option('header', True)} to skip it."
         )
     return True

@@ -8,9 +8,8 @@ import pyarrow.compute as pc
 from graphinf.io.tables import headings
 from graphinf.io.tables.cells import Column, is_number
 from graphinf.io.tables.grid import Grid
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError, option
 
-_NAME_THE_ENDS = "Name the columns with --source-column and --target-column"
 _DATE = re.compile(r"(\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{4}|\d{4}/\d\d?/\d\d?)([ T].*)?|\d\d?:\d\d(:\d\d)?")
 _UNIX_TIME = re.compile(r"1\d{9}(\d{3}|\.\d+)?")
 _OPEN_BRACKET = re.compile(r"[(\[][^)\]]*")
@@ -31,7 +30,7 @@ def check_guessed_ends(grid: Grid, ends: tuple[int, int], spare: list[int]) -> N
     if spare and (likelier := _likelier_ends(grid, *ends, spare[0])):
         raise InputError(
             f"Columns {grid.title(likelier[0])} and {grid.title(likelier[1])} look more like the ends of edges "
-            f"than {grid.title(ends[0])} and {grid.title(ends[1])}. {_NAME_THE_ENDS}."
+            f"than {grid.title(ends[0])} and {grid.title(ends[1])}. {_name_the_ends()}."
         )
 
 
@@ -39,10 +38,10 @@ def check_bare_columns(grid: Grid) -> None:
     """Check a table of three or more columns, with no header and no flags."""
     first, second, third = (any(map(is_number, grid.sample(position))) for position in range(3))
     if first and not second and not third:
-        raise InputError(f"It has no header, and its first column may not be a node. {_NAME_THE_ENDS}.")
+        raise InputError(f"It has no header, and its first column may not be a node. {_name_the_ends()}.")
     if grid.separator == " " and not (first or second or third):
         raise InputError(
-            f"{grid.place(0)} has more than two words. Quote names that hold spaces. Or: {_NAME_THE_ENDS}."
+            f"{grid.place(0)} has more than two words. Quote names that hold spaces. Or: {_name_the_ends()}."
         )
 
 
@@ -52,13 +51,13 @@ def _check_headed(grid: Grid, ends: tuple[int, int]) -> None:
     if mostly_loops or any(headings.plain(grid.names[end]) in ("weight", "count", "date") for end in ends):
         raise InputError(
             f"Its header names no source and target, and {grid.title(ends[0])} and {grid.title(ends[1])} do "
-            f"not look like them. {_NAME_THE_ENDS}, or say --file-format matrix."
+            f"not look like them. {_name_the_ends()}, or say {option('file_format', 'matrix')}."
         )
     square = len(grid) >= _SMALLEST_MATRIX and len(grid.columns) - len(grid) in (0, 1)
     if square and sum(_is_numeric(grid, at) for at in range(len(grid.columns))) == len(grid):
         raise InputError(
             "It is a square of numbers, like a matrix whose first column lacks the labels. Put them there. "
-            f"Or, if its rows are edges: {_NAME_THE_ENDS}."
+            f"Or, if its rows are edges: {_name_the_ends()}."
         )
 
 
@@ -89,3 +88,7 @@ def _distinct(column: Column) -> Column:
 
 def _shared(some: Column, others: Column) -> int:
     return int(pc.sum(pc.is_in(some, others)).as_py())
+
+
+def _name_the_ends() -> str:
+    return f"Name the columns with {option('source_column')} and {option('target_column')}"

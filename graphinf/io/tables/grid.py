@@ -11,8 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphinf.io.tables.cells import Column, is_number, text_column
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import plural
+from graphinf.runtime import InputError, plural
 
 SAMPLE_ROWS = 200
 _MOST_TITLE_ROWS = 30

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from graphinf.runtime.errors import InputError, suggest
+from graphinf.runtime import InputError, option, suggest
 
 # Both in order of trust: a table may have `source` and `start`, or `weight` and `count`.
 _ENDS = re.findall(
@@ -49,7 +49,9 @@ def weight_column(names: Sequence[str]) -> int | None:
     words = [_without_unit(name) for name in names]
     found = next((word for word in _WEIGHTS if word in words), None)
     if found and words.count(found) > 1:
-        raise InputError(f"Two columns are called {found!r}. Choose one by number with --weight-column.")
+        raise InputError(
+            f"Two columns are called {found!r}. Choose one by number with {option('weight_column')}."
+        )
     return words.index(found) if found else None
 
 

@@ -1,21 +1,14 @@
-"""Parquet tables."""
+"""A Parquet file as a table of cells."""
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from graphinf.io.edge_list import EdgeList
-from graphinf.io.options import FileOptions
 from graphinf.io.raw.archives import check_expansion
 from graphinf.io.tables.cells import Column, is_text
-from graphinf.io.tables.edge_columns import edges_of
 from graphinf.io.tables.grid import Grid
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError
 
 _BYTES_PER_CELL = 4
-
-
-def read(data: bytes, options: FileOptions) -> EdgeList:
-    return edges_of(grid_of(data), options)
 
 
 def grid_of(data: bytes) -> Grid:

@@ -1,33 +1,23 @@
-"""Excel workbooks, in and out."""
+"""The sheets of an Excel workbook, as rows of text."""
 
 import io
-import math
 import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 import openpyxl
-import pandas as pd
-from openpyxl.cell import WriteOnlyCell
 
-from graphinf.io.edge_list import EdgeList
-from graphinf.io.export.networks import check_xml_text
-from graphinf.io.options import FileOptions
 from graphinf.io.raw.decoding import compose_accents
 from graphinf.io.tables import headings
 from graphinf.io.tables.cells import Column
-from graphinf.io.tables.edge_rows import read_sheet
 from graphinf.io.tables.grid import SAMPLE_ROWS, Row, find_header, gather_columns, usual_width
-from graphinf.runtime.errors import InputError, suggest
+from graphinf.runtime import InputError, option, suggest
 
 _MOST_ROWS = 1_048_576
-_LONGEST_TEXT = 32_767
-_EXACT_DIGITS = 15
 _SHEET_NAMES = {"edges": "edge|link|arc|tie|relation", "nodes": "node|vert|attribute"}
 
 
@@ -96,7 +86,7 @@ def _damage_reported() -> Iterator[None]:
         raise InputError(f"The workbook is damaged, or is no .xlsx file ({type(error).__name__}).") from None
 
 
-def chosen_sheet(data: bytes, wanted: str | int | None, content: str) -> Worksheet:
+def choose_sheet(data: bytes, wanted: str | int | None, content: str) -> Worksheet:
     """Return the sheet of this name or number; by default, the one that holds `content`: edges or nodes."""
     with _damage_reported(), warnings.catch_warnings(action="ignore"):
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
@@ -111,7 +101,7 @@ def chosen_sheet(data: bytes, wanted: str | int | None, content: str) -> Workshe
     headed = [sheet for sheet in tables if _has_edge_header(sheet) == (content == "edges")]
     found = next((each for each in (tables, named, headed) if len(each) == 1), None)
     if found is None:
-        way_out = "Choose one with --sheet NAME" if content == "edges" else "Call one of them 'nodes'"
+        way_out = f"Choose one with {option('sheet')}" if content == "edges" else "Call one of them 'nodes'"
         raise InputError(
             f"It has several sheets ({', '.join(repr(each.title) for each in tables)}). {way_out}."
         )
@@ -130,41 +120,3 @@ def _named(sheets: list[Any], wanted: str) -> Any:
 
 def _has_edge_header(sheet: Worksheet) -> bool:
     return find_header(sheet.head, lambda cells: headings.end_columns(cells) is not None) is not None
-
-
-def read(data: bytes, options: FileOptions) -> EdgeList:
-    return read_sheet(chosen_sheet(data, options.sheet, "edges"), options)
-
-
-def write_workbook(table: pd.DataFrame, path: Path) -> None:
-    if len(table) >= _MOST_ROWS:
-        raise InputError(f"A sheet holds {_MOST_ROWS - 1:,} rows, not {len(table):,}. Write CSV or Parquet.")
-    columns = [[_storable(value) for value in (name, *column.tolist())] for name, column in table.items()]
-    book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet("graphinf")
-    sheet.freeze_panes = "A2"
-    for row in zip(*columns, strict=True):
-        sheet.append([_text_cell(sheet, value) if isinstance(value, str) else value for value in row])
-    book.save(path)
-
-
-def _storable(value: Any) -> Any:
-    if pd.isna(value):
-        return None
-    if isinstance(value, float) and math.isfinite(value):
-        return value
-    if isinstance(value, int) and abs(value) < 10**_EXACT_DIGITS:
-        return value
-    text = check_xml_text(str(value))
-    if len(text) > _LONGEST_TEXT:
-        raise InputError(f"A cell holds {_LONGEST_TEXT:,} characters, not {len(text):,}. Write CSV or JSON.")
-    return text
-
-
-def _text_cell(sheet: Any, text: str) -> Any:
-    cell = WriteOnlyCell(sheet, text)
-    # openpyxl takes what starts with = for a formula, and #N/A for an error.
-    cell.data_type = "s"
-    if text.startswith(("=", "+", "-", "@")):
-        cell.quotePrefix = True
-    return cell

@@ -1,4 +1,9 @@
-"""Sums over shortest distances, by breadth-first search from 64 sources at once, a bit for each."""
+"""For each node, sums over its shortest distances from the sources.
+
+Algorithm: multi-source breadth-first search (Then et al. 2014), 64 sources at once, a bit for each.
+Invariant: bit i of `seen[v]` is set once source i has reached v, which it first does at its true distance.
+Cost: at most one read of each arc for each source, and nearly 64 times less where sources move together.
+"""
 
 from typing import NamedTuple
 
@@ -6,8 +11,8 @@ import numpy as np
 
 from graphinf.graph.arcs import Arcs
 from graphinf.measures.solvers.sources import busiest_neighbors, chunks_by_cost, search_costs
+from graphinf.runtime import map_chunks
 from graphinf.runtime.jit import Floats, Ints, kernel, subkernel
-from graphinf.runtime.parallel import map_chunks
 
 _WORD = 64
 # A batch reads an arc once for each distance at which its sources arrive, and they mostly arrive together.
@@ -49,11 +54,8 @@ def _search(
     size = len(indptr) - 1
     counts, totals, farthest = np.zeros(size, np.int32), np.zeros(size), np.zeros(size, np.int32)
     seen, offered, carried = np.zeros(size, np.uint64), np.zeros(size, np.uint64), np.empty(size, np.uint64)
-    frontier, touched, met = (
-        np.empty(size, np.uint32),
-        np.empty(size + 1, np.uint32),
-        np.empty(size + 1, np.uint32),
-    )
+    frontier = np.empty(size, np.uint32)
+    touched, met = np.empty(size + 1, np.uint32), np.empty(size + 1, np.uint32)
     mass_by_byte = np.zeros(8 * 256)
     for first in range(start, min(stop, len(sources)), _WORD):
         width = met_count = min(_WORD, len(sources) - first)

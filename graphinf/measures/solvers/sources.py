@@ -7,8 +7,8 @@ from pydantic import Field
 
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.core import Graph
+from graphinf.runtime import note, plural
 from graphinf.runtime.jit import Floats, Ints
-from graphinf.runtime.notes import note, plural
 from graphinf.runtime.rng import stream_key
 
 Samples: TypeAlias = Annotated[int, Field(ge=1)] | None

@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError, checkpoint
 from graphinf.runtime.jit import Bools, Floats, Ints
-from graphinf.runtime.parallel import checkpoint
 
 _MOST_NODES_FACTORED = 400
 _MOST_RESTARTS = 300
@@ -137,3 +136,9 @@ def _by_inverse_iteration(blocks: Any, starts: Ints) -> tuple[Floats, Floats]:
         if (misfit < 2e-15 * radii + 1e-15 * radii**2).all():
             return radii, vector
     raise InputError("The network's largest eigenvalue did not converge. Try pagerank instead.")
+
+
+def unit_length(values: Any) -> Floats:
+    """Scale numbers that are not negative to unit L2 norm. Zeros stay zeros."""
+    scaled: Floats = values / (values.max(initial=0) or 1)
+    return scaled / (float(np.sqrt(np.square(scaled).sum())) or 1)

@@ -1,4 +1,10 @@
-"""What lies two steps upstream of each node, without ever squaring the adjacency matrix."""
+"""What lies two steps upstream of each node: how many nodes, and their weighted values.
+
+Algorithm: a two-step search from each node, never squaring the adjacency matrix. Nodes that share their busiest
+predecessor, the hub, read its arcs once between them.
+Invariant: `feeds` and `met` are stamped with the present hub and node, so nothing is cleared between nodes.
+Cost: one step for each walk of two arcs that avoids the hub, in linear memory.
+"""
 
 from typing import NamedTuple
 
@@ -6,8 +12,8 @@ import numpy as np
 
 from graphinf.graph.arcs import Arcs
 from graphinf.measures.solvers.sources import busiest_neighbors, chunks_by_cost
+from graphinf.runtime import map_chunks
 from graphinf.runtime.jit import Floats, Ints, kernel
-from graphinf.runtime.parallel import map_chunks
 
 
 class TwoSteps(NamedTuple):
@@ -20,19 +26,15 @@ class TwoSteps(NamedTuple):
     within: Ints
 
 
-def two_steps(upstream: Arcs, factors: Floats, values: Floats, label: str) -> TwoSteps:
-    """Look two steps back, given a positive factor for each arc and a value for each node.
-
-    Nodes that share their busiest predecessor read its arcs once between them, so a hub costs its degree and
-    not the square of it.
-    """
+def two_steps(upstream: Arcs, values: Floats, label: str) -> TwoSteps:
+    """Look two steps back, given a value for each node. The arcs' weights, all positive, are the factors."""
     hubs, degrees = busiest_neighbors(upstream), upstream.degrees()
     nodes = np.flatnonzero(hubs >= 0)
     nodes = nodes[np.argsort(hubs[nodes], kind="stable")]
     costs = (upstream.matrix(weighted=False) @ (degrees + 1.0))[nodes] - degrees[hubs[nodes]]
     chunks = chunks_by_cost(costs)
     found = TwoSteps(np.zeros_like(degrees), np.zeros(len(hubs)), np.zeros_like(degrees))
-    shared = (upstream.indptr, upstream.indices, factors, values, nodes, hubs)
+    shared = (upstream, values, nodes, hubs)
     for parts, (start, stop) in zip(map_chunks(_look_back, shared, chunks, label), chunks, strict=True):
         for whole, part in zip(found, parts, strict=True):
             whole[nodes[start:stop]] = part
@@ -41,13 +43,11 @@ def two_steps(upstream: Arcs, factors: Floats, values: Floats, label: str) -> Tw
 
 @kernel
 def _look_back(
-    indptr: Ints, tails: Ints, factors: Floats, values: Floats, nodes: Ints, hubs: Ints, start: int, stop: int
+    upstream: Arcs, values: Floats, nodes: Ints, hubs: Ints, start: int, stop: int
 ) -> tuple[Ints, Floats, Ints]:
-    counts, totals, within = (
-        np.empty(stop - start, np.int64),
-        np.empty(stop - start),
-        np.empty(stop - start, np.int64),
-    )
+    indptr, tails, factors = upstream
+    counts, within = np.empty(stop - start, np.int64), np.empty(stop - start, np.int64)
+    totals = np.empty(stop - start)
     # `to_hub` holds for the nodes that `feeds` the present hub, and `best` for those `met` from the present node.
     feeds, to_hub = np.full(len(hubs), -1, np.int32), np.empty(len(hubs))
     met, best = np.full(len(hubs), -1, np.int32), np.empty(len(hubs))

@@ -1,7 +1,8 @@
-"""Sums over walks: the linear system behind PageRank, ArticleRank, LeaderRank and Katz.
+"""Sums over walks: the solution of the linear system behind PageRank, ArticleRank, LeaderRank and Katz.
 
-Strong components are solved upstream first, so a node on no cycle is read once. Within a component,
-Gauss-Seidel sweeps run until the values are as good as doubles allow.
+Algorithm: Gauss-Seidel sweeps within each strong component, upstream first, until doubles allow no better.
+Invariant: when a component is solved, all that flows into it is final.
+Cost: one read of a node on no cycle; up to a few hundred sweeps of a component's arcs.
 """
 
 import math
@@ -10,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from graphinf.graph.core import Graph
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError, checkpoint
 from graphinf.runtime.jit import Floats, Ints, kernel, subkernel
-from graphinf.runtime.parallel import checkpoint
 
 # Far tighter than any measure promises, so that nodes in like positions tie.
 _TOLERANCE = 1e-13
@@ -20,6 +20,17 @@ _TOLERANCE = 1e-13
 _ROUNDING = 1e-9
 _STEPS_PER_TURN = 200_000_000
 _MOST_TURNS = 200
+
+
+class _System(NamedTuple):
+    """x = start + factors·x, over each node's in-arcs. `order` lists the nodes upstream first; `places` inverts it."""
+
+    indptr: Ints
+    tails: Ints
+    factors: Floats
+    start: Floats
+    order: Ints
+    places: Ints
 
 
 class _Block(NamedTuple):
@@ -45,11 +56,11 @@ def walk_sums(graph: Graph, factors: Floats, radius: float, name: str, start: Fl
     order, bounds = _upstream_first(graph)
     places = np.empty_like(order)
     places[order] = np.arange(len(order))
-    system = (*graph.in_arcs[:2], factors, start, order, places)
+    system = _System(*graph.in_arcs[:2], factors, start, order, places)
     sums, solved, turns = start.copy(), 0, 0
     while solved < len(bounds) - 1:
         checkpoint()
-        newly = _solve(*system, bounds[solved:], stride, tolerance, _STEPS_PER_TURN, sums)
+        newly = _solve(system, bounds[solved:], stride, tolerance, _STEPS_PER_TURN, sums)
         solved, turns = solved + newly, 0 if newly else turns + 1
         if turns == _MOST_TURNS:
             raise InputError(f"{name} did not converge. If it has a damping or an alpha, choose a lower one.")
@@ -74,20 +85,9 @@ def _upstream_first(graph: Graph) -> tuple[Ints, Ints]:
 
 
 @kernel
-def _solve(
-    indptr: Ints,
-    tails: Ints,
-    factors: Floats,
-    start: Floats,
-    order: Ints,
-    places: Ints,
-    bounds: Ints,
-    stride: float,
-    tolerance: float,
-    steps: int,
-    sums: Floats,
-) -> int:
+def _solve(system: _System, bounds: Ints, stride: float, tolerance: float, steps: int, sums: Floats) -> int:
     """Solve components in turn, until one needs more than `steps`. Return how many are done."""
+    indptr, tails, factors, start, order, _ = system
     for index in range(len(bounds) - 1):
         first, stop = bounds[index], bounds[index + 1]
         if stop - first == 1:
@@ -99,9 +99,7 @@ def _solve(
         nodes, values = order[first:stop], np.empty(stop - first)
         for place, node in enumerate(nodes):
             values[place] = sums[node]
-        settled = _settle(
-            _block(indptr, tails, factors, start, nodes, places, sums), stride, tolerance, steps, values
-        )
+        settled = _settle(_block(system, nodes, sums), stride, tolerance, steps, values)
         for place, node in enumerate(nodes):
             sums[node] = values[place]
         if not settled:
@@ -110,9 +108,8 @@ def _solve(
 
 
 @kernel
-def _block(
-    indptr: Ints, tails: Ints, factors: Floats, start: Floats, nodes: Ints, places: Ints, sums: Floats
-) -> _Block:
+def _block(system: _System, nodes: Ints, sums: Floats) -> _Block:
+    indptr, tails, factors, start, _, places = system
     size, first, most = len(nodes), places[nodes[0]], 0
     for node in nodes:
         most += indptr[node + 1] - indptr[node]
@@ -164,12 +161,8 @@ def _sweep(block: _Block, stride: float, values: Floats) -> tuple[float, float]:
     indptr, tails, factors, inflow, leaks = block
     change = leaked = 0.0
     for place in range(len(values)):
-        total, other_half, arc, stop = (
-            inflow[place],
-            0.0,
-            np.uint64(indptr[place]),
-            np.uint64(indptr[place + 1]),
-        )
+        total, other_half = inflow[place], 0.0
+        arc, stop = np.uint64(indptr[place]), np.uint64(indptr[place + 1])
         # Two running sums, since one addition must wait for the last.
         while arc + np.uint64(1) < stop:
             total += factors[arc] * values[tails[arc]]

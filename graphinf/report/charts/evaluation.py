@@ -29,7 +29,7 @@ from graphinf.report.charts.style import (
     styled,
     whole_ticks,
 )
-from graphinf.runtime.errors import InputError
+from graphinf.runtime import InputError
 
 MOST_DOTS = 2000
 _SKEWED = 10

@@ -14,14 +14,13 @@ from graphinf.diffusion.results import Spread
 from graphinf.evaluation.against_spread import Evaluation
 from graphinf.evaluation.comparison import Comparison
 from graphinf.graph.core import Graph
-from graphinf.io.atomic import atomic_write
+from graphinf.io.export.destination import atomic_write
 from graphinf.report.charts import comparison as comparison_charts
 from graphinf.report.charts import evaluation as evaluation_charts
 from graphinf.report.charts import network as network_charts
 from graphinf.report.charts import spread as spread_charts
 from graphinf.report.charts.style import Canvas
-from graphinf.runtime.errors import InputError
-from graphinf.runtime.notes import note
+from graphinf.runtime import InputError, note
 from graphinf.seeds.selection import SeedSet
 
 Drawable: TypeAlias = Graph | Spread | SeedSet | list[SeedSet] | Comparison | Evaluation

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from graphinf.graph.core import Graph
-from graphinf.measures.scorer import best_first
+from graphinf.measures import best_first
 from graphinf.runtime.jit import Floats, Ints
 
 MOST_NODES = 250

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from graphinf.diffusion.results import Spread
 from graphinf.report.charts.style import ACCENT, BLUE, MUTED, Canvas, colors, draw_lines, whole_ticks
-from graphinf.runtime.notes import plural
+from graphinf.runtime import plural
 from graphinf.seeds.selection import SeedSet
 
 _STATES = {"susceptible": MUTED, "infected": ACCENT, "recovered": BLUE, "reached": BLUE, "new": ACCENT}

@@ -93,8 +93,8 @@ def test_a_failed_run_leaves_no_projection(neo4j_current, cli):
 HOLD_A_PROJECTION = """
 import sys
 import graphinf as gi
-with gi.connect().network("User")._opened((), "gds") as bench:
-    bench.scorer().compute("degree", {})
+with gi.connect().network("User")._setup(engine="gds").open() as analysis:
+    analysis.scorer().compute("degree", {})
     print("projected", flush=True)
     sys.stdin.read()
 """

@@ -9,12 +9,13 @@ from graphinf import Graph, InputError
 from graphinf.db.connection import Connection
 from graphinf.db.load import transactions
 from graphinf.db.load.loading import load_graph
+from graphinf.db.load.rules import LoadRequest
 from graphinf.db.read.graph import read_graph
 from graphinf.db.source import DatabaseSource
 
 
 def load(server, graph, label="User", **options):
-    return load_graph(Connection(server.driver), graph, label, **options)
+    return load_graph(Connection(server.driver), LoadRequest(graph, label, **options))
 
 
 def read(server, label="User", types=(), attributes=()):
@@ -54,7 +55,7 @@ def ring(size, step=1):
 @contextmanager
 def before_step(number, action):
     """Call `action` once, just before a load's transaction of that number, from 0."""
-    steps, run = count(), transactions.Steps.run
+    steps, run = count(), transactions.LoadTransactions.run
 
     def watched(*arguments):
         if next(steps) == number:
@@ -62,7 +63,7 @@ def before_step(number, action):
         return run(*arguments)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(transactions.Steps, "run", watched)
+        patch.setattr(transactions.LoadTransactions, "run", watched)
         yield
 
 

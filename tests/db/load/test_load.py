@@ -162,7 +162,7 @@ def test_a_number_finds_the_node_that_an_earlier_file_named_as_text(neo4j):
 def test_each_type_of_a_label_is_swapped_alone(neo4j):
     load(neo4j, graph_of("a>b:2 b>c:1"))
     load(neo4j, graph_of("a-c c-d"), type="KNOWS", mode="append")
-    with pytest.raises(InputError, match=r"LINK, KNOWS\. Name one with --type"):
+    with pytest.raises(InputError, match=r"LINK, KNOWS\. Name one with type="):
         load(neo4j, graph_of("a>e:1"), mode="replace")
     load(neo4j, graph_of("a>e:1"), type="LINK", mode="replace")
     assert shape(read(neo4j)) == shape(graph_of("a>e:1", nodes="cd"))
@@ -198,15 +198,15 @@ def test_a_refused_load_writes_nothing(neo4j):
     neo4j.query("CREATE (:Theirs {name: 'a'}), (:Twice {id: 'a'}), (:Twice {id: 'a'})")
     before, other, append = everything(neo4j), graph_of("a>z:1"), {"mode": "append"}
     for graph, options, complaint in [
-        (other, {}, "already has 3 nodes.*--append.*--replace"),
+        (other, {}, "already has 3 nodes.*mode=.append..*mode=.replace."),
         (graph_of("a>b:1"), {}, "is not this network"),
         (other, {"label": "Theirs"}, "already has 1 node,"),
-        (other, {"label": "Theirs", **append}, "has the key 'id'.*--key"),
+        (other, {"label": "Theirs", **append}, "has the key 'id'.*key="),
         (other, {"label": "Twice", **append}, "repeated"),
         (other, {"key": "name", **append}, "with the key 'id'"),
         (other, {"weight": "w", **append}, "keeps its weights in 'weight'"),
         (graph_of("a>z"), append, "has weights"),
-        (graph_of("a-z:1"), append, "--directed"),
+        (graph_of("a-z:1"), append, "directed=True"),
         (graph_of("a>z:1", flow="against"), append, "flow along"),
         (graph_of("a>a"), {"mode": "replace"}, "nothing to load"),
         (other, {"mode": "merge"}, "mode must be"),
@@ -299,6 +299,6 @@ def test_types_that_are_read_together_keep_what_load_remembered(neo4j, notes):
     load(neo4j, graph_of("c-d:5"), type="B", mode="append")
     load(neo4j, graph_of("d>a"), type="C", mode="append")
     assert shape(read(neo4j, types=("A", "B"))) == shape(graph_of("a-b:2 b-c:1 c-d:5"))
-    with pytest.raises(InputError, match=r"not loaded alike.*--undirected"):
+    with pytest.raises(InputError, match=r"not loaded alike.*directed=False"):
         read(neo4j, types=("A", "C"))
     assert (read(neo4j).edge_count, "also tied by" in notes()) == (2, True)

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -10,7 +11,9 @@ import pytest
 from graphinf import ExternalError, InputError
 from graphinf.db.connection import Connection
 from graphinf.db.load import loading, transactions
+from graphinf.db.load.rules import LoadRequest
 from graphinf.db.load_record import undisturbed
+from graphinf.db.runs.lease import Lease
 from tests.db.load.support import assert_holds, assert_unfinished, before_step, changes, load, read, ring
 from tests.support.graphs import graph_of
 from tests.support.relay import Relay
@@ -27,7 +30,7 @@ def small_batches(monkeypatch):
 
 @pytest.fixture
 def impatient(monkeypatch):
-    monkeypatch.setattr(loading, "_PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(transactions, "_LEASE_SECONDS", 0.5)
 
 
 def interrupt():
@@ -56,7 +59,7 @@ def test_only_the_same_load_or_a_replace_follows_one_that_was_cut(neo4j, impatie
     with before_step(4, interrupt), pytest.raises(KeyboardInterrupt):
         load(neo4j, NEW, mode="replace")
     for graph, mode in [(NEW, "create"), (NEW, "append"), (OLD, "create"), (OLD, "append")]:
-        with pytest.raises(InputError, match="same file and --replace"):
+        with pytest.raises(InputError, match='same file and mode="replace"'):
             load(neo4j, graph, mode=mode)
     assert_unfinished(neo4j)
     load(neo4j, OLD, mode="replace")
@@ -65,7 +68,7 @@ def test_only_the_same_load_or_a_replace_follows_one_that_was_cut(neo4j, impatie
 
 @pytest.mark.parametrize("fate", ["lose request", "lose reply"])
 def test_a_connection_cut_during_each_commit_duplicates_nothing(neo4j, fate, monkeypatch):
-    armed, lost, run = [], [], transactions.Steps.run
+    armed, lost, run = [], [], transactions.LoadTransactions.run
 
     def on_commit():
         if armed:
@@ -73,10 +76,12 @@ def test_a_connection_cut_during_each_commit_duplicates_nothing(neo4j, fate, mon
             return fate
         return None
 
-    monkeypatch.setattr(transactions.Steps, "run", lambda *arguments: armed.append(True) or run(*arguments))
+    monkeypatch.setattr(
+        transactions.LoadTransactions, "run", lambda *arguments: armed.append(True) or run(*arguments)
+    )
     with Relay(neo4j, on_commit) as relay:
         connection = Connection.open(relay.uri, neo4j.auth)
-        result = loading.load_graph(connection, NEW, "User")
+        result = loading.load_graph(connection, LoadRequest(NEW, "User"))
         connection.close()
     assert len(lost) == 8
     assert changes(result) == {"nodes_created": 6, "relationships_created": 5}
@@ -123,7 +128,8 @@ def test_two_loads_at_once_take_turns(neo4j):
     assert_holds(neo4j, ring(15, 2) if read(neo4j).node_count == 15 else ring(25, 3))
 
 
-def test_a_stalled_load_that_was_taken_over_writes_no_more(neo4j, impatient):
+def test_a_stalled_load_that_was_taken_over_writes_no_more(neo4j, impatient, monkeypatch):
+    monkeypatch.setattr(Lease, "_keep_renewed", lambda _: None)
     with (
         before_step(3, lambda: load(neo4j, OLD, mode="replace")),
         pytest.raises(ExternalError, match="took over"),
@@ -154,3 +160,34 @@ def test_a_read_that_a_load_overlaps_fails(neo4j):
         undisturbed(Connection(neo4j.driver), "User"),
     ):
         load(neo4j, NEW, mode="replace")
+
+
+def test_a_load_yields_to_one_by_a_release_that_has_no_lease(neo4j_current):
+    def step_of_theirs():
+        neo4j_current.query("MATCH (n:_GraphinfNetwork) SET n.step = n.step + 1")
+
+    with before_step(2, step_of_theirs), pytest.raises(ExternalError, match="took over"):
+        load(neo4j_current, NEW)
+    assert neo4j_current.query("MATCH (n:User) RETURN count(n) AS nodes") == [{"nodes": 2}]
+
+
+def test_a_slow_load_is_waited_for_and_no_lease_is_left(neo4j_current, impatient):
+    with ThreadPoolExecutor(3) as pool:
+        others = []
+
+        def dawdle():
+            others.extend(pool.submit(load, neo4j_current, NEW) for _ in range(3))
+            time.sleep(2)
+
+        with before_step(2, dawdle):
+            assert load(neo4j_current, NEW)["status"] == "loaded"
+    assert [each.result()["status"] for each in others] == ["unchanged"] * 3
+    assert neo4j_current.query("MATCH (n:_GraphinfLoad) RETURN n") == []
+
+
+def test_a_load_that_is_refused_or_has_nothing_to_do_takes_no_lease(neo4j_current, monkeypatch):
+    load(neo4j_current, OLD)
+    monkeypatch.delattr(Lease, "acquire")
+    assert load(neo4j_current, OLD)["status"] == "unchanged"
+    with pytest.raises(InputError, match="is not this network"):
+        load(neo4j_current, NEW)

@@ -47,7 +47,7 @@ def test_mirrored_relationships_are_undirected_and_the_key_defaults_to_id(neo4j,
     neo4j.query("CREATE (a:N {id: 2})-[:T {weight: 3}]->(b:N {id: 'x'}), (b)-[:T {weight: 3}]->(a)")
     graph = db.network("N").graph()
     assert (graph.directed, list(graph.ids)) == (False, [2, "x"])
-    assert "--weight weight" in notes()
+    assert 'weight="weight"' in notes()
 
 
 def test_nodes_without_ids_go_by_element_id(neo4j, db, notes):

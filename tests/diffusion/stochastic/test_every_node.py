@@ -9,17 +9,18 @@ from hypothesis import given, settings
 import graphinf as gi
 from benchmarks.diffusion import cynetdiff_cascade
 from graphinf.diffusion.model import parse_model
+from graphinf.diffusion.spreading import expected_spreads
 from graphinf.diffusion.stochastic import every_node
 from graphinf.diffusion.stochastic.live_edges import with_one_chance
 from graphinf.diffusion.stochastic.percolation import component_totals
-from graphinf.runtime.parallel import running
+from graphinf.runtime import running
 from graphinf.runtime.rng import bits, geometric_table, hazard_of, stream_key
 from tests.diffusion.exact import MODELS, exact
 from tests.support.graphs import as_networkx, graph_of, graphs
 
 
 def spreads(graph, model, runs=1000, **options):
-    return every_node.expected_spreads(graph, parse_model(model), runs=runs, **{"random_seed": 0} | options)
+    return expected_spreads(graph, parse_model(model), runs=runs, **{"random_seed": 0} | options)
 
 
 def random_graph(directed, size=300):

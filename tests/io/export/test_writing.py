@@ -10,7 +10,7 @@ import pytest
 
 import graphinf as gi
 from graphinf.cli.render.output import Output, print_table
-from graphinf.io.atomic import atomic_write
+from graphinf.io.export.destination import atomic_write
 from tests.io.writers import spelt
 
 IDS = ["007", "=1+1", "@ann", 'Zoë <&> "x"']

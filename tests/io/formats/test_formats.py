@@ -118,7 +118,7 @@ REFUSED = [
     ("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 3 1", "line 3: expected an index from 1 to 2"),
     ("%%MatrixMarket matrix coordinate complex general\n2 2 0", "no network"),
     ('{"a": 1}', 'no "links" or "edges"'),
-    ('{"links": [{"a": 1, "b": 2}]}', "--source-column"),
+    ('{"links": [{"a": 1, "b": 2}]}', "source_column="),
 ]
 
 

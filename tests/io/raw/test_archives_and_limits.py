@@ -54,7 +54,7 @@ def test_an_archive_gives_its_one_network(read, pack):
     }
     assert spelt(read(pack(files))) == "1>2"
     several = pack({"a.txt": EDGES, "in/b.txt.gz": gzip.compress(b"3 4")})
-    with pytest.raises(gi.InputError, match="--member"):
+    with pytest.raises(gi.InputError, match="member="):
         read(several)
     assert spelt(read(several, member="b.txt.gz")) == "3>4"
 

@@ -124,14 +124,14 @@ def test_what_is_understood_is_said(read, notes, text, graph, said):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        ("mentor,student\nann,bob\nbob,cy\ncy,ann", "If it names the columns, say --header"),
-        ("Pupil,Choice 1\nann,bob\nbob,cy\ncy,ann", "If it names the columns, say --header"),
+        ("mentor,student\nann,bob\nbob,cy\ncy,ann", "If it names the columns, say header=True"),
+        ("Pupil,Choice 1\nann,bob\nbob,cy\ncy,ann", "If it names the columns, say header=True"),
         ("ann: bob\nbob: ann", "'ann' and 'ann:' look alike"),
         ("ann,bob\nBob,ann", "'Bob' and 'bob' look alike"),
         ("1 2\n2 3\n3 1e+05", "integers, but '1e+05' is not"),
         ("ann,bob\n#N/A,ann", "spreadsheet's error value"),
         ("ann,bob\n1.2E+17,ann", "rounded"),
-        ("ann,Zoë".encode("cp1252"), "'Zoë'. If that is wrong, name the code page with --encoding"),
+        ("ann,Zoë".encode("cp1252"), "'Zoë'. If that is wrong, name the code page with encoding="),
     ],
 )
 def test_doubts_are_warnings_that_quiet_keeps(read, caplog, text, warning):
@@ -145,7 +145,7 @@ def test_doubts_are_warnings_that_quiet_keeps(read, caplog, text, warning):
         ("# c\n1 2\n\n3\n4 5", "line 4: '3' has 1 field"),
         ("1 2\n2 3\n3 4 5", "line 3: .* 3 fields"),
         ("ann\nann bob\nbob cy", "line 1: 'ann' has 1 field"),
-        ("# c\n\na b 1\n# d\nb c -2", "line 5: The edge b → c has weight -2.*--unweighted"),
+        ("# c\n\na b 1\n# d\nb c -2", "line 5: The edge b → c has weight -2.*unweighted=True"),
         ("a b 1\nb c heavy\nc d 2", "line 2: .*'heavy', which is not a number"),
         ("a b 1\nb c inf", "line 2: .*finite"),
         ("source,target,weight\na,b,1\n,,\nb,c,", "line 4: The edge b → c has no weight"),
@@ -154,8 +154,8 @@ def test_doubts_are_warnings_that_quiet_keeps(read, caplog, text, warning):
         ('from\tto\ttext\na\tb\t"hi\nb\tc\tsay "x" now\n', "line 2: a quote opens"),
         ("source,target\n1,2,5\n2,3,6", "line 2: .* 3 fields"),
         ("source,target,weight,Weight\na,b,1,2", "Two columns are called 'weight'"),
-        ("target,weight\na,1", "--source-column"),
-        ("ann\nbob", "--separator"),
+        ("target,weight\na,1", "source_column="),
+        ("ann\nbob", "separator="),
         (",a,b\na,0,-1\nb,1,0", "line 2: The edge a → b has weight -1"),
         (",a,b,c\na,0,1,0\nb,1,0,0\nd,0,0,0", "'c' on one side only"),
         ("% asym dynamic\n1 2 +1 5", "add and remove"),
@@ -179,13 +179,13 @@ def test_a_fault_is_named(read, text, message):
 @pytest.mark.parametrize(
     ("text", "flag", "options", "graph"),
     [
-        ("3 2\n1 2\n2 3", "--no-header", {"header": False}, "1>2 2>3 3>2"),
-        ("3 2\n1 2\n2 3", "--header", {"header": True}, "1>2 2>3"),
-        ("a\tb\t1,200", "--decimal", {"decimal": "."}, "a>b:1200"),
-        ("a;b;1.200", "--decimal", {"decimal": "."}, "a>b:1.2"),
-        ("a,b,1.200\nb,c,3", "--decimal", {"decimal": ","}, "a>b:1200 b>c:3"),
-        ("a;b,c\nd;e,f", "--separator", {"separator": ";"}, "a>b,c d>e,f"),
-        ("a pp b\nb pp c", "--target-column", {"source_column": 1, "target_column": 3}, "a>b b>c"),
+        ("3 2\n1 2\n2 3", "header=False", {"header": False}, "1>2 2>3 3>2"),
+        ("3 2\n1 2\n2 3", "header=True", {"header": True}, "1>2 2>3"),
+        ("a\tb\t1,200", "decimal=", {"decimal": "."}, "a>b:1200"),
+        ("a;b;1.200", "decimal=", {"decimal": "."}, "a>b:1.2"),
+        ("a,b,1.200\nb,c,3", "decimal=", {"decimal": ","}, "a>b:1200 b>c:3"),
+        ("a;b,c\nd;e,f", "separator=", {"separator": ";"}, "a>b,c d>e,f"),
+        ("a pp b\nb pp c", "target_column=", {"source_column": 1, "target_column": 3}, "a>b b>c"),
         ("a,knows,b\nb,knows,c", "Columns 1 and 3", {"source_column": 1, "target_column": 3}, "a>b b>c"),
         ("1 -> 2\n2 -> 3", "Columns 1 and 3", {"target_column": 3}, "1>2 2>3"),
         ("e1,a,b\ne2,b,c", "Columns 2 and 3", {"source_column": 2, "target_column": 3}, "a>b b>c"),
@@ -196,8 +196,8 @@ def test_a_fault_is_named(read, text, message):
             {"source_column": 2, "target_column": 3},
             "1>2 2>3",
         ),
-        ("0.5,a,b", "--source-column", {"source_column": 2, "target_column": "3"}, "a>b:0.5"),
-        ("a b -1", "--unweighted", {"unweighted": True}, "a>b"),
+        ("0.5,a,b", "source_column=", {"source_column": 2, "target_column": "3"}, "a>b:0.5"),
+        ("a b -1", "unweighted=True", {"unweighted": True}, "a>b"),
     ],
 )
 def test_a_refusal_names_the_flag_that_settles_it(read, text, flag, options, graph):
@@ -266,7 +266,7 @@ def test_a_workbook_is_read_wherever_its_table_is(read, notes):
 
 def test_a_sheet_is_chosen_by_name_or_number(read):
     book = workbook(May=[["from", "to"], [1, 2]], June=[["from", "to"], [3, 4]])
-    with pytest.raises(gi.InputError, match=r"'May', 'June'.*--sheet"):
+    with pytest.raises(gi.InputError, match=r"'May', 'June'.*sheet="):
         read(book)
     assert spelt(read(book, sheet="june")) == spelt(read(book, sheet=2)) == "3>4"
 

@@ -8,8 +8,8 @@ import graphinf as gi
 from graphinf.db.engines.cypher import CypherEngine
 from graphinf.db.engines.procedures import network_values, threshold_values
 from graphinf.db.engines.statements import Statement
+from graphinf.measures import Scorer, parse_measures
 from graphinf.measures.ltr import centralization
-from graphinf.measures.scorer import Scorer, parse_measures
 
 PLAIN = ["degree", "kshell", "np", "p", "ep", "semilocal", "ira", "ltr"]
 VARIANTS = [
@@ -38,7 +38,7 @@ def assert_same_scores(stored, specs):
     ours, kernels = scorer.table(specs), Scorer(stored.graph).table(specs)
     pd.testing.assert_frame_equal(ours, kernels, rtol=1e-9, atol=1e-12, check_dtype=False)
     assert [each.kind for each in ours.dtypes] == [each.kind for each in kernels.dtypes]
-    assert set(scorer.engines.values()) == {"cypher"}
+    assert set(scorer.plan(specs).values()) == {"cypher"}
 
 
 def assert_same_cascade(stored, model):

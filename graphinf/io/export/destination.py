@@ -1,13 +1,18 @@
-"""Writing a file so that a failure leaves the old one whole."""
+"""Where a result goes: check the file before the work, and write it so that a failure leaves the old one whole."""
 
 import os
 import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
 
-from graphinf.runtime.errors import ExternalError, InputError
+from graphinf.runtime import ExternalError, InputError
+
+TABLE_KINDS = ("csv", "tsv", "json", "parquet", "xlsx")
+NETWORK_KINDS = ("graphml", "gexf")
+FIGURE_KINDS = ("png", "svg", "pdf")
+PAGE_KINDS = ("html", "htm")
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:
@@ -49,3 +54,18 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
 def _is_stream(path: Path) -> bool:
     """A pipe or a device is written to, never replaced."""
     return path.exists() and not path.is_file()
+
+
+def kind_of(path: str | os.PathLike[str], known: tuple[str, ...]) -> str:
+    kind = PurePath(path).suffix.lower()[1:]
+    if kind not in known:
+        suffixes = ", ".join(f".{each}" for each in known[:-1])
+        raise InputError(
+            f"This result cannot be written as {path}. End the name in {suffixes} or .{known[-1]}."
+        )
+    return kind
+
+
+def check_destination(path: str | os.PathLike[str], kinds: tuple[str, ...]) -> None:
+    kind_of(path, kinds)
+    check_writable(path)

@@ -1,11 +1,15 @@
 """Tables and records laid out for people: aligned, rounded for reading, and safe to print."""
 
+import html
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from graphinf.runtime.notes import printable
+from graphinf.runtime import printable
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MISSING = "-"
 _SIGNIFICANT = 4
@@ -81,3 +85,14 @@ def _cell(value: Any, decimals: int | None = None) -> str:
     if isinstance(value, list | tuple):
         return ", ".join(map(_cell, value)) or _MISSING
     return printable(str(value))
+
+
+def notebook_html(*parts: "str | pd.DataFrame") -> str:
+    """Return sentences and tables for a notebook, with nothing in them read as HTML or as mathematics."""
+    shown = [
+        f"<p>{html.escape(part)}</p>"
+        if isinstance(part, str)
+        else part.to_html(index=False, na_rep="–", float_format="{:.4g}".format, max_rows=60)
+        for part in parts
+    ]
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(shown)}</div>'

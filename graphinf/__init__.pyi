@@ -1,0 +1,53 @@
+# The public interface, for type checkers and editors. `__init__.py` reads it too.
+
+from .api.database import Database as Database
+from .api.database import connect as connect
+from .api.functions import compare as compare
+from .api.functions import evaluate as evaluate
+from .api.functions import rank as rank
+from .api.functions import select_seeds as select_seeds
+from .api.functions import spread as spread
+from .api.functions import stats as stats
+from .api.functions import write_report as write_report
+from .api.network import Network as Network
+from .diffusion.results import Spread as Spread
+from .evaluation.against_spread import Evaluation as Evaluation
+from .evaluation.comparison import Comparison as Comparison
+from .graph.core import Graph as Graph
+from .io.export.tables import write as write
+from .io.reading import read as read
+from .measures.betweenness import betweenness as betweenness
+from .measures.closeness import closeness as closeness
+from .measures.closeness import residual_closeness as residual_closeness
+from .measures.clustering import clustering as clustering
+from .measures.degree import degree as degree
+from .measures.eigenvector import eigenvector as eigenvector
+from .measures.gravity import collective_influence as collective_influence
+from .measures.gravity import gravity as gravity
+from .measures.ira import ira as ira
+from .measures.katz import katz as katz
+from .measures.kshell import kshell as kshell
+from .measures.ltr import ltr as ltr
+from .measures.ltr import ltr_depth as ltr_depth
+from .measures.neighborhood import hindex as hindex
+from .measures.neighborhood import neighborhood_coreness as neighborhood_coreness
+from .measures.nonbacktracking import nonbacktracking as nonbacktracking
+from .measures.p_centrality import ep_centrality as ep_centrality
+from .measures.p_centrality import node_power as node_power
+from .measures.p_centrality import p_centrality as p_centrality
+from .measures.pagerank import articlerank as articlerank
+from .measures.pagerank import leaderrank as leaderrank
+from .measures.pagerank import pagerank as pagerank
+from .measures.prth import prth as prth
+from .measures.semilocal import semilocal as semilocal
+from .measures.simulated import ic as ic
+from .measures.simulated import icr as icr
+from .measures.simulated import lt as lt
+from .measures.simulated import sir as sir
+from .report.charts.figures import plot as plot
+from .runtime.errors import ExternalError as ExternalError
+from .runtime.errors import GraphinfError as GraphinfError
+from .runtime.errors import InputError as InputError
+from .seeds.selection import SeedSet as SeedSet
+
+__version__: str

@@ -1,0 +1,165 @@
+"""The verbs as functions of a Graph."""
+
+import os
+from collections.abc import Hashable, Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from graphinf.analysis import Setup
+from graphinf.api import verbs
+from graphinf.diffusion.results import Spread
+from graphinf.evaluation.against_spread import Evaluation
+from graphinf.evaluation.comparison import Comparison
+from graphinf.evaluation.plan import Candidates, EvaluationOptions
+from graphinf.evaluation.sweeps import Sweep
+from graphinf.graph.core import Graph, require_graph
+from graphinf.report.findings import ReportRequest
+from graphinf.runtime.specs import Spec
+from graphinf.seeds.campaign import Attribute, Constraints, Nodes
+from graphinf.seeds.selection import SeedSet
+
+
+def rank(
+    graph: Graph,
+    measures: str | Iterable[str],
+    *,
+    random_seed: int = 0,
+    workers: int | None = None,
+    scheduler: Any = None,
+) -> pd.DataFrame:
+    """Score every node by each spec, such as `["ltr", "ep:base=np"]`; rows are best first by the first.
+
+    `workers` limits the threads. `scheduler` is a Dask scheduler's address, or a `distributed.Client`.
+    """
+    setup = Setup(require_graph(graph, "rank"), None, "local", random_seed, workers, scheduler)
+    return verbs.rank(setup, measures)[0]
+
+
+def stats(
+    graph: Graph, *, random_seed: int = 0, workers: int | None = None, scheduler: Any = None
+) -> dict[str, Any]:
+    """Describe the network as a whole, in plain numbers; what is undefined for it is None.
+
+    Clustering, assortativity, heterogeneity, distances and the epidemic threshold ignore direction. On a large
+    network `distances_sampled` is true: `mean_distance` is then an estimate, and `diameter` a lower bound.
+    """
+    setup = Setup(require_graph(graph, "stats"), None, "local", random_seed, workers, scheduler)
+    return verbs.stats(setup)
+
+
+def spread(
+    graph: Graph,
+    seeds: Iterable[Hashable],
+    model: str | Spec = "ic",
+    *,
+    runs: int = 1000,
+    random_seed: int = 0,
+    trace: bool = False,
+    workers: int | None = None,
+    scheduler: Any = None,
+) -> Spread:
+    """Simulate what the nodes `seeds` reach under a model such as `ic:p=0.1` or `sir:beta=0.1,gamma=0.5`.
+
+    A seed given twice counts once. `trace` also records the first run: who reached whom, and when. The
+    `threshold` model has no chance in it, so it runs once. `workers` limits the threads. `scheduler` is a
+    Dask scheduler's address, or a `distributed.Client`.
+    """
+    setup = Setup(require_graph(graph, "spread"), None, "local", random_seed, workers, scheduler)
+    return verbs.spread(setup, seeds, model, runs=runs, trace=trace)
+
+
+def select_seeds(
+    graph: Graph,
+    k: int | None = None,
+    model: str | Spec = "ic",
+    method: str | Spec = "auto",
+    *,
+    runs: int = 1000,
+    chosen: Nodes = (),
+    candidates: Nodes | None = None,
+    exclude: Nodes = (),
+    cost: Attribute | None = None,
+    budget: float | None = None,
+    value: Attribute | None = None,
+    random_seed: int = 0,
+    workers: int | None = None,
+    scheduler: Any = None,
+) -> SeedSet:
+    """Choose `k` seeds that spread far under a model such as `ic:p=0.1`, and measure them in `runs` fresh runs.
+
+    `method` is `auto`, `ris`, `degree_discount`, `prdd`, `prkatz`, `voterank` or any measure, with parameters
+    as in `auto:epsilon=0.05`. The new seeds join those already `chosen`, which count towards neither `k` nor the
+    budget; they come from `candidates` and not from `exclude`. `cost` and `value` are node attributes, or Series
+    by id: the new seeds cost at most `budget`, which makes `k` optional, and the spread is the value reached.
+    `workers` limits the threads. `scheduler` is a Dask scheduler's address, or a `distributed.Client`.
+    """
+    setup = Setup(require_graph(graph, "select_seeds"), None, "local", random_seed, workers, scheduler)
+    constraints = Constraints(k, chosen, candidates, exclude, cost, budget, value)
+    return verbs.select_seeds(setup, constraints, model, [method], runs=runs)[0]
+
+
+def compare(
+    graph: Graph,
+    measures: Candidates = None,
+    *,
+    top: int = 10,
+    random_seed: int = 0,
+    workers: int | None = None,
+    scheduler: Any = None,
+) -> Comparison:
+    """Correlate measures with each other, and say how finely each tells nodes apart.
+
+    `measures` holds specs such as `["ltr", "pagerank"]`, or is a DataFrame of scores by node id; by default,
+    eight quick measures are tried. `top` is the length of the lists whose overlap is reported.
+    """
+    setup = Setup(require_graph(graph, "compare"), None, "local", random_seed, workers, scheduler)
+    return verbs.compare(setup, measures, top)
+
+
+def evaluate(
+    graph: Graph,
+    measures: Candidates = None,
+    models: str | Iterable[str] = "sir",
+    *,
+    sweep: Sweep | None = None,
+    runs: int = 1000,
+    by: str = "tau_a",
+    baseline: str | None = None,
+    top: int = 10,
+    random_seed: int = 0,
+    workers: int | None = None,
+    scheduler: Any = None,
+) -> Evaluation:
+    """Simulate each model from every node, and find the measure whose ranking predicts the spread best.
+
+    `measures` holds specs, or is a DataFrame of scores by node id; by default, eight quick measures are tried.
+    `sweep` varies a parameter of the models, or else of the measures: `{"beta": [0.05, 0.1]}`. `runs` is rounded
+    up to a multiple of 20. `by` decides the verdict: `tau_a`, `tau_b`, `spearman`, or `top_spread`, the mean
+    spread of the best `top` nodes. `improvement` is relative to `baseline`, by default the first measure.
+    """
+    setup = Setup(require_graph(graph, "evaluate"), None, "local", random_seed, workers, scheduler)
+    return verbs.evaluate(setup, measures, EvaluationOptions(models, sweep, runs, by, baseline, top))
+
+
+def write_report(
+    graph: Graph,
+    path: str | os.PathLike[str],
+    *,
+    title: str = "Network",
+    measures: str | Iterable[str] | None = None,
+    model: str | None = None,
+    k: int | None = None,
+    runs: int | None = None,
+    random_seed: int = 0,
+    workers: int | None = None,
+    scheduler: Any = None,
+) -> Path:
+    """Write one HTML page on who is influential, which measure to trust, whom to seed, and the network itself.
+
+    The `measures` that compete, the `model` that judges them, the number of seeds `k` and the `runs` are sized
+    to the network unless given. Returns the path.
+    """
+    setup = Setup(require_graph(graph, "write_report"), None, "local", random_seed, workers, scheduler)
+    return verbs.write_report(setup, path, title, ReportRequest(measures, model, k, runs))

@@ -1,0 +1,171 @@
+"""Each verb, once, for any source: check what needs no graph, read, compute, and perhaps store.
+
+The command line, the functions of a Graph and the methods of a Network all call these.
+"""
+
+import os
+from collections.abc import Hashable, Iterable
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from graphinf.analysis import IN_NEO4J, Analysis, Setup
+from graphinf.db.source import DatabaseSource
+from graphinf.diffusion.model import parse_model
+from graphinf.diffusion.results import Spread
+from graphinf.evaluation.against_spread import Evaluation
+from graphinf.evaluation.comparison import Comparison
+from graphinf.evaluation.plan import (
+    Candidates,
+    EvaluationOptions,
+    EvaluationPlan,
+    check_rankable,
+    check_scores,
+    usual_measures,
+)
+from graphinf.graph.core import Graph
+from graphinf.io.export.destination import PAGE_KINDS, check_destination
+from graphinf.measures import attributes_needed, parse_measures, sort_best_first
+from graphinf.report.findings import ReportRequest
+from graphinf.runtime import InputError, option, option_name, plural
+from graphinf.runtime.specs import Spec
+from graphinf.seeds.campaign import Constraints, plan_campaign
+from graphinf.seeds.method import measures_among, parse_methods
+from graphinf.seeds.selection import SeedSet, choose_seeds
+
+
+class Store(NamedTuple):
+    """The node property that a result goes to, if any."""
+
+    property: str | None = None
+    overwrite: bool = False
+
+    def check(self, setup: Setup, for_a_file: str) -> None:
+        if self.overwrite and self.property is None:
+            raise InputError(f"{option_name('overwrite')} goes with {option('write', 'PROPERTY')}.")
+        if self.property is not None and not isinstance(setup.source, DatabaseSource):
+            raise InputError(f"--write stores in Neo4j, so it needs --label. For a file, say {for_a_file}.")
+
+    def write(self, analysis: Analysis, values: "pd.Series[Any]") -> None:
+        if self.property is not None and analysis.stored:
+            from graphinf.enrichment.storing import store_values
+
+            store_values(analysis.stored, values.to_frame(self.property), overwrite=self.overwrite)
+
+
+_NOWHERE = Store()
+
+
+def rank(setup: Setup, measures: str | Iterable[str]) -> tuple[pd.DataFrame, Graph]:
+    specs = parse_measures(measures)
+    with setup.open(attributes_needed(specs)) as analysis:
+        return sort_best_first(analysis.score(specs)), analysis.graph
+
+
+def stats(setup: Setup) -> dict[str, Any]:
+    with setup.open() as analysis:
+        return analysis.stats()
+
+
+def spread(
+    setup: Setup,
+    seeds: Iterable[Hashable],
+    model: str | Spec,
+    *,
+    runs: int,
+    trace: bool,
+    from_top: tuple[str, int] | None = None,
+    store: Store = _NOWHERE,
+) -> Spread:
+    """`from_top` adds, as seeds, so many of the best nodes by a measure."""
+    store.check(setup, "--per-node -o FILE")
+    specs = parse_measures(from_top[0]) if from_top else []
+    attributes = [*parse_model(model).attributes, *attributes_needed(specs)]
+    with setup.open(attributes, store.property is not None) as analysis:
+        if from_top:
+            if (k := from_top[1]) > analysis.graph.node_count:
+                raise InputError(
+                    f"-k is {k:,}, but the network has {plural(analysis.graph.node_count, 'node')}."
+                )
+            # The engine is about the simulation, so one that lacks this measure is no error.
+            seeds = [*seeds, *sort_best_first(replace(analysis, insist=False).score(specs)).index[:k]]
+        result = analysis.spread(seeds, model, runs, trace)
+        store.write(analysis, result.probability)
+    return result
+
+
+def select_seeds(
+    setup: Setup,
+    constraints: Constraints,
+    model: str | Spec,
+    methods: Iterable[str | Spec],
+    *,
+    runs: int,
+    store: Store = _NOWHERE,
+) -> list[SeedSet]:
+    """Return a seed set for each method."""
+    specs = parse_methods(methods)
+    store.check(setup, "--output")
+    if store.property is not None and len(specs) > 1:
+        raise InputError("--write stores the seeds of one method. Give --method once.")
+    measures = measures_among(specs)
+    if setup.engine in IN_NEO4J and len(measures) < len(specs):
+        raise InputError(
+            f"The {setup.engine} engine computes only measures. For other methods, use {option('engine', 'local')}."
+        )
+    attributes = {*constraints.attributes, *parse_model(model).attributes, *attributes_needed(measures)}
+    with setup.open(sorted(attributes), store.property is not None) as analysis:
+        campaign = plan_campaign(analysis.graph, constraints)
+        analysis.note_engines(measures)
+        # Each method gets a scorer of its own, so that its time includes all its work.
+        results = [choose_seeds(analysis.scorer(), campaign, model, spec, runs) for spec in specs]
+        store.write(analysis, results[0].steps.set_index("node")["k"])
+    return results
+
+
+def compare(setup: Setup, measures: Candidates, top: int) -> Comparison:
+    specs = _specs_among(measures)
+    with setup.open(attributes_needed(specs)) as analysis:
+        check_rankable(analysis.graph, top, "compare")
+        return Comparison(
+            analysis.graph, _scores(analysis, measures, specs or usual_measures(analysis.graph)), top
+        )
+
+
+def evaluate(setup: Setup, measures: Candidates, options: EvaluationOptions) -> Evaluation:
+    # The usual measures depend on the network's direction, so they are planned again once it is read.
+    if measures is None:
+        plan = EvaluationPlan(usual_measures(), replace(options, baseline=None), setup.random_seed)
+    else:
+        plan = EvaluationPlan(_specs_among(measures), options, setup.random_seed)
+    with setup.open(plan.attributes) as analysis:
+        check_rankable(analysis.graph, options.top, "evaluate")
+        if measures is None:
+            plan = EvaluationPlan(usual_measures(analysis.graph), options, setup.random_seed)
+        return Evaluation(analysis.graph, _scores(analysis, measures, plan.specs), plan)
+
+
+def _specs_among(measures: Candidates) -> list[Spec]:
+    return (
+        [] if measures is None or isinstance(measures, pd.DataFrame | pd.Series) else parse_measures(measures)
+    )
+
+
+def _scores(analysis: Analysis, measures: Candidates, specs: list[Spec]) -> pd.DataFrame:
+    """Take the caller's table or compute one. The long work that follows needs no engine."""
+    if isinstance(measures, pd.DataFrame | pd.Series):
+        return check_scores(analysis.graph, measures)
+    with closing(analysis):
+        return analysis.score(specs)
+
+
+def write_report(setup: Setup, path: str | os.PathLike[str], title: str, request: ReportRequest) -> Path:
+    check_destination(path, PAGE_KINDS)
+    from graphinf.report.page import write_page
+
+    with setup.open(request.attributes) as analysis:
+        write_page(analysis, request, title, Path(path))
+    return Path(path)

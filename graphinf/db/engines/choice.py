@@ -1,0 +1,32 @@
+"""Which engine computes on a stored graph."""
+
+from collections.abc import Sequence
+
+from graphinf.db.engines.cypher import CypherEngine
+from graphinf.db.engines.gds import GdsEngine, absent_from_gds
+from graphinf.db.engines.procedures import measure_refusal, source_refusal
+from graphinf.db.read.graph import StoredGraph
+from graphinf.db.source import DatabaseSource
+from graphinf.measures import require_served
+from graphinf.runtime import InputError, option
+from graphinf.runtime.specs import Spec
+
+
+def check_engine(name: str, source: DatabaseSource, specs: Sequence[Spec]) -> None:
+    """Refuse, before anything is read, what an engine could serve on no network."""
+    for spec in specs:
+        if name == "cypher":
+            require_served(name, spec, measure_refusal(spec.name) or source_refusal(source))
+        elif name == "gds":
+            require_served(name, spec, absent_from_gds(spec.name))
+
+
+def make_engine(name: str, stored: StoredGraph) -> GdsEngine | CypherEngine | None:
+    """Return None for this process. `auto` takes GDS where the server has it."""
+    if name == "cypher":
+        return CypherEngine(stored)
+    if name != "local" and stored.connection.has_gds:
+        return GdsEngine(stored, required=name == "gds")
+    if name == "gds":
+        raise InputError(f"This server has no GDS. Use {option('engine', 'auto')} or local.")
+    return None

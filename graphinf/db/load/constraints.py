@@ -1,0 +1,41 @@
+"""The constraints and indexes that a load makes."""
+
+import hashlib
+
+from graphinf.db.connection import Connection, ServerError
+from graphinf.db.load_record import RECORD_LABEL
+from graphinf.db.quoting import quote
+
+
+def make_records_unique(connection: Connection) -> None:
+    _create(
+        connection,
+        f"CONSTRAINT _graphinf_networks IF NOT EXISTS FOR (n:{RECORD_LABEL}) REQUIRE n.label IS UNIQUE",
+    )
+
+
+def index_key(connection: Connection, label: str, key: str, *, unique: bool) -> None:
+    """Index the key, unless it has an index or a constraint already."""
+    subject = f"{_index_name(label, key)} IF NOT EXISTS FOR (n:{quote(label)})"
+    if unique:
+        _create(connection, f"CONSTRAINT {subject} REQUIRE n.{quote(key)} IS UNIQUE")
+    else:
+        _create(connection, f"INDEX {subject} ON (n.{quote(key)})")
+
+
+def drop_key_index(connection: Connection, label: str, key: str) -> None:
+    for kind in ("CONSTRAINT", "INDEX"):
+        connection.write(f"DROP {kind} {_index_name(label, key)} IF EXISTS")
+
+
+def _index_name(label: str, key: str) -> str:
+    return "_graphinf_key_" + hashlib.sha256(f"{label}\0{key}".encode()).hexdigest()[:16]
+
+
+def _create(connection: Connection, rule: str) -> None:
+    try:
+        connection.write(f"CREATE {rule}")
+    except ServerError as error:
+        # IF NOT EXISTS covers neither an index in a constraint's place nor a rival that was quicker.
+        if not error.code.endswith("AlreadyExists"):
+            raise

@@ -1,0 +1,85 @@
+"""The independent cascade model."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, TypeAlias
+
+import numpy as np
+from pydantic import ValidationError, WrapValidator
+
+from graphinf.diffusion.model import MODELS, CypherForm, Probability, Steps
+from graphinf.diffusion.random_model import RandomModel
+from graphinf.diffusion.stochastic.contagion import BY_ARC, EVERY_NEIGHBOR, Contagion, make_contagion
+from graphinf.diffusion.stochastic.reverse_sets import (
+    ReverseRule,
+    reverse_by_arc,
+    reverse_by_head,
+    reverse_while_infectious,
+)
+from graphinf.graph.core import Graph
+from graphinf.runtime import InputError
+
+
+def _naming_every_choice(value: Any, check: Callable[[Any], Any]) -> Any:
+    try:
+        return check(value)
+    except ValidationError:
+        raise ValueError("must be a probability from 0 to 1, wc or weight") from None
+
+
+ArcProbability: TypeAlias = Annotated[
+    Probability | Literal["wc", "weight"], WrapValidator(_naming_every_choice)
+]
+
+
+@MODELS.register("ic")
+@dataclass(frozen=True)
+class IndependentCascade(RandomModel):
+    """One independent try per arc: with probability `p`, 1/in-degree (`wc`), or the edge's `weight`."""
+
+    p: ArcProbability = 0.1
+    steps: Steps = None
+
+    chance_parameter = "p"
+    has_live_edges = True
+    reverse_sets_are_exact = True
+
+    def describe(self, graph: Graph) -> str:
+        return "a node that is reached gets one try at each neighbour"
+
+    @property
+    def uses_weights(self) -> bool:
+        return self.p == "weight"
+
+    @property
+    def uniform_chance(self) -> float | None:
+        return None if isinstance(self.p, str) else self.p
+
+    def contagion(self, graph: Graph) -> Contagion:
+        if not isinstance(self.p, str):
+            return make_contagion(graph, EVERY_NEIGHBOR, self.steps, float(self.p))
+        by_arc = make_contagion(graph, BY_ARC, self.steps)
+        if self.p == "wc":
+            return by_arc._replace(high=1.0 / graph.upstream.degrees()[by_arc.indices])
+        if not graph.weighted:
+            raise InputError("ic: p=weight needs edge weights, and this network has none.")
+        if (graph.out_arcs.weights > 1).any():
+            edge = next(graph.to_pandas().query("weight > 1").itertuples())
+            raise InputError(
+                f"ic: p=weight takes weights as probabilities, but the edge {edge.source!s} → {edge.target!s} "
+                f"has weight {edge.weight:g}. Scale the weights to at most 1, or use p=wc."
+            )
+        return by_arc._replace(high=graph.downstream.weights.copy())
+
+    def reverse_rule(self, graph: Graph) -> ReverseRule:
+        contagion = self.contagion(graph)
+        if self.p == "wc":
+            return reverse_by_head(graph, 1 / np.maximum(graph.upstream.degrees(), 1), contagion.steps)
+        if self.p == "weight":
+            return reverse_by_arc(graph, graph.upstream.weights, contagion.steps)
+        return reverse_while_infectious(graph, contagion)
+
+    def cypher_form(self) -> CypherForm:
+        return CypherForm(
+            "sir", {"beta": self.p, "gamma": 1.0, "duration": None, "contact": "all"}, "probability"
+        )

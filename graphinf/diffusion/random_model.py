@@ -1,0 +1,85 @@
+"""What all models with chance in them share: from a model's `contagion` to each kind of simulation."""
+
+import operator
+from abc import abstractmethod
+from functools import reduce
+
+import numpy as np
+import pandas as pd
+
+from graphinf.diffusion.model import Model
+from graphinf.diffusion.results import RunTotals, trace_of
+from graphinf.diffusion.stochastic.contagion import Contagion
+from graphinf.diffusion.stochastic.every_node import percolate_from_each, simulate_from_each
+from graphinf.diffusion.stochastic.outbreaks import blank_outbreak, check_length, simulate, total_runs
+from graphinf.diffusion.stochastic.prefixes import measure_prefixes
+from graphinf.graph.core import Graph
+from graphinf.runtime import map_chunks, spans
+from graphinf.runtime.jit import Floats, Ints
+from graphinf.runtime.rng import NEVER, bits, stream_key
+
+_ARCS_PER_CHUNK = 20_000_000
+_RUNS_PER_CHUNK = (4, 10_000)
+
+
+class RandomModel(Model):
+    is_random = True
+
+    @abstractmethod
+    def contagion(self, graph: Graph) -> Contagion:
+        """Put the model's numbers on the graph's arcs."""
+
+    @property
+    def has_live_edges(self) -> bool:
+        """Whether an outbreak is exactly what its seeds reach over arcs that are drawn beforehand.
+
+        A model that does not say so is simulated directly, which is slower and always right.
+        """
+        return False
+
+    @property
+    def is_slow_from_every_node(self) -> bool:
+        return self.steps is not None or not self.has_live_edges
+
+    def check(self, graph: Graph) -> None:
+        check_length(self.contagion(graph))
+
+    def simulate(self, graph: Graph, seeds: Ints, runs: int, random_seed: int) -> RunTotals:
+        contagion, *_ = shared = self._inputs(graph, seeds, random_seed)
+        work = len(contagion.indptr) + len(contagion.indices)
+        chunks = spans(runs, int(np.clip(_ARCS_PER_CHUNK // work, *_RUNS_PER_CHUNK)))
+        counts = zip(map_chunks(total_runs, shared, chunks, "Simulating"), chunks, strict=True)
+        return reduce(operator.add, (RunTotals(stop - start, *each) for each, (start, stop) in counts))
+
+    def trace(self, graph: Graph, seeds: Ints, random_seed: int) -> pd.DataFrame:
+        contagion, ordered, key = self._inputs(graph, seeds, random_seed)
+        outbreak = blank_outbreak(graph.node_count)
+        reached = simulate(contagion, ordered, np.uint64(bits(key, 0)), outbreak)
+        causes, recoveries = np.full((2, graph.node_count), -1)
+        causes[outbreak.nodes[:reached]] = outbreak.causes[:reached]
+        recoveries[outbreak.nodes[:reached]] = outbreak.recoveries[:reached]
+        recoveries[recoveries > contagion.steps] = -1
+        return trace_of(graph, outbreak.step_of, causes, recoveries if self.recovers else None)
+
+    def _inputs(self, graph: Graph, seeds: Ints, random_seed: int) -> tuple[Contagion, Ints, np.uint64]:
+        contagion = self.contagion(graph)
+        check_length(contagion)
+        return contagion, np.sort(seeds).astype(np.int32), stream_key(random_seed, "spread")
+
+    def single_seed_spreads(self, graph: Graph, groups: list[tuple[int, int]], random_seed: int) -> Floats:
+        contagion = self.contagion(graph)
+        route = (
+            percolate_from_each if self.has_live_edges and contagion.steps == NEVER else simulate_from_each
+        )
+        means: Floats = route(graph, contagion, stream_key(random_seed, "all nodes"), groups) / np.diff(
+            groups
+        )
+        return means
+
+    def prefix_spreads(
+        self, graph: Graph, seeds: Ints, values: Floats, runs: int, random_seed: int
+    ) -> tuple[Floats, Floats]:
+        key = stream_key(random_seed, "measure seeds")
+        return measure_prefixes(
+            self.contagion(graph), seeds, values, runs, key, has_live_edges=self.has_live_edges
+        )

@@ -1,0 +1,59 @@
+"""What `enrich` is asked to do, whether by Python, flags or a job file."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from graphinf.db.engines.choice import check_engine
+from graphinf.db.read.graph import StoredGraph
+from graphinf.db.source import DatabaseSource
+from graphinf.enrichment.run import Run
+from graphinf.enrichment.settings import Settings
+from graphinf.measures import attributes_needed, parse_measures
+from graphinf.runtime import InputError, version
+from graphinf.runtime.specs import Spec
+
+
+def measures_to_write(measures: str | Iterable[str | Spec]) -> list[Spec]:
+    specs = parse_measures(measures)
+    if both := set(attributes_needed(specs)) & {spec.column for spec in specs}:
+        raise InputError(
+            f"The property {min(both)!r} would be both read and written, so each run would feed on the last. "
+            "Give the score another name with as=NAME."
+        )
+    return specs
+
+
+@dataclass(frozen=True)
+class EnrichRequest:
+    source: DatabaseSource
+    measures: list[Spec]
+    settings: Settings
+    name: str | None = None
+    """The job's, if a file gave the request."""
+
+    def new_run(self) -> Run:
+        """Return a run that has not begun. This checks all that can be checked offline."""
+        check_engine(self.settings.engine, self.source, self.measures)
+        run = Run(self.source.label, [spec.column for spec in self.measures], self.settings, self.name)
+        run.described |= {"measures": self._spec_texts(), "source": self.source.as_recorded()}
+        return run
+
+    def fingerprint(self, stored: StoredGraph) -> str:
+        """Digest all that decides the scores and where they go. A new release computes afresh."""
+        graph, settings = stored.graph, self.settings
+        facts = [version(), sorted(self._spec_texts().items()), settings.engine, settings.random_seed]
+        facts += [stored.source.key, graph.directed, graph.weighted, graph.flow, graph.node_count]
+        digest = hashlib.sha256(json.dumps(facts).encode())
+        for array in (stored.internal_ids, *graph.out_arcs):
+            digest.update(np.ascontiguousarray(array).data)
+        for values in (graph.ids.to_series(), *(column for _, column in graph.attributes.items())):
+            plain = isinstance(values.dtype, np.dtype) and values.dtype.kind in "ifb"
+            digest.update(values.to_numpy().tobytes() if plain else repr(values.tolist()).encode())
+        return digest.hexdigest()
+
+    def _spec_texts(self) -> dict[str, str]:
+        return {spec.column: str(spec) for spec in self.measures}

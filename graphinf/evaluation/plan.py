@@ -1,0 +1,114 @@
+"""What `compare` and `evaluate` will judge, and how: the measures or a caller's scores, and the models."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from graphinf.diffusion.model import parse_model
+from graphinf.evaluation.sweeps import Sweep, Variant, expand
+from graphinf.evaluation.verdicts import BATCHES, CRITERIA
+from graphinf.graph.core import Graph
+from graphinf.measures import attributes_needed, parse_measures
+from graphinf.runtime import InputError, check_count, plural, suggest
+from graphinf.runtime.specs import Spec
+
+Candidates: TypeAlias = str | Iterable[str | Spec] | pd.DataFrame | None
+
+
+@dataclass(frozen=True)
+class EvaluationOptions:
+    """As `evaluate` takes them."""
+
+    models: str | Iterable[str] = "sir"
+    sweep: Sweep | None = None
+    runs: int = 1000
+    by: str = "tau_a"
+    baseline: str | None = None
+    top: int = 10
+
+    def __post_init__(self) -> None:
+        # Options may be planned twice, which would find an iterator used up.
+        object.__setattr__(
+            self, "models", [self.models] if isinstance(self.models, str) else list(self.models)
+        )
+        if isinstance(self.sweep, Mapping):
+            lists = {
+                name: list(each) if isinstance(each, Iterator) else each for name, each in self.sweep.items()
+            }
+            object.__setattr__(self, "sweep", lists)
+
+
+class EvaluationPlan:
+    """The measures and models, with sweeps expanded. Making one checks every name and parameter, before any work."""
+
+    def __init__(self, measures: list[Spec], options: EvaluationOptions, random_seed: int) -> None:
+        models = list(map(Spec.parse, options.models))
+        if not models:
+            raise InputError("Name at least one model, such as sir or ic:p=0.1.")
+        check_count("runs", options.runs)
+        varied_measures, varied_models = expand(measures, models, options.sweep)
+        self.measures = {each.spec.column: each for each in varied_measures}
+        self.specs = parse_measures([each.spec for each in varied_measures]) if measures else []
+        self.attributes = attributes_needed(self.specs)
+        self.models: dict[str, Variant] = {}
+        for each in varied_models:
+            self.attributes += parse_model(each.spec).attributes
+            if self.models.setdefault(each.spec.alias or str(each.spec), each).spec != each.spec:
+                raise InputError(f"Two models are called {each.spec.alias!r}. Rename one.")
+        self.by = one_of(options.by, CRITERIA, "criterion")
+        self.baseline = options.baseline
+        if options.baseline and measures:
+            self.baseline = one_of(options.baseline, self.measures, "measure")
+        self.runs = -(-options.runs // BATCHES) * BATCHES
+        self.top, self.random_seed = options.top, random_seed
+
+
+def usual_measures(graph: Graph | None = None) -> list[Spec]:
+    """Return the measures that are tried when none is named: the baselines, then the papers' own."""
+    degree = "degree"
+    if graph is not None and graph.directed:
+        degree += ":mode=in" if graph.flow == "against" else ":mode=out"
+    return parse_measures([degree, "kshell", "pagerank", "katz", "ltr", "semilocal", "ep", "ira:pool=global"])
+
+
+def check_scores(graph: Graph, scores: "pd.DataFrame | pd.Series[Any]") -> pd.DataFrame:
+    """Return a caller's scores as a column of finite numbers for each measure, in the graph's node order."""
+    table = pd.DataFrame(scores).rename(columns=str)
+    if not len(table.columns) or table.columns.has_duplicates:
+        raise InputError("A table of scores needs a column for each measure, each with a name of its own.")
+    aligned = graph.align(table, "The table of scores")
+    numbers: pd.DataFrame = aligned.apply(pd.to_numeric, errors="coerce")
+    for name, column in numbers.items():
+        bad = ~np.isfinite(column.to_numpy(np.float64, na_value=np.nan))
+        if bad.any():
+            raise InputError(
+                f"The column {name!r} has no finite score for node {graph.ids[bad][0]} "
+                f"({plural(int(bad.sum()), 'node')} in all). Index the table by node id, and score every node."
+            )
+    return numbers
+
+
+def check_rankable(graph: Graph, top: int, verb: str) -> None:
+    """Refuse what neither verb can work with."""
+    if graph.node_count < 2:
+        raise InputError(f"The network has {plural(graph.node_count, 'node')}; {verb} needs two to rank.")
+    check_count("top", top)
+
+
+def one_of(name: str, known: Iterable[str], kind: str) -> str:
+    """Return `name`, or the column of the spec that it spells, if that is known."""
+    known = list(known)
+    if name in known:
+        return name
+    if ":" in name and "=" in name and Spec.parse(name).column in known:
+        return Spec.parse(name).column
+    raise InputError(f"There is no {kind} {name!r} here.{suggest(name, known)}")
+
+
+def list_lengths(size: int) -> list[int]:
+    """Return lengths of a top list from 1 to `size`: each at first, then evenly on a logarithmic scale."""
+    lengths = np.union1d(np.arange(1, min(size, 20) + 1), np.rint(np.geomspace(1, size, 60)))
+    return [int(length) for length in lengths]

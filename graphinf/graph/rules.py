@@ -1,0 +1,22 @@
+"""The choices that turn any list of edges, from a file or a database, into a Graph."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal, TypeAlias
+
+from graphinf.runtime import Flag
+
+Flow: TypeAlias = Literal["along", "against"]
+Repeats: TypeAlias = Literal["collapse", "sum"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class GraphRules:
+    directed: Annotated[
+        bool | None, Flag("By default, as declared; else directed, unless every arc has an equal mirror.")
+    ] = None
+    flow: Annotated[Flow | None, Flag("along: u→v means u influences v. against: u follows v.")] = None
+    unweighted: Annotated[bool, Flag("Ignore weights.")] = False
+    repeats: Annotated[Repeats | None, Flag("Repeats of an unweighted edge are one edge, or its weight.")] = (
+        None
+    )
+    largest_component: Annotated[bool, Flag("Keep only the largest component.")] = False

@@ -1,0 +1,11 @@
+"""An adjacency matrix in text. The reader of edge lists tells one by its shape, and takes this name as a hint."""
+
+from graphinf.io.edge_list import EdgeList
+from graphinf.io.file_format import FORMATS
+from graphinf.io.formats import edgelist
+from graphinf.io.options import FileOptions
+
+
+@FORMATS.register("matrix", recognises=None)
+def read(text: bytes, options: FileOptions) -> EdgeList:
+    return edgelist.read(text, options)

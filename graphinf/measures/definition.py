@@ -1,0 +1,51 @@
+"""What a measure's module uses to define it."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from graphinf.graph.core import Graph, require_graph
+from graphinf.measures.registry import MEASURES, Base, Scores
+from graphinf.measures.scorer import scorer_for
+from graphinf.runtime import InputError
+from graphinf.runtime.jit import Floats
+
+_Measure = TypeVar("_Measure", bound=Callable[..., Scores])
+
+
+def measure(name: str, on_overflow: str | None = None) -> Callable[[_Measure], _Measure]:
+    """Register `function(graph, *, parameter=default, …) -> Series` under the name that specs use.
+
+    The function that callers get checks its arguments against the annotations. Within one run it is
+    computed once, by the run's engine if that can. With `on_overflow`, a score that is not finite is an
+    error, which offers this way out.
+    """
+
+    def register(function: _Measure) -> _Measure:
+        _, *parameters = inspect.signature(function).parameters.values()
+        if any(each.kind is not each.KEYWORD_ONLY or each.default is each.empty for each in parameters):
+            raise TypeError(f"The parameters of {name} must be keyword-only, with defaults.")
+
+        @wraps(function)
+        def finite(graph: Graph, **arguments: Any) -> Scores:
+            with np.errstate(over="ignore", invalid="ignore"):
+                scores = function(graph, **arguments)
+            if not np.isfinite(scores.to_numpy()).all():
+                raise InputError(f"{name}: the scores overflow. {on_overflow}")
+            return scores
+
+        @wraps(MEASURES.register(name)(finite if on_overflow else function))
+        def checked(graph: Graph, **arguments: Any) -> Scores:
+            return scorer_for(require_graph(graph, name)).compute(name, arguments).rename(name)
+
+        return cast(_Measure, checked)
+
+    return register
+
+
+def base_values(graph: Graph, base: Base) -> Floats:
+    """Return a base as one number from 0 up for each node."""
+    return scorer_for(graph).base(base)

@@ -1,0 +1,32 @@
+"""From scores to an order."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from graphinf.runtime.jit import Floats
+
+
+def merge_near_ties(scores: Any) -> Floats:
+    """Return scores in which those that differ only by rounding are equal."""
+    values = np.asarray(scores, np.float64)
+    if not len(values) or (values == np.rint(values)).all():
+        return values
+    order = np.argsort(values, kind="stable")
+    ascending = values[order]
+    starts = np.r_[True, np.diff(ascending) > 1e-12 * np.abs(ascending[1:])]
+    tied = np.empty_like(values)
+    tied[order] = ascending[starts][np.cumsum(starts) - 1]
+    return tied
+
+
+def best_first(scores: Any) -> Any:
+    """Return node positions from the highest score down; ties break by id, ascending."""
+    return np.argsort(-merge_near_ties(scores), kind="stable")
+
+
+def sort_best_first(table: pd.DataFrame) -> pd.DataFrame:
+    """Order a table that is in the graph's node order by its first column, best first."""
+    ordered: pd.DataFrame = table.iloc[best_first(table.iloc[:, 0])]
+    return ordered

@@ -1,0 +1,50 @@
+"""Messages in the caller's terms: a flag for a shell user, an argument for a Python caller."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_in_shell = ContextVar("graphinf.in_shell", default=False)
+
+# The flags that are not their argument's name with dashes.
+_FLAGS = {
+    "k": "-k",
+    "measures": "-m",
+    "types": "--type",
+    "parameters": "--param",
+    "directed=False": "--undirected",
+}
+_FLAGS |= {f"mode={mode}": f"--{mode}" for mode in ("append", "replace")}
+
+
+@contextmanager
+def called_from_shell() -> Iterator[None]:
+    token = _in_shell.set(True)
+    try:
+        yield
+    finally:
+        _in_shell.reset(token)
+
+
+def in_caller_terms(shell: str, python: str) -> str:
+    return shell if _in_shell.get() else python
+
+
+def as_flag(name: str, value: str | bool | None = None) -> str:
+    flag = _FLAGS.get(name, f"--{name.replace('_', '-')}")
+    if isinstance(value, str):
+        flag += f" {value}"
+    elif value is False:
+        flag = flag.replace("--", "--no-")
+    return _FLAGS.get(f"{name}={value}", flag)
+
+
+def option_name(name: str) -> str:
+    """Name an option as the subject of a sentence: `--random-seed`, or `random_seed`."""
+    return in_caller_terms(as_flag(name), name)
+
+
+def option(name: str, value: str | bool | None = None) -> str:
+    """Spell an option as the caller would type it: `--flow against`, or `flow="against"`."""
+    literal = "" if value is None else f'"{value}"' if isinstance(value, str) else value
+    return in_caller_terms(as_flag(name, value), f"{name}={literal}")

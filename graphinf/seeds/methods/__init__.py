@@ -1,0 +1,1 @@
+"""One module for each seed method or small family."""

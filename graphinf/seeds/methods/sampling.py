@@ -1,0 +1,75 @@
+"""The methods that cover reverse-reachable sets."""
+
+from typing import Annotated, TypeAlias
+
+from pydantic import Field
+
+from graphinf.runtime import InputError, note, plural, warn
+from graphinf.seeds.certificate import certify_picks, percent_at_least
+from graphinf.seeds.greedy import greedy_picks
+from graphinf.seeds.max_cover import max_cover
+from graphinf.seeds.method import METHODS, Choice, Problem
+from graphinf.seeds.sample import MOST_SETS, ReverseSample
+
+Gigabytes: TypeAlias = Annotated[float, Field(gt=0)]
+
+
+@METHODS.register("auto")
+def auto(
+    problem: Problem,
+    *,
+    epsilon: Annotated[float, Field(ge=0.001, lt=0.6)] = 0.1,
+    confidence: Annotated[float, Field(gt=0, lt=1)] = 0.99,
+    memory: Gigabytes = 1.0,
+) -> Choice:
+    """Sample until 1 − 1/e − `epsilon` of the optimum is proved, and noise costs the picks little."""
+    model = problem.model
+    if not model.is_random:
+        return Choice(greedy_picks(problem.graph, model, problem.campaign))
+    sample = _sample(problem, memory)
+    found = certify_picks(sample, epsilon, confidence)
+    if found.memory_limited:
+        proved = f", with {percent_at_least(found.share)} of the optimum proved"
+        _warn_of_limit("auto", sample, memory, proved if model.reverse_sets_are_exact else "")
+    if model.reverse_sets_are_exact:
+        return Choice(found.picks, found.share, confidence, found.memory_limited)
+    return Choice(found.picks, memory_limited=found.memory_limited)
+
+
+@METHODS.register("ris")
+def ris(
+    problem: Problem, *, sets: Annotated[int, Field(ge=1, le=MOST_SETS)] = 10_000, memory: Gigabytes = 1.0
+) -> Choice:
+    """Cover a given number of reverse-reachable sets greedily (Borgs et al. 2014)."""
+    sample, before = _sample(problem, memory), -1
+    while before < sample.size < sets:
+        before = sample.size
+        sample.double(sets)
+    if sample.size < sets:
+        _warn_of_limit("ris", sample, memory)
+    return Choice(max_cover(sample)[0].picks, memory_limited=sample.size < sets)
+
+
+def _sample(problem: Problem, memory: float) -> ReverseSample:
+    model = problem.model
+    if not model.is_random:
+        raise InputError(f"ris needs a random model, and {model.name} is not one. Use the method auto.")
+    sample = ReverseSample(
+        model.reverse_rule(problem.graph), problem.campaign, problem.scorer.random_seed, memory
+    )
+    if not model.reverse_sets_are_exact:
+        note(
+            f"This {model.name} model does not percolate, so the seeds are chosen for a cascade with its mean "
+            "chances, and nothing is proved. Their spread is measured under the model itself."
+        )
+    return sample
+
+
+def _warn_of_limit(method: str, sample: ReverseSample, memory: float, proved: str = "") -> None:
+    stopped = f"{method} stopped sampling at {plural(sample.size, 'set')}{proved}"
+    if 2 * sample.size > MOST_SETS:
+        warn(f"{stopped}: it can hold no more.")
+    else:
+        warn(
+            f"{stopped}: more would not fit its memory bound of {memory:g} GB. Raise it with {method}:memory=GB."
+        )

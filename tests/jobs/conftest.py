@@ -1,0 +1,3 @@
+from tests.enrichment.conftest import server
+
+__all__ = ["server"]

@@ -1,0 +1,50 @@
+"""The cache of compiled kernels, in a copy of the package whose sources the test can edit."""
+
+import ast
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import graphinf as gi
+
+PACKAGE = Path(gi.__file__).parent
+DRAW = """
+import numpy as np
+from graphinf.diffusion.stochastic.contagion import infectious_time as kernel
+print(kernel(np.uint64(1), 0, 0, 1e-6), len(kernel.stats.cache_hits))
+"""
+
+
+def test_a_kernel_is_compiled_anew_when_what_it_calls_in_another_file_changes(tmp_path):
+    copy = shutil.copytree(PACKAGE, tmp_path / "graphinf", ignore=shutil.ignore_patterns("__pycache__"))
+    environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+
+    def draw():
+        return subprocess.check_output([sys.executable, "-c", DRAW], cwd=tmp_path, env=environment).split()
+
+    def edit(file, old, new):
+        text = (copy / file).read_text("utf-8")
+        assert old in text
+        (copy / file).write_text(text.replace(old, new), "utf-8")
+
+    first, _ = draw()
+    edit("cli/app.py", "Show the version", "Print the version")
+    assert draw() == [first, b"1"]
+    edit("runtime/rng.py", "0xBF58476D1CE4E5B9", "0xBF58476D1CE4E5B7")
+    assert draw()[0] != first
+    assert len(list(copy.rglob("contagion.infectious_time*.nbi"))) == 1
+
+
+def test_each_kernel_file_opens_with_its_algorithm_invariant_and_cost():
+    texts = {
+        path.name: path.read_text("utf-8")
+        for path in PACKAGE.rglob("*.py")
+        if "\n@kernel" in path.read_text("utf-8")
+    }
+    assert len(texts) > 15
+    for name, text in texts.items():
+        headings = re.findall(r"^(Algorithm|Invariant|Cost):", ast.get_docstring(ast.parse(text)), re.M)
+        assert headings == ["Algorithm", "Invariant", "Cost"], name
