@@ -32,12 +32,10 @@ class RunTotals:
 
     def __add__(self, other: "RunTotals") -> "RunTotals":
         length = max(map(len, (self.reached_at, self.recovered_at, other.reached_at, other.recovered_at)))
+        reached = resize_counts(self.reached_at, length) + resize_counts(other.reached_at, length)
+        recovered = resize_counts(self.recovered_at, length) + resize_counts(other.recovered_at, length)
         return RunTotals(
-            self.runs + other.runs,
-            self.squares + other.squares,
-            self.hits + other.hits,
-            resize_counts(self.reached_at, length) + resize_counts(other.reached_at, length),
-            resize_counts(self.recovered_at, length) + resize_counts(other.recovered_at, length),
+            self.runs + other.runs, self.squares + other.squares, self.hits + other.hits, reached, recovered
         )
 
 

@@ -83,10 +83,7 @@ def _curve(totals: RunTotals, size: int, steps: int | None, recovers: bool) -> p
     columns: dict[str, Any] = {"reached": reached, "new": new}
     if recovers:
         recovered = np.cumsum(resize_counts(totals.recovered_at, length))
-        columns |= {
-            "susceptible": size * totals.runs - reached,
-            "infected": reached - recovered,
-            "recovered": recovered,
-        }
+        susceptible = size * totals.runs - reached
+        columns |= {"susceptible": susceptible, "infected": reached - recovered, "recovered": recovered}
     means = {name: counts / totals.runs for name, counts in columns.items()}
     return pd.DataFrame(means, index=pd.RangeIndex(length, name="step"))

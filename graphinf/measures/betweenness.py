@@ -117,9 +117,8 @@ def _dependencies(arcs: Arcs, sources: Ints, as_sources: Floats, as_targets: Flo
     """
     through, reached = np.zeros(len(as_sources)), [np.empty(0)]
     shared = (arcs.indptr, arcs.indices, sources, as_sources, as_targets)
-    for part, reach in map_chunks(
-        _brandes, shared, chunks_by_cost(search_costs(arcs, sources)), "betweenness"
-    ):
+    chunks = chunks_by_cost(search_costs(arcs, sources))
+    for part, reach in map_chunks(_brandes, shared, chunks, "betweenness"):
         through += part
         reached.append(reach)
     return through, np.concatenate(reached)

@@ -49,17 +49,14 @@ def describe(name: str) -> Description:
     """Read a docstring: a question, the formula, a line for each of the facts, then `Parameters:`."""
     entry = MEASURES[name]
     opening, sections = _sections(_HEADING, inspect.getdoc(entry.function) or "")
-    question, *paragraphs = map(_unwrapped, opening.strip().split("\n\n"))
+    question, *paragraphs = map(_unwrap, opening.strip().split("\n\n"))
     _, meanings = _sections(_PARAMETER, sections.get("Parameters", ""))
+    parameters = (
+        Parameter(key, value, _unwrap(meanings.get(key, ""))) for key, value in entry.defaults.items()
+    )
+    facts = (_unwrap(sections.get(heading, "")) for heading in _FACTS)
     return Description(
-        name,
-        entry.function.__name__,
-        question,
-        "\n\n".join(paragraphs),
-        tuple(
-            Parameter(key, value, _unwrapped(meanings.get(key, ""))) for key, value in entry.defaults.items()
-        ),
-        *(_unwrapped(sections.get(heading, "")) for heading in _FACTS),
+        name, entry.function.__name__, question, "\n\n".join(paragraphs), tuple(parameters), *facts
     )
 
 
@@ -72,5 +69,5 @@ def _sections(heading: re.Pattern[str], text: str) -> tuple[str, dict[str, str]]
     return opening, dict(zip(rest[::2], rest[1::2], strict=True))
 
 
-def _unwrapped(text: str) -> str:
+def _unwrap(text: str) -> str:
     return " ".join(text.split())

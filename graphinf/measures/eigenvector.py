@@ -35,7 +35,7 @@ def eigenvector(graph: Graph) -> Scores:
         return graph.series(_ends_of_longest_paths(incoming))
     if graph.directed:
         return graph.series(_downstream_of_dominant(graph, incoming, right))
-    return graph.series(unit_length(_projected(np.ones(graph.node_count), right, right.vector)))
+    return graph.series(unit_length(_project(np.ones(graph.node_count), right, right.vector)))
 
 
 def _ends_of_longest_paths(incoming: Any) -> Floats:
@@ -46,7 +46,7 @@ def _ends_of_longest_paths(incoming: Any) -> Floats:
     return unit_length(scores)
 
 
-def _projected(values: Floats, right: Eigenpairs, left: Floats) -> Floats:
+def _project(values: Floats, right: Eigenpairs, left: Floats) -> Floats:
     """Return the multiple of each dominant component's eigenvector that `values` feed."""
     overlap = np.maximum(right.component_sums(left * right.vector), 1e-300)
     return right.dominant() * right.vector * right.component_sums(left * values) / overlap
@@ -67,7 +67,7 @@ def _downstream_of_dominant(graph: Graph, incoming: Any, right: Eigenpairs) -> F
     left = leading_eigenpairs(incoming.T.tocsr()).vector
     arriving = 1 + between @ carried(~dominant / radius)
     while True:
-        scores = unit_length(carried(_projected(arriving, right, left)))
+        scores = unit_length(carried(_project(arriving, right, left)))
         arriving = dominant * (between @ scores)
         if not arriving.any():
             return scores

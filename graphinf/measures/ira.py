@@ -56,9 +56,8 @@ def ira(
         return graph.series(scores)
 
     passing = ~receives[givers]
-    held = (receives | (around == -np.inf)) + np.bincount(takers[passing], shares[passing], size).astype(
-        np.float64
-    )
+    passed = np.bincount(takers[passing], shares[passing], size).astype(np.float64)
+    held = (receives | (around == -np.inf)) + passed
     labels = np.zeros(size, np.int32)
     labels[receives] = (graph if receives.all() else graph.subgraph(receives)).components()
     if pool == "component" and len(circulating) and (labels.any() or held[~receives].any()):

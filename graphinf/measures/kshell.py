@@ -24,9 +24,8 @@ def kshell(graph: Graph) -> Scores:
     Cost: linear.
     Source: Kitsak et al. (2010), Identification of influential spreaders in complex networks.
     """
-    return graph.series(
-        _core_numbers(*graph.out_arcs[:2], *graph.in_arcs[:2], graph.directed).astype(np.int64)
-    )
+    cores = _core_numbers(*graph.out_arcs[:2], *graph.in_arcs[:2], graph.directed)
+    return graph.series(cores.astype(np.int64))
 
 
 @kernel

@@ -96,9 +96,8 @@ def _neighborhoods(graph: Graph, neighbors: Neighbors, min_weight: float) -> Arc
     """Return each node's neighbours of the chosen kind."""
     if not min_weight and (neighbors == "all" or not graph.directed):
         return graph.ties
-    strong = (
-        graph.downstream.matrix() >= min_weight if min_weight else graph.downstream.matrix(weighted=False)
-    )
+    arcs = graph.downstream
+    strong = arcs.matrix() >= min_weight if min_weight else arcs.matrix(weighted=False)
     match neighbors:
         case "out":
             return Arcs.from_matrix(strong)

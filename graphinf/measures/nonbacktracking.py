@@ -82,11 +82,8 @@ def _by_bisection(blocks: Any, starts: Ints) -> tuple[Floats, Floats]:
         return solve_positive(shifts + onward / shifts, blocks, given)
 
     # An upper end that is not round keeps the midpoints off eigenvalues that are, where there is no solution.
-    low, high, vector = (
-        np.ones(len(starts)),
-        np.maximum.reduceat(onward, starts) + 1 / np.pi,
-        np.ones(len(onward)),
-    )
+    low, high = np.ones(len(starts)), np.maximum.reduceat(onward, starts) + 1 / np.pi
+    vector = np.ones(len(onward))
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
         above = np.minimum.reduceat(solved(middle, vector), starts) > 0

@@ -66,10 +66,8 @@ def ep_centrality(graph: Graph, *, base: Base = "np", distinct: bool = False) ->
     if distinct:
         counts, totals, _ = two_steps(arcs, values, "ep")
     else:
-        counts, totals = (
-            arcs.matrix(weighted=False) @ arcs.degrees(),
-            arcs.matrix() @ (arcs.matrix() @ values),
-        )
+        counts = arcs.matrix(weighted=False) @ arcs.degrees()
+        totals = arcs.matrix() @ (arcs.matrix() @ values)
     return graph.series(_one_step(arcs, values) + values * counts + totals)
 
 

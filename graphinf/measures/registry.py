@@ -17,12 +17,8 @@ NAMES_ATTRIBUTE = "a node attribute or a Series"
 Base: TypeAlias = Annotated[str | Scores, NAMES_BASE]
 
 
-MEASURES: Registry[Entry[Scores]] = Registry(
-    "measure",
-    Entry,
-    "graphinf.measures",
-    helpers=("definition", "descriptions", "ranking", "registry", "scorer"),
-)
+_HELPERS = ("definition", "descriptions", "ranking", "registry", "scorer")
+MEASURES: Registry[Entry[Scores]] = Registry("measure", Entry, "graphinf.measures", _HELPERS)
 
 
 def parse_measures(specs: str | Spec | Iterable[str | Spec]) -> list[Spec]:

@@ -32,7 +32,7 @@ _MOST_ARRAYS_KEPT = 32
 
 
 @contextmanager
-def connected(scheduler: Any) -> Iterator["Cluster"]:
+def connect_cluster(scheduler: Any) -> Iterator["Cluster"]:
     """Use a scheduler's address or a `distributed.Client` for one run. A given client stays open."""
     if importlib.util.find_spec("distributed") is None:
         raise InputError(
@@ -112,7 +112,7 @@ class Cluster:
         checkpoint: Callable[[], None],
     ) -> Generator[Result, None, None]:
         """Yield `kernel(*shared, *chunk)` for each chunk, in order. Dask repeats a lost worker's chunks."""
-        from graphinf.runtime.cluster_worker import Chunk, Named, replaced
+        from graphinf.runtime.cluster_worker import Chunk, Named, map_leaves
 
         module, name = getattr(kernel, "__module__", ""), getattr(kernel, "__name__", "")
         importable = module.startswith("graphinf.") and getattr(sys.modules[module], name, None) is kernel
@@ -123,7 +123,7 @@ class Cluster:
             with self._explaining_failures():
                 if self._open_maps == 1:
                     self._keep_latest(_MOST_ARRAYS_KEPT)
-                light = replaced(shared, self._sent)
+                light = map_leaves(shared, self._send)
             submitted = (
                 self._client.submit(Chunk(function, (*light, *chunk)).run, key=f"graphinf-{uuid.uuid4().hex}")
                 for chunk in chunks
@@ -132,10 +132,8 @@ class Cluster:
             for _ in chunks:
                 with self._explaining_failures():
                     if time.monotonic() - counted_at > _POLL_SECONDS:
-                        window, counted_at = (
-                            4 * max(2, sum(self._client.nthreads().values())),
-                            time.monotonic(),
-                        )
+                        window = 4 * max(2, sum(self._client.nthreads().values()))
+                        counted_at = time.monotonic()
                     pending.extend(islice(submitted, max(0, window - len(pending))))
                 yield self._result(pending[0], checkpoint)
                 pending.popleft().release()
@@ -163,7 +161,7 @@ class Cluster:
                         f"The Dask scheduler has no workers. Start one with `dask worker {self._address}`."
                     )
 
-    def _sent(self, value: Any) -> Any:
+    def _send(self, value: Any) -> Any:
         """Put a large array on the workers, unless an equal one is there, and return what stands for it."""
         from graphinf.runtime.cluster_worker import Held, HeldArray
 

@@ -36,14 +36,9 @@ class Janitor(SchedulerPlugin):  # type: ignore[misc]
     def remove_client(self, scheduler: Any, client: str) -> None:
         if client == self._client:
             scheduler.remove_plugin(self._run)
-            self._sweep = asyncio.gather(
-                *(
-                    scheduler.unregister_worker_plugin(None, name)
-                    for name in scheduler.worker_plugins
-                    if name.startswith(self._run)
-                ),
-                return_exceptions=True,
-            )
+            ours = [name for name in scheduler.worker_plugins if name.startswith(self._run)]
+            removals = [scheduler.unregister_worker_plugin(None, name) for name in ours]
+            self._sweep = asyncio.gather(*removals, return_exceptions=True)
 
 
 @dataclass(frozen=True)
@@ -72,15 +67,15 @@ class Chunk:
         kernel = self.kernel
         if isinstance(kernel, Named):
             kernel = getattr(importlib.import_module(kernel.module), kernel.name)
-        return kernel(*replaced(self.arguments, _fetched))
+        return kernel(*map_leaves(self.arguments, _fetch))
 
 
-def _fetched(value: Any) -> Any:
+def _fetch(value: Any) -> Any:
     return get_worker().plugins[value.name].array if isinstance(value, Held) else value
 
 
-def replaced(value: Any, replace: Callable[[Any], Any]) -> Any:
+def map_leaves(value: Any, replace: Callable[[Any], Any]) -> Any:
     """Apply `replace` to each leaf of nested tuples, named or plain."""
     if not isinstance(value, tuple):
         return replace(value)
-    return getattr(value, "_make", tuple)(replaced(item, replace) for item in value)
+    return getattr(value, "_make", tuple)(map_leaves(item, replace) for item in value)

@@ -54,13 +54,11 @@ def method_taking_fields_of(
 def _disguise(call: Any, function: Callable[..., Any], declaration: Callable[..., Any]) -> None:
     """Make `help` and notebooks show the function's name and docstring, with the fields as its parameters."""
     own = inspect.signature(function)
-    plain = [
-        each.replace(
-            annotation=get_args(each.annotation)[0]
-            if get_origin(each.annotation) is Annotated
-            else each.annotation
-        )
-        for each in inspect.signature(declaration).parameters.values()
-    ]
+    declared = inspect.signature(declaration).parameters.values()
+    plain = [each.replace(annotation=_without_flag(each.annotation)) for each in declared]
     wraps(function)(call)
     call.__signature__ = own.replace(parameters=[*list(own.parameters.values())[:-1], *plain])
+
+
+def _without_flag(annotation: Any) -> Any:
+    return get_args(annotation)[0] if get_origin(annotation) is Annotated else annotation

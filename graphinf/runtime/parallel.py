@@ -45,9 +45,9 @@ def running(
     with ExitStack() as stack:
         inner = replace(outer, workers=workers or outer.workers, check=check or outer.check)
         if scheduler is not None:
-            from graphinf.runtime.cluster import connected
+            from graphinf.runtime.cluster import connect_cluster
 
-            inner = replace(inner, cluster=stack.enter_context(connected(scheduler)))
+            inner = replace(inner, cluster=stack.enter_context(connect_cluster(scheduler)))
         stack.callback(_settings.reset, _settings.set(inner))
         yield
 

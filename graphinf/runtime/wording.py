@@ -7,14 +7,8 @@ from contextvars import ContextVar
 _in_shell = ContextVar("graphinf.in_shell", default=False)
 
 # The flags that are not their argument's name with dashes.
-_FLAGS = {
-    "k": "-k",
-    "measures": "-m",
-    "types": "--type",
-    "parameters": "--param",
-    "directed=False": "--undirected",
-}
-_FLAGS |= {f"mode={mode}": f"--{mode}" for mode in ("append", "replace")}
+_FLAGS = {"k": "-k", "measures": "-m", "types": "--type", "parameters": "--param"}
+_FLAGS |= {"directed=False": "--undirected", "mode=append": "--append", "mode=replace": "--replace"}
 
 
 @contextmanager

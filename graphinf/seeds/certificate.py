@@ -55,17 +55,17 @@ def certify_picks(sample: ReverseSample, epsilon: float, confidence: float) -> C
         cover, bound = max_cover(sample)
         picks = [*sample.sentinels, *cover.picks]
         upper = min(upper, upper_bound(bound, risk) / sample.size)
-        shortfall = _shortfall(cover, epsilon)
-        next_look = sample.size * min(shortfall, _LONGEST_LEAP)
+        growth = _growth_needed(cover, epsilon)
+        next_look = sample.size * min(growth, _LONGEST_LEAP)
         if sentinels := _sentinels(cover, pressed=sample.full):
             sample.add_sentinels(sentinels)
-        if shortfall > 1 and not sample.full:
+        if growth > 1 and not sample.full:
             continue
 
-        lower = _least_spread(sample, picks, cover, epsilon, risk)
+        lower = _spread_lower_bound(sample, picks, cover, epsilon, risk)
         # Under a budget, greedy may fall short of its usual share however many sets there are.
         reachable = 1 if sample.campaign.costs is None else cover.total / max(bound, 1)
-        done = shortfall <= 1 and lower / upper >= min(GREEDY_SHARE, reachable) - epsilon
+        done = growth <= 1 and lower / upper >= min(GREEDY_SHARE, reachable) - epsilon
         if done or sample.full:
             return Certificate(picks, lower, upper, not done)
 
@@ -85,14 +85,14 @@ def lower_bound(hits: float, risk: float) -> float:
     return max(0.0, hits + 2 * risk / 3 - math.sqrt(2 * risk * hits + (2 * risk / 3) ** 2))
 
 
-def _shortfall(cover: Cover, epsilon: float) -> float:
+def _growth_needed(cover: Cover, epsilon: float) -> float:
     """Return about how many times larger the sample must be for noise to cost the picks little."""
     total = max(cover.total, 1)
     noise = float(np.sqrt(cover.gains).sum()) / total
     return max((noise / (_NOISE * epsilon)) ** 2, 1 / total / (_PRECISION * epsilon) ** 2)
 
 
-def _least_spread(
+def _spread_lower_bound(
     sample: ReverseSample, picks: list[int], cover: Cover, epsilon: float, risk: float
 ) -> float:
     """Return a lower bound on the picks' spread, as a share of the total value."""

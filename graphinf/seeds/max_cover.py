@@ -76,9 +76,8 @@ def _greedy(sample: ReverseSample, left: _Uncovered, per_cost: bool) -> Cover:
         picks.append(node)
         if campaign.costs is None:
             # Taken at every step, this one alone is within 1 − 1/e of the final cover.
-            bounds[-1] = min(
-                bounds[-1], left.covered[-2] + campaign.k * (left.covered[-1] - left.covered[-2])
-            )
+            before, after = left.covered[-2:]
+            bounds[-1] = min(bounds[-1], before + campaign.k * (after - before))
         bounds.append(np.inf)
         if len(picks) >= next_bound:
             bounds[-1], next_bound = bound(), len(picks) * _BOUND_SPACING

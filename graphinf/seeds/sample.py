@@ -69,11 +69,9 @@ class ReverseSample:
                 covered, visits = covered + abandoned, visits + visited
         self.members = np.concatenate(members)
         self.starts = np.concatenate([self.starts[:-1], np.cumsum(np.concatenate(sizes))])
-        self.size, self.covered, self._visits_per_set = (
-            self.size + count,
-            self.covered + covered,
-            visits / count,
-        )
+        self.size += count
+        self.covered += covered
+        self._visits_per_set = visits / count
 
     def add_sentinels(self, nodes: list[int]) -> None:
         """Fix these picks, and drop the sets that they meet."""

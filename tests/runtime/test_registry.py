@@ -20,7 +20,7 @@ MODEL = """
 from dataclasses import dataclass
 from graphinf.diffusion.model import MODELS, Steps
 from graphinf.diffusion.random_model import RandomModel
-from graphinf.diffusion.stochastic.contagion import EVERY_NEIGHBOR, make_contagion
+from graphinf.diffusion.stochastic.contagion import Transmission, make_contagion
 
 @MODELS.register("sure")
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Sure(RandomModel):
         return "every try succeeds"
 
     def contagion(self, graph):
-        return make_contagion(graph, EVERY_NEIGHBOR, self.steps, 1.0)
+        return make_contagion(graph, Transmission.EVERY_NEIGHBOR, self.steps, 1.0)
 """
 RESEMBLING = """
     def reverse_rule(self, graph):

@@ -6,7 +6,9 @@ import pytest
 
 import graphinf as gi
 from graphinf.diffusion.model import parse_model
+from graphinf.runtime.rng import stream_key
 from graphinf.seeds import certificate
+from graphinf.seeds import sample as sample_module
 from graphinf.seeds.campaign import Constraints, plan_campaign
 from graphinf.seeds.certificate import certify_picks
 from graphinf.seeds.sample import MOST_SETS, ReverseSample
@@ -66,3 +68,12 @@ def test_the_guarantee_is_the_ratio_of_the_bounds():
     found = certify(STAR, "ic:p=0.25", 1, 0)
     result = gi.select_seeds(STAR, 1, "ic:p=0.25", "auto:epsilon=0.5,confidence=0.9", runs=1)
     assert result.guarantee == found.lower / found.upper < 1
+
+
+def test_no_check_reuses_the_random_numbers_of_another_draw(monkeypatch):
+    keys = []
+    monkeypatch.setattr(
+        sample_module, "stream_key", lambda *given: keys.append(stream_key(*given)) or keys[-1]
+    )
+    certify(STAR, "ic:p=0.25", 1, 0)
+    assert len(set(keys)) == len(keys) > 3

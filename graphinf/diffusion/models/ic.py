@@ -9,7 +9,7 @@ from pydantic import ValidationError, WrapValidator
 
 from graphinf.diffusion.model import MODELS, CypherForm, Probability, Steps
 from graphinf.diffusion.random_model import RandomModel
-from graphinf.diffusion.stochastic.contagion import BY_ARC, EVERY_NEIGHBOR, Contagion, make_contagion
+from graphinf.diffusion.stochastic.contagion import Contagion, Transmission, make_contagion
 from graphinf.diffusion.stochastic.reverse_sets import (
     ReverseRule,
     reverse_by_arc,
@@ -57,8 +57,8 @@ class IndependentCascade(RandomModel):
 
     def contagion(self, graph: Graph) -> Contagion:
         if not isinstance(self.p, str):
-            return make_contagion(graph, EVERY_NEIGHBOR, self.steps, float(self.p))
-        by_arc = make_contagion(graph, BY_ARC, self.steps)
+            return make_contagion(graph, Transmission.EVERY_NEIGHBOR, self.steps, float(self.p))
+        by_arc = make_contagion(graph, Transmission.BY_ARC, self.steps)
         if self.p == "wc":
             return by_arc._replace(high=1.0 / graph.upstream.degrees()[by_arc.indices])
         if not graph.weighted:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from graphinf.diffusion.model import MODELS, Steps
 from graphinf.diffusion.random_model import RandomModel
-from graphinf.diffusion.stochastic.contagion import CHOSEN_BY_HEAD, Contagion, in_shares, make_contagion
+from graphinf.diffusion.stochastic.contagion import Contagion, Transmission, in_shares, make_contagion
 from graphinf.diffusion.stochastic.reverse_sets import ReverseRule, reverse_heeding_one
 from graphinf.graph.core import Graph
 
@@ -25,7 +25,7 @@ class LinearThreshold(RandomModel):
 
     def contagion(self, graph: Graph) -> Contagion:
         low, high = in_shares(graph.downstream.indices, graph.downstream.weights, graph.node_count)
-        return make_contagion(graph, CHOSEN_BY_HEAD, self.steps)._replace(low=low, high=high)
+        return make_contagion(graph, Transmission.CHOSEN_BY_HEAD, self.steps)._replace(low=low, high=high)
 
     def reverse_rule(self, graph: Graph) -> ReverseRule:
         return reverse_heeding_one(graph, self.contagion(graph))

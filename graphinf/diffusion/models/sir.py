@@ -8,13 +8,7 @@ from pydantic import Field
 
 from graphinf.diffusion.model import MODELS, CypherForm, Probability, Steps
 from graphinf.diffusion.random_model import RandomModel
-from graphinf.diffusion.stochastic.contagion import (
-    EVERY_NEIGHBOR,
-    ONE_NEIGHBOR,
-    ONE_SUSCEPTIBLE,
-    Contagion,
-    make_contagion,
-)
+from graphinf.diffusion.stochastic.contagion import Contagion, Transmission, make_contagion
 from graphinf.diffusion.stochastic.reverse_sets import ReverseRule, reverse_by_arc, reverse_while_infectious
 from graphinf.graph.core import Graph
 from graphinf.runtime import InputError, note, percent
@@ -24,7 +18,11 @@ from graphinf.runtime.rng import NEVER, hazard_of
 Duration: TypeAlias = Annotated[int, Field(ge=1)] | None
 Contact: TypeAlias = Literal["all", "one", "susceptible"]
 
-_RULES = {"all": EVERY_NEIGHBOR, "one": ONE_NEIGHBOR, "susceptible": ONE_SUSCEPTIBLE}
+_RULES = {
+    "all": Transmission.EVERY_NEIGHBOR,
+    "one": Transmission.ONE_NEIGHBOR,
+    "susceptible": Transmission.ONE_SUSCEPTIBLE,
+}
 
 
 @MODELS.register("sir")

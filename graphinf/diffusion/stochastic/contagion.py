@@ -1,10 +1,11 @@
 """A random model as plain numbers, in the one form that kernels take. Each model makes its own.
 
-Algorithm: none but `in_shares`, which gives Kempe's model its live-edge form.
+Algorithm: `in_shares` gives the linear threshold model its live-edge form (Kempe et al. 2003).
 Invariant: `low` and `high` go by the arcs of `indices`, which run the way that influence does.
 Cost: linear.
 """
 
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -13,18 +14,21 @@ from graphinf.graph.core import Graph
 from graphinf.runtime.jit import Floats, Ints, kernel
 from graphinf.runtime.rng import NEVER, geometric, geometric_table, hazard_of
 
-# How an infectious node passes it on in one step.
-EVERY_NEIGHBOR = 0  # tries them all with one chance
-BY_ARC = 1  # tries them all, each arc with its own chance
-CHOSEN_BY_HEAD = 2  # reaches those who drew it as the one influencer they heed
-ONE_NEIGHBOR = 3
-ONE_SUSCEPTIBLE = 4
+
+class Transmission(IntEnum):
+    """How an infectious node passes it on in one step."""
+
+    EVERY_NEIGHBOR = 0  # tries them all with one chance
+    BY_ARC = 1  # tries them all, each arc with its own chance
+    CHOSEN_BY_HEAD = 2  # reaches those who drew it as the one influencer they heed
+    ONE_NEIGHBOR = 3
+    ONE_SUSCEPTIBLE = 4
 
 
 class Contagion(NamedTuple):
     indptr: Ints
     indices: Ints
-    rule: int
+    rule: Transmission
     hazard: float  # of one try, where all have the same chance
     table: Ints  # the `geometric_table` of that hazard
     low: Floats  # CHOSEN_BY_HEAD: an arc carries if its head's draw lies in [low, high)
@@ -34,7 +38,7 @@ class Contagion(NamedTuple):
     steps: int
 
 
-def make_contagion(graph: Graph, rule: int, steps: int | None, chance: float = 0.0) -> Contagion:
+def make_contagion(graph: Graph, rule: Transmission, steps: int | None, chance: float = 0.0) -> Contagion:
     """Return a contagion in which a node is infectious for one step. `_replace` sets the rest."""
     hazard, unused, limit = hazard_of(chance), np.empty(0), NEVER if steps is None else min(steps, NEVER)
     return Contagion(

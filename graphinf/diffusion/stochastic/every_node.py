@@ -3,13 +3,14 @@
 import math
 import time
 from collections.abc import Callable
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphinf.diffusion.stochastic.contagion import BY_ARC, CHOSEN_BY_HEAD, EVERY_NEIGHBOR, Contagion
+from graphinf.diffusion.stochastic.contagion import Contagion, Transmission
 from graphinf.diffusion.stochastic.outbreaks import check_length, single_seed_totals
-from graphinf.diffusion.stochastic.percolation import component_totals, follower_totals, reach_totals
+from graphinf.diffusion.stochastic.percolation import component_totals, reach_totals, subtree_totals
 from graphinf.graph.core import Graph
 from graphinf.runtime import map_chunks, option, plural, spans, warn
 from graphinf.runtime.jit import Ints
@@ -40,9 +41,8 @@ def percolate_from_each(
     size = min(int(_VISITS_PER_CHUNK / (1 + route.visits_per_run)), -(-groups[-1][1] // _FEWEST_CHUNKS))
     rows, chunks = _chunks_of_runs(groups, size)
     totals = np.zeros((len(groups), graph.node_count), np.int64)
-    for others, row in zip(
-        map_chunks(route.kernel, (*route.arguments, key), chunks, _LABEL), rows, strict=True
-    ):
+    parts = map_chunks(route.kernel, (*route.arguments, key), chunks, _LABEL)
+    for others, row in zip(parts, rows, strict=True):
         totals[row] += others
     with_seed: Ints = totals[:, route.places] + np.diff(groups)
     return with_seed
@@ -51,21 +51,17 @@ def percolate_from_each(
 def _chunks_of_runs(groups: list[tuple[int, int]], size: int) -> tuple[list[int], list[tuple[int, int]]]:
     """Cut each group of runs into chunks; return each chunk's group, and the chunks."""
     cut = [
-        (row, (first + start, first + stop))
-        for row, (first, end) in enumerate(groups)
-        for start, stop in spans(end - first, size)
+        [(first + start, first + stop) for start, stop in spans(end - first, size)] for first, end in groups
     ]
-    return [row for row, _ in cut], [chunk for _, chunk in cut]
+    return [row for row, chunks in enumerate(cut) for _ in chunks], list(chain(*cut))
 
 
 def _route(graph: Graph, contagion: Contagion) -> _Route:
     arcs = graph.downstream
-    if contagion.rule == CHOSEN_BY_HEAD:
+    if contagion.rule == Transmission.CHOSEN_BY_HEAD:
         shares = contagion.high[np.argsort(arcs.indices, kind="stable")]
-        return _Route(
-            follower_totals, (graph.upstream.indptr, graph.upstream.indices, shares), graph.node_count
-        )
-    if contagion.rule != EVERY_NEIGHBOR or not contagion.duration:
+        return _Route(subtree_totals, (*graph.upstream[:2], shares), graph.node_count)
+    if contagion.rule != Transmission.EVERY_NEIGHBOR or not contagion.duration:
         return _directed_route(graph, contagion, graph.node_count + len(arcs.indices))
     hazard = contagion.hazard * contagion.duration
     table, live = geometric_table(hazard), -math.expm1(-hazard) * graph.edge_count
@@ -87,14 +83,10 @@ def _directed_route(graph: Graph, contagion: Contagion, visits_per_run: float) -
     indptr = np.r_[0, np.cumsum(degrees[order])]
     moved = np.repeat(arcs.indptr[order] - indptr[:-1], degrees[order]) + np.arange(indptr[-1])
     ends = _pairs(np.repeat(places[order], degrees[order]), places[arcs.indices[moved]])
-    if contagion.rule == BY_ARC:
+    if contagion.rule == Transmission.BY_ARC:
         contagion = contagion._replace(high=contagion.high[moved])
-    return _Route(
-        reach_totals,
-        (ends, contagion._replace(indptr=indptr, indices=arcs.indices[:0])),
-        visits_per_run,
-        places,
-    )
+    renumbered = contagion._replace(indptr=indptr, indices=arcs.indices[:0])
+    return _Route(reach_totals, (ends, renumbered), visits_per_run, places)
 
 
 def _pairs(tails: Ints, heads: Ints) -> Ints:
@@ -113,7 +105,7 @@ def simulate_from_each(
     if seconds * size * runs > _SLOW_SECONDS:
         warn(
             f"With steps or contact=susceptible, each node is simulated on its own: about "
-            f"{_rounded(seconds * size * runs)} of processor time. "
+            f"{_format_duration(seconds * size * runs)} of processor time. "
             f"Fewer runs, or {option('scheduler')}, would shorten it."
         )
     # The totals are whole numbers, so chunks that depend on a clock do not change them.
@@ -141,7 +133,7 @@ def _seconds_per_outbreak(shared: tuple[Contagion, np.uint64], size: int) -> flo
     return max(took, 1e-6) / count
 
 
-def _rounded(seconds: float) -> str:
+def _format_duration(seconds: float) -> str:
     if seconds > 7200:
         return plural(round(seconds / 3600), "hour")
     return plural(round(seconds / 60), "minute") if seconds > 120 else plural(round(seconds), "second")

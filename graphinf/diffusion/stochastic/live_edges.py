@@ -7,7 +7,7 @@ Cost: one draw for each live arc; with a chance for each arc, one for each arc.
 
 import numpy as np
 
-from graphinf.diffusion.stochastic.contagion import BY_ARC, ONE_NEIGHBOR, Contagion, infectious_time
+from graphinf.diffusion.stochastic.contagion import Contagion, Transmission, infectious_time
 from graphinf.runtime.jit import Floats, Ints, int64, kernel
 from graphinf.runtime.rng import bits, exponential, geometric, tabled_geometric, uniform
 
@@ -19,9 +19,9 @@ def draw_live_edges(contagion: Contagion, key: np.uint64, live: Ints) -> int:
     A fixed infectious time must have been folded into the hazard, unless contacts are one a step.
     """
     indptr = contagion.indptr
-    if contagion.rule == BY_ARC:
+    if contagion.rule == Transmission.BY_ARC:
         return _by_arc(contagion.high, key, live)
-    if contagion.rule == ONE_NEIGHBOR:
+    if contagion.rule == Transmission.ONE_NEIGHBOR:
         return _by_contact(indptr, contagion.hazard, contagion.duration, contagion.recovery, key, live)
     if contagion.duration:
         return with_one_chance(indptr[-1], contagion.hazard, contagion.table, key, live)

@@ -9,14 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphinf.diffusion.stochastic.contagion import (
-    BY_ARC,
-    CHOSEN_BY_HEAD,
-    EVERY_NEIGHBOR,
-    ONE_NEIGHBOR,
-    Contagion,
-    infectious_time,
-)
+from graphinf.diffusion.stochastic.contagion import Contagion, Transmission, infectious_time
 from graphinf.runtime import InputError
 from graphinf.runtime.jit import Ints, inlined, int64, kernel, uint32
 from graphinf.runtime.rng import bits, tabled_geometric, uniform
@@ -82,18 +75,18 @@ def simulate(contagion: Contagion, seeds: Ints, key: np.uint64, outbreak: Outbre
             place = infectious[turn]
             node = nodes[place]
             first, end = int64(indptr[node]), int64(indptr[node + 1])
-            if rule == EVERY_NEIGHBOR:
+            if rule == Transmission.EVERY_NEIGHBOR:
                 while skip < end - first:
                     head = uint32(indices[np.uint64(first + skip)])
                     reached = _reach(head, node, step, reached, nodes, causes, step_of)
                     skip += 1 + tabled_geometric(tries, draws, hazard, table)
                     draws += 1
                 skip -= end - first
-            elif rule == BY_ARC:
+            elif rule == Transmission.BY_ARC:
                 for arc in range(first, end):
                     if uniform(contacts, arc) < high[arc]:
                         reached = _reach(uint32(indices[arc]), node, step, reached, nodes, causes, step_of)
-            elif rule == CHOSEN_BY_HEAD:
+            elif rule == Transmission.CHOSEN_BY_HEAD:
                 for arc in range(first, end):
                     draw = uniform(contacts, indices[arc])
                     if (low[arc] <= draw) & (draw < high[arc]):
@@ -135,9 +128,9 @@ def _susceptible(neighbors: Ints, step: int, step_of: Ints) -> int:
 
 
 @kernel
-def _contact(neighbors: Ints, rule: int, draw: float, step: int, step_of: Ints) -> int:
+def _contact(neighbors: Ints, rule: Transmission, draw: float, step: int, step_of: Ints) -> int:
     """Return the neighbour that a uniform draw picks, or -1 if there is none to pick."""
-    if rule == ONE_NEIGHBOR:
+    if rule == Transmission.ONE_NEIGHBOR:
         return neighbors[int(draw * len(neighbors))] if len(neighbors) else -1
     ahead = int(draw * _susceptible(neighbors, step, step_of))
     for neighbor in neighbors:
@@ -164,8 +157,8 @@ def total_runs(
         for place in range(reached):
             last = max(last, min(recoveries[place], contagion.steps))
         if last >= len(infected_at):
-            infected_at = _lengthened(infected_at, last + 1)
-            recovered_at = _lengthened(recovered_at, last + 1)
+            infected_at = _lengthen(infected_at, last + 1)
+            recovered_at = _lengthen(recovered_at, last + 1)
         for place in range(reached):
             node = nodes[place]
             hits[node] += 1
@@ -177,7 +170,7 @@ def total_runs(
 
 
 @kernel
-def _lengthened(counts: Ints, length: int) -> Ints:
+def _lengthen(counts: Ints, length: int) -> Ints:
     longer = np.zeros(length, np.int64)
     for step, count in enumerate(counts):
         longer[step] = count

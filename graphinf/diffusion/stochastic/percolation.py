@@ -155,7 +155,7 @@ def _extend(node: int, reached: int, sample: _Sample, marked: Ints, trail: Ints)
 
 
 @kernel
-def follower_totals(
+def subtree_totals(
     indptr: Ints, indices: Ints, shares: Floats, key: np.uint64, start: int, stop: int
 ) -> Ints:
     """Kempe's model: each node heeds one influencer, so a sample is a set of trees, some rooted in a cycle.
@@ -171,9 +171,8 @@ def follower_totals(
             heeded[node], followers[node], unsettled[node] = -1, 0, 0
         for node in range(size):
             if indptr[node] < indptr[node + 1]:
-                heeded[node] = indices[
-                    drawn_arc(shares, indptr[node], indptr[node + 1], uniform(stream, node))
-                ]
+                arc = drawn_arc(shares, indptr[node], indptr[node + 1], uniform(stream, node))
+                heeded[node] = indices[arc]
                 unsettled[heeded[node]] += 1
         _count_followers(heeded, unsettled, followers)
         for node in range(size):

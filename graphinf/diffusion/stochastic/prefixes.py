@@ -10,14 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from graphinf.diffusion.stochastic.contagion import (
-    BY_ARC,
-    CHOSEN_BY_HEAD,
-    ONE_NEIGHBOR,
-    ONE_SUSCEPTIBLE,
-    Contagion,
-    infectious_time,
-)
+from graphinf.diffusion.stochastic.contagion import Contagion, Transmission, infectious_time
 from graphinf.diffusion.stochastic.outbreaks import blank_outbreak, check_length, simulate
 from graphinf.runtime import map_chunks, spans
 from graphinf.runtime.jit import Floats, Ints, int64, kernel, subkernel, uint32
@@ -31,17 +24,15 @@ _UNREACHED = 2**62
 def measure_prefixes(
     contagion: Contagion, seeds: Ints, values: Floats, runs: int, key: np.uint64, *, has_live_edges: bool
 ) -> tuple[Floats, Floats]:
-    if contagion.rule in (ONE_NEIGHBOR, ONE_SUSCEPTIBLE):
+    if contagion.rule in (Transmission.ONE_NEIGHBOR, Transmission.ONE_SUSCEPTIBLE):
         check_length(contagion)
     work = (len(values) + len(contagion.indices)) * (1 if has_live_edges else len(seeds))
     chunks = spans(runs, int(np.clip(_ARCS_PER_CHUNK // work, *_RUNS_PER_CHUNK)))
-    shared = (contagion, values, seeds, key)
+    measure_runs, shared = _in_turn if has_live_edges else _one_by_one, (contagion, values, seeds, key)
 
     first: Any = None
     sums, squares = np.zeros(len(seeds)), np.zeros(len(seeds))
-    for reached in map_chunks(
-        _in_turn if has_live_edges else _one_by_one, shared, chunks, "Measuring the spread"
-    ):
+    for reached in map_chunks(measure_runs, shared, chunks, "Measuring the spread"):
         # Counting from the first run keeps the squares small.
         first = reached[0] if first is None else first
         sums += (reached - first).sum(axis=0)
@@ -96,15 +87,15 @@ def _infections(contagion: Contagion, key: np.uint64, node: int, heads: Ints, de
     indptr, indices, rule, hazard, table, low, high, duration, recovery, _ = contagion
     first, end, own = int64(indptr[node]), int64(indptr[node + 1]), bits(bits(key, 0), node)
     found = 0
-    if rule == BY_ARC or rule == CHOSEN_BY_HEAD:  # noqa: SIM109
+    if rule == Transmission.BY_ARC or rule == Transmission.CHOSEN_BY_HEAD:
         shared = bits(key, 1)
         for arc in range(uint32(first), uint32(end)):
-            draw = uniform(shared, int64(arc if rule == BY_ARC else indices[arc]))
+            draw = uniform(shared, int64(arc if rule == Transmission.BY_ARC else indices[arc]))
             heads[np.uint64(found)], delays[np.uint64(found)] = indices[arc], 1
-            found += (draw < high[arc]) & (rule == BY_ARC or low[arc] <= draw)
+            found += (draw < high[arc]) & (rule == Transmission.BY_ARC or low[arc] <= draw)
         return found
     time = infectious_time(own, 0, duration, recovery)
-    if rule == ONE_NEIGHBOR:
+    if rule == Transmission.ONE_NEIGHBOR:
         return _contacts(indices[first:end], hazard, time, own, heads, delays)
     arc = first
     while True:

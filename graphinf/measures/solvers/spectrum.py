@@ -65,9 +65,8 @@ def leading_eigenpairs(matrix: Any, method: EigenSolver | None = None) -> Eigenp
     unsolved = bounds > found.radii
 
     for label, (start, stop) in zip(cyclic, pairwise([*starts, len(nodes)]), strict=True):
-        wanted = (
-            stop - start > _MOST_NODES_FACTORED and unsolved[label] and bounds[label] >= found.radii.max()
-        )
+        large = stop - start > _MOST_NODES_FACTORED
+        wanted = large and unsolved[label] and bounds[label] >= found.radii.max()
         if wanted and (solved := method.iterative(blocks[start:stop, start:stop])):
             found.radii[label], found.vector[nodes[start:stop]] = solved
             unsolved[label] = False

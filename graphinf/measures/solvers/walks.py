@@ -113,13 +113,8 @@ def _block(system: _System, nodes: Ints, sums: Floats) -> _Block:
     size, first, most = len(nodes), places[nodes[0]], 0
     for node in nodes:
         most += indptr[node + 1] - indptr[node]
-    block = _Block(
-        np.zeros(size + 1, np.uint32),
-        np.empty(most, np.uint32),
-        np.empty(most),
-        np.empty(size),
-        np.ones(size),
-    )
+    arcs = np.zeros(size + 1, np.uint32), np.empty(most, np.uint32), np.empty(most)
+    block = _Block(*arcs, np.empty(size), np.ones(size))
     count = 0
     for place, node in enumerate(nodes):
         block.inflow[place] = start[node]
