@@ -18,7 +18,7 @@ _MANY_IDS = 100_000
 class BadEdgeError(InputError):
     """An edge that cannot be read. `row` is its place in the list, so that a reader can name the line."""
 
-    def __init__(self, message: str, row: int = 0) -> None:
+    def __init__(self, message: str, row: int) -> None:
         super().__init__(message)
         self.row = row
 
@@ -51,9 +51,8 @@ def index_nodes(*columns: Any) -> tuple["pd.Index[Any]", list[NDArray[np.int32]]
         low, high = min(int(index.min()) for index in filled), max(int(index.max()) for index in filled)
         if high - low < 4 * sum(map(len, filled)) + 1024:
             return _index_by_table([index.to_numpy(np.int64) for index in indexes], low, high)
-    if sum(map(len, filled)) >= _MANY_IDS and all(
-        index.dtype == "str" and not index.hasnans for index in filled
-    ):
+    many = sum(map(len, filled)) >= _MANY_IDS
+    if many and all(index.dtype == "str" and not index.hasnans for index in filled):
         return index_text(indexes)
     factored = [pd.factorize(index) for index in indexes]
     for codes, _ in factored:
@@ -61,11 +60,9 @@ def index_nodes(*columns: Any) -> tuple["pd.Index[Any]", list[NDArray[np.int32]]
             row = int(np.argmax(codes < 0))
             raise BadEdgeError(f"A node id is missing in row {row + 1}.", row)
     distinct = [pd.Index(uniques, tupleize_cols=False) for _, uniques in factored]
-    ids = _ascending(distinct)
-    return ids, [
-        ids.get_indexer(uniques).astype(np.int32)[codes]
-        for (codes, _), uniques in zip(factored, distinct, strict=True)
-    ]
+    ids = _sort_distinct(distinct)
+    positions = (ids.get_indexer(uniques).astype(np.int32) for uniques in distinct)
+    return ids, [own[codes] for own, (codes, _) in zip(positions, factored, strict=True)]
 
 
 def _as_index(column: Any) -> "pd.Index[Any]":
@@ -92,7 +89,7 @@ def _index_by_table(
     return ids, [position.take(column) for column in offsets]
 
 
-def _ascending(parts: list["pd.Index[Any]"]) -> "pd.Index[Any]":
+def _sort_distinct(parts: list["pd.Index[Any]"]) -> "pd.Index[Any]":
     filled = [part for part in parts if len(part)] or [pd.Index([], dtype=np.int64)]
     if len({part.dtype for part in filled}) > 1:
         # Joining integers with floats would round the large ones.
@@ -109,6 +106,14 @@ def _mixed_order(node: object) -> tuple[str, object]:
     return ("", node) if isinstance(node, int | float) else (type(node).__name__, str(node))
 
 
+def to_floats(given: "pd.Series[Any]") -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """Return the values as floats, and a mask of those that are no finite number from 0 up."""
+    if given.dtype.kind not in "iufb":
+        given = pd.to_numeric(given.astype(object), errors="coerce")
+    values = given.to_numpy(np.float64, na_value=np.nan)
+    return values, ~(np.isfinite(values) & (values >= 0))
+
+
 def checked_weights(
     weights: Any, ids: "pd.Index[Any]", tails: NDArray[np.int32], heads: NDArray[np.int32]
 ) -> NDArray[np.float64]:
@@ -116,11 +121,7 @@ def checked_weights(
     given = pd.Series(weights, copy=False)
     if len(given) != len(tails):
         raise InputError(f"There are {len(given):,} weights for {len(tails):,} edges.")
-    if given.dtype.kind in "iufb":
-        values = given.to_numpy(np.float64, na_value=np.nan)
-    else:
-        values = pd.to_numeric(given.astype(object), errors="coerce").to_numpy(np.float64, na_value=np.nan)
-    bad = ~(np.isfinite(values) & (values >= 0))
+    values, bad = to_floats(given)
     if bad.any():
         row = int(np.argmax(bad))
         shown = given.iloc[row : row + 1].tolist()[0]
@@ -150,10 +151,9 @@ def merge_edges(
     if rows < len(keep):
         tails, heads, weights = tails[keep], heads[keep], None if weights is None else weights[keep]
 
-    matrix = _summed(size, tails, heads, weights)
+    matrix = _sum_repeats(size, tails, heads, weights)
     repeats = rows - matrix.nnz
-    weighted = weights is not None or count_repeats
-    if not weighted:
+    if weights is None and not count_repeats:
         matrix.data[:] = 1
 
     symmetric = not directed and _is_symmetric(matrix)
@@ -163,7 +163,7 @@ def merge_edges(
         directed = not mirrored
     elif not directed and not symmetric:
         listed = matrix.nnz
-        matrix, unequal = _undirected(matrix)
+        matrix, unequal = _merge_mirrors(matrix)
         repeats += listed - matrix.nnz // 2 - unequal
     if not np.isfinite(matrix.data).all():
         raise InputError("The weights of a repeated edge add up to infinity. Scale the weights down.")
@@ -171,7 +171,7 @@ def merge_edges(
     return Arcs.from_matrix(matrix), directed, simplification
 
 
-def _summed(
+def _sum_repeats(
     size: int, tails: NDArray[np.int32], heads: NDArray[np.int32], weights: NDArray[np.float64] | None
 ) -> Any:
     """Return the CSR array in which repeats add up.
@@ -188,7 +188,7 @@ def _summed(
         keys, weights = _sorted_together(keys, weights, 2 * bits)
     is_first = np.ones(len(keys), np.bool_)
     np.not_equal(keys[1:], keys[:-1], out=is_first[1:])
-    values = _run_sums(is_first, weights)
+    values = _sum_runs(is_first, weights)
     keys = keys[is_first]
     indptr = np.searchsorted(keys, np.arange(size + 1, dtype=np.uint64) << bits)
     keys &= (1 << bits) - 1
@@ -214,7 +214,7 @@ def _sorted_together(
     return keys, weights
 
 
-def _run_sums(is_first: NDArray[np.bool_], weights: NDArray[np.float64] | None) -> NDArray[np.float64]:
+def _sum_runs(is_first: NDArray[np.bool_], weights: NDArray[np.float64] | None) -> NDArray[np.float64]:
     """Add up the weights of each run of equal arcs; with no weights, count its rows."""
     sums = np.ones(np.count_nonzero(is_first)) if weights is None else weights[is_first]
     repeats = np.flatnonzero(~is_first)
@@ -239,7 +239,7 @@ def _is_symmetric(matrix: Any) -> bool:
     return np.array_equal(in_degrees, np.diff(matrix.indptr)) and (matrix != matrix.T).nnz == 0
 
 
-def _undirected(matrix: Any) -> tuple[Any, int]:
+def _merge_mirrors(matrix: Any) -> tuple[Any, int]:
     """Join each arc with its mirror: equal weights are one edge, different ones add up."""
     mirror = matrix.T.tocsr()
     larger, smaller = matrix.maximum(mirror), matrix.minimum(mirror)

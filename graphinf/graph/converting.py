@@ -26,16 +26,15 @@ def convert_pandas(
     weight: Hashable | None,
     nodes: pd.DataFrame | None,
 ) -> Converted:
-    _expect(edges, pd.DataFrame, "a DataFrame of edges")
-    if weight == "weight" and not _matching(edges, weight):
+    _check_type(edges, pd.DataFrame, "a DataFrame of edges")
+    if weight == "weight" and not _match_columns(edges, weight):
         weight = None
-    sources, targets = _whole(_column(edges, source)), _whole(_column(edges, target))
+    sources, targets = _restore_integers(_column(edges, source)), _restore_integers(_column(edges, target))
     if nodes is not None:
-        _expect(nodes, pd.DataFrame, "a DataFrame of node attributes")
-        if isinstance(nodes.index, pd.RangeIndex) and (
-            key := _matching(nodes, "id") or _matching(nodes, "node")
-        ):
-            nodes = nodes.set_index(key[0])
+        _check_type(nodes, pd.DataFrame, "a DataFrame of node attributes")
+        if isinstance(nodes.index, pd.RangeIndex):
+            key = _match_columns(nodes, "id") or _match_columns(nodes, "node")
+            nodes = nodes.set_index(key[0]) if key else nodes
         if len(sources) and len(nodes) and not (nodes.index.isin(sources) | nodes.index.isin(targets)).any():
             raise InputError(
                 "No id in the index of `nodes` is the end of an edge. Index it by ids of the same type."
@@ -43,20 +42,20 @@ def convert_pandas(
     return Converted(sources, targets, None if weight is None else _column(edges, weight), nodes)
 
 
-def _matching(table: pd.DataFrame, name: Hashable) -> list[Hashable]:
+def _match_columns(table: pd.DataFrame, name: Hashable) -> list[Hashable]:
     exact: list[Hashable] = [each for each in table.columns if each == name]
     return exact or [each for each in table.columns if str(each).strip().casefold() == str(name).casefold()]
 
 
 def _column(table: pd.DataFrame, name: Hashable) -> "pd.Series[Any]":
-    found = _matching(table, name)
+    found = _match_columns(table, name)
     if len(found) != 1:
         hint = " Rename all but one." if found else suggest(name, table.columns)
         raise InputError(f"The table has {len(found) or 'no'} columns called {name!r}.{hint}")
     return table[found[0]]
 
 
-def _whole(ids: "pd.Series[Any]") -> "pd.Series[Any]":
+def _restore_integers(ids: "pd.Series[Any]") -> "pd.Series[Any]":
     """pandas turns a column of integers into floats once it has had a gap."""
     if ids.dtype.kind == "f" and not ids.hasnans and ((ids % 1 == 0) & (ids.abs() < 2**53)).all():
         return ids.astype(np.int64)
@@ -66,7 +65,7 @@ def _whole(ids: "pd.Series[Any]") -> "pd.Series[Any]":
 def convert_networkx(network: Any, weight: Hashable | None) -> Converted:
     import networkx as nx
 
-    _expect(network, nx.Graph, "a NetworkX graph")
+    _check_type(network, nx.Graph, "a NetworkX graph")
     edges = list(network.edges(data=True))
     weights = [values.get(weight) for *_, values in edges]
     lacking = sum(each is None for each in weights)
@@ -107,6 +106,6 @@ def convert_scipy(matrix: Any, ids: Any) -> Converted:
     return Converted(index[entries.row], index[entries.col], weights, pd.DataFrame(index=index))
 
 
-def _expect(given: object, kind: type, what: str) -> None:
+def _check_type(given: object, kind: type, what: str) -> None:
     if not isinstance(given, kind):
         raise InputError(f"Expected {what}, not a {type(given).__name__}.")

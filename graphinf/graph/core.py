@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from graphinf.graph.arcs import Arcs
-from graphinf.graph.build import Simplification, checked_weights, index_nodes, merge_edges
+from graphinf.graph.build import Simplification, checked_weights, index_nodes, merge_edges, to_floats
 from graphinf.graph.converting import Converted, convert_networkx, convert_pandas, convert_scipy
 from graphinf.graph.rules import Flow, Repeats
 from graphinf.runtime import InputError, note, option, plural, suggest
@@ -92,7 +92,8 @@ class Graph:
         repeats: Repeats = "collapse",
     ) -> "Graph":
         """Build a graph from any NetworkX graph, with its direction, isolated nodes and node attributes."""
-        converted, flow = convert_networkx(network, weight), flow or network.graph.get("graphinf_flow")
+        converted = convert_networkx(network, weight)
+        flow = flow or network.graph.get("graphinf_flow")
         return cls._from_converted(converted, directed=network.is_directed(), flow=flow, repeats=repeats)
 
     @classmethod
@@ -133,7 +134,8 @@ class Graph:
         for name, column in self.attributes.items():
             nx.set_node_attributes(network, column.dropna().to_dict(), name)
         rows = zip(*(column.tolist() for _, column in self.to_pandas().items()), strict=True)
-        (network.add_weighted_edges_from if self.weighted else network.add_edges_from)(rows)
+        add_edges = network.add_weighted_edges_from if self.weighted else network.add_edges_from
+        add_edges(rows)
         return network
 
     def to_scipy(self) -> Any:
@@ -268,11 +270,7 @@ class Graph:
             raise InputError(
                 f"{role} is a node attribute's name or a Series by node id, not {type(values).__name__}."
             )
-        numeric = (
-            given if given.dtype.kind in "iufb" else pd.to_numeric(given.astype(object), errors="coerce")
-        )
-        numbers = numeric.to_numpy(np.float64, na_value=np.nan, copy=True)
-        bad = ~(np.isfinite(numbers) & (numbers >= 0))
+        numbers, bad = to_floats(given)
         if bad.any():
             first = int(np.argmax(bad))
             value = given.iloc[first : first + 1].tolist()[0]
@@ -281,7 +279,7 @@ class Graph:
                 f"{role} {fault} for node {self.ids[first]} ({plural(int(bad.sum()), 'node')} in all); "
                 "every node needs a finite number that is not negative."
             )
-        return numbers
+        return numbers.copy()
 
     def with_attributes(self, table: pd.DataFrame) -> "Graph":
         """Return this graph with the table's columns, indexed by node id, as further node attributes."""
@@ -298,9 +296,8 @@ class Graph:
         ids, (moved, _) = index_nodes(own, nodes)
         ends = moved[self.out_arcs.tails()], moved[self.out_arcs.indices]
         arcs = Arcs.from_matrix(sparse.coo_array((self.out_arcs.weights, ends), shape=(len(ids), len(ids))))
-        return replace(
-            self, ids=ids, out_arcs=arcs, attributes=_reindexed(self.attributes.set_axis(own), ids)
-        )
+        attributes = _reindex(self.attributes.set_axis(own), ids)
+        return replace(self, ids=ids, out_arcs=arcs, attributes=attributes)
 
     def align(self, table: Any, role: str) -> Any:
         if table.index.equals(self.ids):
@@ -309,7 +306,7 @@ class Graph:
         known = table[found >= 0].set_axis(found[found >= 0])
         if known.index.has_duplicates:
             raise InputError(f"{role} has node {self.ids[known.index[known.index.duplicated()][0]]} twice.")
-        return _reindexed(known, range(self.node_count)).set_axis(self.ids)
+        return _reindex(known, range(self.node_count)).set_axis(self.ids)
 
     def components(self) -> NDArray[np.int32]:
         """Number each node's connected component, direction ignored, in order of their lowest ids."""
@@ -360,7 +357,7 @@ def require_graph(given: object, function: str) -> Graph:
     raise InputError(f"{function} takes a Graph of graphinf's, not {shown}. Make one with {way}.")
 
 
-def _reindexed(table: Any, index: Any) -> Any:
+def _reindex(table: Any, index: Any) -> Any:
     """Integers and truth values stay so where some nodes have none."""
     if isinstance(table, pd.DataFrame) and len(table) < len(index):
         nullable = {"i": "Int64", "b": "boolean"}

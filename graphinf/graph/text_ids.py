@@ -17,10 +17,8 @@ _FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
 
 def index_text(columns: Sequence["pd.Index[Any]"]) -> tuple["pd.Index[Any]", list[NDArray[np.int32]]]:
     """Return the distinct ids in ascending order, and each column as positions among them. None may be missing."""
-    factored = [
-        _factored(pa.chunked_array([], pa.large_string()) if each.empty else _text(each)) for each in columns
-    ]
-    distinct, joint = _factored(pa.chunked_array([names for names, _ in factored]))
+    factored = [_factorize(_to_arrow(column)) for column in columns]
+    distinct, joint = _factorize(pa.chunked_array([names for names, _ in factored]))
     order = np.asarray(pc.sort_indices(distinct))
     place = np.empty(len(order), np.int32)
     place[order] = np.arange(len(order))
@@ -29,12 +27,14 @@ def index_text(columns: Sequence["pd.Index[Any]"]) -> tuple["pd.Index[Any]", lis
     return ids, [own.take(codes) for own, (_, codes) in zip(places, factored, strict=True)]
 
 
-def _text(column: "pd.Index[Any]") -> Any:
+def _to_arrow(column: "pd.Index[Any]") -> Any:
+    if column.empty:
+        return pa.chunked_array([], pa.large_string())
     text = pa.array(column.array).cast(pa.large_string())
     return text if isinstance(text, pa.ChunkedArray) else pa.chunked_array([text])
 
 
-def _factored(text: Any) -> tuple[Any, NDArray[np.int32]]:
+def _factorize(text: Any) -> tuple[Any, NDArray[np.int32]]:
     """Return the distinct cells, and each cell's place among them."""
     blocks = [
         chunk[at : at + _BLOCK_ROWS] for chunk in text.chunks for at in range(0, len(chunk), _BLOCK_ROWS)

@@ -1,6 +1,5 @@
 """Finding or fetching a recipe's network, and checking it."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -24,12 +23,12 @@ _SLACK_BYTES = 10_000_000
 def fetch_recipe(recipe: Recipe) -> tuple[EdgeList, Graph]:
     """Return what the network's file lists, and the graph as the recipe has it."""
     if recipe.format == "networkx":
-        return _checked(recipe, _from_networkx(recipe))
+        return _build_and_check(recipe, _from_networkx(recipe))
     path = recipe.local_file()
     if path is None:
-        return _downloaded(recipe)
+        return _download_and_check(recipe)
     try:
-        return _checked(recipe, _from_file(recipe, path))
+        return _build_and_check(recipe, _from_file(recipe, path))
     except InputError as error:
         raise InputError(f"{path}: {error} Replace or delete that file.") from None
 
@@ -46,14 +45,12 @@ def _from_file(recipe: Recipe, path: Path) -> EdgeList:
     edge_list = read_edge_list(unpack(path, recipe.member), options)
     edge_list.remarks.clear()
     if recipe.weights == "ranks" and edge_list.weights is not None:
-        weights = edge_list.weights.max() + 1 - edge_list.weights
-        return replace(
-            edge_list, weights=weights, remarks=["ranks reversed, so that a first choice weighs most"]
-        )
+        edge_list.weights = edge_list.weights.max() + 1 - edge_list.weights
+        edge_list.remarks.append("ranks reversed, so that a first choice weighs most")
     return edge_list
 
 
-def _checked(recipe: Recipe, edge_list: EdgeList) -> tuple[EdgeList, Graph]:
+def _build_and_check(recipe: Recipe, edge_list: EdgeList) -> tuple[EdgeList, Graph]:
     edge_list.directed = recipe.directed
     graph = edge_list.graph(None, recipe.flow)
     if (graph.node_count, graph.edge_count) != (recipe.nodes, recipe.edges):
@@ -64,7 +61,7 @@ def _checked(recipe: Recipe, edge_list: EdgeList) -> tuple[EdgeList, Graph]:
     return edge_list, graph
 
 
-def _downloaded(recipe: Recipe) -> tuple[EdgeList, Graph]:
+def _download_and_check(recipe: Recipe) -> tuple[EdgeList, Graph]:
     by_hand = f"Get {recipe.file} from {recipe.page} and put it in a folder that GRAPHINF_NETWORKS names."
     if recipe.url is None:
         raise InputError(f"Its publisher offers no direct download. {by_hand}")
@@ -73,7 +70,7 @@ def _downloaded(recipe: Recipe) -> tuple[EdgeList, Graph]:
     with atomic_write(recipe.cached) as temporary:
         try:
             _download(recipe, recipe.url, temporary)
-            return _checked(recipe, _from_file(recipe, temporary))
+            return _build_and_check(recipe, _from_file(recipe, temporary))
         except InputError as error:
             raise ExternalError(f"The download of {recipe.url} failed. {error} {by_hand}") from None
 

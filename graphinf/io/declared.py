@@ -9,7 +9,7 @@ import pandas as pd
 
 from graphinf.io.edge_list import EdgeList
 from graphinf.io.options import FileOptions
-from graphinf.io.raw.limits import check_cells
+from graphinf.io.raw.limits import NODE_VALUES
 from graphinf.io.tables.cells import node_ids, text_column
 from graphinf.runtime import InputError, option, plural, suggest
 
@@ -63,9 +63,9 @@ class DeclaredNetwork:
         if complete:
             self._check_ends()
         names = self._names(named_by)
-        columns = (self._sources, self._targets, list(self.nodes))
+        columns = [self._sources, self._targets, list(self.nodes)]
         if names:
-            columns = tuple([names[node] for node in column] for column in columns)  # type: ignore[assignment]
+            columns = [[names[node] for node in column] for column in columns]
         sources, targets, ids = node_ids(*map(text_column, columns))
         nodes = self._attributes().set_axis(ids)
         weights = None if options.unweighted else self._weights(options.weight_column)
@@ -74,11 +74,12 @@ class DeclaredNetwork:
 
     def _attributes(self) -> pd.DataFrame:
         names = {name: None for values in (self.node_defaults, *self.nodes.values()) for name in values}
-        check_cells(len(names) * len(self.nodes))
-        columns = {
-            name: _column([values.get(name, self.node_defaults.get(name)) for values in self.nodes.values()])
-            for name in names
-        }
+        cells = len(names) * len(self.nodes)
+        NODE_VALUES.check(cells, f"Its nodes times their attributes come to {cells:,}")
+        columns = {}
+        for name in names:
+            default = self.node_defaults.get(name)
+            columns[name] = _to_series([values.get(name, default) for values in self.nodes.values()])
         return pd.DataFrame(columns, index=pd.RangeIndex(len(self.nodes)))
 
     def _check_ends(self) -> None:
@@ -114,13 +115,10 @@ class DeclaredNetwork:
         if name is None:
             if wanted is not None:
                 raise InputError(f"No edge has the attribute {wanted!r}.{suggest(wanted, names)}")
-            numeric = [
-                each for each, values in self._values.items() if _is_number(next(iter(values.values())))
-            ]
-            if numeric:
-                self.remarks.append(
-                    f"ignored the edges' {numeric[0]!r} ({option('weight_column')} takes it for weights)"
-                )
+            first_values = {each: next(iter(values.values())) for each, values in self._values.items()}
+            if numeric := [each for each, value in first_values.items() if _is_number(value)]:
+                advice = f"{option('weight_column')} takes it for weights"
+                self.remarks.append(f"ignored the edges' {numeric[0]!r} ({advice})")
             return None
         values = self._values.get(name, {})
         if name.casefold() != "weight":
@@ -132,7 +130,7 @@ class DeclaredNetwork:
         return pd.Series([each if _is_number(each) else str(each) for each in weights], dtype=object)
 
 
-def _column(values: list[Any]) -> "pd.Series[Any]":
+def _to_series(values: list[Any]) -> "pd.Series[Any]":
     """Give an attribute one type: integers and truths stay so despite gaps, and a mixture becomes text."""
     given = [value for value in values if value is not None]
     gaps, kinds = len(given) < len(values), set(map(type, given))

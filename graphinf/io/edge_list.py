@@ -34,25 +34,20 @@ class EdgeList:
             directed = bool(one_way.any())
         if directed and one_way.any() and not one_way.all():
             back = np.flatnonzero(~one_way & np.asarray(sources != targets))
-            sources, targets = _extended(sources, targets, back), _extended(targets, sources, back)
-            weights = None if weights is None else _extended(weights, weights, back)
+            sources, targets = _append_rows(sources, targets, back), _append_rows(targets, sources, back)
+            weights = None if weights is None else _append_rows(weights, weights, back)
             self.remarks.append(f"made two arcs of each of {plural(len(back), 'undirected edge')}")
         nodes = () if self.nodes is None else self.nodes.index
+        repeats = repeats or "collapse"
         try:
             graph = Graph.from_edges(
-                sources,
-                targets,
-                weights,
-                nodes=nodes,
-                directed=directed,
-                flow=flow,
-                repeats=repeats or "collapse",
+                sources, targets, weights, nodes=nodes, directed=directed, flow=flow, repeats=repeats
             )
         except BadEdgeError as error:
             raise InputError(f"{self.place(error.row)}: {error}") from None
         return graph if self.nodes is None or self.nodes.columns.empty else graph.with_attributes(self.nodes)
 
 
-def _extended(column: Any, other: Any, rows: NDArray[np.intp]) -> "pd.Index[Any]":
+def _append_rows(column: Any, other: Any, rows: NDArray[np.intp]) -> "pd.Index[Any]":
     extended: pd.Index[Any] = pd.Index(column).append(pd.Index(other)[rows])
     return extended

@@ -2,31 +2,22 @@
 
 import re
 from collections.abc import Callable
-from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from graphinf.io.formats.excel import Worksheet, choose_sheet, is_workbook
+from graphinf.io.formats.parquet import is_parquet, read_parquet
 from graphinf.io.options import FileOptions, PathOrFile
 from graphinf.io.raw.archives import unpack
 from graphinf.io.raw.decoding import decode_text
-from graphinf.io.raw.detection import is_parquet, is_workbook
 from graphinf.io.tables import headings
-from graphinf.io.tables.cells import Column, is_number, is_text, numbers, plain_integers, text_column
+from graphinf.io.tables.cells import Column, is_number, is_text, parse_numbers, plain_integers, text_column
 from graphinf.io.tables.delimited import DelimitedText
 from graphinf.io.tables.edge_columns import id_column
-from graphinf.io.tables.grid import (
-    SAMPLE_ROWS,
-    Grid,
-    Row,
-    Sheet,
-    find_header,
-    grid_below,
-    usual_width,
-    with_row_names,
-)
+from graphinf.io.tables.grid import SAMPLE_ROWS, Grid, Row, find_header, read_grid, read_head, usual_width
 from graphinf.runtime import InputError
 
 _ID_NAMES = (
@@ -34,14 +25,15 @@ _ID_NAMES = (
     "seed", "seeds", "ids", "nodes",
 )  # fmt: skip
 _MISSING = ["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL", "None", "-"]
+_HeaderFinder = Callable[[list[Row]], int | None]
 
 
 def read_attributes(
     origin: PathOrFile, options: FileOptions, share_known: Callable[[Any], float]
 ) -> pd.DataFrame:
     """Return the table by id, as text. `share_known` says how many of some ids are nodes of the network."""
-    grid = _grid(origin, options, lambda head: _header_of_attributes(head, share_known))
-    named = _named_id_columns(grid.names)
+    grid = _read_table(origin, options.encoding, lambda head: _find_attribute_header(head, share_known))
+    named = _id_columns(grid.names)
     # Names settle a tie, and the first column comes next.
     candidates = [*named, *range(len(grid.columns))]
     shares = {position: share_known(grid.sample(position)) for position in dict.fromkeys(candidates)}
@@ -57,62 +49,48 @@ def read_attributes(
     names = pd.Index([grid.names[at] for at in others])
     if names.has_duplicates:
         raise InputError(f"Two columns are called {names[names.duplicated()][0]!r}. Rename one.")
-    columns = {grid.names[at]: _typed(grid.columns[at], grid, options) for at in others}
+    columns = {grid.names[at]: _infer_type(grid.columns[at], grid, options) for at in others}
     return pd.DataFrame(columns, index=pd.RangeIndex(len(ids))).set_axis(ids)
 
 
 def read_first_column(origin: PathOrFile, encoding: str | None) -> list[str]:
-    def header_in(head: list[Row]) -> int | None:
-        return find_header(head[:4], lambda row: bool(_named_id_columns(row)))
-
-    grid = _grid(origin, FileOptions(encoding=encoding), header_in, one_column=True)
-    key = next(iter(_named_id_columns(grid.names)), 0)
+    grid = _read_table(origin, encoding, lambda head: find_header(head[:4], _id_columns), one_column=True)
+    key = next(iter(_id_columns(grid.names)), 0)
     return [str(each) for each in id_column(grid, key).to_pylist()]
 
 
-def _grid(
-    origin: PathOrFile,
-    options: FileOptions,
-    header_in: Callable[[list[Row]], int | None],
-    one_column: bool = False,
+def _read_table(
+    origin: PathOrFile, encoding: str | None, header_in: _HeaderFinder, one_column: bool = False
 ) -> Grid:
     data = unpack(origin).data
-    sheet: Sheet
     if is_parquet(data):
-        from graphinf.io.tables.parquet import grid_of
-
-        return grid_of(data)
+        return read_parquet(data)
     if is_workbook(data):
-        from graphinf.io.tables.workbook import choose_sheet
-
-        sheet = choose_sheet(data, None, "nodes")
+        sheet: Worksheet | DelimitedText = choose_sheet(data, None, "nodes")
     else:
-        sheet = DelimitedText(decode_text(data, options.encoding), one_column=one_column)
-    head = list(islice(sheet.rows(), SAMPLE_ROWS))
-    if not head:
-        raise InputError("It holds no rows.")
-    head = with_row_names(head)
+        sheet = DelimitedText(decode_text(data, encoding), one_column=one_column)
+    head = read_head(sheet)
     header = header_in(head)
     if header is None:
-        return grid_below(sheet, [], head)
-    return grid_below(sheet, head[header].cells, head[header + 1 :])
+        return read_grid(sheet, [], head)
+    return read_grid(sheet, head[header].cells, head[header + 1 :])
 
 
-def _named_id_columns(names: list[str]) -> list[int]:
-    words = [headings.plain(name) for name in names]
+def _id_columns(names: list[str]) -> list[int]:
+    words = [headings.normalize(name) for name in names]
     return [words.index(name) for name in _ID_NAMES if name in words]
 
 
-def _header_of_attributes(head: list[Row], share_known: Callable[[Any], float]) -> int:
+def _find_attribute_header(head: list[Row], share_known: Callable[[Any], float]) -> int:
     width = usual_width(reversed(head))
     position = next(at for at, row in enumerate(head) if row.filled > 1 or width == 1 or row is head[-1])
-    named = find_header(head, lambda row: bool(_named_id_columns(row)) and len(row) >= width - 1)
+    named = find_header(head, lambda row: _id_columns(row) and len(row) >= width - 1)
     if named is None and share_known(head[position].cells[:1]) == 1:
         raise InputError("It has no header. Add a first row that names the columns, such as id,threshold.")
     return position if named is None else named
 
 
-def _typed(column: Column, grid: Grid, options: FileOptions) -> Any:
+def _infer_type(column: Column, grid: Grid, options: FileOptions) -> Any:
     """Return integers, numbers or truth values if all that is filled in is such, else text."""
     if not is_text(column):
         return column.to_pandas()
@@ -124,7 +102,7 @@ def _typed(column: Column, grid: Grid, options: FileOptions) -> Any:
     if sample and (integers := plain_integers(filled)) is not None:
         values = pd.array(integers, "Int64") if missing.any() else integers
     elif sample and all(is_number(cell) and not re.match(r"0\d|\d{16}", cell) for cell in sample):
-        found = numbers(filled, options.decimal, grid.separator, lambda at: grid.place(int(rows[at])))
+        found = parse_numbers(filled, options.decimal, grid.separator, lambda at: grid.place(int(rows[at])))
         values = None if np.isnan(found).any() else found
     elif sample and pc.all(pc.is_in(pc.utf8_lower(filled), text_column(["true", "false"]))).as_py():
         truths = np.asarray(pc.equal(pc.utf8_lower(filled), "true"))

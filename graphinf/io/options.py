@@ -41,6 +41,10 @@ class FileOptions(GraphRules):
     member: Annotated[str | None, Flag("The file in an archive.", "NAME")] = None
     file_format: Annotated[str | None, Flag(f"One of {_FORMATS}.", "FORMAT")] = None
 
+    @property
+    def named_columns(self) -> tuple[str | int | None, ...]:
+        return self.source_column, self.target_column, self.weight_column
+
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError(f"{option_name('decimal')} takes . or , and not {self.decimal!r}.")

@@ -58,9 +58,9 @@ def read_file(file: FileSource) -> Graph:
     source = file.source
     if isinstance(source, pd.DataFrame):
         raise InputError("read takes a file. For a DataFrame, use Graph.from_pandas.")
-    recipe = _recipe_for(source)
+    recipe = _find_recipe(source)
     name = recipe.name if recipe else name_of(source)
-    with _blamed_on(name):
+    with _prefix_errors(name):
         if recipe:
             edges, graph = _from_recipe(recipe, file)
         else:
@@ -70,9 +70,10 @@ def read_file(file: FileSource) -> Graph:
             raise InputError("It holds no nodes and no edges.")
     remarks = edges.remarks
     if file.nodes is not None:
-        graph = _with_nodes(graph, file.nodes, file, remarks)
+        graph = _add_node_table(graph, file.nodes, file, remarks)
     if file.largest_component:
-        whole, graph = graph.node_count, graph.largest_component()
+        whole = graph.node_count
+        graph = graph.largest_component()
         remarks.append(f"dropped {plural(whole - graph.node_count, 'node')} outside the largest component")
     note("; ".join([f"Read {name}: {graph.describe()}", *remarks]) + ".")
     warn_of_suspect_ids(graph.ids)
@@ -81,23 +82,22 @@ def read_file(file: FileSource) -> Graph:
 
 def read_ids(path: PathOrFile, encoding: str | None = None) -> list[str]:
     """Read node ids: one a line, or a table's first column, or the one headed `id` or `node`."""
-    with _blamed_on(name_of(path)):
+    with _prefix_errors(name_of(path)):
         return read_first_column(path, encoding)
 
 
 @contextmanager
-def _blamed_on(name: str) -> Iterator[None]:
+def _prefix_errors(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
         message = str(error)
-        placed = message.startswith(("Line ", "Row ", "Edge ", "Node "))
-        raise InputError(
-            f"{name}, {message[0].lower()}{message[1:]}" if placed else f"{name}: {message}"
-        ) from None
+        if message.startswith(("Line ", "Row ", "Edge ", "Node ")):
+            raise InputError(f"{name}, {message[0].lower()}{message[1:]}") from None
+        raise InputError(f"{name}: {message}") from None
 
 
-def _recipe_for(source: PathOrFile) -> Recipe | None:
+def _find_recipe(source: PathOrFile) -> Recipe | None:
     """A file of the same name comes before a data set."""
     if not isinstance(source, str | os.PathLike) or source == "-":
         return None
@@ -129,19 +129,18 @@ def _from_recipe(recipe: Recipe, file: FileOptions) -> tuple[EdgeList, Graph]:
     return edges, graph
 
 
-def _with_nodes(
+def _add_node_table(
     graph: Graph, nodes: "PathOrFile | pd.DataFrame", options: FileOptions, remarks: list[str]
 ) -> Graph:
     def share_known(ids: Any) -> float:
         return float((graph.locate(set(ids)) >= 0).sum() / max(len(ids), 1))
 
-    with _blamed_on("The node table" if isinstance(nodes, pd.DataFrame) else name_of(nodes)):
+    with _prefix_errors("The node table" if isinstance(nodes, pd.DataFrame) else name_of(nodes)):
         table = nodes if isinstance(nodes, pd.DataFrame) else read_attributes(nodes, options, share_known)
         known = graph.locate(table.index) >= 0
         if not known.any():
-            raise InputError(
-                f"None of its ids is a node of the network, whose ids are like {str(graph.ids[0])!r}."
-            )
+            example = str(graph.ids[0])
+            raise InputError(f"None of its ids is a node of the network, whose ids are like {example!r}.")
         lacking = graph.node_count - int(known.sum())
         if not known.all():
             new = table.index[~known]

@@ -47,8 +47,6 @@ class Recipe:
 
 @cache
 def recipes() -> dict[str, Recipe]:
-    files = {each.name: each for each in resources.files("graphinf.loaders").iterdir()}
-    names = sorted(name.removesuffix(".toml") for name in files if name.endswith(".toml"))
-    return {
-        name: Recipe(name=name, **tomllib.loads(files[f"{name}.toml"].read_text("utf-8"))) for name in names
-    }
+    files = [each for each in resources.files("graphinf.loaders").iterdir() if each.name.endswith(".toml")]
+    texts = {each.name.removesuffix(".toml"): each.read_text("utf-8") for each in files}
+    return {name: Recipe(name=name, **tomllib.loads(texts[name])) for name in sorted(texts)}

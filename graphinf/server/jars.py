@@ -103,7 +103,9 @@ def copy_gds(line: str, plugins: str | Path) -> None:
 
 def _fetch_all(jars: list[Jar], manifest: Manifest) -> None:
     import requests
+    from jgo.constants import MAVEN_CENTRAL_URL
 
+    repository = (os.environ.get("GRAPHINF_MAVEN_URL") or str(MAVEN_CENTRAL_URL)).rstrip("/")
     size = sum(jar.size for jar in jars)
     note(
         f"Fetching Neo4j {manifest.neo4j} with GDS {manifest.gds} (GPL-3): "
@@ -114,19 +116,13 @@ def _fetch_all(jars: list[Jar], manifest: Manifest) -> None:
         progress_bar("Fetching Neo4j", size, in_bytes=True) as advance,
         ThreadPoolExecutor(_PARALLEL_DOWNLOADS) as pool,
     ):
-        download = _Download(session, _repository(), manifest.root, advance, threading.Event())
+        download = _Download(session, repository, manifest.root, advance, threading.Event())
         try:
             largest_first = sorted(jars, key=lambda jar: -jar.size)
             for fetched in as_completed([pool.submit(download.fetch, jar) for jar in largest_first]):
                 fetched.result()
         finally:
             download.abandoned.set()
-
-
-def _repository() -> str:
-    from jgo.constants import MAVEN_CENTRAL_URL
-
-    return (os.environ.get("GRAPHINF_MAVEN_URL") or str(MAVEN_CENTRAL_URL)).rstrip("/")
 
 
 @dataclass(frozen=True)
@@ -148,7 +144,8 @@ class _Download:
         """A jar gets its name only once its checksum is right."""
         import requests
 
-        partial, status = jar.file(self.root).with_suffix(".part"), None
+        partial = jar.file(self.root).with_suffix(".part")
+        status = None
         try:
             if self._save(jar, partial) == jar.sha256:
                 partial.replace(jar.file(self.root))
@@ -160,13 +157,14 @@ class _Download:
             problem = f"HTTP {status}" if status else type(error).__name__
         finally:
             partial.unlink(missing_ok=True)
-        raise (ExternalError if status and status not in _WORTH_RETRYING else TransientError)(
+        failure = ExternalError if status and status not in _WORTH_RETRYING else TransientError
+        raise failure(
             f"Could not fetch {jar.coordinates}: {problem}. Try again, which keeps what has arrived; "
             "or name a Maven mirror in GRAPHINF_MAVEN_URL, or your own server in NEO4J_URI."
         )
 
     def _save(self, jar: Jar, file: Path) -> str:
-        digest, received = hashlib.sha256(), 0
+        digest = hashlib.sha256()
         address = f"{self.repository}/{jar.remote_path}"
         with (
             self.session.get(address, stream=True, timeout=_TIMEOUT_SECONDS) as answer,
@@ -177,7 +175,6 @@ class _Download:
                 out.write(piece)
                 digest.update(piece)
                 self.advance(len(piece))
-                received += len(piece)
-                if self.abandoned.is_set() or received > jar.size:
+                if self.abandoned.is_set() or out.tell() > jar.size:
                     break
         return digest.hexdigest()

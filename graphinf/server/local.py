@@ -15,6 +15,8 @@ from graphinf.server import configuration, jars, java, process
 from graphinf.server.locking import locked
 from graphinf.server.state import State
 
+_RIVAL = "another command that is starting or stopping the local Neo4j"
+
 
 @dataclass(frozen=True)
 class Endpoint:
@@ -53,11 +55,8 @@ class LocalServer:
     ) -> None:
         if line not in java.LINES:
             raise InputError(f"There is no server line {line!r}.{suggest(line, java.LINES)}")
-        home = (
-            home
-            or os.environ.get("GRAPHINF_HOME")
-            or platformdirs.user_data_path("graphinf", appauthor=False)
-        )
+        home = home or os.environ.get("GRAPHINF_HOME")
+        home = home or platformdirs.user_data_path("graphinf", appauthor=False)
         self.home = Path(home).expanduser().resolve()
         self.folder = self.home / "servers" / line
         self.line = line
@@ -69,26 +68,24 @@ class LocalServer:
         """Return the running server's endpoint, installing and starting it if need be."""
         heap_mb = configuration.heap_mb(self.heap)
         self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with locked(self.folder / "lock", "another command that is starting or stopping the local Neo4j"):
-            state, running = self._look()
+        with locked(self.folder / "lock", _RIVAL):
+            state, running = self._find_server()
             if state and running:
-                self._await(state, running)
+                self._wait_until_ready(state, running)
                 if self.heap and heap_mb != state.heap_mb:
-                    warn(
-                        f"The local Neo4j keeps its heap of {state.heap_mb}m until `{self._command('stop')}`."
-                    )
+                    warn(f"The local Neo4j keeps its heap of {state.heap_mb}m until `{self._stop_command}`.")
                 return _endpoint(state)
             state = self._install_and_launch(state, heap_mb)
         endpoint = _endpoint(state, started_now=True)
-        note(f"The local Neo4j is running at {endpoint.uri}. To stop it: {self._command('stop')}")
+        note(f"The local Neo4j is running at {endpoint.uri}. To stop it: {self._stop_command}")
         return endpoint
 
     def stop(self) -> bool:
         """Stop the server and keep its data. Return whether it was running."""
         if not self.folder.exists():
             return False
-        with locked(self.folder / "lock", "another command that is starting or stopping the local Neo4j"):
-            state, running = self._look()
+        with locked(self.folder / "lock", _RIVAL):
+            state, running = self._find_server()
             if running:
                 with progress_bar("Stopping Neo4j", None):
                     process.end(running)
@@ -99,7 +96,7 @@ class LocalServer:
 
     def status(self) -> dict[str, Any]:
         """Describe the server without changing anything. `status` is running, starting or stopped."""
-        state, running = self._look()
+        state, running = self._find_server()
         live = state if running else None
         return {
             "status": "stopped" if live is None else "running" if live.ready else "starting",
@@ -112,12 +109,13 @@ class LocalServer:
             "folder": str(self.folder),
         }
 
-    def _look(self) -> tuple[State | None, psutil.Process | None]:
+    def _find_server(self) -> tuple[State | None, psutil.Process | None]:
         state = State.read(self.folder)
         return state, process.find(state.pid, self.folder) if state else None
 
-    def _command(self, verb: str) -> str:
-        return f"graphinf server {verb}" + ("" if self.line == "current" else f" --line {self.line}")
+    @property
+    def _stop_command(self) -> str:
+        return "graphinf server stop" + ("" if self.line == "current" else f" --line {self.line}")
 
     def _install_and_launch(self, state: State | None, heap_mb: int) -> State:
         manifest = jars.Manifest.of(self.line)
@@ -125,7 +123,9 @@ class LocalServer:
         executable = java.find_java(self.line)
         class_path = jars.install(manifest, jars.SERVER + jars.GDS if self.gds else jars.SERVER)
         state = state or State(self.line, manifest.neo4j, secrets.token_hex(16))
-        state.neo4j, state.gds, state.heap_mb = manifest.neo4j, manifest.gds if self.gds else None, heap_mb
+        state.neo4j = manifest.neo4j
+        state.gds = manifest.gds if self.gds else None
+        state.heap_mb = heap_mb
         state.write(self.folder)
         configuration.write_first_password(self.folder, state.password)
         plugins = {"server.directories.plugins": manifest.root / "plugins"} if self.gds else {}
@@ -145,7 +145,7 @@ class LocalServer:
             problem = "has lost its server.json, which holds the password. Restore that file"
         elif state.line != self.line:
             problem = f"holds data of the {state.line} line. Put it back in servers/{state.line}"
-        elif _numbers(state.neo4j) > _numbers(version):
+        elif _parse_version(state.neo4j) > _parse_version(version):
             problem = f"holds data of Neo4j {state.neo4j}, which {version} may not open. Upgrade graphinf"
         else:
             return
@@ -158,12 +158,12 @@ class LocalServer:
         try:
             state.pid, state.ready = running.pid, False
             state.write(self.folder)
-            self._await(state, running)
+            self._wait_until_ready(state, running)
         except BaseException:
             process.end(running)
             raise
 
-    def _await(self, state: State, running: psutil.Process) -> None:
+    def _wait_until_ready(self, state: State, running: psutil.Process) -> None:
         if not state.ready:
             with progress_bar("Starting Neo4j", None):
                 process.wait_until_started(running, self.folder)
@@ -176,5 +176,5 @@ def _endpoint(state: State, started_now: bool = False) -> Endpoint:
     return Endpoint(uri, configuration.USERNAME, state.password, started_now)
 
 
-def _numbers(version: str) -> list[int]:
+def _parse_version(version: str) -> list[int]:
     return [int(part) for part in version.split(".")]

@@ -22,8 +22,8 @@ def table(columns: Sequence[tuple[str, list[Any]]], bold: bool = False) -> str:
     for name, values in columns:
         present = [value for value in values if not _is_missing(value)]
         numeric = bool(present) and all(map(_is_number, present))
-        decimals = _decimals(present) if numeric else None
-        padded.append(_padded([printable(name), *(_cell(value, decimals) for value in values)], numeric))
+        decimals = _choose_decimals(present) if numeric else None
+        padded.append(_pad([printable(name), *(_format_cell(value, decimals) for value in values)], numeric))
     lines = ["  ".join(cells).rstrip() for cells in zip(*padded, strict=True)]
     if bold and lines:
         lines[0] = f"\x1b[1m{lines[0]}\x1b[0m"
@@ -32,8 +32,9 @@ def table(columns: Sequence[tuple[str, list[Any]]], bold: bool = False) -> str:
 
 def pairs(fields: Mapping[str, Any]) -> str:
     flat = dict(flatten(fields))
-    names = _padded([printable(name) for name in flat], right=False)
-    return "\n".join(f"{name}  {_cell(value)}" for name, value in zip(names, flat.values(), strict=True))
+    names = _pad([printable(name) for name in flat], right=False)
+    cells = map(_format_cell, flat.values())
+    return "\n".join(f"{name}  {cell}" for name, cell in zip(names, cells, strict=True))
 
 
 def flatten(fields: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -45,7 +46,7 @@ def flatten(fields: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             yield f"{prefix}{name}", value
 
 
-def _padded(cells: list[str], right: bool) -> list[str]:
+def _pad(cells: list[str], right: bool) -> list[str]:
     from rich.cells import cell_len
 
     widths = [len(cell) if cell.isascii() else cell_len(cell) for cell in cells]
@@ -64,7 +65,7 @@ def _is_missing(value: Any) -> bool:
     return value is None or type(value).__name__ in ("NAType", "NaTType")
 
 
-def _decimals(numbers: list[Any]) -> int:
+def _choose_decimals(numbers: list[Any]) -> int:
     """Choose decimals that show four digits of a typical number."""
     sizes = sorted(abs(each) for each in numbers if math.isfinite(each) and abs(each) >= 10**-_MOST_DECIMALS)
     if all(size == round(size) for size in sizes):
@@ -72,18 +73,18 @@ def _decimals(numbers: list[Any]) -> int:
     return min(max(_SIGNIFICANT - 1 - math.floor(math.log10(sizes[len(sizes) // 2])), 1), _MOST_DECIMALS)
 
 
-def _cell(value: Any, decimals: int | None = None) -> str:
+def _format_cell(value: Any, decimals: int | None = None) -> str:
     value = value.tolist() if hasattr(value, "tolist") else value
     if _is_missing(value):
         return _MISSING
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        decimals = _decimals([value]) if decimals is None else decimals
+        decimals = _choose_decimals([value]) if decimals is None else decimals
         lost = value and (abs(value) >= 1e15 or not round(value, decimals))
         return f"{value:.{_SIGNIFICANT - 1}e}" if lost else f"{value + 0:.{decimals}f}"
     if isinstance(value, list | tuple):
-        return ", ".join(map(_cell, value)) or _MISSING
+        return ", ".join(map(_format_cell, value)) or _MISSING
     return printable(str(value))
 
 

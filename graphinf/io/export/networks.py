@@ -23,9 +23,10 @@ def write_network(kind: str, graph: Graph, table: pd.DataFrame, path: Path) -> N
     if (graph.locate(table.index) < 0).any():
         raise InputError("The table's rows are not this network's nodes. Index it by node id.")
     graph = graph.with_attributes(table)
+    lines = _graphml(graph) if kind == "graphml" else _gexf(graph)
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
-        file.writelines(f"{line}\n" for line in (_graphml if kind == "graphml" else _gexf)(graph))
+        file.writelines(f"{line}\n" for line in lines)
 
 
 def check_xml_text(text: str) -> str:
@@ -34,7 +35,7 @@ def check_xml_text(text: str) -> str:
     return text
 
 
-def _text(value: Any) -> str:
+def _escape(value: Any) -> str:
     if isinstance(value, bool | int | float):
         return str(value).lower().replace("inf", "Infinity")
     return check_xml_text(str(value)).translate(_ESCAPES)
@@ -42,19 +43,18 @@ def _text(value: Any) -> str:
 
 def _keys(graph: Graph) -> Iterator[tuple[int, str, str]]:
     for key, (name, dtype) in enumerate(graph.attributes.dtypes.items()):
-        yield key, _text(name), _TYPES.get(dtype.kind, "string")
+        yield key, _escape(name), _TYPES.get(dtype.kind, "string")
 
 
 def _nodes(graph: Graph) -> Iterator[tuple[str, list[tuple[int, str]]]]:
-    columns = [
-        column.astype(object).where(column.notna(), None).tolist() for _, column in graph.attributes.items()
-    ]
+    table = graph.attributes
+    columns = [column.astype(object).where(column.notna(), None).tolist() for _, column in table.items()]
     for node, *values in zip(graph.ids.tolist(), *columns, strict=True):
-        yield _text(node), [(key, _text(value)) for key, value in enumerate(values) if value is not None]
+        yield _escape(node), [(key, _escape(value)) for key, value in enumerate(values) if value is not None]
 
 
 def _edges(graph: Graph) -> Iterator[tuple[str, float]]:
-    names = list(map(_text, graph.ids.tolist()))
+    names = list(map(_escape, graph.ids.tolist()))
     columns = (column.tolist() for column in graph.out_arcs.edge_list(graph.directed))
     for tail, head, weight in zip(*columns, strict=True):
         yield f'source="{names[tail]}" target="{names[head]}"', weight

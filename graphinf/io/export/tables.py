@@ -51,13 +51,13 @@ def write_as(kind: str, table: pd.DataFrame, path: Path, graph: Graph | None) ->
         elif kind == "xlsx":
             from graphinf.io.export.workbook import write_workbook
 
-            write_workbook(_in_cells(table), temporary)
+            write_workbook(_to_cells(table), temporary)
         elif kind == "parquet":
-            _in_cells(table, mixed_as_text=True).to_parquet(temporary, index=False)
+            _to_cells(table, mixed_as_text=True).to_parquet(temporary, index=False)
         elif kind == "json":
             temporary.write_bytes(json_text(table).encode())
         else:
-            text = csv_text(_formulas_disarmed(_in_cells(table)), {"csv": ",", "tsv": "\t"}[kind])
+            text = csv_text(_escape_formulas(_to_cells(table)), {"csv": ",", "tsv": "\t"}[kind])
             temporary.write_bytes(text.encode())
 
 
@@ -73,7 +73,7 @@ def one_row(fields: Mapping[str, Any]) -> pd.DataFrame:
 
 
 def csv_text(table: pd.DataFrame, separator: str = ",") -> str:
-    cells = _in_cells(table)
+    cells = _to_cells(table)
     text = cells.to_csv(index=False, sep=separator, lineterminator="\n")
     if "\r" in text:
         # Python leaves a lone carriage return unquoted, and readers end the row there.
@@ -85,11 +85,11 @@ def json_text(value: Any) -> str:
     """Return strict JSON. A table is a list of records, one a line."""
     if isinstance(value, pd.DataFrame):
         encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
-        return "[" + ",".join(f"\n  {encode(record)}" for record in _plain(value)) + "\n]\n"
-    return json.dumps(_plain(value), ensure_ascii=False, allow_nan=False, indent=2) + "\n"
+        return "[" + ",".join(f"\n  {encode(record)}" for record in _to_builtin(value)) + "\n]\n"
+    return json.dumps(_to_builtin(value), ensure_ascii=False, allow_nan=False, indent=2) + "\n"
 
 
-def _plain(value: Any) -> Any:
+def _to_builtin(value: Any) -> Any:
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if value is None or isinstance(value, str | int):
@@ -98,22 +98,22 @@ def _plain(value: Any) -> Any:
         return None
     if isinstance(value, pd.DataFrame):
         rows = flat(value)
-        names, columns = list(map(str, rows)), (_plain(column) for _, column in rows.items())
+        names, columns = list(map(str, rows)), (_to_builtin(column) for _, column in rows.items())
         return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
     if isinstance(value, Mapping):
-        return {str(key): _plain(each) for key, each in value.items()}
+        return {str(key): _to_builtin(each) for key, each in value.items()}
     if isinstance(value, np.generic | np.ndarray | pd.Series | pd.Index):
-        return _plain(value.tolist())
+        return _to_builtin(value.tolist())
     if isinstance(value, list | tuple):
-        return list(map(_plain, value))
+        return list(map(_to_builtin, value))
     return value.isoformat() if isinstance(value, date) else str(value)
 
 
-def _in_cells(table: pd.DataFrame, mixed_as_text: bool = False) -> pd.DataFrame:
+def _to_cells(table: pd.DataFrame, mixed_as_text: bool = False) -> pd.DataFrame:
     """Return the table with one plain value a cell: lists and records become JSON."""
 
     def cell(value: Any) -> Any:
-        value = _plain(value)
+        value = _to_builtin(value)
         return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
 
     cells = flat(table).reset_index(drop=True).rename(columns=str)
@@ -127,20 +127,20 @@ def _in_cells(table: pd.DataFrame, mixed_as_text: bool = False) -> pd.DataFrame:
     return cells
 
 
-def _formulas_disarmed(cells: pd.DataFrame) -> pd.DataFrame:
+def _escape_formulas(cells: pd.DataFrame) -> pd.DataFrame:
     """CSV cannot mark a cell as text, but a spreadsheet computes nothing that starts with an apostrophe."""
     changed = []
 
-    def disarmed(value: Any) -> Any:
+    def escape(value: Any) -> Any:
         if isinstance(value, str) and _FORMULA.match(value):
             changed.append(value)
             return f"'{value}"
         return value
 
-    cells = cells.rename(columns=disarmed)
+    cells = cells.rename(columns=escape)
     for position, (_, column) in enumerate(list(cells.items())):
         if column.dtype.kind == "O":
-            cells.isetitem(position, pd.array(list(map(disarmed, column)), dtype=object))
+            cells.isetitem(position, pd.array(list(map(escape, column)), dtype=object))
     if changed:
         warn(
             f"Put ' before {plural(len(changed), 'cell')} that a spreadsheet would run, such as "

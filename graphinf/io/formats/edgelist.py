@@ -27,10 +27,10 @@ _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
 @FORMATS.register("edgelist", recognises=None)
 def read(text: bytes, options: FileOptions) -> EdgeList:
     if re.match(rb"(?:[ \t]*+(?:#[^\n]*+)?\n)*+" + _BRACES.encode(), text, re.M):
-        return _with_braces(text, options)
+        return _read_braces(text, options)
     sheet = DelimitedText(text, options.separator)
     if konect := _first_match(_KONECT, sheet.comments[:1]):
-        return _konect(sheet, konect[1].lower(), konect[2].lower(), options)
+        return _read_konect(sheet, konect[1].lower(), konect[2].lower(), options)
     edge_list = read_sheet(sheet, options)
     # "Directed graph" says nothing: SNAP's undirected files carry it too.
     if _first_match(_SNAP_UNDIRECTED, sheet.comments):
@@ -50,7 +50,7 @@ def _warn_if_short(edge_list: EdgeList, declared: int) -> None:
         warn(f"The header declares {plural(declared, 'edge')}, but the file has {found}. Is it cut short?")
 
 
-def _konect(sheet: DelimitedText, structure: str, weights: str, options: FileOptions) -> EdgeList:
+def _read_konect(sheet: DelimitedText, structure: str, weights: str, options: FileOptions) -> EdgeList:
     if weights == "dynamic" and not options.unweighted:
         raise InputError(
             f"Its rows add and remove edges over time. Say {option('unweighted', True)} to keep all that ever were."
@@ -95,7 +95,7 @@ def two_mode(edge_list: EdgeList, rows: np.ndarray, columns: np.ndarray) -> Edge
     )
 
 
-def _with_braces(text: bytes, options: FileOptions) -> EdgeList:
+def _read_braces(text: bytes, options: FileOptions) -> EdgeList:
     """Read `ann bob {'weight': 2}`, which NetworkX writes by default."""
     check_lines(text)
     network = DeclaredNetwork()

@@ -31,7 +31,7 @@ class _Entry(NamedTuple):
 
 @FORMATS.register("gml", recognises=starts_with(COMMENTS + _LEADING_PAIRS + rb"graph\s*\["), suffix=".gml")
 def read(text: bytes, options: FileOptions) -> EdgeList:
-    graphs = [entry.value for entry in _parsed(text.decode()) if entry.key.lower() == "graph"]
+    graphs = [entry.value for entry in _parse(text.decode()) if entry.key.lower() == "graph"]
     if len(graphs) != 1 or not isinstance(graphs[0], list):
         raise InputError(f"A GML file must hold one `graph [ … ]`, and this one has {len(graphs)}.")
     network = DeclaredNetwork()
@@ -39,21 +39,21 @@ def read(text: bytes, options: FileOptions) -> EdgeList:
     for key, value, line in graphs[0]:
         key = key.lower()
         if key == "directed":
-            network.directed = _truth(value, line)
+            network.directed = _parse_directed(value, line)
         elif key == "node" and isinstance(value, list):
             fields = _fields(value)
             network.add_node(str(fields.pop("id", "")), fields, line)
         elif key == "edge" and isinstance(value, list):
             fields = _fields(value)
             source, target = str(fields.pop("source", "")), str(fields.pop("target", ""))
-            directed = _truth(fields.pop("directed"), line) if "directed" in fields else None
+            directed = _parse_directed(fields.pop("directed"), line) if "directed" in fields else None
             fields.pop("id", None)
             network.add_edge(source, target, fields, directed, line)
     labelled = any("label" in fields for fields in network.nodes.values())
     return network.edge_list(options, named_by="label" if labelled else "name")
 
 
-def _truth(value: Any, line: int) -> bool:
+def _parse_directed(value: Any, line: int) -> bool:
     if str(value).lower() not in ("0", "1", "true", "false"):
         raise InputError(f"Line {line:,}: `directed` must be 0 or 1.")
     return str(value).lower() in ("1", "true")
@@ -66,7 +66,7 @@ def _fields(entries: list[_Entry]) -> dict[str, Any]:
     return {key.lower() if key.lower() in own else key: value for key, value, _ in plain}
 
 
-def _tokens(text: str) -> Iterator[tuple[str, int]]:
+def _tokenize(text: str) -> Iterator[tuple[str, int]]:
     line = 1
     for found in _TOKEN.finditer(text):
         token = found[0]
@@ -75,9 +75,9 @@ def _tokens(text: str) -> Iterator[tuple[str, int]]:
         line += token.count("\n")
 
 
-def _parsed(text: str) -> list[_Entry]:
+def _parse(text: str) -> list[_Entry]:
     open_lists: list[list[_Entry]] = [[]]
-    tokens = _tokens(text)
+    tokens = _tokenize(text)
     for key, line in tokens:
         if key == "]" and len(open_lists) > 1:
             open_lists.pop()
@@ -87,7 +87,7 @@ def _parsed(text: str) -> list[_Entry]:
         token, _ = next(tokens, ("]", line))
         if token in ("]", '"'):
             raise InputError(f"Line {line:,}: {key[:40]!r} has no value, or its quote is not closed.")
-        value: Any = [] if token == "[" else _value(token)
+        value: Any = [] if token == "[" else _parse_value(token)
         open_lists[-1].append(_Entry(key, value, line))
         if isinstance(value, list):
             open_lists.append(value)
@@ -97,7 +97,7 @@ def _parsed(text: str) -> list[_Entry]:
     return open_lists[0]
 
 
-def _value(token: str) -> str | int | float:
+def _parse_value(token: str) -> str | int | float:
     if token[0] == '"':
         return _ENTITY.sub(lambda entity: html.unescape(entity[0]), token[1:-1])
     if _INTEGER.fullmatch(token):

@@ -30,16 +30,15 @@ class _Reader:
 
     def node(self, element: Element) -> None:
         values = self._values(element)
-        for drawn in element.all("NodeLabel")[:1]:
-            values.setdefault("label", drawn.text.strip())
+        if drawn := element.all("NodeLabel"):
+            values.setdefault("label", drawn[0].text.strip())
         self.network.add_node(element.attributes.get("id"), values, element.line)
 
     def edge(self, element: Element) -> None:
         given = element.attributes
         directed = is_directed(given.get("directed") or element.inherited("edgedefault"), element)
-        self.network.add_edge(
-            given.get("source"), given.get("target"), self._values(element), directed, element.line
-        )
+        values = self._values(element)
+        self.network.add_edge(given.get("source"), given.get("target"), values, directed, element.line)
 
     def hyperedge(self, element: Element) -> None:
         raise element.refusal("a hyperedge joins many nodes at once. Write it as edges.")

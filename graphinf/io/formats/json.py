@@ -24,9 +24,9 @@ _NESTED_KEYS = ("data", "attributes", "metadata")
 
 @FORMATS.register("json", recognises=starts_with(rb'\s*(\{\s*["}]|\[\s*[\[{\]])'), suffix=".json")
 def read(text: bytes, options: FileOptions) -> EdgeList:
-    document = _unwrapped(_parsed(text))
+    document = _unwrap(_parse(text))
     network = DeclaredNetwork()
-    network.directed = _direction(document)
+    network.directed = _pop_direction(document)
     nodes, edges = _records(document.get("nodes", [])), _edges(document)
     id_key = next((key for key in _ID_KEYS if any(key in node for node in nodes)), None)
     for position, node in enumerate(nodes):
@@ -37,13 +37,13 @@ def read(text: bytes, options: FileOptions) -> EdgeList:
         names = list(network.nodes)
         ends = [[names[end] for end in column] for column in ends]
     for source, target, edge in zip(*ends, edges, strict=True):
-        directed = _direction(edge)
+        directed = _pop_direction(edge)
         values = {name: value for name, value in edge.items() if name not in ("id", "key", "index")}
         network.add_edge(_id(source), _id(target), values, directed)
     return network.edge_list(options, complete=bool(nodes))
 
 
-def _parsed(text: bytes) -> Any:
+def _parse(text: bytes) -> Any:
     brackets = np.frombuffer(_ALL_BUT_BRACKETS.sub(b"", text), np.uint8)
     steps = np.isin(brackets, list(b"[{")).astype(np.int8) * 2 - 1
     check_nesting(int(np.cumsum(steps, dtype=np.int32).max(initial=0)))
@@ -65,7 +65,7 @@ def _parsed(text: bytes) -> Any:
         raise NESTING.refusal("It is nested deeper than Python can follow") from None
 
 
-def _unwrapped(document: Any) -> dict[str, Any]:
+def _unwrap(document: Any) -> dict[str, Any]:
     if isinstance(document, list):
         return {"edges": document}
     if not isinstance(document, dict):
@@ -74,8 +74,9 @@ def _unwrapped(document: Any) -> dict[str, Any]:
         return document
     inner = document.get("elements", document.get("graph"))
     if isinstance(inner, list):
-        edges = [each for each in _records(inner) if "source" in each]
-        return {"nodes": [each for each in _records(inner) if "source" not in each], "edges": edges}
+        records = _records(inner)
+        edges = [each for each in records if "source" in each]
+        return {"nodes": [each for each in records if "source" not in each], "edges": edges}
     if isinstance(inner, dict) and "edges" in inner:
         return document | inner
     if headings.end_columns(list(document)):
@@ -83,7 +84,7 @@ def _unwrapped(document: Any) -> dict[str, Any]:
     raise InputError('The JSON has no "links" or "edges". Write it as node-link data.')
 
 
-def _direction(record: dict[str, Any]) -> bool | None:
+def _pop_direction(record: dict[str, Any]) -> bool | None:
     if isinstance(settings := record.get("options"), dict):
         return settings.get("type") != "undirected"
     if record.get("undirected") is True:
@@ -102,10 +103,10 @@ def _records(items: Any) -> list[dict[str, Any]]:
         items = [{"id": key} | (value if isinstance(value, dict) else {}) for key, value in items.items()]
     if not isinstance(items, list):
         raise InputError("Nodes and edges must each be a list.")
-    return [_flat(item) if isinstance(item, dict) else {"id": item} for item in items]
+    return [_flatten(item) if isinstance(item, dict) else {"id": item} for item in items]
 
 
-def _flat(record: dict[str, Any]) -> dict[str, Any]:
+def _flatten(record: dict[str, Any]) -> dict[str, Any]:
     nested = [record[key] for key in _NESTED_KEYS if isinstance(record.get(key), dict)]
     if not nested:
         return record
@@ -118,10 +119,8 @@ def _edges(document: dict[str, Any]) -> list[dict[str, Any]]:
         nodes, rows = _records(document.get("nodes", [])), document["adjacency"]
         if not isinstance(rows, list) or len(rows) != len(nodes):
             raise InputError('"adjacency" must have a list for each node.')
-        pairs = zip(nodes, map(_records, rows), strict=True)
-        return [
-            end | {"source": node.get("id"), "target": end.get("id")} for node, row in pairs for end in row
-        ]
+        pairs = zip([node.get("id") for node in nodes], map(_records, rows), strict=True)
+        return [end | {"source": node, "target": end.get("id")} for node, row in pairs for end in row]
     items = document.get("links", document.get("edges"))
     if isinstance(items, list) and all(isinstance(item, list) and len(item) <= 3 for item in items):
         items = [dict(zip(("source", "target", "weight"), item, strict=False)) for item in items]

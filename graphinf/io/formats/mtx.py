@@ -11,9 +11,9 @@ from graphinf.io.formats.edgelist import two_mode
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.detection import starts_with
 from graphinf.io.raw.limits import check_declared_nodes
-from graphinf.io.tables.cells import is_integer, numbers
+from graphinf.io.tables.cells import is_integer, parse_numbers
 from graphinf.io.tables.delimited import BLANKS, DelimitedText
-from graphinf.io.tables.grid import Grid, grid_below
+from graphinf.io.tables.grid import Grid, read_grid
 from graphinf.runtime import InputError
 
 _FIELDS = ("real", "double", "integer", "unsigned-integer", "pattern")
@@ -24,38 +24,42 @@ def read(text: bytes, options: FileOptions) -> EdgeList:
     banner = text.lstrip()[:200].decode(errors="ignore").partition("\n")[0].lower().split()
     if len(banner) < 5 or banner[1] != "matrix" or banner[2] not in ("coordinate", "array"):
         raise InputError("Line 1: expected a banner such as `%%MatrixMarket matrix coordinate real general`.")
-    if banner[3] not in _FIELDS or banner[4] not in ("general", "symmetric"):
+    layout, field, symmetry = banner[2:5]
+    if field not in _FIELDS or symmetry not in ("general", "symmetric"):
         raise InputError(
-            f"A {banner[3]!r}, {banner[4]!r} matrix is no network: weights are real and not negative."
+            f"A {field!r}, {symmetry!r} matrix is no network: weights are real and not negative."
         )
-    sparse, symmetric = banner[2] == "coordinate", banner[4] == "symmetric"
+    sparse, symmetric = layout == "coordinate", symmetry == "symmetric"
 
     sheet = DelimitedText(text, BLANKS)
     head = list(islice(sheet.rows(), 20))
-    if not head or len(head[0].cells) != 2 + sparse or not all(map(is_integer, head[0].cells)):
+    if not head or len(head[0].cells) != (3 if sparse else 2) or not all(map(is_integer, head[0].cells)):
         raise InputError("The banner must be followed by the numbers of rows, columns and entries.")
     rows, columns, *entries = map(int, head[0].cells)
     if symmetric and rows != columns:
         raise InputError("A symmetric matrix must be square.")
     check_declared_nodes(rows if rows == columns else rows + columns)
-    expected = entries[0] if sparse else rows * (rows + 1) // 2 if symmetric else rows * columns
-    width = 2 * sparse + (banner[3] != "pattern")
-    grid = grid_below(sheet, ["row", "column", "value"][:width] if sparse else ["value"], head[1:])
+    if sparse:
+        expected = entries[0]
+        names = ["row", "column"] if field == "pattern" else ["row", "column", "value"]
+    else:
+        expected = rows * (rows + 1) // 2 if symmetric else rows * columns
+        names = ["value"]
+    grid = read_grid(sheet, names, head[1:])
     if len(grid) != expected:
         raise InputError(f"It declares {expected:,} entries, but has {len(grid):,}. Is it cut short?")
 
-    values = [numbers(column, options.decimal, BLANKS, grid.place) for column in grid.columns]
+    values = [parse_numbers(column, options.decimal, BLANKS, grid.place) for column in grid.columns]
     if sparse:
-        tails, heads = _indexes(values[0], rows, grid), _indexes(values[1], columns, grid)
-        weights = values[2] if banner[3] != "pattern" and not options.unweighted else None
+        tails, heads = _to_indexes(values[0], rows, grid), _to_indexes(values[1], columns, grid)
+        weights = values[2] if field != "pattern" and not options.unweighted else None
         edge_list = EdgeList(tails, heads, weights, place=grid.place)
     else:
         across, down = np.triu_indices(rows) if symmetric else np.divmod(np.arange(expected), max(rows, 1))
         kept = np.flatnonzero(values[0])
         weights = None if options.unweighted else values[0][kept]
-        edge_list = EdgeList(
-            down[kept] + 1, across[kept] + 1, weights, place=lambda at: grid.place(int(kept[at]))
-        )
+        tails, heads = down[kept] + 1, across[kept] + 1
+        edge_list = EdgeList(tails, heads, weights, place=lambda at: grid.place(int(kept[at])))
     if rows != columns:
         return two_mode(edge_list, np.arange(1, rows + 1), np.arange(1, columns + 1))
     edge_list.nodes = pd.DataFrame(index=pd.RangeIndex(1, rows + 1))
@@ -63,7 +67,7 @@ def read(text: bytes, options: FileOptions) -> EdgeList:
     return edge_list
 
 
-def _indexes(values: np.ndarray, size: int, grid: Grid) -> np.ndarray:
+def _to_indexes(values: np.ndarray, size: int, grid: Grid) -> np.ndarray:
     sound = (values >= 1) & (values <= size) & (values == np.floor(values))
     if not sound.all():
         raise InputError(f"{grid.place(int(np.argmin(sound)))}: expected an index from 1 to {size:,}.")

@@ -19,6 +19,7 @@ _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 _VALUES = ("partition", "vector")
 _SKIPPED = ("permutation", "cluster", "hierarchy", "description")
+_WEIGHT_NAMES = ("3", "weight", "value")
 
 
 @dataclass
@@ -34,10 +35,14 @@ class _Network:
     matrix_cells: int = 0
     values: dict[int, Any] = field(default_factory=dict)
 
+    @property
+    def section(self) -> str:
+        return self.sections[-1] if self.sections else ""
+
     def begin(self, words: list[str]) -> None:
-        section, current = words[0].lower(), self.sections[-1] if self.sections else ""
+        section = words[0].lower()
         self.check_matrix()
-        if section == "vertices" and current in _VALUES + _SKIPPED:
+        if section == "vertices" and self.section in _VALUES + _SKIPPED:
             return
         if section == "vertices":
             self._declare(words[1:])
@@ -54,13 +59,14 @@ class _Network:
             raise InputError("a second network begins. Save the one you want as a file of its own.")
         if not counts or not all(map(is_integer, counts[:2])):
             raise InputError("*Vertices must be followed by their number.")
-        self.size, self.first_mode = int(counts[0]), int(counts[1]) if counts[1:] else 0
+        self.size = int(counts[0])
+        self.first_mode = int(counts[1]) if counts[1:] else 0
         check_declared_nodes(self.size)
         if self.first_mode > self.size:
             raise InputError("the first mode has more vertices than the network.")
 
     def add(self, words: list[str], line: int) -> None:
-        section = self.sections[-1] if self.sections else ""
+        section = self.section
         if section == "vertices":
             self._add_vertex(words)
         elif section in ("arcs", "edges"):
@@ -69,17 +75,17 @@ class _Network:
             # Drawing options, such as `c Blue`, may stand where the weight would.
             weighted = len(words) > 2 and not (words[2].isalpha() and len(words) > 3)
             self.weighted |= weighted
-            weight = _number(words[2]) if weighted else 1
-            self.links.append(
-                (self._vertex(words[0]), self._vertex(words[1]), weight, section == "arcs", line)
-            )
+            weight = _parse_number(words[2]) if weighted else 1
+            tail, head = map(self._vertex, words[:2])
+            self.links.append((tail, head, weight, section == "arcs", line))
         elif section in ("arcslist", "edgeslist"):
             tail, *heads = map(self._vertex, words)
             self.links += [(tail, head, 1, section == "arcslist", line) for head in heads]
         elif section == "matrix":
             self._add_matrix_cells(words, line)
         elif section in _VALUES:
-            self.values[len(self.values) + 1] = int(words[0]) if is_integer(words[0]) else _number(words[0])
+            value = int(words[0]) if is_integer(words[0]) else _parse_number(words[0])
+            self.values[len(self.values) + 1] = value
         elif section not in _SKIPPED:
             raise InputError("expected *Vertices.")
 
@@ -108,18 +114,18 @@ class _Network:
         for word in words:
             row, column = divmod(self.matrix_cells, max(self._matrix_shape[1], 1))
             self.matrix_cells += 1
-            if weight := _number(word):
+            if weight := _parse_number(word):
                 self.weighted |= weight != 1
                 self.links.append((row + 1, self.first_mode + column + 1, weight, not self.first_mode, line))
 
     def check_matrix(self) -> None:
         rows, columns = self._matrix_shape
-        if self.sections[-1:] == ["matrix"] and self.matrix_cells != rows * columns:
+        if self.section == "matrix" and self.matrix_cells != rows * columns:
             raise InputError(f"The matrix has {self.matrix_cells:,} cells, not {rows:,} by {columns:,}.")
         self.matrix_cells = 0
 
 
-def _number(word: str) -> float:
+def _parse_number(word: str) -> float:
     try:
         return float(word.replace(",", "."))
     except ValueError:
@@ -129,11 +135,7 @@ def _number(word: str) -> float:
 @FORMATS.register("pajek", recognises=starts_with(COMMENTS + rb"\*\s*(vertices|network)\b"))
 def read(text: bytes, options: FileOptions) -> EdgeList:
     check_lines(text)
-    if options.weight_column is not None and str(options.weight_column).lower() not in (
-        "3",
-        "weight",
-        "value",
-    ):
+    if options.weight_column is not None and str(options.weight_column).lower() not in _WEIGHT_NAMES:
         raise InputError(
             f"A Pajek link has one value and no {options.weight_column!r}. Leave the weight unnamed."
         )
@@ -150,10 +152,10 @@ def read(text: bytes, options: FileOptions) -> EdgeList:
         except InputError as error:
             raise InputError(f"Line {number:,}: {error}") from None
     network.check_matrix()
-    return _listed(network, options)
+    return _to_edge_list(network, options)
 
 
-def _listed(network: _Network, options: FileOptions) -> EdgeList:
+def _to_edge_list(network: _Network, options: FileOptions) -> EdgeList:
     if network.size is None:
         raise InputError("A Pajek file must declare *Vertices.")
     nodes = pd.DataFrame(network.attributes, index=pd.RangeIndex(1, network.size + 1))
@@ -169,14 +171,14 @@ def _listed(network: _Network, options: FileOptions) -> EdgeList:
             nodes["label"] = labels
             remarks.append("nodes go by number, as not each has a label of its own")
     links = np.array(network.links, np.float64).reshape(-1, 5)
-    tails, heads, _, one_way, lines = links.T
+    tails, heads, weights, one_way, lines = links.T
     directed: Any = one_way == 1 if len(links) else "arcs" in network.sections
     if "matrix" in network.sections and one_way.all():
         directed = None
     return EdgeList(
         nodes.index[tails.astype(np.intp) - 1],
         nodes.index[heads.astype(np.intp) - 1],
-        links[:, 2] if network.weighted and not options.unweighted else None,
+        weights if network.weighted and not options.unweighted else None,
         nodes,
         directed,
         remarks,

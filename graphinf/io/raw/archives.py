@@ -10,8 +10,7 @@ import sys
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
@@ -46,14 +45,21 @@ def name_of(origin: PathOrFile) -> str:
 
 def unpack(origin: PathOrFile, member: str | None = None) -> Content:
     """Return the innermost file, with its own name."""
-    content = Content(name_of(origin), _bytes_of(origin))
+    content = Content(name_of(origin), _read_bytes(origin))
     packed_size = len(content.data)
-    with _damage_reported():
+    try:
         for _ in range(_MOST_LAYERS + 1):
-            inner = _unwrapped(content, member, packed_size)
+            inner = _unpack_layer(content, member, packed_size)
             if inner is None:
                 return content
             content = inner
+    except InputError:
+        raise
+    except (
+        EOFError, OSError, ValueError, RuntimeError, OverflowError,
+        zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError,
+    ) as error:  # fmt: skip
+        raise InputError(f"It cannot be unpacked, and may be damaged or cut short ({error}).") from None
     raise InputError(f"It is packed more than {_MOST_LAYERS} times over. Unpack it first.")
 
 
@@ -61,7 +67,7 @@ def check_expansion(size: int, packed_size: float) -> None:
     EXPANSION.check(size / max(packed_size, _ALWAYS_ALLOWED), "It unpacks to too many times its size")
 
 
-def _bytes_of(origin: PathOrFile) -> bytes:
+def _read_bytes(origin: PathOrFile) -> bytes:
     if origin == "-":
         origin = getattr(sys.stdin, "buffer", sys.stdin)
     if not isinstance(origin, str | os.PathLike):
@@ -80,42 +86,27 @@ def _bytes_of(origin: PathOrFile) -> bytes:
         raise InputError(f"It cannot be read: {error.strerror}.") from None
 
 
-@contextmanager
-def _damage_reported() -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except (
-        EOFError, OSError, ValueError, RuntimeError, OverflowError,
-        zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError,
-    ) as error:  # fmt: skip
-        raise InputError(f"It cannot be unpacked, and may be damaged or cut short ({error}).") from None
-
-
-def _unwrapped(content: Content, member: str | None, packed_size: int) -> Content | None:
+def _unpack_layer(content: Content, member: str | None, packed_size: int) -> Content | None:
     name, data = content
+    packed = io.BytesIO(data)
     for magic, opener in _COMPRESSIONS.items():
         if re.match(magic, data):
             inner = re.sub(r"\.(gz|bz2|xz)$", "", name, flags=re.I)
-            packed = io.BytesIO(data)
-            return Content(inner, _drained(opener(packed), packed, packed_size))
+            return Content(inner, _read_all(opener(packed), packed, packed_size))
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return _from_zip(data, member, packed_size)
+        return _unzip(packed, member, packed_size)
     if data[257:263] in (b"ustar\x00", b"ustar ") and b"\x00" in data[:257]:
-        packed = io.BytesIO(data)
         with tarfile.open(fileobj=packed, mode="r:") as tar:
             files = {each.name: each for each in tar if each.isfile()}
-            chosen = _chosen(list(files), member)
-            return Content(chosen, _drained(tar.extractfile(files[chosen]), packed, packed_size))
+            chosen = _choose_member(list(files), member)
+            return Content(chosen, _read_all(tar.extractfile(files[chosen]), packed, packed_size))
     for magic, kind in _NOT_OPENED.items():
         if data.startswith(magic):
             raise InputError(f"It is packed with {kind}. Unpack it first, or use gz, bz2, xz, zip or tar.")
     return None
 
 
-def _from_zip(data: bytes, member: str | None, packed_size: int) -> Content | None:
-    packed = io.BytesIO(data)
+def _unzip(packed: io.BytesIO, member: str | None, packed_size: int) -> Content | None:
     with zipfile.ZipFile(packed) as archive:
         names = [each.filename for each in archive.infolist() if not each.is_dir()]
         if "[Content_Types].xml" in names:
@@ -123,17 +114,18 @@ def _from_zip(data: bytes, member: str | None, packed_size: int) -> Content | No
             return None
         if "mimetype" in names and "content.xml" in names:
             raise InputError("It is an OpenDocument file. Save it as .xlsx or CSV.")
-        chosen = _chosen(names, member)
+        chosen = _choose_member(names, member)
         entry = archive.getinfo(chosen)
         if entry.flag_bits & 1:
             raise InputError("The archive has a password. Unpack it first.")
         check_expansion(entry.file_size, packed_size)
-        return Content(chosen, _drained(archive.open(entry), packed, packed_size))
+        return Content(chosen, _read_all(archive.open(entry), packed, packed_size))
 
 
-def _drained(stream: Any, packed: io.BytesIO, packed_size: int) -> bytes:
+def _read_all(stream: Any, packed: io.BytesIO, packed_size: int) -> bytes:
     """Read to the end. Expansion is judged against the part read so far, so that a bomb is refused early."""
-    whole, share = io.BytesIO(), packed_size / len(packed.getvalue())
+    whole = io.BytesIO()
+    share = packed_size / len(packed.getvalue())
     with stream:
         while chunk := stream.read(_CHUNK):
             whole.write(chunk)
@@ -141,7 +133,7 @@ def _drained(stream: Any, packed: io.BytesIO, packed_size: int) -> bytes:
     return whole.getvalue()
 
 
-def _chosen(names: list[str], member: str | None) -> str:
+def _choose_member(names: list[str], member: str | None) -> str:
     if member is not None:
         found = [name for name in names if name == member]
         found = found or [name for name in names if PurePosixPath(name).name == member]

@@ -18,11 +18,11 @@ _XML_DECLARATION = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
 
 
 def decode_text(data: bytes, encoding: str | None = None) -> bytes:
-    if encoding and _plainly_unicode(data, encoding):
+    if encoding and _is_plainly_unicode(data, encoding):
         encoding = None
     encoding = encoding or _marked_encoding(data)
     if encoding is not None:
-        data = _recoded(data, encoding)
+        data = _recode(data, encoding)
     elif not data.isascii():
         data = _utf8_or_western(data)
     if not data.isascii():
@@ -44,7 +44,7 @@ def compose_accents(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def _plainly_unicode(data: bytes, named: str) -> bool:
+def _is_plainly_unicode(data: bytes, named: str) -> bool:
     """One flag covers the edges and the nodes, of which only one may be in a code page."""
     if named.lower().startswith("utf"):
         return False
@@ -69,7 +69,7 @@ def _marked_encoding(data: bytes) -> str | None:
     return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
 
 
-def _recoded(data: bytes, encoding: str) -> bytes:
+def _recode(data: bytes, encoding: str) -> bytes:
     try:
         return data.decode(encoding).encode()
     except LookupError:
@@ -91,8 +91,8 @@ def _utf8_or_western(data: bytes) -> bytes:
     valid = data.decode(errors="ignore")
     # A code page makes a valid sequence only by chance, so more of them than of faults means damaged UTF-8.
     if len(valid.encode()) - len(valid) >= len(data) - len(valid.encode()):
-        return _recoded(data, "utf-8")
-    text = _recoded(data, "cp1252")
+        return _recode(data, "utf-8")
+    text = _recode(data, "cp1252")
     word = re.split(rb"[\s,;\"]", data[max(start - 20, 0) : start])[-1]
     word += re.split(rb"[\s,;\"]", data[start : start + 20])[0]
     warn(

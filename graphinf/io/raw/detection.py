@@ -17,16 +17,6 @@ def starts_with(pattern: bytes) -> Callable[[bytes], object]:
     return re.compile(pattern, re.I).match
 
 
-def is_workbook(data: bytes) -> bool:
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("It is an old .xls workbook, or one with a password. Save it as .xlsx or CSV.")
-    return data.startswith(b"PK\x03\x04")
-
-
-def is_parquet(data: bytes) -> bool:
-    return data.startswith((b"PAR1\x15", b"PAR1\x19"))
-
-
 def xml_root(head: bytes) -> str | None:
     root = _XML.match(head) and _XML_ROOT.search(head)
     return root[1].decode() if root else None

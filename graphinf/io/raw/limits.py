@@ -43,10 +43,6 @@ def check_declared_nodes(count: int) -> None:
     DECLARED_NODES.check(count, f"It declares {count:,} nodes")
 
 
-def check_cells(count: int) -> None:
-    NODE_VALUES.check(count, f"Its nodes times their attributes come to {count:,}")
-
-
 def check_nesting(depth: int) -> None:
     NESTING.check(depth, "It is nested too many levels deep")
 

@@ -5,6 +5,7 @@ NetworkX's readers hold the whole tree, expand entities, and refuse graphs of mi
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 from xml.parsers import expat
@@ -77,23 +78,19 @@ def walk(text: bytes, handlers: Mapping[str, Callable[[Element], None]]) -> None
     try:
         parser.Parse(body, True)
     except expat.ExpatError as error:
-        fault = expat.ErrorString(error.code)
-        raise InputError(
-            f"Line {error.lineno + blank_lines:,}: the XML is damaged or cut short ({fault})."
-        ) from None
+        line, fault = error.lineno + blank_lines, expat.ErrorString(error.code)
+        raise InputError(f"Line {line:,}: the XML is damaged or cut short ({fault}).") from None
 
 
 def typed(text: str, kind: str) -> Any:
     """Return a value as its declared type, or as text if it is not of that type."""
     if kind == "boolean":
         return _TRUTHS.get(text.strip().lower(), text)
+    if kind in _INTEGERS and re.fullmatch(r"\s*[-+]?[0-9]{1,18}\s*", text):
+        return int(text)
     if kind in _INTEGERS + _FRACTIONS:
-        if kind in _INTEGERS and re.fullmatch(r"\s*[-+]?[0-9]{1,18}\s*", text):
-            return int(text)
-        try:
+        with suppress(ValueError):
             return float(text) if text.strip() else None
-        except ValueError:
-            pass
     return text
 
 

@@ -12,9 +12,9 @@ import pyarrow.compute as pc
 from graphinf.io.edge_list import EdgeList
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import headings
-from graphinf.io.tables.cells import is_number, node_ids, numbers, text_column
+from graphinf.io.tables.cells import is_number, node_ids, parse_numbers, text_column
 from graphinf.io.tables.edge_columns import id_column
-from graphinf.io.tables.grid import SAMPLE_ROWS, Grid, Row, Sheet, grid_below, usual_width
+from graphinf.io.tables.grid import SAMPLE_ROWS, Grid, Row, Sheet, read_grid, usual_width
 from graphinf.runtime import InputError, option
 
 _NO_EDGE = ["", "-", "NA", "FALSE", "False"]
@@ -25,35 +25,29 @@ _SHARE_OF_ENTRIES = 0.75
 
 def read_if_matrix(sheet: Sheet, head: Sequence[Row], options: FileOptions) -> EdgeList | None:
     asked = options.file_format == "matrix"
-    columns_named = (options.source_column, options.target_column, options.weight_column) != (
-        None,
-        None,
-        None,
-    )
+    columns_named = any(column is not None for column in options.named_columns)
     if not asked and (options.file_format == "edgelist" or columns_named):
         return None
     if not any(row.cells[-1] for row in head):
         head = [row._replace(cells=row.cells[:-1]) for row in head]
     first, body = head[0].cells, head[1:]
-    if options.header is not False and _has_only_headings(head):
-        grid = grid_below(sheet, first, body)
-        return _labelled(
-            replace(grid, columns=[text_column(first), *grid.columns], names=["", *first]), options
-        )
-    if options.header is not False and (
-        has_labels(head) or (asked and (options.header or not _is_bare(head)))
-    ):
-        corner = [""] if len(first) == usual_width(body) - 1 else []
-        return _labelled(grid_below(sheet, corner + first, body), options)
-    if asked or (_is_bare(head) and _is_plainly_square(head)):
-        grid = grid_below(sheet, [], head)
+    if options.header is not False:
+        if _has_only_headings(head):
+            grid = read_grid(sheet, first, body)
+            grid = replace(grid, columns=[text_column(first), *grid.columns], names=["", *first])
+            return _read_labelled(grid, options)
+        if has_labels(head) or (asked and (options.header or not _is_all_numbers(head))):
+            corner = [""] if len(first) == usual_width(body) - 1 else []
+            return _read_labelled(read_grid(sheet, corner + first, body), options)
+    if asked or (_is_all_numbers(head) and _is_plainly_square(head)):
+        grid = read_grid(sheet, [], head)
         if len(grid) != len(grid.columns):
             raise InputError(
                 f"A matrix without labels must be square, and this one is {len(grid):,} by "
                 f"{len(grid.columns):,}. If its rows are edges, say {option('file_format', 'edgelist')}."
             )
         serial = pd.Index(np.arange(len(grid)))
-        return _listed(grid, 0, serial, serial, options)
+        return _read_entries(grid, 0, serial, serial, options)
     return None
 
 
@@ -61,7 +55,7 @@ def _is_entry(cell: str) -> bool:
     return cell in _NO_EDGE or cell in _EDGE or is_number(cell)
 
 
-def _is_bare(head: Sequence[Row]) -> bool:
+def _is_all_numbers(head: Sequence[Row]) -> bool:
     return all(is_number(cell) for row in head[:5] for cell in row.cells)
 
 
@@ -76,7 +70,7 @@ def _has_only_headings(head: Sequence[Row]) -> bool:
     """Whether a square of numbers stands under labels that its rows do not repeat."""
     first, body = head[0].cells, head[1:]
     labels = all(cell and not is_number(cell) and not headings.is_weight(cell) for cell in first)
-    return labels and len(first) == len(body) and _is_bare(body) and _is_plainly_square(body)
+    return labels and len(first) == len(body) and _is_all_numbers(body) and _is_plainly_square(body)
 
 
 def has_labels(head: Sequence[Row]) -> bool:
@@ -84,20 +78,17 @@ def has_labels(head: Sequence[Row]) -> bool:
     if len(body) < 2 or head[0].filled < max(2, len(first) - 1):
         return False
     cornerless = len(first) == usual_width(body) - 1
-    across, down = first if cornerless else first[1:], [row.cells[0] for row in body]
+    across = first if cornerless else first[1:]
+    down = [row.cells[0] for row in body]
     if len(set(down)) < len(down) or len(across) < 2:
         return False
     entries = [_is_entry(cell) for row in body[:20] for cell in row.cells[1:]]
     if sum(entries) <= len(entries) * _SHARE_OF_ENTRIES:
         return False
     complete = len(down) == len(across) or len(head) == SAMPLE_ROWS
-    if complete and _same_labels(down, across):
+    if complete and set(down) <= set(_respell(down, across)):
         return not is_number(first[0]) or len(across) >= _WIDEST_EDGE_LIST or (cornerless and len(across) > 2)
-    if (
-        any(map(headings.is_weight, across))
-        or headings.is_numbered_pair(across)
-        or headings.is_numbered_pair(first)
-    ):
+    if any(map(headings.is_weight, across)) or any(map(headings.is_numbered_pair, (across, first))):
         return False
     # Row numbers before an edge list, as pandas and R write them, look like a narrow matrix.
     if all(map(is_number, down)) and len(across) <= _WIDEST_EDGE_LIST:
@@ -111,36 +102,26 @@ def _is_sparse(body: Sequence[Row]) -> bool:
     return sum(row.cells[1:2] in ([""], ["0"]) for row in body) > len(body) / 4
 
 
-def _as_r_names(label: str) -> str:
+def _spell_as_r(label: str) -> str:
     """R turns `1` into `X1`, and `Ann Lee` into `Ann.Lee`, in a header."""
     return re.sub(r"\W", ".", label if label[:1].isalpha() else f"X{label}")
 
 
-def _spellings(labels: Sequence[str]) -> dict[str, str]:
-    """Return the rows' labels by the ways in which a header may spell them."""
-    ways = (str.casefold, _as_r_names, str)
-    return {spell(label): label for spell in ways for label in labels}
-
-
-def _same_labels(down: Sequence[str], across: Sequence[str]) -> bool:
-    return set(down) <= set(_as_spelt_below(down, across))
-
-
-def _as_spelt_below(down: Sequence[str], across: Sequence[str]) -> list[str]:
-    spellings = _spellings(down)
+def _respell(down: Sequence[str], across: Sequence[str]) -> list[str]:
+    """Return the header's labels as the rows spell them, if that accounts for every row."""
+    spellings = {spell(label): label for spell in (str.casefold, _spell_as_r, str) for label in down}
     respelt = [spellings.get(label) or spellings.get(label.casefold(), label) for label in across]
     return respelt if set(down) <= set(respelt) else list(across)
 
 
-def _labelled(grid: Grid, options: FileOptions) -> EdgeList:
-    down, across = id_column(grid, 0).to_pylist(), grid.names[1:]
-    across = _as_spelt_below(down, across)
-    for labels in (down, across):
-        if "" in labels or len(set(labels)) < len(labels):
-            twice = pd.Index(labels)[pd.Index(labels).duplicated()]
-            raise InputError(
-                f"The matrix has the label {twice[0]!r} twice." if len(twice) else "A label is missing."
-            )
+def _read_labelled(grid: Grid, options: FileOptions) -> EdgeList:
+    down = id_column(grid, 0).to_pylist()
+    across = _respell(down, grid.names[1:])
+    for labels in (pd.Index(down), pd.Index(across)):
+        if labels.has_duplicates:
+            raise InputError(f"The matrix has the label {labels[labels.duplicated()][0]!r} twice.")
+        if "" in labels:
+            raise InputError("A label is missing.")
     shared = set(down) & set(across)
     if shared and set(down) != set(across) and options.file_format != "matrix":
         odd = sorted(set(down) ^ set(across))[0]
@@ -149,7 +130,7 @@ def _labelled(grid: Grid, options: FileOptions) -> EdgeList:
             "read it as it is."
         )
     rows, columns = node_ids(text_column(down), text_column(across))
-    edge_list = _listed(grid, 1, rows, columns, options)
+    edge_list = _read_entries(grid, 1, rows, columns, options)
     if not shared:
         edge_list.nodes = pd.DataFrame({"mode": [1] * len(down) + [2] * len(across)}, index=[*rows, *columns])
         edge_list.directed = False
@@ -157,7 +138,7 @@ def _labelled(grid: Grid, options: FileOptions) -> EdgeList:
     return edge_list
 
 
-def _listed(
+def _read_entries(
     grid: Grid, skip: int, rows: "pd.Index[int]", columns: "pd.Index[int]", options: FileOptions
 ) -> EdgeList:
     height = max(len(grid), 1)
@@ -166,7 +147,7 @@ def _listed(
     filled = np.flatnonzero(np.asarray(pc.invert(pc.is_in(cells, text_column([*_NO_EDGE, "0"])))))
     cells = cells.take(filled)
     cells = pc.if_else(pc.is_in(cells, text_column(_EDGE)), "1", cells)
-    values = numbers(cells, options.decimal, grid.separator, lambda at: grid.place(filled[at] % height))
+    values = parse_numbers(cells, options.decimal, grid.separator, lambda at: grid.place(filled[at] % height))
     if np.isnan(values).any():
         at = int(np.argmax(np.isnan(values)))
         raise InputError(f"{grid.place(filled[at] % height)}: {cells[at].as_py()!r} is not a number.")

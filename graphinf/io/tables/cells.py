@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -59,9 +60,8 @@ def node_ids(*columns: Column) -> list[Any]:
 
 def plain_integers(column: Column) -> NDArray[np.int64] | None:
     """Return the integers, if writing them down again would give the same text."""
-    if not is_text(column) and not pa.types.is_integer(column.type):
-        return None
-    if is_text(column) and not _all_plain(column):
+    plain = _all_plain(column) if is_text(column) else pa.types.is_integer(column.type)
+    if not plain:
         return None
     try:
         return np.asarray(column.cast(pa.int64()))
@@ -81,8 +81,8 @@ def _all(mask: Column) -> bool:
     return bool(pc.all(mask, min_count=0).as_py())
 
 
-def numbers(
-    column: Column, decimal: str | None, separator: str | None, place: Callable[[int], str]
+def parse_numbers(
+    column: Column, decimal: str | None, separator: str, place: Callable[[int], str]
 ) -> NDArray[np.float64]:
     """Return the cells as numbers, with NaN for those that are none."""
     if not is_text(column):
@@ -91,17 +91,14 @@ def numbers(
             return np.full(len(column), np.nan)
         return np.asarray(column.cast(pa.float64(), safe=False).fill_null(np.nan))
     if decimal == "." or (decimal is None and separator != ";" and not _may_be_thousands(column)):
-        try:
+        with suppress(pa.ArrowInvalid):
             return np.asarray(column.cast(pa.float64()))
-        except pa.ArrowInvalid:
-            pass
     column = pc.replace_substring(column, "−", "-")
     decimal = decimal or _decimal_mark(column, separator, place)
     bare = pc.replace_substring_regex(column, f"[{_SPACES}{',' if decimal == '.' else '.'}]", "")
     bare = pc.replace_substring(bare, ",", ".")
-    sound = pc.and_(
-        pc.match_substring_regex(column, _WRITTEN[decimal]), pc.match_substring_regex(bare, _NUMBER)
-    )
+    well_written = pc.match_substring_regex(column, _WRITTEN[decimal])
+    sound = pc.and_(well_written, pc.match_substring_regex(bare, _NUMBER))
     return np.asarray(pc.if_else(sound, bare, "nan").cast(pa.float64()))
 
 
@@ -113,7 +110,7 @@ def _may_be_thousands(column: Column) -> bool:
     return grouped and any(cell.endswith("0") for cell in dotted) and any(map(is_integer, sample))
 
 
-def _decimal_mark(column: Column, separator: str | None, place: Callable[[int], str]) -> str:
+def _decimal_mark(column: Column, separator: str, place: Callable[[int], str]) -> str:
     """Choose the mark under which more cells are numbers. 1,234 is one under both."""
     point, comma = (pc.match_substring_regex(column, _WRITTEN[mark]) for mark in ".,")
     lead = (pc.sum(point).as_py() or 0) - (pc.sum(comma).as_py() or 0)

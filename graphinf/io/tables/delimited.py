@@ -47,11 +47,9 @@ class DelimitedText:
         self._text = text
         self._skipped: set[int] = set()
         self.remarks: list[str] = []
-        preamble = _PREAMBLE.match(text)
-        self._body_start = preamble.end() if preamble else 0
         sample = text[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")
         self._node_with_mark = _node_with_mark([line.strip() for line in sample[:-1] or sample])
-        self.separator: str | None = separator or self._guess_separator(one_column)
+        self.separator = separator or self._guess_separator(one_column)
         self.comments = self._leading_comments()
 
     def _is_comment(self, line: str) -> bool:
@@ -69,7 +67,7 @@ class DelimitedText:
         return islice(enumerate(lines, 1), first_line - 1, None)
 
     def rows(self, first_line: int = 1) -> Iterator[Row]:
-        return self._split(self.separator or BLANKS, first_line)
+        return self._split(self.separator, first_line)
 
     def _split(self, separator: str, first_line: int = 1) -> Iterator[Row]:
         lines, most_columns = self._lines(first_line), COLUMNS.value
@@ -78,9 +76,9 @@ class DelimitedText:
                 self._skipped.add(number)
                 continue
             if separator == BLANKS:
-                cells = _words(line)
+                cells = _split_words(line)
             elif '"' in line:
-                cells = _quoted_cells(number, line, lines, separator)
+                cells = _split_quoted(number, line, lines, separator)
             else:
                 cells = line.split(separator)
             if len(cells) > most_columns:
@@ -90,14 +88,16 @@ class DelimitedText:
                 yield Row(number, cells, line.startswith('"'))
 
     def _guess_separator(self, one_column: bool) -> str:
+        preamble = _PREAMBLE.match(self._text)
+        start_of_file = self._text[: (preamble.end() if preamble else 0) + _SAMPLE_BYTES]
         samples: dict[str, list[Row]] = {}
         for separator in ("\t", ";", ",", "|", BLANKS):
-            if separator == BLANKS or separator.encode() in self._text[: self._body_start + _SAMPLE_BYTES]:
+            if separator == BLANKS or separator.encode() in start_of_file:
                 samples[separator] = []
                 # A bad quote is reported when the table is read.
                 with suppress(_QuoteError):
                     samples[separator].extend(islice(self._split(separator), SAMPLE_ROWS))
-        return _likeliest(samples, one_column)
+        return _choose_separator(samples, one_column)
 
     def columns(self, first_line: int, width: int, ragged: bool) -> list[Column]:
         columns = self._arrow_columns(first_line, width)
@@ -107,52 +107,54 @@ class DelimitedText:
             columns = gather_columns(self.rows(first_line), width, ragged, self.unit, advice)
         top = next(self.rows()).line
         if skipped := [line for line in self._skipped if line > top]:
-            self.remarks.append(
-                f"skipped {plural(len(skipped), 'comment')} among the rows, from line {min(skipped):,}"
-            )
+            comments = plural(len(skipped), "comment")
+            self.remarks.append(f"skipped {comments} among the rows, from line {min(skipped):,}")
         return columns
 
     def _arrow_columns(self, first_line: int, width: int) -> list[Column] | None:
         """Read a regular table at speed. Return None wherever `rows` might see something else."""
-        text, separator, start = self._text, self.separator or BLANKS, 0
+        text, separator = self._text, self.separator
+        start = 0
         for _ in range(first_line - 1):
             start = text.index(b"\n", start) + 1
         quoted = text.find(b'"', start) >= 0
         if separator != BLANKS:
-            columns = self._parsed(text, start, separator, width)
+            columns = _read_csv(text, start, separator, width)
         elif quoted:
             return None
         else:
             separator = " " if text.find(b" ", start) >= 0 else "\t"
             mixed = separator == " " and text.find(b"\t", start) >= 0
-            columns = None if mixed else self._parsed(text, start, separator, width)
+            columns = None if mixed else _read_csv(text, start, separator, width)
             if columns is None or any(pc.min(pc.binary_length(each)).as_py() == 0 for each in columns):
-                text, start, separator = _single_blanks(text[start:]), 0, " "
-                columns = self._parsed(text, start, separator, width)
+                text, start, separator = _collapse_blanks(text[start:]), 0, " "
+                columns = _read_csv(text, start, separator, width)
         if columns is None:
             return None
         if quoted and any(pc.any(pc.match_substring_regex(each, '["\n]')).as_py() for each in columns):
             return None
-        if not text.isascii() or any(text.find(blank, start) >= 0 for blank in _blanks_beside(separator)):
+        other_blanks = [blank.encode() for blank in " \t\f\v" if blank != separator]
+        if not text.isascii() or any(text.find(blank, start) >= 0 for blank in other_blanks):
             columns = [pc.utf8_trim_whitespace(column) for column in columns]
         marks = [mark for mark in _COMMENT_MARKS if text.find(mark[0].encode(), start) >= 0]
         checked = columns if self.separator in (BLANKS, "\t") else columns[:1]
         if any(pc.any(pc.starts_with(each, mark.strip())).as_py() for each in checked for mark in marks):
             return None
-        return _without_empty_rows(columns)
+        return _drop_empty_rows(columns)
 
-    def _parsed(self, text: bytes, start: int, separator: str, width: int) -> list[Column] | None:
-        names = list(map(str, range(width)))
-        try:
-            table = arrow_csv.read_csv(
-                pa.BufferReader(pa.py_buffer(text)[start:]),
-                arrow_csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
-                arrow_csv.ParseOptions(delimiter=separator),
-                arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
-            )
-        except pa.ArrowInvalid:
-            return None
-        return list(table.columns)
+
+def _read_csv(text: bytes, start: int, separator: str, width: int) -> list[Column] | None:
+    names = list(map(str, range(width)))
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(pa.py_buffer(text)[start:]),
+            arrow_csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
+            arrow_csv.ParseOptions(delimiter=separator),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
+    return list(table.columns)
 
 
 def _node_with_mark(lines: list[str]) -> re.Pattern[str]:
@@ -166,7 +168,7 @@ def _node_with_mark(lines: list[str]) -> re.Pattern[str]:
     return re.compile(SPREADSHEET_ERROR + r"|[#%]\w[^\s,;|:]* *[,;|\t]")
 
 
-def _words(line: str) -> list[str]:
+def _split_words(line: str) -> list[str]:
     line = line.strip()
     if "#" in line:
         line = _TRAILING_COMMENT.sub("", line)
@@ -175,7 +177,7 @@ def _words(line: str) -> list[str]:
     return [bare or quoted.replace('""', '"') for quoted, bare in _WORD.findall(line)]
 
 
-def _quoted_cells(number: int, line: str, lines: Iterator[tuple[int, str]], separator: str) -> list[str]:
+def _split_quoted(number: int, line: str, lines: Iterator[tuple[int, str]], separator: str) -> list[str]:
     taken = [line]
 
     def continued() -> Iterator[str]:
@@ -209,7 +211,7 @@ def _long_cells_allowed() -> Iterator[None]:
             csv.field_size_limit(before)
 
 
-def _single_blanks(text: bytes) -> bytes:
+def _collapse_blanks(text: bytes) -> bytes:
     """Return the text with one space between cells, and none around a line."""
     text = text.replace(b"\t", b" ")
     while b"  " in text:
@@ -217,11 +219,7 @@ def _single_blanks(text: bytes) -> bytes:
     return text.replace(b" \n", b"\n").replace(b"\n ", b"\n").strip(b" ")
 
 
-def _blanks_beside(separator: str | None) -> list[bytes]:
-    return [blank.encode() for blank in " \t\f\v" if blank != separator]
-
-
-def _without_empty_rows(columns: list[Column]) -> list[Column]:
+def _drop_empty_rows(columns: list[Column]) -> list[Column]:
     filled = pc.not_equal(columns[0], "")
     if pc.all(filled).as_py():
         return columns
@@ -230,23 +228,24 @@ def _without_empty_rows(columns: list[Column]) -> list[Column]:
     return [column.filter(filled) for column in columns]
 
 
-def _likeliest(samples: dict[str, list[Row]], one_column: bool) -> str:
+def _choose_separator(samples: dict[str, list[Row]], one_column: bool) -> str:
     """Choose the separator that shows a known header, else the one that splits most rows alike."""
     for separator, rows in samples.items():
-        header = find_header(rows, lambda cells: headings.end_columns(cells) is not None)
+        header = find_header(rows, headings.end_columns)
         if header is not None and abs(len(rows[header].cells) - usual_width(rows[header:][::-1])) <= 1:
             return separator
     marks = {mark: _regularity(rows) for mark, rows in samples.items() if mark != BLANKS}
     best = max(marks.values(), default=0)
+    # A list of names is one column, however many words a name has.
+    fallback = "\t" if one_column else BLANKS
     if best < 0.5:
-        # A list of names is one column, however many words a name has.
-        return "\t" if one_column else BLANKS
+        return fallback
     words = samples[BLANKS]
     if not one_column and _regularity(words) >= best and _blanks_explain(words):
         return BLANKS
     tied = [mark for mark, regularity in marks.items() if regularity == best]
     if tied == ["\t"] and _regularity(words) == 1 and any(len(row.cells) == 1 for row in samples["\t"][1:]):
-        return "\t" if one_column else BLANKS
+        return fallback
     if tied[:2] == [";", ","] and not _commas_are_content(samples[";"]):
         if len(samples[","][0].cells) == len(samples[";"][0].cells):
             raise InputError(

@@ -1,7 +1,5 @@
 """Which columns of a table are the source, the target and the weight."""
 
-from typing import Any
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -10,7 +8,7 @@ from numpy.typing import NDArray
 from graphinf.io.edge_list import EdgeList
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import headings
-from graphinf.io.tables.cells import Column, first_true, is_text, node_ids, numbers
+from graphinf.io.tables.cells import Column, first_true, is_text, node_ids, parse_numbers
 from graphinf.io.tables.end_checks import check_bare_columns, check_guessed_ends
 from graphinf.io.tables.grid import Grid
 from graphinf.runtime import InputError, option
@@ -19,22 +17,22 @@ _TIMES = {"years": (1900, 2100), "dates": (19000101, 21001231), "timestamps": (1
 _MOST_NAMED = 5
 
 
-def edges_of(grid: Grid, options: FileOptions) -> EdgeList:
+def read_edges(grid: Grid, options: FileOptions) -> EdgeList:
     if len(grid.columns) < 2:
         raise InputError(
             f"It has one column, and an edge needs two. Name the separator with {option('separator')}."
         )
-    ends = _end_columns(grid, options)
+    ends = _choose_ends(grid, options)
     spare = [position for position in range(len(grid.columns)) if position not in ends]
     if not (options.source_column or options.target_column or headings.end_columns(grid.names)):
         unclaimed = [at for at in spare if not grid.names or headings.may_be_end(grid.names[at])]
         check_guessed_ends(grid, ends, unclaimed if options.weight_column is None else [])
-    sources, targets = node_ids(*_whole([id_column(grid, end) for end in ends]))
+    sources, targets = node_ids(*_restore_integers([id_column(grid, end) for end in ends]))
     edge_list = EdgeList(sources, targets, remarks=list(grid.remarks), place=grid.place)
     if grid.names and (ends != (0, 1) or not headings.end_columns(grid.names)):
         edge_list.remarks.append(f"edges run from column {grid.title(ends[0])} to {grid.title(ends[1])}")
     for position in spare:
-        if (directed := _directions(grid, position)) is not None:
+        if (directed := _read_directions(grid, position)) is not None:
             edge_list.directed = directed
             spare.remove(position)
             break
@@ -43,11 +41,11 @@ def edges_of(grid: Grid, options: FileOptions) -> EdgeList:
     return edge_list
 
 
-def _end_columns(grid: Grid, options: FileOptions) -> tuple[int, int]:
+def _choose_ends(grid: Grid, options: FileOptions) -> tuple[int, int]:
     width = len(grid.columns)
     source, target, weight = (
         None if wanted is None else headings.named_column(wanted, grid.names, width)
-        for wanted in (options.source_column, options.target_column, options.weight_column)
+        for wanted in options.named_columns
     )
     free = [position for position in range(width) if position not in (source, target, weight)]
     if known := headings.end_columns(grid.names):
@@ -75,7 +73,7 @@ def id_column(grid: Grid, position: int) -> Column:
     return column
 
 
-def _whole(columns: list[Column]) -> list[Column]:
+def _restore_integers(columns: list[Column]) -> list[Column]:
     """Undo `7.0` beside `7`, as pandas writes a column that once had gaps, and NumPy's `7.000e+00`."""
 
     def written_as(column: Column, pattern: str) -> bool:
@@ -92,7 +90,7 @@ def _whole(columns: list[Column]) -> list[Column]:
     return columns
 
 
-def _directions(grid: Grid, position: int) -> NDArray[np.bool_] | None:
+def _read_directions(grid: Grid, position: int) -> NDArray[np.bool_] | None:
     """Read Gephi's column `Type`."""
     column = grid.columns[position]
     words = ["directed", "undirected", "mutual"]
@@ -113,27 +111,26 @@ def _add_weights(edge_list: EdgeList, grid: Grid, spare: list[int], options: Fil
         chosen = next(iter(spare), None)
     why = ""
     if chosen is not None:
-        values = numbers(grid.columns[chosen], options.decimal, grid.separator, grid.place)
-        named = grid.names and headings.plain(grid.names[chosen]).startswith("weight")
-        if (
-            options.weight_column is not None
-            or (named and any(grid.sample(chosen)))
-            or not (why := _unlike(values))
-        ):
-            edge_list.weights = _all_numbers(values, grid, chosen, edge_list)
+        values = parse_numbers(grid.columns[chosen], options.decimal, grid.separator, grid.place)
+        named = grid.names and headings.normalize(grid.names[chosen]).startswith("weight")
+        trusted = options.weight_column is not None or (named and any(grid.sample(chosen)))
+        why = "" if trusted else _why_not_weights(values)
+        if not why:
+            _check_numbers(values, grid, chosen, edge_list)
+            edge_list.weights = values
             spare = [position for position in spare if position != chosen]
             if not named:
                 edge_list.remarks.append(f"weights from column {grid.title(chosen)}")
     spare = [position for position in spare if not grid.names or grid.names[position]]
     if spare:
         titles = ", ".join(map(grid.title, spare[:_MOST_NAMED])) + (", …" if spare[_MOST_NAMED:] else "")
-        advice = (
-            f" ({why}{option('weight_column')} takes one for weights)" if edge_list.weights is None else ""
-        )
-        edge_list.remarks.append(f"ignored column{'s' if spare[1:] else ''} {titles}{advice}")
+        remark = f"ignored column{'s' if spare[1:] else ''} {titles}"
+        if edge_list.weights is None:
+            remark += f" ({why}{option('weight_column')} takes one for weights)"
+        edge_list.remarks.append(remark)
 
 
-def _unlike(values: NDArray[np.float64]) -> str:
+def _why_not_weights(values: NDArray[np.float64]) -> str:
     """Say why a column is not taken for weights unasked, if it is not."""
     known = values[~np.isnan(values)] if np.isnan(values).any() else values
     if not len(known):
@@ -145,9 +142,9 @@ def _unlike(values: NDArray[np.float64]) -> str:
     return ""
 
 
-def _all_numbers(values: NDArray[np.float64], grid: Grid, position: int, edge_list: EdgeList) -> Any:
+def _check_numbers(values: NDArray[np.float64], grid: Grid, position: int, edge_list: EdgeList) -> None:
     if not np.isnan(values).any():
-        return values
+        return
     row = int(np.argmax(np.isnan(values)))
     cell = grid.columns[position][row].as_py()
     fault = "no weight" if cell in ("", None) else f"weight {cell!r}, which is not a number"

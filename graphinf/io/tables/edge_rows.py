@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,16 +11,8 @@ from graphinf.io.edge_list import EdgeList
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import adjacency, headings
 from graphinf.io.tables.cells import is_integer, is_number
-from graphinf.io.tables.edge_columns import edges_of
-from graphinf.io.tables.grid import (
-    SAMPLE_ROWS,
-    Row,
-    Sheet,
-    find_header,
-    grid_below,
-    usual_width,
-    with_row_names,
-)
+from graphinf.io.tables.edge_columns import read_edges
+from graphinf.io.tables.grid import Row, Sheet, find_header, read_grid, read_head, usual_width
 from graphinf.runtime import InputError, option, plural, warn
 
 # With fewer rows, an edge agrees with the counts by chance too often.
@@ -28,12 +20,9 @@ _ROWS_TO_TRUST_COUNTS = 20
 
 
 def read_sheet(sheet: Sheet, options: FileOptions) -> EdgeList:
-    head = list(islice(sheet.rows(), SAMPLE_ROWS))
-    if not head:
-        raise InputError("It holds no rows.")
-    head = with_row_names(head)
-    header = None if options.header is False else _named_header(head, options)
-    start = _title_rows(head, options) if header is None else header
+    head = read_head(sheet)
+    header = None if options.header is False else _find_named_header(head, options)
+    start = _count_title_rows(head, options) if header is None else header
     if start:
         sheet.remarks.append(f"skipped {plural(start, 'line')} above the table, from {head[0]}")
     head = head[start:]
@@ -44,24 +33,26 @@ def read_sheet(sheet: Sheet, options: FileOptions) -> EdgeList:
         )
     if header is None and (matrix := adjacency.read_if_matrix(sheet, head, options)):
         return matrix
-    if header is None and options.header is None and _has_default_names(head):
-        return edges_of(grid_below(sheet, head[0].cells, head[1:]), options)
-    if header is None and options.header is None and _may_be_counts(head):
-        return _below_counts(sheet, head, options)
-    if options.header and all(map(is_integer, head[0].cells)):
-        return edges_of(grid_below(sheet, [], head[1:] or head), options)
-    if header is not None or options.header or (options.header is None and _looks_like_header(head)):
-        return edges_of(grid_below(sheet, head[0].cells, head[1:]), options)
+    first, body = head[0].cells, head[1:]
+    guessing = header is None and options.header is None
+    if guessing and _has_default_names(head):
+        return read_edges(read_grid(sheet, first, body), options)
+    if guessing and _may_be_counts(head):
+        return _read_below_counts(sheet, head, options)
+    if options.header and all(map(is_integer, first)):
+        return read_edges(read_grid(sheet, [], body or head), options)
+    if header is not None or options.header or (guessing and _looks_like_header(head)):
+        return read_edges(read_grid(sheet, first, body), options)
     names = _commented_header(sheet, usual_width(head))
-    edge_list = edges_of(grid_below(sheet, names, head), options)
-    if options.header is None and not names:
+    edge_list = read_edges(read_grid(sheet, names, head), options)
+    if guessing and not names:
         _warn_if_header(edge_list, head[0], sheet.unit)
     return edge_list
 
 
-def _named_header(head: Sequence[Row], options: FileOptions) -> int | None:
+def _find_named_header(head: Sequence[Row], options: FileOptions) -> int | None:
     """Find the row that holds the column names that the user gave, or well-known ones."""
-    given = (options.source_column, options.target_column, options.weight_column)
+    given = options.named_columns
     wanted = {name.casefold() for name in given if isinstance(name, str) and not name.isdecimal()}
 
     def is_header(cells: list[str]) -> bool:
@@ -70,15 +61,14 @@ def _named_header(head: Sequence[Row], options: FileOptions) -> int | None:
         if (ends := headings.end_columns(cells)) is None:
             return False
         # `start end` is an edge if both are nodes in other rows.
-        others = {
-            row.cells[end] for row in head for end in ends if row.cells != cells and end < len(row.cells)
-        }
+        other_rows = [row.cells for row in head if row.cells != cells]
+        others = {row[end] for row in other_rows for end in ends if end < len(row)}
         return bool(options.header) or not all(cells[end] in others for end in ends)
 
     return find_header(head, is_header)
 
 
-def _title_rows(head: Sequence[Row], options: FileOptions) -> int:
+def _count_title_rows(head: Sequence[Row], options: FileOptions) -> int:
     """Count the leading rows of prose, which are not shaped like the table."""
     width = usual_width(reversed(head))
     for position, (row, below) in enumerate(pairwise(head)):
@@ -157,16 +147,16 @@ def _may_be_counts(head: Sequence[Row]) -> bool:
     return len(first) <= 2 or (len(first) == 3 and first[0] == first[1])
 
 
-def _below_counts(sheet: Sheet, head: Sequence[Row], options: FileOptions) -> EdgeList:
+def _read_below_counts(sheet: Sheet, head: Sequence[Row], options: FileOptions) -> EdgeList:
     """Read a list whose first line is either an edge or `nodes`, `nodes edges` or `nodes nodes edges`."""
     first, width = head[0], usual_width(head[1:])
     names = _commented_header(sheet, width)
     if len(first.cells) == width:
-        edge_list = edges_of(grid_below(sheet, names, head), options)
+        edge_list = read_edges(read_grid(sheet, names, head), options)
         rest = replace(edge_list, sources=edge_list.sources[1:], targets=edge_list.targets[1:])
         if names or not _are_counts(first, rest, like_an_edge=True):
             return edge_list
-    edge_list = edges_of(grid_below(sheet, names, head[1:]), options)
+    edge_list = read_edges(read_grid(sheet, names, head[1:]), options)
     if len(first.cells) != width and not _are_counts(first, edge_list, like_an_edge=False):
         raise InputError(
             f"{sheet.unit} {first.line:,}: {first} is neither an edge like those below nor their counts. "

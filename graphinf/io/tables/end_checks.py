@@ -48,7 +48,8 @@ def check_bare_columns(grid: Grid) -> None:
 def _check_headed(grid: Grid, ends: tuple[int, int]) -> None:
     loops = sum(source == target for source, target in zip(*map(grid.sample, ends), strict=True))
     mostly_loops = len(grid.columns) > 3 and loops > len(grid.sample(0)) / 2
-    if mostly_loops or any(headings.plain(grid.names[end]) in ("weight", "count", "date") for end in ends):
+    end_names = {headings.normalize(grid.names[end]) for end in ends}
+    if mostly_loops or end_names & {"weight", "count", "date"}:
         raise InputError(
             f"Its header names no source and target, and {grid.title(ends[0])} and {grid.title(ends[1])} do "
             f"not look like them. {_name_the_ends()}, or say {option('file_format', 'matrix')}."
@@ -70,23 +71,23 @@ def _likelier_ends(grid: Grid, first: int, second: int, third: int) -> tuple[int
     if all(map(_DATE.fullmatch, grid.sample(first))):
         return second, third
     one, two, three = (_distinct(grid.columns[at]) for at in (first, second, third))
-    if _shared(one, two) >= 0.2 * min(len(one), len(two)):
+    if _count_shared(one, two) >= 0.2 * min(len(one), len(two)):
         return None
-    after = _shared(two, three)
+    after = _count_shared(two, three)
     if after and all(map(_UNIX_TIME.fullmatch, grid.sample(first))) and 2 * len(three) >= len(two):
         return second, third
     ratings = _is_numeric(grid, third) and len(three) <= _MOST_RATINGS
     if after >= 0.5 * max(len(two), len(three)) and not ratings:
         return second, third
     is_verb = not any(map(is_number, grid.sample(second))) and len(two) < len(three)
-    return (first, third) if is_verb and _shared(one, three) >= 0.3 * len(three) else None
+    return (first, third) if is_verb and _count_shared(one, three) >= 0.3 * len(three) else None
 
 
 def _distinct(column: Column) -> Column:
     return pc.unique(column[:_ROWS_COMPARED]).cast(pa.string())
 
 
-def _shared(some: Column, others: Column) -> int:
+def _count_shared(some: Column, others: Column) -> int:
     return int(pc.sum(pc.is_in(some, others)).as_py())
 
 

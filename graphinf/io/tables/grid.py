@@ -39,7 +39,8 @@ class Sheet(Protocol):
     """Rows of trimmed cells, without the empty ones and comments."""
 
     unit: str
-    separator: str | None
+    separator: str
+    """Empty if the sheet is not text."""
     comments: list[str]
     remarks: list[str]
 
@@ -54,7 +55,7 @@ class Grid:
     names: list[str]
     """Empty if there is no header."""
     place: Callable[[int], str]
-    separator: str | None = None
+    separator: str = ""
     remarks: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
@@ -68,13 +69,26 @@ class Grid:
         return ["" if cell is None else str(cell) for cell in cells]
 
 
+def read_head(sheet: Sheet) -> list[Row]:
+    """Return the first rows, from which the layout is told."""
+    head = list(islice(sheet.rows(), SAMPLE_ROWS))
+    if not head:
+        raise InputError("It holds no rows.")
+    first, *body = head
+    one_wider = all(len(row.cells) == len(first.cells) + 1 for row in body)
+    if body and one_wider and all(row.quoted for row in head):
+        # R's write.table quotes its row names, and leaves their column without a heading.
+        head[0] = first._replace(cells=["", *first.cells])
+    return head
+
+
 def usual_width(rows: Iterable[Row]) -> int:
     """Return the commonest number of cells; of two as common, the earlier."""
     widths = Counter(len(row.cells) for row in rows if row.filled > 1)
     return widths.most_common(1)[0][0] if widths else 1
 
 
-def find_header(head: Sequence[Row], is_header: Callable[[list[str]], bool]) -> int | None:
+def find_header(head: Sequence[Row], is_header: Callable[[list[str]], object]) -> int | None:
     """Return the first row that is a header by its names, if only a title can be above it."""
     for position, row in enumerate(head[:_MOST_TITLE_ROWS]):
         if is_header(row.cells):
@@ -84,7 +98,7 @@ def find_header(head: Sequence[Row], is_header: Callable[[list[str]], bool]) -> 
     return None
 
 
-def grid_below(sheet: Sheet, names: list[str], body: Sequence[Row]) -> Grid:
+def read_grid(sheet: Sheet, names: list[str], body: Sequence[Row]) -> Grid:
     """Read all from the first row of `body`, a sample. Columns with no name and no content are left out."""
     if names and body and all(_RULE.fullmatch(cell) for cell in body[0].cells):
         body = body[1:]
@@ -101,33 +115,17 @@ def grid_below(sheet: Sheet, names: list[str], body: Sequence[Row]) -> Grid:
             columns = [column.filter(pc.invert(again)) for column in columns]
             sheet.remarks.append(f"skipped {plural(count, 'repeat')} of the header")
 
-    def place(row: int, header: list[str] = names) -> str:
-        rows = (each for each in sheet.rows(first_line) if each.cells != header)
+    def place(row: int) -> str:
+        rows = (each for each in sheet.rows(first_line) if each.cells != names)
         return f"{sheet.unit} {next(islice(rows, row, None), body[-1]).line:,}"
 
-    used = [
-        position
-        for position, column in enumerate(columns)
-        if (names and names[position]) or _any_filled(column)
-    ]
-    names = [names[position] for position in used] if names else []
-    return Grid([columns[position] for position in used], names, place, sheet.separator, sheet.remarks)
+    used = [at for at, column in enumerate(columns) if (names and names[at]) or _any_filled(column)]
+    used_names = [names[at] for at in used] if names else []
+    return Grid([columns[at] for at in used], used_names, place, sheet.separator, sheet.remarks)
 
 
 def _any_filled(column: Column) -> bool:
     return bool(len(column) and column[0].as_py()) or bool(pc.any(pc.not_equal(column, "")).as_py())
-
-
-def with_row_names(head: Sequence[Row]) -> list[Row]:
-    """Head the column of row names, which R's write.table quotes and leaves without a heading."""
-    first, *body = head
-    if (
-        body
-        and all(row.quoted for row in head)
-        and all(len(row.cells) == len(first.cells) + 1 for row in body)
-    ):
-        return [first._replace(cells=["", *first.cells]), *body]
-    return list(head)
 
 
 def gather_columns(

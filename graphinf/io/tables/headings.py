@@ -23,13 +23,13 @@ _NUMBERED_PAIR = re.compile(r"(.+)(?:1 \1(?:2)|0 \1(?:1)|a \1b|i \1j)")
 _PAIR_STEM = re.compile(r"node|vertex|user|id|person|actor|author|name|character|protein|gene|col(umn)?")
 
 
-def plain(name: str) -> str:
+def normalize(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
 def end_columns(names: Sequence[str]) -> tuple[int, int] | None:
     """Return the source and target columns, if their names say which they are."""
-    exact = [plain(name) for name in names]
+    exact = [normalize(name) for name in names]
     for words in (exact, [_FILLER.sub("", word) for word in exact]):
         for source, target in _ENDS:
             if source in words and target in words:
@@ -41,7 +41,7 @@ def end_columns(names: Sequence[str]) -> tuple[int, int] | None:
 
 def is_numbered_pair(names: Sequence[str]) -> bool:
     """Whether a row starts like `node1,node2`, which may be a header or two nodes."""
-    found = _NUMBERED_PAIR.fullmatch(" ".join(map(plain, names[:2])))
+    found = _NUMBERED_PAIR.fullmatch(" ".join(map(normalize, names[:2])))
     return bool(found and _PAIR_STEM.match(found[1]))
 
 
@@ -61,16 +61,16 @@ def is_weight(name: str) -> bool:
 
 def _without_unit(name: str) -> str:
     """`Weight (kg)` and Neo4j's `weight:float` are called weight."""
-    return plain(re.sub(r"\(.*\)$|\[.*\]$|:(int|long|float|double)$", "", name))
+    return normalize(re.sub(r"\(.*\)$|\[.*\]$|:(int|long|float|double)$", "", name))
 
 
 def is_generic(name: str) -> bool:
     """Whether a word, such as `name`, is more likely to head a column than to be a node."""
-    return bool(_PAIR_STEM.fullmatch(plain(name)))
+    return bool(_PAIR_STEM.fullmatch(normalize(name)))
 
 
 def may_be_end(name: str) -> bool:
-    return not _NOT_ENDS.fullmatch(plain(name)) and not is_weight(name)
+    return not _NOT_ENDS.fullmatch(normalize(name)) and not is_weight(name)
 
 
 def named_column(wanted: str | int, names: Sequence[str], width: int) -> int:
