@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, fields, is_dataclass
 from functools import wraps
+from itertools import product
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, TypeAlias, get_args, get_origin
 
@@ -65,41 +66,39 @@ def with_flag_groups(function: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(function)
     def run(**values: Any) -> None:
-        _spare_inputs(values)
+        _refuse_overwriting_inputs(values)
         with ExitStack() as stack:
-            function(**_arguments(function, values, stack))
+            function(**_regroup(function, values, stack))
 
-    flags = list(_flags(function))
+    flags = list(_flatten(function))
     run.__signature__ = inspect.Signature(flags)  # type: ignore[attr-defined]
     run.__annotations__ = {each.name: each.annotation for each in flags}
     return run
 
 
-def _declared(parameter: inspect.Parameter) -> FlagsOf | None:
+def _flags_of(parameter: inspect.Parameter) -> FlagsOf | None:
     return next((each for each in get_args(parameter.annotation) if isinstance(each, FlagsOf)), None)
 
 
-def _flags(owner: Any) -> Iterator[inspect.Parameter]:
+def _flatten(owner: Any) -> Iterator[inspect.Parameter]:
     for each in inspect.signature(owner).parameters.values():
-        if declared := _declared(each):
+        if declared := _flags_of(each):
             yield from declared.parameters()
         elif is_dataclass(each.annotation):
-            yield from _flags(each.annotation)
+            yield from _flatten(each.annotation)
         else:
             yield each.replace(kind=each.KEYWORD_ONLY)
 
 
-def _arguments(owner: Any, values: dict[str, Any], stack: ExitStack) -> dict[str, Any]:
+def _regroup(owner: Any, values: dict[str, Any], stack: ExitStack) -> dict[str, Any]:
     arguments: dict[str, Any] = {}
     for name, each in inspect.signature(owner).parameters.items():
         group: Any = each.annotation
-        if declared := _declared(each):
-            flags = declared.parameters()
-            arguments[name] = {
-                flag.name: values[flag.name] for flag in flags if values[flag.name] != flag.default
-            }
+        if declared := _flags_of(each):
+            given = (flag.name for flag in declared.parameters() if values[flag.name] != flag.default)
+            arguments[name] = {flag: values[flag] for flag in given}
         elif is_dataclass(each.annotation):
-            arguments[name] = group(**_arguments(group, values, stack))
+            arguments[name] = group(**_regroup(group, values, stack))
             if hasattr(group, "applied"):
                 stack.enter_context(arguments[name].applied())
         else:
@@ -107,17 +106,16 @@ def _arguments(owner: Any, values: dict[str, Any], stack: ExitStack) -> dict[str
     return arguments
 
 
-def _spare_inputs(flags: Mapping[str, Any]) -> None:
+def _refuse_overwriting_inputs(flags: Mapping[str, Any]) -> None:
     """No command writes over a file that it reads."""
     files = {
         name: Path(each).expanduser()
         for name, each in flags.items()
         if each and (isinstance(each, Path) or name == "file")
     }
-    for written in files.keys() & _WRITTEN:
-        for read in files.keys() - _WRITTEN:
-            with suppress(OSError):
-                if files[written].is_file() and files[written].samefile(files[read]):
-                    raise InputError(
-                        f"{flags[written]} is read by this command, and would be lost. Name another file."
-                    )
+    for written, read in product(files.keys() & _WRITTEN, files.keys() - _WRITTEN):
+        with suppress(OSError):
+            if files[written].is_file() and files[written].samefile(files[read]):
+                raise InputError(
+                    f"{flags[written]} is read by this command, and would be lost. Name another file."
+                )

@@ -1,6 +1,6 @@
 """Measures against simulated spread: which ranking to trust on this network."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -9,10 +9,10 @@ import pandas as pd
 
 from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.spreading import simulate_spread
-from graphinf.evaluation.comparison import top_index
+from graphinf.evaluation.comparison import list_lengths, top_index
 from graphinf.evaluation.correlation import Ranking, tau_a, tau_b
 from graphinf.evaluation.evaluator import Evaluator, SimulationResult
-from graphinf.evaluation.plan import EvaluationPlan, list_lengths, one_of
+from graphinf.evaluation.plan import EvaluationPlan, one_of
 from graphinf.evaluation.verdicts import Leaderboard
 from graphinf.graph.core import Graph
 from graphinf.io.export.layout import notebook_html
@@ -20,7 +20,7 @@ from graphinf.measures import Scorer, parse_measures
 from graphinf.runtime import InputError
 
 _SHAKY_BELOW = 0.5
-_LOW_CEILING = 0.8
+LOW_CEILING = 0.8
 _BRIEF = ["measure", "model", "tau_a", "tau_b", "spearman", "top_overlap", "top_spread", "improvement"]
 
 
@@ -42,7 +42,8 @@ class Evaluation:
             name: evaluator.simulate(parse_model(each.spec), plan.runs, plan.random_seed)
             for name, each in plan.models.items()
         }
-        self._leader_is_clear = next(iter(results.values())).leader_is_clear
+        first = next(iter(results.values()))
+        self._leader_is_clear = first.leader_is_clear
         self.scores = scores
         self.spreads = pd.DataFrame({name: each.spreads for name, each in results.items()}, index=graph.ids)
         self.runs, self.by, self.top = plan.runs, plan.by, min(plan.top, graph.node_count)
@@ -52,37 +53,31 @@ class Evaluation:
             for name, each in results.items()
         )
         leaderboards = [each.leaderboard for each in results.values() if each.leaderboard.order]
-        leaderboard = _averaged(leaderboards) if leaderboards else next(iter(results.values())).leaderboard
-        overall = leaderboard.verdict()
+        overall = (_average(leaderboards) if leaderboards else first.leaderboard).verdict()
         self.best: str | None = overall["best"]
         self.clear: bool = overall["clear"]
         self.verdict: str = self._in_context(overall["verdict"], len(leaderboards))
 
-    def _rows(self, model: str, result: SimulationResult) -> list[dict[str, Any]]:
-        base = result.figures[self.baseline][self.by]
+    def _rows(self, model: str, result: SimulationResult) -> Iterator[dict[str, Any]]:
+        """Yield a row for each measure, best first; those without a value come last."""
+        base = result.statistics[self.baseline][self.by]
         behind, errors = result.leaderboard.behind()
-        return [
-            {"measure": name, "model": model}
-            | result.figures[name]
-            | {
-                "improvement": (result.figures[name][self.by] - base) / abs(base) if base else np.nan,
-                "behind": behind[at],
-                "behind_stderr": errors[at],
-            }
-            | dict(self._plan.measures[name].swept if name in self._plan.measures else {})
-            | dict(self._plan.models[model].swept)
-            for at, name in sorted(enumerate(result.figures), key=lambda pair: _nan_last(behind[pair[0]]))
-        ]
+        for at in np.argsort(behind, kind="stable"):
+            name = result.leaderboard.names[at]
+            row: dict[str, Any] = {"measure": name, "model": model, **result.statistics[name]}
+            row["improvement"] = (row[self.by] - base) / abs(base) if base else np.nan
+            row["behind"], row["behind_stderr"] = behind[at], errors[at]
+            if name in self._plan.measures:
+                row.update(self._plan.measures[name].swept)
+            yield {**row, **self._plan.models[model].swept}
 
     def _in_context(self, verdict: str, models: int) -> str:
         if models > 1:
             wins = int(((self.table["measure"] == self.best) & (self.table["behind"] == 0)).sum())
-            verdict = (
-                f"On average over {models} models, {verdict} Under {wins} of them, none beat {self.best}."
-            )
-        truths = (Ranking(self.spreads[model]) for model in self.spreads.columns)
-        ceiling = np.mean([each.untied_pairs / each.pairs for each in truths])
-        if self.by == "tau_a" and 0 < ceiling < _LOW_CEILING:
+            average = f"On average over {models} models, {verdict}"
+            verdict = f"{average} Under {wins} of them, none beat {self.best}."
+        ceiling = np.mean([tau_a_ceiling(self.spreads[model]) for model in self.spreads.columns])
+        if self.by == "tau_a" and 0 < ceiling < LOW_CEILING:
             verdict += f" So many nodes spread alike that a perfect ranking would have tau-a {ceiling:.3f}."
         lowest = self.verdicts["self_agreement"].min()
         if lowest < _SHAKY_BELOW:
@@ -100,9 +95,8 @@ class Evaluation:
         spreads = self._spreads(model)
         lengths = top_index(list_lengths(len(spreads)) if tops is None else tops, self._graph)
         totals = {name: np.cumsum(spreads[each.best_first]) for name, each in self._rankings.items()}
-        return pd.DataFrame(
-            {name: each[lengths - 1] / lengths for name, each in totals.items()}, index=lengths
-        )
+        means = {name: total[lengths - 1] / lengths for name, total in totals.items()}
+        return pd.DataFrame(means, index=lengths)
 
     def within(self, classes: str = "degree", model: str | None = None) -> pd.DataFrame:
         """Return each measure's `tau_a` and `tau_b` among the `nodes` that share one `value` of `classes`.
@@ -113,22 +107,18 @@ class Evaluation:
         if classes in self.scores:
             values = self.scores[classes].to_numpy()
         else:
-            values = (
-                Scorer(self._graph, random_seed=self._plan.random_seed)
-                .table(parse_measures(classes))
-                .to_numpy()[:, 0]
-            )
+            scorer = Scorer(self._graph, random_seed=self._plan.random_seed)
+            values = scorer.table(parse_measures(classes)).to_numpy()[:, 0]
         grouping = Ranking(values)
         ascending = np.argsort(grouping.levels, kind="stable")
         rows = []
         for members in np.split(ascending, np.cumsum(grouping.level_sizes)[:-1]):
-            if len(members) > 1:
-                truth = Ranking(spreads[members])
-                for name, ranking in self._rankings.items():
-                    own = Ranking(ranking.levels[members])
-                    rows.append(
-                        (values[members[0]], len(members), name, tau_a(own, truth), tau_b(own, truth))
-                    )
+            if len(members) < 2:
+                continue
+            truth = Ranking(spreads[members])
+            for name, ranking in self._rankings.items():
+                own = Ranking(ranking.levels[members])
+                rows.append((values[members[0]], len(members), name, tau_a(own, truth), tau_b(own, truth)))
         return pd.DataFrame(rows, columns=["value", "nodes", "measure", "tau_a", "tau_b"])
 
     def exclusive_curves(
@@ -171,14 +161,13 @@ class Evaluation:
         return notebook_html(self.verdict, self._brief())
 
 
-def _nan_last(value: float) -> float:
-    return np.inf if np.isnan(value) else value
+def tau_a_ceiling(spreads: Any) -> float:
+    """Return the tau-a of a perfect ranking, which ties among the spreads hold below 1."""
+    truth = Ranking(spreads)
+    return truth.untied_pairs / truth.pairs
 
 
-def _averaged(leaderboards: list[Leaderboard]) -> Leaderboard:
-    merits = np.mean([each.merits for each in leaderboards], axis=0)
-    return replace(
-        leaderboards[0],
-        merits=merits,
-        half_merits=np.mean([each.half_merits for each in leaderboards], axis=0),
-    )
+def _average(leaderboards: list[Leaderboard]) -> Leaderboard:
+    values = np.mean([each.values for each in leaderboards], axis=0)
+    half_values = np.mean([each.half_values for each in leaderboards], axis=0)
+    return replace(leaderboards[0], values=values, half_values=half_values)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from graphinf.evaluation.correlation import Ranking, agreement
-from graphinf.evaluation.plan import list_lengths, one_of
+from graphinf.evaluation.plan import one_of
 from graphinf.graph.core import Graph
 from graphinf.io.export.layout import notebook_html
 from graphinf.runtime import InputError
@@ -29,21 +29,14 @@ class Comparison:
         self.top = min(top, graph.node_count)
         self._graph = graph
         self._rankings = {name: Ranking(scores[name]) for name in scores.columns}
-        self.pairs = pd.DataFrame(
-            [
-                {"measure": first, "other": second, **self._agreement(first, second)}
-                for first, second in combinations(scores.columns, 2)
-            ],
-            columns=["measure", "other", *_STATISTICS],
-        )
-        self.measures = pd.DataFrame(
-            {
-                "measure": scores.columns,
-                "std": scores.std(ddof=0).to_numpy(),
-                "distinct": [ranking.distinct for ranking in self._rankings.values()],
-                "rich_club": self.rich_club([self.top]).iloc[0].to_numpy(),
-            }
-        )
+        rows = [
+            {"measure": first, "other": second, **self._agreement(first, second)}
+            for first, second in combinations(scores.columns, 2)
+        ]
+        self.pairs = pd.DataFrame(rows, columns=["measure", "other", *_STATISTICS])
+        self.measures = pd.DataFrame({"measure": scores.columns, "std": scores.std(ddof=0).to_numpy()})
+        self.measures["distinct"] = [ranking.distinct for ranking in self._rankings.values()]
+        self.measures["rich_club"] = self.rich_club([self.top]).iloc[0].to_numpy()
 
     def _agreement(self, first: str, second: str) -> dict[str, float]:
         return agreement(self._rankings[first], self._rankings[second], self.top)
@@ -69,6 +62,12 @@ class Comparison:
 
     def _repr_html_(self) -> str:
         return notebook_html(self.measures, self.pairs)
+
+
+def list_lengths(size: int) -> list[int]:
+    """Return lengths of a top list from 1 to `size`: each at first, then evenly on a logarithmic scale."""
+    lengths = np.union1d(np.arange(1, min(size, 20) + 1), np.rint(np.geomspace(1, size, 60)))
+    return [int(length) for length in lengths]
 
 
 def top_index(tops: Iterable[int], graph: Graph) -> "pd.Index[int]":

@@ -1,8 +1,7 @@
 """Simulate one model from every node, and hold each measure's ranking against the result."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -15,30 +14,26 @@ from graphinf.runtime import checkpoint
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.rng import stream_key
 
-_CORRELATIONS: dict[str, Callable[[Ranking, Ranking], float]] = {
-    "tau_a": tau_a,
-    "tau_b": tau_b,
-    "spearman": spearman,
-}
+_CORRELATIONS = {"tau_a": tau_a, "tau_b": tau_b, "spearman": spearman}
 
 
 @dataclass(frozen=True)
 class SimulationResult:
-    """Each node's spread, and each measure's figures.
+    """Each node's spread, and each measure's statistics.
 
     `self_agreement` is the tau-b between two halves of the simulation. `leader_is_clear` says that the node
     which spreads furthest is ahead of the next by more than the noise.
     """
 
     spreads: Floats
-    figures: dict[str, dict[str, Any]]
+    statistics: dict[str, dict[str, float]]
     leaderboard: Leaderboard
     self_agreement: float
     leader_is_clear: bool
 
 
 class Evaluator:
-    """Holds rankings against simulations. `by` names the figure that decides."""
+    """Holds rankings against simulations. `by` names the statistic that decides."""
 
     def __init__(self, graph: Graph, rankings: Mapping[str, Ranking], by: str, top: int) -> None:
         self._graph = graph
@@ -51,31 +46,25 @@ class Evaluator:
     def simulate(self, model: Model, runs: int, random_seed: int) -> SimulationResult:
         # A measure that is itself a simulation must not be judged by its own coins.
         own_seed = int(stream_key(random_seed, "evaluate")) >> 1
-        return self.judge(
-            expected_spreads(self._graph, model, runs=runs, random_seed=own_seed, batches=BATCHES)
-        )
+        batch_means = expected_spreads(self._graph, model, runs=runs, random_seed=own_seed, batches=BATCHES)
+        return self.judge(batch_means)
 
     def judge(self, batch_means: Floats) -> SimulationResult:
         spreads = batch_means.mean(axis=0)
         truth = Ranking(spreads)
         truth_by_degree = self._within_degree(truth)
-        figures = {
-            name: agreement(ranking, truth, self._top)
-            | {
-                "top_spread": self._top_spread(ranking, spreads),
-                "tau_within_degree": self._tau_within_degree(self._by_degree[name], truth_by_degree),
-            }
-            for name, ranking in self._rankings.items()
-        }
-        merits = np.array([each[self._by] if truth.distinct > 1 else np.nan for each in figures.values()])
-        halves = np.array([self._merits(half) for half in half_means(batch_means)])
+        statistics = {name: agreement(ranking, truth, self._top) for name, ranking in self._rankings.items()}
+        for name, row in statistics.items():
+            row["top_spread"] = self._top_spread(self._rankings[name], spreads)
+            row["tau_within_degree"] = self._tau_within_degree(self._by_degree[name], truth_by_degree)
+        values = np.array([row[self._by] if truth.distinct > 1 else np.nan for row in statistics.values()])
+        half_values = np.array([self._criterion_values(half) for half in half_means(batch_means)])
+        leaderboard = Leaderboard(self._by, list(statistics), values, half_values)
         first, second = (Ranking(half.mean(axis=0)) for half in np.split(batch_means, 2))
-        leaderboard = Leaderboard(self._by, list(figures), merits, halves)
-        return SimulationResult(
-            spreads, figures, leaderboard, tau_b(first, second), _leads(batch_means, *truth.best_first[:2])
-        )
+        leader_is_clear = _is_clearly_ahead(batch_means, *truth.best_first[:2])
+        return SimulationResult(spreads, statistics, leaderboard, tau_b(first, second), leader_is_clear)
 
-    def _merits(self, spreads: Floats) -> list[float]:
+    def _criterion_values(self, spreads: Floats) -> list[float]:
         checkpoint()
         if self._by == "top_spread":
             return [self._top_spread(each, spreads) for each in self._rankings.values()]
@@ -95,6 +84,6 @@ class Evaluator:
         return (concordance(x, y) - across) / within if within else np.nan
 
 
-def _leads(batch_means: Floats, node: int, other: int) -> bool:
+def _is_clearly_ahead(batch_means: Floats, node: int, other: int) -> bool:
     gaps = batch_means[:, node] - batch_means[:, other]
     return bool(gaps.mean() > CRITICAL * gaps.std(ddof=1) / np.sqrt(len(gaps)))

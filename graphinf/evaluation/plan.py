@@ -31,14 +31,11 @@ class EvaluationOptions:
 
     def __post_init__(self) -> None:
         # Options may be planned twice, which would find an iterator used up.
-        object.__setattr__(
-            self, "models", [self.models] if isinstance(self.models, str) else list(self.models)
-        )
+        models = [self.models] if isinstance(self.models, str) else list(self.models)
+        object.__setattr__(self, "models", models)
         if isinstance(self.sweep, Mapping):
-            lists = {
-                name: list(each) if isinstance(each, Iterator) else each for name, each in self.sweep.items()
-            }
-            object.__setattr__(self, "sweep", lists)
+            as_lists = {name: list(each) for name, each in self.sweep.items() if isinstance(each, Iterator)}
+            object.__setattr__(self, "sweep", {**self.sweep, **as_lists})
 
 
 class EvaluationPlan:
@@ -56,7 +53,8 @@ class EvaluationPlan:
         self.models: dict[str, Variant] = {}
         for each in varied_models:
             self.attributes += parse_model(each.spec).attributes
-            if self.models.setdefault(each.spec.alias or str(each.spec), each).spec != each.spec:
+            namesake = self.models.setdefault(each.spec.alias or str(each.spec), each)
+            if namesake.spec != each.spec:
                 raise InputError(f"Two models are called {each.spec.alias!r}. Rename one.")
         self.by = one_of(options.by, CRITERIA, "criterion")
         self.baseline = options.baseline
@@ -106,9 +104,3 @@ def one_of(name: str, known: Iterable[str], kind: str) -> str:
     if ":" in name and "=" in name and Spec.parse(name).column in known:
         return Spec.parse(name).column
     raise InputError(f"There is no {kind} {name!r} here.{suggest(name, known)}")
-
-
-def list_lengths(size: int) -> list[int]:
-    """Return lengths of a top list from 1 to `size`: each at first, then evenly on a logarithmic scale."""
-    lengths = np.union1d(np.arange(1, min(size, 20) + 1), np.rint(np.geomspace(1, size, 60)))
-    return [int(length) for length in lengths]

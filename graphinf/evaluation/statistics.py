@@ -22,12 +22,13 @@ _OUTLIERS = 64
 
 
 def describe_network(graph: Graph, random_seed: int, ltcs: tuple[float, float] | None) -> dict[str, Any]:
-    """Return the figures of `stats`. `ltcs` are `ltc` and `ltc_with_neighbors`, if another engine has found them."""
+    """Return what `stats` gives. `ltcs` are `ltc` and `ltc_with_neighbors`, if another engine has found them."""
     size, arc_count = graph.node_count, len(graph.out_arcs.indices)
     components, shells = np.bincount(graph.components()), kshell(graph).to_numpy()
     neighbors = graph.ties.degrees().astype(np.float64)
     threshold = epidemic_threshold(graph)
     ltc, ltc_with_neighbors = ltcs or centralization(graph)
+    weighted_clustering = _ratio(clustering(graph, weighted=True).sum(), size) if graph.weighted else None
     return {
         "nodes": size,
         "edges": graph.edge_count,
@@ -41,9 +42,7 @@ def describe_network(graph: Graph, random_seed: int, ltcs: tuple[float, float] |
         "components": len(components),
         "largest_component_size": _largest(components),
         "clustering": _ratio(clustering(graph).sum(), size),
-        "weighted_clustering": _ratio(clustering(graph, weighted=True).sum(), size)
-        if graph.weighted
-        else None,
+        "weighted_clustering": weighted_clustering,
         "assortativity": _assortativity(graph.ties),
         "degree_heterogeneity": _ratio(size * np.square(neighbors).sum(), neighbors.sum() ** 2),
         **_distances(graph.ties, random_seed),

@@ -33,7 +33,8 @@ class Variant:
         """Return the spec that it shares with the variants that differ from it in this parameter alone."""
         variant = Variant(self.origin, self.origin)
         for name, value in self.swept.items():
-            variant = variant if name == parameter else variant.at(name, value)
+            if name != parameter:
+                variant = variant.at(name, value)
         return variant.spec
 
 
@@ -45,11 +46,11 @@ def parse_sweep(texts: Iterable[str]) -> dict[str, list[str]]:
         items = [item.strip() for item in listed.split(",")]
         if not name or not all(items):
             raise InputError(f"--sweep takes NAME=A,B,C or NAME=START:STOP:STEP, not {text!r}.")
-        sweep.setdefault(name, []).extend(value for item in items for value in _values(item))
+        sweep.setdefault(name, []).extend(value for item in items for value in _expand_range(item))
     return sweep
 
 
-def _values(item: str) -> list[str]:
+def _expand_range(item: str) -> list[str]:
     if ":" not in item:
         return [item]
     try:
@@ -74,14 +75,15 @@ def expand(
     """
     if not isinstance(sweep, Mapping | None):
         raise InputError('sweep maps a parameter to its values, as in {"beta": [0.05, 0.1]}.')
-    varied_measures, varied_models = ([Variant(spec, spec) for spec in specs] for specs in (measures, models))
+    varied_measures = [Variant(spec, spec) for spec in measures]
+    varied_models = [Variant(spec, spec) for spec in models]
     for name, listed in (sweep or {}).items():
         values = list(dict.fromkeys(listed)) if isinstance(listed, Iterable) else []
         if not values or isinstance(listed, str):
             raise InputError(f"The sweep of {name} needs a list of values.")
-        if varied := _varied(varied_models, MODELS, name, values):
+        if varied := _vary(varied_models, MODELS, name, values):
             varied_models = varied
-        elif varied := _varied(varied_measures, MEASURES, name, values):
+        elif varied := _vary(varied_measures, MEASURES, name, values):
             varied_measures = varied
         else:
             known = [key for each in varied_models for key in _open_parameters(each.spec, MODELS)]
@@ -96,7 +98,7 @@ def _open_parameters(spec: Spec, registry: Registry[Any]) -> list[str]:
     return [key for key in registry[spec.name].defaults if key not in spec.given]
 
 
-def _varied(variants: list[Variant], registry: Registry[Any], name: str, values: list[Any]) -> list[Variant]:
+def _vary(variants: list[Variant], registry: Registry[Any], name: str, values: list[Any]) -> list[Variant]:
     """Return the variants with this parameter swept, or none if no spec takes it."""
     owner, _, parameter = name.rpartition(".")
 

@@ -35,17 +35,17 @@ def half_means(batch_means: Floats) -> Iterator[Floats]:
 
 @dataclass(frozen=True)
 class Leaderboard:
-    """Each measure's merit on all runs, and on each half of them (a row per half). NaN is no merit at all."""
+    """Each measure's value of the criterion on all runs, and on each half (a row per half). NaN is undefined."""
 
     criterion: str
     names: Sequence[str]
-    merits: Floats
-    half_merits: Floats
+    values: Floats
+    half_values: Floats
 
     @property
     def order(self) -> list[int]:
-        """The measures that have a merit, best first; equal ones stay as given."""
-        return [int(at) for at in np.argsort(-self.merits, kind="stable") if not np.isnan(self.merits[at])]
+        """The measures that have a value, best first; equal ones stay as given."""
+        return [int(at) for at in np.argsort(-self.values, kind="stable") if not np.isnan(self.values[at])]
 
     @property
     def best(self) -> str | None:
@@ -55,9 +55,10 @@ class Leaderboard:
         """Return how far each measure is behind the best, and the standard error of that gap."""
         best = self.order[0] if self.order else 0
         # On a half in which all nodes spread alike, no measure is ahead.
-        gaps = np.nan_to_num(self.half_merits[:, [best]] - self.half_merits)
-        behind = self.merits[best] - self.merits
-        errors = np.sqrt((gaps - gaps[0]).var(axis=0, ddof=1) * (1 if self.criterion == "top_spread" else 2))
+        gaps = np.nan_to_num(self.half_values[:, [best]] - self.half_values)
+        behind = self.values[best] - self.values
+        inflation = 1 if self.criterion == "top_spread" else 2
+        errors = np.sqrt((gaps - gaps[0]).var(axis=0, ddof=1) * inflation)
         return behind, np.where(np.isnan(behind), np.nan, errors)
 
     def rivals(self) -> list[int]:
@@ -82,17 +83,18 @@ class Leaderboard:
         if not self.order:
             return "No measure is best: all nodes spread alike, or every measure scores them alike."
         best, *others = self.order
-        name, merit = self.names[best], f"{CRITERIA[self.criterion]} {figure(self.merits[best])}"
+        name = self.names[best]
+        result = f"{CRITERIA[self.criterion]} {format_statistic(self.values[best])}"
         if not others:
-            return f"{name} reached {merit}, with no other measure to beat."
+            return f"{name} reached {result}, with no other measure to beat."
         behind, errors = self.behind()
         second, rivals = others[0], self.rivals()
-        won = f"{name} did best ({merit})"
+        won = f"{name} did best ({result})"
         if level := [at for at in others if behind[at] <= _ROUNDING]:
-            said = f"{self._listed([best, *level])} did equally well ({merit})."
+            said = f"{self._list_names([best, *level])} did equally well ({result})."
         elif rivals:
             said = (
-                f"{won}, but its lead over {self._listed(rivals)} is within the simulation's noise "
+                f"{won}, but its lead over {self._list_names(rivals)} is within the simulation's noise "
                 f"({with_error(behind[rivals[0]], errors[rivals[0]])}). More runs may settle it."
             )
         else:
@@ -101,12 +103,12 @@ class Leaderboard:
                 if errors[second] > _ROUNDING
                 else "the same in every part of the simulation"
             )
-            slight = ", though slight" if behind[second] < _SLIGHT * abs(self.merits[best]) else ""
+            slight = ", though slight" if behind[second] < _SLIGHT * abs(self.values[best]) else ""
             lead = with_error(behind[second], errors[second])
             said = f"{won}. Its lead over {self.names[second]}, {lead}, is {sure}{slight}."
-        return said if self.merits[best] > 0 else f"{said} No measure here does better than chance."
+        return said if self.values[best] > 0 else f"{said} No measure here does better than chance."
 
-    def _listed(self, places: list[int]) -> str:
+    def _list_names(self, places: list[int]) -> str:
         names = [self.names[at] for at in places]
         if len(names) > _MOST_NAMED + 1:
             names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"]
@@ -118,7 +120,7 @@ def in_series(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def figure(value: float) -> str:
+def format_statistic(value: float) -> str:
     """Return a number for a sentence: three decimals, or more where those would hide it."""
     if abs(value) >= 100:
         return f"{value:,.0f}"
@@ -130,6 +132,6 @@ def figure(value: float) -> str:
 def with_error(value: float, error: float) -> str:
     """Return both to the first digit of the error, as in "0.038 ± 0.007"."""
     if not error > _ROUNDING:
-        return figure(value)
+        return format_statistic(value)
     decimals = max(0, -int(np.floor(np.log10(error))))
     return f"{value:,.{decimals}f} ± {error:,.{decimals}f}"

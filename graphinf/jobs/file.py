@@ -23,7 +23,6 @@ _LARGEST_FILE = 16 << 20
 
 _OneOrMore = Annotated[list[str], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)]
 
-
 _SOURCE_FIELDS: dict[str, Any] = {
     each.name: (each.type, ... if each.default is MISSING else each.default)
     for each in fields(DatabaseSource)
@@ -88,12 +87,12 @@ class Job(EnrichRequest):
 def read_job(path: Path) -> Job:
     """Read and check a job file. Paths in it start from its folder."""
     try:
-        return _job(_checked(_parsed(path)), path)
+        return _make_job(_validate(_read_toml(path)), path)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _parsed(path: Path) -> dict[str, Any]:
+def _read_toml(path: Path) -> dict[str, Any]:
     try:
         with path.open("rb") as file:
             data = file.read(_LARGEST_FILE + 1)
@@ -103,7 +102,7 @@ def _parsed(path: Path) -> dict[str, Any]:
     if len(data) > _LARGEST_FILE:
         raise InputError(f"This is too large for a job file.{hint}")
     try:
-        return tomllib.loads(_text(data) + "\n")
+        return tomllib.loads(_decode(data) + "\n")
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"This is not TOML: {error}.{hint}") from None
     except UnicodeDecodeError as error:
@@ -113,14 +112,14 @@ def _parsed(path: Path) -> dict[str, Any]:
         raise InputError(f"This is not text.{hint}") from None
 
 
-def _text(data: bytes) -> str:
+def _decode(data: bytes) -> str:
     """No code page is guessed, and accents stay as typed: a name here must equal the one in the database."""
     if b"\0" in data[:100]:
         return decode_text(data).decode()
     return re.sub(r"\r+\n?", "\n", data.decode("utf-8-sig"))
 
 
-def _checked(content: dict[str, Any]) -> _File:
+def _validate(content: dict[str, Any]) -> _File:
     if type(content.get("format")) is int and content["format"] > FORMAT:
         raise InputError(
             f"This job has format {content['format']}, from a newer graphinf. Upgrade to run it."
@@ -130,10 +129,10 @@ def _checked(content: dict[str, Any]) -> _File:
     except ValidationError as error:
         # A misspelt key is also a missing one, and is the better thing to hear first.
         problems = sorted(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
-        raise InputError(" ".join(map(_sentence, problems))) from None
+        raise InputError(" ".join(map(_explain, problems))) from None
 
 
-def _sentence(problem: Any) -> str:
+def _explain(problem: Any) -> str:
     *tables, key = map(str, problem["loc"])
     name = ".".join([*tables, key])
     if problem["type"] == "missing":
@@ -151,19 +150,18 @@ def _sentence(problem: Any) -> str:
     return f"There is no key {name}.{suggest(key, _TABLES['.'.join(tables)].model_fields)}"
 
 
-def _job(file: _File, path: Path) -> Job:
-    def located(name: str | None) -> Path | None:
-        return None if name is None else path.absolute().parent / Path(name).expanduser()
-
+def _make_job(file: _File, path: Path) -> Job:
+    folder = path.absolute().parent
+    metrics_file = file.monitoring.metrics_file
     run = file.run.model_dump()
     return Job(
         source=DatabaseSource(**dict(file.source)),
         measures=measures_to_write(file.measures),
         name=file.name or path.stem,
-        access=file.connection.relative_to(path.absolute().parent),
+        access=file.connection.relative_to(folder),
         workers=run.pop("workers"),
         scheduler=run.pop("scheduler"),
         settings=Settings(**run, **file.write.model_dump()),
         log_format=file.monitoring.log_format,
-        metrics_file=located(file.monitoring.metrics_file),
+        metrics_file=None if metrics_file is None else folder / Path(metrics_file).expanduser(),
     )

@@ -5,7 +5,7 @@ import signal
 import time
 from collections.abc import Callable
 from contextlib import closing
-from typing import NoReturn
+from typing import NoReturn, TypeAlias
 
 from graphinf.db.runs.records import RunRecord
 from graphinf.enrichment.pipeline import enrich
@@ -14,14 +14,16 @@ from graphinf.jobs.file import Job
 from graphinf.jobs.monitoring import JsonLines, write_metrics
 from graphinf.runtime import logger, note, running, warn
 
+OnRecord: TypeAlias = Callable[[RunRecord], None]
+
 
 def plan_job(job: Job) -> RunRecord:
     with closing(job.connect()) as connection:
         return enrich(connection, job, job.new_run(), dry_run=True)
 
 
-def run_job(job: Job, logs: JsonLines | None, give: Callable[[RunRecord], None]) -> None:
-    """Run once. However the run ends, its record goes to monitoring and to `give`; a failure is then raised."""
+def run_job(job: Job, logs: JsonLines | None, on_record: OnRecord) -> None:
+    """Run once. However the run ends, its record goes to monitoring and to `on_record`; a failure is then raised."""
     run = job.new_run()
     if logs:
         logs.run = run.id
@@ -37,25 +39,22 @@ def run_job(job: Job, logs: JsonLines | None, give: Callable[[RunRecord], None])
             write_metrics(job.metrics_file, record)
         if logs:
             level = logging.ERROR if record["error"] else logging.INFO
-            logger.log(
-                level, "%s", record["error"] or f"Run {record['status']}.", extra={"run_record": record}
-            )
+            message = record["error"] or f"Run {record['status']}."
+            logger.log(level, "%s", message, extra={"run_record": record})
             logs.run = None
         elif record["status"] == "interrupted":
             warn(f"{record['error']} The write was {'complete' if record['written'] else 'not completed'}.")
-        give(record)
+        on_record(record)
 
 
-def run_every(
-    seconds: float, job: Job, logs: JsonLines | None, give: Callable[[RunRecord], None]
-) -> NoReturn:
+def run_every(seconds: float, job: Job, logs: JsonLines | None, on_record: OnRecord) -> NoReturn:
     """Start a run every so often, until SIGTERM or Ctrl-C. A start that falls inside a run is left out."""
     outer_handler = signal.signal(signal.SIGTERM, exit_on_sigterm)
     began = time.monotonic()
     try:
         while True:
             try:
-                run_job(job, logs, give)
+                run_job(job, logs, on_record)
             except Exception as error:
                 # The database, and what the application puts in it, may well be right again next time.
                 if not logs:

@@ -16,7 +16,9 @@ from graphinf.evaluation.sweeps import Sweep
 from graphinf.evaluation.verdicts import BATCHES
 from graphinf.graph.core import Graph
 from graphinf.measures import attributes_needed, parse_measures
+from graphinf.report.charts.layout import Layout, lay_out
 from graphinf.runtime import check_count
+from graphinf.runtime.jit import Floats
 from graphinf.runtime.specs import Spec
 from graphinf.seeds.campaign import Constraints, plan_campaign
 from graphinf.seeds.selection import SeedSet, choose_seeds
@@ -52,10 +54,15 @@ class ReportRequest:
 
 @dataclass(frozen=True)
 class Findings:
-    """Everything that a report says about a network with edges. The first selection is the certified one."""
+    """Everything that a report says about a network with edges.
+
+    `spreads` is each node's under `model`. The first selection is the certified one.
+    """
 
     graph: Graph
     model: Spec
+    spreads: Floats
+    layout: Layout
     evaluation: Evaluation
     sweep: Evaluation
     comparison: Comparison
@@ -64,15 +71,14 @@ class Findings:
     left_out: list[str]
 
 
-def investigate(analysis: Analysis, request: ReportRequest) -> Findings:
+def gather_findings(analysis: Analysis, request: ReportRequest) -> Findings:
     graph, random_seed = analysis.graph, analysis.random_seed
     k = request.k or min(max(1, graph.node_count // 10), 10 if graph.node_count < 1000 else 50)
     campaign = plan_campaign(graph, Constraints(k))
     specs, left_out = (request.measures, []) if request.measures else _affordable_measures(graph)
-    model = _definite(request.model, graph)
-    runs, side_runs = (
-        request.runs or _affordable_runs(graph, model, visits) for visits in (_MAIN_VISITS, _SIDE_VISITS)
-    )
+    model = _fill_in_chance(request.model, graph)
+    runs = request.runs or _affordable_runs(graph, model, _MAIN_VISITS)
+    side_runs = request.runs or _affordable_runs(graph, model, _SIDE_VISITS)
     if side_runs < _FULL_RUNS and not request.runs:
         left_out.append(
             f"To save time, the main simulation has {runs:,} runs, and those of the sweep and the seeds "
@@ -87,12 +93,21 @@ def investigate(analysis: Analysis, request: ReportRequest) -> Findings:
         return Evaluation(graph, scores, EvaluationPlan(specs, options, random_seed))
 
     evaluation = evaluate(model, None, runs)
-    selections = [
-        choose_seeds(scorer, campaign, model, method, side_runs) for method in _methods(evaluation, specs)
-    ]
-    sweep, comparison = evaluate(*_sweep_around(model, graph), side_runs), Comparison(graph, scores, TOP)
-    outbreak = simulate_spread(graph, selections[0].seeds, model, side_runs, random_seed)
-    return Findings(graph, model, evaluation, sweep, comparison, selections, outbreak, left_out)
+    methods = _seed_methods(evaluation, specs)
+    selections = [choose_seeds(scorer, campaign, model, method, side_runs) for method in methods]
+    spreads = evaluation.spreads.iloc[:, 0].to_numpy()
+    return Findings(
+        graph=graph,
+        model=model,
+        spreads=spreads,
+        layout=lay_out(graph, spreads),
+        evaluation=evaluation,
+        sweep=evaluate(*_sweep_around(model, graph), side_runs),
+        comparison=Comparison(graph, scores, TOP),
+        selections=selections,
+        outbreak=simulate_spread(graph, selections[0].seeds, model, side_runs, random_seed),
+        left_out=left_out,
+    )
 
 
 def _affordable_measures(graph: Graph) -> tuple[list[Spec], list[str]]:
@@ -114,15 +129,16 @@ def _affordable_runs(graph: Graph, model: Spec, budget: int) -> int:
     return int(np.clip(budget // visits // BATCHES * BATCHES, _FEWEST_RUNS, _FULL_RUNS))
 
 
-def _definite(model: Spec, graph: Graph) -> Spec:
+def _fill_in_chance(model: Spec, graph: Graph) -> Spec:
     """Fill in a chance of infection that was left to us, so that the page can say what was simulated."""
     parsed = parse_model(model)
     if parsed.chance_parameter is None or getattr(parsed, parsed.chance_parameter) is not None:
         return model
-    return replace(model, given={parsed.chance_parameter: f"{_telling_beta(graph):.2g}", **model.given})
+    beta = f"{_beta_above_threshold(graph):.2g}"
+    return replace(model, given={parsed.chance_parameter: beta, **model.given})
 
 
-def _telling_beta(graph: Graph) -> float:
+def _beta_above_threshold(graph: Graph) -> float:
     """Return 1.5 times the chance at which an outbreak just sustains itself, following the arcs.
 
     Far below it, spread only counts neighbours. Far above it, all nodes reach the same crowd.
@@ -137,14 +153,13 @@ def _sweep_around(model: Spec, graph: Graph) -> tuple[Spec, dict[str, list[float
     parsed = parse_model(model)
     name = parsed.chance_parameter
     if name is None or not isinstance(chance := getattr(parsed, name), float) or chance == 0:
-        return _sweep_around(_definite(Spec("sir"), graph), graph)
-    opened = replace(model, given={key: value for key, value in model.given.items() if key != name})
-    return opened, {
-        name: [float(f"{chance * factor:.3g}") for factor in _SWEEP_FACTORS if chance * factor < 1]
-    }
+        return _sweep_around(_fill_in_chance(Spec("sir"), graph), graph)
+    others = {key: value for key, value in model.given.items() if key != name}
+    chances = [float(f"{chance * factor:.3g}") for factor in _SWEEP_FACTORS if chance * factor < 1]
+    return replace(model, given=others), {name: chances}
 
 
-def _methods(evaluation: Evaluation, specs: list[Spec]) -> list[Spec]:
+def _seed_methods(evaluation: Evaluation, specs: list[Spec]) -> list[Spec]:
     """The certified method, a quick heuristic, and the top nodes by the first measure and by the best."""
     measures = [each for each in specs if each.column in (specs[0].column, evaluation.best)]
     return [

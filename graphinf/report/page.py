@@ -2,8 +2,8 @@
 
 import base64
 import hashlib
-import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import partial
 from importlib import resources
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,20 +11,18 @@ from typing import Any, NamedTuple
 import jinja2
 
 from graphinf.analysis import Analysis
-from graphinf.evaluation.correlation import Ranking
+from graphinf.evaluation.against_spread import LOW_CEILING, tau_a_ceiling
 from graphinf.io.export.destination import atomic_write
 from graphinf.measures import best_first
 from graphinf.report import tables, text
 from graphinf.report.charts.evaluation import MOST_DOTS
-from graphinf.report.charts.layout import Sketch, sketch
-from graphinf.report.charts.style import label
-from graphinf.report.findings import Findings, ReportRequest, investigate
-from graphinf.report.pictures import pictures
+from graphinf.report.charts.style import format_correlation, label
+from graphinf.report.findings import Findings, ReportRequest, gather_findings
+from graphinf.report.pictures import draw_pictures
 from graphinf.runtime import percent, plural, version
 
 _LONGEST_TITLE = 120
 _LONGEST_ON_CARD = 28
-_LOW_CEILING = 0.8
 
 
 class Card(NamedTuple):
@@ -35,11 +33,8 @@ class Card(NamedTuple):
 
 def write_page(analysis: Analysis, request: ReportRequest, title: str, path: Path) -> None:
     stats = analysis.stats()
-    content = (
-        _content(investigate(analysis, request), stats)
-        if analysis.graph.edge_count
-        else _without_edges(stats)
-    )
+    has_edges = analysis.graph.edge_count > 0
+    content = _content(gather_findings(analysis, request), stats) if has_edges else _without_edges(stats)
     script = _asset("page.js")
     page = _template().render(
         content,
@@ -66,7 +61,7 @@ def _template() -> jinja2.Template:
     )
     environment.filters |= {
         "amount": text.amount,
-        "correlation": lambda value: "–" if math.isnan(value) else f"{value:z.3f}".replace("-", "−"),
+        "correlation": partial(format_correlation, decimals=3),
         "number": tables.number,
         "percent": "{:.0%}".format,
         "whole": "{:,.0f}".format,
@@ -75,11 +70,15 @@ def _template() -> jinja2.Template:
 
 
 def _content(found: Findings, stats: Mapping[str, Any]) -> dict[str, Any]:
-    part = sketch(found.graph, found.evaluation.spreads.iloc[:, 0].to_numpy())
     rows = tables.node_rows(found)
     listed = "Every node" if len(rows) == found.graph.node_count else f"{len(rows):,} leading nodes"
     return {
-        "cards": _cards(found, stats),
+        "cards": {
+            "who": _leader_card(found),
+            "trust": _measure_card(found),
+            "seed": _seeds_card(found),
+            "kind": _network_card(stats),
+        },
         "answers": {
             "who": text.who(found),
             "model": text.model(found),
@@ -88,47 +87,42 @@ def _content(found: Findings, stats: Mapping[str, Any]) -> dict[str, Any]:
             "seed": text.seed(found),
             "kind": text.kind(stats),
         },
-        "pictures": pictures(found, part),
+        "pictures": draw_pictures(found),
+        "drawn_whole": len(found.layout.nodes) == found.graph.node_count,
         "rows": rows,
         "measures": tables.measure_rows(found),
         "best": found.evaluation.best,
         "top": found.evaluation.top,
         "seeds": [label(each, _LONGEST_TITLE) for each in found.selections[0].seeds],
-        "left_out": [*found.left_out, *_not_shown(found, part, len(rows))],
+        "left_out": [*found.left_out, *_not_shown(found, len(rows))],
     }
 
 
-def _cards(found: Findings, stats: Mapping[str, Any]) -> dict[str, Card]:
-    evaluation, chosen = found.evaluation, found.selections[0]
-    spreads = evaluation.spreads.iloc[:, 0]
-    leader, rivals = best_first(spreads)[0], text.rivals(found)
+def _leader_card(found: Findings) -> Card:
+    leader = best_first(found.spreads)[0]
+    reach = f"reaches {text.amount(found.spreads[leader])} nodes alone"
+    if found.spreads.min() == found.spreads.max():
+        return Card("Most influential", "All alike", reach)
+    if rivals := text.count_rivals(found):
+        reach += f", about level with {plural(rivals, 'other')}"
+    return Card("Most influential", label(text.name_of(found.graph, leader), _LONGEST_ON_CARD), reach)
+
+
+def _measure_card(found: Findings) -> Card:
+    evaluation = found.evaluation
+    if not evaluation.best:
+        return Card("Best measure", "None", "nothing to rank")
+    tau = f"tau-a {evaluation.table['tau_a'].iloc[0]:.2f}"
+    if (ceiling := tau_a_ceiling(found.spreads)) < LOW_CEILING:
+        tau += f" of a possible {ceiling:.2f}"
     lead = "clear of the noise" if evaluation.clear else "with no clear lead"
-    truth = Ranking(spreads.to_numpy())
-    ceiling = truth.untied_pairs / truth.pairs
-    out_of = f" of a possible {ceiling:.2f}" if ceiling < _LOW_CEILING else ""
-    return {
-        "who": Card(
-            "Most influential",
-            label(text.name_of(found.graph, leader), _LONGEST_ON_CARD)
-            if spreads.nunique() > 1
-            else "All alike",
-            f"reaches {text.amount(spreads.iloc[leader])} nodes alone"
-            + (f", about level with {plural(rivals, 'other')}" if rivals and spreads.nunique() > 1 else ""),
-        ),
-        "trust": Card(
-            "Best measure",
-            label(evaluation.best or "None", _LONGEST_ON_CARD),
-            f"tau-a {evaluation.table['tau_a'].iloc[0]:.2f}{out_of}, {lead}"
-            if evaluation.best
-            else "nothing to rank",
-        ),
-        "seed": Card(
-            f"Reach of {plural(len(chosen.seeds), 'seed')}",
-            f"{text.amount(chosen.spread)} nodes",
-            f"{percent(chosen.spread / stats['nodes'])} of the network",
-        ),
-        "kind": _network_card(stats),
-    }
+    return Card("Best measure", label(evaluation.best, _LONGEST_ON_CARD), f"{tau}, {lead}")
+
+
+def _seeds_card(found: Findings) -> Card:
+    chosen = found.selections[0]
+    share = f"{percent(chosen.spread / found.graph.node_count)} of the network"
+    return Card(f"Reach of {plural(len(chosen.seeds), 'seed')}", f"{text.amount(chosen.spread)} nodes", share)
 
 
 def _network_card(stats: Mapping[str, Any]) -> Card:
@@ -137,29 +131,21 @@ def _network_card(stats: Mapping[str, Any]) -> Card:
     return Card("The network", plural(stats["nodes"], "node"), ", ".join(unbroken))
 
 
-def _not_shown(found: Findings, part: Sketch, rows: int) -> list[str]:
-    size = found.graph.node_count
-    said = [
-        (
-            rows < size,
+def _not_shown(found: Findings, rows: int) -> Iterator[str]:
+    size, layout = found.graph.node_count, found.layout
+    if rows < size:
+        yield (
             f"The table has {rows:,} of {size:,} nodes: the {tables.MOST_BY_SPREAD} best spreaders and each "
-            f"measure's top {tables.MOST_BY_MEASURE}. The command graphinf rank scores them all.",
-        ),
-        (len(part.nodes) < size, f"The drawing has {len(part.nodes)} of {size:,} nodes."),
-        (
-            len(part.edges) < part.edges_among,
-            f"The drawing has {len(part.edges):,} of the {part.edges_among:,} ties among its nodes.",
-        ),
-        (
-            size > MOST_DOTS,
-            "The panels of rank against spread show ever fewer nodes down the ranking. Every tau is over all nodes.",
-        ),
-        (
-            found.selections[0].memory_limited,
-            "The search for seeds was cut short to save time. The command graphinf seeds searches further.",
-        ),
-    ]
-    return [sentence for applies, sentence in said if applies]
+            f"measure's top {tables.MOST_BY_MEASURE}. The command graphinf rank scores them all."
+        )
+    if len(layout.nodes) < size:
+        yield f"The drawing has {len(layout.nodes)} of {size:,} nodes."
+    if len(layout.edges) < layout.edges_among:
+        yield f"The drawing has {len(layout.edges):,} of the {layout.edges_among:,} ties among its nodes."
+    if size > MOST_DOTS:
+        yield "The panels of rank against spread show ever fewer nodes down the ranking. Every tau is over all nodes."
+    if found.selections[0].memory_limited:
+        yield "The search for seeds was cut short to save time. The command graphinf seeds searches further."
 
 
 def _without_edges(stats: Mapping[str, Any]) -> dict[str, Any]:
@@ -172,5 +158,6 @@ def _without_edges(stats: Mapping[str, Any]) -> dict[str, Any]:
             "seed": "A seed reaches only itself, so any nodes will do.",
             "kind": text.kind(stats),
         },
+        "drawn_whole": True,
         **dict.fromkeys(("pictures", "rows", "measures", "seeds", "left_out"), ()),
     }

@@ -33,23 +33,17 @@ _FACTS = {
 
 def number(value: float) -> str:
     """Return a score to three digits, or whole if it is."""
-    return (
-        f"{value:,.0f}"
-        if (value == round(value) or abs(value) >= 1000) and abs(value) < 1e9
-        else f"{value:.3g}"
-    )
+    whole = value == round(value) or abs(value) >= 1000
+    return f"{value:,.0f}" if whole and abs(value) < 1e9 else f"{value:.3g}"
 
 
 def node_rows(found: Findings) -> list[dict[str, Any]]:
     """Return the best spreaders and each measure's favourites, by spread. Tied nodes share the better rank."""
-    evaluation = found.evaluation
-    spreads = evaluation.spreads.iloc[:, 0].to_numpy()
+    evaluation, spreads = found.evaluation, found.spreads
     order = Ranking(spreads).best_first
     rankings = {name: evaluation._rankings[name] for name in evaluation.table["measure"]}
-    listed = np.concatenate(
-        [order[:MOST_BY_SPREAD], *(each.best_first[:MOST_BY_MEASURE] for each in rankings.values())]
-    )
-    nodes = order[np.isin(order, listed)]
+    favourites = [each.best_first[:MOST_BY_MEASURE] for each in rankings.values()]
+    nodes = order[np.isin(order, np.concatenate([order[:MOST_BY_SPREAD], *favourites]))]
     ranks = np.column_stack(
         [each.size + 1 - np.cumsum(each.level_sizes)[each.levels[nodes]] for each in rankings.values()]
     )
@@ -74,8 +68,9 @@ def measure_rows(found: Findings) -> list[Any]:
 def facts(stats: Mapping[str, Any]) -> dict[str, str]:
     hedges = {"mean_distance": "about ", "diameter": "at least "} if stats["distances_sampled"] else {}
     names = _FACTS | ({"mean_degree": "Mean in- or out-degree"} if stats["directed"] else {})
-    return {
-        name: hedges.get(key, "") + (percent if key == "ltc" else number)(stats[key]).replace("-", "−")
-        for key, name in names.items()
-        if stats[key] is not None
-    }
+    shown = {}
+    for key, name in names.items():
+        if stats[key] is not None:
+            value = percent(stats[key]) if key == "ltc" else number(stats[key])
+            shown[name] = hedges.get(key, "") + value.replace("-", "−")
+    return shown

@@ -12,8 +12,7 @@ from graphinf.evaluation.verdicts import in_series, with_error
 from graphinf.graph.core import Graph
 from graphinf.measures import best_first, merge_near_ties
 from graphinf.report.charts.evaluation import swept_parameter
-from graphinf.report.charts.layout import Sketch
-from graphinf.report.charts.style import label
+from graphinf.report.charts.style import format_correlation, label
 from graphinf.report.findings import Findings
 from graphinf.runtime import percent, plural
 
@@ -24,7 +23,8 @@ _LEVEL_WITHIN = 0.01
 
 def amount(value: float) -> str:
     """Return a mean number of nodes, to about three digits."""
-    return f"{value:,.{0 if value >= 100 or value == round(value) else 1 if value >= 10 else 2}f}"
+    decimals = 0 if value >= 100 or value == round(value) else 1 if value >= 10 else 2
+    return f"{value:,.{decimals}f}"
 
 
 def name_of(graph: Graph, position: int) -> str:
@@ -33,9 +33,9 @@ def name_of(graph: Graph, position: int) -> str:
     return f"node {name}" if name.isdigit() else name
 
 
-def rivals(found: Findings) -> int:
+def count_rivals(found: Findings) -> int:
     """Count the nodes that are level with the leader, or too close to it for the simulation to separate."""
-    spreads = merge_near_ties(found.evaluation.spreads.iloc[:, 0].to_numpy())
+    spreads = merge_near_ties(found.spreads)
     level = int((spreads == spreads.max()).sum()) - 1
     if level or found.evaluation._leader_is_clear:
         return level
@@ -43,10 +43,11 @@ def rivals(found: Findings) -> int:
 
 
 def who(found: Findings) -> str:
-    graph, spreads = found.graph, found.evaluation.spreads.iloc[:, 0].to_numpy()
+    graph, spreads = found.graph, found.spreads
     first, *others = best_first(spreads)[:3]
     reach = f"{amount(spreads[first])} of {plural(graph.node_count, 'node')}"
-    level = int((merge_near_ties(spreads) == merge_near_ties(spreads)[first]).sum())
+    merged = merge_near_ties(spreads)
+    level = int((merged == merged[first]).sum())
     if level == graph.node_count:
         return f"No node stands out: each reaches {reach}."
     name = name_of(graph, first)
@@ -54,7 +55,7 @@ def who(found: Findings) -> str:
     median = f"the median node reaches {amount(float(np.median(spreads)))}"
     if level > 1:
         return f"{name} and {plural(level - 1, 'other')} spread furthest, each reaching {reach}; {median}."
-    if (close := rivals(found)) > 1:
+    if (close := count_rivals(found)) > 1:
         names = in_series([name_of(graph, each) for each in (first, *others)])
         return (
             f"No one node leads: {close + 1:,} are within {_LEVEL_WITHIN:.0%} of each other, headed by {names}. "
@@ -78,23 +79,24 @@ def model(found: Findings) -> str:
     return said
 
 
-def network(found: Findings, part: Sketch) -> str:
-    graph, leaders = found.graph, min(10, max(2, len(part.nodes) // 3))
-    among = graph.ties.matrix(weighted=False)[part.nodes[:leaders]][:, part.nodes[:leaders]].nnz // 2
-    pairs = leaders * (leaders - 1) // 2
-    close = ", so they tend to reach the same nodes" if pairs > 1 and among > 0.4 * pairs else ""
-    whole = len(part.nodes) == graph.node_count
-    shown = (
-        ""
-        if whole
-        else f"These {len(part.nodes)} nodes are the best spreaders and their strongest neighbours. "
+def network(found: Findings) -> str:
+    graph, layout = found.graph, found.layout
+    shown = len(layout.nodes)
+    top = min(10, max(2, shown // 3))
+    tied = graph.ties.matrix(weighted=False)[layout.nodes[:top]][:, layout.nodes[:top]].nnz // 2
+    pairs = top * (top - 1) // 2
+    close = ", so they tend to reach the same nodes" if pairs > 1 and tied > 0.4 * pairs else ""
+    said = (
+        f"Larger, redder nodes spread further. Among the top {top}, {tied} of "
+        f"{plural(pairs, 'pair')} {'is' if tied == 1 else 'are'} directly tied{close}."
     )
-    return (
-        f"{shown}Larger, redder nodes spread further. Among the top {leaders}, {among} of "
-        f"{plural(pairs, 'pair')} {'is' if among == 1 else 'are'} directly tied{close}."
-        + (" Only some ties are drawn." if len(part.edges) < part.edges_among else "")
-        + (" Direction is not drawn." if graph.directed else "")
-    )
+    if shown < graph.node_count:
+        said = f"These {shown} nodes are the best spreaders and their strongest neighbours. {said}"
+    if len(layout.edges) < layout.edges_among:
+        said += " Only some ties are drawn."
+    if graph.directed:
+        said += " Direction is not drawn."
+    return said
 
 
 def trust(found: Findings) -> str:
@@ -112,16 +114,14 @@ def trust(found: Findings) -> str:
 
 def scatter(found: Findings) -> str:
     rows, top = found.evaluation.table, found.evaluation.top
-    best, worst = rows.iloc[0], rows.iloc[-1]
+    names, hits = rows["measure"].tolist(), [round(share * top) for share in rows["top_overlap"]]
     said = (
         "A dot is a node, and a good measure lines the dots up from bottom left to top right. "
-        f"{best['measure']} finds {round(best['top_overlap'] * top)} of the {top} best spreaders"
+        f"{names[0]} finds {hits[0]} of the {top} best spreaders"
     )
     if len(rows) == 1:
         return f"{said}."
-    return (
-        f"{said}; {worst['measure']}, with the lowest tau-a (τ), finds {round(worst['top_overlap'] * top)}."
-    )
+    return f"{said}; {names[-1]}, with the lowest tau-a (τ), finds {hits[-1]}."
 
 
 def sweep(found: Findings) -> str:
@@ -129,13 +129,11 @@ def sweep(found: Findings) -> str:
     assert name is not None
     chances = found.sweep.table.groupby("model", sort=False)[name].first()
     winners = zip(chances, found.sweep.verdicts["best"].fillna("no measure"), strict=True)
-    stretches = [
-        (winner, [chance for chance, _ in run]) for winner, run in groupby(winners, lambda pair: pair[1])
-    ]
+    by_winner = groupby(winners, lambda pair: pair[1])
+    stretches = [(winner, [chance for chance, _ in run]) for winner, run in by_winner]
     if len(stretches) == 1:
-        return (
-            f"At every {name} from {chances.iloc[0]:g} to {chances.iloc[-1]:g}, {stretches[0][0]} does best."
-        )
+        winner, run = stretches[0]
+        return f"At every {name} from {run[0]:g} to {run[-1]:g}, {winner} does best."
     if len(stretches) > _MOST_STRETCHES:
         return f"The lead changes hands {len(stretches) - 1} times; on average {found.sweep.best} does best."
     parts = [
@@ -150,7 +148,7 @@ def correlation(found: Findings) -> str:
     if pairs.empty:
         return "No two measures both tell nodes apart, so tau-b is undefined."
     least, most = (f"{row['measure']} and {row['other']}" for row in (pairs.iloc[0], pairs.iloc[-1]))
-    lowest, highest = (f"{tau:z.2f}".replace("-", "−") for tau in pairs["tau_b"].iloc[[0, -1]])
+    lowest, highest = map(format_correlation, pairs["tau_b"].iloc[[0, -1]])
     if lowest == highest:
         return f"Wherever it is defined, tau-b between two measures is {highest}."
     return f"By tau-b, {most} agree most ({highest}), and {least} least ({lowest})."
@@ -173,7 +171,7 @@ def seed(found: Findings) -> str:
     return said
 
 
-def seeds(found: Findings) -> str:
+def seed_methods(found: Findings) -> str:
     chosen, *others = found.selections
     rival = max(others, key=lambda each: each.spread)
     said = (
@@ -191,7 +189,8 @@ def curve(found: Findings) -> str:
     gained = by_step["reached"] - count
     if gained.iloc[-1] <= 0:
         return "Nothing spreads beyond the seeds."
-    fastest, mostly = int(by_step["new"].iloc[1:].argmax()) + 1, int((gained < 0.9 * gained.iloc[-1]).sum())
+    fastest = int(by_step["new"].iloc[1:].argmax()) + 1
+    mostly = int((gained < 0.9 * gained.iloc[-1]).sum())
     return (
         f"From those seeds, the outbreak grows fastest at step {fastest}, by {amount(by_step['new'].iloc[fastest])} "
         f"nodes. Nine tenths of its growth is over by step {mostly}."
@@ -201,17 +200,12 @@ def curve(found: Findings) -> str:
 def kind(stats: Mapping[str, Any]) -> str:
     if not stats["edges"]:
         return f"It has {plural(stats['nodes'], 'node')} and no edges."
-    uneven, clustering = stats["degree_heterogeneity"], stats["clustering"]
-    degrees = (
-        "is dominated by hubs" if uneven > 5 else "has uneven degrees" if uneven > 1.3 else "has even degrees"
-    )
-    groups = (
-        "tightly knit groups"
-        if clustering > 0.3
-        else "some clustering"
-        if clustering > 0.05
-        else "little or no clustering"
-    )
+    degrees = "has even degrees"
+    if (heterogeneity := stats["degree_heterogeneity"]) > 1.3:
+        degrees = "is dominated by hubs" if heterogeneity > 5 else "has uneven degrees"
+    groups = "little or no clustering"
+    if (clustering := stats["clustering"]) > 0.05:
+        groups = "tightly knit groups" if clustering > 0.3 else "some clustering"
     pieces = "It is all one piece"
     if stats["components"] > 1:
         largest = math.floor(100 * stats["largest_component_size"] / stats["nodes"])

@@ -7,9 +7,9 @@ from graphinf.evaluation.evaluator import Evaluator
 from graphinf.evaluation.verdicts import BATCHES, HALVES, Leaderboard, half_means
 
 
-def verdict_on(merits, noise):
+def verdict_on(values, noise):
     wobble = np.outer(np.resize([1, -1], HALVES), noise)
-    return Leaderboard("tau_a", list("abcdef")[: len(merits)], np.array(merits), merits + wobble).verdict()
+    return Leaderboard("tau_a", list("abcdef")[: len(values)], np.array(values), values + wobble).verdict()
 
 
 def test_the_halves_are_balanced_and_orthogonal():
@@ -19,7 +19,7 @@ def test_the_halves_are_balanced_and_orthogonal():
 
 
 @pytest.mark.parametrize(
-    ("merits", "noise", "clear", "words"),
+    ("values", "noise", "clear", "words"),
     [
         ([0.5, 0.7], [0, 0.01], True, "b did best (tau-a 0.700). Its lead over a, 0.20 ± 0.01, is larger"),
         ([0.7, 0.699], [0, 0.0001], True, "larger than the simulation's noise, though slight"),
@@ -32,8 +32,8 @@ def test_the_halves_are_balanced_and_orthogonal():
         ([np.nan, np.nan], [0, 0], False, "No measure is best"),
     ],
 )
-def test_the_verdict_in_words(merits, noise, clear, words):
-    verdict = verdict_on(merits, noise)
+def test_the_verdict_in_words(values, noise, clear, words):
+    verdict = verdict_on(values, noise)
     assert words in verdict["verdict"]
     assert verdict["clear"] is clear
 
@@ -49,5 +49,5 @@ def test_noise_alone_seldom_makes_a_clear_lead(size, by):
         evaluator.judge(truth + random.normal(0, 4, (BATCHES, size))).leaderboard for _ in range(120)
     ]
     assert np.mean([each.verdict()["clear"] for each in standings]) <= 0.09
-    actual = np.std([each.merits[0] - each.merits[1] for each in standings])
+    actual = np.std([each.values[0] - each.values[1] for each in standings])
     assert 0.85 < np.mean([each.behind()[1].max() for each in standings]) / actual < 1.5

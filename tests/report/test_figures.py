@@ -89,7 +89,7 @@ def test_the_network_names_its_leaders(graph, evaluation):
 
 @given(graphs())
 def test_any_small_graph_has_a_layout_with_nodes_apart(graph):
-    part = layout.sketch(graph, graph.ties.degrees().astype(float))
+    part = layout.lay_out(graph, graph.ties.degrees().astype(float))
     assert np.isfinite(part.points).all()
     assert len(np.unique(part.points.round(2), axis=0)) == graph.node_count
     assert 2 * len(part.edges) == len(graph.ties.indices)
@@ -98,7 +98,7 @@ def test_any_small_graph_has_a_layout_with_nodes_apart(graph):
 def test_a_large_graph_is_drawn_by_its_influential_part():
     ends = np.random.default_rng(0).integers(600, size=(2, 20_000))
     graph = gi.Graph.from_edges(*ends, directed=False)
-    part = layout.sketch(graph, np.arange(600.0))
+    part = layout.lay_out(graph, np.arange(600.0))
     assert len(set(part.nodes)) == layout.MOST_NODES
     assert part.nodes[:3].tolist() == [599, 598, 597]
     assert len(part.edges) < part.edges_among
@@ -161,6 +161,6 @@ def test_commands_save_a_figure(cli, tmp_path, arguments, name, start):
 
 def test_thinning_a_drawing_cuts_no_group_off():
     network = nx.ring_of_cliques(10, 20)
-    part = layout.sketch(gi.Graph.from_networkx(network), np.ones(200))
+    part = layout.lay_out(gi.Graph.from_networkx(network), np.ones(200))
     assert len(part.edges) < part.edges_among
     assert nx.is_connected(nx.Graph(part.edges.tolist()))

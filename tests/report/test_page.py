@@ -6,7 +6,6 @@ import pytest
 import graphinf as gi
 from graphinf.analysis import Analysis
 from graphinf.report import findings, text
-from graphinf.report.charts.layout import sketch
 from tests.support.graphs import graph_of
 
 
@@ -15,8 +14,9 @@ def words_of(path):
     return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", page)).split())
 
 
-def investigated(graph, model=None, k=None, runs=100):
-    return findings.investigate(Analysis(graph), findings.ReportRequest(["degree", "kshell"], model, k, runs))
+def findings_for(graph, model=None, k=None, runs=100):
+    request = findings.ReportRequest(["degree", "kshell"], model, k, runs)
+    return findings.gather_findings(Analysis(graph), request)
 
 
 def test_the_command_repeats_the_function_byte_for_byte(cli, tmp_path):
@@ -58,7 +58,7 @@ def test_a_large_network_says_what_was_left_out(tmp_path, monkeypatch):
 
 
 def test_sentences_follow_the_network():
-    found = investigated(graph_of("hub>a hub>b hub>c c>d"), "ic:p=1", k=1)
+    found = findings_for(graph_of("hub>a hub>b hub>c c>d"), "ic:p=1", k=1)
     assert text.who(found).startswith("hub spreads furthest, reaching 5 of 5 nodes on average. Next: c (2)")
     assert text.seed(found).startswith("Seeding the 1 node below reaches 5 nodes, 100% of the network.")
     assert "grows fastest at step 1, by 3 nodes" in text.curve(found)
@@ -69,10 +69,10 @@ def test_sentences_follow_the_network():
 
 @pytest.mark.parametrize("model", ["ic:p=0", "ic:p=1", "ic:p=wc", "lt", "threshold", "sir:gamma=0.5,steps=2"])
 def test_every_sentence_holds_up_where_all_nodes_are_alike(model):
-    found = investigated(graph_of("a-b b-c c-a"), model)
-    about = ["who", "model", "trust", "scatter", "sweep", "correlation", "seed", "seeds", "curve"]
+    found = findings_for(graph_of("a-b b-c c-a"), model)
+    about = ["who", "model", "trust", "scatter", "sweep", "correlation", "seed", "seed_methods", "curve"]
     said = [getattr(text, each)(found) for each in about]
-    said.append(text.network(found, sketch(found.graph, found.evaluation.spreads.iloc[:, 0].to_numpy())))
+    said.append(text.network(found))
     assert all(each.endswith(".") and not re.search(r"\b(nan|inf|None)\b", each) for each in said)
     assert model.partition(":")[0] in said[1]
 
@@ -98,5 +98,5 @@ def test_a_bad_request_leaves_the_old_page(tmp_path, monkeypatch, options, messa
 def test_a_crowd_at_the_top_is_not_called_one_leader():
     clique = [f"c{one}-c{other}" for one in range(12) for other in range(one)]
     tails = [f"c0-t{each}" for each in range(30)]
-    found = investigated(graph_of(" ".join(clique + tails)), "sir:beta=0.4", runs=1000)
+    found = findings_for(graph_of(" ".join(clique + tails)), "sir:beta=0.4", runs=1000)
     assert text.who(found).startswith("No one node leads: 12 are within 1% of each other")

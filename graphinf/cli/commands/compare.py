@@ -2,7 +2,7 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from graphinf.cli.options import Measures, Plot, SetupFlags
+from graphinf.cli.options import Measures, Plot, SetupFlags, Top
 from graphinf.cli.registry import ANALYSE, COMMANDS
 from graphinf.cli.render.output import Output, print_table
 
@@ -12,13 +12,13 @@ def compare(
     *,
     network: SetupFlags,
     measures: Measures = None,
-    top: Annotated[int, Option(min=1, metavar="N", help="The length of the top lists.")] = 10,
+    top: Top = 10,
     show: Annotated[
         Literal["pairs", "measures", "rich_club"] | None,
         Option(help="Give this table alone. By default, CSV holds the pairs."),
     ] = None,
     out: Output,
-    figure: Plot,
+    plot: Plot,
 ) -> None:
     """Correlate measures with each other. With no -m, eight quick ones."""
     from graphinf.api import verbs
@@ -34,7 +34,6 @@ def compare(
     if show:
         out.table(result.rich_club() if show == "rich_club" else getattr(result, show))
     else:
-        out.record(
-            {"top": result.top, "measures": result.measures, "pairs": result.pairs}, result.pairs, for_people
-        )
-    figure.save(result, "rich_club" if show == "rich_club" else None)
+        fields = {"top": result.top, "measures": result.measures, "pairs": result.pairs}
+        out.record(fields, result.pairs, for_people)
+    plot.save(result, "rich_club" if show == "rich_club" else None)

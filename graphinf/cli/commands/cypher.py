@@ -2,7 +2,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from graphinf.cli.options import DATABASE_PANEL, RULES, Quiet, database_source
+from graphinf.cli.options import Quiet, count_option
+from graphinf.cli.options.source import DATABASE_PANEL, RULES, RULES_PANEL, database_source
 from graphinf.cli.registry import COMMANDS, NEO4J, FlagsOf, Given
 from graphinf.cli.render.output import Output
 from graphinf.db.source import DatabaseSource
@@ -27,17 +28,17 @@ def cypher(
         ),
     ] = None,
     database: Annotated[Given, FlagsOf(DatabaseSource, DATABASE_PANEL, (*RULES, "query", "parameters"))],
-    rules: Annotated[Given, FlagsOf(GraphRules, "How to read the network", ("largest_component",))],
+    rules: Annotated[Given, FlagsOf(GraphRules, RULES_PANEL, ("largest_component",))],
     nodes: Annotated[
         list[str] | None, Option("--from", metavar="ID", help="A seed, or the node asked about. Repeatable.")
     ] = None,
-    runs: Annotated[int, Option(min=1, metavar="N", help="How many runs sir averages.")] = 1000,
+    runs: Annotated[int, count_option(help="How many runs sir averages.")] = 1000,
     random_seed: Annotated[int, Option(metavar="N", help="The same seed gives the same result.")] = 0,
     write: Annotated[
         str | None, Option(metavar="PROPERTY", help="Make the query store its result in this node property.")
     ] = None,
     out: Output,
-    notes: Quiet,
+    quiet: Quiet,
 ) -> None:
     """List the Cypher files, or print one ready to paste. It runs nothing, and starts no server."""
     from graphinf.db.engines.cypher_specs import prepare_statement
@@ -68,6 +69,5 @@ def _show_files(name: str | None, out: Output) -> None:
         return
     text = cypher_file(name.removesuffix(".cypher"))
     note("This is the file as it stands. With --label LABEL, its parameters are filled in.")
-    out.record(
-        {"query": text, "parameters": dict.fromkeys(parameters_of(text))}, show=lambda: print(text, end="")
-    )
+    fields = {"query": text, "parameters": dict.fromkeys(parameters_of(text))}
+    out.record(fields, show=lambda: print(text, end=""))

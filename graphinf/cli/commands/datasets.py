@@ -10,6 +10,8 @@ from graphinf.runtime import InputError, note, suggest
 if TYPE_CHECKING:
     from graphinf.io.recipes import Recipe
 
+_ABOUT_THE_NETWORK = ["name", "title", "nodes", "edges", "directed", "flow"]
+_ABOUT_ITS_ORIGIN = ["format", "url", "page", "credit", "license"]
 _SHOWN_TO_PEOPLE = ["name", "nodes", "edges", "directed", "local", "title"]
 
 
@@ -18,7 +20,7 @@ def datasets(
     name: Annotated[str | None, Argument(metavar="NAME", help="Show this one in full.")] = None,
     *,
     out: Output,
-    notes: Quiet,
+    quiet: Quiet,
 ) -> None:
     """List the public networks that any command takes by name."""
     import pandas as pd
@@ -39,19 +41,6 @@ def datasets(
 
 
 def _fields(recipe: "Recipe") -> dict[str, Any]:
-    copied = (
-        "name",
-        "title",
-        "nodes",
-        "edges",
-        "directed",
-        "flow",
-        "format",
-        "url",
-        "page",
-        "credit",
-        "license",
-    )
-    fields = {key: getattr(recipe, key) for key in copied}
+    fields = {key: getattr(recipe, key) for key in _ABOUT_THE_NETWORK + _ABOUT_ITS_ORIGIN}
     local = recipe.format == "networkx" or recipe.local_file() is not None
     return fields | {"weighted": recipe.weights != "none", "local": local}

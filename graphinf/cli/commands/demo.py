@@ -15,7 +15,7 @@ _MEASURES = ["ltr", "pagerank", "kshell"]
 
 
 @COMMANDS.register("demo", panel=START, place=1)
-def demo(*, notes: Quiet) -> None:
+def demo(*, quiet: Quiet) -> None:
     """Load Les Misérables into Neo4j, score it, and read the most influential characters back."""
     from graphinf.api.database import connect
     from graphinf.io.reading import read

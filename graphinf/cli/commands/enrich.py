@@ -1,22 +1,15 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from graphinf.cli.options import (
-    ENGINE,
-    RANDOM_SEED,
-    DatabaseFlags,
-    Measures,
-    Quiet,
-    RuleFlags,
-    Scheduler,
-    Workers,
-    database_source,
-)
+from graphinf.cli.options import Measures, Quiet
+from graphinf.cli.options.common import ENGINE, RANDOM_SEED, Scheduler, Workers
+from graphinf.cli.options.source import DatabaseFlags, RuleFlags, database_source
 from graphinf.cli.registry import COMMANDS, NEO4J, Given
 from graphinf.cli.render.output import Output
 from graphinf.cli.render.records import plan_rows, run_rows, show_plan, show_run
@@ -27,13 +20,9 @@ if TYPE_CHECKING:
     from graphinf.jobs.file import Job
     from graphinf.jobs.monitoring import JsonLines
 
-
-def _writing(*names: str, **details: Any) -> Any:
-    return Option(*names, rich_help_panel="Writing", **details)
-
-
-def _unattended(*names: str, **details: Any) -> Any:
-    return Option(*names, rich_help_panel="Unattended", **details)
+_writing = partial(Option, rich_help_panel="Writing")
+_unattended = partial(Option, rich_help_panel="Unattended")
+_duration = partial(_unattended, metavar="TIME")
 
 
 @dataclass(frozen=True)
@@ -51,9 +40,7 @@ class SettingFlags:
     index: Annotated[
         bool | None, _writing("--index/--no-index", help="Give each score a range index (the default).")
     ] = None
-    time_limit: Annotated[str | None, _unattended(metavar="TIME", help="Fail after this, such as `15m`.")] = (
-        None
-    )
+    time_limit: Annotated[str | None, _duration(help="Fail after this, such as `15m`.")] = None
     engine: Annotated[EngineName | None, ENGINE] = None
     random_seed: Annotated[int | None, RANDOM_SEED] = None
 
@@ -85,41 +72,39 @@ def enrich(
         bool, _writing("--dry-run", help="Say what a run would do, and write nothing.")
     ] = False,
     settings: SettingFlags,
-    every: Annotated[
-        str | None, _unattended(metavar="TIME", help="Keep running, such as every `1h`.")
-    ] = None,
+    every: Annotated[str | None, _duration(help="Keep running, such as every `1h`.")] = None,
     overrides: JobFlags,
     out: Output,
-    notes: Quiet,
+    quiet: Quiet,
 ) -> None:
     """Score every node and store the scores as node properties: all of them, or none."""
     from graphinf.enrichment.settings import Settings
     from graphinf.jobs import schedule
 
-    def give(record: dict[str, Any]) -> None:
+    def show_record(record: dict[str, Any]) -> None:
         if not (record["error"] and out.for_people):
             out.record(record, run_rows([record]), lambda: show_run(record))
 
-    with _errors_in(overrides.log_format):
-        pause = _pause(every, dry_run)
-        job = replace(_job(file, measures, database | rules), **_given(overrides))
+    with _logging_as(overrides.log_format):
+        interval = _parse_interval(every, dry_run)
+        job = replace(_make_job(file, measures, database | rules), **_given(overrides))
         job = replace(job, settings=Settings.checked(**job.settings.model_dump() | _given(settings)))
-    with _errors_in(job.log_format, job.name) as logs:
+    with _logging_as(job.log_format, job.name) as logs:
         job.check()
         if dry_run:
             planned = schedule.plan_job(job)
             out.record(planned, plan_rows(planned), lambda: show_plan(planned))
-        elif pause:
-            schedule.run_every(pause, job, logs, give)
+        elif interval:
+            schedule.run_every(interval, job, logs, show_record)
         else:
-            schedule.run_job(job, logs, give)
+            schedule.run_job(job, logs, show_record)
 
 
 def _given(flags: object) -> dict[str, Any]:
     return {name: value for name, value in vars(flags).items() if value is not None}
 
 
-def _pause(every: str | None, dry_run: bool) -> float | None:
+def _parse_interval(every: str | None, dry_run: bool) -> float | None:
     from graphinf.enrichment.settings import seconds_in
 
     if every is not None and dry_run:
@@ -130,7 +115,7 @@ def _pause(every: str | None, dry_run: bool) -> float | None:
         raise InputError(f"--every {error}, not {every!r}.") from None
 
 
-def _job(file: Path | None, measures: list[str] | None, source: Given) -> "Job":
+def _make_job(file: Path | None, measures: list[str] | None, source: Given) -> "Job":
     from graphinf.enrichment.request import measures_to_write
     from graphinf.enrichment.settings import Settings
     from graphinf.jobs.file import Job, read_job
@@ -148,7 +133,7 @@ def _job(file: Path | None, measures: list[str] | None, source: Given) -> "Job":
 
 
 @contextmanager
-def _errors_in(log_format: str | None, job: str | None = None) -> Iterator["JsonLines | None"]:
+def _logging_as(log_format: str | None, job: str | None = None) -> Iterator["JsonLines | None"]:
     """With JSON logs, nothing else may reach stderr, so an error is logged here and only its code goes on."""
     from graphinf.jobs.monitoring import JsonLines
 

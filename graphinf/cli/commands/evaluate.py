@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
-from graphinf.cli.options import Measures, Plot, SetupFlags
+from graphinf.cli.options import Measures, Plot, SetupFlags, Top, count_option
 from graphinf.cli.registry import ANALYSE, COMMANDS
 from graphinf.cli.render.output import Output, print_table
 from graphinf.runtime import note, printable
@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from graphinf.evaluation.against_spread import Evaluation
+
+_JSON_FIELDS = ["best", "clear", "verdict", "by", "baseline", "runs", "top", "verdicts", "table"]
 
 
 @COMMANDS.register("evaluate", panel=ANALYSE, place=6)
@@ -30,20 +32,20 @@ def evaluate(
             help="Vary a parameter of the models, or else of the measures: `beta=0.05,0.1` or `alpha=0:4:0.5`.",
         ),
     ] = None,
-    runs: Annotated[int, Option(min=1, metavar="N", help="Outbreaks from each node.")] = 1000,
+    runs: Annotated[int, count_option(help="Outbreaks from each node.")] = 1000,
     by: Annotated[
         Literal["tau_a", "tau_b", "spearman", "top_spread"], Option(help="The figure that decides.")
     ] = "tau_a",
     baseline: Annotated[
         str | None, Option(metavar="MEASURE", help="What improvement is relative to; by default the first.")
     ] = None,
-    top: Annotated[int, Option(min=1, metavar="N", help="The length of the top lists.")] = 10,
+    top: Top = 10,
     show: Annotated[
         Literal["verdicts", "top_spread", "within_degree", "exclusive_curves", "spreads"] | None,
         Option(help="Give this table in place of the main one."),
     ] = None,
     out: Output,
-    figure: Plot,
+    plot: Plot,
 ) -> None:
     """Find the measure that best predicts simulated spread here. With no -m, eight quick ones are tried."""
     from graphinf.api import verbs
@@ -52,13 +54,18 @@ def evaluate(
 
     options = EvaluationOptions(models or "sir", parse_sweep(sweep or ()), runs, by, baseline, top)
     result = verbs.evaluate(network.setup(), measures or None, options)
+
+    def for_people() -> None:
+        print_table(result._brief())
+        print(f"\n{printable(result.verdict)}")
+
     if show:
         out.table(_further_table(result, show))
     else:
-        _give(result, out)
+        out.record({key: getattr(result, key) for key in _JSON_FIELDS}, result.table, for_people)
     if show or not out.for_people:
         note(result.verdict)
-    figure.save(result, show if show in ("top_spread", "within_degree", "exclusive_curves") else None)
+    plot.save(result, show if show in ("top_spread", "within_degree", "exclusive_curves") else None)
 
 
 def _further_table(result: "Evaluation", name: str) -> "pd.DataFrame":
@@ -73,12 +80,3 @@ def _further_table(result: "Evaluation", name: str) -> "pd.DataFrame":
     }
     by_model = {model: tables[name](model) for model in result.spreads.columns}
     return pd.concat(by_model, names=["model", None]).droplevel(1)
-
-
-def _give(result: "Evaluation", out: Output) -> None:
-    def for_people() -> None:
-        print_table(result._brief())
-        print(f"\n{printable(result.verdict)}")
-
-    keys = ["best", "clear", "verdict", "by", "baseline", "runs", "top", "verdicts", "table"]
-    out.record({key: getattr(result, key) for key in keys}, result.table, for_people)

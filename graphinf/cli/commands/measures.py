@@ -54,13 +54,9 @@ def _in_full(measure: "Description") -> str:
             for key, text in items.items()
         )
 
-    parts = [
-        textwrap.fill(each, width)
-        for each in [f"{measure.name}: {measure.question}", *measure.formula.split("\n\n")]
-    ]
-    if measure.parameters:
-        parts.append(
-            "Parameters\n" + listed({f"  {each.setting}": each.meaning for each in measure.parameters})
-        )
+    paragraphs = [f"{measure.name}: {measure.question}", *measure.formula.split("\n\n")]
+    parts = [textwrap.fill(each, width) for each in paragraphs]
+    if meanings := {f"  {each.setting}": each.meaning for each in measure.parameters}:
+        parts.append(f"Parameters\n{listed(meanings)}")
     parts.append(listed({**measure.facts, "Python": f"graphinf.{measure.function}(graph)"}))
     return "\n\n".join(parts)

@@ -1,8 +1,6 @@
 from typing import Annotated
 
-from typer import Option
-
-from graphinf.cli.options import Measures, SetupFlags
+from graphinf.cli.options import Measures, SetupFlags, count_option
 from graphinf.cli.registry import ANALYSE, COMMANDS
 from graphinf.cli.render.output import NodeOutput
 from graphinf.runtime import note
@@ -16,7 +14,7 @@ def rank(
     network: SetupFlags,
     measures: Measures = None,
     top: Annotated[
-        int | None, Option(min=1, metavar="N", help="Only the best N. A table shows 20; other formats, all.")
+        int | None, count_option(help="Only the best N. A table shows 20; other formats, all.")
     ] = None,
     out: NodeOutput,
 ) -> None:

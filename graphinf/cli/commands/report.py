@@ -3,7 +3,7 @@ from typing import Annotated
 
 from typer import Option
 
-from graphinf.cli.options import Measures, SetupFlags
+from graphinf.cli.options import Measures, SetupFlags, count_option
 from graphinf.cli.registry import ANALYSE, COMMANDS
 from graphinf.runtime import note
 
@@ -21,8 +21,8 @@ def report(
         str | None,
         Option(metavar="SPEC", help="How things spread; by default `sir`, just above its threshold."),
     ] = None,
-    k: Annotated[int | None, Option("-k", min=1, metavar="N", help="How many seeds to choose.")] = None,
-    runs: Annotated[int | None, Option(min=1, metavar="N", help="Runs of each simulation.")] = None,
+    k: Annotated[int | None, count_option("-k", help="How many seeds to choose.")] = None,
+    runs: Annotated[int | None, count_option(help="Runs of each simulation.")] = None,
 ) -> None:
     """Write one HTML page: who is influential, which measure to trust, whom to seed.
 
@@ -31,7 +31,8 @@ def report(
     from graphinf.api import verbs
     from graphinf.report.findings import ReportRequest
 
-    request, setup = ReportRequest(measures or None, model, k, runs), network.setup()
+    request = ReportRequest(measures or None, model, k, runs)
+    setup = network.setup()
     name = Path(network.file).name if network.file else network.database["label"]
     verbs.write_report(setup, output, title or name, request)
     note(f"Wrote {output}.")

@@ -2,7 +2,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from graphinf.cli.options import Quiet
+from graphinf.cli.options import Quiet, count_option
 from graphinf.cli.registry import COMMANDS, NEO4J
 from graphinf.cli.render.output import Output, print_table
 from graphinf.cli.render.records import run_rows
@@ -15,9 +15,9 @@ _FOR_PEOPLE = ["started_at", "id", "job", "label", "status", "seconds", "nodes",
 def runs(
     *,
     label: Annotated[str | None, Option("--label", metavar="LABEL", help="Only this label's runs.")] = None,
-    count: Annotated[int, Option("--last", min=1, metavar="N", help="How many runs.")] = 20,
+    count: Annotated[int, count_option("--last", help="How many runs.")] = 20,
     out: Output,
-    notes: Quiet,
+    quiet: Quiet,
 ) -> None:
     """Show the records of past runs, newest first."""
     from graphinf.api.database import connect

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from graphinf.cli.options import Overwrite, Plot, SetupFlags
+from graphinf.cli.options import Overwrite, Plot, SetupFlags, count_option
 from graphinf.cli.registry import ANALYSE, COMMANDS
 from graphinf.cli.render.output import Output, print_table
 
@@ -13,33 +13,27 @@ if TYPE_CHECKING:
     from graphinf.seeds.selection import SeedSet
 
 
-def _campaign_flag(metavar: str, text: str) -> Any:
+def _campaign(metavar: str, text: str) -> Any:
     return Option(metavar=metavar, help=text, rich_help_panel="The campaign")
 
 
 @dataclass(frozen=True)
 class CampaignFlags:
-    chosen: Annotated[list[str] | None, _campaign_flag("ID", "A seed that you have already. Repeatable.")] = (
-        None
-    )
-    chosen_file: Annotated[Path | None, _campaign_flag("FILE", "Such seeds, one to a line.")] = None
-    candidate: Annotated[list[str] | None, _campaign_flag("ID", "Choose only among these. Repeatable.")] = (
-        None
-    )
-    candidate_file: Annotated[Path | None, _campaign_flag("FILE", "Candidates, one to a line.")] = None
-    exclude: Annotated[list[str] | None, _campaign_flag("ID", "Never choose this node. Repeatable.")] = None
-    exclude_file: Annotated[Path | None, _campaign_flag("FILE", "Such nodes, one to a line.")] = None
-    cost: Annotated[str | None, _campaign_flag("ATTRIBUTE", "What it costs to seed a node.")] = None
-    budget: Annotated[float | None, _campaign_flag("AMOUNT", "What the new seeds may cost in all.")] = None
-    value: Annotated[str | None, _campaign_flag("ATTRIBUTE", "What it is worth to reach a node.")] = None
+    chosen: Annotated[list[str] | None, _campaign("ID", "A seed that you have already. Repeatable.")] = None
+    chosen_file: Annotated[Path | None, _campaign("FILE", "Such seeds, one to a line.")] = None
+    candidate: Annotated[list[str] | None, _campaign("ID", "Choose only among these. Repeatable.")] = None
+    candidate_file: Annotated[Path | None, _campaign("FILE", "Candidates, one to a line.")] = None
+    exclude: Annotated[list[str] | None, _campaign("ID", "Never choose this node. Repeatable.")] = None
+    exclude_file: Annotated[Path | None, _campaign("FILE", "Such nodes, one to a line.")] = None
+    cost: Annotated[str | None, _campaign("ATTRIBUTE", "What it costs to seed a node.")] = None
+    budget: Annotated[float | None, _campaign("AMOUNT", "What the new seeds may cost in all.")] = None
+    value: Annotated[str | None, _campaign("ATTRIBUTE", "What it is worth to reach a node.")] = None
 
     def constraints(self, k: int | None, network: SetupFlags) -> "Constraints":
         from graphinf.seeds.campaign import Constraints
 
-        chosen, exclude = (
-            network.ids(self.chosen, self.chosen_file),
-            network.ids(self.exclude, self.exclude_file),
-        )
+        chosen = network.ids(self.chosen, self.chosen_file)
+        exclude = network.ids(self.exclude, self.exclude_file)
         limited = self.candidate or self.candidate_file
         candidates = network.ids(self.candidate, self.candidate_file) if limited else None
         return Constraints(k, chosen, candidates, exclude, self.cost, self.budget, self.value)
@@ -60,28 +54,28 @@ def seeds(
         ),
     ] = None,
     model: Annotated[str, Option(metavar="SPEC", help="How it spreads, such as `ic:p=wc` or `lt`.")] = "ic",
-    runs: Annotated[int, Option(min=1, metavar="N", help="Simulations that measure the seeds.")] = 1000,
+    runs: Annotated[int, count_option(help="Simulations that measure the seeds.")] = 1000,
     campaign: CampaignFlags,
     write: Annotated[
         str | None, Option(metavar="PROPERTY", help="Store each seed's place, 1 first, in the database.")
     ] = None,
     overwrite: Overwrite = False,
     out: Output,
-    figure: Plot,
+    plot: Plot,
 ) -> None:
     """Choose whom to seed, and say how far the seeds spread and how near the optimum they are."""
     from graphinf.api import verbs
 
-    constraints, store = campaign.constraints(k, network), verbs.Store(write, overwrite)
-    selections = verbs.select_seeds(
-        network.setup(), constraints, model, methods or ["auto"], runs=runs, store=store
-    )
-    _give(selections, out)
-    figure.save(selections if len(selections) > 1 else selections[0])
+    constraints = campaign.constraints(k, network)
+    store = verbs.Store(write, overwrite)
+    methods = methods or ["auto"]
+    selections = verbs.select_seeds(network.setup(), constraints, model, methods, runs=runs, store=store)
+    _output_selections(selections, out)
+    plot.save(selections)
 
 
-def _give(selections: list["SeedSet"], out: Output) -> None:
-    """JSON has the first method's figures at the top, then those of all `methods`, and the CSV's rows as `steps`."""
+def _output_selections(selections: list["SeedSet"], out: Output) -> None:
+    """JSON has the first method's results at the top, then those of all `methods`, and the CSV's rows as `steps`."""
     from graphinf.seeds.selection import all_steps, compare_methods, headline_figures, spread_against_k
 
     def show() -> None:

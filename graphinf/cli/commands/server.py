@@ -21,7 +21,7 @@ def start(
         str | None,
         Option(metavar="SIZE", help="Such as 4g. By default GRAPHINF_HEAP, or a third of the memory."),
     ] = None,
-    notes: Quiet,
+    quiet: Quiet,
 ) -> None:
     """Start the server, fetching it on first use. It runs until it is stopped."""
     from graphinf.server.local import LocalServer
@@ -32,19 +32,18 @@ def start(
     _note_another_server(endpoint.uri)
 
 
-def stop(*, line: Line = "current", notes: Quiet) -> None:
+def stop(*, line: Line = "current", quiet: Quiet) -> None:
     """Stop the server. Its data stays."""
     from graphinf.server.local import LocalServer
 
     server = LocalServer(line=line)
-    note(
-        f"Stopped. The data stays in {server.folder}."
-        if server.stop()
-        else "The local Neo4j was not running."
-    )
+    if server.stop():
+        note(f"Stopped. The data stays in {server.folder}.")
+    else:
+        note("The local Neo4j was not running.")
 
 
-def status(*, line: Line = "current", out: Output, notes: Quiet) -> None:
+def status(*, line: Line = "current", out: Output, quiet: Quiet) -> None:
     """Say whether the server runs, and where."""
     from graphinf.server.local import LocalServer
 
@@ -54,7 +53,7 @@ def status(*, line: Line = "current", out: Output, notes: Quiet) -> None:
     _note_another_server(fields["uri"])
 
 
-def env(*, line: Line = "current", notes: Quiet) -> None:
+def env(*, line: Line = "current", quiet: Quiet) -> None:
     """Print the NEO4J_* variables that reach the server, password included. Starts it if need be."""
     from graphinf.server.local import LocalServer
 

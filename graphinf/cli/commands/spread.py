@@ -1,11 +1,12 @@
 import math
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from graphinf.cli.options import Overwrite, Plot, SetupFlags
+from graphinf.cli.options import Overwrite, Plot, SetupFlags, count_option
 from graphinf.cli.registry import ANALYSE, COMMANDS
 from graphinf.cli.render.output import Output, print_table
 from graphinf.runtime import InputError, note
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
     from graphinf.diffusion.results import Spread
 
-_SEEDS = "Seeds"
+_seeds = partial(Option, rich_help_panel="Seeds")
 _SHOWN_TO_PEOPLE = 30
 
 
@@ -23,18 +24,10 @@ _SHOWN_TO_PEOPLE = 30
 class SeedFlags:
     """Where the seeds come from. Several of these add up."""
 
-    ids: Annotated[
-        list[str] | None, Option("--from", metavar="ID", help="A seed. Repeatable.", rich_help_panel=_SEEDS)
-    ] = None
-    from_file: Annotated[
-        Path | None, Option(metavar="FILE", help="Seeds, one a line or as a table.", rich_help_panel=_SEEDS)
-    ] = None
-    from_top: Annotated[
-        str | None, Option(metavar="SPEC", help="The best -k nodes by this measure.", rich_help_panel=_SEEDS)
-    ] = None
-    k: Annotated[
-        int | None, Option("-k", min=1, metavar="N", help="How many, for --from-top.", rich_help_panel=_SEEDS)
-    ] = None
+    ids: Annotated[list[str] | None, _seeds("--from", metavar="ID", help="A seed. Repeatable.")] = None
+    from_file: Annotated[Path | None, _seeds(metavar="FILE", help="Seeds, one a line or as a table.")] = None
+    from_top: Annotated[str | None, _seeds(metavar="SPEC", help="The best -k nodes by this measure.")] = None
+    k: Annotated[int | None, _seeds("-k", min=1, metavar="N", help="How many, for --from-top.")] = None
 
     def named(self, network: SetupFlags) -> list[str]:
         """Check the flags, and return the seeds that are known before the network is read."""
@@ -53,7 +46,7 @@ def spread(
     model: Annotated[
         str, Option(metavar="SPEC", help="Such as `ic`, `lt`, `threshold` or `sir:beta=0.1,gamma=0.5`.")
     ] = "ic",
-    runs: Annotated[int, Option(min=1, metavar="N", help="How many runs to average.")] = 1000,
+    runs: Annotated[int, count_option(help="How many runs to average.")] = 1000,
     trace: Annotated[bool, Option("--trace", help="Give one run: who reached whom, and when.")] = False,
     per_node: Annotated[bool, Option("--per-node", help="Give each node's chance of being reached.")] = False,
     write: Annotated[
@@ -61,22 +54,21 @@ def spread(
     ] = None,
     overwrite: Overwrite = False,
     out: Output,
-    figure: Plot,
+    plot: Plot,
 ) -> None:
     """Simulate what a set of seeds reaches: the mean, its standard error, and the curve by step."""
     from graphinf.api import verbs
 
     if trace and per_node and out.format != "json" and not out.for_people:
         raise InputError("--trace and --per-node are two tables. Ask for one, or add --format json.")
-    named, store = seeds.named(network), verbs.Store(write, overwrite)
+    ids = seeds.named(network)
+    store = verbs.Store(write, overwrite)
     from_top = (seeds.from_top, seeds.k) if seeds.from_top and seeds.k else None
-    result = verbs.spread(
-        network.setup(), named, model, runs=runs, trace=trace, from_top=from_top, store=store
-    )
+    result = verbs.spread(network.setup(), ids, model, runs=runs, trace=trace, from_top=from_top, store=store)
     tables = _tables(result, per_node)
     last = list(tables.values())[-1]
     out.record(_fields(result, tables), last, lambda: _show(result, tables))
-    figure.save(result)
+    plot.save(result)
 
 
 def _tables(result: "Spread", per_node: bool) -> dict[str, "pd.DataFrame"]:

@@ -6,20 +6,16 @@ from graphinf.cli.render.output import Output, print_fields
 
 
 @COMMANDS.register("stats", panel=ANALYSE, place=2)
-def stats(
-    *,
-    network: SetupFlags,
-    out: Output,
-) -> None:
+def stats(*, network: SetupFlags, out: Output) -> None:
     """Describe the network as a whole: size, degrees, clustering, distances, core and centralization."""
     from graphinf.api import verbs
 
-    figures = verbs.stats(network.setup())
-    out.record(figures, show=lambda: print_fields(_for_people(figures)))
+    statistics = verbs.stats(network.setup())
+    out.record(statistics, show=lambda: print_fields(_for_people(statistics)))
 
 
-def _for_people(figures: dict[str, Any]) -> dict[str, Any]:
-    shown = dict(figures)
+def _for_people(statistics: dict[str, Any]) -> dict[str, Any]:
+    shown = dict(statistics)
     if shown.pop("distances_sampled"):
         shown["mean_distance"] = f"about {shown['mean_distance']:.2f} (sampled)"
         shown["diameter"] = f"at least {shown['diameter']} (sampled)"

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from typer import Option
 
-from graphinf.cli.options import Quiet
+from graphinf.cli.options import Label, Quiet, count_option
 from graphinf.cli.registry import COMMANDS, NEO4J
 from graphinf.cli.render.output import Output
 
@@ -10,14 +10,14 @@ from graphinf.cli.render.output import Output
 @COMMANDS.register("top", panel=NEO4J, place=3)
 def top(
     *,
-    label: Annotated[str, Option("--label", metavar="LABEL", help="The nodes' label.")],
+    label: Label,
     by: Annotated[str, Option("--by", metavar="PROPERTY", help="The stored score to order by.")],
-    count: Annotated[int, Option("--top", min=1, metavar="N", help="How many nodes.")] = 10,
+    count: Annotated[int, count_option("--top", help="How many nodes.")] = 10,
     key: Annotated[
         str | None, Option("--key", metavar="PROPERTY", help="The property that names a node.")
     ] = None,
     out: Output,
-    notes: Quiet,
+    quiet: Quiet,
 ) -> None:
     """Show the nodes with the highest stored score."""
     from graphinf.api.database import connect

@@ -1,22 +1,4 @@
-"""Flags that several commands share."""
+"""Flags that several commands share. Their parts, for a group of one's own, are in `common` and `source`."""
 
-from graphinf.cli.options.common import (
-    ENGINE,
-    RANDOM_SEED,
-    Measures,
-    Overwrite,
-    Plot,
-    Quiet,
-    Scheduler,
-    Workers,
-)
-from graphinf.cli.options.source import (
-    DATABASE_PANEL,
-    FILE_HELP,
-    RULES,
-    DatabaseFlags,
-    FileFlags,
-    RuleFlags,
-    SetupFlags,
-    database_source,
-)
+from graphinf.cli.options.common import Label, Measures, Overwrite, Plot, Quiet, Top, count_option
+from graphinf.cli.options.source import SetupFlags

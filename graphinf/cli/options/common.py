@@ -4,16 +4,20 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 from graphinf.io.export.destination import FIGURE_KINDS, check_destination
-from graphinf.runtime import logger
+from graphinf.runtime import logger, running
 
-_RUNNING = "Running"
+count_option = partial(Option, min=1, metavar="N")
+_running_option = partial(Option, rich_help_panel="Running")
 
+Label = Annotated[str, Option("--label", metavar="LABEL", help="The nodes' label.")]
+Top = Annotated[int, count_option(help="The length of the top lists.")]
 Measures = Annotated[
     list[str] | None,
     Option("--measure", "-m", metavar="SPEC", help="A measure, such as `ltr` or `ep:base=np`. Repeatable."),
@@ -21,21 +25,15 @@ Measures = Annotated[
 Overwrite = Annotated[
     bool, Option("--overwrite", help="Let --write replace a property that graphinf did not write.")
 ]
-ENGINE = Option("--engine", help="What computes on a database source.", rich_help_panel=_RUNNING)
-RANDOM_SEED = Option(metavar="N", help="The same seed gives the same result.", rich_help_panel=_RUNNING)
-Workers = Annotated[
-    int | None, Option(min=1, metavar="N", help="Threads; by default, all cores.", rich_help_panel=_RUNNING)
-]
-Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel=_RUNNING)
-]
+ENGINE = _running_option("--engine", help="What computes on a database source.")
+RANDOM_SEED = _running_option(metavar="N", help="The same seed gives the same result.")
+Workers = Annotated[int | None, _running_option(min=1, metavar="N", help="Threads; by default, all cores.")]
+Scheduler = Annotated[str | None, _running_option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
 
 @dataclass(frozen=True)
 class Quiet:
-    quiet: Annotated[
-        bool, Option("--quiet", "-q", help="No notes and no progress.", rich_help_panel=_RUNNING)
-    ] = False
+    quiet: Annotated[bool, _running_option("--quiet", "-q", help="No notes and no progress.")] = False
 
     @contextmanager
     def applied(self) -> Iterator[None]:
@@ -51,15 +49,13 @@ class Quiet:
 class Running:
     """Where the work runs. The command runs inside these settings, so it passes on only `random_seed`."""
 
-    notes: Quiet
+    quiet: Quiet
     random_seed: Annotated[int, RANDOM_SEED] = 0
     workers: Workers = None
     scheduler: Scheduler = None
 
     @contextmanager
     def applied(self) -> Iterator[None]:
-        from graphinf.runtime import running
-
         with running(self.workers, self.scheduler):
             yield
 

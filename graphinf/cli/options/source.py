@@ -18,20 +18,21 @@ if TYPE_CHECKING:
     from graphinf.analysis import Setup
 
 RULES = tuple(each.name for each in fields(GraphRules))
+RULES_PANEL = "How to read the network"
 DATABASE_PANEL = "A part of the database"
 FILE_HELP = "A file, - for standard input, or a name from `graphinf datasets`."
 
-RuleFlags: TypeAlias = Annotated[Given, FlagsOf(GraphRules, "How to read the network")]
+RuleFlags: TypeAlias = Annotated[Given, FlagsOf(GraphRules, RULES_PANEL)]
 FileFlags: TypeAlias = Annotated[Given, FlagsOf(FileOptions, "A file, where the guess is wrong", RULES)]
 DatabaseFlags: TypeAlias = Annotated[Given, FlagsOf(DatabaseSource, DATABASE_PANEL, RULES)]
 
 
 def database_source(given: Given) -> DatabaseSource:
-    parsed: Given = {"parameters": dict(map(_parameter, given.get("parameters", ())))}
+    parsed: Given = {"parameters": dict(map(_parse_parameter, given.get("parameters", ())))}
     return DatabaseSource(**given | parsed)
 
 
-def _parameter(text: str) -> tuple[str, Any]:
+def _parse_parameter(text: str) -> tuple[str, Any]:
     name, equals, value = text.partition("=")
     if not equals:
         raise InputError(f"--param takes NAME=VALUE, not {text!r}.")

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
@@ -21,10 +22,8 @@ if TYPE_CHECKING:
     from graphinf.graph.core import Graph
 
 _OUTPUT = "Output"
-
-
-def _file_flag(help_text: str) -> Any:
-    return Option("--output", "-o", metavar="FILE", help=help_text, rich_help_panel=_OUTPUT)
+_file_option = partial(Option, "--output", "-o", metavar="FILE", rich_help_panel=_OUTPUT)
+_WRITE_A_TABLE = "Write a .csv, .tsv, .json, .parquet, .xlsx or .txt file"
 
 
 @dataclass(frozen=True)
@@ -33,9 +32,7 @@ class Output:
         Literal["table", "csv", "json"] | None,
         Option(help="By default a table, or what --output's suffix says.", rich_help_panel=_OUTPUT),
     ] = None
-    output: Annotated[Path | None, _file_flag("Write a .csv, .tsv, .json, .parquet, .xlsx or .txt file.")] = (
-        None
-    )
+    output: Annotated[Path | None, _file_option(help=f"{_WRITE_A_TABLE}.")] = None
 
     _kinds: ClassVar[tuple[str, ...]] = (*TABLE_KINDS, "txt")
 
@@ -64,15 +61,12 @@ class Output:
             tables.write_as(self._kind(), rows, self.output, graph)
             note(f"Wrote {self.output}.")
         elif self._kind() == "json":
-            self._give(tables.json_text(rows))
+            self._write(tables.json_text(rows))
         else:
-            self._give(tables.csv_text(rows))
+            self._write(tables.csv_text(rows))
 
     def record(
-        self,
-        fields: Any,
-        rows: "pd.DataFrame | None" = None,
-        show: Callable[[], None] | None = None,
+        self, fields: Any, rows: "pd.DataFrame | None" = None, show: Callable[[], None] | None = None
     ) -> None:
         """Give one result: `fields` as JSON, `rows` (by default the fields as one row) as CSV, `show()` to people."""
         if self._kind() == "txt":
@@ -81,7 +75,7 @@ class Output:
         from graphinf.io.export import tables
 
         if self._kind() == "json":
-            self._give(tables.json_text(fields))
+            self._write(tables.json_text(fields))
         else:
             self.table(tables.one_row(fields) if rows is None else rows)
 
@@ -101,9 +95,9 @@ class Output:
             return
         with redirect_stdout(io.StringIO()) as shown:
             show()
-        self._give(shown.getvalue())
+        self._write(shown.getvalue())
 
-    def _give(self, text: str) -> None:
+    def _write(self, text: str) -> None:
         """Give text for programs, which is UTF-8 whatever the locale."""
         if self.output is not None:
             with atomic_write(self.output) as temporary:
@@ -123,10 +117,7 @@ class NodeOutput(Output):
     """For a command whose rows are nodes, and which passes `table` its graph."""
 
     output: Annotated[
-        Path | None,
-        _file_flag(
-            "Write a .csv, .tsv, .json, .parquet, .xlsx or .txt file; or, with the network, .graphml or .gexf."
-        ),
+        Path | None, _file_option(help=f"{_WRITE_A_TABLE}; or, with the network, .graphml or .gexf.")
     ] = None
 
     _kinds = (*TABLE_KINDS, "txt", *NETWORK_KINDS)

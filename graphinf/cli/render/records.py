@@ -45,12 +45,10 @@ def plan_rows(plan: dict[str, Any]) -> "pd.DataFrame":
 def run_rows(records: list[dict[str, Any]]) -> "pd.DataFrame":
     import pandas as pd
 
-    flat = [
-        each
-        | each["counts"]
-        | {"properties": " ".join(each["properties"]), "seconds": each["timings"].get("total")}
-        for each in records
-    ]
-    return pd.DataFrame(
-        [[each.get(name) for name in _RUN_COLUMNS] for each in flat], None, _RUN_COLUMNS, object
-    )
+    rows = []
+    for record in records:
+        flat = record | record["counts"]
+        flat["properties"] = " ".join(record["properties"])
+        flat["seconds"] = record["timings"].get("total")
+        rows.append([flat.get(name) for name in _RUN_COLUMNS])
+    return pd.DataFrame(rows, columns=_RUN_COLUMNS, dtype=object)

@@ -4,31 +4,13 @@ import math
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 
 from graphinf.evaluation.against_spread import Evaluation
 from graphinf.evaluation.correlation import Ranking
-from graphinf.evaluation.verdicts import CRITERIA
-from graphinf.evaluation.verdicts import figure as in_figures
-from graphinf.report.charts.style import (
-    ACCENT,
-    BLUE,
-    FAINT,
-    INK,
-    LINEAR_UP_TO,
-    MUTED,
-    SMALL,
-    Canvas,
-    colors,
-    count_scale,
-    draw_lines,
-    label,
-    logarithmic,
-    say_empty,
-    styled,
-    whole_ticks,
-)
+from graphinf.evaluation.verdicts import CRITERIA, format_statistic
+from graphinf.report.charts import style
+from graphinf.report.charts.style import ACCENT, BLUE, FAINT, INK, LINEAR_UP_TO, MUTED, SMALL, Canvas
 from graphinf.runtime import InputError
 
 MOST_DOTS = 2000
@@ -36,34 +18,23 @@ _SKEWED = 10
 _FEWEST_IN_CLASS = 5
 
 
-def _first_model(result: Evaluation) -> tuple[str, pd.DataFrame]:
-    model = result.spreads.columns[0]
-    return model, result.table[result.table["model"] == model].set_index("measure")
-
-
-def _lines(axes: Any, table: pd.DataFrame, result: Evaluation) -> None:
-    draw_lines(
-        axes, {name: table[name] for name in table.columns}, colors(result.scores.columns, result.best)
-    )
+def _palette(result: Evaluation) -> dict[str, str]:
+    return style.colors(result.scores.columns, result.best)
 
 
 def bars(result: Evaluation, canvas: Canvas) -> Figure:
-    """A bar for each measure: the deciding figure, averaged over the models."""
-    merits = (
-        result.table.groupby("measure", sort=False)[result.by]
-        .mean()
-        .sort_values(ascending=False, kind="stable")
-    )
+    """A bar for each measure: the criterion, averaged over the models."""
+    means = result.table.groupby("measure", sort=False)[result.by].mean()
+    means = means.sort_values(ascending=False, kind="stable")
     models = result.spreads.columns
     against = models[0] if len(models) == 1 else f"{len(models)} models"
-    figure, axes = canvas.chart(
-        f"Measures against {against}", CRITERIA[result.by], "", height=max(1.5, 0.7 + 0.3 * len(merits))
-    )
-    fills = [ACCENT if name == result.best else FAINT for name in merits.index]
-    drawn = axes.barh(range(len(merits)), merits.fillna(0), height=0.62, color=fills)
-    texts = ["undefined" if math.isnan(merit) else in_figures(merit) for merit in merits]
+    height = max(1.5, 0.7 + 0.3 * len(means))
+    figure, axes = canvas.chart(f"Measures against {against}", CRITERIA[result.by], "", height)
+    fills = [ACCENT if name == result.best else FAINT for name in means.index]
+    drawn = axes.barh(range(len(means)), means.fillna(0), height=0.62, color=fills)
+    texts = ["undefined" if math.isnan(mean) else format_statistic(mean) for mean in means]
     axes.bar_label(drawn, texts, padding=4, size=SMALL, color=INK)
-    axes.set_yticks(range(len(merits)), [label(name) for name in merits.index], color=INK)
+    axes.set_yticks(range(len(means)), [style.label(name) for name in means.index], color=INK)
     axes.invert_yaxis()
     axes.margins(x=0.22, y=0.03)
     axes.grid(visible=False)
@@ -72,28 +43,26 @@ def bars(result: Evaluation, canvas: Canvas) -> Figure:
 
 def scatter(result: Evaluation, canvas: Canvas) -> Figure:
     """A panel for each measure: each node's rank against its spread, under the first model."""
-    model, rows = _first_model(result)
+    model = result.spreads.columns[0]
+    rows = result.table[result.table["model"] == model].set_index("measure")
     spreads = result.spreads[model].to_numpy()
     columns = min(len(rows), 2 if canvas.narrow else 3 if len(rows) in (3, 5, 6, 9) else 4)
-    shape = math.ceil(len(rows) / columns), columns
-    figure = canvas.figure(
-        f"Rank against spread under {model}", 0.4 + shape[0] * (1.45 if canvas.narrow else 1.85)
-    )
-    panels = figure.subplots(*shape, sharex=True, sharey=True, squeeze=False).ravel()
+    panel_rows = math.ceil(len(rows) / columns)
+    height = 0.4 + panel_rows * (1.45 if canvas.narrow else 1.85)
+    figure = canvas.figure(f"Rank against spread under {model}", height)
+    panels = figure.subplots(panel_rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
     for axes in panels[len(rows) :]:
         axes.remove()
     for place, (axes, name) in enumerate(zip(panels, rows.index, strict=False)):
-        styled(axes)
-        count_scale(axes, len(spreads), most_ticks=4)
+        style.restyle(axes)
+        style.count_scale(axes, len(spreads), most_ticks=4)
         if spreads.max() > _SKEWED * spreads.min():
-            logarithmic(axes, "y", most_ticks=5)
-        _rank_dots(axes, result._rankings[name], spreads, ACCENT if name == result.best else BLUE)
-        axes.set_title(
-            label(name, 11 if canvas.narrow else 14), loc="left", size=SMALL, weight="bold", color=INK
-        )
-        axes.set_title(
-            f"τ {rows['tau_a'][name]:z.2f}".replace("-", "−"), loc="right", size=SMALL, color=MUTED
-        )
+            style.log_scale(axes, "y", most_ticks=5)
+        _draw_dots(axes, result._rankings[name], spreads, ACCENT if name == result.best else BLUE)
+        title = style.label(name, 11 if canvas.narrow else 14)
+        axes.set_title(title, loc="left", size=SMALL, weight="bold", color=INK)
+        tau = style.format_correlation(rows["tau_a"][name])
+        axes.set_title(f"τ {tau}", loc="right", size=SMALL, color=MUTED)
         axes.tick_params(labelbottom=place + columns >= len(rows))
     if len(spreads) <= LINEAR_UP_TO:
         # There is no rank 0.
@@ -105,21 +74,15 @@ def scatter(result: Evaluation, canvas: Canvas) -> Figure:
     return figure
 
 
-def _rank_dots(axes: Any, ranking: Ranking, spreads: Any, color: str) -> None:
+def _draw_dots(axes: Any, ranking: Ranking, spreads: Any, color: str) -> None:
     """Of many nodes, draw the top ones and ever fewer further down, evenly along the logarithmic axis."""
     ranks, shown = (ranking.size + 1) / 2 - ranking.centered_ranks, ranking.best_first
     if ranking.size > MOST_DOTS:
         shown = shown[np.unique(np.geomspace(1, ranking.size, MOST_DOTS).astype(int)) - 1]
     few = ranking.size <= LINEAR_UP_TO
-    axes.scatter(
-        ranks[shown],
-        spreads[shown],
-        s=13 if few else 7,
-        color=color,
-        alpha=0.6 if few else 0.4,
-        linewidths=0,
-        rasterized=not few,
-    )
+    size, alpha = (13, 0.6) if few else (7, 0.4)
+    x, y = ranks[shown], spreads[shown]
+    axes.scatter(x, y, s=size, color=color, alpha=alpha, linewidths=0, rasterized=not few)
 
 
 def swept_parameter(result: Evaluation) -> str | None:
@@ -130,7 +93,7 @@ def swept_parameter(result: Evaluation) -> str | None:
 
 
 def sweep(result: Evaluation, canvas: Canvas) -> Figure:
-    """The deciding figure against a swept parameter: a line for each measure, and for each setting of the rest."""
+    """The criterion against a swept parameter: a line for each measure, and for each setting of the rest."""
     parameter = swept_parameter(result)
     if parameter is None:
         raise InputError('A sweep figure needs a sweep over numbers, as in sweep={"beta": [0.05, 0.1]}.')
@@ -145,35 +108,32 @@ def sweep(result: Evaluation, canvas: Canvas) -> Figure:
         for name, part in rows.groupby(names, sort=False)
     }
     criterion = CRITERIA[result.by]
-    figure, axes = canvas.chart(
-        f"{criterion.capitalize()} against {parameter}", parameter, criterion, height=3.7
-    )
-    palette = colors(result.scores.columns, result.best)
-    draw_lines(axes, lines, palette if lines.keys() <= palette.keys() else colors(lines))
+    title = f"{criterion.capitalize()} against {parameter}"
+    figure, axes = canvas.chart(title, parameter, criterion, height=3.7)
+    palette = _palette(result)
+    style.draw_lines(axes, lines, palette if lines.keys() <= palette.keys() else style.colors(lines))
     return figure
 
 
 def top_spread(result: Evaluation, canvas: Canvas) -> Figure:
     """The mean spread of each measure's top list against its length, under the first model."""
-    model, _ = _first_model(result)
-    figure, axes = canvas.chart(
-        f"Spread of the top nodes under {model}", "Length of the top list", "Mean nodes reached"
-    )
+    title = f"Spread of the top nodes under {result.spreads.columns[0]}"
+    figure, axes = canvas.chart(title, "Length of the top list", "Mean nodes reached")
     means = result.top_spread()
     means = means[means.index <= max(3, len(result.scores) // 4)]
-    count_scale(axes, len(result.scores))
-    _lines(axes, means, result)
+    style.count_scale(axes, len(result.scores))
+    style.draw_lines(axes, means, _palette(result))
     return figure
 
 
 def within_degree(result: Evaluation, canvas: Canvas) -> Figure:
     """Tau-a among nodes of one degree, under the first model. Very small classes are left out."""
-    model, _ = _first_model(result)
+    model = result.spreads.columns[0]
     figure, axes = canvas.chart(f"Tau-a among nodes of one degree, under {model}", "Degree", "tau-a")
     classes = result.within("degree")
     classes = classes[classes["nodes"] >= min(_FEWEST_IN_CLASS, classes["nodes"].max())]
-    whole_ticks(axes.xaxis)
-    _lines(axes, classes.pivot_table("tau_a", "value", "measure"), result)
+    style.whole_ticks(axes.xaxis)
+    style.draw_lines(axes, classes.pivot_table("tau_a", "value", "measure"), _palette(result))
     return figure
 
 
@@ -182,8 +142,8 @@ def exclusive_curves(result: Evaluation, canvas: Canvas) -> Figure:
     figure, axes = canvas.chart(f"Outbreaks from nodes in one top {result.top} only", "Step", "Nodes reached")
     curves = result.exclusive_curves()
     if curves.empty:
-        say_empty(axes, f"Both measures have the same top {result.top}")
+        style.say_empty(axes, f"Both measures have the same top {result.top}")
     else:
-        whole_ticks(axes.xaxis)
-        _lines(axes, curves, result)
+        style.whole_ticks(axes.xaxis)
+        style.draw_lines(axes, curves, _palette(result))
     return figure

@@ -1,8 +1,7 @@
 """From a result to its figure, and from a figure to a file."""
 
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -15,10 +14,7 @@ from graphinf.evaluation.against_spread import Evaluation
 from graphinf.evaluation.comparison import Comparison
 from graphinf.graph.core import Graph
 from graphinf.io.export.destination import atomic_write
-from graphinf.report.charts import comparison as comparison_charts
-from graphinf.report.charts import evaluation as evaluation_charts
-from graphinf.report.charts import network as network_charts
-from graphinf.report.charts import spread as spread_charts
+from graphinf.report.charts import comparison, evaluation, network, spread
 from graphinf.report.charts.style import Canvas
 from graphinf.runtime import InputError, note
 from graphinf.seeds.selection import SeedSet
@@ -27,18 +23,18 @@ Drawable: TypeAlias = Graph | Spread | SeedSet | list[SeedSet] | Comparison | Ev
 
 # The first kind of each is its default.
 _KINDS: dict[type, dict[str, Callable[[Any, Canvas], Figure]]] = {
-    Graph: {"network": network_charts.network_by_degree, "degrees": network_charts.degrees},
-    Spread: {"curve": spread_charts.curve},
-    list: {"spread": spread_charts.spread_against_k},
-    Comparison: {"correlation": comparison_charts.correlation, "rich_club": comparison_charts.rich_club},
+    Graph: {"network": network.network_by_degree, "degrees": network.degrees},
+    Spread: {"curve": spread.curve},
+    list: {"spread": spread.spread_against_k},
+    Comparison: {"correlation": comparison.correlation, "rich_club": comparison.rich_club},
     Evaluation: {
-        "scatter": evaluation_charts.scatter,
-        "bars": evaluation_charts.bars,
-        "sweep": evaluation_charts.sweep,
-        "top_spread": evaluation_charts.top_spread,
-        "within_degree": evaluation_charts.within_degree,
-        "exclusive_curves": evaluation_charts.exclusive_curves,
-        "network": network_charts.network_by_spread,
+        "scatter": evaluation.scatter,
+        "bars": evaluation.bars,
+        "sweep": evaluation.sweep,
+        "top_spread": evaluation.top_spread,
+        "within_degree": evaluation.within_degree,
+        "exclusive_curves": evaluation.exclusive_curves,
+        "network": network.network_by_spread,
     },
 }
 _UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}
@@ -65,18 +61,18 @@ def plot(result: Drawable, kind: str | None = None) -> Figure:
     kind = kind or _usual_kind(subject) or next(iter(charts))
     if kind not in charts:
         raise InputError(f"This result has no figure {kind!r}. It has: {', '.join(charts)}.")
-    return literal(charts[kind](subject, Canvas()))
+    return disable_math(charts[kind](subject, Canvas()))
 
 
 def _usual_kind(subject: Any) -> str | None:
     if not isinstance(subject, Evaluation):
         return None
-    if evaluation_charts.swept_parameter(subject):
+    if evaluation.swept_parameter(subject):
         return "sweep"
     return "bars" if len(subject.spreads.columns) > 1 else None
 
 
-def literal(figure: Figure) -> Figure:
+def disable_math(figure: Figure) -> Figure:
     """Keep a name such as `$x$` from being set as mathematics."""
     for text in figure.findobj(Text):
         text.set(parse_math=False, usetex=False)
@@ -87,17 +83,11 @@ def write_figure(figure: Figure, target: Any, image_format: str) -> bool:
     """Write the same bytes for the same figure, and say if the font had every character."""
     # SVG keeps text as text, so that the viewer's fonts show any script.
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "graphinf", "savefig.bbox": "standard"}
-    with rc_context(settings), _missing_glyphs() as missing:
-        figure.savefig(target, format=image_format, dpi=160, metadata=_UNDATED.get(image_format))
-    return image_format == "svg" or not missing
-
-
-@contextmanager
-def _missing_glyphs() -> Iterator[list[warnings.WarningMessage]]:
-    with warnings.catch_warnings(record=True) as caught:
+    with rc_context(settings), warnings.catch_warnings(record=True) as missing_glyphs:
         warnings.simplefilter("ignore")
         warnings.filterwarnings("always", "Glyph .* missing from")
-        yield caught
+        figure.savefig(target, format=image_format, dpi=160, metadata=_UNDATED.get(image_format))
+    return image_format == "svg" or not missing_glyphs
 
 
 def save_figure(figure: Figure, path: Path) -> None:

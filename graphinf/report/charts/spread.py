@@ -36,9 +36,8 @@ def curve(result: Spread, canvas: Canvas) -> Figure:
 
 def spread_against_k(selections: Sequence[SeedSet], canvas: Canvas) -> Figure:
     """What each method's first k seeds reach."""
-    figure, axes = canvas.chart(
-        f"Spread against seeds under {selections[0].model}", "Seeds", "Spread", height=3.7
-    )
+    title = f"Spread against seeds under {selections[0].model}"
+    figure, axes = canvas.chart(title, "Seeds", "Spread", height=3.7)
     lines: dict[str, pd.Series[float]] = {}
     methods = [each.method for each in selections]
     for place, each in enumerate(selections, 1):

@@ -4,7 +4,7 @@ import io
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import cycle
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+Lines: TypeAlias = "pd.DataFrame | Mapping[str, pd.Series[Any]]"
 
 INK, MUTED, FAINT, RULE = "#1c2430", "#5d6877", "#aab3bf", "#e4e7ec"
 ACCENT, BLUE = "#c8401f", "#2c5f8a"
@@ -21,6 +23,8 @@ TEXT, SMALL = 10, 9
 LINEAR_UP_TO = 300
 _LONGEST_LABEL = 20
 _MOST_LABELLED_LINES = 14
+_LEADING_LINE: dict[str, Any] = {"linewidth": 2.4, "markersize": 4.5, "zorder": 3}
+_OTHER_LINE: dict[str, Any] = {"linewidth": 1.4, "markersize": 3, "zorder": 2}
 
 
 class NotebookFigure(Figure):
@@ -44,22 +48,21 @@ class Canvas:
         return self.width < 5
 
     def figure(self, title: str, height: float) -> Figure:
-        figure = NotebookFigure(
-            (self.width, height + 0.35 * self.titled), layout="constrained", facecolor="white"
-        )
+        title_height = 0.35 if self.titled else 0
+        figure = NotebookFigure((self.width, height + title_height), layout="constrained", facecolor="white")
         if self.titled:
             figure.suptitle(title, x=0.012, ha="left", size=TEXT + 1.5, weight="bold", color=INK, wrap=True)
         return figure
 
     def chart(self, title: str, x: str, y: str, height: float = 3.4) -> tuple[Figure, Axes]:
         figure = self.figure(title, height)
-        axes = styled(figure.add_subplot())
+        axes = restyle(figure.add_subplot())
         axes.set_xlabel(x, size=SMALL, color=MUTED)
         axes.set_ylabel(y, size=SMALL, color=MUTED)
         return figure, axes
 
 
-def styled(axes: Axes) -> Axes:
+def restyle(axes: Axes) -> Axes:
     axes.set_facecolor("white")
     axes.spines[["top", "right", "left"]].set_visible(False)
     axes.spines["bottom"].set_color(FAINT)
@@ -77,14 +80,14 @@ def _tick(value: float, _position: Any) -> str:
     for size, suffix in ((1e6, "M"), (1e3, "k")):
         if abs(value) >= size:
             return f"{value / size:.4g}{suffix}"
-    return f"{round(value, 10) + 0:.4g}".replace("-", "−")
+    return f"{round(value, 10):z.4g}".replace("-", "−")
 
 
 def whole_ticks(axis: Axis) -> None:
     axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
 
 
-def logarithmic(axes: Axes, which: str, most_ticks: int = 7, fine: bool = False) -> None:
+def log_scale(axes: Axes, which: str, most_ticks: int = 7, fine: bool = False) -> None:
     """Give the axis `x` or `y` a logarithmic scale with plain numbers; if `fine`, 2 and 5 as well as 1."""
     axes.set(**{f"{which}scale": "log"})
     axis = getattr(axes, f"{which}axis")
@@ -96,7 +99,7 @@ def logarithmic(axes: Axes, which: str, most_ticks: int = 7, fine: bool = False)
 def count_scale(axes: Axes, largest: float, most_ticks: int = 7) -> None:
     """Scale the x axis for counts from 1 to `largest`."""
     if largest > LINEAR_UP_TO:
-        logarithmic(axes, "x", most_ticks)
+        log_scale(axes, "x", most_ticks)
     else:
         whole_ticks(axes.xaxis)
 
@@ -112,48 +115,37 @@ def label(name: object, longest: int = _LONGEST_LABEL) -> str:
     return text if len(text) <= longest else f"{text[: longest - 1]}…"
 
 
-def draw_lines(axes: Axes, lines: "Mapping[str, pd.Series[Any]]", palette: Mapping[str, str]) -> None:
-    """Draw a line for each Series, with its name where it ends. Set the axes' scales first."""
-    drawn = {name: line.dropna() for name, line in lines.items() if line.notna().any()}
-    for name, line in drawn.items():
-        leads = palette[name] == ACCENT
-        axes.plot(
-            line.index.to_numpy(float),
-            line.to_numpy(float),
-            color=palette[name],
-            linewidth=2.4 if leads else 1.4,
-            marker="o" if len(line) <= 12 else "",
-            markersize=4.5 if leads else 3,
-            zorder=3 if leads else 2,
-        )
+def format_correlation(value: float, decimals: int = 2) -> str:
+    return "–" if np.isnan(value) else f"{value:z.{decimals}f}".replace("-", "−")
+
+
+def draw_lines(axes: Axes, lines: Lines, palette: Mapping[str, str]) -> None:
+    """Draw a line for each column or Series, with its name where it ends. Set the axes' scales first."""
+    drawn = {str(name): line.dropna() for name, line in lines.items() if line.notna().any()}
     if not drawn:
         say_empty(axes, "Nothing to draw")
-    else:
-        _name_ends(axes, {name: float(line.iloc[-1]) for name, line in drawn.items()}, palette)
+        return
+    for name, line in drawn.items():
+        stroke = _LEADING_LINE if palette[name] == ACCENT else _OTHER_LINE
+        marker = "o" if len(line) <= 12 else ""
+        axes.plot(line.index.to_numpy(float), line.to_numpy(float), c=palette[name], marker=marker, **stroke)
+    _label_ends(axes, {name: float(line.iloc[-1]) for name, line in drawn.items()}, palette)
 
 
-def _name_ends(axes: Axes, ends: Mapping[str, float], palette: Mapping[str, str]) -> None:
+def _label_ends(axes: Axes, ends: Mapping[str, float], palette: Mapping[str, str]) -> None:
     axes.autoscale_view()
     names = sorted(ends, key=lambda name: (ends[name], palette[name] == ACCENT))
     to_share = axes.transScale + axes.transLimits
     heights = to_share.transform([(axes.get_xlim()[1], ends[name]) for name in names])[:, 1]
     gap = min(0.062, 1 / len(names))
     size = SMALL if len(names) <= _MOST_LABELLED_LINES else SMALL * _MOST_LABELLED_LINES / len(names)
-    for name, height in zip(names, _kept_apart(heights, gap), strict=True):
+    for name, height in zip(names, _keep_apart(heights, gap), strict=True):
         weight = "bold" if palette[name] == ACCENT else "normal"
-        axes.text(
-            1.005,
-            height,
-            label(name),
-            transform=axes.transAxes,
-            va="center",
-            size=size,
-            color=palette[name],
-            weight=weight,
-        )
+        font: dict[str, Any] = {"size": size, "color": palette[name], "weight": weight}
+        axes.text(1.005, height, label(name), transform=axes.transAxes, va="center", **font)
 
 
-def _kept_apart(ascending: Any, gap: float) -> Any:
+def _keep_apart(ascending: Any, gap: float) -> Any:
     """Move heights as little as possible, so that they are `gap` apart and between 0 and 1."""
     from scipy.optimize import isotonic_regression
 
