@@ -1,14 +1,17 @@
 """A connection to one Neo4j database: transactions, bounded retries, and errors in plain words."""
 
+import math
 import ssl
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
 
 import neo4j
 from neo4j import exceptions
+from tenacity import AttemptManager
 
 from graphinf.runtime import ExternalError, InputError, TransientError
 from graphinf.runtime.retry import attempts, retries_within
@@ -90,19 +93,22 @@ class Connection:
                 result = work(tx)
         return result
 
-    def attempts(
-        self, announce: Callable[[str], None] | None = None
-    ) -> Iterable[AbstractContextManager[None]]:
+    def attempts(self, announce: Callable[[str], None] | None = None) -> Iterator[AttemptManager]:
         """Retry for about the driver's `max_transaction_retry_time`.
 
         The driver's own loop would retry a lack of memory in vain, and give up on a commit whose reply is lost.
         """
-        seconds = getattr(
-            getattr(self.driver, "_default_workspace_config", None), "max_transaction_retry_time", 8
-        )
-        return attempts(
-            max(1, retries_within(seconds, _FIRST_PAUSE_SECONDS)), _FIRST_PAUSE_SECONDS, announce=announce
-        )
+        config = getattr(self.driver, "_default_workspace_config", None)
+        seconds = getattr(config, "max_transaction_retry_time", 8)
+        retries, deadline = max(1, retries_within(seconds, _FIRST_PAUSE_SECONDS)), math.inf
+        for attempt in attempts(retries, _FIRST_PAUSE_SECONDS, announce=announce):
+            yield attempt
+            # A try that gets no answer can take a whole timeout, so counting tries does not bound the wait.
+            error = attempt.retry_state.outcome and attempt.retry_state.outcome.exception()
+            if isinstance(error, TransientError) and not isinstance(error, ServerError):
+                if time.monotonic() > deadline:
+                    raise error
+                deadline = min(deadline, time.monotonic() + seconds)
 
     @contextmanager
     def begin(self, *, write: bool = True, metadata: ResultRow | None = None) -> Iterator[neo4j.Transaction]:
@@ -115,16 +121,14 @@ class Connection:
     @contextmanager
     def idle_transaction(self, metadata: ResultRow | None = None) -> Iterator[neo4j.Transaction]:
         """Keep a transaction open for its own sake. The server ends it if this process dies."""
-        stack = ExitStack()
-        try:
-            session = stack.enter_context(self.session())
-            with self._explaining():
-                tx = session.begin_transaction(metadata, timeout=0)
-                tx.run("RETURN 1").consume()
-            yield tx
-        finally:
-            with suppress(ExternalError):
-                stack.close()
+        with ExitStack() as stack:
+            tx = stack.enter_context(self.session()).begin_transaction(metadata, timeout=0)
+            tx.run("RETURN 1").consume()
+            try:
+                yield tx
+            finally:
+                with suppress(ExternalError):
+                    stack.close()
 
     def run(
         self, query: str, parameters: Mapping[str, Any] | None = None, *, access: str = neo4j.WRITE_ACCESS
@@ -137,37 +141,30 @@ class Connection:
     def session(self, access: str = neo4j.WRITE_ACCESS) -> Iterator[neo4j.Session]:
         """Yield a session that sees all earlier writes, also on a cluster."""
         bookmarks = self.driver.execute_query_bookmark_manager
-        with (
-            self._explaining(),
-            self.driver.session(
+        try:
+            with self.driver.session(
                 database=self.database,
                 default_access_mode=access,
                 bookmark_manager=bookmarks,
                 notifications_min_severity="OFF",
-            ) as session,
-        ):
-            try:
-                yield session
-            except BaseException as error:
-                # Only a signal arrives in the middle of an exchange.
-                if not isinstance(error, Exception):
-                    _hang_up(session)
-                raise
-
-    @contextmanager
-    def _explaining(self) -> Iterator[None]:
-        """Turn the driver's errors into ours."""
-        try:
-            yield
+            ) as session:
+                try:
+                    yield session
+                except BaseException as error:
+                    # Only a signal arrives in the middle of an exchange.
+                    if not isinstance(error, Exception):
+                        _hang_up(session)
+                    raise
         except (exceptions.Neo4jError, exceptions.DriverError) as error:
-            raise self._explained(error) from None
+            raise self._explain(error) from None
 
     @cached_property
     def has_gds(self) -> bool:
         listed = "SHOW FUNCTIONS YIELD name WHERE name = 'gds.version' RETURN name"
         return bool(self.read(listed))
 
-    def _explained(self, error: Exception) -> ExternalError:
+    def _explain(self, error: Exception) -> ExternalError:
+        """Turn the driver's error into ours."""
         server = f"Neo4j at {self.uri}" if self.uri else "Neo4j"
         if not isinstance(error, exceptions.Neo4jError):
             cause = _root_cause(error)
@@ -181,15 +178,14 @@ class Connection:
                 f"{server} does not answer ({_first_line(str(cause))}). Is it running, and NEO4J_URI right?"
             )
         code = error.code or ""
+        # A refused login is retryable if the driver's auth manager can renew it.
+        kind = TransientServerError if error.is_retryable() or "EntityNotFound" in code else ServerError
         if isinstance(error, exceptions.AuthError) or code.endswith("AuthenticationRateLimit"):
-            return ServerError(f"{server} refused the login. Check NEO4J_USERNAME and NEO4J_PASSWORD.", code)
+            return kind(f"{server} refused the login. Check NEO4J_USERNAME and NEO4J_PASSWORD.", code)
         if code.endswith("DatabaseNotFound"):
             return ServerError(f"{server} has no database {self.database!r}. Check NEO4J_DATABASE.", code)
         if "OutOfMemory" in code or "TransactionMemoryLimit" in code:
             return ServerMemoryError(f"{server} ran out of transaction memory. Give it a larger heap.", code)
-        kind = (
-            TransientServerError if error.is_retryable() or code.endswith("EntityNotFound") else ServerError
-        )
         return kind(f"{server} reported: {_first_line(error.message or code)}", code)
 
 
@@ -197,9 +193,8 @@ def rows(
     runner: neo4j.Session | neo4j.Transaction, query: str, parameters: Mapping[str, Any] | None = None
 ) -> list[ResultRow]:
     """Run a query. Unlike `Result.data`, this does not walk through each list, which is slow on columns."""
-    return [
-        dict(zip(record.keys(), record, strict=True)) for record in runner.run(query, dict(parameters or {}))
-    ]
+    records = runner.run(query, dict(parameters or {}))
+    return [dict(zip(record.keys(), record, strict=True)) for record in records]
 
 
 def _hang_up(session: neo4j.Session) -> None:

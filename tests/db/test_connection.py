@@ -1,9 +1,12 @@
 import socket
 
 import pytest
-from neo4j import GraphDatabase
+from neo4j import GraphDatabase, Session
+from neo4j.auth_management import AuthManagers
 
 import graphinf as gi
+from graphinf.db import connection as connections
+from graphinf.db.connection import Connection
 
 TOP = ("top", "--label", "User", "--by", "ltr")
 
@@ -58,3 +61,35 @@ def test_the_users_own_driver_is_used_and_left_open(neo4j_current):
         with gi.connect(driver) as db:
             assert db.network("N").rank("degree:mode=in").index.tolist() == [2, 1]
         assert driver.execute_query("RETURN 1 AS one").records[0]["one"] == 1
+
+
+def test_a_login_that_the_driver_can_renew_is_tried_again(neo4j_current):
+    logins = iter([(neo4j_current.auth[0], "since-rotated"), neo4j_current.auth])
+    manager = AuthManagers.basic(lambda: next(logins))
+    with GraphDatabase.driver(neo4j_current.uri, auth=manager, telemetry_disabled=True) as driver:
+        assert gi.connect(driver).runs() == []
+
+
+def test_tries_that_time_out_end_with_the_retry_time(neo4j_current):
+    limits = {"connection_acquisition_timeout": 1, "max_transaction_retry_time": 0.8}
+    connection = Connection.open(neo4j_current.uri, neo4j_current.auth, max_connection_pool_size=1, **limits)
+    retries = []
+    with connection.idle_transaction(), pytest.raises(gi.ExternalError, match="does not answer"):
+        for attempt in connection.attempts(retries.append):
+            with attempt:
+                connection.run("RETURN 1")
+    connection.close()
+    assert len(retries) == 1
+
+
+def test_a_signal_while_an_idle_transaction_begins_drops_the_socket(neo4j_current, monkeypatch):
+    def interrupted(*_, **__):
+        raise KeyboardInterrupt
+
+    dropped = []
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Session, "begin_transaction", interrupted)
+        patch.setattr(connections, "_hang_up", dropped.append)
+        with Connection(neo4j_current.driver).idle_transaction():
+            pass
+    assert len(dropped) == 1
