@@ -43,10 +43,8 @@ class Setup:
     @contextmanager
     def open(self, attributes: Sequence[str] = (), for_writing: bool = False) -> Iterator["Analysis"]:
         """Read the network, and run the block on the chosen workers. A database gives only these `attributes`."""
-        if self.engine not in get_args(EngineName):
-            raise InputError(
-                f"There is no engine {self.engine!r}.{suggest(self.engine, get_args(EngineName))}"
-            )
+        if self.engine not in (engines := get_args(EngineName)):
+            raise InputError(f"There is no engine {self.engine!r}.{suggest(self.engine, engines)}")
         with running(self.workers, self.scheduler), ExitStack() as stack:
             if isinstance(self.source, DatabaseSource):
                 from graphinf.db.access import open_connection

@@ -45,9 +45,8 @@ class Database:
 
         `type`, `key` and `weight` default to those the label was loaded with, else to LINK, id and weight.
         """
-        load_graph(
-            self._connection, LoadRequest(require_graph(graph, "load"), label, type, key, weight, mode)
-        )
+        request = LoadRequest(require_graph(graph, "load"), label, type, key, weight, mode)
+        load_graph(self._connection, request)
         return self.network(label, type or ())
 
     def runs(self, label: str | None = None, n: int = 20) -> list[dict[str, Any]]:

@@ -86,10 +86,8 @@ def spread(
     attributes = [*parse_model(model).attributes, *attributes_needed(specs)]
     with setup.open(attributes, store.property is not None) as analysis:
         if from_top:
-            if (k := from_top[1]) > analysis.graph.node_count:
-                raise InputError(
-                    f"-k is {k:,}, but the network has {plural(analysis.graph.node_count, 'node')}."
-                )
+            if (k := from_top[1]) > (size := analysis.graph.node_count):
+                raise InputError(f"-k is {k:,}, but the network has {plural(size, 'node')}.")
             # The engine is about the simulation, so one that lacks this measure is no error.
             seeds = [*seeds, *sort_best_first(replace(analysis, insist=False).score(specs)).index[:k]]
         result = analysis.spread(seeds, model, runs, trace)
@@ -130,9 +128,8 @@ def compare(setup: Setup, measures: Candidates, top: int) -> Comparison:
     specs = _specs_among(measures)
     with setup.open(attributes_needed(specs)) as analysis:
         check_rankable(analysis.graph, top, "compare")
-        return Comparison(
-            analysis.graph, _scores(analysis, measures, specs or usual_measures(analysis.graph)), top
-        )
+        scores = _scores(analysis, measures, specs or usual_measures(analysis.graph))
+        return Comparison(analysis.graph, scores, top)
 
 
 def evaluate(setup: Setup, measures: Candidates, options: EvaluationOptions) -> Evaluation:
@@ -149,9 +146,7 @@ def evaluate(setup: Setup, measures: Candidates, options: EvaluationOptions) -> 
 
 
 def _specs_among(measures: Candidates) -> list[Spec]:
-    return (
-        [] if measures is None or isinstance(measures, pd.DataFrame | pd.Series) else parse_measures(measures)
-    )
+    return [] if isinstance(measures, pd.DataFrame | pd.Series | None) else parse_measures(measures)
 
 
 def _scores(analysis: Analysis, measures: Candidates, specs: list[Spec]) -> pd.DataFrame:

@@ -42,19 +42,12 @@ class ConnectionSettings(Strict):
 
     def check(self) -> None:
         """Raise for what would fail every run, without reaching the server."""
-        self._prepared()
+        self._address()
+        self.login()
 
     def open(self) -> Connection:
-        login, (uri, options) = self._prepared()
-        return open_connection(uri, login, self.database, **options)
-
-    def _prepared(self) -> tuple[tuple[str, str] | None, tuple[str | None, dict[str, Any]]]:
-        if not (self._uri() or self.local_server):
-            raise InputError(
-                "The job names no server. Set NEO4J_URI or connection.uri, "
-                "or say local_server = true under [connection]."
-            )
-        return self.login(), self._address()
+        uri, options = self._address()
+        return open_connection(uri, self.login(), self.database, **options)
 
     def login(self) -> tuple[str, str] | None:
         password = self._password()
@@ -74,13 +67,15 @@ class ConnectionSettings(Strict):
         path = self.password_file or os.environ.get("NEO4J_PASSWORD_FILE")
         return _read_password(Path(path)) if path else None
 
-    def _uri(self) -> str | None:
-        return self.uri or os.environ.get("NEO4J_URI")
-
     def _address(self) -> tuple[str | None, dict[str, Any]]:
         """The driver takes a private authority only with a scheme that says nothing of encryption."""
-        if uri := self._uri():
+        if uri := self.uri or os.environ.get("NEO4J_URI"):
             check_uri(uri)
+        elif not self.local_server:
+            raise InputError(
+                "The job names no server. Set NEO4J_URI or connection.uri, "
+                "or say local_server = true under [connection]."
+            )
         if not (uri and self.ca_file):
             return uri, {}
         try:

@@ -10,7 +10,9 @@ from typing import Any, TypeVar
 from urllib.parse import urlsplit
 
 import neo4j
+import numpy as np
 from neo4j import exceptions
+from numpy.typing import NDArray
 from tenacity import AttemptManager
 
 from graphinf.runtime import ExternalError, InputError, TransientError
@@ -27,6 +29,7 @@ _DRIVER_DEFAULTS: dict[str, Any] = {
     "max_transaction_retry_time": 8.0,
 }
 _FIRST_PAUSE_SECONDS = 0.2
+IDS_PER_READ = 50_000
 
 
 class ServerError(ExternalError):
@@ -77,6 +80,11 @@ class Connection:
     def read(self, query: str, parameters: Mapping[str, Any] | None = None) -> list[ResultRow]:
         """Run a query in a transaction in which the server refuses writes."""
         return self.transaction(lambda tx: rows(tx, query, parameters), write=False)
+
+    def read_by_ids(self, query: str, ids: NDArray[np.int64], **constants: Any) -> Iterator[ResultRow]:
+        """Yield a query's rows for one batch of `$ids` after another, which bounds the memory on both sides."""
+        for start in range(0, len(ids), IDS_PER_READ):
+            yield from self.read(query, {"ids": ids[start : start + IDS_PER_READ].tolist(), **constants})
 
     def matches(self, match: str) -> bool:
         """Say whether a pattern, perhaps with a WHERE, matches anything."""

@@ -13,6 +13,7 @@ from graphinf.runtime import ExternalError, InputError
 
 FORMAT = 1
 RECORD_LABEL = f"{OWN_PREFIX}Network"
+RECORD = f"(n:{RECORD_LABEL} {{label: $label}})"
 # Each node and relationship that `load` creates has this property, whose value is the label.
 MARK = "_graphinf_load"
 
@@ -59,22 +60,15 @@ class LoadRecord:
 
 
 def read_record(connection: Connection, label: str) -> LoadRecord:
-    found = connection.read(
-        f"MATCH (n:{RECORD_LABEL} {{label: $label}}) RETURN properties(n) AS stored",
-        {"label": label},
-    )
+    found = connection.read(f"MATCH {RECORD} RETURN properties(n) AS stored", {"label": label})
     if not found:
         return LoadRecord()
     stored = found[0]["stored"]
     if stored["format"] > FORMAT:
         raise InputError(f"{label!r} was loaded by a newer graphinf. Upgrade to use it.")
-    return LoadRecord(
-        tuple(LoadedNetwork(**each) for each in json.loads(stored["networks"])),
-        tuple(stored["attributes"]),
-        stored.get("unfinished"),
-        stored.get("mode"),
-        stored["step"],
-    )
+    networks = tuple(LoadedNetwork(**each) for each in json.loads(stored["networks"]))
+    progress = stored.get("unfinished"), stored.get("mode"), stored["step"]
+    return LoadRecord(networks, tuple(stored["attributes"]), *progress)
 
 
 def loaded_networks(connection: Connection, label: str) -> tuple[LoadedNetwork, ...]:
@@ -88,9 +82,7 @@ def undisturbed(connection: Connection, label: str) -> Iterator[None]:
     before = _finished_record(connection, label).step
     yield
     if read_record(connection, label).step != before:
-        raise ExternalError(
-            f"A load changed {label!r} while it was being read. Try again when it has finished."
-        )
+        raise ExternalError(f"A load changed {label!r} while it was being read. Try again when it is done.")
 
 
 def _finished_record(connection: Connection, label: str) -> LoadRecord:

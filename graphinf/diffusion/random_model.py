@@ -68,9 +68,8 @@ class RandomModel(Model):
 
     def single_seed_spreads(self, graph: Graph, groups: list[tuple[int, int]], random_seed: int) -> Floats:
         contagion = self.contagion(graph)
-        route = (
-            percolate_from_each if self.has_live_edges and contagion.steps == NEVER else simulate_from_each
-        )
+        percolates = self.has_live_edges and contagion.steps == NEVER
+        route = percolate_from_each if percolates else simulate_from_each
         means: Floats = route(graph, contagion, stream_key(random_seed, "all nodes"), groups) / np.diff(
             groups
         )

@@ -10,7 +10,7 @@ from graphinf.db.runs.records import delete_runs, run_summary
 from graphinf.db.schema import require_label
 from graphinf.db.scores.changes import Changes
 from graphinf.db.scores.indexes import drop_indexes, our_indexes
-from graphinf.db.scores.ownership import delete_ownerships, labels_by_score, mark_incomplete, read_ownerships
+from graphinf.db.scores.ownership import delete_ownerships, mark_incomplete, read_ownerships, scores_of
 from graphinf.db.scores.stored import find_off_label, read_stored_properties
 from graphinf.enrichment.run import Run
 from graphinf.enrichment.settings import Settings
@@ -19,7 +19,7 @@ from graphinf.runtime import plural, progress_bar, warn
 
 def find_traces(connection: Connection, label: str) -> dict[str, Any]:
     """Return what `clean` would remove: `properties`, `indexes` and the number of `runs`."""
-    names = [name for name, labels in labels_by_score(connection).items() if label in labels]
+    names = scores_of(connection, label)
     read_ownerships(connection, label, names)  # Refuses a newer format before anything is removed.
     run_count = run_summary(connection, label)[0]
     if not (names or run_count):
@@ -39,10 +39,8 @@ def clean(connection: Connection, label: str) -> dict[str, Any]:
                 run.take(lease)
                 # Looked up again: a run that held the lease may have added some.
                 names = [name for name in find_traces(connection, label)["properties"] if name in claimed]
-                found.update(
-                    properties=names,
-                    indexes=sorted({*found["indexes"], *our_indexes(connection, label, names)}),
-                )
+                indexes = sorted({*found["indexes"], *our_indexes(connection, label, names)})
+                found.update(properties=names, indexes=indexes)
                 drop_orphans(connection)
                 drop_indexes(connection, found["indexes"])
                 found["values"] += _remove_values(lease, names, run.settings.batch_size)
@@ -57,20 +55,14 @@ def _remove_values(lease: Lease, names: list[str], batch_size: int) -> int:
     for name, existing in properties.items():
         if left := len(existing.column.ids) - len(ours[name].ids):
             warn(f"Left {plural(left, 'value')} of {name!r} that graphinf did not write.")
-    changes = Changes(
-        lease.label,
-        fresh={},
-        stale=ours,
-        off_label={
-            name: find_off_label(lease.connection, lease.label, existing)
-            for name, existing in properties.items()
-        },
-    )
+    off_label = {
+        name: find_off_label(lease.connection, lease.label, each) for name, each in properties.items()
+    }
+    changes = Changes(lease.label, fresh={}, stale=ours, off_label=off_label)
+    parts = [part for part, _ in changes.batches(batch_size)]
     with progress_bar("Removing scores", None):
         try:
-            return lease.commit(
-                lambda tx: sum(part.apply(tx).removed for part, _ in changes.batches(batch_size))
-            )
+            return lease.commit(lambda tx: sum(part.apply(tx).removed for part in parts))
         except ServerMemoryError:
             lease.commit(lambda tx: mark_incomplete(tx, lease.label, names))
             return sum(lease.commit(part.apply).removed for part, _ in changes.batches(batch_size // 10))

@@ -35,9 +35,8 @@ def describe_dry_run(
     def write_of(name: str) -> dict[str, Any]:
         existing = properties[name]
         action = "overwrite" if existing.foreign else "update" if existing.ownership else "create"
-        outside = ~np.isin(existing.column.ids, stored.internal_ids) & (
-            existing.ours | run.settings.overwrite
-        )
+        removable = existing.ours | run.settings.overwrite
+        outside = removable & ~np.isin(existing.column.ids, stored.internal_ids)
         return {
             "property": name,
             "spec": run.described["measures"][name],

@@ -5,6 +5,7 @@ import socket
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
@@ -65,7 +66,8 @@ class Run:
                 self._status = "succeeded" if self.written else "skipped"
             except BaseException as error:
                 stopper.spare()
-                failure = self._explained(error, stopper)
+                timed_out = isinstance(error, Stopped) and not stopper.terminated
+                failure = self._timeout() if timed_out else error
                 self.fail(failure)
                 self._close(lease, recorded and self._worth_recording(connection, failure))
                 raise failure from failure.__cause__
@@ -87,20 +89,15 @@ class Run:
     def describe(self, stored: StoredGraph) -> None:
         """Put the network, as it was understood, on the record."""
         graph = stored.graph
-        self.described["source"] = stored.source.as_recorded() | {
-            "directed": graph.directed,
-            "flow": graph.flow,
-        }
+        self.described["source"] = replace(
+            stored.source, directed=graph.directed, flow=graph.flow
+        ).as_recorded()
         self.counts |= {"nodes": graph.node_count, "edges": graph.edge_count}
         self.counts |= dict.fromkeys(["values_written", "values_removed", "nodes_skipped"], 0)
 
-    def _explained(self, error: BaseException, stopper: Stopper) -> BaseException:
-        if isinstance(error, Stopped) and not stopper.terminated:
-            return ExternalError(
-                f"The run passed its time limit of {self.settings.time_limit:g} s. "
-                "Raise the limit, or choose cheaper measures."
-            )
-        return error
+    def _timeout(self) -> ExternalError:
+        limit = f"its time limit of {self.settings.time_limit:g} s"
+        return ExternalError(f"The run passed {limit}. Raise the limit, or choose cheaper measures.")
 
     def fail(self, error: BaseException) -> None:
         """Note why the run ended, unless that is known."""
@@ -135,9 +132,7 @@ class Run:
                     self.counts |= {name: 0 for name in self.counts if name.startswith("values_")}
             if not recorded:
                 lease.withdraw()
-            elif stored := lease.release(
-                {"status": self._status, "error": self._error, "details": self._details()}
-            ):
+            elif stored := lease.release(self._outcome()):
                 self._times = {name: stored[name] for name in ("started_at", "finished_at")}
                 prune_runs(lease.connection, self.label, self.job, self.settings.keep_runs)
         except (ExternalError, Stopped):
@@ -155,6 +150,9 @@ class Run:
         finally:
             self.timings[phase] = self.timings.get(phase, 0) + time.monotonic() - began
 
+    def _outcome(self) -> dict[str, Any]:
+        return {"status": self._status, "error": self._error, "details": self._details()}
+
     def _details(self) -> str:
         details = {
             "version": version(),
@@ -170,15 +168,6 @@ class Run:
     @property
     def record(self) -> RunRecord:
         """The run as `runs` shows it; also for one that never reached the database."""
-        stored = {
-            "format": RUN_FORMAT,
-            "id": self.id,
-            "job": self.job,
-            "label": self.label,
-            "properties": self.properties,
-            "status": self._status,
-            "written": self.written,
-            "error": self._error,
-            "details": self._details(),
-        }
-        return record_from(stored | self._times, alive=True)
+        claim: dict[str, Any] = {"format": RUN_FORMAT, "id": self.id, "job": self.job, "label": self.label}
+        claim |= {"properties": self.properties, "written": self.written}
+        return record_from(claim | self._outcome() | self._times, alive=True)

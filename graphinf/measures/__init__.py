@@ -2,14 +2,5 @@
 
 from graphinf.measures.definition import base_values, measure
 from graphinf.measures.ranking import best_first, merge_near_ties, sort_best_first
-from graphinf.measures.registry import (
-    MEASURES,
-    NAMES_ATTRIBUTE,
-    NAMES_BASE,
-    Base,
-    Scores,
-    attributes_needed,
-    names_measure,
-    parse_measures,
-)
+from graphinf.measures.registry import MEASURES, Base, Scores, attributes_needed, parse_measures
 from graphinf.measures.scorer import Scorer, require_served

@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field
 
 from graphinf.graph.core import Graph
-from graphinf.measures import NAMES_BASE, Scores, base_values, measure
+from graphinf.measures import Scores, base_values, measure
+from graphinf.measures.registry import NAMES_BASE
 from graphinf.measures.solvers.distances import distance_sums
 from graphinf.measures.solvers.sources import SLOW_IN_BATCHES, search_costs
 from graphinf.runtime import note

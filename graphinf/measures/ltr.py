@@ -11,8 +11,9 @@ from graphinf.diffusion.threshold.rounds import cascades_by_round
 from graphinf.diffusion.threshold.shared_cascades import cascade_sizes
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.core import Graph
-from graphinf.measures import NAMES_ATTRIBUTE, Scores, measure
+from graphinf.measures import Scores, measure
 from graphinf.measures.kshell import kshell
+from graphinf.measures.registry import NAMES_ATTRIBUTE
 
 Rule: TypeAlias = Annotated[ThresholdRule, NAMES_ATTRIBUTE]
 Neighbors: TypeAlias = Literal["all", "out", "in", "mutual"]

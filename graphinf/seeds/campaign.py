@@ -136,10 +136,8 @@ class Constraints:
 def plan_campaign(graph: Graph, given: Constraints) -> Campaign:
     """Check the constraints against the graph, and put them in positions."""
     k, cost, budget = given.k, given.cost, given.budget
-    already, excluded = (
-        graph.positions(given.chosen, "chosen seed"),
-        graph.positions(given.exclude, "excluded node"),
-    )
+    already = graph.positions(given.chosen, "chosen seed")
+    excluded = graph.positions(given.exclude, "excluded node")
     if len(both := np.intersect1d(already, excluded)):
         raise InputError(f"The node {graph.ids[both[0]]} is both chosen and excluded. Drop it from one list.")
     eligible = np.full(graph.node_count, given.candidates is None)

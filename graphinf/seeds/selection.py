@@ -70,16 +70,8 @@ def choose_seeds(scorer: Scorer, campaign: Campaign, model: str | Spec, method: 
     seeds = np.array([*campaign.chosen, *choice.picks], np.int32)
     spreads, errors = parsed.prefix_spreads(graph, seeds, campaign.values, int(runs), scorer.random_seed)
     places = np.arange(1, len(seeds) + 1)
-    steps = pd.DataFrame(
-        {
-            "k": places,
-            "node": graph.ids.take(seeds),
-            "gain": np.diff(spreads, prepend=0),
-            "spread": spreads,
-            "stderr": errors,
-            "chosen": places <= len(campaign.chosen),
-        }
-    )
+    steps = pd.DataFrame({"k": places, "node": graph.ids.take(seeds), "gain": np.diff(spreads, prepend=0)})
+    steps = steps.assign(spread=spreads, stderr=errors, chosen=places <= len(campaign.chosen))
     return SeedSet(
         method=label_of(method),
         model=str(Spec.parse(model)),
@@ -112,10 +104,8 @@ def all_steps(selections: Sequence[SeedSet]) -> pd.DataFrame:
 def compare_methods(selections: Sequence[SeedSet]) -> pd.DataFrame:
     """Return a row for each method, without the columns that none fills."""
     columns = ["method", "seeds", "cost", "spread", "stderr", "guarantee", "seconds"]
-    table = pd.DataFrame([headline_figures(each) | {"seeds": len(each.seeds)} for each in selections])[
-        columns
-    ]
-    return table.dropna(axis="columns", how="all")
+    table = pd.DataFrame([headline_figures(each) | {"seeds": len(each.seeds)} for each in selections])
+    return table[columns].dropna(axis="columns", how="all")
 
 
 def spread_against_k(selections: Sequence[SeedSet]) -> pd.DataFrame:

@@ -8,15 +8,7 @@ from typing import Any
 import numpy as np
 
 from graphinf.db.connection import ResultRow, ServerError, ServerMemoryError
-from graphinf.db.engines.procedures import (
-    base_of,
-    measure_refusal,
-    measure_statement,
-    network_values,
-    source_refusal,
-    spread_statement,
-    threshold_values,
-)
+from graphinf.db.engines import procedures
 from graphinf.db.engines.statements import Statement
 from graphinf.db.read.graph import StoredGraph
 from graphinf.diffusion.model import Model, parse_model
@@ -40,17 +32,17 @@ class CypherEngine:
     def __init__(self, stored: StoredGraph) -> None:
         self._stored = stored
         self._graph = stored.graph
-        self._values = network_values(replace(stored.source, directed=stored.graph.directed))
+        self._values = procedures.network_values(replace(stored.source, directed=stored.graph.directed))
 
     def close(self) -> None:
         """It holds nothing on the server."""
 
     def refusal(self, measure: str, parameters: Mapping[str, Any]) -> str | None:
-        return measure_refusal(measure) or source_refusal(self._stored.source)
+        return procedures.measure_refusal(measure) or procedures.source_refusal(self._stored.source)
 
     def compute(self, measure: str, parameters: Mapping[str, Any]) -> Any:
         values = dict(self._values)
-        if (base := base_of(measure, parameters)) is not None:
+        if (base := procedures.base_of(measure, parameters)) is not None:
             self._note_base_from_elsewhere(measure, base)
             by_element_id = zip(self._element_ids, base_values(self._graph, base).tolist(), strict=True)
             values |= {"base": None, "base_values": dict(by_element_id)}
@@ -59,7 +51,7 @@ class CypherEngine:
         limited = parameters.get("steps") is not None
         columns = "RETURN collect(key) AS keys, collect(score) AS scores"
         columns += ", max(cut_short) AS cut_short" if limited else ""
-        (row,) = self._run(measure, measure_statement(measure, parameters, values).then(columns))
+        (row,) = self._run(measure, procedures.measure_statement(measure, parameters, values).then(columns))
         if row.get("cut_short"):
             note(f"{measure}: steps={parameters['steps']} cut some cascades short.")
 
@@ -82,7 +74,7 @@ class CypherEngine:
         """Simulate like `graphinf.spread`. The coins are the procedure's own, so random results differ by chance."""
         graph, parsed, positions = self._graph, parse_model(model), seed_positions(self._graph, seeds)
         check_count("runs", runs)
-        statement = spread_statement(
+        statement = procedures.spread_statement(
             parsed, graph.ids.take(positions).tolist(), runs, random_seed, self._values
         )
         self._check_diffusion(parsed)
@@ -106,18 +98,20 @@ class CypherEngine:
     def centralization(self) -> tuple[float, float]:
         """Return the share of nodes that the main core activates: alone (LTC), and with its neighbours."""
         self._check_diffusion(Threshold())
-        (row,) = self._run("ltc", Statement.of("ltc", self._values | threshold_values(None) | {"core": None}))
+        (row,) = self._run(
+            "ltc", Statement.of("ltc", self._values | procedures.threshold_values(None) | {"core": None})
+        )
         note("Engines: ltc and ltc_with_neighbors cypher, the other figures local.")
         return row["ltc"], row["ltc_with_neighbors"]
 
     def _note_base_from_elsewhere(self, measure: str, base: Any) -> None:
         name = base.partition(":")[0].strip() if isinstance(base, str) else ""
-        if name in MEASURES and measure_refusal(name):
+        if name in MEASURES and procedures.measure_refusal(name):
             note(f"{measure}: the base {name} has no Cypher form, so it is computed in this process first.")
 
     def _check_diffusion(self, model: Model) -> None:
         """Give the errors and the note on flow that the kernels would."""
-        if refusal := source_refusal(self._stored.source, "local"):
+        if refusal := procedures.source_refusal(self._stored.source, "local"):
             raise InputError(refusal)
         self._graph.note_assumed_flow()
         model.check(self._graph)
@@ -158,16 +152,15 @@ class CypherEngine:
 
     def _causes(self, rows: list[ResultRow]) -> Ints:
         caused = [row for row in rows if row["reached_by"] is not None]
-        causes = self._positions([row["reached_by"] for row in caused])
-        return self._by_node(
-            [row | {"cause": cause} for row, cause in zip(caused, causes, strict=True)], "cause"
-        )
+        causes = np.full(self._graph.node_count, -1)
+        reached, by = (self._positions([row[end] for row in caused]) for end in ("key", "reached_by"))
+        causes[reached] = by
+        return causes
 
     def _totals(self, rows: list[ResultRow], runs: int) -> RunTotals:
         hits = np.zeros(self._graph.node_count, np.int64)
-        hits[self._positions([row["key"] for row in rows])] = [
-            round(row["probability"] * runs) for row in rows
-        ]
+        reached = self._positions([row["key"] for row in rows])
+        hits[reached] = [round(row["probability"] * runs) for row in rows]
         # The sum of the squared sizes is a whole number, which the standard error gives back.
         squares = round((rows[0]["stderr"] or 0) ** 2 * runs * (runs - 1) + int(hits.sum()) ** 2 / runs)
 

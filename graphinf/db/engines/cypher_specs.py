@@ -11,14 +11,7 @@ from pydantic import Field
 
 from graphinf.db.access import open_connection
 from graphinf.db.connection import Connection
-from graphinf.db.engines.procedures import (
-    base_of,
-    measure_refusal,
-    measure_statement,
-    network_values,
-    spread_statement,
-    threshold_values,
-)
+from graphinf.db.engines import procedures
 from graphinf.db.engines.statements import Statement, unknown_file
 from graphinf.db.quoting import quote, type_filter
 from graphinf.db.read.defaults import resolve
@@ -26,7 +19,7 @@ from graphinf.db.schema import sample_properties
 from graphinf.db.source import DatabaseSource
 from graphinf.diffusion.model import MODELS, parse_model
 from graphinf.diffusion.threshold.cascade import ThresholdRule
-from graphinf.measures import MEASURES, names_measure
+from graphinf.measures.registry import MEASURES, names_measure
 from graphinf.runtime import GraphinfError, InputError, note, suggest, warn
 from graphinf.runtime.specs import Entry, Spec
 from graphinf.server.local import LocalServer
@@ -36,7 +29,7 @@ _NODE_PROPERTIES = ("key", "base", "threshold_property", "core", "by", "other", 
 _UNKNOWN_UNTIL_GIVEN = ("group", "property")
 
 
-_BY = {"by": (str, "ltr")}
+_BY: dict[str, Any] = {"by": (str, "ltr")}
 _TOP = _BY | {"k": (Count, 10)}
 # The files that are neither a measure nor a model, with the type and default of what a spec may set.
 _OTHERS: dict[str, dict[str, Any]] = {
@@ -75,7 +68,12 @@ def prepare_statement(
             note(f"No database is at hand, so {from_flags}")
         keys = keys_named(connection, resolved, nodes)
         statement = statement_for(
-            spec, network_values(resolved), nodes=keys, runs=runs, random_seed=random_seed, write=write
+            spec,
+            procedures.network_values(resolved),
+            nodes=keys,
+            runs=runs,
+            random_seed=random_seed,
+            write=write,
         )
         if connection:
             warn_of_absent_properties(connection, resolved, statement)
@@ -95,7 +93,7 @@ def statement_for(
     """Fill a file's parameters from a spec, the network's `values`, and the `nodes` to start from."""
     column = None
     if spec.name in MODELS:
-        statement = spread_statement(parse_model(spec), nodes, runs, random_seed, values)
+        statement = procedures.spread_statement(parse_model(spec), nodes, runs, random_seed, values)
         column = parse_model(spec).cypher_form().column
     elif spec.name in _OTHERS:
         statement = _other(spec, nodes, values)
@@ -119,29 +117,24 @@ def statement_for(
 
 
 def _measure(spec: Spec, nodes: Sequence[Any], values: Mapping[str, Any]) -> Statement:
-    if refusal := measure_refusal(spec.name):
+    if refusal := procedures.measure_refusal(spec.name):
         raise InputError(f"{spec.name}: {refusal}")
     parameters = MEASURES[spec.name].bind(spec.arguments)
     own: dict[str, Any] = {"keys": list(nodes) or None}
-    if (base := base_of(spec.name, parameters)) is not None:
-        is_measure = names_measure(base)
-        own |= {
-            "base": Spec.parse(base).column if is_measure else base.removeprefix("@"),
-            "base_values": None,
-        }
-    return measure_statement(spec.name, parameters, {**values, **own})
+    if (base := procedures.base_of(spec.name, parameters)) is not None:
+        stored_as = Spec.parse(base).column if names_measure(base) else base.removeprefix("@")
+        own |= {"base": stored_as, "base_values": None}
+    return procedures.measure_statement(spec.name, parameters, {**values, **own})
 
 
 def _other(spec: Spec, nodes: Sequence[Any], values: Mapping[str, Any]) -> Statement:
     declared = make_dataclass(
-        spec.name, [(key, each[0], each[1]) for key, each in _OTHERS[spec.name].items()]
+        spec.name, [(key, hint, value) for key, (hint, value) in _OTHERS[spec.name].items()]
     )
     bound = Entry(spec.name, declared).bind(spec.arguments)
-    own = {
-        name: value for name, value in bound.items() if value is not None or name not in _UNKNOWN_UNTIL_GIVEN
-    }
+    own = {key: value for key, value in bound.items() if value is not None or key not in _UNKNOWN_UNTIL_GIVEN}
     if "threshold" in own:
-        own |= threshold_values(own["threshold"])
+        own |= procedures.threshold_values(own["threshold"])
     statement = Statement.of(spec.name, {**values, **own, **({"node": nodes[0]} if nodes else {})})
     if len(nodes) > 1 and "node" in statement.parameters:
         raise InputError(f"{spec.name} is about one node. Give --from once.")
@@ -182,7 +175,11 @@ def warn_of_absent_properties(connection: Connection, source: DatabaseSource, st
         if not connection.matches(f"{pattern} WHERE x.{quote(name)} IS NOT NULL"):
             hint = suggest(name, sample_properties(connection, pattern))
             if name in MEASURES:
-                command = f"enrich -m {name}" if measure_refusal(name) else f"cypher {name} --write {name}"
+                command = (
+                    f"enrich -m {name}"
+                    if procedures.measure_refusal(name)
+                    else f"cypher {name} --write {name}"
+                )
                 hint = f" Store it first, with `graphinf {command} --label {shlex.quote(source.label)}`."
             warn(f"No {owner} has the property {name!r} yet.{hint}")
 

@@ -21,6 +21,7 @@ _HIGHEST_DAMPING = 0.999
 
 # Each is a method of the engine.
 _MEASURES = ("articlerank", "betweenness", "closeness", "clustering", "degree", "katz", "kshell", "pagerank")
+_ALL_PATHS = ("betweenness", "closeness")
 _UNTRUSTED = {"eigenvector": "its iteration oscillates on bipartite graphs and can return all zeros."}
 
 
@@ -65,13 +66,8 @@ class GdsEngine:
         return None
 
     def _costly(self, measure: str) -> str | None:
-        graph = self._graph
-        all_paths = measure in ("betweenness", "closeness")
-        if graph.edge_count > _MOST_EDGES or (
-            all_paths and graph.node_count * graph.edge_count > _MOST_PATH_STEPS
-        ):
-            return "the network is large."
-        return None
+        edges, searches = self._graph.edge_count, self._graph.node_count if measure in _ALL_PATHS else 1
+        return "the network is large." if edges > _MOST_EDGES or searches * edges > _MOST_PATH_STEPS else None
 
     def compute(self, measure: str, parameters: Mapping[str, Any]) -> Any:
         with progress_bar(f"{measure} in GDS", None):
@@ -82,11 +78,7 @@ class GdsEngine:
     @cached_property
     def _as_stored(self) -> Projection:
         graph = self._graph
-        if not graph.directed:
-            return self._projections.project(_each_edge_once(graph.out_arcs, graph.weighted))
-        arcs = graph.out_arcs
-        weights = arcs.weights if graph.weighted else None
-        return self._projections.project(ProjectedArcs(graph.node_count, arcs.tails(), arcs.indices, weights))
+        return self._projections.project(_each_edge_once(graph.out_arcs, graph.weighted, graph.directed))
 
     def _weights(self, weighted: bool) -> dict[str, str]:
         return {"relationshipWeightProperty": "weight"} if weighted and self._graph.weighted else {}
@@ -102,9 +94,8 @@ class GdsEngine:
         return np.asarray(totals, np.float64 if weighted else np.int64)
 
     def _walk(self, algorithm: str, damping: float, weighted: bool) -> Floats:
-        return self._projections.stream(
-            self._as_stored, algorithm, **_converged(damping), **self._weights(weighted)
-        )
+        settings = _converged(damping) | self._weights(weighted)
+        return self._projections.stream(self._as_stored, algorithm, **settings)
 
     def _articlerank(self, damping: float, weighted: bool) -> Floats:
         return self._walk("articleRank", damping, weighted)
@@ -125,28 +116,18 @@ class GdsEngine:
         arcs, sink = self._graph.out_arcs, self._graph.node_count
         lacking = self._highest_out_degree - arcs.degrees()
         padded = np.flatnonzero(lacking)
-        projected = ProjectedArcs(
-            sink + 1,
-            np.r_[arcs.tails(), padded],
-            np.r_[arcs.indices, np.full(len(padded), sink)],
-            np.r_[np.ones(len(arcs.indices)), lacking[padded]],
-        )
-        scores = self._projections.stream(
-            self._projections.project(projected),
-            "pageRank",
-            relationshipWeightProperty="weight",
-            **_converged(self._katz_damping(alpha)),
-        )[:sink]
+        tails, heads = np.r_[arcs.tails(), padded], np.r_[arcs.indices, np.full(len(padded), sink)]
+        weights = np.r_[np.ones(len(arcs.indices)), lacking[padded]]
+        projection = self._projections.project(ProjectedArcs(sink + 1, tails, heads, weights))
+        settings = _converged(self._katz_damping(alpha)) | {"relationshipWeightProperty": "weight"}
+        scores = self._projections.stream(projection, "pageRank", **settings)[:sink]
         return np.asarray(scores / np.linalg.norm(scores))
 
     def _kshell(self) -> Ints:
-        graph = self._graph
-        if graph.directed:
+        if self._graph.directed:
             # A mutual pair stays two parallel edges, and so counts twice.
-            projected = ProjectedArcs(
-                graph.node_count, graph.out_arcs.tails(), graph.out_arcs.indices, undirected=True
-            )
-            projection = self._projections.project(projected)
+            arcs = _each_edge_once(self._graph.out_arcs, directed=True)
+            projection = self._projections.project(arcs._replace(undirected=True))
         else:
             projection = self._as_stored
         return self._projections.stream(projection, "kcore", "coreValue").astype(np.int64)
@@ -158,18 +139,14 @@ class GdsEngine:
         return self._projections.stream(self._as_stored, "closeness", useWassermanFaust=True)
 
     def _clustering(self, weighted: bool) -> Floats:
-        graph = self._graph
-        projection = (
-            self._projections.project(_each_edge_once(graph.ties)) if graph.directed else self._as_stored
-        )
-        return self._projections.stream(
-            projection, "localClusteringCoefficient", "localClusteringCoefficient"
-        )
+        graph, name = self._graph, "localClusteringCoefficient"
+        ties = self._projections.project(_each_edge_once(graph.ties)) if graph.directed else self._as_stored
+        return self._projections.stream(ties, name, column=name)
 
 
-def _each_edge_once(ties: Arcs, weighted: bool = False) -> ProjectedArcs:
-    tails, heads, weights = ties.edge_list(directed=False)
-    return ProjectedArcs(len(ties.indptr) - 1, tails, heads, weights if weighted else None, undirected=True)
+def _each_edge_once(arcs: Arcs, weighted: bool = False, directed: bool = False) -> ProjectedArcs:
+    tails, heads, weights = arcs.edge_list(directed)
+    return ProjectedArcs(len(arcs.indptr) - 1, tails, heads, weights if weighted else None, not directed)
 
 
 def _converged(damping: float) -> dict[str, Any]:

@@ -23,11 +23,8 @@ _FIRST_CLAUSE_OF_WRITE = "WITH $rows AS rows\n"
 def cypher_files() -> dict[str, str]:
     """Return each file's text by its name."""
     paths = sorted(resources.files("graphinf.cypher").iterdir(), key=lambda path: path.name)
-    return {
-        path.name.removesuffix(_SUFFIX): path.read_text("utf-8")
-        for path in paths
-        if path.name.endswith(_SUFFIX)
-    }
+    files = (path for path in paths if path.name.endswith(_SUFFIX))
+    return {path.name.removesuffix(_SUFFIX): path.read_text("utf-8") for path in files}
 
 
 def cypher_file(name: str) -> str:

@@ -39,9 +39,7 @@ class GraphColumns:
         if name not in self.attributes:
             return [None] * len(nodes)
         column = self.attributes[name].iloc[nodes]
-        return [
-            None if missing else value for value, missing in zip(column.tolist(), column.isna(), strict=True)
-        ]
+        return [None if gap else value for value, gap in zip(column.tolist(), column.isna(), strict=True)]
 
     def fingerprint(self, *names: object) -> str:
         digest = hashlib.sha256(repr((names, list(self.attributes))).encode())
@@ -57,11 +55,8 @@ def _check_ids(ids: "pd.Index[Any]") -> None:
     if ids.dtype.kind == "i" or (ids.dtype == "str" and ids.str.len().max() <= _LONGEST_KEY_BYTES // 4):
         return
     for node in ids:
-        if (
-            isinstance(node, bool)
-            or not isinstance(node, str | int | float | np.number)
-            or not _is_scalar(node)
-        ):
+        is_key_type = isinstance(node, str | int | float | np.number) and not isinstance(node, bool)
+        if not (is_key_type and _is_scalar(node)):
             raise InputError(
                 f"The node id {node!r} cannot be a key in Neo4j: ids must be text or 64-bit numbers."
             )

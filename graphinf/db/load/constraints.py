@@ -8,10 +8,8 @@ from graphinf.db.quoting import quote
 
 
 def make_records_unique(connection: Connection) -> None:
-    _create(
-        connection,
-        f"CONSTRAINT _graphinf_networks IF NOT EXISTS FOR (n:{RECORD_LABEL}) REQUIRE n.label IS UNIQUE",
-    )
+    rule = f"FOR (n:{RECORD_LABEL}) REQUIRE n.label IS UNIQUE"
+    _create(connection, f"CONSTRAINT _graphinf_networks IF NOT EXISTS {rule}")
 
 
 def index_key(connection: Connection, label: str, key: str, *, unique: bool) -> None:

@@ -6,6 +6,7 @@ first write until after the last.
 """
 
 from dataclasses import asdict, replace
+from itertools import product
 from typing import Any
 
 from graphinf.db.connection import Connection
@@ -16,12 +17,10 @@ from graphinf.db.load.transactions import LoadTransactions, take_turn
 from graphinf.db.load.writer import LoadWriter
 from graphinf.db.load_record import LoadRecord, read_record
 from graphinf.db.runs.lease import Lease
-from graphinf.db.scores.ownership import labels_by_score
+from graphinf.db.scores.ownership import scores_of
 from graphinf.runtime import InputError, in_caller_terms, option, plural, warn
 
-_COUNTS = [
-    f"{what}_{how}" for what in ("nodes", "relationships") for how in ("created", "updated", "deleted")
-]
+_COUNTS = list(map("_".join, product(("nodes", "relationships"), ("created", "updated", "deleted"))))
 
 
 def load_graph(connection: Connection, request: LoadRequest) -> dict[str, Any]:
@@ -71,9 +70,7 @@ def _plan(connection: Connection, request: LoadRequest, record: LoadRecord) -> L
     # A record outlives nodes that the user has deleted, and then says nothing. A swap may itself have got that far.
     resumes_swap = record.mode == request.mode == "replace"
     remembered = record if node_count or resumes_swap else LoadRecord()
-    scores = [
-        name for name, labels in labels_by_score(connection).items() if node_count and request.label in labels
-    ]
+    scores = scores_of(connection, request.label) if node_count else []
     if clashes := [name for name in scores if name in request.graph.attributes]:
         raise InputError(
             f"The node attribute {clashes[0]!r} is a score that graphinf keeps on {request.label}. "

@@ -1,6 +1,6 @@
 """The difference between what a label holds and what it is to hold. Nothing here writes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -8,15 +8,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from graphinf.db.connection import Connection
+from graphinf.db.connection import IDS_PER_READ, Connection
 from graphinf.db.load.rules import LoadTarget
 from graphinf.db.load_record import MARK, LoadRecord
 from graphinf.db.quoting import quote
-from graphinf.runtime import InputError, option, plural, progress_bar
+from graphinf.runtime import InputError, option, plural, progress_bar, spans
 
 Indices: TypeAlias = NDArray[np.int64]
 
-_BATCH = 50_000
 _IDS_AT_ONCE = 2_000_000
 
 
@@ -84,11 +83,7 @@ def _ours(variable: str) -> str:
     return f"coalesce({variable}.{MARK} = $label, false)"
 
 
-def _batches(items: Indices) -> Iterator[Indices]:
-    return (items[start : start + _BATCH] for start in range(0, len(items), _BATCH))
-
-
-def _joined(parts: list[Any]) -> Indices:
+def _joined(parts: Iterable[Any]) -> Indices:
     return np.concatenate([np.empty(0, np.int64), *(np.asarray(part, np.int64) for part in parts)])
 
 
@@ -97,9 +92,7 @@ def _stored_nodes(connection: Connection, target: LoadTarget, node_count: int) -
     label, key = quote(target.label), f"n.{quote(target.network.key)}"
     shares = -(-node_count // _IDS_AT_ONCE)
     listing = f"MATCH (n:{label}) WHERE id(n) % $shares = $share RETURN collect(id(n)) AS ids"
-    ids = _joined(
-        [np.array(connection.read(listing, {"shares": shares, "share": i})[0]["ids"]) for i in range(shares)]
-    )
+    ids = _joined(connection.read(listing, {"shares": shares, "share": i})[0]["ids"] for i in range(shares))
     # collect() drops nulls, so false stands for a key that is missing or of no use.
     describing = f"""
         UNWIND $ids AS wanted MATCH (n) WHERE id(n) = wanted AND n:{label}
@@ -107,10 +100,7 @@ def _stored_nodes(connection: Connection, target: LoadTarget, node_count: int) -
         RETURN collect(id) AS id, collect(ours) AS ours, collect(degree) AS degree, collect(
             CASE WHEN key IS NOT NULL AND key IS :: STRING | INTEGER | FLOAT THEN key ELSE false END) AS key
     """
-    parts = [
-        _node_table(connection.read(describing, {"ids": batch.tolist(), "label": target.label})[0])
-        for batch in _batches(np.sort(ids))
-    ]
+    parts = list(map(_node_table, connection.read_by_ids(describing, np.sort(ids), label=target.label)))
     stored = pd.concat(parts) if parts else _node_table({"id": [], "ours": [], "degree": [], "key": []})
     keyed = stored.key.notna().to_numpy()
     nodes = np.full(len(stored), -1)
@@ -123,9 +113,8 @@ def _stored_nodes(connection: Connection, target: LoadTarget, node_count: int) -
 def _node_table(row: dict[str, Any]) -> pd.DataFrame:
     ids = np.array(row["id"], np.int64)
     keys = pd.Series(_narrowed([None if key is False else key for key in row["key"]]), ids)
-    return pd.DataFrame(
-        {"key": keys, "ours": np.array(row["ours"], bool), "degree": np.array(row["degree"], np.int64)}, ids
-    )
+    ours, degree = np.array(row["ours"], bool), np.array(row["degree"], np.int64)
+    return pd.DataFrame({"key": keys, "ours": ours, "degree": degree}, ids)
 
 
 def _narrowed(keys: Any) -> "pd.Index[Any]":
@@ -199,11 +188,10 @@ def _outdated_nodes(
         WHERE any(pair IN pairs WHERE NOT coalesce(pair[0] = pair[1], pair[0] IS NULL AND pair[1] IS NULL))
         RETURN collect(i) AS outdated
     """
+    stored = np.flatnonzero(node_ids >= 0)
     return _joined(
-        [
-            nodes[connection.read(query, node_parameters(target, keys, node_ids, nodes))[0]["outdated"]]
-            for nodes in _batches(np.flatnonzero(node_ids >= 0))
-        ]
+        nodes[connection.read(query, node_parameters(target, keys, node_ids, nodes))[0]["outdated"]]
+        for nodes in (stored[start:stop] for start, stop in spans(len(stored), IDS_PER_READ))
     )
 
 
@@ -215,22 +203,16 @@ def _deletable(connection: Connection, target: LoadTarget, ids: Indices) -> Indi
         }}
         RETURN collect(id(n)) AS ids
     """
-    constants = {"label": target.label, "other_types": target.other_types}
-    return _joined(
-        [
-            np.array(connection.read(query, {"ids": batch.tolist(), **constants})[0]["ids"])
-            for batch in _batches(ids)
-        ]
-    )
+    found = connection.read_by_ids(query, ids, label=target.label, other_types=target.other_types)
+    return _joined(row["ids"] for row in found)
 
 
 def _stored_relationships(
     connection: Connection, target: LoadTarget, stored: pd.DataFrame
 ) -> Iterator[pd.DataFrame]:
     """Yield, in batches of bounded size, the relationships that the load may keep, change or delete."""
-    weight = (
-        f"coalesce(toFloatOrNull(r.{quote(target.network.weight)}), -1.0)" if target.network.weight else "1.0"
-    )
+    name = target.network.weight
+    weight = f"coalesce(toFloatOrNull(r.{quote(name)}), -1.0)" if name else "1.0"
     query = f"""
         UNWIND $ids AS wanted MATCH (a) WHERE id(a) = wanted MATCH (a)-[r]->(b:{quote(target.label)})
         WITH a, r, b, {_ours("r")} AS ours, type(r) = $type AS typed
@@ -240,7 +222,7 @@ def _stored_relationships(
     """
     constants = {"label": target.label, "type": target.network.type, "other_types": target.other_types}
     degrees = stored.degree[(stored.degree > 0) & ((stored.node >= 0) | target.exact)]
-    for _, batch in degrees.groupby(degrees.cumsum() // _BATCH):
+    for _, batch in degrees.groupby(degrees.cumsum() // IDS_PER_READ):
         (row,) = connection.read(query, {"ids": batch.index.tolist(), **constants})
         if row["id"]:
             yield pd.DataFrame({name: np.array(column) for name, column in row.items()})
@@ -255,9 +237,7 @@ def _compare_relationships(
     missing = np.ones(len(columns.tails), bool)
     changed_edges, changed_ids, doomed, weights_kept = [], [], [], 0
     for found in _stored_relationships(connection, target, stored):
-        tails, heads = (
-            stored.node.reindex(ends, fill_value=-1).to_numpy() for ends in (found["tail"], found["head"])
-        )
+        tails, heads = (stored.node.reindex(found[end], fill_value=-1).to_numpy() for end in ("tail", "head"))
         if not target.network.directed:
             tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
         edges = np.searchsorted(codes, tails * size + heads)

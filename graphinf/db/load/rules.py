@@ -64,7 +64,7 @@ class LoadTarget:
 
 def choose_target(request: LoadRequest, record: LoadRecord) -> LoadTarget:
     replaced = _network_concerned(request, record)
-    network = _network_wanted(request, record, replaced)
+    network = _network_wanted(request, record, replaced or LoadedNetwork("LINK", "id", None, True, None))
     columns = GraphColumns.of(request.graph, network.key)
     fingerprint = columns.fingerprint(network.type, network.key, network.weight, network.directed)
     mode = request.mode
@@ -118,10 +118,8 @@ def _network_concerned(request: LoadRequest, record: LoadRecord) -> LoadedNetwor
     return None if adds_a_type else only
 
 
-def _network_wanted(
-    request: LoadRequest, record: LoadRecord, replaced: LoadedNetwork | None
-) -> LoadedNetwork:
-    graph, before = request.graph, replaced or LoadedNetwork("LINK", "id", None, True, None)
+def _network_wanted(request: LoadRequest, record: LoadRecord, before: LoadedNetwork) -> LoadedNetwork:
+    graph = request.graph
     return LoadedNetwork(
         type=request.type or before.type,
         key=request.key or _key(record) or before.key,

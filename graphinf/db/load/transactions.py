@@ -9,19 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphinf.db.connection import Connection, ResultRow, ServerMemoryError, rows
-from graphinf.db.load_record import RECORD_LABEL, LoadRecord
+from graphinf.db.load_record import RECORD, LoadRecord
 from graphinf.db.quoting import OWN_PREFIX
 from graphinf.db.runs.lease import Lease, LeaseHeldError, new_holder_id
 from graphinf.runtime import ExternalError, pause, progress_bar
 
 BATCH = 10_000
-_RECORD = f"(n:{RECORD_LABEL} {{label: $label}})"
-
-
 # Release 0.1 has no lease for loads, and goes by `step`, `owner` and `touched` alone. So these stay up to date,
 # and are checked. The first SET takes the record's lock, so that what is read after it is the latest.
 _COUNT_STEP = f"""
-    MERGE {_RECORD} SET n.touched = timestamp()
+    MERGE {RECORD} SET n.touched = timestamp()
     WITH n, coalesce(n.step, 0) AS step SET n.step = step + 1, n.owner = $owner RETURN step
 """
 # A load that has been silent for this long is taken for dead. If it was not, its next write fails.
@@ -38,10 +35,8 @@ def take_turn(connection: Connection, label: str) -> Iterator[Lease]:
             with suppress(LeaseHeldError):
                 lease.acquire()
             if lease.held:
-                connection.write(
-                    f"MATCH (n:{OWN_PREFIX}Load {{label: $label, status: 'abandoned'}}) DELETE n",
-                    {"label": label},
-                )
+                abandoned = f"(n:{OWN_PREFIX}Load {{label: $label, status: 'abandoned'}})"
+                connection.write(f"MATCH {abandoned} DELETE n", {"label": label})
                 yield lease
                 return
         finally:
@@ -69,7 +64,7 @@ class LoadTransactions:
         return result
 
     def store(self, record: LoadRecord) -> None:
-        self.run(f"MATCH {_RECORD} SET n += $record RETURN n.step", {"record": record.properties()})
+        self.run(f"MATCH {RECORD} SET n += $record RETURN n.step", {"record": record.properties()})
 
     def in_batches(
         self, doing: str, query: str, items: NDArray[np.int64], parameters: Callable[[Any], Mapping[str, Any]]

@@ -58,16 +58,13 @@ class LoadWriter:
             UNWIND range(0, size($ids) - 1) AS i
             MATCH ()-[r]->() WHERE id(r) = $ids[i] AND r.{MARK} = $label SET r.{self.weight} = $weights[i]
         """
-        ids, weights = (
-            self.plan.relationship_ids_to_update,
-            self.target.columns.weights[self.plan.edges_to_update],
-        )
-        return self._count(
-            "Updating weights",
-            query,
-            np.arange(len(ids)),
-            lambda batch: {"ids": ids[batch].tolist(), "weights": weights[batch].tolist()},
-        )
+        ids = self.plan.relationship_ids_to_update
+        weights = self.target.columns.weights[self.plan.edges_to_update]
+
+        def parameters(batch: Indices) -> dict[str, Any]:
+            return {"ids": ids[batch].tolist(), "weights": weights[batch].tolist()}
+
+        return self._count("Updating weights", query, np.arange(len(ids)), parameters)
 
     def _update_nodes(self) -> int:
         finding, changes = attribute_changes(self.target)
@@ -75,9 +72,8 @@ class LoadWriter:
         return self._count("Updating nodes", query, self.plan.nodes_to_update, self._node_parameters)
 
     def _create_nodes(self) -> int:
-        attributes = "".join(
-            f", {quote(name)}: $columns[{i}][i]" for i, name in enumerate(self.target.attributes)
-        )
+        names = map(quote, self.target.attributes)
+        attributes = "".join(f", {name}: $columns[{i}][i]" for i, name in enumerate(names))
         query = f"""
             UNWIND range(0, size($keys) - 1) AS i
             CREATE (n:{self.label} {{{self.key}: $keys[i], {MARK}: $label{attributes}}})

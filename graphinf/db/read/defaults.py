@@ -44,9 +44,8 @@ def _with_remembered(connection: Connection, source: DatabaseSource) -> Database
         return source
     if source.directed and not all(each.directed for each in named):
         raise InputError(f"{source.label!r} was loaded undirected, so its arcs' directions mean nothing.")
-    directed = (
-        _agreed(named, "directed", option("directed", False)) if source.directed is None else source.directed
-    )
+    if (directed := source.directed) is None:
+        directed = _agreed(named, "directed", option("directed", False))
     return replace(
         source,
         types=types,

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from graphinf.db.connection import Connection, ServerError
+from graphinf.db.connection import IDS_PER_READ, Connection, ServerError
 from graphinf.db.quoting import quote, type_filter
-from graphinf.db.read.nodes import BATCH, by_internal_id
+from graphinf.db.read.nodes import by_internal_id
 from graphinf.db.schema import sample_properties
 from graphinf.db.source import DatabaseSource
 from graphinf.runtime import InputError, checkpoint, note, option, plural, progress_bar, suggest, warn
@@ -41,7 +41,7 @@ def read_relationships(connection: Connection, source: DatabaseSource, internal_
         return Edges(sources, targets, weights), row.get("weighed", 0)
 
     parts, weighed = [], 0
-    id_batches = np.array_split(np.sort(internal_ids), len(internal_ids) * 4 // BATCH + 1)
+    id_batches = np.array_split(np.sort(internal_ids), len(internal_ids) * 2 // IDS_PER_READ + 1)
     # With two at once, the server collects one batch while this process unpacks the other.
     pool = ThreadPoolExecutor(2)
     try:
@@ -54,22 +54,19 @@ def read_relationships(connection: Connection, source: DatabaseSource, internal_
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
     sources, targets, weights = zip(*parts, strict=True)
-    edges = Edges(
+    _account_for_weights(connection, source, sum(map(len, sources)), weighed)
+    return Edges(
         np.concatenate(sources), np.concatenate(targets), np.concatenate(weights) if weighed else None
     )
-    _account_for_weights(connection, source, len(edges.sources), weighed)
-    return edges
 
 
 def _weights(values: list[Any]) -> NDArray[Any]:
     if set(map(type, values)) <= {int, float}:
         return np.array(values, np.float64)
     # Text that looks like a number is still not one.
-    kinds = ["text" if type(value) is str else type(value).__name__ for value in values]
-    pairs = zip(values, kinds, strict=True)
-    return np.array(
-        [v if kind in ("int", "float") else f"{v} (stored as {kind})" for v, kind in pairs], object
-    )
+    kinds = ("text" if type(value) is str else type(value).__name__ for value in values)
+    shown = (f"{value} (stored as {kind})" for value, kind in zip(values, kinds, strict=True))
+    return np.array([v if type(v) in (int, float) else s for v, s in zip(values, shown, strict=True)], object)
 
 
 def _account_for_weights(connection: Connection, source: DatabaseSource, total: int, weighed: int) -> None:

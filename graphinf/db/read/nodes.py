@@ -12,8 +12,6 @@ from graphinf.db.schema import sample_properties
 from graphinf.db.source import DatabaseSource
 from graphinf.runtime import InputError, option, plural, suggest
 
-BATCH = 100_000
-
 
 def by_internal_id(source: DatabaseSource, variable: str = "n") -> str:
     """Return the clauses that find the source's nodes whose internal ids are in `$ids`."""
@@ -80,10 +78,7 @@ def read_properties(
     )
     values = "".join(f", n.{quote(name)} AS v{i}" for i, name in enumerate(names))
     query = f"{by_internal_id(source)} WITH id(n) AS node{values} RETURN {collected}"
-    batches = [
-        connection.read(query, {"ids": wanted[start : start + BATCH].tolist()})[0]
-        for start in range(0, len(wanted) if names else 0, BATCH)
-    ]
+    batches = list(connection.read_by_ids(query, internal_ids))
 
     def column(i: int) -> "pd.Series[Any]":
         nodes = np.array([node for batch in batches for node in batch[f"n{i}"]], np.int64)

@@ -76,9 +76,7 @@ class Lease:
                     self._displace(rival["id"])
                     continue
                 if rival["id"] not in first_seen:
-                    note(
-                        f"{self._kind.title()} {rival['id']} has the lease. Waiting to see whether it is alive."
-                    )
+                    note(f"{self._kind.title()} {rival['id']} has the lease. Waiting to see if it is alive.")
                 renewed = first_seen.setdefault(rival["id"], rival["expires"]) != rival["expires"]
                 ahead = (rival["started_at"], rival["id"]) < (started_at, self.id)
                 if renewed and (ahead or rival["status"] == "running"):
@@ -178,19 +176,16 @@ class Lease:
     def _lock(self, tx: neo4j.Transaction, holder: str) -> ResultRow:
         """Lock a record by setting a property, then read it: what the locking statement reads may predate the lock."""
         rows(tx, f"MATCH {self._record} SET run.id = $id", {"id": holder})
-        found = rows(
-            tx, f"MATCH {self._record} RETURN run {{.status, .written, .lock}} AS run", {"id": holder}
-        )
+        found = rows(tx, f"MATCH {self._record} RETURN properties(run) AS run", {"id": holder})
         return found[0]["run"] if found else {}
 
     def _end_transactions(self, holder: str) -> None:
         """Free the locks of a write whose client is gone, which the server can take minutes to notice."""
         with suppress(ServerError):
             listing = "SHOW TRANSACTIONS YIELD transactionId, metaData WHERE metaData.graphinf_run = $id"
-            if found := self.connection.run(f"{listing} RETURN transactionId", {"id": holder}):
-                self.connection.run(
-                    "TERMINATE TRANSACTIONS $ids", {"ids": [row["transactionId"] for row in found]}
-                )
+            found = self.connection.run(f"{listing} RETURN transactionId", {"id": holder})
+            if ids := [row["transactionId"] for row in found]:
+                self.connection.run("TERMINATE TRANSACTIONS $ids", {"ids": ids})
 
 
 def new_holder_id() -> str:

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import neo4j
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from graphinf.db.connection import rows
 from graphinf.db.quoting import quote
@@ -54,31 +54,21 @@ class Changes:
         """Yield the changes of `size` nodes at a time, and their number. A node's changes stay together."""
 
         def between(columns: Mapping[str, NodeValues], low: int, high: int) -> dict[str, NodeValues]:
-            cut = {
-                name: column.where(slice(*np.searchsorted(column.ids, [low, high + 1])))
-                for name, column in columns.items()
-            }
+            cut = {name: column.between(low, high) for name, column in columns.items()}
             return {name: column for name, column in cut.items() if len(column.ids)}
 
         every = self.node_ids()
         for start in range(0, len(every), size):
             ids = every[start : start + size]
-            fresh, stale, off_label = (
-                between(c, ids[0], ids[-1]) for c in (self.fresh, self.stale, self.off_label)
-            )
-            yield Changes(self.label, fresh, stale, off_label, self.key, self.keys), len(ids)
+            cut = (between(kind, ids[0], ids[-1]) for kind in (self.fresh, self.stale, self.off_label))
+            yield replace(self, fresh=next(cut), stale=next(cut), off_label=next(cut)), len(ids)
 
     def apply(self, tx: neo4j.Transaction) -> WriteCounts:
         counts = WriteCounts()
         for name, column in self.stale.items():
-            counts.removed += self._remove(tx, name, column.ids.tolist())
+            counts.removed += self._remove(tx, name, column.ids)
         for name, column in self.off_label.items():
-            (row,) = rows(
-                tx,
-                f"{_EACH_NODE} AND n.{quote(name)} = $values[i] REMOVE n.{quote(name)} RETURN count(*) AS done",
-                {"ids": column.ids.tolist(), "values": column.values.tolist()},
-            )
-            counts.removed += row["done"]
+            counts.removed += _remove(tx, name, f"n.{quote(name)} = $values[i]", *column)
         on_same_nodes = defaultdict(list)
         for name, column in self.fresh.items():
             on_same_nodes[column.ids.tobytes()].append(name)
@@ -86,14 +76,8 @@ class Changes:
             counts.add(self._set(tx, names))
         return counts
 
-    def _remove(self, tx: neo4j.Transaction, name: str, ids: list[int]) -> int:
-        (row,) = rows(
-            tx,
-            f"{_EACH_NODE} AND n:{quote(self.label)} AND n.{quote(name)} IS NOT NULL "
-            f"REMOVE n.{quote(name)} RETURN count(*) AS done",
-            {"ids": ids},
-        )
-        return int(row["done"])
+    def _remove(self, tx: neo4j.Transaction, name: str, ids: ArrayLike) -> int:
+        return _remove(tx, name, f"n:{quote(self.label)} AND n.{quote(name)} IS NOT NULL", ids)
 
     def _set(self, tx: neo4j.Transaction, names: list[str]) -> WriteCounts:
         ids = self.fresh[names[0]].ids
@@ -114,6 +98,13 @@ class Changes:
             # A node whose key changed would otherwise keep an old score among the new.
             counts.removed = sum(self._remove(tx, name, sorted(counts.skipped)) for name in self.fresh)
         return counts
+
+
+def _remove(tx: neo4j.Transaction, name: str, condition: str, ids: ArrayLike, values: ArrayLike = ()) -> int:
+    query = f"{_EACH_NODE} AND {condition} REMOVE n.{quote(name)} RETURN count(*) AS done"
+    return int(
+        rows(tx, query, {"ids": np.asarray(ids).tolist(), "values": np.asarray(values).tolist()})[0]["done"]
+    )
 
 
 def changed_values(new: NodeValues, old: NodeValues) -> NodeValues:

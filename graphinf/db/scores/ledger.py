@@ -1,7 +1,7 @@
 """Which nodes got which values: enough to recognise our own scores later, without marking users' nodes.
 
-An entry is a node's internal id and a 64-bit mark: the upper half is of its value, the lower of value and key.
-Marks and bytes are part of the stored format, so they are computed here: a library's hash may change.
+An entry is a node's internal id and a 64-bit checksum: the upper half is of its value, the lower of value and key.
+Checksums and bytes are part of the stored format, so they are computed here: a library's hash may change.
 """
 
 import zlib
@@ -24,7 +24,7 @@ def text_checksums(items: Iterable[Any]) -> Checksums:
 
 
 def value_checksums(values: NDArray[Any]) -> Checksums:
-    """Mark numbers by their bits as doubles, and anything else by its text."""
+    """Digest numbers by their bits as doubles, and anything else by its text."""
     if values.dtype == object:
         numeric = np.array([isinstance(value, int | float) for value in values], np.bool_)
         checksums = np.empty(len(values), np.uint64)
@@ -55,21 +55,22 @@ class Ledger:
         return cls(np.cumsum(gaps), np.frombuffer(packed[split:], "<u8"))
 
     def to_bytes(self) -> bytes:
-        """Return the number of entries, the compressed gaps between ids, and the marks."""
+        """Return the number of entries, the compressed gaps between ids, and the checksums."""
         gaps = zlib.compress(np.diff(self.ids, prepend=0).astype("<i8").tobytes(), 1)
         return len(self.ids).to_bytes(8, "little") + gaps + self.checksums.astype("<u8").tobytes()
 
     def where(self, keep: NDArray[np.bool_]) -> "Ledger":
         return Ledger(self.ids[keep], self.checksums[keep])
 
-    def joined(self, other: "Ledger") -> "Ledger":
-        return Ledger.of(np.r_[self.ids, other.ids], np.r_[self.checksums, other.checksums])
+    def union(self, other: "Ledger") -> "Ledger":
+        more = other.where(~self.holds(other.ids, other.checksums))
+        return Ledger.of(np.r_[self.ids, more.ids], np.r_[self.checksums, more.checksums])
 
     def same_as(self, other: "Ledger") -> bool:
         return np.array_equal(self.ids, other.ids) and np.array_equal(self.checksums, other.checksums)
 
     def holds(self, ids: NDArray[np.int64], checksums: Checksums) -> NDArray[np.bool_]:
-        """Say for each id and mark whether it is an entry."""
+        """Say for each id and checksum whether it is an entry."""
         return np.isin(_paired(ids, checksums), _paired(self.ids, self.checksums))
 
     def holds_value(self, ids: NDArray[np.int64], checksums: Checksums) -> NDArray[np.bool_]:

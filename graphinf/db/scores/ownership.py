@@ -5,11 +5,11 @@ Format 1 is a node with `format`, `label`, `property`, `spec`, `run`, `written_a
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 
 import neo4j
 
-from graphinf.db.connection import Connection, rows
+from graphinf.db.connection import Connection, ResultRow, rows
 from graphinf.db.quoting import OWN_PREFIX
 from graphinf.db.scores.indexes import index_name
 from graphinf.db.scores.ledger import Ledger
@@ -39,6 +39,10 @@ def labels_by_score(connection: Connection) -> dict[str, list[str]]:
     return {row["name"]: row["labels"] for row in found}
 
 
+def scores_of(connection: Connection, label: str) -> list[str]:
+    return [name for name, labels in labels_by_score(connection).items() if label in labels]
+
+
 def key_of_score(connection: Connection, label: str, name: str) -> str | None:
     """Return the key that nodes went by when a score was written."""
     found = connection.read(f"{_NAMED} RETURN score.key AS key", {"label": label, "names": [name]})
@@ -46,27 +50,22 @@ def key_of_score(connection: Connection, label: str, name: str) -> str | None:
 
 
 def read_ownerships(connection: Connection, label: str, names: Sequence[str]) -> dict[str, Ownership]:
-    ownerships = {}
-    for row in connection.read(
-        f"{_NAMED} RETURN properties(score) AS score", {"label": label, "names": names}
-    ):
-        score = row["score"]
-        if score["format"] > FORMAT:
-            raise InputError(f"{score['property']!r} of {label} was written by a newer graphinf. Upgrade.")
-        ownerships[score["property"]] = Ownership(
-            score["property"],
-            score.get("key"),
-            Ledger.from_bytes(score["ledger"]),
-            score.get("spec"),
-            score.get("fingerprint"),
-            score["complete"],
+    found = connection.read(f"{_NAMED} RETURN properties(score) AS score", {"label": label, "names": names})
+    return {row["score"]["property"]: _parse(row["score"]) for row in found}
+
+
+def _parse(score: ResultRow) -> Ownership:
+    if score["format"] > FORMAT:
+        raise InputError(
+            f"{score['property']!r} of {score['label']} was written by a newer graphinf. Upgrade."
         )
-    return ownerships
+    stored: ResultRow = {each.name: score.get(each.name) for each in fields(Ownership)}
+    return replace(Ownership(**stored), ledger=Ledger.from_bytes(score["ledger"]))
 
 
 def save_ownerships(tx: neo4j.Transaction, label: str, ownerships: Iterable[Ownership], run_id: str) -> None:
     for ownership in ownerships:
-        fields = vars(ownership) | {
+        record = vars(ownership) | {
             "format": FORMAT,
             "run": run_id,
             "index": index_name(label, ownership.property),
@@ -75,9 +74,9 @@ def save_ownerships(tx: neo4j.Transaction, label: str, ownerships: Iterable[Owne
         }
         rows(
             tx,
-            f"MERGE (score:{SCORE} {{label: $label, property: $fields.property}}) SET score += $fields, "
+            f"MERGE (score:{SCORE} {{label: $label, property: $record.property}}) SET score += $record, "
             "score.written_at = datetime.statement(), score.checked_at = datetime.statement()",
-            {"label": label, "fields": fields},
+            {"label": label, "record": record},
         )
 
 

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from graphinf.db.connection import Connection
 from graphinf.db.quoting import quote
-from graphinf.db.read.nodes import BATCH
 from graphinf.db.scores.ledger import Checksums, Ledger, text_checksums, value_checksums
 from graphinf.db.scores.ownership import Ownership, labels_by_score, read_ownerships
 
@@ -33,10 +32,16 @@ class NodeValues(NamedTuple):
     def where(self, keep: Any) -> "NodeValues":
         return NodeValues(self.ids[keep], self.values[keep])
 
+    def outside(self, other: "NodeValues") -> "NodeValues":
+        return self.where(~np.isin(self.ids, other.ids))
+
+    def between(self, lowest_id: int, highest_id: int) -> "NodeValues":
+        return self.where(slice(*np.searchsorted(self.ids, [lowest_id, highest_id + 1])))
+
 
 @dataclass(frozen=True)
 class StoredProperty:
-    """One property on the nodes that have the label. `checksums` are comparable with those of the claim."""
+    """One property on the nodes that have the label. `checksums` are comparable with those of its ledger."""
 
     column: NodeValues
     ownership: Ownership | None
@@ -67,7 +72,7 @@ class StoredProperty:
     def taken_over(self) -> bool:
         """Whether most of our values have been replaced, so that the few that match may do so by chance."""
         return self.foreign and (
-            self.ownership is None or bool(2 * self.ours.sum() < len(self.ownership.ledger.ids))
+            not self.ownership or 2 * int(self.ours.sum()) < len(self.ownership.ledger.ids)
         )
 
     def where(self, keep: NDArray[np.bool_]) -> "StoredProperty":
@@ -120,11 +125,7 @@ def find_off_label(connection: Connection, label: str, existing: StoredProperty)
         f"WITH id(n) AS node, {key} AS key, n.{quote(ownership.property)} AS value WHERE value IS NOT NULL "
         "RETURN node, key, value"
     )
-    found = [
-        row
-        for start in range(0, len(missing), BATCH)
-        for row in connection.read(query, {"ids": missing[start : start + BATCH].tolist(), "labels": labels})
-    ]
+    found = list(connection.read_by_ids(query, missing, labels=labels))
     column = NodeValues.of([row["node"] for row in found], [row["value"] for row in found])
     checksums = value_checksums(column.values) ^ text_checksums(row["key"] for row in found)
     return _once_each(column.where(ownership.ledger.holds(column.ids, checksums)))

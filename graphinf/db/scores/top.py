@@ -16,9 +16,8 @@ from graphinf.runtime import InputError, check_count, in_caller_terms, suggest
 def top_scores(connection: Connection, source: DatabaseSource, by: str, count: int) -> pd.DataFrame:
     """Return the `count` nodes with the highest number in the property `by`; ties break by id."""
     check_count("n", count)
-    source = resolve(
-        connection, replace(source, key=source.key or key_of_score(connection, source.label, by))
-    )
+    key = source.key or key_of_score(connection, source.label, by)
+    source = resolve(connection, replace(source, key=key))
     nodes, score = f"(x:{quote(source.label)})", f"x.{quote(by)}"
     # The index gives the cut-off at once; only nodes from there up are sorted by id. Comparing with a
     # number leaves out text and NaN.

@@ -75,13 +75,13 @@ class ScoreWrite:
         self._stored = stored
         self._label, self._key = stored.source.label, stored.source.key
         self._columns = columns
-        self._holdings = properties
+        self._existing = properties
         self._specs = specs
         self._fingerprint = fingerprint
         self._changes = Changes(
             self._label,
             {name: changed_values(new, properties[name].column) for name, new in columns.items()},
-            {name: _outside(properties[name].column, new) for name, new in columns.items()},
+            {name: properties[name].column.outside(new) for name, new in columns.items()},
             {name: find_off_label(stored.connection, self._label, properties[name]) for name in columns},
             self._key,
             pd.Series(stored.graph.ids, stored.internal_ids),
@@ -152,26 +152,19 @@ class ScoreWrite:
 
     def _unfinished_ownership(self, name: str) -> Ownership:
         """Until the last batch, a node's value is ours whether it is the old or the new."""
-        ownership, existing = self._ownership(name), self._holdings[name]
+        ownership, existing = self._ownership(name), self._existing[name]
         old = self._ledger(existing.column)
         if existing.ownership:
-            old = old.joined(
-                existing.ownership.ledger.where(~existing.ownership.ledger.holds(old.ids, old.checksums))
-            )
-        ledger = ownership.ledger.joined(old.where(~ownership.ledger.holds(old.ids, old.checksums)))
-        return replace(ownership, ledger=ledger, complete=False)
+            old = old.union(existing.ownership.ledger)
+        return replace(ownership, ledger=ownership.ledger.union(old), complete=False)
 
     def _save_finished(self, tx: neo4j.Transaction, lease: Lease) -> None:
         ownerships = [self._ownership(name) for name in self._columns]
         if skipped := sorted(self.counts.skipped):
             # One that lost the label just now still has its old value, which the next run must recognise.
             for i, ownership in enumerate(ownerships):
-                old = self._ledger(self._holdings[ownership.property].column)
+                old = self._ledger(self._existing[ownership.property].column)
                 ledger = ownership.ledger.where(~np.isin(ownership.ledger.ids, skipped))
-                ledger = ledger.joined(old.where(np.isin(old.ids, skipped)))
+                ledger = ledger.union(old.where(np.isin(old.ids, skipped)))
                 ownerships[i] = replace(ownership, ledger=ledger, fingerprint=None)
         save_ownerships(tx, self._label, ownerships, lease.id)
-
-
-def _outside(old: NodeValues, new: NodeValues) -> NodeValues:
-    return old.where(~np.isin(old.ids, new.ids))

@@ -9,13 +9,8 @@ from pydantic import ValidationError, WrapValidator
 
 from graphinf.diffusion.model import MODELS, CypherForm, Probability, Steps
 from graphinf.diffusion.random_model import RandomModel
+from graphinf.diffusion.stochastic import reverse_sets
 from graphinf.diffusion.stochastic.contagion import Contagion, Transmission, make_contagion
-from graphinf.diffusion.stochastic.reverse_sets import (
-    ReverseRule,
-    reverse_by_arc,
-    reverse_by_head,
-    reverse_while_infectious,
-)
 from graphinf.graph.core import Graph
 from graphinf.runtime import InputError
 
@@ -71,13 +66,15 @@ class IndependentCascade(RandomModel):
             )
         return by_arc._replace(high=graph.downstream.weights.copy())
 
-    def reverse_rule(self, graph: Graph) -> ReverseRule:
+    def reverse_rule(self, graph: Graph) -> reverse_sets.ReverseRule:
         contagion = self.contagion(graph)
         if self.p == "wc":
-            return reverse_by_head(graph, 1 / np.maximum(graph.upstream.degrees(), 1), contagion.steps)
+            return reverse_sets.reverse_by_head(
+                graph, 1 / np.maximum(graph.upstream.degrees(), 1), contagion.steps
+            )
         if self.p == "weight":
-            return reverse_by_arc(graph, graph.upstream.weights, contagion.steps)
-        return reverse_while_infectious(graph, contagion)
+            return reverse_sets.reverse_by_arc(graph, graph.upstream.weights, contagion.steps)
+        return reverse_sets.reverse_while_infectious(graph, contagion)
 
     def cypher_form(self) -> CypherForm:
         return CypherForm(

@@ -66,8 +66,5 @@ class Threshold(Model):
         return partial(marginal_gains, threshold_system(graph, self.threshold), values, eligible)
 
     def cypher_form(self) -> CypherForm:
-        if isinstance(self.threshold, str):
-            return CypherForm(
-                "threshold", {"threshold": None, "threshold_property": self.attributes[0]}, "round"
-            )
-        return CypherForm("threshold", {"threshold": self.threshold, "threshold_property": None}, "round")
+        share, name = (None, self.attributes[0]) if self.attributes else (self.threshold, None)
+        return CypherForm("threshold", {"threshold": share, "threshold_property": name}, "round")

@@ -46,7 +46,8 @@ def test_a_loaded_graph_reads_back_and_a_second_load_writes_nothing(neo4j):
 
 def test_any_graph_replaces_any_other(neo4j, monkeypatch):
     monkeypatch.setattr(transactions, "BATCH", 16)
-    monkeypatch.setattr(load_plan, "_BATCH", 8)
+    monkeypatch.setattr(load_plan, "IDS_PER_READ", 8)
+    monkeypatch.setattr("graphinf.db.connection.IDS_PER_READ", 8)
     monkeypatch.setattr(load_plan, "_IDS_AT_ONCE", 5)
 
     @settings(max_examples=12)
