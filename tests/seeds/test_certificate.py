@@ -75,5 +75,9 @@ def test_no_check_reuses_the_random_numbers_of_another_draw(monkeypatch):
     monkeypatch.setattr(
         sample_module, "stream_key", lambda *given: keys.append(stream_key(*given)) or keys[-1]
     )
-    certify(STAR, "ic:p=0.25", 1, 0)
-    assert len(set(keys)) == len(keys) > 3
+    rule = parse_model("ic:p=0.25").reverse_rule(STAR)
+    sample = ReverseSample(rule, plan_campaign(STAR, Constraints(1)), 0, 1.0)
+    for _ in range(3):
+        sample.double()
+        sample.fresh_hits([0], 10)
+    assert len(set(keys)) == len(keys) == 6
