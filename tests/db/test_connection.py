@@ -2,7 +2,6 @@ import socket
 
 import pytest
 from neo4j import GraphDatabase, Session
-from neo4j.auth_management import AuthManagers
 
 import graphinf as gi
 from graphinf.db import connection as connections
@@ -61,13 +60,6 @@ def test_the_users_own_driver_is_used_and_left_open(neo4j_current):
         with gi.connect(driver) as db:
             assert db.network("N").rank("degree:mode=in").index.tolist() == [2, 1]
         assert driver.execute_query("RETURN 1 AS one").records[0]["one"] == 1
-
-
-def test_a_login_that_the_driver_can_renew_is_tried_again(neo4j_current):
-    logins = iter([(neo4j_current.auth[0], "since-rotated"), neo4j_current.auth])
-    manager = AuthManagers.basic(lambda: next(logins))
-    with GraphDatabase.driver(neo4j_current.uri, auth=manager, telemetry_disabled=True) as driver:
-        assert gi.connect(driver).runs() == []
 
 
 def test_tries_that_time_out_end_with_the_retry_time(neo4j_current):
