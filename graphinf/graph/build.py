@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from graphinf.graph.arcs import Arcs
+from graphinf.graph.ids import exact_index
 from graphinf.graph.text_ids import index_text
 from graphinf.runtime import InputError, option, plural
 
@@ -59,7 +60,7 @@ def index_nodes(*columns: Any) -> tuple["pd.Index[Any]", list[NDArray[np.int32]]
         if (codes < 0).any():
             row = int(np.argmax(codes < 0))
             raise BadEdgeError(f"A node id is missing in row {row + 1}.", row)
-    distinct = [pd.Index(uniques, tupleize_cols=False) for _, uniques in factored]
+    distinct = [exact_index(uniques) for _, uniques in factored]
     ids = _sort_distinct(distinct)
     positions = (ids.get_indexer(uniques).astype(np.int32) for uniques in distinct)
     return ids, [own[codes] for own, (codes, _) in zip(positions, factored, strict=True)]
@@ -68,7 +69,7 @@ def index_nodes(*columns: Any) -> tuple["pd.Index[Any]", list[NDArray[np.int32]]
 def _as_index(column: Any) -> "pd.Index[Any]":
     if isinstance(getattr(column, "dtype", None), pd.CategoricalDtype):
         column = np.asarray(column)
-    index: pd.Index[Any] = pd.Index(column, tupleize_cols=False, copy=False)
+    index = exact_index(column)
     if isinstance(index.dtype, pd.Int64Dtype | pd.Int32Dtype) and not index.hasnans:
         return index.astype(np.int64)
     return index
@@ -91,10 +92,11 @@ def _index_by_table(
 
 def _sort_distinct(parts: list["pd.Index[Any]"]) -> "pd.Index[Any]":
     filled = [part for part in parts if len(part)] or [pd.Index([], dtype=np.int64)]
-    if len({part.dtype for part in filled}) > 1:
-        # Joining integers with floats would round the large ones.
-        filled = [part.astype(object) for part in filled]
-    ids = filled[0].append(filled[1:]).unique()
+    if len({part.dtype for part in filled}) > 1 or filled[0].dtype == object:
+        # pandas would join integers with floats by rounding them.
+        ids = exact_index(np.concatenate([part.to_numpy(object) for part in filled])).unique()
+    else:
+        ids = filled[0].append(filled[1:]).unique()
     try:
         ids = ids.sort_values()
     except TypeError:

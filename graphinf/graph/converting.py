@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from graphinf.graph.ids import check_unrounded
+from graphinf.graph.node_table import index_by_node
 from graphinf.runtime import InputError, note, plural, suggest
 
 
@@ -30,16 +32,30 @@ def convert_pandas(
     if weight == "weight" and not _match_columns(edges, weight):
         weight = None
     sources, targets = _restore_integers(_column(edges, source)), _restore_integers(_column(edges, target))
+    if _share_ids_as_text(sources, targets) or _share_ids_as_text(targets, sources):
+        note("One end of the edges has integers that the other has as text, so all ids are read as text.")
+        sources, targets = sources.astype("str"), targets.astype("str")
     if nodes is not None:
         _check_type(nodes, pd.DataFrame, "a DataFrame of node attributes")
-        if isinstance(nodes.index, pd.RangeIndex):
-            key = _match_columns(nodes, "id") or _match_columns(nodes, "node")
-            nodes = nodes.set_index(key[0]) if key else nodes
+        nodes = index_by_node(nodes, pd.concat([sources, targets]), key="id")
+        ids = _restore_integers(pd.Series(nodes.index))
+        as_text = (
+            any(_share_ids_as_text(ids, ends) for ends in (sources, targets))
+            and sources.dtype == targets.dtype
+        )
+        nodes = nodes.set_axis(pd.Index(ids.astype("str") if as_text else ids))
         if len(sources) and len(nodes) and not (nodes.index.isin(sources) | nodes.index.isin(targets)).any():
             raise InputError(
                 "No id in the index of `nodes` is the end of an edge. Index it by ids of the same type."
             )
     return Converted(sources, targets, None if weight is None else _column(edges, weight), nodes)
+
+
+def _share_ids_as_text(integers: "pd.Series[Any]", text: "pd.Series[Any]") -> bool:
+    """pandas gives each column its own type, so one id that is no number turns only its own column into text."""
+    if integers.dtype.kind not in "iu" or pd.api.types.infer_dtype(text) != "string":
+        return False
+    return bool(integers.drop_duplicates().astype("str").isin(text).any())
 
 
 def _match_columns(table: pd.DataFrame, name: Hashable) -> list[Hashable]:
@@ -57,7 +73,10 @@ def _column(table: pd.DataFrame, name: Hashable) -> "pd.Series[Any]":
 
 def _restore_integers(ids: "pd.Series[Any]") -> "pd.Series[Any]":
     """pandas turns a column of integers into floats once it has had a gap."""
-    if ids.dtype.kind == "f" and not ids.hasnans and ((ids % 1 == 0) & (ids.abs() < 2**53)).all():
+    if isinstance(ids.dtype, pd.CategoricalDtype):
+        ids = pd.Series(np.asarray(ids))
+    check_unrounded(ids)
+    if ids.dtype.kind == "f" and not ids.hasnans and (ids % 1 == 0).all():
         return ids.astype(np.int64)
     return ids
 

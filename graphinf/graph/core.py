@@ -13,10 +13,13 @@ from scipy import sparse
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.build import Simplification, checked_weights, index_nodes, merge_edges, to_floats
 from graphinf.graph.converting import Converted, convert_networkx, convert_pandas, convert_scipy
+from graphinf.graph.ids import check_unrounded, exact_index, warn_of_twins
+from graphinf.graph.node_table import index_by_node
 from graphinf.graph.rules import Flow, Repeats
-from graphinf.runtime import InputError, note, option, plural, suggest
+from graphinf.runtime import InputError, note, option, plural, suggest, warn
 
 _MOST_IDS_COMPARED = 20_000
+_FEWEST_ARCS_FOR_A_PATTERN = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,6 +62,8 @@ class Graph:
         """
         if len(sources) != len(targets):
             raise InputError(f"There are {len(sources):,} sources for {len(targets):,} targets.")
+        for column in (sources, targets, nodes):
+            check_unrounded(column)
         ids, (tails, heads, _) = index_nodes(sources, targets, nodes)
         return cls._from_positions(ids, tails, heads, weights, directed=directed, flow=flow, repeats=repeats)
 
@@ -77,7 +82,7 @@ class Graph:
     ) -> "Graph":
         """Build a graph from a table with a row per edge. The column `weight` is used if it is there.
 
-        `nodes`, indexed by id, gives node attributes and isolated nodes.
+        `nodes`, indexed by id or with a column `id`, gives node attributes and isolated nodes.
         """
         converted = convert_pandas(edges, source, target, weight, nodes)
         return cls._from_converted(converted, directed=directed, flow=flow, repeats=repeats)
@@ -160,9 +165,16 @@ class Graph:
         _check_choice("repeats", repeats, Repeats)
         if weights is not None:
             weights = checked_weights(weights, ids, tails, heads)
+        unstated = directed is None and flow is None
         arcs, directed, simplification = merge_edges(
             len(ids), tails, heads, weights, directed=directed, count_repeats=repeats == "sum"
         )
+        warn_of_twins(ids)
+        if unstated and directed and _runs_in_id_order(arcs):
+            warn(
+                "Every arc runs one way in the order of the ids, as when each tie is listed once. If ties have no "
+                f"direction, say {option('directed', False)}; if they have, {option('directed', True)}."
+            )
         weighted = weights is not None or repeats == "sum"
         return cls(ids, arcs, directed, weighted, flow, pd.DataFrame(index=ids), simplification)
 
@@ -228,7 +240,7 @@ class Graph:
     def locate(self, nodes: Iterable[Hashable]) -> NDArray[np.intp]:
         """Return each id's position, or -1. The text "7" finds the node 7, and 7 the node "7"."""
         given: Any = nodes if hasattr(nodes, "dtype") else list(nodes)
-        wanted = pd.Index(given, tupleize_cols=False)
+        wanted = exact_index(given)
         found: NDArray[np.intp] = self.ids.get_indexer(wanted)
         missing = found < 0
         if missing.any() and (wanted.dtype != self.ids.dtype or self.ids.dtype == object):
@@ -283,6 +295,7 @@ class Graph:
 
     def with_attributes(self, table: pd.DataFrame) -> "Graph":
         """Return this graph with the table's columns, indexed by node id, as further node attributes."""
+        table = index_by_node(table, self.ids)
         kept = self.attributes.drop(columns=table.columns, errors="ignore").reindex(self.ids)
         return replace(self, attributes=pd.concat([kept, self.align(table, "The node table")], axis=1))
 
@@ -302,6 +315,7 @@ class Graph:
     def align(self, table: Any, role: str) -> Any:
         if table.index.equals(self.ids):
             return table.set_axis(self.ids)
+        check_unrounded(table.index)
         found = self.locate(table.index)
         known = table[found >= 0].set_axis(found[found >= 0])
         if known.index.has_duplicates:
@@ -355,6 +369,15 @@ def require_graph(given: object, function: str) -> Graph:
     }.get(package, "graphinf.read(…)")
     shown = kind if package == "builtins" else f"{package}.{kind}"
     raise InputError(f"{function} takes a Graph of graphinf's, not {shown}. Make one with {way}.")
+
+
+def _runs_in_id_order(arcs: Arcs) -> bool:
+    if len(arcs.indices) < _FEWEST_ARCS_FOR_A_PATTERN:
+        return False
+    tails = np.flatnonzero(arcs.degrees())
+    # Each node's heads are in order, so its first and last settle it.
+    lowest, highest = arcs.indices[arcs.indptr[tails]], arcs.indices[arcs.indptr[tails + 1] - 1]
+    return bool((lowest > tails).all() or (highest < tails).all())
 
 
 def _reindex(table: Any, index: Any) -> Any:

@@ -12,6 +12,7 @@ from graphinf.runtime import warn
 _DAMAGE = {
     f"^{SPREADSHEET_ERROR}$": "is a spreadsheet's error value",
     r"^\d(\.\d+)?E\+\d\d$": "looks like a number that a spreadsheet has rounded",
+    r"^\d\.\d+e\+(1[6-9]|2\d)$": "looks like a long number that was rounded as a float",
     r"\n": "spans several lines, perhaps through a stray quote",
 }
 _FOLDS = {"[‘’]": "'", "[“”]": '"', "[‐-―]": "-", r"[\s\x{200b}]+": " ", r"^[# ]+|(\.0|[.: ]+)$": ""}

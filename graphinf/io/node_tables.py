@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from graphinf.graph.node_table import is_id_name
 from graphinf.io.formats.excel import Worksheet, choose_sheet, is_workbook
 from graphinf.io.formats.parquet import is_parquet, read_parquet
 from graphinf.io.options import FileOptions, PathOrFile
@@ -18,7 +19,7 @@ from graphinf.io.tables.cells import Column, is_number, is_text, parse_numbers, 
 from graphinf.io.tables.delimited import DelimitedText
 from graphinf.io.tables.edge_columns import id_column
 from graphinf.io.tables.grid import SAMPLE_ROWS, Grid, Row, find_header, read_grid, read_head, usual_width
-from graphinf.runtime import InputError
+from graphinf.runtime import InputError, warn
 
 _ID_NAMES = (
     "id", "nodeid", "node", "vertex", "key", "userid", "user", "name", "handle", "label",
@@ -33,12 +34,7 @@ def read_attributes(
 ) -> pd.DataFrame:
     """Return the table by id, as text. `share_known` says how many of some ids are nodes of the network."""
     grid = _read_table(origin, options.encoding, lambda head: _find_attribute_header(head, share_known))
-    named = _id_columns(grid.names)
-    # Names settle a tie, and the first column comes next.
-    candidates = [*named, *range(len(grid.columns))]
-    shares = {position: share_known(grid.sample(position)) for position in dict.fromkeys(candidates)}
-    key = next((each for each in named if shares[each] > 0), None)
-    key = max(shares, key=shares.__getitem__) if key is None else key
+    key = _choose_id_column(grid, share_known)
     # Undo the apostrophe that our own CSV files put before a formula.
     text = pc.replace_substring_regex(id_column(grid, key).cast("large_string"), "^'([-=+@])", r"\1")
     ids = pd.Index(text.to_pandas())
@@ -51,6 +47,22 @@ def read_attributes(
         raise InputError(f"Two columns are called {names[names.duplicated()][0]!r}. Rename one.")
     columns = {grid.names[at]: _infer_type(grid.columns[at], grid, options) for at in others}
     return pd.DataFrame(columns, index=pd.RangeIndex(len(ids))).set_axis(ids)
+
+
+def _choose_id_column(grid: Grid, share_known: Callable[[Any], float]) -> int:
+    """Of the columns named like ids, the one that fits best; else any that does. Row numbers may fit as well."""
+    shares = [share_known(grid.sample(position)) for position in range(len(grid.columns))]
+    named = _id_columns(grid.names)
+    named += [at for at, name in enumerate(grid.names) if is_id_name(name) and at not in named]
+    fitting = [at for at in named if shares[at] > 0]
+    # A column with repeats, such as each node's manager, names other nodes.
+    distinct = [at for at in fitting if len(set(grid.sample(at))) == len(grid.sample(at)) or at == fitting[0]]
+    key = max(distinct or range(len(shares)), key=shares.__getitem__)
+    if len(distinct) > 1 and key != distinct[0]:
+        warn(
+            f"The node table's ids are taken from {grid.title(key)}, which fits better than {grid.title(distinct[0])}."
+        )
+    return key
 
 
 def read_first_column(origin: PathOrFile, encoding: str | None) -> list[str]:

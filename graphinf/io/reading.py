@@ -11,6 +11,8 @@ from typing import Any
 import pandas as pd
 
 from graphinf.graph.core import Graph
+from graphinf.graph.ids import check_unrounded
+from graphinf.graph.node_table import index_by_node
 from graphinf.graph.rules import GraphRules
 from graphinf.io.datasets import fetch_recipe
 from graphinf.io.edge_list import EdgeList
@@ -136,7 +138,11 @@ def _add_node_table(
         return float((graph.locate(set(ids)) >= 0).sum() / max(len(ids), 1))
 
     with _prefix_errors("The node table" if isinstance(nodes, pd.DataFrame) else name_of(nodes)):
-        table = nodes if isinstance(nodes, pd.DataFrame) else read_attributes(nodes, options, share_known)
+        if isinstance(nodes, pd.DataFrame):
+            table = index_by_node(nodes, graph.ids).rename_axis("node")
+            check_unrounded(table.index)
+        else:
+            table = read_attributes(nodes, options, share_known)
         known = graph.locate(table.index) >= 0
         if not known.any():
             example = str(graph.ids[0])

@@ -5,6 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from graphinf.graph.ids import check_unrounded
 from graphinf.io.edge_list import EdgeList
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import headings
@@ -68,8 +69,10 @@ def id_column(grid: Grid, position: int) -> Column:
         raise InputError(
             f"{grid.place(row)}: column {grid.title(position)} names no node. Mend or delete it."
         )
-    if pa.types.is_floating(column.type) and pc.all(pc.equal(pc.floor(column), column)).as_py():
-        return column.cast(pa.int64())
+    if pa.types.is_floating(column.type):
+        check_unrounded(np.asarray(column))
+        if pc.all(pc.equal(pc.floor(column), column)).as_py():
+            return column.cast(pa.int64())
     return column
 
 
