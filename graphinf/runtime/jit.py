@@ -1,6 +1,7 @@
 """The one way to compile a kernel, and the array types that kernels take."""
 
 import hashlib
+import pickle
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,6 +11,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
 
 Ints: TypeAlias = NDArray[np.integer[Any]]
@@ -44,18 +46,34 @@ def subkernel(function: _Function) -> _Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
+class _MendingCache(FunctionCache):  # type: ignore[misc]
+    """Numba's cache, for which a file that is damaged, or cannot be written, only costs compiling again."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            # Unpickling a damaged file can raise anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            super().save_overload(signature, result)
+
+
 def _compile(function: _Function, **options: str | bool) -> _Function:
     options |= {"nogil": True, "error_model": "numpy"}
     # Numba notices a change only in a kernel's own file, though what it calls is compiled into it.
     # It names the cache's files after the function, so the digest of all the sources goes into that name.
     name = function.__qualname__
     function.__qualname__ = f"{name}.{_sources_digest()}"
-    try:
-        compiled = numba.njit(cache=True, **options)(function)
+    compiled = numba.njit(**options)(function)
+    # No folder may be able to hold the cache, as in a read-only container.
+    with suppress(RuntimeError):
+        compiled._cache = _MendingCache(function)
         _remove_stale_files(compiled.stats.cache_path)
-    except RuntimeError:
-        # No folder can hold the cache, as in a read-only container.
-        compiled = numba.njit(**options)(function)
     function.__qualname__ = compiled.__qualname__ = name
     return cast(_Function, compiled)
 

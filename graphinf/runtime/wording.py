@@ -24,9 +24,9 @@ def in_caller_terms(shell: str, python: str) -> str:
     return shell if _in_shell.get() else python
 
 
-def as_flag(name: str, value: str | bool | None = None) -> str:
+def as_flag(name: str, value: str | int | None = None) -> str:
     flag = _FLAGS.get(name, f"--{name.replace('_', '-')}")
-    if isinstance(value, str):
+    if not isinstance(value, bool | None):
         flag += f" {value}"
     elif value is False:
         flag = flag.replace("--", "--no-")
@@ -38,7 +38,7 @@ def option_name(name: str) -> str:
     return in_caller_terms(as_flag(name), name)
 
 
-def option(name: str, value: str | bool | None = None) -> str:
+def option(name: str, value: str | int | None = None) -> str:
     """Spell an option as the caller would type it: `--flow against`, or `flow="against"`."""
     literal = "" if value is None else f'"{value}"' if isinstance(value, str) else value
     return in_caller_terms(as_flag(name, value), f"{name}={literal}")

@@ -38,6 +38,19 @@ def test_a_kernel_is_compiled_anew_when_what_it_calls_in_another_file_changes(tm
     assert len(list(copy.rglob("contagion.infectious_time*.nbi"))) == 1
 
 
+def test_a_damaged_cache_is_compiled_again_and_mended(tmp_path):
+    def draw():
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        return subprocess.check_output([sys.executable, "-c", DRAW], env=environment).split()
+
+    value, _ = draw()
+    for pattern in ("*.nbc", "*.nbi"):
+        for path in tmp_path.rglob(pattern):
+            path.write_bytes(path.read_bytes()[:100])
+        assert draw() == [value, b"0"]
+    assert draw() == [value, b"1"]
+
+
 def test_each_kernel_file_opens_with_its_algorithm_invariant_and_cost():
     texts = {
         path.name: path.read_text("utf-8")
