@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from graphinf.cli.registry import COMMANDS, PANELS, with_flag_groups
+from graphinf.cli.registry import COMMANDS, PANELS, StrictCommand, with_flag_groups
 from graphinf.runtime import GraphinfError, InputError, called_from_shell, printable, version
 
 _INTERRUPTED = 130
@@ -43,10 +43,12 @@ def build_app() -> typer.Typer:
         if command.subcommands:
             group = typer.Typer(help=command.function.__doc__, no_args_is_help=True)
             for subcommand in command.subcommands:
-                group.command()(with_flag_groups(subcommand))
+                group.command(cls=StrictCommand)(with_flag_groups(subcommand))
             app.add_typer(group, name=command.name, rich_help_panel=command.panel)
         else:
-            app.command(command.name, rich_help_panel=command.panel)(with_flag_groups(command.function))
+            app.command(command.name, cls=StrictCommand, rich_help_panel=command.panel)(
+                with_flag_groups(command.function)
+            )
     return app
 
 

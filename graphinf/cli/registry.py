@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Annotated, Any, NamedTuple, TypeAlias, get_args, get_origin
 
 import typer
+from typer.core import TyperCommand
 
 from graphinf.runtime import InputError, Registry, as_flag
 
@@ -56,6 +57,22 @@ class FlagsOf:
         return inspect.Parameter(
             declared.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, shown]
         )
+
+
+class StrictCommand(TyperCommand):
+    """Refuses a flag that takes one value and is given two, of which Typer would keep the last."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        values, _, given = self.make_parser(ctx).parse_args(list(args))
+        for flag in {each: None for each in given if given.count(each) > 1 and not each.multiple}:
+            # What the flag holds after each word shows every value that it was given.
+            for end in range(1, len(args)):
+                with suppress(typer.TyperException):
+                    earlier = self.make_parser(ctx).parse_args(args[:end])[0].get(flag.name)
+                    if earlier is not None and earlier != values[flag.name or ""]:
+                        names = " or ".join(flag.opts[:1] + flag.secondary_opts)
+                        raise InputError(f"{names} is given twice, and takes one value. Give it once.")
+        return super().parse_args(ctx, args)
 
 
 def with_flag_groups(function: Callable[..., None]) -> Callable[..., None]:

@@ -28,7 +28,11 @@ DatabaseFlags: TypeAlias = Annotated[Given, FlagsOf(DatabaseSource, DATABASE_PAN
 
 
 def database_source(given: Given) -> DatabaseSource:
-    parsed: Given = {"parameters": dict(map(_parse_parameter, given.get("parameters", ())))}
+    parameters: dict[str, Any] = {}
+    for name, value in map(_parse_parameter, given.get("parameters", ())):
+        if repr(parameters.setdefault(name, value)) != repr(value):
+            raise InputError(f"--param {name} is given twice. Give it once; a list is written [1, 2].")
+    parsed: Given = {"parameters": parameters}
     return DatabaseSource(**given | parsed)
 
 
