@@ -5,11 +5,21 @@ services:
   neo4j:
     build: { context: .., dockerfile: docker/Dockerfile, target: database }
     image: graphinf-database:2026.01.4-gds-2.26.0
+    # The image refuses a password with a slash, and would print it in doing so.
+    entrypoint:
+      - tini
+      - -g
+      - --
+      - sh
+      - -c
+      - |
+        case "$$NEO4J_AUTH" in */*/*) echo "NEO4J_PASSWORD must not hold a slash." >&2; exit 1 ;; esac
+        exec /startup/docker-entrypoint.sh neo4j
     ports:
       - "127.0.0.1:7474:7474"
       - "127.0.0.1:7687:7687"
     environment:
-      NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:?Set NEO4J_PASSWORD to at least 8 characters}
+      NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:?Set NEO4J_PASSWORD to at least 8 characters, with no slash}
       NEO4J_dbms_security_procedures_unrestricted: gds.*
       NEO4J_dbms_usage__report_enabled: "false"
       NEO4J_dbms_fleet__manager_enabled: "false"
@@ -22,6 +32,7 @@ services:
       test: [CMD, wget, --quiet, --spider, "http://127.0.0.1:7474"]
       interval: 5s
       retries: 30
+    stop_grace_period: 2m # A server that is killed before its last checkpoint has to recover when it starts.
     restart: unless-stopped
 
   enrich:

@@ -13,7 +13,7 @@ data:
     label = "User"
 
     [run]
-    time_limit = "30m"
+    time_limit = "25m"
     workers = 2 # A CPU limit does not hide the node's other cores.
 
     [monitoring]
@@ -26,10 +26,11 @@ metadata:
 spec:
   schedule: "17 * * * *"
   concurrencyPolicy: Forbid
+  startingDeadlineSeconds: 600
   jobTemplate:
     spec:
       backoffLimit: 1
-      activeDeadlineSeconds: 3300
+      activeDeadlineSeconds: 3300 # For both tries, so it must exceed twice the time_limit.
       template:
         spec:
           restartPolicy: Never

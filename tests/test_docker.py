@@ -1,8 +1,11 @@
 """What can be checked of docker/ without an engine."""
 
+import os
 import re
+import subprocess
 from pathlib import Path
 
+import pytest
 import yaml
 
 import graphinf as gi
@@ -54,7 +57,26 @@ def test_the_jobs_run(neo4j_current, cli, tmp_path):
     cli("load", ROOT / "examples/retweets.csv", "--label", "User", "--flow", "against")
     for job, status in ((ROOT / "docker/job.toml", "succeeded"), (tmp_path / "job.toml", "skipped")):
         assert status in cli("enrich", job).out
-        assert (
-            read_job(job).settings.time_limit
-            < CRON_JOB["spec"]["jobTemplate"]["spec"]["activeDeadlineSeconds"]
-        )
+
+
+def test_the_deadline_leaves_room_for_every_try(tmp_path):
+    (tmp_path / "job.toml").write_text(CONFIG_MAP["data"]["job.toml"])
+    job, limit = CRON_JOB["spec"]["jobTemplate"]["spec"], read_job(tmp_path / "job.toml").settings.time_limit
+    assert (job["backoffLimit"] + 1) * (limit + 60) < job["activeDeadlineSeconds"] < 3600
+
+
+def test_the_server_has_time_to_stop_cleanly():
+    assert SERVICES["neo4j"]["stop_grace_period"] == "2m"
+
+
+@pytest.mark.parametrize(("password", "starts"), [("se/cret-word", False), ("se cret*$word", True)])
+def test_a_password_that_the_image_would_print_is_refused_first(password, starts):
+    script = (
+        SERVICES["neo4j"]["entrypoint"][-1]
+        .replace("$$", "$")
+        .replace("/startup/docker-entrypoint.sh", "echo")
+    )
+    environment = {"NEO4J_AUTH": f"neo4j/{password}", "PATH": os.defpath}
+    done = subprocess.run(["sh", "-c", script], env=environment, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stdout) == ((0, "neo4j\n") if starts else (1, ""))
+    assert "cret" not in done.stderr
