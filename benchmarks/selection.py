@@ -30,8 +30,8 @@ def arc_chances(graph, spec):
     by_arc = model.contagion(graph).high
     return (
         by_arc
-        if model.uniform_chance is None
-        else np.full(len(graph.downstream.indices), model.uniform_chance)
+        if model.uniform_chance(graph) is None
+        else np.full(len(graph.downstream.indices), model.uniform_chance(graph))
     )
 
 

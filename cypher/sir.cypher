@@ -6,7 +6,7 @@
 //             recovered_at}, or null if the first run missed it.
 // Parameters  $seeds        the seeds' keys
 //             $beta         the chance that a try infects: a number, 'wc' for 1 / in-degree, 'weight' for the
-//                           edge's weight, or null for 1.5 times the epidemic threshold
+//                           edge's weight, or null for 1.5 times the epidemic threshold; if directed, at most 0.3
 //             $gamma        the chance of recovering after each step
 //             $duration     or a fixed number of infectious steps; else null
 //             $contact      whom a node tries in a step: 'all' neighbours, 'one' at random, or one 'susceptible'
@@ -54,13 +54,16 @@ WHERE unknown = [] OR date('No node has the key ' + toString(unknown[0])).day > 
 // END seeds
 
 WITH nodes, ties, seeds, [own IN ties | size([tie IN own WHERE tie.in > 0])] AS influencers,
-     reduce(sum = 0.0, own IN ties | sum + size(own)) / reduce(sum = 0.0, own IN ties | sum + size(own) * (size(own) - 1))
-       AS epidemic_threshold
+     coalesce($directed, any(own IN ties WHERE any(tie IN own WHERE tie.out <> tie.in))) AS directed,
+     // Arcs, over the walks of two arcs that do not turn back.
+     reduce(sum = 0.0, own IN ties | sum + size([tie IN own WHERE tie.out > 0]))
+       / reduce(sum = 0.0, own IN ties | sum + size([tie IN own WHERE tie.in > 0]) * size([tie IN own WHERE tie.out > 0])
+                                             - size([tie IN own WHERE tie.in > 0 AND tie.out > 0])) AS epidemic_threshold
 WHERE $gamma > 0 OR coalesce($duration, $steps) IS NOT NULL OR date('With gamma 0, give steps or a duration').day > 0
 WITH nodes, seeds, [own IN ties | [tie IN own WHERE tie.out > 0 | {to: tie.to, chance: CASE toString($beta)
        WHEN 'wc' THEN 1.0 / influencers[tie.to]
        WHEN 'weight' THEN CASE WHEN tie.out <= 1 THEN tie.out ELSE date('A weight is over 1: ' + toString(tie.out)).day END
-       ELSE coalesce(toFloat($beta), 1.5 * epidemic_threshold) END}]] AS arcs
+       ELSE coalesce(toFloat($beta), CASE WHEN directed AND epidemic_threshold > 0.2 THEN 0.3 ELSE 1.5 * epidemic_threshold END) END}]] AS arcs
 
 // rand() takes no seed, so a coin is a hash of (seed, run, step, node, draw): each in turn is added to the hash,
 // which is squared modulo a prime, and two zeros stir it further. Draw 0 is for recovery, and draw 1 picks a contact.

@@ -11,6 +11,7 @@ from graphinf.analysis import Setup
 from graphinf.api import verbs
 from graphinf.diffusion.results import Spread
 from graphinf.evaluation.against_spread import Evaluation
+from graphinf.evaluation.budget import OPEN_ENDED
 from graphinf.evaluation.comparison import Comparison
 from graphinf.evaluation.plan import Candidates, EvaluationOptions
 from graphinf.evaluation.sweeps import Sweep
@@ -124,7 +125,7 @@ def evaluate(
     models: str | Iterable[str] = "sir",
     *,
     sweep: Sweep | None = None,
-    runs: int = 1000,
+    runs: int = OPEN_ENDED,
     by: str = "tau_a",
     baseline: str | None = None,
     top: int = 10,
@@ -135,9 +136,10 @@ def evaluate(
     """Simulate each model from every node, and find the measure whose ranking predicts the spread best.
 
     `measures` holds specs, or is a DataFrame of scores by node id; by default, eight quick measures are tried.
-    `sweep` varies a parameter of the models, or else of the measures: `{"beta": [0.05, 0.1]}`. `runs` is rounded
-    up to a multiple of 20. `by` decides the verdict: `tau_a`, `tau_b`, `spearman`, or `top_spread`, the mean
-    spread of the best `top` nodes. `improvement` is relative to `baseline`, by default the first measure.
+    `sweep` varies a parameter of the models, or else of the measures: `{"beta": [0.05, 0.1]}`. Unless `runs`
+    is given, runs are added until the verdict is clear or a budget is spent. `by` decides the verdict: `tau_a`,
+    `tau_b`, `spearman`, or `top_spread`, the mean spread of the best `top` nodes. `improvement` is relative to
+    `baseline`, by default the first measure.
     """
     setup = Setup(require_graph(graph, "evaluate"), None, "local", random_seed, workers, scheduler)
     return verbs.evaluate(setup, measures, EvaluationOptions(models, sweep, runs, by, baseline, top))

@@ -16,7 +16,8 @@ from graphinf.analysis import IN_NEO4J, Analysis, Setup
 from graphinf.db.source import DatabaseSource
 from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.results import Spread
-from graphinf.evaluation.against_spread import Evaluation
+from graphinf.diffusion.review import review_model
+from graphinf.evaluation.against_spread import Evaluation, review_models
 from graphinf.evaluation.comparison import Comparison
 from graphinf.evaluation.plan import (
     Candidates,
@@ -34,7 +35,7 @@ from graphinf.runtime import InputError, option, option_name, plural
 from graphinf.runtime.specs import Spec
 from graphinf.seeds.campaign import Constraints, plan_campaign
 from graphinf.seeds.method import measures_among, parse_methods
-from graphinf.seeds.selection import SeedSet, choose_seeds
+from graphinf.seeds.selection import SeedSet, choose_seeds, review_seeds
 
 
 class Store(NamedTuple):
@@ -49,11 +50,13 @@ class Store(NamedTuple):
         if self.property is not None and not isinstance(setup.source, DatabaseSource):
             raise InputError(f"--write stores in Neo4j, so it needs --label. For a file, say {for_a_file}.")
 
-    def write(self, analysis: Analysis, values: "pd.Series[Any]") -> None:
+    def write(self, analysis: Analysis, values: "pd.Series[Any]", *, places: bool = False) -> None:
         if self.property is not None and analysis.stored:
+            from graphinf.db.scores.ownership import SEED_PLACES
             from graphinf.enrichment.storing import store_values
 
-            store_values(analysis.stored, values.to_frame(self.property), overwrite=self.overwrite)
+            spec = SEED_PLACES if places else None
+            store_values(analysis.stored, values.to_frame(self.property), spec, overwrite=self.overwrite)
 
 
 _NOWHERE = Store()
@@ -91,6 +94,9 @@ def spread(
             # The engine is about the simulation, so one that lacks this measure is no error.
             seeds = [*seeds, *sort_best_first(replace(analysis, insist=False).score(specs)).index[:k]]
         result = analysis.spread(seeds, model, runs, trace)
+        review_model(
+            analysis.graph, parse_model(model), analysis.graph.locate(result.seeds).tolist(), result.mean
+        )
         store.write(analysis, result.probability)
     return result
 
@@ -120,7 +126,8 @@ def select_seeds(
         analysis.note_engines(measures)
         # Each method gets a scorer of its own, so that its time includes all its work.
         results = [choose_seeds(analysis.scorer(), campaign, model, spec, runs) for spec in specs]
-        store.write(analysis, results[0].steps.set_index("node")["k"])
+        review_seeds(analysis.graph, campaign, results)
+        store.write(analysis, results[0].steps.set_index("node")["k"], places=True)
     return results
 
 
@@ -142,7 +149,9 @@ def evaluate(setup: Setup, measures: Candidates, options: EvaluationOptions) -> 
         check_rankable(analysis.graph, options.top, "evaluate")
         if measures is None:
             plan = EvaluationPlan(usual_measures(analysis.graph), options, setup.random_seed)
-        return Evaluation(analysis.graph, _scores(analysis, measures, plan.specs), plan)
+        evaluation = Evaluation(analysis.graph, _scores(analysis, measures, plan.specs), plan)
+        review_models(evaluation)
+        return evaluation
 
 
 def _specs_among(measures: Candidates) -> list[Spec]:

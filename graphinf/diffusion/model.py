@@ -11,6 +11,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple, TypeAlias
 import pandas as pd
 from pydantic import Field
 
+from graphinf.diffusion.epidemic_threshold import default_chance
 from graphinf.diffusion.results import RunTotals
 from graphinf.diffusion.stochastic.reverse_sets import ReverseRule
 from graphinf.graph.core import Graph
@@ -38,6 +39,8 @@ class Model(ABC):
     recovers: ClassVar[bool] = False
     chance_parameter: ClassVar[str | None] = None
     """The field that says how easily it spreads, which a report varies."""
+    takes_auto: ClassVar[bool] = False
+    """Whether that field can be `auto`, for `typical_chance`."""
 
     def __init_subclass__(cls) -> None:
         if any(issubclass(base, Model) and not inspect.isabstract(base) for base in cls.__bases__):
@@ -83,18 +86,38 @@ class Model(ABC):
         """The node attributes that it reads, so that a database source fetches them."""
         return []
 
-    @property
-    def uniform_chance(self) -> float | None:
-        """The chance with which every arc carries, if that is all there is to the model."""
+    def chance(self, graph: Graph) -> float | None:
+        """Return the value of `chance_parameter` on this graph, if it is one number."""
         return None
+
+    def typical_chance(self, graph: Graph) -> float:
+        """Return the value at which outbreaks spread, and still depend on who starts them."""
+        return default_chance(graph)
+
+    def uniform_chance(self, graph: Graph) -> float | None:
+        """Return the chance with which every arc carries, if that is all there is to the model."""
+        return None
+
+    def parameters(self, graph: Graph) -> dict[str, Any]:
+        """Return the values in effect, defaults included."""
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+    def resolve(self, graph: Graph) -> Spec:
+        """Return the spec with every value in effect written out."""
+        given = self.parameters(graph).items()
+        return Spec(
+            self.name,
+            {key: f"{value:.12g}" if isinstance(value, float) else str(value) for key, value in given},
+        )
 
     @property
     def is_slow_from_every_node(self) -> bool:
         """Whether a report should allow for simulating from each node in turn."""
         return self.steps is not None
 
-    def note_defaults(self, graph: Graph) -> None:  # noqa: B027
-        """Say what was chosen for the parameters that the user left open."""
+    def explain_defaults(self) -> str:
+        """Return a clause on the values that were worked out from the graph, or nothing."""
+        return ""
 
     @property
     def reverse_sets_are_exact(self) -> bool:

@@ -52,7 +52,7 @@ class Spread:
     `mean` is the mean over `runs` runs and `stderr` its standard error. `curve` has the means by step:
     `reached` and `new`, and for SIR `susceptible`, `infected` and `recovered`. `probability` is each node's
     chance of being reached. `trace`, if it was asked for, is the first run: `step`, `node`, `reached_by`
-    and, for SIR, `recovered_at`.
+    and, for SIR, `recovered_at`. `model` is the spec as given, and `resolved_model` has every value in effect.
     """
 
     seeds: list[Hashable]
@@ -62,14 +62,15 @@ class Spread:
     stderr: float
     curve: pd.DataFrame
     probability: "pd.Series[float]"
-    trace: pd.DataFrame | None = None
+    trace: pd.DataFrame | None
+    resolved_model: str
 
     def _summary(self) -> str:
         nodes = len(self.probability)
         size = f"{self.mean:,.0f}" if self.runs == 1 else f"{self.mean:,.2f} ± {self.stderr:,.2f}"
         return (
             f"{plural(len(self.seeds), 'seed')} reached {size} of {plural(nodes, 'node')} "
-            f"({self.mean / nodes:.1%}) under {self.model}, in {plural(self.runs, 'run')}"
+            f"({self.mean / nodes:.1%}) under {self.resolved_model}, in {plural(self.runs, 'run')}"
         )
 
     def __repr__(self) -> str:

@@ -37,6 +37,7 @@ def summarize_spread(
     return Spread(
         seeds=graph.ids.take(seeds).tolist(),
         model=str(Spec.parse(spec)),
+        resolved_model=str(model.resolve(graph)),
         runs=runs,
         mean=total / runs,
         stderr=stderr,
@@ -56,7 +57,6 @@ def simulate_spread(
 ) -> Spread:
     model, positions = parse_model(spec), seed_positions(graph, seeds)
     check_count("runs", runs)
-    model.note_defaults(graph)
     totals = model.simulate(graph, positions, int(runs), random_seed)
     return summarize_spread(
         graph, positions, spec, totals, model.trace(graph, positions, random_seed) if trace else None

@@ -8,18 +8,21 @@ import numpy as np
 import pandas as pd
 
 from graphinf.diffusion.model import parse_model
+from graphinf.diffusion.review import describe_ignored_weights, review_model
 from graphinf.diffusion.spreading import simulate_spread
+from graphinf.evaluation.budget import RunsAtFirst, runs_to_try
 from graphinf.evaluation.comparison import list_lengths, top_index
 from graphinf.evaluation.correlation import Ranking, tau_a, tau_b
 from graphinf.evaluation.evaluator import Evaluator, SimulationResult
 from graphinf.evaluation.plan import EvaluationPlan, one_of
-from graphinf.evaluation.verdicts import Leaderboard
+from graphinf.evaluation.verdicts import BATCHES, Leaderboard, in_series
 from graphinf.graph.core import Graph
 from graphinf.io.export.layout import notebook_html
 from graphinf.measures import Scorer, parse_measures
-from graphinf.runtime import InputError
+from graphinf.runtime import InputError, option, warn
 
 _SHAKY_BELOW = 0.5
+_MOST_MODELS_NAMED = 3
 LOW_CEILING = 0.8
 _BRIEF = ["measure", "model", "tau_a", "tau_b", "spearman", "top_overlap", "top_spread", "improvement"]
 
@@ -29,7 +32,7 @@ class Evaluation:
 
     `verdict` says in words which measure did `best`, and whether its lead is `clear` of the simulation's noise.
     `table` has a row for each model and measure, and `verdicts` one for each model. `scores` and `spreads` hold
-    every node's scores, and its mean spread as the only seed under each model.
+    every node's scores, and its mean spread as the only seed under each model, over `runs` runs.
     """
 
     def __init__(self, graph: Graph, scores: pd.DataFrame, plan: EvaluationPlan) -> None:
@@ -38,25 +41,36 @@ class Evaluation:
         self._graph, self._plan = graph, plan
         self._rankings = {name: Ranking(scores[name]) for name in scores.columns}
         evaluator = Evaluator(graph, self._rankings, plan.by, plan.top)
-        results = {
-            name: evaluator.simulate(parse_model(each.spec), plan.runs, plan.random_seed)
-            for name, each in plan.models.items()
-        }
-        first = next(iter(results.values()))
+        self._models = {name: parse_model(each.spec) for name, each in plan.models.items()}
+        for runs in runs_to_try(plan.runs, graph, list(self._models.values())):
+            # Starting afresh costs a third more, and gives just what asking for this many runs would.
+            results = {
+                name: evaluator.simulate(each, runs, plan.random_seed) for name, each in self._models.items()
+            }
+            leaderboards = [each.leaderboard for each in results.values() if each.leaderboard.order]
+            first = next(iter(results.values()))
+            standing = _average(leaderboards) if leaderboards else first.leaderboard
+            if not standing.needs_more_runs:
+                break
         self._leader_is_clear = first.leader_is_clear
         self.scores = scores
         self.spreads = pd.DataFrame({name: each.spreads for name, each in results.items()}, index=graph.ids)
-        self.runs, self.by, self.top = plan.runs, plan.by, min(plan.top, graph.node_count)
+        self.runs, self.by, self.top = runs, plan.by, min(plan.top, graph.node_count)
         self.table = pd.DataFrame([row for name, each in results.items() for row in self._rows(name, each)])
         self.verdicts = pd.DataFrame(
-            {"model": name, "self_agreement": each.self_agreement, **each.leaderboard.verdict()}
+            {
+                "model": name,
+                "self_agreement": each.self_agreement,
+                **each.leaderboard.verdict(),
+                "resolved_model": str(self._models[name].resolve(graph)),
+            }
             for name, each in results.items()
         )
-        leaderboards = [each.leaderboard for each in results.values() if each.leaderboard.order]
-        overall = (_average(leaderboards) if leaderboards else first.leaderboard).verdict()
+        overall = standing.verdict()
         self.best: str | None = overall["best"]
         self.clear: bool = overall["clear"]
         self.verdict: str = self._in_context(overall["verdict"], len(leaderboards))
+        self._simulated = self._describe_simulation(standing.needs_more_runs)
 
     def _rows(self, model: str, result: SimulationResult) -> Iterator[dict[str, Any]]:
         """Yield a row for each measure, best first; those without a value come last."""
@@ -86,6 +100,15 @@ class Evaluation:
                 "add runs, or try a model that spreads further."
             )
         return verdict
+
+    def _describe_simulation(self, needs_more_runs: bool) -> str:
+        models = self.verdicts["resolved_model"].tolist()
+        said = in_series(models) if len(models) <= _MOST_MODELS_NAMED else f"{len(models)} models"
+        if any(each.is_random for each in self._models.values()):
+            said += f", {self.runs:,} times from each node"
+        if needs_more_runs and isinstance(self._plan.runs, RunsAtFirst):
+            said += f". That is the budget; {option('runs', 4 * self.runs)} goes beyond it"
+        return f"Simulated with {said}."
 
     def top_spread(self, model: str | None = None, tops: Iterable[int] | None = None) -> pd.DataFrame:
         """Return the mean spread of each measure's best nodes, for each length of list in `tops`.
@@ -135,11 +158,12 @@ class Evaluation:
         names = [measure, one_of(other or others[0], others, "other measure")]
         tops = [self._rankings[name].best_first[: self.top] for name in names]
         spec = str(self._plan.models[self._model(model)].spec)
-        curves = {}
+        # Runs that were added to settle the verdict would take long here.
+        runs, curves = self.runs if self.runs < self._plan.runs + BATCHES else int(self._plan.runs), {}
         for name, own, rival in zip(names, tops, tops[::-1], strict=True):
             seeds = self._graph.ids[np.setdiff1d(own, rival)]
             if len(seeds):
-                outbreak = simulate_spread(self._graph, seeds, spec, self.runs, self._plan.random_seed)
+                outbreak = simulate_spread(self._graph, seeds, spec, runs, self._plan.random_seed)
                 curves[name] = outbreak.curve["reached"]
         return pd.DataFrame(curves, columns=names).ffill().rename_axis("step")
 
@@ -155,10 +179,24 @@ class Evaluation:
         return self.table[[name for name in _BRIEF if several or name != "model"]]
 
     def __repr__(self) -> str:
-        return f"{self._brief().to_string(index=False, float_format='{:.4g}'.format)}\n\n{self.verdict}"
+        table = self._brief().to_string(index=False, float_format="{:.4g}".format)
+        return f"{table}\n\n{self.verdict}\n{self._simulated}"
 
     def _repr_html_(self) -> str:
-        return notebook_html(self.verdict, self._brief())
+        return notebook_html(f"{self.verdict} {self._simulated}", self._brief())
+
+
+def review_models(evaluation: Evaluation) -> list[str]:
+    """Judge each model by its best node, and return the warnings. A sweep is meant to go to extremes."""
+    graph, warnings = evaluation._graph, list[str]()
+    for name, model in evaluation._models.items():
+        spreads = evaluation.spreads[name].to_numpy()
+        if not evaluation._plan.models[name].swept:
+            warnings += review_model(graph, model, [spreads.argmax()], spreads.max())
+        elif (ignored := describe_ignored_weights(graph, model)) and ignored not in warnings:
+            warnings.append(ignored)
+            warn(ignored)
+    return warnings
 
 
 def tau_a_ceiling(spreads: Any) -> float:
@@ -170,4 +208,8 @@ def tau_a_ceiling(spreads: Any) -> float:
 def _average(leaderboards: list[Leaderboard]) -> Leaderboard:
     values = np.mean([each.values for each in leaderboards], axis=0)
     half_values = np.mean([each.half_values for each in leaderboards], axis=0)
-    return replace(leaderboards[0], values=values, half_values=half_values)
+
+    def drifts_on(best: int) -> Any:
+        return np.mean([each.drifts_on(best) for each in leaderboards], axis=0)
+
+    return replace(leaderboards[0], values=values, half_values=half_values, drifts_on=drifts_on)

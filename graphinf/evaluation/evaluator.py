@@ -1,13 +1,15 @@
 """Simulate one model from every node, and hold each measure's ranking against the result."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from graphinf.diffusion.model import Model
 from graphinf.diffusion.spreading import expected_spreads
 from graphinf.evaluation.correlation import Ranking, agreement, concordance, spearman, tau_a, tau_b
+from graphinf.evaluation.drift import UnsettledPairs
 from graphinf.evaluation.verdicts import BATCHES, CRITICAL, Leaderboard, half_means
 from graphinf.graph.core import Graph
 from graphinf.runtime import checkpoint
@@ -47,9 +49,9 @@ class Evaluator:
         # A measure that is itself a simulation must not be judged by its own coins.
         own_seed = int(stream_key(random_seed, "evaluate")) >> 1
         batch_means = expected_spreads(self._graph, model, runs=runs, random_seed=own_seed, batches=BATCHES)
-        return self.judge(batch_means)
+        return self.judge(batch_means, is_random=model.is_random)
 
-    def judge(self, batch_means: Floats) -> SimulationResult:
+    def judge(self, batch_means: Floats, *, is_random: bool = True) -> SimulationResult:
         spreads = batch_means.mean(axis=0)
         truth = Ranking(spreads)
         truth_by_degree = self._within_degree(truth)
@@ -59,10 +61,23 @@ class Evaluator:
             row["tau_within_degree"] = self._tau_within_degree(self._by_degree[name], truth_by_degree)
         values = np.array([row[self._by] if truth.distinct > 1 else np.nan for row in statistics.values()])
         half_values = np.array([self._criterion_values(half) for half in half_means(batch_means)])
-        leaderboard = Leaderboard(self._by, list(statistics), values, half_values)
+        drifts_on = (
+            self._drifts(batch_means, truth) if is_random and self._by in _CORRELATIONS else self._no_drift
+        )
+        leaderboard = Leaderboard(self._by, list(statistics), values, half_values, drifts_on)
         first, second = (Ranking(half.mean(axis=0)) for half in np.split(batch_means, 2))
         leader_is_clear = _is_clearly_ahead(batch_means, *truth.best_first[:2])
         return SimulationResult(spreads, statistics, leaderboard, tau_b(first, second), leader_is_clear)
+
+    def _drifts(self, batch_means: Floats, truth: Ranking) -> Callable[[int], Floats]:
+        starved = (batch_means == 1).all(axis=0) & (self._graph.downstream.degrees() > 0)
+        return partial(
+            UnsettledPairs(self._by, batch_means, truth, starved).drifts, list(self._rankings.values())
+        )
+
+    def _no_drift(self, _best: int) -> Floats:
+        """Noise does not bias a mean spread."""
+        return np.zeros(len(self._rankings))
 
     def _criterion_values(self, spreads: Floats) -> list[float]:
         checkpoint()

@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from graphinf.diffusion.model import parse_model
+from graphinf.evaluation.budget import OPEN_ENDED
 from graphinf.evaluation.sweeps import Sweep, Variant, expand
-from graphinf.evaluation.verdicts import BATCHES, CRITERIA
+from graphinf.evaluation.verdicts import CRITERIA
 from graphinf.graph.core import Graph
+from graphinf.graph.node_table import index_by_node
 from graphinf.measures import attributes_needed, parse_measures
 from graphinf.runtime import InputError, check_count, plural, suggest
 from graphinf.runtime.specs import Spec
@@ -24,7 +26,7 @@ class EvaluationOptions:
 
     models: str | Iterable[str] = "sir"
     sweep: Sweep | None = None
-    runs: int = 1000
+    runs: int = OPEN_ENDED
     by: str = "tau_a"
     baseline: str | None = None
     top: int = 10
@@ -60,8 +62,7 @@ class EvaluationPlan:
         self.baseline = options.baseline
         if options.baseline and measures:
             self.baseline = one_of(options.baseline, self.measures, "measure")
-        self.runs = -(-options.runs // BATCHES) * BATCHES
-        self.top, self.random_seed = options.top, random_seed
+        self.runs, self.top, self.random_seed = options.runs, options.top, random_seed
 
 
 def usual_measures(graph: Graph | None = None) -> list[Spec]:
@@ -74,7 +75,7 @@ def usual_measures(graph: Graph | None = None) -> list[Spec]:
 
 def check_scores(graph: Graph, scores: "pd.DataFrame | pd.Series[Any]") -> pd.DataFrame:
     """Return a caller's scores as a column of finite numbers for each measure, in the graph's node order."""
-    table = pd.DataFrame(scores).rename(columns=str)
+    table = index_by_node(pd.DataFrame(scores), graph.ids).rename(columns=str)
     if not len(table.columns) or table.columns.has_duplicates:
         raise InputError("A table of scores needs a column for each measure, each with a name of its own.")
     aligned = graph.align(table, "The table of scores")

@@ -5,12 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from graphinf.diffusion.models.sir import epidemic_threshold
+from graphinf.diffusion.epidemic_threshold import epidemic_threshold
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.core import Graph
-from graphinf.measures.clustering import clustering
-from graphinf.measures.degree import degree
-from graphinf.measures.kshell import kshell
+from graphinf.measures import Scorer
 from graphinf.measures.ltr import centralization
 from graphinf.measures.solvers.distances import distance_sums
 from graphinf.measures.solvers.sources import sample
@@ -24,11 +22,16 @@ _OUTLIERS = 64
 def describe_network(graph: Graph, random_seed: int, ltcs: tuple[float, float] | None) -> dict[str, Any]:
     """Return what `stats` gives. `ltcs` are `ltc` and `ltc_with_neighbors`, if another engine has found them."""
     size, arc_count = graph.node_count, len(graph.out_arcs.indices)
-    components, shells = np.bincount(graph.components()), kshell(graph).to_numpy()
+    scorer = Scorer(graph)
+
+    def scores(measure: str, **parameters: bool) -> Any:
+        return scorer.compute(measure, parameters).to_numpy()
+
+    components, shells = np.bincount(graph.components()), scores("kshell")
     neighbors = graph.ties.degrees().astype(np.float64)
-    threshold = epidemic_threshold(graph)
+    threshold = epidemic_threshold(graph.as_undirected())
     ltc, ltc_with_neighbors = ltcs or centralization(graph)
-    weighted_clustering = _ratio(clustering(graph, weighted=True).sum(), size) if graph.weighted else None
+    weighted_clustering = _ratio(scores("clustering", weighted=True).sum(), size) if graph.weighted else None
     return {
         "nodes": size,
         "edges": graph.edge_count,
@@ -36,12 +39,12 @@ def describe_network(graph: Graph, random_seed: int, ltcs: tuple[float, float] |
         "weighted": graph.weighted,
         "density": _ratio(arc_count, size * (size - 1)),
         "mean_degree": _ratio(arc_count, size),
-        "max_degree": _largest(degree(graph)),
+        "max_degree": _largest(scores("degree")),
         "max_in_degree": _largest(graph.in_arcs.degrees()) if graph.directed else None,
         "max_out_degree": _largest(graph.out_arcs.degrees()) if graph.directed else None,
         "components": len(components),
         "largest_component_size": _largest(components),
-        "clustering": _ratio(clustering(graph).sum(), size),
+        "clustering": _ratio(scores("clustering").sum(), size),
         "weighted_clustering": weighted_clustering,
         "assortativity": _assortativity(graph.ties),
         "degree_heterogeneity": _ratio(size * np.square(neighbors).sum(), neighbors.sum() ** 2),

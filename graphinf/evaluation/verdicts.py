@@ -1,4 +1,4 @@
-"""Which measure did best, and whether its lead is larger than the simulation's noise.
+"""Which measure did best, and whether its lead is larger than the simulation's noise and its own drift.
 
 The noise is measured by balanced half-sampling. The runs fall into 20 batches, and all measures are judged
 again on 19 halves of them, chosen by a Hadamard matrix. The mean of a half strays from the mean of all runs as
@@ -7,8 +7,9 @@ Ranks differ: among nodes that truly spread alike, noise sets the whole order, a
 show as little as half of that variance. So for correlations the variance is doubled, which errs toward caution.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,8 @@ from graphinf.runtime.jit import Floats
 
 BATCHES = 20
 HALVES = BATCHES - 1
-# Student's t for 95%, two-sided, with HALVES − 1 degrees of freedom.
-CRITICAL = 2.101
+# Student's t for 99.8%, two-sided, with HALVES − 1 degrees of freedom: five looks at a lead err 1% of the time.
+CRITICAL = 3.610
 _ROUNDING = 1e-12
 _MOST_NAMED = 3
 _SLIGHT = 0.01
@@ -26,21 +27,29 @@ _SLIGHT = 0.01
 CRITERIA = {"tau_a": "tau-a", "tau_b": "tau-b", "spearman": "Spearman", "top_spread": "top spread"}
 
 
-def half_means(batch_means: Floats) -> Iterator[Floats]:
-    """Yield each node's mean spread over each half. Paley's construction: shifts of the squares modulo 19."""
+def half_means(batch_means: Floats, *, rest: bool = False) -> Iterator[Floats]:
+    """Yield each node's mean spread over each half, or over the `rest` of the runs.
+
+    The halves are Paley's: shifts of the squares modulo 19.
+    """
     squares = np.unique(np.arange(1, HALVES) ** 2 % HALVES)
     for shift in range(HALVES):
-        yield batch_means[np.append((squares + shift) % HALVES, HALVES)].mean(axis=0)
+        half = np.append((squares + shift) % HALVES, HALVES)
+        yield batch_means[np.setdiff1d(range(BATCHES), half) if rest else half].mean(axis=0)
 
 
 @dataclass(frozen=True)
 class Leaderboard:
-    """Each measure's value of the criterion on all runs, and on each half (a row per half). NaN is undefined."""
+    """Each measure's value of the criterion on all runs, and on each half (a row per half). NaN is undefined.
+
+    `drifts_on` gives, for one measure, how much each may gain on it with more runs.
+    """
 
     criterion: str
     names: Sequence[str]
     values: Floats
     half_values: Floats
+    drifts_on: Callable[[int], Floats]
 
     @property
     def order(self) -> list[int]:
@@ -61,13 +70,25 @@ class Leaderboard:
         errors = np.sqrt((gaps - gaps[0]).var(axis=0, ddof=1) * inflation)
         return behind, np.where(np.isnan(behind), np.nan, errors)
 
+    @cached_property
+    def drifts(self) -> Floats:
+        return self.drifts_on(self.order[0] if self.order else 0)
+
+    def _margins(self) -> Floats:
+        return CRITICAL * self.behind()[1] + self.drifts
+
     def rivals(self) -> list[int]:
         """Return the measures that the simulation cannot tell from the best."""
-        behind, errors = self.behind()
-        return [at for at in self.order[1:] if behind[at] <= CRITICAL * errors[at] + _ROUNDING]
+        behind, margins = self.behind()[0], self._margins()
+        return [at for at in self.order[1:] if behind[at] <= margins[at] + _ROUNDING]
+
+    @property
+    def needs_more_runs(self) -> bool:
+        """No number of runs parts two measures that rank alike."""
+        return bool((self._margins()[self.rivals()] > _ROUNDING).any())
 
     def verdict(self) -> dict[str, Any]:
-        """Return `best`, `runner_up`, `lead`, `stderr`, `clear` and the `verdict` in words."""
+        """Return `best`, `runner_up`, `lead`, `stderr`, `clear`, the `verdict` in words, and `drift`."""
         behind, errors = self.behind()
         second = self.order[1] if len(self.order) > 1 else None
         return {
@@ -77,6 +98,7 @@ class Leaderboard:
             "stderr": np.nan if second is None else float(errors[second]),
             "clear": second is not None and not self.rivals(),
             "verdict": self._in_words(),
+            "drift": np.nan if second is None else float(self.drifts[second]),
         }
 
     def _in_words(self) -> str:
@@ -92,11 +114,10 @@ class Leaderboard:
         won = f"{name} did best ({result})"
         if level := [at for at in others if behind[at] <= _ROUNDING]:
             said = f"{self._list_names([best, *level])} did equally well ({result})."
+            if close := [at for at in rivals if at not in level]:
+                said += f" Their {self._doubt(close)}"
         elif rivals:
-            said = (
-                f"{won}, but its lead over {self._list_names(rivals)} is within the simulation's noise "
-                f"({with_error(behind[rivals[0]], errors[rivals[0]])}). More runs may settle it."
-            )
+            said = f"{won}, but its {self._doubt(rivals)}"
         else:
             sure = (
                 "larger than the simulation's noise"
@@ -107,6 +128,16 @@ class Leaderboard:
             lead = with_error(behind[second], errors[second])
             said = f"{won}. Its lead over {self.names[second]}, {lead}, is {sure}{slight}."
         return said if self.values[best] > 0 else f"{said} No measure here does better than chance."
+
+    def _doubt(self, rivals: list[int]) -> str:
+        behind, errors = (each[rivals[0]] for each in self.behind())
+        lead = f"lead over {self._list_names(rivals)}"
+        if behind <= CRITICAL * errors:
+            return f"{lead} is within the simulation's noise ({with_error(behind, errors)}). More runs may settle it."
+        return (
+            f"{lead} is not clear: it is {with_error(behind, errors)}, and may drift by "
+            f"{format_statistic(self.drifts[rivals[0]])} as more runs tell apart the nodes that spread almost alike."
+        )
 
     def _list_names(self, places: list[int]) -> str:
         names = [self.names[at] for at in places]

@@ -124,16 +124,42 @@ def _dependencies(arcs: Arcs, sources: Ints, as_sources: Floats, as_targets: Flo
     return through, np.concatenate(reached)
 
 
+def most_shortest_paths(arcs: Arcs) -> float:
+    """Return the most shortest paths between any two nodes; past 2^900, a lower bound."""
+    sources = np.arange(len(arcs.indptr) - 1, dtype=np.int32)
+    chunks = chunks_by_cost(search_costs(arcs, sources))
+    return max(
+        map_chunks(_most_paths, (arcs.indptr, arcs.indices), chunks, "Counting shortest paths"), default=0
+    )
+
+
+@kernel
+def _new_search(size: int, arcs: int) -> _Search:
+    places, queue = np.full(size, size, np.uint32), np.empty(size + 1, np.uint32)
+    onward_ptr, onward = np.zeros(size + 1, np.uint32), np.empty(arcs + 1, np.uint32)
+    return _Search(queue, places, np.empty(size), np.empty(size), onward_ptr, onward)
+
+
+@kernel
+def _most_paths(indptr: Ints, heads: Ints, start: int, stop: int) -> float:
+    size, most = len(indptr) - 1, 0.0
+    search = _new_search(size, len(heads))
+    for source in range(start, stop):
+        search.queue[0] = source
+        for place in range(_count_paths(indptr, heads, search)):
+            most = max(most, search.paths[place])
+            search.places[search.queue[place]] = size
+    return most
+
+
 @kernel
 def _brandes(
     indptr: Ints, heads: Ints, sources: Ints, as_sources: Floats, as_targets: Floats, start: int, stop: int
 ) -> tuple[Floats, Floats]:
     size = len(indptr) - 1
-    through, reach = np.zeros(size), np.zeros(stop - start)
-    places, queue = np.full(size, size, np.uint32), np.empty(size + 1, np.uint32)
-    paths, pull, shrunk = np.empty(size), np.empty(size), np.empty(size)
-    onward_ptr, onward = np.zeros(size + 1, np.uint32), np.empty(len(heads) + 1, np.uint32)
-    search = _Search(queue, places, paths, shrunk, onward_ptr, onward)
+    through, reach, pull = np.zeros(size), np.zeros(stop - start), np.empty(size)
+    search = _new_search(size, len(heads))
+    queue, places, paths, shrunk, onward_ptr, onward = search
     for index in range(start, stop):
         source = queue[0] = sources[index]
         found = _count_paths(indptr, heads, search)

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from graphinf.graph.core import Graph, require_graph
-from graphinf.measures.registry import MEASURES, Base, Scores
+from graphinf.measures.registry import CAVEATS, MEASURES, Base, Caveat, Scores
 from graphinf.measures.scorer import scorer_for
 from graphinf.runtime import InputError
 from graphinf.runtime.jit import Floats
@@ -16,12 +16,14 @@ from graphinf.runtime.jit import Floats
 _Measure = TypeVar("_Measure", bound=Callable[..., Scores])
 
 
-def measure(name: str, on_overflow: str | None = None) -> Callable[[_Measure], _Measure]:
+def measure(
+    name: str, on_overflow: str = "Scale the weights or the base down.", caveat: Caveat | None = None
+) -> Callable[[_Measure], _Measure]:
     """Register `function(graph, *, parameter=default, …) -> Series` under the name that specs use.
 
     The function that callers get checks its arguments against the annotations. Within one run it is
-    computed once, by the run's engine if that can. With `on_overflow`, a score that is not finite is an
-    error, which offers this way out.
+    computed once, by the run's engine if that can. A score that is not finite is an error, which offers
+    `on_overflow` as the way out.
     """
 
     def register(function: _Measure) -> _Measure:
@@ -37,10 +39,12 @@ def measure(name: str, on_overflow: str | None = None) -> Callable[[_Measure], _
                 raise InputError(f"{name}: the scores overflow. {on_overflow}")
             return scores
 
-        @wraps(MEASURES.register(name)(finite if on_overflow else function))
+        @wraps(MEASURES.register(name)(finite))
         def checked(graph: Graph, **arguments: Any) -> Scores:
-            return scorer_for(require_graph(graph, name)).compute(name, arguments).rename(name)
+            return scorer_for(require_graph(graph, name)).score(name, arguments, name).rename(name)
 
+        if caveat:
+            CAVEATS[name] = caveat
         return cast(_Measure, checked)
 
     return register

@@ -1,6 +1,7 @@
 """Linear Threshold Rank, its depth, and Linear Threshold Centralization."""
 
-from typing import Annotated, Literal, TypeAlias
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, TypeAlias
 
 import numpy as np
 from pydantic import Field
@@ -11,8 +12,7 @@ from graphinf.diffusion.threshold.rounds import cascades_by_round
 from graphinf.diffusion.threshold.shared_cascades import cascade_sizes
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.core import Graph
-from graphinf.measures import Scores, measure
-from graphinf.measures.kshell import kshell
+from graphinf.measures import Scorer, Scores, best_first, measure
 from graphinf.measures.registry import NAMES_ATTRIBUTE
 
 Rule: TypeAlias = Annotated[ThresholdRule, NAMES_ATTRIBUTE]
@@ -21,7 +21,21 @@ Radius: TypeAlias = Annotated[int, Field(ge=0, lt=2**31)]
 MinWeight: TypeAlias = Annotated[float, Field(ge=0)]
 
 
-@measure("ltr")
+def _leaders_influence_no_one(graph: Graph, scores: Scores, parameters: Mapping[str, Any]) -> str | None:
+    """A start set holds the node's influencers too, so one who only listens to them gets their reach."""
+    if not graph.directed or parameters["neighbors"] not in ("all", "in") or not parameters["radius"]:
+        return None
+    silent = (graph.downstream.degrees() == 0)[best_first(scores)]
+    for top in (min(most, max(1, graph.node_count // 10)) for most in (100, 10)):
+        if 2 * (count := int(silent[:top].sum())) > top:
+            return (
+                f"ltr: {count} of its top {top} influence no one. It follows the paper, in which a node starts with "
+                "those who influence it, and gets their reach. For a node's own, use ltr:neighbors=out."
+            )
+    return None
+
+
+@measure("ltr", caveat=_leaders_influence_no_one)
 def ltr(
     graph: Graph,
     *,
@@ -114,7 +128,7 @@ def centralization(graph: Graph) -> tuple[float, float]:
     """Return the share of nodes that the main core activates: alone (LTC), and with its neighbours."""
     if not graph.node_count:
         return 0.0, 0.0
-    shells = kshell(graph).to_numpy()
+    shells = Scorer(graph).compute("kshell", {}).to_numpy()
     core = shells == shells.max()
     surrounded = core | (graph.ties.matrix() @ core > 0)
 

@@ -7,6 +7,8 @@ import pandas as pd
 
 from graphinf.runtime.jit import Floats
 
+_NEARLY_ALL = 0.95
+
 
 def merge_near_ties(scores: Any) -> Floats:
     """Return scores in which those that differ only by rounding are equal."""
@@ -19,6 +21,18 @@ def merge_near_ties(scores: Any) -> Floats:
     tied = np.empty_like(values)
     tied[order] = ascending[starts][np.cumsum(starts) - 1]
     return tied
+
+
+def describe_ties(name: str, score: float, tied: int, total: int) -> str | None:
+    """Say so if `tied` nodes with one score leave little of a ranking."""
+    if tied == total > 2:
+        return f"{name} gives all {total:,} nodes the same score, {score:.4g}, so it ranks nothing."
+    if tied >= _NEARLY_ALL * total and tied > 2:
+        return (
+            f"{name} gives {tied:,} of {total:,} nodes the same score, {score:.4g}, so it ranks only the other "
+            f"{total - tied:,}. The order of tied nodes is that of their ids, and means nothing."
+        )
+    return None
 
 
 def best_first(scores: Any) -> Any:

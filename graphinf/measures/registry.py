@@ -1,10 +1,11 @@
 """The measures by name, and what can be told from their specs before any graph is read."""
 
-from collections.abc import Iterable, Iterator
-from typing import Annotated, TypeAlias
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Annotated, Any, TypeAlias
 
 import pandas as pd
 
+from graphinf.graph.core import Graph
 from graphinf.runtime import InputError, Registry, option
 from graphinf.runtime.specs import Entry, Spec
 
@@ -16,6 +17,10 @@ NAMES_ATTRIBUTE = "a node attribute or a Series"
 # A parameter of this type is read with `base_values`.
 Base: TypeAlias = Annotated[str | Scores, NAMES_BASE]
 
+
+# Given the graph, the scores and the parameters, it may say why the ranking does not mean what it seems to.
+Caveat: TypeAlias = Callable[[Graph, Scores, Mapping[str, Any]], str | None]
+CAVEATS: dict[str, Caveat] = {}
 
 _HELPERS = ("definition", "descriptions", "ranking", "registry", "scorer")
 MEASURES: Registry[Entry[Scores]] = Registry("measure", Entry, "graphinf.measures", _HELPERS)

@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from contextvars import ContextVar
 from typing import Any, Protocol
 
+import numpy as np
 import pandas as pd
 
 from graphinf.graph.core import Graph
-from graphinf.measures.registry import MEASURES, Base, Scores, attributes_needed, names_measure
-from graphinf.runtime import InputError, checkpoint, note, suggest
+from graphinf.measures.ranking import describe_ties, merge_near_ties
+from graphinf.measures.registry import CAVEATS, MEASURES, Base, Scores, attributes_needed, names_measure
+from graphinf.runtime import InputError, checkpoint, note, suggest, warn
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.specs import Spec
 
@@ -24,7 +26,10 @@ class Engine(Protocol):
         """Say why it cannot give this measure's exact answer, or return None if it can."""
 
     def compute(self, measure: str, parameters: Mapping[str, Any]) -> Any:
-        """Return one value per node, in the graph's order. `parameters` holds the defaults too."""
+        """Return one value per node, in the graph's order, or None to leave it to this process after all.
+
+        `parameters` holds the defaults too.
+        """
 
 
 def require_served(engine: str, spec: Spec, refusal: str | None) -> None:
@@ -48,6 +53,7 @@ class Scorer:
         self._columns: dict[str, Spec] = {}
         self._computed: dict[tuple[Any, ...], tuple[Scores, dict[str, Any]]] = {}
         self._open: list[Spec] = []
+        self.caveats: list[str] = []
 
     def plan(self, specs: Sequence[Spec]) -> dict[str, str]:
         """Return the engine that each column would get, without computing anything."""
@@ -65,7 +71,25 @@ class Scorer:
         self._columns |= {spec.column: spec for spec in specs}
         for name in attributes_needed(specs):
             self._require_attribute(name)
-        return pd.DataFrame({spec.column: self._column(spec) for spec in specs}, index=self.graph.ids)
+        table = pd.DataFrame({spec.column: self._column(spec) for spec in specs}, index=self.graph.ids)
+        for spec in specs:
+            self.score(spec.name, spec.arguments, spec.column)
+        return table
+
+    def score(self, name: str, arguments: Mapping[str, Any], title: str) -> Scores:
+        """Like `compute`; and unless it is a step of another measure, warn once of what may mislead in the ranking."""
+        scores = self.compute(name, arguments)
+        if _active.get() is self or not len(scores):
+            return scores
+        values, counts = np.unique(merge_near_ties(scores), return_counts=True)
+        found = [describe_ties(title, values[counts.argmax()], int(counts.max()), len(scores))]
+        if name in CAVEATS:
+            found.append(CAVEATS[name](self.graph, scores, self._parameters(name, arguments)))
+        for caveat in found:
+            if caveat and caveat not in self.caveats:
+                self.caveats.append(caveat)
+                warn(caveat)
+        return scores
 
     def compute(self, name: str, arguments: Mapping[str, Any]) -> Scores:
         parameters = self._parameters(name, arguments)
@@ -74,10 +98,13 @@ class Scorer:
             checkpoint()
             token = _active.set(self)
             try:
-                if self._engine and not self._refusal(name, parameters):
-                    scores = self.graph.series(self._engine.compute(name, parameters))
-                else:
+                engine = None if self._refusal(name, parameters) else self._engine
+                if engine is None or (values := engine.compute(name, parameters)) is None:
                     scores = MEASURES[name].function(self.graph, **parameters)
+                elif np.isfinite(values).all():
+                    scores = self.graph.series(values)
+                else:
+                    raise InputError(f"{name}: the scores overflow. Scale the weights or the base down.")
             finally:
                 _active.reset(token)
             # Keeping the parameters keeps a Series alive, and so its id unique.

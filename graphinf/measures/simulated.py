@@ -8,6 +8,7 @@ from graphinf.diffusion.model import Model, Probability, Steps
 from graphinf.diffusion.models.ic import ArcProbability, IndependentCascade
 from graphinf.diffusion.models.lt import LinearThreshold
 from graphinf.diffusion.models.sir import SIR, Contact, Duration
+from graphinf.diffusion.review import review_model
 from graphinf.diffusion.spreading import expected_spreads
 from graphinf.graph.core import Graph
 from graphinf.measures import Scores, measure
@@ -16,8 +17,10 @@ Runs: TypeAlias = Annotated[int, Field(ge=1)]
 
 
 def _expected(graph: Graph, model: Model, runs: int, random_seed: int) -> Scores:
-    model.note_defaults(graph)
-    return graph.series(expected_spreads(graph, model, runs=runs, random_seed=random_seed)[0])
+    spreads = expected_spreads(graph, model, runs=runs, random_seed=random_seed)[0]
+    if graph.node_count:
+        review_model(graph, model, [spreads.argmax()], spreads.max())
+    return graph.series(spreads)
 
 
 @measure("ic")
@@ -35,7 +38,7 @@ def ic(
     Source: Kempe, Kleinberg and Tardos (2003).
 
     Parameters:
-        p: the chance of a try: a number, wc for 1/in-degree, or weight for the edge's weight.
+        p: the chance of a try: a number, auto for sir's default, wc for 1/in-degree, or weight for the edge's weight.
         steps: stop after this many steps.
         runs: how many runs to average.
         random_seed: the same seed gives the same scores.
@@ -57,7 +60,7 @@ def icr(
     Source: Riquelme, Gonzalez-Cantergiani, Molinero and Serna (2018).
 
     Parameters:
-        p: the chance of a try: a number, wc for 1/in-degree, or weight for the edge's weight.
+        p: the chance of a try: a number, auto for sir's default, wc for 1/in-degree, or weight for the edge's weight.
         steps: stop after this many steps.
         runs: how many runs to average.
         random_seed: the same seed gives the same scores.
@@ -111,7 +114,7 @@ def sir(
     Source: as used by Chen et al. (2012), Ren et al. (2014) and Hafizi et al. (2023).
 
     Parameters:
-        beta: the chance that a try infects; by default 1.5 times the epidemic threshold, at most 1.
+        beta: the chance that a try infects; by default 1.5 times the epidemic threshold, and if directed at most 0.3.
         gamma: the chance of recovering after each step; by default 1.
         duration: a fixed number of infectious steps, in place of gamma.
         contact: whom a node tries in a step: all neighbours, one at random, or one that is susceptible.

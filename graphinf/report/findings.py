@@ -9,7 +9,8 @@ from graphinf.analysis import Analysis
 from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.results import Spread
 from graphinf.diffusion.spreading import simulate_spread
-from graphinf.evaluation.against_spread import Evaluation
+from graphinf.evaluation.against_spread import Evaluation, review_models
+from graphinf.evaluation.budget import RunsAtFirst, visits_per_run
 from graphinf.evaluation.comparison import Comparison
 from graphinf.evaluation.plan import EvaluationOptions, EvaluationPlan, usual_measures
 from graphinf.evaluation.sweeps import Sweep
@@ -33,7 +34,6 @@ _SIDE_VISITS = 120_000_000
 _SMALL_VISITS = 30_000_000
 _PATH_VISITS = 500_000_000
 _SEED_MEMORY = 0.5  # GB
-_HIGHEST_BETA = 0.3
 _SWEEP_FACTORS = (0.25, 0.5, 1, 1.5, 2)
 
 
@@ -56,7 +56,8 @@ class ReportRequest:
 class Findings:
     """Everything that a report says about a network with edges.
 
-    `spreads` is each node's under `model`. The first selection is the certified one.
+    `spreads` is each node's under `model`. The first selection is the certified one. `caveats` are the warnings
+    on the model and the measures.
     """
 
     graph: Graph
@@ -69,6 +70,7 @@ class Findings:
     selections: list[SeedSet]
     outbreak: Spread
     left_out: list[str]
+    caveats: list[str]
 
 
 def gather_findings(analysis: Analysis, request: ReportRequest) -> Findings:
@@ -76,15 +78,9 @@ def gather_findings(analysis: Analysis, request: ReportRequest) -> Findings:
     k = request.k or min(max(1, graph.node_count // 10), 10 if graph.node_count < 1000 else 50)
     campaign = plan_campaign(graph, Constraints(k))
     specs, left_out = (request.measures, []) if request.measures else _affordable_measures(graph)
-    model = _fill_in_chance(request.model, graph)
-    runs = request.runs or _affordable_runs(graph, model, _MAIN_VISITS)
+    model = request.model
+    runs = request.runs or RunsAtFirst(_affordable_runs(graph, model, _MAIN_VISITS), _MAIN_VISITS)
     side_runs = request.runs or _affordable_runs(graph, model, _SIDE_VISITS)
-    if side_runs < _FULL_RUNS and not request.runs:
-        left_out.append(
-            f"To save time, the main simulation has {runs:,} runs, and those of the sweep and the seeds "
-            f"{side_runs:,}; --runs sets them all."
-        )
-
     scorer = analysis.scorer()
     scores = scorer.table(specs)
 
@@ -93,6 +89,12 @@ def gather_findings(analysis: Analysis, request: ReportRequest) -> Findings:
         return Evaluation(graph, scores, EvaluationPlan(specs, options, random_seed))
 
     evaluation = evaluate(model, None, runs)
+    caveats = [*review_models(evaluation), *scorer.caveats]
+    if side_runs < _FULL_RUNS and not request.runs:
+        left_out.append(
+            f"To save time, the main simulation has {evaluation.runs:,} runs, and those of the sweep and the seeds "
+            f"{side_runs:,}; --runs sets them all."
+        )
     methods = _seed_methods(evaluation, specs)
     selections = [choose_seeds(scorer, campaign, model, method, side_runs) for method in methods]
     spreads = evaluation.spreads.iloc[:, 0].to_numpy()
@@ -107,6 +109,7 @@ def gather_findings(analysis: Analysis, request: ReportRequest) -> Findings:
         selections=selections,
         outbreak=simulate_spread(graph, selections[0].seeds, model, side_runs, random_seed),
         left_out=left_out,
+        caveats=caveats,
     )
 
 
@@ -120,42 +123,21 @@ def _affordable_measures(graph: Graph) -> tuple[list[Spec], list[str]]:
 
 def _affordable_runs(graph: Graph, model: Spec, budget: int) -> int:
     """A thousand runs; more where they cost nothing, fewer where they would take long."""
-    visits = graph.node_count + len(graph.out_arcs.indices)
-    if parse_model(model).is_slow_from_every_node:
-        visits *= 1 + graph.node_count // 20
+    visits = visits_per_run(graph, parse_model(model))
     for runs in (_MOST_RUNS, 5000, 2000):
         if runs * visits <= _SMALL_VISITS:
             return runs
     return int(np.clip(budget // visits // BATCHES * BATCHES, _FEWEST_RUNS, _FULL_RUNS))
 
 
-def _fill_in_chance(model: Spec, graph: Graph) -> Spec:
-    """Fill in a chance of infection that was left to us, so that the page can say what was simulated."""
-    parsed = parse_model(model)
-    if parsed.chance_parameter is None or getattr(parsed, parsed.chance_parameter) is not None:
-        return model
-    beta = f"{_beta_above_threshold(graph):.2g}"
-    return replace(model, given={parsed.chance_parameter: beta, **model.given})
-
-
-def _beta_above_threshold(graph: Graph) -> float:
-    """Return 1.5 times the chance at which an outbreak just sustains itself, following the arcs.
-
-    Far below it, spread only counts neighbours. Far above it, all nodes reach the same crowd.
-    """
-    arcs = graph.adjacency(weighted=False)
-    onward = graph.in_arcs.degrees() @ graph.out_arcs.degrees() - arcs.multiply(arcs.T).nnz
-    return float(min(_HIGHEST_BETA, 1.5 * arcs.nnz / onward)) if onward else _HIGHEST_BETA
-
-
 def _sweep_around(model: Spec, graph: Graph) -> tuple[Spec, dict[str, list[float]]]:
     """Vary the model's own chance of infection; if it has none, that of plain SIR."""
     parsed = parse_model(model)
-    name = parsed.chance_parameter
-    if name is None or not isinstance(chance := getattr(parsed, name), float) or chance == 0:
-        return _sweep_around(_fill_in_chance(Spec("sir"), graph), graph)
+    name, chance = parsed.chance_parameter, parsed.chance(graph)
+    if name is None or not chance:
+        return _sweep_around(Spec("sir"), graph)
     others = {key: value for key, value in model.given.items() if key != name}
-    chances = [float(f"{chance * factor:.3g}") for factor in _SWEEP_FACTORS if chance * factor < 1]
+    chances = [float(f"{chance * factor:.3g}") for factor in _SWEEP_FACTORS if chance * factor <= 1]
     return replace(model, given=others), {name: chances}
 
 

@@ -87,6 +87,7 @@ def _content(found: Findings, stats: Mapping[str, Any]) -> dict[str, Any]:
             "seed": text.seed(found),
             "kind": text.kind(stats),
         },
+        "caveats": found.caveats,
         "pictures": draw_pictures(found),
         "drawn_whole": len(found.layout.nodes) == found.graph.node_count,
         "rows": rows,
@@ -159,5 +160,5 @@ def _without_edges(stats: Mapping[str, Any]) -> dict[str, Any]:
             "kind": text.kind(stats),
         },
         "drawn_whole": True,
-        **dict.fromkeys(("pictures", "rows", "measures", "seeds", "left_out"), ()),
+        **dict.fromkeys(("caveats", "pictures", "rows", "measures", "seeds", "left_out"), ()),
     }

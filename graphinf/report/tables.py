@@ -38,7 +38,10 @@ def number(value: float) -> str:
 
 
 def node_rows(found: Findings) -> list[dict[str, Any]]:
-    """Return the best spreaders and each measure's favourites, by spread. Tied nodes share the better rank."""
+    """Return the best spreaders and each measure's favourites, by spread.
+
+    Tied nodes share the better rank. Where they are most of the network, that would flatter them, and is not shown.
+    """
     evaluation, spreads = found.evaluation, found.spreads
     order = Ranking(spreads).best_first
     rankings = {name: evaluation._rankings[name] for name in evaluation.table["measure"]}
@@ -47,13 +50,16 @@ def node_rows(found: Findings) -> list[dict[str, Any]]:
     ranks = np.column_stack(
         [each.size + 1 - np.cumsum(each.level_sizes)[each.levels[nodes]] for each in rankings.values()]
     )
+    are_tied = np.column_stack(
+        [2 * each.level_sizes[each.levels[nodes]] > each.size for each in rankings.values()]
+    )
     scores = evaluation.scores[list(rankings)].to_numpy(np.float64)[nodes]
     return [
         {
             "node": label(found.graph.ids[node], _LONGEST_ID),
             "spread": float(spreads[node].round(4)),
             "share": spreads[node] / spreads[order[0]],
-            "places": list(zip(ranks[row], scores[row], strict=True)),
+            "places": list(zip(ranks[row], are_tied[row], scores[row], strict=True)),
         }
         for row, node in enumerate(nodes)
     ]

@@ -69,9 +69,7 @@ def who(found: Findings) -> str:
 def model(found: Findings) -> str:
     parsed, graph = parse_model(found.model), found.graph
     runs = f", {found.evaluation.runs:,} times from each node" if parsed.is_random else ""
-    said = f"Spread is simulated with {found.model}{runs}: {parsed.describe(graph)}."
-    if graph.weighted and not parsed.uses_weights:
-        said += " This model ignores weights."
+    said = f"Spread is simulated with {parsed.resolve(graph)}{runs}: {parsed.describe(graph)}."
     if graph.directed and graph.stated_flow is None:
         said += " An arc u→v is taken to mean that u influences v. If it means that u follows v, say --flow against."
     elif graph.directed:

@@ -54,11 +54,11 @@ class _Uncovered:
 
 
 def max_cover(sample: ReverseSample) -> tuple[Cover, float]:
-    """Return the best greedy cover, and a number of sets that no allowed seed set can exceed."""
+    """Return the best greedy cover, and a number of sets that no allowed seed set can add to the chosen seeds'."""
     by_node = _sets_by_node(sample.members, sample.starts, len(sample.campaign.values))
     rules = sample.campaign.greedy_rules
     covers = [_greedy(sample, _Uncovered(sample, by_node), per_cost) for per_cost in rules]
-    bound = min(sample.size, *(each.bounds.min() for each in covers))
+    bound = min(sample.size - sample.given, *(each.bounds.min() for each in covers))
     return max(covers, key=lambda cover: cover.total), bound
 
 

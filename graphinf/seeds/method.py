@@ -30,6 +30,7 @@ class Choice:
     guarantee: float | None = None
     confidence: float | None = None
     memory_limited: bool = False
+    added_guarantee: float | None = None
 
 
 class FixedScores:

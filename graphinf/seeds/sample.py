@@ -1,7 +1,7 @@
 """A growing sample of reverse-reachable sets, within a bound on memory.
 
 Algorithm: doubling, with the sets in compressed rows. Sets that meet a sentinel are counted and not kept.
-Invariant: `size` = `covered` + the sets that are kept, and which sets they are depends on the random seed alone.
+Invariant: `size` = `given` + `covered` + the sets that are kept. Which they are depends on the random seed alone.
 Cost: about 12 bytes for each member that is kept.
 """
 
@@ -26,14 +26,14 @@ _VISITS_PER_CHUNK = 150_000
 
 
 class ReverseSample:
-    """`size` independent sets. Those that meet a chosen seed or a sentinel are only counted, in `covered`.
+    """`size` independent sets. Some are only counted: `given` meet a chosen seed, and `covered` else a sentinel.
 
     The others are `members[starts[i]:starts[i + 1]]`. Sentinels are picks that every answer will include.
     """
 
     def __init__(self, reverse: ReverseRule, campaign: Campaign, random_seed: int, gigabytes: float) -> None:
         self.campaign = campaign
-        self.size = self.covered = 0
+        self.size = self.given = self.covered = 0
         self.sentinels: list[int] = []
         self.members: Ints = np.empty(0, np.int32)
         self.starts: Ints = np.zeros(1, np.int64)
@@ -57,35 +57,49 @@ class ReverseSample:
     def double(self, limit: int = MOST_SETS) -> None:
         """Double the sample, to at most `limit` sets. If they do not fit, it stays as it was, and is full for good."""
         count = min(self.size or _FIRST_SETS, limit - self.size)
-        members, sizes, covered, visits, needed = [self.members], [self.starts[-1:]], 0, 0, self._bytes
-        with closing(self._draw("choose", count, self.sentinels, keep=True)) as parts:
-            for more_members, more_sizes, abandoned, visited in parts:
+        members, sizes, stopped, visits, needed = [self.members], [self.starts[-1:]], 0, 0, self._bytes
+        # A search that ended at a sentinel would not show whether a chosen seed is in the set.
+        chosen = len(self.campaign.chosen) > 0
+        with closing(self._draw("choose", count, [] if chosen else self.sentinels, keep=True)) as parts:
+            for *drawn, abandoned, visited in parts:
+                more_members, more_sizes = self._unmet(*drawn) if chosen and self.sentinels else drawn
                 needed += _BYTES_PER_MEMBER * len(more_members) + _BYTES_PER_SET * len(more_sizes)
                 if needed > self._room and self.size:
                     self._overflowed = True
                     return
                 members.append(more_members)
                 sizes.append(more_sizes)
-                covered, visits = covered + abandoned, visits + visited
+                stopped, visits = stopped + abandoned, visits + visited
         self.members = np.concatenate(members)
         self.starts = np.concatenate([self.starts[:-1], np.cumsum(np.concatenate(sizes))])
         self.size += count
-        self.covered += covered
+        self.given += stopped if chosen else 0
+        self.covered = self.size - self.given - (len(self.starts) - 1)
         self._visits_per_set = visits / count
 
     def add_sentinels(self, nodes: list[int]) -> None:
         """Fix these picks, and drop the sets that they meet."""
-        is_sentinel = np.zeros(len(self._running_values), np.bool_)
-        is_sentinel[nodes] = True
         before = len(self.starts)
-        sets = _drop_sets(self.members, self.starts, is_sentinel)
-        self.starts = self.starts[: sets + 1].copy()
-        self.members = self.members[: self.starts[-1]].copy()
+        self.members, self.starts = self._without(self.members, self.starts, nodes)
         self.covered += before - len(self.starts)
         self.sentinels = [*self.sentinels, *nodes]
 
+    def _unmet(self, members: Ints, sizes: Ints) -> tuple[Ints, Ints]:
+        members, starts = self._without(members, np.r_[0, np.cumsum(sizes)], self.sentinels)
+        return members, np.diff(starts)
+
+    def _without(self, members: Ints, starts: Ints, nodes: list[int]) -> tuple[Ints, Ints]:
+        """Return the sets that hold none of the nodes. The arrays are spoilt."""
+        is_sentinel = np.zeros(len(self._running_values), np.bool_)
+        is_sentinel[nodes] = True
+        starts = starts[: _drop_sets(members, starts, is_sentinel) + 1].copy()
+        return members[: starts[-1]].copy(), starts
+
     def fresh_hits(self, picks: list[int], count: int) -> int:
-        """Return how many of `count` sets, independent of the sample's, meet the picks or the chosen seeds."""
+        """Return how many of `count` sets, independent of the sample's, meet the picks or the chosen seeds.
+
+        At one size of the sample, they are the same sets whatever the picks.
+        """
         return sum(abandoned for _, _, abandoned, _ in self._draw("check", count, picks, keep=False))
 
     def _draw(self, purpose: str, count: int, picks: list[int], *, keep: bool) -> Any:

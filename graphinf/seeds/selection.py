@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from graphinf.diffusion.model import parse_model
+from graphinf.diffusion.review import review_model
+from graphinf.graph.core import Graph
 from graphinf.measures import Scorer
 from graphinf.runtime import check_count, plural
 from graphinf.runtime.specs import Spec
@@ -27,6 +29,9 @@ class SeedSet:
     nothing is proved. `memory_limited` says that the bound on memory ended the sampling. `cost` is that of the
     new seeds, or None. `seconds` is the time spent choosing. `steps` has a row for each seed: `k`, `node`,
     `gain`, the `spread` so far and its `stderr`, and whether the seed was `chosen` beforehand.
+
+    `added_guarantee` is like `guarantee`, for what the new seeds add to the chosen ones. `model` is the spec as
+    given, and `resolved_model` has every value in effect.
     """
 
     method: str
@@ -41,15 +46,21 @@ class SeedSet:
     cost: float | None
     seconds: float
     steps: pd.DataFrame
+    added_guarantee: float | None
+    resolved_model: str
 
     def _summary(self) -> str:
         size = f"{self.spread:,.2f} ± {self.stderr:,.2f}" if self.stderr > 0 else f"{self.spread:,.10g}"
         cost = "" if self.cost is None else f" at a cost of {self.cost:,.10g}"
-        said = f"{plural(len(self.seeds), 'seed')} by {self.method}{cost}, spread {size} under {self.model}"
+        said = f"{plural(len(self.seeds), 'seed')} by {self.method}{cost}, spread {size} under {self.resolved_model}"
         if self.guarantee is None or self.confidence is None:
             return said
-        share = percent_at_least(self.guarantee)
-        return f"{said}; at least {share} of the optimum, with {100 * self.confidence:.10g}% confidence"
+        proved = f"at least {percent_at_least(self.guarantee)} of the optimum"
+        if self.added_guarantee is not None and self.steps["chosen"].any():
+            added = self.steps["gain"][~self.steps["chosen"]].sum()
+            share = percent_at_least(self.added_guarantee)
+            proved += f". The new seeds add {added:,.2f}, at least {share} of the most that any could"
+        return f"{said}; {proved}, with {100 * self.confidence:.10g}% confidence"
 
     def __repr__(self) -> str:
         return f"<SeedSet: {self._summary()}>"
@@ -85,7 +96,16 @@ def choose_seeds(scorer: Scorer, campaign: Campaign, model: str | Spec, method: 
         cost=campaign.spent(choice.picks),
         seconds=seconds,
         steps=steps,
+        added_guarantee=choice.added_guarantee,
+        resolved_model=str(parsed.resolve(graph)),
     )
+
+
+def review_seeds(graph: Graph, campaign: Campaign, selections: Sequence[SeedSet]) -> list[str]:
+    """Review the model by the seed that reaches most by itself."""
+    best = max(selections, key=lambda each: each.steps["spread"].iloc[0])
+    first, spread = graph.locate(best.seeds[:1]).tolist(), best.steps["spread"].iloc[0]
+    return review_model(graph, parse_model(best.model), first, spread, campaign.values)
 
 
 _SIZES_SHOWN = 10

@@ -41,7 +41,10 @@ def test_csv_has_a_row_for_each_method_and_seed(cli):
 
 def test_people_get_the_certificate_or_the_comparison(cli):
     assert "of the optimum, with 99% confidence." in cli(*RETWEETS, "-k", 2).out
-    summary, curve = cli(*RETWEETS, "-k", 25, "--method", "auto", "--method", "degree").out.split("\n\n")
+    summary, curve, model = cli(*RETWEETS, "-k", 25, "--method", "auto", "--method", "degree").out.split(
+        "\n\n"
+    )
+    assert model == "Under ic:p=0.1.\n"
     assert summary.split()[:6] == ["method", "seeds", "spread", "stderr", "guarantee", "seconds"]
     assert [line.split()[0] for line in curve.splitlines()] == ["k", *map(str, range(3, 25, 3)), "25"]
 

@@ -19,6 +19,7 @@ def test_json(cli, path):
     )
     assert result == {
         "model": "ic:p=1",
+        "resolved_model": "ic:p=1",
         "seeds": [1],
         "runs": 1000,
         "nodes": 5,
@@ -44,7 +45,9 @@ def test_one_run_has_a_null_standard_error(cli, path):
 
 def test_people_get_a_sentence_and_the_curve(cli, path):
     out = cli("spread", path, "--from", 1, "--model", "sir:beta=1").out
-    assert out.startswith("1 seed reached 4.00 ± 0.00 of 5 nodes (80.0%) under sir:beta=1, in 1,000 runs.")
+    assert out.startswith(
+        "1 seed reached 4.00 ± 0.00 of 5 nodes (80.0%) under sir:beta=1,gamma=1, in 1,000 runs."
+    )
     assert "susceptible" in out
 
 

@@ -159,7 +159,7 @@ def test_hash_seed_and_row_order_change_nothing(tmp_path, cli, monkeypatch):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"model": "ic:p=1.5"}, "p must be a probability from 0 to 1, wc or weight, not 1.5"),
+        ({"model": "ic:p=1.5"}, "p must be a probability from 0 to 1, auto, wc or weight, not 1.5"),
         ({"model": "ic:p=wx"}, "wc or weight, not 'wx'"),
         ({"model": "sir:beta=-0.1"}, "beta must be .* not -0.1"),
         ({"model": "sir:gamma=2"}, "gamma must be .* not 2"),

@@ -149,9 +149,11 @@ def test_the_command_in_each_format(cli, evaluated):
     assert as_csv.out.startswith("measure,model,tau_a,tau_b,spearman,")
     assert evaluated.verdict in as_csv.err
     assert json.loads(cli(*arguments, "--format", "json").out)["best"] == evaluated.best
-    assert cli(*arguments).out.endswith(f"{evaluated.verdict}\n")
+    assert cli(*arguments).out.endswith(
+        f"{evaluated.verdict}\nSimulated with ic:p=0.2, 200 times from each node.\n"
+    )
     for table, header in [
-        ("verdicts", "model,self_agreement,best,runner_up,lead,stderr,clear,verdict"),
+        ("verdicts", "model,self_agreement,best,runner_up,lead,stderr,clear,verdict,drift,resolved_model"),
         ("top_spread", "model,top,degree,ep,kshell"),
         ("within_degree", "model,value,nodes,measure,tau_a,tau_b"),
         ("exclusive_curves", "model,step,degree,ep"),

@@ -78,7 +78,7 @@ def test_a_slow_choice_names_the_quick_one_before_it_starts(name, notes, monkeyp
     getattr(gi, name)(graph_of("a-b b-c"))
     ring = gi.Graph.from_edges(np.arange(200_000), np.roll(np.arange(200_000), 1))
     getattr(gi, name)(ring, samples=1)
-    assert not notes()
+    assert "samples" not in notes()
     monkeypatch.setattr("graphinf.runtime.parallel._on_threads", interrupt)
     with pytest.raises(KeyboardInterrupt):
         getattr(gi, name)(ring)

@@ -64,7 +64,7 @@ def test_sentences_follow_the_network():
     assert "grows fastest at step 1, by 3 nodes" in text.curve(found)
     assert "by step 2" in text.curve(found)
     assert text.degrees(found.graph) == "The median node has 1 neighbour; hub has the most, 3."
-    assert list(found.sweep.spreads) == ["ic:p=0.25", "ic:p=0.5"]
+    assert list(found.sweep.spreads) == ["ic:p=0.25", "ic:p=0.5", "ic:p=1"]
 
 
 @pytest.mark.parametrize("model", ["ic:p=0", "ic:p=1", "ic:p=wc", "lt", "threshold", "sir:gamma=0.5,steps=2"])

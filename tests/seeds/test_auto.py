@@ -183,3 +183,22 @@ def test_the_threshold_model_gets_plain_greedy(graph, share):
         0,
         None,
     )
+
+
+def test_the_share_of_the_best_added_spread_is_stated_and_sampled_for():
+    """One chosen hub reaches 1,000 nodes. Of the small stars beside it, the best two add 100."""
+    sizes = [1000, 50, 50, *[24] * 40]
+    graph = gi.Graph.from_edges(
+        [f"hub{star}" for star, size in enumerate(sizes) for _ in range(size - 1)],
+        [f"leaf{star}_{leaf}" for star, size in enumerate(sizes) for leaf in range(size - 1)],
+    )
+    for seed in range(5):
+        result = gi.select_seeds(graph, 2, "ic:p=1", chosen=["hub0"], random_seed=seed, runs=2)
+        assert result.spread == 1100
+        assert 0.6 < result.added_guarantee <= result.guarantee
+        assert "The new seeds add 100.00, at least" in repr(result)
+
+
+def test_sampling_ends_where_the_chosen_seeds_leave_nothing():
+    result = gi.select_seeds(graph_of("a>b b>c"), 1, "ic:p=1", chosen=["a"])
+    assert (result.spread, result.memory_limited, result.added_guarantee) == (3, False, 0)

@@ -32,7 +32,10 @@ def evaluate(
             help="Vary a parameter of the models, or else of the measures: `beta=0.05,0.1` or `alpha=0:4:0.5`.",
         ),
     ] = None,
-    runs: Annotated[int, count_option(help="Outbreaks from each node.")] = 1000,
+    runs: Annotated[
+        int | None,
+        count_option(help="Outbreaks from each node. By default 1000, and more if the verdict needs them."),
+    ] = None,
     by: Annotated[
         Literal["tau_a", "tau_b", "spearman", "top_spread"], Option(help="The figure that decides.")
     ] = "tau_a",
@@ -49,22 +52,25 @@ def evaluate(
 ) -> None:
     """Find the measure that best predicts simulated spread here. With no -m, eight quick ones are tried."""
     from graphinf.api import verbs
+    from graphinf.evaluation.budget import OPEN_ENDED
     from graphinf.evaluation.plan import EvaluationOptions
     from graphinf.evaluation.sweeps import parse_sweep
 
-    options = EvaluationOptions(models or "sir", parse_sweep(sweep or ()), runs, by, baseline, top)
+    options = EvaluationOptions(
+        models or "sir", parse_sweep(sweep or ()), runs or OPEN_ENDED, by, baseline, top
+    )
     result = verbs.evaluate(network.setup(), measures or None, options)
 
     def for_people() -> None:
         print_table(result._brief())
-        print(f"\n{printable(result.verdict)}")
+        print(f"\n{printable(result.verdict)}\n{printable(result._simulated)}")
 
     if show:
         out.table(_further_table(result, show))
     else:
         out.record({key: getattr(result, key) for key in _JSON_FIELDS}, result.table, for_people)
     if show or not out.for_people:
-        note(result.verdict)
+        note(f"{result.verdict} {result._simulated}")
     plot.save(result, show if show in ("top_spread", "within_degree", "exclusive_curves") else None)
 
 

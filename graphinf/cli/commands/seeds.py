@@ -7,6 +7,7 @@ from typer import Option
 from graphinf.cli.options import Overwrite, Plot, SetupFlags, count_option
 from graphinf.cli.registry import ANALYSE, COMMANDS
 from graphinf.cli.render.output import Output, print_table
+from graphinf.runtime import printable
 
 if TYPE_CHECKING:
     from graphinf.seeds.campaign import Constraints
@@ -83,6 +84,7 @@ def _output_selections(selections: list["SeedSet"], out: Output) -> None:
             print_table(compare_methods(selections))
             print()
             print_table(spread_against_k(selections))
+            print(f"\nUnder {printable(selections[0].resolved_model)}.")
             return
         steps = selections[0].steps
         print_table(steps if steps["chosen"].any() else steps.drop(columns="chosen"))

@@ -83,6 +83,7 @@ def _tables(result: "Spread", per_node: bool) -> dict[str, "pd.DataFrame"]:
 def _fields(result: "Spread", tables: dict[str, "pd.DataFrame"]) -> dict[str, Any]:
     return {
         "model": result.model,
+        "resolved_model": result.resolved_model,
         "seeds": result.seeds,
         "runs": result.runs,
         "nodes": len(result.probability),

@@ -19,7 +19,7 @@ def top(
     out: Output,
     quiet: Quiet,
 ) -> None:
-    """Show the nodes with the highest stored score."""
+    """Show the nodes with the highest stored score, or the first of stored seeds."""
     from graphinf.api.database import connect
 
     with connect() as database:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 import numpy as np
 from pydantic import ValidationError, WrapValidator
 
+from graphinf.diffusion.epidemic_threshold import DEFAULT_IN_WORDS, default_chance
 from graphinf.diffusion.model import MODELS, CypherForm, Probability, Steps
 from graphinf.diffusion.random_model import RandomModel
 from graphinf.diffusion.stochastic import reverse_sets
@@ -19,23 +20,24 @@ def _naming_every_choice(value: Any, check: Callable[[Any], Any]) -> Any:
     try:
         return check(value)
     except ValidationError:
-        raise ValueError("must be a probability from 0 to 1, wc or weight") from None
+        raise ValueError("must be a probability from 0 to 1, auto, wc or weight") from None
 
 
 ArcProbability: TypeAlias = Annotated[
-    Probability | Literal["wc", "weight"], WrapValidator(_naming_every_choice)
+    Probability | Literal["auto", "wc", "weight"], WrapValidator(_naming_every_choice)
 ]
 
 
 @MODELS.register("ic")
 @dataclass(frozen=True)
 class IndependentCascade(RandomModel):
-    """One independent try per arc: with probability `p`, 1/in-degree (`wc`), or the edge's `weight`."""
+    """One independent try per arc, with probability `p`: a number, `auto`, `wc` for 1/in-degree, or the `weight`."""
 
     p: ArcProbability = 0.1
     steps: Steps = None
 
     chance_parameter = "p"
+    takes_auto = True
     has_live_edges = True
     reverse_sets_are_exact = True
 
@@ -46,23 +48,41 @@ class IndependentCascade(RandomModel):
     def uses_weights(self) -> bool:
         return self.p == "weight"
 
-    @property
-    def uniform_chance(self) -> float | None:
-        return None if isinstance(self.p, str) else self.p
+    def chance(self, graph: Graph) -> float | None:
+        if self.p == "auto":
+            return default_chance(graph)
+        return None if isinstance(self.p, str) else float(self.p)
+
+    uniform_chance = chance
+
+    def parameters(self, graph: Graph) -> dict[str, Any]:
+        return super().parameters(graph) | (
+            {"p": float(f"{default_chance(graph):.4g}")} if self.p == "auto" else {}
+        )
+
+    def explain_defaults(self) -> str:
+        return f"; p is {DEFAULT_IN_WORDS}" if self.p == "auto" else ""
 
     def contagion(self, graph: Graph) -> Contagion:
-        if not isinstance(self.p, str):
-            return make_contagion(graph, Transmission.EVERY_NEIGHBOR, self.steps, float(self.p))
+        if (chance := self.chance(graph)) is not None:
+            return make_contagion(graph, Transmission.EVERY_NEIGHBOR, self.steps, chance)
         by_arc = make_contagion(graph, Transmission.BY_ARC, self.steps)
         if self.p == "wc":
             return by_arc._replace(high=1.0 / graph.upstream.degrees()[by_arc.indices])
         if not graph.weighted:
             raise InputError("ic: p=weight needs edge weights, and this network has none.")
         if (graph.out_arcs.weights > 1).any():
-            edge = next(graph.to_pandas().query("weight > 1").itertuples())
+            source, target, weight = next(graph.to_pandas().query("weight > 1").itertuples(index=False))
+            way_out = (
+                "That is rounding: cut it off at 1" if weight < 1 + 1e-6 else "Scale the weights to at most 1"
+            )
+            repeats = (
+                " The weights of repeated edges have been added up." if graph.simplification.repeats else ""
+            )
             raise InputError(
-                f"ic: p=weight takes weights as probabilities, but the edge {edge.source!s} → {edge.target!s} "
-                f"has weight {edge.weight:g}. Scale the weights to at most 1, or use p=wc."
+                f"ic: p=weight takes weights as probabilities, but the edge {source} → {target} "
+                f"has weight {repr(float(weight)).removesuffix('.0')}, which is over 1.{repeats} "
+                f"{way_out}, or use p=wc."
             )
         return by_arc._replace(high=graph.downstream.weights.copy())
 
@@ -77,6 +97,7 @@ class IndependentCascade(RandomModel):
         return reverse_sets.reverse_while_infectious(graph, contagion)
 
     def cypher_form(self) -> CypherForm:
+        beta = None if self.p == "auto" else self.p
         return CypherForm(
-            "sir", {"beta": self.p, "gamma": 1.0, "duration": None, "contact": "all"}, "probability"
+            "sir", {"beta": beta, "gamma": 1.0, "duration": None, "contact": "all"}, "probability"
         )

@@ -1,17 +1,18 @@
 """The susceptible-infected-recovered model, in discrete time."""
 
 from dataclasses import dataclass
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias
 
 import numpy as np
 from pydantic import Field
 
+from graphinf.diffusion.epidemic_threshold import DEFAULT_IN_WORDS, default_chance
 from graphinf.diffusion.model import MODELS, CypherForm, Probability, Steps
 from graphinf.diffusion.random_model import RandomModel
 from graphinf.diffusion.stochastic.contagion import Contagion, Transmission, make_contagion
 from graphinf.diffusion.stochastic.reverse_sets import ReverseRule, reverse_by_arc, reverse_while_infectious
 from graphinf.graph.core import Graph
-from graphinf.runtime import InputError, note, percent
+from graphinf.runtime import InputError, percent
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.rng import NEVER, hazard_of
 
@@ -46,9 +47,18 @@ class SIR(RandomModel):
         if self.gamma == 0 and self.steps is None:
             raise InputError("sir: with gamma=0 nobody recovers, so the outbreak never ends. Add steps=N.")
 
-    def infection_rate(self, graph: Graph) -> float:
-        """Return beta: by default 1.5 times the epidemic threshold, and at most 1."""
-        return min(1.0, 1.5 * epidemic_threshold(graph)) if self.beta is None else self.beta
+    def chance(self, graph: Graph) -> float:
+        return default_chance(graph) if self.beta is None else self.beta
+
+    def typical_chance(self, graph: Graph) -> float:
+        """A node that is infectious for longer needs a lower beta to infect as many."""
+        mean_time = min(self.fixed_duration or (1 / self.gamma if self.gamma else NEVER), self.steps or NEVER)
+        return default_chance(graph) / mean_time
+
+    def parameters(self, graph: Graph) -> dict[str, Any]:
+        beta = float(f"{self.chance(graph):.4g}") if self.beta is None else self.beta
+        shown = {"beta": beta, **({} if self.duration else {"gamma": 1.0}), **super().parameters(graph)}
+        return {name: value for name, value in shown.items() if (name, value) != ("contact", "all")}
 
     @property
     def fixed_duration(self) -> int | None:
@@ -75,16 +85,13 @@ class SIR(RandomModel):
     def describe(self, graph: Graph) -> str:
         once = self._is_plain and self.fixed_duration == 1
         tries = "gets one try at each neighbour" if once else "tries its neighbours until it recovers"
-        return (
-            f"an infected node {tries}, and a try succeeds {percent(self.infection_rate(graph))} of the time"
-        )
+        return f"an infected node {tries}, and a try succeeds {percent(self.chance(graph))} of the time"
 
-    def note_defaults(self, graph: Graph) -> None:
-        if self.beta is None:
-            note(f"sir: beta={self.infection_rate(graph):.4g} (1.5 times the epidemic threshold, at most 1).")
+    def explain_defaults(self) -> str:
+        return f"; beta is {DEFAULT_IN_WORDS}" if self.beta is None else ""
 
     def contagion(self, graph: Graph) -> Contagion:
-        contagion = make_contagion(graph, _RULES[self.contact], self.steps, self.infection_rate(graph))
+        contagion = make_contagion(graph, _RULES[self.contact], self.steps, self.chance(graph))
         return contagion._replace(
             duration=min(self.fixed_duration or 0, NEVER), recovery=hazard_of(self.gamma or 0)
         )
@@ -98,7 +105,7 @@ class SIR(RandomModel):
     def _mean_transmission(self, graph: Graph) -> Floats:
         """Return each node's chance of passing it to one given neighbour before it recovers or time runs out."""
         contacts = np.ones(graph.node_count) if self.contact == "all" else graph.downstream.degrees().clip(1)
-        each_step = self.infection_rate(graph) / contacts
+        each_step = self.chance(graph) / contacts
         longest = min(self.fixed_duration or NEVER, self.steps or NEVER)
         goes_on = (1 - each_step) * (1 if self.fixed_duration else 1 - (self.gamma or 0))
         chances: Floats = each_step * (1 - goes_on ** float(longest)) / np.maximum(1 - goes_on, 1e-300)
@@ -107,10 +114,3 @@ class SIR(RandomModel):
     def cypher_form(self) -> CypherForm:
         rates = {"beta": self.beta, "gamma": 1.0 if self.gamma is None else self.gamma}
         return CypherForm("sir", rates | {"duration": self.duration, "contact": self.contact}, "probability")
-
-
-def epidemic_threshold(graph: Graph) -> float:
-    """Return ⟨k⟩ / (⟨k²⟩ − ⟨k⟩), direction ignored; infinite if no node has two neighbours."""
-    degrees = graph.ties.degrees().astype(np.float64)
-    onward = float(degrees @ (degrees - 1))
-    return float(degrees.sum()) / onward if onward else float("inf")

@@ -18,7 +18,7 @@ _VISIBLE_SHARE = 0.2
 
 def curve(result: Spread, canvas: Canvas) -> Figure:
     """The mean outbreak by step, without the long tail that a few runs leave."""
-    title = f"Outbreaks from {plural(len(result.seeds), 'seed')} under {result.model}"
+    title = f"Outbreaks from {plural(len(result.seeds), 'seed')} under {result.resolved_model}"
     figure, axes = canvas.chart(title, "Step", "Nodes", height=3.7)
     if "recovered" not in result.curve:
         states = ["reached", "new"]
@@ -36,7 +36,7 @@ def curve(result: Spread, canvas: Canvas) -> Figure:
 
 def spread_against_k(selections: Sequence[SeedSet], canvas: Canvas) -> Figure:
     """What each method's first k seeds reach."""
-    title = f"Spread against seeds under {selections[0].model}"
+    title = f"Spread against seeds under {selections[0].resolved_model}"
     figure, axes = canvas.chart(title, "Seeds", "Spread", height=3.7)
     lines: dict[str, pd.Series[float]] = {}
     methods = [each.method for each in selections]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graphinf.diffusion.model import Model, Probability
+from graphinf.diffusion.model import Probability
 from graphinf.graph.arcs import Arcs
 from graphinf.measures import merge_near_ties
 from graphinf.runtime.jit import Floats
@@ -14,7 +14,7 @@ _USUAL_P = 0.1
 @METHODS.register("degree_discount")
 def degree_discount(problem: Problem, *, p: Probability | None = None) -> Choice:
     """Degree, less what the seeds next to a node already achieve (Chen, Wang and Yang 2009)."""
-    return Choice(problem.campaign.fill(_DegreeDiscount(problem.graph.downstream, _chance(problem.model, p))))
+    return Choice(problem.campaign.fill(_DegreeDiscount(problem.graph.downstream, _chance(problem, p))))
 
 
 @METHODS.register("prdd")
@@ -22,11 +22,13 @@ def prdd(problem: Problem, *, alpha: Probability = 0.2, p: Probability | None = 
     """α parts degree discount to 1 − α parts PRTH, each as a share of its maximum. Direction is ignored."""
     ties, prth = problem.graph.ties, merge_near_ties(problem.scorer.compute("prth", {}))
     scale, offsets = alpha / ties.degrees().max(initial=1), (1 - alpha) * prth / prth.max()
-    return Choice(problem.campaign.fill(_DegreeDiscount(ties, _chance(problem.model, p), scale, offsets)))
+    return Choice(problem.campaign.fill(_DegreeDiscount(ties, _chance(problem, p), scale, offsets)))
 
 
-def _chance(model: Model, given: float | None) -> float:
-    return next(each for each in (given, model.uniform_chance, _USUAL_P) if each is not None)
+def _chance(problem: Problem, given: float | None) -> float:
+    return next(
+        each for each in (given, problem.model.uniform_chance(problem.graph), _USUAL_P) if each is not None
+    )
 
 
 class _DegreeDiscount:

@@ -5,8 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from graphinf.measures import merge_near_ties
-from graphinf.measures.katz import katz
+from graphinf.measures import Scorer, merge_near_ties
 from graphinf.measures.prth import prune_equals
 from graphinf.seeds.method import METHODS, Choice, FixedScores, Problem
 
@@ -15,5 +14,6 @@ from graphinf.seeds.method import METHODS, Choice, FixedScores, Problem
 def prkatz(problem: Problem, *, alpha: Annotated[float, Field(gt=0)] = 0.0015) -> Choice:
     """PRTH with Katz in place of PageRank: a reconstruction of a baseline that the paper does not define."""
     plain = replace(problem.graph, out_arcs=problem.graph.ties, directed=False, weighted=False)
-    scores = katz(prune_equals(plain, katz(plain, alpha=alpha)), alpha=alpha)
+    pruned = prune_equals(plain, Scorer(plain).compute("katz", {"alpha": alpha}))
+    scores = Scorer(pruned).compute("katz", {"alpha": alpha})
     return Choice(problem.campaign.fill(FixedScores(merge_near_ties(scores))))

@@ -29,10 +29,10 @@ def auto(
     sample = _sample(problem, memory)
     found = certify_picks(sample, epsilon, confidence)
     if found.memory_limited:
-        proved = f", with {percent_at_least(found.share)} of the optimum proved"
+        proved = f", with {percent_at_least(found.added_share)} of the optimum proved"
         _warn_of_limit("auto", sample, memory, proved if model.reverse_sets_are_exact else "")
     if model.reverse_sets_are_exact:
-        return Choice(found.picks, found.share, confidence, found.memory_limited)
+        return Choice(found.picks, found.share, confidence, found.memory_limited, found.added_share)
     return Choice(found.picks, memory_limited=found.memory_limited)
 
 

@@ -11,6 +11,7 @@ import graphinf as gi
 from graphinf.db.engines.cypher import CypherEngine
 from graphinf.db.engines.procedures import network_values, spread_statement
 from graphinf.db.engines.statements import Statement
+from graphinf.diffusion.epidemic_threshold import default_chance
 from graphinf.diffusion.model import parse_model
 
 RUNS = 600
@@ -38,6 +39,19 @@ def test_it_agrees_with_the_simulator(networks, models):
         pd.testing.assert_frame_equal(ours.curve.loc[steps], kernel.curve.loc[steps], atol=0.35, rtol=0)
 
 
+@pytest.mark.parametrize("fans", [3, 12])
+def test_the_default_beta_of_a_directed_network_is_the_simulators(networks, fans):
+    """Every fan has arcs to and from the hub. With few fans the cap of 0.3 decides, and with many the threshold."""
+    arcs = [arc for fan in range(1, fans + 1) for arc in ((fan, 0), (0, fan))]
+    stored = networks.of_arcs(fans + 2, [*arcs, (fans + 1, 0)])
+    beta = min(0.3, 1.5 * (2 * fans + 1) / fans**2)
+    assert default_chance(stored.graph) == pytest.approx(beta)
+    by_default, given = (
+        CypherEngine(stored).spread([0], model, runs=100) for model in ("sir", f"sir:beta={beta}")
+    )
+    assert by_default.probability.equals(given.probability)
+
+
 def test_weights_as_probabilities_and_repeatable_runs(networks):
     arcs = [(0, 1, 0.5), (1, 2, 0.25), (1, 2, 0.25), (2, 3, 0.5)]
     engine = CypherEngine(networks.store([{"id": i} for i in range(5)], arcs))
@@ -50,7 +64,7 @@ def test_weights_as_probabilities_and_repeatable_runs(networks):
 def test_a_certain_outbreak_has_the_simulators_trace_and_a_limit_says_so(networks, notes):
     stored = networks.of_arcs(5, [(0, 1), (1, 2), (2, 3), (3, 4)])
     for steps, cut in [(9, False), (2, True)]:
-        model = f"sir:duration=2,steps={steps}"
+        model = f"sir:beta=1,duration=2,steps={steps}"
         ours = CypherEngine(stored).spread([0, 1], model, runs=1, trace=True)
         kernel = gi.spread(stored.graph, [0, 1], model, runs=1, trace=True)
         pd.testing.assert_frame_equal(ours.trace, kernel.trace)

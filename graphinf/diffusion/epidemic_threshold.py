@@ -1,0 +1,25 @@
+"""The chance at which an outbreak just sustains itself, and the one default that follows from it."""
+
+import math
+
+import numpy as np
+
+from graphinf.graph.core import Graph
+
+# Far below the threshold, spread only counts neighbours. Far above it, all nodes reach the same crowd.
+_ABOVE_THRESHOLD = 1.5
+# A directed network often has few walks of two arcs, and so a threshold near or above 1.
+_HIGHEST_DIRECTED = 0.3
+DEFAULT_IN_WORDS = "1.5 times the epidemic threshold, at most 1, or 0.3 on a directed network"
+
+
+def epidemic_threshold(graph: Graph) -> float:
+    """Return the arcs over the two-arc walks that do not turn back. Undirected, that is ⟨k⟩ / (⟨k²⟩ − ⟨k⟩)."""
+    arcs = len(graph.out_arcs.indices)
+    mutual = 2 * arcs - len(graph.ties.indices) if graph.directed else arcs
+    onward = float(graph.in_arcs.degrees().astype(np.float64) @ graph.out_arcs.degrees()) - mutual
+    return arcs / onward if onward else math.inf
+
+
+def default_chance(graph: Graph) -> float:
+    return min(_HIGHEST_DIRECTED if graph.directed else 1.0, _ABOVE_THRESHOLD * epidemic_threshold(graph))
