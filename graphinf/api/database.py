@@ -83,4 +83,9 @@ def connect(
         if auth is not None or driver_options:
             raise InputError("A driver has its own login and options. With one, pass only the database.")
         return Database(Connection(uri, database or os.environ.get("NEO4J_DATABASE") or None))
+    if not isinstance(uri, str | None):
+        raise InputError(
+            f"connect takes an address or a neo4j.Driver, not a {type(uri).__name__}. "
+            "Pass the address and auth= that it was made with; graphinf calls GDS by itself."
+        )
     return Database(open_connection(uri, auth, database, **driver_options))

@@ -21,10 +21,12 @@ from graphinf.enrichment.request import EnrichRequest, measures_to_write
 from graphinf.enrichment.settings import BATCH_SIZE, Settings, WriteMode
 from graphinf.enrichment.storing import store_values
 from graphinf.evaluation.against_spread import Evaluation
+from graphinf.evaluation.budget import OPEN_ENDED
 from graphinf.evaluation.comparison import Comparison
 from graphinf.evaluation.plan import Candidates, EvaluationOptions
 from graphinf.evaluation.sweeps import Sweep
 from graphinf.graph.core import Graph
+from graphinf.graph.node_table import index_by_node
 from graphinf.report.findings import ReportRequest
 from graphinf.runtime import InputError, running
 from graphinf.seeds.campaign import Attribute, Constraints, Nodes
@@ -123,7 +125,7 @@ class Network:
         models: str | Iterable[str] = "sir",
         *,
         sweep: Sweep | None = None,
-        runs: int = 1000,
+        runs: int = OPEN_ENDED,
         by: str = "tau_a",
         baseline: str | None = None,
         top: int = 10,
@@ -193,6 +195,7 @@ class Network:
         if not isinstance(values, pd.DataFrame):
             raise InputError("write takes a DataFrame, or a Series with a name, indexed by node id.")
         with open_graph(self._connection, self._source, (), for_writing=True) as stored:
+            values = index_by_node(values, stored.graph.ids, stored.source.key)
             return store_values(stored, values, overwrite=overwrite, index=index)
 
     def clean(self) -> dict[str, Any]:
@@ -200,7 +203,7 @@ class Network:
         return clean(self._connection, self._source.label)
 
     def top(self, by: str, n: int = 10) -> pd.DataFrame:
-        """Return the `n` nodes with the highest stored property `by`."""
+        """Return the `n` nodes with the highest stored property `by`; of seeds' places, the first `n`."""
         return top_scores(self._connection, self._source, by, n)
 
     def _setup(self, **options: Unpack[RunOptions]) -> Setup:

@@ -1,11 +1,11 @@
-"""A connection to one Neo4j database: transactions, bounded retries, and errors in plain words."""
+"""A connection to one Neo4j database: transactions, bounded retries, and reads in columns."""
 
 import math
-import ssl
 import time
+import uuid
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cached_property
+from contextvars import ContextVar
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
 
@@ -15,11 +15,13 @@ from neo4j import exceptions
 from numpy.typing import NDArray
 from tenacity import AttemptManager
 
-from graphinf.runtime import ExternalError, InputError, TransientError
+from graphinf.db.errors import PoolMemoryError, ServerError, ServerMemoryError, explain
+from graphinf.runtime import ExternalError, InputError, TransientError, spans
 from graphinf.runtime.retry import attempts, retries_within
 
 Result = TypeVar("Result")
 ResultRow = dict[str, Any]
+Columns = dict[str, list[Any]]
 
 _DRIVER_DEFAULTS: dict[str, Any] = {
     "telemetry_disabled": True,
@@ -27,25 +29,24 @@ _DRIVER_DEFAULTS: dict[str, Any] = {
     "connection_timeout": 4.0,
     "connection_acquisition_timeout": 8.0,
     "max_transaction_retry_time": 8.0,
+    # Load balancers drop idle connections silently, Azure's after four minutes.
+    "max_connection_lifetime": 180.0,
 }
 _FIRST_PAUSE_SECONDS = 0.2
+_LONG_IDLE_SECONDS = 60.0
 IDS_PER_READ = 50_000
 
-
-class ServerError(ExternalError):
-    """The server refused a query. `code` is Neo4j's status code."""
-
-    def __init__(self, message: str, code: str = "") -> None:
-        super().__init__(message)
-        self.code = code
+_waits_for_memory = ContextVar("graphinf.waits_for_memory", default=True)
 
 
-class ServerMemoryError(ServerError):
-    """A transaction needs more memory than the server allows. Trying it again would not help."""
-
-
-class TransientServerError(ServerError, TransientError):
-    """A deadlock, a change of leader, or a node deleted between finding it and locking it."""
+@contextmanager
+def with_smaller_way(exists: bool = True) -> Iterator[None]:
+    """Do not wait for memory in the block, since its caller can try again in a way that needs less."""
+    token = _waits_for_memory.set(not exists)
+    try:
+        yield
+    finally:
+        _waits_for_memory.reset(token)
 
 
 class Connection:
@@ -81,10 +82,46 @@ class Connection:
         """Run a query in a transaction in which the server refuses writes."""
         return self.transaction(lambda tx: rows(tx, query, parameters), write=False)
 
-    def read_by_ids(self, query: str, ids: NDArray[np.int64], **constants: Any) -> Iterator[ResultRow]:
-        """Yield a query's rows for one batch of `$ids` after another, which bounds the memory on both sides."""
-        for start in range(0, len(ids), IDS_PER_READ):
-            yield from self.read(query, {"ids": ids[start : start + IDS_PER_READ].tolist(), **constants})
+    def read_columns(
+        self, clauses: str, parameters: Mapping[str, Any] | None = None, /, **columns: str
+    ) -> Columns:
+        """Return, for each expression, its values that are not null in the rows of `clauses`.
+
+        Collecting them on the server is many times as fast as a record for each row, which needs no memory there.
+        """
+        collected = ", ".join(f"collect({expression}) AS {name}" for name, expression in columns.items())
+        with suppress(ServerMemoryError), with_smaller_way():
+            return self.read(f"{clauses}\nRETURN {collected}", parameters)[0]
+        listed = ", ".join(f"{expression} AS {name}" for name, expression in columns.items())
+        streamed = self.stream(f"{clauses}\nRETURN {listed}", parameters)
+        return {name: [value for value in values if value is not None] for name, values in streamed.items()}
+
+    def read_columns_by_ids(
+        self,
+        clauses: str,
+        ids: NDArray[np.int64],
+        parameters: Mapping[str, Any] | None = None,
+        /,
+        **columns: str,
+    ) -> Iterator[Columns]:
+        """Yield `read_columns` for one batch of `$ids` after another, which bounds the memory on both sides."""
+        for start, stop in spans(len(ids), IDS_PER_READ):
+            yield self.read_columns(
+                clauses, {"ids": ids[start:stop].tolist(), **(parameters or {})}, **columns
+            )
+
+    def stream(self, query: str, parameters: Mapping[str, Any] | None = None) -> Columns:
+        """Run a query as it is, and gather its records into columns here."""
+
+        def gather(tx: neo4j.Transaction) -> Columns:
+            result = tx.run(query, dict(parameters or {}))
+            columns: Columns = {name: [] for name in result.keys()}  # noqa: SIM118
+            for record in result:
+                for column, value in zip(columns.values(), record, strict=True):
+                    column.append(value)
+            return columns
+
+        return self.transaction(gather, write=False)
 
     def matches(self, match: str) -> bool:
         """Say whether a pattern, perhaps with a WHERE, matches anything."""
@@ -104,12 +141,13 @@ class Connection:
     def attempts(self, announce: Callable[[str], None] | None = None) -> Iterator[AttemptManager]:
         """Retry for about the driver's `max_transaction_retry_time`.
 
-        The driver's own loop would retry a lack of memory in vain, and give up on a commit whose reply is lost.
+        The driver's own loop would retry every lack of memory, and give up on a commit whose reply is lost.
         """
         config = getattr(self.driver, "_default_workspace_config", None)
         seconds = getattr(config, "max_transaction_retry_time", 8)
         retries, deadline = max(1, retries_within(seconds, _FIRST_PAUSE_SECONDS)), math.inf
-        for attempt in attempts(retries, _FIRST_PAUSE_SECONDS, announce=announce):
+        passing = PoolMemoryError if _waits_for_memory.get() else TransientError
+        for attempt in attempts(retries, _FIRST_PAUSE_SECONDS, also_after=passing, announce=announce):
             yield attempt
             # A try that gets no answer can take a whole timeout, so counting tries does not bound the wait.
             error = attempt.retry_state.outcome and attempt.retry_state.outcome.exception()
@@ -127,16 +165,31 @@ class Connection:
             tx.commit()
 
     @contextmanager
-    def idle_transaction(self, metadata: ResultRow | None = None) -> Iterator[neo4j.Transaction]:
-        """Keep a transaction open for its own sake. The server ends it if this process dies."""
+    def idle_transaction(self) -> Iterator[str]:
+        """Keep a transaction open for its own sake, and yield its name. The server ends it if this process dies.
+
+        Nothing more is said on its connection, which may have been dropped silently in the meantime.
+        """
+        name, began = f"graphinf-{uuid.uuid4().hex}", time.monotonic()
         with ExitStack() as stack:
-            tx = stack.enter_context(self.session()).begin_transaction(metadata, timeout=0)
-            tx.run("RETURN 1").consume()
+            session = stack.enter_context(self.session())
+            session.begin_transaction({"graphinf": name}, timeout=0).run("RETURN 1").consume()
             try:
-                yield tx
+                yield name
             finally:
+                _hang_up(session)
                 with suppress(ExternalError):
                     stack.close()
+                    if time.monotonic() - began > _LONG_IDLE_SECONDS:
+                        self.end_transactions("graphinf", name)
+
+    def end_transactions(self, key: str, value: str) -> None:
+        """End those with this metadata. The server can take minutes to notice that their client is gone."""
+        with suppress(ServerError):
+            listing = "SHOW TRANSACTIONS YIELD transactionId, metaData WHERE metaData[$key] = $value"
+            found = self.run(f"{listing} RETURN transactionId", {"key": key, "value": value})
+            if ids := [row["transactionId"] for row in found]:
+                self.run("TERMINATE TRANSACTIONS $ids", {"ids": ids})
 
     def run(
         self, query: str, parameters: Mapping[str, Any] | None = None, *, access: str = neo4j.WRITE_ACCESS
@@ -164,37 +217,7 @@ class Connection:
                         _hang_up(session)
                     raise
         except (exceptions.Neo4jError, exceptions.DriverError) as error:
-            raise self._explain(error) from None
-
-    @cached_property
-    def has_gds(self) -> bool:
-        listed = "SHOW FUNCTIONS YIELD name WHERE name = 'gds.version' RETURN name"
-        return bool(self.read(listed))
-
-    def _explain(self, error: Exception) -> ExternalError:
-        """Turn the driver's error into ours."""
-        server = f"Neo4j at {self.uri}" if self.uri else "Neo4j"
-        if not isinstance(error, exceptions.Neo4jError):
-            cause = _root_cause(error)
-            if isinstance(cause, ssl.SSLCertVerificationError):
-                return ExternalError(
-                    f"{server} has a certificate that is not trusted ({cause.verify_message}). "
-                    "Name its authority in SSL_CERT_FILE, or in a job's connection.ca_file."
-                )
-            broke = exceptions.ServiceUnavailable | exceptions.SessionExpired | exceptions.ConnectionPoolError
-            return (TransientError if isinstance(error, broke) else ExternalError)(
-                f"{server} does not answer ({_first_line(str(cause))}). Is it running, and NEO4J_URI right?"
-            )
-        code = error.code or ""
-        # A refused login is retryable if the driver's auth manager can renew it.
-        kind = TransientServerError if error.is_retryable() or "EntityNotFound" in code else ServerError
-        if isinstance(error, exceptions.AuthError) or code.endswith("AuthenticationRateLimit"):
-            return kind(f"{server} refused the login. Check NEO4J_USERNAME and NEO4J_PASSWORD.", code)
-        if code.endswith("DatabaseNotFound"):
-            return ServerError(f"{server} has no database {self.database!r}. Check NEO4J_DATABASE.", code)
-        if "OutOfMemory" in code or "TransactionMemoryLimit" in code:
-            return ServerMemoryError(f"{server} ran out of transaction memory. Give it a larger heap.", code)
-        return kind(f"{server} reported: {_first_line(error.message or code)}", code)
+            raise explain(error, self.uri, self.database) from None
 
 
 def rows(
@@ -203,6 +226,12 @@ def rows(
     """Run a query. Unlike `Result.data`, this does not walk through each list, which is slow on columns."""
     records = runner.run(query, dict(parameters or {}))
     return [dict(zip(record.keys(), record, strict=True)) for record in records]
+
+
+def open_idle_transactions(tx: neo4j.Transaction) -> set[str]:
+    """Ask the server for the names of this login's idle transactions."""
+    listing = "SHOW TRANSACTIONS YIELD metaData, status WHERE NOT status STARTS WITH 'Terminat'"
+    return {row["name"] for row in rows(tx, f"{listing} RETURN toStringOrNull(metaData.graphinf) AS name")}
 
 
 def _hang_up(session: neo4j.Session) -> None:
@@ -220,12 +249,3 @@ def check_uri(uri: str) -> None:
         scheme = ""
     if scheme.partition("+")[0] not in ("bolt", "neo4j"):
         raise InputError(f"{uri!r} is no Neo4j address. It looks like neo4j://host:7687 or bolt://host:7687.")
-
-
-def _root_cause(error: BaseException) -> BaseException:
-    inner = error.exceptions[0] if isinstance(error, BaseExceptionGroup) else error.__cause__
-    return error if inner is None or not str(inner) else _root_cause(inner)
-
-
-def _first_line(text: str) -> str:
-    return text.strip().partition("\n")[0]

@@ -1,5 +1,6 @@
 """Users' labels, types and property names in Cypher text. Values always travel as parameters."""
 
+import re
 from collections.abc import Iterable
 
 from graphinf.runtime import InputError
@@ -10,10 +11,15 @@ OWN_PREFIX = "_Graphinf"
 
 def quote(name: str) -> str:
     """Return a name so that Cypher reads it as that name, whatever it holds."""
-    if not isinstance(name, str) or not name or "\0" in name:
+    if not isinstance(name, str) or not name or "\0" in name or not is_unicode(name):
         raise InputError(f"{name!r} cannot be a label, type or property name in Neo4j.")
     # Cypher decodes \u0060 to a backtick before it reads names, so backslashes are escaped too.
     return "`" + name.replace("\\", "\\u005C").replace("`", "``") + "`"
+
+
+def is_unicode(text: str) -> bool:
+    """Whether it can be sent: half of a surrogate pair, as a faulty decoding leaves, cannot."""
+    return text.isascii() or not re.search("[\ud800-\udfff]", text)
 
 
 def type_filter(types: Iterable[str]) -> str:

@@ -5,7 +5,7 @@ The flags, the job file's [source], `Database.network` and a run's record all de
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, fields
 from typing import Annotated, Any, Literal, TypeAlias
 
 from graphinf.db.quoting import quote
@@ -63,6 +63,20 @@ class DatabaseSource(GraphRules, Pattern):
         return vars(self) | {
             "parameters": {name: _shorten(value) for name, value in (self.parameters or {}).items()}
         }
+
+
+def network_differences(one: Mapping[str, Any], other: Mapping[str, Any]) -> list[str]:
+    """Return the fields in which two recorded sources name different networks."""
+
+    def meaning(source: Mapping[str, Any], name: str) -> Any:
+        if name == "types":
+            return set(source[name])
+        if name == "query":
+            return (source[name] or "").split()
+        return source.get(name) not in (None, "collapse") if name == "repeats" else source.get(name) or None
+
+    names = [each.name for each in fields(DatabaseSource) if each.name != "key"]
+    return [name for name in names if meaning(one, name) != meaning(other, name)]
 
 
 def _shorten(value: Any) -> Any:

@@ -3,8 +3,9 @@
 from functools import partial
 from typing import Any
 
-from graphinf.db.connection import Connection, ServerMemoryError
+from graphinf.db.connection import Connection, with_smaller_way
 from graphinf.db.engines.projections import drop_orphans
+from graphinf.db.errors import TooLargeError
 from graphinf.db.runs.lease import Lease
 from graphinf.db.runs.records import delete_runs, run_summary
 from graphinf.db.schema import require_label
@@ -40,9 +41,8 @@ def clean(connection: Connection, label: str) -> dict[str, Any]:
                 # Looked up again: a run that held the lease may have added some.
                 names = [name for name in find_traces(connection, label)["properties"] if name in claimed]
                 indexes = sorted({*found["indexes"], *our_indexes(connection, label, names)})
-                found.update(properties=names, indexes=indexes)
+                found.update(properties=names, indexes=drop_indexes(connection, indexes))
                 drop_orphans(connection)
-                drop_indexes(connection, found["indexes"])
                 found["values"] += _remove_values(lease, names, run.settings.batch_size)
                 lease.commit(partial(delete_ownerships, label=label, names=names))
                 delete_runs(connection, label)
@@ -62,7 +62,8 @@ def _remove_values(lease: Lease, names: list[str], batch_size: int) -> int:
     parts = [part for part, _ in changes.batches(batch_size)]
     with progress_bar("Removing scores", None):
         try:
-            return lease.commit(lambda tx: sum(part.apply(tx).removed for part in parts))
-        except ServerMemoryError:
+            with with_smaller_way():
+                return lease.commit(lambda tx: sum(part.apply(tx).removed for part in parts))
+        except TooLargeError:
             lease.commit(lambda tx: mark_incomplete(tx, lease.label, names))
             return sum(lease.commit(part.apply).removed for part, _ in changes.batches(batch_size // 10))

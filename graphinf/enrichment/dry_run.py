@@ -11,6 +11,7 @@ from graphinf.db.read.graph import StoredGraph
 from graphinf.db.scores.indexes import unindexed
 from graphinf.db.scores.stored import StoredProperty, find_off_label
 from graphinf.enrichment.run import Run
+from graphinf.enrichment.storing import warn_of_replacing
 from graphinf.graph.core import Graph
 from graphinf.runtime.specs import Spec
 
@@ -30,6 +31,7 @@ def describe_dry_run(
     connection = stored.connection
     with closing(analyse_stored(stored, run.settings.engine, run.settings.random_seed)) as analysis:
         engines = analysis.scorer().plan(specs)
+    warn_of_replacing(run, connection, properties)
     new_indexes = unindexed(connection, run.label, run.properties) if run.settings.index else []
 
     def write_of(name: str) -> dict[str, Any]:

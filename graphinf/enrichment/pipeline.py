@@ -39,7 +39,8 @@ def enrich(
                     if run.written:
                         index_scores(run, lease)
                         break
-                    drop_orphans(connection)
+                    if settings.engine in ("auto", "gds"):
+                        drop_orphans(connection)
 
                 # 2. Read the network, and refuse now what would stop the write.
                 with run.timing("read"):

@@ -1,17 +1,21 @@
 """Store a table of values on a network's nodes: the last step of `enrich`, and all of `write`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from graphinf.db.connection import Connection
+from graphinf.db.quoting import is_unicode
 from graphinf.db.read.graph import StoredGraph
 from graphinf.db.runs.lease import Lease
-from graphinf.db.runs.records import RunRecord
-from graphinf.db.scores.indexes import ensure_indexes
-from graphinf.db.scores.stored import NodeValues, read_stored_properties
+from graphinf.db.runs.records import RunRecord, last_source
+from graphinf.db.scores.indexes import LONGEST_INDEXED_BYTES, drop_indexes, ensure_indexes, our_indexes
+from graphinf.db.scores.stored import NodeValues, StoredProperty, read_stored_properties
 from graphinf.db.scores.writing import ScoreWrite, check_names, check_ours, narrow_to_replaceable
+from graphinf.db.source import network_differences
 from graphinf.enrichment.run import Run
 from graphinf.enrichment.settings import Settings
 from graphinf.runtime import InputError, note, plural, warn
@@ -21,24 +25,42 @@ _STORED_AS: dict[str, Any] = {
     "integer": np.int64,
     "floating": np.float64,
     "mixed-integer-float": np.float64,
+    "decimal": np.float64,
     "string": object,
     "empty": np.float64,
 }
 
 
-def store_values(stored: StoredGraph, values: pd.DataFrame, **settings: bool) -> RunRecord:
+def store_values(
+    stored: StoredGraph, values: pd.DataFrame, spec: str | None = None, **settings: bool
+) -> RunRecord:
     """Store each column as a node property, in a run of its own. Nodes that it lacks, or has as null, lose it."""
     columns = columns_of(stored, values)
     run = Run(stored.source.label, list(columns), Settings.checked(**settings))
     run.describe(stored)
+    if spec:
+        run.described["measures"] = dict.fromkeys(columns, spec)
+    for name, column in columns.items():
+        if nulls := len(values) - len(column.ids):
+            note(f"{name!r} is null or NaN for {plural(nulls, 'node')}, which get no value.")
+    too_long = [name for name, column in columns.items() if _is_too_long_to_index(column)]
     with run.supervised(stored.connection) as lease:
         for attempt in run.attempts(run.settings.retries):
             with attempt:
                 run.take(lease)
                 if not run.written:
+                    if too_long:
+                        # An index would refuse them. A property that is not ours has no index of ours.
+                        drop_indexes(lease.connection, our_indexes(lease.connection, run.label, too_long))
                     write_columns(run, lease, stored, columns)
-                index_scores(run, lease)
+                index_scores(run, lease, too_long)
     return run.record
+
+
+def _is_too_long_to_index(column: NodeValues) -> bool:
+    return column.values.dtype == object and any(
+        len(text.encode()) > LONGEST_INDEXED_BYTES for text in column.values
+    )
 
 
 def columns_of(stored: StoredGraph, values: pd.DataFrame) -> dict[str, NodeValues]:
@@ -50,11 +72,13 @@ def columns_of(stored: StoredGraph, values: pd.DataFrame) -> dict[str, NodeValue
         stored.graph.positions(values.index[positions < 0])
     if (twice := pd.Index(positions).duplicated()).any():
         raise InputError(f"The values name the node {str(values.index[twice][0])!r} twice.")
-    by_id = values.set_axis(stored.internal_ids[positions]).sort_index()
-    return {name: _column(name, by_id[name].dropna()) for name in values.columns}
+    internal_ids = stored.internal_ids[positions]
+    order = np.argsort(internal_ids)
+    return {name: _column(name, values[name].iloc[order], internal_ids[order]) for name in values.columns}
 
 
-def _column(name: str, values: "pd.Series[Any]") -> NodeValues:
+def _column(name: str, values: "pd.Series[Any]", internal_ids: NDArray[np.int64]) -> NodeValues:
+    values, internal_ids = values.dropna(), internal_ids[values.notna().to_numpy()]
     if isinstance(values.dtype, pd.CategoricalDtype):
         values = values.astype(object)
     kind = pd.api.types.infer_dtype(values)
@@ -62,7 +86,29 @@ def _column(name: str, values: "pd.Series[Any]") -> NodeValues:
         raise InputError(f"{name!r} must hold numbers, booleans or text, of one kind, but is {kind}.")
     if kind == "integer" and len(values) and not -(2**63) <= values.min() <= values.max() < 2**63:
         raise InputError(f"{name!r} has an integer beyond the 64 bits that Neo4j stores.")
-    return NodeValues(values.index.to_numpy(np.int64), values.to_numpy(_STORED_AS[kind]))
+    plain = values.to_numpy(_STORED_AS[kind])
+    sound = np.array(list(map(is_unicode, plain)), np.bool_) if kind == "string" else np.isfinite(plain)
+    if not sound.all():
+        node, value = values.index[~sound][0], plain[~sound].tolist()[0]
+        fault = "is not valid Unicode" if kind == "string" else "is not finite"
+        raise InputError(f"{name!r} of node {node} {fault}: {value!r:.60}. Mend it, or make it null.")
+    return NodeValues(internal_ids, plain)
+
+
+def warn_of_replacing(run: Run, connection: Connection, properties: Mapping[str, StoredProperty]) -> None:
+    """Say where a property holds our scores of another measure, or of another network."""
+    for name, existing in properties.items():
+        if existing.ownership is None:
+            continue
+        if existing.ownership.spec not in (None, run.described.get("measures", {}).get(name)):
+            warn(f"{name!r} held the scores of {existing.ownership.spec}, which this run replaces.")
+        before = last_source(connection, run.label, name)
+        if before and (differing := network_differences(before, run.described["source"])):
+            was = ", ".join(f"{field} {before.get(field)!r:.80}" for field in differing)
+            warn(
+                f"{name!r} held the scores of another network ({was}), which this run replaces. "
+                "To keep both, give each its own name (in a spec, as=NAME)."
+            )
 
 
 def write_columns(
@@ -82,10 +128,7 @@ def write_columns(
                 name: narrow_to_replaceable(run.label, name, properties[name], columns[name])
                 for name in columns
             }
-        for name, existing in properties.items():
-            spec = specs.get(name)
-            if existing.ownership and existing.ownership.spec not in (None, spec):
-                warn(f"{name!r} held the scores of {existing.ownership.spec}, which this run replaces.")
+        warn_of_replacing(run, lease.connection, properties)
         write = ScoreWrite(stored, columns, properties, specs, fingerprint)
         try:
             if settings.mode == "atomic":
@@ -102,11 +145,17 @@ def write_columns(
     run.written = True
 
 
-def index_scores(run: Run, lease: Lease) -> None:
+def index_scores(run: Run, lease: Lease, too_long: Sequence[str] = ()) -> None:
     """Index the properties, which is quicker after the first write than during it, and say what was done."""
     if run.settings.index:
+        for name in too_long:
+            warn(
+                f"{name!r} gets no index: it has text of over {LONGEST_INDEXED_BYTES:,} bytes, too long for one."
+            )
         with run.timing("index"):
-            ensure_indexes(lease.connection, run.label, run.properties)
+            ensure_indexes(
+                lease.connection, run.label, [name for name in run.properties if name not in too_long]
+            )
     if run.written:
         counts = run.counts
         done = [f"Wrote {plural(counts['values_written'], 'changed value')} of {', '.join(run.properties)}"]

@@ -15,7 +15,7 @@ from graphinf.enrichment.request import EnrichRequest, measures_to_write
 from graphinf.enrichment.settings import RunSettings, Settings, WriteSettings
 from graphinf.io.export.destination import check_writable
 from graphinf.io.raw.decoding import decode_text
-from graphinf.runtime import InputError, suggest
+from graphinf.runtime import InputError, suggest, warn
 from graphinf.runtime.validation import Strict, explain_invalid
 
 FORMAT = 1
@@ -79,6 +79,10 @@ class Job(EnrichRequest):
             self.access.check()
         if self.metrics_file:
             check_writable(self.metrics_file)
+            if self.metrics_file.suffix != ".prom":
+                warn(
+                    f"The node exporter reads only files that end in .prom, so it ignores {self.metrics_file.name}."
+                )
 
     def connect(self) -> Connection:
         return self.access.open() if self.access else open_connection()

@@ -57,7 +57,10 @@ class JsonLines(logging.Handler):
 
 
 def write_metrics(path: Path, record: RunRecord) -> None:
-    """Replace the file. A failed run keeps the time of the last success, which is what to alert on."""
+    """Replace the file. A failed run keeps the time of the last success, which is what to alert on.
+
+    That time is 0 until there has been one, and is written before the first run, which may be killed.
+    """
     registry = CollectorRegistry()
     # Prometheus takes the label `job` for itself.
     labels = {"name": record["job"] or "", "label": record["label"]}
@@ -66,12 +69,15 @@ def write_metrics(path: Path, record: RunRecord) -> None:
         if value is not None:
             Gauge(name, meaning, list(labels), registry=registry).labels(**labels).set(value)
 
-    ended = datetime.fromisoformat(record["finished_at"]).timestamp()
-    succeeded = record["status"] in ("succeeded", "skipped")
-    last_success = ended if succeeded else _last_success(path, labels)
-    gauge(_LAST_SUCCESS, "When a run last left the scores current.", last_success)
-    gauge("graphinf_last_run_timestamp_seconds", "When the last run ended.", ended)
-    gauge("graphinf_last_run_success", "1 if it left the scores current, else 0.", succeeded)
+    succeeded, last_success = record["status"] in ("succeeded", "skipped"), _last_success(path, labels)
+    if record["finished_at"]:
+        ended = datetime.fromisoformat(record["finished_at"]).timestamp()
+        last_success = ended if succeeded else last_success
+        gauge("graphinf_last_run_timestamp_seconds", "When the last run ended.", ended)
+        gauge("graphinf_last_run_success", "1 if it left the scores current, else 0.", succeeded)
+    elif last_success is not None:
+        return
+    gauge(_LAST_SUCCESS, "When a run last left the scores current; 0 if none has.", last_success or 0)
     for name, meaning in _COUNTS.items():
         gauge(f"graphinf_last_run_{name}", meaning, record["counts"].get(name))
     phases = Gauge("graphinf_last_run_seconds", "Time by phase.", [*labels, "phase"], registry=registry)

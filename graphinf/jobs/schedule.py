@@ -27,6 +27,8 @@ def run_job(job: Job, logs: JsonLines | None, on_record: OnRecord) -> None:
     run = job.new_run()
     if logs:
         logs.run = run.id
+    if job.metrics_file:
+        write_metrics(job.metrics_file, run.record)
     try:
         with running(job.workers, job.scheduler), closing(job.connect()) as connection:
             enrich(connection, job, run)

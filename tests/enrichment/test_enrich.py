@@ -29,7 +29,7 @@ def test_enrich_skip_update_and_clean(neo4j):
     users, theirs = users_of(database), their_data(neo4j)
 
     first = users.enrich(MEASURES)
-    assert (first["status"], first["engines"]) == ("succeeded", {"degree": "gds", "pagerank": "gds"})
+    assert (first["status"], first["engines"]) == ("succeeded", {"degree": "local", "pagerank": "gds"})
     assert first["counts"]["values_written"] == 2 * SIZE
     assert (stored(neo4j), their_data(neo4j), projections_on(neo4j)) == (computed(neo4j), theirs, [])
     indexed = neo4j.query(
@@ -176,7 +176,7 @@ def test_a_dry_run_writes_nothing_and_says_what_would_be(server, users, cli):
     arguments = ["enrich", *FLAGS, "-m", "degree", "-m", "ltr", "--dry-run"]
     plan = json.loads(cli(*arguments, "--format", "json").out)
     assert (plan["status"], plan["counts"]["nodes"]) == ("dry_run", SIZE)
-    assert plan["engines"] == {"degree": "gds", "ltr": "local"}
+    assert plan["engines"] == {"degree": "local", "ltr": "local"}
     assert [(each["action"], each["new_index"]) for each in plan["writes"]] == [
         ("update", False),
         ("create", True),

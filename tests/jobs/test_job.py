@@ -15,6 +15,7 @@ from tests.enrichment.scene import (
     MEASURES,
     SIZE,
     computed,
+    during,
     everyone_follows,
     job_file,
     populate,
@@ -163,3 +164,17 @@ def test_tls_with_a_private_authority_on_a_named_database(private_server, cli, t
     assert stored(server) == computed(server)
     with gi.connect(server.uri.replace("bolt", "bolt+ssc"), auth=server.auth, database="social") as database:
         assert users_of(database).enrich(MEASURES)["status"] == "skipped"
+
+
+def test_there_is_a_gauge_to_alert_on_before_the_first_success(server, cli, tmp_path):
+    gauge, seen = "graphinf_last_success_timestamp_seconds", []
+    with during("reading", lambda: seen.append(metrics(tmp_path / "m.prom"))):
+        cli("enrich", job_file(tmp_path, ["p:base=missing"]), "--metrics-file", tmp_path / "m.prom")
+    assert seen == [{gauge: 0}]
+    assert metrics(tmp_path / "m.prom")[gauge] == 0
+
+
+def test_a_metrics_file_that_the_exporter_would_ignore_is_warned_of(server, cli, tmp_path):
+    assert (
+        cli("enrich", job_file(tmp_path), "--metrics-file", tmp_path / "m.txt").err.count("end in .prom") == 1
+    )

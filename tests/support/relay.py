@@ -2,6 +2,7 @@
 
 import socket
 import threading
+from collections import defaultdict
 from contextlib import suppress
 
 _BOLT_COMMIT = b"\x00\x02\xb0\x12\x00\x00"
@@ -13,6 +14,7 @@ class Relay:
     def __init__(self, server, on_commit=lambda: None):
         host, port = server.uri.removeprefix("bolt://").split(":")
         self._target, self._on_commit, self._sockets = (host, int(port)), on_commit, []
+        self._sent, self._silenced = defaultdict(bytes), set()
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.uri = f"bolt://127.0.0.1:{self._listener.getsockname()[1]}"
         threading.Thread(target=self._serve, daemon=True).start()
@@ -20,6 +22,11 @@ class Relay:
     def cut(self):
         """Break the open connections. New ones still get through."""
         _hang_up(*self._sockets)
+
+    def silence(self, marker):
+        """Pass on nothing more from the clients that have lately sent these bytes, and tell neither side."""
+        self._silenced |= {client for client, sent in self._sent.items() if marker in sent}
+        return len(self._silenced)
 
     def close(self):
         _hang_up(self._listener, *self._sockets)
@@ -44,6 +51,9 @@ class Relay:
     def _requests(self, client, server, muted):
         with suppress(OSError):
             while data := client.recv(1 << 16):
+                if client in self._silenced:
+                    continue
+                self._sent[client] = self._sent[client][-1000:] + data
                 fate = self._on_commit() if data == _BOLT_COMMIT else None
                 if fate == "lose request":
                     break

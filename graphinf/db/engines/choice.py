@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from graphinf.db.engines.cypher import CypherEngine
 from graphinf.db.engines.gds import GdsEngine, absent_from_gds
 from graphinf.db.engines.procedures import measure_refusal, source_refusal
+from graphinf.db.engines.projections import find_gds_problem
 from graphinf.db.read.graph import StoredGraph
 from graphinf.db.source import DatabaseSource
 from graphinf.measures import require_served
@@ -22,11 +23,9 @@ def check_engine(name: str, source: DatabaseSource, specs: Sequence[Spec]) -> No
 
 
 def make_engine(name: str, stored: StoredGraph) -> GdsEngine | CypherEngine | None:
-    """Return None for this process. `auto` takes GDS where the server has it."""
+    """Return None for this process."""
     if name == "cypher":
         return CypherEngine(stored)
-    if name != "local" and stored.connection.has_gds:
-        return GdsEngine(stored, required=name == "gds")
-    if name == "gds":
-        raise InputError(f"This server has no GDS. Use {option('engine', 'auto')} or local.")
-    return None
+    if name == "gds" and (problem := find_gds_problem(stored.connection)):
+        raise InputError(f"{problem} Use {option('engine', 'auto')} or local.")
+    return None if name == "local" else GdsEngine(stored, required=name == "gds")

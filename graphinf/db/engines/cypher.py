@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from graphinf.db.connection import ResultRow, ServerError, ServerMemoryError
+from graphinf.db.connection import ResultRow
 from graphinf.db.engines import procedures
 from graphinf.db.engines.statements import Statement
+from graphinf.db.errors import ServerError, TooLargeError
 from graphinf.db.read.graph import StoredGraph
 from graphinf.diffusion.model import Model, parse_model
 from graphinf.diffusion.models.threshold import Threshold
@@ -59,8 +60,6 @@ class CypherEngine:
         if not len(positions) == len(row["scores"]) == self._graph.node_count:
             raise _changed_meanwhile()
         scores = np.array(row["scores"], np.float64 if parameters.get("weighted") else None)
-        if not np.isfinite(scores).all():
-            raise InputError(f"{measure}: the scores overflow. Scale the base or the weights down.")
         return scores[np.argsort(positions)]
 
     def spread(
@@ -120,8 +119,8 @@ class CypherEngine:
         try:
             with progress_bar(f"{what} in Cypher", None):
                 rows = self._stored.connection.read(statement.query, statement.parameters)
-        except ServerMemoryError as error:
-            raise ServerMemoryError(f"{error} Or use {option('engine', 'local')}.", error.code) from None
+        except TooLargeError as error:
+            raise TooLargeError(f"{error} Or use {option('engine', 'local')}.", error.code) from None
         except ServerError as error:
             if _COMPLAINT in str(error):
                 raise _changed_meanwhile() from None

@@ -16,6 +16,7 @@ from graphinf.db.engines.statements import Statement, unknown_file
 from graphinf.db.quoting import quote, type_filter
 from graphinf.db.read.defaults import resolve
 from graphinf.db.schema import sample_properties
+from graphinf.db.scores.ownership import SEED_PLACES, key_and_spec
 from graphinf.db.source import DatabaseSource
 from graphinf.diffusion.model import MODELS, parse_model
 from graphinf.diffusion.threshold.cascade import ThresholdRule
@@ -78,6 +79,11 @@ def prepare_statement(
         if connection:
             warn_of_absent_properties(connection, resolved, statement)
             warn_of_replaced_property(connection, resolved, statement)
+            by = statement.values.get("by")
+            if by and key_and_spec(connection, source.label, by)[1] == SEED_PLACES:
+                warn(
+                    f"{by!r} holds seeds' places, of which 1 is the best. This query puts the highest first."
+                )
     return statement
 
 

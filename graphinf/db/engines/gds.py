@@ -2,26 +2,27 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import nullcontext
 from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from graphinf.db.engines.projections import ProjectedArcs, Projection, Projections
+from graphinf.db.engines.gds_limits import overflow_in_gds
+from graphinf.db.engines.projections import ProjectedArcs, Projection, Projections, find_gds_problem
 from graphinf.db.read.graph import StoredGraph
 from graphinf.graph.arcs import Arcs
 from graphinf.measures.katz import katz_alpha
-from graphinf.runtime import checkpoint, option, progress_bar
+from graphinf.runtime import ExternalError, TransientError, checkpoint, note, option, progress_bar
 from graphinf.runtime.jit import Floats, Ints
 
-# Past these sizes `auto` computes in process, which spares the server's heap and shows progress.
+_BY_DEFAULT = ("articlerank", "katz", "kshell", "pagerank")
+# Past this size `auto` computes in process, which spares the server's heap and shows progress.
 _MOST_EDGES = 2_000_000
-_MOST_PATH_STEPS = 2e9
 _HIGHEST_DAMPING = 0.999
 
 # Each is a method of the engine.
 _MEASURES = ("articlerank", "betweenness", "closeness", "clustering", "degree", "katz", "kshell", "pagerank")
-_ALL_PATHS = ("betweenness", "closeness")
 _UNTRUSTED = {"eigenvector": "its iteration oscillates on bipartite graphs and can return all zeros."}
 
 
@@ -33,14 +34,21 @@ def absent_from_gds(measure: str) -> str | None:
 
 
 class GdsEngine:
-    """Computes on projections of one stored graph, each made when first needed."""
+    """Computes on projections of one stored graph, each made when first needed.
+
+    Unless it is `required`, it takes only a few measures, and hands them back to this process once GDS fails.
+    """
 
     name = "gds"
 
     def __init__(self, stored: StoredGraph, *, required: bool) -> None:
         self._graph = stored.graph
+        self._connection = stored.connection
         self._projections = Projections(stored.connection)
         self._required = required
+        self._given_up = False
+        self._served: list[tuple[str, Mapping[str, Any]]] = []
+        self._overflow = cache(partial(overflow_in_gds, stored.graph))
         self._katz_alpha = cache(partial(katz_alpha, stored.graph))
 
     def close(self) -> None:
@@ -49,8 +57,23 @@ class GdsEngine:
     def refusal(self, measure: str, parameters: Mapping[str, Any]) -> str | None:
         if absent := absent_from_gds(measure):
             return absent
-        reason = self._inexact(measure, parameters) or (None if self._required else self._costly(measure))
-        return reason and f"{reason} Use {option('engine', 'auto')} or local."
+        if self._required:
+            reason = self._inexact(measure, parameters)
+            return reason and f"{reason} Use {option('engine', 'auto')} or local."
+        suits = measure in _BY_DEFAULT and self._graph.edge_count <= _MOST_EDGES
+        if not suits or self._inexact(measure, parameters) or not self._is_usable:
+            return "it is left to this process."
+        return "GDS failed." if self._given_up and (measure, parameters) not in self._served else None
+
+    @cached_property
+    def _is_usable(self) -> bool:
+        try:
+            problem = find_gds_problem(self._connection)
+        except ExternalError as error:
+            problem = f"GDS cannot be reached. {error}"
+        if problem:
+            note(f"{problem} Computing in this process, with the same results.")
+        return problem is None
 
     def _inexact(self, measure: str, parameters: Mapping[str, Any]) -> str | None:
         if parameters.get("samples"):
@@ -63,16 +86,35 @@ class GdsEngine:
             )
         if parameters.get("damping", 0) > _HIGHEST_DAMPING:
             return f"GDS converges too slowly with a damping above {_HIGHEST_DAMPING}."
-        return None
-
-    def _costly(self, measure: str) -> str | None:
-        edges, searches = self._graph.edge_count, self._graph.node_count if measure in _ALL_PATHS else 1
-        return "the network is large." if edges > _MOST_EDGES or searches * edges > _MOST_PATH_STEPS else None
+        return self._overflow(measure, parameters.get("weighted", False))
 
     def compute(self, measure: str, parameters: Mapping[str, Any]) -> Any:
-        with progress_bar(f"{measure} in GDS", None):
-            values = getattr(self, f"_{measure}")(**parameters)
+        try:
+            with progress_bar(f"{measure} in GDS", None):
+                values = self._compute_with_retries(measure, parameters)
+        except ExternalError as error:
+            checkpoint()
+            if self._required:
+                raise
+            note(f"GDS failed on {measure}. {error} Computing in this process, with the same results.")
+            self._given_up = True
+            return None
         checkpoint()
+        self._served.append((measure, parameters))
+        return values
+
+    def _compute_with_retries(self, measure: str, parameters: Mapping[str, Any]) -> Any:
+        """Only a required GDS is worth waiting for."""
+        for attempt in self._connection.attempts(note) if self._required else [nullcontext()]:
+            with attempt:
+                try:
+                    values = getattr(self, f"_{measure}")(**parameters)
+                except TransientError:
+                    # The projections may have gone with the server.
+                    self.close()
+                    self._projections = Projections(self._connection)
+                    vars(self).pop("_as_stored", None)
+                    raise
         return values
 
     @cached_property

@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphinf.db.connection import Connection, ResultRow
-from graphinf.runtime import ExternalError, interruptibly, note, plural
+from graphinf.db.connection import Connection, ResultRow, open_idle_transactions
+from graphinf.db.errors import ServerError
+from graphinf.runtime import ExternalError, TransientError, interruptibly, note, plural
 from graphinf.runtime.jit import Floats, Ints
 
 _PREFIX = "graphinf-"
@@ -49,14 +50,20 @@ class Projections:
     @cached_property
     def _owner(self) -> str:
         """A name for this run, shown on an idle transaction, which the server ends if this process dies."""
-        owner = f"{_PREFIX}{uuid.uuid4().hex}"
-        self._cleanup.enter_context(self._connection.idle_transaction({"graphinf": owner}))
+        owner = self._cleanup.enter_context(self._connection.idle_transaction())
         drop_orphans(self._connection)
         return owner
 
     def _row(self, query: str, parameters: dict[str, Any]) -> ResultRow:
         # GDS's Python client builds a record per node, and changes the process's warning filters.
-        return interruptibly(lambda: self._connection.run(query, parameters))[0]
+        try:
+            return interruptibly(lambda: self._connection.run(query, parameters))[0]
+        except ServerError as error:
+            if f"`{parameters.get('name')}` does not exist" in str(error):
+                raise TransientError(
+                    "GDS lost the projection, as it does when the server restarts."
+                ) from None
+            raise
 
     def project(self, projected: ProjectedArcs) -> Projection:
         name = f"{self._owner}-{uuid.uuid4().hex[:8]}"
@@ -94,6 +101,8 @@ class Projections:
             raise ExternalError(f"GDS's {algorithm} scored {len(row['values'])} of {projection.size} nodes.")
         values = np.empty(projection.size)
         values[row["nodes"]] = row["values"]
+        if not (np.isfinite(values) & (values >= 0)).all():
+            raise ExternalError(f"GDS's {algorithm} gave a score that is negative or not finite.")
         return values
 
     def _drop(self, name: str) -> None:
@@ -102,21 +111,29 @@ class Projections:
             self._connection.run(_DROP, {"name": name})
 
 
+def find_gds_problem(connection: Connection) -> str | None:
+    """Try GDS on the member that projections would go to. Being listed does not show that it can be used."""
+    try:
+        connection.write("RETURN gds.version()")
+        connection.write("CALL gds.graph.list($name) YIELD graphName RETURN graphName", {"name": _PREFIX})
+    except ServerError as error:
+        if isinstance(error, TransientError):
+            raise
+        return (
+            "This server has no GDS." if "Unknown function" in str(error) else f"GDS cannot be used. {error}"
+        )
+    return None
+
+
 def drop_orphans(connection: Connection) -> None:
-    """Drop the projections of runs that no longer hold their transaction."""
-    if not connection.has_gds:
-        return
-    # Projections are listed first: a run opens its transaction before it projects.
-    listed = connection.write(
-        "CALL gds.graph.list() YIELD graphName WHERE graphName STARTS WITH $prefix RETURN graphName",
-        {"prefix": _PREFIX},
-    )
-    names = [row["graphName"] for row in listed if _OURS.fullmatch(row["graphName"])]
-    if not names:
-        return
-    alive = connection.write("SHOW TRANSACTIONS YIELD metaData RETURN metaData.graphinf AS owner")
-    orphans = [name for name in names if {"owner": name.rpartition("-")[0]} not in alive]
-    for name in orphans:
-        connection.write(_DROP, {"name": name})
-    if orphans:
-        note(f"Dropped {plural(len(orphans), 'GDS projection')} that an earlier run left behind.")
+    """Drop the projections of runs that no longer hold their transaction, if GDS is there and lets us."""
+    with suppress(ServerError):
+        # Projections are listed first: a run opens its transaction before it projects.
+        listed = connection.write("CALL gds.graph.list() YIELD graphName RETURN graphName")
+        names = [row["graphName"] for row in listed if _OURS.fullmatch(row["graphName"])]
+        alive = connection.transaction(open_idle_transactions) if names else set()
+        orphans = [name for name in names if name.rpartition("-")[0] not in alive]
+        for name in orphans:
+            connection.write(_DROP, {"name": name})
+        if orphans:
+            note(f"Dropped {plural(len(orphans), 'GDS projection')} that an earlier run left behind.")

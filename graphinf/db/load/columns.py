@@ -1,6 +1,5 @@
 """A graph's ids, attributes and edges as the columns that Neo4j is sent."""
 
-import datetime
 import hashlib
 from dataclasses import dataclass
 from typing import Any
@@ -9,13 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from graphinf.db.load.values import to_property
 from graphinf.db.load_record import MARK
 from graphinf.db.quoting import quote
+from graphinf.db.scores.indexes import LONGEST_INDEXED_BYTES
 from graphinf.graph.core import Graph
 from graphinf.runtime import InputError, note, option
-
-_LONGEST_KEY_BYTES = 8000  # A little under what a range index takes.
-_SCALARS = (str, bool, int, float, bytes, datetime.date, datetime.time, datetime.timedelta)
 
 
 @dataclass(frozen=True)
@@ -52,17 +50,17 @@ class GraphColumns:
 
 
 def _check_ids(ids: "pd.Index[Any]") -> None:
-    if ids.dtype.kind == "i" or (ids.dtype == "str" and ids.str.len().max() <= _LONGEST_KEY_BYTES // 4):
+    if ids.dtype.kind == "i" or (ids.dtype == "str" and ids.str.len().max() <= LONGEST_INDEXED_BYTES // 4):
         return
     for node in ids:
-        is_key_type = isinstance(node, str | int | float | np.number) and not isinstance(node, bool)
-        if not (is_key_type and _is_scalar(node)):
+        try:
+            if not isinstance(node, str | int | float | np.number) or type(to_property(node)) is bool:
+                raise ValueError("ids must be text or 64-bit numbers")
+        except ValueError as error:
+            raise InputError(f"The node id {node!r} cannot be a key in Neo4j: {error}.") from None
+        if isinstance(node, str) and len(node.encode()) > LONGEST_INDEXED_BYTES:
             raise InputError(
-                f"The node id {node!r} cannot be a key in Neo4j: ids must be text or 64-bit numbers."
-            )
-        if isinstance(node, str) and len(node.encode()) > _LONGEST_KEY_BYTES:
-            raise InputError(
-                f"The node id {node[:30]!r}… is over {_LONGEST_KEY_BYTES:,} bytes, too long for a key."
+                f"The node id {node[:30]!r}… is over {LONGEST_INDEXED_BYTES:,} bytes, too long for a key."
             )
 
 
@@ -82,24 +80,21 @@ def _checked_attributes(graph: Graph, key: str) -> pd.DataFrame:
         table = table.drop(columns=MARK)
     for name in table.columns:
         quote(name)
-        if table[name].dtype.kind in "ifbMm" or table[name].dtype == "str":
-            continue
-        for node, value in table[name].dropna().items():
-            if not _is_storable(value):
-                raise InputError(
-                    f"The attribute {name!r} of node {node} is {value!r}. Neo4j stores text, 64-bit numbers, "
-                    "booleans, times, and lists of one of these."
-                )
+        dtype = table[name].dtype
+        if not (
+            dtype.kind in "ifb" or dtype == "str" or (isinstance(dtype, np.dtype) and dtype.kind in "Mm")
+        ):
+            table[name] = _to_properties(name, table[name])
     return table
 
 
-def _is_storable(value: object) -> bool:
-    if isinstance(value, list | tuple | np.ndarray):
-        return len(set(map(type, value))) <= 1 and all(map(_is_scalar, value))
-    return _is_scalar(value)
-
-
-def _is_scalar(value: object) -> bool:
-    if isinstance(value, int | np.integer):
-        return -(2**63) <= int(value) < 2**63
-    return isinstance(value, (*_SCALARS, np.floating, np.bool_))
+def _to_properties(name: str, column: "pd.Series[Any]") -> "pd.Series[Any]":
+    converted = np.full(len(column), None, object)
+    for at, ((node, value), missing) in enumerate(zip(column.items(), column.isna(), strict=True)):
+        try:
+            converted[at] = None if missing else to_property(value)
+        except ValueError as error:
+            raise InputError(
+                f"The attribute {name!r} of node {node} is {value!r:.80}, which Neo4j cannot store: {error}."
+            ) from None
+    return pd.Series(converted, column.index, object)

@@ -2,28 +2,33 @@
 
 import hashlib
 
-from graphinf.db.connection import Connection, ServerError
+from graphinf.db.connection import Connection
+from graphinf.db.errors import ServerError, optional_step
 from graphinf.db.load_record import RECORD_LABEL
 from graphinf.db.quoting import quote
 
 
 def make_records_unique(connection: Connection) -> None:
     rule = f"FOR (n:{RECORD_LABEL}) REQUIRE n.label IS UNIQUE"
-    _create(connection, f"CONSTRAINT _graphinf_networks IF NOT EXISTS {rule}")
+    with optional_step("The records of loads get no constraint; the lease still keeps loads apart."):
+        _create(connection, f"CONSTRAINT _graphinf_networks IF NOT EXISTS {rule}")
 
 
 def index_key(connection: Connection, label: str, key: str, *, unique: bool) -> None:
     """Index the key, unless it has an index or a constraint already."""
     subject = f"{_index_name(label, key)} IF NOT EXISTS FOR (n:{quote(label)})"
     if unique:
-        _create(connection, f"CONSTRAINT {subject} REQUIRE n.{quote(key)} IS UNIQUE")
-    else:
+        with optional_step(f"The key {key!r} gets no uniqueness constraint."):
+            _create(connection, f"CONSTRAINT {subject} REQUIRE n.{quote(key)} IS UNIQUE")
+            return
+    with optional_step(f"The key {key!r} gets no index."):
         _create(connection, f"INDEX {subject} ON (n.{quote(key)})")
 
 
 def drop_key_index(connection: Connection, label: str, key: str) -> None:
     for kind in ("CONSTRAINT", "INDEX"):
-        connection.write(f"DROP {kind} {_index_name(label, key)} IF EXISTS")
+        with optional_step(f"Any {kind.lower()} on the old key {key!r} stays."):
+            connection.write(f"DROP {kind} {_index_name(label, key)} IF EXISTS")
 
 
 def _index_name(label: str, key: str) -> str:

@@ -5,20 +5,31 @@ writes nothing, and a rerun finishes an interrupted one. The label's record says
 first write until after the last.
 """
 
+from contextlib import suppress
 from dataclasses import asdict, replace
 from itertools import product
 from typing import Any
 
 from graphinf.db.connection import Connection
+from graphinf.db.errors import ServerError
 from graphinf.db.load.constraints import drop_key_index, index_key, make_records_unique
 from graphinf.db.load.plan import LoadPlan, count_nodes, plan_load
 from graphinf.db.load.rules import LoadRequest, choose_target
-from graphinf.db.load.transactions import LoadTransactions, take_turn
+from graphinf.db.load.transactions import LoadTransactions, RejectedError, take_turn
 from graphinf.db.load.writer import LoadWriter
 from graphinf.db.load_record import LoadRecord, read_record
 from graphinf.db.runs.lease import Lease
 from graphinf.db.scores.ownership import scores_of
-from graphinf.runtime import InputError, in_caller_terms, option, plural, warn
+from graphinf.runtime import (
+    ExternalError,
+    GraphinfError,
+    InputError,
+    TransientError,
+    in_caller_terms,
+    option,
+    plural,
+    warn,
+)
 
 _COUNTS = list(map("_".join, product(("nodes", "relationships"), ("created", "updated", "deleted"))))
 
@@ -40,7 +51,7 @@ def load_graph(connection: Connection, request: LoadRequest) -> dict[str, Any]:
             if plan is None or latest != record:
                 plan = _plan(connection, request, latest)
             if not plan.changes_nothing(latest):
-                counts = _write(lease, plan, latest.step)
+                counts = _write(lease, plan, latest)
     # An index is built faster over stored nodes than kept up while they arrive. Others' labels get no new rule.
     index_key(connection, label, plan.target.network.key, unique=not plan.shares_label)
     _tell_what_was_kept(plan)
@@ -54,13 +65,29 @@ def load_graph(connection: Connection, request: LoadRequest) -> dict[str, Any]:
     }
 
 
-def _write(lease: Lease, plan: LoadPlan, step: int) -> dict[str, int]:
-    target, transactions = plan.target, LoadTransactions(lease, step)
+def _write(lease: Lease, plan: LoadPlan, before: LoadRecord) -> dict[str, int]:
+    target, transactions = plan.target, LoadTransactions(lease, before.step)
     make_records_unique(lease.connection)
     transactions.store(target.during)
-    for old_key in {each.key for each in target.during.networks} - {target.network.key}:
-        drop_key_index(lease.connection, target.label, old_key)
-    counts = LoadWriter(transactions, plan).write()
+    old_keys = {each.key for each in target.during.networks} - {target.network.key}
+    for key in old_keys:
+        drop_key_index(lease.connection, target.label, key)
+    writer = LoadWriter(transactions, plan)
+    try:
+        counts = writer.write()
+    except (RejectedError, ServerError) as error:
+        if isinstance(error, TransientError):
+            raise
+        outcome = f"The load of {target.label!r} has not finished."
+        with suppress(GraphinfError):
+            if writer.undo():
+                transactions.store(before)
+                outcome = f"{target.label!r} is as it was before this load."
+                for key in old_keys:
+                    index_key(lease.connection, target.label, key, unique=not plan.shares_label)
+        if isinstance(error, RejectedError):
+            raise InputError(f"{error} {outcome} Mend that row, and load the file again.") from None
+        raise ExternalError(f"{error} {outcome}") from None
     transactions.store(target.after)
     return counts
 
@@ -83,8 +110,8 @@ def _plan(connection: Connection, request: LoadRequest, record: LoadRecord) -> L
     if plan is None or (taken and not plan.is_empty):
         raise InputError(
             f"{request.label!r} already has {plural(node_count, 'node')}, and is not this network. "
-            f"Add to it with {option('mode', 'append')}, swap it with {option('mode', 'replace')}, or "
-            f"choose another {option('label')}."
+            f"Add to it with {option('mode', 'append')}, or choose another {option('label')}. "
+            f"({option('mode', 'replace')} would delete all that earlier loads made and this network lacks.)"
         )
     return plan
 

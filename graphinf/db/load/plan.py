@@ -12,6 +12,7 @@ from graphinf.db.connection import IDS_PER_READ, Connection
 from graphinf.db.load.rules import LoadTarget
 from graphinf.db.load_record import MARK, LoadRecord
 from graphinf.db.quoting import quote
+from graphinf.graph.ids import exact_index
 from graphinf.runtime import InputError, option, plural, progress_bar, spans
 
 Indices: TypeAlias = NDArray[np.int64]
@@ -83,7 +84,7 @@ def _ours(variable: str) -> str:
     return f"coalesce({variable}.{MARK} = $label, false)"
 
 
-def _joined(parts: Iterable[Any]) -> Indices:
+def join_indices(parts: Iterable[Any]) -> Indices:
     return np.concatenate([np.empty(0, np.int64), *(np.asarray(part, np.int64) for part in parts)])
 
 
@@ -91,20 +92,28 @@ def _stored_nodes(connection: Connection, target: LoadTarget, node_count: int) -
     """Return each stored node's `key`, `ours`, out-`degree` and `node` (its position, or -1), by internal id."""
     label, key = quote(target.label), f"n.{quote(target.network.key)}"
     shares = -(-node_count // _IDS_AT_ONCE)
-    listing = f"MATCH (n:{label}) WHERE id(n) % $shares = $share RETURN collect(id(n)) AS ids"
-    ids = _joined(connection.read(listing, {"shares": shares, "share": i})[0]["ids"] for i in range(shares))
-    # collect() drops nulls, so false stands for a key that is missing or of no use.
-    describing = f"""
-        UNWIND $ids AS wanted MATCH (n) WHERE id(n) = wanted AND n:{label}
-        WITH id(n) AS id, {key} AS key, {_ours("n")} AS ours, COUNT {{ (n)-->() }} AS degree
-        RETURN collect(id) AS id, collect(ours) AS ours, collect(degree) AS degree, collect(
-            CASE WHEN key IS NOT NULL AND key IS :: STRING | INTEGER | FLOAT THEN key ELSE false END) AS key
-    """
-    parts = list(map(_node_table, connection.read_by_ids(describing, np.sort(ids), label=target.label)))
+    listing = f"MATCH (n:{label}) WHERE id(n) % $shares = $share"
+    listed = (
+        connection.read_columns(listing, {"shares": shares, "share": i}, ids="id(n)") for i in range(shares)
+    )
+    batches = connection.read_columns_by_ids(
+        f"UNWIND $ids AS wanted MATCH (n) WHERE id(n) = wanted AND n:{label} WITH n, {key} AS stored",
+        np.sort(join_indices(each["ids"] for each in listed)),
+        {"label": target.label},
+        id="id(n)",
+        ours=_ours("n"),
+        degree="COUNT { (n)-->() }",
+        # Nulls are dropped, so false stands for a key that is missing or of no use.
+        key="CASE WHEN stored IS NOT NULL AND stored IS :: STRING | INTEGER | FLOAT THEN stored ELSE false END",
+    )
+    parts = list(map(_node_table, batches))
     stored = pd.concat(parts) if parts else _node_table({"id": [], "ours": [], "degree": [], "key": []})
     keyed = stored.key.notna().to_numpy()
     nodes = np.full(len(stored), -1)
-    nodes[keyed] = target.columns.graph.locate(stored.key[keyed])
+    graph, keys = target.columns.graph, exact_index(stored.key[keyed])
+    # The text "7" stands for the number 7 only where that is not stored too.
+    exact, alike = graph.ids.get_indexer(keys), graph.locate(keys)
+    nodes[keyed] = np.where((exact < 0) & np.isin(alike, exact), -1, alike)
     stored["node"] = nodes
     _check_keys(target, stored)
     return stored
@@ -112,15 +121,9 @@ def _stored_nodes(connection: Connection, target: LoadTarget, node_count: int) -
 
 def _node_table(row: dict[str, Any]) -> pd.DataFrame:
     ids = np.array(row["id"], np.int64)
-    keys = pd.Series(_narrowed([None if key is False else key for key in row["key"]]), ids)
+    keys = pd.Series(exact_index([None if key is False else key for key in row["key"]]), ids)
     ours, degree = np.array(row["ours"], bool), np.array(row["degree"], np.int64)
     return pd.DataFrame({"key": keys, "ours": ours, "degree": degree}, ids)
-
-
-def _narrowed(keys: Any) -> "pd.Index[Any]":
-    """Return keys in their own dtype if they have one. Integers among floats would be rounded."""
-    index: pd.Index[Any] = pd.Index(keys, dtype=object)
-    return index.infer_objects() if index.inferred_type in ("integer", "string") else index
 
 
 def _check_keys(target: LoadTarget, stored: pd.DataFrame) -> None:
@@ -142,10 +145,10 @@ def _keys_to_store(ids: "pd.Index[Any]", stored: pd.DataFrame, matched: pd.DataF
     """One file may name a node 7 and the next "7". What is stored decides."""
     if stored.empty or stored.key.dtype == ids.dtype != object:
         return ids
-    as_text = pd.api.types.infer_dtype(stored.key) == "string"
+    as_text = pd.api.types.infer_dtype(stored.key) == "string" and ids.map(str).is_unique
     keys = (ids.map(str) if as_text else ids).to_numpy(object, copy=True)
     keys[matched.node] = matched.key
-    return _narrowed(keys)
+    return exact_index(keys)
 
 
 def attribute_changes(target: LoadTarget) -> tuple[str, list[tuple[str, str]]]:
@@ -180,7 +183,7 @@ def _outdated_nodes(
     connection: Connection, target: LoadTarget, keys: "pd.Index[Any]", node_ids: Indices
 ) -> Indices:
     if not target.attributes:
-        return _joined([])
+        return join_indices([])
     finding, changes = attribute_changes(target)
     pairs = ", ".join(f"[{old}, {new}]" for old, new in changes)
     query = f"""
@@ -189,7 +192,7 @@ def _outdated_nodes(
         RETURN collect(i) AS outdated
     """
     stored = np.flatnonzero(node_ids >= 0)
-    return _joined(
+    return join_indices(
         nodes[connection.read(query, node_parameters(target, keys, node_ids, nodes))[0]["outdated"]]
         for nodes in (stored[start:stop] for start, stop in spans(len(stored), IDS_PER_READ))
     )
@@ -201,10 +204,11 @@ def _deletable(connection: Connection, target: LoadTarget, ids: Indices) -> Indi
         UNWIND $ids AS wanted MATCH (n) WHERE id(n) = wanted AND size(labels(n)) = 1 AND NOT EXISTS {{
             MATCH (n)-[r]-(m) WHERE NOT ({_ours("r")} AND m:{quote(target.label)}) OR type(r) IN $other_types
         }}
-        RETURN collect(id(n)) AS ids
     """
-    found = connection.read_by_ids(query, ids, label=target.label, other_types=target.other_types)
-    return _joined(row["ids"] for row in found)
+    constants = {"label": target.label, "other_types": target.other_types}
+    return join_indices(
+        each["ids"] for each in connection.read_columns_by_ids(query, ids, constants, ids="id(n)")
+    )
 
 
 def _stored_relationships(
@@ -215,15 +219,14 @@ def _stored_relationships(
     weight = f"coalesce(toFloatOrNull(r.{quote(name)}), -1.0)" if name else "1.0"
     query = f"""
         UNWIND $ids AS wanted MATCH (a) WHERE id(a) = wanted MATCH (a)-[r]->(b:{quote(target.label)})
-        WITH a, r, b, {_ours("r")} AS ours, type(r) = $type AS typed
-        WHERE typed OR (ours AND NOT type(r) IN $other_types)
-        RETURN collect(id(r)) AS id, collect(id(a)) AS tail, collect(id(b)) AS head, collect(ours) AS ours,
-            collect(typed) AS typed, collect({weight}) AS weight
+        WHERE type(r) = $type OR ({_ours("r")} AND NOT type(r) IN $other_types)
     """
+    columns = {"id": "id(r)", "tail": "id(a)", "head": "id(b)", "ours": _ours("r")}
+    columns |= {"typed": "type(r) = $type", "weight": weight}
     constants = {"label": target.label, "type": target.network.type, "other_types": target.other_types}
     degrees = stored.degree[(stored.degree > 0) & ((stored.node >= 0) | target.exact)]
     for _, batch in degrees.groupby(degrees.cumsum() // IDS_PER_READ):
-        (row,) = connection.read(query, {"ids": batch.index.tolist(), **constants})
+        row = connection.read_columns(query, {"ids": batch.index.tolist(), **constants}, **columns)
         if row["id"]:
             yield pd.DataFrame({name: np.array(column) for name, column in row.items()})
 
@@ -253,8 +256,8 @@ def _compare_relationships(
             weights_kept += int((differs & ~found.ours).sum())
     return {
         "edges_to_create": np.flatnonzero(missing),
-        "edges_to_update": _joined(changed_edges),
-        "relationship_ids_to_update": _joined(changed_ids),
-        "relationship_ids_to_delete": _joined(doomed),
+        "edges_to_update": join_indices(changed_edges),
+        "relationship_ids_to_update": join_indices(changed_ids),
+        "relationship_ids_to_delete": join_indices(doomed),
         "weights_kept": weights_kept,
     }

@@ -7,7 +7,7 @@ from graphinf.db.load.columns import GraphColumns
 from graphinf.db.load_record import MARK, LoadedNetwork, LoadRecord
 from graphinf.db.quoting import OWN_PREFIX, quote
 from graphinf.graph.core import Graph
-from graphinf.runtime import InputError, option
+from graphinf.runtime import InputError, option, warn
 
 LoadMode: TypeAlias = Literal["create", "append", "replace"]
 
@@ -93,7 +93,7 @@ def choose_target(request: LoadRequest, record: LoadRecord) -> LoadTarget:
         during=LoadRecord(record.networks, written, fingerprint, mode),
         after=LoadRecord(tuple(networks), new if swaps_attributes else written),
         exact=mode != "append",
-        rebuild=other_load_was_cut or reshaped,
+        rebuild=mode != "append" and (other_load_was_cut or reshaped),
         attributes=written if swaps_attributes else new,
     )
 
@@ -130,13 +130,21 @@ def _network_wanted(request: LoadRequest, record: LoadRecord, before: LoadedNetw
 
 
 def _check_may_finish(request: LoadRequest, record: LoadRecord, fingerprint: str) -> None:
-    """Only the load that was cut short, or one that swaps its remains away, may call the label whole."""
+    """Only the load that was cut short, or one that swaps its remains away, may call the label whole.
+
+    An append that was cut short has only added, so any append may follow: its file may have needed mending.
+    """
     may_swap = len(record.networks) <= 1
     same_mode = request.mode == record.mode or (request.mode, record.mode) == ("append", "create")
     if (record.unfinished == fingerprint and same_mode) or (request.mode == "replace" and may_swap):
         return
+    if request.mode == record.mode == "append":
+        warn(f"Another file was appended to {request.label!r} only in part. That part stays.")
+        return
     flag = "" if record.mode == "create" else f" and {option('mode', record.mode)}"
-    other = f", or load another with {option('mode', 'replace')}" if may_swap else ""
+    # A swap is advised only where it deletes nothing that a finished load was to keep.
+    harmless = may_swap and (record.mode == "replace" or (record.mode == "create" and not record.networks))
+    other = f", or load another with {option('mode', 'replace')}" if harmless else ""
     raise InputError(
         f"A load of {request.label!r} has not finished. Run it again with the same file{flag}{other}."
     )
@@ -156,4 +164,4 @@ def _check_appendable(label: str, old: LoadedNetwork, new: LoadedNetwork) -> Non
         problem = f"keeps its weights in {old.weight!r}. Leave out {option('weight')}"
     else:
         return
-    raise InputError(f"{label!r} {problem}, or swap the network with {option('mode', 'replace')}.")
+    raise InputError(f"{label!r} {problem}, or append it as another {option('type')}.")

@@ -8,13 +8,17 @@ import neo4j
 import numpy as np
 from numpy.typing import NDArray
 
-from graphinf.db.connection import Connection, ResultRow, ServerMemoryError, rows
+from graphinf.db.connection import Connection, ResultRow, rows, with_smaller_way
+from graphinf.db.errors import ForbiddenError, ServerError, TooLargeError
 from graphinf.db.load_record import RECORD, LoadRecord
 from graphinf.db.quoting import OWN_PREFIX
 from graphinf.db.runs.lease import Lease, LeaseHeldError, new_holder_id
-from graphinf.runtime import ExternalError, pause, progress_bar
+from graphinf.runtime import ExternalError, InputError, TransientError, pause, progress_bar
 
 BATCH = 10_000
+# If a batch this small finds no memory, others hold it.
+_SMALL_BATCH = 200
+
 # Release 0.1 has no lease for loads, and goes by `step`, `owner` and `touched` alone. So these stay up to date,
 # and are checked. The first SET takes the record's lock, so that what is read after it is the latest.
 _COUNT_STEP = f"""
@@ -24,6 +28,10 @@ _COUNT_STEP = f"""
 # A load that has been silent for this long is taken for dead. If it was not, its next write fails.
 _LEASE_SECONDS = 8.0
 _POLL_SECONDS = 0.25
+
+
+class RejectedError(InputError):
+    """The server will never take this node or edge, perhaps because of a constraint."""
 
 
 @contextmanager
@@ -67,19 +75,33 @@ class LoadTransactions:
         self.run(f"MATCH {RECORD} SET n += $record RETURN n.step", {"record": record.properties()})
 
     def in_batches(
-        self, doing: str, query: str, items: NDArray[np.int64], parameters: Callable[[Any], Mapping[str, Any]]
+        self,
+        doing: str,
+        query: str,
+        items: NDArray[np.int64],
+        parameters: Callable[[Any], Mapping[str, Any]],
+        describe: Callable[[int], str] | None = None,
     ) -> Iterator[tuple[NDArray[np.int64], ResultRow]]:
-        """Run a query for each batch of items, in smaller batches once the server's memory runs short."""
+        """Run a query for each batch of items. Batches shrink until they fit, or hold only the item at fault."""
         done, size = 0, BATCH
         with progress_bar(doing, len(items)) as advance:
             while done < len(items):
                 batch = items[done : done + size]
                 try:
-                    (row,) = self.run(query, parameters(batch))
-                except ServerMemoryError:
-                    if not (size := len(batch) // 4):
+                    with with_smaller_way(len(batch) > _SMALL_BATCH):
+                        (row,) = self.run(query, parameters(batch))
+                except (TransientError, ForbiddenError):
+                    raise
+                except ServerError as error:
+                    if len(batch) > 1:
+                        size = -(-len(batch) // 4)
+                        continue
+                    if describe is None or isinstance(error, TooLargeError):
                         raise
-                    continue
+                    raise RejectedError(
+                        f"Cannot store {describe(batch[0])}. {str(error)[:400].rstrip('.')}."
+                    ) from None
+                size = min(BATCH, size + size // 8 + 1)
                 yield batch, row
                 done += len(batch)
                 advance(len(batch))

@@ -5,7 +5,7 @@ from typing import Any
 
 from graphinf.db.connection import Connection
 from graphinf.db.load_record import LoadedNetwork, loaded_networks
-from graphinf.db.quoting import quote
+from graphinf.db.quoting import quote, type_filter
 from graphinf.db.schema import require_label, schema_names
 from graphinf.db.source import DatabaseSource
 from graphinf.runtime import InputError, note, option, suggest, warn
@@ -29,10 +29,7 @@ def resolve(connection: Connection, source: DatabaseSource) -> DatabaseSource:
 
 def _with_remembered(connection: Connection, source: DatabaseSource) -> DatabaseSource:
     loaded = loaded_networks(connection, source.label)
-    if others := [name for name in source.types if all(name != each.type for each in loaded)]:
-        known = schema_names(connection, "relationshipTypes")
-        if unknown := [name for name in others if name not in known]:
-            raise InputError(f"No relationship has the type {unknown[0]!r}.{suggest(unknown[0], known)}")
+    _check_types(connection, source, {each.type for each in loaded})
     if not loaded:
         return source
     source = replace(source, key=source.key or loaded[0].key)
@@ -55,6 +52,19 @@ def _with_remembered(connection: Connection, source: DatabaseSource) -> Database
     )
 
 
+def _check_types(connection: Connection, source: DatabaseSource, loaded: set[str]) -> None:
+    """The server forgets a type with its last relationship, so a slip looks like a type that is empty today."""
+    if set(source.types) <= loaded:
+        return
+    known = loaded | set(schema_names(connection, "relationshipTypes"))
+    for name in source.types:
+        if name not in known:
+            problem = f"No relationship has the type {name!r}.{suggest(name, known)}"
+            if known.isdisjoint(source.types):
+                raise InputError(problem)
+            warn(f"{problem} Going on with the other types.")
+
+
 def _agreed(networks: list[LoadedNetwork], field_name: str, flag: str) -> Any:
     values = {getattr(each, field_name) for each in networks} - {None}
     if len(values) > 1:
@@ -66,11 +76,14 @@ def _agreed(networks: list[LoadedNetwork], field_name: str, flag: str) -> Any:
 def warn_of_other_types(connection: Connection, source: DatabaseSource) -> None:
     """Where `load`'s first type stands in for none, say what else ties the same nodes."""
     label = quote(source.label)
-    others = [
-        name
-        for name in schema_names(connection, "relationshipTypes")
-        if name not in source.types and connection.matches(f"(:{label})-[:{quote(name)}]->(:{label})")
-    ]
+    # The server keeps these counts, so most labels need no scan.
+    every, used = (
+        connection.read(f"MATCH (:{label})-[r{types}]->() RETURN count(r) AS count")[0]["count"]
+        for types in ("", type_filter(source.types))
+    )
+    listing = f"MATCH (:{label})-[r]->(:{label}) WHERE NOT type(r) IN $types RETURN DISTINCT type(r) AS type"
+    found = connection.read(listing, {"types": source.types}) if every > used else []
+    others = sorted(row["type"] for row in found)
     if others:
         warn(
             f"Using {source.types[0]}, which load made. {source.label} nodes are also tied by "

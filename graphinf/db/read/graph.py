@@ -10,15 +10,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from graphinf.db.connection import Connection
+from graphinf.db.connection import Connection, open_idle_transactions
 from graphinf.db.load_record import undisturbed
 from graphinf.db.quoting import quote
 from graphinf.db.read.defaults import resolve, warn_of_other_types
-from graphinf.db.read.edges import Edges, query_edges, read_relationships, run_query
 from graphinf.db.read.nodes import read_keys, read_properties
+from graphinf.db.read.query import query_edges, run_query
+from graphinf.db.read.relationships import Edges, read_relationships
 from graphinf.db.source import DatabaseSource
 from graphinf.graph.build import index_nodes
 from graphinf.graph.core import Graph
+from graphinf.graph.ids import exact_index
 from graphinf.runtime import ExternalError, InputError, note, option, plural
 
 
@@ -30,19 +32,19 @@ class StoredGraph:
     connection: Connection
     source: DatabaseSource
     internal_ids: NDArray[np.int64]
-    id_hold: neo4j.Transaction | None = None
+    id_hold: str | None = None
+    """The idle transaction that keeps internal ids from being reused, where nodes have no key."""
 
-    def confirm_ids(self) -> None:
-        """Raise if nodes without a key may have passed their ids on since they were read."""
-        if self.id_hold is None:
-            return
-        try:
-            self.id_hold.run("RETURN 1").consume()
-        except (neo4j.exceptions.Neo4jError, neo4j.exceptions.DriverError):
+    def confirm_ids(self, tx: neo4j.Transaction) -> None:
+        """Raise if nodes without a key may have passed their ids on since they were read.
+
+        `tx` holds the nodes' locks, so it asks the server itself, and waits for no other connection.
+        """
+        if self.id_hold is not None and self.id_hold not in open_idle_transactions(tx):
             raise StaleReadError(
                 "The connection broke since the nodes were read, so their element ids may name other nodes "
                 "by now. Run it again, or give the nodes a key."
-            ) from None
+            )
 
 
 class StaleReadError(ExternalError):
@@ -81,9 +83,9 @@ def _read(connection: Connection, source: DatabaseSource, attributes: Sequence[s
         keys = read_keys(connection, source)
         edges = read_relationships(connection, source, keys.index.to_numpy())
     else:
-        columns = run_query(connection, source)
+        found = run_query(connection, source)
         keys = read_keys(connection, source)
-        edges = query_edges(columns, keys, source)
+        edges = query_edges(found, keys, source)
         keys = keys[keys.index.isin(np.union1d(edges.sources, edges.targets))]
 
     graph = _graph(keys, edges, source)
@@ -91,7 +93,7 @@ def _read(connection: Connection, source: DatabaseSource, attributes: Sequence[s
         raise InputError(_no_edges(connection, source, graph))
     if source.largest_component:
         graph = graph.largest_component()
-    internal_ids = keys.index.to_numpy()[pd.Index(keys).get_indexer(graph.ids)]
+    internal_ids = keys.index.to_numpy()[exact_index(keys).get_indexer(graph.ids)]
     if attributes:
         table = read_properties(connection, source, internal_ids, attributes)
         graph = graph.with_attributes(table.dropna(axis=1, how="all").set_axis(graph.ids))

@@ -10,6 +10,7 @@ from graphinf.db.connection import Connection
 from graphinf.db.quoting import quote
 from graphinf.db.schema import sample_properties
 from graphinf.db.source import DatabaseSource
+from graphinf.graph.ids import exact_index
 from graphinf.runtime import InputError, option, plural, suggest
 
 
@@ -25,18 +26,19 @@ def read_keys(connection: Connection, source: DatabaseSource) -> "pd.Series[Any]
     if len(suspects):
         # Reads are not snapshots: a node that is being deleted can look as if it had no key.
         again = _keys(connection, source, by_internal_id(source), suspects.tolist())
-        keys = pd.concat([keys.drop(suspects).astype(object), again.astype(object)]).infer_objects()
+        keys = pd.concat([keys.drop(suspects).astype(object), again.astype(object)])
+        keys = pd.Series(exact_index(keys), keys.index)
         _check_keys(connection, source, keys)
     return keys
 
 
 def _keys(connection: Connection, source: DatabaseSource, match: str, ids: list[int]) -> "pd.Series[Any]":
-    # collect() drops nulls, so nodes without a key are listed apart.
-    (row,) = connection.read(
-        f"{match} WITH id(n) AS node, {source.key_of('n')} AS key "
-        "RETURN collect(CASE WHEN key IS NOT NULL THEN node END) AS nodes, collect(key) AS keys, "
-        "collect(CASE WHEN key IS NULL THEN node END) AS keyless",
+    row = connection.read_columns(
+        f"{match} WITH id(n) AS node, {source.key_of('n')} AS key",
         {"ids": ids},
+        nodes="CASE WHEN key IS NOT NULL THEN node END",
+        keys="key",
+        keyless="CASE WHEN key IS NULL THEN node END",
     )
     kinds = set(map(type, row["keys"]))
     if not kinds <= {int, str, float}:
@@ -72,13 +74,11 @@ def read_properties(
 ) -> pd.DataFrame:
     """Return a column for each property, with a row for each internal id in turn; null where it is unset."""
     wanted = pd.Index(internal_ids)
-    collected = ", ".join(
-        f"collect(CASE WHEN v{i} IS NOT NULL THEN node END) AS n{i}, collect(v{i}) AS v{i}"
-        for i in range(len(names))
-    )
-    values = "".join(f", n.{quote(name)} AS v{i}" for i, name in enumerate(names))
-    query = f"{by_internal_id(source)} WITH id(n) AS node{values} RETURN {collected}"
-    batches = list(connection.read_by_ids(query, internal_ids))
+    columns = {f"n{i}": f"CASE WHEN p{i} IS NOT NULL THEN node END" for i in range(len(names))}
+    columns |= {f"v{i}": f"p{i}" for i in range(len(names))}
+    values = "".join(f", n.{quote(name)} AS p{i}" for i, name in enumerate(names))
+    clauses = f"{by_internal_id(source)} WITH id(n) AS node{values}"
+    batches = list(connection.read_columns_by_ids(clauses, internal_ids, **columns))
 
     def column(i: int) -> "pd.Series[Any]":
         nodes = np.array([node for batch in batches for node in batch[f"n{i}"]], np.int64)

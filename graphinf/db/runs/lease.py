@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 
 import neo4j
 
-from graphinf.db.connection import Connection, ResultRow, ServerError, rows
+from graphinf.db.connection import Connection, ResultRow, rows
 from graphinf.db.quoting import OWN_PREFIX
 from graphinf.db.runs.records import ABANDONED, ALIVE, RUN_FORMAT, UNFINISHED, iso_time
 from graphinf.db.schema import share_nodes
@@ -112,10 +112,15 @@ class Lease:
             note(f"Took over the expired lease of {self._kind} {rival}.")
 
     def _keep_renewed(self) -> None:
+        # One statement, so that the record is never locked while the server waits for this client.
+        renewal = (
+            f"MATCH {self._record} SET run.id = $id WITH run WHERE {UNFINISHED} "
+            f"SET run.lease_expires_at = {_EXPIRY} RETURN run.id"
+        )
         while not self._released.wait(min(self._seconds / 5, _MOST_SECONDS_BETWEEN_RENEWALS)):
             # The writer itself finds out whether the server is gone for good.
             with suppress(ExternalError):
-                self.connection.transaction(lambda tx: self._update(tx, {}))
+                self._lost |= not self.connection.run(renewal, self._parameters)
 
     def _update(self, tx: neo4j.Transaction, values: ResultRow) -> None:
         """Renew the lease and set `values` on its record, or raise if it is lost."""
@@ -180,12 +185,8 @@ class Lease:
         return found[0]["run"] if found else {}
 
     def _end_transactions(self, holder: str) -> None:
-        """Free the locks of a write whose client is gone, which the server can take minutes to notice."""
-        with suppress(ServerError):
-            listing = "SHOW TRANSACTIONS YIELD transactionId, metaData WHERE metaData.graphinf_run = $id"
-            found = self.connection.run(f"{listing} RETURN transactionId", {"id": holder})
-            if ids := [row["transactionId"] for row in found]:
-                self.connection.run("TERMINATE TRANSACTIONS $ids", {"ids": ids})
+        """Free the locks of a write whose client is gone."""
+        self.connection.end_transactions("graphinf_run", holder)
 
 
 def new_holder_id() -> str:

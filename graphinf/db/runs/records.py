@@ -64,6 +64,19 @@ def recent_runs(connection: Connection, label: str | None, count: int) -> list[R
     return [record_from(row["run"], alive=row["alive"]) for row in known]
 
 
+def last_source(connection: Connection, label: str, name: str) -> ResultRow | None:
+    """Return the network that a property's values are of, by the latest run that left them current."""
+    found = connection.read(
+        f"MATCH (run:{RUN} {{label: $label}}) WHERE $name IN run.properties AND run.format <= $format "
+        "AND (run.written OR run.status = 'skipped') RETURN run.details AS details "
+        "ORDER BY run.started_at DESC LIMIT 1",
+        {"label": label, "name": name, "format": RUN_FORMAT},
+    )
+    details = json.loads(found[0]["details"] or "{}") if found else {}
+    # A run that was killed never said how it understood the network.
+    return details["settings"]["source"] if details.get("counts") else None
+
+
 def prune_runs(connection: Connection, label: str, job: str | None, keep: int) -> None:
     """Delete all but the latest `keep` records of one job on one label."""
     connection.write(

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 
 import neo4j
 
-from graphinf.db.connection import Connection, ResultRow, ServerError
+from graphinf.db.connection import Connection, ResultRow
+from graphinf.db.errors import optional_step
 from graphinf.db.quoting import quote
-from graphinf.runtime import option, pause, warn
+from graphinf.runtime import note, option, pause, warn
 
 _POLL_SECONDS = 0.05
+LONGEST_INDEXED_BYTES = 8000  # A little under what a range index takes.
 
 
 def index_name(label: str, name: str) -> str:
@@ -29,17 +31,24 @@ def _indexes(connection: Connection, label: str, names: Sequence[str]) -> list[R
 
 
 def unindexed(connection: Connection, label: str, names: Sequence[str]) -> list[str]:
-    indexed = {row["property"] for row in _indexes(connection, label, names)}
-    return [name for name in names if name not in indexed]
+    with optional_step("Cannot tell which scores have an index."):
+        indexed = {row["property"] for row in _indexes(connection, label, names)}
+        return [name for name in names if name not in indexed]
+    return []
 
 
 def our_indexes(connection: Connection, label: str, names: Sequence[str]) -> list[str]:
-    found = _indexes(connection, label, names)
-    return sorted(row["name"] for row in found if row["name"] == index_name(label, row["property"]))
+    with optional_step("Cannot list the scores' indexes, so they stay."):
+        return sorted(row["name"] for row in _indexes(connection, label, names) if _is_ours(label, row))
+    return []
+
+
+def _is_ours(label: str, index: ResultRow) -> bool:
+    return bool(index["name"] == index_name(label, index["property"]))
 
 
 def ensure_indexes(connection: Connection, label: str, names: Sequence[str]) -> None:
-    """Create the missing indexes and wait until they serve. A login that may not gets a warning."""
+    """Create the missing indexes and wait until they serve. One of ours that has failed is made anew."""
 
     def create(tx: neo4j.Transaction) -> None:
         # Indexes made in one transaction are filled by one scan.
@@ -49,17 +58,31 @@ def ensure_indexes(connection: Connection, label: str, names: Sequence[str]) -> 
                 f"FOR (n:{quote(label)}) ON (n.{quote(name)})"
             ).consume()
 
-    try:
+    def drop_failed() -> list[ResultRow]:
+        failed = [row for row in _indexes(connection, label, names) if row["state"] == "FAILED"]
+        drop_indexes(connection, [row["name"] for row in failed if _is_ours(label, row)])
+        return failed
+
+    with optional_step(f"The scores may have no index, which {option('index', False)} accepts."):
+        for index in drop_failed():
+            if _is_ours(label, index):
+                note(f"The index on {index['property']!r} had failed, and is made anew.")
         if missing := unindexed(connection, label, names):
             connection.transaction(create)
         while any(row["state"] == "POPULATING" for row in _indexes(connection, label, names)):
             pause(_POLL_SECONDS)
-    except ServerError as error:
-        if ".Security." not in error.code:
-            raise
-        warn(f"The scores have no index, which {option('index', False)} accepts. {error}")
+        for index in drop_failed():
+            fate = "was dropped" if _is_ours(label, index) else f"needs mending: it is your {index['name']!r}"
+            warn(
+                f"The index on {index['property']!r} failed, perhaps on a value that is too long, and {fate}."
+            )
 
 
-def drop_indexes(connection: Connection, indexes: Sequence[str]) -> None:
+def drop_indexes(connection: Connection, indexes: Sequence[str]) -> list[str]:
+    """Return those that the login could drop."""
+    dropped = []
     for name in indexes:
-        connection.write(f"DROP INDEX {quote(name)} IF EXISTS")
+        with optional_step(f"The index {name} stays."):
+            connection.write(f"DROP INDEX {quote(name)} IF EXISTS")
+            dropped.append(name)
+    return dropped

@@ -17,6 +17,8 @@ from graphinf.runtime import InputError
 
 FORMAT = 1
 SCORE = f"{OWN_PREFIX}Score"
+# The `spec` of seeds' places, of which the lowest is the best.
+SEED_PLACES = "seeds"
 
 _NAMED = f"MATCH (score:{SCORE} {{label: $label}}) WHERE score.property IN $names"
 
@@ -43,10 +45,12 @@ def scores_of(connection: Connection, label: str) -> list[str]:
     return [name for name, labels in labels_by_score(connection).items() if label in labels]
 
 
-def key_of_score(connection: Connection, label: str, name: str) -> str | None:
-    """Return the key that nodes went by when a score was written."""
-    found = connection.read(f"{_NAMED} RETURN score.key AS key", {"label": label, "names": [name]})
-    return found[0]["key"] if found else None
+def key_and_spec(connection: Connection, label: str, name: str) -> tuple[str | None, str | None]:
+    """Return the key that nodes went by when a score was written, and what computed it."""
+    found = connection.read(
+        f"{_NAMED} RETURN score.key AS key, score.spec AS spec", {"label": label, "names": [name]}
+    )
+    return (found[0]["key"], found[0]["spec"]) if found else (None, None)
 
 
 def read_ownerships(connection: Connection, label: str, names: Sequence[str]) -> dict[str, Ownership]:

@@ -46,16 +46,19 @@ class StoredProperty:
     column: NodeValues
     ownership: Ownership | None
     checksums: Checksums
+    keyed: NDArray[np.bool_]
+    """Whether each node has a key that tells it from all others in a checksum. 7 and "7" do not."""
 
     @cached_property
     def ours(self) -> NDArray[np.bool_]:
-        """Which values graphinf wrote. They are known by key or by id: a key can change, and a copy has new ids."""
+        """Which values graphinf wrote: by node and value. A key can change, and a copy of the database has new ids."""
         if self.ownership is None:
             return np.zeros(len(self.checksums), np.bool_)
-        if np.array_equal(self.checksums, self.ownership.ledger.checksums):
-            return np.ones(len(self.checksums), np.bool_)
         ledger = self.ownership.ledger
-        return np.isin(self.checksums, ledger.checksums) | ledger.holds_value(self.column.ids, self.checksums)
+        if ledger.same_as(Ledger(self.column.ids, self.checksums)):
+            return np.ones(len(self.checksums), np.bool_)
+        by_key = self.keyed & np.isin(self.checksums, ledger.checksums)
+        return by_key | ledger.holds_value(self.column.ids, self.checksums)
 
     @property
     def intact(self) -> bool:
@@ -76,7 +79,7 @@ class StoredProperty:
         )
 
     def where(self, keep: NDArray[np.bool_]) -> "StoredProperty":
-        return StoredProperty(self.column.where(keep), self.ownership, self.checksums[keep])
+        return StoredProperty(self.column.where(keep), self.ownership, self.checksums[keep], self.keyed[keep])
 
 
 def read_stored_properties(
@@ -85,11 +88,10 @@ def read_stored_properties(
     ownerships = read_ownerships(connection, label, names)
 
     def read(name: str) -> NodeValues:
-        (row,) = connection.read(
-            f"MATCH (n:{quote(label)}) WITH id(n) AS node, n.{quote(name)} AS value WHERE value IS NOT NULL "
-            "RETURN collect(node) AS nodes, collect(value) AS values"
+        match = (
+            f"MATCH (n:{quote(label)}) WITH id(n) AS node, n.{quote(name)} AS value WHERE value IS NOT NULL"
         )
-        return NodeValues.of(row["nodes"], row["values"])
+        return NodeValues.of(**connection.read_columns(match, ids="node", values="value"))
 
     @cache
     def key_checksums(key: str) -> "pd.Series[Any]":
@@ -99,9 +101,12 @@ def read_stored_properties(
     def existing(name: str) -> StoredProperty:
         column, ownership = _once_each(read(name)), ownerships.get(name)
         checksums = value_checksums(column.values)
+        keyed = np.zeros(len(checksums), np.bool_)
         if ownership and ownership.key:
-            checksums ^= key_checksums(ownership.key).reindex(column.ids, fill_value=0).to_numpy(np.uint64)
-        return StoredProperty(column, ownership, checksums)
+            keys = key_checksums(ownership.key)
+            checksums ^= keys.reindex(column.ids, fill_value=0).to_numpy(np.uint64)
+            keyed = np.isin(column.ids, keys.drop_duplicates(keep=False).index)
+        return StoredProperty(column, ownership, checksums, keyed)
 
     return {name: existing(name) for name in names}
 
@@ -120,12 +125,18 @@ def find_off_label(connection: Connection, label: str, existing: StoredProperty)
     # Under another label that has this score, the value is that label's business.
     labels = labels_by_score(connection).get(ownership.property, [label]) if len(missing) else []
     key = f"coalesce(n.{quote(ownership.key)}, '')" if ownership.key else "''"
-    query = (
+    match = (
         "MATCH (n) WHERE id(n) IN $ids AND none(name IN labels(n) WHERE name IN $labels) "
-        f"WITH id(n) AS node, {key} AS key, n.{quote(ownership.property)} AS value WHERE value IS NOT NULL "
-        "RETURN node, key, value"
+        f"WITH id(n) AS node, {key} AS key, n.{quote(ownership.property)} AS value WHERE value IS NOT NULL"
     )
-    found = list(connection.read_by_ids(query, missing, labels=labels))
-    column = NodeValues.of([row["node"] for row in found], [row["value"] for row in found])
-    checksums = value_checksums(column.values) ^ text_checksums(row["key"] for row in found)
+    batches = list(
+        connection.read_columns_by_ids(
+            match, missing, {"labels": labels}, ids="node", keys="key", values="value"
+        )
+    )
+    ids, keys, values = (
+        [item for batch in batches for item in batch[name]] for name in ("ids", "keys", "values")
+    )
+    column = NodeValues.of(ids, values)
+    checksums = value_checksums(column.values) ^ text_checksums(keys)
     return _once_each(column.where(ownership.ledger.holds(column.ids, checksums)))

@@ -8,7 +8,7 @@ import neo4j
 import numpy as np
 import pandas as pd
 
-from graphinf.db.connection import ServerMemoryError
+from graphinf.db.errors import TooLargeError
 from graphinf.db.load_record import loaded_networks
 from graphinf.db.read.graph import StoredGraph
 from graphinf.db.runs.lease import Lease
@@ -17,7 +17,7 @@ from graphinf.db.scores.changes import Changes, WriteCounts, changed_values
 from graphinf.db.scores.ledger import Ledger, text_checksums, value_checksums
 from graphinf.db.scores.ownership import Ownership, labels_by_score, save_ownerships
 from graphinf.db.scores.stored import NodeValues, StoredProperty, find_off_label
-from graphinf.runtime import InputError, checkpoint, note, option, plural, progress_bar, warn
+from graphinf.runtime import InputError, checkpoint, option, plural, progress_bar, warn
 
 _NODES_PER_STATEMENT = 25_000
 _RENAME = "Choose another name (in a spec, as=NAME)"
@@ -55,7 +55,7 @@ def narrow_to_replaceable(
     """Narrow a property of ours to what a write may touch: our values, and any on the nodes that it scores."""
     keep = existing.ours | np.isin(existing.column.ids, scored.ids)
     if replaced := int((keep & ~existing.ours).sum()):
-        note(f"Replacing {plural(replaced, 'value')} of {name!r} that changed since graphinf wrote it.")
+        warn(f"Replacing {plural(replaced, 'value')} of {name!r} that changed since graphinf wrote it.")
     if left := int((~keep).sum()):
         warn(f"Left {name!r} on {plural(left, f'other {label} node')}: graphinf did not write it there.")
     return existing.where(keep)
@@ -99,16 +99,13 @@ class ScoreWrite:
                     self.counts.add(batch.apply(tx))
                     advance(size)
             self._save_finished(tx, lease)
-            self._stored.confirm_ids()
+            self._stored.confirm_ids(tx)
 
         try:
             lease.commit(work, last=True)
-        except ServerMemoryError as error:
-            raise ServerMemoryError(
-                "The write does not fit in one transaction, so nothing was written. "
-                f"Give Neo4j a larger heap, or say {option('write_mode', 'batched')}.",
-                error.code,
-            ) from None
+        except TooLargeError as error:
+            advice = f"Or write in many transactions, with {option('write_mode', 'batched')}."
+            raise TooLargeError(f"Nothing was written. {error} {advice}", error.code) from None
 
     def in_batches(self, lease: Lease, size: int) -> None:
         """Record the properties as incomplete, commit `size` nodes at a time, then mark them complete."""
@@ -116,7 +113,7 @@ class ScoreWrite:
         def commit(batch: Changes) -> WriteCounts:
             def work(tx: neo4j.Transaction) -> WriteCounts:
                 counts = batch.apply(tx)
-                self._stored.confirm_ids()
+                self._stored.confirm_ids(tx)
                 return counts
 
             return lease.commit(work)
@@ -128,12 +125,9 @@ class ScoreWrite:
                 for batch, count in self._changes.batches(size):
                     self.counts.add(commit(batch))
                     advance(count)
-        except ServerMemoryError as error:
-            raise ServerMemoryError(
-                f"A batch of {size:,} nodes does not fit in a transaction. "
-                f"Run it again with a smaller {option('batch_size')} to complete the write.",
-                error.code,
-            ) from None
+        except TooLargeError as error:
+            advice = f"Or run it again with a {option('batch_size')} under {size:,}."
+            raise TooLargeError(f"The write is not complete. {error} {advice}", error.code) from None
         lease.commit(lambda tx: self._save_finished(tx, lease), last=True)
 
     @cached_property

@@ -109,12 +109,12 @@ def test_the_next_run_drops_a_crashed_runs_projection_and_no_other(neo4j):
         gi.connect() as db,
     ):
         assert other.stdout.readline().strip() == b"projected"
-        db.network("User").rank("degree")
+        db.network("User").rank("pagerank")
         assert len(projections(neo4j)) == 2
         other.kill()
         other.wait()
         for _ in range(50):
-            db.network("User").rank("degree")
+            db.network("User").rank("pagerank")
             if len(projections(neo4j)) < 2:
                 break
             time.sleep(0.1)

@@ -214,7 +214,7 @@ def test_a_refused_load_writes_nothing(neo4j):
         (other, {"label": "_GraphinfNetwork"}, "graphinf's own"),
         (other, {"type": ""}, "cannot be a label, type"),
         (Graph.from_edges([(0, 1)], [(1, 1)]), {"label": "New"}, r"\(0, 1\) cannot be a key"),
-        (Graph.from_edges([2**63], [1]), {"label": "New"}, "64-bit"),
+        (Graph.from_edges([2**63], [1]), {"label": "New"}, "64 bits"),
         (Graph.from_edges(["x" * 9000], ["y"]), {"label": "New"}, "too long"),
         (with_attributes(other, id={"a": 1}), {"label": "New"}, "attribute 'id' besides"),
         (with_attributes(other, more={"z": {"k": 1}}), {"label": "New"}, "'more' of node z"),

@@ -62,7 +62,8 @@ def test_two_labels_are_rivals_only_where_they_share_nodes(lease, neo4j_current)
 def test_a_dead_writers_transaction_is_ended(lease, neo4j_current):
     dead = lease()
     dead.stop_renewing()
-    with dead.connection.idle_transaction({"graphinf_run": dead.id}) as tx:
+    with dead.connection.session() as session:
+        tx = session.begin_transaction({"graphinf_run": dead.id})
         lease()
         with pytest.raises(Exception, match="terminated"):
             create(tx)

@@ -69,3 +69,15 @@ def test_without_a_key_nothing_is_written_once_ids_may_have_been_reused(server, 
     with during("reading", end_the_idle_transaction), pytest.raises(StaleReadError):
         enrich(keyless, write_mode=write_mode)
     assert not stored(server, ["pagerank"])
+
+
+@pytest.mark.parametrize("key", [None, "handle"])
+def test_values_that_an_application_moved_between_nodes_are_its_own(server, key):
+    network = gi.connect(server.driver).network("User", "FOLLOWS", key=key)
+    enrich(network, "degree:as=tier")
+    server.query("MATCH (u:User) SET u.tier = CASE u.tier WHEN 1 THEN 5 ELSE 1 END")
+    theirs = stored(server, ["tier"])
+    with pytest.raises(gi.InputError, match="no longer what graphinf wrote"):
+        enrich(network, "degree:as=tier")
+    network.clean()
+    assert stored(server, ["tier"]) == theirs

@@ -1,0 +1,146 @@
+"""Edges from the user's own query."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import pandas as pd
+from neo4j.graph import Node
+
+from graphinf.db.connection import Columns, Connection
+from graphinf.db.errors import ServerError
+from graphinf.db.read.query_text import id_use, split_query
+from graphinf.db.read.relationships import Edges, to_weights, weight_columns
+from graphinf.db.source import DatabaseSource
+from graphinf.graph.ids import exact_index
+from graphinf.runtime import InputError, note, option, plural, spans, warn
+
+_ENDS = ("source", "target")
+_NULL_END = "The query returned null for a source or a target. Filter those rows out."
+_MIXED_ENDS = "The query must return source and target both as nodes, or both as keys."
+_RETURN_NODES = "Return the nodes themselves, as in RETURN a AS source, b AS target."
+_ELEMENT_IDS_PER_READ = 5_000
+
+
+class QueryRows(NamedTuple):
+    """The ends are keys, unless `by_internal_id`."""
+
+    sources: list[Any]
+    targets: list[Any]
+    weights: list[Any] | None
+    by_internal_id: bool
+
+
+def run_query(connection: Connection, source: DatabaseSource) -> QueryRows:
+    """Run the user's query, read-only."""
+    text = source.query or ""
+    with _blamed_on_the_query():
+        weighted = "weight" in _checked_columns(connection, source) and not source.unweighted
+        found = _read_in_subquery(connection, source, weighted) or _read_as_typed(
+            connection, source, weighted
+        )
+    sources, targets, total = found["sources"], found["targets"], len(found["whole"])
+    if min(len(sources), len(targets)) < total:
+        raise InputError(_NULL_END)
+    whole = sum(found["whole"])
+    if 0 < whole < total or not set(map(type, sources + targets)) <= {int, str, float}:
+        raise InputError(_MIXED_ENDS)
+    if gaps := len(found.get("gaps", ())):
+        if gaps == total:
+            raise InputError("The query returned null for every weight. Check the property's name.")
+        note(f"Counted 1 for {plural(gaps, 'row')} whose weight is null.")
+    uses = {"exact"} if whole or not total else {id_use(text, end) for end in _ENDS}
+    if uses not in ({"exact"}, {"none"}):
+        raise InputError(f"The query makes source or target from id(), which is no key. {_RETURN_NODES}")
+    return QueryRows(sources, targets, found.get("weights"), uses == {"exact"})
+
+
+def _read_in_subquery(connection: Connection, source: DatabaseSource, weighted: bool) -> Columns | None:
+    """Let the server make columns of the rows. Not every valid query can stand in a subquery."""
+    options, body = split_query(source.query or "")
+    # Mixing in a list of several types keeps Cypher from rejecting the branch that does not apply.
+    clauses = f"""{options} CALL {{\n{body}\n}}
+        WITH [source, 0, ''][0] AS a, [target, 0, ''][0] AS b, {"weight" if weighted else "null"} AS w
+        WITH a, b, w, a IS :: NODE NOT NULL AND b IS :: NODE NOT NULL AS both"""
+    ends = {
+        "sources": "CASE WHEN both THEN id(a) ELSE a END",
+        "targets": "CASE WHEN both THEN id(b) ELSE b END",
+    }
+    try:
+        weights = weight_columns("w") if weighted else {}
+        return connection.read_columns(clauses, source.parameters, whole="both", **ends, **weights)
+    except ServerError as error:
+        if error.code.endswith(("SyntaxError", "SemanticError")):
+            return None
+        raise
+
+
+def _read_as_typed(connection: Connection, source: DatabaseSource, weighted: bool) -> Columns:
+    typed = connection.stream(source.query or "", source.parameters)
+    sources, targets = (typed[end] for end in _ENDS)
+    if any(end is None for end in sources + targets):
+        raise InputError(_NULL_END)
+    are_nodes = {isinstance(end, Node) for end in sources + targets}
+    if len(are_nodes) > 1:
+        raise InputError(_MIXED_ENDS)
+    if True in are_nodes:
+        ids = _find_internal_ids(connection, list({node.element_id for node in sources + targets}))
+        sources, targets = ([ids.get(node.element_id, -1) for node in ends] for ends in (sources, targets))
+    found = {"sources": sources, "targets": targets, "whole": [True in are_nodes] * len(sources)}
+    if weighted:
+        found["weights"] = [1 if weight is None else weight for weight in typed["weight"]]
+        found["gaps"] = [weight for weight in typed["weight"] if weight is None]
+    return found
+
+
+def _find_internal_ids(connection: Connection, element_ids: list[str]) -> dict[str, int]:
+    query = "UNWIND $ids AS element MATCH (n) WHERE elementId(n) = element RETURN element, id(n) AS id"
+    parts = (element_ids[start:stop] for start, stop in spans(len(element_ids), _ELEMENT_IDS_PER_READ))
+    return {row["element"]: row["id"] for part in parts for row in connection.read(query, {"ids": part})}
+
+
+@contextmanager
+def _blamed_on_the_query() -> Iterator[None]:
+    try:
+        yield
+    except ServerError as error:
+        if ".ClientError.Statement." in error.code and not error.code.endswith("EntityNotFound"):
+            raise InputError(f"The query cannot run. {error}") from None
+        raise
+
+
+def _checked_columns(connection: Connection, source: DatabaseSource) -> tuple[str, ...]:
+    def explain(tx: Any) -> tuple[tuple[str, ...], str]:
+        try:
+            result = tx.run(f"EXPLAIN {''.join(split_query(source.query or ''))}", source.parameters)
+        except (ValueError, TypeError, OverflowError) as error:
+            raise InputError(f"The query or its parameters cannot be sent to Neo4j: {error}") from None
+        return tuple(result.keys()), result.consume().query_type
+
+    columns, kind = connection.transaction(explain, write=False)
+    if kind != "r":
+        raise InputError("The query writes to the database; a source must be read-only.")
+    if not set(_ENDS) <= set(columns):
+        raise InputError(f"The query must return source and target, but returns {', '.join(columns)}.")
+    if ignored := [name for name in columns if name not in (*_ENDS, "weight")]:
+        note(f"Ignored the query's {', '.join(ignored)}. Weights come from a column named weight.")
+    return columns
+
+
+def query_edges(found: QueryRows, keys: "pd.Series[Any]", source: DatabaseSource) -> Edges:
+    """Turn a query's rows into edges between the source's nodes."""
+    known = keys.index if found.by_internal_id else exact_index(keys)
+    sources, targets = (known.get_indexer(exact_index(ends)) for ends in (found.sources, found.targets))
+    inside = (sources >= 0) & (targets >= 0)
+    if not inside.all():
+        by = "" if found.by_internal_id else f" by {source.key or 'element id'}"
+        what = f"{source.label} nodes{by}"
+        if not inside.any():
+            advice = f"Check {option('label')} and {option('key')}."
+            raise InputError(
+                f"No row of the query joins two {what}. {advice} {_RETURN_NODES if by else ''}".strip()
+            )
+        warn(f"Left out {plural(int((~inside).sum()), 'row')} of the query whose ends are not both {what}.")
+    internal_ids = keys.index.to_numpy()
+    weights = to_weights(found.weights)[inside] if found.weights else None
+    return Edges(internal_ids[sources[inside]], internal_ids[targets[inside]], weights)

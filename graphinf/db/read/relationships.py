@@ -1,0 +1,87 @@
+"""Read a source's relationships in columns."""
+
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphinf.db.connection import IDS_PER_READ, Connection
+from graphinf.db.quoting import quote, type_filter
+from graphinf.db.read.nodes import by_internal_id
+from graphinf.db.schema import sample_properties
+from graphinf.db.source import DatabaseSource
+from graphinf.runtime import InputError, checkpoint, note, option, plural, progress_bar, suggest
+
+
+class Edges(NamedTuple):
+    """Ends are internal node ids. A weight that is no number makes `weights` an array of objects."""
+
+    sources: NDArray[np.int64]
+    targets: NDArray[np.int64]
+    weights: NDArray[Any] | None
+
+
+def read_relationships(connection: Connection, source: DatabaseSource, internal_ids: Any) -> Edges:
+    """Read the relationships that start at these nodes, in batches that bound the memory on both sides."""
+    label, types = quote(source.label), type_filter(source.types)
+    match = f"{by_internal_id(source, 'a')} MATCH (a)-[r{types}]->(b:{label})"
+    columns = {"sources": "id(a)", "targets": "id(b)"}
+    if source.weight:
+        columns |= weight_columns(f"r.{quote(source.weight)}")
+
+    def batch(ids: Any) -> tuple[Edges, int]:
+        found = connection.read_columns(match, {"ids": ids.tolist()}, **columns)
+        weights = to_weights(found["weights"]) if source.weight else None
+        sources, targets = (np.array(found[end], np.int64) for end in ("sources", "targets"))
+        return Edges(sources, targets, weights), len(found.get("weights", ())) - len(found.get("gaps", ()))
+
+    parts, weighed = [], 0
+    id_batches = np.array_split(np.sort(internal_ids), len(internal_ids) * 2 // IDS_PER_READ + 1)
+    # With two at once, the server collects one batch while this process unpacks the other.
+    pool = ThreadPoolExecutor(2)
+    try:
+        with progress_bar("Reading relationships", len(id_batches)) as advance:
+            for part, count in pool.map(batch, id_batches):
+                checkpoint()
+                parts.append(part)
+                weighed += count
+                advance(1)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+    sources, targets, weights = zip(*parts, strict=True)
+    _account_for_weights(connection, source, sum(map(len, sources)), weighed)
+    return Edges(
+        np.concatenate(sources), np.concatenate(targets), np.concatenate(weights) if weighed else None
+    )
+
+
+def weight_columns(weight: str) -> dict[str, str]:
+    """Return the expressions for `weights`, 1 where there is none, and for an item in `gaps` for each of those."""
+    return {"weights": f"coalesce({weight}, 1)", "gaps": f"CASE WHEN {weight} IS NULL THEN 1 END"}
+
+
+def to_weights(values: list[Any]) -> NDArray[Any]:
+    if set(map(type, values)) <= {int, float}:
+        return np.array(values, np.float64)
+    # Text that looks like a number is still not one.
+    kinds = ("text" if type(value) is str else type(value).__name__ for value in values)
+    shown = (f"{value} (stored as {kind})" for value, kind in zip(values, kinds, strict=True))
+    return np.array([v if type(v) in (int, float) else s for v, s in zip(values, shown, strict=True)], object)
+
+
+def _account_for_weights(connection: Connection, source: DatabaseSource, total: int, weighed: int) -> None:
+    label = quote(source.label)
+    pattern = f"(:{label})-[x{type_filter(source.types)}]->(:{label})"
+    if source.weight is None:
+        sample = f"MATCH {pattern} WITH x LIMIT 100 RETURN count(x.weight) AS weighed"
+        if total and not source.unweighted and connection.read(sample)[0]["weighed"]:
+            note(
+                f"The relationships have a property 'weight', which is not used. "
+                f"To use it, say {option('weight', 'weight')}."
+            )
+    elif total and not weighed:
+        hint = suggest(source.weight, sample_properties(connection, pattern))
+        raise InputError(f"None of the relationships has the weight {source.weight!r}.{hint}")
+    elif weighed < total:
+        note(f"Counted 1 for {plural(total - weighed, 'relationship')} without {source.weight!r}.")
