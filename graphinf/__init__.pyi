@@ -4,6 +4,7 @@ from .api.database import Database as Database
 from .api.database import connect as connect
 from .api.functions import compare as compare
 from .api.functions import evaluate as evaluate
+from .api.functions import explain as explain
 from .api.functions import rank as rank
 from .api.functions import select_seeds as select_seeds
 from .api.functions import spread as spread
@@ -13,6 +14,7 @@ from .api.network import Network as Network
 from .diffusion.results import Spread as Spread
 from .evaluation.against_spread import Evaluation as Evaluation
 from .evaluation.comparison import Comparison as Comparison
+from .explanation.result import Explanation as Explanation
 from .graph.core import Graph as Graph
 from .io.export.tables import write as write
 from .io.reading import read as read

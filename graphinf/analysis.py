@@ -21,6 +21,7 @@ from graphinf.runtime import InputError, note, option, running, suggest
 from graphinf.runtime.specs import Spec
 
 if TYPE_CHECKING:
+    from graphinf.db.access import ConnectionSettings
     from graphinf.db.connection import Connection
     from graphinf.db.engines.cypher import CypherEngine
     from graphinf.db.engines.gds import GdsEngine
@@ -31,7 +32,7 @@ IN_NEO4J = ("gds", "cypher")
 
 @dataclass(frozen=True)
 class Setup:
-    """What to analyse, and how. Without a `connection`, a database source is in the default database."""
+    """What to analyse, and how. Without a `connection` or `access`, a database source is in the default one."""
 
     source: Graph | FileSource | DatabaseSource
     connection: "Connection | None" = None
@@ -39,6 +40,7 @@ class Setup:
     random_seed: int = 0
     workers: int | None = None
     scheduler: Any = None
+    access: "ConnectionSettings | None" = None
 
     @contextmanager
     def open(self, attributes: Sequence[str] = (), for_writing: bool = False) -> Iterator["Analysis"]:
@@ -47,10 +49,10 @@ class Setup:
             raise InputError(f"There is no engine {self.engine!r}.{suggest(self.engine, engines)}")
         with running(self.workers, self.scheduler), ExitStack() as stack:
             if isinstance(self.source, DatabaseSource):
-                from graphinf.db.access import open_connection
+                from graphinf.db.access import open_with
                 from graphinf.db.read.graph import open_graph
 
-                connection = self.connection or stack.enter_context(closing(open_connection()))
+                connection = self.connection or stack.enter_context(closing(open_with(self.access)))
                 stored = stack.enter_context(open_graph(connection, self.source, attributes, for_writing))
                 yield stack.enter_context(closing(analyse_stored(stored, self.engine, self.random_seed)))
             elif self.engine in IN_NEO4J:
@@ -102,6 +104,13 @@ class Analysis:
     def stats(self) -> dict[str, Any]:
         cypher = self._insisted_cypher("describe a network")
         return describe_network(self.graph, self.random_seed, cypher.centralization() if cypher else None)
+
+    def describe_edge(self) -> str | None:
+        if self.stored is None:
+            return None
+        from graphinf.db.read.meaning import describe_edge
+
+        return describe_edge(self.stored)
 
     def _insisted_cypher(self, task: str) -> "CypherEngine | None":
         """Return the Cypher engine if it was asked for. GDS has no part in what is not a measure."""

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from graphinf.jobs.file import read_job
+from tests.support.films import make_films
 
 ROOT = Path(__file__).parent.parent
 PAGES = {
@@ -24,13 +25,16 @@ def test_the_examples_run(page, neo4j_current, cli, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
+    if page == "docs/property-graphs.md":
+        make_films(neo4j_current)
     names = {}
     for language, text in blocks(page):
         if language == "python":
             exec(compile(text, page, "exec"), names)
         elif language == "toml" and "[source]" in text:
-            Path("shown.toml").write_text(text, "utf-8")
-            assert read_job(Path("shown.toml")).measures
+            named = re.match(r"# (\S+\.toml)\n", text)
+            (job := Path(named[1] if named else "shown.toml")).write_text(text, "utf-8")
+            assert read_job(job, () if "measures =" in text else ["degree"]).measures
         elif language == "sh":
             for line in text.replace("\\\n", " ").splitlines():
                 if words := shlex.split(line, comments=True):

@@ -15,6 +15,7 @@ from graphinf.evaluation.budget import OPEN_ENDED
 from graphinf.evaluation.comparison import Comparison
 from graphinf.evaluation.plan import Candidates, EvaluationOptions
 from graphinf.evaluation.sweeps import Sweep
+from graphinf.explanation.result import Explanation
 from graphinf.graph.core import Graph, require_graph
 from graphinf.report.findings import ReportRequest
 from graphinf.runtime.specs import Spec
@@ -36,6 +37,23 @@ def rank(
     """
     setup = Setup(require_graph(graph, "rank"), None, "local", random_seed, workers, scheduler)
     return verbs.rank(setup, measures)[0]
+
+
+def explain(
+    graph: Graph,
+    node: Hashable,
+    measure: str | Iterable[str] = "pagerank",
+    *,
+    random_seed: int = 0,
+    workers: int | None = None,
+    scheduler: Any = None,
+) -> Explanation:
+    """Say why a node, named by its id or its caption, scores as it does by a measure such as `ltr` or `sir`.
+
+    Of several measures, the first is taken apart. The node is ranked by all of them, and by eight quick ones.
+    """
+    setup = Setup(require_graph(graph, "explain"), None, "local", random_seed, workers, scheduler)
+    return verbs.explain(setup, node, measure)
 
 
 def stats(

@@ -11,6 +11,7 @@ import pandas as pd
 from graphinf.analysis import Setup
 from graphinf.api import verbs
 from graphinf.db.connection import Connection
+from graphinf.db.read.defaults import labels_of
 from graphinf.db.read.graph import open_graph, read_graph
 from graphinf.db.scores.top import top_scores
 from graphinf.db.source import DatabaseSource, EngineName
@@ -25,6 +26,7 @@ from graphinf.evaluation.budget import OPEN_ENDED
 from graphinf.evaluation.comparison import Comparison
 from graphinf.evaluation.plan import Candidates, EvaluationOptions
 from graphinf.evaluation.sweeps import Sweep
+from graphinf.explanation.result import Explanation
 from graphinf.graph.core import Graph
 from graphinf.graph.node_table import index_by_node
 from graphinf.report.findings import ReportRequest
@@ -70,6 +72,12 @@ class Network:
         """Score every node like `graphinf.rank`, and write nothing."""
         setup = self._setup(engine=engine, random_seed=random_seed, workers=workers, scheduler=scheduler)
         return verbs.rank(setup, measures)[0]
+
+    def explain(
+        self, node: Hashable, measure: str | Iterable[str] = "pagerank", **options: Unpack[RunOptions]
+    ) -> Explanation:
+        """Say why a node scores as it does, like `graphinf.explain`."""
+        return verbs.explain(self._setup(**options), node, measure)
 
     def stats(self, *, engine: EngineName = "auto", **options: Unpack[WorkOptions]) -> dict[str, Any]:
         """Describe the network like `graphinf.stats`."""
@@ -148,7 +156,7 @@ class Network:
     ) -> Path:
         """Write a page like `graphinf.write_report`. Its title is by default the label."""
         request = ReportRequest(measures, model, k, runs)
-        return verbs.write_report(self._setup(**options), path, title or self._source.label, request)
+        return verbs.write_report(self._setup(**options), path, title or self._source.title, request)
 
     def enrich(
         self,
@@ -195,19 +203,21 @@ class Network:
         if not isinstance(values, pd.DataFrame):
             raise InputError("write takes a DataFrame, or a Series with a name, indexed by node id.")
         with open_graph(self._connection, self._source, (), for_writing=True) as stored:
-            values = index_by_node(values, stored.graph.ids, stored.source.key)
+            key = stored.source.key if isinstance(stored.source.key, str) else None
+            values = index_by_node(stored.graph.captions.removed_from(values), stored.graph.ids, key)
             return store_values(stored, values, overwrite=overwrite, index=index)
 
     def clean(self) -> dict[str, Any]:
-        """Remove all that `enrich` and `write` left on this label: values, indexes and records."""
-        return clean(self._connection, self._source.label)
+        """Remove all that `enrich` and `write` left on its labels: values, indexes and records."""
+        return clean(self._connection, labels_of(self._connection, self._source))
 
     def top(self, by: str, n: int = 10) -> pd.DataFrame:
         """Return the `n` nodes with the highest stored property `by`; of seeds' places, the first `n`."""
-        return top_scores(self._connection, self._source, by, n)
+        scores, captions = top_scores(self._connection, self._source, by, n)
+        return captions.beside(scores)
 
     def _setup(self, **options: Unpack[RunOptions]) -> Setup:
         return Setup(self._source, self._connection, **options)
 
     def __repr__(self) -> str:
-        return f"<Network {self._source.label!r}>"
+        return f"<Network {self._source.title!r}>"

@@ -27,6 +27,8 @@ from graphinf.evaluation.plan import (
     check_scores,
     usual_measures,
 )
+from graphinf.explanation.explaining import explain_node
+from graphinf.explanation.result import Explanation
 from graphinf.graph.core import Graph
 from graphinf.io.export.destination import PAGE_KINDS, check_destination
 from graphinf.measures import attributes_needed, parse_measures, sort_best_first
@@ -65,7 +67,14 @@ _NOWHERE = Store()
 def rank(setup: Setup, measures: str | Iterable[str]) -> tuple[pd.DataFrame, Graph]:
     specs = parse_measures(measures)
     with setup.open(attributes_needed(specs)) as analysis:
-        return sort_best_first(analysis.score(specs)), analysis.graph
+        return analysis.graph.captions.beside(sort_best_first(analysis.score(specs))), analysis.graph
+
+
+def explain(setup: Setup, node: Hashable, measures: str | Iterable[str]) -> Explanation:
+    specs = parse_measures(measures)
+    with setup.open(attributes_needed(specs)) as analysis:
+        analysis.note_engines(specs)
+        return explain_node(analysis.scorer(), node, specs)
 
 
 def stats(setup: Setup) -> dict[str, Any]:

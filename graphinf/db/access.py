@@ -86,6 +86,11 @@ class ConnectionSettings(Strict):
         return scheme.partition("+")[0] + separator + rest, {"ssl_context": context}
 
 
+def open_with(settings: ConnectionSettings | None) -> Connection:
+    """Connect as a job file says, or else by default."""
+    return settings.open() if settings else open_connection()
+
+
 def _read_password(path: Path) -> str:
     try:
         password = path.read_text(encoding="utf-8-sig").rstrip("\r\n")

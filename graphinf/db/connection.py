@@ -104,10 +104,10 @@ class Connection:
         /,
         **columns: str,
     ) -> Iterator[Columns]:
-        """Yield `read_columns` for one batch of `$ids` after another, which bounds the memory on both sides."""
+        """Yield `read_columns` for one batch of `$_ids` after another, which bounds the memory on both sides."""
         for start, stop in spans(len(ids), IDS_PER_READ):
             yield self.read_columns(
-                clauses, {"ids": ids[start:stop].tolist(), **(parameters or {})}, **columns
+                clauses, {**(parameters or {}), "_ids": ids[start:stop].tolist()}, **columns
             )
 
     def stream(self, query: str, parameters: Mapping[str, Any] | None = None) -> Columns:
@@ -123,9 +123,9 @@ class Connection:
 
         return self.transaction(gather, write=False)
 
-    def matches(self, match: str) -> bool:
+    def matches(self, match: str, parameters: Mapping[str, Any] | None = None) -> bool:
         """Say whether a pattern, perhaps with a WHERE, matches anything."""
-        return bool(self.read(f"MATCH {match} RETURN 1 AS found LIMIT 1"))
+        return bool(self.read(f"MATCH {match} RETURN 1 AS found LIMIT 1", parameters))
 
     def write(self, query: str, parameters: Mapping[str, Any] | None = None) -> list[ResultRow]:
         """Run a query in a transaction of its own. It may be retried, so it must be safe to repeat."""

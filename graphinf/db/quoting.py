@@ -17,12 +17,23 @@ def quote(name: str) -> str:
     return "`" + name.replace("\\", "\\u005C").replace("`", "``") + "`"
 
 
+def quote_if_needed(name: str) -> str:
+    """Return a name as people would write it in a pattern."""
+    return name if re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) else quote(name)
+
+
+def unquote(word: str) -> str:
+    if not word.startswith("`"):
+        return word
+    return re.sub(r"\\u([0-9A-Fa-f]{4})", lambda code: chr(int(code[1], 16)), word[1:-1].replace("``", "`"))
+
+
 def is_unicode(text: str) -> bool:
     """Whether it can be sent: half of a surrogate pair, as a faulty decoding leaves, cannot."""
     return text.isascii() or not re.search("[\ud800-\udfff]", text)
 
 
-def type_filter(types: Iterable[str]) -> str:
-    """Return ":`A`|`B`" for a relationship pattern, or nothing for any type."""
-    quoted = "|".join(map(quote, types))
+def any_of(names: Iterable[str]) -> str:
+    """Return ":`A`|`B`" for labels or types in a pattern; with no names, nothing, which matches all."""
+    quoted = "|".join(map(quote, names))
     return f":{quoted}" if quoted else ""

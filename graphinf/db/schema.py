@@ -1,18 +1,28 @@
 """What labels, types and properties the database has, for checking names and offering the nearest."""
 
+from collections import defaultdict
+from contextlib import suppress
+from typing import Any
+
 from graphinf.db.connection import Connection
-from graphinf.db.quoting import OWN_PREFIX, quote
+from graphinf.db.errors import ForbiddenError
+from graphinf.db.quoting import OWN_PREFIX, quote, quote_if_needed
+from graphinf.graph.captions import guess_caption
 from graphinf.runtime import InputError, in_caller_terms, suggest
 
 
 def require_label(connection: Connection, label: str) -> None:
     if not connection.matches(f"(n:{quote(label)})"):
-        known = [name for name in schema_names(connection, "labels") if not name.startswith(OWN_PREFIX)]
+        known = users_labels(connection)
         hint = (
             suggest(label, known)
             or f" The database is empty: start with `{in_caller_terms('graphinf load', 'db.load')}`."
         )
         raise InputError(f"No node has the label {label!r}.{hint}")
+
+
+def users_labels(connection: Connection) -> list[str]:
+    return sorted(name for name in schema_names(connection, "labels") if not name.startswith(OWN_PREFIX))
 
 
 def schema_names(connection: Connection, kind: str) -> list[str]:
@@ -23,6 +33,51 @@ def sample_properties(connection: Connection, pattern: str) -> list[str]:
     """Return the property names of a sample of `x` in a MATCH pattern."""
     sample = f"MATCH {pattern} WITH x LIMIT 1000 UNWIND keys(x) AS name RETURN DISTINCT name"
     return [row["name"] for row in connection.read(sample)]
+
+
+def unique_properties(connection: Connection) -> dict[str, list[str]]:
+    """Return, by label, the properties that a constraint keeps unique, the likeliest key first."""
+    unique = defaultdict(list)
+    # A login that may not list them only misses a better default.
+    with suppress(ForbiddenError):
+        for row in connection.read(
+            "SHOW CONSTRAINTS YIELD type, entityType, labelsOrTypes, properties WHERE entityType = 'NODE' "
+            "AND (type ENDS WITH 'UNIQUENESS' OR type ENDS WITH 'KEY') AND size(properties) = 1 "
+            "RETURN labelsOrTypes[0] AS label, properties[0] AS name "
+            "ORDER BY name <> 'id', NOT toLower(name) ENDS WITH 'id', name"
+        ):
+            unique[row["label"]].append(row["name"])
+    return dict(unique)
+
+
+def find_caption(connection: Connection, label: str) -> str | None:
+    """Guess, from a sample, the property that people call a label's nodes by."""
+    found = connection.read(
+        f"MATCH (n:{quote(label)}) WITH n LIMIT 200 WITH collect(n) AS nodes UNWIND nodes AS n "
+        "UNWIND keys(n) AS name WITH name, size(nodes) AS total, count(CASE WHEN n[name] IS :: STRING THEN 1 END) AS "
+        "texts WHERE 2 * texts > total RETURN name"
+    )
+    guessed: str | None = guess_caption(row["name"] for row in found)
+    return guessed
+
+
+def describe_ties(connection: Connection, clauses: str, variable: str, parameters: Any = None) -> str:
+    """List the kinds of relationship at some of the nodes that `clauses` find, as in -[:ACTED_IN]->(:Movie)."""
+    ties = connection.read(
+        f"{clauses} WITH {variable} AS a LIMIT 10000 WITH DISTINCT a MATCH (a)-[r]-(b) WITH a, r, b LIMIT 100000 "
+        "RETURN type(r) AS type, labels(b) AS labels, startNode(r) = a AS outward, count(*) AS count "
+        "ORDER BY count DESC, type, labels, outward LIMIT 8",
+        parameters,
+    )
+    return ", ".join(hop_text(tie["type"], tie["outward"]) + node_text(*tie["labels"]) for tie in ties)
+
+
+def hop_text(name: str, outward: bool) -> str:
+    return f"-[:{quote_if_needed(name)}]->" if outward else f"<-[:{quote_if_needed(name)}]-"
+
+
+def node_text(*labels: str) -> str:
+    return f"({''.join(f':{quote_if_needed(label)}' for label in labels)})"
 
 
 def share_nodes(connection: Connection, label: str, other: str) -> bool:

@@ -2,11 +2,12 @@
 
 import html
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
+from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
 from graphinf.runtime import plural
 from graphinf.runtime.jit import Ints
@@ -64,6 +65,7 @@ class Spread:
     probability: "pd.Series[float]"
     trace: pd.DataFrame | None
     resolved_model: str
+    _captions: Captions = field(default_factory=Captions)
 
     def _summary(self) -> str:
         nodes = len(self.probability)

@@ -43,7 +43,8 @@ def summarize_spread(
         stderr=stderr,
         curve=_curve(totals, graph.node_count, model.steps, model.recovers),
         probability=graph.series(totals.hits / runs, "probability"),
-        trace=trace,
+        trace=None if trace is None else graph.captions.beside(trace),
+        _captions=graph.captions,
     )
 
 

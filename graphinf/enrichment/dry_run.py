@@ -1,6 +1,5 @@
 """What a dry run says: the size of the work, each score's engine, and what would be written or removed."""
 
-from collections.abc import Mapping
 from contextlib import closing
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 from graphinf.analysis import analyse_stored
 from graphinf.db.read.graph import StoredGraph
 from graphinf.db.scores.indexes import unindexed
-from graphinf.db.scores.stored import StoredProperty, find_off_label
+from graphinf.db.scores.stored import StoredProperties, find_off_label
 from graphinf.enrichment.run import Run
 from graphinf.enrichment.storing import warn_of_replacing
 from graphinf.graph.core import Graph
@@ -25,34 +24,37 @@ def describe_dry_run(
     run: Run,
     stored: StoredGraph,
     specs: list[Spec],
-    properties: Mapping[str, StoredProperty],
+    properties: StoredProperties,
     unchanged: bool,
 ) -> dict[str, Any]:
     connection = stored.connection
     with closing(analyse_stored(stored, run.settings.engine, run.settings.random_seed)) as analysis:
         engines = analysis.scorer().plan(specs)
     warn_of_replacing(run, connection, properties)
-    new_indexes = unindexed(connection, run.label, run.properties) if run.settings.index else []
+    indexed_labels = run.labels if run.settings.index else ()
+    new_indexes = {name for label in indexed_labels for name in unindexed(connection, label, run.properties)}
 
     def write_of(name: str) -> dict[str, Any]:
-        existing = properties[name]
-        action = "overwrite" if existing.foreign else "update" if existing.ownership else "create"
-        removable = existing.ours | run.settings.overwrite
-        outside = removable & ~np.isin(existing.column.ids, stored.internal_ids)
+        found = {label: each[name] for label, each in properties.items()}
+        action = "update" if any(each.ownership for each in found.values()) else "create"
+        action = "overwrite" if any(each.foreign for each in found.values()) else action
+        removable = [each.column.ids[each.ours | run.settings.overwrite] for each in found.values()]
+        removable += [find_off_label(connection, label, each).ids for label, each in found.items()]
         return {
             "property": name,
             "spec": run.described["measures"][name],
             "engine": engines[name],
             "action": "keep" if unchanged else action,
             "values": 0 if unchanged else stored.graph.node_count,
-            "stale": int(outside.sum()) + len(find_off_label(connection, run.label, existing).ids),
+            "stale": len(np.setdiff1d(np.concatenate(removable), stored.internal_ids)),
             "new_index": name in new_indexes,
         }
 
     return {
         "status": "dry_run",
         "job": run.job,
-        "label": run.label,
+        "label": run.record["label"],
+        "labels": list(run.labels),
         "properties": run.properties,
         "unchanged": unchanged,
         "settings": run.record["settings"],

@@ -1,6 +1,5 @@
 """`enrich`, from top to bottom: read, check, compute, write, index, record."""
 
-from collections.abc import Mapping
 from contextlib import ExitStack, closing, nullcontext
 from typing import Any
 
@@ -9,15 +8,16 @@ import pandas as pd
 from graphinf.analysis import analyse_stored
 from graphinf.db.connection import Connection
 from graphinf.db.engines.projections import drop_orphans
+from graphinf.db.read.defaults import with_labels
 from graphinf.db.read.graph import StoredGraph, open_graph
 from graphinf.db.scores.ownership import mark_checked, read_ownerships
-from graphinf.db.scores.stored import StoredProperty, read_stored_properties
+from graphinf.db.scores.stored import StoredProperties, read_by_label
 from graphinf.db.scores.writing import check_names, check_ours
 from graphinf.enrichment.dry_run import describe_dry_run
 from graphinf.enrichment.request import EnrichRequest
 from graphinf.enrichment.run import Run
 from graphinf.enrichment.storing import columns_of, index_scores, write_columns
-from graphinf.measures import attributes_needed
+from graphinf.measures import attributes_needed, names_nodes
 from graphinf.runtime import note
 from graphinf.runtime.specs import Spec
 
@@ -27,7 +27,11 @@ def enrich(
 ) -> dict[str, Any]:
     """Return the run's record or, from a dry run, what it would do."""
     computed: dict[str, pd.DataFrame] = {}  # by fingerprint, for a further attempt on the same graph
-    specs, settings = request.measures, request.settings
+    specs, settings, source = request.measures, request.settings, request.source
+    if not run.labels:
+        # The lease is on labels, and only the database knows those of a projection.
+        source = with_labels(connection, source)
+        run.labels = source.labels
 
     # However this block ends, the run's record says so. A dry run has no lease, record, time limit or retries.
     with nullcontext() if dry_run else run.supervised(connection) as lease:
@@ -44,7 +48,9 @@ def enrich(
 
                 # 2. Read the network, and refuse now what would stop the write.
                 with run.timing("read"):
-                    graph = open_graph(connection, request.source, attributes_needed(specs), not dry_run)
+                    graph = open_graph(
+                        connection, source, attributes_needed(specs), not dry_run, names_nodes(specs)
+                    )
                     stored = reading.enter_context(graph)
                     run.describe(stored)
                     fingerprint = request.fingerprint(stored)
@@ -56,7 +62,7 @@ def enrich(
                     return describe_dry_run(run, stored, specs, existing, current)
 
                 if current:
-                    lease.commit(lambda tx: mark_checked(tx, run.label, run.properties))
+                    lease.commit(lambda tx: mark_checked(tx, run.labels, run.properties))
                     note("The network, the settings and the stored scores are unchanged: nothing to write.")
                 else:
                     # 4. Compute every score.
@@ -74,26 +80,24 @@ def enrich(
     return run.record
 
 
-def _check_properties(
-    run: Run, stored: StoredGraph, fingerprint: str, read_all: bool
-) -> dict[str, StoredProperty]:
+def _check_properties(run: Run, stored: StoredGraph, fingerprint: str, read_all: bool) -> StoredProperties:
     """Refuse properties that are not ours to write, and return those that were read for that."""
     check_names(stored, run.properties)
-    owned = read_ownerships(stored.connection, run.label, run.properties)
+    owned = [read_ownerships(stored.connection, label, run.properties) for label in run.labels]
+    new = [name for name in run.properties if any(name not in each for each in owned)]
     # Reading our own values pays only if that may save the run.
-    read_all |= all(name in owned and owned[name].fingerprint == fingerprint for name in run.properties)
-    names = [name for name in run.properties if read_all or name not in owned]
-    existing = read_stored_properties(stored.connection, run.label, names)
-    if not run.settings.overwrite:
-        check_ours(run.label, existing)
+    read_all |= not new and all(own.fingerprint == fingerprint for each in owned for own in each.values())
+    existing = read_by_label(stored.connection, run.labels, run.properties if read_all else new)
+    for label, properties in () if run.settings.overwrite else existing.items():
+        check_ours(label, properties)
     return existing
 
 
-def _are_current(run: Run, existing: Mapping[str, StoredProperty], fingerprint: str) -> bool:
+def _are_current(run: Run, existing: StoredProperties, fingerprint: str) -> bool:
     """Whether every property holds, untouched, the scores of this very graph and settings."""
-    return len(existing) == len(run.properties) and all(
-        each.ownership and each.ownership.fingerprint == fingerprint and each.intact
-        for each in existing.values()
+    found = [each for properties in existing.values() for each in properties.values()]
+    return len(found) == len(run.labels) * len(run.properties) and all(
+        each.ownership and each.ownership.fingerprint == fingerprint and each.intact for each in found
     )
 
 

@@ -38,7 +38,7 @@ class EnrichRequest:
     def new_run(self) -> Run:
         """Return a run that has not begun. This checks all that can be checked offline."""
         check_engine(self.settings.engine, self.source, self.measures)
-        run = Run(self.source.label, [spec.column for spec in self.measures], self.settings, self.name)
+        run = Run(self.source.known_labels, [spec.column for spec in self.measures], self.settings, self.name)
         run.described |= {"measures": self._spec_texts(), "source": self.source.as_recorded()}
         return run
 
@@ -47,6 +47,8 @@ class EnrichRequest:
         graph, settings = stored.graph, self.settings
         facts = [version(), sorted(self._spec_texts().items()), settings.engine, settings.random_seed]
         facts += [stored.source.key, graph.directed, graph.weighted, graph.flow, graph.node_count]
+        # Where a spec names a node, its caption may decide which.
+        facts += [graph.captions.texts.tolist()] if len(graph.captions.texts) else []
         digest = hashlib.sha256(json.dumps(facts).encode())
         for array in (stored.internal_ids, *graph.out_arcs):
             digest.update(np.ascontiguousarray(array).data)

@@ -13,7 +13,14 @@ from graphinf.db.connection import Connection
 from graphinf.db.quoting import OWN_PREFIX, quote
 from graphinf.db.read.graph import StaleReadError, StoredGraph
 from graphinf.db.runs.lease import Lease, new_holder_id
-from graphinf.db.runs.records import RUN_FORMAT, RunRecord, prune_runs, record_from, run_summary
+from graphinf.db.runs.records import (
+    RUN_FORMAT,
+    RunRecord,
+    prune_runs,
+    record_from,
+    run_summary,
+    stored_labels,
+)
 from graphinf.enrichment.settings import Settings
 from graphinf.enrichment.stopping import Stopped, Stopper
 from graphinf.runtime import ExternalError, GraphinfError, InputError, running, version, warn
@@ -23,17 +30,17 @@ _FIRST_PAUSE_SECONDS = 1.0
 
 
 class Run:
-    """Work on some properties of a label. The work fills in `described`, `counts`, `engines` and `timings`."""
+    """Work on some properties of labels. The work fills in `described`, `counts`, `engines` and `timings`."""
 
     def __init__(
-        self, label: str, properties: Sequence[str], settings: Settings, job: str | None = None
+        self, labels: Sequence[str], properties: Sequence[str], settings: Settings, job: str | None = None
     ) -> None:
-        for name in (label, *properties):
+        for name in (*labels, *properties):
             quote(name)
-        if label.startswith(OWN_PREFIX):
+        if any(label.startswith(OWN_PREFIX) for label in labels):
             raise InputError(f"Labels that start with {OWN_PREFIX} hold graphinf's own records.")
         self.id = new_holder_id()
-        self.label = label
+        self.labels = labels
         self.properties = list(properties)
         self.settings = settings
         self.job = job
@@ -51,7 +58,7 @@ class Run:
     @contextmanager
     def supervised(self, connection: Connection, *, recorded: bool = True) -> Iterator[Lease]:
         """Run the block within the time limit, and record how it ends. Each attempt in it takes the lease."""
-        lease = Lease(connection, "run", self.id, self.label, self.properties, self.settings.lease)
+        lease = Lease(connection, "run", self.id, self.labels, self.properties, self.settings.lease)
         stopper = Stopper(self.settings.time_limit)
 
         def check() -> None:
@@ -117,7 +124,7 @@ class Run:
         if self.job or not isinstance(failure, InputError):
             return True
         with suppress(ExternalError):
-            return run_summary(connection, self.label)[0] > 1
+            return run_summary(connection, self.labels[0])[0] > 1
         return True
 
     def _close(self, lease: Lease, recorded: bool) -> None:
@@ -134,7 +141,7 @@ class Run:
                 lease.withdraw()
             elif stored := lease.release(self._outcome()):
                 self._times = {name: stored[name] for name in ("started_at", "finished_at")}
-                prune_runs(lease.connection, self.label, self.job, self.settings.keep_runs)
+                prune_runs(lease.connection, self.labels[0], self.job, self.settings.keep_runs)
         except (ExternalError, Stopped):
             warn(f"Could not record the end of run {self.id}. Its lease will expire.")
 
@@ -168,6 +175,11 @@ class Run:
     @property
     def record(self) -> RunRecord:
         """The run as `runs` shows it; also for one that never reached the database."""
-        claim: dict[str, Any] = {"format": RUN_FORMAT, "id": self.id, "job": self.job, "label": self.label}
+        claim: dict[str, Any] = {
+            "format": RUN_FORMAT,
+            "id": self.id,
+            "job": self.job,
+            **stored_labels(self.labels),
+        }
         claim |= {"properties": self.properties, "written": self.written}
         return record_from(claim | self._outcome() | self._times, alive=True)

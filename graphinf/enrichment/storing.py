@@ -13,7 +13,7 @@ from graphinf.db.read.graph import StoredGraph
 from graphinf.db.runs.lease import Lease
 from graphinf.db.runs.records import RunRecord, last_source
 from graphinf.db.scores.indexes import LONGEST_INDEXED_BYTES, drop_indexes, ensure_indexes, our_indexes
-from graphinf.db.scores.stored import NodeValues, StoredProperty, read_stored_properties
+from graphinf.db.scores.stored import NodeValues, StoredProperties, read_by_label
 from graphinf.db.scores.writing import ScoreWrite, check_names, check_ours, narrow_to_replaceable
 from graphinf.db.source import network_differences
 from graphinf.enrichment.run import Run
@@ -36,7 +36,7 @@ def store_values(
 ) -> RunRecord:
     """Store each column as a node property, in a run of its own. Nodes that it lacks, or has as null, lose it."""
     columns = columns_of(stored, values)
-    run = Run(stored.source.label, list(columns), Settings.checked(**settings))
+    run = Run(stored.source.labels, list(columns), Settings.checked(**settings))
     run.describe(stored)
     if spec:
         run.described["measures"] = dict.fromkeys(columns, spec)
@@ -49,9 +49,9 @@ def store_values(
             with attempt:
                 run.take(lease)
                 if not run.written:
-                    if too_long:
+                    for label in run.labels if too_long else ():
                         # An index would refuse them. A property that is not ours has no index of ours.
-                        drop_indexes(lease.connection, our_indexes(lease.connection, run.label, too_long))
+                        drop_indexes(lease.connection, our_indexes(lease.connection, label, too_long))
                     write_columns(run, lease, stored, columns)
                 index_scores(run, lease, too_long)
     return run.record
@@ -95,14 +95,18 @@ def _column(name: str, values: "pd.Series[Any]", internal_ids: NDArray[np.int64]
     return NodeValues(internal_ids, plain)
 
 
-def warn_of_replacing(run: Run, connection: Connection, properties: Mapping[str, StoredProperty]) -> None:
+def warn_of_replacing(run: Run, connection: Connection, properties: StoredProperties) -> None:
     """Say where a property holds our scores of another measure, or of another network."""
-    for name, existing in properties.items():
-        if existing.ownership is None:
-            continue
-        if existing.ownership.spec not in (None, run.described.get("measures", {}).get(name)):
-            warn(f"{name!r} held the scores of {existing.ownership.spec}, which this run replaces.")
-        before = last_source(connection, run.label, name)
+    owned = {
+        name: (label, existing.ownership)
+        for label, by_name in properties.items()
+        for name, existing in by_name.items()
+        if existing.ownership
+    }
+    for name, (label, ownership) in owned.items():
+        if ownership.spec not in (None, run.described.get("measures", {}).get(name)):
+            warn(f"{name!r} held the scores of {ownership.spec}, which this run replaces.")
+        before = last_source(connection, label, name)
         if before and (differing := network_differences(before, run.described["source"])):
             was = ", ".join(f"{field} {before.get(field)!r:.80}" for field in differing)
             warn(
@@ -121,13 +125,11 @@ def write_columns(
     settings, specs = run.settings, run.described.get("measures", {})
     with run.timing("write"):
         check_names(stored, run.properties)
-        properties = read_stored_properties(stored.connection, run.label, run.properties)
-        if not settings.overwrite:
-            check_ours(run.label, properties)
-            properties = {
-                name: narrow_to_replaceable(run.label, name, properties[name], columns[name])
-                for name in columns
-            }
+        properties = read_by_label(stored.connection, run.labels, run.properties)
+        for label, existing in () if settings.overwrite else properties.items():
+            check_ours(label, existing)
+            for name, column in columns.items():
+                existing[name] = narrow_to_replaceable(label, name, existing[name], column)
         warn_of_replacing(run, lease.connection, properties)
         write = ScoreWrite(stored, columns, properties, specs, fingerprint)
         try:
@@ -153,9 +155,10 @@ def index_scores(run: Run, lease: Lease, too_long: Sequence[str] = ()) -> None:
                 f"{name!r} gets no index: it has text of over {LONGEST_INDEXED_BYTES:,} bytes, too long for one."
             )
         with run.timing("index"):
-            ensure_indexes(
-                lease.connection, run.label, [name for name in run.properties if name not in too_long]
-            )
+            for label in run.labels:
+                ensure_indexes(
+                    lease.connection, label, [name for name in run.properties if name not in too_long]
+                )
     if run.written:
         counts = run.counts
         done = [f"Wrote {plural(counts['values_written'], 'changed value')} of {', '.join(run.properties)}"]

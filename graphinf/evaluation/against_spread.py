@@ -15,11 +15,12 @@ from graphinf.evaluation.comparison import list_lengths, top_index
 from graphinf.evaluation.correlation import Ranking, tau_a, tau_b
 from graphinf.evaluation.evaluator import Evaluator, SimulationResult
 from graphinf.evaluation.plan import EvaluationPlan, one_of
-from graphinf.evaluation.verdicts import BATCHES, Leaderboard, in_series
+from graphinf.evaluation.verdicts import BATCHES, Leaderboard
 from graphinf.graph.core import Graph
 from graphinf.io.export.layout import notebook_html
 from graphinf.measures import Scorer, parse_measures
 from graphinf.runtime import InputError, option, warn
+from graphinf.runtime.wording import in_series
 
 _SHAKY_BELOW = 0.5
 _MOST_MODELS_NAMED = 3

@@ -75,7 +75,7 @@ def usual_measures(graph: Graph | None = None) -> list[Spec]:
 
 def check_scores(graph: Graph, scores: "pd.DataFrame | pd.Series[Any]") -> pd.DataFrame:
     """Return a caller's scores as a column of finite numbers for each measure, in the graph's node order."""
-    table = index_by_node(pd.DataFrame(scores), graph.ids).rename(columns=str)
+    table = index_by_node(graph.captions.removed_from(pd.DataFrame(scores)), graph.ids).rename(columns=str)
     if not len(table.columns) or table.columns.has_duplicates:
         raise InputError("A table of scores needs a column for each measure, each with a name of its own.")
     aligned = graph.align(table, "The table of scores")

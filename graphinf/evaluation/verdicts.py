@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from graphinf.runtime.jit import Floats
+from graphinf.runtime.wording import in_series
 
 BATCHES = 20
 HALVES = BATCHES - 1
@@ -144,11 +145,6 @@ class Leaderboard:
         if len(names) > _MOST_NAMED + 1:
             names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"]
         return in_series(names)
-
-
-def in_series(items: Sequence[str]) -> str:
-    """Return "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def format_statistic(value: float) -> str:

@@ -52,6 +52,9 @@ class Arcs(NamedTuple):
     def heads_of(self, node: int) -> NDArray[np.int32]:
         return self.indices[self.indptr[node] : self.indptr[node + 1]]
 
+    def weights_of(self, node: int) -> NDArray[np.float64]:
+        return self.weights[self.indptr[node] : self.indptr[node + 1]]
+
     def edge_list(self, directed: bool) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.float64]]:
         """Return the tails, heads and weights. An undirected edge is there once, from its lower end."""
         tails = self.tails()

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.build import Simplification, checked_weights, index_nodes, merge_edges, to_floats
+from graphinf.graph.captions import Captions
 from graphinf.graph.converting import Converted, convert_networkx, convert_pandas, convert_scipy
 from graphinf.graph.ids import check_unrounded, exact_index, warn_of_twins
 from graphinf.graph.node_table import index_by_node
@@ -41,6 +42,7 @@ class Graph:
     stated_flow: Flow | None = None
     attributes: pd.DataFrame = field(default_factory=pd.DataFrame)
     simplification: Simplification = field(default_factory=Simplification)
+    given_captions: Captions | None = None
     _noted: set[str] = field(default_factory=set, init=False)
 
     @classmethod
@@ -193,6 +195,11 @@ class Graph:
         return self.stated_flow or "along"
 
     @cached_property
+    def captions(self) -> Captions:
+        captions = self.given_captions or Captions.guessed_from(self.attributes)
+        return replace(captions, texts=captions.texts[captions.texts.index.isin(self.ids)])
+
+    @cached_property
     def in_arcs(self) -> Arcs:
         """Each node's predecessors, as stored."""
         return self.out_arcs.transposed() if self.directed else self.out_arcs
@@ -237,6 +244,10 @@ class Graph:
         """Label one value per node with the node ids."""
         return pd.Series(values, index=self.ids, name=name)
 
+    def name_of(self, position: int) -> str:
+        """Return what people call the node at this position."""
+        return self.captions.names_of([self.ids[position]])[0]
+
     def locate(self, nodes: Iterable[Hashable]) -> NDArray[np.intp]:
         """Return each id's position, or -1. The text "7" finds the node 7, and 7 the node "7"."""
         given: Any = nodes if hasattr(nodes, "dtype") else list(nodes)
@@ -252,7 +263,7 @@ class Graph:
     def positions(self, nodes: Iterable[Hashable], role: str = "node") -> NDArray[np.int32]:
         """Return the distinct ids' positions in the order given, or name the first that is not in the graph.
 
-        One id may stand for a list of one.
+        One id may stand for a list of one, and a caption for an id.
         """
         if isinstance(nodes, pd.Series | pd.DataFrame) and nodes.index.name == self.ids.name:
             # Scores by node, whose values could pass for ids.
@@ -261,14 +272,19 @@ class Graph:
             )
         wanted = [nodes] if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable) else list(nodes)
         found = self.locate(wanted).astype(np.int32)
-        if (found < 0).any():
-            unknown = wanted[int(np.argmax(found < 0))]
-            hint = suggest(unknown, self.ids[:_MOST_IDS_COMPARED])
-            raise InputError(f"The {role} {str(unknown)!r} is not in the network.{hint}")
+        for at in np.flatnonzero(found < 0):
+            if (node := self.captions.find(wanted[at])) is None:
+                known = [*self.ids[:_MOST_IDS_COMPARED], *self.captions.texts.iloc[:_MOST_IDS_COMPARED]]
+                raise InputError(
+                    f"The {role} {str(wanted[at])!r} is not in the network.{suggest(wanted[at], known)}"
+                )
+            found[at] = self.locate([node])[0]
         # A set's order changes with the hash seed.
         return np.unique(found) if isinstance(nodes, set | frozenset) else pd.unique(found)
 
-    def numbers(self, values: "str | pd.Series[Any]", role: str) -> NDArray[np.float64]:
+    def numbers(
+        self, values: "str | pd.Series[Any]", role: str, missing: float | None = None
+    ) -> NDArray[np.float64]:
         """Return a node attribute, or a Series by id, as one finite number from 0 up for each node."""
         if isinstance(values, str):
             name = values.removeprefix("@")
@@ -282,7 +298,7 @@ class Graph:
             raise InputError(
                 f"{role} is a node attribute's name or a Series by node id, not {type(values).__name__}."
             )
-        numbers, bad = to_floats(given)
+        numbers, bad = to_floats(given if missing is None else given.astype(object).fillna(missing))
         if bad.any():
             first = int(np.argmax(bad))
             value = given.iloc[first : first + 1].tolist()[0]
@@ -298,6 +314,13 @@ class Graph:
         table = index_by_node(table, self.ids)
         kept = self.attributes.drop(columns=table.columns, errors="ignore").reindex(self.ids)
         return replace(self, attributes=pd.concat([kept, self.align(table, "The node table")], axis=1))
+
+    def with_caption(self, name: str) -> "Graph":
+        """Return this graph with a node attribute as what people call its nodes."""
+        if name not in self.attributes:
+            hint = suggest(name, self.attributes.columns) or f" A file's come from {option('nodes')}."
+            raise InputError(f"caption: the nodes have no attribute {name!r}.{hint}")
+        return replace(self, given_captions=Captions.of(self.attributes[name], stated=True))
 
     def with_isolated_nodes(self, nodes: "pd.Index[Any]") -> "Graph":
         """Return this graph with further, isolated nodes. Integer ids become text unless these are integers too."""

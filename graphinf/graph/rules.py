@@ -20,3 +20,6 @@ class GraphRules:
         None
     )
     largest_component: Annotated[bool, Flag("Keep only the largest component.")] = False
+    caption: Annotated[
+        str | None, Flag("What people call a node. By default guessed, and only shown to people.", "PROPERTY")
+    ] = None

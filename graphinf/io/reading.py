@@ -79,7 +79,7 @@ def read_file(file: FileSource) -> Graph:
         remarks.append(f"dropped {plural(whole - graph.node_count, 'node')} outside the largest component")
     note("; ".join([f"Read {name}: {graph.describe()}", *remarks]) + ".")
     warn_of_suspect_ids(graph.ids)
-    return graph
+    return graph if file.caption is None else graph.with_caption(file.caption)
 
 
 def read_ids(path: PathOrFile, encoding: str | None = None) -> list[str]:

@@ -69,7 +69,10 @@ def write_metrics(path: Path, record: RunRecord) -> None:
         if value is not None:
             Gauge(name, meaning, list(labels), registry=registry).labels(**labels).set(value)
 
-    succeeded, last_success = record["status"] in ("succeeded", "skipped"), _last_success(path, labels)
+    succeeded, last_success = (
+        record["status"] in ("succeeded", "skipped"),
+        _last_success(path, labels["name"]),
+    )
     if record["finished_at"]:
         ended = datetime.fromisoformat(record["finished_at"]).timestamp()
         last_success = ended if succeeded else last_success
@@ -89,10 +92,10 @@ def write_metrics(path: Path, record: RunRecord) -> None:
         warn(f"Cannot write the metrics to {path}: {error.strerror}.")
 
 
-def _last_success(path: Path, labels: dict[str, str]) -> float | None:
+def _last_success(path: Path, name: str) -> float | None:
     with suppress(OSError, ValueError):
         for family in text_string_to_metric_families(path.read_text(encoding="utf-8")):
             for sample in family.samples:
-                if sample.name == _LAST_SUCCESS and sample.labels == labels:
+                if sample.name == _LAST_SUCCESS and sample.labels.get("name") == name:
                     return sample.value
     return None

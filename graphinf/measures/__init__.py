@@ -2,5 +2,6 @@
 
 from graphinf.measures.definition import base_values, measure
 from graphinf.measures.ranking import best_first, merge_near_ties, sort_best_first
-from graphinf.measures.registry import MEASURES, Base, Scores, attributes_needed, parse_measures
+from graphinf.measures.registry import MEASURES, Base, Scores, attributes_needed, names_nodes, parse_measures
 from graphinf.measures.scorer import Scorer, require_served
+from graphinf.measures.terms import Terms, terms_of

@@ -11,7 +11,8 @@ import numpy as np
 
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.core import Graph
-from graphinf.measures import Scores, measure
+from graphinf.measures import Scores, Terms, measure, terms_of
+from graphinf.measures.solvers.lengths import Weights, arcs_with_lengths, dependencies
 from graphinf.measures.solvers.sources import Samples, chunks_by_cost, note_if_slow, sample, search_costs
 from graphinf.runtime import map_chunks
 from graphinf.runtime.jit import Floats, Ints, kernel, subkernel
@@ -33,27 +34,48 @@ class _Search(NamedTuple):
 
 
 @measure("betweenness", on_overflow="The network has too many shortest paths to count; try closeness.")
-def betweenness(graph: Graph, *, samples: Samples = None, random_seed: int = 0) -> Scores:
+def betweenness(
+    graph: Graph, *, weights: Weights = "ignore", samples: Samples = None, random_seed: int = 0
+) -> Scores:
     """Who lies on the most shortest paths between others?
 
     For each pair of other nodes, the share of their shortest paths that pass through the node, summed over
     the pairs. It is not normalised, and an undirected pair counts once.
 
     Direction: paths follow the arcs.
-    Weights: ignored.
+    Weights: as `weights` says. Lengths that differ only by rounding are equal.
     Cost: a search from every node: n·m. `samples` cuts it to that many searches.
     Source: Freeman (1977); computed as by Brandes (2001).
 
     Parameters:
+        weights: ignore them; or each is a length, as a distance is; or a strength, as a count is, of length 1/weight.
         samples: estimate from this many random sources, scaled up to all of them; by default, exact.
         random_seed: chooses the samples.
     """
-    note_if_slow(graph, "betweenness", samples)
-    if samples is None or samples >= graph.node_count:
+    note_if_slow(graph, "betweenness", samples, singly=True)
+    sources = sample(graph.node_count, samples, random_seed)
+    if weights != "ignore":
+        through, _ = dependencies(arcs_with_lengths(graph, weights, "betweenness"), sources)
+    elif len(sources) == graph.node_count:
         return graph.series(_exact(graph))
-    ones = np.ones(graph.node_count)
-    through, _ = _dependencies(graph.out_arcs, sample(graph.node_count, samples, random_seed), ones, ones)
-    return graph.series(through * (graph.node_count / samples / (1 if graph.directed else 2)))
+    else:
+        ones = np.ones(graph.node_count)
+        through, _ = _dependencies(graph.out_arcs, sources, ones, ones)
+    return graph.series(through * _scale(graph, sources))
+
+
+def _scale(graph: Graph, sources: Ints) -> float:
+    return graph.node_count / max(len(sources), 1) / (1 if graph.directed else 2)
+
+
+@terms_of("betweenness")
+def _terms(
+    graph: Graph, node: int, _: Floats, weights: Weights, samples: int | None, random_seed: int
+) -> Terms:
+    sources = sample(graph.node_count, samples, random_seed)
+    by_source = dependencies(arcs_with_lengths(graph, weights, "betweenness"), sources, node)[1]
+    meaning = "Each node adds its share of the shortest paths to others that pass through this one."
+    return Terms(meaning, sources, by_source * _scale(graph, sources))
 
 
 def _exact(graph: Graph) -> Floats:

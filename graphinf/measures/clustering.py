@@ -8,7 +8,7 @@ Cost: m^1.5 at worst.
 import numpy as np
 
 from graphinf.graph.core import Graph
-from graphinf.measures import Scores, measure
+from graphinf.measures import Scores, Terms, measure, terms_of
 from graphinf.measures.solvers.sources import chunks_by_cost
 from graphinf.runtime import map_chunks
 from graphinf.runtime.jit import Floats, Ints, kernel
@@ -41,6 +41,16 @@ def clustering(graph: Graph, *, weighted: bool = False) -> Scores:
     shared = (np.r_[0, np.cumsum(counts)], heads, roots)
     triangles = sum(map_chunks(_triangles, shared, chunks, "clustering"), np.zeros(size))
     return graph.series(2 * triangles / np.maximum(degrees * (degrees - 1), 1))
+
+
+@terms_of("clustering")
+def _terms(graph: Graph, node: int, scores: Floats, weighted: bool) -> Terms:
+    neighbors = graph.ties.heads_of(node)
+    among = graph.ties.matrix(weighted)[neighbors][:, neighbors].power(1 / 3)
+    roots = np.cbrt(graph.ties.weights_of(node)) if weighted else np.ones(len(neighbors))
+    triangles = roots * (among @ roots)
+    meaning = "Each neighbour adds half of the triangles that it closes with the node's other neighbours."
+    return Terms(meaning, neighbors, triangles * (scores[node] / (triangles.sum() or 1)))
 
 
 @kernel

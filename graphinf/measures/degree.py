@@ -5,7 +5,8 @@ from typing import Literal
 import numpy as np
 
 from graphinf.graph.core import Graph
-from graphinf.measures import Scores, measure
+from graphinf.measures import Scores, Terms, measure, terms_of
+from graphinf.runtime.jit import Floats
 
 
 @measure("degree", on_overflow="Scale the weights down.")
@@ -38,3 +39,15 @@ def degree(
     if mode != "out" and graph.directed:
         totals += np.bincount(arcs.indices, weights, size)
     return graph.series(totals / max(size - 1, 1) if normalized else totals)
+
+
+@terms_of("degree")
+def _terms(graph: Graph, node: int, _: Floats, mode: str, normalized: bool, weighted: bool) -> Terms:
+    sides = {"out": [graph.out_arcs], "in": [graph.in_arcs], "total": [graph.out_arcs, graph.in_arcs]}
+    rows = sides[mode if graph.directed else "out"]
+    weights = np.concatenate([arcs.weights_of(node) for arcs in rows])
+    values = (weights if weighted else np.ones(len(weights))) / (
+        max(graph.node_count - 1, 1) if normalized else 1
+    )
+    meaning = f"Each of its edges counts {'by its weight' if weighted else 'alike'}."
+    return Terms(meaning, np.concatenate([arcs.heads_of(node) for arcs in rows]), values)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from graphinf.graph.core import Graph
-from graphinf.measures import Scores, measure
+from graphinf.measures import Scores, Terms, measure, terms_of
 from graphinf.measures.solvers.spectrum import Eigenpairs, leading_eigenpairs, unit_length
 from graphinf.measures.solvers.walks import walk_sums
 from graphinf.runtime import checkpoint, note
@@ -71,3 +71,14 @@ def _downstream_of_dominant(graph: Graph, incoming: Any, right: Eigenpairs) -> F
         arriving = dominant * (between @ scores)
         if not arriving.any():
             return scores
+
+
+@terms_of("eigenvector")
+def _terms(graph: Graph, node: int, scores: Floats) -> Terms:
+    givers = graph.in_arcs.heads_of(node)
+    if not (total := scores[givers].sum()):
+        return Terms(
+            "No node that points at it has a score.", givers, scores[givers], add_up=not scores[node]
+        )
+    meaning = "Each node that points at it passes on its own score, divided by the largest eigenvalue."
+    return Terms(meaning, givers, scores[givers] * (scores[node] / total))

@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import Field
 
 from graphinf.graph.core import Graph
-from graphinf.measures import Scores, base_values, measure
+from graphinf.measures import Base, Scores, Terms, base_values, measure, terms_of
 from graphinf.measures.registry import NAMES_BASE
-from graphinf.measures.solvers.distances import distance_sums
+from graphinf.measures.solvers.distances import distance_sums, distances_from
 from graphinf.measures.solvers.sources import SLOW_IN_BATCHES, search_costs
 from graphinf.runtime import note
 from graphinf.runtime.jit import Floats
@@ -67,3 +67,19 @@ def _surroundings(graph: Graph, masses: Floats, worth: Floats, name: str) -> Flo
     if radius > 2 and search_costs(graph.ties, sources, radius).sum() > SLOW_IN_BATCHES:
         note(f"With this radius, {name} searches much of the network from each node. radius=2 is quicker.")
     return distance_sums(graph.ties, sources, worth, name, masses).totals
+
+
+@terms_of("gravity")
+def _gravity_terms(graph: Graph, node: int, _: Floats, radius: int, base: Base | None) -> Terms:
+    masses = graph.ties.degrees().astype(np.float64) if base is None else base_values(graph, base)
+    nodes, distances = distances_from(graph.ties, node, weighted=False, limit=radius)
+    meaning = "Each node nearby adds the product of the two masses, over the square of their distance."
+    return Terms(meaning, nodes, masses[node] * masses[nodes] / distances**2)
+
+
+@terms_of("collective_influence")
+def _frontier_terms(graph: Graph, node: int, _: Floats, radius: int) -> Terms:
+    onward = np.maximum(graph.ties.degrees() - 1, 0)
+    nodes, distances = distances_from(graph.ties, node, weighted=False, limit=radius)
+    meaning = f"Each node that is {radius} steps away adds its further ties, times the node's own."
+    return Terms(meaning, nodes, onward[node] * onward[nodes] * (distances == radius))

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from graphinf.graph.core import Graph
-from graphinf.measures import Base, Scores, base_values, measure
+from graphinf.measures import Base, Scores, Terms, base_values, measure, terms_of
 from graphinf.runtime import note
 from graphinf.runtime.jit import Floats, Ints
 
@@ -77,3 +77,15 @@ def _shares(logs: Floats, groups: Ints, group_count: int) -> tuple[Floats, Float
     amounts = np.exp(logs - peaks[groups])
     totals = np.maximum(np.bincount(groups, amounts, group_count), 1)
     return amounts / totals[groups], peaks + np.log(totals)
+
+
+@terms_of("ira")
+def _terms(graph: Graph, node: int, scores: Floats, base: Base, alpha: float, pool: str) -> Terms:
+    values, neighbors = base_values(graph, base), graph.ties.heads_of(node)
+    givers = neighbors[values[neighbors] > 0] if values[node] > 0 else neighbors[:0]
+    if not len(givers):
+        return Terms("No resource circulates through it.", givers, np.empty(0), scores[node])
+    shares, _ = _shares(alpha * np.log(values[givers]), np.zeros_like(givers), 1)
+    return Terms(
+        "At each step, each neighbour hands it this much of the resource.", givers, shares * scores[node]
+    )

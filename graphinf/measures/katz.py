@@ -6,10 +6,11 @@ import numpy as np
 from pydantic import Field
 
 from graphinf.graph.core import Graph
-from graphinf.measures import Scores, measure
+from graphinf.measures import Scores, Terms, measure, terms_of
 from graphinf.measures.solvers.spectrum import leading_eigenpairs, unit_length
 from graphinf.measures.solvers.walks import walk_sums
 from graphinf.runtime import InputError
+from graphinf.runtime.jit import Floats
 
 _USUAL_ALPHA = 0.1
 _USUAL_SHARE_OF_BOUND = 0.9
@@ -56,3 +57,13 @@ def _alpha_and_radius(graph: Graph, alpha: float | None) -> tuple[float, float]:
             f"eigenvalue, not {alpha:g}. Leave alpha out to get a safe one."
         )
     return alpha, radius
+
+
+@terms_of("katz")
+def _terms(graph: Graph, node: int, scores: Floats, alpha: float | None, beta: float) -> Terms:
+    passed, givers = katz_alpha(graph, alpha) * scores, graph.in_arcs.heads_of(node)
+    start = (scores - graph.in_arcs.matrix(weighted=False) @ passed)[scores.argmin()]
+    meaning = (
+        "Each node that points at it passes on alpha times its own score, on top of what every node has."
+    )
+    return Terms(meaning, givers, passed[givers], start)

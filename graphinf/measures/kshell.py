@@ -8,8 +8,9 @@ Cost: linear.
 import numpy as np
 
 from graphinf.graph.core import Graph
-from graphinf.measures import Scores, measure
-from graphinf.runtime.jit import Ints, kernel, subkernel
+from graphinf.measures import Scores, Terms, measure, terms_of
+from graphinf.runtime import plural
+from graphinf.runtime.jit import Floats, Ints, kernel, subkernel
 
 
 @measure("kshell")
@@ -26,6 +27,16 @@ def kshell(graph: Graph) -> Scores:
     """
     cores = _core_numbers(*graph.out_arcs[:2], *graph.in_arcs[:2], graph.directed)
     return graph.series(cores.astype(np.int64))
+
+
+@terms_of("kshell")
+def _terms(graph: Graph, node: int, scores: Floats) -> Terms:
+    neighbors, shell = graph.ties.heads_of(node), int(scores[node])
+    meaning = (
+        f"Of its {plural(len(neighbors), 'neighbour')}, {(scores[neighbors] >= shell).sum():,} are in shell {shell} or "
+        "deeper, and hold it there. The values are their shells."
+    )
+    return Terms(meaning, neighbors, scores[neighbors], add_up=False)
 
 
 @kernel

@@ -7,13 +7,17 @@ import numpy as np
 from pydantic import Field
 
 from graphinf.diffusion.model import Steps
+from graphinf.diffusion.results import trace_of
 from graphinf.diffusion.threshold.cascade import ThresholdRule, cascade, threshold_system
 from graphinf.diffusion.threshold.rounds import cascades_by_round
 from graphinf.diffusion.threshold.shared_cascades import cascade_sizes
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.core import Graph
-from graphinf.measures import Scorer, Scores, best_first, measure
+from graphinf.measures import Scorer, Scores, Terms, best_first, measure, terms_of
 from graphinf.measures.registry import NAMES_ATTRIBUTE
+from graphinf.measures.solvers.distances import distances_from
+from graphinf.runtime import plural
+from graphinf.runtime.jit import Floats
 
 Rule: TypeAlias = Annotated[ThresholdRule, NAMES_ATTRIBUTE]
 Neighbors: TypeAlias = Literal["all", "out", "in", "mutual"]
@@ -137,3 +141,33 @@ def centralization(graph: Graph) -> tuple[float, float]:
         return float(np.mean(rounds >= 0))
 
     return share(core), share(surrounded)
+
+
+@terms_of("ltr")
+def _terms(
+    graph: Graph,
+    node: int,
+    scores: Floats,
+    threshold: Rule,
+    neighbors: Neighbors,
+    radius: int,
+    min_weight: float,
+    steps: Steps,
+) -> Terms:
+    around, _ = distances_from(
+        _neighborhoods(graph, neighbors, min_weight), node, weighted=False, limit=radius
+    )
+    rounds, causes = cascade(threshold_system(graph, threshold), np.r_[node, around], steps)
+    others = np.setdiff1d(np.flatnonzero(rounds >= 0), [node])
+    meaning = (
+        f"It starts with {plural(len(around), 'neighbour')}, and each node that ends up active counts alike."
+    )
+    share = 1 / graph.node_count
+    return Terms(meaning, others, np.full(len(others), share), share, rounds=trace_of(graph, rounds, causes))
+
+
+@terms_of("ltr_depth")
+def _depth_terms(graph: Graph, node: int, scores: Floats, **parameters: Any) -> Terms:
+    rounds = _terms(graph, node, scores, **parameters).rounds
+    meaning = "It is the number of rounds in which its cascade grows."
+    return Terms(meaning, np.empty(0, np.int64), np.empty(0), add_up=False, rounds=rounds)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from graphinf.graph.core import Graph
-from graphinf.measures import Scores, measure
+from graphinf.measures import Scores, Terms, measure, terms_of
 from graphinf.measures.kshell import kshell
+from graphinf.runtime.jit import Floats
 
 
 @measure("hindex")
@@ -42,3 +43,17 @@ def neighborhood_coreness(graph: Graph) -> Scores:
     """
     ties = graph.ties.matrix(weighted=False).astype(np.int64)
     return graph.series(ties @ (ties @ kshell(graph.as_undirected()).to_numpy()))
+
+
+@terms_of("hindex")
+def _hindex_terms(graph: Graph, node: int, scores: Floats) -> Terms:
+    neighbors, h = graph.ties.heads_of(node), int(scores[node])
+    meaning = f"At least {h} of its neighbours have {h} or more neighbours. The values are their numbers of neighbours."
+    return Terms(meaning, neighbors, graph.ties.degrees()[neighbors], add_up=False)
+
+
+@terms_of("neighborhood_coreness")
+def _coreness_terms(graph: Graph, node: int, _: Floats) -> Terms:
+    neighbors = graph.ties.heads_of(node)
+    around = graph.ties.matrix(weighted=False) @ kshell(graph.as_undirected()).to_numpy()
+    return Terms("Each neighbour adds the k-shells of its own neighbours.", neighbors, around[neighbors])

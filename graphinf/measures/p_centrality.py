@@ -4,7 +4,7 @@ import numpy as np
 
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.core import Graph
-from graphinf.measures import Base, Scores, base_values, measure
+from graphinf.measures import Base, Scores, Terms, base_values, measure, terms_of
 from graphinf.measures.kshell import kshell
 from graphinf.measures.solvers.spectrum import unit_length
 from graphinf.measures.solvers.two_steps import two_steps
@@ -82,3 +82,38 @@ def _coefficients(graph: Graph) -> Arcs:
     span = np.ptp(logs) if len(logs) else 0
     shares = (logs - logs.min()) / span if span else np.full(len(logs), 0.5)
     return graph.in_arcs._replace(weights=_LOWEST + (_HIGHEST - _LOWEST) * shares)
+
+
+@terms_of("np")
+def _power_terms(graph: Graph, node: int, _: Floats) -> Terms:
+    followers = graph.in_arcs.heads_of(node)
+    each = np.full(len(followers), unit_length(graph.in_arcs.degrees())[node] / max(len(followers), 1))
+    meaning = "Each node that points at it adds the same, on top of the part for its k-shell."
+    return Terms(meaning, followers, each, unit_length(kshell(graph).to_numpy())[node])
+
+
+@terms_of("p")
+def _p_terms(graph: Graph, node: int, _: Floats, base: Base) -> Terms:
+    arcs, values = _coefficients(graph), base_values(graph, base)
+    meaning = (
+        "Each node that points at it adds the node's base, and its own base times the arc's coefficient."
+    )
+    return Terms(
+        meaning, arcs.heads_of(node), values[node] + values[arcs.heads_of(node)] * arcs.weights_of(node)
+    )
+
+
+@terms_of("ep")
+def _ep_terms(graph: Graph, node: int, scores: Floats, base: Base, distinct: bool) -> Terms:
+    arcs, values, near = _coefficients(graph), base_values(graph, base), _p_terms(graph, node, scores, base)
+    walks = arcs.matrix()[near.nodes].tocoo()
+    far, factors = walks.col, walks.data * arcs.weights_of(node)[walks.row]
+    if distinct:
+        strongest = np.zeros(graph.node_count)
+        np.maximum.at(strongest, far[far != node], factors[far != node])
+        far = np.flatnonzero(strongest)
+        factors = strongest[far]
+    meaning = (
+        "Each node one or two arcs upstream adds the node's base, and its own base times the coefficients."
+    )
+    return Terms(meaning, np.r_[near.nodes, far], np.r_[near.values, values[node] + values[far] * factors])

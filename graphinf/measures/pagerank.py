@@ -1,24 +1,52 @@
 """PageRank and its relatives."""
 
-from typing import Annotated, TypeAlias
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, TypeAlias
 
 import numpy as np
-from pydantic import Field
+import pandas as pd
+from pydantic import BeforeValidator, Field
 
 from graphinf.graph.core import Graph
-from graphinf.measures import Scores, measure
+from graphinf.measures import Scores, Terms, measure, terms_of
+from graphinf.measures.registry import NAMES_ATTRIBUTE, NAMES_NODES
 from graphinf.measures.solvers.walks import walk_sums
-from graphinf.runtime.jit import Floats
+from graphinf.runtime import InputError
+from graphinf.runtime.jit import Floats, Ints
 
 Damping: TypeAlias = Annotated[float, Field(ge=0, lt=1)]
 
 
+def _as_series(given: Any) -> Any:
+    return pd.Series(given, dtype=object) if isinstance(given, Mapping) else given
+
+
+def _as_tuple(given: Any) -> Any:
+    return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else given
+
+
+Personalization: TypeAlias = Annotated[
+    str | Scores | Mapping[Any, float] | None, BeforeValidator(_as_series), NAMES_ATTRIBUTE
+]
+Source: TypeAlias = Annotated[Any, BeforeValidator(_as_tuple), NAMES_NODES]
+
+
 @measure("pagerank")
-def pagerank(graph: Graph, *, damping: Damping = 0.85, weighted: bool = True) -> Scores:
+def pagerank(
+    graph: Graph,
+    *,
+    damping: Damping = 0.85,
+    weighted: bool = True,
+    source: Source = None,
+    personalization: Personalization = None,
+) -> Scores:
     """Where does a random walker spend its time?
 
     With probability `damping` the walker follows an arc out of its node; otherwise, or at a dead end, it jumps
     to any node. Scores are its long-run shares: they sum to 1, and are within 1e-9 of the limit in L1 norm.
+
+    With `source` or `personalization` it jumps only to those nodes. That is personalised PageRank: who matters
+    as seen from there.
 
     Direction: score runs along the arcs, to the node that is pointed at.
     Weights: an arc is followed in proportion to its weight.
@@ -28,9 +56,61 @@ def pagerank(graph: Graph, *, damping: Damping = 0.85, weighted: bool = True) ->
     Parameters:
         damping: the chance of following an arc, from 0 to below 1.
         weighted: use the weights, if there are any.
+        source: the node to jump to, by id or caption; several go in parentheses, as in source=(ann,bob).
+        personalization: a node attribute, or in Python a Series or dict, to which jumps are in proportion. A node
+            without a value gets none.
     """
-    visits = walk_sums(graph, _shares(graph, weighted, damping, padding=0), damping, "pagerank")
+    jumps = _jumps(graph, source, personalization)
+    visits = walk_sums(graph, _shares(graph, weighted, damping, padding=0), damping, "pagerank", jumps).clip(
+        0
+    )
     return graph.series(visits / visits.sum())
+
+
+def _jumps(graph: Graph, source: Any, personalization: Any) -> Floats:
+    """Return how likely a jump to each node is, with 1 for the likeliest."""
+    if source is not None and personalization is not None:
+        raise InputError("pagerank: give source or personalization, not both.")
+    jumps = np.full(graph.node_count, float(source is personalization is None))
+    if isinstance(source, str) and graph.locate([source])[0] < 0 and graph.captions.find(source) is None:
+        source = [each.strip() for each in source.split(",")]
+    if source is not None:
+        jumps[graph.positions(source, "source")] = 1
+    if isinstance(personalization, pd.Series):
+        graph.positions(
+            personalization.index[graph.locate(personalization.index) < 0], "personalization's node"
+        )
+    if personalization is not None:
+        jumps = graph.numbers(personalization, "personalization", missing=0)
+    if len(jumps) and not jumps.any():
+        raise InputError("pagerank: there is no node to jump to. Name one, or give one a value above 0.")
+    scaled: Floats = jumps / jumps.max(initial=0)
+    return scaled
+
+
+def _passed_on(graph: Graph, node: int, shares: Floats, held: Floats) -> tuple[Ints, Floats]:
+    """Return a node's predecessors, and what each passes to it."""
+    givers = graph.in_arcs.heads_of(node)
+    return givers, graph.in_arcs._replace(weights=shares).weights_of(node) * held[givers]
+
+
+@terms_of("pagerank")
+def pagerank_terms(
+    graph: Graph,
+    node: int,
+    scores: Floats,
+    damping: float,
+    weighted: bool,
+    source: Any = None,
+    personalization: Any = None,
+) -> Terms:
+    jumps = _jumps(graph, source, personalization)
+    jumping = 1 - damping + damping * scores[graph.out_arcs.degrees() == 0].sum()
+    return Terms(
+        "Each node that points at it passes on a share of its own score; the rest comes from random jumps.",
+        *_passed_on(graph, node, _shares(graph, weighted, damping, padding=0), scores),
+        own=jumping * jumps[node] / jumps.sum(),
+    )
 
 
 @measure("articlerank")
@@ -49,9 +129,21 @@ def articlerank(graph: Graph, *, damping: Damping = 0.85, weighted: bool = True)
         damping: d, from 0 to below 1.
         weighted: use the weights, if there are any.
     """
-    shares = _shares(graph, weighted, damping, padding=len(graph.out_arcs.indices) / max(graph.node_count, 1))
+    shares = _article_shares(graph, weighted, damping)
     radius = float(np.bincount(graph.in_arcs.indices, shares).max(initial=0))
     return graph.series((1 - damping) * walk_sums(graph, shares, min(radius, damping), "articlerank"))
+
+
+def _article_shares(graph: Graph, weighted: bool, damping: float) -> Floats:
+    return _shares(graph, weighted, damping, padding=len(graph.out_arcs.indices) / max(graph.node_count, 1))
+
+
+@terms_of("articlerank")
+def _articlerank_terms(graph: Graph, node: int, scores: Floats, damping: float, weighted: bool) -> Terms:
+    meaning = "Each node that points at it passes on a share of its own score, on top of what every node has."
+    return Terms(
+        meaning, *_passed_on(graph, node, _article_shares(graph, weighted, damping), scores), 1 - damping
+    )
 
 
 @measure("leaderrank")
@@ -73,6 +165,19 @@ def leaderrank(graph: Graph) -> Scores:
         held = np.add(graph.out_arcs.degrees(), 1, dtype=np.float64)
     # In this unit the ground node holds 1 for each node.
     return graph.series((held + 1) * graph.node_count / (held + 1).sum())
+
+
+@terms_of("leaderrank")
+def _leaderrank_terms(graph: Graph, node: int, scores: Floats) -> Terms:
+    # All that goes to the ground node comes back, which fixes the unit that the scores were scaled by.
+    to_ground = 1 / (graph.out_arcs.degrees() + 1)
+    unit = (scores * to_ground).sum() / (graph.node_count + to_ground.sum())
+    meaning = (
+        "Each node that points at it passes on a share of what it holds; the rest comes from the ground node."
+    )
+    return Terms(
+        meaning, *_passed_on(graph, node, _shares(graph, False, 1, padding=1), scores - unit), 2 * unit
+    )
 
 
 def _shares(graph: Graph, weighted: bool, damping: float, padding: float) -> Floats:

@@ -7,8 +7,9 @@ import numpy as np
 
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.core import Graph
-from graphinf.measures import Scores, measure
-from graphinf.measures.pagerank import Damping, pagerank
+from graphinf.measures import Scorer, Scores, Terms, measure, terms_of
+from graphinf.measures.pagerank import Damping, pagerank, pagerank_terms
+from graphinf.runtime.jit import Floats
 
 # Values that are equal on paper differ by the error of the scores behind them.
 _ROUNDING = 1e-11
@@ -47,3 +48,11 @@ def prune_equals(graph: Graph, scores: Any) -> Graph:
         kept.data[shares < shares.mean() - _ROUNDING] = 0
         kept.eliminate_zeros()
     return replace(graph, out_arcs=Arcs.from_matrix(kept), directed=False, weighted=False)
+
+
+@terms_of("prth")
+def _terms(graph: Graph, node: int, scores: Floats, damping: float) -> Terms:
+    plain = graph.as_undirected()
+    pruned = prune_equals(plain, Scorer(plain).compute("pagerank", {"damping": damping, "weighted": False}))
+    meaning = "Each unequal neighbour passes on a share of its own score; the rest comes from random jumps."
+    return pagerank_terms(pruned, node, scores, damping, weighted=False)._replace(meaning=meaning)

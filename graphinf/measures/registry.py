@@ -14,6 +14,8 @@ Scores: TypeAlias = pd.Series
 NAMES_BASE = "a measure, a node attribute or a Series"
 NAMES_ATTRIBUTE = "a node attribute or a Series"
 
+NAMES_NODES = "ids or captions"
+
 # A parameter of this type is read with `base_values`.
 Base: TypeAlias = Annotated[str | Scores, NAMES_BASE]
 
@@ -22,7 +24,7 @@ Base: TypeAlias = Annotated[str | Scores, NAMES_BASE]
 Caveat: TypeAlias = Callable[[Graph, Scores, Mapping[str, Any]], str | None]
 CAVEATS: dict[str, Caveat] = {}
 
-_HELPERS = ("definition", "descriptions", "ranking", "registry", "scorer")
+_HELPERS = ("definition", "descriptions", "ranking", "registry", "scorer", "terms")
 MEASURES: Registry[Entry[Scores]] = Registry("measure", Entry, "graphinf.measures", _HELPERS)
 
 
@@ -62,6 +64,12 @@ def attributes_needed(specs: Iterable[Spec]) -> list[str]:
                 yield value.removeprefix("@")
 
     return sorted({name for spec in specs for name in named_by(spec)})
+
+
+def names_nodes(specs: Iterable[Spec]) -> bool:
+    """Whether a spec names nodes, so that a database source fetches their captions."""
+    hints = (MEASURES[spec.name].hints[key] for spec in specs for key in spec.given)
+    return any(NAMES_NODES in getattr(hint, "__metadata__", ()) for hint in hints)
 
 
 def names_measure(base: str) -> bool:

@@ -10,6 +10,7 @@ import pandas as pd
 from graphinf.graph.core import Graph
 from graphinf.measures.ranking import describe_ties, merge_near_ties
 from graphinf.measures.registry import CAVEATS, MEASURES, Base, Scores, attributes_needed, names_measure
+from graphinf.measures.terms import TERMS, Terms
 from graphinf.runtime import InputError, checkpoint, note, suggest, warn
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.specs import Spec
@@ -110,6 +111,19 @@ class Scorer:
             # Keeping the parameters keeps a Series alive, and so its id unique.
             self._computed[key] = scores, parameters
         return self._computed[key][0]
+
+    def terms(self, spec: Spec, node: int) -> Terms | None:
+        """Return what the score of the node at this position is made of, if its measure says."""
+        if spec.name not in TERMS:
+            return None
+        scores = self._column(spec).to_numpy(np.float64)
+        token = _active.set(self)
+        self._open.append(spec)
+        try:
+            return TERMS[spec.name](self.graph, node, scores, **self._parameters(spec.name, spec.arguments))
+        finally:
+            self._open.pop()
+            _active.reset(token)
 
     def base(self, base: Base) -> Floats:
         """Read a base: a Series, another column of this run, a measure, or a node attribute, in that order."""

@@ -3,8 +3,9 @@
 import numpy as np
 
 from graphinf.graph.core import Graph
-from graphinf.measures import Scores, measure
+from graphinf.measures import Scores, Terms, measure, terms_of
 from graphinf.measures.solvers.two_steps import two_steps
+from graphinf.runtime.jit import Floats, Ints
 
 
 @measure("semilocal")
@@ -19,9 +20,20 @@ def semilocal(graph: Graph) -> Scores:
     Cost: at most one step for each walk of two arcs, in linear memory.
     Source: Chen, Lü, Shang, Zhang and Zhou (2012), Identifying influential nodes in complex networks, eq. 4 and 5.
     """
-    arcs = graph.in_arcs
-    within = two_steps(
-        arcs._replace(weights=np.ones(len(arcs.indices))), np.zeros(graph.node_count), "semilocal"
-    ).within
-    upstream = arcs.matrix(weighted=False).astype(np.int64)
-    return graph.series(upstream @ (upstream @ within))
+    return graph.series(graph.in_arcs.matrix(weighted=False).astype(np.int64) @ _surroundings(graph))
+
+
+def _surroundings(graph: Graph) -> Ints:
+    """Return Q."""
+    arcs = graph.in_arcs._replace(weights=np.ones(len(graph.in_arcs.indices)))
+    sums: Ints = (
+        arcs.matrix().astype(np.int64) @ two_steps(arcs, np.zeros(graph.node_count), "semilocal").within
+    )
+    return sums
+
+
+@terms_of("semilocal")
+def _terms(graph: Graph, node: int, _: Floats) -> Terms:
+    neighbors = graph.in_arcs.heads_of(node)
+    meaning = "Each node that points at it adds how many lie within two steps of its own neighbours."
+    return Terms(meaning, neighbors, _surroundings(graph)[neighbors])

@@ -1,19 +1,29 @@
 """Measures that simulate: each node's expected spread as the only seed."""
 
-from typing import Annotated, TypeAlias
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Any, TypeAlias
 
+import numpy as np
+import pandas as pd
 from pydantic import Field
 
 from graphinf.diffusion.model import Model, Probability, Steps
 from graphinf.diffusion.models.ic import ArcProbability, IndependentCascade
 from graphinf.diffusion.models.lt import LinearThreshold
 from graphinf.diffusion.models.sir import SIR, Contact, Duration
+from graphinf.diffusion.random_model import RandomModel
 from graphinf.diffusion.review import review_model
 from graphinf.diffusion.spreading import expected_spreads
+from graphinf.diffusion.stochastic.carrying import carried_by_arc
 from graphinf.graph.core import Graph
-from graphinf.measures import Scores, measure
+from graphinf.measures import Scores, Terms, measure, terms_of
+from graphinf.runtime.jit import Floats
 
 Runs: TypeAlias = Annotated[int, Field(ge=1)]
+
+_FEWEST_RUNS_TO_EXPLAIN = 2000
+_MOST_TIES = 100
 
 
 def _expected(graph: Graph, model: Model, runs: int, random_seed: int) -> Scores:
@@ -123,3 +133,39 @@ def sir(
         random_seed: the same seed gives the same scores.
     """
     return _expected(graph, SIR(beta, gamma, duration, contact, steps), runs, random_seed)
+
+
+def _spread_terms(
+    kind: Callable[..., RandomModel],
+    graph: Graph,
+    node: int,
+    scores: Floats,
+    runs: int,
+    random_seed: int,
+    **rules: Any,
+) -> Terms:
+    """The score comes from all nodes' runs at once. Runs from this node alone say how it is shared out."""
+    arcs = graph.downstream
+    carried = carried_by_arc(
+        kind(**rules).contagion(graph), node, max(runs, _FEWEST_RUNS_TO_EXPLAIN), random_seed
+    )
+    first = arcs._replace(weights=carried).weights_of(node)
+    scale = (scores[node] - 1) / (first.sum() or 1)
+    best = np.argsort(-carried, kind="stable")[: min(_MOST_TIES, np.count_nonzero(carried))]
+    ends = {"source": graph.ids[arcs.tails()[best]], "target": graph.ids[arcs.indices[best]]}
+    meaning = (
+        "It counts itself, and each of its ties adds the nodes reached by way of it, as simulation estimates."
+    )
+    ties = pd.DataFrame({**ends, "carries": carried[best] * scale})
+    return Terms(meaning, arcs.heads_of(node), first * scale, 1 if first.any() else scores[node], ties=ties)
+
+
+for _name, _kind in {"ic": IndependentCascade, "lt": LinearThreshold, "sir": SIR}.items():
+    terms_of(_name)(partial(_spread_terms, _kind))
+
+
+@terms_of("icr")
+def _icr_terms(graph: Graph, node: int, _: Floats, **parameters: Any) -> Terms:
+    spreads = ic(graph, **parameters).to_numpy()
+    terms = _spread_terms(IndependentCascade, graph, node, spreads, **parameters)
+    return terms._replace(values=terms.values / spreads.max(), own=terms.own / spreads.max())

@@ -22,6 +22,7 @@ from graphinf.report.pictures import draw_pictures
 from graphinf.runtime import percent, plural, version
 
 _LONGEST_TITLE = 120
+_LONGEST_MEANING = 800
 _LONGEST_ON_CARD = 28
 
 
@@ -40,6 +41,7 @@ def write_page(analysis: Analysis, request: ReportRequest, title: str, path: Pat
         content,
         title=label(title, _LONGEST_TITLE),
         description=analysis.graph.describe(),
+        edge_meaning=label(analysis.describe_edge() or "", _LONGEST_MEANING),
         facts=tables.facts(stats),
         random_seed=analysis.random_seed,
         version=version(),
@@ -94,7 +96,9 @@ def _content(found: Findings, stats: Mapping[str, Any]) -> dict[str, Any]:
         "measures": tables.measure_rows(found),
         "best": found.evaluation.best,
         "top": found.evaluation.top,
-        "seeds": [label(each, _LONGEST_TITLE) for each in found.selections[0].seeds],
+        "seeds": [
+            label(each, _LONGEST_TITLE) for each in found.graph.captions.names_of(found.selections[0].seeds)
+        ],
         "left_out": [*found.left_out, *_not_shown(found, len(rows))],
     }
 

@@ -54,9 +54,12 @@ def node_rows(found: Findings) -> list[dict[str, Any]]:
         [2 * each.level_sizes[each.levels[nodes]] > each.size for each in rankings.values()]
     )
     scores = evaluation.scores[list(rankings)].to_numpy(np.float64)[nodes]
+    ids = found.graph.ids[nodes]
+    names = found.graph.captions.names_of(ids)
     return [
         {
-            "node": label(found.graph.ids[node], _LONGEST_ID),
+            "node": label(names[row], _LONGEST_ID),
+            "id": label(ids[row], _LONGEST_ID),
             "spread": float(spreads[node].round(4)),
             "share": spreads[node] / spreads[order[0]],
             "places": list(zip(ranks[row], are_tied[row], scores[row], strict=True)),

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from graphinf.diffusion.model import parse_model
-from graphinf.evaluation.verdicts import in_series, with_error
+from graphinf.evaluation.verdicts import with_error
 from graphinf.graph.core import Graph
 from graphinf.measures import best_first, merge_near_ties
 from graphinf.report.charts.evaluation import swept_parameter
 from graphinf.report.charts.style import format_correlation, label
 from graphinf.report.findings import Findings
 from graphinf.runtime import percent, plural
+from graphinf.runtime.wording import in_series
 
 _LONGEST_NAME = 60
 _MOST_STRETCHES = 3
@@ -29,7 +30,7 @@ def amount(value: float) -> str:
 
 def name_of(graph: Graph, position: int) -> str:
     """A number needs a word in front of it, to read as a name."""
-    name = label(graph.ids[position], _LONGEST_NAME)
+    name = label(graph.name_of(position), _LONGEST_NAME)
     return f"node {name}" if name.isdigit() else name
 
 
@@ -51,7 +52,7 @@ def who(found: Findings) -> str:
     if level == graph.node_count:
         return f"No node stands out: each reaches {reach}."
     name = name_of(graph, first)
-    name = name.capitalize() if name == f"node {graph.ids[first]}" else name
+    name = name.capitalize() if name == f"node {graph.name_of(first)}" else name
     median = f"the median node reaches {amount(float(np.median(spreads)))}"
     if level > 1:
         return f"{name} and {plural(level - 1, 'other')} spread furthest, each reaching {reach}; {median}."

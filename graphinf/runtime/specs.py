@@ -90,6 +90,9 @@ def _column_part(value: str) -> str:
 
 
 def _number_or_text(value: str) -> int | float | str:
+    # An id such as 007 would lose its zeros. A parameter that takes a number reads the text.
+    if re.fullmatch(r"0\d+", value):
+        return value
     if _INTEGER.fullmatch(value):
         return int(value)
     return float(value) if _DECIMAL.fullmatch(value) else value

@@ -1,13 +1,19 @@
 """Messages in the caller's terms: a flag for a shell user, an argument for a Python caller."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 _in_shell = ContextVar("graphinf.in_shell", default=False)
 
 # The flags that are not their argument's name with dashes.
-_FLAGS = {"k": "-k", "measures": "-m", "types": "--type", "parameters": "--param"}
+_FLAGS = {
+    "k": "-k",
+    "measures": "-m",
+    "types": "--type",
+    "parameters": "--param",
+    "type_weights": "--type-weight",
+}
 _FLAGS |= {"directed=False": "--undirected", "mode=append": "--append", "mode=replace": "--replace"}
 
 
@@ -42,3 +48,8 @@ def option(name: str, value: str | int | None = None) -> str:
     """Spell an option as the caller would type it: `--flow against`, or `flow="against"`."""
     literal = "" if value is None else f'"{value}"' if isinstance(value, str) else value
     return in_caller_terms(as_flag(name, value), f"{name}={literal}")
+
+
+def in_series(items: Sequence[str], last: str = "and") -> str:
+    """Return "a, b and c"."""
+    return f" {last} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

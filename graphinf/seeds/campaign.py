@@ -139,7 +139,9 @@ def plan_campaign(graph: Graph, given: Constraints) -> Campaign:
     already = graph.positions(given.chosen, "chosen seed")
     excluded = graph.positions(given.exclude, "excluded node")
     if len(both := np.intersect1d(already, excluded)):
-        raise InputError(f"The node {graph.ids[both[0]]} is both chosen and excluded. Drop it from one list.")
+        raise InputError(
+            f"The node {graph.name_of(both[0])} is both chosen and excluded. Drop it from one list."
+        )
     eligible = np.full(graph.node_count, given.candidates is None)
     if given.candidates is not None:
         eligible[graph.positions(given.candidates, "candidate")] = True

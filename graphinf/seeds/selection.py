@@ -1,9 +1,8 @@
 """Choosing a seed set and measuring it, and the tables of the result."""
 
-import html
 import time
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,9 @@ import pandas as pd
 
 from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.review import review_model
+from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
+from graphinf.io.export.layout import notebook_html
 from graphinf.measures import Scorer
 from graphinf.runtime import check_count, plural
 from graphinf.runtime.specs import Spec
@@ -48,6 +49,7 @@ class SeedSet:
     steps: pd.DataFrame
     added_guarantee: float | None
     resolved_model: str
+    _captions: Captions = field(default_factory=Captions)
 
     def _summary(self) -> str:
         size = f"{self.spread:,.2f} ± {self.stderr:,.2f}" if self.stderr > 0 else f"{self.spread:,.10g}"
@@ -66,8 +68,7 @@ class SeedSet:
         return f"<SeedSet: {self._summary()}>"
 
     def _repr_html_(self) -> str:
-        steps = self.steps.to_html(index=False, max_rows=20, float_format="{:,.2f}".format)
-        return f"<p>{html.escape(self._summary())}.</p>{steps}"
+        return notebook_html(f"{self._summary()}.", self._captions.beside(self.steps, for_people=True))
 
 
 def choose_seeds(scorer: Scorer, campaign: Campaign, model: str | Spec, method: Spec, runs: int) -> SeedSet:
@@ -95,9 +96,10 @@ def choose_seeds(scorer: Scorer, campaign: Campaign, model: str | Spec, method: 
         memory_limited=choice.memory_limited,
         cost=campaign.spent(choice.picks),
         seconds=seconds,
-        steps=steps,
+        steps=graph.captions.beside(steps),
         added_guarantee=choice.added_guarantee,
         resolved_model=str(parsed.resolve(graph)),
+        _captions=graph.captions,
     )
 
 
@@ -112,7 +114,7 @@ _SIZES_SHOWN = 10
 
 
 def headline_figures(selection: SeedSet) -> dict[str, Any]:
-    return {name: value for name, value in vars(selection).items() if name != "steps"}
+    return {name: value for name, value in vars(selection).items() if name not in ("steps", "_captions")}
 
 
 def all_steps(selections: Sequence[SeedSet]) -> pd.DataFrame:

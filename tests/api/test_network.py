@@ -65,10 +65,12 @@ def test_compare_and_evaluate_agree_with_the_functions_and_can_be_stored(users, 
 def test_the_report_is_that_of_the_graph(users, graph, tmp_path):
     options = {"measures": ["degree", "ltr"], "runs": 20, "k": 2}
     ours = users.write_report(tmp_path / "network.html", **options)
-    assert (
-        ours.read_bytes()
-        == gi.write_report(graph, tmp_path / "graph.html", title="User", **options).read_bytes()
-    )
+    lines = ours.read_text("utf-8").splitlines()
+    (meaning,) = (line for line in lines if "edge-meaning" in line)
+    assert "a relationship of the type LINK between two User nodes, and weighs its weight" in meaning
+    lines.remove(meaning)
+    theirs = gi.write_report(graph, tmp_path / "graph.html", title="User", **options)
+    assert lines == theirs.read_text("utf-8").splitlines()
 
 
 def test_evaluate_takes_iterators_though_it_plans_twice(graph):

@@ -18,7 +18,7 @@ from graphinf.api.database import Database
 from graphinf.api.network import Network
 from graphinf.cli.app import build_app
 from graphinf.diffusion.model import MODELS
-from graphinf.jobs import file as job
+from graphinf.enrichment import job_file as job
 from graphinf.measures import MEASURES
 from graphinf.seeds.method import METHODS
 
@@ -36,7 +36,9 @@ COMMANDS = [
     "cypher",
     "cypher ltr --label User",
     "clean --label User --yes",
+    "networks",
     "stats retweets.csv",
+    *(f"explain retweets.csv --node u1 -m {measure}" for measure in ("ltr", "sir")),
     "spread retweets.csv --from u1 --model sir",
     "spread retweets.csv --from u1 --model sir --trace",
     "spread retweets.csv --from u1 --per-node",
@@ -55,7 +57,7 @@ COMMANDS = [
     "server status",
 ]
 # Their keys are the user's names.
-OPEN_ENDED = ("engines", "settings.measures")
+OPEN_ENDED = ("engines", "settings.measures", "arguments")
 
 
 def signature(name, function):
@@ -65,6 +67,9 @@ def signature(name, function):
         place = {each.POSITIONAL_OR_KEYWORD: f" at {position}", each.VAR_KEYWORD: " as **"}.get(each.kind, "")
         default = "" if each.default is each.empty else f"={each.default!r}"
         yield f"python {name}({each.name}{default}){place}"
+        if f"python {name}({each.name}){place}" in PROMISED.read_text("utf-8"):
+            # A parameter may gain a default.
+            yield f"python {name}({each.name}){place}"
 
 
 def members(title, owner, names=None):
@@ -83,6 +88,7 @@ def python_names():
     yield from members("Graph", graph, GRAPH_MEMBERS.split())
     yield from members("connect()", Database)
     yield from members("connect().network()", Network)
+    yield from members("explain()", gi.explain(graph, "u1"))
     yield from members("spread()", gi.spread(graph, ["u1"]))
     yield from members("select_seeds()", gi.select_seeds(graph, 1))
     yield from members("compare()", gi.compare(graph))

@@ -8,8 +8,11 @@ from graphinf.cli.registry import StrictCommand
 @pytest.mark.parametrize(
     ("words", "flag"),
     [
-        ("rank --label Movie --label Person -m degree", "--label"),
-        ("rank --label=Movie -m degree --label=Person", "--label"),
+        ("cypher ltr --label Movie --label Person", "--label"),
+        ("load edges.csv --label=Movie --quiet --label=Person", "--label"),
+        ("stats --label Person --key name --key born", "--key"),
+        ("stats --label Person --label Movie --key Movie=title --key Movie=id", "--key Movie"),
+        ("stats --label Person --type-weight KNOWS=2 --type-weight KNOWS=3", "--type-weight KNOWS"),
         ("seeds edges.csv -k 2 -k 3", "-k"),
         ("seeds edges.csv -k2 -k3 -k2", "-k"),
         ("spread edges.csv --from a --model ic --model sir", "--model"),

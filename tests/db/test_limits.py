@@ -104,11 +104,6 @@ def test_a_timeout_names_the_setting(server):
         ).consume()
 
 
-def test_a_gds_client_is_no_address():
-    with pytest.raises(gi.InputError, match="not a GraphDataScience"):
-        gi.connect(type("GraphDataScience", (), {})())
-
-
 def test_a_dense_network_that_does_not_fit_in_columns_is_streamed(server, monkeypatch):
     server.query("UNWIND range(0, 1999) AS id CREATE (:Dense {id: id})")
     server.query(

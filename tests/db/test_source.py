@@ -10,7 +10,7 @@ import graphinf as gi
 from graphinf.cli.app import build_app
 from graphinf.cli.registry import FlagsOf
 from graphinf.db.source import DatabaseSource
-from graphinf.jobs import file as job_file
+from graphinf.enrichment import job_file
 from graphinf.runtime import as_flag
 
 NAMES = [each.name for each in fields(DatabaseSource)]

@@ -181,7 +181,7 @@ def test_a_dry_run_writes_nothing_and_says_what_would_be(server, users, cli):
         ("update", False),
         ("create", True),
     ]
-    assert min(plan["memory"].values()) > 0
+    assert [part for part, size in plan["memory"].items() if not size] == ["gds_bytes"]
     assert "nothing was written" in cli(*arguments).out
     assert everything(server) == before
 

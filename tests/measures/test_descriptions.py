@@ -38,7 +38,7 @@ def test_the_command_lists_every_measure_in_each_format(cli):
 def test_the_command_describes_one_measure(cli):
     shown = cli("measures", "ep").out
     assert all(word in shown for word in ["distinct=false", "Direction", "Cost", "Hafizi", "ep_centrality"])
-    damping, _ = json.loads(cli("measures", "pagerank", "--format", "json").out)["parameters"]
+    damping, *_ = json.loads(cli("measures", "pagerank", "--format", "json").out)["parameters"]
     assert (damping["name"], damping["default"]) == ("damping", 0.85)
 
 

@@ -3,10 +3,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 from graphinf.cli.options import Quiet, count_option
-from graphinf.cli.options.source import DATABASE_PANEL, RULES, RULES_PANEL, database_source
+from graphinf.cli.options.source import RULES_PANEL, database_source, source_flags_only
 from graphinf.cli.registry import COMMANDS, NEO4J, FlagsOf, Given
 from graphinf.cli.render.output import Output
-from graphinf.db.source import DatabaseSource
 from graphinf.graph.rules import GraphRules
 from graphinf.runtime import InputError, note
 
@@ -27,8 +26,8 @@ def cypher(
             metavar="NAME", help="A file, perhaps with parameters: `ltr`, `sir:beta=0.1`, `top:by=ltr,k=5`."
         ),
     ] = None,
-    database: Annotated[Given, FlagsOf(DatabaseSource, DATABASE_PANEL, (*RULES, "query", "parameters"))],
-    rules: Annotated[Given, FlagsOf(GraphRules, RULES_PANEL, ("largest_component",))],
+    database: Annotated[Given, source_flags_only("label", "types", "key", "weight")],
+    rules: Annotated[Given, FlagsOf(GraphRules, RULES_PANEL, ("largest_component", "caption"))],
     nodes: Annotated[
         list[str] | None, Option("--from", metavar="ID", help="A seed, or the node asked about. Repeatable.")
     ] = None,
@@ -50,6 +49,8 @@ def cypher(
         _show_files(name, out)
         return
     spec, source = Spec.parse(name.removesuffix(".cypher")), database_source(database | rules)
+    if len(source.labels) > 1:
+        raise InputError("--label is given twice, and the Cypher files work on one label.")
     statement = prepare_statement(source, spec, nodes or (), runs=runs, random_seed=random_seed, write=write)
     for parameter in statement.missing:
         way = f", or say {_GIVEN_BY[parameter]}" if parameter in _GIVEN_BY else ""

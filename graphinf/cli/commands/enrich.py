@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from graphinf.cli.options import Measures, Quiet
 from graphinf.cli.options.common import ENGINE, RANDOM_SEED, Scheduler, Workers
-from graphinf.cli.options.source import DatabaseFlags, RuleFlags, database_source
+from graphinf.cli.options.source import DatabaseFlags, RuleFlags, database_source, names_nodes
 from graphinf.cli.registry import COMMANDS, NEO4J, Given
 from graphinf.cli.render.output import Output
 from graphinf.cli.render.records import plan_rows, run_rows, show_plan, show_run
@@ -121,15 +121,15 @@ def _make_job(file: Path | None, measures: list[str] | None, source: Given) -> "
     from graphinf.jobs.file import Job, read_job
 
     if file is None:
-        if "label" not in source:
+        if not names_nodes(source):
             raise InputError("Name a job file, or the nodes and measures: --label LABEL -m SPEC.")
         return Job(database_source(source), measures_to_write(measures or ()), Settings())
-    if measures or source:
+    if source or (measures and file.suffix.lower() != ".toml"):
         raise InputError(
             f"{file} is taken for a job file, which names its own source and measures. "
             "To score a network file, `graphinf load` it, then enrich its --label."
         )
-    return read_job(file)
+    return read_job(file, measures or ())
 
 
 @contextmanager

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _JSON_FIELDS = ["best", "clear", "verdict", "by", "baseline", "runs", "top", "verdicts", "table"]
 
 
-@COMMANDS.register("evaluate", panel=ANALYSE, place=6)
+@COMMANDS.register("evaluate", panel=ANALYSE, place=7)
 def evaluate(
     *,
     network: SetupFlags,
@@ -66,7 +66,7 @@ def evaluate(
         print(f"\n{printable(result.verdict)}\n{printable(result._simulated)}")
 
     if show:
-        out.table(_further_table(result, show))
+        out.table(_further_table(result, show), captions=result._graph.captions)
     else:
         out.record({key: getattr(result, key) for key in _JSON_FIELDS}, result.table, for_people)
     if show or not out.for_people:

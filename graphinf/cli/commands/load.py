@@ -5,9 +5,10 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from graphinf.cli.options import Quiet
-from graphinf.cli.options.source import FILE_HELP, FileFlags, RuleFlags
-from graphinf.cli.registry import COMMANDS, NEO4J
+from graphinf.cli.options.source import FILE_HELP, RULES_PANEL, FileFlags
+from graphinf.cli.registry import COMMANDS, NEO4J, FlagsOf, Given
 from graphinf.cli.render.output import Output
+from graphinf.graph.rules import GraphRules
 from graphinf.runtime import InputError, plural, printable
 
 _storing = partial(Option, rich_help_panel="How to store it")
@@ -30,7 +31,7 @@ def load(
     ] = None,
     append: Annotated[bool, _storing("--append", help="Add to what the label holds.")] = False,
     replace: Annotated[bool, _storing("--replace", help="Swap what earlier loads made for this.")] = False,
-    rules: RuleFlags,
+    rules: Annotated[Given, FlagsOf(GraphRules, RULES_PANEL, ("caption",))],
     layout: FileFlags,
     out: Output,
     quiet: Quiet,

@@ -25,4 +25,4 @@ def rank(
     if top is None and out.for_people and len(scores) > _SHOWN_TO_PEOPLE:
         top = _SHOWN_TO_PEOPLE
         note(f"The best {top} of {len(scores):,}. For more, say --top N or --format csv.")
-    out.table(scores.iloc[:top], graph)
+    out.table(scores.iloc[:top], graph, graph.captions)

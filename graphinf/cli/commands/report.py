@@ -5,10 +5,11 @@ from typer import Option
 
 from graphinf.cli.options import Measures, SetupFlags, count_option
 from graphinf.cli.registry import ANALYSE, COMMANDS
+from graphinf.db.source import DatabaseSource
 from graphinf.runtime import note
 
 
-@COMMANDS.register("report", panel=ANALYSE, place=7)
+@COMMANDS.register("report", panel=ANALYSE, place=8)
 def report(
     *,
     network: SetupFlags,
@@ -33,6 +34,6 @@ def report(
 
     request = ReportRequest(measures or None, model, k, runs)
     setup = network.setup()
-    name = Path(network.file).name if network.file else network.database["label"]
+    name = setup.source.title if isinstance(setup.source, DatabaseSource) else Path(network.file or "").name
     verbs.write_report(setup, output, title or name, request)
     note(f"Wrote {output}.")

@@ -1,8 +1,6 @@
 from typing import Annotated, Any
 
-from typer import Option
-
-from graphinf.cli.options import Quiet, count_option
+from graphinf.cli.options import LabelFlags, Quiet, count_option
 from graphinf.cli.registry import COMMANDS, NEO4J
 from graphinf.cli.render.output import Output, print_table
 from graphinf.cli.render.records import run_rows
@@ -14,16 +12,16 @@ _FOR_PEOPLE = ["started_at", "id", "job", "label", "status", "seconds", "nodes",
 @COMMANDS.register("runs", panel=NEO4J, place=4)
 def runs(
     *,
-    label: Annotated[str | None, Option("--label", metavar="LABEL", help="Only this label's runs.")] = None,
+    network: LabelFlags,
     count: Annotated[int, count_option("--last", help="How many runs.")] = 20,
     out: Output,
     quiet: Quiet,
 ) -> None:
-    """Show the records of past runs, newest first."""
-    from graphinf.api.database import connect
+    """Show the records of past runs, newest first: all, or those on some labels."""
+    from graphinf.db.runs.records import recent_runs
 
-    with connect() as database:
-        records = database.runs(label, count)
+    with network.opened(required=False) as (connection, labels):
+        records = recent_runs(connection, labels, count)
     out.record(records, run_rows(records), lambda: _show(records))
 
 

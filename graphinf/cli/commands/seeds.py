@@ -40,7 +40,7 @@ class CampaignFlags:
         return Constraints(k, chosen, candidates, exclude, self.cost, self.budget, self.value)
 
 
-@COMMANDS.register("seeds", panel=ANALYSE, place=4)
+@COMMANDS.register("seeds", panel=ANALYSE, place=5)
 def seeds(
     *,
     network: SetupFlags,
@@ -86,7 +86,7 @@ def _output_selections(selections: list["SeedSet"], out: Output) -> None:
             print_table(spread_against_k(selections))
             print(f"\nUnder {printable(selections[0].resolved_model)}.")
             return
-        steps = selections[0].steps
+        steps = selections[0]._captions.beside(selections[0].steps, for_people=True)
         print_table(steps if steps["chosen"].any() else steps.drop(columns="chosen"))
         print()
         print(f"{selections[0]._summary()}.")

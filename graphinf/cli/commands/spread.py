@@ -38,7 +38,7 @@ class SeedFlags:
         return network.ids(self.ids, self.from_file)
 
 
-@COMMANDS.register("spread", panel=ANALYSE, place=3)
+@COMMANDS.register("spread", panel=ANALYSE, place=4)
 def spread(
     *,
     network: SetupFlags,
@@ -76,7 +76,8 @@ def _tables(result: "Spread", per_node: bool) -> dict[str, "pd.DataFrame"]:
     if result.trace is not None:
         tables["trace"] = result.trace
     if per_node:
-        tables["per_node"] = result.probability.sort_values(ascending=False, kind="stable").reset_index()
+        chances = result.probability.sort_values(ascending=False, kind="stable")
+        tables["per_node"] = result._captions.beside(chances.reset_index())
     return tables
 
 
@@ -97,6 +98,6 @@ def _show(result: "Spread", tables: dict[str, "pd.DataFrame"]) -> None:
     print(f"{result._summary()}.")
     for rows in tables.values():
         print()
-        print_table(rows.head(_SHOWN_TO_PEOPLE))
+        print_table(result._captions.beside(rows.head(_SHOWN_TO_PEOPLE), for_people=True))
         if len(rows) > _SHOWN_TO_PEOPLE:
             note(f"The first {_SHOWN_TO_PEOPLE} of {len(rows):,} rows. For all, say --format csv.")

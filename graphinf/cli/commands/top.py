@@ -2,7 +2,7 @@ from typing import Annotated
 
 from typer import Option
 
-from graphinf.cli.options import Label, Quiet, count_option
+from graphinf.cli.options import Quiet, StoredFlags, count_option
 from graphinf.cli.registry import COMMANDS, NEO4J
 from graphinf.cli.render.output import Output
 
@@ -10,17 +10,18 @@ from graphinf.cli.render.output import Output
 @COMMANDS.register("top", panel=NEO4J, place=3)
 def top(
     *,
-    label: Label,
+    network: StoredFlags,
     by: Annotated[str, Option("--by", metavar="PROPERTY", help="The stored score to order by.")],
     count: Annotated[int, count_option("--top", help="How many nodes.")] = 10,
-    key: Annotated[
-        str | None, Option("--key", metavar="PROPERTY", help="The property that names a node.")
-    ] = None,
     out: Output,
     quiet: Quiet,
 ) -> None:
-    """Show the nodes with the highest stored score, or the first of stored seeds."""
-    from graphinf.api.database import connect
+    """Show the nodes with the highest stored score, or the first of stored seeds.
 
-    with connect() as database:
-        out.table(database.network(label, key=key).top(by, count))
+    It takes the flags that scored them. Only those that choose and name nodes make a difference.
+    """
+    from graphinf.db.scores.top import top_scores
+
+    with network.opened() as (connection, source):
+        scores, captions = top_scores(connection, source, by, count)
+    out.table(scores, captions=captions)

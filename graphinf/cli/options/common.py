@@ -16,7 +16,6 @@ from graphinf.runtime import logger, running
 count_option = partial(Option, min=1, metavar="N")
 _running_option = partial(Option, rich_help_panel="Running")
 
-Label = Annotated[str, Option("--label", metavar="LABEL", help="The nodes' label.")]
 Top = Annotated[int, count_option(help="The length of the top lists.")]
 Measures = Annotated[
     list[str] | None,
@@ -74,7 +73,7 @@ class Plot:
         yield
 
     def save(self, result: Any, kind: str | None = None) -> None:
-        """If asked, draw a spread, a seed selection or a list of them, a comparison or an evaluation."""
+        """If asked, draw any result that `graphinf.plot` takes."""
         if self.plot:
             from graphinf.report.charts.figures import plot, save_figure
 

@@ -1,7 +1,9 @@
 """The flags that say which network a command works on. They derive from the declarations of the sources."""
 
 import json
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
@@ -16,41 +18,138 @@ from graphinf.runtime import InputError, as_flag
 
 if TYPE_CHECKING:
     from graphinf.analysis import Setup
+    from graphinf.db.access import ConnectionSettings
+    from graphinf.db.connection import Connection
 
 RULES = tuple(each.name for each in fields(GraphRules))
 RULES_PANEL = "How to read the network"
 DATABASE_PANEL = "A part of the database"
 FILE_HELP = "A file, - for standard input, or a name from `graphinf datasets`."
+_NAME_NODES = ("label", "path", "projection")
 
 RuleFlags: TypeAlias = Annotated[Given, FlagsOf(GraphRules, RULES_PANEL)]
 FileFlags: TypeAlias = Annotated[Given, FlagsOf(FileOptions, "A file, where the guess is wrong", RULES)]
 DatabaseFlags: TypeAlias = Annotated[Given, FlagsOf(DatabaseSource, DATABASE_PANEL, RULES)]
 
 
-def database_source(given: Given) -> DatabaseSource:
-    parameters: dict[str, Any] = {}
-    for name, value in map(_parse_parameter, given.get("parameters", ())):
-        if repr(parameters.setdefault(name, value)) != repr(value):
-            raise InputError(f"--param {name} is given twice. Give it once; a list is written [1, 2].")
-    parsed: Given = {"parameters": parameters}
-    return DatabaseSource(**given | parsed)
+JobFile: TypeAlias = Annotated[
+    Path | None, Argument(metavar="JOB.toml", help="A job file, in place of the flags that name the network.")
+]
 
 
-def _parse_parameter(text: str) -> tuple[str, Any]:
-    name, equals, value = text.partition("=")
-    if not equals:
-        raise InputError(f"--param takes NAME=VALUE, not {text!r}.")
+def source_flags_without(*kept_out: str) -> FlagsOf:
+    return FlagsOf(DatabaseSource, DATABASE_PANEL, (*RULES, *kept_out))
+
+
+def source_flags_only(*kept: str) -> FlagsOf:
+    return source_flags_without(*(each.name for each in fields(DatabaseSource) if each.name not in kept))
+
+
+def names_nodes(given: Given) -> bool:
+    return not given.keys().isdisjoint(_NAME_NODES)
+
+
+def database_source(given: Given, defined: DatabaseSource | None = None) -> DatabaseSource:
+    """Read the flags. They override the fields of a source that a job file has `defined`."""
+    parsed = dict(given)
+    if "parameters" in given:
+        earlier = dict(defined.parameters or {}) if defined else {}
+        parsed["parameters"] = earlier | _by_name("--param", "NAME=VALUE", given["parameters"], _json_or_text)
+    if "type_weights" in given:
+        parsed["type_weights"] = _by_name(
+            "--type-weight", "TYPE=FACTOR", given["type_weights"], _json_or_text
+        )
+    keys = list(dict.fromkeys(parsed.pop("key", ())))
+    source = replace(defined, **parsed) if defined else DatabaseSource(**parsed)
+    return replace(source, key=_key(keys, source)) if keys else source
+
+
+def _key(keys: list[str], source: DatabaseSource) -> str | dict[str, str]:
+    """A property's name may hold `=` too, so with one label, only that label makes a pair of it."""
+    labels = source.known_labels
+    pairs = [key for key in keys if "=" in key and (len(labels) != 1 or key.startswith(f"{labels[0]}="))]
+    plain = [key for key in keys if key not in pairs]
+    if len(plain) > 1:
+        raise InputError("--key is given twice. For a key of each label's own, say --key LABEL=PROPERTY.")
+    if not pairs:
+        return plain[0]
+    return dict.fromkeys(labels if plain else (), "".join(plain)) | _by_name(
+        "--key", "LABEL=PROPERTY", pairs, str
+    )
+
+
+def _by_name(flag: str, form: str, pairs: Iterable[str], parse: Callable[[str], Any]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for pair in pairs:
+        # A number holds no `=`, and a type's name may.
+        name, equals, text = pair.rpartition("=") if form.endswith("FACTOR") else pair.partition("=")
+        if not equals:
+            raise InputError(f"{flag} takes {form}, not {pair!r}.")
+        if repr(found.setdefault(name, value := parse(text))) != repr(value):
+            hint = "; a list is written [1, 2]" if flag == "--param" else ""
+            raise InputError(f"{flag} {name} is given twice. Give it once{hint}.")
+    return found
+
+
+def _json_or_text(text: str) -> Any:
     try:
-        return name, json.loads(value)
+        return json.loads(text)
     except ValueError:
-        return name, value
+        return text
+
+
+def _locate(job: Path | None, given: Given) -> "tuple[DatabaseSource, ConnectionSettings | None]":
+    if job is None:
+        return database_source(given), None
+    from graphinf.enrichment.job_file import read_job_file
+
+    _, defined, access = read_job_file(job.expanduser())
+    return database_source(given, defined), access
+
+
+@dataclass(frozen=True, kw_only=True)
+class StoredFlags:
+    """A part of the database, for a command that reads what is stored there."""
+
+    file: JobFile = None
+    database: DatabaseFlags
+    rules: RuleFlags
+
+    @contextmanager
+    def opened(self) -> "Iterator[tuple[Connection, DatabaseSource]]":
+        from graphinf.db.access import open_with
+
+        source, access = _locate(self.file, self.database | self.rules)
+        with closing(open_with(access)) as connection:
+            yield connection, source
+
+
+@dataclass(frozen=True, kw_only=True)
+class LabelFlags:
+    """Whole labels. No filter is offered, since none would count."""
+
+    file: JobFile = None
+    database: Annotated[Given, source_flags_only(*_NAME_NODES)]
+
+    @contextmanager
+    def opened(self, *, required: bool) -> "Iterator[tuple[Connection, tuple[str, ...]]]":
+        from graphinf.db.access import open_with
+        from graphinf.db.read.defaults import labels_of
+
+        named = required or self.file or self.database
+        source, access = _locate(self.file, self.database) if named else (None, None)
+        with closing(open_with(access)) as connection:
+            yield connection, labels_of(connection, source) if source else ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class SetupFlags:
     """A file, a recipe or a part of the database, and what computes on it."""
 
-    file: Annotated[str | None, Argument(metavar="SOURCE", help=FILE_HELP)] = None
+    file: Annotated[
+        str | None,
+        Argument(metavar="SOURCE", help=f"{FILE_HELP} A job file (.toml) names a part of the database."),
+    ] = None
     database: DatabaseFlags
     rules: RuleFlags
     layout: FileFlags
@@ -60,8 +159,10 @@ class SetupFlags:
     def setup(self) -> "Setup":
         from graphinf.analysis import Setup
 
-        source = self._database_source() if self.file is None else self._file_source(self.file)
-        return Setup(source, engine=self.engine, random_seed=self.run.random_seed)
+        if self.file is not None and not self.file.lower().endswith(".toml"):
+            return Setup(self._file_source(self.file), engine=self.engine, random_seed=self.run.random_seed)
+        source, access = self._database_source()
+        return Setup(source, engine=self.engine, random_seed=self.run.random_seed, access=access)
 
     def ids(self, given: list[str] | None, file: Path | None) -> list[str]:
         """Return the ids that a flag names, then those that a file lists."""
@@ -70,19 +171,20 @@ class SetupFlags:
         return [*(given or ()), *(read_ids(file, self.layout.get("encoding")) if file else ())]
 
     def _file_source(self, file: str) -> FileSource:
-        if any(value for name, value in self.database.items() if name != "weight"):
-            raise InputError(
-                "Name a file or a part of the database (--label, --type, --key, --query), not both."
-            )
+        if flags := [as_flag(name) for name, value in self.database.items() if value and name != "weight"]:
+            raise InputError(f"Name a file or a part of the database ({', '.join(flags)}), not both.")
         if "weight" in self.database and "weight_column" in self.layout:
             raise InputError("For a file, --weight is --weight-column. Give one of them.")
         weights: Given = {"weight_column": self.database.get("weight")}
         return FileSource(file, **self.rules | weights | self.layout)
 
-    def _database_source(self) -> DatabaseSource:
-        if "label" not in self.database:
-            raise InputError("Name a network: a file, a name from `graphinf datasets`, or --label LABEL.")
+    def _database_source(self) -> "tuple[DatabaseSource, ConnectionSettings | None]":
+        if self.file is None and not names_nodes(self.database):
+            raise InputError(
+                "Name a network: a file, a name from `graphinf datasets`, or --label LABEL. "
+                "`graphinf networks` lists those in the database."
+            )
         # --encoding also serves lists of ids.
         if for_a_file := [name for name in self.layout if name != "encoding"]:
             raise InputError(f"The option {as_flag(for_a_file[0])} is for a file, not for --label.")
-        return database_source(self.database | self.rules)
+        return _locate(None if self.file is None else Path(self.file), self.database | self.rules)

@@ -2,7 +2,9 @@
 
 import io
 import os
+import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass
@@ -19,9 +21,11 @@ from graphinf.runtime import InputError, note, printable
 if TYPE_CHECKING:
     import pandas as pd
 
+    from graphinf.graph.captions import Captions
     from graphinf.graph.core import Graph
 
 _OUTPUT = "Output"
+_WIDEST_PARAGRAPH = 100
 _file_option = partial(Option, "--output", "-o", metavar="FILE", rich_help_panel=_OUTPUT)
 _WRITE_A_TABLE = "Write a .csv, .tsv, .json, .parquet, .xlsx or .txt file"
 
@@ -51,10 +55,14 @@ class Output:
         """Whether the result is shown as a table on standard output."""
         return self.output is None and self.format in (None, "table")
 
-    def table(self, rows: "pd.DataFrame", graph: "Graph | None" = None) -> None:
+    def table(
+        self, rows: "pd.DataFrame", graph: "Graph | None" = None, captions: "Captions | None" = None
+    ) -> None:
         """Give rows; a named index is the first column. With `graph`, rows by node can go to GraphML or GEXF."""
         from graphinf.io.export import tables
 
+        if captions:
+            rows = captions.beside(rows, for_people=self._kind() == "txt")
         if self._kind() == "txt":
             self._show(lambda: print_table(rows))
         elif self.output is not None:
@@ -133,6 +141,11 @@ def print_table(rows: "pd.DataFrame") -> None:
 def print_fields(fields: Mapping[str, Any]) -> None:
     """Print names and values for people, a pair a line."""
     print_text(layout.pairs(fields))
+
+
+def print_paragraph(text: str) -> None:
+    width = min(shutil.get_terminal_size().columns, _WIDEST_PARAGRAPH) if sys.stdout.isatty() else sys.maxsize
+    print_text(textwrap.fill(printable(text), width, break_on_hyphens=False))
 
 
 def _bold() -> bool:

@@ -13,7 +13,7 @@ from graphinf.db.access import open_connection
 from graphinf.db.connection import Connection
 from graphinf.db.engines import procedures
 from graphinf.db.engines.statements import Statement, unknown_file
-from graphinf.db.quoting import quote, type_filter
+from graphinf.db.quoting import any_of, quote
 from graphinf.db.read.defaults import resolve
 from graphinf.db.schema import sample_properties
 from graphinf.db.scores.ownership import SEED_PLACES, key_and_spec
@@ -56,6 +56,8 @@ def prepare_statement(
     write: str | None,
 ) -> Statement:
     """Complete the source from the database if one is at hand. The query may be meant for another."""
+    if refusal := procedures.source_refusal(source):
+        raise InputError(f"The Cypher files read one label's relationships: {refusal.partition('. ')[0]}.")
     from_flags = "the flags alone describe the network, and the key defaults to id."
     connection, resolved = None, replace(source, key=source.key or "id")
     with ExitStack() as stack:
@@ -80,7 +82,7 @@ def prepare_statement(
             warn_of_absent_properties(connection, resolved, statement)
             warn_of_replaced_property(connection, resolved, statement)
             by = statement.values.get("by")
-            if by and key_and_spec(connection, source.label, by)[1] == SEED_PLACES:
+            if by and key_and_spec(connection, source.labels[0], by)[1] == SEED_PLACES:
                 warn(
                     f"{by!r} holds seeds' places, of which 1 is the best. This query puts the highest first."
                 )
@@ -152,15 +154,15 @@ def keys_named(connection: Connection | None, source: DatabaseSource, texts: Seq
     numbers = [number for number in map(_integer, texts) if number is not None]
     if connection is None or not texts:
         return list(numbers if len(numbers) == len(texts) else texts)
-    key = source.key_of("n")
+    key = source.keyed_labels[0].key_of("n")
     (row,) = connection.read(
-        f"MATCH (n:{quote(source.label)}) WHERE {key} IN $keys RETURN collect({key}) AS keys",
+        f"MATCH (n:{quote(source.labels[0])}) WHERE {key} IN $keys RETURN collect({key}) AS keys",
         {"keys": [*texts, *numbers]},
     )
     by_text = {str(each): each for each in row["keys"]}
     for text in texts:
         if text not in by_text:
-            raise InputError(f"No {source.label} has the key {text!r}. Check --from and --key.")
+            raise InputError(f"No {source.labels[0]} has the key {text!r}. Check --from and --key.")
     return [by_text[text] for text in texts]
 
 
@@ -171,9 +173,9 @@ def _integer(text: str) -> int | None:
 
 def warn_of_absent_properties(connection: Connection, source: DatabaseSource, statement: Statement) -> None:
     """A score may be stored later, so a property that nothing has yet is no error."""
-    node = f"(:{quote(source.label)})"
-    places = dict.fromkeys(_NODE_PROPERTIES, (f"(x:{quote(source.label)})", source.label))
-    places["weight"] = f"{node}-[x{type_filter(source.types)}]->{node}", "relationship"
+    node = f"(:{quote(source.labels[0])})"
+    places = dict.fromkeys(_NODE_PROPERTIES, (f"(x:{quote(source.labels[0])})", source.labels[0]))
+    places["weight"] = f"{node}-[x{any_of(source.types)}]->{node}", "relationship"
     for parameter in replace(statement, values={}).parameters:
         if parameter not in places or (name := statement.values.get(parameter)) is None:
             continue
@@ -186,13 +188,13 @@ def warn_of_absent_properties(connection: Connection, source: DatabaseSource, st
                     if procedures.measure_refusal(name)
                     else f"cypher {name} --write {name}"
                 )
-                hint = f" Store it first, with `graphinf {command} --label {shlex.quote(source.label)}`."
+                hint = f" Store it first, with `graphinf {command} --label {shlex.quote(source.labels[0])}`."
             warn(f"No {owner} has the property {name!r} yet.{hint}")
 
 
 def warn_of_replaced_property(connection: Connection, source: DatabaseSource, statement: Statement) -> None:
     """Unlike `enrich`, write.cypher does not ask whose property it is."""
     if (name := statement.values.get("property")) and connection.matches(
-        f"(n:{quote(source.label)}) WHERE n.{quote(name)} IS NOT NULL"
+        f"(n:{quote(source.labels[0])}) WHERE n.{quote(name)} IS NOT NULL"
     ):
-        warn(f"{source.label} already has the property {name!r}. This query replaces it.")
+        warn(f"{source.labels[0]} already has the property {name!r}. This query replaces it.")

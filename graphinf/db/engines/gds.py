@@ -78,6 +78,10 @@ class GdsEngine:
     def _inexact(self, measure: str, parameters: Mapping[str, Any]) -> str | None:
         if parameters.get("samples"):
             return "GDS does not sample the same sources."
+        if parameters.get("source") is not None or parameters.get("personalization") is not None:
+            return "the personalised form is computed in process."
+        if parameters.get("weights", "ignore") != "ignore":
+            return "weighted distances are computed in process."
         if measure == "clustering" and parameters["weighted"]:
             return "GDS has no weighted form."
         if measure == "katz" and self._katz_damping(parameters["alpha"]) > _HIGHEST_DAMPING:
@@ -142,7 +146,7 @@ class GdsEngine:
     def _articlerank(self, damping: float, weighted: bool) -> Floats:
         return self._walk("articleRank", damping, weighted)
 
-    def _pagerank(self, damping: float, weighted: bool) -> Floats:
+    def _pagerank(self, damping: float, weighted: bool, **_personalization: Any) -> Floats:
         scores = self._walk("pageRank", damping, weighted)
         return np.asarray(scores / scores.sum())
 

@@ -8,12 +8,13 @@ from graphinf.db.source import DatabaseSource
 from graphinf.diffusion.model import Model
 from graphinf.diffusion.models.threshold import Threshold
 from graphinf.diffusion.threshold.cascade import ThresholdRule
-from graphinf.runtime import option
+from graphinf.runtime import option, option_name
 
 CYPHER_MEASURES = ("degree", "ep", "ira", "kshell", "ltr", "ltr_depth", "np", "p", "semilocal")
 _ONLY_ELSEWHERE = dict.fromkeys(
     ("articlerank", "betweenness", "closeness", "clustering", "katz", "pagerank"), "local or gds"
 )
+NO_CYPHER_FORM = ("query", "path", "projection", "where", "type_weights", "largest_component")
 _LARGEST_INTEGER = 2**63 - 1
 
 
@@ -25,17 +26,19 @@ def measure_refusal(measure: str) -> str | None:
 
 
 def source_refusal(source: DatabaseSource, engines: str = "auto, local or gds") -> str | None:
-    if source.query is None and not source.largest_component:
+    used = [name for name in NO_CYPHER_FORM if getattr(source, name)]
+    if not used and len(source.labels) < 2:
         return None
-    flag = option("largest_component", True) if source.query is None else option("query")
+    flag = option_name(used[0]) if used else "a network of several labels"
     return f"{flag} has no Cypher form. Use {option('engine')} {engines}."
 
 
 def network_values(source: DatabaseSource) -> dict[str, Any]:
     """Return the parameters that say which network to read."""
+    ((label, key),) = source.keyed_labels if len(source.labels) == 1 else [(None, None)]
     return {
-        "label": source.label,
-        "key": source.key,
+        "label": label,
+        "key": key,
         "types": list(source.types),
         "weight": None if source.unweighted else source.weight,
         "repeats": source.repeats or "collapse",

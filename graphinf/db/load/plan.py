@@ -97,7 +97,7 @@ def _stored_nodes(connection: Connection, target: LoadTarget, node_count: int) -
         connection.read_columns(listing, {"shares": shares, "share": i}, ids="id(n)") for i in range(shares)
     )
     batches = connection.read_columns_by_ids(
-        f"UNWIND $ids AS wanted MATCH (n) WHERE id(n) = wanted AND n:{label} WITH n, {key} AS stored",
+        f"UNWIND $_ids AS wanted MATCH (n) WHERE id(n) = wanted AND n:{label} WITH n, {key} AS stored",
         np.sort(join_indices(each["ids"] for each in listed)),
         {"label": target.label},
         id="id(n)",
@@ -201,7 +201,7 @@ def _outdated_nodes(
 def _deletable(connection: Connection, target: LoadTarget, ids: Indices) -> Indices:
     """Of nodes that a load made, return those with no other label and no relationship that will stay."""
     query = f"""
-        UNWIND $ids AS wanted MATCH (n) WHERE id(n) = wanted AND size(labels(n)) = 1 AND NOT EXISTS {{
+        UNWIND $_ids AS wanted MATCH (n) WHERE id(n) = wanted AND size(labels(n)) = 1 AND NOT EXISTS {{
             MATCH (n)-[r]-(m) WHERE NOT ({_ours("r")} AND m:{quote(target.label)}) OR type(r) IN $other_types
         }}
     """

@@ -38,7 +38,7 @@ class RejectedError(InputError):
 def take_turn(connection: Connection, label: str) -> Iterator[Lease]:
     """Hold a label's lease for the block, after any load that is ahead. The lease leaves no record."""
     while True:
-        lease = Lease(connection, "load", new_holder_id(), label, [label], _LEASE_SECONDS)
+        lease = Lease(connection, "load", new_holder_id(), [label], [label], _LEASE_SECONDS)
         try:
             with suppress(LeaseHeldError):
                 lease.acquire()
@@ -60,7 +60,7 @@ class LoadTransactions:
 
     def run(self, query: str, parameters: Mapping[str, Any]) -> list[ResultRow]:
         """Run a query exactly once, with `$label` set."""
-        label = self._lease.label
+        (label,) = self._lease.labels
 
         def work(tx: neo4j.Transaction) -> list[ResultRow]:
             if rows(tx, _COUNT_STEP, {"label": label, "owner": self._lease.id}) != [{"step": self._step}]:

@@ -12,16 +12,21 @@ from numpy.typing import NDArray
 
 from graphinf.db.connection import Connection, open_idle_transactions
 from graphinf.db.load_record import undisturbed
-from graphinf.db.quoting import quote
-from graphinf.db.read.defaults import resolve, warn_of_other_types
-from graphinf.db.read.nodes import read_keys, read_properties
+from graphinf.db.quoting import any_of
+from graphinf.db.read.captions import read_captions
+from graphinf.db.read.defaults import resolve, warn_of_other_types, with_labels
+from graphinf.db.read.nodes import Keys, node_ids, read_keys, read_properties
+from graphinf.db.read.paths import read_path
+from graphinf.db.read.projection import read_projection
 from graphinf.db.read.query import query_edges, run_query
 from graphinf.db.read.relationships import Edges, read_relationships
+from graphinf.db.schema import describe_ties
 from graphinf.db.source import DatabaseSource
 from graphinf.graph.build import index_nodes
+from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
 from graphinf.graph.ids import exact_index
-from graphinf.runtime import ExternalError, InputError, note, option, plural
+from graphinf.runtime import ExternalError, InputError, in_caller_terms, note, option, plural, warn
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,7 @@ class StoredGraph:
     connection: Connection
     source: DatabaseSource
     internal_ids: NDArray[np.int64]
+    keys: Keys
     id_hold: str | None = None
     """The idle transaction that keeps internal ids from being reused, where nodes have no key."""
 
@@ -53,7 +59,11 @@ class StaleReadError(ExternalError):
 
 @contextmanager
 def open_graph(
-    connection: Connection, source: DatabaseSource, attributes: Sequence[str], for_writing: bool
+    connection: Connection,
+    source: DatabaseSource,
+    attributes: Sequence[str],
+    for_writing: bool,
+    captions: bool = True,
 ) -> Iterator[StoredGraph]:
     """Read a graph. For writing to nodes without a key, keep their ids from being reused until the block ends.
 
@@ -61,78 +71,107 @@ def open_graph(
     """
     with ExitStack() as stack:
         hold = stack.enter_context(connection.idle_transaction()) if for_writing else None
-        stored = read_graph(connection, source, attributes)
-        if stored.source.key:
+        stored = read_graph(connection, source, attributes, captions)
+        if keyed := all(key for _, key in stored.source.keyed_labels):
             stack.close()
-        yield stored if stored.source.key else replace(stored, id_hold=hold)
+        yield stored if keyed else replace(stored, id_hold=hold)
 
 
-def read_graph(connection: Connection, source: DatabaseSource, attributes: Sequence[str] = ()) -> StoredGraph:
+def read_graph(
+    connection: Connection, source: DatabaseSource, attributes: Sequence[str] = (), captions: bool = True
+) -> StoredGraph:
     """Read the source, with those of the node properties in `attributes` that any node has."""
-    with undisturbed(connection, source.label):
+    source = with_labels(connection, source)
+    with ExitStack() as stack:
+        for label in source.labels:
+            stack.enter_context(undisturbed(connection, label))
         resolved = resolve(connection, source)
         if resolved.types and not source.types:
             warn_of_other_types(connection, resolved)
-        stored = _read(connection, resolved, attributes)
-    note(f"{source.label}: {stored.graph.describe()}.")
+        stored = _read(connection, resolved, attributes, captions)
+    note(f"{source.title}: {stored.graph.describe()}.")
+    _warn_of_isolation(stored)
     return stored
 
 
-def _read(connection: Connection, source: DatabaseSource, attributes: Sequence[str]) -> StoredGraph:
-    if source.query is None:
-        keys = read_keys(connection, source)
-        edges = read_relationships(connection, source, keys.index.to_numpy())
+def _read(
+    connection: Connection, source: DatabaseSource, attributes: Sequence[str], captions: bool
+) -> StoredGraph:
+    rows = None if source.query is None else run_query(connection, source)
+    keys = read_keys(connection, source)
+    ids = node_ids(keys)
+    if rows is not None:
+        edges = query_edges(rows, ids, source)
+    elif source.path is not None:
+        edges = read_path(connection, source, ids.index.to_numpy())
+    elif source.projection:
+        projected, edges = read_projection(connection, source, ids.index.to_numpy())
+        ids = ids[ids.index.isin(projected)]
     else:
-        found = run_query(connection, source)
-        keys = read_keys(connection, source)
-        edges = query_edges(found, keys, source)
-        keys = keys[keys.index.isin(np.union1d(edges.sources, edges.targets))]
+        edges = read_relationships(connection, source, ids.index.to_numpy())
 
-    graph = _graph(keys, edges, source)
+    graph = _graph(ids, edges, source)
     if not graph.edge_count:
         raise InputError(_no_edges(connection, source, graph))
     if source.largest_component:
         graph = graph.largest_component()
-    internal_ids = keys.index.to_numpy()[exact_index(keys).get_indexer(graph.ids)]
+    ids = ids.iloc[exact_index(ids).get_indexer(graph.ids)]
+    internal_ids = ids.index.to_numpy()
     if attributes:
-        table = read_properties(connection, source, internal_ids, attributes)
+        table = read_properties(connection, source.labels, internal_ids, attributes)
         graph = graph.with_attributes(table.dropna(axis=1, how="all").set_axis(graph.ids))
-    return StoredGraph(graph, connection, source, internal_ids)
+    named = read_captions(connection, source, keys, ids) if captions else Captions()
+    return StoredGraph(replace(graph, given_captions=named), connection, source, internal_ids, keys)
 
 
-def _graph(keys: "pd.Series[Any]", edges: Edges, source: DatabaseSource) -> Graph:
-    ids, (positions,) = index_nodes(keys)
-    tails, heads = (keys.index.get_indexer(pd.Index(ends)) for ends in (edges.sources, edges.targets))
-    # A node made since the nodes were read is not part of this run.
-    known = (tails >= 0) & (heads >= 0)
+def _graph(ids: "pd.Series[Any]", edges: Edges, source: DatabaseSource) -> Graph:
+    tails, heads = (
+        ids.index.get_indexer(pd.Index(ends, copy=False)) for ends in (edges.sources, edges.targets)
+    )
+    weights = edges.weights
+    # A node that fails the filter, or was made since the nodes were read, is not part of this run.
+    if not (known := (tails >= 0) & (heads >= 0)).all():
+        tails, heads, weights = tails[known], heads[known], None if weights is None else weights[known]
+    # A query or a path gives only the nodes that its rows name.
+    kept = np.full(len(ids), source.query is source.path is None)
+    kept[tails] = kept[heads] = True
+    positions = np.zeros(len(ids), np.int32)
+    sorted_ids, (positions[kept],) = index_nodes(ids[kept])
     return Graph._from_positions(
-        ids,
-        positions[tails[known]],
-        positions[heads[known]],
-        None if edges.weights is None else edges.weights[known],
+        sorted_ids,
+        positions[tails],
+        positions[heads],
+        weights,
         directed=source.directed,
         flow=source.flow,
         repeats=source.repeats or "collapse",
     )
 
 
+def _other_networks() -> str:
+    return f"`{in_caller_terms('graphinf networks', 'db.networks()')}` lists the networks that this database holds."
+
+
+def _warn_of_isolation(stored: StoredGraph) -> None:
+    graph, source = stored.graph, stored.source
+    tied = graph.out_arcs.degrees() > 0
+    tied[graph.out_arcs.indices] = True
+    if 2 * tied.sum() < graph.node_count and source.reads_relationships:
+        warn(
+            f"Only {tied.sum():,} of {graph.node_count:,} {source.title} nodes have an edge, so this network says "
+            f"little of the rest. {_other_networks()}"
+        )
+
+
 def _no_edges(connection: Connection, source: DatabaseSource, graph: Graph) -> str:
     size = "; ".join([f"{plural(graph.node_count, 'node')}, 0 edges", *graph.simplification.phrases()])
-    if source.query is not None:
-        return f"The query gives {size}."
-    ties = connection.read(
-        f"MATCH (a:{quote(source.label)})-[r]-(b) WITH a, r, b LIMIT 10000 "
-        "RETURN DISTINCT type(r) AS type, labels(b) AS labels, startNode(r) = a AS outward "
-        "ORDER BY type, labels, outward LIMIT 6"
-    )
-    if not ties:
-        return f"{source.label} has {size}, and is tied to nothing."
-    patterns = [
-        f"{'-' if tie['outward'] else '<-'}[:{tie['type']}]{'->' if tie['outward'] else '-'}"
-        f"({''.join(f':{label}' for label in tie['labels'])})"
-        for tie in ties
-    ]
+    if not source.reads_relationships:
+        narrowed = ", with the filters given" if source.where or source.skip_hubs else ""
+        way = "path" if source.path else "projection" if source.projection else "query"
+        return f"The {way} gives {size}{narrowed}."
+    if not (ties := describe_ties(connection, f"MATCH (n{any_of(source.labels)})", "n")):
+        return f"{source.title} has {size}, and is tied to nothing."
     return (
-        f"{source.label} has {size}. It is tied by {', '.join(patterns)}. "
-        f"Choose another {option('types')}, or derive edges with {option('query')}."
+        f"{source.title} has {size}. It is tied by {ties}. Choose another {option('types')}, or derive edges with "
+        f"{option('path')} or {option('query')}. {_other_networks()}"
     )

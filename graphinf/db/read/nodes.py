@@ -1,41 +1,78 @@
 """Read a source's nodes in columns: their internal ids, keys and properties."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from graphinf.db.connection import Connection
-from graphinf.db.quoting import quote
+from graphinf.db.quoting import any_of, quote
+from graphinf.db.read.checking import blamed_on, check_read_only
 from graphinf.db.schema import sample_properties
-from graphinf.db.source import DatabaseSource
+from graphinf.db.source import DatabaseSource, KeyedLabel
 from graphinf.graph.ids import exact_index
 from graphinf.runtime import InputError, option, plural, suggest
 
-
-def by_internal_id(source: DatabaseSource, variable: str = "n") -> str:
-    """Return the clauses that find the source's nodes whose internal ids are in `$ids`."""
-    return f"MATCH ({variable}) WHERE id({variable}) IN $ids AND {variable}:{quote(source.label)}"
+Keys: TypeAlias = "dict[str, pd.Series[Any]]"
+"""For each label, its nodes' keys by internal id."""
 
 
-def read_keys(connection: Connection, source: DatabaseSource) -> "pd.Series[Any]":
-    """Return each node's key, indexed by internal id. A missing or repeated key is an error."""
-    keys = _keys(connection, source, f"MATCH (n:{quote(source.label)})", [])
-    suspects = keys.index[keys.isna() | keys.duplicated(keep=False)]
-    if len(suspects):
-        # Reads are not snapshots: a node that is being deleted can look as if it had no key.
-        again = _keys(connection, source, by_internal_id(source), suspects.tolist())
-        keys = pd.concat([keys.drop(suspects).astype(object), again.astype(object)])
-        keys = pd.Series(exact_index(keys), keys.index)
-        _check_keys(connection, source, keys)
+def by_internal_id(labels: Sequence[str], variable: str = "n") -> str:
+    """Return the clauses that find the nodes, with one of these labels, whose internal ids are in `$_ids`."""
+    return f"MATCH ({variable}) WHERE id({variable}) IN $_ids" + f" AND {variable}{any_of(labels)}" * bool(
+        labels
+    )
+
+
+def read_keys(connection: Connection, source: DatabaseSource) -> Keys:
+    """Read the keys of the nodes that pass the filter. A missing or repeated key is an error."""
+    if source.where is None:
+        return {each.label: _read_label(connection, source, each) for each in source.keyed_labels}
+    check_read_only(
+        connection, "The filter", f"MATCH (n) WHERE {source.condition} RETURN 1", source.parameters
+    )
+    with blamed_on("The filter"):
+        keys = {each.label: _read_label(connection, source, each) for each in source.keyed_labels}
+    if not any(map(len, keys.values())):
+        known = ", ".join(sorted(sample_properties(connection, f"(x{any_of(source.labels)})"))[:20])
+        raise InputError(
+            f"No {source.title} passes the filter {source.where!r}. Their properties: {known or 'none'}."
+        )
     return keys
 
 
-def _keys(connection: Connection, source: DatabaseSource, match: str, ids: list[int]) -> "pd.Series[Any]":
+def node_ids(keys: Keys) -> "pd.Series[Any]":
+    """Return each node's id by internal id. Among several labels it is `Label:key`, by the first that it has."""
+    if len(keys) == 1:
+        return next(iter(keys.values()))
+    ids = pd.concat(f"{label}:" + each.astype(object).map(str).astype("str") for label, each in keys.items())
+    ids = ids[~ids.index.duplicated()]
+    if ids.duplicated().any():
+        twice = ids[ids.duplicated()].iloc[0]
+        raise InputError(f"Two nodes would both have the id {twice!r}. Choose another {option('key')}.")
+    return ids
+
+
+def _read_label(connection: Connection, source: DatabaseSource, nodes: KeyedLabel) -> "pd.Series[Any]":
+    match = f"MATCH (n:{quote(nodes.label)}) WHERE {source.condition}"
+    keys = _keys(connection, nodes, match, source.parameters or {})
+    suspects = keys.index[keys.isna() | keys.duplicated(keep=False)]
+    if len(suspects):
+        # Reads are not snapshots: a node that is being deleted can look as if it had no key.
+        again = _keys(connection, nodes, by_internal_id([nodes.label]), {"_ids": suspects.tolist()})
+        keys = pd.concat([keys.drop(suspects).astype(object), again.astype(object)])
+        keys = pd.Series(exact_index(keys), keys.index)
+        _check_keys(connection, nodes, keys)
+    return keys
+
+
+def _keys(
+    connection: Connection, nodes: KeyedLabel, match: str, parameters: Mapping[str, Any]
+) -> "pd.Series[Any]":
     row = connection.read_columns(
-        f"{match} WITH id(n) AS node, {source.key_of('n')} AS key",
-        {"ids": ids},
+        f"{match} WITH id(n) AS node, {nodes.key_of('n')} AS key",
+        parameters,
         nodes="CASE WHEN key IS NOT NULL THEN node END",
         keys="key",
         keyless="CASE WHEN key IS NULL THEN node END",
@@ -43,7 +80,7 @@ def _keys(connection: Connection, source: DatabaseSource, match: str, ids: list[
     kinds = set(map(type, row["keys"]))
     if not kinds <= {int, str, float}:
         odd = next(key for key in row["keys"] if type(key) not in (int, str, float))
-        raise InputError(f"The key {source.key!r} must be text or a number, but one node has {odd!r}.")
+        raise InputError(f"The key {nodes.key!r} must be text or a number, but one node has {odd!r}.")
     index = np.array(row["nodes"] + row["keyless"], np.int64)
     if kinds == {int} and not row["keyless"]:
         return pd.Series(np.array(row["keys"], np.int64), index)
@@ -51,8 +88,8 @@ def _keys(connection: Connection, source: DatabaseSource, match: str, ids: list[
     return pd.Series(row["keys"] + [None] * len(row["keyless"]), index, dtype=None if plain else object)
 
 
-def _check_keys(connection: Connection, source: DatabaseSource, keys: "pd.Series[Any]") -> None:
-    label, key = source.label, source.key or ""
+def _check_keys(connection: Connection, nodes: KeyedLabel, keys: "pd.Series[Any]") -> None:
+    label, key = nodes.label, nodes.key or ""
     if len(keys) and keys.isna().all():
         hint = suggest(key, sample_properties(connection, f"(x:{quote(label)})"))
         raise InputError(f"No {label} has the key {key!r}.{hint}")
@@ -70,14 +107,14 @@ def _check_keys(connection: Connection, source: DatabaseSource, keys: "pd.Series
 
 
 def read_properties(
-    connection: Connection, source: DatabaseSource, internal_ids: Any, names: Sequence[str]
+    connection: Connection, labels: Sequence[str], internal_ids: Any, names: Sequence[str]
 ) -> pd.DataFrame:
     """Return a column for each property, with a row for each internal id in turn; null where it is unset."""
     wanted = pd.Index(internal_ids)
     columns = {f"n{i}": f"CASE WHEN p{i} IS NOT NULL THEN node END" for i in range(len(names))}
     columns |= {f"v{i}": f"p{i}" for i in range(len(names))}
     values = "".join(f", n.{quote(name)} AS p{i}" for i, name in enumerate(names))
-    clauses = f"{by_internal_id(source)} WITH id(n) AS node{values}"
+    clauses = f"{by_internal_id(labels)} WITH id(n) AS node{values}"
     batches = list(connection.read_columns_by_ids(clauses, internal_ids, **columns))
 
     def column(i: int) -> "pd.Series[Any]":

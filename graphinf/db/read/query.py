@@ -1,7 +1,5 @@
 """Edges from the user's own query."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -9,7 +7,8 @@ from neo4j.graph import Node
 
 from graphinf.db.connection import Columns, Connection
 from graphinf.db.errors import ServerError
-from graphinf.db.read.query_text import id_use, split_query
+from graphinf.db.query_text import id_use, split_query
+from graphinf.db.read.checking import blamed_on, check_read_only
 from graphinf.db.read.relationships import Edges, to_weights, weight_columns
 from graphinf.db.source import DatabaseSource
 from graphinf.graph.ids import exact_index
@@ -34,7 +33,7 @@ class QueryRows(NamedTuple):
 def run_query(connection: Connection, source: DatabaseSource) -> QueryRows:
     """Run the user's query, read-only."""
     text = source.query or ""
-    with _blamed_on_the_query():
+    with blamed_on("The query"):
         weighted = "weight" in _checked_columns(connection, source) and not source.unweighted
         found = _read_in_subquery(connection, source, weighted) or _read_as_typed(
             connection, source, weighted
@@ -99,27 +98,10 @@ def _find_internal_ids(connection: Connection, element_ids: list[str]) -> dict[s
     return {row["element"]: row["id"] for part in parts for row in connection.read(query, {"ids": part})}
 
 
-@contextmanager
-def _blamed_on_the_query() -> Iterator[None]:
-    try:
-        yield
-    except ServerError as error:
-        if ".ClientError.Statement." in error.code and not error.code.endswith("EntityNotFound"):
-            raise InputError(f"The query cannot run. {error}") from None
-        raise
-
-
 def _checked_columns(connection: Connection, source: DatabaseSource) -> tuple[str, ...]:
-    def explain(tx: Any) -> tuple[tuple[str, ...], str]:
-        try:
-            result = tx.run(f"EXPLAIN {''.join(split_query(source.query or ''))}", source.parameters)
-        except (ValueError, TypeError, OverflowError) as error:
-            raise InputError(f"The query or its parameters cannot be sent to Neo4j: {error}") from None
-        return tuple(result.keys()), result.consume().query_type
-
-    columns, kind = connection.transaction(explain, write=False)
-    if kind != "r":
-        raise InputError("The query writes to the database; a source must be read-only.")
+    columns = check_read_only(
+        connection, "The query", "".join(split_query(source.query or "")), source.parameters
+    )
     if not set(_ENDS) <= set(columns):
         raise InputError(f"The query must return source and target, but returns {', '.join(columns)}.")
     if ignored := [name for name in columns if name not in (*_ENDS, "weight")]:
@@ -133,14 +115,16 @@ def query_edges(found: QueryRows, keys: "pd.Series[Any]", source: DatabaseSource
     sources, targets = (known.get_indexer(exact_index(ends)) for ends in (found.sources, found.targets))
     inside = (sources >= 0) & (targets >= 0)
     if not inside.all():
-        by = "" if found.by_internal_id else f" by {source.key or 'element id'}"
-        what = f"{source.label} nodes{by}"
+        named_by = "Label:key" if len(source.labels) > 1 else source.keyed_labels[0].key or "element id"
+        by = "" if found.by_internal_id else f" by {named_by}"
+        what = f"{source.title} nodes{by}{' that pass the filter' if source.where else ''}"
         if not inside.any():
             advice = f"Check {option('label')} and {option('key')}."
             raise InputError(
                 f"No row of the query joins two {what}. {advice} {_RETURN_NODES if by else ''}".strip()
             )
-        warn(f"Left out {plural(int((~inside).sum()), 'row')} of the query whose ends are not both {what}.")
+        tell = note if source.where else warn
+        tell(f"Left out {plural(int((~inside).sum()), 'row')} of the query whose ends are not both {what}.")
     internal_ids = keys.index.to_numpy()
     weights = to_weights(found.weights)[inside] if found.weights else None
     return Edges(internal_ids[sources[inside]], internal_ids[targets[inside]], weights)

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphinf.db.connection import IDS_PER_READ, Connection
-from graphinf.db.quoting import quote, type_filter
+from graphinf.db.connection import IDS_PER_READ, Columns, Connection
+from graphinf.db.quoting import any_of, quote
 from graphinf.db.read.nodes import by_internal_id
 from graphinf.db.schema import sample_properties
 from graphinf.db.source import DatabaseSource
@@ -24,17 +24,14 @@ class Edges(NamedTuple):
 
 def read_relationships(connection: Connection, source: DatabaseSource, internal_ids: Any) -> Edges:
     """Read the relationships that start at these nodes, in batches that bound the memory on both sides."""
-    label, types = quote(source.label), type_filter(source.types)
-    match = f"{by_internal_id(source, 'a')} MATCH (a)-[r{types}]->(b:{label})"
-    columns = {"sources": "id(a)", "targets": "id(b)"}
-    if source.weight:
-        columns |= weight_columns(f"r.{quote(source.weight)}")
+    match = f"{by_internal_id(source.labels, 'a')} MATCH (a)-[r{any_of(source.types)}]->(b{any_of(source.labels)})"
+    columns = edge_columns(source, "id(a)", "id(b)", "type(r)", source.weight and f"r.{quote(source.weight)}")
 
     def batch(ids: Any) -> tuple[Edges, int]:
-        found = connection.read_columns(match, {"ids": ids.tolist()}, **columns)
-        weights = to_weights(found["weights"]) if source.weight else None
-        sources, targets = (np.array(found[end], np.int64) for end in ("sources", "targets"))
-        return Edges(sources, targets, weights), len(found.get("weights", ())) - len(found.get("gaps", ()))
+        found = connection.read_columns(
+            match, {"_ids": ids.tolist(), "_factors": source.type_weights}, **columns
+        )
+        return edges_from(found), len(found.get("weights", ())) - len(found.get("gaps", ()))
 
     parts, weighed = [], 0
     id_batches = np.array_split(np.sort(internal_ids), len(internal_ids) * 2 // IDS_PER_READ + 1)
@@ -51,9 +48,25 @@ def read_relationships(connection: Connection, source: DatabaseSource, internal_
         pool.shutdown(wait=False, cancel_futures=True)
     sources, targets, weights = zip(*parts, strict=True)
     _account_for_weights(connection, source, sum(map(len, sources)), weighed)
+    weighted = weighed or source.type_weights
     return Edges(
-        np.concatenate(sources), np.concatenate(targets), np.concatenate(weights) if weighed else None
+        np.concatenate(sources), np.concatenate(targets), np.concatenate(weights) if weighted else None
     )
+
+
+def edge_columns(
+    source: DatabaseSource, tail: str, head: str, kind: str, weight: str | None
+) -> dict[str, str]:
+    """Return the expressions that `edges_from` reads. They need the type weights as `$_factors`."""
+    columns = {"sources": tail, "targets": head} | (weight_columns(weight) if weight else {})
+    return columns | ({"factors": f"coalesce($_factors[{kind}], 1.0)"} if source.type_weights else {})
+
+
+def edges_from(found: Columns) -> Edges:
+    weights = to_weights(found["weights"]) if "weights" in found else None
+    if "factors" in found and (weights is None or weights.dtype != object):
+        weights = np.array(found["factors"]) * (1 if weights is None else weights)
+    return Edges(np.array(found["sources"], np.int64), np.array(found["targets"], np.int64), weights)
 
 
 def weight_columns(weight: str) -> dict[str, str]:
@@ -71,8 +84,7 @@ def to_weights(values: list[Any]) -> NDArray[Any]:
 
 
 def _account_for_weights(connection: Connection, source: DatabaseSource, total: int, weighed: int) -> None:
-    label = quote(source.label)
-    pattern = f"(:{label})-[x{type_filter(source.types)}]->(:{label})"
+    pattern = f"({any_of(source.labels)})-[x{any_of(source.types)}]->({any_of(source.labels)})"
     if source.weight is None:
         sample = f"MATCH {pattern} WITH x LIMIT 100 RETURN count(x.weight) AS weighed"
         if total and not source.unweighted and connection.read(sample)[0]["weighed"]:

@@ -1,4 +1,4 @@
-"""The one lock between writers: a lease, held by a run on some properties of a label, or by a load on a label.
+"""The one lock between writers: a lease, held by a run on some properties of labels, or by a load on a label.
 
 A writer first shows its record, then looks for rivals, and goes ahead only when it sees none. Of two writers, at
 least one sees the other, so this needs no constraint in the user's schema. Times are the server's.
@@ -11,13 +11,14 @@ import threading
 import uuid
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from itertools import product
 from typing import Any, TypeVar
 
 import neo4j
 
 from graphinf.db.connection import Connection, ResultRow, rows
 from graphinf.db.quoting import OWN_PREFIX
-from graphinf.db.runs.records import ABANDONED, ALIVE, RUN_FORMAT, UNFINISHED, iso_time
+from graphinf.db.runs.records import ABANDONED, ALIVE, LABELS, RUN_FORMAT, UNFINISHED, iso_time, stored_labels
 from graphinf.db.schema import share_nodes
 from graphinf.runtime import ExternalError, checkpoint, note, pause
 
@@ -40,11 +41,11 @@ class Lease:
         connection: Connection,
         kind: str,
         holder: str,
-        label: str,
+        labels: Sequence[str],
         properties: Sequence[str],
         seconds: float,
     ) -> None:
-        self.connection, self.id, self.label = connection, holder, label
+        self.connection, self.id, self.labels = connection, holder, list(labels)
         self.held = False
         self._kind, self._properties, self._seconds = kind, list(properties), seconds
         self._record_label = f"{OWN_PREFIX}{kind.title()}"
@@ -56,7 +57,12 @@ class Lease:
 
     def acquire(self, job: str | None = None, details: str | None = None) -> None:
         """Show the record and keep it renewed. Wait out a crashed rival; give way to a live one."""
-        claim = {"format": RUN_FORMAT, "label": self.label, "properties": self._properties, "job": job}
+        claim = {
+            "format": RUN_FORMAT,
+            "properties": self._properties,
+            "job": job,
+            **stored_labels(self.labels),
+        }
         (own,) = self.connection.write(
             f"MERGE {self._record} ON CREATE SET run += $claim, run.status = 'waiting', "
             f"run.written = false, run.started_at = datetime.realtime(), run.lease_expires_at = {_EXPIRY} "
@@ -82,7 +88,7 @@ class Lease:
                 if renewed and (ahead or rival["status"] == "running"):
                     raise LeaseHeldError(
                         f"Another {self._kind} ({rival['id']}, since {iso_time(rival['started_at'])}) has the lease "
-                        f"on {', '.join(rival['shared'])} of {rival['label']}. Try again when it has ended."
+                        f"on {', '.join(rival['shared'])} of {'|'.join(rival['labels'])}. Try again when it has ended."
                     )
             pause(_POLL_SECONDS)
 
@@ -91,11 +97,15 @@ class Lease:
         found = self.connection.write(
             f"MATCH (run:{self._record_label}) WHERE {UNFINISHED} AND run.id <> $id "
             "WITH run, [name IN run.properties WHERE name IN $properties] AS shared WHERE size(shared) > 0 "
-            "RETURN run.id AS id, run.label AS label, run.status AS status, run.started_at AS started_at, "
+            f"RETURN run.id AS id, {LABELS} AS labels, run.status AS status, run.started_at AS started_at, "
             f"run.lease_expires_at AS expires, {ALIVE} AS alive, shared",
             {"id": self.id, "properties": self._properties},
         )
-        return [row for row in found if share_nodes(self.connection, self.label, row["label"])]
+        return [
+            row
+            for row in found
+            if any(share_nodes(self.connection, *pair) for pair in product(self.labels, row["labels"]))
+        ]
 
     def _displace(self, rival: str) -> None:
         def abandon(tx: neo4j.Transaction) -> list[ResultRow]:

@@ -2,10 +2,12 @@
 
 Format 1 is a node with `format`, `id`, `label`, `properties`, `job`, `status`, `written`, `started_at`,
 `finished_at`, `lease_expires_at`, `error`, and `details`, which is JSON. Later formats keep these, so that
-runs of two releases still exclude each other.
+runs of two releases still exclude each other. A run on several labels also has `labels`, of which `label` is
+the first; release 0.1 knows it by that one alone.
 """
 
 import json
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any, TypeAlias
 
@@ -17,20 +19,28 @@ RUN_FORMAT = 1
 RUN = f"{OWN_PREFIX}Run"
 UNFINISHED = "run.status IN ['waiting', 'running']"
 ALIVE = f"({UNFINISHED} AND run.lease_expires_at > datetime.realtime())"
+LABELS = "coalesce(run.labels, [run.label])"
+_OF_LABEL = f"MATCH (run:{RUN}) WHERE $label IN {LABELS}"
 ABANDONED = "The run stopped renewing its lease: it was killed, or lost the server."
 
 RunRecord: TypeAlias = dict[str, Any]
 
 
+def stored_labels(labels: Sequence[str]) -> dict[str, Any]:
+    return {"label": labels[0] if labels else "", "labels": list(labels) if len(labels) > 1 else None}
+
+
 def record_from(stored: ResultRow, *, alive: bool = False) -> RunRecord:
     """Turn a run node's properties into the record that users see, which is plain JSON."""
     details = json.loads(stored.get("details") or "{}")
+    labels = stored.get("labels") or list(filter(None, [stored["label"]]))
     crashed = stored["status"] in ("waiting", "running") and not alive
     return {
         "format": stored["format"],
         "id": stored["id"],
         "job": stored.get("job"),
-        "label": stored["label"],
+        "label": "|".join(labels),
+        "labels": labels,
         "properties": stored["properties"],
         "status": "abandoned" if crashed else stored["status"],
         "written": stored.get("written", False),
@@ -50,13 +60,13 @@ def iso_time(time: Any) -> str | None:
     return native.astimezone(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
-def recent_runs(connection: Connection, label: str | None, count: int) -> list[RunRecord]:
-    """Return the latest records, newest first."""
+def recent_runs(connection: Connection, labels: Sequence[str], count: int) -> list[RunRecord]:
+    """Return the latest records on any of these labels, or with none, of all; newest first."""
     check_count("n", count)
     found = connection.read(
-        f"MATCH (run:{RUN}) WHERE $label IS NULL OR run.label = $label "
+        f"MATCH (run:{RUN}) WHERE $labels = [] OR any(label IN {LABELS} WHERE label IN $labels) "
         f"RETURN properties(run) AS run, {ALIVE} AS alive ORDER BY run.started_at DESC LIMIT $count",
-        {"label": label, "count": count},
+        {"labels": list(labels), "count": count},
     )
     known = [row for row in found if row["run"]["format"] <= RUN_FORMAT]
     if len(known) < len(found):
@@ -67,7 +77,7 @@ def recent_runs(connection: Connection, label: str | None, count: int) -> list[R
 def last_source(connection: Connection, label: str, name: str) -> ResultRow | None:
     """Return the network that a property's values are of, by the latest run that left them current."""
     found = connection.read(
-        f"MATCH (run:{RUN} {{label: $label}}) WHERE $name IN run.properties AND run.format <= $format "
+        f"{_OF_LABEL} AND $name IN run.properties AND run.format <= $format "
         "AND (run.written OR run.status = 'skipped') RETURN run.details AS details "
         "ORDER BY run.started_at DESC LIMIT 1",
         {"label": label, "name": name, "format": RUN_FORMAT},
@@ -87,12 +97,12 @@ def prune_runs(connection: Connection, label: str, job: str | None, keep: int) -
     )
 
 
-def run_summary(connection: Connection, label: str) -> tuple[int, list[str]]:
-    """Return how many records a label has, and the properties that its unfinished runs claim."""
+def run_summary(connection: Connection, *labels: str) -> tuple[int, list[str]]:
+    """Return how many records these labels have, and the properties that their unfinished runs claim."""
     found = connection.read(
-        f"MATCH (run:{RUN} {{label: $label}}) "
+        f"MATCH (run:{RUN}) WHERE any(label IN {LABELS} WHERE label IN $labels) "
         f"RETURN CASE WHEN {UNFINISHED} THEN run.properties ELSE [] END AS claimed",
-        {"label": label},
+        {"labels": labels},
     )
     return len(found), sorted({name for row in found for name in row["claimed"]})
 
@@ -100,6 +110,6 @@ def run_summary(connection: Connection, label: str) -> tuple[int, list[str]]:
 def delete_runs(connection: Connection, label: str) -> None:
     """Delete a label's records, except those of runs at work and of newer releases."""
     connection.write(
-        f"MATCH (run:{RUN} {{label: $label}}) WHERE run.format <= $format AND NOT {ALIVE} DETACH DELETE run",
+        f"{_OF_LABEL} AND run.format <= $format AND NOT {ALIVE} DETACH DELETE run",
         {"label": label, "format": RUN_FORMAT},
     )

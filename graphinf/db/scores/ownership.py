@@ -84,8 +84,9 @@ def save_ownerships(tx: neo4j.Transaction, label: str, ownerships: Iterable[Owne
         )
 
 
-def mark_checked(tx: neo4j.Transaction, label: str, names: Sequence[str]) -> None:
-    rows(tx, f"{_NAMED} SET score.checked_at = datetime.statement()", {"label": label, "names": names})
+def mark_checked(tx: neo4j.Transaction, labels: Sequence[str], names: Sequence[str]) -> None:
+    for label in labels:
+        rows(tx, f"{_NAMED} SET score.checked_at = datetime.statement()", {"label": label, "names": names})
 
 
 def delete_ownerships(tx: neo4j.Transaction, label: str, names: Sequence[str]) -> None:

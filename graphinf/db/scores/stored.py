@@ -1,9 +1,9 @@
 """What some properties hold now, and whether that is what graphinf wrote."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -48,10 +48,18 @@ class StoredProperty:
     checksums: Checksums
     keyed: NDArray[np.bool_]
     """Whether each node has a key that tells it from all others in a checksum. 7 and "7" do not."""
+    ours_elsewhere: NDArray[np.int64] | None = None
+    """The nodes whose value is ours by the record of another label that they have."""
 
     @cached_property
     def ours(self) -> NDArray[np.bool_]:
         """Which values graphinf wrote: by node and value. A key can change, and a copy of the database has new ids."""
+        if self.ours_elsewhere is None:
+            return self._in_ledger
+        return self._in_ledger | np.isin(self.column.ids, self.ours_elsewhere)
+
+    @cached_property
+    def _in_ledger(self) -> NDArray[np.bool_]:
         if self.ownership is None:
             return np.zeros(len(self.checksums), np.bool_)
         ledger = self.ownership.ledger
@@ -79,7 +87,22 @@ class StoredProperty:
         )
 
     def where(self, keep: NDArray[np.bool_]) -> "StoredProperty":
-        return StoredProperty(self.column.where(keep), self.ownership, self.checksums[keep], self.keyed[keep])
+        return replace(
+            self, column=self.column.where(keep), checksums=self.checksums[keep], keyed=self.keyed[keep]
+        )
+
+
+# By label, then by name.
+StoredProperties: TypeAlias = dict[str, dict[str, StoredProperty]]
+
+
+def read_by_label(connection: Connection, labels: Sequence[str], names: Sequence[str]) -> StoredProperties:
+    found = {label: read_stored_properties(connection, label, names) for label in labels}
+    for name in names if len(labels) > 1 else ():
+        ours = np.concatenate([each[name].column.ids[each[name].ours] for each in found.values()])
+        for properties in found.values():
+            properties[name] = replace(properties[name], ours_elsewhere=ours)
+    return found
 
 
 def read_stored_properties(
@@ -126,7 +149,7 @@ def find_off_label(connection: Connection, label: str, existing: StoredProperty)
     labels = labels_by_score(connection).get(ownership.property, [label]) if len(missing) else []
     key = f"coalesce(n.{quote(ownership.key)}, '')" if ownership.key else "''"
     match = (
-        "MATCH (n) WHERE id(n) IN $ids AND none(name IN labels(n) WHERE name IN $labels) "
+        "MATCH (n) WHERE id(n) IN $_ids AND none(name IN labels(n) WHERE name IN $labels) "
         f"WITH id(n) AS node, {key} AS key, n.{quote(ownership.property)} AS value WHERE value IS NOT NULL"
     )
     batches = list(

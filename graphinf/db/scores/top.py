@@ -1,46 +1,92 @@
 """Read the best stored scores."""
 
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from graphinf.db.connection import Connection
-from graphinf.db.quoting import quote
-from graphinf.db.read.defaults import resolve
+from graphinf.db.quoting import any_of, quote
+from graphinf.db.read.captions import read_captions
+from graphinf.db.read.checking import blamed_on
+from graphinf.db.read.defaults import resolve, with_labels
+from graphinf.db.read.nodes import node_ids
 from graphinf.db.schema import sample_properties
-from graphinf.db.scores.ownership import SEED_PLACES, key_and_spec
+from graphinf.db.scores.ownership import SCORE, SEED_PLACES, key_and_spec
 from graphinf.db.source import DatabaseSource
+from graphinf.graph.captions import Captions
 from graphinf.graph.ids import exact_index
 from graphinf.measures.ranking import describe_ties
 from graphinf.runtime import InputError, check_count, in_caller_terms, suggest, warn
 
 
-def top_scores(connection: Connection, source: DatabaseSource, by: str, count: int) -> pd.DataFrame:
+def top_scores(
+    connection: Connection, source: DatabaseSource, by: str, count: int
+) -> tuple[pd.DataFrame, Captions]:
     """Return the `count` nodes with the best number in the property `by`; ties break by id."""
     check_count("n", count)
-    key, spec = key_and_spec(connection, source.label, by)
-    source = resolve(connection, replace(source, key=source.key or key))
-    nodes, score = f"(x:{quote(source.label)})", f"x.{quote(by)}"
-    order, worst, as_good = ("ASC", "max", "<=") if spec == SEED_PLACES else ("DESC", "min", ">=")
-    # The index gives the cut-off at once; only nodes from there up are sorted by id. Comparing with a
-    # number leaves out text and NaN.
-    scored = f"MATCH {nodes} WHERE {score} >= -Infinity"
-    found = connection.read(
-        f"{scored} WITH {score} AS score ORDER BY score {order} LIMIT $count "
-        f"WITH {worst}(score) AS cutoff MATCH {nodes} WHERE {score} {as_good} cutoff "
-        f"RETURN {source.key_of('x')} AS node, {score} AS score ORDER BY score {order}, node LIMIT $count",
-        {"count": count},
-    )
-    if not found:
-        known = sample_properties(connection, nodes)
+    source = with_labels(connection, source)
+    written = {label: key_and_spec(connection, label, by) for label in source.labels}
+    given = {label: name for label, key in source.keyed_labels if (name := key or written[label][0])}
+    source = resolve(connection, replace(source, key=given))
+    lowest_first = any(spec == SEED_PLACES for _, spec in written.values())
+    with blamed_on("The filter"):
+        found = [
+            _best_of(connection, source, place, by, count, lowest_first)
+            for place in range(len(source.labels))
+        ]
+    keys = {label: each["key"] for label, each in zip(source.labels, found, strict=True)}
+    ids, scores = node_ids(keys), pd.concat(each["score"] for each in found)
+    if not len(ids):
+        known = sample_properties(connection, f"(x{any_of(source.labels)})")
         hint = " Its values are not numbers." if by in known else suggest(by, known)
         raise InputError(
-            f"No {source.label} has a number in {by!r}; `{in_caller_terms('graphinf enrich', 'enrich')}` "
+            f"No {source.title} has a number in {by!r}; `{in_caller_terms('graphinf enrich', 'enrich')}` "
             f"writes scores.{hint}"
         )
-    if len(found) > 1 and (last := found[-1]["score"]) == found[-2]["score"]:
-        counting = f"{scored} RETURN count(*) AS total, count(CASE WHEN {score} = $last THEN 1 END) AS tied"
+    if len(found) > 1:
+        _warn_of_unlike_scores(connection, source, by)
+        ids = ids.sort_values()
+        ids = ids[scores[ids.index].sort_values(ascending=lowest_first, kind="stable").index[:count]]
+    table = pd.DataFrame({by: scores[ids.index].tolist()}, exact_index(ids).rename("node"))
+    _warn_of_ties(connection, source, by, table[by].tolist())
+    return table, read_captions(connection, source, keys, ids)
+
+
+def _best_of(
+    connection: Connection, source: DatabaseSource, place: int, by: str, count: int, lowest_first: bool
+) -> pd.DataFrame:
+    """Return the `key` and `score` of one label's best, by internal id. A node counts under its first label."""
+    nodes, score = source.keyed_labels[place], f"n.{quote(by)}"
+    match = f"MATCH (n:{quote(nodes.label)}) WHERE {source.condition}"
+    match += f" AND NOT n{any_of(source.labels[:place])}" if place else ""
+    order, worst, as_good = ("ASC", "max", "<=") if lowest_first else ("DESC", "min", ">=")
+    # The index gives the cut-off at once; only nodes from there up are sorted by id. Comparing with a
+    # number leaves out text and NaN.
+    found = connection.read(
+        f"{match} AND {score} >= -Infinity WITH {score} AS score ORDER BY score {order} LIMIT $_count "
+        f"WITH {worst}(score) AS cutoff {match} AND {score} {as_good} cutoff "
+        f"RETURN id(n) AS node, {nodes.key_of('n')} AS key, {score} AS score ORDER BY score {order}, key LIMIT $_count",
+        {**(source.parameters or {}), "_count": count},
+    )
+    return (
+        pd.DataFrame(found, columns=["node", "key", "score"], dtype=object)
+        .astype({"node": "int64"})
+        .set_index("node")
+    )
+
+
+def _warn_of_ties(connection: Connection, source: DatabaseSource, by: str, scores: list[Any]) -> None:
+    if len(scores) > 1 and (last := scores[-1]) == scores[-2]:
+        counting = (
+            f"MATCH (n{any_of(source.labels)}) WHERE n.{quote(by)} >= -Infinity "
+            f"RETURN count(*) AS total, count(CASE WHEN n.{quote(by)} = $last THEN 1 END) AS tied"
+        )
         if ties := describe_ties(by, last, **connection.read(counting, {"last": last})[0]):
             warn(ties)
-    index = exact_index([row["node"] for row in found]).rename("node")
-    return pd.DataFrame({by: [row["score"] for row in found]}, index=index)
+
+
+def _warn_of_unlike_scores(connection: Connection, source: DatabaseSource, by: str) -> None:
+    runs = f"MATCH (s:{SCORE} {{property: $by}}) WHERE s.label IN $labels RETURN DISTINCT s.run"
+    if len(connection.read(runs, {"by": by, "labels": source.labels})) > 1:
+        warn(f"{by!r} was not written to these labels in one run, so its values may not be comparable.")

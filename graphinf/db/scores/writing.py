@@ -1,8 +1,8 @@
 """Write values as node properties, under a lease: in one transaction, or in batches."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from functools import cached_property
+from collections.abc import Generator, Mapping, Sequence
+from contextlib import closing
+from itertools import chain, product
 
 import neo4j
 import numpy as np
@@ -14,9 +14,10 @@ from graphinf.db.read.graph import StoredGraph
 from graphinf.db.runs.lease import Lease
 from graphinf.db.schema import share_nodes
 from graphinf.db.scores.changes import Changes, WriteCounts, changed_values
-from graphinf.db.scores.ledger import Ledger, text_checksums, value_checksums
-from graphinf.db.scores.ownership import Ownership, labels_by_score, save_ownerships
-from graphinf.db.scores.stored import NodeValues, StoredProperty, find_off_label
+from graphinf.db.scores.claim import Claim
+from graphinf.db.scores.ownership import labels_by_score, save_ownerships
+from graphinf.db.scores.stored import NodeValues, StoredProperties, StoredProperty, find_off_label
+from graphinf.db.source import KeyedLabel
 from graphinf.runtime import InputError, checkpoint, option, plural, progress_bar, warn
 
 _NODES_PER_STATEMENT = 25_000
@@ -25,13 +26,12 @@ _RENAME = "Choose another name (in a spec, as=NAME)"
 
 def check_names(stored: StoredGraph, names: Sequence[str]) -> None:
     """Refuse what not even `overwrite` allows: the key, and another label's score on the same nodes."""
-    connection, label = stored.connection, stored.source.label
-    loaded, labels_of = loaded_networks(connection, label), labels_by_score(connection)
-    for name in names:
-        if name in (stored.source.key, *(each.key for each in loaded)):
+    connection, labels_of = stored.connection, labels_by_score(stored.connection)
+    for (label, key), name in product(stored.source.keyed_labels, names):
+        if name in (key, *(each.key for each in loaded_networks(connection, label))):
             raise InputError(f"{name!r} is the key of {label}, and is never overwritten. {_RENAME}.")
         for other in labels_of.get(name, []):
-            if other != label and share_nodes(connection, label, other):
+            if other not in stored.source.labels and share_nodes(connection, label, other):
                 raise InputError(
                     f"{name!r} holds the scores of {other}, and some nodes are both {label} and {other}. "
                     f"{_RENAME}, or clean {other} first."
@@ -62,42 +62,58 @@ def narrow_to_replaceable(
 
 
 class ScoreWrite:
-    """New values for some properties, set against what those hold now."""
+    """New values for some properties, set against what those hold now. Each label keeps its own record of them."""
 
     def __init__(
         self,
         stored: StoredGraph,
         columns: Mapping[str, NodeValues],
-        properties: Mapping[str, StoredProperty],
+        properties: StoredProperties,
         specs: Mapping[str, str],
         fingerprint: str | None,
     ) -> None:
         self._stored = stored
-        self._label, self._key = stored.source.label, stored.source.key
-        self._columns = columns
-        self._existing = properties
-        self._specs = specs
-        self._fingerprint = fingerprint
-        self._changes = Changes(
-            self._label,
-            {name: changed_values(new, properties[name].column) for name, new in columns.items()},
-            {name: properties[name].column.outside(new) for name, new in columns.items()},
-            {name: find_off_label(stored.connection, self._label, properties[name]) for name in columns},
-            self._key,
-            pd.Series(stored.graph.ids, stored.internal_ids),
-        )
+        self._changes: list[Changes] = []
+        self._claims: list[Claim] = []
+        written_before = np.empty(0, np.int64)
+        for label, key in stored.source.keyed_labels:
+            keys, existing = stored.keys[label], properties[label]
+            own = {
+                name: column.where(pd.Index(column.ids).isin(keys.index)) for name, column in columns.items()
+            }
+            fresh = {name: changed_values(new, existing[name].column) for name, new in own.items()}
+            self._changes.append(
+                Changes(
+                    label,
+                    {name: new.where(~np.isin(new.ids, written_before)) for name, new in fresh.items()},
+                    {name: existing[name].column.outside(new) for name, new in columns.items()},
+                    {
+                        name: find_off_label(stored.connection, label, existing[name]).outside(new)
+                        for name, new in columns.items()
+                    },
+                    key,
+                    keys,
+                )
+            )
+            self._claims.append(Claim(KeyedLabel(label, key), keys, own, existing, specs, fingerprint))
+            written_before = np.r_[written_before, keys.index]
         self.counts = WriteCounts()
+
+    def _batches(self, size: int) -> Generator[Changes]:
+        with progress_bar("Writing scores", sum(len(each.node_ids()) for each in self._changes)) as advance:
+            for batch, count in chain.from_iterable(each.batches(size) for each in self._changes):
+                checkpoint()
+                yield batch
+                advance(count)
 
     def at_once(self, lease: Lease) -> None:
         """Write in one transaction."""
 
         def work(tx: neo4j.Transaction) -> None:
             self.counts = WriteCounts()
-            with progress_bar("Writing scores", len(self._changes.node_ids())) as advance:
-                for batch, size in self._changes.batches(_NODES_PER_STATEMENT):
-                    checkpoint()
+            with closing(self._batches(_NODES_PER_STATEMENT)) as batches:
+                for batch in batches:
                     self.counts.add(batch.apply(tx))
-                    advance(size)
             self._save_finished(tx, lease)
             self._stored.confirm_ids(tx)
 
@@ -118,47 +134,20 @@ class ScoreWrite:
 
             return lease.commit(work)
 
-        unfinished = [self._unfinished_ownership(name) for name in self._columns]
-        lease.commit(lambda tx: save_ownerships(tx, self._label, unfinished, lease.id))
+        def save_unfinished(tx: neo4j.Transaction) -> None:
+            for claim in self._claims:
+                save_ownerships(tx, claim.nodes.label, claim.unfinished(), lease.id)
+
+        lease.commit(save_unfinished)
         try:
-            with progress_bar("Writing scores", len(self._changes.node_ids())) as advance:
-                for batch, count in self._changes.batches(size):
+            with closing(self._batches(size)) as batches:
+                for batch in batches:
                     self.counts.add(commit(batch))
-                    advance(count)
         except TooLargeError as error:
             advice = f"Or run it again with a {option('batch_size')} under {size:,}."
             raise TooLargeError(f"The write is not complete. {error} {advice}", error.code) from None
         lease.commit(lambda tx: self._save_finished(tx, lease), last=True)
 
-    @cached_property
-    def _key_checksums(self) -> "pd.Series[int]":
-        ids = self._stored.graph.ids
-        checksums = text_checksums(ids.tolist()) if self._key else np.zeros(len(ids), np.uint64)
-        return pd.Series(checksums, self._stored.internal_ids)
-
-    def _ledger(self, column: NodeValues) -> Ledger:
-        key_checksums = self._key_checksums.reindex(column.ids, fill_value=0).to_numpy(np.uint64)
-        return Ledger(column.ids, (value_checksums(column.values) ^ key_checksums).astype(np.uint64))
-
-    def _ownership(self, name: str) -> Ownership:
-        ledger = self._ledger(self._columns[name])
-        return Ownership(name, self._key, ledger, self._specs.get(name), self._fingerprint)
-
-    def _unfinished_ownership(self, name: str) -> Ownership:
-        """Until the last batch, a node's value is ours whether it is the old or the new."""
-        ownership, existing = self._ownership(name), self._existing[name]
-        old = self._ledger(existing.column)
-        if existing.ownership:
-            old = old.union(existing.ownership.ledger)
-        return replace(ownership, ledger=ownership.ledger.union(old), complete=False)
-
     def _save_finished(self, tx: neo4j.Transaction, lease: Lease) -> None:
-        ownerships = [self._ownership(name) for name in self._columns]
-        if skipped := sorted(self.counts.skipped):
-            # One that lost the label just now still has its old value, which the next run must recognise.
-            for i, ownership in enumerate(ownerships):
-                old = self._ledger(self._existing[ownership.property].column)
-                ledger = ownership.ledger.where(~np.isin(ownership.ledger.ids, skipped))
-                ledger = ledger.union(old.where(np.isin(old.ids, skipped)))
-                ownerships[i] = replace(ownership, ledger=ledger, fingerprint=None)
-        save_ownerships(tx, self._label, ownerships, lease.id)
+        for claim in self._claims:
+            save_ownerships(tx, claim.nodes.label, claim.finished(sorted(self.counts.skipped)), lease.id)

@@ -47,6 +47,18 @@ def distance_sums(
     return found
 
 
+def distances_from(
+    arcs: Arcs, node: int, *, weighted: bool = True, limit: float = np.inf
+) -> tuple[Ints, Floats]:
+    """Return the other nodes that one node reaches, and how far they are."""
+    from scipy.sparse.csgraph import dijkstra
+
+    distances = dijkstra(arcs.matrix(weighted), indices=[node], limit=limit)[0]
+    distances[node] = np.inf
+    reached = np.flatnonzero(np.isfinite(distances))
+    return reached, distances[reached]
+
+
 @kernel
 def _search(
     indptr: Ints, heads: Ints, sources: Ints, masses: Floats, worth: Floats, start: int, stop: int

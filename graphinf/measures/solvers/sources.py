@@ -27,9 +27,9 @@ def sample(size: int, samples: int | None, random_seed: int) -> Ints:
     return np.sort(generator.choice(size, samples, replace=False)).astype(np.int32)
 
 
-def note_if_slow(graph: Graph, name: str, samples: int | None) -> None:
+def note_if_slow(graph: Graph, name: str, samples: int | None, *, singly: bool = False) -> None:
     """Say, before a search from every node of a large graph, that a sample is quicker."""
-    limit = _SLOW_SINGLY if name == "betweenness" else SLOW_IN_BATCHES
+    limit = _SLOW_SINGLY if singly else SLOW_IN_BATCHES
     if samples is None and search_costs(graph.out_arcs, np.arange(graph.node_count)).sum() > limit:
         note(
             f"Exact {name} searches from each of {plural(graph.node_count, 'node')}, which is slow. "

@@ -18,6 +18,8 @@ from graphinf.runtime.jit import Floats, Ints, kernel, subkernel
 _TOLERANCE = 1e-13
 # Below this, a change that no longer shrinks is the rounding in a hub's long sum.
 _ROUNDING = 1e-9
+# Far from every start, sums underflow, and their relative change means nothing.
+_NEGLIGIBLE = 1e-200
 _STEPS_PER_TURN = 200_000_000
 _MOST_TURNS = 200
 
@@ -167,8 +169,8 @@ def _sweep(block: _Block, stride: float, values: Floats) -> tuple[float, float]:
             total += factors[arc] * values[tails[arc]]
         total += other_half
         gap = total - values[place]
-        if abs(gap) > change * abs(total):
-            change = abs(gap / total)
+        if abs(gap) > change * (abs(total) + _NEGLIGIBLE):
+            change = abs(gap) / (abs(total) + _NEGLIGIBLE)
         values[place] += stride * gap
         leaked += leaks[place] * values[place]
     return change, leaked

@@ -12,6 +12,7 @@ from matplotlib.text import Text
 from graphinf.diffusion.results import Spread
 from graphinf.evaluation.against_spread import Evaluation
 from graphinf.evaluation.comparison import Comparison
+from graphinf.explanation.result import Explanation
 from graphinf.graph.core import Graph
 from graphinf.io.export.destination import atomic_write
 from graphinf.report.charts import comparison, evaluation, network, spread
@@ -19,11 +20,12 @@ from graphinf.report.charts.style import Canvas
 from graphinf.runtime import InputError, note
 from graphinf.seeds.selection import SeedSet
 
-Drawable: TypeAlias = Graph | Spread | SeedSet | list[SeedSet] | Comparison | Evaluation
+Drawable: TypeAlias = Graph | Spread | SeedSet | list[SeedSet] | Comparison | Evaluation | Explanation
 
 # The first kind of each is its default.
 _KINDS: dict[type, dict[str, Callable[[Any, Canvas], Figure]]] = {
     Graph: {"network": network.network_by_degree, "degrees": network.degrees},
+    Explanation: {"surroundings": network.surroundings},
     Spread: {"curve": spread.curve},
     list: {"spread": spread.spread_against_k},
     Comparison: {"correlation": comparison.correlation, "rich_club": comparison.rich_club},
@@ -44,6 +46,7 @@ def plot(result: Drawable, kind: str | None = None) -> Figure:
     """Draw a result as a matplotlib Figure, without pyplot. The kinds, each result's default first, are:
 
     - a Graph: `network`, `degrees`;
+    - from `explain`: `surroundings`;
     - from `spread`: `curve`;
     - from `select_seeds`, one result or a list: `spread`;
     - from `compare`: `correlation`, `rich_club`;
@@ -55,7 +58,7 @@ def plot(result: Drawable, kind: str | None = None) -> Figure:
     charts = _KINDS.get(type(subject))
     if not charts or (isinstance(subject, list) and {type(each) for each in subject} != {SeedSet}):
         raise InputError(
-            "plot takes a Graph, a result of spread, select_seeds, compare or evaluate, or a list of seed "
+            "plot takes a Graph, a result of explain, spread, select_seeds, compare or evaluate, or a list of seed "
             f"selections; not this {type(result).__name__}."
         )
     kind = kind or _usual_kind(subject) or next(iter(charts))

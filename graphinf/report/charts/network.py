@@ -1,15 +1,16 @@
 """Figures of the network itself."""
 
+from collections.abc import Sequence
 from itertools import product
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
 from graphinf.evaluation.against_spread import Evaluation
+from graphinf.explanation.result import Explanation
 from graphinf.graph.core import Graph
 from graphinf.report.charts import style
 from graphinf.report.charts.layout import Layout, lay_out
@@ -18,6 +19,7 @@ from graphinf.runtime.jit import Floats
 
 _WARMING = LinearSegmentedColormap.from_list("influence", [(0, "#a9b9cb"), (0.35, "#e8a98e"), (1, ACCENT)])
 _MARGIN = 22  # points
+_LONGEST_IN_TITLE = 30
 _BACKING = {"facecolor": "white", "alpha": 0.72, "linewidth": 0, "boxstyle": "round,pad=0.08"}
 
 
@@ -34,11 +36,31 @@ def network_by_spread(result: Evaluation, canvas: Canvas) -> Figure:
     return draw_network(result._graph, influence, lay_out(result._graph, influence), sized_by, canvas)
 
 
+def surroundings(result: Explanation, canvas: Canvas) -> Figure:
+    """One node and those around it, sized by their part in its score."""
+    graph, centre, parts = result._surroundings()
+    name = style.label(graph.name_of(centre), _LONGEST_IN_TITLE)
+    meaning = "add more to" if result.adds_up else "matter more to"
+    title = f"Around {name}: larger nodes {meaning} its {result.measure}"
+    if result.rounds is not None:
+        title = f"The cascade from {name}: larger nodes turn earlier"
+    elif not len(result.terms):
+        title = f"Around {name}: larger nodes score higher by {result.measure}"
+    return _draw(graph, parts, lay_out(graph, parts), title, canvas, centre)
+
+
 def draw_network(graph: Graph, influence: Floats, layout: Layout, sized_by: str, canvas: Canvas) -> Figure:
-    """Draw in points, so that the room which a name takes can be worked out."""
     count, title = len(layout.nodes), f"Nodes sized by {sized_by}"
     if count < graph.node_count:
         title += f": the influential {count} of {graph.node_count:,}"
+    return _draw(graph, influence, layout, title, canvas)
+
+
+def _draw(
+    graph: Graph, influence: Floats, layout: Layout, title: str, canvas: Canvas, centre: int | None = None
+) -> Figure:
+    """Draw in points, so that the room which a name takes can be worked out. The `centre` stands out, with its ties."""
+    count = len(layout.nodes)
     height = canvas.width * (1.25 if canvas.narrow else 0.58) * (0.6 if count < 15 else 1)
     figure = canvas.figure(title, height)
     figure.set_layout_engine("none")
@@ -60,8 +82,15 @@ def draw_network(graph: Graph, influence: Floats, layout: Layout, sized_by: str,
     x, y = points[::-1].T
     sizes, fills = (2 * radii[::-1]) ** 2, _WARMING(strength[::-1])
     axes.scatter(x, y, s=sizes, c=fills, edgecolors="white", linewidths=0.7, zorder=2)
-    named = count if count <= 20 else 6 if canvas.narrow else 10
-    _label_nodes(axes, graph.ids[layout.nodes[:named]], points, radii, frame)
+    named = count if count <= 20 or centre is not None else 6 if canvas.narrow else 10
+    if centre is not None:
+        own = strokes[(layout.nodes[layout.edges] == centre).any(axis=1)]
+        axes.plot(*own.reshape(-1, 2).T, color=BLUE, alpha=0.6, linewidth=1, zorder=1)
+        at = layout.nodes == centre
+        axes.scatter(
+            points[at, 0], points[at, 1], s=(2 * radii[at]) ** 2, c=BLUE, edgecolors="white", zorder=2
+        )
+    _label_nodes(axes, graph.captions.names_of(graph.ids[layout.nodes[:named]]), points, radii, frame)
     return figure
 
 
@@ -81,7 +110,7 @@ def _fit_to_frame(points: Floats, frame: Floats) -> Any:
     return (points - middle) * np.minimum(scales, 1.7 * scales.min()) + frame / 2
 
 
-def _label_nodes(axes: Axes, names: "pd.Index[Any]", points: Floats, radii: Floats, frame: Floats) -> None:
+def _label_nodes(axes: Axes, names: Sequence[str], points: Floats, radii: Floats, frame: Floats) -> None:
     """Put each name beside its node where it hides least. One that would cover another name is left out."""
     taken: list[tuple[Floats, Floats]] = []
     for name, point, radius in zip(map(style.label, names), points, radii, strict=False):

@@ -12,7 +12,8 @@ let expanded = false;
 
 function show() {
   const wanted = search.value.trim().toLowerCase();
-  const found = rows.filter((row) => row.cells[0].textContent.toLowerCase().includes(wanted));
+  const named = (cell) => cell.textContent.toLowerCase().includes(wanted) || cell.title.toLowerCase() === wanted;
+  const found = rows.filter((row) => named(row.cells[0]));
   const shown = new Set(expanded ? found : found.slice(0, FIRST_ROWS));
   for (const row of rows) row.hidden = !shown.has(row);
   count.textContent = found.length ? `${shown.size} of ${found.length}` : "No such node in this table";

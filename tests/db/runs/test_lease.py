@@ -17,7 +17,7 @@ def lease(neo4j_current):
 
     def acquired(label="User", seconds=1.0, connection=None):
         connection = connection or Connection(neo4j_current.driver)
-        made.append(Lease(connection, "run", new_holder_id(), label, ["score"], seconds))
+        made.append(Lease(connection, "run", new_holder_id(), [label], ["score"], seconds))
         made[-1].acquire()
         return made[-1]
 
@@ -46,7 +46,7 @@ def test_a_displaced_writer_that_does_not_know_it_cannot_commit(lease, neo4j_cur
 
 def test_a_writer_that_renews_just_in_time_is_not_displaced(lease, neo4j_current):
     holder = lease(seconds=60)
-    Lease(holder.connection, "run", "rival", "User", ["score"], 1)._displace(holder.id)
+    Lease(holder.connection, "run", "rival", ["User"], ["score"], 1)._displace(holder.id)
     holder.commit(create)
     assert written(neo4j_current) == 1
 

@@ -1,14 +1,16 @@
-"""What can be told from the text of a user's query, without parsing all of Cypher."""
+"""What can be told from the text of a user's query or condition, without parsing all of Cypher."""
 
 import re
+from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
 IdUse: TypeAlias = Literal["none", "exact", "derived"]
 
 _COMMENT = r"//[^\n]*|/\*.*?\*/"
 _STRING = r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*\""""
-_TOKEN = re.compile(rf"{_COMMENT}|{_STRING}|`[^`]*`|\$?\w+|\S", re.S)
+_TOKEN = re.compile(rf"{_COMMENT}|{_STRING}|`(?:[^`]|``)*`|\$?\w+|\S", re.S)
 _OPTIONS = re.compile(rf"(?:\s|{_COMMENT})*(?:CYPHER\b\s*\d*\s*(?:\w+\s*=\s*\w+\s*)*)*", re.S | re.I)
+_BRACKETS = {"(": ")", "[": "]", "{": "}"}
 _BEFORE_AN_ITEM = {",", "with", "return", "unwind", "distinct", "yield"}
 # What GDS's procedures call the internal ids that they yield.
 _GDS_IDS = ("nodeid", "node1", "node2", "sourcenodeid", "targetnodeid")
@@ -17,17 +19,41 @@ _INNERMOST_TEST = re.compile(
 )
 
 
+def tokens_of(text: str) -> list[re.Match[str]]:
+    """Return the words, quoted names, strings and signs, without the comments."""
+    return [token for token in _TOKEN.finditer(text) if not token[0].startswith(("//", "/*"))]
+
+
+def closing_bracket(tokens: Sequence[re.Match[str]], start: int) -> int | None:
+    """Return the place of the bracket that closes the one at `start`."""
+    expected = []
+    for at in range(start, len(tokens)):
+        if (word := tokens[at][0]) in _BRACKETS:
+            expected.append(_BRACKETS[word])
+        elif word in _BRACKETS.values() and word != expected.pop():
+            return None
+        if not expected:
+            return at
+    return None
+
+
+def is_one_expression(text: str) -> bool:
+    """Whether the text stays within parentheses that are put around it."""
+    tokens = tokens_of(f"({text}\n)")
+    return len(tokens) > 2 and closing_bracket(tokens, 0) == len(tokens) - 1
+
+
 def split_query(text: str) -> tuple[str, str]:
     """Return a leading `CYPHER …`, and the rest without a closing semicolon or comment."""
     options = _OPTIONS.match(text)
     start = options.end() if options else 0
-    ends = [token.end() for token in _TOKEN.finditer(text) if not token[0].startswith((";", "//", "/*"))]
+    ends = [token.end() for token in tokens_of(text) if token[0] != ";"]
     return text[:start], text[start : max(ends, default=0)]
 
 
 def id_use(text: str, column: str) -> IdUse:
     """Say whether a column holds what `id()` gave, something made from that, or neither."""
-    words = [each.strip("`").lower() for each in _TOKEN.findall(text) if not each.startswith(("//", "/*"))]
+    words = [token[0].strip("`").lower() for token in tokens_of(text)]
     words = ["''" if word[:1] in "'\"" else word for word in words]
     uses: dict[str, IdUse] = dict.fromkeys(_GDS_IDS, "exact") if "gds" in words else {}
     by_branch = set()

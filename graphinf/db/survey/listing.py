@@ -1,0 +1,172 @@
+"""The networks worth analysing, each with the options that select it."""
+
+import math
+import re
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any, NamedTuple
+
+from graphinf.db.connection import Connection
+from graphinf.db.load_record import read_record
+from graphinf.db.quoting import quote
+from graphinf.db.read.hubs import PATH_EDGES
+from graphinf.db.schema import find_caption
+from graphinf.db.survey.routes import Route, find_routes, promise
+from graphinf.db.survey.sampling import Survey, take_survey
+from graphinf.db.survey.sizes import Estimator, Size
+from graphinf.runtime import as_flag, note, option
+from graphinf.runtime.wording import in_series
+
+_MOST_TRIED = 14
+_MOST_LISTED = 10
+_QUERIES_AT_ONCE = 2
+_HUB_SIZES = (3000, 1000, 300, 100, 30, 10, 3)
+_FEWEST_FOR_A_PATTERN = 10
+_CROWDED_DEGREE = 100
+_WEIGHTS = ("weight", "strength", "count", "frequency", "times")
+_POINTS_AT_INFLUENCER = re.compile(
+    "follow|subscribe|cite|trust|retweet|repl[yi]|mention|reports_to", re.IGNORECASE
+)
+
+
+class _Naming(NamedTuple):
+    """How a label's nodes are named. `stated` is the key if it is not the default."""
+
+    key: str | None
+    stated: str | None
+    caption: str | None
+    loaded_types: set[str]
+
+
+class _Candidate(NamedTuple):
+    route: Route
+    size: Size
+    skip_hubs: int | None
+
+
+def list_networks(connection: Connection) -> list[dict[str, Any]]:
+    survey = take_survey(connection)
+    routes = [route for route in find_routes(survey) if survey.nodes[route.label]]
+    estimator = Estimator(connection, survey)
+    with ThreadPoolExecutor(_QUERIES_AT_ONCE) as pool:
+        tried = pool.map(lambda route: _measure(estimator, route), _first_and_direct(routes, _MOST_TRIED))
+        found = sorted((each for each in tried if each.size.arcs), key=lambda each: -_worth(survey, each))
+    kept = _first_and_direct([each.route for each in found], _MOST_LISTED)
+    naming = cache(lambda label: _naming(connection, survey, label))
+    listed = [
+        _entry(connection, survey, each, naming(each.route.label)) for each in found if each.route in kept
+    ]
+    if any("flow" in each["arguments"] for each in listed):
+        note(
+            f"{option('flow', 'against')} is a guess that arcs point at those who influence. "
+            "If they point away from them, leave it out."
+        )
+    return listed
+
+
+def _first_and_direct(routes: list[Route], most: int) -> list[Route]:
+    """People look for the direct ties in the list, however little they promise."""
+    direct = [route for route in routes if route.direct][:most]
+    return [route for at, route in enumerate(routes) if at < most or route in direct]
+
+
+def _measure(estimator: Estimator, route: Route) -> _Candidate:
+    # The estimate is rough, so it must stay well under the limit on a path's edges.
+    for skip_hubs in (None, *_HUB_SIZES):
+        size = estimator.size(route, skip_hubs)
+        if route.direct or size.arcs <= PATH_EDGES.value / 2:
+            break
+    if not route.direct and size.sources < size.targets:
+        # The many point at the few, as followers do.
+        route = route.reversed()
+    return _Candidate(route, size, skip_hubs)
+
+
+def _worth(survey: Survey, candidate: _Candidate) -> float:
+    """Rankings say little where all are tied to all, or only within their own group."""
+    route, size, _ = candidate
+    crowding = 1 + math.log10(max(1, size.arcs / size.tied / _CROWDED_DEGREE))
+    return promise(survey, route, size.tied) / crowding / (4 if size.in_cliques else 1)
+
+
+def _naming(connection: Connection, survey: Survey, label: str) -> _Naming:
+    caption = find_caption(connection, label)
+    if loaded := read_record(connection, label).networks:
+        return _Naming(loaded[0].key, None, caption, {each.type for each in loaded})
+    names = [*survey.unique.get(label, ()), "id"]
+    usable = connection.read(
+        "UNWIND $names AS name MATCH (n) WHERE id(n) IN $ids WITH name, count(*) AS nodes, "
+        "count(DISTINCT CASE WHEN n[name] IS :: STRING | INTEGER | FLOAT THEN n[name] END) AS keys "
+        "WHERE keys = nodes RETURN name",
+        {"names": list(dict.fromkeys(names)), "ids": survey.nodes[label]},
+    )
+    key = min((row["name"] for row in usable), key=names.index, default=None)
+    return _Naming(key, None if key == "id" else key, caption, set())
+
+
+def _entry(connection: Connection, survey: Survey, candidate: _Candidate, naming: _Naming) -> dict[str, Any]:
+    route, size, skip_hubs = candidate
+    arguments: dict[str, Any] = {"path": route.pattern(), "skip_hubs": skip_hubs, "key": naming.stated}
+    if route.direct:
+        arguments = {"label": route.label, "types": route.types, "key": naming.stated}
+        if not naming.loaded_types.issuperset(route.types):
+            arguments |= _how_to_read(connection, route, naming.key, size)
+    elif not route.is_symmetric:
+        arguments["flow"] = "against"
+    arguments = {name: value for name, value in arguments.items() if value is not None}
+    edges = size.arcs / (2 if size.mirrored else 1)
+    return {
+        "description": _describe(survey, candidate),
+        "nodes": survey.sizes[route.label] if route.direct else _rounded(size.tied),
+        "edges": _rounded(edges),
+        "key": naming.key,
+        "caption": naming.caption,
+        "flags": [word for name, value in arguments.items() for word in _words(name, value)],
+        "arguments": arguments,
+    }
+
+
+def _rounded(estimate: float) -> int:
+    """More digits would claim more than a sample knows."""
+    return max(1, round(estimate if estimate < 10_000 else float(f"{estimate:.2g}")))
+
+
+def _how_to_read(connection: Connection, route: Route, key: str | None, size: Size) -> dict[str, Any]:
+    """Ties that are all stored in alphabetical order have no direction."""
+    ends = f"[a.{quote(key)}, b.{quote(key)}]" if key else "[null, null]"
+    sample = connection.read(
+        f"MATCH (a)-[r]->(b) WHERE id(r) IN $ids RETURN {ends} AS ends, "
+        "[name IN $weights WHERE r[name] > 0] AS weights",
+        {"ids": [each for step in route.steps for each in step.kind.examples], "weights": _WEIGHTS},
+    )
+    weight = next(
+        (name for name in _WEIGHTS if sample and all(name in row["weights"] for row in sample)), None
+    )
+    pairs = [row["ends"] for row in sample if all(isinstance(end, str) for end in row["ends"])]
+    if len(pairs) >= _FEWEST_FOR_A_PATTERN and all(start <= end for start, end in pairs):
+        return {"weight": weight, "directed": False}
+    points_back = not size.mirrored and all(map(_POINTS_AT_INFLUENCER.search, route.types))
+    return {"weight": weight, "flow": "against" if points_back else None}
+
+
+def _words(name: str, value: Any) -> list[str]:
+    if isinstance(value, bool):
+        return [as_flag(name, value)]
+    return [
+        word
+        for each in (value if isinstance(value, list) else [value])
+        for word in (as_flag(name), str(each))
+    ]
+
+
+def _describe(survey: Survey, candidate: _Candidate) -> str:
+    route, size, skip_hubs = candidate
+    label, first = route.label, route.steps[0]
+    if route.direct:
+        few = ", which leaves most of them isolated" if 2 * size.tied < survey.sizes[label] else ""
+        return f"{label} to {label} by {in_series(route.types, 'or')}{few}"
+    said = f"{label} to {label} through {in_series([step.head for step in route.steps[:-1]])}: "
+    said += ", then ".join(step.kind.type for step in route.steps)
+    if route.is_symmetric:
+        said = f"{label} to {label} through a shared {first.head}: both {first.kind.type}"
+    return said + (", without the hubs" if skip_hubs else "")

@@ -1,0 +1,1 @@
+"""Why one node scores as it does."""

@@ -1,0 +1,74 @@
+import json
+import shlex
+
+import pytest
+
+import graphinf as gi
+from tests.support.films import CO_ACTORS, make_films
+
+
+def test_small_networks_are_listed_with_their_sizes_and_flags(neo4j, cli):
+    database = gi.connect(make_films(neo4j).driver)
+    found = json.loads(cli("networks", "--format", "json").out)
+    assert found[0]["flags"] == ["--path", CO_ACTORS, "--key", "name"]
+    assert (found[0]["key"], found[0]["caption"]) == ("name", "name")
+    assert "--label Person --type FOLLOWS --key name --flow against" in [
+        shlex.join(each["flags"]) for each in found
+    ]
+    for each in found:
+        graph = database.network(**each["arguments"]).graph()
+        assert (graph.node_count, graph.edge_count) == (each["nodes"], each["edges"])
+    assert cli(*shlex.split(cli("networks").out.rpartition("Next: graphinf")[2])).out.split()[2] == "Ann"
+
+
+def test_askers_point_at_the_few_who_answer(neo4j_current):
+    neo4j_current.query(
+        "UNWIND range(0, 29) AS i CREATE (u:User {id: i}) WITH collect(u) AS users UNWIND range(0, 29) AS i "
+        "WITH users[i] AS asker, users[i % 4] AS expert MERGE (t:Tag {name: 'all'}) "
+        "CREATE (asker)-[:ASKED]->(q:Question)<-[:ANSWERED]-(:Answer)<-[:PROVIDED]-(expert), (q)-[:TAGGED]->(t)"
+    )
+    assert gi.connect(neo4j_current.driver).networks()[0]["arguments"] == {
+        "path": "(:User)-[:ASKED]->(:Question)<-[:ANSWERED]-(:Answer)<-[:PROVIDED]-(:User)",
+        "flow": "against",
+    }
+
+
+def test_ties_stored_once_in_alphabetical_order_are_undirected(neo4j_current):
+    neo4j_current.query("CREATE CONSTRAINT FOR (n:Character) REQUIRE n.name IS UNIQUE")
+    neo4j_current.query(
+        "UNWIND split('a b c d e f', ' ') AS name CREATE (:Character:Everything {name: name})"
+    )
+    for kind in ("BOOK1", "BOOK2"):
+        neo4j_current.query(f"MATCH (a), (b) WHERE a.name < b.name CREATE (a)-[:{kind} {{weight: 2}}]->(b)")
+    first = gi.connect(neo4j_current.driver).networks()[0]
+    flags = "--label Character --type BOOK1 --type BOOK2 --key name --weight weight --undirected"
+    assert (shlex.join(first["flags"]), first["edges"]) == (flags, 15)
+
+
+def test_sizes_come_from_a_sample_and_hubs_are_left_out(neo4j_current, monkeypatch):
+    neo4j_current.query(
+        "UNWIND range(0, 100) AS i CREATE (g:Group) WITH collect(g) AS groups UNWIND range(0, 2999) AS i "
+        "WITH i, groups[i % 100] AS small, groups[100] AS all CREATE (small)<-[:IN]-(:Person {id: i})-[:IN]->(all)"
+    )
+    database = gi.connect(neo4j_current.driver)
+
+    def of_people():
+        return next(each for each in database.networks() if each["description"].startswith("Person"))
+
+    assert (of_people()["nodes"], of_people()["edges"]) == (3000, pytest.approx(3000 * 2999 / 2, rel=0.2))
+    monkeypatch.setenv("GRAPHINF_MAX_PATH_EDGES", "1000000")
+    found = of_people()
+    assert database.network(**found["arguments"]).graph().edge_count == 3000 * 29 / 2
+    assert found["edges"] == pytest.approx(3000 * 29 / 2, rel=0.05)
+
+
+def test_a_loaded_network_needs_only_its_label_and_an_empty_database_says_so(neo4j_current, cli):
+    assert (cli("networks", "--format", "json").out.strip(), cli("networks").out[:8]) == ("[]", "No label")
+    database = gi.connect(neo4j_current.driver)
+    database.load(gi.read("lesmis"), "Cast").enrich("degree", index=False)
+    (found,) = database.networks()
+    assert (found["flags"], found["nodes"], found["edges"]) == (
+        ["--label", "Cast", "--type", "LINK"],
+        77,
+        254,
+    )
