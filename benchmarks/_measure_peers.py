@@ -32,6 +32,8 @@ def in_igraph(size, edges, weights, directed):
         "kshell": (graph.coreness, np.array),
         "betweenness": (graph.betweenness, np.array),
         "closeness": (lambda: graph.closeness(mode="in"), scaled_by_reach),
+        "betweenness:weights=length": (lambda: graph.betweenness(weights=weights), np.array),
+        "closeness:weights=length": (lambda: graph.closeness(mode="in", weights=weights), scaled_by_reach),
     }
 
 

@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import networkx as nx
@@ -10,6 +11,7 @@ from scipy import sparse
 
 import graphinf as gi
 from benchmarks.harness import Figure, benchmark, in_process, network_file, timed
+from graphinf.runtime.specs import Spec
 
 PAPERS_OWN = ["np", "p", "ep", "ep:distinct=true", "semilocal", "ira", "prth"]
 NETWORKS = {
@@ -40,9 +42,14 @@ def read(network):
 
 def against_peers(measure, network, repeat):
     """Time each library on a graph that it has built already, and keep the peers whose answer is ours."""
-    graph = read(network)
-    getattr(gi, measure)(gi.read("lesmis"))
-    ours, scores = timed(lambda: getattr(gi, measure)(graph).to_numpy(), max(repeat, 3))
+    graph, spec = read(network), Spec.parse(measure)
+    if "weights" in spec.arguments:
+        edges = graph.to_pandas()
+        edges["weight"] = np.random.default_rng(0).integers(1, 11, len(edges))
+        graph = gi.Graph.from_pandas(edges, directed=graph.directed)
+    function = partial(getattr(gi, spec.name), **spec.arguments)
+    function(gi.read("lesmis"))
+    ours, scores = timed(lambda: function(graph).to_numpy(), max(repeat, 3))
     with tempfile.TemporaryDirectory() as folder:
         sparse.save_npz(Path(folder) / "arcs.npz", graph.adjacency(), compressed=False)
         task = {"measure": measure, "directed": graph.directed, "weighted": graph.weighted, "repeat": repeat}
@@ -71,6 +78,13 @@ def path_measures():
     for measure in ("betweenness", "closeness"):
         for network in ("ca-GrQc", "wiki-Vote"):
             yield against_peers(measure, network, repeat=1)
+
+
+@benchmark
+def weighted_path_measures():
+    for measure in ("betweenness:weights=length", "closeness:weights=length"):
+        for network in ("ca-GrQc", "wiki-Vote"):
+            yield against_peers(measure, network, repeat=2)
 
 
 @benchmark
