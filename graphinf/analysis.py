@@ -15,12 +15,14 @@ from graphinf.diffusion.results import Spread
 from graphinf.diffusion.spreading import simulate_spread
 from graphinf.evaluation.statistics import describe_network
 from graphinf.graph.core import Graph
+from graphinf.io.log_source import LogSource
 from graphinf.io.options import FileSource
 from graphinf.measures import Scorer
 from graphinf.runtime import InputError, note, option, running, suggest
 from graphinf.runtime.specs import Spec
 
 if TYPE_CHECKING:
+    from graphinf.calibration.log import Log
     from graphinf.db.access import ConnectionSettings
     from graphinf.db.connection import Connection
     from graphinf.db.engines.cypher import CypherEngine
@@ -62,7 +64,7 @@ class Setup:
             elif isinstance(self.source, FileSource):
                 from graphinf.io.reading import read_file
 
-                yield Analysis(read_file(self.source), self.random_seed)
+                yield Analysis(read_file(self.source), self.random_seed, encoding=self.source.encoding)
             else:
                 yield Analysis(self.source, self.random_seed)
 
@@ -82,6 +84,8 @@ class Analysis:
     stored: "StoredGraph | None" = None
     engine: "GdsEngine | CypherEngine | None" = None
     insist: bool = False
+    encoding: str | None = None
+    """That of the network's file, which serves other files too."""
 
     def scorer(self) -> Scorer:
         return Scorer(self.graph, engine=self.engine, insist=self.insist, random_seed=self.random_seed)
@@ -104,6 +108,21 @@ class Analysis:
     def stats(self) -> dict[str, Any]:
         cypher = self._insisted_cypher("describe a network")
         return describe_network(self.graph, self.random_seed, cypher.centralization() if cypher else None)
+
+    def read_log(self, source: LogSource) -> "Log":
+        from graphinf.calibration.log import match_log
+        from graphinf.io.logs import read_log
+
+        if source.log_query is None:
+            return match_log(self.graph, read_log(source, self.encoding), source)
+        from graphinf.db.access import open_connection
+        from graphinf.db.read.log_query import query_log
+
+        with ExitStack() as stack:
+            connection = (
+                self.stored.connection if self.stored else stack.enter_context(closing(open_connection()))
+            )
+            return match_log(self.graph, query_log(connection, source, self.stored), source)
 
     def describe_edge(self) -> str | None:
         if self.stored is None:

@@ -3,12 +3,14 @@
 import os
 from collections.abc import Hashable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack, overload
 
 import pandas as pd
 
 from graphinf.analysis import Setup
 from graphinf.api import verbs
+from graphinf.calibration.against_log import LogEvaluation
+from graphinf.calibration.result import Fit
 from graphinf.diffusion.results import Spread
 from graphinf.evaluation.against_spread import Evaluation
 from graphinf.evaluation.budget import OPEN_ENDED
@@ -17,6 +19,7 @@ from graphinf.evaluation.plan import Candidates, EvaluationOptions
 from graphinf.evaluation.sweeps import Sweep
 from graphinf.explanation.result import Explanation
 from graphinf.graph.core import Graph, require_graph
+from graphinf.io.log_source import LogInput, LogOptions, LogSource
 from graphinf.report.findings import ReportRequest
 from graphinf.runtime.specs import Spec
 from graphinf.seeds.campaign import Attribute, Constraints, Nodes
@@ -102,6 +105,7 @@ def select_seeds(
     cost: Attribute | None = None,
     budget: float | None = None,
     value: Attribute | None = None,
+    sweep: Sweep | None = None,
     random_seed: int = 0,
     workers: int | None = None,
     scheduler: Any = None,
@@ -112,11 +116,30 @@ def select_seeds(
     as in `auto:epsilon=0.05`. The new seeds join those already `chosen`, which count towards neither `k` nor the
     budget; they come from `candidates` and not from `exclude`. `cost` and `value` are node attributes, or Series
     by id: the new seeds cost at most `budget`, which makes `k` optional, and the spread is the value reached.
+    `sweep`, such as `{"p": [0.01, 0.2]}`, finds what the seeds lose under other values of the model.
     `workers` limits the threads. `scheduler` is a Dask scheduler's address, or a `distributed.Client`.
     """
     setup = Setup(require_graph(graph, "select_seeds"), None, "local", random_seed, workers, scheduler)
     constraints = Constraints(k, chosen, candidates, exclude, cost, budget, value)
-    return verbs.select_seeds(setup, constraints, model, [method], runs=runs)[0]
+    return verbs.select_seeds(setup, constraints, model, [method], runs=runs, sweep=sweep)[0]
+
+
+def fit(
+    graph: Graph,
+    log: "LogInput | None" = None,
+    *,
+    random_seed: int = 0,
+    workers: int | None = None,
+    scheduler: Any = None,
+    **reading: Unpack[LogOptions],
+) -> Fit:
+    """Fit the independent cascade to a log of item, node and time: a DataFrame, or a file's path.
+
+    Columns are found by name, unless `item_column`, `node_column` and `time_column` say. `time_format` says how
+    dates are written, and `window`, such as `"7d"`, for how long an action can influence.
+    """
+    setup = Setup(require_graph(graph, "fit"), None, "local", random_seed, workers, scheduler)
+    return verbs.fit(setup, LogSource(log, **reading))
 
 
 def compare(
@@ -137,6 +160,19 @@ def compare(
     return verbs.compare(setup, measures, top)
 
 
+@overload
+def evaluate(
+    graph: Graph, measures: Candidates = None, *, log: LogInput, **options: Any
+) -> LogEvaluation: ...
+
+
+@overload
+def evaluate(
+    graph: Graph, measures: Candidates = None, *, log_query: str, **options: Any
+) -> LogEvaluation: ...
+
+
+@overload
 def evaluate(
     graph: Graph,
     measures: Candidates = None,
@@ -150,7 +186,25 @@ def evaluate(
     random_seed: int = 0,
     workers: int | None = None,
     scheduler: Any = None,
-) -> Evaluation:
+) -> Evaluation: ...
+
+
+def evaluate(
+    graph: Graph,
+    measures: Candidates = None,
+    models: str | Iterable[str] = "sir",
+    *,
+    sweep: Sweep | None = None,
+    runs: int = OPEN_ENDED,
+    by: str = "tau_a",
+    baseline: str | None = None,
+    top: int = 10,
+    random_seed: int = 0,
+    workers: int | None = None,
+    scheduler: Any = None,
+    log: "LogInput | None" = None,
+    **reading: Any,
+) -> Evaluation | LogEvaluation:
     """Simulate each model from every node, and find the measure whose ranking predicts the spread best.
 
     `measures` holds specs, or is a DataFrame of scores by node id; by default, eight quick measures are tried.
@@ -158,9 +212,19 @@ def evaluate(
     is given, runs are added until the verdict is clear or a budget is spent. `by` decides the verdict: `tau_a`,
     `tau_b`, `spearman`, or `top_spread`, the mean spread of the best `top` nodes. `improvement` is relative to
     `baseline`, by default the first measure.
+
+    With a `log`, read as by `fit`, the measures are judged by observed reach on later items, and nothing is simulated.
     """
     setup = Setup(require_graph(graph, "evaluate"), None, "local", random_seed, workers, scheduler)
-    return verbs.evaluate(setup, measures, EvaluationOptions(models, sweep, runs, by, baseline, top))
+    options, observed = (
+        EvaluationOptions(models, sweep, runs, by, baseline, top),
+        LogSource.if_given(log, **reading),
+    )
+    return (
+        verbs.evaluate_on_log(setup, measures, options, observed)
+        if observed
+        else verbs.evaluate(setup, measures, options)
+    )
 
 
 def write_report(
@@ -175,11 +239,16 @@ def write_report(
     random_seed: int = 0,
     workers: int | None = None,
     scheduler: Any = None,
+    log: "LogInput | None" = None,
+    **reading: Unpack[LogOptions],
 ) -> Path:
     """Write one HTML page on who is influential, which measure to trust, whom to seed, and the network itself.
 
     The `measures` that compete, the `model` that judges them, the number of seeds `k` and the `runs` are sized
-    to the network unless given. Returns the path.
+    to the network unless given. With a `log`, read as by `fit`, the model is the fitted one, and the page says
+    what the log shows. Returns the path.
     """
     setup = Setup(require_graph(graph, "write_report"), None, "local", random_seed, workers, scheduler)
-    return verbs.write_report(setup, path, title, ReportRequest(measures, model, k, runs))
+    return verbs.write_report(
+        setup, path, title, ReportRequest(measures, model, k, runs, LogSource.if_given(log, **reading))
+    )

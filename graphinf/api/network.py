@@ -1,15 +1,17 @@
 """A network that lives in Neo4j."""
 
 import os
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from datetime import timedelta
 from pathlib import Path
-from typing import Any, TypedDict, Unpack
+from typing import Any, TypedDict, Unpack, overload
 
 import pandas as pd
 
 from graphinf.analysis import Setup
 from graphinf.api import verbs
+from graphinf.calibration.against_log import LogEvaluation
+from graphinf.calibration.result import Fit
 from graphinf.db.connection import Connection
 from graphinf.db.read.defaults import labels_of
 from graphinf.db.read.graph import open_graph, read_graph
@@ -29,6 +31,7 @@ from graphinf.evaluation.sweeps import Sweep
 from graphinf.explanation.result import Explanation
 from graphinf.graph.core import Graph
 from graphinf.graph.node_table import index_by_node
+from graphinf.io.log_source import LogInput, LogOptions, LogSource
 from graphinf.report.findings import ReportRequest
 from graphinf.runtime import InputError, running
 from graphinf.seeds.campaign import Attribute, Constraints, Nodes
@@ -43,6 +46,10 @@ class WorkOptions(TypedDict, total=False):
 
 class RunOptions(WorkOptions, total=False):
     engine: EngineName
+
+
+class RunOptionsWithLog(RunOptions, LogOptions, total=False):
+    pass
 
 
 class Network:
@@ -112,6 +119,7 @@ class Network:
         cost: Attribute | None = None,
         budget: float | None = None,
         value: Attribute | None = None,
+        sweep: Sweep | None = None,
         write: str | None = None,
         overwrite: bool = False,
         **options: Unpack[RunOptions],
@@ -119,7 +127,22 @@ class Network:
         """Choose seeds like `graphinf.select_seeds`. `write` is a property for each seed's place, 1 first."""
         constraints = Constraints(k, chosen, candidates, exclude, cost, budget, value)
         setup, store = self._setup(**options), verbs.Store(write, overwrite)
-        return verbs.select_seeds(setup, constraints, model, [method], runs=runs, store=store)[0]
+        return verbs.select_seeds(setup, constraints, model, [method], runs=runs, sweep=sweep, store=store)[0]
+
+    def fit(
+        self,
+        log: "LogInput | None" = None,
+        *,
+        write: str | None = None,
+        overwrite: bool = False,
+        **options: Unpack[RunOptionsWithLog],
+    ) -> Fit:
+        """Fit a model like `graphinf.fit`, to a `log` or a `log_query`.
+
+        With `write`, the factors are stored as `WRITE_sender` and `WRITE_receiver`.
+        """
+        setup, reading = self._setup_and_reading(options)
+        return verbs.fit(setup, LogSource(log, **reading), verbs.Store(write, overwrite))
 
     def compare(
         self, measures: Candidates = None, *, top: int = 10, **options: Unpack[RunOptions]
@@ -127,6 +150,13 @@ class Network:
         """Correlate measures like `graphinf.compare`. `write` can store the result's `scores`."""
         return verbs.compare(self._setup(**options), measures, top)
 
+    @overload
+    def evaluate(self, measures: Candidates = None, *, log: LogInput, **options: Any) -> LogEvaluation: ...
+
+    @overload
+    def evaluate(self, measures: Candidates = None, *, log_query: str, **options: Any) -> LogEvaluation: ...
+
+    @overload
     def evaluate(
         self,
         measures: Candidates = None,
@@ -138,10 +168,27 @@ class Network:
         baseline: str | None = None,
         top: int = 10,
         **options: Unpack[RunOptions],
-    ) -> Evaluation:
+    ) -> Evaluation: ...
+
+    def evaluate(
+        self,
+        measures: Candidates = None,
+        models: str | Iterable[str] = "sir",
+        *,
+        sweep: Sweep | None = None,
+        runs: int = OPEN_ENDED,
+        by: str = "tau_a",
+        baseline: str | None = None,
+        top: int = 10,
+        log: "LogInput | None" = None,
+        **options: Any,
+    ) -> Evaluation | LogEvaluation:
         """Judge measures like `graphinf.evaluate`. `write` can store the result's `scores` and `spreads`."""
         how = EvaluationOptions(models, sweep, runs, by, baseline, top)
-        return verbs.evaluate(self._setup(**options), measures, how)
+        setup, reading = self._setup_and_reading(options)
+        if observed := LogSource.if_given(log, **reading):
+            return verbs.evaluate_on_log(setup, measures, how, observed)
+        return verbs.evaluate(setup, measures, how)
 
     def write_report(
         self,
@@ -152,11 +199,13 @@ class Network:
         model: str | None = None,
         k: int | None = None,
         runs: int | None = None,
-        **options: Unpack[RunOptions],
+        log: "LogInput | None" = None,
+        **options: Unpack[RunOptionsWithLog],
     ) -> Path:
         """Write a page like `graphinf.write_report`. Its title is by default the label."""
-        request = ReportRequest(measures, model, k, runs)
-        return verbs.write_report(self._setup(**options), path, title or self._source.title, request)
+        setup, reading = self._setup_and_reading(options)
+        request = ReportRequest(measures, model, k, runs, LogSource.if_given(log, **reading))
+        return verbs.write_report(setup, path, title or self._source.title, request)
 
     def enrich(
         self,
@@ -218,6 +267,10 @@ class Network:
 
     def _setup(self, **options: Unpack[RunOptions]) -> Setup:
         return Setup(self._source, self._connection, **options)
+
+    def _setup_and_reading(self, options: Mapping[str, Any]) -> tuple[Setup, dict[str, Any]]:
+        reading = {name: value for name, value in options.items() if name in LogOptions.__annotations__}
+        return self._setup(**{name: options[name] for name in options.keys() - reading.keys()}), reading
 
     def __repr__(self) -> str:
         return f"<Network {self._source.title!r}>"

@@ -13,11 +13,15 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from graphinf.analysis import IN_NEO4J, Analysis, Setup
+from graphinf.calibration.against_log import LogEvaluation
+from graphinf.calibration.fitting import fit_log
+from graphinf.calibration.result import Fit
 from graphinf.db.source import DatabaseSource
 from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.results import Spread
 from graphinf.diffusion.review import review_model
 from graphinf.evaluation.against_spread import Evaluation, review_models
+from graphinf.evaluation.budget import OPEN_ENDED
 from graphinf.evaluation.comparison import Comparison
 from graphinf.evaluation.plan import (
     Candidates,
@@ -25,12 +29,16 @@ from graphinf.evaluation.plan import (
     EvaluationPlan,
     check_rankable,
     check_scores,
+    one_of,
     usual_measures,
 )
+from graphinf.evaluation.sweeps import Sweep, vary_model
+from graphinf.evaluation.verdicts import CRITERIA
 from graphinf.explanation.explaining import explain_node
 from graphinf.explanation.result import Explanation
 from graphinf.graph.core import Graph
 from graphinf.io.export.destination import PAGE_KINDS, check_destination
+from graphinf.io.log_source import LogSource
 from graphinf.measures import attributes_needed, parse_measures, sort_best_first
 from graphinf.report.findings import ReportRequest
 from graphinf.runtime import InputError, option, option_name, plural
@@ -38,6 +46,7 @@ from graphinf.runtime.specs import Spec
 from graphinf.seeds.campaign import Constraints, plan_campaign
 from graphinf.seeds.method import measures_among, parse_methods
 from graphinf.seeds.selection import SeedSet, choose_seeds, review_seeds
+from graphinf.seeds.sensitivity import sweep_seeds
 
 
 class Store(NamedTuple):
@@ -52,13 +61,17 @@ class Store(NamedTuple):
         if self.property is not None and not isinstance(setup.source, DatabaseSource):
             raise InputError(f"--write stores in Neo4j, so it needs --label. For a file, say {for_a_file}.")
 
-    def write(self, analysis: Analysis, values: "pd.Series[Any]", *, places: bool = False) -> None:
+    def write(
+        self, analysis: Analysis, values: "pd.Series[Any] | pd.DataFrame", *, places: bool = False
+    ) -> None:
+        """A table's columns keep their names."""
         if self.property is not None and analysis.stored:
             from graphinf.db.scores.ownership import SEED_PLACES
             from graphinf.enrichment.storing import store_values
 
             spec = SEED_PLACES if places else None
-            store_values(analysis.stored, values.to_frame(self.property), spec, overwrite=self.overwrite)
+            table = values if isinstance(values, pd.DataFrame) else values.to_frame(self.property)
+            store_values(analysis.stored, table, spec, overwrite=self.overwrite)
 
 
 _NOWHERE = Store()
@@ -117,6 +130,7 @@ def select_seeds(
     methods: Iterable[str | Spec],
     *,
     runs: int,
+    sweep: Sweep | None = None,
     store: Store = _NOWHERE,
 ) -> list[SeedSet]:
     """Return a seed set for each method."""
@@ -124,18 +138,24 @@ def select_seeds(
     store.check(setup, "--output")
     if store.property is not None and len(specs) > 1:
         raise InputError("--write stores the seeds of one method. Give --method once.")
+    if sweep and len(specs) > 1:
+        raise InputError("--sweep tries the seeds of one method. Give --method once.")
+    other_models = vary_model(Spec.parse(model), sweep) if sweep else []
     measures = measures_among(specs)
     if setup.engine in IN_NEO4J and len(measures) < len(specs):
         raise InputError(
             f"The {setup.engine} engine computes only measures. For other methods, use {option('engine', 'local')}."
         )
     attributes = {*constraints.attributes, *parse_model(model).attributes, *attributes_needed(measures)}
+    attributes.update(name for other, _ in other_models for name in parse_model(other).attributes)
     with setup.open(sorted(attributes), store.property is not None) as analysis:
         campaign = plan_campaign(analysis.graph, constraints)
         analysis.note_engines(measures)
         # Each method gets a scorer of its own, so that its time includes all its work.
         results = [choose_seeds(analysis.scorer(), campaign, model, spec, runs) for spec in specs]
         review_seeds(analysis.graph, campaign, results)
+        if other_models:
+            results = [sweep_seeds(analysis.scorer(), campaign, results[0], other_models, specs[0], runs)]
         store.write(analysis, results[0].steps.set_index("node")["k"], places=True)
     return results
 
@@ -161,6 +181,32 @@ def evaluate(setup: Setup, measures: Candidates, options: EvaluationOptions) -> 
         evaluation = Evaluation(analysis.graph, _scores(analysis, measures, plan.specs), plan)
         review_models(evaluation)
         return evaluation
+
+
+def fit(setup: Setup, log: LogSource, store: Store = _NOWHERE) -> Fit:
+    store.check(setup, "--show factors -o FILE")
+    if setup.engine in IN_NEO4J:
+        raise InputError(f"The {setup.engine} engine cannot fit a model. Use {option('engine', 'local')}.")
+    with setup.open(for_writing=store.property is not None) as analysis:
+        result = fit_log(analysis.read_log(log), setup.random_seed, store.property)
+        store.write(analysis, result.factors)
+    return result
+
+
+def evaluate_on_log(
+    setup: Setup, measures: Candidates, options: EvaluationOptions, log: LogSource
+) -> LogEvaluation:
+    if options.baseline or options.sweep or options.models != ["sir"] or options.runs is not OPEN_ENDED:
+        raise InputError(
+            "A log takes the place of simulation, and has its own baselines: give no model, sweep, runs or baseline."
+        )
+    specs, by = _specs_among(measures), one_of(options.by, CRITERIA, "criterion")
+    with setup.open(attributes_needed(specs)) as analysis:
+        check_rankable(analysis.graph, options.top, "evaluate")
+        actions = analysis.read_log(log)
+        # The first of the usual measures is a baseline here.
+        scores = _scores(analysis, measures, specs or usual_measures(analysis.graph)[1:])
+        return LogEvaluation(actions, scores, by, options.top, setup.random_seed, learn=measures is None)
 
 
 def _specs_among(measures: Candidates) -> list[Spec]:

@@ -70,11 +70,11 @@ def _describe_saturation(
 def _describe_fizzle(graph: Graph, model: Model, gain: float) -> str | None:
     """`gain` is the number of other nodes reached, for each seed."""
     better, now = model.typical_chance(graph), model.chance(graph)
-    if now is None or now >= better / 2 or gain >= 1:
+    if now is None or model.attributes or now >= better / 2 or gain >= 1:
         return None
     return (
         f"The model barely spreads: under {model.resolve(graph)}, a seed reaches {max(gain, 0):.2g} other nodes, "
-        f"so the result mostly counts neighbours. Try {_spell(model, better)}."
+        f"so the result mostly counts neighbours. Try {_spell(model, better)}, unless the value was fitted to a log."
     )
 
 

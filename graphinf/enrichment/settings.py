@@ -1,31 +1,24 @@
 """A run's settings, checked in one place whether they come from Python, flags or a job file."""
 
-import math
 import re
-from datetime import timedelta
 from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import BeforeValidator, Field, ValidationError
 
 from graphinf.db.source import EngineName
 from graphinf.runtime import InputError, option_name
+from graphinf.runtime.durations import DAY, seconds_with_unit
 from graphinf.runtime.validation import Strict, explain_invalid
 
 BATCH_SIZE = 20_000
 
-_UNIT_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86_400}
-_PART = r"(\d+(?:\.\d+)?) *([smhd]) *"
-_LONGEST = 366 * _UNIT_SECONDS["d"]
+_LONGEST = 366 * DAY
 
 
 def seconds_in(duration: Any) -> float:
     """Read `90s`, `1h30m`, a timedelta, or a number of seconds."""
-    seconds = math.nan
-    if isinstance(duration, timedelta):
-        seconds = duration.total_seconds()
-    elif isinstance(duration, str) and re.fullmatch(f"(?:{_PART})+", duration):
-        seconds = sum(float(size) * _UNIT_SECONDS[unit] for size, unit in re.findall(_PART, duration))
-    elif type(duration) in (int, float) or re.fullmatch(r"\d+(\.\d+)?", str(duration)):
+    seconds = seconds_with_unit(duration)
+    if type(duration) in (int, float) or re.fullmatch(r"\d+(\.\d+)?", str(duration)):
         seconds = float(duration)
     if not 0 < seconds <= _LONGEST:
         raise ValueError("should be a time such as 90s, 15m or 1h30m, above zero and up to a year")

@@ -94,6 +94,18 @@ def expand(
     return varied_measures, varied_models
 
 
+def vary_model(model: Spec, sweep: Sweep) -> list[tuple[Spec, Mapping[str, Any]]]:
+    """Return the model at each point of the sweep, checked, with the swept values. They replace the model's own."""
+    swept = {str(name).rpartition(".")[2] for name in sweep} if isinstance(sweep, Mapping) else set()
+    opened = replace(
+        model, given={key: value for key, value in model.given.items() if key not in swept}, alias=None
+    )
+    variants = expand([], [opened], sweep)[1]
+    for each in variants:
+        MODELS[model.name].bind(each.spec.arguments)
+    return [(each.spec, each.swept) for each in variants]
+
+
 def _open_parameters(spec: Spec, registry: Registry[Any]) -> list[str]:
     return [key for key in registry[spec.name].defaults if key not in spec.given]
 

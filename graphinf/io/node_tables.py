@@ -15,7 +15,15 @@ from graphinf.io.options import FileOptions, PathOrFile
 from graphinf.io.raw.archives import unpack
 from graphinf.io.raw.decoding import decode_text
 from graphinf.io.tables import headings
-from graphinf.io.tables.cells import Column, is_number, is_text, parse_numbers, plain_integers, text_column
+from graphinf.io.tables.cells import (
+    MISSING,
+    Column,
+    is_number,
+    is_text,
+    parse_numbers,
+    plain_integers,
+    text_column,
+)
 from graphinf.io.tables.delimited import DelimitedText
 from graphinf.io.tables.edge_columns import id_column
 from graphinf.io.tables.grid import SAMPLE_ROWS, Grid, Row, find_header, read_grid, read_head, usual_width
@@ -25,7 +33,6 @@ _ID_NAMES = (
     "id", "nodeid", "node", "vertex", "key", "userid", "user", "name", "handle", "label",
     "seed", "seeds", "ids", "nodes",
 )  # fmt: skip
-_MISSING = ["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL", "None", "-"]
 _HeaderFinder = Callable[[list[Row]], int | None]
 
 
@@ -33,7 +40,9 @@ def read_attributes(
     origin: PathOrFile, options: FileOptions, share_known: Callable[[Any], float]
 ) -> pd.DataFrame:
     """Return the table by id, as text. `share_known` says how many of some ids are nodes of the network."""
-    grid = _read_table(origin, options.encoding, lambda head: _find_attribute_header(head, share_known))
+    grid = read_table(
+        unpack(origin).data, options.encoding, lambda head: _find_attribute_header(head, share_known)
+    )
     key = _choose_id_column(grid, share_known)
     # Undo the apostrophe that our own CSV files put before a formula.
     text = pc.replace_substring_regex(id_column(grid, key).cast("large_string"), "^'([-=+@])", r"\1")
@@ -66,19 +75,25 @@ def _choose_id_column(grid: Grid, share_known: Callable[[Any], float]) -> int:
 
 
 def read_first_column(origin: PathOrFile, encoding: str | None) -> list[str]:
-    grid = _read_table(origin, encoding, lambda head: find_header(head[:4], _id_columns), one_column=True)
+    grid = read_table(
+        unpack(origin).data, encoding, lambda head: find_header(head[:4], _id_columns), one_column=True
+    )
     key = next(iter(_id_columns(grid.names)), 0)
     return [str(each) for each in id_column(grid, key).to_pylist()]
 
 
-def _read_table(
-    origin: PathOrFile, encoding: str | None, header_in: _HeaderFinder, one_column: bool = False
+def read_table(
+    data: bytes,
+    encoding: str | None,
+    header_in: _HeaderFinder,
+    one_column: bool = False,
+    content: str = "nodes",
 ) -> Grid:
-    data = unpack(origin).data
+    """Read text, Parquet, or the sheet of a workbook that holds `content`."""
     if is_parquet(data):
         return read_parquet(data)
     if is_workbook(data):
-        sheet: Worksheet | DelimitedText = choose_sheet(data, None, "nodes")
+        sheet: Worksheet | DelimitedText = choose_sheet(data, None, content)
     else:
         sheet = DelimitedText(decode_text(data, encoding), one_column=one_column)
     head = read_head(sheet)
@@ -106,7 +121,7 @@ def _infer_type(column: Column, grid: Grid, options: FileOptions) -> Any:
     """Return integers, numbers or truth values if all that is filled in is such, else text."""
     if not is_text(column):
         return column.to_pandas()
-    missing = np.asarray(pc.is_in(column, text_column(_MISSING)))
+    missing = np.asarray(pc.is_in(column, text_column(MISSING)))
     rows = np.flatnonzero(~missing)
     filled = column.take(rows)
     sample = filled[:SAMPLE_ROWS].to_pylist()

@@ -62,7 +62,7 @@ def read_file(file: FileSource) -> Graph:
         raise InputError("read takes a file. For a DataFrame, use Graph.from_pandas.")
     recipe = _find_recipe(source)
     name = recipe.name if recipe else name_of(source)
-    with _prefix_errors(name):
+    with prefix_errors(name):
         if recipe:
             edges, graph = _from_recipe(recipe, file)
         else:
@@ -84,12 +84,12 @@ def read_file(file: FileSource) -> Graph:
 
 def read_ids(path: PathOrFile, encoding: str | None = None) -> list[str]:
     """Read node ids: one a line, or a table's first column, or the one headed `id` or `node`."""
-    with _prefix_errors(name_of(path)):
+    with prefix_errors(name_of(path)):
         return read_first_column(path, encoding)
 
 
 @contextmanager
-def _prefix_errors(name: str) -> Iterator[None]:
+def prefix_errors(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -137,7 +137,7 @@ def _add_node_table(
     def share_known(ids: Any) -> float:
         return float((graph.locate(set(ids)) >= 0).sum() / max(len(ids), 1))
 
-    with _prefix_errors("The node table" if isinstance(nodes, pd.DataFrame) else name_of(nodes)):
+    with prefix_errors("The node table" if isinstance(nodes, pd.DataFrame) else name_of(nodes)):
         if isinstance(nodes, pd.DataFrame):
             table = index_by_node(nodes, graph.ids).rename_axis("node")
             check_unrounded(table.index)

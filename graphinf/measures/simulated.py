@@ -18,9 +18,11 @@ from graphinf.diffusion.spreading import expected_spreads
 from graphinf.diffusion.stochastic.carrying import carried_by_arc
 from graphinf.graph.core import Graph
 from graphinf.measures import Scores, Terms, measure, terms_of
+from graphinf.measures.registry import NAMES_ATTRIBUTE
 from graphinf.runtime.jit import Floats
 
 Runs: TypeAlias = Annotated[int, Field(ge=1)]
+Factor: TypeAlias = Annotated[str | None, NAMES_ATTRIBUTE]
 
 _FEWEST_RUNS_TO_EXPLAIN = 2000
 _MOST_TIES = 100
@@ -35,7 +37,14 @@ def _expected(graph: Graph, model: Model, runs: int, random_seed: int) -> Scores
 
 @measure("ic")
 def ic(
-    graph: Graph, *, p: ArcProbability = 0.1, steps: Steps = None, runs: Runs = 1000, random_seed: int = 0
+    graph: Graph,
+    *,
+    p: ArcProbability = 0.1,
+    steps: Steps = None,
+    sender: Factor = None,
+    receiver: Factor = None,
+    runs: Runs = 1000,
+    random_seed: int = 0,
 ) -> Scores:
     """How many nodes does an independent cascade from this node reach?
 
@@ -50,15 +59,24 @@ def ic(
     Parameters:
         p: the chance of a try: a number, auto for sir's default, wc for 1/in-degree, or weight for the edge's weight.
         steps: stop after this many steps.
+        sender: a node attribute that multiplies the chance of the node's own tries; 1 where it is missing.
+        receiver: one that multiplies the chance of tries at the node. A chance is at most 1.
         runs: how many runs to average.
         random_seed: the same seed gives the same scores.
     """
-    return _expected(graph, IndependentCascade(p, steps), runs, random_seed)
+    return _expected(graph, IndependentCascade(p, steps, sender, receiver), runs, random_seed)
 
 
 @measure("icr")
 def icr(
-    graph: Graph, *, p: ArcProbability = 0.1, steps: Steps = None, runs: Runs = 1000, random_seed: int = 0
+    graph: Graph,
+    *,
+    p: ArcProbability = 0.1,
+    steps: Steps = None,
+    sender: Factor = None,
+    receiver: Factor = None,
+    runs: Runs = 1000,
+    random_seed: int = 0,
 ) -> Scores:
     """How far does a cascade from this node go, next to the best node's?
 
@@ -72,10 +90,14 @@ def icr(
     Parameters:
         p: the chance of a try: a number, auto for sir's default, wc for 1/in-degree, or weight for the edge's weight.
         steps: stop after this many steps.
+        sender: as for `ic`.
+        receiver: as for `ic`.
         runs: how many runs to average.
         random_seed: the same seed gives the same scores.
     """
-    spreads = ic(graph, p=p, steps=steps, runs=runs, random_seed=random_seed)
+    spreads = ic(
+        graph, p=p, steps=steps, sender=sender, receiver=receiver, runs=runs, random_seed=random_seed
+    )
     shares: Scores = spreads / spreads.max()
     return shares
 

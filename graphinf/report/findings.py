@@ -2,10 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from graphinf.analysis import Analysis
+from graphinf.calibration.against_log import LogEvaluation
+from graphinf.calibration.fitting import fit_log
+from graphinf.calibration.log import Log
+from graphinf.calibration.result import Fit
 from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.results import Spread
 from graphinf.diffusion.spreading import simulate_spread
@@ -16,9 +22,10 @@ from graphinf.evaluation.plan import EvaluationOptions, EvaluationPlan, usual_me
 from graphinf.evaluation.sweeps import Sweep
 from graphinf.evaluation.verdicts import BATCHES
 from graphinf.graph.core import Graph
+from graphinf.io.log_source import LogSource
 from graphinf.measures import attributes_needed, parse_measures
 from graphinf.report.charts.layout import Layout, lay_out
-from graphinf.runtime import check_count
+from graphinf.runtime import InputError, check_count, warn
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.specs import Spec
 from graphinf.seeds.campaign import Constraints, plan_campaign
@@ -33,6 +40,7 @@ _MAIN_VISITS = 600_000_000
 _SIDE_VISITS = 120_000_000
 _SMALL_VISITS = 30_000_000
 _PATH_VISITS = 500_000_000
+_FACTORS_PREFIX = "fitted"
 _SEED_MEMORY = 0.5  # GB
 _SWEEP_FACTORS = (0.25, 0.5, 1, 1.5, 2)
 
@@ -41,15 +49,30 @@ class ReportRequest:
     """What the user chose, checked. Whatever is None is sized to the network."""
 
     def __init__(
-        self, measures: str | Iterable[str] | None, model: str | None, k: int | None, runs: int | None
+        self,
+        measures: str | Iterable[str] | None,
+        model: str | None,
+        k: int | None,
+        runs: int | None,
+        log: LogSource | None = None,
     ) -> None:
         for name, number in {"k": k, "runs": runs}.items():
             if number is not None:
                 check_count(name, number)
-        self.k, self.runs = k, runs
+        self.k, self.runs, self.log = k, runs, log
+        self.fits_model = log is not None and model is None
         self.model = replace(Spec.parse("sir" if model is None else model), alias=None)
         self.measures = None if measures is None else parse_measures(measures)
         self.attributes = [*attributes_needed(self.measures or ()), *parse_model(self.model).attributes]
+
+
+class LogFindings(NamedTuple):
+    """Without an `evaluation`, the `verdict` says why."""
+
+    fit: Fit
+    evaluation: LogEvaluation | None
+    verdict: str
+    model_is_used: bool
 
 
 @dataclass(frozen=True)
@@ -71,6 +94,7 @@ class Findings:
     outbreak: Spread
     left_out: list[str]
     caveats: list[str]
+    log: LogFindings | None
 
 
 def gather_findings(analysis: Analysis, request: ReportRequest) -> Findings:
@@ -78,7 +102,11 @@ def gather_findings(analysis: Analysis, request: ReportRequest) -> Findings:
     k = request.k or min(max(1, graph.node_count // 10), 10 if graph.node_count < 1000 else 50)
     campaign = plan_campaign(graph, Constraints(k))
     specs, left_out = (request.measures, []) if request.measures else _affordable_measures(graph)
-    model = request.model
+    model, log = request.model, request.log and analysis.read_log(request.log)
+    fit = log and fit_log(log, random_seed, _FACTORS_PREFIX)
+    if fit and request.fits_model:
+        model, graph = Spec.parse(fit.model), graph.with_attributes(fit.factors)
+        analysis = replace(analysis, graph=graph)
     runs = request.runs or RunsAtFirst(_affordable_runs(graph, model, _MAIN_VISITS), _MAIN_VISITS)
     side_runs = request.runs or _affordable_runs(graph, model, _SIDE_VISITS)
     scorer = analysis.scorer()
@@ -89,7 +117,11 @@ def gather_findings(analysis: Analysis, request: ReportRequest) -> Findings:
         return Evaluation(graph, scores, EvaluationPlan(specs, options, random_seed))
 
     evaluation = evaluate(model, None, runs)
-    caveats = [*review_models(evaluation), *scorer.caveats]
+    # A fitted model is what it is, however weakly it spreads.
+    caveats = list(filter(None, [fit._caveat()])) if fit and request.fits_model else review_models(evaluation)
+    caveats += scorer.caveats
+    if fit and (doubt := fit._caveat()):
+        warn(doubt)
     if side_runs < _FULL_RUNS and not request.runs:
         left_out.append(
             f"To save time, the main simulation has {evaluation.runs:,} runs, and those of the sweep and the seeds "
@@ -110,7 +142,20 @@ def gather_findings(analysis: Analysis, request: ReportRequest) -> Findings:
         outbreak=simulate_spread(graph, selections[0].seeds, model, side_runs, random_seed),
         left_out=left_out,
         caveats=caveats,
+        log=_judge_on_log(log, fit, scores, request, random_seed) if log and fit else None,
     )
+
+
+def _judge_on_log(
+    log: Log, fit: Fit, scores: pd.DataFrame, request: ReportRequest, random_seed: int
+) -> LogFindings:
+    # The first of the usual measures is a baseline here.
+    rivals = scores if request.measures else scores.iloc[:, 1:]
+    try:
+        evaluation = LogEvaluation(log, rivals, "tau_a", TOP, random_seed, learn=True)
+    except InputError as error:
+        return LogFindings(fit, None, str(error), request.fits_model)
+    return LogFindings(fit, evaluation, evaluation.verdict, request.fits_model)
 
 
 def _affordable_measures(graph: Graph) -> tuple[list[Spec], list[str]]:

@@ -90,6 +90,7 @@ def _content(found: Findings, stats: Mapping[str, Any]) -> dict[str, Any]:
             "kind": text.kind(stats),
         },
         "caveats": found.caveats,
+        "log": found.log,
         "pictures": draw_pictures(found),
         "drawn_whole": len(found.layout.nodes) == found.graph.node_count,
         "rows": rows,
@@ -164,5 +165,5 @@ def _without_edges(stats: Mapping[str, Any]) -> dict[str, Any]:
             "kind": text.kind(stats),
         },
         "drawn_whole": True,
-        **dict.fromkeys(("caveats", "pictures", "rows", "measures", "seeds", "left_out"), ()),
+        **dict.fromkeys(("caveats", "log", "pictures", "rows", "measures", "seeds", "left_out"), ()),
     }

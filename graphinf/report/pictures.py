@@ -10,7 +10,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from graphinf.report import text
-from graphinf.report.charts import comparison, evaluation, network, spread
+from graphinf.report.charts import comparison, evaluation, logs, network, spread
 from graphinf.report.charts.figures import disable_math, write_figure
 from graphinf.report.charts.style import Canvas
 from graphinf.report.findings import Findings
@@ -31,7 +31,7 @@ class Picture:
 def draw_pictures(found: Findings) -> dict[str, Picture]:
     """Return each picture under the name by which the template places it."""
     graph, layout = found.graph, found.layout
-    return {
+    pictures = {
         "network": _full(text.network(found), network.draw_network, graph, found.spreads, layout, "spread"),
         "scatter": _full(text.scatter(found), evaluation.scatter, found.evaluation),
         "sweep": _half(text.sweep(found), evaluation.sweep, found.sweep),
@@ -40,6 +40,11 @@ def draw_pictures(found: Findings) -> dict[str, Picture]:
         "curve": _half(text.curve(found), spread.curve, found.outbreak),
         "degrees": _half(text.degrees(graph), network.degrees, graph),
     }
+    if found.log and found.log.fit.held_out:
+        pictures["calibration"] = _half(text.calibration(found.log.fit), logs.calibration, found.log.fit)
+    if found.log and found.log.evaluation:
+        pictures["leads"] = _half(text.leads(found.log.evaluation), logs.leads, found.log.evaluation)
+    return pictures
 
 
 def _full(sentence: str, chart: Callable[..., Figure], *subject: Any) -> Picture:

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from graphinf.calibration.against_log import LogEvaluation
+from graphinf.calibration.result import MODEL_NAMES, Fit
 from graphinf.diffusion.model import parse_model
 from graphinf.evaluation.verdicts import with_error
 from graphinf.graph.core import Graph
@@ -71,6 +73,8 @@ def model(found: Findings) -> str:
     parsed, graph = parse_model(found.model), found.graph
     runs = f", {found.evaluation.runs:,} times from each node" if parsed.is_random else ""
     said = f"Spread is simulated with {parsed.resolve(graph)}{runs}: {parsed.describe(graph)}."
+    if found.log and found.log.model_is_used:
+        said += " This model was fitted to the log."
     if graph.directed and graph.stated_flow is None:
         said += " An arc u→v is taken to mean that u influences v. If it means that u follows v, say --flow against."
     elif graph.directed:
@@ -193,6 +197,21 @@ def curve(found: Findings) -> str:
     return (
         f"From those seeds, the outbreak grows fastest at step {fastest}, by {amount(by_step['new'].iloc[fastest])} "
         f"nodes. Nine tenths of its growth is over by step {mostly}."
+    )
+
+
+def calibration(fit: Fit) -> str:
+    ratios = {name: f"{(fit.held_out or {})[name]['predicted_over_seen']:.2g}" for name in MODEL_NAMES}
+    return (
+        f"A true model lies on the diagonal. On held-out items, one p predicts {ratios['one_p']} times the adoptions "
+        f"seen, the factors {ratios['factors']} times, and the default, p=0.1, {ratios['default']} times."
+    )
+
+
+def leads(judged: LogEvaluation) -> str:
+    return (
+        "The baselines are a node's followers and its past activity. A measure beats them if its whole interval lies "
+        f"right of the line, {'as the red ones do' if judged.clear else 'which none does'}."
     )
 
 

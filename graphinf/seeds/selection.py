@@ -14,7 +14,7 @@ from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
 from graphinf.io.export.layout import notebook_html
 from graphinf.measures import Scorer
-from graphinf.runtime import check_count, plural
+from graphinf.runtime import check_count, percent, plural
 from graphinf.runtime.specs import Spec
 from graphinf.seeds.campaign import Campaign
 from graphinf.seeds.certificate import percent_at_least
@@ -32,7 +32,8 @@ class SeedSet:
     `gain`, the `spread` so far and its `stderr`, and whether the seed was `chosen` beforehand.
 
     `added_guarantee` is like `guarantee`, for what the new seeds add to the chosen ones. `model` is the spec as
-    given, and `resolved_model` has every value in effect.
+    given, and `resolved_model` has every value in effect. `sweep`, if one was asked for, has a row for each `model`:
+    the seeds' `spread`, the `best_spread` of seeds chosen for it, the `loss` as a share of that, and `shared_seeds`.
     """
 
     method: str
@@ -49,6 +50,7 @@ class SeedSet:
     steps: pd.DataFrame
     added_guarantee: float | None
     resolved_model: str
+    sweep: pd.DataFrame | None = None
     _captions: Captions = field(default_factory=Captions)
 
     def _summary(self) -> str:
@@ -64,11 +66,24 @@ class SeedSet:
             proved += f". The new seeds add {added:,.2f}, at least {share} of the most that any could"
         return f"{said}; {proved}, with {100 * self.confidence:.10g}% confidence"
 
+    def _sensitivity(self) -> str:
+        assert self.sweep is not None
+        worst = self.sweep.sort_values("loss", kind="stable").iloc[-1]
+        if not (self.sweep["loss"] > 2 * self.sweep["loss_stderr"]).any():
+            return "Under none of these models do the seeds clearly lose against seeds chosen for it."
+        return (
+            f"The seeds lose most under {worst['model']}: {percent(worst['loss'])} of the spread of seeds chosen for "
+            f"it, with which they share {worst['shared_seeds']:,}."
+        )
+
     def __repr__(self) -> str:
         return f"<SeedSet: {self._summary()}>"
 
     def _repr_html_(self) -> str:
-        return notebook_html(f"{self._summary()}.", self._captions.beside(self.steps, for_people=True))
+        swept = () if self.sweep is None else (self._sensitivity(), self.sweep)
+        return notebook_html(
+            f"{self._summary()}.", self._captions.beside(self.steps, for_people=True), *swept
+        )
 
 
 def choose_seeds(scorer: Scorer, campaign: Campaign, model: str | Spec, method: Spec, runs: int) -> SeedSet:
@@ -114,7 +129,9 @@ _SIZES_SHOWN = 10
 
 
 def headline_figures(selection: SeedSet) -> dict[str, Any]:
-    return {name: value for name, value in vars(selection).items() if name not in ("steps", "_captions")}
+    return {
+        name: value for name, value in vars(selection).items() if name not in ("steps", "sweep", "_captions")
+    }
 
 
 def all_steps(selections: Sequence[SeedSet]) -> pd.DataFrame:

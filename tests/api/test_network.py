@@ -29,7 +29,7 @@ def test_a_method_takes_what_its_function_takes(verb):
     _, *function = inspect.signature(getattr(gi, verb)).parameters.values()
     method = inspect.signature(getattr(gi.Network, verb)).parameters
     for each in function:
-        if each.name not in ("title", *WorkOptions.__annotations__):
+        if each.name not in ("title", *WorkOptions.__annotations__) and each.kind != each.VAR_KEYWORD:
             assert (method[each.name].default, method[each.name].kind) == (each.default, each.kind)
 
 

@@ -19,6 +19,7 @@ from graphinf.api.network import Network
 from graphinf.cli.app import build_app
 from graphinf.diffusion.model import MODELS
 from graphinf.enrichment import job_file as job
+from graphinf.io.log_source import LogOptions
 from graphinf.measures import MEASURES
 from graphinf.seeds.method import METHODS
 
@@ -43,6 +44,11 @@ COMMANDS = [
     "spread retweets.csv --from u1 --model sir --trace",
     "spread retweets.csv --from u1 --per-node",
     "seeds retweets.csv -k 2",
+    "seeds retweets.csv -k 2 --sweep p=0.2",
+    *(
+        f"{words} retweets.csv --flow against --log shares.csv"
+        for words in ("fit", "fit --show factors", "fit --show calibration", "evaluate -m ltr")
+    ),
     *(
         f"compare retweets.csv {show}"
         for show in ("", "--show measures", "--show rich_club -m degree:as=SCORE")
@@ -91,6 +97,9 @@ def python_names():
     yield from members("explain()", gi.explain(graph, "u1"))
     yield from members("spread()", gi.spread(graph, ["u1"]))
     yield from members("select_seeds()", gi.select_seeds(graph, 1))
+    yield from members("fit()", gi.fit(graph, "shares.csv"))
+    yield from members("LogEvaluation", gi.evaluate(graph, "ltr", log="shares.csv"))
+    yield from (f"python fit({name}) in **" for name in LogOptions.__annotations__)
     yield from members("compare()", gi.compare(graph))
     yield from members("evaluate()", gi.evaluate(graph, runs=20))
 
@@ -124,7 +133,8 @@ def keys(value, path=""):
 def outputs(cli):
     for command in COMMANDS:
         words = shlex.split(command)
-        title = " ".join([words[0], *re.findall(r"--(?:dry-run|trace|per-node|show \w+)", command)])
+        modes = re.findall(r"--(?:dry-run|trace|per-node|sweep|log|show \w+)", command)
+        title = " ".join([words[0], *modes])
         for form in ("json", "csv"):
             done = cli(*words, "--format", form)
             assert done.code == 0, (command, done.err)

@@ -3,20 +3,23 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
-from graphinf.cli.options import Measures, Plot, SetupFlags, Top, count_option
+from graphinf.cli.options import LogFlags, Measures, Plot, SetupFlags, Top, count_option
 from graphinf.cli.registry import ANALYSE, COMMANDS
-from graphinf.cli.render.output import Output, print_table
-from graphinf.runtime import note, printable
+from graphinf.cli.render.output import Output, print_paragraph, print_table
+from graphinf.io.log_source import LogSource
+from graphinf.runtime import InputError, note, printable
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from graphinf.calibration.against_log import LogEvaluation
     from graphinf.evaluation.against_spread import Evaluation
 
 _JSON_FIELDS = ["best", "clear", "verdict", "by", "baseline", "runs", "top", "verdicts", "table"]
+_JSON_FIELDS_OF_LOG = ["best", "clear", "verdict", "by", "baseline", "interval", "split", "top", "table"]
 
 
-@COMMANDS.register("evaluate", panel=ANALYSE, place=7)
+@COMMANDS.register("evaluate", panel=ANALYSE, place=8)
 def evaluate(
     *,
     network: SetupFlags,
@@ -47,10 +50,14 @@ def evaluate(
         Literal["verdicts", "top_spread", "within_degree", "exclusive_curves", "spreads"] | None,
         Option(help="Give this table in place of the main one."),
     ] = None,
+    log: LogFlags,
     out: Output,
     plot: Plot,
 ) -> None:
-    """Find the measure that best predicts simulated spread here. With no -m, eight quick ones are tried."""
+    """Find the measure that best predicts spread here: simulated, or with a log, observed.
+
+    With no -m, eight quick ones are tried.
+    """
     from graphinf.api import verbs
     from graphinf.evaluation.budget import OPEN_ENDED
     from graphinf.evaluation.plan import EvaluationOptions
@@ -59,6 +66,13 @@ def evaluate(
     options = EvaluationOptions(
         models or "sir", parse_sweep(sweep or ()), runs or OPEN_ENDED, by, baseline, top
     )
+    if observed := LogSource.if_given(**log):
+        if show:
+            raise InputError("--show gives tables of a simulation, so it does not go with a log.")
+        judged = verbs.evaluate_on_log(network.setup(), measures or None, options, observed)
+        _output_log_evaluation(judged, out)
+        plot.save(judged)
+        return
     result = verbs.evaluate(network.setup(), measures or None, options)
 
     def for_people() -> None:
@@ -72,6 +86,17 @@ def evaluate(
     if show or not out.for_people:
         note(f"{result.verdict} {result._simulated}")
     plot.save(result, show if show in ("top_spread", "within_degree", "exclusive_curves") else None)
+
+
+def _output_log_evaluation(result: "LogEvaluation", out: Output) -> None:
+    def for_people() -> None:
+        print_table(result.table)
+        print()
+        print_paragraph(result.verdict)
+
+    out.record({key: getattr(result, key) for key in _JSON_FIELDS_OF_LOG}, result.table, for_people)
+    if not out.for_people:
+        note(result.verdict)
 
 
 def _further_table(result: "Evaluation", name: str) -> "pd.DataFrame":

@@ -56,6 +56,13 @@ def seeds(
     ] = None,
     model: Annotated[str, Option(metavar="SPEC", help="How it spreads, such as `ic:p=wc` or `lt`.")] = "ic",
     runs: Annotated[int, count_option(help="Simulations that measure the seeds.")] = 1000,
+    sweep: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME=VALUES",
+            help="Say what the seeds lose under other values, such as `p=0.01,0.05,0.2`.",
+        ),
+    ] = None,
     campaign: CampaignFlags,
     write: Annotated[
         str | None, Option(metavar="PROPERTY", help="Store each seed's place, 1 first, in the database.")
@@ -66,13 +73,16 @@ def seeds(
 ) -> None:
     """Choose whom to seed, and say how far the seeds spread and how near the optimum they are."""
     from graphinf.api import verbs
+    from graphinf.evaluation.sweeps import parse_sweep
 
     constraints = campaign.constraints(k, network)
     store = verbs.Store(write, overwrite)
     methods = methods or ["auto"]
-    selections = verbs.select_seeds(network.setup(), constraints, model, methods, runs=runs, store=store)
+    selections = verbs.select_seeds(
+        network.setup(), constraints, model, methods, runs=runs, sweep=parse_sweep(sweep or ()), store=store
+    )
     _output_selections(selections, out)
-    plot.save(selections)
+    plot.save(selections, "sweep" if sweep else None)
 
 
 def _output_selections(selections: list["SeedSet"], out: Output) -> None:
@@ -90,6 +100,11 @@ def _output_selections(selections: list["SeedSet"], out: Output) -> None:
         print_table(steps if steps["chosen"].any() else steps.drop(columns="chosen"))
         print()
         print(f"{selections[0]._summary()}.")
+        if swept is not None:
+            print()
+            print_table(swept[["model", "spread", "best_spread", "loss", "loss_stderr", "shared_seeds"]])
+            print(f"\n{printable(selections[0]._sensitivity())}")
 
     rows, methods = all_steps(selections), [headline_figures(each) for each in selections]
-    out.record({**methods[0], "methods": methods, "steps": rows.to_dict("records")}, rows, show)
+    fields, swept = {**methods[0], "methods": methods, "steps": rows.to_dict("records")}, selections[0].sweep
+    out.record(fields if swept is None else fields | {"sweep": swept}, rows if swept is None else swept, show)

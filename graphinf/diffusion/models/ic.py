@@ -13,7 +13,7 @@ from graphinf.diffusion.random_model import RandomModel
 from graphinf.diffusion.stochastic import reverse_sets
 from graphinf.diffusion.stochastic.contagion import Contagion, Transmission, make_contagion
 from graphinf.graph.core import Graph
-from graphinf.runtime import InputError
+from graphinf.runtime import InputError, option
 
 
 def _naming_every_choice(value: Any, check: Callable[[Any], Any]) -> Any:
@@ -31,10 +31,15 @@ ArcProbability: TypeAlias = Annotated[
 @MODELS.register("ic")
 @dataclass(frozen=True)
 class IndependentCascade(RandomModel):
-    """One independent try per arc, with probability `p`: a number, `auto`, `wc` for 1/in-degree, or the `weight`."""
+    """One independent try per arc, with probability `p`: a number, `auto`, `wc` for 1/in-degree, or the `weight`.
+
+    `sender` and `receiver` name node attributes. An arc's chance is then p times those of its two ends, at most 1.
+    """
 
     p: ArcProbability = 0.1
     steps: Steps = None
+    sender: str | None = None
+    receiver: str | None = None
 
     chance_parameter = "p"
     takes_auto = True
@@ -42,7 +47,12 @@ class IndependentCascade(RandomModel):
     reverse_sets_are_exact = True
 
     def describe(self, graph: Graph) -> str:
-        return "a node that is reached gets one try at each neighbour"
+        scaled = ", whose chance depends on who the two are" if self.attributes else ""
+        return f"a node that is reached gets one try at each neighbour{scaled}"
+
+    @property
+    def attributes(self) -> list[str]:
+        return [name.removeprefix("@") for name in (self.sender, self.receiver) if name is not None]
 
     @property
     def uses_weights(self) -> bool:
@@ -53,7 +63,8 @@ class IndependentCascade(RandomModel):
             return default_chance(graph)
         return None if isinstance(self.p, str) else float(self.p)
 
-    uniform_chance = chance
+    def uniform_chance(self, graph: Graph) -> float | None:
+        return None if self.attributes else self.chance(graph)
 
     def parameters(self, graph: Graph) -> dict[str, Any]:
         return super().parameters(graph) | (
@@ -61,14 +72,25 @@ class IndependentCascade(RandomModel):
         )
 
     def explain_defaults(self) -> str:
-        return f"; p is {DEFAULT_IN_WORDS}" if self.p == "auto" else ""
+        said = f"; p is {DEFAULT_IN_WORDS}" if self.p == "auto" else ""
+        return said + ("; a node without a factor counts 1" if self.attributes else "")
 
     def contagion(self, graph: Graph) -> Contagion:
-        if (chance := self.chance(graph)) is not None:
+        if (chance := self.uniform_chance(graph)) is not None:
             return make_contagion(graph, Transmission.EVERY_NEIGHBOR, self.steps, chance)
-        by_arc = make_contagion(graph, Transmission.BY_ARC, self.steps)
+        arcs, chances = graph.downstream, self._unscaled_chances(graph)
+        for side, name in (("sender", self.sender), ("receiver", self.receiver)):
+            if name is not None:
+                chances *= graph.numbers(name, side, missing=1)[
+                    arcs.tails() if side == "sender" else arcs.indices
+                ]
+        return make_contagion(graph, Transmission.BY_ARC, self.steps)._replace(high=np.minimum(chances, 1))
+
+    def _unscaled_chances(self, graph: Graph) -> Any:
+        if (chance := self.chance(graph)) is not None:
+            return np.full(len(graph.downstream.indices), chance)
         if self.p == "wc":
-            return by_arc._replace(high=1.0 / graph.upstream.degrees()[by_arc.indices])
+            return 1.0 / graph.upstream.degrees()[graph.downstream.indices]
         if not graph.weighted:
             raise InputError("ic: p=weight needs edge weights, and this network has none.")
         if (graph.out_arcs.weights > 1).any():
@@ -84,10 +106,13 @@ class IndependentCascade(RandomModel):
                 f"has weight {repr(float(weight)).removesuffix('.0')}, which is over 1.{repeats} "
                 f"{way_out}, or use p=wc."
             )
-        return by_arc._replace(high=graph.downstream.weights.copy())
+        return graph.downstream.weights.copy()
 
     def reverse_rule(self, graph: Graph) -> reverse_sets.ReverseRule:
         contagion = self.contagion(graph)
+        if self.attributes:
+            by_head = contagion.high[np.argsort(contagion.indices, kind="stable")]
+            return reverse_sets.reverse_by_arc(graph, by_head, contagion.steps)
         if self.p == "wc":
             return reverse_sets.reverse_by_head(
                 graph, 1 / np.maximum(graph.upstream.degrees(), 1), contagion.steps
@@ -97,6 +122,10 @@ class IndependentCascade(RandomModel):
         return reverse_sets.reverse_while_infectious(graph, contagion)
 
     def cypher_form(self) -> CypherForm:
+        if self.attributes:
+            raise InputError(
+                f"ic has no Cypher form with sender or receiver. Use {option('engine', 'local')}."
+            )
         beta = None if self.p == "auto" else self.p
         return CypherForm(
             "sir", {"beta": beta, "gamma": 1.0, "duration": None, "contact": "all"}, "probability"

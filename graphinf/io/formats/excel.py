@@ -20,7 +20,11 @@ from graphinf.io.tables.grid import SAMPLE_ROWS, Row, find_header, gather_column
 from graphinf.runtime import InputError, option, suggest
 
 _MOST_ROWS = 1_048_576
-_SHEET_NAMES = {"edges": "edge|link|arc|tie|relation", "nodes": "node|vert|attribute"}
+_SHEET_NAMES = {
+    "edges": "edge|link|arc|tie|relation",
+    "nodes": "node|vert|attribute",
+    "log": "log|action|event",
+}
 
 
 def is_workbook(data: bytes) -> bool:
@@ -98,7 +102,7 @@ def _damage_reported() -> Iterator[None]:
 
 
 def choose_sheet(data: bytes, wanted: str | int | None, content: str) -> Worksheet:
-    """Return the sheet of this name or number; by default, the one that holds `content`: edges or nodes."""
+    """Return the sheet of this name or number; by default, the one that holds `content`: edges, nodes or log."""
     import openpyxl
 
     with _damage_reported(), warnings.catch_warnings(action="ignore"):
@@ -114,7 +118,9 @@ def choose_sheet(data: bytes, wanted: str | int | None, content: str) -> Workshe
     headed = [sheet for sheet in tables if _has_edge_header(sheet) == (content == "edges")]
     found = next((each for each in (tables, named, headed) if len(each) == 1), None)
     if found is None:
-        way_out = f"Choose one with {option('sheet')}" if content == "edges" else "Call one of them 'nodes'"
+        way_out = (
+            f"Choose one with {option('sheet')}" if content == "edges" else f"Call one of them {content!r}"
+        )
         titles = ", ".join(repr(each.title) for each in tables)
         raise InputError(f"It has several sheets ({titles}). {way_out}.")
     if len(filled) > 1:

@@ -24,7 +24,7 @@ _NESTED_KEYS = ("data", "attributes", "metadata")
 
 @FORMATS.register("json", recognises=starts_with(rb'\s*(\{\s*["}]|\[\s*[\[{\]])'), suffix=".json")
 def read(text: bytes, options: FileOptions) -> EdgeList:
-    document = _unwrap(_parse(text))
+    document = _unwrap(parse_json(text))
     network = DeclaredNetwork()
     network.directed = _pop_direction(document)
     nodes, edges = _records(document.get("nodes", [])), _edges(document)
@@ -43,7 +43,7 @@ def read(text: bytes, options: FileOptions) -> EdgeList:
     return network.edge_list(options, complete=bool(nodes))
 
 
-def _parse(text: bytes) -> Any:
+def parse_json(text: bytes) -> Any:
     brackets = np.frombuffer(_ALL_BUT_BRACKETS.sub(b"", text), np.uint8)
     steps = np.isin(brackets, list(b"[{")).astype(np.int8) * 2 - 1
     check_nesting(int(np.cumsum(steps, dtype=np.int32).max(initial=0)))

@@ -9,25 +9,31 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from graphinf.calibration.against_log import LogEvaluation
+from graphinf.calibration.result import Fit
 from graphinf.diffusion.results import Spread
 from graphinf.evaluation.against_spread import Evaluation
 from graphinf.evaluation.comparison import Comparison
 from graphinf.explanation.result import Explanation
 from graphinf.graph.core import Graph
 from graphinf.io.export.destination import atomic_write
-from graphinf.report.charts import comparison, evaluation, network, spread
+from graphinf.report.charts import comparison, evaluation, logs, network, spread
 from graphinf.report.charts.style import Canvas
 from graphinf.runtime import InputError, note
 from graphinf.seeds.selection import SeedSet
 
-Drawable: TypeAlias = Graph | Spread | SeedSet | list[SeedSet] | Comparison | Evaluation | Explanation
+Drawable: TypeAlias = (
+    Graph | Spread | SeedSet | list[SeedSet] | Comparison | Evaluation | Explanation | Fit | LogEvaluation
+)
 
 # The first kind of each is its default.
 _KINDS: dict[type, dict[str, Callable[[Any, Canvas], Figure]]] = {
     Graph: {"network": network.network_by_degree, "degrees": network.degrees},
     Explanation: {"surroundings": network.surroundings},
     Spread: {"curve": spread.curve},
-    list: {"spread": spread.spread_against_k},
+    list: {"spread": spread.spread_against_k, "sweep": spread.losses},
+    Fit: {"calibration": logs.calibration},
+    LogEvaluation: {"leads": logs.leads},
     Comparison: {"correlation": comparison.correlation, "rich_club": comparison.rich_club},
     Evaluation: {
         "scatter": evaluation.scatter,
@@ -48,18 +54,19 @@ def plot(result: Drawable, kind: str | None = None) -> Figure:
     - a Graph: `network`, `degrees`;
     - from `explain`: `surroundings`;
     - from `spread`: `curve`;
-    - from `select_seeds`, one result or a list: `spread`;
+    - from `select_seeds`, one result or a list: `spread`, `sweep`;
+    - from `fit`: `calibration`;
     - from `compare`: `correlation`, `rich_club`;
     - from `evaluate`: `scatter` (`sweep` after a sweep, `bars` for several models), `top_spread`,
-      `within_degree`, `exclusive_curves`, `network`.
+      `within_degree`, `exclusive_curves`, `network`; with a log, `leads`.
     """
     subject: Any = list(result) if isinstance(result, list | tuple) else result
     subject = [subject] if isinstance(subject, SeedSet) else subject
     charts = _KINDS.get(type(subject))
     if not charts or (isinstance(subject, list) and {type(each) for each in subject} != {SeedSet}):
         raise InputError(
-            "plot takes a Graph, a result of explain, spread, select_seeds, compare or evaluate, or a list of seed "
-            f"selections; not this {type(result).__name__}."
+            "plot takes a Graph, a result of explain, spread, select_seeds, fit, compare or evaluate, or a list of "
+            f"seed selections; not this {type(result).__name__}."
         )
     kind = kind or _usual_kind(subject) or next(iter(charts))
     if kind not in charts:

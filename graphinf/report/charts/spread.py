@@ -6,8 +6,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from graphinf.diffusion.results import Spread
-from graphinf.report.charts.style import ACCENT, BLUE, MUTED, Canvas, colors, draw_lines, whole_ticks
-from graphinf.runtime import plural
+from graphinf.report.charts.style import ACCENT, BLUE, MUTED, Canvas, colors, draw_lines, label, whole_ticks
+from graphinf.runtime import InputError, plural
 from graphinf.seeds.selection import SeedSet
 
 _STATES = {"susceptible": MUTED, "infected": ACCENT, "recovered": BLUE, "reached": BLUE, "new": ACCENT}
@@ -45,4 +45,22 @@ def spread_against_k(selections: Sequence[SeedSet], canvas: Canvas) -> Figure:
         lines[name] = each.steps.set_index("k")["spread"]
     whole_ticks(axes.xaxis)
     draw_lines(axes, lines, colors(lines, max(lines, key=lambda name: lines[name].iloc[-1])))
+    return figure
+
+
+def losses(selections: Sequence[SeedSet], canvas: Canvas) -> Figure:
+    """What the first method's seeds lose under each model of their sweep, with two standard errors."""
+    if (sweep := selections[0].sweep) is None:
+        raise InputError('This figure needs a sweep, as in sweep={"p": [0.01, 0.2]}.')
+    title = f"What the seeds for {selections[0].resolved_model} lose under other models"
+    figure, axes = canvas.chart(
+        title, "% of the spread of seeds chosen for it", "", max(1.5, 0.8 + 0.3 * len(sweep))
+    )
+    places = range(len(sweep))
+    axes.barh(
+        places, 100 * sweep["loss"], height=0.6, color=BLUE, xerr=200 * sweep["loss_stderr"], ecolor=MUTED
+    )
+    axes.set_yticks(places, [label(name, 40) for name in sweep["model"]])
+    axes.invert_yaxis()
+    axes.grid(visible=False)
     return figure

@@ -1,0 +1,1 @@
+"""Models and rankings against a log of what really spread."""

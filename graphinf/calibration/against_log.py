@@ -1,0 +1,175 @@
+"""Measures against observed reach on later items, beside two plain baselines."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from graphinf.calibration.factors import FEWEST_ADOPTIONS, choose_shrinkage, fit_factors
+from graphinf.calibration.fitting import FEWEST_ITEMS
+from graphinf.calibration.log import Log, split_by_time
+from graphinf.calibration.one_p import CONFIDENCE
+from graphinf.calibration.reach import observed_reach
+from graphinf.calibration.result import NO_CUT_IN_TIME
+from graphinf.calibration.trials import count_trials
+from graphinf.diffusion.models.ic import IndependentCascade
+from graphinf.diffusion.spreading import expected_spreads
+from graphinf.evaluation.correlation import Ranking, spearman, tau_a, tau_b
+from graphinf.evaluation.verdicts import CRITERIA, format_statistic
+from graphinf.io.export.layout import notebook_html
+from graphinf.runtime import InputError, checkpoint, plural, progress_bar
+from graphinf.runtime.jit import Floats
+from graphinf.runtime.rng import stream_key
+from graphinf.runtime.wording import in_series
+
+BASELINES = ("followers", "past_activity")
+LEARNED = "fitted_spread"
+_RESAMPLES = 200
+_RESAMPLES_OF_MANY, _MANY_NODES = 50, 20_000
+_FEWEST_NODES = 10
+_LEARNED_RUNS = 2000
+
+
+class LogEvaluation:
+    """How well each measure foresees the nodes' observed reach on later items.
+
+    `verdict` says in words which did `best` by the criterion `by`. `clear` says whether a measure beats both
+    baselines, of which `baseline` is the stronger; `interval` is that of the best measure's lead over them. `table`
+    has a row for each measure and baseline. `scores` holds every node's scores, and `reach` the mean observed reach
+    of those that acted on a held-out item. `split` is `time`, or `items` if no cut in time was possible.
+    """
+
+    def __init__(
+        self, log: Log, scores: pd.DataFrame, by: str, top: int, random_seed: int, learn: bool
+    ) -> None:
+        """`scores` are in the graph's node order. With `learn`, the spread under a fitted model competes too."""
+        if taken := [name for name in scores.columns if name in BASELINES]:
+            raise InputError(f"{taken[0]!r} is the name of a baseline. Rename that score.")
+        graph, rng = log.graph, np.random.default_rng(stream_key(random_seed, "evaluate"))
+        past, later, self.split = split_by_time(log, rng)
+        self._graph, self._later, self._reaches = graph, later, observed_reach(later)
+        self._acted, self._actors = np.unique(later.actions.nodes, return_inverse=True)
+        self._require_enough()
+        self.by, self.top = by, min(top, len(self._acted))
+        learned = _learned_spread(past, rng, random_seed) if learn else None
+        self.scores = scores.assign(
+            **({} if learned is None else {LEARNED: learned}),
+            followers=graph.downstream.degrees(),
+            past_activity=np.bincount(past.actions.nodes, minlength=graph.node_count),
+        )
+        self._levels = {
+            name: Ranking(column.to_numpy()[self._acted]).levels for name, column in self.scores.items()
+        }
+        _, reach = self._mean_reach(np.ones(later.item_count))
+        self.reach = pd.Series(reach, graph.ids[self._acted], name="reach")
+        self.table = self._tabulate(rng)
+
+        rows = self.table.set_index("measure")
+        measures = rows.drop(list(BASELINES))
+        winners = measures[measures["lead_low"] > 0]
+        leader = (winners if len(winners) else measures).iloc[0]
+        self.clear = bool(len(winners))
+        self.best: str = str(leader.name if self.clear else rows.index[0])
+        self.baseline: str = next(name for name in rows.index if name in BASELINES)
+        self.interval = (float(leader["lead_low"]), float(leader["lead_high"]))
+        self.verdict = self._verdict(leader, rows[by][self.baseline], list(winners.index[1:]))
+
+    def _require_enough(self) -> None:
+        spreading = len(np.unique(self._later.items[self._reaches > 0]))
+        if spreading < FEWEST_ITEMS or len(self._acted) < _FEWEST_NODES:
+            raise InputError(
+                f"The log is too small to judge rankings: of its {plural(self._later.item_count, 'later item')}, "
+                f"{spreading:,} passed along an edge, among {plural(len(self._acted), 'node')}. "
+                f"It needs {FEWEST_ITEMS} such items and {_FEWEST_NODES} nodes."
+            )
+
+    def _mean_reach(self, item_weights: Any) -> tuple[Any, Floats]:
+        """Return which of the nodes acted on these items, and their mean reach."""
+        weights = item_weights[self._later.items]
+        counts = np.bincount(self._actors, weights)
+        return counts > 0, np.bincount(self._actors, weights * self._reaches)[counts > 0] / counts[counts > 0]
+
+    def _judge(self, item_weights: Any, criteria: Any) -> Any:
+        """Return a row for each score, and a column for each criterion."""
+        present, reach = self._mean_reach(item_weights)
+        truth = Ranking(reach)
+
+        def value(ranking: Ranking, criterion: str) -> float:
+            if criterion == "top_spread":
+                return _mean_of_top(ranking, reach, self.top)
+            return {"tau_a": tau_a, "tau_b": tau_b, "spearman": spearman}[criterion](ranking, truth)
+
+        rankings = (Ranking(levels[present]) for levels in self._levels.values())
+        return np.array([[value(ranking, each) for each in criteria] for ranking in rankings])
+
+    def _tabulate(self, rng: np.random.Generator) -> pd.DataFrame:
+        """A lead's interval allows for the number of measures, so that the best of many does not win by luck."""
+        items, names = self._later.item_count, list(self._levels)
+        table = pd.DataFrame(self._judge(np.ones(items), CRITERIA), columns=list(CRITERIA))
+        count, resampled = _RESAMPLES if len(self._acted) < _MANY_NODES else _RESAMPLES_OF_MANY, []
+        with progress_bar("Resampling items", count) as advance:
+            for _ in range(count):
+                checkpoint()
+                resampled.append(
+                    self._judge(np.bincount(rng.integers(items, size=items), minlength=items), [self.by])
+                )
+                advance(1)
+        # A ranking that ties all nodes foresees nothing.
+        values, samples = (
+            np.nan_to_num(table[self.by].to_numpy()),
+            np.nan_to_num(np.array(resampled)[:, :, 0]),
+        )
+        baselines = [names.index(name) for name in BASELINES]
+        leads = values[:, None] - values[baselines]
+        critical = special.stdtrit(
+            min(items, count) - 1, 1 - (1 - CONFIDENCE) / 2 / (len(names) - len(BASELINES))
+        )
+        margins = critical * (samples[:, :, None] - samples[:, None, baselines]).std(axis=0, ddof=1)
+        bounds = {"lead": leads, "lead_low": leads - margins, "lead_high": leads + margins}
+        table = table.assign(**{name: each.min(axis=1) for name, each in bounds.items()})
+        table.loc[baselines, list(bounds)] = np.nan
+        table.insert(0, "measure", names)
+        # A measure that only equals a baseline comes after it.
+        order = np.lexsort((table["lead"].notna(), -values.round(12)))
+        return table.iloc[order].reset_index(drop=True)
+
+    def _verdict(self, leader: "pd.Series[Any]", baseline: float, others: list[str]) -> str:
+        low, high = map(format_statistic, self.interval)
+        against = (
+            f"{CRITERIA[self.by]} {format_statistic(leader[self.by])} against {format_statistic(baseline)} for "
+            f"{self.baseline}, a lead of {format_statistic(leader['lead'])} ({CONFIDENCE:.0%} interval {low} to {high})"
+        )
+        said = f"No measure clearly beats the baselines. The best, {leader.name}, has {against}."
+        if self.clear:
+            said = f"{leader.name} beats both baselines, with {against}."
+            said += f" So {'does' if len(others) == 1 else 'do'} {in_series(others)}." if others else ""
+        said += f" It is judged by the observed reach of {plural(len(self._acted), 'node')} on "
+        if self.split == "time":
+            return f"{said}{plural(self._later.item_count, 'later item')}."
+        return f"{said}{plural(self._later.item_count, 'item')}. {NO_CUT_IN_TIME}"
+
+    def __repr__(self) -> str:
+        return (
+            f"{self.table.to_string(index=False, float_format='{:.4g}'.format, na_rep='-')}\n\n{self.verdict}"
+        )
+
+    def _repr_html_(self) -> str:
+        return notebook_html(self.verdict, self.table)
+
+
+def _mean_of_top(ranking: Ranking, reach: Floats, top: int) -> float:
+    """Nodes that tie at the end of the list share its last places."""
+    means = np.bincount(ranking.levels, reach) / ranking.level_sizes
+    return float(means[ranking.levels[ranking.best_first[:top]]].mean())
+
+
+def _learned_spread(past: Log, rng: np.random.Generator, random_seed: int) -> Any:
+    """Return each node's expected spread under sender and receiver factors that were fitted before the cut."""
+    if (trials := count_trials(past)).adoption_count < FEWEST_ADOPTIONS:
+        return None
+    p, sender, receiver = fit_factors(trials, choose_shrinkage(past, rng))
+    graph = past.graph.with_attributes(pd.DataFrame({"sender": sender, "receiver": receiver}, past.graph.ids))
+    model = IndependentCascade(p, sender="sender", receiver="receiver")
+    runs = _LEARNED_RUNS if graph.node_count < _MANY_NODES else _LEARNED_RUNS // 10
+    return expected_spreads(graph, model, runs=runs, random_seed=random_seed)[0]

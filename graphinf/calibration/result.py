@@ -1,0 +1,119 @@
+"""What `fit` gives back, and how it reads."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from graphinf.calibration.evidence import LEVEL, Evidence
+from graphinf.calibration.one_p import CONFIDENCE
+from graphinf.graph.core import Graph
+from graphinf.io.export.layout import notebook_html
+from graphinf.runtime import option, percent, plural
+
+MODEL_NAMES = {"default": "p=0.1", "one_p": "one p", "factors": "sender and receiver"}
+NO_CUT_IN_TIME = "The items overlap too much for a cut in time, so whole items were held out, which flatters."
+_LIKENESS = (
+    "Such data cannot tell influence from likeness: tied nodes may act alike, or hear the same news, without swaying "
+    "each other. Adoptions that come from outside the network raise p too."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """The independent cascade that fits a log. `sentences` says how far to trust it.
+
+    `p` is the one most likely probability, `interval` its 95% interval, and `model` a spec for any other function.
+    `evidence` says whether the log's timing follows the edges, by a test with `p_value`; `flow` is the direction
+    that it favours, or None. `factors` has each node's sender and receiver factor. With those as node attributes,
+    `factor_model` is a spec too; `factors_recommended` says whether it beat one p on `held_out` items, on which
+    `calibration` sets predicted against observed shares. Those two are None if the log is too small to split.
+    """
+
+    p: float
+    interval: tuple[float, float]
+    model: str
+    evidence: bool
+    p_value: float
+    flow: str | None
+    factor_model: str
+    factors_recommended: bool
+    factors: pd.DataFrame
+    held_out: dict[str, Any] | None
+    calibration: pd.DataFrame | None
+    counts: dict[str, int]
+    _graph: Graph
+    _evidence: Evidence
+
+    @property
+    def sentences(self) -> list[str]:
+        return [self._estimate(), *self._spreading(), *self._on_later_items(), _LIKENESS]
+
+    def _estimate(self) -> str:
+        low, high = self.interval
+        return (
+            f"One p fits best at {self.p:.3g} ({CONFIDENCE:.0%} interval {low:.3g} to {high:.3g}): "
+            f"{plural(self.counts['trials'], 'trial')} led to {plural(self.counts['adoptions'], 'adoption')}."
+        )
+
+    def _caveat(self) -> str | None:
+        """Say why `p` should not be used as it is."""
+        if not self.evidence:
+            return (
+                "The log shows no evidence of spreading along these edges: shuffled times follow them about as well "
+                f"(p-value {self.p_value:.2g}, over {LEVEL}). So p may be coincidence."
+            )
+        if self.flow not in (None, self._graph.flow):
+            return (
+                f"The timing suggests spreading {self.flow} the arcs, but p was fitted {self._graph.flow} them. Unless "
+                f"an arc's meaning rules that out, say {option('flow', self.flow)}, here and to other commands."
+            )
+        return None
+
+    def _spreading(self) -> Iterator[str]:
+        if self.evidence:
+            yield (
+                f"The log shows spreading along these edges: on items with tied adopters, "
+                f"{self._evidence.followed:.1%} of actions follow a neighbour's, against "
+                f"{self._evidence.shuffled:.1%} with shuffled times (p-value {self.p_value:.2g})."
+            )
+        if caveat := self._caveat():
+            yield caveat
+        elif self.flow:
+            yield f"It runs {self.flow} the arcs, which supports {option('flow', self.flow)}."
+        elif self._graph.directed:
+            yield "It does not show which way the arcs carry it."
+
+    def _on_later_items(self) -> Iterator[str]:
+        if (held_out := self.held_out) is None:
+            yield "The log is too small to try sender and receiver factors on later items, so use one p."
+            return
+        change = held_out["gain"] / held_out["one_p"]["log_loss"]
+        items = plural(held_out["items"], "later item" if held_out["split"] == "time" else "held-out item")
+        said = (
+            f"On {items}, sender and receiver factors {'lower' if change > 0 else 'raise'} the log-loss of one p by "
+            f"{percent(abs(change))}"
+        )
+        if self.factors_recommended:
+            yield f"{said}, so they are recommended: {self.factor_model}."
+        else:
+            yield f"{said}{', which may be chance' if change > 0 and self.evidence else ''}, so use one p."
+        if held_out["split"] != "time":
+            yield NO_CUT_IN_TIME
+
+    def _scores(self) -> pd.DataFrame | None:
+        """The held-out scores, a row for each model."""
+        if self.held_out is None:
+            return None
+        return pd.DataFrame([{"model": title, **self.held_out[name]} for name, title in MODEL_NAMES.items()])
+
+    def __repr__(self) -> str:
+        return f"<Fit: {self.model}, {'with' if self.evidence else 'without'} evidence of spreading>"
+
+    def __str__(self) -> str:
+        return " ".join(self.sentences)
+
+    def _repr_html_(self) -> str:
+        scores = self._scores()
+        return notebook_html(str(self), *([] if scores is None else [scores]))

@@ -1,0 +1,70 @@
+"""A log from the user's own query."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from graphinf.db.connection import Connection
+from graphinf.db.query_text import id_use, split_query
+from graphinf.db.quoting import quote
+from graphinf.db.read.checking import blamed_on, check_read_only
+from graphinf.db.read.graph import StoredGraph
+from graphinf.io.log_source import LogSource
+from graphinf.io.logs import ROLES, LogTable, choose_columns, log_table
+from graphinf.io.reading import prefix_errors
+from graphinf.runtime import InputError
+
+_WHAT = "The log's query"
+# Null would be left out of a column, and shift the rest.
+_COLUMNS = {
+    "item": "CASE WHEN _item IS :: NODE | RELATIONSHIP THEN coalesce(elementId(_item), '') ELSE _item END",
+    "node": "CASE WHEN _node IS NULL THEN '' WHEN _node IS :: NODE THEN id(_node) ELSE _node END",
+    "time": "coalesce(_moment.epochSeconds * 1000000 + _moment.microsecond, _time, '')",
+    "whole": "CASE WHEN _node IS :: NODE NOT NULL THEN true END",
+    "dated": "CASE WHEN _moment IS NOT NULL THEN true END",
+}
+
+
+def query_log(connection: Connection, source: LogSource, stored: StoredGraph | None) -> LogTable:
+    """Nodes are known as the network's only if that is `stored` in the same database."""
+    text, parameters = source.log_query or "", stored.source.parameters if stored else None
+    names = list(check_read_only(connection, _WHAT, "".join(split_query(text)), parameters))
+    with prefix_errors(_WHAT):
+        chosen = {role: names[at] for role, at in choose_columns(names, source).items()}
+    with blamed_on(_WHAT):
+        found = _read(connection, text, chosen, parameters)
+    table = pd.DataFrame({role: _without_gaps(found[role]) for role in ROLES})
+    for role, marks in (("node", found["whole"]), ("time", found["dated"])):
+        if 0 < len(marks) < table[role].count():
+            raise InputError(f"{_WHAT} returns values of different kinds as the {role}. Convert them to one.")
+    if found["dated"]:
+        table["time"] = pd.to_datetime(table["time"], unit="us", utc=True)
+    if found["whole"] or id_use(text, chosen["node"].lower()) != "none":
+        if stored is None or not (found["whole"] or id_use(text, chosen["node"].lower()) == "exact"):
+            raise InputError(
+                f"{_WHAT} must return each node's key{', or the node itself' if stored else ''}."
+            )
+        places = pd.Index(stored.internal_ids).get_indexer(pd.Index(table["node"]))
+        outside = "another node " + table["node"].astype("str")
+        table["node"] = pd.Series(stored.graph.ids.take(places), dtype=object).where(places >= 0, outside)
+    with prefix_errors(_WHAT):
+        return log_table("the log", table, LogSource(table, time_format=source.time_format))
+
+
+def _read(
+    connection: Connection, text: str, chosen: Mapping[str, str], parameters: Mapping[str, Any] | None
+) -> dict[str, list[Any]]:
+    options, body = split_query(text)
+    # Mixing in a list of several types keeps Cypher from rejecting the branch that does not apply.
+    renamed = ", ".join(f"[{quote(name)}, 0, ''][0] AS _{role}" for role, name in chosen.items())
+    clauses = f"""{options} CALL {{\n{body}\n}} WITH {renamed}
+        WITH *, CASE WHEN _time IS NULL THEN null WHEN _time IS :: DATE THEN datetime({{date: _time, timezone: 'Z'}})
+            WHEN _time IS :: LOCAL DATETIME THEN datetime({{datetime: _time, timezone: 'Z'}})
+            WHEN _time IS :: ZONED DATETIME THEN _time END AS _moment"""
+    return connection.read_columns(clauses, parameters, **_COLUMNS)
+
+
+def _without_gaps(values: list[Any]) -> "pd.Series[Any]":
+    """Integers stay integers beside a gap."""
+    return pd.Series([None if each == "" else each for each in values], dtype=object).convert_dtypes()
