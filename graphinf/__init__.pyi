@@ -2,18 +2,22 @@
 
 from .api.database import Database as Database
 from .api.database import connect as connect
+from .api.functions import block as block
 from .api.functions import compare as compare
 from .api.functions import evaluate as evaluate
 from .api.functions import explain as explain
 from .api.functions import fit as fit
 from .api.functions import rank as rank
 from .api.functions import select_seeds as select_seeds
+from .api.functions import select_sensors as select_sensors
 from .api.functions import spread as spread
 from .api.functions import stats as stats
 from .api.functions import write_report as write_report
 from .api.network import Network as Network
 from .calibration.against_log import LogEvaluation as LogEvaluation
 from .calibration.result import Fit as Fit
+from .containment.blocking import Blocking as Blocking
+from .containment.sensors import SensorSet as SensorSet
 from .diffusion.results import Spread as Spread
 from .evaluation.against_spread import Evaluation as Evaluation
 from .evaluation.comparison import Comparison as Comparison

@@ -100,10 +100,19 @@ class Analysis:
         if self.stored and (engines := self.scorer().plan(specs)):
             note(f"Engines: {', '.join(f'{column} {engine}' for column, engine in engines.items())}.")
 
-    def spread(self, seeds: Iterable[Hashable], model: str | Spec, runs: int, trace: bool) -> Spread:
+    def spread(
+        self,
+        seeds: Iterable[Hashable],
+        model: str | Spec,
+        runs: int,
+        trace: bool,
+        without: Iterable[Hashable],
+    ) -> Spread:
         if cypher := self._insisted_cypher("simulate spread"):
+            if len(self.graph.positions(without, "immune node")):
+                raise InputError(f"Immune nodes have no Cypher form. Use {option('engine', 'local')}.")
             return cypher.spread(seeds, model, runs, self.random_seed, trace)
-        return simulate_spread(self.graph, seeds, model, runs, self.random_seed, trace)
+        return simulate_spread(self.graph, seeds, model, runs, self.random_seed, trace, without)
 
     def stats(self) -> dict[str, Any]:
         cypher = self._insisted_cypher("describe a network")

@@ -8,9 +8,11 @@ from typing import Any, Unpack, overload
 import pandas as pd
 
 from graphinf.analysis import Setup
-from graphinf.api import verbs
+from graphinf.api import containing, verbs
 from graphinf.calibration.against_log import LogEvaluation
 from graphinf.calibration.result import Fit
+from graphinf.containment.blocking import Blocking
+from graphinf.containment.sensors import SensorSet
 from graphinf.diffusion.results import Spread
 from graphinf.evaluation.against_spread import Evaluation
 from graphinf.evaluation.budget import OPEN_ENDED
@@ -79,17 +81,20 @@ def spread(
     runs: int = 1000,
     random_seed: int = 0,
     trace: bool = False,
+    without: Nodes = (),
     workers: int | None = None,
     scheduler: Any = None,
 ) -> Spread:
     """Simulate what the nodes `seeds` reach under a model such as `ic:p=0.1` or `sir:beta=0.1,gamma=0.5`.
+
+    The nodes in `without` are immune: they neither catch it nor pass it on.
 
     A seed given twice counts once. `trace` also records the first run: who reached whom, and when. The
     `threshold` model has no chance in it, so it runs once. `workers` limits the threads. `scheduler` is a
     Dask scheduler's address, or a `distributed.Client`.
     """
     setup = Setup(require_graph(graph, "spread"), None, "local", random_seed, workers, scheduler)
-    return verbs.spread(setup, seeds, model, runs=runs, trace=trace)
+    return verbs.spread(setup, verbs.Seeds(seeds), model, runs=runs, trace=trace, without=without)
 
 
 def select_seeds(
@@ -122,6 +127,70 @@ def select_seeds(
     setup = Setup(require_graph(graph, "select_seeds"), None, "local", random_seed, workers, scheduler)
     constraints = Constraints(k, chosen, candidates, exclude, cost, budget, value)
     return verbs.select_seeds(setup, constraints, model, [method], runs=runs, sweep=sweep)[0]
+
+
+def block(
+    graph: Graph,
+    k: int | None = None,
+    *,
+    sources: Nodes | None = None,
+    model: str | Spec = "ic",
+    method: str | Spec = "greedy",
+    edges: bool = False,
+    until_largest: float | None = None,
+    runs: int = 1000,
+    chosen: Nodes = (),
+    candidates: Nodes | None = None,
+    exclude: Nodes = (),
+    cost: Attribute | None = None,
+    budget: float | None = None,
+    value: Attribute | None = None,
+    random_seed: int = 0,
+    workers: int | None = None,
+    scheduler: Any = None,
+) -> Blocking:
+    """Choose `k` nodes to make immune, or `edges` to cut, against an outbreak from `sources` or from a random node.
+
+    `method` is `greedy`, `adaptive_degree`, `netshield`, `corehd` or any measure. The constraints are those of
+    `select_seeds`. With `until_largest`, a share of the nodes or a number of them, remove few nodes so that no
+    connected piece is larger.
+    """
+    setup = Setup(require_graph(graph, "block"), None, "local", random_seed, workers, scheduler)
+    limits = (k, chosen, candidates, exclude, cost, budget, value)
+    request = containing.BlockRequest(
+        *limits, containing.sources_from(sources), model, edges, until_largest, runs
+    )
+    return containing.block(setup, request, [method], verbs.Store())[0]
+
+
+def select_sensors(
+    graph: Graph,
+    k: int | None = None,
+    model: str | Spec = "ic",
+    method: str | Spec = "auto",
+    *,
+    within: int | None = None,
+    runs: int = 1000,
+    chosen: Nodes = (),
+    candidates: Nodes | None = None,
+    exclude: Nodes = (),
+    cost: Attribute | None = None,
+    budget: float | None = None,
+    value: Attribute | None = None,
+    random_seed: int = 0,
+    workers: int | None = None,
+    scheduler: Any = None,
+) -> SensorSet:
+    """Choose `k` nodes to watch, so as to catch most outbreaks from a random source, perhaps `within` so many steps.
+
+    The methods, constraints and certificate are those of `select_seeds`. `value` is how likely a node is to be the
+    source.
+    """
+    setup = Setup(require_graph(graph, "select_sensors"), None, "local", random_seed, workers, scheduler)
+    constraints = Constraints(k, chosen, candidates, exclude, cost, budget, value)
+    return containing.select_sensors(
+        setup, constraints, model, [method], within=within, runs=runs, store=verbs.Store()
+    )[0]
 
 
 def fit(

@@ -9,9 +9,11 @@ from typing import Any, TypedDict, Unpack, overload
 import pandas as pd
 
 from graphinf.analysis import Setup
-from graphinf.api import verbs
+from graphinf.api import containing, verbs
 from graphinf.calibration.against_log import LogEvaluation
 from graphinf.calibration.result import Fit
+from graphinf.containment.blocking import Blocking
+from graphinf.containment.sensors import SensorSet
 from graphinf.db.connection import Connection
 from graphinf.db.read.defaults import labels_of
 from graphinf.db.read.graph import open_graph, read_graph
@@ -98,13 +100,16 @@ class Network:
         engine: EngineName = "auto",
         runs: int = 1000,
         trace: bool = False,
+        without: Nodes = (),
         write: str | None = None,
         overwrite: bool = False,
         **options: Unpack[WorkOptions],
     ) -> Spread:
         """Simulate like `graphinf.spread`. `write` is a property for each node's chance of being reached."""
         setup, store = self._setup(engine=engine, **options), verbs.Store(write, overwrite)
-        return verbs.spread(setup, seeds, model, runs=runs, trace=trace, store=store)
+        return verbs.spread(
+            setup, verbs.Seeds(seeds), model, runs=runs, trace=trace, without=without, store=store
+        )
 
     def select_seeds(
         self,
@@ -128,6 +133,58 @@ class Network:
         constraints = Constraints(k, chosen, candidates, exclude, cost, budget, value)
         setup, store = self._setup(**options), verbs.Store(write, overwrite)
         return verbs.select_seeds(setup, constraints, model, [method], runs=runs, sweep=sweep, store=store)[0]
+
+    def block(
+        self,
+        k: int | None = None,
+        *,
+        sources: Nodes | None = None,
+        model: str = "ic",
+        method: str = "greedy",
+        edges: bool = False,
+        until_largest: float | None = None,
+        runs: int = 1000,
+        chosen: Nodes = (),
+        candidates: Nodes | None = None,
+        exclude: Nodes = (),
+        cost: Attribute | None = None,
+        budget: float | None = None,
+        value: Attribute | None = None,
+        write: str | None = None,
+        overwrite: bool = False,
+        **options: Unpack[RunOptions],
+    ) -> Blocking:
+        """Choose like `graphinf.block`. `write` is a property for each node's place, or its number of edges cut."""
+        limits = (k, chosen, candidates, exclude, cost, budget, value)
+        request = containing.BlockRequest(
+            *limits, containing.sources_from(sources), model, edges, until_largest, runs
+        )
+        return containing.block(self._setup(**options), request, [method], verbs.Store(write, overwrite))[0]
+
+    def select_sensors(
+        self,
+        k: int | None = None,
+        model: str = "ic",
+        method: str = "auto",
+        *,
+        within: int | None = None,
+        runs: int = 1000,
+        chosen: Nodes = (),
+        candidates: Nodes | None = None,
+        exclude: Nodes = (),
+        cost: Attribute | None = None,
+        budget: float | None = None,
+        value: Attribute | None = None,
+        write: str | None = None,
+        overwrite: bool = False,
+        **options: Unpack[RunOptions],
+    ) -> SensorSet:
+        """Choose like `graphinf.select_sensors`. `write` is a property for each sensor's place, 1 first."""
+        constraints = Constraints(k, chosen, candidates, exclude, cost, budget, value)
+        setup, store = self._setup(**options), verbs.Store(write, overwrite)
+        return containing.select_sensors(
+            setup, constraints, model, [method], within=within, runs=runs, store=store
+        )[0]
 
     def fit(
         self,

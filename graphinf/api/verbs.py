@@ -19,7 +19,7 @@ from graphinf.calibration.result import Fit
 from graphinf.db.source import DatabaseSource
 from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.results import Spread
-from graphinf.diffusion.review import review_model
+from graphinf.diffusion.review import note_model, review_model
 from graphinf.evaluation.against_spread import Evaluation, review_models
 from graphinf.evaluation.budget import OPEN_ENDED
 from graphinf.evaluation.comparison import Comparison
@@ -41,7 +41,7 @@ from graphinf.io.export.destination import PAGE_KINDS, check_destination
 from graphinf.io.log_source import LogSource
 from graphinf.measures import attributes_needed, parse_measures, sort_best_first
 from graphinf.report.findings import ReportRequest
-from graphinf.runtime import InputError, option, option_name, plural
+from graphinf.runtime import InputError, note, option, option_name, plural
 from graphinf.runtime.specs import Spec
 from graphinf.seeds.campaign import Constraints, plan_campaign
 from graphinf.seeds.method import measures_among, parse_methods
@@ -77,6 +77,40 @@ class Store(NamedTuple):
 _NOWHERE = Store()
 
 
+class Seeds(NamedTuple):
+    """Where a spread starts: these `ids`, and with `from_top`, so many of the best nodes by a measure."""
+
+    ids: Iterable[Hashable]
+    from_top: tuple[str, int] | None = None
+
+    @property
+    def attributes(self) -> list[str]:
+        return attributes_needed(parse_measures(self.from_top[0])) if self.from_top else []
+
+    def resolve(self, analysis: Analysis) -> Iterable[Hashable]:
+        if not self.from_top:
+            return self.ids
+        measure, count = self.from_top
+        if count > (size := analysis.graph.node_count):
+            raise InputError(f"--from-top asks for {count:,}, but the network has {plural(size, 'node')}.")
+        # The engine is about the simulation, so one that lacks this measure is no error.
+        scores = replace(analysis, insist=False).score(parse_measures(measure))
+        return [*self.ids, *sort_best_first(scores).index[:count]]
+
+
+def check_methods(setup: Setup, methods: list[Spec], store: Store) -> list[str]:
+    """Refuse methods of choosing nodes that do not go with the setup, and return the attributes that they read."""
+    store.check(setup, "--output")
+    if store.property is not None and len(methods) > 1:
+        raise InputError("--write stores the choice of one method. Give --method once.")
+    measures = measures_among(methods)
+    if setup.engine in IN_NEO4J and len(measures) < len(methods):
+        raise InputError(
+            f"The {setup.engine} engine computes only measures. For other methods, use {option('engine', 'local')}."
+        )
+    return attributes_needed(measures)
+
+
 def rank(setup: Setup, measures: str | Iterable[str]) -> tuple[pd.DataFrame, Graph]:
     specs = parse_measures(measures)
     with setup.open(attributes_needed(specs)) as analysis:
@@ -97,28 +131,28 @@ def stats(setup: Setup) -> dict[str, Any]:
 
 def spread(
     setup: Setup,
-    seeds: Iterable[Hashable],
+    seeds: Seeds,
     model: str | Spec,
     *,
     runs: int,
     trace: bool,
-    from_top: tuple[str, int] | None = None,
+    without: Iterable[Hashable],
     store: Store = _NOWHERE,
 ) -> Spread:
-    """`from_top` adds, as seeds, so many of the best nodes by a measure."""
     store.check(setup, "--per-node -o FILE")
-    specs = parse_measures(from_top[0]) if from_top else []
-    attributes = [*parse_model(model).attributes, *attributes_needed(specs)]
-    with setup.open(attributes, store.property is not None) as analysis:
-        if from_top:
-            if (k := from_top[1]) > (size := analysis.graph.node_count):
-                raise InputError(f"-k is {k:,}, but the network has {plural(size, 'node')}.")
-            # The engine is about the simulation, so one that lacks this measure is no error.
-            seeds = [*seeds, *sort_best_first(replace(analysis, insist=False).score(specs)).index[:k]]
-        result = analysis.spread(seeds, model, runs, trace)
-        review_model(
-            analysis.graph, parse_model(model), analysis.graph.locate(result.seeds).tolist(), result.mean
-        )
+    with setup.open(
+        [*parse_model(model).attributes, *seeds.attributes], store.property is not None
+    ) as analysis:
+        immune = analysis.graph.ids.take(analysis.graph.positions(without, "immune node"))
+        result = analysis.spread(seeds.resolve(analysis), model, runs, trace, immune)
+        if len(immune):
+            # Little spread is then the point, and no fault of the model.
+            note_model(analysis.graph, parse_model(model))
+            note(f"{plural(len(immune), 'node')} neither caught it nor passed it on.")
+        else:
+            review_model(
+                analysis.graph, parse_model(model), analysis.graph.locate(result.seeds).tolist(), result.mean
+            )
         store.write(analysis, result.probability)
     return result
 
@@ -135,22 +169,18 @@ def select_seeds(
 ) -> list[SeedSet]:
     """Return a seed set for each method."""
     specs = parse_methods(methods)
-    store.check(setup, "--output")
-    if store.property is not None and len(specs) > 1:
-        raise InputError("--write stores the seeds of one method. Give --method once.")
+    attributes = {
+        *check_methods(setup, specs, store),
+        *constraints.attributes,
+        *parse_model(model).attributes,
+    }
     if sweep and len(specs) > 1:
         raise InputError("--sweep tries the seeds of one method. Give --method once.")
     other_models = vary_model(Spec.parse(model), sweep) if sweep else []
-    measures = measures_among(specs)
-    if setup.engine in IN_NEO4J and len(measures) < len(specs):
-        raise InputError(
-            f"The {setup.engine} engine computes only measures. For other methods, use {option('engine', 'local')}."
-        )
-    attributes = {*constraints.attributes, *parse_model(model).attributes, *attributes_needed(measures)}
     attributes.update(name for other, _ in other_models for name in parse_model(other).attributes)
     with setup.open(sorted(attributes), store.property is not None) as analysis:
         campaign = plan_campaign(analysis.graph, constraints)
-        analysis.note_engines(measures)
+        analysis.note_engines(measures_among(specs))
         # Each method gets a scorer of its own, so that its time includes all its work.
         results = [choose_seeds(analysis.scorer(), campaign, model, spec, runs) for spec in specs]
         review_seeds(analysis.graph, campaign, results)

@@ -13,6 +13,7 @@ from pydantic import Field
 
 from graphinf.diffusion.epidemic_threshold import default_chance
 from graphinf.diffusion.results import RunTotals
+from graphinf.diffusion.stochastic.contagion import Contagion
 from graphinf.diffusion.stochastic.reverse_sets import ReverseRule
 from graphinf.graph.core import Graph
 from graphinf.runtime import InputError, Registry, option
@@ -65,10 +66,11 @@ class Model(ABC):
         """Raise what simulating would, without simulating."""
 
     @abstractmethod
-    def simulate(self, graph: Graph, seeds: Ints, runs: int, random_seed: int) -> RunTotals: ...
+    def simulate(self, graph: Graph, seeds: Ints, immune: Ints, runs: int, random_seed: int) -> RunTotals:
+        """`immune` nodes neither catch it nor pass it on. All chances and thresholds stay those of the whole graph."""
 
     @abstractmethod
-    def trace(self, graph: Graph, seeds: Ints, random_seed: int) -> pd.DataFrame:
+    def trace(self, graph: Graph, seeds: Ints, immune: Ints, random_seed: int) -> pd.DataFrame:
         """Tabulate the first run of `simulate`."""
 
     @abstractmethod
@@ -128,6 +130,20 @@ class Model(ABC):
         """Say how reverse-reachable sets are drawn."""
         raise InputError(
             f"The model {self.name} has no reverse-reachable sets. Choose its seeds by a measure."
+        )
+
+    def live_edge_form(self, graph: Graph) -> Contagion:
+        """Return the contagion, if an outbreak is exactly what its seeds reach over arcs that are drawn beforehand."""
+        raise InputError(
+            f"Under {self.resolve(graph)}, the arcs that carry an outbreak cannot be drawn beforehand, so there is no "
+            "pricing what blocking saves. Use ic, lt, or sir without contact=susceptible."
+        )
+
+    def independent_chances(self, graph: Graph) -> Floats | float:
+        """Return each downstream arc's chance, or the one of all, if arcs carry independently of each other."""
+        raise InputError(
+            f"Under {self.resolve(graph)}, arcs do not carry independently of each other, so they cannot be reversed "
+            "to place sensors. Use ic, or sir with gamma=1 or a duration."
         )
 
     def gain_function(self, graph: Graph, values: Floats, eligible: Bools) -> Callable[[list[int]], Floats]:

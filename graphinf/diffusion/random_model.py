@@ -44,17 +44,23 @@ class RandomModel(Model):
     def check(self, graph: Graph) -> None:
         check_length(self.contagion(graph))
 
-    def simulate(self, graph: Graph, seeds: Ints, runs: int, random_seed: int) -> RunTotals:
-        contagion, *_ = shared = self._inputs(graph, seeds, random_seed)
+    def live_edge_form(self, graph: Graph) -> Contagion:
+        self.check(graph)
+        return self.contagion(graph) if self.has_live_edges else super().live_edge_form(graph)
+
+    def simulate(self, graph: Graph, seeds: Ints, immune: Ints, runs: int, random_seed: int) -> RunTotals:
+        contagion, *_ = shared = (*self._inputs(graph, seeds, random_seed), immune)
         work = len(contagion.indptr) + len(contagion.indices)
         chunks = spans(runs, int(np.clip(_ARCS_PER_CHUNK // work, *_RUNS_PER_CHUNK)))
         counts = zip(map_chunks(total_runs, shared, chunks, "Simulating"), chunks, strict=True)
         return reduce(operator.add, (RunTotals(stop - start, *each) for each, (start, stop) in counts))
 
-    def trace(self, graph: Graph, seeds: Ints, random_seed: int) -> pd.DataFrame:
+    def trace(self, graph: Graph, seeds: Ints, immune: Ints, random_seed: int) -> pd.DataFrame:
         contagion, ordered, key = self._inputs(graph, seeds, random_seed)
         outbreak = blank_outbreak(graph.node_count)
+        outbreak.step_of[immune] = 0
         reached = simulate(contagion, ordered, np.uint64(bits(key, 0)), outbreak)
+        outbreak.step_of[immune] = -1
         causes, recoveries = np.full((2, graph.node_count), -1)
         causes[outbreak.nodes[:reached]] = outbreak.causes[:reached]
         recoveries[outbreak.nodes[:reached]] = outbreak.recoveries[:reached]

@@ -18,18 +18,24 @@ def review_model(
     graph: Graph, model: Model, seeds: Sequence[Any], spread: float, values: Floats | None = None
 ) -> list[str]:
     """Judge by the mean `spread` of some seed positions, in nodes or in their `values`. Return the warnings."""
-    note(f"Model: {model.resolve(graph)}{model.explain_defaults()}.")
+    warnings = note_model(graph, model)
     values = np.ones(graph.node_count) if values is None else values
-    found = [describe_ignored_weights(graph, model)]
     if model.chance_parameter and model.steps != 0 and graph.edge_count:
         gain = (spread - values[seeds].sum()) / values.mean() / len(seeds)
-        found.append(
-            _describe_saturation(graph, model, seeds, spread, values) or _describe_fizzle(graph, model, gain)
-        )
-    warnings = list(filter(None, found))
-    for each in warnings:
-        warn(each)
+        if unsuited := _describe_saturation(graph, model, seeds, spread, values) or _describe_fizzle(
+            graph, model, gain
+        ):
+            warn(unsuited)
+            warnings.append(unsuited)
     return warnings
+
+
+def note_model(graph: Graph, model: Model) -> list[str]:
+    """Say what can be said before any simulation, and return the warnings."""
+    note(f"Model: {model.resolve(graph)}{model.explain_defaults()}.")
+    if ignored := describe_ignored_weights(graph, model):
+        warn(ignored)
+    return [ignored] if ignored else []
 
 
 def describe_ignored_weights(graph: Graph, model: Model) -> str | None:

@@ -18,10 +18,10 @@ from graphinf.runtime.specs import Spec
 _MOST_STEPS_PADDED = 1000
 
 
-def seed_positions(graph: Graph, seeds: Iterable[Hashable]) -> Ints:
-    positions = graph.positions(seeds, "seed")
+def seed_positions(graph: Graph, seeds: Iterable[Hashable], role: str = "seed") -> Ints:
+    positions = graph.positions(seeds, role)
     if not len(positions):
-        raise InputError("Name at least one seed.")
+        raise InputError(f"Name at least one {role}.")
     return positions
 
 
@@ -55,12 +55,18 @@ def simulate_spread(
     runs: int,
     random_seed: int,
     trace: bool = False,
+    without: Iterable[Hashable] = (),
 ) -> Spread:
     model, positions = parse_model(spec), seed_positions(graph, seeds)
     check_count("runs", runs)
-    totals = model.simulate(graph, positions, int(runs), random_seed)
+    immune = graph.positions(without, "immune node")
+    if len(both := np.intersect1d(positions, immune)):
+        raise InputError(
+            f"The node {graph.name_of(both[0])} is both a seed and immune. Drop it from one list."
+        )
+    totals = model.simulate(graph, positions, immune, int(runs), random_seed)
     return summarize_spread(
-        graph, positions, spec, totals, model.trace(graph, positions, random_seed) if trace else None
+        graph, positions, spec, totals, model.trace(graph, positions, immune, random_seed) if trace else None
     )
 
 

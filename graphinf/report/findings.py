@@ -1,6 +1,7 @@
 """The work behind a report, sized to the network. It is sized by counts, not by a clock, so it repeats exactly."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -12,6 +13,9 @@ from graphinf.calibration.against_log import LogEvaluation
 from graphinf.calibration.fitting import fit_log
 from graphinf.calibration.log import Log
 from graphinf.calibration.result import Fit
+from graphinf.containment.blocking import Blocking, choose_blocking
+from graphinf.containment.sensors import SensorSet, choose_sensors
+from graphinf.containment.threat import Threat
 from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.results import Spread
 from graphinf.diffusion.spreading import simulate_spread
@@ -23,12 +27,12 @@ from graphinf.evaluation.sweeps import Sweep
 from graphinf.evaluation.verdicts import BATCHES
 from graphinf.graph.core import Graph
 from graphinf.io.log_source import LogSource
-from graphinf.measures import attributes_needed, parse_measures
+from graphinf.measures import Scorer, attributes_needed, parse_measures
 from graphinf.report.charts.layout import Layout, lay_out
 from graphinf.runtime import InputError, check_count, warn
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.specs import Spec
-from graphinf.seeds.campaign import Constraints, plan_campaign
+from graphinf.seeds.campaign import Campaign, Constraints, plan_campaign
 from graphinf.seeds.selection import SeedSet, choose_seeds
 
 TOP = 10
@@ -41,7 +45,8 @@ _SIDE_VISITS = 120_000_000
 _SMALL_VISITS = 30_000_000
 _PATH_VISITS = 500_000_000
 _FACTORS_PREFIX = "fitted"
-_SEED_MEMORY = 0.5  # GB
+_CERTIFIED = Spec("auto", {"memory": "0.5"}, "auto")
+_BLOCKING_EFFORT = 0.5
 _SWEEP_FACTORS = (0.25, 0.5, 1, 1.5, 2)
 
 
@@ -75,6 +80,14 @@ class LogFindings(NamedTuple):
     model_is_used: bool
 
 
+class Containment(NamedTuple):
+    """The first blocking is the greedy one. With none, `refusal` says why."""
+
+    blockings: list[Blocking]
+    sensors: SensorSet | None = None
+    refusal: str = ""
+
+
 @dataclass(frozen=True)
 class Findings:
     """Everything that a report says about a network with edges.
@@ -95,6 +108,7 @@ class Findings:
     left_out: list[str]
     caveats: list[str]
     log: LogFindings | None
+    containment: Containment
 
 
 def gather_findings(analysis: Analysis, request: ReportRequest) -> Findings:
@@ -143,7 +157,22 @@ def gather_findings(analysis: Analysis, request: ReportRequest) -> Findings:
         left_out=left_out,
         caveats=caveats,
         log=_judge_on_log(log, fit, scores, request, random_seed) if log and fit else None,
+        containment=_contain(scorer, campaign, model, min(side_runs, _FULL_RUNS)),
     )
+
+
+def _contain(scorer: Scorer, campaign: Campaign, model: Spec, runs: int) -> Containment:
+    try:
+        contagion = parse_model(model).live_edge_form(scorer.graph)
+    except InputError as refusal:
+        return Containment([], refusal=str(refusal))
+    threat = Threat(scorer.graph, contagion, np.empty(0, np.int32), campaign, False, scorer.random_seed)
+    methods = [Spec("greedy", {"effort": str(_BLOCKING_EFFORT)}, "greedy"), Spec("adaptive_degree")]
+    found = Containment([choose_blocking(scorer, threat, model, method, runs) for method in methods])
+    # Not every model can be reversed.
+    with suppress(InputError):
+        return found._replace(sensors=choose_sensors(scorer, campaign, model, None, _CERTIFIED, runs))
+    return found
 
 
 def _judge_on_log(
@@ -190,7 +219,7 @@ def _seed_methods(evaluation: Evaluation, specs: list[Spec]) -> list[Spec]:
     """The certified method, a quick heuristic, and the top nodes by the first measure and by the best."""
     measures = [each for each in specs if each.column in (specs[0].column, evaluation.best)]
     return [
-        Spec("auto", {"memory": str(_SEED_MEMORY)}, "auto"),
+        _CERTIFIED,
         Spec("degree_discount"),
         *(replace(each, alias=each.column) for each in measures),
     ]

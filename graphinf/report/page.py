@@ -87,6 +87,7 @@ def _content(found: Findings, stats: Mapping[str, Any]) -> dict[str, Any]:
             "table": f"{listed}: spread, and rank by each measure. Choose a heading to sort.",
             "trust": text.trust(found),
             "seed": text.seed(found),
+            "stop": text.stop(found),
             "kind": text.kind(stats),
         },
         "caveats": found.caveats,
@@ -99,6 +100,11 @@ def _content(found: Findings, stats: Mapping[str, Any]) -> dict[str, Any]:
         "top": found.evaluation.top,
         "seeds": [
             label(each, _LONGEST_TITLE) for each in found.graph.captions.names_of(found.selections[0].seeds)
+        ],
+        "blocked": [
+            label(name, _LONGEST_TITLE)
+            for best in found.containment.blockings[:1]
+            for name in found.graph.captions.names_of(best.blocked)
         ],
         "left_out": [*found.left_out, *_not_shown(found, len(rows))],
     }
@@ -162,8 +168,11 @@ def _without_edges(stats: Mapping[str, Any]) -> dict[str, Any]:
             "model": "If the network should have edges, check which file, label and relationship types were read.",
             "trust": "None, since there is nothing to rank.",
             "seed": "A seed reaches only itself, so any nodes will do.",
+            "stop": "There is nothing to stop.",
             "kind": text.kind(stats),
         },
         "drawn_whole": True,
-        **dict.fromkeys(("caveats", "log", "pictures", "rows", "measures", "seeds", "left_out"), ()),
+        **dict.fromkeys(
+            ("caveats", "log", "pictures", "rows", "measures", "seeds", "blocked", "left_out"), ()
+        ),
     }

@@ -40,6 +40,11 @@ def draw_pictures(found: Findings) -> dict[str, Picture]:
         "curve": _half(text.curve(found), spread.curve, found.outbreak),
         "degrees": _half(text.degrees(graph), network.degrees, graph),
     }
+    blockings, sensors, _ = found.containment
+    if blockings:
+        pictures["blocking"] = _half(text.blocking_methods(blockings), spread.outbreak_against_k, blockings)
+    if sensors:
+        pictures["sensors"] = _half(text.sensors(graph, sensors), spread.detection_against_k, [sensors])
     if found.log and found.log.fit.held_out:
         pictures["calibration"] = _half(text.calibration(found.log.fit), logs.calibration, found.log.fit)
     if found.log and found.log.evaluation:

@@ -9,6 +9,8 @@ import numpy as np
 
 from graphinf.calibration.against_log import LogEvaluation
 from graphinf.calibration.result import MODEL_NAMES, Fit
+from graphinf.containment.blocking import Blocking
+from graphinf.containment.sensors import SensorSet
 from graphinf.diffusion.model import parse_model
 from graphinf.evaluation.verdicts import with_error
 from graphinf.graph.core import Graph
@@ -197,6 +199,32 @@ def curve(found: Findings) -> str:
     return (
         f"From those seeds, the outbreak grows fastest at step {fastest}, by {amount(by_step['new'].iloc[fastest])} "
         f"nodes. Nine tenths of its growth is over by step {mostly}."
+    )
+
+
+def stop(found: Findings) -> str:
+    if not found.containment.blockings:
+        return found.containment.refusal
+    best = found.containment.blockings[0]
+    return (
+        f"An outbreak from a random node reaches {amount(best.before)} on average. With the "
+        f"{plural(len(best.blocked), 'node')} below immune, it reaches {with_error(best.after, best.stderr)}."
+    )
+
+
+def blocking_methods(blockings: list[Blocking]) -> str:
+    best, rival = blockings
+    return (
+        f"Those nodes come from the method greedy, for which nothing is proved. Taking the best connected, one after "
+        f"another, leaves {with_error(rival.after, rival.stderr)}, against {amount(best.after)}."
+    )
+
+
+def sensors(graph: Graph, chosen: SensorSet) -> str:
+    names = [name_of(graph, int(each)) for each in graph.locate(chosen.sensors[:3])]
+    return (
+        f"Watching {plural(len(chosen.sensors), 'node')} catches {percent(chosen.detection)} of outbreaks. "
+        f"Start with {in_series(names)}."
     )
 
 

@@ -113,11 +113,11 @@ class Constraints:
         if self.k is not None:
             check_count("k", self.k)
         elif self.budget is None:
-            raise InputError(f"Say how many seeds with {option('k')}, or give a cost and a budget.")
+            raise InputError(f"Say how many to choose with {option('k')}, or give a cost and a budget.")
         if self.budget is None:
             if self.cost is not None:
                 raise InputError(
-                    f"A cost needs a budget: say how much the seeds may cost in all with {option('budget')}."
+                    f"A cost needs a budget: say how much they may cost in all with {option('budget')}."
                 )
         elif not (isinstance(self.budget, Real) and 0 <= self.budget < math.inf):
             raise InputError(
@@ -133,10 +133,10 @@ class Constraints:
         return [name.removeprefix("@") for name in (self.cost, self.value) if isinstance(name, str)]
 
 
-def plan_campaign(graph: Graph, given: Constraints) -> Campaign:
-    """Check the constraints against the graph, and put them in positions."""
+def plan_campaign(graph: Graph, given: Constraints, barred: Ints | None = None) -> Campaign:
+    """Check the constraints against the graph, and put them in positions. `barred` positions are excluded too."""
     k, cost, budget = given.k, given.cost, given.budget
-    already = graph.positions(given.chosen, "chosen seed")
+    already = graph.positions(given.chosen, "chosen node")
     excluded = graph.positions(given.exclude, "excluded node")
     if len(both := np.intersect1d(already, excluded)):
         raise InputError(
@@ -145,17 +145,17 @@ def plan_campaign(graph: Graph, given: Constraints) -> Campaign:
     eligible = np.full(graph.node_count, given.candidates is None)
     if given.candidates is not None:
         eligible[graph.positions(given.candidates, "candidate")] = True
-    eligible[already] = eligible[excluded] = False
+    eligible[already] = eligible[excluded] = eligible[excluded if barred is None else barred] = False
 
     count = int(eligible.sum())
     if not count:
-        raise InputError("There are no candidates: no node is left that could be a further seed.")
+        raise InputError("There are no candidates: no node is left to choose.")
     if k is not None and k > count:
         among = plural(count, "node" if count == graph.node_count else "candidate")
         raise InputError(f"k = {k:,} exceeds the {among}. Ask for at most {count:,}.")
     values = np.ones(graph.node_count) if given.value is None else graph.numbers(given.value, "value")
     if not values.any():
-        raise InputError("value is 0 for every node, so no seed set is better than another.")
+        raise InputError("value is 0 for every node, so no choice is better than another.")
     if cost is None or budget is None:
         return Campaign(int(k or count), already, eligible, values)
 

@@ -55,7 +55,7 @@ class _Uncovered:
 
 def max_cover(sample: ReverseSample) -> tuple[Cover, float]:
     """Return the best greedy cover, and a number of sets that no allowed seed set can add to the chosen seeds'."""
-    by_node = _sets_by_node(sample.members, sample.starts, len(sample.campaign.values))
+    by_node = sets_by_node(sample.members, sample.starts, len(sample.campaign.values))
     rules = sample.campaign.greedy_rules
     covers = [_greedy(sample, _Uncovered(sample, by_node), per_cost) for per_cost in rules]
     bound = min(sample.size - sample.given, *(each.bounds.min() for each in covers))
@@ -85,7 +85,7 @@ def _greedy(sample: ReverseSample, left: _Uncovered, per_cost: bool) -> Cover:
 
 
 @kernel
-def _sets_by_node(members: Ints, starts: Ints, size: int) -> tuple[Ints, Ints]:
+def sets_by_node(members: Ints, starts: Ints, size: int) -> tuple[Ints, Ints]:
     """Node v is in the sets `sets[offsets[v]:offsets[v + 1]]`."""
     offsets, sets = np.zeros(size + 2, np.int64), np.empty(len(members), np.int32)
     for node in members:

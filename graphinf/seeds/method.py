@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -49,20 +50,20 @@ class FixedScores:
 METHODS: Registry[Entry[Choice]] = Registry("method", Entry, "graphinf.seeds.methods")
 
 
-def parse_method(text: str | Spec) -> Spec:
+def parse_method(text: str | Spec, methods: Registry[Any] = METHODS) -> Spec:
     """Parse and check a method or a measure before any work."""
     spec = Spec.parse(text)
-    if spec.name not in METHODS and spec.name not in MEASURES:
-        hint = suggest(spec.name, [*METHODS.entries, *MEASURES.entries])
+    if spec.name not in methods and spec.name not in MEASURES:
+        hint = suggest(spec.name, [*methods.entries, *MEASURES.entries])
         raise InputError(f"There is no method or measure {spec.name!r}.{hint}")
-    (METHODS if spec.name in METHODS else MEASURES)[spec.name].bind(spec.arguments)
+    (methods if spec.name in methods else MEASURES)[spec.name].bind(spec.arguments)
     return spec
 
 
-def parse_methods(texts: Iterable[str | Spec]) -> list[Spec]:
+def parse_methods(texts: Iterable[str | Spec], methods: Registry[Any] = METHODS) -> list[Spec]:
     """Parse methods that are to be compared. One that is given twice counts once."""
     by_label: dict[str, Spec] = {}
-    for spec in map(parse_method, texts):
+    for spec in (parse_method(text, methods) for text in texts):
         if by_label.setdefault(label_of(spec), spec) != spec:
             raise InputError(f"Two methods would be called {label_of(spec)!r}. Give them different as=NAMEs.")
     return list(by_label.values())
@@ -73,7 +74,7 @@ def label_of(method: Spec) -> str:
 
 
 def measures_among(methods: Iterable[Spec]) -> list[Spec]:
-    return [method for method in methods if method.name not in METHODS]
+    return [method for method in methods if method.name in MEASURES and method.name not in METHODS]
 
 
 def choose(problem: Problem, method: Spec) -> Choice:

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -53,6 +53,9 @@ class SeedSet:
     sweep: pd.DataFrame | None = None
     _captions: Captions = field(default_factory=Captions)
 
+    _noun: ClassVar[str] = "seeds"
+    _outcome: ClassVar[str] = "spread"
+
     def _summary(self) -> str:
         size = f"{self.spread:,.2f} ± {self.stderr:,.2f}" if self.stderr > 0 else f"{self.spread:,.10g}"
         cost = "" if self.cost is None else f" at a cost of {self.cost:,.10g}"
@@ -86,9 +89,11 @@ class SeedSet:
         )
 
 
-def choose_seeds(scorer: Scorer, campaign: Campaign, model: str | Spec, method: Spec, runs: int) -> SeedSet:
-    """Choose and measure seeds on the scorer's graph. Measures are computed by the scorer's engine."""
-    graph, parsed = scorer.graph, parse_model(model)
+def choose_seeds(
+    scorer: Scorer, campaign: Campaign, model: str | Spec, method: Spec, runs: int, graph: Graph | None = None
+) -> SeedSet:
+    """Choose and measure seeds on the scorer's graph, or another of the same nodes. Measures come from the scorer."""
+    graph, parsed = graph or scorer.graph, parse_model(model)
     check_count("runs", runs)
     start = time.perf_counter()
     choice = choose(Problem(graph, parsed, campaign, scorer), method)
@@ -123,33 +128,3 @@ def review_seeds(graph: Graph, campaign: Campaign, selections: Sequence[SeedSet]
     best = max(selections, key=lambda each: each.steps["spread"].iloc[0])
     first, spread = graph.locate(best.seeds[:1]).tolist(), best.steps["spread"].iloc[0]
     return review_model(graph, parse_model(best.model), first, spread, campaign.values)
-
-
-_SIZES_SHOWN = 10
-
-
-def headline_figures(selection: SeedSet) -> dict[str, Any]:
-    return {
-        name: value for name, value in vars(selection).items() if name not in ("steps", "sweep", "_captions")
-    }
-
-
-def all_steps(selections: Sequence[SeedSet]) -> pd.DataFrame:
-    """Return a row for each method and seed."""
-    steps = pd.concat({each.method: each.steps for each in selections}, names=["method"])
-    return steps.reset_index("method").reset_index(drop=True)
-
-
-def compare_methods(selections: Sequence[SeedSet]) -> pd.DataFrame:
-    """Return a row for each method, without the columns that none fills."""
-    columns = ["method", "seeds", "cost", "spread", "stderr", "guarantee", "seconds"]
-    table = pd.DataFrame([headline_figures(each) | {"seeds": len(each.seeds)} for each in selections])
-    return table[columns].dropna(axis="columns", how="all")
-
-
-def spread_against_k(selections: Sequence[SeedSet]) -> pd.DataFrame:
-    """Return each method's spread at a few evenly spaced numbers of seeds."""
-    spreads = pd.DataFrame({each.method: each.steps.set_index("k")["spread"] for each in selections})
-    spacing = -(-len(spreads) // _SIZES_SHOWN)
-    shown = (spreads.index % spacing == 0) | (spreads.index == len(spreads))
-    return spreads[shown].reset_index(allow_duplicates=True)

@@ -17,6 +17,7 @@ import graphinf as gi
 from graphinf.api.database import Database
 from graphinf.api.network import Network
 from graphinf.cli.app import build_app
+from graphinf.containment.threat import BLOCKING_METHODS
 from graphinf.diffusion.model import MODELS
 from graphinf.enrichment import job_file as job
 from graphinf.io.log_source import LogOptions
@@ -45,6 +46,11 @@ COMMANDS = [
     "spread retweets.csv --from u1 --per-node",
     "seeds retweets.csv -k 2",
     "seeds retweets.csv -k 2 --sweep p=0.2",
+    *(
+        f"block retweets.csv {how}"
+        for how in ("-k 2 --from u1", "-k 2 --from u1 --edges", "--until-largest 0.5")
+    ),
+    "sensors retweets.csv -k 2",
     *(
         f"{words} retweets.csv --flow against --log shares.csv"
         for words in ("fit", "fit --show factors", "fit --show calibration", "evaluate -m ltr")
@@ -97,6 +103,8 @@ def python_names():
     yield from members("explain()", gi.explain(graph, "u1"))
     yield from members("spread()", gi.spread(graph, ["u1"]))
     yield from members("select_seeds()", gi.select_seeds(graph, 1))
+    yield from members("Blocking", gi.block(graph, 1, sources=["u1"]))
+    yield from members("SensorSet", gi.select_sensors(graph, 1))
     yield from members("fit()", gi.fit(graph, "shares.csv"))
     yield from members("LogEvaluation", gi.evaluate(graph, "ltr", log="shares.csv"))
     yield from (f"python fit({name}) in **" for name in LogOptions.__annotations__)
@@ -105,7 +113,7 @@ def python_names():
 
 
 def specs():
-    for registry in (MEASURES, MODELS, METHODS):
+    for registry in (MEASURES, MODELS, METHODS, BLOCKING_METHODS):
         for name, entry in registry.entries.items():
             yield f"{registry.kind} {name}"
             yield from (f"{registry.kind} {name}:{key}={value!r}" for key, value in entry.defaults.items())
@@ -133,7 +141,7 @@ def keys(value, path=""):
 def outputs(cli):
     for command in COMMANDS:
         words = shlex.split(command)
-        modes = re.findall(r"--(?:dry-run|trace|per-node|sweep|log|show \w+)", command)
+        modes = re.findall(r"--(?:dry-run|trace|per-node|sweep|log|edges|until-largest|show \w+)", command)
         title = " ".join([words[0], *modes])
         for form in ("json", "csv"):
             done = cli(*words, "--format", form)

@@ -101,6 +101,10 @@ def test_a_cluster_gives_the_same_bytes(client, graph):
     here, there = (gi.spread(graph, [0, 1], "lt", runs=6000, scheduler=each) for each in (None, client))
     assert (here.mean, here.stderr) == (there.mean, there.stderr)
     assert here.curve.equals(there.curve)
+    for network, sources in ((graph, [0, 1]), (graph.as_undirected(), None)):
+        options = {"sources": sources, "model": "ic:p=0.3", "method": "greedy:effort=0.01", "runs": 300}
+        here, there = (gi.block(network, 1, scheduler=each, **options) for each in (None, client))
+        assert here.steps.equals(there.steps)
     assert client.status == "running"
     eventually(lambda: not leftovers(client))
 

@@ -7,7 +7,7 @@ from graphinf.cli.registry import ANALYSE, COMMANDS
 from graphinf.cli.render.output import Output, print_table
 
 
-@COMMANDS.register("compare", panel=ANALYSE, place=6)
+@COMMANDS.register("compare", panel=ANALYSE, place=8)
 def compare(
     *,
     network: SetupFlags,

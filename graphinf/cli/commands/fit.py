@@ -18,7 +18,7 @@ _JSON_FIELDS = [
 ]
 
 
-@COMMANDS.register("fit", panel=ANALYSE, place=7)
+@COMMANDS.register("fit", panel=ANALYSE, place=9)
 def fit(
     *,
     network: SetupFlags,

@@ -10,7 +10,7 @@ from graphinf.io.log_source import LogSource
 from graphinf.runtime import note
 
 
-@COMMANDS.register("report", panel=ANALYSE, place=9)
+@COMMANDS.register("report", panel=ANALYSE, place=11)
 def report(
     *,
     network: SetupFlags,

@@ -47,6 +47,12 @@ def spread(
         str, Option(metavar="SPEC", help="Such as `ic`, `lt`, `threshold` or `sir:beta=0.1,gamma=0.5`.")
     ] = "ic",
     runs: Annotated[int, count_option(help="How many runs to average.")] = 1000,
+    without: Annotated[
+        list[str] | None, Option("--without", metavar="ID", help="A node that is immune. Repeatable.")
+    ] = None,
+    without_file: Annotated[
+        Path | None, Option(metavar="FILE", help="Such nodes, one a line or as a table.")
+    ] = None,
     trace: Annotated[bool, Option("--trace", help="Give one run: who reached whom, and when.")] = False,
     per_node: Annotated[bool, Option("--per-node", help="Give each node's chance of being reached.")] = False,
     write: Annotated[
@@ -64,7 +70,8 @@ def spread(
     ids = seeds.named(network)
     store = verbs.Store(write, overwrite)
     from_top = (seeds.from_top, seeds.k) if seeds.from_top and seeds.k else None
-    result = verbs.spread(network.setup(), ids, model, runs=runs, trace=trace, from_top=from_top, store=store)
+    starts, immune = verbs.Seeds(ids, from_top), network.ids(without, without_file)
+    result = verbs.spread(network.setup(), starts, model, runs=runs, trace=trace, without=immune, store=store)
     tables = _tables(result, per_node)
     last = list(tables.values())[-1]
     out.record(_fields(result, tables), last, lambda: _show(result, tables))

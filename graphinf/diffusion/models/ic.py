@@ -14,6 +14,7 @@ from graphinf.diffusion.stochastic import reverse_sets
 from graphinf.diffusion.stochastic.contagion import Contagion, Transmission, make_contagion
 from graphinf.graph.core import Graph
 from graphinf.runtime import InputError, option
+from graphinf.runtime.jit import Floats
 
 
 def _naming_every_choice(value: Any, check: Callable[[Any], Any]) -> Any:
@@ -107,6 +108,9 @@ class IndependentCascade(RandomModel):
                 f"{way_out}, or use p=wc."
             )
         return graph.downstream.weights.copy()
+
+    def independent_chances(self, graph: Graph) -> Floats | float:
+        return self.contagion(graph).high if (chance := self.uniform_chance(graph)) is None else chance
 
     def reverse_rule(self, graph: Graph) -> reverse_sets.ReverseRule:
         contagion = self.contagion(graph)

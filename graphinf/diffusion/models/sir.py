@@ -96,6 +96,11 @@ class SIR(RandomModel):
             duration=min(self.fixed_duration or 0, NEVER), recovery=hazard_of(self.gamma or 0)
         )
 
+    def independent_chances(self, graph: Graph) -> Floats | float:
+        if not (self.reverse_sets_are_exact and self.fixed_duration):
+            return super().independent_chances(graph)
+        return float(1 - (1 - self.chance(graph)) ** self.fixed_duration)
+
     def reverse_rule(self, graph: Graph) -> ReverseRule:
         contagion = self.contagion(graph)
         if self.reverse_sets_are_exact:

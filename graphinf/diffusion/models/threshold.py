@@ -39,11 +39,15 @@ class Threshold(Model):
         if isinstance(self.threshold, str):
             graph.numbers(self.threshold, "threshold")
 
-    def simulate(self, graph: Graph, seeds: Ints, runs: int, random_seed: int) -> RunTotals:
-        return RunTotals.of_run(cascade(threshold_system(graph, self.threshold), seeds, self.steps)[0])
+    def simulate(self, graph: Graph, seeds: Ints, immune: Ints, runs: int, random_seed: int) -> RunTotals:
+        return RunTotals.of_run(
+            cascade(threshold_system(graph, self.threshold).without(immune), seeds, self.steps)[0]
+        )
 
-    def trace(self, graph: Graph, seeds: Ints, random_seed: int) -> pd.DataFrame:
-        return trace_of(graph, *cascade(threshold_system(graph, self.threshold), seeds, self.steps))
+    def trace(self, graph: Graph, seeds: Ints, immune: Ints, random_seed: int) -> pd.DataFrame:
+        return trace_of(
+            graph, *cascade(threshold_system(graph, self.threshold).without(immune), seeds, self.steps)
+        )
 
     def single_seed_spreads(self, graph: Graph, groups: list[tuple[int, int]], random_seed: int) -> Floats:
         sizes, _ = cascades_by_round(threshold_system(graph, self.threshold), graph.downstream, 0, self.steps)

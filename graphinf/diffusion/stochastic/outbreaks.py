@@ -1,7 +1,8 @@
 """Outbreaks from given seeds: who is reached, when and by whom.
 
 Algorithm: direct Monte Carlo simulation, step by step. It is exact for every random model.
-Invariant: `step_of` is -1 for every node between runs, and only the nodes that were reached are reset.
+Invariant: `step_of` is -1 for every node between runs, and only the nodes that were reached are reset. An immune
+node passes for reached at step 0, and is not listed.
 Cost: for each run, the successful tries of the nodes reached; with a chance for each arc, all their arcs.
 """
 
@@ -142,11 +143,13 @@ def _contact(neighbors: Ints, rule: Transmission, draw: float, step: int, step_o
 
 @kernel
 def total_runs(
-    contagion: Contagion, seeds: Ints, key: np.uint64, start: int, stop: int
+    contagion: Contagion, seeds: Ints, key: np.uint64, immune: Ints, start: int, stop: int
 ) -> tuple[int, Ints, Ints, Ints]:
     """Return the sum of squared sizes, how often each node was reached, and infections and recoveries by step."""
     outbreak = blank_outbreak(len(contagion.indptr) - 1)
     nodes, _, recoveries, step_of, _ = outbreak
+    for node in immune:
+        step_of[node] = 0
     squares, hits = 0, np.zeros(len(step_of), np.int64)
     infected_at: Ints = np.zeros(1, np.int64)
     recovered_at: Ints = np.zeros(1, np.int64)

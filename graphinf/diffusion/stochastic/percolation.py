@@ -29,7 +29,7 @@ def component_totals(
     for run in range(start, stop):
         merges = 0
         for edge in live[: with_one_chance(len(ends), hazard, table, bits(key, run), live)]:
-            one, other = _root(ends[edge, 0], parent), _root(ends[edge, 1], parent)
+            one, other = root_of(ends[edge, 0], parent), root_of(ends[edge, 1], parent)
             if one != other:
                 large = one if members[one] >= members[other] else other
                 small = uint32(one ^ other ^ large)
@@ -49,7 +49,7 @@ def component_totals(
 
 
 @subkernel
-def _root(node: int, parent: Ints) -> int:
+def root_of(node: int, parent: Ints) -> int:
     # Union by size keeps trees so flat that two blind steps nearly always arrive.
     root: int = parent[parent[node]]
     while parent[root] != root:

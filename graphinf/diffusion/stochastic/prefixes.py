@@ -6,6 +6,7 @@ Invariant: after each seed, `arrivals` holds the earliest step at which the seed
 Cost: about one outbreak a run; one for each seed if the model has no live-edge form.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -29,18 +30,24 @@ def measure_prefixes(
     work = (len(values) + len(contagion.indices)) * (1 if has_live_edges else len(seeds))
     chunks = spans(runs, int(np.clip(_ARCS_PER_CHUNK // work, *_RUNS_PER_CHUNK)))
     measure_runs, shared = _in_turn if has_live_edges else _one_by_one, (contagion, values, seeds, key)
+    means, errors = mean_of_runs(map_chunks(measure_runs, shared, chunks, "Measuring the spread"), runs)
+    # Runs made one by one are apart, so noise could put a prefix above a longer one.
+    return np.minimum.accumulate(means[::-1])[::-1], errors
 
+
+def mean_of_runs(parts: Iterable[Floats], runs: int) -> tuple[Floats, Floats]:
+    """Return each column's mean and its standard error, given parts with a row for each run."""
     first: Any = None
-    sums, squares = np.zeros(len(seeds)), np.zeros(len(seeds))
-    for reached in map_chunks(measure_runs, shared, chunks, "Measuring the spread"):
+    sums: Any = 0.0
+    squares: Any = 0.0
+    for reached in parts:
         # Counting from the first run keeps the squares small.
         first = reached[0] if first is None else first
         sums += (reached - first).sum(axis=0)
         squares += np.square(reached - first).sum(axis=0)
     with np.errstate(invalid="ignore", divide="ignore"):
         errors = np.sqrt(np.maximum(squares - sums**2 / runs, 0) / (runs * (runs - 1.0)))
-    # Runs made one by one are apart, so noise could put a prefix above a longer one.
-    return np.minimum.accumulate((first + sums / runs)[::-1])[::-1], errors
+    return first + sums / runs, errors
 
 
 @kernel
@@ -74,7 +81,7 @@ def _in_turn(
                 node = int64(ring[front])
                 front = front + 1 if front < size else 0
                 waiting[node], now = False, arrivals[node]
-                found = _infections(contagion, stream, node, heads, delays)
+                found = infections_by(contagion, stream, node, heads, delays)
             totals[run - start, place] = total
         for node in reached[:count]:
             arrivals[node] = _UNREACHED
@@ -82,7 +89,7 @@ def _in_turn(
 
 
 @subkernel
-def _infections(contagion: Contagion, key: np.uint64, node: int, heads: Ints, delays: Ints) -> int:
+def infections_by(contagion: Contagion, key: np.uint64, node: int, heads: Ints, delays: Ints) -> int:
     """Write down whom an infectious node would reach in this run and after how many steps; return how many."""
     indptr, indices, rule, hazard, table, low, high, duration, recovery, _ = contagion
     first, end, own = int64(indptr[node]), int64(indptr[node + 1]), bits(bits(key, 0), node)

@@ -38,6 +38,13 @@ class ThresholdSystem(NamedTuple):
     thresholds: Ints
     spontaneous: Ints
 
+    def without(self, immune: Ints) -> "ThresholdSystem":
+        thresholds = self.thresholds.copy()
+        thresholds[immune] = _NEVER
+        return self._replace(
+            thresholds=thresholds, spontaneous=self.spontaneous[~np.isin(self.spontaneous, immune)]
+        )
+
 
 def threshold_system(graph: Graph, rule: ThresholdRule) -> ThresholdSystem:
     """Put a threshold rule in whole units: None is a strict majority, a number a share, else an attribute."""

@@ -1,7 +1,7 @@
 """From a result to its figure, and from a figure to a file."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -11,6 +11,8 @@ from matplotlib.text import Text
 
 from graphinf.calibration.against_log import LogEvaluation
 from graphinf.calibration.result import Fit
+from graphinf.containment.blocking import Blocking
+from graphinf.containment.sensors import SensorSet
 from graphinf.diffusion.results import Spread
 from graphinf.evaluation.against_spread import Evaluation
 from graphinf.evaluation.comparison import Comparison
@@ -22,8 +24,9 @@ from graphinf.report.charts.style import Canvas
 from graphinf.runtime import InputError, note
 from graphinf.seeds.selection import SeedSet
 
+_Picked: TypeAlias = SeedSet | Blocking | SensorSet
 Drawable: TypeAlias = (
-    Graph | Spread | SeedSet | list[SeedSet] | Comparison | Evaluation | Explanation | Fit | LogEvaluation
+    Graph | Spread | _Picked | Sequence[_Picked] | Comparison | Evaluation | Explanation | Fit | LogEvaluation
 )
 
 # The first kind of each is its default.
@@ -31,7 +34,9 @@ _KINDS: dict[type, dict[str, Callable[[Any, Canvas], Figure]]] = {
     Graph: {"network": network.network_by_degree, "degrees": network.degrees},
     Explanation: {"surroundings": network.surroundings},
     Spread: {"curve": spread.curve},
-    list: {"spread": spread.spread_against_k, "sweep": spread.losses},
+    SeedSet: {"spread": spread.spread_against_k, "sweep": spread.losses},
+    Blocking: {"outbreak": spread.outbreak_against_k},
+    SensorSet: {"detection": spread.detection_against_k},
     Fit: {"calibration": logs.calibration},
     LogEvaluation: {"leads": logs.leads},
     Comparison: {"correlation": comparison.correlation, "rich_club": comparison.rich_club},
@@ -55,18 +60,21 @@ def plot(result: Drawable, kind: str | None = None) -> Figure:
     - from `explain`: `surroundings`;
     - from `spread`: `curve`;
     - from `select_seeds`, one result or a list: `spread`, `sweep`;
+    - from `block`, one or a list: `outbreak`; from `select_sensors`: `detection`;
     - from `fit`: `calibration`;
     - from `compare`: `correlation`, `rich_club`;
     - from `evaluate`: `scatter` (`sweep` after a sweep, `bars` for several models), `top_spread`,
       `within_degree`, `exclusive_curves`, `network`; with a log, `leads`.
     """
     subject: Any = list(result) if isinstance(result, list | tuple) else result
-    subject = [subject] if isinstance(subject, SeedSet) else subject
-    charts = _KINDS.get(type(subject))
-    if not charts or (isinstance(subject, list) and {type(each) for each in subject} != {SeedSet}):
+    subject = [subject] if isinstance(subject, _Picked) else subject
+    first = subject
+    if isinstance(subject, list) and len(set(map(type, subject))) == 1 and isinstance(subject[0], _Picked):
+        first = subject[0]
+    if not (charts := _KINDS.get(type(first))):
         raise InputError(
-            "plot takes a Graph, a result of explain, spread, select_seeds, fit, compare or evaluate, or a list of "
-            f"seed selections; not this {type(result).__name__}."
+            "plot takes a Graph, the result of a function such as spread or evaluate, or a list of seed selections, "
+            f"blockings or sensor sets; not this {type(result).__name__}."
         )
     kind = kind or _usual_kind(subject) or next(iter(charts))
     if kind not in charts:

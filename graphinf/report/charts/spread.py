@@ -3,12 +3,16 @@
 from collections.abc import Sequence
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from graphinf.containment.blocking import Blocking
+from graphinf.containment.sensors import SensorSet
 from graphinf.diffusion.results import Spread
 from graphinf.report.charts.style import ACCENT, BLUE, MUTED, Canvas, colors, draw_lines, label, whole_ticks
 from graphinf.runtime import InputError, plural
 from graphinf.seeds.selection import SeedSet
+from graphinf.seeds.tables import Picks
 
 _STATES = {"susceptible": MUTED, "infected": ACCENT, "recovered": BLUE, "reached": BLUE, "new": ACCENT}
 _FEWEST_STEPS = 5
@@ -37,14 +41,44 @@ def curve(result: Spread, canvas: Canvas) -> Figure:
 def spread_against_k(selections: Sequence[SeedSet], canvas: Canvas) -> Figure:
     """What each method's first k seeds reach."""
     title = f"Spread against seeds under {selections[0].resolved_model}"
-    figure, axes = canvas.chart(title, "Seeds", "Spread", height=3.7)
+    return _against_k(selections, canvas.chart(title, "Seeds", "Spread", height=3.7))
+
+
+def detection_against_k(results: Sequence[SensorSet], canvas: Canvas) -> Figure:
+    """The share of outbreaks that each method's first k sensors catch."""
+    title = f"Detection against sensors under {results[0].resolved_model}"
+    return _against_k(results, canvas.chart(title, "Sensors", "Share of outbreaks caught", height=3.7))
+
+
+def outbreak_against_k(results: Sequence[Blocking], canvas: Canvas) -> Figure:
+    """What is left of the outbreak, or of the largest piece, after each method's first k picks."""
+    first = results[0]
+    across, up = (
+        "Edges cut" if first.edges else "Nodes blocked",
+        "Mean outbreak" if first.model else "Largest piece",
+    )
+    title = f"{up} against {across.lower()}" + (f" under {first.resolved_model}" if first.model else "")
+    return _against_k(results, canvas.chart(title, across, up, height=3.7), first.before)
+
+
+def _against_k(
+    results: Sequence[Picks], chart: tuple[Figure, Axes], falling_from: float | None = None
+) -> Figure:
+    figure, axes = chart
     lines: dict[str, pd.Series[float]] = {}
-    methods = [each.method for each in selections]
-    for place, each in enumerate(selections, 1):
+    methods = [each.method for each in results]
+    for place, each in enumerate(results, 1):
         name = each.method if methods.count(each.method) == 1 else f"{place}. {each.method}"
-        lines[name] = each.steps.set_index("k")["spread"]
+        line = each.steps.set_index("k")[each._outcome]
+        lines[name] = (
+            line if falling_from is None else line.reindex(range(len(line) + 1), fill_value=falling_from)
+        )
     whole_ticks(axes.xaxis)
-    draw_lines(axes, lines, colors(lines, max(lines, key=lambda name: lines[name].iloc[-1])))
+    ends = {
+        name: line.iloc[-1] if falling_from is None else (-len(line), -line.iloc[-1])
+        for name, line in lines.items()
+    }
+    draw_lines(axes, lines, colors(lines, max(ends, key=ends.__getitem__)))
     return figure
 
 

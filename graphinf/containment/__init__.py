@@ -1,0 +1,1 @@
+"""Stopping a spread: whom to block, which ties to cut, and where to watch."""

@@ -1,0 +1,1 @@
+"""One module for each way to choose what to block."""

@@ -1,0 +1,110 @@
+"""Where to watch. The sources whose outbreak reaches a sensor are those that the sensor reaches over reversed arcs,
+so this is seed selection on the reversed network, with each arc's chance kept, and the same certificate.
+"""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from graphinf.diffusion.model import Model, parse_model
+from graphinf.graph.captions import Captions
+from graphinf.graph.core import Graph
+from graphinf.io.export.layout import notebook_html
+from graphinf.measures import Scorer
+from graphinf.runtime import plural
+from graphinf.runtime.specs import Spec
+from graphinf.seeds.campaign import Campaign
+from graphinf.seeds.certificate import percent_at_least
+from graphinf.seeds.selection import choose_seeds
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SensorSet:
+    """Sensors in the order of choosing. `detection` is the chance that an outbreak from a random source reaches one.
+
+    If `within` is not None, only so many steps count. `steps` has a row for each sensor: `k`, `node`, `gain`, the
+    `detection` so far, its `stderr`, and whether it was `chosen` beforehand. The rest is as in a SeedSet.
+    """
+
+    method: str
+    model: str
+    resolved_model: str
+    within: int | None
+    sensors: list[Hashable]
+    detection: float
+    stderr: float
+    runs: int
+    guarantee: float | None
+    confidence: float | None
+    memory_limited: bool
+    cost: float | None
+    seconds: float
+    steps: pd.DataFrame
+    _captions: Captions
+
+    _noun: ClassVar[str] = "sensors"
+    _outcome: ClassVar[str] = "detection"
+
+    def _summary(self) -> str:
+        cost = "" if self.cost is None else f" at a cost of {self.cost:,.10g}"
+        soon = "" if self.within is None else f" within {plural(self.within, 'step')}"
+        said = (
+            f"{plural(len(self.sensors), 'sensor')} by {self.method}{cost} catch {100 * self.detection:.3g}% ± "
+            f"{100 * self.stderr:.2g} of outbreaks{soon}, under {self.resolved_model}"
+        )
+        if self.guarantee is None or self.confidence is None:
+            return said
+        share = percent_at_least(self.guarantee)
+        return f"{said}; at least {share} of the optimum, with {100 * self.confidence:.10g}% confidence"
+
+    def __repr__(self) -> str:
+        return f"<SensorSet: {self._summary()}>"
+
+    def _repr_html_(self) -> str:
+        return notebook_html(f"{self._summary()}.", self._captions.beside(self.steps, for_people=True))
+
+
+def choose_sensors(
+    scorer: Scorer, campaign: Campaign, model: str | Spec, within: int | None, method: Spec, runs: int
+) -> SensorSet:
+    """A node's value is how likely it is to be the source."""
+    parsed, total = parse_model(model), campaign.values.sum()
+    if within is not None:
+        parsed = replace(parsed, steps=min(within, parsed.steps if parsed.steps is not None else within))  # type: ignore[type-var]
+    graph, cascade = _reversed(scorer.graph, parsed)
+    seeds = choose_seeds(scorer, campaign, cascade, method, runs, graph)
+    shares = {name: seeds.steps[name] / total for name in ("gain", "spread", "stderr")}
+    return SensorSet(
+        method=seeds.method,
+        model=str(Spec.parse(model)),
+        resolved_model=str(parse_model(model).resolve(scorer.graph)),
+        within=parsed.steps,
+        sensors=seeds.seeds,
+        detection=float(seeds.spread / total),
+        stderr=float(seeds.stderr / total),
+        runs=seeds.runs,
+        guarantee=seeds.guarantee,
+        confidence=seeds.confidence,
+        memory_limited=seeds.memory_limited,
+        cost=seeds.cost,
+        seconds=seeds.seconds,
+        steps=seeds.steps.assign(**shares).rename(columns={"spread": "detection"}),
+        _captions=seeds._captions,
+    )
+
+
+def _reversed(graph: Graph, model: Model) -> tuple[Graph, Spec]:
+    chances, limit = (
+        model.independent_chances(graph),
+        {} if model.steps is None else {"steps": str(model.steps)},
+    )
+    arcs = graph.downstream
+    if not isinstance(chances, np.ndarray):
+        return replace(graph, out_arcs=arcs, stated_flow="against"), Spec("ic", {"p": repr(chances), **limit})
+    weighted = arcs._replace(weights=chances.copy())
+    weighted.weights.flags.writeable = False
+    turned = replace(graph, out_arcs=weighted, directed=True, weighted=True, stated_flow="against")
+    return turned, Spec("ic", {"p": "weight", **limit})
