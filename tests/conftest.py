@@ -21,6 +21,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow") and not os.environ.get("GRAPHINF_TEST_SLOW"):
+        pytest.skip("It is slow, so it runs only with GRAPHINF_TEST_SLOW=1, as in CI")
+
+
 @pytest.fixture(scope="session")
 def network_file():
     """Return the path of one of the papers' networks, which the project does not ship."""

@@ -62,14 +62,15 @@ class Blocking:
     def _summary(self) -> str:
         what = plural(len(self.blocked), "edge" if self.edges else "node")
         if self.model is None:
-            sizes = f"from {self.before:,.0f} nodes to {self.after:,.0f}"
+            sizes = f"from {plural(int(self.before), 'node')} to {self.after:,.0f}"
             return f"Removing {what} by {self.method} takes the largest piece {sizes}"
         cost = "" if self.cost is None else f" at a cost of {self.cost:,.10g}"
         origin = plural(len(self.sources), "source") if self.sources else "a random source"
+        left = f"{self.after:,.2f}" + (f" ± {self.stderr:,.2f}" if self.stderr > 0 else "")
         saved = f", {percent(1 - self.after / self.before)} less" if self.before else ""
         return (
-            f"{'Cutting' if self.edges else 'Blocking'} {what} by {self.method}{cost} leaves {self.after:,.2f} ± "
-            f"{self.stderr:,.2f} of the {self.before:,.2f} reached from {origin}{saved}, under {self.resolved_model}"
+            f"{'Cutting' if self.edges else 'Blocking'} {what} by {self.method}{cost} leaves {left} "
+            f"of the {self.before:,.2f} reached from {origin}{saved}, under {self.resolved_model}"
         )
 
     def __repr__(self) -> str:

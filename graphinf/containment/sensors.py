@@ -51,9 +51,10 @@ class SensorSet:
     def _summary(self) -> str:
         cost = "" if self.cost is None else f" at a cost of {self.cost:,.10g}"
         soon = "" if self.within is None else f" within {plural(self.within, 'step')}"
+        error = f" ± {100 * self.stderr:.2g}" if self.stderr > 0 else ""
         said = (
-            f"{plural(len(self.sensors), 'sensor')} by {self.method}{cost} catch {100 * self.detection:.3g}% ± "
-            f"{100 * self.stderr:.2g} of outbreaks{soon}, under {self.resolved_model}"
+            f"{plural(len(self.sensors), 'sensor')} by {self.method}{cost} would catch "
+            f"{100 * self.detection:.3g}%{error} of outbreaks{soon}, under {self.resolved_model}"
         )
         if self.guarantee is None or self.confidence is None:
             return said

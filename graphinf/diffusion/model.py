@@ -142,8 +142,8 @@ class Model(ABC):
     def independent_chances(self, graph: Graph) -> Floats | float:
         """Return each downstream arc's chance, or the one of all, if arcs carry independently of each other."""
         raise InputError(
-            f"Under {self.resolve(graph)}, arcs do not carry independently of each other, so they cannot be reversed "
-            "to place sensors. Use ic, or sir with gamma=1 or a duration."
+            f"Under {self.resolve(graph)}, the arcs cannot be reversed to place sensors: each must carry by itself, "
+            "and if steps are limited, in one step. Use ic, or sir with gamma=1."
         )
 
     def gain_function(self, graph: Graph, values: Floats, eligible: Bools) -> Callable[[list[int]], Floats]:

@@ -110,6 +110,10 @@ class Constraints:
     value: Attribute | None = None
 
     def __post_init__(self) -> None:
+        # They may be read twice, which would find an iterator used up.
+        for name in ("chosen", "candidates", "exclude"):
+            if isinstance(nodes := getattr(self, name), Iterator):
+                object.__setattr__(self, name, list(nodes))
         if self.k is not None:
             check_count("k", self.k)
         elif self.budget is None:

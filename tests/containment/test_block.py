@@ -62,7 +62,7 @@ def test_the_campaign_is_kept():
     assert blocked(1, candidates=["c1", "d1", "e"]) == ["e"]
     assert (blocked(cost=costs, budget=2), set(blocked(cost=costs, budget=6))) == (["d", "e"], {"a", "b"})
     assert blocked(cost=costs, budget=9, value=worth) == ["e"]
-    assert blocked(1, edges=True, exclude=["d"]) == [("s", "e")]
+    assert blocked(1, edges=True, exclude=iter(["d"])) == [("s", "e")]
 
 
 @pytest.mark.parametrize("directed", [False, True])

@@ -12,7 +12,7 @@ from graphinf.db.connection import Connection
 from tests.enrichment.scene import computed, populate, stored, users_of
 from tests.support.servers import private, use
 
-pytestmark = pytest.mark.database
+pytestmark = [pytest.mark.database, pytest.mark.slow]
 
 
 @pytest.fixture(scope="module")

@@ -24,7 +24,7 @@ from tests.enrichment.scene import (
 )
 from tests.support.servers import private, use
 
-pytestmark = pytest.mark.database
+pytestmark = [pytest.mark.database, pytest.mark.slow]
 
 
 @pytest.fixture(scope="module")

@@ -70,16 +70,17 @@ def shown(page, cell="th"):
     return page.locator(f"#nodes tbody tr:visible > {cell}").all_inner_texts()
 
 
-def test_it_answers_four_questions_and_explains_each_figure(visit):
+def test_it_answers_five_questions_and_explains_each_figure(visit):
     page = visit()
     assert [each.get_attribute("id") for each in page.locator("section").all()] == [
         "who",
         "trust",
         "seed",
+        "stop",
         "kind",
     ]
     figures = page.locator("figure").all()
-    names = ["network", "scatter", "sweep", "correlation", "seeds", "curve", "degrees"]
+    names = ["network", "scatter", "sweep", "correlation", "seeds", "curve", "blocking", "sensors", "degrees"]
     assert [each.get_attribute("id") for each in figures] == names
     for figure in figures:
         assert figure.locator("img").evaluate("image => image.naturalWidth") > 300

@@ -208,6 +208,7 @@ def killing(victim):
     return lambda: next(calls) == 5 and victim.kill()
 
 
+@pytest.mark.slow
 def test_losing_workers_and_then_the_scheduler(machines, client, graph, notes, monkeypatch):
     """Last in the file, since it uses up the cluster."""
     address, scheduler, first, second = machines

@@ -74,7 +74,7 @@ def test_candidates_that_reach_no_value_end_at_the_memory_bound():
 @pytest.mark.parametrize(
     "arguments, message",
     [
-        ({}, "how many seeds"),
+        ({}, "how many to choose"),
         ({"k": 0}, "k must be a whole number from 1 up, not 0"),
         ({"k": 1.5}, "not 1.5"),
         ({"k": 13}, "k = 13 exceeds the 12 nodes"),

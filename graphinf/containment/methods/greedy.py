@@ -90,14 +90,11 @@ class _Swaps:
 
     def _try(self, picks: list[int], released: list[int], forced: list[int]) -> list[int]:
         """Release some picks, take the forced ones and fill up greedily. Keep that only if it is better."""
-        savings, kept = self._savings, [node for node in picks if node not in released]
-        fits = (self._campaign.spent(kept + forced) or 0) <= self._campaign.budget
-        if (
-            savings.work > self._work_limit
-            or not fits
-            or set(forced) & set(picks)
-            or not set(released) <= set(picks)
-        ):
+        savings = self._savings
+        if savings.work > self._work_limit or set(forced) & set(picks) or not set(released) <= set(picks):
+            return picks
+        kept = _without(picks, released)
+        if (self._campaign.spent(kept + forced) or 0) > self._campaign.budget:
             return picks
         before = savings.outbreak
         self._exchange(released, forced)
@@ -106,9 +103,7 @@ class _Swaps:
         )
         if savings.outbreak < before - _ROUNDING:
             return kept + added
-        self._exchange(
-            [node for node in added if node not in released], [node for node in released if node not in added]
-        )
+        self._exchange(_without(added, released), _without(released, added))
         return picks
 
     def _exchange(self, released: list[int], taken: list[int]) -> None:
@@ -116,6 +111,11 @@ class _Swaps:
             self._savings.release(node)
         for node in taken:
             self._savings.take(node)
+
+
+def _without(picks: list[int], others: list[int]) -> list[int]:
+    dropped = set(others)
+    return [node for node in picks if node not in dropped]
 
 
 def _by_articulation(threat: Threat, effort: float, per_cost: bool) -> list[int]:
