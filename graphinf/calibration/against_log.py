@@ -18,7 +18,7 @@ from graphinf.diffusion.spreading import expected_spreads
 from graphinf.evaluation.correlation import Ranking, spearman, tau_a, tau_b
 from graphinf.evaluation.verdicts import CRITERIA, format_statistic
 from graphinf.io.export.layout import notebook_html
-from graphinf.runtime import InputError, checkpoint, plural, progress_bar
+from graphinf.runtime import InputError, checkpoint, plural, progress_bar, warn
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.rng import stream_key
 from graphinf.runtime.wording import in_series
@@ -50,6 +50,8 @@ class LogEvaluation:
         past, later, self.split = split_by_time(log, rng)
         self._graph, self._later, self._reaches = graph, later, observed_reach(later)
         self._acted, self._actors = np.unique(later.actions.nodes, return_inverse=True)
+        if coarse := count_trials(later).describe_coarse_times():
+            warn(coarse)
         self._require_enough()
         self.by, self.top = by, min(top, len(self._acted))
         learned = _learned_spread(past, rng, random_seed) if learn else None
@@ -79,7 +81,8 @@ class LogEvaluation:
         spreading = len(np.unique(self._later.items[self._reaches > 0]))
         if spreading < FEWEST_ITEMS or len(self._acted) < _FEWEST_NODES:
             raise InputError(
-                f"The log is too small to judge rankings: of its {plural(self._later.item_count, 'later item')}, "
+                f"Too little spreads in the log{' and its window' if self._later.window < np.inf else ''} to judge "
+                f"rankings: of its {plural(self._later.item_count, 'later item')}, "
                 f"{spreading:,} passed along an edge, among {plural(len(self._acted), 'node')}. "
                 f"It needs {FEWEST_ITEMS} such items and {_FEWEST_NODES} nodes."
             )

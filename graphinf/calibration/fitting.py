@@ -52,6 +52,7 @@ def fit_log(log: Log, random_seed: int, prefix: str | None = None) -> Fit:
         },
         _graph=log.graph,
         _evidence=evidence,
+        _coarse_times=trials.describe_coarse_times(),
     )
 
 

@@ -136,12 +136,17 @@ def match_log(graph: Graph, table: LogTable, source: LogSource) -> Log:
 def _number_items(items: "pd.Series[Any]") -> Any:
     """Number them in the order of their text, so that no result depends on the order of rows or the kind of table."""
     codes, distinct = pd.factorize(items)
-    places = np.argsort(pd.Index(distinct).astype("str").argsort())
+    places = pd.factorize(pd.Index(distinct).astype("str"), sort=True)[0]
     return np.r_[places, -1].astype(np.int32)[codes]
 
 
 def _locate(graph: Graph, named: Any, name: str) -> Any:
     positions = graph.locate(pd.Index(named))
+    if (unknown := positions < 0).any():
+        # A column of integers with a gap is often saved as 2.0.
+        positions[unknown] = graph.locate(
+            pd.Index(named)[unknown].astype("str").str.replace(r"^(-?\d{1,15})\.0$", r"\1", regex=True)
+        )
     if len(named) and (positions < 0).all():
         captions = graph.captions.texts.drop_duplicates(keep=False)
         found = pd.Index(captions).get_indexer(pd.Index(named).astype("str"))

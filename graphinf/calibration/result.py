@@ -45,6 +45,7 @@ class Fit:
     counts: dict[str, int]
     _graph: Graph
     _evidence: Evidence
+    _coarse_times: str | None
 
     @property
     def sentences(self) -> list[str]:
@@ -59,6 +60,10 @@ class Fit:
 
     def _caveat(self) -> str | None:
         """Say why `p` should not be used as it is."""
+        coarse = self._coarse_times and f"{self._coarse_times} So p is too low, and evidence may be missed."
+        return " ".join(filter(None, [self._doubt_on_evidence(), coarse])) or None
+
+    def _doubt_on_evidence(self) -> str | None:
         if not self.evidence:
             return (
                 "The log shows no evidence of spreading along these edges: shuffled times follow them about as well "
@@ -87,7 +92,7 @@ class Fit:
 
     def _on_later_items(self) -> Iterator[str]:
         if (held_out := self.held_out) is None:
-            yield "The log is too small to try sender and receiver factors on later items, so use one p."
+            yield "The log has too few adoptions to try sender and receiver factors on later items, so use one p."
             return
         change = held_out["gain"] / held_out["one_p"]["log_loss"]
         items = plural(held_out["items"], "later item" if held_out["split"] == "time" else "held-out item")
@@ -97,8 +102,15 @@ class Fit:
         )
         if self.factors_recommended:
             yield f"{said}, so they are recommended: {self.factor_model}."
+        elif change > 0:
+            doubt = (
+                "that may be chance"
+                if self.evidence
+                else "with no evidence of spreading, they may only say who is active"
+            )
+            yield f"{said}, but {doubt}. They are not recommended."
         else:
-            yield f"{said}{', which may be chance' if change > 0 and self.evidence else ''}, so use one p."
+            yield f"{said}, so use one p."
         if held_out["split"] != "time":
             yield NO_CUT_IN_TIME
 

@@ -17,6 +17,8 @@ from graphinf.runtime.jit import Floats, Ints
 
 # A chance of 1 would make one failure infinitely unlikely.
 HIGHEST_CHANCE = 1 - 1e-6
+_FEWEST_SIMULTANEOUS = 10
+_MOST_SIMULTANEOUS = 0.25
 
 
 class Adoptions(NamedTuple):
@@ -32,13 +34,33 @@ class Adoptions(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Trials:
-    """Arcs go by the graph's `upstream`. `inner_by_item` counts the arcs among an item's adopters."""
+    """Arcs go by the graph's `upstream`. `inner_by_item` counts the arcs among an item's adopters.
+
+    `simultaneous` counts the actions that follow no influencer's, but have the very time of one.
+    """
 
     log: Log
     failures_by_arc: Floats
     failures_by_item: Ints
     inner_by_item: Ints
     adoptions: list[Adoptions]
+    simultaneous: int
+
+    def describe_coarse_times(self) -> str | None:
+        # Sources that start an item together are neighbours now and then, by chance.
+        graph, starts_group = self.log.graph, np.diff(self.log.actions.times, prepend=np.nan) != 0
+        starts_group[self.log.actions.item_ptr[:-1]] = True
+        together = np.diff(np.flatnonzero(starts_group), append=len(starts_group)).astype(np.float64)
+        by_chance = (together * (together - 1)).sum() * len(graph.upstream.indices) / graph.node_count**2
+        if self.simultaneous - 1.5 * by_chance < max(
+            _FEWEST_SIMULTANEOUS, _MOST_SIMULTANEOUS * self.adoption_count
+        ):
+            return None
+        return (
+            f"The times are too coarse: {self.simultaneous:,} actions have the very time of a neighbour's, against "
+            f"{self.adoption_count:,} that follow one. Nothing shows who came first there, "
+            "so spreading is undercounted."
+        )
 
     @property
     def adoption_count(self) -> int:
@@ -76,16 +98,18 @@ def count_trials(log: Log) -> Trials:
     graph, (_, nodes, times) = log.graph, log.actions
     by_arc = np.bincount(nodes, minlength=graph.node_count).astype(np.float64)[graph.upstream.indices]
     by_item = sum_by_item(log, graph.downstream.degrees()[nodes])
-    inner_by_item, adoptions = np.zeros(log.item_count, np.int64), []
+    inner_by_item, adoptions, simultaneous = np.zeros(log.item_count, np.int64), [], 0
     for inner in inner_arcs(log):
         won = can_influence(log, inner)
         spared = won | (times[inner.tails] >= times[inner.heads])
         np.subtract.at(by_arc, inner.arcs[spared], 1.0)
         np.subtract.at(by_item, log.items[inner.heads[spared]], 1)
         np.add.at(inner_by_item, log.items[inner.heads], 1)
+        if len(level := inner.heads[times[inner.tails] == times[inner.heads]]):
+            simultaneous += len(np.setdiff1d(level, inner.heads[won]))
         if won.any():
             heads = inner.heads[won]
             firsts = np.flatnonzero(np.diff(heads, prepend=-1))
             sizes = np.diff(firsts, append=len(heads)).astype(np.int32)
             adoptions.append(Adoptions(log.items[heads[firsts]], sizes, inner.arcs[won]))
-    return Trials(log, by_arc, by_item, inner_by_item, adoptions)
+    return Trials(log, by_arc, by_item, inner_by_item, adoptions, simultaneous)

@@ -91,7 +91,7 @@ def choose_blocking(scorer: Scorer, threat: Threat, model: str | Spec, method: S
         picks = campaign.fill(FixedScores(scores[threat.ends].prod(axis=1) if threat.cuts_edges else scores))
     seconds, blocked = time.perf_counter() - start, [*campaign.chosen.tolist(), *picks]
     spreads, errors = outbreak_curve(threat, blocked, int(runs))
-    places = {"node": np.array(blocked, np.int64)}
+    places: dict[str, Any] = {"node": np.array(blocked, np.int64)}
     if threat.cuts_edges:
         places = {"source": threat.ends[blocked, 0], "target": threat.ends[blocked, 1]}
     named = {name: graph.ids.take(each) for name, each in places.items()}

@@ -82,8 +82,15 @@ class Captions:
         return f"…:{str(node).rpartition(':')[2]}" if self.ids_are_opaque else str(node)
 
     def find(self, caption: object) -> Hashable | None:
-        """Return the id of the one node with this caption, or None. Namesakes are an error."""
+        """Return the id of the one node with this caption, or None. A namesake must be named as it is shown."""
         ids: list[Hashable] = self.texts.index[self.texts == str(caption)].tolist()
+        if not ids and (shown := re.fullmatch(r"(.+?) \([^()]+\)", str(caption), re.S)):
+            namesakes = self.texts.index[self.texts == shown[1]].tolist()
+            ids = [
+                node
+                for node, name in zip(namesakes, self.names_of(namesakes), strict=True)
+                if name == caption
+            ]
         if len(ids) > 1:
             listed = ", ".join(map(str, ids[:_MOST_NAMESAKES_LISTED])) + (
                 ", …" * (len(ids) > _MOST_NAMESAKES_LISTED)
@@ -116,7 +123,9 @@ class Captions:
                     shown[name] = names.where(shown[name].notna(), None)
         if "node" in shown and not (for_people and self.ids_are_opaque):
             texts = pd.Series(self.texts_of(shown["node"].tolist()), shown.index, object)
-            shown.insert(list(shown.columns).index("node") + 1, CAPTION, texts)
+            in_ids = (str(node).endswith(f":{text}") for node, text in zip(shown["node"], texts, strict=True))
+            if self.stated or not all(in_ids):
+                shown.insert(list(shown.columns).index("node") + 1, CAPTION, texts)
         return shown.set_index("node") if by_index else shown
 
     def removed_from(self, table: pd.DataFrame) -> pd.DataFrame:

@@ -160,7 +160,9 @@ class Graph:
         directed: bool | None = None,
         flow: Flow | None = None,
         repeats: Repeats = "collapse",
+        ids_are_grouped: bool = False,
     ) -> "Graph":
+        """If `ids_are_grouped`, as by label, arcs that all run one way among them are no sign of anything."""
         _check_choice("flow", flow or "along", Flow)
         if directed not in (None, True, False):
             raise InputError(f"directed must be True, False or None, not {directed!r}.")
@@ -172,7 +174,7 @@ class Graph:
             len(ids), tails, heads, weights, directed=directed, count_repeats=repeats == "sum"
         )
         warn_of_twins(ids)
-        if unstated and directed and _runs_in_id_order(arcs):
+        if unstated and directed and not ids_are_grouped and _runs_in_id_order(arcs):
             warn(
                 "Every arc runs one way in the order of the ids, as when each tie is listed once. If ties have no "
                 f"direction, say {option('directed', False)}; if they have, {option('directed', True)}."
@@ -274,7 +276,8 @@ class Graph:
         found = self.locate(wanted).astype(np.int32)
         for at in np.flatnonzero(found < 0):
             if (node := self.captions.find(wanted[at])) is None:
-                known = [*self.ids[:_MOST_IDS_COMPARED], *self.captions.texts.iloc[:_MOST_IDS_COMPARED]]
+                known = self.captions.texts.iloc[:_MOST_IDS_COMPARED].tolist()
+                known += [] if self.captions.ids_are_opaque else self.ids[:_MOST_IDS_COMPARED].tolist()
                 raise InputError(
                     f"The {role} {str(wanted[at])!r} is not in the network.{suggest(wanted[at], known)}"
                 )

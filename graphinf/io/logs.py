@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from graphinf.graph.ids import check_unrounded
-from graphinf.io.file_format import FORMATS
-from graphinf.io.formats.json import parse_json
+from graphinf.io.formats.json import is_json, parse_json
 from graphinf.io.log_source import LogSource
 from graphinf.io.node_tables import read_table
 from graphinf.io.raw.archives import name_of, unpack
@@ -29,6 +28,7 @@ _NAMES = {
     "time": "time|timestamp|datetime|date|when|at|t|ts|day|step|year|.*(time|timestamp|date|edat|edon)",
 }
 _CLOCK = r"\d\d?:\d\d"
+_DATE = r"\d{4}[-/.]\d\d?[-/.]\d|\d\d?[-/.]\d\d?[-/.]\d{4}"
 
 
 class LogTable(NamedTuple):
@@ -44,12 +44,13 @@ class LogTable(NamedTuple):
 def read_log(source: LogSource, encoding: str | None = None) -> LogTable:
     assert source.log is not None
     if isinstance(source.log, pd.DataFrame):
-        table = source.log.reset_index() if any(source.log.index.names) else source.log
+        levels = [name for name in source.log.index.names if name is not None and name not in source.log]
+        table = source.log.reset_index(levels) if levels else source.log
         with prefix_errors("The log"):
             return log_table("the log", table, source)
     with prefix_errors(name := name_of(source.log)):
         data = unpack(source.log).data
-        if FORMATS["json"].recognises(data[:100].removeprefix(b"\xef\xbb\xbf")):  # type: ignore[misc]
+        if is_json(data[:100]):
             return log_table(name, _from_json(decode_text(data, encoding)), source)
         grid = read_table(data, encoding, lambda head: _find_header(head, source), content="log")
         del data
@@ -108,6 +109,8 @@ def choose_columns(names: list[str], source: LogSource) -> dict[str, int]:
         raise InputError("One column is named for two of item, node and time.")
     for role in (role for role in ROLES if role not in chosen):
         found = [at for at in _named_like(role, names) if at not in chosen.values()]
+        # A date that has a clock beside it is joined to that.
+        found = [at for at in found if at not in (_date_beside(names, other) for other in found)]
         if len(found) > 1:
             listed = " or ".join(repr(names[at]) for at in found)
             raise InputError(f"The {role} could be {listed}. Say which with {option(f'{role}_column')}.")
@@ -117,7 +120,8 @@ def choose_columns(names: list[str], source: LogSource) -> dict[str, int]:
         [role for role in ROLES if role not in chosen],
         set(range(len(names))) - set(chosen.values()),
     )
-    if len(missing) == len(left) == 1:
+    # Wrong nodes show at once, and any number would pass for a time.
+    if len(missing) == len(left) == 1 and (missing != ["time"] or not named):
         return chosen | {missing[0]: left.pop()}
     if missing:
         has = (
@@ -130,6 +134,17 @@ def choose_columns(names: list[str], source: LogSource) -> dict[str, int]:
             f"No column is plainly the {' or the '.join(missing)}. {has} Say which with {flags}."
         )
     return chosen
+
+
+def _date_beside(names: list[str], clock: int) -> int | None:
+    """Return the column `date` for `time`, or `order_date` for `order_time`."""
+    words = list(map(headings.normalize, names))
+    partner = words[clock].removesuffix("time") + "date"
+    return words.index(partner) if words[clock].endswith("time") and partner in words else None
+
+
+def _looks_like(pattern: str, column: "pd.Series[Any]") -> bool:
+    return bool(column.head(SAMPLE_ROWS).astype("str").str.match(pattern).any())
 
 
 def log_table(
@@ -147,11 +162,17 @@ def log_table(
     taken = {
         role: repr(names[at]) for role, at in chosen.items() if names[at] and names[at].casefold() != role
     }
-    words = list(map(headings.normalize, names))
-    if "date" in words and written.head(SAMPLE_ROWS).astype("str").str.match(_CLOCK).any():
-        written = table.iloc[:, words.index("date")].astype("str") + " " + written.astype("str")
-        taken["time"] = f"{names[words.index('date')]!r} and {names[chosen['time']]!r}"
+    if (date := _date_beside(names, chosen["time"])) is not None and _looks_like(_CLOCK, written):
+        written = table.iloc[:, date].astype("str") + " " + written.astype("str")
+        taken["time"] = f"{names[date]!r} and {names[chosen['time']]!r}"
     times = parse_times(written, source.time_format, place, separator)
+    others = [at for at in range(len(names)) if at not in chosen.values()]
+    dated = [at for at in others if at == date or _looks_like(_DATE, table.iloc[:, at])]
+    if dated and not times.dated and source.time_column is None:
+        raise InputError(
+            f"The time could be the numbers in {names[chosen['time']]!r}, or the dates in {names[dated[0]]!r}. "
+            f"Say which with {option('time_column')}."
+        )
     if not times.span:
         raise InputError(f"It has no usable times: the column {names[chosen['time']]!r} is empty.")
     remarks = [", ".join(f"{role} from {taken[role]}" for role in ROLES if role in taken)] if taken else []

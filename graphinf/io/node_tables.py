@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from graphinf.graph.node_table import is_id_name
 from graphinf.io.formats.excel import Worksheet, choose_sheet, is_workbook
+from graphinf.io.formats.json import is_json
 from graphinf.io.formats.parquet import is_parquet, read_parquet
 from graphinf.io.options import FileOptions, PathOrFile
 from graphinf.io.raw.archives import unpack
@@ -75,9 +76,15 @@ def _choose_id_column(grid: Grid, share_known: Callable[[Any], float]) -> int:
 
 
 def read_first_column(origin: PathOrFile, encoding: str | None) -> list[str]:
-    grid = read_table(
-        unpack(origin).data, encoding, lambda head: find_header(head[:4], _id_columns), one_column=True
-    )
+    def find_id_header(head: list[Row]) -> int | None:
+        header = find_header(head[:4], _id_columns)
+        if header is None and {"source", "target"} <= set(head[0].cells):
+            raise InputError("It lists edges, and a list of nodes is needed here.")
+        return header
+
+    if is_json((data := unpack(origin).data)[:100]):
+        raise InputError("It is JSON. List the nodes one to a line, or in a table such as a .csv file.")
+    grid = read_table(data, encoding, find_id_header, one_column=True)
     key = next(iter(_id_columns(grid.names)), 0)
     return [str(each) for each in id_column(grid, key).to_pylist()]
 

@@ -17,6 +17,8 @@ Result = TypeVar("Result")
 
 _INTEGER = re.compile(r"[+-]?\d+")
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+# The nodes 1.10 and 1.1 are two.
+_NAMING_NODES = ("source",)
 _CHECKS = ConfigDict(arbitrary_types_allowed=True, allow_inf_nan=False)
 
 
@@ -62,7 +64,10 @@ class Spec:
     @property
     def arguments(self) -> dict[str, Any]:
         """The given parameters, with numbers as numbers."""
-        return {key: _number_or_text(value) for key, value in self.given.items()}
+        return {
+            key: value if key in _NAMING_NODES else _number_or_text(value)
+            for key, value in self.given.items()
+        }
 
     def __str__(self) -> str:
         items = {**self.given, **({"as": self.alias} if self.alias else {})}

@@ -93,6 +93,14 @@ def test_a_window_leaves_late_adoptions_out():
     assert gi.fit(GRAPH, log, window=np.log(2)).p == pytest.approx(0.02, rel=0.1)
 
 
+def test_times_in_whole_days_are_said_to_hide_spreading(notes):
+    log = cascades(NETWORK, 0.04, 200)
+    assert "too coarse" not in str(gi.fit(GRAPH, cascades(NETWORK, 0.01, 200, sources=20)))
+    assert "too coarse" in str(gi.fit(GRAPH, log.assign(time=log["time"] // 2)))
+    gi.evaluate(GRAPH, "kshell", log=log.assign(time=log["time"] // 2))
+    assert "too coarse" in notes()
+
+
 def test_no_adoption_gives_zero_with_room_above_it():
     found = gi.fit(GRAPH, cascades(NETWORK, 0, 20, sources=1))
     assert (found.p, found.evidence, found.held_out) == (0, False, None)

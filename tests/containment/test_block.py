@@ -204,6 +204,9 @@ def test_the_commands_compare_draw_and_feed_each_other(cli, tmp_path):
         "json",
     )
     assert json.loads(spread.out)["mean"] == pytest.approx(found["after"], abs=6 * found["stderr"])
+    for name, flags, said in (("cuts.csv", ["--edges"], "lists edges"), ("blocked.json", [], "It is JSON")):
+        cli(*words, *flags, "-o", tmp_path / name)
+        assert said in cli("spread", "lesmis", "--from", "Valjean", "--without-file", tmp_path / name).err
     assert "approximate" in cli(*words, "--model", "ic:steps=2").err
     assert (
         "largest piece"

@@ -35,7 +35,7 @@ def test_a_guess_is_for_people_and_a_stated_caption_for_programs_too(source, cli
 def test_a_caption_names_a_node_unless_it_is_shared(source, cli):
     assert json.loads(cli("spread", *source, "--from", "$Di$", "--format", "json").out)["seeds"] == [4]
     assert "2 nodes are called 'Bo'. Name one by its id: 2, 3." in cli("spread", *source, "--from", "Bo").err
-    assert cli("explain", *source, "--node", "3").out.startswith("Bo (3) ranks")
+    assert cli("explain", *source, "--node", "Bo (3)").out.startswith("Bo (3) ranks")
     assert cli("explain", *source, "--node", "5").out.startswith("Node 5 ranks")
 
 

@@ -25,6 +25,14 @@ def seconds(times, **options):
         (["2024-01-02T10:00:00+01:00", "2024-01-02T10:00:00.5Z"], 3600.5),
         (["2024-01-02T10:00+01:00[Europe/Paris]", "2024-01-02T10:00Z"], 3600),
         (["2024-01-02 10:00:00 UTC", "2024-01-02 11:00:00 UTC"], 3600),
+        (
+            [
+                "Wed Jan 01 2025 17:00:00 GMT+0500 (Pakistan Standard Time)",
+                "Wed Jan 01 2025 13:00:00 GMT+0000",
+            ],
+            3600,
+        ),
+        (["2025-01-01 17:30:00 GMT+0530", "2025-01-01 08:00:00 UTC-5"], 3600),
         (["2024/1/2", "2024/2/1 12:00"], 30.5 * DAY),
         (["02/01/2024", "13/01/2024"], 11 * DAY),
         (["1/2/2024 11:00 AM", "1/13/2024 1:00 PM"], 11 * DAY + 7200),
@@ -78,6 +86,7 @@ def test_what_is_no_time_is_named(times, said):
         "Shares, exported\n\nCreated At;Rating;userId;Product ID\n1,0;5;a;x\n3,0;4;b;x\n",
         "user\tgadget\tts\na\tx\t1\nb\tx\t3\n",
         "Date,Time,Customer,SKU\n2024-01-02,10:00:01,a,x\n2024-01-02,10:00:03,b,x\n",
+        "user,item,order_date,order_time\na,x,2024-01-02,23:59:59\nb,x,2024-01-03,00:00:01\n",
         '{"item": "x", "node": "a", "time": 1}\n{"item": "x", "node": "b", "time": 3}\n',
     ],
 )
@@ -96,6 +105,23 @@ def test_columns_in_doubt_need_a_flag(tmp_path):
     with pytest.raises(gi.InputError, match="no header"):
         read_log(LogSource(path))
     assert read_log(LogSource(path, node_column=1, item_column="2")).nodes.tolist() == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [{"date": "2024-01-02", "time": 2249}, {"rating": 4}, {"viewed": "2024-01-02 10:00", "watch_time": 30}],
+)
+def test_a_number_is_not_taken_for_the_time_in_silence(columns):
+    with pytest.raises(gi.InputError, match="Say which with time_column="):
+        read_log(LogSource(pd.DataFrame({"story": ["x"], "user": "a", **columns})))
+
+
+def test_ids_are_the_same_as_numbers_and_as_text():
+    table = pd.DataFrame({"item": [7, "7"], "node": ["1.0", "2.0"], "time": [1, 2]}).set_index(
+        "node", drop=False
+    )
+    log = log_of(graph_of("1>2"), table)
+    assert (log.item_count, log.actions.nodes.tolist()) == (1, [0, 1])
 
 
 def test_one_line_says_what_was_understood(tmp_path, notes):

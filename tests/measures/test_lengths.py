@@ -77,6 +77,11 @@ def test_personalised_pagerank_fades_along_a_long_path(directed):
     assert np.abs(gi.pagerank(graph, source=0) - pd.Series(expected)).sum() < 1e-9
 
 
+def test_a_source_that_looks_like_a_number_stays_as_it_is_typed():
+    graph = gi.Graph.from_edges(["1.10", "1.1", "+44", "44"], list("abcd"), directed=True)
+    assert [gi.rank(graph, f"pagerank:source={each}").index[0] for each in ("1.10", "+44")] == ["1.10", "+44"]
+
+
 def test_a_spec_names_sources_or_an_attribute():
     graph = graph_of("a>b b>c c>a d>a").with_attributes(pd.DataFrame({"fan": [1, 1]}, index=["a", "d"]))
     table = gi.rank(graph, ["pagerank:source=(a,d),as=listed", "pagerank:personalization=fan,as=read"])

@@ -28,7 +28,10 @@ def read_captions(
         hint = suggest(stated, sample_properties(connection, f"(x{any_of(source.labels)})"))
         raise InputError(f"No {source.title} has the caption {stated!r}.{hint}")
     names = {label: stated if label in having else find_caption(connection, label) for label in source.labels}
-    if not stated and all(names[label] in (None, key) for label, key in source.keyed_labels):
+    # Among several labels an id has its label in front, so even a key says something as a caption.
+    if not stated and all(
+        names[label] in (None, key if len(names) == 1 else None) for label, key in source.keyed_labels
+    ):
         return Captions()
     parts = []
     for label, name in names.items():
@@ -39,5 +42,5 @@ def read_captions(
             )
     texts = pd.concat(parts)
     texts = texts[~texts.index.duplicated()]
-    opaque = not any(key for _, key in source.keyed_labels)
+    opaque = not all(key for _, key in source.keyed_labels)
     return Captions(texts.set_axis(exact_index(ids.loc[texts.index])), stated is not None, opaque)

@@ -145,6 +145,7 @@ def _graph(ids: "pd.Series[Any]", edges: Edges, source: DatabaseSource) -> Graph
         directed=source.directed,
         flow=source.flow,
         repeats=source.repeats or "collapse",
+        ids_are_grouped=len(source.labels) > 1,
     )
 
 
@@ -169,6 +170,8 @@ def _no_edges(connection: Connection, source: DatabaseSource, graph: Graph) -> s
         narrowed = ", with the filters given" if source.where or source.skip_hubs else ""
         way = "path" if source.path else "projection" if source.projection else "query"
         return f"The {way} gives {size}{narrowed}."
+    if source.where:
+        return f"Of {source.title}, the filter {source.where!r} leaves {size}. A missing property fails it."
     if not (ties := describe_ties(connection, f"MATCH (n{any_of(source.labels)})", "n")):
         return f"{source.title} has {size}, and is tied to nothing."
     return (

@@ -108,8 +108,10 @@ def run_summary(connection: Connection, *labels: str) -> tuple[int, list[str]]:
 
 
 def delete_runs(connection: Connection, label: str) -> None:
-    """Delete a label's records, except those of runs at work and of newer releases."""
+    """Delete a label's records, except those of runs at work and of newer releases. Other labels keep their part."""
     connection.write(
-        f"{_OF_LABEL} AND run.format <= $format AND NOT {ALIVE} DETACH DELETE run",
+        f"{_OF_LABEL} AND run.format <= $format AND NOT {ALIVE} "
+        f"WITH run, [other IN {LABELS} WHERE other <> $label] AS others "
+        "SET run.label = others[0], run.labels = others WITH run WHERE run.label IS NULL DETACH DELETE run",
         {"label": label, "format": RUN_FORMAT},
     )

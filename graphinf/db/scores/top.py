@@ -37,6 +37,8 @@ def top_scores(
         ]
     keys = {label: each["key"] for label, each in zip(source.labels, found, strict=True)}
     ids, scores = node_ids(keys), pd.concat(each["score"] for each in found)
+    if not len(ids) and source.where:
+        raise InputError(f"No {source.title} that passes the filter {source.where!r} has a number in {by!r}.")
     if not len(ids):
         known = sample_properties(connection, f"(x{any_of(source.labels)})")
         hint = " Its values are not numbers." if by in known else suggest(by, known)

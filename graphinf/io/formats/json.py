@@ -22,7 +22,10 @@ _ID_KEYS = ("id", "key", "name", "label")
 _NESTED_KEYS = ("data", "attributes", "metadata")
 
 
-@FORMATS.register("json", recognises=starts_with(rb'\s*(\{\s*["}]|\[\s*[\[{\]])'), suffix=".json")
+is_json = starts_with(rb'(?:\xef\xbb\xbf)?\s*(\{\s*["}]|\[\s*[\[{\]])')
+
+
+@FORMATS.register("json", recognises=is_json, suffix=".json")
 def read(text: bytes, options: FileOptions) -> EdgeList:
     document = _unwrap(parse_json(text))
     network = DeclaredNetwork()

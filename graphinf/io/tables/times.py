@@ -97,8 +97,13 @@ def _parse_dates(text: "pd.Series[Any]", time_format: str | None) -> "pd.Series[
             return _to_dates(text, time_format)
         except (ValueError, re.error) as error:
             raise InputError(f"The time format {time_format!r} cannot be used: {error}") from None
-    # Cypher prints a zone's name after its offset.
-    text = text.str.replace(r"\[[\w/+-]+\]$| UTC$", "", regex=True) if time_format is None else text
+    if time_format is None:
+        # Cypher and JavaScript print a zone's name after its offset, and dateutil would turn GMT+5 into −5.
+        text = text.str.replace(r"(\[[\w/+-]+\]| \([\w ]+\))$", "", regex=True).str.replace(
+            r" UTC$", "Z", regex=True
+        )
+        text = text.str.replace(r" ?(?:GMT|UTC) ?([-+])(\d)(\b)", r" \g<1>0\2", regex=True)
+        text = text.str.replace(r" ?(?:GMT|UTC) ?([-+]\d)", r" \1", regex=True)
     if 0 < text.str.contains(_ZONE).sum() < len(text):
         warn("Some times name a time zone and some do not. Those without are taken as UTC.")
     dates = _to_dates(text.where(text.str.match(r"\d{4}-\d\d") & (time_format is None)), "ISO8601")

@@ -70,6 +70,17 @@ def test_scores_go_to_every_label_and_top_runs_and_clean_follow(neo4j, cli):
     assert neo4j.query("MATCH (n) WHERE NOT n:Person|Movie OR n.degree IS NOT NULL RETURN n") == []
 
 
+def test_among_several_labels_names_filters_and_records_stay_apart(films, cli):
+    assert cli("explain", *BOTH, "--undirected", "--node", "Crowd").out.startswith("Crowd ranks 1st")
+    assert "one way" not in cli("stats", "--path", "(:Person)-[:ACTED_IN]->(:Movie)").err
+    assert "the filter 'n.born > 1960' leaves" in cli("stats", *BOTH, "--where", "n.born > 1960").err
+    cli("enrich", *BOTH, "-m", "degree", "--no-index")
+    assert cli("top", *BOTH, "--by", "degree").out.split()[:2] == ["node", "degree"]
+    assert "passes the filter" in cli("top", *BOTH, "--by", "degree", "--where", "n.bron > 1").err
+    films.network("Movie").clean()
+    assert ([each["labels"] for each in films.runs("Person")], films.runs("Movie")) == ([["Person"]], [])
+
+
 def test_no_label_gets_scores_unless_all_do(films, neo4j_current, monkeypatch):
     def fail_on_the_last(tx, label, *more):
         if label == "Movie":
