@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.harness import Figure, benchmark, in_process, network_file
 
-_FIGURES = ["network", "scatter", "sweep", "correlation", "seeds", "curve", "degrees"]
+_FIGURES = ["network", "scatter", "sweep", "correlation", "seeds", "curve", "blocking", "sensors", "degrees"]
 
 
 @benchmark
