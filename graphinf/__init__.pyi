@@ -1,5 +1,6 @@
 # The public interface, for type checkers and editors. `__init__.py` reads it too.
 
+from .api.compiling import compile_kernels as compile_kernels
 from .api.database import Database as Database
 from .api.database import connect as connect
 from .api.functions import block as block

@@ -77,7 +77,7 @@ def block(setup: Setup, request: BlockRequest, methods: Iterable[str | Spec], st
                 analysis, pd.concat([steps["source"], steps["target"]]).value_counts().rename_axis("node")
             )
         else:
-            store.write(analysis, steps.set_index("node")["k"], places=True)
+            store.write_places(analysis, steps)
     return results
 
 
@@ -87,16 +87,17 @@ def _dismantle(
     check_piece_size(size := request.until_largest or 0)
     given = {name: getattr(request, name) is not None for name in ("k", "cost", "budget", "value")}
     given |= {"edges": request.edges, "model": request.model != USUAL_MODEL}
-    if unused := [option_name(name) for name, is_given in given.items() if is_given] + ["sources"] * bool(
-        request.sources
-    ):
+    unused = [option_name(name) for name, is_given in given.items() if is_given]
+    if request.sources:
+        unused.append("sources")
+    if unused:
         raise InputError(
             f"{option('until_largest')} goes by the network's pieces alone, so it takes no {unused[0]}."
         )
     with setup.open(attributes, store.property is not None) as analysis:
         campaign = plan_campaign(analysis.graph, request.constraints(1))
         results = [choose_dismantling(analysis.scorer(), campaign, size, spec) for spec in specs]
-        store.write(analysis, results[0].steps.set_index("node")["k"], places=True)
+        store.write_places(analysis, results[0].steps)
     return results
 
 
@@ -125,5 +126,5 @@ def select_sensors(
         campaign = plan_campaign(analysis.graph, constraints)
         results = [choose_sensors(analysis.scorer(), campaign, model, within, spec, runs) for spec in specs]
         note_model(analysis.graph, parse_model(model))
-        store.write(analysis, results[0].steps.set_index("node")["k"], places=True)
+        store.write_places(analysis, results[0].steps)
     return results

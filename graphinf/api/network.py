@@ -273,6 +273,7 @@ class Network:
         batch_size: int = BATCH_SIZE,
         overwrite: bool = False,
         index: bool = True,
+        tolerance: float = 0.0,
         time_limit: str | float | timedelta | None = None,
         dry_run: bool = False,
         random_seed: int = 0,
@@ -282,7 +283,8 @@ class Network:
         """Score every node, store each score as a property, and return the run's record.
 
         A property that graphinf did not write is refused, unless `overwrite`. With `dry_run`, nothing is
-        computed or written, and the result says what a run would do.
+        computed or written, and the result says what a run would do. With a `tolerance` such as 0.01, a stored
+        score that is within that share of the new one is left as it is.
         """
         settings = Settings.checked(
             engine=engine,
@@ -290,6 +292,7 @@ class Network:
             batch_size=batch_size,
             overwrite=overwrite,
             index=index,
+            tolerance=tolerance,
             time_limit=time_limit,
             random_seed=random_seed,
         )

@@ -8,14 +8,11 @@ from collections.abc import Hashable, Iterable
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
 from graphinf.analysis import IN_NEO4J, Analysis, Setup
-from graphinf.calibration.against_log import LogEvaluation
-from graphinf.calibration.fitting import fit_log
-from graphinf.calibration.result import Fit
 from graphinf.db.source import DatabaseSource
 from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.results import Spread
@@ -40,13 +37,19 @@ from graphinf.graph.core import Graph
 from graphinf.io.export.destination import PAGE_KINDS, check_destination
 from graphinf.io.log_source import LogSource
 from graphinf.measures import attributes_needed, parse_measures, sort_best_first
-from graphinf.report.findings import ReportRequest
 from graphinf.runtime import InputError, note, option, option_name, plural
+from graphinf.runtime.compile_ahead import compiling_ahead
 from graphinf.runtime.specs import Spec
 from graphinf.seeds.campaign import Constraints, plan_campaign
 from graphinf.seeds.method import measures_among, parse_methods
 from graphinf.seeds.selection import SeedSet, choose_seeds, review_seeds
 from graphinf.seeds.sensitivity import sweep_seeds
+
+# These take long to import, and most commands need none of them.
+if TYPE_CHECKING:
+    from graphinf.calibration.against_log import LogEvaluation
+    from graphinf.calibration.result import Fit
+    from graphinf.report.findings import ReportRequest
 
 
 class Store(NamedTuple):
@@ -72,6 +75,9 @@ class Store(NamedTuple):
             spec = SEED_PLACES if places else None
             table = values if isinstance(values, pd.DataFrame) else values.to_frame(self.property)
             store_values(analysis.stored, table, spec, overwrite=self.overwrite)
+
+    def write_places(self, analysis: Analysis, steps: pd.DataFrame) -> None:
+        self.write(analysis, steps.set_index("node")["k"], places=True)
 
 
 _NOWHERE = Store()
@@ -186,7 +192,7 @@ def select_seeds(
         review_seeds(analysis.graph, campaign, results)
         if other_models:
             results = [sweep_seeds(analysis.scorer(), campaign, results[0], other_models, specs[0], runs)]
-        store.write(analysis, results[0].steps.set_index("node")["k"], places=True)
+        store.write_places(analysis, results[0].steps)
     return results
 
 
@@ -213,7 +219,9 @@ def evaluate(setup: Setup, measures: Candidates, options: EvaluationOptions) -> 
         return evaluation
 
 
-def fit(setup: Setup, log: LogSource, store: Store = _NOWHERE) -> Fit:
+def fit(setup: Setup, log: LogSource, store: Store = _NOWHERE) -> "Fit":
+    from graphinf.calibration.fitting import fit_log
+
     store.check(setup, "--show factors -o FILE")
     if setup.engine in IN_NEO4J:
         raise InputError(f"The {setup.engine} engine cannot fit a model. Use {option('engine', 'local')}.")
@@ -225,7 +233,9 @@ def fit(setup: Setup, log: LogSource, store: Store = _NOWHERE) -> Fit:
 
 def evaluate_on_log(
     setup: Setup, measures: Candidates, options: EvaluationOptions, log: LogSource
-) -> LogEvaluation:
+) -> "LogEvaluation":
+    from graphinf.calibration.against_log import LogEvaluation
+
     if options.baseline or options.sweep or options.models != ["sir"] or options.runs is not OPEN_ENDED:
         raise InputError(
             "A log takes the place of simulation, and has its own baselines: give no model, sweep, runs or baseline."
@@ -251,10 +261,15 @@ def _scores(analysis: Analysis, measures: Candidates, specs: list[Spec]) -> pd.D
         return analysis.score(specs)
 
 
-def write_report(setup: Setup, path: str | os.PathLike[str], title: str, request: ReportRequest) -> Path:
+def write_report(setup: Setup, path: str | os.PathLike[str], title: str, request: "ReportRequest") -> Path:
     check_destination(path, PAGE_KINDS)
     from graphinf.report.page import write_page
 
     with setup.open(request.attributes) as analysis:
-        write_page(analysis, request, title, Path(path))
+        last_steps = [
+            "directed_blocking" if analysis.graph.directed else "undirected_blocking",
+            "usual_spread",
+        ]
+        with compiling_ahead(last_steps):
+            write_page(analysis, request, title, Path(path))
     return Path(path)

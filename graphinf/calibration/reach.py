@@ -11,6 +11,7 @@ import numpy as np
 
 from graphinf.calibration.inner_arcs import can_influence, inner_arcs
 from graphinf.calibration.log import Log
+from graphinf.measures.solvers.distances import bit_count
 from graphinf.runtime import checkpoint
 from graphinf.runtime.jit import Ints, kernel
 
@@ -39,15 +40,6 @@ def _count_descendants(item_ptr: Ints, tails: Ints, heads: Ints, size: int) -> I
             for arc in range(np.searchsorted(heads, stop) - 1, first_arc - 1, -1):
                 sets[tails[arc]] |= sets[heads[arc]]
             for action in range(first, stop):
-                counts[action] += _bit_count(sets[action])
+                counts[action] += bit_count(sets[action])
                 sets[action] = 0
     return counts
-
-
-@kernel
-def _bit_count(word: np.uint64) -> int:
-    count = 0
-    while word:
-        word &= word - np.uint64(1)
-        count += 1
-    return count

@@ -1,5 +1,6 @@
 """The `graphinf` program: its commands, and how errors become messages and exit codes."""
 
+import gc
 import io
 import logging
 import os
@@ -66,6 +67,9 @@ def main(arguments: list[str] | None = None) -> None:
             # All is cleaned up by now. A normal exit would wait for kernels that are still running.
             sys.stderr.flush()
             os._exit(_INTERRUPTED)
+        if arguments is None:
+            # Searching all the libraries' objects for cycles on the way out would take a tenth of a short command.
+            gc.freeze()
         raise
     except GraphinfError as error:
         _fail(str(error), 2 if isinstance(error, InputError) else 1)

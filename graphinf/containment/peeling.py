@@ -11,7 +11,7 @@ import heapq
 import numpy as np
 
 from graphinf.graph.arcs import Arcs
-from graphinf.runtime.jit import Bools, Ints, kernel
+from graphinf.runtime.jit import Bools, Ints, interpretable, kernel
 from graphinf.seeds.campaign import Campaign
 
 
@@ -27,6 +27,7 @@ def removal_order(outward: Arcs, inward: Arcs, campaign: Campaign, *, in_core: b
     return np.concatenate([first, _by_degree(outward, inward, campaign.eligible, gone, 0)])
 
 
+@interpretable
 @kernel
 def _by_degree(outward: Arcs, inward: Arcs, eligible: Bools, gone: Ints, least_degree: int) -> Ints:
     size = len(eligible)

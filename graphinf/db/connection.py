@@ -220,11 +220,21 @@ class Connection:
             raise explain(error, self.uri, self.database) from None
 
 
+class _Column(list[Any]):
+    """The driver spells out each parameter for its log, even when that is off, which takes longer than sending it."""
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} values>"
+
+
 def rows(
     runner: neo4j.Session | neo4j.Transaction, query: str, parameters: Mapping[str, Any] | None = None
 ) -> list[ResultRow]:
     """Run a query. Unlike `Result.data`, this does not walk through each list, which is slow on columns."""
-    records = runner.run(query, dict(parameters or {}))
+    sent = {
+        name: _Column(value) if type(value) is list else value for name, value in (parameters or {}).items()
+    }
+    records = runner.run(query, sent)
     return [dict(zip(record.keys(), record, strict=True)) for record in records]
 
 

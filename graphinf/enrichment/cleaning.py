@@ -13,7 +13,7 @@ from graphinf.db.schema import require_label
 from graphinf.db.scores.changes import Changes
 from graphinf.db.scores.indexes import drop_indexes, our_indexes
 from graphinf.db.scores.ownership import delete_ownerships, mark_incomplete, read_ownerships, scores_of
-from graphinf.db.scores.stored import find_off_label, read_stored_properties
+from graphinf.db.scores.stored import find_off_label, read_by_label
 from graphinf.enrichment.run import Run
 from graphinf.enrichment.settings import Settings
 from graphinf.runtime import plural, progress_bar, warn
@@ -73,7 +73,7 @@ def _clean_label(connection: Connection, traces: dict[str, Any]) -> dict[str, An
 
 
 def _remove_values(lease: Lease, label: str, names: list[str], batch_size: int) -> int:
-    properties = read_stored_properties(lease.connection, label, names)
+    properties = read_by_label(lease.connection, [label], names)[label]
     ours = {name: each.column.where(each.ours & (not each.taken_over)) for name, each in properties.items()}
     for name, existing in properties.items():
         if left := len(existing.column.ids) - len(ours[name].ids):

@@ -11,7 +11,7 @@ from graphinf.db.engines.projections import drop_orphans
 from graphinf.db.read.defaults import with_labels
 from graphinf.db.read.graph import StoredGraph, open_graph
 from graphinf.db.scores.ownership import mark_checked, read_ownerships
-from graphinf.db.scores.stored import StoredProperties, read_by_label
+from graphinf.db.scores.stored import StoredProperties, read_on_graph
 from graphinf.db.scores.writing import check_names, check_ours
 from graphinf.enrichment.dry_run import describe_dry_run
 from graphinf.enrichment.request import EnrichRequest
@@ -87,7 +87,7 @@ def _check_properties(run: Run, stored: StoredGraph, fingerprint: str, read_all:
     new = [name for name in run.properties if any(name not in each for each in owned)]
     # Reading our own values pays only if that may save the run.
     read_all |= not new and all(own.fingerprint == fingerprint for each in owned for own in each.values())
-    existing = read_by_label(stored.connection, run.labels, run.properties if read_all else new)
+    existing = read_on_graph(stored, run.properties if read_all else new)
     for label, properties in () if run.settings.overwrite else existing.items():
         check_ours(label, properties)
     return existing

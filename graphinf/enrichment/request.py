@@ -47,6 +47,8 @@ class EnrichRequest:
         graph, settings = stored.graph, self.settings
         facts = [version(), sorted(self._spec_texts().items()), settings.engine, settings.random_seed]
         facts += [stored.source.key, graph.directed, graph.weighted, graph.flow, graph.node_count]
+        # Scores that were kept under one tolerance may be too far off for another.
+        facts += [settings.tolerance] if settings.tolerance else []
         # Where a spec names a node, its caption may decide which.
         facts += [graph.captions.texts.tolist()] if len(graph.captions.texts) else []
         digest = hashlib.sha256(json.dumps(facts).encode())

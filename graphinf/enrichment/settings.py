@@ -34,6 +34,7 @@ class WriteSettings(Strict):
     batch_size: int = Field(default=BATCH_SIZE, ge=1)
     overwrite: bool = False
     index: bool = True
+    tolerance: float = Field(default=0.0, ge=0, lt=1)
 
 
 class RunSettings(Strict):

@@ -12,8 +12,9 @@ from graphinf.db.quoting import is_unicode
 from graphinf.db.read.graph import StoredGraph
 from graphinf.db.runs.lease import Lease
 from graphinf.db.runs.records import RunRecord, last_source
+from graphinf.db.scores.changes import with_close_values_kept
 from graphinf.db.scores.indexes import LONGEST_INDEXED_BYTES, drop_indexes, ensure_indexes, our_indexes
-from graphinf.db.scores.stored import NodeValues, StoredProperties, read_by_label
+from graphinf.db.scores.stored import NodeValues, StoredProperties, read_on_graph
 from graphinf.db.scores.writing import ScoreWrite, check_names, check_ours, narrow_to_replaceable
 from graphinf.db.source import network_differences
 from graphinf.enrichment.run import Run
@@ -125,12 +126,14 @@ def write_columns(
     settings, specs = run.settings, run.described.get("measures", {})
     with run.timing("write"):
         check_names(stored, run.properties)
-        properties = read_by_label(stored.connection, run.labels, run.properties)
+        properties = read_on_graph(stored, run.properties)
         for label, existing in () if settings.overwrite else properties.items():
             check_ours(label, existing)
             for name, column in columns.items():
                 existing[name] = narrow_to_replaceable(label, name, existing[name], column)
         warn_of_replacing(run, lease.connection, properties)
+        if settings.tolerance:
+            columns = _within_tolerance(run, columns, properties)
         write = ScoreWrite(stored, columns, properties, specs, fingerprint)
         try:
             if settings.mode == "atomic":
@@ -145,6 +148,21 @@ def write_columns(
                 "nodes_skipped": len(write.counts.skipped),
             }
     run.written = True
+
+
+def _within_tolerance(
+    run: Run, columns: Mapping[str, NodeValues], properties: StoredProperties
+) -> dict[str, NodeValues]:
+    """Keep our stored values that are close to the new ones. It is they that go on the record of what is ours."""
+    kept = dict(columns)
+    for by_name in properties.values():
+        for name, existing in by_name.items():
+            ours = existing.column.where(existing.ours)
+            kept[name] = with_close_values_kept(kept[name], ours, run.settings.tolerance)
+    run.counts["values_kept"] = sum(
+        int((kept[name].values != new.values).sum()) for name, new in columns.items()
+    )
+    return kept
 
 
 def index_scores(run: Run, lease: Lease, too_long: Sequence[str] = ()) -> None:
@@ -162,6 +180,8 @@ def index_scores(run: Run, lease: Lease, too_long: Sequence[str] = ()) -> None:
     if run.written:
         counts = run.counts
         done = [f"Wrote {plural(counts['values_written'], 'changed value')} of {', '.join(run.properties)}"]
+        if counts.get("values_kept"):
+            done.append(f"kept {counts['values_kept']:,} within the tolerance")
         if counts["values_removed"]:
             done.append(f"removed {plural(counts['values_removed'], 'stale value')}")
         if counts["nodes_skipped"]:

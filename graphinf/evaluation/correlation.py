@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from graphinf.measures import merge_near_ties
-from graphinf.runtime.jit import Floats, Ints, kernel
+from graphinf.runtime.jit import Floats, Ints, interpretable, kernel
 
 _MOST_FOR_EXACT_P = 33
 
@@ -45,6 +45,7 @@ class Ranking:
         return ranks
 
 
+@interpretable
 @kernel
 def _concordance(best_first: Ints, levels: Ints, other_levels: Ints, other_distinct: int) -> int:
     """Visit nodes from the top of one ranking down, counting the earlier ones in a Fenwick tree."""

@@ -15,7 +15,7 @@ from graphinf.measures import Scores, Terms, measure, terms_of
 from graphinf.measures.solvers.lengths import Weights, arcs_with_lengths, dependencies
 from graphinf.measures.solvers.sources import Samples, chunks_by_cost, note_if_slow, sample, search_costs
 from graphinf.runtime import map_chunks
-from graphinf.runtime.jit import Floats, Ints, kernel, subkernel
+from graphinf.runtime.jit import Floats, Ints, interpretable, kernel, subkernel
 
 # Path counts pass the largest double on a grid of 520 by 520, so a level's counts shrink before they do.
 _MOST_PATHS = 2.0**960
@@ -96,6 +96,7 @@ def _exact(graph: Graph) -> Floats:
     return scores + (sizes - 1) * beyond
 
 
+@interpretable
 @kernel
 def _fold(indptr: Ints, heads: Ints, in_degrees: Ints, directed: bool) -> tuple[Ints, Ints, Floats, Floats]:
     """Fold each node with one way out, and no other way in, into its parent.
@@ -124,6 +125,7 @@ def _fold(indptr: Ints, heads: Ints, in_degrees: Ints, directed: bool) -> tuple[
     return folded[:count], parents, sizes, separated
 
 
+@interpretable
 @kernel
 def _unfold(folded: Ints, parents: Ints, sizes: Floats, directed: bool, beyond: Floats) -> None:
     """Work out, from its parent's, how many nodes outside its own tree each folded node reaches."""
@@ -174,6 +176,7 @@ def _most_paths(indptr: Ints, heads: Ints, start: int, stop: int) -> float:
     return most
 
 
+@interpretable
 @kernel
 def _brandes(
     indptr: Ints, heads: Ints, sources: Ints, as_sources: Floats, as_targets: Floats, start: int, stop: int

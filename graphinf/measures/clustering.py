@@ -11,7 +11,7 @@ from graphinf.graph.core import Graph
 from graphinf.measures import Scores, Terms, measure, terms_of
 from graphinf.measures.solvers.sources import chunks_by_cost
 from graphinf.runtime import map_chunks
-from graphinf.runtime.jit import Floats, Ints, kernel
+from graphinf.runtime.jit import Floats, Ints, interpretable, kernel
 
 
 @measure("clustering")
@@ -53,6 +53,7 @@ def _terms(graph: Graph, node: int, scores: Floats, weighted: bool) -> Terms:
     return Terms(meaning, neighbors, triangles * (scores[node] / (triangles.sum() or 1)))
 
 
+@interpretable
 @kernel
 def _triangles(indptr: Ints, heads: Ints, roots: Floats, start: int, stop: int) -> Floats:
     triangles, closing = np.zeros(len(indptr) - 1), np.zeros(len(indptr) - 1)

@@ -10,7 +10,7 @@ import numpy as np
 from graphinf.graph.core import Graph
 from graphinf.measures import Scores, Terms, measure, terms_of
 from graphinf.runtime import plural
-from graphinf.runtime.jit import Floats, Ints, kernel, subkernel
+from graphinf.runtime.jit import Floats, Ints, interpretable, kernel, subkernel
 
 
 @measure("kshell")
@@ -39,6 +39,7 @@ def _terms(graph: Graph, node: int, scores: Floats) -> Terms:
     return Terms(meaning, neighbors, scores[neighbors], add_up=False)
 
 
+@interpretable
 @kernel
 def _core_numbers(out_ptr: Ints, heads: Ints, in_ptr: Ints, tails: Ints, directed: bool) -> Ints:
     """Peel shell by shell. A node is scanned once for each shell up to its own, which is at most its degree."""

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphinf.runtime.jit import Floats
+from graphinf.runtime.jit import Bools, Floats
 
 _NEARLY_ALL = 0.95
 
@@ -15,12 +15,25 @@ def merge_near_ties(scores: Any) -> Floats:
     values = np.asarray(scores, np.float64)
     if not len(values) or (values == np.rint(values)).all():
         return values
-    order = np.argsort(values, kind="stable")
+    order = np.argsort(values)
     ascending = values[order]
-    starts = np.r_[True, np.diff(ascending) > 1e-12 * np.abs(ascending[1:])]
+    starts = _starts_of_ties(ascending)
     tied = np.empty_like(values)
     tied[order] = ascending[starts][np.cumsum(starts) - 1]
     return tied
+
+
+def largest_tie(scores: Any) -> tuple[float, int]:
+    """Return the score that most nodes have, rounding apart, and how many have it."""
+    ascending = np.sort(np.asarray(scores, np.float64))
+    starts = np.flatnonzero(_starts_of_ties(ascending))
+    sizes = np.diff(starts, append=len(ascending))
+    return float(ascending[starts[sizes.argmax()]]), int(sizes.max())
+
+
+def _starts_of_ties(ascending: Floats) -> Bools:
+    starts: Bools = np.r_[True, np.diff(ascending) > 1e-12 * np.abs(ascending[1:])]
+    return starts
 
 
 def describe_ties(name: str, score: float, tied: int, total: int) -> str | None:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from graphinf.graph.core import Graph
-from graphinf.measures.ranking import describe_ties, merge_near_ties
+from graphinf.measures.ranking import describe_ties, largest_tie
 from graphinf.measures.registry import CAVEATS, MEASURES, Base, Scores, attributes_needed, names_measure
 from graphinf.measures.terms import TERMS, Terms
 from graphinf.runtime import InputError, checkpoint, note, suggest, warn
@@ -25,6 +25,9 @@ class Engine(Protocol):
 
     def refusal(self, measure: str, parameters: Mapping[str, Any]) -> str | None:
         """Say why it cannot give this measure's exact answer, or return None if it can."""
+
+    def begin(self, measures: Sequence[tuple[str, Mapping[str, Any]]]) -> None:
+        """Learn what `compute` will be asked for, and perhaps start on it while this process does the rest."""
 
     def compute(self, measure: str, parameters: Mapping[str, Any]) -> Any:
         """Return one value per node, in the graph's order, or None to leave it to this process after all.
@@ -68,10 +71,17 @@ class Scorer:
 
     def table(self, specs: Sequence[Spec]) -> pd.DataFrame:
         """Return a column for each spec, in the graph's node order."""
-        self.plan(specs)
+        engines = self.plan(specs)
         self._columns |= {spec.column: spec for spec in specs}
         for name in attributes_needed(specs):
             self._require_attribute(name)
+        if self._engine:
+            asked = [(spec.name, self._parameters(spec.name, spec.arguments)) for spec in specs]
+            theirs = [each for each, spec in zip(asked, specs, strict=True) if engines[spec.column] != LOCAL]
+            self._engine.begin([each for each in theirs if _key(*each) not in self._computed])
+            for spec in specs:
+                if engines[spec.column] == LOCAL:
+                    self._column(spec)
         table = pd.DataFrame({spec.column: self._column(spec) for spec in specs}, index=self.graph.ids)
         for spec in specs:
             self.score(spec.name, spec.arguments, spec.column)
@@ -82,8 +92,7 @@ class Scorer:
         scores = self.compute(name, arguments)
         if _active.get() is self or not len(scores):
             return scores
-        values, counts = np.unique(merge_near_ties(scores), return_counts=True)
-        found = [describe_ties(title, values[counts.argmax()], int(counts.max()), len(scores))]
+        found = [describe_ties(title, *largest_tie(scores), len(scores))]
         if name in CAVEATS:
             found.append(CAVEATS[name](self.graph, scores, self._parameters(name, arguments)))
         for caveat in found:
@@ -94,7 +103,7 @@ class Scorer:
 
     def compute(self, name: str, arguments: Mapping[str, Any]) -> Scores:
         parameters = self._parameters(name, arguments)
-        key = (name, *(id(value) if isinstance(value, pd.Series) else value for value in parameters.values()))
+        key = _key(name, parameters)
         if key not in self._computed:
             checkpoint()
             token = _active.set(self)
@@ -163,6 +172,10 @@ class Scorer:
 
     def _refusal(self, name: str, parameters: Mapping[str, Any]) -> str | None:
         return self._engine.refusal(name, parameters) if self._engine else None
+
+
+def _key(name: str, parameters: Mapping[str, Any]) -> tuple[Any, ...]:
+    return (name, *(id(value) if isinstance(value, pd.Series) else value for value in parameters.values()))
 
 
 _active: ContextVar[Scorer | None] = ContextVar("graphinf.scorer", default=None)

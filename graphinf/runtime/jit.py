@@ -1,18 +1,13 @@
-"""The one way to compile a kernel, and the array types that kernels take."""
+"""The one way to declare a kernel, and the array types that kernels take. Numba is imported when one is compiled."""
 
-import hashlib
-import pickle
-import re
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
-from typing import Any, TypeAlias, TypeVar, cast
+from functools import cached_property, update_wrapper
+from typing import Any, ClassVar, TypeAlias, TypeVar, cast
 
-import numba
 import numpy as np
-from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
+
+from graphinf.runtime import interpreter
 
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Floats: TypeAlias = NDArray[np.float64]
@@ -22,20 +17,17 @@ Bools: TypeAlias = NDArray[np.bool_]
 int64 = cast(Callable[[Any], int], np.int64)
 uint32 = cast(Callable[[Any], int], np.uint32)
 
-_DECORATORS = re.compile(rb"\n@(?:kernel|inlined|subkernel)\b")
-_IMPORTS = re.compile(rb"\nfrom graphinf\.([\w.]+) import")
-
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use, cache the result on disk, and release the GIL while running."""
-    return _compile(function)
+    return cast(_Function, Kernel(function))
 
 
 def inlined(function: _Function) -> _Function:
     """Like `kernel`, for a small part of a hot loop: inlining spares the reference counts of its arrays."""
-    return _compile(function, inline="always")
+    return cast(_Function, Kernel(function, inline="always"))
 
 
 def subkernel(function: _Function) -> _Function:
@@ -43,60 +35,64 @@ def subkernel(function: _Function) -> _Function:
 
     Numba otherwise counts references to each array argument on each call, which can cost more than its work.
     """
-    return _compile(function, _nrt=False, forceinline=True)
+    return cast(_Function, Kernel(function, _nrt=False, forceinline=True))
 
 
-class _MendingCache(FunctionCache):  # type: ignore[misc]
-    """Numba's cache, for which a file that is damaged, or cannot be written, only costs compiling again."""
+def interpretable(function: _Function) -> _Function:
+    """Mark a kernel whose bytes are the same in plain Python, so that a small input need not wait for a compiler.
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:
-            # Unpickling a damaged file can raise anything.
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        with suppress(OSError, EOFError, pickle.UnpicklingError):
-            super().save_overload(signature, result)
+    It must not sum arrays of floats, which NumPy does in another order, nor shift a narrow integer.
+    """
+    cast(Kernel, function).seconds_to_interpret = interpreter.SECONDS_PER_KERNEL
+    return function
 
 
-def _compile(function: _Function, **options: str | bool) -> _Function:
-    options |= {"nogil": True, "error_model": "numpy"}
-    # Numba notices a change only in a kernel's own file, though what it calls is compiled into it.
-    # It names the cache's files after the function, so the digest of all the sources goes into that name.
-    name = function.__qualname__
-    function.__qualname__ = f"{name}.{_sources_digest()}"
-    compiled = numba.njit(**options)(function)
-    # No folder may be able to hold the cache, as in a read-only container.
-    with suppress(RuntimeError):
-        compiled._cache = _MendingCache(function)
-        _remove_stale_files(compiled.stats.cache_path)
-    function.__qualname__ = compiled.__qualname__ = name
-    return cast(_Function, compiled)
+class Kernel:
+    """A function over arrays. `py_func`, `targetoptions` and `_numba_type_` let other kernels call it."""
 
+    _numba_is_loaded: ClassVar[bool] = False
 
-@cache
-def _sources_digest() -> str:
-    """Digest the files that hold kernels, and all of ours that they import in turn."""
-    root = Path(__file__).parents[1]
-    texts = {_module(path.relative_to(root)): path.read_bytes() for path in root.rglob("*.py")}
-    modules = [name for name, text in sorted(texts.items()) if _DECORATORS.search(text)]
-    for module in modules:
-        imported = dict.fromkeys(name.decode() for name in _IMPORTS.findall(texts[module]))
-        modules.extend(name for name in imported if name in texts and name not in modules)
-    return hashlib.sha256(b"".join(texts[module] for module in modules)).hexdigest()[:12]
+    def __init__(self, function: Callable[..., Any], **options: str | bool) -> None:
+        update_wrapper(self, function)
+        self.py_func = function
+        self.targetoptions = options
+        self.seconds_to_interpret = 0.0
 
+    def __call__(self, *arguments: Any) -> Any:
+        if interpreter.is_running():
+            return self.py_func(*arguments)
+        if self.seconds_to_interpret > 0 and interpreter.suits(arguments) and not self._is_at_hand():
+            try:
+                result, seconds = interpreter.run(self.py_func, arguments, self.seconds_to_interpret)
+            except interpreter.GaveUpError:
+                self.seconds_to_interpret = 0
+            else:
+                self.seconds_to_interpret -= seconds
+                return result
+        return self.compiled(*arguments)
 
-def _module(path: Path) -> str:
-    return ".".join(path.with_suffix("").parts).removesuffix(".__init__")
+    def _is_at_hand(self) -> bool:
+        """Once Numba is loaded, fetching compiled code takes less time than interpreting."""
+        if not Kernel._numba_is_loaded:
+            return False
+        from graphinf.runtime.compiler import is_compiled
 
+        return is_compiled(self.compiled)
 
-@cache
-def _remove_stale_files(folder: str) -> None:
-    for path in Path(folder).glob("*.nb[ic]"):
-        if _sources_digest() not in path.name:
-            with suppress(OSError):
-                path.unlink()
+    @cached_property
+    def compiled(self) -> Any:
+        from graphinf.runtime.compiler import make_dispatcher
+
+        Kernel._numba_is_loaded = True
+        return make_dispatcher(self.py_func, self.targetoptions, for_python=True)
+
+    @cached_property
+    def _numba_type_(self) -> Any:
+        from graphinf.runtime.compiler import make_dispatcher
+
+        # The type holds its dispatcher only weakly.
+        self._for_kernels = make_dispatcher(self.py_func, self.targetoptions, for_python=False)
+        return self._for_kernels._numba_type_
+
+    def __reduce__(self) -> str:
+        return self.py_func.__qualname__

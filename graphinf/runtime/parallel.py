@@ -5,9 +5,9 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing, contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, TypeVar
@@ -137,3 +137,36 @@ def _on_threads(
                 yield pending.popleft().result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+class Background:
+    """Calls that run one after another beside this thread, under its settings, until `close`."""
+
+    def __init__(self) -> None:
+        self._pool = ThreadPoolExecutor(1, thread_name_prefix="graphinf-background")
+        self._ended = threading.Event()
+
+    def start(self, call: Callable[[], Result]) -> Callable[[], Result]:
+        """Return the function that waits for the call's result."""
+        future = self._pool.submit(copy_context().run, self._run, call)
+
+        def result() -> Result:
+            while not wait([future], _POLL_SECONDS).done:
+                checkpoint()
+            return future.result()
+
+        return result
+
+    def _run(self, call: Callable[[], Result]) -> Result:
+        def check() -> None:
+            if self._ended.is_set():
+                raise CancelledError
+
+        with running(check=check):
+            checkpoint()
+            return call()
+
+    def close(self) -> None:
+        """End the present call at its next checkpoint, and wait for that."""
+        self._ended.set()
+        self._pool.shutdown(cancel_futures=True)

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 _LABEL = "LesMiserables"
 _MEASURES = ["ltr", "pagerank", "kshell"]
+_NEXT_NEEDED = ["seeds", "every_node", "usual_spread", "undirected_blocking", "measures"]
 
 
 @COMMANDS.register("demo", panel=START, place=1)
@@ -20,11 +21,15 @@ def demo(*, quiet: Quiet) -> None:
     from graphinf.api.database import connect
     from graphinf.io.reading import read
     from graphinf.measures import sort_best_first
+    from graphinf.runtime.compile_ahead import compiling_ahead
     from graphinf.server.local import LocalServer
 
     with ExitStack() as stack:
         if not os.environ.get("NEO4J_URI"):
             server = LocalServer()
+            if not server.has_store:
+                # The commands that come next get their kernels while the server is fetched.
+                stack.enter_context(compiling_ahead(_NEXT_NEEDED, at_once=True))
             if server.start().started_now:
                 stack.callback(_stop, server)
         characters = stack.enter_context(connect()).load(read("lesmis"), _LABEL, type="APPEARS_WITH")

@@ -40,6 +40,13 @@ class SettingFlags:
     index: Annotated[
         bool | None, _writing("--index/--no-index", help="Give each score a range index (the default).")
     ] = None
+    tolerance: Annotated[
+        float | None,
+        _writing(
+            metavar="SHARE",
+            help="Leave a stored score that is within this share of the new one, such as 0.01.",
+        ),
+    ] = None
     time_limit: Annotated[str | None, _duration(help="Fail after this, such as `15m`.")] = None
     engine: Annotated[EngineName | None, ENGINE] = None
     random_seed: Annotated[int | None, RANDOM_SEED] = None

@@ -1,6 +1,6 @@
 """The engine that computes inside Neo4j, with the Cypher procedures."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -37,6 +37,9 @@ class CypherEngine:
 
     def close(self) -> None:
         """It holds nothing on the server."""
+
+    def begin(self, measures: Sequence[tuple[str, Mapping[str, Any]]]) -> None:
+        """Each procedure runs when its result is asked for."""
 
     def refusal(self, measure: str, parameters: Mapping[str, Any]) -> str | None:
         return procedures.measure_refusal(measure) or procedures.source_refusal(self._stored.source)

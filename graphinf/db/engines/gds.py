@@ -1,7 +1,7 @@
 """The measures that GDS can compute, brought to graphinf's definitions."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from functools import cache, cached_property, partial
 from typing import Any
@@ -11,10 +11,10 @@ import numpy as np
 from graphinf.db.engines.gds_limits import overflow_in_gds
 from graphinf.db.engines.projections import ProjectedArcs, Projection, Projections, find_gds_problem
 from graphinf.db.read.graph import StoredGraph
-from graphinf.graph.arcs import Arcs
 from graphinf.measures.katz import katz_alpha
 from graphinf.runtime import ExternalError, TransientError, checkpoint, note, option, progress_bar
 from graphinf.runtime.jit import Floats, Ints
+from graphinf.runtime.parallel import Background
 
 _BY_DEFAULT = ("articlerank", "katz", "kshell", "pagerank")
 # Past this size `auto` computes in process, which spares the server's heap and shows progress.
@@ -34,7 +34,7 @@ def absent_from_gds(measure: str) -> str | None:
 
 
 class GdsEngine:
-    """Computes on projections of one stored graph, each made when first needed.
+    """Computes on one projection of a stored graph, made when first needed, while this process does its own part.
 
     Unless it is `required`, it takes only a few measures, and hands them back to this process once GDS fails.
     """
@@ -45,6 +45,11 @@ class GdsEngine:
         self._graph = stored.graph
         self._connection = stored.connection
         self._projections = Projections(stored.connection)
+        self._projected: Projection | None = None
+        self._undirected_types: set[str] = set()
+        self._needs_padding = False
+        self._background = Background()
+        self._begun: dict[str, Callable[[], Any]] = {}
         self._required = required
         self._given_up = False
         self._served: list[tuple[str, Mapping[str, Any]]] = []
@@ -52,7 +57,33 @@ class GdsEngine:
         self._katz_alpha = cache(partial(katz_alpha, stored.graph))
 
     def close(self) -> None:
+        """Give up what was begun, and drop the projection. Further work would start afresh."""
+        self._background.close()
         self._projections.close()
+        self._background, self._projections = Background(), Projections(self._connection)
+        self._projected, self._begun = None, {}
+
+    def begin(self, measures: Sequence[tuple[str, Mapping[str, Any]]]) -> None:
+        if not measures:
+            return
+        self._prepare_for([measure for measure, _ in measures])
+        try:
+            # Not in the background, where an error in this process could leave it behind, half made.
+            with progress_bar("Projecting into GDS", None):
+                self._project()
+        except ExternalError as error:
+            checkpoint()
+            self._begun = {repr(each): partial(_raise, error) for each in measures}
+        else:
+            self._begun |= {
+                repr(each): self._background.start(partial(self._run, *each)) for each in measures
+            }
+
+    def _prepare_for(self, measures: Sequence[str]) -> None:
+        if "katz" in measures and not self._needs_padding:
+            # Only if Katz is asked for late, as another measure's base, is there a projection to replace.
+            self.close()
+            self._needs_padding = True
 
     def refusal(self, measure: str, parameters: Mapping[str, Any]) -> str | None:
         if absent := absent_from_gds(measure):
@@ -93,6 +124,7 @@ class GdsEngine:
         return self._overflow(measure, parameters.get("weighted", False))
 
     def compute(self, measure: str, parameters: Mapping[str, Any]) -> Any:
+        self._prepare_for([measure])
         try:
             with progress_bar(f"{measure} in GDS", None):
                 values = self._compute_with_retries(measure, parameters)
@@ -102,6 +134,7 @@ class GdsEngine:
                 raise
             note(f"GDS failed on {measure}. {error} Computing in this process, with the same results.")
             self._given_up = True
+            self.close()
             return None
         checkpoint()
         self._served.append((measure, parameters))
@@ -112,19 +145,44 @@ class GdsEngine:
         for attempt in self._connection.attempts(note) if self._required else [nullcontext()]:
             with attempt:
                 try:
-                    values = getattr(self, f"_{measure}")(**parameters)
+                    if (begun := self._begun.pop(repr((measure, parameters)), None)) is None:
+                        self._project()
+                        begun = self._background.start(partial(self._run, measure, parameters))
+                    values = begun()
                 except TransientError:
-                    # The projections may have gone with the server.
+                    # The projection may have gone with the server.
                     self.close()
-                    self._projections = Projections(self._connection)
-                    vars(self).pop("_as_stored", None)
                     raise
         return values
 
-    @cached_property
-    def _as_stored(self) -> Projection:
-        graph = self._graph
-        return self._projections.project(_each_edge_once(graph.out_arcs, graph.weighted, graph.directed))
+    def _run(self, measure: str, parameters: Mapping[str, Any]) -> Any:
+        return getattr(self, f"_{measure}")(**parameters)
+
+    def _project(self) -> Projection:
+        if self._projected is None:
+            graph = self._graph
+            tails, heads, weights = graph.out_arcs.edge_list(graph.directed)
+            padding = self._highest_out_degree - graph.out_arcs.degrees() if self._needs_padding else None
+            arcs = tails, heads, weights if graph.weighted else None
+            self._undirected_types = set()
+            self._projected = self._projections.project(
+                ProjectedArcs(graph.node_count, *arcs, not graph.directed, padding)
+            )
+        return self._projected
+
+    def _stream(self, algorithm: str, column: str = "score", arcs: str = "ARC", **settings: Any) -> Floats:
+        projection = self._project()
+        return self._projections.stream(projection, algorithm, column, **projection.part(arcs), **settings)
+
+    def _without_direction(self, *, merged: bool) -> str:
+        """Return the type of the undirected edges, adding them to the projection if need be."""
+        if not self._graph.directed:
+            return "ARC"
+        arcs = "TIE" if merged else "EDGE"
+        if arcs not in self._undirected_types:
+            self._projections.add_undirected(self._project(), arcs, merged=merged)
+            self._undirected_types.add(arcs)
+        return arcs
 
     def _weights(self, weighted: bool) -> dict[str, str]:
         return {"relationshipWeightProperty": "weight"} if weighted and self._graph.weighted else {}
@@ -132,22 +190,18 @@ class GdsEngine:
     def _degree(self, mode: str, normalized: bool, weighted: bool) -> Any:
         orientations = {"out": ["NATURAL"], "in": ["REVERSE"], "total": ["NATURAL", "REVERSE"]}
         totals = sum(
-            self._projections.stream(self._as_stored, "degree", orientation=side, **self._weights(weighted))
+            self._stream("degree", orientation=side, **self._weights(weighted))
             for side in orientations[mode if self._graph.directed else "out"]
         )
         if normalized:
             return totals / max(self._graph.node_count - 1, 1)
         return np.asarray(totals, np.float64 if weighted else np.int64)
 
-    def _walk(self, algorithm: str, damping: float, weighted: bool) -> Floats:
-        settings = _converged(damping) | self._weights(weighted)
-        return self._projections.stream(self._as_stored, algorithm, **settings)
-
     def _articlerank(self, damping: float, weighted: bool) -> Floats:
-        return self._walk("articleRank", damping, weighted)
+        return self._stream("articleRank", **_converged(damping), **self._weights(weighted))
 
     def _pagerank(self, damping: float, weighted: bool, **_personalization: Any) -> Floats:
-        scores = self._walk("pageRank", damping, weighted)
+        scores = self._stream("pageRank", **_converged(damping), **self._weights(weighted))
         return np.asarray(scores / scores.sum())
 
     @cached_property
@@ -159,43 +213,36 @@ class GdsEngine:
 
     def _katz(self, alpha: float | None, beta: float) -> Floats:
         """PageRank is Katz once an extra node takes what each out-degree lacks of the highest."""
-        arcs, sink = self._graph.out_arcs, self._graph.node_count
-        lacking = self._highest_out_degree - arcs.degrees()
-        padded = np.flatnonzero(lacking)
-        tails, heads = np.r_[arcs.tails(), padded], np.r_[arcs.indices, np.full(len(padded), sink)]
-        weights = np.r_[np.ones(len(arcs.indices)), lacking[padded]]
-        projection = self._projections.project(ProjectedArcs(sink + 1, tails, heads, weights))
-        settings = _converged(self._katz_damping(alpha)) | {"relationshipWeightProperty": "weight"}
-        scores = self._projections.stream(projection, "pageRank", **settings)[:sink]
+        projection = self._project()
+        settings = _converged(self._katz_damping(alpha)) | {"relationshipWeightProperty": "count"}
+        types = ["ARC", "PAD"] if projection.padded else ["ARC"]
+        scores = self._projections.stream(projection, "pageRank", relationshipTypes=types, **settings)
         return np.asarray(scores / np.linalg.norm(scores))
 
     def _kshell(self) -> Ints:
-        if self._graph.directed:
-            # A mutual pair stays two parallel edges, and so counts twice.
-            arcs = _each_edge_once(self._graph.out_arcs, directed=True)
-            projection = self._projections.project(arcs._replace(undirected=True))
-        else:
-            projection = self._as_stored
-        return self._projections.stream(projection, "kcore", "coreValue").astype(np.int64)
+        # A mutual pair stays two parallel edges, and so counts twice.
+        return self._stream("kcore", "coreValue", self._without_direction(merged=False)).astype(np.int64)
 
     def _betweenness(self, **_sampling: Any) -> Floats:
-        return self._projections.stream(self._as_stored, "betweenness")
+        return self._stream("betweenness")
 
     def _closeness(self, **_sampling: Any) -> Floats:
-        return self._projections.stream(self._as_stored, "closeness", useWassermanFaust=True)
+        return self._stream("closeness", useWassermanFaust=True)
 
     def _clustering(self, weighted: bool) -> Floats:
-        graph, name = self._graph, "localClusteringCoefficient"
-        ties = self._projections.project(_each_edge_once(graph.ties)) if graph.directed else self._as_stored
-        return self._projections.stream(ties, name, column=name)
+        name = "localClusteringCoefficient"
+        return self._stream(name, name, self._without_direction(merged=True))
 
 
-def _each_edge_once(arcs: Arcs, weighted: bool = False, directed: bool = False) -> ProjectedArcs:
-    tails, heads, weights = arcs.edge_list(directed)
-    return ProjectedArcs(len(arcs.indptr) - 1, tails, heads, weights if weighted else None, not directed)
+def _raise(error: ExternalError) -> None:
+    raise error
 
 
 def _converged(damping: float) -> dict[str, Any]:
-    """Settings that reach the limit; by default GDS stops after 20 iterations, wherever it is."""
+    """Settings that come within 1e-9 of the limit; by default GDS stops after 20 iterations, wherever it is.
+
+    A node stops passing on changes under the tolerance. Those add up to about tolerance / (1 − d), and what it
+    withholds would have grown by as much again, on scores of at least 1 − d.
+    """
     iterations = math.ceil(math.log(1e-14 * (1 - damping)) / math.log(max(damping, 0.5)))
-    return {"dampingFactor": damping, "maxIterations": iterations, "tolerance": 1e-12 * (1 - damping)}
+    return {"dampingFactor": damping, "maxIterations": iterations, "tolerance": 1e-9 * (1 - damping) ** 3}

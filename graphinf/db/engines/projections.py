@@ -23,18 +23,28 @@ _DROP = "CALL gds.graph.drop($name, false) YIELD graphName RETURN graphName"
 
 
 class ProjectedArcs(NamedTuple):
-    """Nodes 0 to size − 1 and the arcs between them. An undirected layout lists each edge once."""
+    """Nodes 0 to size − 1 and the arcs between them, of type ARC. An undirected layout lists each edge once.
+
+    With `padding`, there is one more node, and an arc of type PAD to it from each node whose padding is not 0. That is
+    the arc's `count`; other arcs count 1.
+    """
 
     size: int
     tails: Ints
     heads: Ints
-    weights: Floats | None = None
-    undirected: bool = False
+    weights: Floats | None
+    undirected: bool
+    padding: Ints | None
 
 
 class Projection(NamedTuple):
     name: str
     size: int
+    padded: bool
+
+    def part(self, arcs: str = "ARC") -> dict[str, Any]:
+        """Return the settings that select the network's own nodes, and the arcs of this type."""
+        return {"relationshipTypes": [arcs], **({"nodeLabels": ["Node"]} if self.padded else {})}
 
 
 class Projections:
@@ -68,34 +78,60 @@ class Projections:
     def project(self, projected: ProjectedArcs) -> Projection:
         name = f"{self._owner}-{uuid.uuid4().hex[:8]}"
         self._cleanup.callback(self._drop, name)
-        touched = np.zeros(projected.size, np.bool_)
-        touched[projected.tails] = touched[projected.heads] = True
-        weighted = projected.weights is not None
+        size, tails, heads, weights, undirected, padding = projected
+        properties = [] if weights is None else ["weight: coalesce($weights[i], 0.0)"]
+        data, counts = ["relationshipType: 'ARC'"], None
+        if padding is not None:
+            padded = np.flatnonzero(padding)
+            counts = np.r_[np.ones(len(tails)), padding[padded]].tolist()
+            tails, heads = np.r_[tails, padded], np.r_[heads, np.full(len(padded), size)]
+            properties.append("count: coalesce($counts[i], 0.0)")
+            data = [
+                "relationshipType: CASE $heads[i] WHEN $size THEN 'PAD' ELSE 'ARC' END",
+                "sourceNodeLabels: 'Node', targetNodeLabels: CASE $heads[i] WHEN $size THEN 'Sink' ELSE 'Node' END",
+            ]
+        data += [f"relationshipProperties: {{{', '.join(properties)}}}"] if properties else []
+        touched = np.zeros(size + 1, np.bool_)
+        touched[tails] = touched[heads] = True
         # Past the end of a list is null, which is how an isolated node is projected.
         self._row(
             f"""UNWIND range(0, size($tails) - 1) AS i
-            WITH gds.graph.project($name, $tails[i], $heads[i],
-                {{{"relationshipProperties: {weight: coalesce($weights[i], 0.0)}" if weighted else ""}}},
+            WITH gds.graph.project($name, $tails[i], $heads[i], {{{", ".join(data)}}},
                 {{undirectedRelationshipTypes: $undirected}}) AS graph
             RETURN graph.nodeCount""",
             {
                 "name": name,
-                "tails": np.r_[projected.tails, np.flatnonzero(~touched)].tolist(),
-                "heads": projected.heads.tolist(),
-                "weights": None if projected.weights is None else projected.weights.tolist(),
-                "undirected": ["*"] if projected.undirected else [],
+                "size": size,
+                "tails": np.r_[tails, np.flatnonzero(~touched[:size])].tolist(),
+                "heads": heads.tolist(),
+                "weights": None if weights is None else weights.tolist(),
+                "counts": counts,
+                "undirected": ["ARC"] if undirected else [],
             },
         )
-        return Projection(name, projected.size)
+        return Projection(name, size, padded=bool(touched[size]))
+
+    def add_undirected(self, projection: Projection, arcs: str, *, merged: bool) -> None:
+        """Give the projection its arcs once more, without direction. A mutual pair is two edges unless `merged`."""
+        settings = {"relationshipType": "ARC", "mutateRelationshipType": arcs, "logProgress": False}
+        self._row(
+            "CALL gds.graph.relationships.toUndirected($name, $settings) YIELD relationshipsWritten "
+            "RETURN relationshipsWritten",
+            {"name": projection.name, "settings": settings | {"aggregation": "SINGLE" if merged else "NONE"}},
+        )
 
     def stream(
         self, projection: Projection, algorithm: str, column: str = "score", **settings: Any
     ) -> Floats:
         """Run `gds.ALGORITHM.stream` and return its values in node order, fetched as two columns."""
         row = self._row(
-            f"CALL gds.{algorithm}.stream($name, $settings) YIELD nodeId, {column} "
+            f"CALL gds.{algorithm}.stream($name, $settings) YIELD nodeId, {column} WHERE nodeId < $size "
             f"RETURN collect(nodeId) AS nodes, collect({column}) AS values",
-            {"name": projection.name, "settings": {"logProgress": False, **settings}},
+            {
+                "name": projection.name,
+                "size": projection.size,
+                "settings": {"logProgress": False, **settings},
+            },
         )
         if len(row["values"]) != projection.size:
             raise ExternalError(f"GDS's {algorithm} scored {len(row['values'])} of {projection.size} nodes.")

@@ -20,9 +20,8 @@ Keys: TypeAlias = "dict[str, pd.Series[Any]]"
 
 def by_internal_id(labels: Sequence[str], variable: str = "n") -> str:
     """Return the clauses that find the nodes, with one of these labels, whose internal ids are in `$_ids`."""
-    return f"MATCH ({variable}) WHERE id({variable}) IN $_ids" + f" AND {variable}{any_of(labels)}" * bool(
-        labels
-    )
+    labelled = f" AND {variable}{any_of(labels)}" if labels else ""
+    return f"MATCH ({variable}) WHERE id({variable}) IN $_ids{labelled}"
 
 
 def read_keys(connection: Connection, source: DatabaseSource) -> Keys:

@@ -48,7 +48,8 @@ class Changes:
     def node_ids(self) -> NDArray[np.int64]:
         kinds = (self.fresh, self.stale, self.off_label)
         ids = [column.ids for kind in kinds for column in kind.values()]
-        return np.unique(np.concatenate([np.empty(0, np.int64), *ids]))
+        every = np.sort(np.concatenate([np.empty(0, np.int64), *ids]), kind="stable")
+        return every[np.diff(every, prepend=-1) != 0]
 
     def batches(self, size: int) -> Iterator[tuple["Changes", int]]:
         """Yield the changes of `size` nodes at a time, and their number. A node's changes stay together."""
@@ -105,6 +106,16 @@ def _remove(tx: neo4j.Transaction, name: str, condition: str, ids: ArrayLike, va
     return int(
         rows(tx, query, {"ids": np.asarray(ids).tolist(), "values": np.asarray(values).tolist()})[0]["done"]
     )
+
+
+def with_close_values_kept(new: NodeValues, old: NodeValues, tolerance: float) -> NodeValues:
+    """Return `new`, with each value of `old` in its place that is within that share of it, and of its type."""
+    if new.values.dtype != old.values.dtype or new.values.dtype.kind not in "if":
+        return new
+    positions = pd.Index(old.ids).get_indexer(pd.Index(new.ids))
+    stored = np.where(positions >= 0, old.values[positions], new.values) if len(old.ids) else new.values
+    close = np.abs(stored - new.values) <= tolerance * np.abs(new.values)
+    return NodeValues(new.ids, np.where(close, stored, new.values))
 
 
 def changed_values(new: NodeValues, old: NodeValues) -> NodeValues:

@@ -1,19 +1,22 @@
 """What some properties hold now, and whether that is what graphinf wrote."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from graphinf.db.connection import Connection
 from graphinf.db.quoting import quote
+from graphinf.db.read.graph import StoredGraph
 from graphinf.db.scores.ledger import Checksums, Ledger, text_checksums, value_checksums
 from graphinf.db.scores.ownership import Ownership, labels_by_score, read_ownerships
+from graphinf.db.source import KeyedLabel
 
+_KnownKeys: TypeAlias = Mapping[KeyedLabel, "pd.Series[Any]"]
 _PLAIN_TYPES: dict[type, Any] = {float: np.float64, int: np.int64, bool: np.bool_}
 
 
@@ -24,7 +27,7 @@ class NodeValues(NamedTuple):
     values: NDArray[Any]
 
     @classmethod
-    def of(cls, ids: list[int], values: list[Any]) -> "NodeValues":
+    def of(cls, ids: ArrayLike, values: list[Any]) -> "NodeValues":
         kinds = set(map(type, values))
         dtype = _PLAIN_TYPES.get(kinds.pop(), object) if len(kinds) == 1 else object
         return cls(np.array(ids, np.int64), np.fromiter(values, dtype, len(values)))
@@ -96,8 +99,17 @@ class StoredProperty:
 StoredProperties: TypeAlias = dict[str, dict[str, StoredProperty]]
 
 
-def read_by_label(connection: Connection, labels: Sequence[str], names: Sequence[str]) -> StoredProperties:
-    found = {label: read_stored_properties(connection, label, names) for label in labels}
+def read_on_graph(stored: StoredGraph, names: Sequence[str]) -> StoredProperties:
+    """Like `read_by_label`, without reading the keys again if the graph has those of all the nodes."""
+    source = stored.source
+    keys = {each: stored.keys[each.label] for each in source.keyed_labels} if source.where is None else {}
+    return read_by_label(stored.connection, source.labels, names, keys)
+
+
+def read_by_label(
+    connection: Connection, labels: Sequence[str], names: Sequence[str], keys: _KnownKeys | None = None
+) -> StoredProperties:
+    found = {label: _read_label(connection, label, names, keys or {}) for label in labels}
     for name in names if len(labels) > 1 else ():
         ours = np.concatenate([each[name].column.ids[each[name].ours] for each in found.values()])
         for properties in found.values():
@@ -105,33 +117,51 @@ def read_by_label(connection: Connection, labels: Sequence[str], names: Sequence
     return found
 
 
-def read_stored_properties(
-    connection: Connection, label: str, names: Sequence[str]
+def _read_label(
+    connection: Connection, label: str, names: Sequence[str], known_keys: _KnownKeys
 ) -> dict[str, StoredProperty]:
+    if not names:
+        return {}
     ownerships = read_ownerships(connection, label, names)
-
-    def read(name: str) -> NodeValues:
-        match = (
-            f"MATCH (n:{quote(label)}) WITH id(n) AS node, n.{quote(name)} AS value WHERE value IS NOT NULL"
-        )
-        return NodeValues.of(**connection.read_columns(match, ids="node", values="value"))
+    keys = {each.key for each in ownerships.values() if each.key}
+    unknown = [key for key in keys if KeyedLabel(label, key) not in known_keys]
+    columns = _read_columns(connection, label, list(dict.fromkeys([*names, *unknown])))
 
     @cache
     def key_checksums(key: str) -> "pd.Series[Any]":
-        keys = _once_each(read(key))
-        return pd.Series(text_checksums(keys.values.tolist()), keys.ids)
+        if key in unknown:
+            return pd.Series(text_checksums(columns[key].values.tolist()), columns[key].ids)
+        known = known_keys[KeyedLabel(label, key)]
+        return pd.Series(text_checksums(known.tolist()), known.index)
 
     def existing(name: str) -> StoredProperty:
-        column, ownership = _once_each(read(name)), ownerships.get(name)
+        column, ownership = columns[name], ownerships.get(name)
         checksums = value_checksums(column.values)
         keyed = np.zeros(len(checksums), np.bool_)
         if ownership and ownership.key:
-            keys = key_checksums(ownership.key)
-            checksums ^= keys.reindex(column.ids, fill_value=0).to_numpy(np.uint64)
-            keyed = np.isin(column.ids, keys.drop_duplicates(keep=False).index)
+            by_id = key_checksums(ownership.key)
+            checksums ^= by_id.reindex(column.ids, fill_value=0).to_numpy(np.uint64)
+            keyed = np.isin(column.ids, by_id.drop_duplicates(keep=False).index)
         return StoredProperty(column, ownership, checksums, keyed)
 
     return {name: existing(name) for name in names}
+
+
+def _read_columns(connection: Connection, label: str, names: Sequence[str]) -> dict[str, NodeValues]:
+    """Read the properties in one scan. A node's id is sent once, and again for each of them that it lacks."""
+    values = {f"v{i}": f"n.{quote(name)}" for i, name in enumerate(names)}
+    found = connection.read_columns(
+        f"MATCH (n:{quote(label)}) WITH id(n) AS node, {', '.join(f'{each} AS {v}' for v, each in values.items())} "
+        f"WHERE {' OR '.join(f'{v} IS NOT NULL' for v in values)}",
+        ids="node",
+        **{f"{v}_values": v for v in values},
+        **{f"{v}_gaps": f"CASE WHEN {v} IS NULL THEN node END" for v in values},
+    )
+    ids = np.array(found["ids"], np.int64)
+    return {
+        name: _once_each(NodeValues.of(ids[~np.isin(ids, found[f"{v}_gaps"])], found[f"{v}_values"]))
+        for name, v in zip(names, values, strict=True)
+    }
 
 
 def _once_each(column: NodeValues) -> NodeValues:
@@ -144,7 +174,7 @@ def find_off_label(connection: Connection, label: str, existing: StoredProperty)
     ownership = existing.ownership
     if ownership is None:
         return NodeValues.of([], [])
-    missing = np.setdiff1d(ownership.ledger.ids, existing.column.ids)
+    missing = np.unique(ownership.ledger.ids[~np.isin(ownership.ledger.ids, existing.column.ids)])
     # Under another label that has this score, the value is that label's business.
     labels = labels_by_score(connection).get(ownership.property, [label]) if len(missing) else []
     key = f"coalesce(n.{quote(ownership.key)}, '')" if ownership.key else "''"

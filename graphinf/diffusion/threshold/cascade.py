@@ -14,7 +14,7 @@ from pydantic import Field
 
 from graphinf.graph.core import Graph
 from graphinf.runtime import spans
-from graphinf.runtime.jit import Floats, Ints, kernel, subkernel
+from graphinf.runtime.jit import Floats, Ints, interpretable, kernel, subkernel
 
 # Fractional weights are counted in these parts of a node's incoming weight.
 _WHOLE = 2.0**52
@@ -123,6 +123,7 @@ def cascade(system: ThresholdSystem, seeds: Ints, steps: int | None) -> tuple[In
     return _trace(system, np.array(seeds, np.int32), round_limit(steps))
 
 
+@interpretable
 @kernel
 def _trace(system: ThresholdSystem, seeds: Ints, steps: int) -> tuple[Ints, Ints]:
     thresholds = system.thresholds

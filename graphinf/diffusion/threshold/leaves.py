@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphinf.diffusion.threshold.cascade import ThresholdSystem
-from graphinf.runtime.jit import Ints, kernel
+from graphinf.runtime.jit import Ints, interpretable, kernel
 
 
 class Folded(NamedTuple):
@@ -21,6 +21,7 @@ class Folded(NamedTuple):
     parents: Ints
 
 
+@interpretable
 @kernel
 def fold_leaves(system: ThresholdSystem) -> Folded:
     indptr, indices, units, thresholds, spontaneous = system

@@ -15,7 +15,7 @@ from graphinf.diffusion.threshold.cascade import ThresholdSystem, activate, node
 from graphinf.diffusion.threshold.leaves import Folded, fold_leaves
 from graphinf.graph.arcs import Arcs
 from graphinf.runtime import map_chunks
-from graphinf.runtime.jit import Ints, kernel, subkernel
+from graphinf.runtime.jit import Ints, interpretable, kernel, subkernel
 
 # Neighbourhoods are ordered by this many of their first members; later ones are cheap.
 _SORTED_MEMBERS = 3
@@ -61,6 +61,7 @@ def _order_by(keys: Ints, order: Ints, key_count: int) -> Ints:
     return result
 
 
+@interpretable
 @kernel
 def _costliest_first(system: ThresholdSystem) -> Ints:
     """Order nodes by the arcs visited in the first two rounds when they start alone."""
@@ -76,6 +77,7 @@ def _costliest_first(system: ThresholdSystem) -> Ints:
     return _order_by((highest - cost).astype(np.int32), np.arange(len(cost), dtype=np.int32), highest + 1)
 
 
+@interpretable
 @kernel
 def _sorted_neighborhoods(member_indptr: Ints, member_of: Ints, by_cost: Ints) -> _Neighborhoods:
     size = len(by_cost)
@@ -104,6 +106,7 @@ def _sorted_neighborhoods(member_indptr: Ints, member_of: Ints, by_cost: Ints) -
     return _Neighborhoods(starts, members, by_cost, order)
 
 
+@interpretable
 @kernel
 def _visit(folded: Folded, stands_for: Ints, neighborhoods: _Neighborhoods, start: int, stop: int) -> Ints:
     system, _, parents = folded

@@ -12,7 +12,7 @@ import numpy as np
 from graphinf.graph.arcs import Arcs
 from graphinf.measures.solvers.sources import busiest_neighbors, chunks_by_cost, search_costs
 from graphinf.runtime import map_chunks
-from graphinf.runtime.jit import Floats, Ints, kernel, subkernel
+from graphinf.runtime.jit import Floats, Ints, interpretable, kernel, subkernel
 
 _WORD = 64
 # A batch reads an arc once for each distance at which its sources arrive, and they mostly arrive together.
@@ -59,6 +59,7 @@ def distances_from(
     return reached, distances[reached]
 
 
+@interpretable
 @kernel
 def _search(
     indptr: Ints, heads: Ints, sources: Ints, masses: Floats, worth: Floats, start: int, stop: int
@@ -88,7 +89,7 @@ def _search(
                 seen[node] |= new
                 carried[width] = new
                 width += 1
-                count = _bit_count(new)
+                count = bit_count(new)
                 counts[node] += count
                 totals[node] += worth[distance] * (_mass(new, mass_by_byte) if len(masses) else count)
                 farthest[node] = max(farthest[node], distance)
@@ -130,7 +131,7 @@ def _mass(word: np.uint64, mass_by_byte: Floats) -> float:
 
 
 @subkernel
-def _bit_count(word: np.uint64) -> int:
+def bit_count(word: np.uint64) -> int:
     """LLVM knows this loop, and makes it one instruction."""
     count = 0
     while word:

@@ -13,7 +13,7 @@ import numpy as np
 from graphinf.graph.arcs import Arcs
 from graphinf.measures.solvers.sources import busiest_neighbors, chunks_by_cost
 from graphinf.runtime import map_chunks
-from graphinf.runtime.jit import Floats, Ints, kernel
+from graphinf.runtime.jit import Floats, Ints, interpretable, kernel
 
 
 class TwoSteps(NamedTuple):
@@ -41,6 +41,7 @@ def two_steps(upstream: Arcs, values: Floats, label: str) -> TwoSteps:
     return found
 
 
+@interpretable
 @kernel
 def _look_back(
     upstream: Arcs, values: Floats, nodes: Ints, hubs: Ints, start: int, stop: int

@@ -1,6 +1,7 @@
 """Sums over walks: the solution of the linear system behind PageRank, ArticleRank, LeaderRank and Katz.
 
-Algorithm: Gauss-Seidel sweeps within each strong component, upstream first, until doubles allow no better.
+Algorithm: Gauss-Seidel sweeps within each strong component, upstream first, until doubles allow no better. They are
+over-relaxed on an undirected network, and on a directed one for as long as that is seen to be faster.
 Invariant: when a component is solved, all that flows into it is final.
 Cost: one read of a node on no cycle; up to a few hundred sweeps of a component's arcs.
 """
@@ -11,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from graphinf.graph.core import Graph
+from graphinf.measures.solvers.strong_components import strong_components
 from graphinf.runtime import InputError, checkpoint
-from graphinf.runtime.jit import Floats, Ints, kernel, subkernel
+from graphinf.runtime.jit import Floats, Ints, interpretable, kernel, subkernel
 
 # Far tighter than any measure promises, so that nodes in like positions tie.
 _TOLERANCE = 1e-13
@@ -22,6 +24,8 @@ _ROUNDING = 1e-9
 _NEGLIGIBLE = 1e-200
 _STEPS_PER_TURN = 200_000_000
 _MOST_TURNS = 200
+# The rate of convergence is measured over this many sweeps, once twice as many have passed.
+_WINDOW = 4
 
 
 class _System(NamedTuple):
@@ -44,6 +48,9 @@ class _Block(NamedTuple):
     inflow: Floats
     # The share of each node's value that does not stay in the component.
     leaks: Floats
+    # The factor of all of each node's arcs, and that times its value. Empty if a node's arcs differ.
+    own_factors: Floats
+    passed: Floats
 
 
 def walk_sums(graph: Graph, factors: Floats, radius: float, name: str, start: Floats | None = None) -> Floats:
@@ -73,19 +80,18 @@ def walk_sums(graph: Graph, factors: Floats, radius: float, name: str, start: Fl
 
 def _upstream_first(graph: Graph) -> tuple[Ints, Ints]:
     """Return the nodes, component by component so that no arc leads back, and the components' bounds."""
-    arcs, labels = graph.in_arcs, np.zeros(graph.node_count, np.int64)
-    if graph.directed:
-        from scipy.sparse.csgraph import connected_components
-
-        found = connected_components(arcs.matrix(), connection="strong")[1]
-        # SciPy numbers them in this order but does not promise to. One block for all is slower, and as right.
-        if (found[arcs.indices] <= np.repeat(found, np.diff(arcs.indptr))).all():
-            labels += found
+    arcs = graph.in_arcs
+    labels = (
+        strong_components(arcs.indptr, arcs.indices)
+        if graph.directed
+        else np.zeros(graph.node_count, np.int64)
+    )
     # Rows of one length side by side let the processor predict where each ends.
     keys = np.sort(labels << 38 | np.minimum(arcs.degrees(), 127) << 31 | np.arange(len(labels)))
     return (keys & (2**31 - 1)).astype(np.int32), np.r_[0, np.cumsum(np.bincount(labels))]
 
 
+@interpretable
 @kernel
 def _solve(system: _System, bounds: Ints, stride: float, tolerance: float, steps: int, sums: Floats) -> int:
     """Solve components in turn, until one needs more than `steps`. Return how many are done."""
@@ -116,20 +122,25 @@ def _block(system: _System, nodes: Ints, sums: Floats) -> _Block:
     for node in nodes:
         most += indptr[node + 1] - indptr[node]
     arcs = np.zeros(size + 1, np.uint32), np.empty(most, np.uint32), np.empty(most)
-    block = _Block(*arcs, np.empty(size), np.ones(size))
-    count = 0
+    block = _Block(*arcs, np.empty(size), np.ones(size), np.zeros(size), np.empty(size))
+    count, alike = np.uint64(0), True
     for place, node in enumerate(nodes):
         block.inflow[place] = start[node]
-        for arc in range(indptr[node], indptr[node + 1]):
-            tail = places[tails[arc]] - first
-            if tail < 0:
-                block.inflow[place] += factors[arc] * sums[tails[arc]]
+        for arc in range(np.uint32(indptr[node]), np.uint32(indptr[node + 1])):
+            factor, tail_place = factors[arc], places[np.uint32(tails[arc])]
+            if tail_place < first:
+                block.inflow[place] += factor * sums[tails[arc]]
             else:
-                block.tails[count], block.factors[count] = tail, factors[arc]
-                block.leaks[tail] -= factors[arc]
-                count += 1
+                tail = np.uint32(tail_place - first)
+                block.tails[count], block.factors[count] = tail, factor
+                block.leaks[tail] -= factor
+                alike &= (factor != 0) & (
+                    (block.own_factors[tail] == 0) | (block.own_factors[tail] == factor)
+                )
+                block.own_factors[tail] = factor
+                count += np.uint64(1)
         block.indptr[place + 1] = count
-    return block
+    return block if alike else _Block(*arcs, block.inflow, block.leaks, np.empty(0), np.empty(0))
 
 
 @subkernel
@@ -139,12 +150,19 @@ def _settle(block: _Block, stride: float, tolerance: float, steps: int, values: 
         inflow += block.inflow[place]
         leaky &= block.leaks[place] > 0
     least, least_at = np.inf, 0
+    may_relax, last_change, plain_gain = stride == 1, 1.0, 0.0
     for sweep in range(50 + steps // (50 + len(block.tails))):
         change, leaked = _sweep(block, stride, values)
         if change < least:
             least, least_at = change, sweep
         if change <= tolerance or (change < _ROUNDING and sweep - least_at > 8 + sweep // 8):
             return True
+        if may_relax and sweep % _WINDOW == 0:
+            gain, last_change = change / last_change, change
+            if sweep == 3 * _WINDOW:
+                plain_gain, stride = gain, _relaxed_stride(math.sqrt(math.sqrt(gain)))
+            elif sweep > 4 * _WINDOW and not gain < plain_gain:
+                may_relax, stride = False, 1.0
         # In the end all that flows in leaks out. Scaling to that removes the error that would fade slowest.
         if leaky and leaked > 0:
             for place in range(len(values)):
@@ -153,24 +171,43 @@ def _settle(block: _Block, stride: float, tolerance: float, steps: int, values: 
 
 
 @subkernel
+def _relaxed_stride(rate: float) -> float:
+    """A little under Young's best stride for a symmetric system whose plain sweeps shrink the error by `rate`."""
+    return 1 + 0.9 * (2 / (1 + math.sqrt(1 - rate)) - 1) if 0.5 < rate < 0.9 else 1.0
+
+
+@subkernel
 def _sweep(block: _Block, stride: float, values: Floats) -> tuple[float, float]:
     """Update each value in turn. Return the largest relative change, and the total that leaks."""
-    indptr, tails, factors, inflow, leaks = block
+    indptr, tails, factors, inflow, leaks, own_factors, passed = block
     change = leaked = 0.0
+    for place in range(len(passed)):
+        passed[place] = own_factors[place] * values[place]
     for place in range(len(values)):
         total, other_half = inflow[place], 0.0
         arc, stop = np.uint64(indptr[place]), np.uint64(indptr[place + 1])
         # Two running sums, since one addition must wait for the last.
-        while arc + np.uint64(1) < stop:
-            total += factors[arc] * values[tails[arc]]
-            other_half += factors[arc + np.uint64(1)] * values[tails[arc + np.uint64(1)]]
-            arc += np.uint64(2)
-        if arc < stop:
-            total += factors[arc] * values[tails[arc]]
+        if len(passed):
+            # Not reading each arc's factor spares two thirds of the memory traffic.
+            while arc + np.uint64(1) < stop:
+                total += passed[tails[arc]]
+                other_half += passed[tails[arc + np.uint64(1)]]
+                arc += np.uint64(2)
+            if arc < stop:
+                total += passed[tails[arc]]
+        else:
+            while arc + np.uint64(1) < stop:
+                total += factors[arc] * values[tails[arc]]
+                other_half += factors[arc + np.uint64(1)] * values[tails[arc + np.uint64(1)]]
+                arc += np.uint64(2)
+            if arc < stop:
+                total += factors[arc] * values[tails[arc]]
         total += other_half
         gap = total - values[place]
         if abs(gap) > change * (abs(total) + _NEGLIGIBLE):
             change = abs(gap) / (abs(total) + _NEGLIGIBLE)
         values[place] += stride * gap
         leaked += leaks[place] * values[place]
+        if len(passed):
+            passed[place] = own_factors[place] * values[place]
     return change, leaked
