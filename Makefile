@@ -10,6 +10,7 @@ demo: $(VENV)/installed
 	$(BIN)/graphinf demo
 
 test: $(VENV)/with-test
+	$(BIN)/graphinf compile --quiet
 	$(BIN)/python -m pytest -n 2 --dist loadgroup $(ARGS)
 
 lint: $(VENV)/with-test $(VENV)/with-lint

@@ -98,6 +98,7 @@ def known_sources():
         after,
         "nodes",
         at_most=24.3,
+        digits=3,
         detail=f"from {before:.1f}",
     )
     yield Figure("Its time, against `seeds -k 50`", ratio, at_most=2, detail=times)
@@ -115,7 +116,12 @@ def unknown_source():
         after, by_degree = (from_anywhere(graph, each.blocked, 2000) for each in (found, rival))
         detail = f"from {found.before:,.1f}; adaptive degree leaves {by_degree:.2f}"
         yield Figure(
-            f"{name}, unknown source, {k} blocked: outbreak", after, "nodes", at_most=target, detail=detail
+            f"{name}, unknown source, {k} blocked: outbreak",
+            after,
+            "nodes",
+            at_most=target,
+            digits=3,
+            detail=detail,
         )
     yield Figure("Its time, against `seeds -k 50`", ratio, at_most=10, detail=times)
 
@@ -138,6 +144,7 @@ def dismantling():
             len(found.blocked),
             "nodes",
             at_most=published,
+            digits=5,
             detail=f"{seconds:.2f} s; `corehd` takes {plain:,}",
         )
 

@@ -33,7 +33,7 @@ class Contest:
     def __init__(self, connection, label, repeat):
         self.connection, self.label, self.repeat = connection, label, repeat
         self.reading, stored = timed(lambda: read_graph(connection, DatabaseSource(label), ["core"]), repeat)
-        self.graph, self.values = stored.graph, network_values(stored.selection)
+        self.graph, self.values = stored.graph, network_values(stored.source)
         by_degree = gi.degree(self.graph).sort_values(ascending=False, kind="stable").index.tolist()
         self.hubs, self.lonely = by_degree[:50], by_degree[-1]
 

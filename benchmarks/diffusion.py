@@ -45,8 +45,8 @@ def all_nodes(title, file, spec, p, peer_runs, target):
     assert abs(scores.mean() / means.mean() - 1) < 0.05, (scores.mean(), means.mean())
     assert np.corrcoef(scores, means)[0, 1] > 0.85
     detail = (
-        f"{ours * 1e3:.0f} ms on {worker_count()} threads, {alone * 1e3:.0f} ms on one; CyNetDiff {theirs:,.1f} s, "
-        f"from {len(nodes):,} nodes at {peer_runs:,} runs"
+        f"{ours * 1e3:.0f} ms on {worker_count()} threads, {alone * 1e3:.0f} ms on one; CyNetDiff {theirs:,.0f} s "
+        f"on one, scaled up from {len(nodes):,} nodes at {peer_runs:,} runs"
     )
     return Figure(
         f"`{spec}` from all nodes of {title}, against CyNetDiff",

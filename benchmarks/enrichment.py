@@ -2,6 +2,8 @@
 
 import json
 import tempfile
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +12,8 @@ import pandas as pd
 import graphinf as gi
 from benchmarks._servers import scratch_server
 from benchmarks.harness import Figure, benchmark, in_process, network_file, timed
+from graphinf.server.jars import cache_folder
+from graphinf.server.local import LocalServer
 
 HIGGS = "higgs-retweet_network.edgelist.gz"
 SCORES = ["ltr", "pagerank", "kshell"]
@@ -21,9 +25,9 @@ def command(environment, *arguments):
     return done, json.loads(done.out)
 
 
-def assert_stored(network, expected):
+def assert_stored(network, expected, within=1e-6):
     stored = network.graph(SCORES).attributes[SCORES]
-    assert np.allclose(stored, expected.reindex(stored.index), rtol=1e-6, atol=0)
+    assert np.allclose(stored, expected.reindex(stored.index), rtol=within, atol=0)
 
 
 def by_rows(driver, scores):
@@ -60,7 +64,9 @@ def higgs():
         assert_stored(users, scores)
         assert (skipped["status"], best[0]) == ("skipped", {"node": 38535, "ltr": 53_015 / 256_491})
         phases = ", ".join(f"{name} {seconds:.1f} s" for name, seconds in record["timings"].items())
-        yield Figure("`load` Higgs", load.seconds, "s", detail="whole command, on a new server")
+        yield Figure(
+            "`load` Higgs", load.seconds, "s", detail="whole command, by Cypher, on a server just started"
+        )
         yield Figure("`enrich` Higgs with `ltr`, `pagerank` and `kshell`", first.seconds, "s", detail=phases)
         yield Figure("`top` on Higgs", top.seconds, "s", detail="whole command")
         yield Figure(
@@ -82,11 +88,84 @@ def higgs():
             ours.append(timed(lambda: users.write(scores, index=False), repeat=1)[0])
             assert_stored(users, scores)
             users.clean()
+        yield from against_plain_gds(driver, users, scores)
+        yield from after_more_arcs(driver, users, graph)
     yield Figure(
         "Reading Higgs and writing three scores, against a record per arc and a map per node",
         min(theirs) / min(ours),
         at_least=3,
         detail=f"{min(ours):.1f} s, in one transaction under a lease; {min(theirs):.1f} s. No indexes on either side",
+    )
+
+
+def by_plain_gds(driver):
+    """Project, write and index converged PageRank and k-core. Nothing is checked, normalised or made atomic."""
+    for statement in (
+        "CALL gds.graph.project('plain', 'User', "
+        "{LINK: {properties: 'weight'}, TIE: {type: 'LINK', orientation: 'UNDIRECTED'}})",
+        "CALL gds.pageRank.write('plain', {relationshipTypes: ['LINK'], relationshipWeightProperty: 'weight', "
+        "maxIterations: 200, tolerance: 1e-9, writeProperty: 'pagerank'})",
+        "CALL gds.kcore.write('plain', {relationshipTypes: ['TIE'], writeProperty: 'kshell'})",
+        "CALL gds.graph.drop('plain')",
+        "CREATE INDEX plain_pagerank FOR (n:User) ON (n.pagerank)",
+        "CREATE INDEX plain_kshell FOR (n:User) ON (n.kshell)",
+        "CALL db.awaitIndexes()",
+    ):
+        driver.execute_query(statement)
+
+
+def against_plain_gds(driver, users, scores):
+    seconds = {"plain": [], "auto": [], "local": []}
+    for _ in range(3):
+        seconds["plain"].append(timed(lambda: by_plain_gds(driver), repeat=1)[0])
+        plain = users.graph(SCORES).attributes.reindex(scores.index)
+        assert np.allclose(plain.pagerank / plain.pagerank.sum(), scores.pagerank, rtol=1e-6, atol=0)
+        assert (plain.kshell == scores.kshell).all()
+        for name in ("pagerank", "kshell"):
+            driver.execute_query(f"DROP INDEX plain_{name}")
+        remove_scores(driver)
+        for engine in ("auto", "local"):
+            seconds[engine].append(timed(partial(users.enrich, SCORES, engine=engine), repeat=1)[0])
+            assert_stored(users, scores)
+            users.clean()
+    best = {name: min(times) for name, times in seconds.items()}
+    for engine, most in (("auto", 1.5), ("local", 1)):
+        yield Figure(
+            f"`enrich` of three scores with engine `{engine}`: time against plain GDS for two",
+            best[engine] / best["plain"],
+            at_most=most,
+            detail=f"{best[engine]:.1f} s against {best['plain']:.1f} s, from Python on a warm server",
+        )
+
+
+def after_more_arcs(driver, users, graph):
+    """Add 0.1% more arcs, each from anyone to a node that is chosen as an existing arc's head is."""
+    random, count = np.random.default_rng(0), graph.edge_count // 1000
+    ends = random.choice(graph.ids, count), random.choice(graph.to_pandas().target, count)
+    for engine in ("auto", "local"):
+        first, later = [], []
+        for _ in range(2):
+            first.append(timed(partial(users.enrich, SCORES, engine=engine, tolerance=0.01), repeat=1)[0])
+            driver.execute_query(
+                "UNWIND $arcs AS arc MATCH (a:User {id: arc[0]}), (b:User {id: arc[1]}) "
+                "CREATE (a)-[:LINK {weight: 1.0, added: true}]->(b)",
+                arcs=np.column_stack(ends).tolist(),
+            )
+            seconds, record = timed(partial(users.enrich, SCORES, engine=engine, tolerance=0.01), repeat=1)
+            later.append(seconds)
+            assert_stored(users, users.rank(SCORES, engine="local"), within=0.010001)
+            driver.execute_query("MATCH ()-[r:LINK {added: true}]->() DELETE r")
+            users.clean()
+        yield Figure(
+            f"After 0.1% more arcs, with a tolerance of 1% and engine `{engine}`: time against a first run",
+            min(later) / min(first),
+            at_most=0.5,
+            detail=f"{min(later):.1f} s against {min(first):.1f} s",
+        )
+    written, kept = record["counts"]["values_written"], record["counts"]["values_kept"]
+    detail = f"{written:,} values; with no tolerance, {written + kept:,}"
+    yield Figure(
+        "The values that it rewrote", 100 * written / (3 * graph.node_count), "%", at_most=5, detail=detail
     )
 
 
@@ -100,23 +179,51 @@ def random_arcs(count):
     return pd.DataFrame({"source": sources, "target": targets})[sources != targets].head(count)
 
 
-def load_and_enrich(count):
-    with tempfile.TemporaryDirectory() as folder, scratch_server() as (driver, environment):
-        path = Path(folder) / "arcs.parquet"
-        random_arcs(count).to_parquet(path, index=False)
+def load_into_new_server(path, count, *, by_cypher):
+    """Return the seconds, the server's first start included, and the commands that loaded and then enriched."""
+    with tempfile.TemporaryDirectory() as home, ExitStack() as stack:
+        server = LocalServer(home)
+        stack.callback(server.stop)
+        environment = {"GRAPHINF_HOME": home, "GRAPHINF_JARS": str(cache_folder()), "NEO4J_URI": ""}
+        starting = 0
+        if by_cypher:
+            # A second client keeps the importer away.
+            starting, endpoint = timed(server.start, repeat=1)
+            stack.enter_context(gi.connect(endpoint.uri, auth=endpoint.auth))
         load, loaded = command(environment, "load", path, "--label", "User", "--flow", "against")
+        endpoint = server.start()
+        users = stack.enter_context(gi.connect(endpoint.uri, auth=endpoint.auth)).network("User")
+        if by_cypher:
+            assert loaded["relationships_created"] == users.graph().edge_count == count
+            return starting + load.seconds, load, None
         # `auto` would use GDS for the smaller size only, which would flatter the ratio.
         enrich, record = command(environment, "enrich", "--label", "User", *MEASURES, "--engine", "local")
         assert loaded["relationships_created"] == record["counts"]["edges"] == count
-        assert_stored(gi.connect(driver).network("User"), gi.rank(gi.read(path, flow="against"), SCORES))
-    return load, enrich
+        assert_stored(users, gi.rank(gi.read(path, flow="against"), SCORES))
+    return load.seconds, load, enrich
 
 
 @benchmark
 def ten_million_relationships():
-    small, large = load_and_enrich(1_000_000), load_and_enrich(10_000_000)
-    for name, one, ten in zip(("load", "enrich"), small, large, strict=True):
-        what = f"`{name}` of 10 million relationships"
-        detail = f"{ten.seconds:.0f} s and {one.seconds:.0f} s, whole commands"
-        yield Figure(f"{what}, time against 1 million", ten.seconds / one.seconds, at_most=15, detail=detail)
-        yield Figure(f"{what}, the client's peak memory", ten.gigabytes, "GB", at_most=3)
+    with tempfile.TemporaryDirectory() as folder:
+        path, runs = Path(folder) / "arcs.parquet", []
+        for count in (1_000_000, 10_000_000):
+            random_arcs(count).to_parquet(path, index=False)
+            runs.append(load_into_new_server(path, count, by_cypher=False))
+        slow, slow_load, _ = load_into_new_server(path, count, by_cypher=True)
+    (small, _, one), (fast, load, ten) = runs
+    yield Figure(
+        "`load` of 10 million relationships into a new local server: the importer's speed against Cypher's",
+        slow / fast,
+        at_least=4,
+        detail=f"{fast:.0f} s against {slow:.0f} s, each with the server's start; 1 million take {small:.0f} s",
+    )
+    detail = f"the larger of the client's and the importer's; by Cypher, {slow_load.gigabytes:.1f} GB"
+    yield Figure("Its peak memory", load.gigabytes, "GB", at_most=3, detail=detail)
+    yield Figure(
+        "`enrich` of 10 million relationships: time against 1 million",
+        ten.seconds / one.seconds,
+        at_most=15,
+        detail=f"{ten.seconds:.0f} s and {one.seconds:.0f} s, whole commands with engine `local`",
+    )
+    yield Figure("The client's peak memory", ten.gigabytes, "GB", at_most=3)

@@ -74,17 +74,17 @@ def public_logs():
         default, one_p, factors = (found.held_out[each] for each in ("default", "one_p", "factors"))
         taus = judged.table.set_index("measure")["tau_a"]
         detail = [
-            "interval {:.3g} to {:.3g}".format(*found.interval),
-            f"evidence {found.evidence}, flow {found.flow}, split by {judged.split}",
-            "predicted over seen {:.3g}, {:.3g}, {:.3g}".format(
+            f"{'Evidence' if found.evidence else 'No evidence'} of spreading",
+            "Adoptions predicted over those seen: {:.0f} by p = 0.1, {:.2g} by one p, {:.2g} by factors".format(
                 *(each["predicted_over_seen"] for each in (default, one_p, factors))
             ),
-            *(f"{score} {one_p[score]:.3g} → {factors[score]:.3g}" for score in ("auc", "log_loss")),
-            f"recommended {found.factors_recommended}",
-            f"tau-a of fitted_spread {taus['fitted_spread']:.3f}",
+            f"From one p to factors: AUC {one_p['auc']:.2f} → {factors['auc']:.2f}, "
+            f"log-loss {one_p['log_loss']:.3g} → {factors['log_loss']:.3g}",
+            f"Factors are {'' if found.factors_recommended else 'not '}recommended",
+            f"Tau-a with observed reach: {taus['fitted_spread']:.3f} for fitted spread",
             judged.verdict,
         ]
-        yield Figure(f"One p on {name}", found.p, "", detail="; ".join(detail))
+        yield Figure(f"One p on {name}", found.p, "", detail=". ".join(detail))
 
 
 def cascades_in_bulk(arcs, p, items, rng):

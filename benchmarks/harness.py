@@ -20,6 +20,7 @@ class Figure:
     at_least: float | None = None
     at_most: float | None = None
     detail: str = ""
+    digits: int = 2
 
     @property
     def met(self):
@@ -58,11 +59,13 @@ _REPORT_PEAK = (
 )
 
 
-def in_process(*arguments, env=None):
+def in_process(*arguments, env=None, cwd=None):
     """Run `python ARGUMENTS` and return its wall time, peak memory and output."""
     # A child inherits its parent's peak memory, so a small process stands between.
     command = [sys.executable, "-c", _REPORT_PEAK, sys.executable, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | (env or {}), check=False)
+    done = subprocess.run(
+        command, capture_output=True, text=True, env=os.environ | (env or {}), cwd=cwd, check=False
+    )
     if done.returncode:
         raise RuntimeError(f"{arguments} failed: {done.stderr}")
     seconds, peak = map(float, done.stderr.split()[-2:])

@@ -12,6 +12,7 @@ from cynetdiff.models import LinearThresholdModel
 
 import graphinf as gi
 from benchmarks.harness import Figure, benchmark, in_process, network_file, timed
+from graphinf.runtime.parallel import worker_count
 
 HIGGS = "higgs-retweet_network.edgelist.gz"
 SAMPLE = 400
@@ -50,7 +51,8 @@ def against_cynetdiff():
         "`ltr`, all of Higgs, against CyNetDiff node by node",
         theirs / ours,
         at_least=1000,
-        detail=f"{ours:.3f} s; {theirs:.0f} s, from {SAMPLE} nodes",
+        detail=f"{ours:.2f} s on {worker_count()} threads; "
+        f"CyNetDiff {theirs:.0f} s on one, scaled up from {SAMPLE} nodes",
     )
 
 

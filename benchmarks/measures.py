@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -48,8 +49,9 @@ def against_peers(measure, network, repeat):
         edges["weight"] = np.random.default_rng(0).integers(1, 11, len(edges))
         graph = gi.Graph.from_pandas(edges, directed=graph.directed)
     function = partial(getattr(gi, spec.name), **spec.arguments)
-    function(gi.read("lesmis"))
-    ours, scores = timed(lambda: function(graph).to_numpy(), max(repeat, 3))
+    function(graph)
+    # A fresh copy each time, so that the transposed arcs are not reused.
+    ours, scores = timed(lambda: function(replace(graph)).to_numpy(), max(repeat, 3))
     with tempfile.TemporaryDirectory() as folder:
         sparse.save_npz(Path(folder) / "arcs.npz", graph.adjacency(), compressed=False)
         task = {"measure": measure, "directed": graph.directed, "weighted": graph.weighted, "repeat": repeat}
@@ -57,11 +59,11 @@ def against_peers(measure, network, repeat):
         for peer in times:
             error = np.abs(np.load(Path(folder) / f"{peer}.npy") - scores).sum() / scores.sum()
             assert error < 2e-9, f"{peer}'s {measure} on {network} is {error:.1e} from ours"
-    listed = ", ".join(f"{name} {seconds:.3g} s" for name, seconds in {"graphinf": ours, **times}.items())
+    listed = ", ".join(f"{name} {seconds:.2g} s" for name, seconds in {"graphinf": ours, **times}.items())
     return Figure(
         f"`{measure}` on {network}, against the fastest peer",
         min(times.values()) / ours,
-        at_least=1,
+        at_least=1.5 if measure == "pagerank" else 1,
         detail=listed,
     )
 
@@ -70,7 +72,7 @@ def against_peers(measure, network, repeat):
 def linear_measures():
     for measure in ("pagerank", "kshell"):
         for network in ("Higgs", "Slashdot", "Enron"):
-            yield against_peers(measure, network, repeat=3)
+            yield against_peers(measure, network, repeat=5)
 
 
 @benchmark

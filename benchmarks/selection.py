@@ -89,6 +89,7 @@ def against_imm():
             f"{K} seeds on NetHEPT, {model}: spread as a share of PyNetIM's IMM at epsilon 0.1",
             spread / theirs,
             at_least=0.99,
+            digits=3,
             detail=f"{spread:.0f} against {theirs:.0f}; {result.guarantee:.2f} of the optimum proved",
         )
         yield Figure(
@@ -109,12 +110,17 @@ def papers_networks():
         spread, prdd = (judged(graph, seeds, "ic:p=0.1", runs) for seeds in (result.seeds, prdd_seeds))
         what = f"{K} seeds on {name}, ic:p=0.1: spread"
         yield Figure(
-            f"{what} against PRDD", spread / prdd, at_least=1, detail=f"{spread:.0f} against {prdd:.0f}"
+            f"{what} against PRDD",
+            spread / prdd,
+            at_least=1,
+            digits=3,
+            detail=f"{spread:.0f} against {prdd:.0f}",
         )
         yield Figure(
             f"{what} as a share of greedy on 1,000 samples",
             spread / greedy,
             at_least=0.99,
+            digits=3,
             detail=f"{spread:.0f} against a recorded {greedy}; {result.guarantee:.2f} proved in {seconds:.2f} s",
         )
 
@@ -172,12 +178,13 @@ def against_gds_celf():
         f"{what}: spread against GDS's CELF",
         spread / theirs,
         at_least=1,
+        digits=3,
         detail=f"{spread:.0f} against {theirs:.0f}",
     )
     yield Figure(
         f"{what}: speed against GDS's CELF",
         their_seconds / seconds,
-        detail=f"{seconds:.2f} s against {their_seconds:.1f} s with 100 simulations, load and projection apart",
+        detail=f"{seconds:.2f} s against {their_seconds:.1f} s for 100 simulations, on the same cores",
     )
 
 

@@ -22,6 +22,9 @@ FROM python:3.11-slim AS job
 COPY --from=installed /opt/graphinf /opt/graphinf
 RUN useradd --uid 10001 --user-group --no-create-home graphinf \
     && install --directory --owner=graphinf --group=graphinf /cache
+# The kernels are compiled for any processor of this architecture, since the job may run on another than the build.
+ENV NUMBA_CPU_NAME=generic
+RUN /opt/graphinf/bin/graphinf compile --quiet
 # All that the job writes goes to /cache or /tmp, so the rest may be read-only.
 ENV PATH=/opt/graphinf/bin:$PATH \
     HOME=/cache \

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from graphinf.cli import main
+from graphinf.runtime import compile_ahead
 
 pytest_plugins = ["tests.support.servers"]
 
@@ -19,6 +20,13 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    # The tests' graphs are small, and it is the compiled kernels that they must try. Whether some variant of one is
+    # compiled yet must not change a command's notes.
+    os.environ["GRAPHINF_INTERPRET"] = "0"
+    compile_ahead._on_next_compile.clear()
 
 
 def pytest_runtest_setup(item):

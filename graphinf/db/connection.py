@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from tenacity import AttemptManager
 
 from graphinf.db.errors import PoolMemoryError, ServerError, ServerMemoryError, explain
-from graphinf.runtime import ExternalError, InputError, TransientError, spans
+from graphinf.runtime import ExternalError, InputError, TransientError, spans, version
 from graphinf.runtime.retry import attempts, retries_within
 
 Result = TypeVar("Result")
@@ -57,16 +57,22 @@ class Connection:
         self.driver = driver
         self.database = database
         self.uri = uri
+        self._bookmarks = driver.execute_query_bookmark_manager
+        self.user_agent: str | None = None
+        """If the driver is ours, what tells its connections from all others on the server."""
 
     @classmethod
     def open(cls, uri: str, auth: Any, database: str | None = None, **driver_options: Any) -> "Connection":
         """Connect, and fail within seconds on a dead server, a wrong password or an unknown database."""
         check_uri(uri)
+        user_agent = f"graphinf/{version()} ({uuid.uuid4().hex[:12]})"
+        options: dict[str, Any] = _DRIVER_DEFAULTS | {"user_agent": user_agent} | driver_options
         try:
-            driver = neo4j.GraphDatabase.driver(uri, auth=auth, **_DRIVER_DEFAULTS | driver_options)
+            driver = neo4j.GraphDatabase.driver(uri, auth=auth, **options)
         except (exceptions.ConfigurationError, ValueError) as error:
             raise InputError(f"Cannot use the Neo4j address {uri!r}: {error}") from None
         connection = cls(driver, database, uri=uri)
+        connection.user_agent = user_agent
         try:
             connection.run("RETURN 1", access=neo4j.READ_ACCESS)
         except BaseException:
@@ -77,6 +83,10 @@ class Connection:
     def close(self) -> None:
         if self.uri:
             self.driver.close()
+
+    def forget_history(self) -> None:
+        """The database was swapped for another, which would wait for ever to catch up with the old one's commits."""
+        self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
 
     def read(self, query: str, parameters: Mapping[str, Any] | None = None) -> list[ResultRow]:
         """Run a query in a transaction in which the server refuses writes."""
@@ -201,12 +211,11 @@ class Connection:
     @contextmanager
     def session(self, access: str = neo4j.WRITE_ACCESS) -> Iterator[neo4j.Session]:
         """Yield a session that sees all earlier writes, also on a cluster."""
-        bookmarks = self.driver.execute_query_bookmark_manager
         try:
             with self.driver.session(
                 database=self.database,
                 default_access_mode=access,
-                bookmark_manager=bookmarks,
+                bookmark_manager=self._bookmarks,
                 notifications_min_severity="OFF",
             ) as session:
                 try:

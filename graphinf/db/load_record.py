@@ -68,7 +68,8 @@ def read_record(connection: Connection, label: str) -> LoadRecord:
         raise InputError(f"{label!r} was loaded by a newer graphinf. Upgrade to use it.")
     networks = tuple(LoadedNetwork(**each) for each in json.loads(stored["networks"]))
     progress = stored.get("unfinished"), stored.get("mode"), stored["step"]
-    return LoadRecord(networks, tuple(stored["attributes"]), *progress)
+    # The offline importer stores no empty list.
+    return LoadRecord(networks, tuple(stored.get("attributes", ())), *progress)
 
 
 def loaded_networks(connection: Connection, label: str) -> tuple[LoadedNetwork, ...]:

@@ -81,6 +81,21 @@ def home_argument(folder: Path) -> str:
 
 
 def server_command(java: Path, line: str, folder: Path, class_path: list[Path], heap_mb: int) -> list[str]:
+    return [
+        *_java_command(java, line, folder, class_path, heap_mb),
+        LINES[line].main_class,
+        home_argument(folder),
+        f"--config-dir={folder / 'conf'}",
+        "--console-mode",
+    ]
+
+
+def admin_command(java: Path, line: str, folder: Path, class_path: list[Path], heap_mb: int) -> list[str]:
+    """Return what `neo4j-admin` would run."""
+    return [*_java_command(java, line, folder, class_path, heap_mb), "org.neo4j.cli.AdminTool"]
+
+
+def _java_command(java: Path, line: str, folder: Path, class_path: list[Path], heap_mb: int) -> list[str]:
     # The class path goes in a file, because it is longer than Windows lets a command be.
     arguments = folder / "class-path"
     joined = os.pathsep.join(map(str, class_path)).replace("\\", "\\\\").replace('"', '\\"')
@@ -92,8 +107,4 @@ def server_command(java: Path, line: str, folder: Path, class_path: list[Path], 
         *LINES[line].java_options,
         *shlex.split(os.environ.get("GRAPHINF_JAVA_OPTIONS", ""), posix=os.name != "nt"),
         f"@{arguments}",
-        LINES[line].main_class,
-        home_argument(folder),
-        f"--config-dir={folder / 'conf'}",
-        "--console-mode",
     ]

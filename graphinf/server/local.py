@@ -2,7 +2,8 @@
 
 import os
 import secrets
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,11 +12,13 @@ import platformdirs
 import psutil
 
 from graphinf.runtime import ExternalError, InputError, note, progress_bar, suggest, warn
-from graphinf.server import configuration, jars, java, process
+from graphinf.server import configuration, importer, jars, java, process
 from graphinf.server.locking import locked
 from graphinf.server.state import State
 
 _RIVAL = "another command that is starting or stopping the local Neo4j"
+# The importer keeps nearly all its work off the heap.
+_IMPORTER_HEAP_MB = 1024
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,19 @@ class LocalServer:
         self.settings = dict(settings or {})
         self.heap = heap or os.environ.get("GRAPHINF_HEAP")
 
+    @classmethod
+    def running_at(cls, uri: str | None) -> "LocalServer | None":
+        """Return the server of the default home that has this address, if any."""
+        for server in (cls(line=line) for line in java.LINES) if uri else ():
+            with suppress(ExternalError, OSError):
+                if server.status()["uri"] == uri:
+                    return server
+        return None
+
+    @property
+    def has_store(self) -> bool:
+        return importer.has_store(self.folder)
+
     def start(self) -> Endpoint:
         """Return the running server's endpoint, installing and starting it if need be."""
         heap_mb = configuration.heap_mb(self.heap)
@@ -109,6 +125,35 @@ class LocalServer:
             "folder": str(self.folder),
         }
 
+    def import_into(self, staging: Path, arguments: Sequence[str]) -> None:
+        """Run `neo4j-admin ARGUMENTS` with `staging` as its home. The server may be running."""
+        class_path = jars.install(jars.Manifest.of(self.line), jars.SERVER)
+        heap_mb = min(configuration.heap_mb(self.heap), _IMPORTER_HEAP_MB)
+        command = java.admin_command(java.find_java(self.line), self.line, staging, class_path, heap_mb)
+        importer.run_importer([*command, *arguments], staging)
+
+    def replace_store(self, staging: Path, is_unused: Callable[[], bool]) -> bool:
+        """Put the staged database in place of the server's, unless that is of use. A running server is restarted."""
+        with locked(self.folder / "lock", _RIVAL):
+            state, running = self._find_server()
+            version, committed = jars.Manifest.of(self.line).neo4j, importer.log_state(self.folder)
+            self._check_data_is_ours(state, version)
+            # A server that an earlier release started could not open this release's store.
+            if (running and state and state.neo4j != version) or not is_unused():
+                return False
+            if not (state and running):
+                self._claim(state, version)
+                importer.swap_in(staging, self.folder)
+                return True
+            command = running.cmdline()
+            with progress_bar("Stopping Neo4j", None):
+                process.end(running)
+            # Someone may have connected and written between the question and the stop.
+            if untouched := importer.log_state(self.folder) == committed:
+                importer.swap_in(staging, self.folder)
+            self._run(state, command)
+        return untouched
+
     def _find_server(self) -> tuple[State | None, psutil.Process | None]:
         state = State.read(self.folder)
         return state, process.find(state.pid, self.folder) if state else None
@@ -122,8 +167,8 @@ class LocalServer:
         self._check_data_is_ours(state, manifest.neo4j)
         executable = java.find_java(self.line)
         class_path = jars.install(manifest, jars.SERVER + jars.GDS if self.gds else jars.SERVER)
-        state = state or State(self.line, manifest.neo4j, secrets.token_hex(16))
-        state.neo4j = manifest.neo4j
+        state = self._claim(state, manifest.neo4j)
+        importer.finish_swap(self.folder)
         state.gds = manifest.gds if self.gds else None
         state.heap_mb = heap_mb
         state.write(self.folder)
@@ -136,6 +181,13 @@ class LocalServer:
             self._launch(state, command, heap_mb, settings)
         except process.PortTakenError:
             self._launch(state, command, heap_mb, settings)
+        return state
+
+    def _claim(self, state: State | None, version: str) -> State:
+        """Record the version, and a new server's password, before there is data that depends on them."""
+        state = state or State(self.line, version, secrets.token_hex(16))
+        state.neo4j = version
+        state.write(self.folder)
         return state
 
     def _check_data_is_ours(self, state: State | None, version: str) -> None:
@@ -154,6 +206,9 @@ class LocalServer:
     def _launch(self, state: State, command: list[str], heap_mb: int, settings: Mapping[str, object]) -> None:
         state.port = configuration.free_port(state.port)
         configuration.write_settings(self.folder, state.port, heap_mb, settings)
+        self._run(state, command)
+
+    def _run(self, state: State, command: list[str]) -> None:
         running = process.launch(command, self.folder)
         try:
             state.pid, state.ready = running.pid, False

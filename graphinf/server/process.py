@@ -65,14 +65,14 @@ def wait_until_started(process: psutil.Process, folder: Path) -> None:
         text = log.read_text(errors="replace")
         if not alive:
             failure = PortTakenError if "Address already in use" in text else ExternalError
-            raise failure(f"The local Neo4j did not start: {_find_cause(text)}\nIts log is {log}.")
+            raise failure(f"The local Neo4j did not start: {find_cause(text)}\nIts log is {log}.")
         if re.search(r" Started\.$", text, re.MULTILINE):
             return
         time.sleep(_POLL_SECONDS)
     raise ExternalError(f"The local Neo4j did not start in {_START_SECONDS} s. Its log is {log}.")
 
 
-def _find_cause(log: str) -> str:
+def find_cause(log: str) -> str:
     """Return the line of a log that best says what went wrong."""
     for pattern in (r"^Caused by: (.+)", r" ERROR (.+)", r"^(\S.*(?:Exception|Error|option).*)", r"^(\S.*)"):
         if found := re.findall(pattern, log, re.MULTILINE):

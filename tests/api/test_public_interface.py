@@ -31,6 +31,7 @@ GRAPH_MEMBERS = """from_edges from_pandas from_networkx from_scipy to_pandas to_
 COMMANDS = [
     "load retweets.csv --label User --flow against",
     "rank retweets.csv -m degree:as=SCORE",
+    "load retweets.csv --label User --import-files FOLDER",
     "enrich job.toml --dry-run",
     "enrich job.toml",
     "top --label User --by ltr",
@@ -141,10 +142,12 @@ def keys(value, path=""):
 def outputs(cli):
     for command in COMMANDS:
         words = shlex.split(command)
-        modes = re.findall(r"--(?:dry-run|trace|per-node|sweep|log|edges|until-largest|show \w+)", command)
+        modes = re.findall(
+            r"--(?:dry-run|import-files|trace|per-node|sweep|log|edges|until-largest|show \w+)", command
+        )
         title = " ".join([words[0], *modes])
         for form in ("json", "csv"):
-            done = cli(*words, "--format", form)
+            done = cli(*(form if word == "FOLDER" else word for word in words), "--format", form)
             assert done.code == 0, (command, done.err)
             names = keys(json.loads(done.out)) if form == "json" else next(csv.reader(done.out.splitlines()))
             yield from (f"{form} {title}: {name}" for name in names)

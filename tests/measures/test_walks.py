@@ -11,6 +11,7 @@ from graphinf.measures import merge_near_ties
 from graphinf.measures.katz import katz_alpha
 from graphinf.measures.prth import prune_equals
 from graphinf.measures.solvers import walks
+from graphinf.measures.solvers.strong_components import strong_components
 from tests.measures import references
 from tests.measures.references import assert_scores, plain
 from tests.support.graphs import as_networkx, graph_of, graphs
@@ -101,3 +102,20 @@ def test_work_that_outlasts_a_turn_is_taken_up_again_and_in_the_end_is_an_error(
     monkeypatch.setattr(walks, "_MOST_TURNS", 1)
     with pytest.raises(gi.InputError, match="pagerank did not converge"):
         gi.pagerank(path, damping=0.99)
+
+
+@given(graphs(directed=True))
+def test_strong_components_are_numbered_downstream_first(graph):
+    labels = strong_components(*graph.out_arcs[:2])
+    found = {frozenset(graph.ids[labels == label]) for label in labels}
+    assert found == set(map(frozenset, nx.strongly_connected_components(graph.to_networkx())))
+    assert (labels[graph.out_arcs.indices] <= labels[graph.out_arcs.tails()]).all()
+
+
+@pytest.mark.parametrize("mutual", [0, 0.5, 0.95])
+@pytest.mark.parametrize("damping", [0.85, 0.99])
+def test_over_relaxation_is_given_up_where_it_does_not_help(mutual, damping):
+    random = np.random.default_rng(0)
+    arcs = np.r_[random.integers(400, size=(500, 2)), [(node, (node - 1) % 400) for node in range(400)]]
+    graph = gi.Graph.from_edges(*np.r_[arcs, arcs[random.random(len(arcs)) < mutual, ::-1]].T, directed=True)
+    assert_scores(gi.pagerank(graph, damping=damping), references.pagerank(graph.to_networkx(), damping))

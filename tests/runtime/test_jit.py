@@ -1,6 +1,7 @@
 """The cache of compiled kernels, in a copy of the package whose sources the test can edit."""
 
 import ast
+import importlib
 import os
 import re
 import shutil
@@ -9,12 +10,14 @@ import sys
 from pathlib import Path
 
 import graphinf as gi
+from graphinf.runtime.compiler import is_compiled
+from graphinf.runtime.jit import Kernel
 
 PACKAGE = Path(gi.__file__).parent
 DRAW = """
 import numpy as np
 from graphinf.diffusion.stochastic.contagion import infectious_time as kernel
-print(kernel(np.uint64(1), 0, 0, 1e-6), len(kernel.stats.cache_hits))
+print(kernel(np.uint64(1), 0, 0, 1e-6), len(kernel.compiled.stats.cache_hits))
 """
 
 
@@ -49,6 +52,41 @@ def test_a_damaged_cache_is_compiled_again_and_mended(tmp_path):
             path.write_bytes(path.read_bytes()[:100])
         assert draw() == [value, b"0"]
     assert draw() == [value, b"1"]
+
+
+def test_compiling_is_announced_and_an_installation_that_cannot_be_written_to_keeps_its_kernels(tmp_path):
+    shutil.copytree(PACKAGE, tmp_path / "graphinf", ignore=shutil.ignore_patterns("__pycache__"))
+    environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+
+    def draw(script, **more):
+        command = [sys.executable, "-c", script]
+        return subprocess.run(command, cwd=tmp_path, env=environment | more, capture_output=True, check=True)
+
+    assert b"Compiling for this machine" in draw(DRAW).stderr
+    # Permissions would not stop root.
+    later = draw(f"import os; os.access = lambda *_: False\n{DRAW}", NUMBA_CACHE_DIR=str(tmp_path / "empty"))
+    assert (later.stdout.split()[1], later.stderr) == (b"1", b"")
+
+
+def test_compile_leaves_no_kernel_out(cli):
+    assert cli("compile").code == 0
+    modules = [
+        importlib.import_module(".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts))
+        for path in PACKAGE.rglob("*.py")
+        if "\n@kernel" in path.read_text("utf-8")
+    ]
+    kernels = {each for module in modules for each in vars(module).values() if isinstance(each, Kernel)}
+    missing = [
+        each.__name__
+        for each in kernels
+        if not (
+            "inline" in each.targetoptions
+            or is_compiled(each.compiled)
+            or is_compiled(each._numba_type_.dispatcher)
+        )
+    ]
+    assert len(kernels) > 80
+    assert missing == []
 
 
 def test_each_kernel_file_opens_with_its_algorithm_invariant_and_cost():

@@ -1,5 +1,5 @@
-from contextlib import closing
 from functools import partial
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -31,6 +31,13 @@ def load(
     ] = None,
     append: Annotated[bool, _storing("--append", help="Add to what the label holds.")] = False,
     replace: Annotated[bool, _storing("--replace", help="Swap what earlier loads made for this.")] = False,
+    import_files: Annotated[
+        Path | None,
+        _storing(
+            metavar="FOLDER",
+            help="Store nothing: write files for neo4j-admin's importer, and print its command.",
+        ),
+    ] = None,
     rules: Annotated[Given, FlagsOf(GraphRules, RULES_PANEL, ("caption",))],
     layout: FileFlags,
     out: Output,
@@ -39,19 +46,24 @@ def load(
     """Store a network in Neo4j. Loading it again duplicates nothing, and finishes an interrupted load."""
     if append and replace:
         raise InputError("Say --append or --replace, not both.")
-    from graphinf.db.access import open_connection
-    from graphinf.db.load.loading import load_graph
+    if import_files and (append or replace):
+        raise InputError(
+            "The importer makes a new database, so --import-files takes no --append or --replace."
+        )
+    from graphinf.db.load.import_files import export_for_import
+    from graphinf.db.load.loading import load_on_default_server
     from graphinf.db.load.rules import LoadMode, LoadRequest
     from graphinf.io.reading import read
 
     mode: LoadMode = "append" if append else "replace" if replace else "create"
     request = LoadRequest(read(file, **rules, **layout), label, type, key, weight, mode)
-    with closing(open_connection()) as connection:
-        result = load_graph(connection, request)
+    result = export_for_import(request, import_files) if import_files else load_on_default_server(request)
     out.record(result, show=lambda: print(_summary(result)))
 
 
 def _summary(result: dict[str, Any]) -> str:
+    if result["status"] == "files_written":
+        return _instructions(result)
     label = result["label"]
     pattern = f"(:{label})-[:{result['type']}]-{'>' if result['directed'] else ''}(:{label})"
     if result["status"] == "unchanged":
@@ -62,3 +74,13 @@ def _summary(result: dict[str, Any]) -> str:
         if amounts := [plural(count, what) for what, count in counts.items() if count]:
             changes.append(f"{how} {' and '.join(amounts)}")
     return printable(f"Loaded {pattern}: {'; '.join(changes) or 'its nodes and relationships were there'}.")
+
+
+def _instructions(result: dict[str, Any]) -> str:
+    lines = [
+        "Wrote the files. With your server stopped, this makes its database `neo4j` from them:",
+        f"  {result['command']}",
+        "It refuses to replace a database. Adding --overwrite-destination would delete all that the old one holds.",
+        f"Then start the server, and run the statements in {result['constraints']}.",
+    ]
+    return "\n".join(map(printable, lines))

@@ -5,19 +5,21 @@ writes nothing, and a rerun finishes an interrupted one. The label's record says
 first write until after the last.
 """
 
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import asdict, replace
 from itertools import product
 from typing import Any
 
+from graphinf.db.access import open_connection
 from graphinf.db.connection import Connection
 from graphinf.db.errors import ServerError
+from graphinf.db.load import bulk
 from graphinf.db.load.constraints import drop_key_index, index_key, make_records_unique
 from graphinf.db.load.plan import LoadPlan, count_nodes, plan_load
-from graphinf.db.load.rules import LoadRequest, choose_target
+from graphinf.db.load.rules import LoadRequest, LoadTarget, choose_target
 from graphinf.db.load.transactions import LoadTransactions, RejectedError, take_turn
 from graphinf.db.load.writer import LoadWriter
-from graphinf.db.load_record import LoadRecord, read_record
+from graphinf.db.load_record import RECORD, LoadRecord, read_record
 from graphinf.db.runs.lease import Lease
 from graphinf.db.scores.ownership import scores_of
 from graphinf.runtime import (
@@ -36,6 +38,30 @@ _COUNTS = list(map("_".join, product(("nodes", "relationships"), ("created", "up
 
 def load_graph(connection: Connection, request: LoadRequest) -> dict[str, Any]:
     """Store the graph, and return `status` (loaded or unchanged), the names used, and counts."""
+    return _complete(connection, request, bulk.import_if_unused(connection, request))
+
+
+def load_on_default_server(request: LoadRequest) -> dict[str, Any]:
+    """Like `load_graph`. A local server that has never run may get its database before it starts."""
+    server = bulk.new_local_server(request)
+    imported = bulk.import_before_first_start(server, request) if server else None
+    with closing(open_connection()) as connection:
+        return _complete(connection, request, imported) if server else load_graph(connection, request)
+
+
+def _complete(connection: Connection, request: LoadRequest, imported: LoadTarget | None) -> dict[str, Any]:
+    if imported is None:
+        return _load_by_cypher(connection, request)
+    connection.write(
+        f"MATCH {RECORD} SET n.attributes = coalesce(n.attributes, [])", {"label": request.label}
+    )
+    make_records_unique(connection)
+    index_key(connection, imported.label, imported.network.key, unique=True)
+    graph = request.graph
+    return _result(imported, {"nodes_created": graph.node_count, "relationships_created": graph.edge_count})
+
+
+def _load_by_cypher(connection: Connection, request: LoadRequest) -> dict[str, Any]:
     label, counts = request.label, None
     record = read_record(connection, label)
     # Planning before taking the lease lets a load that is refused, or has nothing to do, write nothing at all.
@@ -52,15 +78,22 @@ def load_graph(connection: Connection, request: LoadRequest) -> dict[str, Any]:
                 plan = _plan(connection, request, latest)
             if not plan.changes_nothing(latest):
                 counts = _write(lease, plan, latest)
+    if not counts:
+        # The importer makes no constraints, and the load that ran it may have been killed before it could.
+        make_records_unique(connection)
     # An index is built faster over stored nodes than kept up while they arrive. Others' labels get no new rule.
     index_key(connection, label, plan.target.network.key, unique=not plan.shares_label)
     _tell_what_was_kept(plan)
+    return _result(plan.target, counts)
+
+
+def _result(target: LoadTarget, counts: dict[str, int] | None) -> dict[str, Any]:
     return {
         "status": "loaded" if counts else "unchanged",
-        "label": label,
-        **asdict(plan.target.network),
-        "nodes": request.graph.node_count,
-        "edges": request.graph.edge_count,
+        "label": target.label,
+        **asdict(target.network),
+        "nodes": target.columns.graph.node_count,
+        "edges": target.columns.graph.edge_count,
         **dict.fromkeys(_COUNTS, 0) | (counts or {}),
     }
 

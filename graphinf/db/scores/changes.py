@@ -49,7 +49,7 @@ class Changes:
         kinds = (self.fresh, self.stale, self.off_label)
         ids = [column.ids for kind in kinds for column in kind.values()]
         every = np.sort(np.concatenate([np.empty(0, np.int64), *ids]), kind="stable")
-        return every[np.diff(every, prepend=-1) != 0]
+        return every.compress(np.diff(every, prepend=-1) != 0)
 
     def batches(self, size: int) -> Iterator[tuple["Changes", int]]:
         """Yield the changes of `size` nodes at a time, and their number. A node's changes stay together."""

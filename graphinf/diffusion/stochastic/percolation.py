@@ -60,12 +60,15 @@ def root_of(node: int, parent: Ints) -> int:
 class _Sample(NamedTuple):
     """One run's live arcs, numbered from 1 so that 0 ends a list. The arrays by node are zeros between runs."""
 
-    tails: Ints
+    by_arc: Ints
     heads: Ints
-    earlier_in: Ints  # by arc: the previous one into the same head
-    last_in: Ints  # by node
-    first_out: Ints  # by node: its arcs out are range(first_out, end_out)
-    end_out: Ints
+    by_node: Ints
+
+
+# The columns of `by_arc`: its tail, and the previous arc into the same head.
+_TAIL, _EARLIER_IN = 0, 1
+# The columns of `by_node`. Its arcs out are range(first out, end out).
+_LAST_IN, _FIRST_OUT, _END_OUT = 0, 1, 2
 
 
 class _Walk(NamedTuple):
@@ -78,17 +81,36 @@ class _Walk(NamedTuple):
     floors: Ints
 
 
-@kernel
 def reach_totals(ends: Ints, contagion: Contagion, key: np.uint64, start: int, stop: int) -> Ints:
     """Directed, or with chances that differ by direction. Nodes must be numbered hubs first."""
-    size = len(contagion.indptr) - 1
-    totals, live = np.zeros(size, np.int64), np.empty(len(ends), np.uint32)
-    by_node, by_arc = np.zeros((6, size + 1), np.uint32), np.empty((5, len(ends) + 2), np.uint32)
-    sample = _Sample(by_arc[0], by_arc[1], by_arc[2], by_node[0], by_node[1], by_node[2])
-    walk = _Walk(by_node[3], by_node[4], by_node[5], by_arc[3], by_arc[4])
+    # On a large graph, the walk waits for memory. So what is read together lies together, flags take a byte, and the
+    # arrays are NumPy's, which asks for huge pages.
+    size, arcs = len(contagion.indptr) - 1, len(ends)
+    by_node, by_arc = np.zeros((size, 4), np.uint32), np.empty((arcs + 2, 2), np.uint32)
+    heads, live, waiting, floors = np.empty((4, arcs + 2), np.uint32)
+    sample = _Sample(by_arc, heads, by_node)
+    walk = _Walk(
+        np.zeros(size, np.uint8), np.zeros(size, np.uint8), np.zeros(size + 1, np.uint32), waiting, floors
+    )
+    totals = np.zeros(size, np.int64)
+    _add_runs(ends, contagion, key, start, stop, live, totals, sample, walk)
+    return totals
+
+
+@kernel
+def _add_runs(
+    ends: Ints,
+    contagion: Contagion,
+    key: np.uint64,
+    start: int,
+    stop: int,
+    live: Ints,
+    totals: Ints,
+    sample: _Sample,
+    walk: _Walk,
+) -> None:
     for run in range(start, stop):
         _add_reach(ends, live[: draw_live_edges(contagion, bits(key, run), live)], totals, sample, walk)
-    return totals
 
 
 @kernel
@@ -100,20 +122,20 @@ def _add_reach(ends: Ints, live: Ints, totals: Ints, sample: _Sample, walk: _Wal
     first hub pays for the giant outbreak, its strong component then costs nothing, and the nodes upstream
     pay only for what they add.
     """
-    tails, heads, earlier_in, last_in, first_out, end_out = sample
+    by_arc, heads, by_node = sample
     pending, marked, trail, waiting, floors = walk
     for place in range(len(live)):
         arc = np.uint64(place + 1)
-        tails[arc], heads[arc] = tail, head = ends[live[place], 0], ends[live[place], 1]
-        earlier_in[arc], last_in[head] = last_in[head], arc
-        end_out[tail], pending[tail] = place + 2, 1
+        by_arc[arc, _TAIL], heads[arc] = tail, head = ends[live[place], 0], ends[live[place], 1]
+        by_arc[arc, _EARLIER_IN], by_node[head, _LAST_IN] = by_node[head, _LAST_IN], arc
+        by_node[tail, _END_OUT], pending[tail] = place + 2, 1
     for place in range(len(live), 0, -1):
-        first_out[tails[place]] = place
+        by_node[by_arc[place, _TAIL], _FIRST_OUT] = place
 
     reached, place = 0, 1
     while place <= len(live):
-        waiting[0], floors[0], depth = tails[place], 0, 1
-        place = int64(end_out[tails[place]])
+        waiting[0], floors[0], depth = by_arc[place, _TAIL], 0, 1
+        place = int64(by_node[by_arc[place, _TAIL], _END_OUT])
         while depth:
             depth -= 1
             node = waiting[np.uint64(depth)]
@@ -126,14 +148,16 @@ def _add_reach(ends: Ints, live: Ints, totals: Ints, sample: _Sample, walk: _Wal
             if not marked[node]:
                 reached = _extend(node, reached, sample, marked, trail)
             totals[node] += reached - 1
-            back = last_in[node]
+            back = by_node[node, _LAST_IN]
             while back:
-                waiting[np.uint64(depth)], floors[np.uint64(depth)] = tails[back], reached
-                depth += int64(pending[tails[back]])
-                back = earlier_in[back]
+                waiting[np.uint64(depth)], floors[np.uint64(depth)] = by_arc[back, _TAIL], reached
+                depth += int64(pending[by_arc[back, _TAIL]])
+                back = by_arc[back, _EARLIER_IN]
 
     for place in range(1, len(live) + 1):
-        first_out[tails[place]] = end_out[tails[place]] = last_in[heads[place]] = 0
+        by_node[by_arc[place, _TAIL], _FIRST_OUT] = by_node[by_arc[place, _TAIL], _END_OUT] = by_node[
+            heads[place], _LAST_IN
+        ] = 0
     for node in trail[:reached]:
         marked[node] = 0
 
@@ -146,7 +170,7 @@ def _extend(node: int, reached: int, sample: _Sample, marked: Ints, trail: Ints)
     while visited < reached:
         tail = trail[np.uint64(visited)]
         visited += 1
-        for arc in range(sample.first_out[tail], sample.end_out[tail]):
+        for arc in range(sample.by_node[tail, _FIRST_OUT], sample.by_node[tail, _END_OUT]):
             head = sample.heads[np.uint64(arc)]
             trail[np.uint64(reached)] = head
             reached += 1 - int64(marked[head])

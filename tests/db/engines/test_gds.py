@@ -1,11 +1,14 @@
 import subprocess
 import sys
+import threading
 import time
 
 import numpy as np
 import pytest
 
 import graphinf as gi
+from graphinf.db.engines.projections import Projections
+from graphinf.diffusion.threshold import shared_cascades
 
 SPECS = [
     "degree",
@@ -52,6 +55,30 @@ def test_gds_and_local_agree_on_an_untidy_graph(neo4j, directed):
     for column in ours:
         np.testing.assert_allclose(theirs[column], ours[column], rtol=1e-9, atol=1e-12, err_msg=column)
     assert projections(neo4j) == []
+
+
+def test_gds_works_on_one_projection_while_this_process_computes(neo4j_current, monkeypatch):
+    create_untidy(neo4j_current)
+    streaming, computed_here, projected = threading.Event(), threading.Event(), []
+    stream, project, sizes = Projections.stream, Projections.project, shared_cascades.fold_leaves
+
+    def stream_later(*arguments, **settings):
+        streaming.set()
+        assert computed_here.wait(20)
+        return stream(*arguments, **settings)
+
+    def fold_meanwhile(system):
+        assert streaming.wait(20)
+        computed_here.set()
+        return sizes(system)
+
+    monkeypatch.setattr(Projections, "stream", stream_later)
+    monkeypatch.setattr(Projections, "project", lambda *given: projected.append(1) or project(*given))
+    monkeypatch.setattr(shared_cascades, "fold_leaves", fold_meanwhile)
+    with gi.connect() as db:
+        db.network("User").rank(["pagerank", "kshell", "katz:alpha=0.02", "articlerank", "ltr"])
+    assert len(projected) == 1
+    assert projections(neo4j_current) == []
 
 
 def test_auto_says_which_engine_computed_each_column(neo4j_current, cli):
