@@ -8,6 +8,7 @@ from graphinf.api.exercises import EVERYTHING
 from graphinf.runtime import ExternalError, progress_bar, running
 from graphinf.runtime.compile_ahead import helpers
 from graphinf.runtime.parallel import worker_count
+from graphinf.runtime.rng import bits
 
 
 def compile_kernels(*, workers: int | None = None) -> None:
@@ -15,6 +16,12 @@ def compile_kernels(*, workers: int | None = None) -> None:
 
     `workers` limits the processes, of which there is otherwise one for each core.
     """
+    from graphinf.runtime.compiler import can_be_kept
+
+    if not can_be_kept(bits):
+        raise ExternalError(
+            "No folder can keep compiled code. Set NUMBA_CACHE_DIR to one that can be written to."
+        )
     with (
         running(workers),
         progress_bar("Compiling", len(EVERYTHING)) as advance,

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import psutil
 from filelock import FileLock, Timeout
 
 from graphinf.runtime import ExternalError, pause, progress_bar
@@ -19,7 +20,7 @@ from graphinf.server.process import find_cause
 
 _STORE, _LOGS = Path("data/databases/neo4j"), Path("data/transactions/neo4j")
 _PREFIX = "import-"
-_READY = "ready"
+_READY, _PID = "ready", "pid"
 
 
 class ImportFailedError(ExternalError):
@@ -53,7 +54,7 @@ def staged_store(folder: Path) -> Iterator[Path]:
 def run_importer(command: list[str], staging: Path) -> None:
     (staging / "conf").mkdir()
     (staging / "conf" / "neo4j.conf").write_text("db.tx_log.preallocate=false\n")
-    environment = os.environ | {"NEO4J_HOME": str(staging), "NEO4J_CONF": str(staging / "conf")}
+    environment = dict(os.environ, NEO4J_HOME=str(staging), NEO4J_CONF=str(staging / "conf"))
     log = staging / "console.log"
     with log.open("wb") as out, progress_bar("Importing", None):
         importer = subprocess.Popen(
@@ -65,6 +66,7 @@ def run_importer(command: list[str], staging: Path) -> None:
             stderr=subprocess.STDOUT,
         )
         try:
+            (staging / _PID).write_text(str(importer.pid))
             while importer.poll() is None:
                 pause(0.05)
         finally:
@@ -108,5 +110,15 @@ def _remove_abandoned(folder: Path) -> None:
             with FileLock(staging.with_suffix(".lock"), timeout=0):
                 if (staging / _READY).exists():
                     continue
+                _end_importer(staging)
                 shutil.rmtree(staging)
             staging.with_suffix(".lock").unlink(missing_ok=True)
+
+
+def _end_importer(staging: Path) -> None:
+    """It outlives a load that is killed. Process ids are reused, so its command line must name this folder."""
+    with suppress(OSError, ValueError, psutil.Error):
+        importer = psutil.Process(int((staging / _PID).read_text()))
+        if any(word.startswith(f"@{staging}") for word in importer.cmdline()):
+            importer.kill()
+            importer.wait(10)

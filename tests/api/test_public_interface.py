@@ -139,7 +139,7 @@ def keys(value, path=""):
             yield from keys(item, f"{path}{key}.")
 
 
-def outputs(cli):
+def outputs(cli, scratch):
     for command in COMMANDS:
         words = shlex.split(command)
         modes = re.findall(
@@ -147,7 +147,7 @@ def outputs(cli):
         )
         title = " ".join([words[0], *modes])
         for form in ("json", "csv"):
-            done = cli(*(form if word == "FOLDER" else word for word in words), "--format", form)
+            done = cli(*(scratch / form if word == "FOLDER" else word for word in words), "--format", form)
             assert done.code == 0, (command, done.err)
             names = keys(json.loads(done.out)) if form == "json" else next(csv.reader(done.out.splitlines()))
             yield from (f"{form} {title}: {name}" for name in names)
@@ -177,7 +177,7 @@ def operators_names(cli, folder):
 def test_every_promise_is_kept_and_none_is_made_by_accident(neo4j_current, cli, monkeypatch, tmp_path):
     monkeypatch.chdir(ROOT / "examples")
     commands = flags(typer.main.get_command(build_app()), "graphinf")
-    offered = {*python_names(), *specs(), *commands, *outputs(cli), *cypher_files(), *job_keys()}
+    offered = {*python_names(), *specs(), *commands, *outputs(cli, tmp_path), *cypher_files(), *job_keys()}
     offered |= set(operators_names(cli, tmp_path))
     promised = set(PROMISED.read_text("utf-8").splitlines())
     if os.environ.get("GRAPHINF_PROMISE"):

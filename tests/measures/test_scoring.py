@@ -30,6 +30,9 @@ class CountingDegrees:
     def refusal(self, measure, parameters):
         return None if measure == "degree" else "it knows only degree."
 
+    def begin(self, measures):
+        pass
+
     def compute(self, measure, parameters):
         self.calls += 1
         return [2, 2, 3, 2, 1]

@@ -119,3 +119,14 @@ def test_over_relaxation_is_given_up_where_it_does_not_help(mutual, damping):
     arcs = np.r_[random.integers(400, size=(500, 2)), [(node, (node - 1) % 400) for node in range(400)]]
     graph = gi.Graph.from_edges(*np.r_[arcs, arcs[random.random(len(arcs)) < mutual, ::-1]].T, directed=True)
     assert_scores(gi.pagerank(graph, damping=damping), references.pagerank(graph.to_networkx(), damping))
+
+
+@pytest.mark.parametrize(("damping", "length"), [(0.85, 300), (0.85, 15_000), (0.95, 4000), (0.99, 40_000)])
+def test_a_long_one_way_chain_in_a_mutual_grid_does_not_run_away(damping, length):
+    network = nx.convert_node_labels_to_integers(nx.grid_2d_graph(20, 20)).to_directed()
+    nx.add_path(network, [0, *range(400, 400 + length), 399])
+    graph = gi.Graph.from_networkx(network)
+    scores, arcs = gi.pagerank(graph, damping=damping).to_numpy(), graph.to_scipy()
+    passed = damping * arcs.T @ (scores / arcs.sum(axis=1)) + (1 - damping) / len(scores)
+    np.testing.assert_allclose(scores, passed, rtol=1e-11)
+    assert gi.leaderrank(graph).sum() == pytest.approx(len(scores))

@@ -12,6 +12,8 @@ from graphinf.runtime import as_flag, called_from_shell, option
 PACKAGE = Path(gi.__file__).parent
 # What only the command line reaches, and the report, which anyone may read.
 SHELL_ONLY = (
+    "db/load/import_files.py",
+    "db/load/bulk.py",
     "cli/",
     "jobs/",
     "server/",

@@ -77,7 +77,12 @@ def _import(server: LocalServer, request: LoadRequest, is_unused: Callable[[], b
         files = ImportFiles(request)
         note("The local Neo4j is empty, so its offline importer builds the database.")
         with staged_store(server.folder) as staging:
-            files.write(staging)
+            try:
+                files.write(staging)
+            except OSError as error:
+                raise ImportFailedError(
+                    f"The importer's files cannot be written: {error.strerror}."
+                ) from None
             server.import_into(staging, [*files.arguments(staging), "--verbose"])
             if server.replace_store(staging, is_unused):
                 return files.target

@@ -4,7 +4,6 @@ import re
 import shlex
 import shutil
 import time
-import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -21,6 +20,7 @@ from graphinf.db.load_record import MARK, RECORD_LABEL, LoadRecord
 from graphinf.runtime import InputError, checkpoint, spans
 
 _ROWS_AT_ONCE = 500_000
+_DRAFT = ".graphinf-unfinished"
 # A header gives a meaning to most punctuation, and has no way to escape it.
 _PLAIN_NAME = re.compile(r"[\w-]+([ .][\w-]+)*")
 _TYPES = {
@@ -78,26 +78,24 @@ class ImportFiles:
 
 
 def export_for_import(request: LoadRequest, folder: Path) -> dict[str, Any]:
-    """Make a new folder with all the files, or none. Return the names used, and the command to run."""
+    """Fill a folder with the files, each once all are whole. Return the names used, and the command to run."""
     folder = folder.expanduser().absolute()
     if set(",=") & set(str(folder)):
         raise InputError(f"The importer cannot read from a path with a comma or an equals sign: {folder}.")
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+    if folder.exists() and (not folder.is_dir() or any(each.name != _DRAFT for each in folder.iterdir())):
         raise InputError(f"{folder} is in the way. Name a folder that is new, or empty.")
     try:
         files = ImportFiles(request)
     except NotImportableError as error:
         raise InputError(f"{error} Change that, or load without --import-files.") from None
-    target, draft = files.target, folder.with_name(f".{folder.name}.{uuid.uuid4().hex[:8]}")
+    target, draft = files.target, folder / _DRAFT
     try:
-        draft.mkdir(parents=True)
+        draft.mkdir(parents=True, exist_ok=True)
         files.write(draft)
         statements = schema_statements(target.label, target.network.key)
         (draft / "constraints.cypher").write_text("".join(f"{each};\n" for each in statements), "utf-8")
-        # The folder itself stays, since it may be a mount, or someone's working directory.
-        folder.mkdir(exist_ok=True)
-        for file in draft.iterdir():
-            shutil.move(file, folder)
+        for file in list(draft.iterdir()):
+            file.rename(folder / file.name)
     except OSError as error:
         raise InputError(f"Cannot write to {folder}: {error.strerror}.") from None
     finally:

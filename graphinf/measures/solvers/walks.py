@@ -26,6 +26,9 @@ _STEPS_PER_TURN = 200_000_000
 _MOST_TURNS = 200
 # The rate of convergence is measured over this many sweeps, once twice as many have passed.
 _WINDOW = 4
+# Over-relaxing is taken back if it makes a sweep's change this many times what it was. A value that runs away
+# changes by about all of itself, long before it overflows.
+_WORST_SETBACK = 10
 
 
 class _System(NamedTuple):
@@ -51,6 +54,8 @@ class _Block(NamedTuple):
     # The factor of all of each node's arcs, and that times its value. Empty if a node's arcs differ.
     own_factors: Floats
     passed: Floats
+    # The values from before over-relaxing.
+    saved: Floats
 
 
 def walk_sums(graph: Graph, factors: Floats, radius: float, name: str, start: Floats | None = None) -> Floats:
@@ -122,7 +127,7 @@ def _block(system: _System, nodes: Ints, sums: Floats) -> _Block:
     for node in nodes:
         most += indptr[node + 1] - indptr[node]
     arcs = np.zeros(size + 1, np.uint32), np.empty(most, np.uint32), np.empty(most)
-    block = _Block(*arcs, np.empty(size), np.ones(size), np.zeros(size), np.empty(size))
+    block = _Block(*arcs, np.empty(size), np.ones(size), np.zeros(size), np.empty(size), np.empty(size))
     count, alike = np.uint64(0), True
     for place, node in enumerate(nodes):
         block.inflow[place] = start[node]
@@ -140,7 +145,7 @@ def _block(system: _System, nodes: Ints, sums: Floats) -> _Block:
                 block.own_factors[tail] = factor
                 count += np.uint64(1)
         block.indptr[place + 1] = count
-    return block if alike else _Block(*arcs, block.inflow, block.leaks, np.empty(0), np.empty(0))
+    return block if alike else _Block(*arcs, block.inflow, block.leaks, np.empty(0), np.empty(0), block.saved)
 
 
 @subkernel
@@ -150,24 +155,39 @@ def _settle(block: _Block, stride: float, tolerance: float, steps: int, values: 
         inflow += block.inflow[place]
         leaky &= block.leaks[place] > 0
     least, least_at = np.inf, 0
-    may_relax, last_change, plain_gain = stride == 1, 1.0, 0.0
+    may_relax, relaxing = stride == 1, False
+    last_change = plain_gain = plain_change = 1.0
     for sweep in range(50 + steps // (50 + len(block.tails))):
         change, leaked = _sweep(block, stride, values)
         if change < least:
             least, least_at = change, sweep
         if change <= tolerance or (change < _ROUNDING and sweep - least_at > 8 + sweep // 8):
             return True
+        if relaxing and change > _WORST_SETBACK * plain_change:
+            # Along a chain of one-way arcs, a single relaxed sweep can multiply an error without bound.
+            may_relax, relaxing, stride, least = False, False, 1.0, np.inf
+            _copy(block.saved, values)
+            continue
         if may_relax and sweep % _WINDOW == 0:
             gain, last_change = change / last_change, change
-            if sweep == 3 * _WINDOW:
-                plain_gain, stride = gain, _relaxed_stride(math.sqrt(math.sqrt(gain)))
+            if sweep == 3 * _WINDOW and _WORST_SETBACK * change < 0.5:
+                plain_gain, plain_change = gain, change
+                stride = _relaxed_stride(math.sqrt(math.sqrt(gain)))
+                relaxing = stride > 1
+                _copy(values, block.saved)
             elif sweep > 4 * _WINDOW and not gain < plain_gain:
-                may_relax, stride = False, 1.0
+                may_relax, relaxing, stride = False, False, 1.0
         # In the end all that flows in leaks out. Scaling to that removes the error that would fade slowest.
         if leaky and leaked > 0:
             for place in range(len(values)):
                 values[place] *= inflow / leaked
     return False
+
+
+@subkernel
+def _copy(source: Floats, destination: Floats) -> None:
+    for place in range(len(source)):
+        destination[place] = source[place]
 
 
 @subkernel
@@ -179,7 +199,7 @@ def _relaxed_stride(rate: float) -> float:
 @subkernel
 def _sweep(block: _Block, stride: float, values: Floats) -> tuple[float, float]:
     """Update each value in turn. Return the largest relative change, and the total that leaks."""
-    indptr, tails, factors, inflow, leaks, own_factors, passed = block
+    indptr, tails, factors, inflow, leaks, own_factors, passed, _ = block
     change = leaked = 0.0
     for place in range(len(passed)):
         passed[place] = own_factors[place] * values[place]
