@@ -41,14 +41,14 @@ def log_state(folder: Path) -> list[tuple[str, int, int]]:
 def staged_store(folder: Path) -> Iterator[Path]:
     """Yield a new folder to build in. It goes when the block ends, unless a swap is half made."""
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    _remove_abandoned(folder)
+    remove_abandoned(folder)
     staging = folder / f"{_PREFIX}{uuid.uuid4().hex[:8]}"
     try:
         with FileLock(staging.with_suffix(".lock")):
             staging.mkdir()
             yield staging
     finally:
-        _remove_abandoned(folder)
+        remove_abandoned(folder)
 
 
 def run_importer(command: list[str], staging: Path) -> None:
@@ -96,7 +96,7 @@ def finish_swap(folder: Path) -> None:
                 _move(staging / _LOGS, folder / _LOGS)
             _move(staging / _STORE, folder / _STORE)
         ready.unlink()
-    _remove_abandoned(folder)
+    remove_abandoned(folder)
 
 
 def _move(source: Path, destination: Path) -> None:
@@ -104,7 +104,8 @@ def _move(source: Path, destination: Path) -> None:
     source.rename(destination)
 
 
-def _remove_abandoned(folder: Path) -> None:
+def remove_abandoned(folder: Path) -> None:
+    """Delete what killed loads have left."""
     for staging in folder.glob(f"{_PREFIX}*/"):
         with suppress(Timeout, OSError):
             with FileLock(staging.with_suffix(".lock"), timeout=0):

@@ -86,7 +86,10 @@ class LocalServer:
         self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         with locked(self.folder / "lock", _RIVAL):
             state, running = self._find_server()
-            if state and running:
+            if running and process.is_stopping(self.folder):
+                _end(running)
+            elif state and running:
+                importer.remove_abandoned(self.folder)
                 self._wait_until_ready(state, running)
                 if self.heap and heap_mb != state.heap_mb:
                     warn(f"The local Neo4j keeps its heap of {state.heap_mb}m until `{self._stop_command}`.")
@@ -103,8 +106,7 @@ class LocalServer:
         with locked(self.folder / "lock", _RIVAL):
             state, running = self._find_server()
             if running:
-                with progress_bar("Stopping Neo4j", None):
-                    process.end(running)
+                _end(running)
             if state:
                 state.pid, state.ready = None, False
                 state.write(self.folder)
@@ -146,8 +148,7 @@ class LocalServer:
                 importer.swap_in(staging, self.folder)
                 return True
             command = running.cmdline()
-            with progress_bar("Stopping Neo4j", None):
-                process.end(running)
+            _end(running)
             # Someone may have connected and written between the question and the stop.
             if untouched := importer.log_state(self.folder) == committed:
                 importer.swap_in(staging, self.folder)
@@ -224,6 +225,11 @@ class LocalServer:
                 process.wait_until_started(running, self.folder)
             state.ready = True
             state.write(self.folder)
+
+
+def _end(running: psutil.Process) -> None:
+    with progress_bar("Stopping Neo4j", None):
+        process.end(running)
 
 
 def _endpoint(state: State, started_now: bool = False) -> Endpoint:

@@ -72,6 +72,13 @@ def wait_until_started(process: psutil.Process, folder: Path) -> None:
     raise ExternalError(f"The local Neo4j did not start in {_START_SECONDS} s. Its log is {log}.")
 
 
+def is_stopping(folder: Path) -> bool:
+    """A server goes on stopping though the command that asked for that is killed, and no longer answers."""
+    with suppress(OSError):
+        return b" shutdown initiated by request" in console_log(folder).read_bytes()
+    return False
+
+
 def find_cause(log: str) -> str:
     """Return the line of a log that best says what went wrong."""
     for pattern in (r"^Caused by: (.+)", r" ERROR (.+)", r"^(\S.*(?:Exception|Error|option).*)", r"^(\S.*)"):

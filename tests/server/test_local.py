@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import psutil
@@ -13,10 +14,11 @@ from neo4j import GraphDatabase
 from neo4j.exceptions import AuthError
 
 from graphinf import ExternalError, InputError
-from graphinf.server import configuration, java
+from graphinf.server import configuration, java, process
 from graphinf.server.jars import Manifest
 from graphinf.server.local import LocalServer
 from graphinf.server.state import State
+from tests.support.servers import LINES
 
 STORED = Path(__file__).with_name("server_format_1.json")
 
@@ -56,7 +58,9 @@ def test_a_server_from_first_start_to_last_stop(cli, tmp_path, monkeypatch, requ
     status = cli("server", "status", "--format", "json")
     fields = json.loads(status.out)
     assert (fields["status"], fields["uri"], fields["heap_mb"]) == ("running", environment["NEO4J_URI"], 700)
+    (left_by_a_killed_load := server.folder / "import-0").mkdir()
     again = cli("server", "start", "--heap", "1g")
+    assert not left_by_a_killed_load.exists()
     assert "already running" in again.err
     assert "keeps its heap of 700m" in again.err
     running = psutil.Process(fields["pid"])
@@ -75,6 +79,21 @@ def test_a_server_from_first_start_to_last_stop(cli, tmp_path, monkeypatch, requ
         moved = variables(cli("server", "env").out)
     assert moved["NEO4J_URI"] != environment["NEO4J_URI"]
     assert ask(moved, "MATCH (n:Kept) RETURN n.value") == 7
+
+
+@pytest.mark.slow
+@pytest.mark.database
+@pytest.mark.parametrize("line", LINES)
+def test_a_start_outwaits_a_stop_whose_command_was_killed(tmp_path, line, request):
+    server = LocalServer(tmp_path, line, gds=False, heap="700m")
+    request.addfinalizer(server.stop)
+    server.start()
+    psutil.Process(server.status()["pid"]).terminate()
+    while "Stopping..." not in process.console_log(server.folder).read_text():
+        time.sleep(0.01)
+    endpoint = server.start()
+    assert endpoint.started_now
+    assert ask(endpoint.environment(), "RETURN 7") == 7
 
 
 def test_the_server_is_the_pinned_one_and_tells_nobody_of_itself(neo4j):
