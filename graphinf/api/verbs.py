@@ -5,10 +5,10 @@ The command line, the functions of a Graph and the methods of a Network all call
 
 import os
 from collections.abc import Hashable, Iterable
-from contextlib import closing
+from contextlib import AbstractContextManager, closing
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import pandas as pd
 
@@ -17,6 +17,7 @@ from graphinf.db.source import DatabaseSource
 from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.results import Spread
 from graphinf.diffusion.review import note_model, review_model
+from graphinf.diffusion.stochastic.outbreaks import total_runs
 from graphinf.evaluation.against_spread import Evaluation, review_models
 from graphinf.evaluation.budget import OPEN_ENDED
 from graphinf.evaluation.comparison import Comparison
@@ -263,13 +264,16 @@ def _scores(analysis: Analysis, measures: Candidates, specs: list[Spec]) -> pd.D
 
 def write_report(setup: Setup, path: str | os.PathLike[str], title: str, request: "ReportRequest") -> Path:
     check_destination(path, PAGE_KINDS)
-    from graphinf.report.page import write_page
+    with setup.open(request.attributes) as analysis, _compiling_the_last_steps(analysis.graph):
+        from graphinf.report.page import write_page
 
-    with setup.open(request.attributes) as analysis:
-        last_steps = [
-            "directed_blocking" if analysis.graph.directed else "undirected_blocking",
-            "usual_spread",
-        ]
-        with compiling_ahead(last_steps):
-            write_page(analysis, request, title, Path(path))
+        write_page(analysis, request, title, Path(path))
     return Path(path)
+
+
+def _compiling_the_last_steps(graph: Graph) -> AbstractContextManager[None]:
+    """Other cores compile what a report needs last, while this one starts on what it needs first."""
+    from graphinf.runtime.compiler import is_compiled
+
+    steps = ["usual_spread", "directed_blocking" if graph.directed else "undirected_blocking"]
+    return compiling_ahead(steps, at_once=not is_compiled(cast(Any, total_runs).compiled))

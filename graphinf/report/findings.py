@@ -1,8 +1,9 @@
 """The work behind a report, sized to the network. It is sized by counts, not by a clock, so it repeats exactly."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -108,7 +109,12 @@ class Findings:
     left_out: list[str]
     caveats: list[str]
     log: LogFindings | None
-    containment: Containment
+    contain: Callable[[], Containment]
+
+    @cached_property
+    def containment(self) -> Containment:
+        """Found when first asked for, so that a first report can draw while these kernels still compile."""
+        return self.contain()
 
 
 def gather_findings(analysis: Analysis, request: ReportRequest) -> Findings:
@@ -157,7 +163,7 @@ def gather_findings(analysis: Analysis, request: ReportRequest) -> Findings:
         left_out=left_out,
         caveats=caveats,
         log=_judge_on_log(log, fit, scores, request, random_seed) if log and fit else None,
-        containment=_contain(scorer, campaign, model, min(side_runs, _FULL_RUNS)),
+        contain=partial(_contain, scorer, campaign, model, min(side_runs, _FULL_RUNS)),
     )
 
 

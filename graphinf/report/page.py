@@ -72,6 +72,7 @@ def _template() -> jinja2.Template:
 
 
 def _content(found: Findings, stats: Mapping[str, Any]) -> dict[str, Any]:
+    pictures = draw_pictures(found)
     rows = tables.node_rows(found)
     listed = "Every node" if len(rows) == found.graph.node_count else f"{len(rows):,} leading nodes"
     return {
@@ -92,7 +93,7 @@ def _content(found: Findings, stats: Mapping[str, Any]) -> dict[str, Any]:
         },
         "caveats": found.caveats,
         "log": found.log,
-        "pictures": draw_pictures(found),
+        "pictures": pictures,
         "drawn_whole": len(found.layout.nodes) == found.graph.node_count,
         "rows": rows,
         "measures": tables.measure_rows(found),

@@ -126,7 +126,7 @@ def _on_threads(
         return
     workers = worker_count()
     pool = ThreadPoolExecutor(workers, thread_name_prefix="graphinf")
-    submitted = (pool.submit(kernel, *shared, *chunk) for chunk in chunks)
+    submitted = (pool.submit(copy_context().run, kernel, *shared, *chunk) for chunk in chunks)
     try:
         pending: deque[Future[Result]] = deque(islice(submitted, 4 * workers))
         while pending:

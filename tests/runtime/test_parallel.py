@@ -9,6 +9,12 @@ import pytest
 
 import graphinf as gi
 from graphinf.runtime.parallel import map_chunks, running, spans, worker_count
+from graphinf.runtime.wording import called_from_shell, in_caller_terms
+
+
+def test_a_note_from_a_worker_thread_speaks_in_the_callers_terms():
+    with called_from_shell():
+        assert list(map_chunks(in_caller_terms, ("shell", "python"), [(), ()], "Noting")) == ["shell"] * 2
 
 
 def test_spans_cover_the_range_once():
