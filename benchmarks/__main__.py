@@ -9,7 +9,7 @@ import pkgutil
 import sys
 import time
 import traceback
-from collections import defaultdict
+from itertools import groupby
 
 import benchmarks
 import graphinf as gi
@@ -25,6 +25,10 @@ def row(figure):
     return f"| {figure.what} | {figure.value:,.4g} {figure.unit} | {verdict} | {figure.detail} |"
 
 
+def module_of(name):
+    return name.partition(".")[0]
+
+
 def main(arguments):
     words = [word for word in arguments if word != "--page"]
     logger.setLevel(logging.ERROR)
@@ -36,19 +40,21 @@ def main(arguments):
         sys.exit(f"No benchmark matches. There are: {', '.join(BENCHMARKS)}")
     gi.compile_kernels()
     print("| What | Measured | Target | Behind it |\n|---|---|---|---|")
-    figures, failed = defaultdict(list), set()
-    for name, run in chosen.items():
-        print(f"{time.strftime('%H:%M:%S')} {name} …", file=sys.stderr, flush=True)
-        try:
-            for figure in run():
-                print(row(figure), flush=True)
-                figures[name.partition(".")[0]].append(figure)
-        except Exception:
-            traceback.print_exc()
-            failed.add(name)
-    if "--page" in arguments:
-        in_part = {name.partition(".")[0] for name in BENCHMARKS if name in failed or name not in chosen}
-        _page.update({module: found for module, found in figures.items() if module not in in_part})
+    failed = set()
+    for module, names in groupby(chosen, module_of):
+        figures = []
+        for name in names:
+            print(f"{time.strftime('%H:%M:%S')} {name} …", file=sys.stderr, flush=True)
+            try:
+                for figure in chosen[name]():
+                    print(row(figure), flush=True)
+                    figures.append(figure)
+            except Exception:
+                traceback.print_exc()
+                failed.add(name)
+        in_part = {module_of(name) for name in BENCHMARKS if name in failed or name not in chosen}
+        if "--page" in arguments and module not in in_part:
+            _page.update(module, figures)
     sys.exit(bool(failed))
 
 

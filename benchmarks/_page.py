@@ -13,11 +13,9 @@ def shown(figure):
     return f"{number}{figure.unit}" if figure.unit in "×%" else f"{number} {figure.unit}"
 
 
-def update(figures_by_module):
+def update(module, figures):
     text = PAGE.read_text("utf-8")
-    for module, figures in figures_by_module.items():
-        rows = [f"| {each.what} | {shown(each)} | {each.detail} |\n" for each in figures]
-        table = "".join([f"<!-- {module} -->\n\n| What | Measured | Behind it |\n|---|---|---|\n", *rows])
-        (found,) = re.finditer(rf"<!-- {module} -->\n(\n(\|.*\n)+)?", text)
-        text = text[: found.start()] + table + text[found.end() :]
-    PAGE.write_text(text, "utf-8")
+    rows = [f"| {each.what} | {shown(each)} | {each.detail} |\n" for each in figures]
+    table = "".join([f"<!-- {module} -->\n\n| What | Measured | Behind it |\n|---|---|---|\n", *rows])
+    (found,) = re.finditer(rf"<!-- {module} -->\n(\n(\|.*\n)+)?", text)
+    PAGE.write_text(text[: found.start()] + table + text[found.end() :], "utf-8")
