@@ -5,10 +5,12 @@ import multiprocessing
 import os
 import random
 import tempfile
+import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from multiprocessing.connection import wait
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +27,8 @@ MEASURES = ["degree", "pagerank", "kshell"]
 PROCESSES = multiprocessing.get_context("forkserver")
 # So that no kill is spent on importing.
 PROCESSES.set_forkserver_preload(["benchmarks.soak", "graphinf.api.database", "graphinf.jobs.schedule"])
+# Starting a process polls all the others, and of two threads that poll one at once, one loses its exit code.
+POLLING = threading.Lock()
 
 
 def command(words, environment):
@@ -54,10 +58,13 @@ class Lane:
     def run(self, words, seconds=None):
         """Return whether it was killed. If it was not, it must have succeeded."""
         process = PROCESSES.Process(target=command, args=(list(map(str, words)), self.environment))
-        process.start()
-        process.join(seconds)
-        process.kill()
-        process.join()
+        with POLLING:
+            process.start()
+        wait([process.sentinel], seconds)
+        with POLLING:
+            if process.is_alive():
+                process.kill()
+            process.join()
         assert process.exitcode in (0, -9), f"{words} exited with {process.exitcode}"
         return process.exitcode != 0
 
