@@ -1,5 +1,6 @@
 """Each rule of the lease by itself. Whole runs under failures are in tests/enrichment."""
 
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -26,6 +27,14 @@ def lease(neo4j_current):
         each.stop_renewing()
 
 
+def stall(only_lease):
+    """A renewal that is still on its way would show a rival that the holder is alive."""
+    only_lease.stop_renewing()
+    for thread in threading.enumerate():
+        if thread.name == "graphinf-lease":
+            thread.join(2)
+
+
 def create(tx):
     tx.run("CREATE (:Written)").consume()
 
@@ -36,7 +45,7 @@ def written(server):
 
 def test_a_displaced_writer_that_does_not_know_it_cannot_commit(lease, neo4j_current):
     stalled = lease()
-    stalled.stop_renewing()
+    stall(stalled)
     lease()
     stalled.check()
     with pytest.raises(gi.ExternalError, match="took it over"):
@@ -61,7 +70,7 @@ def test_two_labels_are_rivals_only_where_they_share_nodes(lease, neo4j_current)
 
 def test_a_dead_writers_transaction_is_ended(lease, neo4j_current):
     dead = lease()
-    dead.stop_renewing()
+    stall(dead)
     with dead.connection.session() as session:
         tx = session.begin_transaction({"graphinf_run": dead.id})
         lease()
