@@ -72,6 +72,7 @@ def _template() -> jinja2.Template:
 
 
 def _content(found: Findings, stats: Mapping[str, Any]) -> dict[str, Any]:
+    # First, since the text asks for `found.containment`, whose kernels may still be compiling.
     pictures = draw_pictures(found)
     rows = tables.node_rows(found)
     listed = "Every node" if len(rows) == found.graph.node_count else f"{len(rows):,} leading nodes"

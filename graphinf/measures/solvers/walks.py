@@ -155,7 +155,7 @@ def _settle(block: _Block, stride: float, tolerance: float, steps: int, values: 
         inflow += block.inflow[place]
         leaky &= block.leaks[place] > 0
     least, least_at = np.inf, 0
-    may_relax, relaxing = stride == 1, False
+    may_relax = stride == 1
     last_change = plain_gain = plain_change = 1.0
     for sweep in range(50 + steps // (50 + len(block.tails))):
         change, leaked = _sweep(block, stride, values)
@@ -163,9 +163,9 @@ def _settle(block: _Block, stride: float, tolerance: float, steps: int, values: 
             least, least_at = change, sweep
         if change <= tolerance or (change < _ROUNDING and sweep - least_at > 8 + sweep // 8):
             return True
-        if relaxing and change > _WORST_SETBACK * plain_change:
+        if may_relax and stride > 1 and change > _WORST_SETBACK * plain_change:
             # Along a chain of one-way arcs, a single relaxed sweep can multiply an error without bound.
-            may_relax, relaxing, stride, least = False, False, 1.0, np.inf
+            may_relax, stride, least = False, 1.0, np.inf
             _copy(block.saved, values)
             continue
         if may_relax and sweep % _WINDOW == 0:
@@ -173,10 +173,9 @@ def _settle(block: _Block, stride: float, tolerance: float, steps: int, values: 
             if sweep == 3 * _WINDOW and _WORST_SETBACK * change < 0.5:
                 plain_gain, plain_change = gain, change
                 stride = _relaxed_stride(math.sqrt(math.sqrt(gain)))
-                relaxing = stride > 1
                 _copy(values, block.saved)
             elif sweep > 4 * _WINDOW and not gain < plain_gain:
-                may_relax, relaxing, stride = False, False, 1.0
+                may_relax, stride = False, 1.0
         # In the end all that flows in leaks out. Scaling to that removes the error that would fade slowest.
         if leaky and leaked > 0:
             for place in range(len(values)):
