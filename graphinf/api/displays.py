@@ -12,7 +12,7 @@ import pandas as pd
 
 from graphinf.enrichment.summaries import describe_run, run_rows
 from graphinf.evaluation.statistics import kind_of_network
-from graphinf.io.export.layout import field_rows, notebook_html
+from graphinf.presentation.layout import field_rows, notebook_html
 from graphinf.runtime import plural
 
 _FRAME = "width:100%;height:640px;border:1px solid #8884"

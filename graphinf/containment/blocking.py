@@ -18,8 +18,8 @@ from graphinf.containment.threat import BLOCKING_METHODS, Threat
 from graphinf.diffusion.model import parse_model
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
-from graphinf.io.export.layout import notebook_html
 from graphinf.measures import Scorer, best_first, merge_near_ties
+from graphinf.presentation.layout import notebook_html
 from graphinf.runtime import InputError, check_count, option_name, percent, plural
 from graphinf.runtime.specs import Spec
 from graphinf.seeds.campaign import Campaign

@@ -8,7 +8,7 @@ import pandas as pd
 
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
-from graphinf.io.export.layout import notebook_html
+from graphinf.presentation.layout import notebook_html
 from graphinf.runtime import plural
 from graphinf.runtime.jit import Ints
 

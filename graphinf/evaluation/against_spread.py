@@ -17,8 +17,8 @@ from graphinf.evaluation.evaluator import Evaluator, SimulationResult
 from graphinf.evaluation.plan import EvaluationPlan, one_of
 from graphinf.evaluation.verdicts import BATCHES, Leaderboard
 from graphinf.graph.core import Graph
-from graphinf.io.export.layout import notebook_html
 from graphinf.measures import Scorer, parse_measures
+from graphinf.presentation.layout import notebook_html
 from graphinf.runtime import InputError, option, warn
 from graphinf.runtime.wording import in_series
 

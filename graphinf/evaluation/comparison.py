@@ -9,7 +9,7 @@ import pandas as pd
 from graphinf.evaluation.correlation import Ranking, agreement
 from graphinf.evaluation.plan import one_of
 from graphinf.graph.core import Graph
-from graphinf.io.export.layout import notebook_html
+from graphinf.presentation.layout import notebook_html
 from graphinf.runtime import InputError
 from graphinf.runtime.jit import Floats
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from graphinf.graph.core import Graph
-from graphinf.io.export.layout import notebook_html
 from graphinf.measures import best_first
+from graphinf.presentation.layout import notebook_html
 from graphinf.runtime import percent, plural
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.wording import in_series

@@ -12,8 +12,8 @@ from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.review import review_model
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
-from graphinf.io.export.layout import notebook_html
 from graphinf.measures import Scorer
+from graphinf.presentation.layout import notebook_html
 from graphinf.runtime import check_count, percent, plural
 from graphinf.runtime.specs import Spec
 from graphinf.seeds.campaign import Campaign

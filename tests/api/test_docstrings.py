@@ -22,7 +22,7 @@ FUNCTIONS = {name: each for name, each in EXPORTED.items() if inspect.isfunction
 METHODS = {f"Graph.{name}": getattr(gi.Graph, name) for name in GRAPH_METHODS} | {
     f"{owner.__name__}.{name}": each
     for owner in (gi.Database, gi.Network)
-    for name, each in vars(owner).items()
+    for name, each in inspect.getmembers(owner)
     if not name.startswith("_")
 }
 PUBLIC = FUNCTIONS | METHODS

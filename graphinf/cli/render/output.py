@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from typer import Option
 
-from graphinf.io.export import layout
 from graphinf.io.export.destination import NETWORK_KINDS, TABLE_KINDS, atomic_write, check_writable, kind_of
+from graphinf.presentation import layout
 from graphinf.runtime import InputError, note, printable
 
 if TYPE_CHECKING:

@@ -1,0 +1,1 @@
+"""What a result shows of itself, and how that is laid out for people."""
