@@ -59,7 +59,7 @@ class Setup:
                 yield stack.enter_context(closing(analyse_stored(stored, self.engine, self.random_seed)))
             elif self.engine in IN_NEO4J:
                 raise InputError(
-                    f"The {self.engine} engine runs inside Neo4j. Load the file first, then use --label."
+                    f"The {self.engine} engine runs inside Neo4j. Load the file first, then use {option('label')}."
                 )
             elif isinstance(self.source, FileSource):
                 from graphinf.io.reading import read_file
@@ -132,6 +132,15 @@ class Analysis:
                 self.stored.connection if self.stored else stack.enter_context(closing(open_connection()))
             )
             return match_log(self.graph, query_log(connection, source, self.stored), source)
+
+    def store(self, table: pd.DataFrame, *, places: bool, overwrite: bool) -> None:
+        """Store each column as a node property, in a run of its own. Of `places`, the lowest is the best."""
+        if self.stored is None:
+            raise InputError("Only a network in the database has nodes to store values on.")
+        from graphinf.db.scores.ownership import SEED_PLACES
+        from graphinf.db.scores.storing import store_values
+
+        store_values(self.stored, table, SEED_PLACES if places else None, overwrite=overwrite)
 
     def describe_edge(self) -> str | None:
         if self.stored is None:

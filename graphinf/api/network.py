@@ -12,13 +12,13 @@ from graphinf.api.methods import Verbs
 from graphinf.db.connection import Connection
 from graphinf.db.read.defaults import labels_of
 from graphinf.db.read.graph import open_graph, read_graph
+from graphinf.db.runs.settings import BATCH_SIZE, Settings, WriteMode
+from graphinf.db.scores.storing import store_values
 from graphinf.db.scores.top import top_scores
 from graphinf.db.source import DatabaseSource, EngineName
 from graphinf.enrichment.cleaning import clean
 from graphinf.enrichment.pipeline import enrich
 from graphinf.enrichment.request import EnrichRequest, measures_to_write
-from graphinf.enrichment.settings import BATCH_SIZE, Settings, WriteMode
-from graphinf.enrichment.storing import store_values
 from graphinf.graph.core import Graph
 from graphinf.graph.node_table import index_by_node
 from graphinf.presentation.layout import field_rows, notebook_html

@@ -8,7 +8,7 @@ from typing import Any
 
 from graphinf.db.connection import Connection
 from graphinf.graph.rules import Flow
-from graphinf.property_graph.quoting import OWN_PREFIX
+from graphinf.neo4j_names import OWN_PREFIX
 from graphinf.runtime import ExternalError, InputError
 
 FORMAT = 1

@@ -7,7 +7,7 @@ from typing import Any
 from graphinf.db.connection import Connection
 from graphinf.db.errors import ForbiddenError
 from graphinf.graph.captions import guess_caption
-from graphinf.property_graph.quoting import OWN_PREFIX, quote, quote_if_needed
+from graphinf.neo4j_names import OWN_PREFIX, quote, quote_if_needed
 from graphinf.runtime import InputError, in_caller_terms, suggest
 
 

@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Annotated, Any, Literal, NamedTuple, TypeAlias
 
+from graphinf.neo4j_names import quote
 from graphinf.property_graph.pattern import Pattern, as_names
 from graphinf.property_graph.query_text import is_one_expression
-from graphinf.property_graph.quoting import quote
 from graphinf.runtime import Flag, InputError, option, option_name
 
 EngineName: TypeAlias = Literal["auto", "gds", "local", "cypher"]

@@ -9,13 +9,13 @@ from graphinf.db.engines.projections import drop_orphans
 from graphinf.db.errors import TooLargeError
 from graphinf.db.runs.lease import Lease
 from graphinf.db.runs.records import delete_runs, run_summary
+from graphinf.db.runs.run import Run
+from graphinf.db.runs.settings import Settings
 from graphinf.db.schema import require_label
 from graphinf.db.scores.changes import Changes
 from graphinf.db.scores.indexes import drop_indexes, our_indexes
 from graphinf.db.scores.ownership import delete_ownerships, mark_incomplete, read_ownerships, scores_of
 from graphinf.db.scores.stored import find_off_label, read_by_label
-from graphinf.enrichment.run import Run
-from graphinf.enrichment.settings import Settings
 from graphinf.runtime import plural, progress_bar, warn
 
 

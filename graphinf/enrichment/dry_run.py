@@ -7,10 +7,10 @@ import numpy as np
 
 from graphinf.analysis import analyse_stored
 from graphinf.db.read.graph import StoredGraph
+from graphinf.db.runs.run import Run
 from graphinf.db.scores.indexes import unindexed
 from graphinf.db.scores.stored import StoredProperties, find_off_label
-from graphinf.enrichment.run import Run
-from graphinf.enrichment.storing import warn_of_replacing
+from graphinf.db.scores.storing import warn_of_replacing
 from graphinf.graph.core import Graph
 from graphinf.runtime.specs import Spec
 

@@ -10,8 +10,8 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import BeforeValidator, Field, ValidationError, WrapValidator, create_model
 
 from graphinf.db.access import ConnectionSettings
+from graphinf.db.runs.settings import RunSettings, WriteSettings
 from graphinf.db.source import DatabaseSource
-from graphinf.enrichment.settings import RunSettings, WriteSettings
 from graphinf.io.raw.decoding import decode_text
 from graphinf.runtime import InputError, option, suggest
 from graphinf.runtime.validation import Strict, explain_invalid

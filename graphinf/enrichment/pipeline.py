@@ -10,13 +10,13 @@ from graphinf.db.connection import Connection
 from graphinf.db.engines.projections import drop_orphans
 from graphinf.db.read.defaults import with_labels
 from graphinf.db.read.graph import StoredGraph, open_graph
+from graphinf.db.runs.run import Run
 from graphinf.db.scores.ownership import mark_checked, read_ownerships
 from graphinf.db.scores.stored import StoredProperties, read_on_graph
+from graphinf.db.scores.storing import columns_of, index_scores, write_columns
 from graphinf.db.scores.writing import check_names, check_ours
 from graphinf.enrichment.dry_run import describe_dry_run
 from graphinf.enrichment.request import EnrichRequest
-from graphinf.enrichment.run import Run
-from graphinf.enrichment.storing import columns_of, index_scores, write_columns
 from graphinf.measures import attributes_needed, names_nodes
 from graphinf.runtime import note
 from graphinf.runtime.specs import Spec

@@ -9,9 +9,9 @@ import numpy as np
 
 from graphinf.db.engines.choice import check_engine
 from graphinf.db.read.graph import StoredGraph
+from graphinf.db.runs.run import Run
+from graphinf.db.runs.settings import Settings
 from graphinf.db.source import DatabaseSource
-from graphinf.enrichment.run import Run
-from graphinf.enrichment.settings import Settings
 from graphinf.measures import attributes_needed, parse_measures
 from graphinf.runtime import InputError, version
 from graphinf.runtime.specs import Spec

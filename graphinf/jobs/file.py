@@ -6,9 +6,9 @@ from pathlib import Path
 
 from graphinf.db.access import ConnectionSettings, open_with
 from graphinf.db.connection import Connection
+from graphinf.db.runs.settings import Settings
 from graphinf.enrichment.job_file import read_job_file
 from graphinf.enrichment.request import EnrichRequest, measures_to_write
-from graphinf.enrichment.settings import Settings
 from graphinf.io.export.destination import check_writable
 from graphinf.runtime import InputError, warn
 

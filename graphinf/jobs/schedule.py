@@ -8,8 +8,8 @@ from contextlib import closing
 from typing import NoReturn, TypeAlias
 
 from graphinf.db.runs.records import RunRecord
+from graphinf.db.runs.stopping import exit_on_sigterm
 from graphinf.enrichment.pipeline import enrich
-from graphinf.enrichment.stopping import exit_on_sigterm
 from graphinf.jobs.file import Job
 from graphinf.jobs.monitoring import JsonLines, write_metrics
 from graphinf.runtime import logger, note, running, warn

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from graphinf.neo4j_names import unquote
 from graphinf.property_graph.contents import PropertyGraph
 from graphinf.property_graph.hubs import describe_hub
 from graphinf.property_graph.multiplying import can_multiply, multiply_hops
 from graphinf.property_graph.path_pattern import Element, PathPattern
 from graphinf.property_graph.pattern import Pattern
 from graphinf.property_graph.query_text import tokens_of
-from graphinf.property_graph.quoting import unquote
 from graphinf.property_graph.trails import Steps
 from graphinf.runtime import InputError, suggest
 from graphinf.runtime.jit import Bools, Ints

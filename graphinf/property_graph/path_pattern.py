@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from graphinf.neo4j_names import unquote
 from graphinf.property_graph.query_text import closing_bracket, tokens_of
-from graphinf.property_graph.quoting import unquote
 from graphinf.runtime import InputError, option
 
 EXAMPLE = "(:Person)-[:ACTED_IN]->(:Movie)<-[:ACTED_IN]-(:Person)"

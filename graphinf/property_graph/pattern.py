@@ -8,8 +8,8 @@ from numbers import Real
 from typing import Annotated, Literal, TypeAlias, get_args
 
 from graphinf.graph.rules import GraphRules
+from graphinf.neo4j_names import is_unicode, quote
 from graphinf.property_graph.path_pattern import parse_path
-from graphinf.property_graph.quoting import is_unicode, quote
 from graphinf.runtime import Flag, InputError, check_count, option, option_name, suggest
 
 PathWeight: TypeAlias = Literal["count", "newman"]

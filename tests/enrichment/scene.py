@@ -9,10 +9,10 @@ import pytest
 import graphinf as gi
 from graphinf.db.engines import projections
 from graphinf.db.read import graph
+from graphinf.db.runs.settings import Settings
 from graphinf.db.scores import changes, writing
 from graphinf.enrichment.pipeline import enrich
 from graphinf.enrichment.request import EnrichRequest
-from graphinf.enrichment.settings import Settings
 from graphinf.measures import parse_measures
 
 MEASURES = ["degree", "pagerank"]

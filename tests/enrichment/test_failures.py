@@ -14,9 +14,9 @@ import pytest
 import graphinf as gi
 from graphinf.db.connection import Connection
 from graphinf.db.engines import projections
+from graphinf.db.runs import run
 from graphinf.db.scores import ownership, writing
 from graphinf.db.source import DatabaseSource
-from graphinf.enrichment import run
 from tests.enrichment.scene import (
     MEASURES,
     PHASES,

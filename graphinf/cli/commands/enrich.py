@@ -92,7 +92,7 @@ def enrich(
     quiet: Quiet,
 ) -> None:
     """Score every node and store the scores as node properties: all of them, or none."""
-    from graphinf.enrichment.settings import Settings
+    from graphinf.db.runs.settings import Settings
     from graphinf.jobs import schedule
 
     def show_record(record: dict[str, Any]) -> None:
@@ -119,7 +119,7 @@ def _given(flags: object) -> dict[str, Any]:
 
 
 def _parse_interval(every: str | None, dry_run: bool) -> float | None:
-    from graphinf.enrichment.settings import seconds_in
+    from graphinf.db.runs.settings import seconds_in
 
     if every is not None and dry_run:
         raise InputError("Say --every or --dry-run, not both.")
@@ -130,8 +130,8 @@ def _parse_interval(every: str | None, dry_run: bool) -> float | None:
 
 
 def _make_job(file: Path | None, measures: list[str] | None, source: Given) -> "Job":
+    from graphinf.db.runs.settings import Settings
     from graphinf.enrichment.request import measures_to_write
-    from graphinf.enrichment.settings import Settings
     from graphinf.jobs.file import Job, read_job
 
     if file is None:

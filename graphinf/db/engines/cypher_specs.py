@@ -20,7 +20,7 @@ from graphinf.db.source import DatabaseSource
 from graphinf.diffusion.model import MODELS, parse_model
 from graphinf.diffusion.threshold.cascade import ThresholdRule
 from graphinf.measures.registry import MEASURES, names_measure
-from graphinf.property_graph.quoting import any_of, quote
+from graphinf.neo4j_names import any_of, quote
 from graphinf.runtime import GraphinfError, InputError, note, suggest, warn
 from graphinf.runtime.specs import Entry, Spec
 from graphinf.server.local import LocalServer

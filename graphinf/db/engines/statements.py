@@ -8,7 +8,7 @@ from functools import cache
 from importlib import resources
 from typing import Any
 
-from graphinf.property_graph.quoting import quote
+from graphinf.neo4j_names import quote
 from graphinf.runtime import InputError, suggest
 
 _SUFFIX = ".cypher"

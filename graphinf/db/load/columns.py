@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from graphinf.db.load.values import to_property
 from graphinf.db.scores.indexes import LONGEST_INDEXED_BYTES
 from graphinf.graph.core import Graph
-from graphinf.property_graph.quoting import MARK, quote
+from graphinf.neo4j_names import MARK, quote
 from graphinf.runtime import InputError, note, option
 
 

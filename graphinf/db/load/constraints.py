@@ -5,7 +5,7 @@ import hashlib
 from graphinf.db.connection import Connection
 from graphinf.db.errors import ServerError, optional_step
 from graphinf.db.load_record import RECORD_LABEL
-from graphinf.property_graph.quoting import quote
+from graphinf.neo4j_names import quote
 
 _UNIQUE_RECORDS = (
     f"CONSTRAINT _graphinf_networks IF NOT EXISTS FOR (n:{RECORD_LABEL}) REQUIRE n.label IS UNIQUE"

@@ -17,7 +17,7 @@ from pyarrow import csv
 from graphinf.db.load.constraints import schema_statements
 from graphinf.db.load.rules import LoadRequest, LoadTarget, choose_target
 from graphinf.db.load_record import RECORD_LABEL, LoadRecord
-from graphinf.property_graph.quoting import MARK
+from graphinf.neo4j_names import MARK
 from graphinf.runtime import InputError, checkpoint, spans
 
 _ROWS_AT_ONCE = 500_000

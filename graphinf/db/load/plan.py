@@ -12,7 +12,7 @@ from graphinf.db.connection import IDS_PER_READ, Connection
 from graphinf.db.load.rules import LoadTarget
 from graphinf.db.load_record import LoadRecord
 from graphinf.graph.ids import exact_index
-from graphinf.property_graph.quoting import MARK, quote
+from graphinf.neo4j_names import MARK, quote
 from graphinf.runtime import InputError, option, plural, progress_bar, spans
 
 Indices: TypeAlias = NDArray[np.int64]

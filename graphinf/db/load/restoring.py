@@ -21,8 +21,8 @@ from graphinf.db.load.plan import Indices
 from graphinf.db.load.transactions import LoadTransactions, RejectedError, take_turn
 from graphinf.db.load_record import RECORD_LABEL, RESTORE, LoadRecord, read_record
 from graphinf.db.scores.indexes import LONGEST_INDEXED_BYTES
+from graphinf.neo4j_names import MARK, quote
 from graphinf.property_graph.contents import PropertyGraph
-from graphinf.property_graph.quoting import MARK, quote
 from graphinf.runtime import ExternalError, GraphinfError, InputError, TransientError, option, plural, warn
 
 

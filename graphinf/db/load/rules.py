@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias, get_args
 from graphinf.db.load.columns import GraphColumns
 from graphinf.db.load_record import RESTORE, LoadedNetwork, LoadRecord
 from graphinf.graph.core import Graph
-from graphinf.property_graph.quoting import MARK, OWN_PREFIX, quote
+from graphinf.neo4j_names import MARK, OWN_PREFIX, quote
 from graphinf.runtime import InputError, option, warn
 
 LoadMode: TypeAlias = Literal["create", "append", "replace"]

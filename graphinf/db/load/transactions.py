@@ -13,7 +13,7 @@ from graphinf.db.errors import ForbiddenError, ServerError, TooLargeError
 from graphinf.db.load_record import RECORD, RECORD_LABEL, LoadRecord
 from graphinf.db.runs.lease import Lease, LeaseHeldError, new_holder_id
 from graphinf.db.runs.records import LABELS
-from graphinf.property_graph.quoting import OWN_PREFIX
+from graphinf.neo4j_names import OWN_PREFIX
 from graphinf.runtime import ExternalError, InputError, TransientError, pause, progress_bar
 
 BATCH = 10_000

@@ -11,7 +11,7 @@ import neo4j.time
 import numpy as np
 import pandas as pd
 
-from graphinf.property_graph.quoting import is_unicode
+from graphinf.neo4j_names import is_unicode
 
 _NEO4J_TYPES = neo4j.time.Date, neo4j.time.Time, neo4j.time.DateTime, neo4j.time.Duration, neo4j.spatial.Point
 

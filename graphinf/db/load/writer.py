@@ -9,7 +9,7 @@ import numpy as np
 from graphinf.db.errors import ServerError
 from graphinf.db.load.plan import Indices, LoadPlan, attribute_changes, join_indices, node_parameters
 from graphinf.db.load.transactions import LoadTransactions
-from graphinf.property_graph.quoting import MARK, quote
+from graphinf.neo4j_names import MARK, quote
 from graphinf.runtime import plural, warn
 
 

@@ -10,7 +10,7 @@ from graphinf.db.schema import find_caption, sample_properties
 from graphinf.db.source import DatabaseSource
 from graphinf.graph.captions import Captions
 from graphinf.graph.ids import exact_index
-from graphinf.property_graph.quoting import any_of, quote
+from graphinf.neo4j_names import any_of, quote
 from graphinf.runtime import InputError, suggest
 
 

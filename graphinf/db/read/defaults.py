@@ -10,8 +10,8 @@ from graphinf.db.read.paths import with_end_labels
 from graphinf.db.read.projection import with_projected_labels
 from graphinf.db.schema import require_label, schema_names, unique_properties
 from graphinf.db.source import DatabaseSource
+from graphinf.neo4j_names import any_of, quote
 from graphinf.property_graph.path_pattern import parse_path
-from graphinf.property_graph.quoting import any_of, quote
 from graphinf.runtime import InputError, note, option, suggest, warn
 
 _KEY_TYPES = "STRING NOT NULL | INTEGER NOT NULL | FLOAT NOT NULL"

@@ -25,7 +25,7 @@ from graphinf.graph.build import index_nodes
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
 from graphinf.graph.ids import exact_index
-from graphinf.property_graph.quoting import any_of
+from graphinf.neo4j_names import any_of
 from graphinf.runtime import ExternalError, InputError, in_caller_terms, note, option, plural, warn
 
 

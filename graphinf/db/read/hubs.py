@@ -7,8 +7,8 @@ import pandas as pd
 
 from graphinf.db.connection import Connection
 from graphinf.db.read.nodes import by_internal_id
+from graphinf.neo4j_names import any_of
 from graphinf.property_graph.hubs import describe_hub
-from graphinf.property_graph.quoting import any_of
 from graphinf.runtime.jit import Ints
 
 

@@ -11,8 +11,8 @@ from graphinf.db.read.graph import StoredGraph
 from graphinf.io.log_source import LogSource
 from graphinf.io.logs import ROLES, LogTable, choose_columns, log_table
 from graphinf.io.raw.archives import prefix_errors
+from graphinf.neo4j_names import quote
 from graphinf.property_graph.query_text import id_use, split_query
-from graphinf.property_graph.quoting import quote
 from graphinf.runtime import InputError
 
 _WHAT = "The log's query"

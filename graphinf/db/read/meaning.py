@@ -1,8 +1,8 @@
 """What an edge of a stored network means, in a sentence."""
 
 from graphinf.db.read.graph import StoredGraph
+from graphinf.neo4j_names import any_of
 from graphinf.property_graph.path_pattern import parse_path
-from graphinf.property_graph.quoting import any_of
 from graphinf.runtime.wording import in_series
 
 

@@ -11,7 +11,7 @@ from graphinf.db.read.checking import blamed_on, check_read_only
 from graphinf.db.schema import sample_properties
 from graphinf.db.source import DatabaseSource, KeyedLabel
 from graphinf.graph.ids import exact_index
-from graphinf.property_graph.quoting import any_of, quote
+from graphinf.neo4j_names import any_of, quote
 from graphinf.runtime import InputError, option, plural, suggest
 
 Keys: TypeAlias = "dict[str, pd.Series[Any]]"

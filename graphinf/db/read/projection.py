@@ -12,7 +12,7 @@ from graphinf.db.errors import ServerError, TransientServerError
 from graphinf.db.read.nodes import by_internal_id
 from graphinf.db.read.relationships import Edges, edge_columns, edges_from
 from graphinf.db.source import DatabaseSource
-from graphinf.property_graph.quoting import OWN_PREFIX
+from graphinf.neo4j_names import OWN_PREFIX
 from graphinf.runtime import InputError, note, option, plural, suggest, warn
 from graphinf.runtime.jit import Ints
 

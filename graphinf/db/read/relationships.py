@@ -10,7 +10,7 @@ from graphinf.db.connection import IDS_PER_READ, Columns, Connection
 from graphinf.db.read.nodes import by_internal_id
 from graphinf.db.schema import sample_properties
 from graphinf.db.source import DatabaseSource
-from graphinf.property_graph.quoting import any_of, quote
+from graphinf.neo4j_names import any_of, quote
 from graphinf.runtime import InputError, checkpoint, note, option, plural, progress_bar, suggest
 
 

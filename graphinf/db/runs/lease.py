@@ -19,7 +19,7 @@ import neo4j
 from graphinf.db.connection import Connection, ResultRow, rows
 from graphinf.db.runs.records import ABANDONED, ALIVE, LABELS, RUN_FORMAT, UNFINISHED, iso_time, stored_labels
 from graphinf.db.schema import share_nodes
-from graphinf.property_graph.quoting import OWN_PREFIX
+from graphinf.neo4j_names import OWN_PREFIX
 from graphinf.runtime import ExternalError, checkpoint, note, pause
 
 Result = TypeVar("Result")

@@ -12,7 +12,7 @@ from datetime import UTC, datetime
 from typing import Any, TypeAlias
 
 from graphinf.db.connection import Connection, ResultRow
-from graphinf.property_graph.quoting import OWN_PREFIX
+from graphinf.neo4j_names import OWN_PREFIX
 from graphinf.runtime import check_count, plural, warn
 
 RUN_FORMAT = 1

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from graphinf.db.connection import rows
 from graphinf.db.scores.stored import NodeValues
-from graphinf.property_graph.quoting import quote
+from graphinf.neo4j_names import quote
 
 _EACH_NODE = "UNWIND range(0, size($ids) - 1) AS i MATCH (n) WHERE id(n) = $ids[i]"
 

@@ -8,7 +8,7 @@ import neo4j
 
 from graphinf.db.connection import Connection, ResultRow
 from graphinf.db.errors import optional_step
-from graphinf.property_graph.quoting import quote
+from graphinf.neo4j_names import quote
 from graphinf.runtime import note, option, pause, warn
 
 _POLL_SECONDS = 0.05

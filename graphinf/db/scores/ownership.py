@@ -12,7 +12,7 @@ import neo4j
 from graphinf.db.connection import Connection, ResultRow, rows
 from graphinf.db.scores.indexes import index_name
 from graphinf.db.scores.ledger import Ledger
-from graphinf.property_graph.quoting import OWN_PREFIX
+from graphinf.neo4j_names import OWN_PREFIX
 from graphinf.runtime import InputError
 
 FORMAT = 1

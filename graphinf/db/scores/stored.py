@@ -14,7 +14,7 @@ from graphinf.db.read.graph import StoredGraph
 from graphinf.db.scores.ledger import Checksums, Ledger, text_checksums, value_checksums
 from graphinf.db.scores.ownership import Ownership, labels_by_score, read_ownerships
 from graphinf.db.source import KeyedLabel
-from graphinf.property_graph.quoting import quote
+from graphinf.neo4j_names import quote
 
 _KnownKeys: TypeAlias = Mapping[KeyedLabel, "pd.Series[Any]"]
 _PLAIN_TYPES: dict[type, Any] = {float: np.float64, int: np.int64, bool: np.bool_}

@@ -16,7 +16,7 @@ from graphinf.db.source import DatabaseSource
 from graphinf.graph.captions import Captions
 from graphinf.graph.ids import exact_index
 from graphinf.measures.ranking import describe_ties
-from graphinf.property_graph.quoting import any_of, quote
+from graphinf.neo4j_names import any_of, quote
 from graphinf.runtime import InputError, check_count, in_caller_terms, suggest, warn
 
 

@@ -12,8 +12,8 @@ from graphinf.db.schema import find_caption
 from graphinf.db.survey.routes import Route, find_routes, promise
 from graphinf.db.survey.sampling import Survey, take_survey
 from graphinf.db.survey.sizes import Estimator, Size
+from graphinf.neo4j_names import quote
 from graphinf.property_graph.hubs import PATH_EDGES
-from graphinf.property_graph.quoting import quote
 from graphinf.runtime import as_flag, note, option
 from graphinf.runtime.wording import in_series
 

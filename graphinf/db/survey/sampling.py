@@ -10,7 +10,7 @@ import numpy as np
 
 from graphinf.db.connection import Connection
 from graphinf.db.schema import schema_names, unique_properties, users_labels
-from graphinf.property_graph.quoting import OWN_PREFIX, quote
+from graphinf.neo4j_names import OWN_PREFIX, quote
 
 _RANDOM_IDS = 10_000
 _RELATIONSHIPS_PER_TYPE = 500

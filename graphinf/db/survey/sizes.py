@@ -14,7 +14,7 @@ from scipy import sparse
 from graphinf.db.connection import Connection
 from graphinf.db.survey.routes import Route
 from graphinf.db.survey.sampling import Survey
-from graphinf.property_graph.quoting import any_of, quote
+from graphinf.neo4j_names import any_of, quote
 
 _NEIGHBORS_PER_HOP = 100_000
 _FEWEST_NEIGHBORS, _MOST_NEIGHBORS = 2, 200

@@ -12,8 +12,8 @@ import pyarrow.compute as pc
 from graphinf.io.guesses import Remarks
 from graphinf.io.raw.limits import check_values
 from graphinf.io.tables.cells import Column, node_ids, plain_integers
+from graphinf.neo4j_names import MARK, OWN_PREFIX
 from graphinf.property_graph.contents import PropertyGraph
-from graphinf.property_graph.quoting import MARK, OWN_PREFIX
 from graphinf.runtime import InputError, plural
 
 

@@ -4,8 +4,8 @@ import re
 import pytest
 
 import graphinf as gi
+from graphinf.neo4j_names import quote
 from graphinf.property_graph.path_pattern import parse_path
-from graphinf.property_graph.quoting import quote
 from tests.support.films import CO_ACTORS, make_films, weights
 
 PATTERNS = [

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import graphinf as gi
-from graphinf.property_graph.quoting import quote
+from graphinf.neo4j_names import quote
 
 
 @pytest.fixture

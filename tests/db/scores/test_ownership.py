@@ -64,7 +64,7 @@ def test_without_a_key_nothing_is_written_once_ids_may_have_been_reused(server, 
         )
         server.query("TERMINATE TRANSACTIONS $ids", ids=[row["transactionId"] for row in idle])
 
-    monkeypatch.setattr("graphinf.enrichment.run.Run.attempts", lambda *_: attempts(0, 0))
+    monkeypatch.setattr("graphinf.db.runs.run.Run.attempts", lambda *_: attempts(0, 0))
     keyless = gi.connect(server.driver).network("User", "FOLLOWS")
     with during("reading", end_the_idle_transaction), pytest.raises(StaleReadError):
         enrich(keyless, write_mode=write_mode)

@@ -1,4 +1,7 @@
-"""Users' labels, types and property names in Cypher text. Values always travel as parameters."""
+"""Names in Neo4j: those that graphinf keeps for itself, and users' own in Cypher text.
+
+Values always travel as parameters.
+"""
 
 import re
 from collections.abc import Iterable

@@ -20,9 +20,9 @@ from graphinf.db.runs.records import (
     run_summary,
     stored_labels,
 )
-from graphinf.enrichment.settings import Settings
-from graphinf.enrichment.stopping import Stopped, Stopper
-from graphinf.property_graph.quoting import OWN_PREFIX, quote
+from graphinf.db.runs.settings import Settings
+from graphinf.db.runs.stopping import Stopped, Stopper
+from graphinf.neo4j_names import OWN_PREFIX, quote
 from graphinf.runtime import ExternalError, GraphinfError, InputError, running, version, warn
 from graphinf.runtime.retry import attempts
 

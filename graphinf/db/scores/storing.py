@@ -1,0 +1,189 @@
+"""Store a table of values on a network's nodes: the last step of `enrich`, and all of `write`."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from graphinf.db.connection import Connection
+from graphinf.db.read.graph import StoredGraph
+from graphinf.db.runs.lease import Lease
+from graphinf.db.runs.records import RunRecord, last_source
+from graphinf.db.runs.run import Run
+from graphinf.db.runs.settings import Settings
+from graphinf.db.scores.changes import with_close_values_kept
+from graphinf.db.scores.indexes import LONGEST_INDEXED_BYTES, drop_indexes, ensure_indexes, our_indexes
+from graphinf.db.scores.stored import NodeValues, StoredProperties, read_on_graph
+from graphinf.db.scores.writing import ScoreWrite, check_names, check_ours, narrow_to_replaceable
+from graphinf.db.source import network_differences
+from graphinf.neo4j_names import is_unicode
+from graphinf.runtime import InputError, note, plural, warn
+
+_STORED_AS: dict[str, Any] = {
+    "boolean": np.bool_,
+    "integer": np.int64,
+    "floating": np.float64,
+    "mixed-integer-float": np.float64,
+    "decimal": np.float64,
+    "string": object,
+    "empty": np.float64,
+}
+
+
+def store_values(
+    stored: StoredGraph, values: pd.DataFrame, spec: str | None = None, **settings: bool
+) -> RunRecord:
+    """Store each column as a node property, in a run of its own. Nodes that it lacks, or has as null, lose it."""
+    columns = columns_of(stored, values)
+    run = Run(stored.source.labels, list(columns), Settings.checked(**settings))
+    run.describe(stored)
+    if spec:
+        run.described["measures"] = dict.fromkeys(columns, spec)
+    for name, column in columns.items():
+        if nulls := len(values) - len(column.ids):
+            note(f"{name!r} is null or NaN for {plural(nulls, 'node')}, which get no value.")
+    too_long = [name for name, column in columns.items() if _is_too_long_to_index(column)]
+    with run.supervised(stored.connection) as lease:
+        for attempt in run.attempts(run.settings.retries):
+            with attempt:
+                run.take(lease)
+                if not run.written:
+                    for label in run.labels if too_long else ():
+                        # An index would refuse them. A property that is not ours has no index of ours.
+                        drop_indexes(lease.connection, our_indexes(lease.connection, label, too_long))
+                    write_columns(run, lease, stored, columns)
+                index_scores(run, lease, too_long)
+    return run.record
+
+
+def _is_too_long_to_index(column: NodeValues) -> bool:
+    return column.values.dtype == object and any(
+        len(text.encode()) > LONGEST_INDEXED_BYTES for text in column.values
+    )
+
+
+def columns_of(stored: StoredGraph, values: pd.DataFrame) -> dict[str, NodeValues]:
+    """Check a table that is indexed by node id, and return its values by internal id, without nulls."""
+    if not len(values.columns) or values.columns.has_duplicates:
+        raise InputError("The values need at least one column, and a different name for each.")
+    positions = stored.graph.locate(values.index)
+    if (positions < 0).any():
+        stored.graph.positions(values.index[positions < 0])
+    if (twice := pd.Index(positions).duplicated()).any():
+        raise InputError(f"The values name the node {str(values.index[twice][0])!r} twice.")
+    internal_ids = stored.internal_ids[positions]
+    order = np.argsort(internal_ids)
+    return {name: _column(name, values[name].iloc[order], internal_ids[order]) for name in values.columns}
+
+
+def _column(name: str, values: "pd.Series[Any]", internal_ids: NDArray[np.int64]) -> NodeValues:
+    values, internal_ids = values.dropna(), internal_ids[values.notna().to_numpy()]
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        values = values.astype(object)
+    kind = pd.api.types.infer_dtype(values)
+    if kind not in _STORED_AS:
+        raise InputError(f"{name!r} must hold numbers, booleans or text, of one kind, but is {kind}.")
+    if kind == "integer" and len(values) and not -(2**63) <= values.min() <= values.max() < 2**63:
+        raise InputError(f"{name!r} has an integer beyond the 64 bits that Neo4j stores.")
+    plain = values.to_numpy(_STORED_AS[kind])
+    sound = np.array(list(map(is_unicode, plain)), np.bool_) if kind == "string" else np.isfinite(plain)
+    if not sound.all():
+        node, value = values.index[~sound][0], plain[~sound].tolist()[0]
+        fault = "is not valid Unicode" if kind == "string" else "is not finite"
+        raise InputError(f"{name!r} of node {node} {fault}: {value!r:.60}. Mend it, or make it null.")
+    return NodeValues(internal_ids, plain)
+
+
+def warn_of_replacing(run: Run, connection: Connection, properties: StoredProperties) -> None:
+    """Say where a property holds our scores of another measure, or of another network."""
+    owned = {
+        name: (label, existing.ownership)
+        for label, by_name in properties.items()
+        for name, existing in by_name.items()
+        if existing.ownership
+    }
+    for name, (label, ownership) in owned.items():
+        if ownership.spec not in (None, run.described.get("measures", {}).get(name)):
+            warn(f"{name!r} held the scores of {ownership.spec}, which this run replaces.")
+        before = last_source(connection, label, name)
+        if before and (differing := network_differences(before, run.described["source"])):
+            was = ", ".join(f"{field} {before.get(field)!r:.80}" for field in differing)
+            warn(
+                f"{name!r} held the scores of another network ({was}), which this run replaces. "
+                "To keep both, give each its own name (in a spec, as=NAME)."
+            )
+
+
+def write_columns(
+    run: Run,
+    lease: Lease,
+    stored: StoredGraph,
+    columns: Mapping[str, NodeValues],
+    fingerprint: str | None = None,
+) -> None:
+    settings, specs = run.settings, run.described.get("measures", {})
+    with run.timing("write"):
+        check_names(stored, run.properties)
+        properties = read_on_graph(stored, run.properties)
+        for label, existing in () if settings.overwrite else properties.items():
+            check_ours(label, existing)
+            for name, column in columns.items():
+                existing[name] = narrow_to_replaceable(label, name, existing[name], column)
+        warn_of_replacing(run, lease.connection, properties)
+        if settings.tolerance:
+            columns = _within_tolerance(run, columns, properties)
+        write = ScoreWrite(stored, columns, properties, specs, fingerprint)
+        try:
+            if settings.mode == "atomic":
+                write.at_once(lease)
+            else:
+                write.in_batches(lease, settings.batch_size)
+        finally:
+            # Also after a failure: a commit whose answer was lost may yet turn out to have happened.
+            run.counts |= {
+                "values_written": write.counts.written,
+                "values_removed": write.counts.removed,
+                "nodes_skipped": len(write.counts.skipped),
+            }
+    run.written = True
+
+
+def _within_tolerance(
+    run: Run, columns: Mapping[str, NodeValues], properties: StoredProperties
+) -> dict[str, NodeValues]:
+    """Keep our stored values that are close to the new ones. It is they that go on the record of what is ours."""
+    kept = dict(columns)
+    for by_name in properties.values():
+        for name, existing in by_name.items():
+            ours = existing.column.where(existing.ours)
+            kept[name] = with_close_values_kept(kept[name], ours, run.settings.tolerance)
+    run.counts["values_kept"] = sum(
+        int((kept[name].values != new.values).sum()) for name, new in columns.items()
+    )
+    return kept
+
+
+def index_scores(run: Run, lease: Lease, too_long: Sequence[str] = ()) -> None:
+    """Index the properties, which is quicker after the first write than during it, and say what was done."""
+    if run.settings.index:
+        for name in too_long:
+            warn(
+                f"{name!r} gets no index: it has text of over {LONGEST_INDEXED_BYTES:,} bytes, too long for one."
+            )
+        with run.timing("index"):
+            for label in run.labels:
+                ensure_indexes(
+                    lease.connection, label, [name for name in run.properties if name not in too_long]
+                )
+    if run.written:
+        counts = run.counts
+        done = [f"Wrote {plural(counts['values_written'], 'changed value')} of {', '.join(run.properties)}"]
+        if counts.get("values_kept"):
+            done.append(f"kept {counts['values_kept']:,} within the tolerance")
+        if counts["values_removed"]:
+            done.append(f"removed {plural(counts['values_removed'], 'stale value')}")
+        if counts["nodes_skipped"]:
+            done.append(f"skipped {plural(counts['nodes_skipped'], 'node')} deleted or changed meanwhile")
+        note(f"{'; '.join(done)}.")
