@@ -1,111 +1,114 @@
-"""The rules on ids, loops, repeats, weights and direction, from a list of edges to arrays."""
+"""The one builder: from any source's `EdgeRows` to arcs, by the `GraphRules`. Callers use `Graph.build`.
 
-from dataclasses import dataclass
-from typing import Any
+The ends are numbered, the weights checked and the direction settled. Then loops and repeats are merged away.
+A rule that drops rows or changes their weights is a step between numbering and merging.
+"""
+
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import sparse
 
 from graphinf.graph.arcs import Arcs
-from graphinf.graph.ids import exact_index
-from graphinf.graph.text_ids import index_text
-from graphinf.runtime import InputError, option, plural
+from graphinf.graph.edge_rows import EdgeColumn, EdgeRows
+from graphinf.graph.ids import check_unrounded, warn_of_twins
+from graphinf.graph.keys import KeyedNodes
+from graphinf.graph.merging import Simplification, merge_edges
+from graphinf.graph.numbering import BadEdgeError
+from graphinf.graph.numbering import index_nodes as index_nodes
+from graphinf.graph.rules import Flow, GraphRules, Repeats
+from graphinf.runtime import InputError, option, plural, warn
 
-_MANY_IDS = 100_000
-
-
-class BadEdgeError(InputError):
-    """An edge that cannot be read. `row` is its place in the list, so that a reader can name the line."""
-
-    def __init__(self, message: str, row: int) -> None:
-        super().__init__(message)
-        self.row = row
+_FEWEST_ARCS_FOR_A_PATTERN = 10
 
 
-@dataclass(frozen=True)
-class Simplification:
-    """What was merged or dropped on the way to a simple graph."""
-
-    loops: int = 0
-    repeats: int = 0
-    zero_weights: int = 0
-    mirrored: bool = False
-    unequal_mirrors: int = 0
-
-    def phrases(self) -> list[str]:
-        said = [
-            (self.loops, f"dropped {plural(self.loops, 'self loop')}"),
-            (self.zero_weights, f"dropped {plural(self.zero_weights, 'edge')} of weight 0"),
-            (self.repeats, f"merged {plural(self.repeats, 'repeated edge')}"),
-            (self.unequal_mirrors, f"added the two weights of {plural(self.unequal_mirrors, 'pair')}"),
-        ]
-        return [phrase for count, phrase in said if count]
+class Built(NamedTuple):
+    ids: "pd.Index[Any]"
+    arcs: Arcs
+    directed: bool
+    weighted: bool
+    simplification: Simplification
 
 
-def index_nodes(*columns: Any) -> tuple["pd.Index[Any]", list[NDArray[np.int32]]]:
-    """Return the distinct ids in ascending order, and each column as positions among them."""
-    indexes = [_as_index(column) for column in columns]
-    filled = [index for index in indexes if len(index)]
-    if filled and all(isinstance(index.dtype, np.dtype) and index.dtype.kind == "i" for index in filled):
-        low, high = min(int(index.min()) for index in filled), max(int(index.max()) for index in filled)
-        if high - low < 4 * sum(map(len, filled)) + 1024:
-            return _index_by_table([index.to_numpy(np.int64) for index in indexes], low, high)
-    many = sum(map(len, filled)) >= _MANY_IDS
-    if many and all(index.dtype == "str" and not index.hasnans for index in filled):
-        return index_text(indexes)
-    factored = [pd.factorize(index) for index in indexes]
-    for codes, _ in factored:
-        if (codes < 0).any():
-            row = int(np.argmax(codes < 0))
-            raise BadEdgeError(f"A node id is missing in row {row + 1}.", row)
-    distinct = [exact_index(uniques) for _, uniques in factored]
-    ids = _sort_distinct(distinct)
-    positions = (ids.get_indexer(uniques).astype(np.int32) for uniques in distinct)
-    return ids, [own[codes] for own, (codes, _) in zip(positions, factored, strict=True)]
+class _Numbered(NamedTuple):
+    """Rows whose ends are positions among `ids`."""
+
+    ids: "pd.Index[Any]"
+    tails: NDArray[np.int32]
+    heads: NDArray[np.int32]
+    weights: EdgeColumn | None
+    one_way: bool | NDArray[np.bool_] | None
 
 
-def _as_index(column: Any) -> "pd.Index[Any]":
-    if isinstance(getattr(column, "dtype", None), pd.CategoricalDtype):
-        column = np.asarray(column)
-    index = exact_index(column)
-    if isinstance(index.dtype, pd.Int64Dtype | pd.Int32Dtype) and not index.hasnans:
-        return index.astype(np.int64)
-    return index
-
-
-def _index_by_table(
-    columns: list[NDArray[np.int64]], low: int, high: int
-) -> tuple["pd.Index[Any]", list[NDArray[np.int32]]]:
-    """Number closely spaced integers without hashing them."""
-    offsets = [np.subtract(column, low, dtype=np.int64) if low else column for column in columns]
-    present = np.zeros(high - low + 1, np.bool_)
-    for column in offsets:
-        present[column] = True
-    ids = pd.Index(np.flatnonzero(present) + low, name="node")
-    if len(ids) == len(present):
-        return ids, [column.astype(np.int32) for column in offsets]
-    position = np.cumsum(present, dtype=np.int32) - 1
-    return ids, [position.take(column) for column in offsets]
-
-
-def _sort_distinct(parts: list["pd.Index[Any]"]) -> "pd.Index[Any]":
-    filled = [part for part in parts if len(part)] or [pd.Index([], dtype=np.int64)]
-    if len({part.dtype for part in filled}) > 1 or filled[0].dtype == object:
-        # pandas would join integers with floats by rounding them.
-        ids = exact_index(np.concatenate([part.to_numpy(object) for part in filled])).unique()
-    else:
-        ids = filled[0].append(filled[1:]).unique()
+def build_arcs(rows: EdgeRows, rules: GraphRules) -> Built:
+    """A direction in the rules overrides the declared one."""
     try:
-        ids = ids.sort_values()
-    except TypeError:
-        ids = pd.Index(sorted(ids, key=_mixed_order), dtype=object, tupleize_cols=False)
-    return ids.rename("node")
+        edges = _number_ids(rows) if rows.keyed_nodes is None else _number_keyed(rows, rows.keyed_nodes)
+        _check_rules(rules)
+        edges = edges._replace(weights=None if rules.unweighted else _checked_weights(edges))
+    except BadEdgeError as error:
+        if rows.place is None:
+            raise
+        raise InputError(f"{rows.place(error.row)}: {error}") from None
+    stated = rules.directed
+    if stated is None and edges.one_way is not None:
+        stated = bool(np.any(edges.one_way))
+    if stated and isinstance(edges.one_way, np.ndarray) and edges.one_way.any() and not edges.one_way.all():
+        two_way = np.flatnonzero(~edges.one_way & (edges.tails != edges.heads))
+        edges = _with_mirrors(edges, two_way)
+        rows.remarks.append(f"made two arcs of each of {plural(len(two_way), 'undirected edge')}")
+    count_repeats = rules.repeats == "sum"
+    arcs, directed, simplification = merge_edges(
+        len(edges.ids), edges.tails, edges.heads, edges.weights, directed=stated, count_repeats=count_repeats
+    )
+    warn_of_twins(edges.ids)
+    grouped = rows.keyed_nodes is not None and rows.keyed_nodes.grouped
+    if directed and stated is None and rules.flow is None and not grouped:
+        _warn_if_in_id_order(arcs)
+    return Built(edges.ids, arcs, directed, edges.weights is not None or count_repeats, simplification)
 
 
-def _mixed_order(node: object) -> tuple[str, object]:
-    return ("", node) if isinstance(node, int | float) else (type(node).__name__, str(node))
+def _number_ids(rows: EdgeRows) -> _Numbered:
+    if len(rows.sources) != len(rows.targets):
+        raise InputError(f"There are {len(rows.sources):,} sources for {len(rows.targets):,} targets.")
+    columns = (rows.sources, rows.targets, () if rows.nodes is None else rows.nodes.index)
+    for column in columns:
+        check_unrounded(column)
+    ids, (tails, heads, _) = index_nodes(*columns)
+    return _Numbered(ids, tails, heads, rows.weights, rows.directed)
+
+
+def _number_keyed(rows: EdgeRows, nodes: KeyedNodes) -> _Numbered:
+    """Only the nodes' ids are sorted, and not the many more ends."""
+    tails = nodes.ids.index.get_indexer(pd.Index(rows.sources, copy=False))
+    heads = nodes.ids.index.get_indexer(pd.Index(rows.targets, copy=False))
+    weights = rows.weights
+    one_way = rows.directed
+    # A node that fails a filter, or was made since the nodes were read, is not part of the graph.
+    if not (known := (tails >= 0) & (heads >= 0)).all():
+        tails = tails[known]
+        heads = heads[known]
+        weights = None if weights is None else weights[known]
+        one_way = one_way[known] if isinstance(one_way, np.ndarray) else one_way
+    kept = np.full(len(nodes.ids), nodes.keep_isolated)
+    kept[tails] = True
+    kept[heads] = True
+    positions = np.zeros(len(kept), np.int32)
+    ids, (positions[kept],) = index_nodes(nodes.ids[kept])
+    return _Numbered(ids, positions[tails], positions[heads], weights, one_way)
+
+
+def _check_rules(rules: GraphRules) -> None:
+    check_choice("flow", rules.flow or "along", Flow)
+    if rules.directed not in (None, True, False):
+        raise InputError(f"directed must be True, False or None, not {rules.directed!r}.")
+    check_choice("repeats", rules.repeats or "collapse", Repeats)
+
+
+def check_choice(name: str, value: object, choices: object) -> None:
+    if value not in get_args(choices):
+        raise InputError(f"{name} must be {' or '.join(get_args(choices))}, not {value!r}.")
 
 
 def to_floats(given: "pd.Series[Any]") -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
@@ -116,137 +119,44 @@ def to_floats(given: "pd.Series[Any]") -> tuple[NDArray[np.float64], NDArray[np.
     return values, ~(np.isfinite(values) & (values >= 0))
 
 
-def checked_weights(
-    weights: Any, ids: "pd.Index[Any]", tails: NDArray[np.int32], heads: NDArray[np.int32]
-) -> NDArray[np.float64]:
+def _checked_weights(edges: _Numbered) -> NDArray[np.float64] | None:
     """Return the weights as floats, or name the first edge whose weight is no finite number from 0 up."""
-    given = pd.Series(weights, copy=False)
-    if len(given) != len(tails):
-        raise InputError(f"There are {len(given):,} weights for {len(tails):,} edges.")
+    if edges.weights is None:
+        return None
+    given = pd.Series(edges.weights, copy=False)
+    if len(given) != len(edges.tails):
+        raise InputError(f"There are {len(given):,} weights for {len(edges.tails):,} edges.")
     values, bad = to_floats(given)
     if bad.any():
         row = int(np.argmax(bad))
+        edge = f"{edges.ids[edges.tails[row]]} → {edges.ids[edges.heads[row]]}"
         shown = given.iloc[row : row + 1].tolist()[0]
         raise BadEdgeError(
-            f"The edge {ids[tails[row]]} → {ids[heads[row]]} has weight {shown!r}; weights must be finite "
-            f"numbers, and not negative. Mend it, or ignore weights with {option('unweighted', True)}.",
+            f"The edge {edge} has weight {shown!r}; weights must be finite numbers, and not negative. "
+            f"Mend it, or ignore weights with {option('unweighted', True)}.",
             row,
         )
     return values
 
 
-def merge_edges(
-    size: int,
-    tails: NDArray[np.int32],
-    heads: NDArray[np.int32],
-    weights: NDArray[np.float64] | None,
-    *,
-    directed: bool | None,
-    count_repeats: bool,
-) -> tuple[Arcs, bool, Simplification]:
-    """Return the simple graph's arcs, whether it is directed, and what was tidied away."""
-    keep = tails != heads
-    loops = len(keep) - int(np.count_nonzero(keep))
-    if weights is not None:
-        keep &= weights > 0
-    rows = int(np.count_nonzero(keep))
-    if rows < len(keep):
-        tails, heads, weights = tails[keep], heads[keep], None if weights is None else weights[keep]
-
-    matrix = _sum_repeats(size, tails, heads, weights)
-    repeats = rows - matrix.nnz
-    if weights is None and not count_repeats:
-        matrix.data[:] = 1
-
-    symmetric = not directed and _is_symmetric(matrix)
-    mirrored = directed is None and symmetric and matrix.nnz > 0
-    unequal = 0
-    if directed is None:
-        directed = not mirrored
-    elif not directed and not symmetric:
-        listed = matrix.nnz
-        matrix, unequal = _merge_mirrors(matrix)
-        repeats += listed - matrix.nnz // 2 - unequal
-    if not np.isfinite(matrix.data).all():
-        raise InputError("The weights of a repeated edge add up to infinity. Scale the weights down.")
-    simplification = Simplification(loops, repeats, len(keep) - rows - loops, mirrored, unequal)
-    return Arcs.from_matrix(matrix), directed, simplification
+def _with_mirrors(edges: _Numbered, rows: NDArray[np.intp]) -> _Numbered:
+    return edges._replace(
+        tails=np.r_[edges.tails, edges.heads[rows]],
+        heads=np.r_[edges.heads, edges.tails[rows]],
+        weights=None if edges.weights is None else np.r_[edges.weights, edges.weights[rows]],
+        one_way=True,
+    )
 
 
-def _sum_repeats(
-    size: int, tails: NDArray[np.int32], heads: NDArray[np.int32], weights: NDArray[np.float64] | None
-) -> Any:
-    """Return the CSR array in which repeats add up.
-
-    Sorting each arc as one integer is several times as fast as SciPy's scattering them into rows.
-    """
-    bits = max(size - 1, 1).bit_length()
-    keys = tails.astype(np.uint64)
-    keys <<= bits
-    keys |= heads.astype(np.uint32)
-    if weights is None:
-        keys.sort()
-    else:
-        keys, weights = _sorted_together(keys, weights, 2 * bits)
-    is_first = np.ones(len(keys), np.bool_)
-    np.not_equal(keys[1:], keys[:-1], out=is_first[1:])
-    values = _sum_runs(is_first, weights)
-    keys = keys[is_first]
-    indptr = np.searchsorted(keys, np.arange(size + 1, dtype=np.uint64) << bits)
-    keys &= (1 << bits) - 1
-    index_type = np.int32 if len(keys) < 1 << 31 else np.int64
-    matrix = sparse.csr_array((values, keys.astype(index_type), indptr.astype(index_type)), (size, size))
-    matrix.has_canonical_format = True
-    return matrix
-
-
-def _sorted_together(
-    keys: NDArray[np.uint64], weights: NDArray[np.float64], key_bits: int
-) -> tuple[NDArray[np.uint64], NDArray[np.float64]]:
-    spare = 64 - key_bits
-    if len(keys) > 1 << spare:
-        order = np.argsort(keys)
-        return keys[order], weights[order]
-    # With each key's row in its spare bits, a plain sort does the work of a slower argsort.
-    keys <<= spare
-    keys |= np.arange(len(keys), dtype=np.uint64)
-    keys.sort()
-    weights = weights.take((keys & ((1 << spare) - 1)).view(np.int64))
-    keys >>= spare
-    return keys, weights
-
-
-def _sum_runs(is_first: NDArray[np.bool_], weights: NDArray[np.float64] | None) -> NDArray[np.float64]:
-    """Add up the weights of each run of equal arcs; with no weights, count its rows."""
-    sums = np.ones(np.count_nonzero(is_first)) if weights is None else weights[is_first]
-    repeats = np.flatnonzero(~is_first)
-    runs = repeats - np.arange(1, len(repeats) + 1)
-    if weights is None:
-        np.add.at(sums, runs, 1)
-        return sums
-    # Three fractions can add up differently in another order, and row order must not change a result.
-    repeated = np.unique(runs)
-    runs, terms = np.r_[repeated, runs], np.r_[sums[repeated], weights[repeats]]
-    order = np.argsort(terms)
-    sums[repeated] = 0
-    with np.errstate(over="ignore"):
-        np.add.at(sums, runs[order], terms[order])
-    return sums
-
-
-def _is_symmetric(matrix: Any) -> bool:
-    if matrix.nnz % 2:
-        return False
-    in_degrees = np.bincount(matrix.indices, minlength=matrix.shape[0])
-    return np.array_equal(in_degrees, np.diff(matrix.indptr)) and (matrix != matrix.T).nnz == 0
-
-
-def _merge_mirrors(matrix: Any) -> tuple[Any, int]:
-    """Join each arc with its mirror: equal weights are one edge, different ones add up."""
-    mirror = matrix.T.tocsr()
-    larger, smaller = matrix.maximum(mirror), matrix.minimum(mirror)
-    if smaller.nnz == 0:
-        return larger, 0
-    extra = smaller.multiply(larger != smaller).tocsr()
-    extra.eliminate_zeros()
-    return larger + extra, extra.nnz // 2
+def _warn_if_in_id_order(arcs: Arcs) -> None:
+    if len(arcs.indices) < _FEWEST_ARCS_FOR_A_PATTERN:
+        return
+    tails = np.flatnonzero(arcs.degrees())
+    # Each node's heads are in order, so its first and last settle it.
+    lowest = arcs.indices[arcs.indptr[tails]]
+    highest = arcs.indices[arcs.indptr[tails + 1] - 1]
+    if (lowest > tails).all() or (highest < tails).all():
+        warn(
+            "Every arc runs one way in the order of the ids, as when each tie is listed once. If ties have no "
+            f"direction, say {option('directed', False)}; if they have, {option('directed', True)}."
+        )

@@ -10,6 +10,7 @@ import pandas as pd
 
 from graphinf.graph.ids import exact_index
 from graphinf.runtime import InputError, plural
+from graphinf.runtime.wording import first_few
 
 CAPTION = "caption"
 # The likeliest first, without case and separators.
@@ -59,6 +60,14 @@ class Captions:
         ]
         return cls.of(attributes[guess_caption(names)]) if names else cls()
 
+    @classmethod
+    def joined(
+        cls, parts: "Iterable[Captions]", *, stated: bool = False, ids_are_opaque: bool = False
+    ) -> "Captions":
+        """Each label has its own: people have a name, and films a title. A node with several keeps its first."""
+        texts = pd.concat([part.texts.astype(object) for part in parts])
+        return cls(texts[~texts.index.duplicated()], stated, ids_are_opaque)
+
     @cached_property
     def _is_shared(self) -> "pd.Series[bool]":
         return self.texts.duplicated(keep=False)
@@ -92,9 +101,7 @@ class Captions:
                 if name == caption
             ]
         if len(ids) > 1:
-            listed = ", ".join(map(str, ids[:_MOST_NAMESAKES_LISTED])) + (
-                ", …" * (len(ids) > _MOST_NAMESAKES_LISTED)
-            )
+            listed = first_few(list(map(str, ids)), _MOST_NAMESAKES_LISTED)
             raise InputError(
                 f"{plural(len(ids), 'node')} are called {str(caption)!r}. Name one by its id: {listed}."
             )

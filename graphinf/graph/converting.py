@@ -1,24 +1,22 @@
-"""From pandas, NetworkX and SciPy to columns of edges. `Graph`'s `from_…` methods document each."""
+"""From pandas, NetworkX and SciPy to rows of edges. `Graph`'s `from_…` methods document each."""
 
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from graphinf.graph.ids import check_unrounded
+from graphinf.graph.edge_rows import EdgeRows
+from graphinf.graph.ids import check_unrounded, exact_index
 from graphinf.graph.node_table import index_by_node
 from graphinf.runtime import InputError, note, plural, suggest
 
 
-class Converted(NamedTuple):
-    """`nodes` is indexed by the ids that are declared, and holds their attributes."""
-
-    sources: Any
-    targets: Any
-    weights: Any
-    nodes: pd.DataFrame | None
+def convert_columns(sources: Any, targets: Any, weights: Any, nodes: Any) -> EdgeRows:
+    check_unrounded(nodes)
+    declared = exact_index(nodes).unique()
+    return EdgeRows(sources, targets, weights, pd.DataFrame(index=declared) if len(declared) else None)
 
 
 def convert_pandas(
@@ -27,7 +25,7 @@ def convert_pandas(
     target: Hashable,
     weight: Hashable | None,
     nodes: pd.DataFrame | None,
-) -> Converted:
+) -> EdgeRows:
     edges, nodes = _as_pandas(edges), _as_pandas(nodes)
     _check_type(edges, pd.DataFrame, "a DataFrame of edges")
     if weight == "weight" and not _match_columns(edges, weight):
@@ -49,7 +47,7 @@ def convert_pandas(
             raise InputError(
                 "No id in the index of `nodes` is the end of an edge. Index it by ids of the same type."
             )
-    return Converted(sources, targets, None if weight is None else _column(edges, weight), nodes)
+    return EdgeRows(sources, targets, None if weight is None else _column(edges, weight), nodes)
 
 
 def _as_pandas(table: Any) -> Any:
@@ -91,7 +89,7 @@ def _restore_integers(ids: "pd.Series[Any]") -> "pd.Series[Any]":
     return ids
 
 
-def convert_networkx(network: Any, weight: Hashable | None) -> Converted:
+def convert_networkx(network: Any, weight: Hashable | None) -> EdgeRows:
     import networkx as nx
 
     _check_type(network, nx.Graph, "a NetworkX graph")
@@ -103,7 +101,7 @@ def convert_networkx(network: Any, weight: Hashable | None) -> Converted:
         raise InputError(f"No edge has the attribute {weight!r}.{suggest(weight, names)}")
     if 0 < lacking < len(edges):
         note(f"Gave weight 1 to {plural(lacking, 'edge')} without {weight!r}.")
-    return Converted(
+    return EdgeRows(
         [edge[0] for edge in edges],
         [edge[1] for edge in edges],
         None if lacking == len(edges) else [1 if each is None else each for each in weights],
@@ -113,7 +111,7 @@ def convert_networkx(network: Any, weight: Hashable | None) -> Converted:
     )
 
 
-def convert_scipy(matrix: Any, ids: Any) -> Converted:
+def convert_scipy(matrix: Any, ids: Any) -> EdgeRows:
     if ids is None and isinstance(matrix, pd.DataFrame):
         if set(matrix.index) != set(matrix.columns):
             raise InputError("The rows and the columns of an adjacency matrix must have the same labels.")
@@ -134,7 +132,7 @@ def convert_scipy(matrix: Any, ids: Any) -> Converted:
     # In SciPy, repeated entries add up.
     plain = (entries.data == 1).all() and entries.tocsr().nnz == entries.nnz
     weights = None if plain else entries.data
-    return Converted(index[entries.row], index[entries.col], weights, pd.DataFrame(index=index))
+    return EdgeRows(index[entries.row], index[entries.col], weights, pd.DataFrame(index=index))
 
 
 def _check_type(given: object, kind: type, what: str) -> None:

@@ -4,7 +4,7 @@ import html
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,18 +12,22 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from graphinf.graph.arcs import Arcs
-from graphinf.graph.build import Simplification, checked_weights, index_nodes, merge_edges, to_floats
+from graphinf.graph.build import build_arcs, check_choice, to_floats
 from graphinf.graph.captions import Captions
-from graphinf.graph.converting import Converted, convert_networkx, convert_pandas, convert_scipy
-from graphinf.graph.ids import check_unrounded, exact_index, warn_of_twins
+from graphinf.graph.converting import convert_columns, convert_networkx, convert_pandas, convert_scipy
+from graphinf.graph.edge_rows import EdgeRows
+from graphinf.graph.guesses import Remarks
+from graphinf.graph.ids import check_unrounded, exact_index
+from graphinf.graph.keys import KeyedNodes
+from graphinf.graph.merging import Simplification
 from graphinf.graph.node_table import index_by_node
-from graphinf.graph.rules import Flow, Repeats
-from graphinf.runtime import InputError, note, option, plural, suggest, warn
+from graphinf.graph.numbering import index_nodes
+from graphinf.graph.rules import Flow, GraphRules, Repeats
+from graphinf.runtime import InputError, note, option, plural, suggest
 from graphinf.runtime.docstrings import documented
 from graphinf.runtime.notebook import as_text
 
 _MOST_IDS_COMPARED = 20_000
-_FEWEST_ARCS_FOR_A_PATTERN = 10
 
 _building = documented(
     {
@@ -59,6 +63,26 @@ class Graph:
     _noted: set[str] = field(default_factory=set, init=False)
 
     @classmethod
+    def build(cls, rows: EdgeRows, rules: GraphRules) -> "Graph":
+        """Return the whole graph of the rows. Their source may check it or add nodes, before it is `narrowed`."""
+        ids, arcs, directed, weighted, simplification = build_arcs(rows, rules)
+        attributes = pd.DataFrame(index=ids)
+        graph = cls(ids, arcs, directed, weighted, rules.flow, attributes, simplification, rows.captions)
+        if rows.nodes is None or (rows.nodes.columns.empty and rows.nodes.index.is_unique):
+            return graph
+        return graph.with_attributes(rows.nodes.rename_axis("node"))
+
+    def narrowed(self, rules: GraphRules, remarks: Remarks | None = None) -> "Graph":
+        """Return the part of a whole graph that the rules keep, and remark on the rest."""
+        if not rules.largest_component:
+            return self
+        part = self.largest_component()
+        if remarks is not None:
+            dropped = plural(self.node_count - part.node_count, "node")
+            remarks.append(f"dropped {dropped} outside the largest component")
+        return part
+
+    @classmethod
     @_building
     def from_edges(
         cls,
@@ -83,12 +107,7 @@ class Graph:
             >>> gi.Graph.from_edges(["a", "b"], ["b", "c"], [2, 3])
             <Graph: 3 nodes, 2 edges, directed, weighted>
         """
-        if len(sources) != len(targets):
-            raise InputError(f"There are {len(sources):,} sources for {len(targets):,} targets.")
-        for column in (sources, targets, nodes):
-            check_unrounded(column)
-        ids, (tails, heads, _) = index_nodes(sources, targets, nodes)
-        return cls._from_positions(ids, tails, heads, weights, directed=directed, flow=flow, repeats=repeats)
+        return cls.build(convert_columns(sources, targets, weights, nodes), _rules(directed, flow, repeats))
 
     @classmethod
     @_building
@@ -118,8 +137,8 @@ class Graph:
             >>> gi.Graph.from_pandas(pd.DataFrame({"boss": [1, 1], "hand": [2, 3]}), "boss", "hand")
             <Graph: 3 nodes, 2 edges, directed, unweighted>
         """
-        converted = convert_pandas(edges, source, target, weight, nodes)
-        return cls._from_converted(converted, directed=directed, flow=flow, repeats=repeats)
+        rows = convert_pandas(edges, source, target, weight, nodes)
+        return _noted(cls.build(rows, _rules(directed, flow, repeats)))
 
     @classmethod
     @_building
@@ -142,9 +161,9 @@ class Graph:
             >>> gi.Graph.from_networkx(nx.karate_club_graph())
             <Graph: 34 nodes, 78 edges, undirected, weighted>
         """
-        converted = convert_networkx(network, weight)
-        flow = flow or network.graph.get("graphinf_flow")
-        return cls._from_converted(converted, directed=network.is_directed(), flow=flow, repeats=repeats)
+        rows = convert_networkx(network, weight)
+        rules = _rules(network.is_directed(), flow or network.graph.get("graphinf_flow"), repeats)
+        return _noted(cls.build(rows, rules))
 
     @classmethod
     @_building
@@ -161,16 +180,7 @@ class Graph:
             >>> gi.Graph.from_scipy([[0, 1], [1, 0]], ["a", "b"])
             <Graph: 2 nodes, 1 edge, undirected (every arc has an equal mirror), unweighted>
         """
-        return cls._from_converted(convert_scipy(matrix, ids), directed=directed, flow=flow)
-
-    @classmethod
-    def _from_converted(cls, converted: Converted, **rules: Any) -> "Graph":
-        sources, targets, weights, nodes = converted
-        graph = cls.from_edges(sources, targets, weights, nodes=() if nodes is None else nodes.index, **rules)
-        graph = graph if nodes is None else graph.with_attributes(nodes)
-        if graph.simplification.phrases() or graph.simplification.mirrored:
-            note(f"Read {graph.describe()}.")
-        return graph
+        return _noted(cls.build(convert_scipy(matrix, ids), GraphRules(directed=directed, flow=flow)))
 
     def to_pandas(self) -> pd.DataFrame:
         """List the edges. Isolated nodes and node attributes are in `attributes`.
@@ -240,24 +250,9 @@ class Graph:
         ids_are_grouped: bool = False,
     ) -> "Graph":
         """If `ids_are_grouped`, as by label, arcs that all run one way among them are no sign of anything."""
-        _check_choice("flow", flow or "along", Flow)
-        if directed not in (None, True, False):
-            raise InputError(f"directed must be True, False or None, not {directed!r}.")
-        _check_choice("repeats", repeats, Repeats)
-        if weights is not None:
-            weights = checked_weights(weights, ids, tails, heads)
-        unstated = directed is None and flow is None
-        arcs, directed, simplification = merge_edges(
-            len(ids), tails, heads, weights, directed=directed, count_repeats=repeats == "sum"
-        )
-        warn_of_twins(ids)
-        if unstated and directed and not ids_are_grouped and _runs_in_id_order(arcs):
-            warn(
-                "Every arc runs one way in the order of the ids, as when each tie is listed once. If ties have no "
-                f"direction, say {option('directed', False)}; if they have, {option('directed', True)}."
-            )
-        weighted = weights is not None or repeats == "sum"
-        return cls(ids, arcs, directed, weighted, flow, pd.DataFrame(index=ids), simplification)
+        nodes = KeyedNodes(pd.Series(ids), grouped=ids_are_grouped)
+        rows = EdgeRows(tails, heads, weights, keyed_nodes=nodes)
+        return cls.build(rows, GraphRules(directed=directed, flow=flow, repeats=repeats))
 
     @property
     def node_count(self) -> int:
@@ -415,7 +410,10 @@ class Graph:
         if name not in self.attributes:
             hint = suggest(name, self.attributes.columns) or f" A file's come from {option('nodes')}."
             raise InputError(f"caption: the nodes have no attribute {name!r}.{hint}")
-        return replace(self, given_captions=Captions.of(self.attributes[name], stated=True))
+        return self.with_captions(Captions.of(self.attributes[name], stated=True))
+
+    def with_captions(self, captions: Captions) -> "Graph":
+        return replace(self, given_captions=captions)
 
     def with_isolated_nodes(self, nodes: "pd.Index[Any]") -> "Graph":
         """Return this graph with further, isolated nodes. Integer ids become text unless these are integers too."""
@@ -511,13 +509,15 @@ def require_graph(given: object, function: str) -> Graph:
     raise InputError(f"{function} takes a Graph of graphinf's, not {shown}. Make one with {way}.")
 
 
-def _runs_in_id_order(arcs: Arcs) -> bool:
-    if len(arcs.indices) < _FEWEST_ARCS_FOR_A_PATTERN:
-        return False
-    tails = np.flatnonzero(arcs.degrees())
-    # Each node's heads are in order, so its first and last settle it.
-    lowest, highest = arcs.indices[arcs.indptr[tails]], arcs.indices[arcs.indptr[tails + 1] - 1]
-    return bool((lowest > tails).all() or (highest < tails).all())
+def _rules(directed: bool | None, flow: Flow | None, repeats: Repeats) -> GraphRules:
+    check_choice("repeats", repeats, Repeats)
+    return GraphRules(directed=directed, flow=flow, repeats=repeats)
+
+
+def _noted(graph: Graph) -> Graph:
+    if graph.simplification.phrases() or graph.simplification.mirrored:
+        note(f"Read {graph.describe()}.")
+    return graph
 
 
 def _reindex(table: Any, index: Any) -> Any:
@@ -527,8 +527,3 @@ def _reindex(table: Any, index: Any) -> Any:
         kinds = {name: dtype.kind for name, dtype in table.dtypes.items()}
         table = table.astype({name: nullable[kind] for name, kind in kinds.items() if kind in nullable})
     return table.reindex(index)
-
-
-def _check_choice(name: str, value: str, choices: Any) -> None:
-    if value not in get_args(choices):
-        raise InputError(f"{name} must be {' or '.join(get_args(choices))}, not {value!r}.")

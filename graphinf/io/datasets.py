@@ -5,7 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 from graphinf.graph.core import Graph
-from graphinf.io.edge_list import EdgeList
+from graphinf.graph.edge_rows import EdgeRows
+from graphinf.graph.rules import GraphRules
 from graphinf.io.export.destination import atomic_write
 from graphinf.io.file_format import read_content
 from graphinf.io.options import FileOptions
@@ -20,7 +21,7 @@ _MOST_BYTES_PER_ITEM = 1000
 _SLACK_BYTES = 10_000_000
 
 
-def fetch_recipe(recipe: Recipe) -> tuple[EdgeList, Graph]:
+def fetch_recipe(recipe: Recipe) -> tuple[EdgeRows, Graph]:
     """Return what the network's file lists, and the graph as the recipe has it."""
     if recipe.format == "networkx":
         return _build_and_check(recipe, _from_networkx(recipe))
@@ -33,37 +34,37 @@ def fetch_recipe(recipe: Recipe) -> tuple[EdgeList, Graph]:
         raise InputError(f"{path}: {error} Replace or delete that file.") from None
 
 
-def _from_networkx(recipe: Recipe) -> EdgeList:
+def _from_networkx(recipe: Recipe) -> EdgeRows:
     import networkx as nx
 
     edges = pd.DataFrame(getattr(nx, recipe.file)().edges(data="weight"))
-    return EdgeList(edges[0], edges[1], edges[2])
+    return EdgeRows(edges[0], edges[1], edges[2])
 
 
-def _from_file(recipe: Recipe, path: Path) -> EdgeList:
+def _from_file(recipe: Recipe, path: Path) -> EdgeRows:
     options = FileOptions(file_format=recipe.format, unweighted=recipe.weights == "none")
-    edge_list = read_content(unpack(path, recipe.member), options)
-    if not isinstance(edge_list, EdgeList):
+    edge_rows = read_content(unpack(path, recipe.member), options)
+    if not isinstance(edge_rows, EdgeRows):
         raise InputError("It is a property graph.")
-    edge_list.remarks.clear()
-    if recipe.weights == "ranks" and edge_list.weights is not None:
-        edge_list.weights = edge_list.weights.max() + 1 - edge_list.weights
-        edge_list.remarks.append("ranks reversed, so that a first choice weighs most")
-    return edge_list
+    edge_rows.remarks.clear()
+    if recipe.weights == "ranks" and edge_rows.weights is not None:
+        edge_rows.weights = edge_rows.weights.max() + 1 - edge_rows.weights
+        edge_rows.remarks.append("ranks reversed, so that a first choice weighs most")
+    return edge_rows
 
 
-def _build_and_check(recipe: Recipe, edge_list: EdgeList) -> tuple[EdgeList, Graph]:
-    edge_list.directed = recipe.directed
-    graph = edge_list.graph(None, recipe.flow)
+def _build_and_check(recipe: Recipe, edge_rows: EdgeRows) -> tuple[EdgeRows, Graph]:
+    edge_rows.directed = recipe.directed
+    graph = Graph.build(edge_rows, GraphRules(flow=recipe.flow))
     if (graph.node_count, graph.edge_count) != (recipe.nodes, recipe.edges):
         raise InputError(
             f"It has {graph.node_count:,} nodes and {graph.edge_count:,} edges, "
             f"where {recipe.name} has {recipe.nodes:,} and {recipe.edges:,}."
         )
-    return edge_list, graph
+    return edge_rows, graph
 
 
-def _download_and_check(recipe: Recipe) -> tuple[EdgeList, Graph]:
+def _download_and_check(recipe: Recipe) -> tuple[EdgeRows, Graph]:
     by_hand = f"Get {recipe.file} from {recipe.page} and put it in a folder that GRAPHINF_NETWORKS names."
     if recipe.url is None:
         raise InputError(f"Its publisher offers no direct download. {by_hand}")

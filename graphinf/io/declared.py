@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from graphinf.io.edge_list import EdgeList
-from graphinf.io.guesses import Guess, Remarks
+from graphinf.graph.edge_rows import EdgeRows
+from graphinf.graph.guesses import Guess, Remarks
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.limits import check_values
 from graphinf.io.tables import headings
@@ -92,7 +92,7 @@ class DeclaredNetwork:
     def _place(self, row: int) -> str:
         return f"Line {self._lines[row]:,}" if self._lines[row] else f"Edge {row + 1:,}"
 
-    def edge_list(self, options: FileOptions, named_by: str | None = None, complete: bool = True) -> EdgeList:
+    def edge_rows(self, options: FileOptions, named_by: str | None = None, complete: bool = True) -> EdgeRows:
         """`named_by` is an attribute to use for ids if it can. In a `complete` file, all ends are declared."""
         columns = [text_column(each) for each in (self._sources, self._targets, list(self.nodes))]
         names = self._names(named_by)
@@ -108,8 +108,8 @@ class DeclaredNetwork:
         weights = None if options.unweighted else self._weights(options.weight_column, rows)
         if not options.unweighted and options.weight_column is None:
             self._doubt_ties()
-        edge_list = EdgeList(sources, targets, weights, nodes, self._direction(), self.remarks, self._place)
-        return edge_list.take(rows, with_all_nodes=False)
+        edge_rows = EdgeRows(sources, targets, weights, nodes, self._direction(), self.remarks, self._place)
+        return edge_rows.take(rows, with_all_nodes=False)
 
     def _doubt_ties(self) -> None:
         for name, values in self._values.items():

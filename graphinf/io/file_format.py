@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import PurePath
 
-from graphinf.io.edge_list import EdgeList
+from graphinf.graph.edge_rows import EdgeRows
 from graphinf.io.neo4j.assembling import PropertyFile
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.archives import Content
@@ -26,7 +26,7 @@ class FileFormat:
     """One module of `formats/`. Text reaches `read` as UTF-8 with LF."""
 
     name: str
-    read: Callable[[bytes, FileOptions], EdgeList | PropertyFile]
+    read: Callable[[bytes, FileOptions], EdgeRows | PropertyFile]
     recognises: Callable[[bytes], object] | None
     """Whether a file that starts so is of this format. None if its start does not show."""
     suffix: str | None = None
@@ -43,7 +43,7 @@ class FileFormat:
 FORMATS = Registry("file format", FileFormat, "graphinf.io.formats")
 
 
-def read_content(content: Content, options: FileOptions) -> EdgeList | PropertyFile:
+def read_content(content: Content, options: FileOptions) -> EdgeRows | PropertyFile:
     found, data = _identify(content, options)
     check_options(options, found.takes, f"a file in the {found.name} format")
     check_text_fits(data, found.memory)

@@ -6,7 +6,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphinf.io.guesses import Guess, Remarks
+from graphinf.graph.guesses import Guess, Remarks
 from graphinf.io.tables.cells import SPREADSHEET_ERROR, Column, first_true
 from graphinf.runtime import option
 

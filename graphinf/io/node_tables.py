@@ -8,10 +8,10 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from graphinf.graph.core import Graph
+from graphinf.graph.guesses import Remarks
 from graphinf.graph.ids import check_unrounded
 from graphinf.graph.node_table import index_by_node, is_id_name
 from graphinf.io.formats.excel import Worksheet, choose_sheet
-from graphinf.io.guesses import Remarks
 from graphinf.io.neo4j.headings import parse_heading, read_properties
 from graphinf.io.options import ArrowTable, FileOptions, PathOrFile
 from graphinf.io.parts import open_table

@@ -10,16 +10,16 @@ from typing import NamedTuple
 import pandas as pd
 
 from graphinf.graph.core import Graph
+from graphinf.graph.edge_rows import EdgeRows
+from graphinf.graph.guesses import tell
 from graphinf.graph.rules import GraphRules
 from graphinf.io.datasets import fetch_recipe
-from graphinf.io.edge_list import EdgeList
 from graphinf.io.file_format import (
     PATTERN_OPTIONS,
     TABLE_OPTIONS,
     check_options,
     read_content,
 )
-from graphinf.io.guesses import tell
 from graphinf.io.id_checks import doubt_ids
 from graphinf.io.neo4j import admin
 from graphinf.io.neo4j.assembling import Batches, PropertyFile
@@ -95,7 +95,7 @@ class OpenedFile(NamedTuple):
     """`nodes` is the node table, unless it is a part of the property graph."""
 
     name: str
-    contents: EdgeList | PropertyFile | Recipe
+    contents: EdgeRows | PropertyFile | Recipe
     nodes: "Files | pd.DataFrame | ArrowTable | None"
 
 
@@ -156,7 +156,7 @@ def read_whole(opened: OpenedFile, file: FileSource) -> PropertyGraph:
     return graph
 
 
-def _read_table(grid: Grid, options: FileOptions) -> EdgeList:
+def _read_table(grid: Grid, options: FileOptions) -> EdgeRows:
     check_options(options, TABLE_OPTIONS, "a table")
     return read_edges(grid, options)
 
@@ -168,17 +168,14 @@ def to_graph(opened: OpenedFile, file: FileSource) -> Graph:
             edges, graph = _from_recipe(contents, file)
         else:
             edges = select_network(contents, file) if isinstance(contents, PropertyFile) else contents
-            graph = edges.graph(file.directed, file.flow, file.repeats)
+            graph = Graph.build(edges, file)
         if not graph.node_count:
             raise InputError("It holds no nodes and no edges.")
     remarks = edges.remarks
     if nodes is not None:
         with prefix_errors(name_of(file.nodes) if isinstance(nodes, Files) else "The node table"):
             graph = add_node_table(graph, nodes, file, remarks)
-    if file.largest_component:
-        whole = graph.node_count
-        graph = graph.largest_component()
-        remarks.append(f"dropped {plural(whole - graph.node_count, 'node')} outside the largest component")
+    graph = graph.narrowed(file, remarks)
     with prefix_errors(name):
         remarks += [] if file.trust_ids else doubt_ids(graph.ids)
     tell(f"Read {name}: {graph.describe()}", remarks)
@@ -211,13 +208,13 @@ def _find_recipe(source: object) -> Recipe | None:
     raise InputError(f"There is no file or data set {name!r}.{hint}")
 
 
-def _from_recipe(recipe: Recipe, file: FileOptions) -> tuple[EdgeList, Graph]:
+def _from_recipe(recipe: Recipe, file: FileOptions) -> tuple[EdgeRows, Graph]:
     if any(getattr(file, name) not in (None, ()) for name in _SET_BY_RECIPE):
         raise InputError("A data set's recipe says how to read it. To read it another way, name its file.")
     edges, graph = fetch_recipe(recipe)
     if file.unweighted:
-        edges = replace(edges, weights=None, remarks=[])
+        edges.remarks.clear()
     turned = file.directed not in (None, recipe.directed) or file.flow not in (None, recipe.flow)
     if file.unweighted or file.repeats or turned:
-        graph = edges.graph(file.directed, file.flow or recipe.flow, file.repeats)
+        graph = Graph.build(edges, replace(file, flow=file.flow or recipe.flow))
     return edges, graph

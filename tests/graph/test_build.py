@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from graphinf import Graph, InputError
-from graphinf.graph.build import _sorted_together
+from graphinf.graph.merging import _sorted_together
 from tests.support.graphs import graph_of
 
 ID_POOLS = [[0, 1, 2, 3, 4], [-2, 0, 3, 7, 9], [5, 10**6, 2**62, -(2**62), 77], ["b", "a", "007", "7", "é"]]

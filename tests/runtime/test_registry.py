@@ -40,13 +40,13 @@ RESEMBLING = """
         return reverse_while_infectious(graph, self.contagion(graph))
 """
 FORMAT = """
-from graphinf.io.edge_list import EdgeList
+from graphinf.graph.edge_rows import EdgeRows
 from graphinf.io.file_format import FORMATS
 
 @FORMATS.register("trail", recognises=lambda head: head.startswith(b"TRAIL"))
 def read(text, options):
     nodes = text.decode().split()[1:]
-    return EdgeList(nodes[:-1], nodes[1:])
+    return EdgeRows(nodes[:-1], nodes[1:])
 """
 COMMAND = """
 from graphinf.cli.options import SetupFlags

@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from graphinf.graph.edge_rows import EdgeRows
 from graphinf.io.declared import DeclaredNetwork
-from graphinf.io.edge_list import EdgeList
 from graphinf.io.file_format import FORMATS, RELATION_OPTIONS, TABLE_OPTIONS, check_options
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.limits import check_declared_nodes, check_lines
 from graphinf.io.tables.delimited import DelimitedText
-from graphinf.io.tables.edge_rows import read_sheet
+from graphinf.io.tables.sheets import read_sheet
 from graphinf.io.tables.two_mode import split_modes
 from graphinf.runtime import InputError, option, plural, warn
 
@@ -27,7 +27,7 @@ _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
 
 
 @FORMATS.register("edgelist", recognises=None, takes=TABLE_OPTIONS, memory={b"\n": 50})
-def read(text: bytes, options: FileOptions) -> EdgeList:
+def read(text: bytes, options: FileOptions) -> EdgeRows:
     if re.match(rb"(?:[ \t]*+(?:#[^\n]*+)?\n)*+" + _BRACES.encode(), text, re.M):
         check_options(options, RELATION_OPTIONS, "NetworkX's edge list")
         return _read_braces(text, options)
@@ -36,26 +36,26 @@ def read(text: bytes, options: FileOptions) -> EdgeList:
         return _read_konect(
             sheet, "bip" if options.two_mode else konect[1].lower(), konect[2].lower(), options
         )
-    edge_list = read_sheet(sheet, options)
+    edge_rows = read_sheet(sheet, options)
     # "Directed graph" says nothing: SNAP's undirected files carry it too.
     if _first_match(_SNAP_UNDIRECTED, sheet.comments):
-        edge_list.directed = False
+        edge_rows.directed = False
     if counts := _first_match(_SNAP_COUNTS, sheet.comments):
-        _warn_if_short(edge_list, int(counts[1]))
-    return edge_list
+        _warn_if_short(edge_rows, int(counts[1]))
+    return edge_rows
 
 
 def _first_match(pattern: re.Pattern[str], comments: list[str]) -> re.Match[str] | None:
     return next(filter(None, map(pattern.match, comments)), None)
 
 
-def _warn_if_short(edge_list: EdgeList, declared: int) -> None:
-    if len(edge_list.sources) < declared:
-        found = plural(len(edge_list.sources), "row")
+def _warn_if_short(edge_rows: EdgeRows, declared: int) -> None:
+    if len(edge_rows.sources) < declared:
+        found = plural(len(edge_rows.sources), "row")
         warn(f"The header declares {plural(declared, 'edge')}, but the file has {found}. Is it cut short?")
 
 
-def _read_konect(sheet: DelimitedText, structure: str, weights: str, options: FileOptions) -> EdgeList:
+def _read_konect(sheet: DelimitedText, structure: str, weights: str, options: FileOptions) -> EdgeRows:
     if weights == "dynamic" and not options.unweighted:
         raise InputError(
             f"Its rows add and remove edges over time. Say {option('unweighted', True)} to keep all that ever were."
@@ -66,27 +66,27 @@ def _read_konect(sheet: DelimitedText, structure: str, weights: str, options: Fi
         options = replace(options, weight_column=3 if weighted else None, unweighted=not weighted)
     if not options.names_ends:
         options = replace(options, source_column=1, target_column=2)
-    edge_list = read_sheet(
+    edge_rows = read_sheet(
         sheet, replace(options, header=bool(options.header), file_format="edgelist", two_mode=False)
     )
-    edge_list.directed = structure == "asym"
-    if edge_list.sources.dtype.kind != "i" or not len(edge_list.sources):
-        return edge_list
-    left, right = np.unique(edge_list.sources), np.unique(edge_list.targets)
+    edge_rows.directed = structure == "asym"
+    if edge_rows.sources.dtype.kind != "i" or not len(edge_rows.sources):
+        return edge_rows
+    left, right = np.unique(edge_rows.sources), np.unique(edge_rows.targets)
     if counts := _first_match(_KONECT_COUNTS, sheet.comments[1:2]):
         edges, rows, columns = map(int, counts.groups())
-        _warn_if_short(edge_list, edges)
+        _warn_if_short(edge_rows, edges)
         check_declared_nodes(rows + columns if structure == "bip" else rows, named=structure == "bip")
         if left[0] >= 1 and right[0] >= 1 and left[-1] <= rows and right[-1] <= columns:
             left = np.arange(1, rows + 1)
             right = np.arange(1, columns + 1) if structure == "bip" else right
     if structure == "bip":
-        return split_modes(edge_list, left, right, always=True)
-    edge_list.nodes = pd.DataFrame(index=left)
-    return edge_list
+        return split_modes(edge_rows, left, right, always=True)
+    edge_rows.nodes = pd.DataFrame(index=left)
+    return edge_rows
 
 
-def _read_braces(text: bytes, options: FileOptions) -> EdgeList:
+def _read_braces(text: bytes, options: FileOptions) -> EdgeRows:
     """Read `ann bob {'weight': 2}`, which NetworkX writes by default."""
     check_lines(text)
     network = DeclaredNetwork()
@@ -104,4 +104,4 @@ def _read_braces(text: bytes, options: FileOptions) -> EdgeList:
         network.add_edge(
             found[1], found[2], {str(key): value for key, value in attributes.items()}, line=number
         )
-    return network.edge_list(options, complete=False)
+    return network.edge_rows(options, complete=False)

@@ -11,15 +11,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphinf.io.edge_list import EdgeList
+from graphinf.graph.edge_rows import EdgeRows
+from graphinf.graph.guesses import Remarks
 from graphinf.io.file_format import FORMATS, TABLE_OPTIONS
-from graphinf.io.guesses import Remarks
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.decoding import compose_accents
 from graphinf.io.raw.workbooks import SheetValues, damage_reported, is_workbook, open_workbook
 from graphinf.io.tables import headings
 from graphinf.io.tables.cells import Column, text_column
-from graphinf.io.tables.edge_rows import read_sheet
 from graphinf.io.tables.grid import (
     SAMPLE_ROWS,
     Row,
@@ -28,6 +27,7 @@ from graphinf.io.tables.grid import (
     gather_columns,
     usual_width,
 )
+from graphinf.io.tables.sheets import read_sheet
 from graphinf.runtime import InputError, option, suggest
 
 _SHEET_NAMES = {
@@ -38,12 +38,12 @@ _SHEET_NAMES = {
 
 
 @FORMATS.register("excel", recognises=is_workbook, binary=True, takes=TABLE_OPTIONS)
-def read(data: bytes, options: FileOptions) -> EdgeList:
+def read(data: bytes, options: FileOptions) -> EdgeRows:
     book = open_workbook(data)
-    edge_list = read_sheet(choose_sheet(book, options.sheet, "edges"), options)
-    if edge_list.directed is None:
-        edge_list.directed = _nodexl_direction(book)
-    return edge_list
+    edge_rows = read_sheet(choose_sheet(book, options.sheet, "edges"), options)
+    if edge_rows.directed is None:
+        edge_rows.directed = _nodexl_direction(book)
+    return edge_rows
 
 
 def _nodexl_direction(book: list[SheetValues]) -> bool | None:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from graphinf.graph.edge_rows import EdgeRows
 from graphinf.io.declared import DeclaredNetwork
-from graphinf.io.edge_list import EdgeList
 from graphinf.io.file_format import FORMATS, RELATION_OPTIONS
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.detection import xml_root
@@ -70,9 +70,9 @@ def _with_children(holder: Element) -> list[dict[str, str]]:
     takes=RELATION_OPTIONS,
     memory={b"<edge": 300},
 )
-def read(text: bytes, options: FileOptions) -> EdgeList:
+def read(text: bytes, options: FileOptions) -> EdgeRows:
     reader = _Reader()
     walk(text, {tag: getattr(reader, tag) for tag in ("attribute", "node", "edge", "graph")}, "attvalue")
     if reader.graphs != 1:
         raise InputError(f"A GEXF file must hold one graph, and this one has {reader.graphs}.")
-    return reader.network.edge_list(options)
+    return reader.network.edge_rows(options)

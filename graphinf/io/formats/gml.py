@@ -8,8 +8,8 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from graphinf.graph.edge_rows import EdgeRows
 from graphinf.io.declared import DeclaredNetwork
-from graphinf.io.edge_list import EdgeList
 from graphinf.io.file_format import FORMATS, RELATION_OPTIONS
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.detection import COMMENTS, starts_with
@@ -139,13 +139,13 @@ class _Parser:
     takes=RELATION_OPTIONS | {"network"},
     memory={b"edge": 250},
 )
-def read(text: bytes, options: FileOptions) -> EdgeList:
+def read(text: bytes, options: FileOptions) -> EdgeRows:
     networks = list(map(_read_graph, _Parser(text.decode()).graphs()))
     if not networks:
         raise InputError("A GML file must hold one `graph [ … ]`, and this one has none.")
     network = DeclaredNetwork.chosen(networks, options)
     labelled = any("label" in fields for fields in network.nodes.values())
-    return network.edge_list(options, named_by="label" if labelled else "name")
+    return network.edge_rows(options, named_by="label" if labelled else "name")
 
 
 def _read_graph(entries: Iterator[_Entry]) -> DeclaredNetwork:

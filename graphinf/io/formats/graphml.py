@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
+from graphinf.graph.edge_rows import EdgeRows
 from graphinf.io.declared import DeclaredNetwork
-from graphinf.io.edge_list import EdgeList
 from graphinf.io.file_format import FORMATS, RELATION_OPTIONS
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.detection import xml_root
@@ -84,7 +84,7 @@ class _Reader:
     takes=RELATION_OPTIONS | {"network"},
     memory={b"<edge": 300},
 )
-def read(text: bytes, options: FileOptions) -> EdgeList:
+def read(text: bytes, options: FileOptions) -> EdgeRows:
     text, runs = take_runs(text)
     reader = _Reader(runs)
     handlers = {tag: getattr(reader, tag) for tag in ("key", "node", "edge", "hyperedge", "graph")}
@@ -96,4 +96,4 @@ def read(text: bytes, options: FileOptions) -> EdgeList:
     nodes = network.nodes
     numbered = all(re.fullmatch(r"n\d+(::n\d+)*", node) for node in nodes)
     name = "name" if any("name" in values for values in nodes.values()) else "label"
-    return network.edge_list(options, named_by=name if numbered else None)
+    return network.edge_rows(options, named_by=name if numbered else None)

@@ -6,10 +6,10 @@ from typing import Any
 
 import pyarrow as pa
 
+from graphinf.graph.edge_rows import EdgeRows
+from graphinf.graph.guesses import Guess
 from graphinf.io.declared import DeclaredNetwork
-from graphinf.io.edge_list import EdgeList
 from graphinf.io.file_format import FORMATS, PATTERN_OPTIONS, RELATION_OPTIONS, TABLE_OPTIONS, check_options
-from graphinf.io.guesses import Guess
 from graphinf.io.neo4j import apoc
 from graphinf.io.neo4j.assembling import Batches, PropertyFile
 from graphinf.io.options import FileOptions
@@ -39,7 +39,7 @@ _BY_POSITION = "index"
     takes=TABLE_OPTIONS | PATTERN_OPTIONS | {"network"},
     memory={b",": 30, rb"\{": 400, rb"\[": 300},
 )
-def read(text: bytes, options: FileOptions) -> EdgeList | PropertyFile:
+def read(text: bytes, options: FileOptions) -> EdgeRows | PropertyFile:
     parsed = parse_json(text)
     if not isinstance(parsed, dict | list):
         raise InputError("The JSON holds no network.")
@@ -63,9 +63,9 @@ def read(text: bytes, options: FileOptions) -> EdgeList | PropertyFile:
     if not nodes and (grid := _as_table(edges)):
         check_options(options, TABLE_OPTIONS | {"network"}, "a table of edges")
         grid.remarks += network.remarks
-        edge_list = read_edges(grid, options)
-        edge_list.directed = network.directed if edge_list.directed is None else edge_list.directed
-        return edge_list
+        edge_rows = read_edges(grid, options)
+        edge_rows.directed = network.directed if edge_rows.directed is None else edge_rows.directed
+        return edge_rows
     check_options(options, RELATION_OPTIONS | {"key", "network"}, "node-link data")
     ends = _add_nodes(network, nodes, [[edge.pop(key, None) for edge in edges] for key in keys], options)
     for number, (source, target, edge) in enumerate(zip(*ends, edges, strict=True), 1):
@@ -74,7 +74,7 @@ def read(text: bytes, options: FileOptions) -> EdgeList | PropertyFile:
         directed = _pop_direction(edge)
         values = {name: value for name, value in edge.items() if name not in ("id", "key", "index")}
         network.add_edge(_id(source), _id(target), values, directed)
-    return network.edge_list(options, complete=bool(nodes))
+    return network.edge_rows(options, complete=bool(nodes))
 
 
 def _find_graphs(document: Any, options: FileOptions) -> list[dict[str, Any]]:
@@ -139,7 +139,7 @@ def _from_columns(document: dict[str, Any]) -> list[dict[str, Any]]:
     return [document]
 
 
-def _read_if_matrix(document: dict[str, Any], options: FileOptions) -> EdgeList | None:
+def _read_if_matrix(document: dict[str, Any], options: FileOptions) -> EdgeRows | None:
     rows = document.get("edges", document.get("links", document.get("adjacency")))
     if options.file_format == "edgelist" or not (isinstance(rows, list) and rows):
         return None

@@ -1,11 +1,11 @@
 """An adjacency matrix in text. The reader of edge lists tells one by its shape, and takes this name as a hint."""
 
-from graphinf.io.edge_list import EdgeList
+from graphinf.graph.edge_rows import EdgeRows
 from graphinf.io.file_format import FORMATS, TABLE_OPTIONS
 from graphinf.io.formats import edgelist
 from graphinf.io.options import FileOptions
 
 
 @FORMATS.register("matrix", recognises=None, takes=TABLE_OPTIONS)
-def read(text: bytes, options: FileOptions) -> EdgeList:
+def read(text: bytes, options: FileOptions) -> EdgeRows:
     return edgelist.read(text, options)

@@ -5,7 +5,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from graphinf.io.edge_list import EdgeList
+from graphinf.graph.edge_rows import EdgeRows
 from graphinf.io.file_format import FORMATS
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.detection import starts_with
@@ -20,7 +20,7 @@ _FIELDS = ("real", "double", "integer", "unsigned-integer", "pattern")
 
 
 @FORMATS.register("mtx", recognises=starts_with(rb"\s*%%?MatrixMarket"), takes={"two_mode"})
-def read(text: bytes, options: FileOptions) -> EdgeList:
+def read(text: bytes, options: FileOptions) -> EdgeRows:
     banner = text.lstrip()[:200].decode(errors="ignore").partition("\n")[0].lower().split()
     if len(banner) < 5 or banner[1] != "matrix" or banner[2] not in ("coordinate", "array"):
         raise InputError("Line 1: expected a banner such as `%%MatrixMarket matrix coordinate real general`.")
@@ -54,18 +54,18 @@ def read(text: bytes, options: FileOptions) -> EdgeList:
     if sparse:
         tails, heads = _to_indexes(values[0], rows, grid), _to_indexes(values[1], columns, grid)
         weights = values[2] if field != "pattern" and not options.unweighted else None
-        edge_list = EdgeList(tails, heads, weights, place=grid.place)
+        edge_rows = EdgeRows(tails, heads, weights, place=grid.place)
     else:
         across, down = np.triu_indices(rows) if symmetric else np.divmod(np.arange(expected), max(rows, 1))
         kept = np.flatnonzero(values[0])
         weights = None if options.unweighted else values[0][kept]
         tails, heads = down[kept] + 1, across[kept] + 1
-        edge_list = EdgeList(tails, heads, weights, place=lambda at: grid.place(int(kept[at])))
+        edge_rows = EdgeRows(tails, heads, weights, place=lambda at: grid.place(int(kept[at])))
     if two_mode:
-        return split_modes(edge_list, np.arange(1, rows + 1), np.arange(1, columns + 1), always=True)
-    edge_list.nodes = pd.DataFrame(index=pd.RangeIndex(1, rows + 1))
-    edge_list.directed = False if symmetric else None
-    return edge_list
+        return split_modes(edge_rows, np.arange(1, rows + 1), np.arange(1, columns + 1), always=True)
+    edge_rows.nodes = pd.DataFrame(index=pd.RangeIndex(1, rows + 1))
+    edge_rows.directed = False if symmetric else None
+    return edge_rows
 
 
 def _to_indexes(values: np.ndarray, size: int, grid: Grid) -> np.ndarray:

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphinf.io.edge_list import EdgeList
+from graphinf.graph.edge_rows import EdgeRows
+from graphinf.graph.guesses import Remarks
 from graphinf.io.file_format import FORMATS
-from graphinf.io.guesses import Remarks
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.detection import COMMENTS, starts_with
 from graphinf.io.raw.limits import check_declared_nodes, check_lines, check_values
@@ -185,7 +185,7 @@ def _parse_number(word: str) -> float:
     takes={"types", "network"},
     memory={rb"\S+": 70},
 )
-def read(text: bytes, options: FileOptions) -> EdgeList:
+def read(text: bytes, options: FileOptions) -> EdgeRows:
     check_lines(text)
     if options.weight_column is not None and str(options.weight_column).lower() not in _WEIGHT_NAMES:
         raise InputError(
@@ -208,7 +208,7 @@ def read(text: bytes, options: FileOptions) -> EdgeList:
         raise InputError("A Pajek file must declare a network's *Vertices.")
     remarks: Remarks = []
     network = networks[choose_network([each.name for each in networks], options, remarks)]
-    return _to_edge_list(network, _nodes(network, project, remarks), options, remarks)
+    return _to_edge_rows(network, _nodes(network, project, remarks), options, remarks)
 
 
 def _nodes(network: _Network, project: _Project, remarks: Remarks) -> pd.DataFrame:
@@ -235,7 +235,7 @@ def _nodes(network: _Network, project: _Project, remarks: Remarks) -> pd.DataFra
     return nodes
 
 
-def _to_edge_list(network: _Network, nodes: pd.DataFrame, options: FileOptions, remarks: Remarks) -> EdgeList:
+def _to_edge_rows(network: _Network, nodes: pd.DataFrame, options: FileOptions, remarks: Remarks) -> EdgeRows:
     links = np.array(network.links, np.float64).reshape(-1, 6)
     numbers = sorted({link[5] for link in network.links} | network.relations.keys())
     names = {number: network.relations.get(number, str(number or "")) for number in numbers}
@@ -247,7 +247,7 @@ def _to_edge_list(network: _Network, nodes: pd.DataFrame, options: FileOptions, 
         directed = None
     if network.has_times:
         remarks.append("times ignored")
-    return EdgeList(
+    return EdgeRows(
         nodes.index[tails.astype(np.intp) - 1],
         nodes.index[heads.astype(np.intp) - 1],
         None if options.unweighted or np.isnan(weights).all() else np.where(np.isnan(weights), 1, weights),

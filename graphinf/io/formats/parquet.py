@@ -1,6 +1,6 @@
 """Parquet tables, and Arrow's own files, also called Feather."""
 
-from graphinf.io.edge_list import EdgeList
+from graphinf.graph.edge_rows import EdgeRows
 from graphinf.io.file_format import FORMATS, TABLE_OPTIONS
 from graphinf.io.options import FileOptions
 from graphinf.io.tables.arrow import is_feather, is_parquet, read_typed_file, to_grid
@@ -10,5 +10,5 @@ from graphinf.io.tables.edge_columns import read_edges
 @FORMATS.register(
     "parquet", recognises=lambda head: is_parquet(head) or is_feather(head), binary=True, takes=TABLE_OPTIONS
 )
-def read(data: bytes, options: FileOptions) -> EdgeList:
+def read(data: bytes, options: FileOptions) -> EdgeRows:
     return read_edges(to_grid(read_typed_file(data), lists=True), options)

@@ -2,8 +2,8 @@
 
 import re
 
+from graphinf.graph.edge_rows import EdgeRows
 from graphinf.io.declared import DeclaredNetwork
-from graphinf.io.edge_list import EdgeList
 from graphinf.io.file_format import FORMATS
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.limits import check_lines
@@ -21,7 +21,7 @@ def _has_codes(head: bytes) -> bool:
 @FORMATS.register(
     "sif", recognises=_has_codes, suffix=".sif", takes={"types"}, yields_to_columns=True, memory={rb"\S+": 60}
 )
-def read(text: bytes, options: FileOptions) -> EdgeList:
+def read(text: bytes, options: FileOptions) -> EdgeRows:
     check_lines(text)
     network = DeclaredNetwork()
     # One tab anywhere lets names hold spaces.
@@ -38,4 +38,4 @@ def read(text: bytes, options: FileOptions) -> EdgeList:
             network.nodes.setdefault(words[0], {})
         for target in words[2:]:
             network.add_edge(words[0], target, {"relation": words[1]}, line=number)
-    return network.edge_list(options, complete=False)
+    return network.edge_rows(options, complete=False)

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphinf.io.guesses import Guess
+from graphinf.graph.guesses import Guess
 from graphinf.io.neo4j.assembling import Batches, Nodes, Relationships
 from graphinf.io.neo4j.headings import Heading, parse_heading, parse_map, read_properties, read_values
 from graphinf.io.options import FileOptions

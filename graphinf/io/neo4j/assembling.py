@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphinf.io.guesses import Remarks
+from graphinf.graph.guesses import Remarks
 from graphinf.io.raw.limits import check_values
 from graphinf.io.tables.cells import Column, node_ids, plain_integers
 from graphinf.neo4j_names import MARK, OWN_PREFIX

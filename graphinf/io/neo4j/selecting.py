@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from graphinf.graph.captions import Captions, guess_caption
+from graphinf.graph.edge_rows import EdgeRows
+from graphinf.graph.guesses import Guess, Remarks
 from graphinf.graph.ids import exact_index
-from graphinf.io.edge_list import EdgeList
-from graphinf.io.guesses import Guess, Remarks
+from graphinf.graph.keys import check_distinct, repeated_key, with_label
 from graphinf.io.neo4j.assembling import PropertyFile
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import headings
@@ -23,7 +24,7 @@ from graphinf.runtime.jit import Bools, Ints
 from graphinf.runtime.wording import first_few
 
 
-def select_network(file: PropertyFile, options: FileOptions) -> EdgeList:
+def select_network(file: PropertyFile, options: FileOptions) -> EdgeRows:
     graph, remarks = file.graph, list(file.remarks)
     if not len(graph.types):
         raise InputError(
@@ -65,7 +66,7 @@ def select_network(file: PropertyFile, options: FileOptions) -> EdgeList:
     nodes = nodes.drop(
         columns=[name for name in nodes if nodes[name].notna().all() and nodes[name].tolist() == ids.tolist()]
     )
-    return EdgeList(
+    return EdgeRows(
         ids[places[tails]],
         ids[places[heads]],
         weights,
@@ -153,43 +154,41 @@ def _node_ids(
     for label in names:
         rows = np.flatnonzero(kept)[own_labels == label]
         keys = _keys(graph, rows, label, options.key_for(label))
-        ids[own_labels == label] = [f"{label}:{key}" for key in keys] if several and label else keys
+        ids[own_labels == label] = with_label(label, keys) if several and label else keys
     index = exact_index(ids)
-    if index.has_duplicates:
-        raise InputError(
-            f"Two nodes would both have the id {index[index.duplicated()][0]!r}. Choose another {option('key')}."
-        )
+    check_distinct(index)
     return index
 
 
-def _keys(graph: PropertyGraph, rows: Ints, label: str, stated: str | None) -> list[Any]:
+def _keys(graph: PropertyGraph, rows: Ints, label: str, stated: str | None) -> "pd.Series[Any]":
+    """Return the key's values. If one that nobody stated is unfit, the file's own ids serve."""
     name = stated or graph.keys.get(label, "id")
-    values = (
-        graph.nodes[name].iloc[rows] if name in graph.nodes else pd.Series([None] * len(rows), dtype=object)
+    keys = pd.Series(
+        graph.nodes[name].iloc[rows].tolist() if name in graph.nodes else [None] * len(rows), dtype=object
     )
-    keys: list[Any] = values.tolist()
-    if missing := int(values.isna().sum()):
+    advice = f"Choose another with {option('key')}."
+    if missing := int(keys.isna().sum()):
         known = graph.nodes.iloc[rows].dropna(axis=1, how="all").columns
         hint = "" if name in known else suggest(name, known)
-        fault = f"is missing on {plural(missing, f'{label} node'.strip())}.{hint}"
+        nodes = plural(missing, f"{label} node".strip())
+        fault = InputError(f"The key {name!r} is missing on {nodes}.{hint} {advice}")
     elif not set(map(type, keys)) <= {int, float, str}:
-        fault = "must be text or a number."
-    elif values.duplicated().any():
-        fault = f"is repeated: several {label} nodes have {values[values.duplicated()].tolist()[0]!r}."
+        fault = InputError(f"The key {name!r} must be text or a number. {advice}")
+    elif keys.duplicated().any():
+        fault = repeated_key(label, name, keys)
     else:
         return keys
     if stated:
-        raise InputError(f"The key {stated!r} {fault} Choose another with {option('key')}.")
-    return [
-        str(each).removeprefix(f"{label}:") if isinstance(each, str) else each
-        for each in graph.ids[rows].tolist()
-    ]
+        raise fault
+    ids = graph.ids[rows].tolist()
+    return pd.Series(
+        [each.removeprefix(f"{label}:") if isinstance(each, str) else each for each in ids], dtype=object
+    )
 
 
 def _captions(nodes: pd.DataFrame, own_labels: Any) -> Captions | None:
-    """Each label has its own: people have a name, and films a title."""
-    parts = []
     named = nodes[[name for name in nodes if guess_caption([name]) is not None]]
-    for _, group in named.groupby(own_labels) if len(named.columns) else ():
-        parts.append(Captions.guessed_from(group).texts.astype(object))
-    return Captions(pd.concat(parts)) if any(map(len, parts)) else None
+    if named.columns.empty:
+        return None
+    parts = [Captions.guessed_from(group) for _, group in named.groupby(own_labels)]
+    return Captions.joined(parts) if any(len(part.texts) for part in parts) else None

@@ -9,8 +9,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphinf.io.edge_list import EdgeList
-from graphinf.io.guesses import Guess
+from graphinf.graph.edge_rows import EdgeRows
+from graphinf.graph.guesses import Guess
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import headings
 from graphinf.io.tables.cells import is_number, node_ids, parse_numbers, text_column
@@ -26,7 +26,7 @@ _WIDEST_EDGE_LIST = 4
 _SHARE_OF_ENTRIES = 0.75
 
 
-def read_if_matrix(sheet: Sheet, head: Sequence[Row], options: FileOptions) -> EdgeList | None:
+def read_if_matrix(sheet: Sheet, head: Sequence[Row], options: FileOptions) -> EdgeRows | None:
     asked = options.file_format == "matrix"
     columns_named = any(column is not None for column in options.named_columns)
     if not asked and (options.file_format == "edgelist" or columns_named):
@@ -47,24 +47,24 @@ def read_if_matrix(sheet: Sheet, head: Sequence[Row], options: FileOptions) -> E
     return None
 
 
-def read_unlabelled(grid: Grid, options: FileOptions) -> EdgeList:
+def read_unlabelled(grid: Grid, options: FileOptions) -> EdgeRows:
     rows, columns = pd.Index(np.arange(len(grid))), pd.Index(np.arange(len(grid.columns)))
     as_edges = {"its rows are edges": option("file_format", "edgelist")}
     if len(rows) != len(columns) and not options.two_mode:
         doubt = f"A matrix without labels must be square, and this one is {len(rows):,} by {len(columns):,}"
         raise Guess(doubt, as_edges | {"it is two-mode": option("two_mode", True)}).refusal()
-    edge_list = _read_entries(grid, 0, rows, columns, options)
+    edge_rows = _read_entries(grid, 0, rows, columns, options)
     if options.two_mode:
-        return split_modes(edge_list, rows, columns)
-    has_loops = (edge_list.sources == edge_list.targets).any()
+        return split_modes(edge_rows, rows, columns)
+    has_loops = (edge_rows.sources == edge_rows.targets).any()
     if options.file_format != "matrix" and len(rows) <= (
         _WIDEST_EDGE_LIST * 2 if has_loops else _WIDEST_EDGE_LIST
     ):
         ways_out = {"so": option("file_format", "matrix")} | as_edges
-        edge_list.remarks.append(
+        edge_rows.remarks.append(
             Guess("It is a square of numbers, and was taken for an adjacency matrix", ways_out)
         )
-    return edge_list
+    return edge_rows
 
 
 def _is_entry(cell: str) -> bool:
@@ -132,7 +132,7 @@ def _respell(down: Sequence[str], across: Sequence[str]) -> list[str]:
     return respelt if set(down) <= set(respelt) else list(across)
 
 
-def _read_labelled(grid: Grid, options: FileOptions) -> EdgeList:
+def _read_labelled(grid: Grid, options: FileOptions) -> EdgeRows:
     down = id_column(grid, 0).to_pylist()
     across = _respell(down, grid.names[1:])
     for labels in (pd.Index(down), pd.Index(across)):
@@ -149,14 +149,14 @@ def _read_labelled(grid: Grid, options: FileOptions) -> EdgeList:
         }
         raise Guess(f"The matrix has {odd!r} on one side only", ways_out).refusal()
     rows, columns = node_ids(text_column(down), text_column(across))
-    edge_list = _read_entries(grid, 1, rows, columns, options)
+    edge_rows = _read_entries(grid, 1, rows, columns, options)
     two_mode = not shared if options.two_mode is None else options.two_mode
-    return split_modes(edge_list, rows, columns) if two_mode else edge_list
+    return split_modes(edge_rows, rows, columns) if two_mode else edge_rows
 
 
 def _read_entries(
     grid: Grid, skip: int, rows: "pd.Index[int]", columns: "pd.Index[int]", options: FileOptions
-) -> EdgeList:
+) -> EdgeRows:
     choose_relations(None, options, grid.remarks)
     height = max(len(grid), 1)
     chunks = [chunk for column in grid.columns[skip:] for chunk in pa.chunked_array(column).chunks]
@@ -170,7 +170,7 @@ def _read_entries(
         raise InputError(f"{grid.place(filled[at] % height)}: {cells[at].as_py()!r} is not a number.")
     across, down = np.divmod(filled[values != 0], height)
     values = values[values != 0]
-    return EdgeList(
+    return EdgeRows(
         rows[down],
         columns[across],
         None if options.unweighted or (values == 1).all() else values,

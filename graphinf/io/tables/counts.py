@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from graphinf.io.edge_list import EdgeList
-from graphinf.io.guesses import Guess
+from graphinf.graph.edge_rows import EdgeRows
+from graphinf.graph.guesses import Guess
 from graphinf.io.options import FileOptions
 from graphinf.io.tables.cells import is_integer
 from graphinf.io.tables.edge_columns import read_edges
@@ -24,7 +24,7 @@ def may_be_counts(head: Sequence[Row]) -> bool:
     return len(first) <= 2 or (len(first) == 3 and first[0] == first[1])
 
 
-def read_below_counts(sheet: Sheet, head: Sequence[Row], names: list[str], options: FileOptions) -> EdgeList:
+def read_below_counts(sheet: Sheet, head: Sequence[Row], names: list[str], options: FileOptions) -> EdgeRows:
     first, width = head[0], usual_width(head[1:])
     ways_out = {"it is an edge": option("header", False), "it is the counts": option("header", True)}
     like_an_edge = len(first.cells) == width
@@ -43,29 +43,29 @@ def read_below_counts(sheet: Sheet, head: Sequence[Row], names: list[str], optio
         if len(rest.sources) < _ROWS_TO_TRUST_COUNTS and _are_nodes(first, rest):
             doubt = f"The first line, {first}, may be an edge or the counts of nodes and edges"
             raise Guess(doubt, ways_out).refusal()
-    edge_list = read_edges(grid := read_grid(sheet, names, head[1:]), plain)
-    if not like_an_edge and not (len(edge_list.sources) and _are_counts(first, edge_list, like_an_edge)):
+    edge_rows = read_edges(grid := read_grid(sheet, names, head[1:]), plain)
+    if not like_an_edge and not (len(edge_rows.sources) and _are_counts(first, edge_rows, like_an_edge)):
         raise InputError(
             f"{sheet.unit} {first.line:,}: {first} is neither an edge like those below nor their counts. "
             f"Mend it, or skip it with {option('header', True)}."
         )
-    edge_list = read_edges(grid, options) if options.two_mode else edge_list
-    edge_list.remarks.append(f"took the first line, {first}, for counts")
+    edge_rows = read_edges(grid, options) if options.two_mode else edge_rows
+    edge_rows.remarks.append(f"took the first line, {first}, for counts")
     if len(first.cells) > 1 and int(first.cells[-1]) != len(grid):
-        edge_list.remarks.append(f"{plural(len(grid), 'row')} follow it")
+        edge_rows.remarks.append(f"{plural(len(grid), 'row')} follow it")
     if like_an_edge:
-        edge_list.remarks.append(
+        edge_rows.remarks.append(
             Guess(f"The first line, {first}, was taken for counts, and skipped", ways_out)
         )
-    return edge_list
+    return edge_rows
 
 
-def _are_nodes(first: Row, rest: EdgeList) -> bool:
+def _are_nodes(first: Row, rest: EdgeRows) -> bool:
     ids = {*map(str, rest.sources), *map(str, rest.targets)}
     return {first.cells[0], first.cells[-1]} <= ids
 
 
-def _continues(first: Row, rest: EdgeList) -> bool:
+def _continues(first: Row, rest: EdgeRows) -> bool:
     """Whether the line follows the pattern of the others, as `100 99` does above `99 98` and `98 97`."""
     if rest.sources.dtype.kind != "i" or len(first.cells) > 2 or len(rest.sources) < 2:
         return False
@@ -78,7 +78,7 @@ def _continues(first: Row, rest: EdgeList) -> bool:
     )
 
 
-def _are_counts(first: Row, rest: EdgeList, like_an_edge: bool) -> bool:
+def _are_counts(first: Row, rest: EdgeRows, like_an_edge: bool) -> bool:
     nodes, edges, rows = int(first.cells[0]), int(first.cells[-1]), len(rest.sources)
     if not like_an_edge and edges == rows:
         return True

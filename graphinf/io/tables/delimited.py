@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
-from graphinf.io.guesses import Guess, Remarks
+from graphinf.graph.guesses import Guess, Remarks
 from graphinf.io.raw.limits import COLUMNS, LINE_BYTES, check_lines
 from graphinf.io.tables import headings
 from graphinf.io.tables.cells import SPREADSHEET_ERROR, Column, is_number

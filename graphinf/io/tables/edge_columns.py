@@ -6,9 +6,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from graphinf.graph.edge_rows import EdgeRows
+from graphinf.graph.guesses import Guess
 from graphinf.graph.ids import check_unrounded
-from graphinf.io.edge_list import EdgeList
-from graphinf.io.guesses import Guess
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import headings
 from graphinf.io.tables.cells import NO, YES, Column, first_true, is_list, is_number, is_text, node_ids
@@ -24,7 +24,7 @@ from graphinf.runtime import InputError, option, plural
 _MOST_UNNAMED_RELATIONS = 12
 
 
-def read_edges(grid: Grid, options: FileOptions) -> EdgeList:
+def read_edges(grid: Grid, options: FileOptions) -> EdgeRows:
     if len(grid.columns) < 2:
         raise InputError(
             f"It has one column, and an edge needs two. Name the separator with {option('separator')}."
@@ -41,18 +41,18 @@ def read_edges(grid: Grid, options: FileOptions) -> EdgeList:
 
     columns = _restore_integers(grid, ends, options)
     sources, targets, *isolated = node_ids(*columns, *lonely)
-    edge_list = EdgeList(sources, targets, remarks=list(grid.remarks), place=grid.place)
+    edge_rows = EdgeRows(sources, targets, remarks=list(grid.remarks), place=grid.place)
     if direction is not None:
-        edge_list.directed = _read_directions(grid, direction)
+        edge_rows.directed = _read_directions(grid, direction)
     if isolated:
-        edge_list.nodes = pd.DataFrame(index=pd.Index(isolated[0]).unique())
-    edge_list = with_modes(edge_list, grid, ends, options.two_mode)
-    if ties := find_ties(edge_list, grid, [at for at in spare if not _is_weight(grid, at, options)], options):
+        edge_rows.nodes = pd.DataFrame(index=pd.Index(isolated[0]).unique())
+    edge_rows = with_modes(edge_rows, grid, ends, options.two_mode)
+    if ties := find_ties(edge_rows, grid, [at for at in spare if not _is_weight(grid, at, options)], options):
         spare.remove(ties[0])
-        grid, edge_list = grid.take(ties[1]), edge_list.take(ties[1])
+        grid, edge_rows = grid.take(ties[1]), edge_rows.take(ties[1])
     if not options.unweighted:
-        add_weights(edge_list, grid, spare, options)
-    return edge_list
+        add_weights(edge_rows, grid, spare, options)
+    return edge_rows
 
 
 def _without_endless_rows(grid: Grid, ends: tuple[int, int]) -> Grid:

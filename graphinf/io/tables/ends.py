@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphinf.io.guesses import Guess
+from graphinf.graph.guesses import Guess
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import headings
 from graphinf.io.tables.cells import NO, YES, Column, is_integer, is_list, is_number, kind_of_time

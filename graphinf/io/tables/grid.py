@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Protocol
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphinf.io.guesses import Remarks
+from graphinf.graph.guesses import Remarks
 from graphinf.io.raw.limits import check_memory
 from graphinf.io.tables.cells import Column, is_number, text_column
 from graphinf.runtime import InputError, plural

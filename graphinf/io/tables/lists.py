@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphinf.io.guesses import Guess
+from graphinf.graph.guesses import Guess
 from graphinf.io.options import NO_LISTS, FileOptions
 from graphinf.io.tables.cells import Column, first_true, is_list, is_text, text_column, valid_text
 from graphinf.io.tables.grid import Grid

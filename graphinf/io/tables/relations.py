@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from graphinf.io.guesses import Guess, Remarks
+from graphinf.graph.guesses import Guess, Remarks
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import headings
 from graphinf.io.tables.cells import NO, Column, is_number, text_column

@@ -8,8 +8,8 @@ import pandas as pd
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from graphinf.io.edge_list import EdgeList
-from graphinf.io.guesses import Guess
+from graphinf.graph.edge_rows import EdgeRows
+from graphinf.graph.guesses import Guess
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import headings
 from graphinf.io.tables.cells import NO, YES, is_number, text_column
@@ -23,7 +23,7 @@ _FEWEST_ROWS = 6
 
 
 def find_ties(
-    edge_list: EdgeList, grid: Grid, spare: list[int], options: FileOptions
+    edge_rows: EdgeRows, grid: Grid, spare: list[int], options: FileOptions
 ) -> tuple[int, NDArray[np.intp]] | None:
     """Return the column that says which rows are ties, and those rows."""
     named = [at for at in spare if grid.names and headings.names_the_tie(grid.names[at])]
@@ -36,14 +36,14 @@ def find_ties(
     suspects = [at for at in suspects if at in named or _may_say_no(grid.sample(at))]
     if not suspects:
         return None
-    loops = np.asarray(edge_list.sources == edge_list.targets)
+    loops = np.asarray(edge_rows.sources == edge_rows.targets)
     absent = {at: _is_among(grid, at, NO) for at in suspects}
     absent = {at: mask for at, mask in absent.items() if (mask & ~loops).any() and not mask.all()}
     named = [at for at in named if at in absent]
-    pairs = _count_pairs_if_all(edge_list.sources[~loops], edge_list.targets[~loops]) if absent else 0
+    pairs = _count_pairs_if_all(edge_rows.sources[~loops], edge_rows.targets[~loops]) if absent else 0
     if pairs and len(named) == 1 and (absent[named[0]] | _is_among(grid, named[0], YES)).all():
         left_out = plural(int(absent[named[0]].sum()), "row")
-        edge_list.remarks.append(
+        edge_rows.remarks.append(
             f"left out {left_out} where {grid.title(named[0])} says that there is no tie"
         )
         return named[0], np.flatnonzero(~absent[named[0]])
@@ -54,7 +54,7 @@ def find_ties(
     if not (
         every_pair
         or named
-        or (binary and _lists_most_pairs(edge_list.sources[~loops], edge_list.targets[~loops]))
+        or (binary and _lists_most_pairs(edge_rows.sources[~loops], edge_rows.targets[~loops]))
     ):
         return None
     columns = named or list(absent)
@@ -68,7 +68,7 @@ def find_ties(
     }
     if every_pair and not any(map(headings.is_weight, grid.names)):
         raise Guess(f"It has a row for every pair, and {titles} may say which are tied", ways_out).refusal()
-    edge_list.remarks.append(Guess(f"Every row was read as a tie, but {titles} may say which are", ways_out))
+    edge_rows.remarks.append(Guess(f"Every row was read as a tie, but {titles} may say which are", ways_out))
     return None
 
 

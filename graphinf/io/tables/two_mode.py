@@ -8,50 +8,50 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphinf.io.edge_list import EdgeList
-from graphinf.io.guesses import Guess
+from graphinf.graph.edge_rows import EdgeRows
+from graphinf.graph.guesses import Guess
 from graphinf.io.tables import headings
 from graphinf.io.tables.grid import Grid
 from graphinf.runtime import option
 
 
 def split_modes(
-    edge_list: EdgeList,
+    edge_rows: EdgeRows,
     rows: Any,
     columns: Any,
     prefixes: tuple[str, str] = ("r", "c"),
     *,
     always: bool = False,
-) -> EdgeList:
+) -> EdgeRows:
     """Keep the sources, among `rows`, apart from the targets. Ids get the prefixes if any clash, or `always`."""
     rows, columns, remark = pd.Index(rows), pd.Index(columns), "two-mode"
     if len(rows) and len(columns) and (always or rows.isin(columns).any()):
         left, right = prefixes
-        sources, targets = _prefixed(left, edge_list.sources), _prefixed(right, edge_list.targets)
-        edge_list = replace(edge_list, sources=sources, targets=targets)
+        sources, targets = _prefixed(left, edge_rows.sources), _prefixed(right, edge_rows.targets)
+        edge_rows = replace(edge_rows, sources=sources, targets=targets)
         rows, columns = _prefixed(left, rows), _prefixed(right, columns)
         remark += f", so its nodes have ids such as {rows[0]} and {columns[0]}"
     modes = np.repeat([1, 2], [len(rows), len(columns)])
     nodes = pd.DataFrame({"mode": modes}, index=rows.append(columns))
-    return replace(edge_list, nodes=nodes, directed=False, remarks=[*edge_list.remarks, remark])
+    return replace(edge_rows, nodes=nodes, directed=False, remarks=[*edge_rows.remarks, remark])
 
 
-def with_modes(edge_list: EdgeList, grid: Grid, ends: tuple[int, int], two_mode: bool | None) -> EdgeList:
+def with_modes(edge_rows: EdgeRows, grid: Grid, ends: tuple[int, int], two_mode: bool | None) -> EdgeRows:
     names = [grid.names[end] for end in ends if grid.names]
     kinds = [headings.kind_of_node(name) for name in names]
     if two_mode:
         prefixes = (f"{kinds[0]}:", f"{kinds[1]}:") if len({*filter(None, kinds)}) == 2 else ("r", "c")
-        return split_modes(edge_list, pd.unique(edge_list.sources), pd.unique(edge_list.targets), prefixes)
+        return split_modes(edge_rows, pd.unique(edge_rows.sources), pd.unique(edge_rows.targets), prefixes)
     if two_mode is None and names and (headings.name_two_kinds(*names) or _types_differ(grid, names)):
-        shared = pd.Index(pd.unique(edge_list.sources)).intersection(pd.Index(pd.unique(edge_list.targets)))
+        shared = pd.Index(pd.unique(edge_rows.sources)).intersection(pd.Index(pd.unique(edge_rows.targets)))
         if len(shared):
             doubt = f"The id {str(shared[0])!r} is under both {names[0]!r} and {names[1]!r}, and was read as one node"
             ways_out = {
                 "they are two kinds of node": option("two_mode", True),
                 "not": option("two_mode", False),
             }
-            edge_list.remarks.append(Guess(doubt, ways_out))
-    return edge_list
+            edge_rows.remarks.append(Guess(doubt, ways_out))
+    return edge_rows
 
 
 def _types_differ(grid: Grid, names: list[str]) -> bool:

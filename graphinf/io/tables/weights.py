@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from graphinf.io.edge_list import EdgeList
+from graphinf.graph.edge_rows import EdgeRows
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import headings
 from graphinf.io.tables.cells import NO, YES, is_text, kind_of_time, parse_numbers, text_column
@@ -15,7 +15,7 @@ from graphinf.runtime.wording import first_few
 _MOST_NAMED = 5
 
 
-def add_weights(edge_list: EdgeList, grid: Grid, spare: list[int], options: FileOptions) -> None:
+def add_weights(edge_rows: EdgeRows, grid: Grid, spare: list[int], options: FileOptions) -> None:
     if options.weight_column is not None:
         chosen: int | None = headings.named_column(options.weight_column, grid.names, len(grid.columns))
     elif grid.names:
@@ -35,18 +35,18 @@ def add_weights(edge_list: EdgeList, grid: Grid, spare: list[int], options: File
         if not (why or trusted or grid.names or chosen) and _rises(values):
             why = "times or row numbers, by the look of it; "
         if not why:
-            _check_numbers(values, grid, chosen, edge_list)
-            edge_list.weights = values
+            _check_numbers(values, grid, chosen, edge_rows)
+            edge_rows.weights = values
             spare = [position for position in spare if position != chosen]
             if not named:
-                edge_list.remarks.append(f"weights from column {grid.title(chosen)}")
+                edge_rows.remarks.append(f"weights from column {grid.title(chosen)}")
     spare = [position for position in spare if not grid.names or grid.names[position]]
     if spare:
         titles = first_few(list(map(grid.title, spare)), _MOST_NAMED)
         remark = f"ignored column{'s' if spare[1:] else ''} {titles}"
-        if edge_list.weights is None:
+        if edge_rows.weights is None:
             remark += f" ({why}{option('weight_column')} takes one for weights)"
-        edge_list.remarks.append(remark)
+        edge_rows.remarks.append(remark)
 
 
 def _parse_truths(grid: Grid, position: int) -> NDArray[np.float64] | None:
@@ -79,13 +79,13 @@ def _why_not_weights(values: NDArray[np.float64]) -> str:
     return f"{kind}, by the look of it; " if (kind := kind_of_time(known)) else ""
 
 
-def _check_numbers(values: NDArray[np.float64], grid: Grid, position: int, edge_list: EdgeList) -> None:
+def _check_numbers(values: NDArray[np.float64], grid: Grid, position: int, edge_rows: EdgeRows) -> None:
     if not np.isnan(values).any():
         return
     row = int(np.argmax(np.isnan(values)))
     cell = grid.columns[position][row].as_py()
     fault = "no weight" if cell in ("", None) else f"weight {cell!r}, which is not a number"
     raise InputError(
-        f"{grid.place(row)}: The edge {edge_list.sources[row]} → {edge_list.targets[row]} has {fault}. "
+        f"{grid.place(row)}: The edge {edge_rows.sources[row]} → {edge_rows.targets[row]} has {fault}. "
         f"Mend it, or ignore weights with {option('unweighted', True)}."
     )

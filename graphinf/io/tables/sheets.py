@@ -7,8 +7,8 @@ from itertools import chain, pairwise
 
 import pandas as pd
 
-from graphinf.io.edge_list import EdgeList
-from graphinf.io.guesses import Guess
+from graphinf.graph.edge_rows import EdgeRows
+from graphinf.graph.guesses import Guess
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import adjacency, headings
 from graphinf.io.tables.cells import is_integer, is_number
@@ -18,7 +18,7 @@ from graphinf.io.tables.grid import Row, Sheet, find_header, read_grid, read_hea
 from graphinf.runtime import InputError, option, plural
 
 
-def read_sheet(sheet: Sheet, options: FileOptions) -> EdgeList:
+def read_sheet(sheet: Sheet, options: FileOptions) -> EdgeRows:
     head = read_head(sheet)
     if (
         head[2:]
@@ -49,7 +49,7 @@ def read_sheet(sheet: Sheet, options: FileOptions) -> EdgeList:
     if header is None and (matrix := adjacency.read_if_matrix(sheet, head, options)):
         return matrix
 
-    def read(names: list[str], body: Sequence[Row]) -> EdgeList:
+    def read(names: list[str], body: Sequence[Row]) -> EdgeRows:
         named = options.names_ends or headings.end_columns(names) is not None
         return read_edges(read_grid(sheet, names, body, ends_are_named=named), options)
 
@@ -72,12 +72,12 @@ def read_sheet(sheet: Sheet, options: FileOptions) -> EdgeList:
         if _heads_numbers(head, any):
             sheet.remarks.append(_header_guess(sheet, head[0], "was taken for the names of the columns"))
             return read(first, body)
-    edge_list = read(names, head)
-    if guessing and not names and _stands_alone(head[0], edge_list):
-        edge_list.remarks.append(
+    edge_rows = read(names, head)
+    if guessing and not names and _stands_alone(head[0], edge_rows):
+        edge_rows.remarks.append(
             _header_guess(sheet, head[0], "was read as an edge, but its nodes never come again")
         )
-    return edge_list
+    return edge_rows
 
 
 def _header_guess(sheet: Sheet, row: Row, fate: str, role: str = "it names the columns") -> Guess:
@@ -184,11 +184,11 @@ def _commented_header(sheet: Sheet, width: int) -> list[str]:
     return []
 
 
-def _stands_alone(first: Row, edge_list: EdgeList) -> bool:
+def _stands_alone(first: Row, edge_rows: EdgeRows) -> bool:
     """Two words that never come again may be the names of the columns."""
-    if len(edge_list.sources) < 3 or any(is_number(cell) or len(cell) < 2 for cell in first.cells):
+    if len(edge_rows.sources) < 3 or any(is_number(cell) or len(cell) < 2 for cell in first.cells):
         return False
-    sources, targets = pd.Index(edge_list.sources), pd.Index(edge_list.targets)
+    sources, targets = pd.Index(edge_rows.sources), pd.Index(edge_rows.targets)
     if _has_digits(first.cells) and _has_digits([*sources[1:20], *targets[1:20]]):
         return False
     ends = [sources[0], targets[0]]

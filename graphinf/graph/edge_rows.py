@@ -1,0 +1,87 @@
+"""What a file, a table or a database lists, before any rule applies. `Graph.build` makes a graph of it.
+
+A file's ends are node ids. A database's are internal ids, and `KeyedNodes` says which node each one is:
+
+    nodes = KeyedNodes.by_label(keys)
+    rows = EdgeRows.from_batches(EdgeRows(tails, heads, weights) for tails, heads, weights in replies)
+    whole = Graph.build(replace(rows, keyed_nodes=nodes), rules)
+    graph = whole.narrowed(rules)
+
+What costs a query is then read for the nodes that are left, `nodes.among(graph.ids)`, and added by
+`graph.with_attributes(table)` and `graph.with_captions(Captions.joined(captions_of_each_label))`.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from graphinf.graph.captions import Captions
+from graphinf.graph.guesses import Remarks
+from graphinf.graph.keys import KeyedNodes
+
+EdgeColumn: TypeAlias = Any
+"""A value for each row: a list, an array, an Index or a Series."""
+
+
+@dataclass
+class EdgeRows:
+    sources: EdgeColumn
+    targets: EdgeColumn
+    weights: EdgeColumn | None = None
+    nodes: pd.DataFrame | None = None
+    """Declared nodes by id, with their attributes."""
+    directed: bool | NDArray[np.bool_] | None = None
+    """As declared, for all rows or for each."""
+    remarks: Remarks = field(default_factory=list)
+    place: Callable[[int], str] | None = None
+    """Says where a row stands, such as "Line 7", for an error."""
+    captions: Captions | None = None
+    keyed_nodes: KeyedNodes | None = None
+    """If given, the ends are internal ids of these nodes. A row with any other end is left out."""
+
+    @classmethod
+    def from_batches(cls, batches: Iterable["EdgeRows"]) -> "EdgeRows":
+        """Join the ends and the weights of one or more batches of arrays. Either all have weights, or none."""
+        sources = []
+        targets = []
+        weights = []
+        for batch in batches:
+            sources.append(batch.sources)
+            targets.append(batch.targets)
+            if batch.weights is not None:
+                weights.append(batch.weights)
+        return cls(_join(sources), _join(targets), _join(weights) if weights else None)
+
+    def take(self, rows: NDArray[np.intp] | None, *, with_all_nodes: bool = True) -> "EdgeRows":
+        """Keep these rows, or all if None. Declared nodes stay, and `with_all_nodes` the other rows' too."""
+        if rows is None:
+            return self
+        nodes = self.nodes
+        if with_all_nodes:
+            ends = pd.Index(self.sources).append(pd.Index(self.targets)).unique()
+            nodes = (
+                pd.DataFrame(index=ends)
+                if nodes is None
+                else nodes.reindex(nodes.index.append(ends).unique())
+            )
+        place = self.place
+        return replace(
+            self,
+            sources=pd.Index(self.sources)[rows],
+            targets=pd.Index(self.targets)[rows],
+            weights=None if self.weights is None else np.asarray(self.weights)[rows],
+            nodes=nodes,
+            directed=self.directed[rows] if isinstance(self.directed, np.ndarray) else self.directed,
+            place=None if place is None else lambda row: place(int(rows[row])),
+        )
+
+
+def _join(parts: list[EdgeColumn]) -> EdgeColumn:
+    """Empty the list, so that only one column at a time is held twice."""
+    joined = np.concatenate(parts)
+    parts.clear()
+    return joined
