@@ -9,7 +9,10 @@ from typing import Any
 
 import lazy_loader
 
+from graphinf.runtime import compile_ahead as _compile_ahead
+
 _import_name, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_compile_ahead.take_exercises_from("graphinf.api.exercises")
 
 
 def __getattr__(name: str) -> Any:

@@ -7,7 +7,7 @@ from subprocess import Popen
 from graphinf.api.exercises import EVERYTHING
 from graphinf.runtime import ExternalError, progress_bar, running
 from graphinf.runtime.compile_ahead import helpers
-from graphinf.runtime.jit import can_be_kept
+from graphinf.runtime.jit import dispatcher_of
 from graphinf.runtime.parallel import worker_count
 from graphinf.runtime.rng import bits
 
@@ -28,7 +28,7 @@ def compile_kernels(*, workers: int | None = None) -> None:
         >>> gi.compile_kernels() is None
         True
     """
-    if not can_be_kept(bits):
+    if not dispatcher_of(bits).can_be_kept:
         raise ExternalError(
             "No folder can keep compiled code. Set NUMBA_CACHE_DIR to one that can be written to."
         )

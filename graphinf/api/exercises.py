@@ -14,7 +14,8 @@ from graphinf.measures import MEASURES
 from graphinf.measures.betweenness import most_shortest_paths
 from graphinf.runtime import logger
 
-_NODES, _RUNS = 30, 40
+_NODES = 30
+_RUNS = 40
 _MODELS = ("sir", "ic", "ic:p=wc", "sir:gamma=0.5", "sir:contact=susceptible", "lt", "threshold")
 
 

@@ -40,7 +40,7 @@ from graphinf.io.log_source import LogSource
 from graphinf.measures import attributes_needed, parse_measures, sort_best_first
 from graphinf.runtime import InputError, note, option, option_name, plural
 from graphinf.runtime.compile_ahead import compiling_ahead
-from graphinf.runtime.jit import is_compiled
+from graphinf.runtime.jit import dispatcher_of
 from graphinf.runtime.specs import Spec
 from graphinf.seeds.campaign import Constraints, plan_campaign
 from graphinf.seeds.method import measures_among, parse_methods
@@ -275,4 +275,4 @@ def write_report(setup: Setup, path: str | os.PathLike[str], title: str, request
 def _compiling_the_last_steps(graph: Graph) -> AbstractContextManager[None]:
     """Other cores compile what a report needs last, while this one starts on what it needs first."""
     steps = ["usual_spread", "directed_blocking" if graph.directed else "undirected_blocking"]
-    return compiling_ahead(steps, at_once=not is_compiled(total_runs))
+    return compiling_ahead(steps, at_once=not dispatcher_of(total_runs).is_compiled)

@@ -17,11 +17,17 @@ from graphinf.runtime.parallel import worker_count
 from graphinf.runtime.progress import progress_bar
 from graphinf.runtime.wording import in_caller_terms
 
-_EXERCISES = "graphinf.api.exercises"
 # Each takes about 300 MB.
 _MOST_HELPERS = 8
 
 _on_next_compile: deque[Callable[[], None]] = deque()
+_exercises_module: str
+
+
+def take_exercises_from(module: str) -> None:
+    """Name the module that helpers run. It calls every layer, so only the top of the package can know it."""
+    global _exercises_module
+    _exercises_module = module
 
 
 def _announce() -> None:
@@ -44,7 +50,7 @@ def compiling(function: Callable[..., Any]) -> Iterator[None]:
 def _start_helper(exercises: Sequence[str]) -> "subprocess.Popen[str]":
     """Start a process that prints each exercise's name once it is done."""
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", _EXERCISES, *exercises],
+        [sys.executable, "-P", "-m", _exercises_module, *exercises],
         env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "GRAPHINF_INTERPRET": "0"},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
@@ -57,7 +63,8 @@ def _start_helper(exercises: Sequence[str]) -> "subprocess.Popen[str]":
 @contextmanager
 def helpers(exercises: Sequence[str], cores: int) -> Iterator[list["subprocess.Popen[str]"]]:
     """Deal the exercises out. Those that are not done when the block ends are given up."""
-    count, started = min(cores, len(exercises), _MOST_HELPERS), []
+    count = min(cores, len(exercises), _MOST_HELPERS)
+    started = []
     try:
         for place in range(count):
             started.append(_start_helper(exercises[place::count]))

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from functools import cached_property, update_wrapper
-from typing import Any, ClassVar, TypeAlias, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphinf.runtime import interpreter
+
+if TYPE_CHECKING:
+    from graphinf.runtime.compiler import Dispatcher
 
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Floats: TypeAlias = NDArray[np.float64]
@@ -47,18 +50,9 @@ def interpretable(function: _Function) -> _Function:
     return function
 
 
-def is_compiled(function: Callable[..., Any]) -> bool:
-    """Whether a kernel's code is in memory or on disk."""
-    from graphinf.runtime import compiler
-
-    return compiler.is_compiled(cast(Kernel, function).compiled)
-
-
-def can_be_kept(function: Callable[..., Any]) -> bool:
-    """Whether some folder can hold a kernel's code."""
-    from graphinf.runtime import compiler
-
-    return compiler.has_cache(cast(Kernel, function).compiled)
+def dispatcher_of(function: Callable[..., object]) -> "Dispatcher":
+    """What compiles a kernel, and knows whether it has. Asking for it imports Numba."""
+    return cast(Kernel, function).compiled
 
 
 class Kernel:
@@ -87,21 +81,21 @@ class Kernel:
 
     def _is_at_hand(self) -> bool:
         """Once Numba is loaded, fetching compiled code takes less time than interpreting."""
-        return Kernel._numba_is_loaded and is_compiled(self)
+        return Kernel._numba_is_loaded and self.compiled.is_compiled
 
     @cached_property
-    def compiled(self) -> Any:
-        from graphinf.runtime.compiler import make_dispatcher
+    def compiled(self) -> "Dispatcher":
+        from graphinf.runtime.compiler import Dispatcher
 
         Kernel._numba_is_loaded = True
-        return make_dispatcher(self.py_func, self.targetoptions, for_python=True)
+        return Dispatcher(self, for_python=True)
 
     @cached_property
-    def _numba_type_(self) -> Any:
-        from graphinf.runtime.compiler import make_dispatcher
+    def _numba_type_(self) -> object:
+        from graphinf.runtime.compiler import Dispatcher
 
         # The type holds its dispatcher only weakly.
-        self._for_kernels = make_dispatcher(self.py_func, self.targetoptions, for_python=False)
+        self._for_kernels = Dispatcher(self, for_python=False)
         return self._for_kernels._numba_type_
 
     def __reduce__(self) -> str:

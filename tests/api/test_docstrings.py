@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 
 import graphinf as gi
-from graphinf.runtime.compiler import is_compiled
 from graphinf.runtime.docstrings import parameter_names, parameters_in, split
 from graphinf.runtime.jit import Kernel
 
@@ -83,8 +82,8 @@ def test_the_example_that_compiles_leaves_no_kernel_out(run_examples):
         for each in kernels
         if not (
             "inline" in each.targetoptions
-            or is_compiled(each.compiled)
-            or is_compiled(each._numba_type_.dispatcher)
+            or each.compiled.is_compiled
+            or each._numba_type_.dispatcher.is_compiled
         )
     ]
     assert len(kernels) > 80

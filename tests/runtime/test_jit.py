@@ -21,8 +21,9 @@ print(kernel(np.uint64(1), 0, 0, 1e-6), len(kernel.compiled.stats.cache_hits))
 
 
 @pytest.mark.slow
-def test_a_kernel_is_compiled_anew_when_what_it_calls_in_another_file_changes(tmp_path):
+def test_a_kernel_is_compiled_anew_only_when_what_it_calls_changes_and_stale_files_go(tmp_path):
     copy = shutil.copytree(PACKAGE, tmp_path / "graphinf", ignore=shutil.ignore_patterns("__pycache__"))
+    cache = copy / "diffusion/stochastic/__pycache__"
     environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
 
     def draw():
@@ -34,11 +35,29 @@ def test_a_kernel_is_compiled_anew_when_what_it_calls_in_another_file_changes(tm
         (copy / file).write_text(text.replace(old, new), "utf-8")
 
     first, _ = draw()
-    edit("cli/app.py", "Show the version", "Print the version")
+    for path in [
+        *copy.glob("io/**/*.py"),
+        copy / "diffusion/stochastic/contagion.py",
+        copy / "runtime/rng.py",
+    ]:
+        path.write_text(f"# This moves every line.\n{path.read_text('utf-8')}\ndef added(): ...\n", "utf-8")
     assert draw() == [first, b"1"]
+
+    (index,) = cache.glob("contagion.infectious_time.*.nbi")
+    stale = [
+        index,
+        shutil.copy(index, cache / index.name.replace("infectious_time", "a_removed_kernel")),
+        shutil.copy(index, cache / index.name.replace("contagion", "a_removed_file")),
+    ]
+    not_ours_to_judge = [
+        shutil.copy(index, cache / index.name.replace(".py3", ".py4")),
+        shutil.copy(index, cache / index.name.replace("contagion", "outbreaks")),
+    ]
     edit("runtime/rng.py", "0xBF58476D1CE4E5B9", "0xBF58476D1CE4E5B7")
     assert draw()[0] != first
-    assert len(list(copy.rglob("contagion.infectious_time*.nbi"))) == 1
+    assert not any(path.exists() for path in stale)
+    assert all(path.exists() for path in not_ours_to_judge)
+    assert len(list(copy.glob("runtime/__pycache__/rng.bits.*.nbi"))) == 1
 
 
 @pytest.mark.slow
