@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 
-from graphinf.runtime import InputError
+from graphinf.runtime import InputError, as_flag
 
 HOST = "127.0.0.1"
 USERNAME = "neo4j"
@@ -53,7 +53,9 @@ def heap_mb(asked: str | None) -> int:
         return min(max(memory // 3, least), most)
     found = re.fullmatch(r"(\d+(?:\.\d+)?) ?([mg])(?:i?b)?", asked.strip().lower())
     if not found:
-        raise InputError(f"The heap (--heap or GRAPHINF_HEAP) is a size such as 512m or 4g, not {asked!r}.")
+        raise InputError(
+            f"The heap ({as_flag('heap')} or GRAPHINF_HEAP) is a size such as 512m or 4g, not {asked!r}."
+        )
     size = int(float(found[1]) * (1024 if found[2] == "g" else 1))
     most = memory * 9 // 10
     if not _SMALLEST_HEAP_MB <= size <= most:

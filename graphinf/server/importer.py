@@ -16,7 +16,8 @@ import psutil
 from filelock import FileLock, Timeout
 
 from graphinf.runtime import ExternalError, pause, progress_bar
-from graphinf.server.process import find_cause
+from graphinf.server.java import class_path_argument
+from graphinf.server.process import find, find_cause
 
 _STORE, _LOGS = Path("data/databases/neo4j"), Path("data/transactions/neo4j")
 _PREFIX = "import-"
@@ -117,9 +118,9 @@ def remove_abandoned(folder: Path) -> None:
 
 
 def _end_importer(staging: Path) -> None:
-    """It outlives a load that is killed. Process ids are reused, so its command line must name this folder."""
+    """It outlives a load that is killed."""
     with suppress(OSError, ValueError, psutil.Error):
-        importer = psutil.Process(int((staging / _PID).read_text()))
-        if any(word.startswith(f"@{staging}") for word in importer.cmdline()):
+        importer = find(int((staging / _PID).read_text()), class_path_argument(staging))
+        if importer is not None:
             importer.kill()
             importer.wait(10)

@@ -13,6 +13,7 @@ from pathlib import Path
 from graphinf.runtime import ExternalError
 
 _EXECUTABLE = "java.exe" if os.name == "nt" else "java"
+_CLASS_PATH_FILE = "class-path"
 _COMMON_OPTIONS = (
     "-Dfile.encoding=UTF-8",
     "-Djava.awt.headless=true",
@@ -80,6 +81,11 @@ def home_argument(folder: Path) -> str:
     return f"--home-dir={folder}"
 
 
+def class_path_argument(folder: Path) -> str:
+    """Return the argument by which a running importer is known to be this folder's."""
+    return f"@{folder / _CLASS_PATH_FILE}"
+
+
 def server_command(java: Path, line: str, folder: Path, class_path: list[Path], heap_mb: int) -> list[str]:
     return [
         *_java_command(java, line, folder, class_path, heap_mb),
@@ -97,14 +103,13 @@ def admin_command(java: Path, line: str, folder: Path, class_path: list[Path], h
 
 def _java_command(java: Path, line: str, folder: Path, class_path: list[Path], heap_mb: int) -> list[str]:
     # The class path goes in a file, because it is longer than Windows lets a command be.
-    arguments = folder / "class-path"
     joined = os.pathsep.join(map(str, class_path)).replace("\\", "\\\\").replace('"', '\\"')
-    arguments.write_text(f'-cp "{joined}"\n', encoding="locale")
+    (folder / _CLASS_PATH_FILE).write_text(f'-cp "{joined}"\n', encoding="locale")
     return [
         str(java),
         f"-Xmx{heap_mb}m",
         *_COMMON_OPTIONS,
         *LINES[line].java_options,
         *shlex.split(os.environ.get("GRAPHINF_JAVA_OPTIONS", ""), posix=os.name != "nt"),
-        f"@{arguments}",
+        class_path_argument(folder),
     ]

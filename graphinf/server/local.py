@@ -11,7 +11,7 @@ from typing import Any
 import platformdirs
 import psutil
 
-from graphinf.runtime import ExternalError, InputError, note, progress_bar, suggest, warn
+from graphinf.runtime import ExternalError, InputError, as_flag, note, progress_bar, suggest, warn
 from graphinf.server import configuration, importer, jars, java, process
 from graphinf.server.locking import locked
 from graphinf.server.state import State
@@ -157,11 +157,11 @@ class LocalServer:
 
     def _find_server(self) -> tuple[State | None, psutil.Process | None]:
         state = State.read(self.folder)
-        return state, process.find(state.pid, self.folder) if state else None
+        return state, process.find(state.pid, java.home_argument(self.folder)) if state else None
 
     @property
     def _stop_command(self) -> str:
-        return "graphinf server stop" + ("" if self.line == "current" else f" --line {self.line}")
+        return "graphinf server stop" + ("" if self.line == "current" else f" {as_flag('line', self.line)}")
 
     def _install_and_launch(self, state: State | None, heap_mb: int) -> State:
         manifest = jars.Manifest.of(self.line)

@@ -11,7 +11,6 @@ from pathlib import Path
 import psutil
 
 from graphinf.runtime import ExternalError, warn
-from graphinf.server.java import home_argument
 
 _START_SECONDS = 600
 _STOP_SECONDS = 120
@@ -47,12 +46,12 @@ def launch(command: list[str], folder: Path) -> psutil.Process:
     return process
 
 
-def find(pid: int | None, folder: Path) -> psutil.Process | None:
-    """Return the process only if it is this folder's server: ids are reused, above all after a reboot."""
+def find(pid: int | None, argument: str) -> psutil.Process | None:
+    """Return the process only if its command has this argument: ids are reused, above all after a reboot."""
     if pid is not None:
         with suppress(psutil.Error):
             process = psutil.Process(pid)
-            if home_argument(folder) in process.cmdline():
+            if argument in process.cmdline():
                 return process
     return None
 

@@ -1,7 +1,6 @@
 """From a spec such as `ep:base=pagerank` or `top:by=ltr,k=5` to a statement for someone else to run."""
 
 import os
-import shlex
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import make_dataclass, replace
@@ -21,14 +20,16 @@ from graphinf.diffusion.model import MODELS, parse_model
 from graphinf.diffusion.threshold.cascade import ThresholdRule
 from graphinf.measures.registry import MEASURES, names_measure
 from graphinf.neo4j_names import any_of, quote
-from graphinf.runtime import GraphinfError, InputError, note, suggest, warn
+from graphinf.runtime import GraphinfError, InputError, as_flag, note, suggest, warn
 from graphinf.runtime.specs import Entry, Spec
 from graphinf.server.local import LocalServer
 
 Count = Annotated[int, Field(ge=1, lt=2**63)]
 _NODE_PROPERTIES = ("key", "base", "threshold_property", "core", "by", "other", "group")
 _UNKNOWN_UNTIL_GIVEN = ("group", "property")
-
+# Only the shell prepares statements.
+_FROM = as_flag("from")
+_WRITE = as_flag("write")
 
 _BY: dict[str, Any] = {"by": (str, "ltr")}
 _TOP = _BY | {"k": (Count, 10)}
@@ -110,17 +111,17 @@ def statement_for(
     else:
         raise unknown_file(spec.name)
     if nodes and not {"seeds", "keys", "node"} & set(statement.parameters):
-        raise InputError(f"{spec.name} starts from no node, so it takes no --from.")
+        raise InputError(f"{spec.name} starts from no node, so it takes no {_FROM}.")
     if spec.name == "write" and statement.values.get("property") == values["key"] is not None:
         raise InputError(f"write reads the property {values['key']!r}, the nodes' key. Store to another.")
     if write is None:
         return statement
     if column is None:
-        raise InputError(f"{spec.name} computes no value for each node, so it has nothing to --write.")
+        raise InputError(f"{spec.name} computes no value for each node, so it has nothing to {_WRITE}.")
     if nodes and column == "score":
-        raise InputError("--write would remove the score from all other nodes. Leave --from out.")
+        raise InputError(f"{_WRITE} would remove the score from all other nodes. Leave {_FROM} out.")
     if write in (statement.values.get(name) for name in _NODE_PROPERTIES):
-        raise InputError(f"{spec} reads the property {write!r}. Give --write another name.")
+        raise InputError(f"{spec} reads the property {write!r}. Give {_WRITE} another name.")
     return statement.writing(column, write)
 
 
@@ -145,7 +146,7 @@ def _other(spec: Spec, nodes: Sequence[Any], values: Mapping[str, Any]) -> State
         own |= procedures.threshold_values(own["threshold"])
     statement = Statement.of(spec.name, {**values, **own, **({"node": nodes[0]} if nodes else {})})
     if len(nodes) > 1 and "node" in statement.parameters:
-        raise InputError(f"{spec.name} is about one node. Give --from once.")
+        raise InputError(f"{spec.name} is about one node. Give {_FROM} once.")
     return statement
 
 
@@ -162,7 +163,9 @@ def keys_named(connection: Connection | None, source: DatabaseSource, texts: Seq
     by_text = {str(each): each for each in row["keys"]}
     for text in texts:
         if text not in by_text:
-            raise InputError(f"No {source.labels[0]} has the key {text!r}. Check --from and --key.")
+            raise InputError(
+                f"No {source.labels[0]} has the key {text!r}. Check {_FROM} and {as_flag('key')}."
+            )
     return [by_text[text] for text in texts]
 
 
@@ -186,9 +189,9 @@ def warn_of_absent_properties(connection: Connection, source: DatabaseSource, st
                 command = (
                     f"enrich -m {name}"
                     if procedures.measure_refusal(name)
-                    else f"cypher {name} --write {name}"
+                    else f"cypher {name} {_WRITE} {name}"
                 )
-                hint = f" Store it first, with `graphinf {command} --label {shlex.quote(source.labels[0])}`."
+                hint = f" Store it first, with `graphinf {command} {as_flag('label', source.labels[0])}`."
             warn(f"No {owner} has the property {name!r} yet.{hint}")
 
 

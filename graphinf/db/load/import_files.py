@@ -18,7 +18,7 @@ from graphinf.db.load.constraints import schema_statements
 from graphinf.db.load.rules import LoadRequest, LoadTarget, choose_target
 from graphinf.db.load_record import RECORD_LABEL, LoadRecord
 from graphinf.neo4j_names import MARK
-from graphinf.runtime import InputError, checkpoint, spans
+from graphinf.runtime import InputError, as_flag, checkpoint, spans
 
 _ROWS_AT_ONCE = 500_000
 _DRAFT = ".graphinf-unfinished"
@@ -88,7 +88,7 @@ def export_for_import(request: LoadRequest, folder: Path) -> dict[str, Any]:
     try:
         files = ImportFiles(request)
     except NotImportableError as error:
-        raise InputError(f"{error} Change that, or load without --import-files.") from None
+        raise InputError(f"{error} Change that, or load without {as_flag('import_files')}.") from None
     target, draft = files.target, folder / _DRAFT
     try:
         draft.mkdir(parents=True, exist_ok=True)
