@@ -40,6 +40,10 @@ class PoolMemoryError(ServerMemoryError):
     """It was the memory that all transactions share, so another may be to blame, and may end."""
 
 
+class StaleReadError(ExternalError):
+    """Only reading the network again can help."""
+
+
 @contextmanager
 def optional_step(consequence: str) -> Iterator[None]:
     """Leave the block with a warning if the login lacks a privilege that it needs."""

@@ -6,7 +6,7 @@ The flags, the job file's [source], `Database.network` and a run's record all de
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import Annotated, Any, Literal, NamedTuple, TypeAlias
+from typing import Annotated, Any, Literal, NamedTuple, Self, TypeAlias
 
 from graphinf.neo4j_names import quote
 from graphinf.property_graph.pattern import Pattern, as_names
@@ -14,12 +14,13 @@ from graphinf.property_graph.query_text import is_one_expression
 from graphinf.runtime import Flag, InputError, option, option_name
 
 EngineName: TypeAlias = Literal["auto", "gds", "local", "cypher"]
+RecordedSource: TypeAlias = dict[str, Any]
 
 _LONGEST_RECORDED_PARAMETER = 200
 
 
 class KeyedLabel(NamedTuple):
-    """Once a source is resolved, no key means that the nodes go by element id."""
+    """No key means that the nodes go by element id."""
 
     label: str
     key: str | None
@@ -31,7 +32,10 @@ class KeyedLabel(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class DatabaseSource(Pattern):
-    """Nodes with `label`, tied by `types` (none: any), or by a `path`, a `query` or a `projection`."""
+    """Nodes with `label`, tied by `types` (none: any), or by a `path`, a `query` or a `projection`.
+
+    This is what was asked for. What it leaves open is settled in a `ResolvedSource`.
+    """
 
     where: Annotated[
         str | None, Flag("Only the nodes `n` that pass this, such as `n.born > 1960`.", "CYPHER")
@@ -78,10 +82,6 @@ class DatabaseSource(Pattern):
         return "|".join(self.known_labels) or self.projection or self.path or ""
 
     @property
-    def keyed_labels(self) -> list[KeyedLabel]:
-        return [KeyedLabel(label, self.key_for(label)) for label in self.labels]
-
-    @property
     def reads_relationships(self) -> bool:
         """Whether each edge is a relationship as it is stored."""
         return self.query is self.path is self.projection is None
@@ -91,11 +91,37 @@ class DatabaseSource(Pattern):
         """`where`, to stand in Cypher."""
         return f"({self.where}\n)" if self.where else "true"
 
-    def as_recorded(self) -> dict[str, Any]:
+    def as_recorded(self) -> RecordedSource:
         """Return the fields as plain JSON, for a run's record."""
-        return vars(self) | {
+        return _fields_of(self) | {
             "parameters": {name: _shorten(value) for name, value in (self.parameters or {}).items()}
         }
+
+
+class ResolvedSource(DatabaseSource):
+    """A source with nothing left to look up: it has its labels, their keys, and what `load` remembered."""
+
+    @classmethod
+    def of(cls, asked: DatabaseSource, keys: Mapping[str, str | None]) -> Self:
+        """`keys` has every label, in order."""
+        labels = tuple(keys)
+        named = {label: key for label, key in keys.items() if key is not None}
+        settled: dict[str, Any] = {
+            "label": labels,
+            "key": named if len(labels) > 1 else keys[labels[0]],
+            "weight": None if asked.unweighted else asked.weight,
+        }
+        resolved = cls(**_fields_of(asked) | settled)
+        resolved._set(parsed_path=asked.parsed_path)
+        return resolved
+
+    @property
+    def keyed_labels(self) -> list[KeyedLabel]:
+        return [KeyedLabel(label, self.key_for(label)) for label in self.labels]
+
+
+def _fields_of(source: DatabaseSource) -> dict[str, Any]:
+    return {each.name: getattr(source, each.name) for each in fields(source)}
 
 
 def network_differences(one: Mapping[str, Any], other: Mapping[str, Any]) -> list[str]:

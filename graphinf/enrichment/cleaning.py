@@ -7,6 +7,7 @@ from typing import Any
 from graphinf.db.connection import Connection, with_smaller_way
 from graphinf.db.engines.projections import drop_orphans
 from graphinf.db.errors import TooLargeError
+from graphinf.db.runs.details import RunDetails
 from graphinf.db.runs.lease import Lease
 from graphinf.db.runs.records import delete_runs, run_summary
 from graphinf.db.runs.run import Run
@@ -56,7 +57,7 @@ def _clean_label(connection: Connection, traces: dict[str, Any]) -> dict[str, An
     label = traces["label"]
     found: dict[str, Any] = traces | {"values": 0}
     claimed = sorted({*found["properties"], *run_summary(connection, label)[1]})
-    run = Run([label], claimed, Settings())
+    run = Run([label], claimed, RunDetails(Settings()))
     with run.supervised(connection, recorded=False) as lease:
         for attempt in run.attempts(run.settings.retries):
             with attempt:

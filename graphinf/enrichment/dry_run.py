@@ -30,7 +30,7 @@ def describe_dry_run(
     connection = stored.connection
     with closing(analyse_stored(stored, run.settings.engine, run.settings.random_seed)) as analysis:
         engines = analysis.scorer().plan(specs)
-    warn_of_replacing(run, connection, properties)
+    warn_of_replacing(run.details, connection, properties)
     indexed_labels = run.labels if run.settings.index else ()
     new_indexes = {name for label in indexed_labels for name in unindexed(connection, label, run.properties)}
 
@@ -42,7 +42,7 @@ def describe_dry_run(
         removable += [find_off_label(connection, label, each).ids for label, each in found.items()]
         return {
             "property": name,
-            "spec": run.described["measures"][name],
+            "spec": run.details.specs[name],
             "engine": engines[name],
             "action": "keep" if unchanged else action,
             "values": 0 if unchanged else stored.graph.node_count,
@@ -58,7 +58,7 @@ def describe_dry_run(
         "properties": run.properties,
         "unchanged": unchanged,
         "settings": run.record["settings"],
-        "counts": {name: run.counts[name] for name in ("nodes", "edges")},
+        "counts": {"nodes": stored.graph.node_count, "edges": stored.graph.edge_count},
         "engines": engines,
         "memory": _memory(stored.graph, run, "gds" in engines.values()),
         "writes": [write_of(name) for name in run.properties],

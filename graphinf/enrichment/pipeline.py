@@ -1,18 +1,21 @@
 """`enrich`, from top to bottom: read, check, compute, write, index, record."""
 
 from contextlib import ExitStack, closing, nullcontext
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from graphinf.analysis import analyse_stored
 from graphinf.db.connection import Connection
 from graphinf.db.engines.projections import drop_orphans
-from graphinf.db.read.defaults import with_labels
+from graphinf.db.read.defaults import find_labels
 from graphinf.db.read.graph import StoredGraph, open_graph
+from graphinf.db.read.nodes import StoredNodes
+from graphinf.db.runs.details import NetworkRead
 from graphinf.db.runs.run import Run
 from graphinf.db.scores.ownership import mark_checked, read_ownerships
-from graphinf.db.scores.stored import StoredProperties, read_on_graph
+from graphinf.db.scores.stored import StoredProperties, read_on_nodes
 from graphinf.db.scores.storing import columns_of, index_scores, write_columns
 from graphinf.db.scores.writing import check_names, check_ours
 from graphinf.enrichment.dry_run import describe_dry_run
@@ -22,23 +25,30 @@ from graphinf.runtime import note
 from graphinf.runtime.specs import Spec
 
 
+class _Scores(NamedTuple):
+    table: pd.DataFrame
+    engines: dict[str, str]
+
+
 def enrich(
     connection: Connection, request: EnrichRequest, run: Run, *, dry_run: bool = False
 ) -> dict[str, Any]:
     """Return the run's record or, from a dry run, what it would do."""
-    computed: dict[str, pd.DataFrame] = {}  # by fingerprint, for a further attempt on the same graph
-    specs, settings, source = request.measures, request.settings, request.source
+    computed: dict[str, _Scores] = {}  # by fingerprint, for a further attempt on the same graph
+    specs = request.measures
+    settings = request.settings
+    source = request.source
     if not run.labels:
         # The lease is on labels, and only the database knows those of a projection.
-        source = with_labels(connection, source)
-        run.labels = source.labels
+        run.labels = find_labels(connection, source)
+        source = replace(source, label=run.labels)
 
     # However this block ends, the run's record says so. A dry run has no lease, record, time limit or retries.
     with nullcontext() if dry_run else run.supervised(connection) as lease:
         for attempt in run.attempts(0 if dry_run else settings.retries):
             with attempt, ExitStack() as reading:
                 # 1. Take the lease. An earlier attempt may have committed, and failed only afterwards.
-                if lease:
+                if lease is not None:
                     run.take(lease)
                     if run.written:
                         index_scores(run, lease)
@@ -52,9 +62,9 @@ def enrich(
                         connection, source, attributes_needed(specs), not dry_run, names_nodes(specs)
                     )
                     stored = reading.enter_context(graph)
-                    run.describe(stored)
+                    run.note_network(NetworkRead.of(stored.source, stored.graph))
                     fingerprint = request.fingerprint(stored)
-                    existing = _check_properties(run, stored, fingerprint, read_all=dry_run)
+                    existing = _check_properties(run, stored.nodes, fingerprint, read_all=dry_run)
                     current = _are_current(run, existing, fingerprint)
 
                 # 3. A dry run stops here.
@@ -69,10 +79,11 @@ def enrich(
                     with run.timing("compute"):
                         if fingerprint not in computed:
                             computed = {fingerprint: _compute(run, stored, specs)}
-                        columns = columns_of(stored, computed[fingerprint])
+                        run.note_engines(computed[fingerprint].engines)
+                        columns = columns_of(stored, computed[fingerprint].table)
 
                     # 5. Write what changed, with the record of what is ours.
-                    write_columns(run, lease, stored, columns, fingerprint)
+                    write_columns(run, lease, stored.nodes, columns, fingerprint)
 
                 # 6. Index.
                 reading.close()
@@ -80,14 +91,14 @@ def enrich(
     return run.record
 
 
-def _check_properties(run: Run, stored: StoredGraph, fingerprint: str, read_all: bool) -> StoredProperties:
+def _check_properties(run: Run, nodes: StoredNodes, fingerprint: str, read_all: bool) -> StoredProperties:
     """Refuse properties that are not ours to write, and return those that were read for that."""
-    check_names(stored, run.properties)
-    owned = [read_ownerships(stored.connection, label, run.properties) for label in run.labels]
+    check_names(nodes, run.properties)
+    owned = [read_ownerships(nodes.connection, label, run.properties) for label in run.labels]
     new = [name for name in run.properties if any(name not in each for each in owned)]
     # Reading our own values pays only if that may save the run.
     read_all |= not new and all(own.fingerprint == fingerprint for each in owned for own in each.values())
-    existing = read_on_graph(stored, run.properties if read_all else new)
+    existing = read_on_nodes(nodes, run.properties if read_all else new)
     for label, properties in () if run.settings.overwrite else existing.items():
         check_ours(label, properties)
     return existing
@@ -101,8 +112,6 @@ def _are_current(run: Run, existing: StoredProperties, fingerprint: str) -> bool
     )
 
 
-def _compute(run: Run, stored: StoredGraph, specs: list[Spec]) -> pd.DataFrame:
+def _compute(run: Run, stored: StoredGraph, specs: list[Spec]) -> _Scores:
     with closing(analyse_stored(stored, run.settings.engine, run.settings.random_seed)) as analysis:
-        scores = analysis.score(specs)
-        run.engines = analysis.scorer().plan(specs)
-    return scores
+        return _Scores(analysis.score(specs), analysis.scorer().plan(specs))

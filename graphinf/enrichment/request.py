@@ -9,6 +9,7 @@ import numpy as np
 
 from graphinf.db.engines.choice import check_engine
 from graphinf.db.read.graph import StoredGraph
+from graphinf.db.runs.details import RunDetails
 from graphinf.db.runs.run import Run
 from graphinf.db.runs.settings import Settings
 from graphinf.db.source import DatabaseSource
@@ -38,9 +39,8 @@ class EnrichRequest:
     def new_run(self) -> Run:
         """Return a run that has not begun. This checks all that can be checked offline."""
         check_engine(self.settings.engine, self.source, self.measures)
-        run = Run(self.source.known_labels, [spec.column for spec in self.measures], self.settings, self.name)
-        run.described |= {"measures": self._spec_texts(), "source": self.source.as_recorded()}
-        return run
+        details = RunDetails(self.settings, self._spec_texts(), self.source.as_recorded())
+        return Run(self.source.known_labels, [spec.column for spec in self.measures], details, self.name)
 
     def fingerprint(self, stored: StoredGraph) -> str:
         """Digest all that decides the scores and where they go. A new release computes afresh."""

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from numbers import Real
 from typing import Annotated, Literal, TypeAlias, get_args
 
 from graphinf.graph.rules import GraphRules
 from graphinf.neo4j_names import is_unicode, quote
-from graphinf.property_graph.path_pattern import parse_path
+from graphinf.property_graph.path_pattern import PathPattern, parse_path
 from graphinf.runtime import Flag, InputError, check_count, option, option_name, suggest
 
 PathWeight: TypeAlias = Literal["count", "newman"]
@@ -90,10 +91,14 @@ class Pattern(GraphRules):
         for name in [*self.key, *self.key.values()] if isinstance(self.key, Mapping) else [self.key]:
             if name is not None:
                 quote(name)
-        for label in self.key if isinstance(self.key, Mapping) and self.labels else ():
-            if label not in self.labels:
+        if self.labels:
+            self.check_keys_are_for(self.labels)
+
+    def check_keys_are_for(self, labels: Sequence[str]) -> None:
+        for label in self.key if isinstance(self.key, Mapping) else ():
+            if label not in labels:
                 raise InputError(
-                    f"There is a key for {label!r}, which is no label here.{suggest(label, self.labels)}"
+                    f"There is a key for {label!r}, which is no label here.{suggest(label, labels)}"
                 )
 
     def _check_cypher(self, field: str) -> None:
@@ -110,12 +115,18 @@ class Pattern(GraphRules):
         """Those that were named. A path or a projection has its own once the source is resolved."""
         return as_names(self.label)
 
+    @cached_property
+    def parsed_path(self) -> PathPattern | None:
+        """Parsed on first use, so that a fault is reported where the graph can show a way on."""
+        return None if self.path is None else parse_path(self.path)
+
     @property
     def known_labels(self) -> tuple[str, ...]:
         """The labels, as far as they can be told without the graph."""
         with suppress(InputError):
-            return self.labels or (parse_path(self.path).end_labels if self.path else ())
-        return ()
+            if not self.labels and self.parsed_path is not None:
+                return self.parsed_path.end_labels
+        return self.labels
 
     def key_for(self, label: str) -> str | None:
         return self.key.get(label) if isinstance(self.key, Mapping) else self.key

@@ -1,7 +1,6 @@
 """The engine that computes inside Neo4j, with the Cypher procedures."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -33,7 +32,7 @@ class CypherEngine:
     def __init__(self, stored: StoredGraph) -> None:
         self._stored = stored
         self._graph = stored.graph
-        self._values = procedures.network_values(replace(stored.source, directed=stored.graph.directed))
+        self._values = procedures.network_values(stored.source) | {"directed": stored.graph.directed}
 
     def close(self) -> None:
         """It holds nothing on the server."""

@@ -15,7 +15,7 @@ from graphinf.db.engines.statements import Statement, unknown_file
 from graphinf.db.read.defaults import resolve
 from graphinf.db.schema import sample_properties
 from graphinf.db.scores.ownership import SEED_PLACES, key_and_spec
-from graphinf.db.source import DatabaseSource
+from graphinf.db.source import DatabaseSource, ResolvedSource
 from graphinf.diffusion.model import MODELS, parse_model
 from graphinf.diffusion.threshold.cascade import ThresholdRule
 from graphinf.measures.registry import MEASURES, names_measure
@@ -60,12 +60,14 @@ def prepare_statement(
     if refusal := procedures.source_refusal(source):
         raise InputError(f"The Cypher files read one label's relationships: {refusal.partition('. ')[0]}.")
     from_flags = "the flags alone describe the network, and the key defaults to id."
-    connection, resolved = None, replace(source, key=source.key or "id")
+    connection = None
+    resolved = ResolvedSource.of(source, {label: source.key_for(label) or "id" for label in source.labels})
     with ExitStack() as stack:
         if os.environ.get("NEO4J_URI") or LocalServer().status()["status"] == "running":
             try:
                 opened = stack.enter_context(closing(open_connection()))
-                connection, resolved = opened, resolve(opened, source)
+                resolved = resolve(opened, source, source.labels)
+                connection = opened
             except GraphinfError as error:
                 warn(f"{error} So {from_flags}")
         else:
@@ -79,7 +81,7 @@ def prepare_statement(
             random_seed=random_seed,
             write=write,
         )
-        if connection:
+        if connection is not None:
             warn_of_absent_properties(connection, resolved, statement)
             warn_of_replaced_property(connection, resolved, statement)
             by = statement.values.get("by")
@@ -150,7 +152,7 @@ def _other(spec: Spec, nodes: Sequence[Any], values: Mapping[str, Any]) -> State
     return statement
 
 
-def keys_named(connection: Connection | None, source: DatabaseSource, texts: Sequence[str]) -> list[Any]:
+def keys_named(connection: Connection | None, source: ResolvedSource, texts: Sequence[str]) -> list[Any]:
     """Return the keys that these texts name. With no database to ask, they are integers if all look it."""
     numbers = [number for number in map(_integer, texts) if number is not None]
     if connection is None or not texts:
@@ -174,7 +176,7 @@ def _integer(text: str) -> int | None:
     return int(text) if plain else None
 
 
-def warn_of_absent_properties(connection: Connection, source: DatabaseSource, statement: Statement) -> None:
+def warn_of_absent_properties(connection: Connection, source: ResolvedSource, statement: Statement) -> None:
     """A score may be stored later, so a property that nothing has yet is no error."""
     node = f"(:{quote(source.labels[0])})"
     places = dict.fromkeys(_NODE_PROPERTIES, (f"(x:{quote(source.labels[0])})", source.labels[0]))
@@ -195,7 +197,7 @@ def warn_of_absent_properties(connection: Connection, source: DatabaseSource, st
             warn(f"No {owner} has the property {name!r} yet.{hint}")
 
 
-def warn_of_replaced_property(connection: Connection, source: DatabaseSource, statement: Statement) -> None:
+def warn_of_replaced_property(connection: Connection, source: ResolvedSource, statement: Statement) -> None:
     """Unlike `enrich`, write.cypher does not ask whose property it is."""
     if (name := statement.values.get("property")) and connection.matches(
         f"(n:{quote(source.labels[0])}) WHERE n.{quote(name)} IS NOT NULL"

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from graphinf.db.engines.statements import Statement
-from graphinf.db.source import DatabaseSource
+from graphinf.db.source import DatabaseSource, ResolvedSource
 from graphinf.diffusion.model import Model
 from graphinf.diffusion.models.threshold import Threshold
 from graphinf.diffusion.threshold.cascade import ThresholdRule
@@ -33,14 +33,14 @@ def source_refusal(source: DatabaseSource, engines: str = "auto, local or gds") 
     return f"{flag} has no Cypher form. Use {option('engine')} {engines}."
 
 
-def network_values(source: DatabaseSource) -> dict[str, Any]:
+def network_values(source: ResolvedSource) -> dict[str, Any]:
     """Return the parameters that say which network to read."""
     ((label, key),) = source.keyed_labels if len(source.labels) == 1 else [(None, None)]
     return {
         "label": label,
         "key": key,
         "types": list(source.types),
-        "weight": None if source.unweighted else source.weight,
+        "weight": source.weight,
         "repeats": source.repeats or "collapse",
         "directed": source.directed,
         "flow": source.flow or "along",

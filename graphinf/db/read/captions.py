@@ -7,7 +7,7 @@ import pandas as pd
 from graphinf.db.connection import Connection
 from graphinf.db.read.nodes import Keys, read_properties
 from graphinf.db.schema import find_caption, sample_properties
-from graphinf.db.source import DatabaseSource
+from graphinf.db.source import ResolvedSource
 from graphinf.graph.captions import Captions
 from graphinf.graph.ids import exact_index
 from graphinf.neo4j_names import any_of, quote
@@ -15,7 +15,7 @@ from graphinf.runtime import InputError, suggest
 
 
 def read_captions(
-    connection: Connection, source: DatabaseSource, keys: Keys, ids: "pd.Series[Any]"
+    connection: Connection, source: ResolvedSource, keys: Keys, ids: "pd.Series[Any]"
 ) -> Captions:
     """`ids` has the nodes' ids by internal id. A label that lacks the stated property gets a guess."""
     stated = source.caption

@@ -1,68 +1,80 @@
-"""Complete a source from the database: what `load` remembered, and the default key."""
+"""Resolve a source: its labels, what `load` remembered, and the default keys."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from graphinf.db.connection import Connection
 from graphinf.db.load_record import LoadedNetwork, loaded_networks
-from graphinf.db.read.paths import with_end_labels
-from graphinf.db.read.projection import with_projected_labels
+from graphinf.db.read.paths import end_labels
+from graphinf.db.read.projection import projected_labels
 from graphinf.db.schema import require_label, schema_names, unique_properties
-from graphinf.db.source import DatabaseSource
+from graphinf.db.source import DatabaseSource, ResolvedSource
 from graphinf.neo4j_names import any_of, quote
-from graphinf.property_graph.path_pattern import parse_path
 from graphinf.runtime import InputError, note, option, suggest, warn
 
 _KEY_TYPES = "STRING NOT NULL | INTEGER NOT NULL | FLOAT NOT NULL"
 
 
-def with_labels(connection: Connection, source: DatabaseSource) -> DatabaseSource:
-    """Fill in the labels that a path or a projection implies."""
-    if source.path is not None:
-        return with_end_labels(connection, source)
-    return with_projected_labels(connection, source) if source.projection else source
+def find_labels(connection: Connection, asked: DatabaseSource) -> tuple[str, ...]:
+    """Check a path or a projection against the database, and return the labels, which either may only imply."""
+    labels = end_labels(connection, asked)
+    if asked.projection is not None:
+        labels = projected_labels(connection, asked)
+    asked.check_keys_are_for(labels)
+    return labels
 
 
-def labels_of(connection: Connection, source: DatabaseSource) -> tuple[str, ...]:
+def labels_of(connection: Connection, asked: DatabaseSource) -> tuple[str, ...]:
     """Return the labels that scores go to, even if the path matches nothing today."""
-    return source.known_labels or with_labels(connection, source).labels
+    return asked.known_labels or find_labels(connection, asked)
 
 
-def resolve(connection: Connection, source: DatabaseSource) -> DatabaseSource:
+def resolve(
+    connection: Connection,
+    asked: DatabaseSource,
+    labels: Sequence[str],
+    usual_keys: Mapping[str, str | None] | None = None,
+) -> ResolvedSource:
     """Check the names against the database, and fill in what `load` remembered and the default keys.
 
-    The source has its labels.
+    `labels` are from `find_labels`. One of the `usual_keys`, by label, yields only to a key that was asked for.
     """
-    loaded = {label: loaded_networks(connection, label) for label in source.labels}
-    if not source.projection:
-        _check_types(connection, source, {each.type for networks in loaded.values() for each in networks})
-    if source.reads_relationships and len(loaded) == 1 and (networks := loaded[source.labels[0]]):
-        source = _with_remembered(source, networks)
+    loaded = {label: loaded_networks(connection, label) for label in labels}
+    if asked.projection is None:
+        _check_types(connection, asked, {each.type for networks in loaded.values() for each in networks})
+    if asked.reads_relationships and len(labels) == 1:
+        asked = _with_remembered(asked, loaded[labels[0]])
+    _check_factors(asked)
+    keys = {}
+    for label in labels:
+        require_label(connection, label)
+        key = asked.key_for(label) or (usual_keys or {}).get(label)
+        if key is None:
+            key = (
+                loaded[label][0].key if loaded[label] else _default_key(connection, asked, label, len(labels))
+            )
+        keys[label] = key
+    return ResolvedSource.of(asked, keys)
+
+
+def _check_factors(source: DatabaseSource) -> None:
+    types = source.types if source.parsed_path is None else source.parsed_path.types
     for name in source.type_weights or ():
-        if name not in (types := parse_path(source.path).types if source.path else source.types) and types:
+        if types and name not in types:
             raise InputError(
                 f"There is a factor for {name!r}, which is not among the types here.{suggest(name, types)}"
             )
-    keys = {}
-    for label, key in source.keyed_labels:
-        require_label(connection, label)
-        keys[label] = key or (
-            loaded[label][0].key if loaded[label] else _default_key(connection, source, label)
-        )
-    named = {label: key for label, key in keys.items() if key}
-    key_or_keys = named if len(keys) > 1 else keys[source.labels[0]]
-    return replace(source, key=key_or_keys, weight=None if source.unweighted else source.weight)
 
 
-def _default_key(connection: Connection, source: DatabaseSource, label: str) -> str | None:
+def _default_key(connection: Connection, source: DatabaseSource, label: str, label_count: int) -> str | None:
     def serves(name: str) -> bool:
         return not connection.matches(f"(n:{quote(label)}) WHERE NOT n.{quote(name)} IS :: {_KEY_TYPES}")
 
     has_id = not connection.matches(f"(n:{quote(label)}) WHERE n.id IS NULL")
     unique = next(filter(serves, unique_properties(connection).get(label, ())), None)
     # One label's nodes go by `id` or element id, as released. A path or a projection does better than element ids.
-    if len(source.labels) > 1 or ((source.path or source.projection) and unique and not has_id):
+    if label_count > 1 or ((source.path or source.projection) and unique and not has_id):
         key = unique or ("id" if has_id else None)
         note(f"{label} nodes go by {key or 'element id'}.")
         return key
@@ -79,6 +91,8 @@ def _default_key(connection: Connection, source: DatabaseSource, label: str) -> 
 
 
 def _with_remembered(source: DatabaseSource, loaded: Sequence[LoadedNetwork]) -> DatabaseSource:
+    if not loaded:
+        return source
     types = source.types or (loaded[0].type, *(source.type_weights or ()))
     named = [each for each in loaded if each.type in types]
     if not named:
@@ -118,7 +132,7 @@ def _agreed(networks: list[LoadedNetwork], field_name: str, flag: str) -> Any:
     return values.pop() if values else None
 
 
-def warn_of_other_types(connection: Connection, source: DatabaseSource) -> None:
+def warn_of_other_types(connection: Connection, source: ResolvedSource) -> None:
     """Where `load`'s first type stands in for none, say what else ties the same nodes."""
     label = quote(source.labels[0])
     # The server keeps these counts, so most labels need no scan.

@@ -5,62 +5,50 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
-import neo4j
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from graphinf.db.connection import Connection, open_idle_transactions
+from graphinf.db.connection import Connection
 from graphinf.db.load_record import undisturbed
 from graphinf.db.read.captions import read_captions
-from graphinf.db.read.defaults import resolve, warn_of_other_types, with_labels
-from graphinf.db.read.nodes import Keys, node_ids, read_keys, read_properties
+from graphinf.db.read.defaults import find_labels, resolve, warn_of_other_types
+from graphinf.db.read.nodes import StoredNodes, node_ids, read_nodes, read_properties
 from graphinf.db.read.paths import read_path
 from graphinf.db.read.projection import read_projection
 from graphinf.db.read.query import query_edges, run_query
 from graphinf.db.read.relationships import Edges, read_relationships
 from graphinf.db.schema import describe_ties
-from graphinf.db.source import DatabaseSource
+from graphinf.db.source import DatabaseSource, ResolvedSource
 from graphinf.graph.build import index_nodes
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
 from graphinf.graph.ids import exact_index
 from graphinf.neo4j_names import any_of
-from graphinf.runtime import ExternalError, InputError, in_caller_terms, note, option, plural, warn
+from graphinf.runtime import InputError, in_caller_terms, note, option, plural, warn
 
 
 @dataclass(frozen=True)
 class StoredGraph:
-    """A graph and where it lives. Neo4j reuses `internal_ids` (in node order), so check keys before writing."""
+    """A graph, and the nodes that it was read from. It may lack some of them. `internal_ids` are in node order."""
 
     graph: Graph
-    connection: Connection
-    source: DatabaseSource
+    nodes: StoredNodes
     internal_ids: NDArray[np.int64]
-    keys: Keys
-    id_hold: str | None = None
-    """The idle transaction that keeps internal ids from being reused, where nodes have no key."""
 
-    def confirm_ids(self, tx: neo4j.Transaction) -> None:
-        """Raise if nodes without a key may have passed their ids on since they were read.
+    @property
+    def connection(self) -> Connection:
+        return self.nodes.connection
 
-        `tx` holds the nodes' locks, so it asks the server itself, and waits for no other connection.
-        """
-        if self.id_hold is not None and self.id_hold not in open_idle_transactions(tx):
-            raise StaleReadError(
-                "The connection broke since the nodes were read, so their element ids may name other nodes "
-                "by now. Run it again, or give the nodes a key."
-            )
-
-
-class StaleReadError(ExternalError):
-    """Only reading the network again can help."""
+    @property
+    def source(self) -> ResolvedSource:
+        return self.nodes.source
 
 
 @contextmanager
 def open_graph(
     connection: Connection,
-    source: DatabaseSource,
+    asked: DatabaseSource,
     attributes: Sequence[str],
     for_writing: bool,
     captions: bool = True,
@@ -71,40 +59,41 @@ def open_graph(
     """
     with ExitStack() as stack:
         hold = stack.enter_context(connection.idle_transaction()) if for_writing else None
-        stored = read_graph(connection, source, attributes, captions)
-        if keyed := all(key for _, key in stored.source.keyed_labels):
+        stored = read_graph(connection, asked, attributes, captions)
+        if stored.nodes.are_keyed:
             stack.close()
-        yield stored if keyed else replace(stored, id_hold=hold)
+            hold = None
+        yield replace(stored, nodes=replace(stored.nodes, id_hold=hold))
 
 
 def read_graph(
-    connection: Connection, source: DatabaseSource, attributes: Sequence[str] = (), captions: bool = True
+    connection: Connection, asked: DatabaseSource, attributes: Sequence[str] = (), captions: bool = True
 ) -> StoredGraph:
     """Read the source, with those of the node properties in `attributes` that any node has."""
-    source = with_labels(connection, source)
+    labels = find_labels(connection, asked)
     with ExitStack() as stack:
-        for label in source.labels:
+        for label in labels:
             stack.enter_context(undisturbed(connection, label))
-        resolved = resolve(connection, source)
-        if resolved.types and not source.types:
-            warn_of_other_types(connection, resolved)
-        stored = _read(connection, resolved, attributes, captions)
+        source = resolve(connection, asked, labels)
+        if source.types and not asked.types:
+            warn_of_other_types(connection, source)
+        stored = _read(connection, source, attributes, captions)
     note(f"{source.title}: {stored.graph.describe()}.")
     _warn_of_isolation(stored)
     return stored
 
 
 def _read(
-    connection: Connection, source: DatabaseSource, attributes: Sequence[str], captions: bool
+    connection: Connection, source: ResolvedSource, attributes: Sequence[str], captions: bool
 ) -> StoredGraph:
     rows = None if source.query is None else run_query(connection, source)
-    keys = read_keys(connection, source)
-    ids = node_ids(keys)
+    nodes = read_nodes(connection, source)
+    ids = node_ids(nodes.keys)
     if rows is not None:
         edges = query_edges(rows, ids, source)
-    elif source.path is not None:
-        edges = read_path(connection, source, ids.index.to_numpy())
-    elif source.projection:
+    elif source.parsed_path is not None:
+        edges = read_path(connection, source, source.parsed_path, ids.index.to_numpy())
+    elif source.projection is not None:
         projected, edges = read_projection(connection, source, ids.index.to_numpy())
         ids = ids[ids.index.isin(projected)]
     else:
@@ -120,11 +109,11 @@ def _read(
     if attributes:
         table = read_properties(connection, source.labels, internal_ids, attributes)
         graph = graph.with_attributes(table.dropna(axis=1, how="all").set_axis(graph.ids))
-    named = read_captions(connection, source, keys, ids) if captions else Captions()
-    return StoredGraph(replace(graph, given_captions=named), connection, source, internal_ids, keys)
+    named = read_captions(connection, source, nodes.keys, ids) if captions else Captions()
+    return StoredGraph(replace(graph, given_captions=named), nodes, internal_ids)
 
 
-def _graph(ids: "pd.Series[Any]", edges: Edges, source: DatabaseSource) -> Graph:
+def _graph(ids: "pd.Series[Any]", edges: Edges, source: ResolvedSource) -> Graph:
     tails, heads = (
         ids.index.get_indexer(pd.Index(ends, copy=False)) for ends in (edges.sources, edges.targets)
     )
@@ -164,7 +153,7 @@ def _warn_of_isolation(stored: StoredGraph) -> None:
         )
 
 
-def _no_edges(connection: Connection, source: DatabaseSource, graph: Graph) -> str:
+def _no_edges(connection: Connection, source: ResolvedSource, graph: Graph) -> str:
     size = "; ".join([f"{plural(graph.node_count, 'node')}, 0 edges", *graph.simplification.phrases()])
     if not source.reads_relationships:
         narrowed = ", with the filters given" if source.where or source.skip_hubs else ""

@@ -2,15 +2,15 @@
 
 from graphinf.db.read.graph import StoredGraph
 from graphinf.neo4j_names import any_of
-from graphinf.property_graph.path_pattern import parse_path
+from graphinf.property_graph.path_pattern import PathPattern
 from graphinf.runtime.wording import in_series
 
 
 def describe_edge(stored: StoredGraph) -> str:
     source = stored.source
     weighs = f"its {source.weight}" if source.weight else ""
-    if source.path:
-        said = f"An edge {_describe_path(source.path)}"
+    if source.path is not None and source.parsed_path is not None:
+        said = f"An edge {_describe_path(source.parsed_path, source.path)}"
         weighs = "the number of such paths" if stored.graph.weighted else ""
         if source.path_weight == "newman":
             weighs = "1/(k − 1) for each item that k nodes share"
@@ -36,8 +36,8 @@ def describe_edge(stored: StoredGraph) -> str:
     return " ".join(sentences)
 
 
-def _describe_path(path: str) -> str:
-    pattern, text = parse_path(path), " ".join(path.split())
+def _describe_path(pattern: PathPattern, typed: str) -> str:
+    text = " ".join(typed.split())
     item = pattern.nodes[1].names
     if len(pattern.hops) == 2 and pattern.is_symmetric and pattern.end_labels and item:
         return f"ties two {'|'.join(pattern.end_labels)} nodes that share a {in_series(item, 'or')}, by the path {text}"

@@ -1,15 +1,18 @@
 """Read a source's nodes in columns: their internal ids, keys and properties."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+import neo4j
 import numpy as np
 import pandas as pd
 
-from graphinf.db.connection import Connection
+from graphinf.db.connection import Connection, open_idle_transactions
+from graphinf.db.errors import StaleReadError
 from graphinf.db.read.checking import blamed_on, check_read_only
 from graphinf.db.schema import sample_properties
-from graphinf.db.source import DatabaseSource, KeyedLabel
+from graphinf.db.source import KeyedLabel, ResolvedSource
 from graphinf.graph.ids import exact_index
 from graphinf.neo4j_names import any_of, quote
 from graphinf.runtime import InputError, option, plural, suggest
@@ -18,14 +21,47 @@ Keys: TypeAlias = "dict[str, pd.Series[Any]]"
 """For each label, its nodes' keys by internal id."""
 
 
+@dataclass(frozen=True)
+class StoredNodes:
+    """The nodes that a source selects, whether or not they have edges: all that a write must know of a network.
+
+    Neo4j reuses internal ids, so a write checks the keys.
+    """
+
+    connection: Connection
+    source: ResolvedSource
+    keys: Keys
+    id_hold: str | None = None
+    """The idle transaction that keeps internal ids from being reused, where nodes have no key."""
+
+    @property
+    def are_keyed(self) -> bool:
+        return all(each.key is not None for each in self.source.keyed_labels)
+
+    def confirm_ids(self, tx: neo4j.Transaction) -> None:
+        """Raise if nodes without a key may have passed their ids on since they were read.
+
+        `tx` holds the nodes' locks, so it asks the server itself, and waits for no other connection.
+        """
+        if self.id_hold is not None and self.id_hold not in open_idle_transactions(tx):
+            raise StaleReadError(
+                "The connection broke since the nodes were read, so their element ids may name other nodes "
+                "by now. Run it again, or give the nodes a key."
+            )
+
+
 def by_internal_id(labels: Sequence[str], variable: str = "n") -> str:
     """Return the clauses that find the nodes, with one of these labels, whose internal ids are in `$_ids`."""
     labelled = f" AND {variable}{any_of(labels)}" if labels else ""
     return f"MATCH ({variable}) WHERE id({variable}) IN $_ids{labelled}"
 
 
-def read_keys(connection: Connection, source: DatabaseSource) -> Keys:
-    """Read the keys of the nodes that pass the filter. A missing or repeated key is an error."""
+def read_nodes(connection: Connection, source: ResolvedSource) -> StoredNodes:
+    """Read the nodes that pass the filter, and no edge. A missing or repeated key is an error."""
+    return StoredNodes(connection, source, _read_keys(connection, source))
+
+
+def _read_keys(connection: Connection, source: ResolvedSource) -> Keys:
     if source.where is None:
         return {each.label: _read_label(connection, source, each) for each in source.keyed_labels}
     check_read_only(
@@ -53,7 +89,7 @@ def node_ids(keys: Keys) -> "pd.Series[Any]":
     return ids
 
 
-def _read_label(connection: Connection, source: DatabaseSource, nodes: KeyedLabel) -> "pd.Series[Any]":
+def _read_label(connection: Connection, source: ResolvedSource, nodes: KeyedLabel) -> "pd.Series[Any]":
     match = f"MATCH (n:{quote(nodes.label)}) WHERE {source.condition}"
     keys = _keys(connection, nodes, match, source.parameters or {})
     suspects = keys.index[keys.isna() | keys.duplicated(keep=False)]

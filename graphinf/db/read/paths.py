@@ -1,6 +1,5 @@
 """Edges from a path pattern: by multiplying its hops here where that is exact, and else by Cypher."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,10 +12,10 @@ from graphinf.db.read.hubs import degree_of, name_hub, read_degrees
 from graphinf.db.read.nodes import by_internal_id
 from graphinf.db.read.relationships import Edges, edge_columns, edges_from
 from graphinf.db.schema import describe_ties, node_text, users_labels
-from graphinf.db.source import DatabaseSource
+from graphinf.db.source import DatabaseSource, ResolvedSource
 from graphinf.property_graph.hubs import PATH_EDGES, refuse_hubs
 from graphinf.property_graph.multiplying import can_multiply, multiply_hops, no_shared_item
-from graphinf.property_graph.path_pattern import PathPattern, PathSyntaxError, parse_path
+from graphinf.property_graph.path_pattern import PathPattern, PathSyntaxError
 from graphinf.property_graph.trails import Steps
 from graphinf.runtime import InputError, note, option, suggest
 from graphinf.runtime.jit import Ints
@@ -24,16 +23,21 @@ from graphinf.runtime.jit import Ints
 _PATHS_SAMPLED_FOR_HUBS = 200_000
 
 
-def with_end_labels(connection: Connection, source: DatabaseSource) -> DatabaseSource:
-    """Check the path as far as the server can without running it, and take the labels from its ends."""
+def end_labels(connection: Connection, source: DatabaseSource) -> tuple[str, ...]:
+    """Check the path as far as the server can without running it, and take the labels from its ends.
+
+    Labels that were named stand, as they do without a path.
+    """
     try:
-        pattern = parse_path(source.path or "")
+        pattern = source.parsed_path
     except PathSyntaxError as error:
         understood = error.understood
         if understood.nodes:
             _blame_a_hop(connection, source, understood)
         schema = _schema_after(connection, source, understood, len(understood.nodes) - 1)
         raise InputError(f"{error} {schema}") from None
+    if pattern is None:
+        return source.labels
     try:
         check_read_only(connection, "The path", f"MATCH {pattern.text()} RETURN 1", source.parameters)
     except InputError:
@@ -48,7 +52,7 @@ def with_end_labels(connection: Connection, source: DatabaseSource) -> DatabaseS
         users_labels(connection)
     ):
         _blame_a_hop(connection, source, pattern)
-    return replace(source, label=labels)
+    return labels
 
 
 def _blame_a_hop(connection: Connection, source: DatabaseSource, pattern: PathPattern) -> None:
@@ -78,9 +82,8 @@ def _schema_after(connection: Connection, source: DatabaseSource, pattern: PathP
     return f"From ({node.variable}{node.rest}) there, the database has {ties or 'no relationships'}."
 
 
-def read_path(connection: Connection, source: DatabaseSource, ends: Ints) -> Edges:
+def read_path(connection: Connection, source: ResolvedSource, pattern: PathPattern, ends: Ints) -> Edges:
     """Return a row for each pair that the path ties among the nodes with the internal ids `ends`."""
-    pattern = parse_path(source.path or "")
     with blamed_on("The path"):
         edges = _multiply(connection, source, pattern, ends) if can_multiply(pattern) else None
         if edges is None:
@@ -94,7 +97,7 @@ def read_path(connection: Connection, source: DatabaseSource, ends: Ints) -> Edg
 
 
 def _multiply(
-    connection: Connection, source: DatabaseSource, pattern: PathPattern, ends: Ints
+    connection: Connection, source: ResolvedSource, pattern: PathPattern, ends: Ints
 ) -> Edges | None:
     stored = _read_hops(connection, source, pattern)
     nodes: Any = pd.Index(
@@ -117,7 +120,7 @@ def _places(nodes: "pd.Index[int]", internal_ids: Any) -> Ints:
     return nodes.get_indexer(internal_ids).astype(np.int32)
 
 
-def _read_hops(connection: Connection, source: DatabaseSource, pattern: PathPattern) -> list[Steps]:
+def _read_hops(connection: Connection, source: ResolvedSource, pattern: PathPattern) -> list[Steps]:
     """Read each hop from the nodes that the one before it has reached, by their internal ids."""
     parameters = {**(source.parameters or {}), "_factors": source.type_weights}
     start = connection.read_columns(f"MATCH {pattern.node(0)}", parameters, ids=f"id({pattern.variable(0)})")
@@ -152,7 +155,7 @@ def _read_hops(connection: Connection, source: DatabaseSource, pattern: PathPatt
     return hops
 
 
-def _follow(connection: Connection, source: DatabaseSource, pattern: PathPattern) -> Edges:
+def _follow(connection: Connection, source: ResolvedSource, pattern: PathPattern) -> Edges:
     match = f"MATCH _path = {pattern.text()}"
     if source.skip_hubs:
         match += f" WHERE all(_hub IN nodes(_path)[1..-1] WHERE {degree_of('_hub', pattern.types)} <= $_most)"

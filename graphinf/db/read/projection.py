@@ -1,7 +1,6 @@
 """Edges from a graph of the user's in GDS's catalogue. Its nodes are the database's, by internal id."""
 
 from collections import Counter
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from graphinf.db.connection import Connection
 from graphinf.db.errors import ServerError, TransientServerError
 from graphinf.db.read.nodes import by_internal_id
 from graphinf.db.read.relationships import Edges, edge_columns, edges_from
-from graphinf.db.source import DatabaseSource
+from graphinf.db.source import DatabaseSource, ResolvedSource
 from graphinf.neo4j_names import OWN_PREFIX
 from graphinf.runtime import InputError, note, option, plural, suggest, warn
 from graphinf.runtime.jit import Ints
@@ -41,11 +40,11 @@ def projected_nodes(connection: Connection, source: DatabaseSource) -> NDArray[n
     )
 
 
-def with_projected_labels(connection: Connection, source: DatabaseSource) -> DatabaseSource:
+def projected_labels(connection: Connection, source: DatabaseSource) -> tuple[str, ...]:
     """Choose few labels that cover the projected nodes. The projection's own come first, but may be made up."""
     named = set(_schema(connection, source)["nodes"])
     if source.labels:
-        return source
+        return source.labels
     internal_ids, kinds = projected_nodes(connection, source), Counter[frozenset[str]]()
     for batch in connection.read_columns_by_ids(by_internal_id(()), internal_ids, labels="labels(n)"):
         kinds.update(
@@ -67,10 +66,10 @@ def with_projected_labels(connection: Connection, source: DatabaseSource) -> Dat
         }
         labels.append(max(counts, key=lambda name: (name in named, counts[name])))
         kinds = Counter({kind: count for kind, count in kinds.items() if labels[-1] not in kind})
-    return replace(source, label=sorted(labels))
+    return tuple(sorted(labels))
 
 
-def read_projection(connection: Connection, source: DatabaseSource, known: Ints) -> tuple[Ints, Edges]:
+def read_projection(connection: Connection, source: ResolvedSource, known: Ints) -> tuple[Ints, Edges]:
     """Return the projection's nodes and edges. `known` are the database's nodes that the source selects."""
     schema = _schema(connection, source)["relationships"]
     for name in (*source.types, *(source.type_weights or ())):

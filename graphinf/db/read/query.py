@@ -9,7 +9,7 @@ from graphinf.db.connection import Columns, Connection
 from graphinf.db.errors import ServerError
 from graphinf.db.read.checking import blamed_on, check_read_only
 from graphinf.db.read.relationships import Edges, to_weights, weight_columns
-from graphinf.db.source import DatabaseSource
+from graphinf.db.source import ResolvedSource
 from graphinf.graph.ids import exact_index
 from graphinf.property_graph.query_text import id_use, split_query
 from graphinf.runtime import InputError, note, option, plural, spans, warn
@@ -30,7 +30,7 @@ class QueryRows(NamedTuple):
     by_internal_id: bool
 
 
-def run_query(connection: Connection, source: DatabaseSource) -> QueryRows:
+def run_query(connection: Connection, source: ResolvedSource) -> QueryRows:
     """Run the user's query, read-only."""
     text = source.query or ""
     with blamed_on("The query"):
@@ -54,7 +54,7 @@ def run_query(connection: Connection, source: DatabaseSource) -> QueryRows:
     return QueryRows(sources, targets, found.get("weights"), uses == {"exact"})
 
 
-def _read_in_subquery(connection: Connection, source: DatabaseSource, weighted: bool) -> Columns | None:
+def _read_in_subquery(connection: Connection, source: ResolvedSource, weighted: bool) -> Columns | None:
     """Let the server make columns of the rows. Not every valid query can stand in a subquery."""
     options, body = split_query(source.query or "")
     # Mixing in a list of several types keeps Cypher from rejecting the branch that does not apply.
@@ -74,7 +74,7 @@ def _read_in_subquery(connection: Connection, source: DatabaseSource, weighted: 
         raise
 
 
-def _read_as_typed(connection: Connection, source: DatabaseSource, weighted: bool) -> Columns:
+def _read_as_typed(connection: Connection, source: ResolvedSource, weighted: bool) -> Columns:
     typed = connection.stream(source.query or "", source.parameters)
     sources, targets = (typed[end] for end in _ENDS)
     if any(end is None for end in sources + targets):
@@ -98,7 +98,7 @@ def _find_internal_ids(connection: Connection, element_ids: list[str]) -> dict[s
     return {row["element"]: row["id"] for part in parts for row in connection.read(query, {"ids": part})}
 
 
-def _checked_columns(connection: Connection, source: DatabaseSource) -> tuple[str, ...]:
+def _checked_columns(connection: Connection, source: ResolvedSource) -> tuple[str, ...]:
     columns = check_read_only(
         connection, "The query", "".join(split_query(source.query or "")), source.parameters
     )
@@ -109,7 +109,7 @@ def _checked_columns(connection: Connection, source: DatabaseSource) -> tuple[st
     return columns
 
 
-def query_edges(found: QueryRows, keys: "pd.Series[Any]", source: DatabaseSource) -> Edges:
+def query_edges(found: QueryRows, keys: "pd.Series[Any]", source: ResolvedSource) -> Edges:
     """Turn a query's rows into edges between the source's nodes."""
     known = keys.index if found.by_internal_id else exact_index(keys)
     sources, targets = (known.get_indexer(exact_index(ends)) for ends in (found.sources, found.targets))

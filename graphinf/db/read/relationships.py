@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from graphinf.db.connection import IDS_PER_READ, Columns, Connection
 from graphinf.db.read.nodes import by_internal_id
 from graphinf.db.schema import sample_properties
-from graphinf.db.source import DatabaseSource
+from graphinf.db.source import ResolvedSource
 from graphinf.neo4j_names import any_of, quote
 from graphinf.runtime import InputError, checkpoint, note, option, plural, progress_bar, suggest
 
@@ -22,7 +22,7 @@ class Edges(NamedTuple):
     weights: NDArray[Any] | None
 
 
-def read_relationships(connection: Connection, source: DatabaseSource, internal_ids: Any) -> Edges:
+def read_relationships(connection: Connection, source: ResolvedSource, internal_ids: Any) -> Edges:
     """Read the relationships that start at these nodes, in batches that bound the memory on both sides."""
     match = f"{by_internal_id(source.labels, 'a')} MATCH (a)-[r{any_of(source.types)}]->(b{any_of(source.labels)})"
     columns = edge_columns(source, "id(a)", "id(b)", "type(r)", source.weight and f"r.{quote(source.weight)}")
@@ -55,7 +55,7 @@ def read_relationships(connection: Connection, source: DatabaseSource, internal_
 
 
 def edge_columns(
-    source: DatabaseSource, tail: str, head: str, kind: str, weight: str | None
+    source: ResolvedSource, tail: str, head: str, kind: str, weight: str | None
 ) -> dict[str, str]:
     """Return the expressions that `edges_from` reads. They need the type weights as `$_factors`."""
     columns = {"sources": tail, "targets": head} | (weight_columns(weight) if weight else {})
@@ -83,7 +83,7 @@ def to_weights(values: list[Any]) -> NDArray[Any]:
     return np.array([v if type(v) in (int, float) else s for v, s in zip(values, shown, strict=True)], object)
 
 
-def _account_for_weights(connection: Connection, source: DatabaseSource, total: int, weighed: int) -> None:
+def _account_for_weights(connection: Connection, source: ResolvedSource, total: int, weighed: int) -> None:
     pattern = f"({any_of(source.labels)})-[x{any_of(source.types)}]->({any_of(source.labels)})"
     if source.weight is None:
         sample = f"MATCH {pattern} WITH x LIMIT 100 RETURN count(x.weight) AS weighed"

@@ -1,16 +1,15 @@
 """One run's life: the lease, bounded retries, the time limit, and the record that it leaves."""
 
-import json
-import socket
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
 from graphinf.db.connection import Connection
-from graphinf.db.read.graph import StaleReadError, StoredGraph
+from graphinf.db.errors import StaleReadError
+from graphinf.db.runs.details import NetworkRead, RunDetails, WriteTally
 from graphinf.db.runs.lease import Lease, new_holder_id
 from graphinf.db.runs.records import (
     RUN_FORMAT,
@@ -20,20 +19,19 @@ from graphinf.db.runs.records import (
     run_summary,
     stored_labels,
 )
-from graphinf.db.runs.settings import Settings
 from graphinf.db.runs.stopping import Stopped, Stopper
 from graphinf.neo4j_names import OWN_PREFIX, quote
-from graphinf.runtime import ExternalError, GraphinfError, InputError, running, version, warn
+from graphinf.runtime import ExternalError, GraphinfError, InputError, running, warn
 from graphinf.runtime.retry import attempts
 
 _FIRST_PAUSE_SECONDS = 1.0
 
 
 class Run:
-    """Work on some properties of labels. The work fills in `described`, `counts`, `engines` and `timings`."""
+    """Work on some properties of labels. It is told what each step returns, and builds the record from that."""
 
     def __init__(
-        self, labels: Sequence[str], properties: Sequence[str], settings: Settings, job: str | None = None
+        self, labels: Sequence[str], properties: Sequence[str], details: RunDetails, job: str | None = None
     ) -> None:
         for name in (*labels, *properties):
             quote(name)
@@ -42,13 +40,11 @@ class Run:
         self.id = new_holder_id()
         self.labels = labels
         self.properties = list(properties)
-        self.settings = settings
+        self.settings = details.settings
         self.job = job
-        self.described: dict[str, Any] = settings.model_dump()
-        self.counts: dict[str, int] = {}
-        self.engines: dict[str, str] = {}
-        self.timings: dict[str, float] = {}
-        self.written = False
+        self._details = details
+        self._timings: dict[str, float] = {}
+        self._written = False
         self._attempts = 0
         self._status = "running"
         self._error: str | None = None
@@ -89,18 +85,29 @@ class Run:
         """Begin an attempt: acquire the lease, or find out whether the last attempt's write committed."""
         self._attempts += 1
         if lease.held:
-            self.written = bool(lease.settle().get("written"))
+            self._written = bool(lease.settle().get("written"))
         else:
-            lease.acquire(self.job, self._details())
+            lease.acquire(self.job, self._details_as_json())
 
-    def describe(self, stored: StoredGraph) -> None:
-        """Put the network, as it was understood, on the record."""
-        graph = stored.graph
-        self.described["source"] = replace(
-            stored.source, directed=graph.directed, flow=graph.flow
-        ).as_recorded()
-        self.counts |= {"nodes": graph.node_count, "edges": graph.edge_count}
-        self.counts |= dict.fromkeys(["values_written", "values_removed", "nodes_skipped"], 0)
+    @property
+    def details(self) -> RunDetails:
+        return self._details
+
+    @property
+    def written(self) -> bool:
+        return self._written
+
+    def note_network(self, network: NetworkRead) -> None:
+        self._details = self._details.after_reading(network)
+
+    def note_engines(self, engines: Mapping[str, str]) -> None:
+        self._details = replace(self._details, engines=engines)
+
+    def note_tally(self, tally: WriteTally) -> None:
+        self._details = replace(self._details, tally=tally)
+
+    def note_commit(self) -> None:
+        self._written = True
 
     def _timeout(self) -> ExternalError:
         limit = f"its time limit of {self.settings.time_limit:g} s"
@@ -132,11 +139,11 @@ class Run:
         self._stop_clock()
         try:
             if self._error:
-                self.written = bool(lease.settle().get("written"))
+                self._written = bool(lease.settle().get("written"))
                 if self.written:
                     warn("The scores were written before the run ended. The next run finishes their indexes.")
                 elif self.settings.mode == "atomic":
-                    self.counts |= {name: 0 for name in self.counts if name.startswith("values_")}
+                    self.note_tally(self.details.tally.rolled_back())
             if not recorded:
                 lease.withdraw()
             elif stored := lease.release(self._outcome()):
@@ -146,7 +153,7 @@ class Run:
             warn(f"Could not record the end of run {self.id}. Its lease will expire.")
 
     def _stop_clock(self) -> None:
-        self.timings["total"] = time.monotonic() - self._began
+        self._timings["total"] = time.monotonic() - self._began
         self._times["finished_at"] = datetime.now(UTC)
 
     @contextmanager
@@ -155,22 +162,13 @@ class Run:
         try:
             yield
         finally:
-            self.timings[phase] = self.timings.get(phase, 0) + time.monotonic() - began
+            self._timings[phase] = self._timings.get(phase, 0) + time.monotonic() - began
 
     def _outcome(self) -> dict[str, Any]:
-        return {"status": self._status, "error": self._error, "details": self._details()}
+        return {"status": self._status, "error": self._error, "details": self._details_as_json()}
 
-    def _details(self) -> str:
-        details = {
-            "version": version(),
-            "host": socket.gethostname(),
-            "attempts": self._attempts,
-            "settings": self.described,
-            "counts": self.counts,
-            "engines": self.engines,
-            "timings": {phase: round(seconds, 3) for phase, seconds in self.timings.items()},
-        }
-        return json.dumps(details)
+    def _details_as_json(self) -> str:
+        return self._details.as_json(self._attempts, self._timings)
 
     @property
     def record(self) -> RunRecord:

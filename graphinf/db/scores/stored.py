@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from graphinf.db.connection import Connection
-from graphinf.db.read.graph import StoredGraph
+from graphinf.db.read.nodes import StoredNodes
 from graphinf.db.scores.ledger import Checksums, Ledger, text_checksums, value_checksums
 from graphinf.db.scores.ownership import Ownership, labels_by_score, read_ownerships
 from graphinf.db.source import KeyedLabel
@@ -99,11 +99,11 @@ class StoredProperty:
 StoredProperties: TypeAlias = dict[str, dict[str, StoredProperty]]
 
 
-def read_on_graph(stored: StoredGraph, names: Sequence[str]) -> StoredProperties:
-    """Like `read_by_label`, without reading the keys again if the graph has those of all the nodes."""
-    source = stored.source
-    keys = {each: stored.keys[each.label] for each in source.keyed_labels} if source.where is None else {}
-    return read_by_label(stored.connection, source.labels, names, keys)
+def read_on_nodes(nodes: StoredNodes, names: Sequence[str]) -> StoredProperties:
+    """Like `read_by_label`, without reading the keys again if no filter has left nodes out."""
+    source = nodes.source
+    keys = {each: nodes.keys[each.label] for each in source.keyed_labels} if source.where is None else {}
+    return read_by_label(nodes.connection, source.labels, names, keys)
 
 
 def read_by_label(

@@ -9,13 +9,15 @@ from numpy.typing import NDArray
 
 from graphinf.db.connection import Connection
 from graphinf.db.read.graph import StoredGraph
+from graphinf.db.read.nodes import StoredNodes
+from graphinf.db.runs.details import NetworkRead, RunDetails, WriteTally
 from graphinf.db.runs.lease import Lease
 from graphinf.db.runs.records import RunRecord, last_source
 from graphinf.db.runs.run import Run
 from graphinf.db.runs.settings import Settings
 from graphinf.db.scores.changes import with_close_values_kept
 from graphinf.db.scores.indexes import LONGEST_INDEXED_BYTES, drop_indexes, ensure_indexes, our_indexes
-from graphinf.db.scores.stored import NodeValues, StoredProperties, read_on_graph
+from graphinf.db.scores.stored import NodeValues, StoredProperties, read_on_nodes
 from graphinf.db.scores.writing import ScoreWrite, check_names, check_ours, narrow_to_replaceable
 from graphinf.db.source import network_differences
 from graphinf.neo4j_names import is_unicode
@@ -37,10 +39,11 @@ def store_values(
 ) -> RunRecord:
     """Store each column as a node property, in a run of its own. Nodes that it lacks, or has as null, lose it."""
     columns = columns_of(stored, values)
-    run = Run(stored.source.labels, list(columns), Settings.checked(**settings))
-    run.describe(stored)
-    if spec:
-        run.described["measures"] = dict.fromkeys(columns, spec)
+    specs = {} if spec is None else dict.fromkeys(columns, spec)
+    network = NetworkRead.of(stored.source, stored.graph)
+    run = Run(
+        stored.source.labels, list(columns), RunDetails(Settings.checked(**settings), specs, network=network)
+    )
     for name, column in columns.items():
         if nulls := len(values) - len(column.ids):
             note(f"{name!r} is null or NaN for {plural(nulls, 'node')}, which get no value.")
@@ -53,7 +56,7 @@ def store_values(
                     for label in run.labels if too_long else ():
                         # An index would refuse them. A property that is not ours has no index of ours.
                         drop_indexes(lease.connection, our_indexes(lease.connection, label, too_long))
-                    write_columns(run, lease, stored, columns)
+                    write_columns(run, lease, stored.nodes, columns)
                 index_scores(run, lease, too_long)
     return run.record
 
@@ -96,7 +99,7 @@ def _column(name: str, values: "pd.Series[Any]", internal_ids: NDArray[np.int64]
     return NodeValues(internal_ids, plain)
 
 
-def warn_of_replacing(run: Run, connection: Connection, properties: StoredProperties) -> None:
+def warn_of_replacing(details: RunDetails, connection: Connection, properties: StoredProperties) -> None:
     """Say where a property holds our scores of another measure, or of another network."""
     owned = {
         name: (label, existing.ownership)
@@ -105,10 +108,12 @@ def warn_of_replacing(run: Run, connection: Connection, properties: StoredProper
         if existing.ownership
     }
     for name, (label, ownership) in owned.items():
-        if ownership.spec not in (None, run.described.get("measures", {}).get(name)):
+        if ownership.spec not in (None, details.specs.get(name)):
             warn(f"{name!r} held the scores of {ownership.spec}, which this run replaces.")
         before = last_source(connection, label, name)
-        if before and (differing := network_differences(before, run.described["source"])):
+        if before is None or details.source is None:
+            continue
+        if differing := network_differences(before, details.source):
             was = ", ".join(f"{field} {before.get(field)!r:.80}" for field in differing)
             warn(
                 f"{name!r} held the scores of another network ({was}), which this run replaces. "
@@ -119,22 +124,27 @@ def warn_of_replacing(run: Run, connection: Connection, properties: StoredProper
 def write_columns(
     run: Run,
     lease: Lease,
-    stored: StoredGraph,
+    nodes: StoredNodes,
     columns: Mapping[str, NodeValues],
     fingerprint: str | None = None,
 ) -> None:
-    settings, specs = run.settings, run.described.get("measures", {})
+    """Write what differs, with the record of what is ours. The columns are by internal id, so no graph is needed."""
+    settings = run.settings
     with run.timing("write"):
-        check_names(stored, run.properties)
-        properties = read_on_graph(stored, run.properties)
+        check_names(nodes, run.properties)
+        properties = read_on_nodes(nodes, run.properties)
         for label, existing in () if settings.overwrite else properties.items():
             check_ours(label, existing)
             for name, column in columns.items():
                 existing[name] = narrow_to_replaceable(label, name, existing[name], column)
-        warn_of_replacing(run, lease.connection, properties)
+        warn_of_replacing(run.details, lease.connection, properties)
+        kept = None
         if settings.tolerance:
-            columns = _within_tolerance(run, columns, properties)
-        write = ScoreWrite(stored, columns, properties, specs, fingerprint)
+            exact = columns
+            columns = _within_tolerance(exact, properties, settings.tolerance)
+            kept = sum(int((columns[name].values != new.values).sum()) for name, new in exact.items())
+            run.note_tally(WriteTally(values_kept=kept))
+        write = ScoreWrite(nodes, columns, properties, run.details.specs, fingerprint)
         try:
             if settings.mode == "atomic":
                 write.at_once(lease)
@@ -142,26 +152,20 @@ def write_columns(
                 write.in_batches(lease, settings.batch_size)
         finally:
             # Also after a failure: a commit whose answer was lost may yet turn out to have happened.
-            run.counts |= {
-                "values_written": write.counts.written,
-                "values_removed": write.counts.removed,
-                "nodes_skipped": len(write.counts.skipped),
-            }
-    run.written = True
+            counts = write.counts
+            run.note_tally(WriteTally(counts.written, counts.removed, len(counts.skipped), kept))
+    run.note_commit()
 
 
 def _within_tolerance(
-    run: Run, columns: Mapping[str, NodeValues], properties: StoredProperties
+    columns: Mapping[str, NodeValues], properties: StoredProperties, tolerance: float
 ) -> dict[str, NodeValues]:
     """Keep our stored values that are close to the new ones. It is they that go on the record of what is ours."""
     kept = dict(columns)
     for by_name in properties.values():
         for name, existing in by_name.items():
             ours = existing.column.where(existing.ours)
-            kept[name] = with_close_values_kept(kept[name], ours, run.settings.tolerance)
-    run.counts["values_kept"] = sum(
-        int((kept[name].values != new.values).sum()) for name, new in columns.items()
-    )
+            kept[name] = with_close_values_kept(kept[name], ours, tolerance)
     return kept
 
 
@@ -178,12 +182,15 @@ def index_scores(run: Run, lease: Lease, too_long: Sequence[str] = ()) -> None:
                     lease.connection, label, [name for name in run.properties if name not in too_long]
                 )
     if run.written:
-        counts = run.counts
-        done = [f"Wrote {plural(counts['values_written'], 'changed value')} of {', '.join(run.properties)}"]
-        if counts.get("values_kept"):
-            done.append(f"kept {counts['values_kept']:,} within the tolerance")
-        if counts["values_removed"]:
-            done.append(f"removed {plural(counts['values_removed'], 'stale value')}")
-        if counts["nodes_skipped"]:
-            done.append(f"skipped {plural(counts['nodes_skipped'], 'node')} deleted or changed meanwhile")
-        note(f"{'; '.join(done)}.")
+        note(_describe(run.details.tally, run.properties))
+
+
+def _describe(tally: WriteTally, properties: Sequence[str]) -> str:
+    done = [f"Wrote {plural(tally.values_written, 'changed value')} of {', '.join(properties)}"]
+    if tally.values_kept:
+        done.append(f"kept {tally.values_kept:,} within the tolerance")
+    if tally.values_removed:
+        done.append(f"removed {plural(tally.values_removed, 'stale value')}")
+    if tally.nodes_skipped:
+        done.append(f"skipped {plural(tally.nodes_skipped, 'node')} deleted or changed meanwhile")
+    return f"{'; '.join(done)}."

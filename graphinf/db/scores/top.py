@@ -1,6 +1,5 @@
 """Read the best stored scores."""
 
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -8,11 +7,11 @@ import pandas as pd
 from graphinf.db.connection import Connection
 from graphinf.db.read.captions import read_captions
 from graphinf.db.read.checking import blamed_on
-from graphinf.db.read.defaults import resolve, with_labels
+from graphinf.db.read.defaults import find_labels, resolve
 from graphinf.db.read.nodes import node_ids
 from graphinf.db.schema import sample_properties
 from graphinf.db.scores.ownership import SCORE, SEED_PLACES, key_and_spec
-from graphinf.db.source import DatabaseSource
+from graphinf.db.source import DatabaseSource, ResolvedSource
 from graphinf.graph.captions import Captions
 from graphinf.graph.ids import exact_index
 from graphinf.measures.ranking import describe_ties
@@ -21,14 +20,13 @@ from graphinf.runtime import InputError, check_count, in_caller_terms, suggest, 
 
 
 def top_scores(
-    connection: Connection, source: DatabaseSource, by: str, count: int
+    connection: Connection, asked: DatabaseSource, by: str, count: int
 ) -> tuple[pd.DataFrame, Captions]:
     """Return the `count` nodes with the best number in the property `by`; ties break by id."""
     check_count("n", count)
-    source = with_labels(connection, source)
-    written = {label: key_and_spec(connection, label, by) for label in source.labels}
-    given = {label: name for label, key in source.keyed_labels if (name := key or written[label][0])}
-    source = resolve(connection, replace(source, key=given))
+    labels = find_labels(connection, asked)
+    written = {label: key_and_spec(connection, label, by) for label in labels}
+    source = resolve(connection, asked, labels, {label: key for label, (key, _) in written.items()})
     lowest_first = any(spec == SEED_PLACES for _, spec in written.values())
     with blamed_on("The filter"):
         found = [
@@ -56,7 +54,7 @@ def top_scores(
 
 
 def _best_of(
-    connection: Connection, source: DatabaseSource, place: int, by: str, count: int, lowest_first: bool
+    connection: Connection, source: ResolvedSource, place: int, by: str, count: int, lowest_first: bool
 ) -> pd.DataFrame:
     """Return the `key` and `score` of one label's best, by internal id. A node counts under its first label."""
     nodes, score = source.keyed_labels[place], f"n.{quote(by)}"
@@ -78,7 +76,7 @@ def _best_of(
     )
 
 
-def _warn_of_ties(connection: Connection, source: DatabaseSource, by: str, scores: list[Any]) -> None:
+def _warn_of_ties(connection: Connection, source: ResolvedSource, by: str, scores: list[Any]) -> None:
     if len(scores) > 1 and (last := scores[-1]) == scores[-2]:
         counting = (
             f"MATCH (n{any_of(source.labels)}) WHERE n.{quote(by)} >= -Infinity "
@@ -88,7 +86,7 @@ def _warn_of_ties(connection: Connection, source: DatabaseSource, by: str, score
             warn(ties)
 
 
-def _warn_of_unlike_scores(connection: Connection, source: DatabaseSource, by: str) -> None:
+def _warn_of_unlike_scores(connection: Connection, source: ResolvedSource, by: str) -> None:
     runs = f"MATCH (s:{SCORE} {{property: $by}}) WHERE s.label IN $labels RETURN DISTINCT s.run"
     if len(connection.read(runs, {"by": by, "labels": source.labels})) > 1:
         warn(f"{by!r} was not written to these labels in one run, so its values may not be comparable.")

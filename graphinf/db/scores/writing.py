@@ -10,7 +10,7 @@ import pandas as pd
 
 from graphinf.db.errors import TooLargeError
 from graphinf.db.load_record import loaded_networks
-from graphinf.db.read.graph import StoredGraph
+from graphinf.db.read.nodes import StoredNodes
 from graphinf.db.runs.lease import Lease
 from graphinf.db.schema import share_nodes
 from graphinf.db.scores.changes import Changes, WriteCounts, changed_values
@@ -24,14 +24,15 @@ _NODES_PER_STATEMENT = 25_000
 _RENAME = "Choose another name (in a spec, as=NAME)"
 
 
-def check_names(stored: StoredGraph, names: Sequence[str]) -> None:
+def check_names(nodes: StoredNodes, names: Sequence[str]) -> None:
     """Refuse what not even `overwrite` allows: the key, and another label's score on the same nodes."""
-    connection, labels_of = stored.connection, labels_by_score(stored.connection)
-    for (label, key), name in product(stored.source.keyed_labels, names):
+    connection = nodes.connection
+    labels_of = labels_by_score(connection)
+    for (label, key), name in product(nodes.source.keyed_labels, names):
         if name in (key, *(each.key for each in loaded_networks(connection, label))):
             raise InputError(f"{name!r} is the key of {label}, and is never overwritten. {_RENAME}.")
         for other in labels_of.get(name, []):
-            if other not in stored.source.labels and share_nodes(connection, label, other):
+            if other not in nodes.source.labels and share_nodes(connection, label, other):
                 raise InputError(
                     f"{name!r} holds the scores of {other}, and some nodes are both {label} and {other}. "
                     f"{_RENAME}, or clean {other} first."
@@ -66,18 +67,19 @@ class ScoreWrite:
 
     def __init__(
         self,
-        stored: StoredGraph,
+        nodes: StoredNodes,
         columns: Mapping[str, NodeValues],
         properties: StoredProperties,
         specs: Mapping[str, str],
         fingerprint: str | None,
     ) -> None:
-        self._stored = stored
+        self._nodes = nodes
         self._changes: list[Changes] = []
         self._claims: list[Claim] = []
         written_before = np.empty(0, np.int64)
-        for label, key in stored.source.keyed_labels:
-            keys, existing = stored.keys[label], properties[label]
+        for label, key in nodes.source.keyed_labels:
+            keys = nodes.keys[label]
+            existing = properties[label]
             own = {
                 name: column.where(pd.Index(column.ids).isin(keys.index)) for name, column in columns.items()
             }
@@ -88,7 +90,7 @@ class ScoreWrite:
                     {name: new.where(~np.isin(new.ids, written_before)) for name, new in fresh.items()},
                     {name: existing[name].column.outside(new) for name, new in columns.items()},
                     {
-                        name: find_off_label(stored.connection, label, existing[name]).outside(new)
+                        name: find_off_label(nodes.connection, label, existing[name]).outside(new)
                         for name, new in columns.items()
                     },
                     key,
@@ -115,7 +117,7 @@ class ScoreWrite:
                 for batch in batches:
                     self.counts.add(batch.apply(tx))
             self._save_finished(tx, lease)
-            self._stored.confirm_ids(tx)
+            self._nodes.confirm_ids(tx)
 
         try:
             lease.commit(work, last=True)
@@ -129,7 +131,7 @@ class ScoreWrite:
         def commit(batch: Changes) -> WriteCounts:
             def work(tx: neo4j.Transaction) -> WriteCounts:
                 counts = batch.apply(tx)
-                self._stored.confirm_ids(tx)
+                self._nodes.confirm_ids(tx)
                 return counts
 
             return lease.commit(work)

@@ -4,7 +4,7 @@ import pytest
 
 import graphinf as gi
 from graphinf.db.connection import Connection
-from graphinf.db.read.graph import StaleReadError
+from graphinf.db.errors import StaleReadError
 from graphinf.db.scores.changes import Changes
 from graphinf.db.scores.stored import NodeValues
 from graphinf.runtime.retry import attempts
