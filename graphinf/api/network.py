@@ -1,7 +1,6 @@
 """A network that lives in Neo4j."""
 
 from collections.abc import Iterable
-from datetime import timedelta
 from typing import Any
 
 import pandas as pd
@@ -12,17 +11,20 @@ from graphinf.api.methods import Verbs
 from graphinf.db.connection import Connection
 from graphinf.db.read.defaults import labels_of
 from graphinf.db.read.graph import open_graph, read_graph
-from graphinf.db.runs.settings import BATCH_SIZE, Settings, WriteMode
+from graphinf.db.runs.checking import checked_settings
 from graphinf.db.scores.storing import store_values
 from graphinf.db.scores.top import top_scores
-from graphinf.db.source import DatabaseSource, EngineName
+from graphinf.db.source import DatabaseSource
 from graphinf.enrichment.cleaning import clean
+from graphinf.enrichment.options import ENRICH_MEANINGS, EnrichArguments
 from graphinf.enrichment.pipeline import enrich
 from graphinf.enrichment.request import EnrichRequest, measures_to_write
 from graphinf.graph.core import Graph
 from graphinf.graph.node_table import index_by_node
 from graphinf.presentation.layout import field_rows, notebook_html
 from graphinf.runtime import InputError, busy, running
+from graphinf.runtime.declarations import method_taking_fields_of
+from graphinf.runtime.docstrings import documented
 
 
 class Network(Verbs):
@@ -54,31 +56,13 @@ class Network(Verbs):
         return read_graph(self._connection, self._source, names).graph
 
     @in_database()
-    def enrich(
-        self,
-        measures: str | Iterable[str],
-        *,
-        engine: EngineName = "auto",
-        write_mode: WriteMode = "atomic",
-        batch_size: int = BATCH_SIZE,
-        overwrite: bool = False,
-        index: bool = True,
-        tolerance: float = 0.0,
-        time_limit: str | float | timedelta | None = None,
-        dry_run: bool = False,
-        random_seed: int = 0,
-        workers: int | None = None,
-        scheduler: Any = None,
-    ) -> dict[str, Any]:
+    @documented(ENRICH_MEANINGS)
+    @method_taking_fields_of(EnrichArguments)
+    def enrich(self, given: EnrichArguments) -> dict[str, Any]:
         """Score every node, and store each score as a node property.
 
         Parameters:
             measures: A spec or several. Each one's name, or what its `as=NAME` says, is the property.
-            write_mode: `atomic` writes all or nothing. `batched` needs less of the server's memory.
-            batch_size: The nodes in one statement, and in one transaction if `batched`.
-            tolerance: Leave a stored score that is within this share of the new one, such as 0.01.
-            time_limit: Give up after this long, such as `"30m"`.
-            dry_run: Compute and write nothing, and say what a run would do.
 
         Returns:
             The run's record, or a dry run's plan.
@@ -88,19 +72,10 @@ class Network(Verbs):
             >>> network.enrich("hindex")["properties"]
             ['hindex']
         """
-        settings = Settings.checked(
-            engine=engine,
-            mode=write_mode,
-            batch_size=batch_size,
-            overwrite=overwrite,
-            index=index,
-            tolerance=tolerance,
-            time_limit=time_limit,
-            random_seed=random_seed,
-        )
-        request = EnrichRequest(self._source, measures_to_write(measures), settings)
-        with busy(), running(workers, None if dry_run else scheduler):
-            return displays.run(enrich(self._connection, request, request.new_run(), dry_run=dry_run))
+        settings = checked_settings(**given.settings())
+        request = EnrichRequest(self._source, measures_to_write(given.measures), settings)
+        with busy(), running(given.workers, None if given.dry_run else given.scheduler):
+            return displays.run(enrich(self._connection, request, request.new_run(), dry_run=given.dry_run))
 
     @in_database()
     def write(

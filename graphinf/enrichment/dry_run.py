@@ -68,7 +68,7 @@ def describe_dry_run(
 def _memory(graph: Graph, run: Run, projects: bool) -> dict[str, int]:
     settings, width = run.settings, len(run.properties)
     nodes, edges = graph.node_count, graph.edge_count
-    at_once = nodes if settings.mode == "atomic" else min(nodes, settings.batch_size)
+    at_once = nodes if settings.write_mode == "atomic" else min(nodes, settings.batch_size)
     client = _CLIENT_BASE + nodes * (_CLIENT_PER_NODE + width * _CLIENT_PER_VALUE) + edges * _CLIENT_PER_EDGE
     return {
         "client_bytes": int(client),

@@ -5,13 +5,15 @@ import tomllib
 from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import BeforeValidator, Field, ValidationError, WrapValidator, create_model
 
 from graphinf.db.access import ConnectionSettings
-from graphinf.db.runs.settings import RunSettings, WriteSettings
+from graphinf.db.runs.checking import model_of
+from graphinf.db.runs.settings import Settings, WriteSettings, settings_of
 from graphinf.db.source import DatabaseSource
+from graphinf.enrichment.options import Monitoring
 from graphinf.io.raw.decoding import decode_text
 from graphinf.runtime import InputError, option, suggest
 from graphinf.runtime.validation import Strict, explain_invalid
@@ -35,14 +37,15 @@ _SOURCE_FIELDS["key"] = Annotated[str | dict[str, str] | None, WrapValidator(_na
 _Source = create_model("_Source", __base__=Strict, **_SOURCE_FIELDS)
 
 
-class _Run(RunSettings):
-    workers: int | None = Field(default=None, ge=1)
-    scheduler: str | None = None
-
-
-class _Monitoring(Strict):
-    log_format: Literal["text", "json"] = "text"
-    metrics_file: str | None = None
+_WRITE = settings_of(WriteSettings)
+_Write = model_of("_Write", _WRITE)
+_Run = create_model(
+    "_Run",
+    __base__=model_of("_RunSettings", (each for each in settings_of(Settings) if each not in _WRITE)),
+    workers=(int | None, Field(default=None, ge=1)),
+    scheduler=(str | None, None),
+)
+_Monitoring = model_of("_Monitoring", settings_of(Monitoring))
 
 
 class _File(Strict):
@@ -51,16 +54,16 @@ class _File(Strict):
     measures: _OneOrMore = Field(default_factory=list)
     connection: ConnectionSettings = ConnectionSettings()
     source: _Source  # type: ignore[valid-type]
-    write: WriteSettings = WriteSettings()
-    run: _Run = _Run()
-    monitoring: _Monitoring = _Monitoring()
+    write: _Write = _Write()  # type: ignore[valid-type]
+    run: _Run = _Run()  # type: ignore[valid-type]
+    monitoring: _Monitoring = _Monitoring()  # type: ignore[valid-type]
 
 
 _TABLES: dict[str, type[Strict]] = {
     "": _File,
     "connection": ConnectionSettings,
     "source": _Source,
-    "write": WriteSettings,
+    "write": _Write,
     "run": _Run,
     "monitoring": _Monitoring,
 }

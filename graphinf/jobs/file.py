@@ -3,25 +3,25 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from graphinf.db.access import ConnectionSettings, open_with
 from graphinf.db.connection import Connection
 from graphinf.db.runs.settings import Settings
 from graphinf.enrichment.job_file import read_job_file
+from graphinf.enrichment.options import Monitoring
 from graphinf.enrichment.request import EnrichRequest, measures_to_write
 from graphinf.io.export.destination import check_writable
 from graphinf.runtime import InputError, warn
 
 
 @dataclass(frozen=True)
-class Job(EnrichRequest):
+class Job(EnrichRequest, Monitoring):
     """A request, where it runs and how it is watched. One from flags connects as other commands do."""
 
     access: ConnectionSettings | None = None
     workers: int | None = None
     scheduler: str | None = None
-    log_format: str = "text"
-    metrics_file: Path | None = None
 
     def check(self) -> None:
         """Refuse what would fail every run."""
@@ -42,23 +42,25 @@ class Job(EnrichRequest):
 def read_job(path: Path, measures: Sequence[str] = ()) -> Job:
     """Read and check a job file. `measures` serve one that only defines a network."""
     file, source, access = read_job_file(path)
-    metrics_file, run = file.monitoring.metrics_file, file.run.model_dump()
+    run: dict[str, Any] = dict(file.run)
+    monitoring: dict[str, Any] = dict(file.monitoring)
     try:
         if bool(measures) == ("measures" in file.model_fields_set):
             problem = "It names its own measures, so leave out -m." if measures else "measures is missing."
             raise InputError(problem)
+        if monitoring["metrics_file"] is not None:
+            monitoring["metrics_file"] = (
+                path.absolute().parent / Path(monitoring["metrics_file"]).expanduser()
+            )
         return Job(
             source=source,
             measures=measures_to_write(measures or file.measures),
             name=file.name or path.stem,
             access=access or ConnectionSettings(),
-            workers=run.pop("workers"),
-            scheduler=run.pop("scheduler"),
-            settings=Settings(**run, **file.write.model_dump()),
-            log_format=file.monitoring.log_format,
-            metrics_file=None
-            if metrics_file is None
-            else path.absolute().parent / Path(metrics_file).expanduser(),
+            workers=run["workers"],
+            scheduler=run["scheduler"],
+            settings=Settings.from_keys(run | dict(file.write)),
+            **monitoring,
         )
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

@@ -1,19 +1,19 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import asdict, make_dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from graphinf.cli.options import Measures, Quiet
-from graphinf.cli.options.common import ENGINE, RANDOM_SEED, Scheduler, Workers
+from graphinf.cli.options.common import Scheduler, Workers
 from graphinf.cli.options.source import DatabaseFlags, RuleFlags, database_source, names_nodes
-from graphinf.cli.registry import COMMANDS, NEO4J, Given
+from graphinf.cli.registry import COMMANDS, NEO4J, FlagsOf, Given
 from graphinf.cli.render.output import Output
 from graphinf.cli.render.records import plan_rows, show_plan, show_run
-from graphinf.db.source import EngineName
+from graphinf.db.runs.settings import RunSettings, Settings, WriteSettings, seconds_in, settings_of
+from graphinf.enrichment.options import ENRICH_MEANINGS, Monitoring
 from graphinf.enrichment.summaries import run_rows
 from graphinf.runtime import GraphinfError, InputError, logger
 
@@ -21,50 +21,18 @@ if TYPE_CHECKING:
     from graphinf.jobs.file import Job
     from graphinf.jobs.monitoring import JsonLines
 
-_writing = partial(Option, rich_help_panel="Writing")
-_unattended = partial(Option, rich_help_panel="Unattended")
-_duration = partial(_unattended, metavar="TIME")
+_WRITING = "Writing"
+_UNATTENDED = "Unattended"
 
 
-@dataclass(frozen=True)
-class SettingFlags:
-    """Each of these that is given overrides the job file."""
-
-    mode: Annotated[
-        Literal["atomic", "batched"] | None,
-        _writing("--write-mode", help="One transaction (the default), or many for a very large graph."),
-    ] = None
-    batch_size: Annotated[int | None, _writing(metavar="N", help="Nodes in a batched transaction.")] = None
-    overwrite: Annotated[
-        bool | None, _writing("--overwrite", help="Replace a property that graphinf did not write.")
-    ] = None
-    index: Annotated[
-        bool | None, _writing("--index/--no-index", help="Give each score a range index (the default).")
-    ] = None
-    tolerance: Annotated[
-        float | None,
-        _writing(
-            metavar="SHARE",
-            help="Leave a stored score that is within this share of the new one, such as 0.01.",
-        ),
-    ] = None
-    time_limit: Annotated[str | None, _duration(help="Fail after this, such as `15m`.")] = None
-    engine: Annotated[EngineName | None, ENGINE] = None
-    random_seed: Annotated[int | None, RANDOM_SEED] = None
-
-
-@dataclass(frozen=True)
-class JobFlags:
-    """So does each of these."""
-
-    log_format: Annotated[
-        Literal["text", "json"] | None, _unattended(help="Notes and errors as text, or as lines of JSON.")
-    ] = None
-    metrics_file: Annotated[
-        Path | None, _unattended(metavar="FILE", help="After each run, write Prometheus metrics here.")
-    ] = None
-    workers: Workers = None
-    scheduler: Scheduler = None
+def _overriding(declaration: type[Any], panel: str) -> FlagsOf:
+    """Return flags without defaults, since even a default, once typed, overrides the job file."""
+    optional = []
+    for each in settings_of(declaration):
+        is_switch = each.default is False
+        kind = each.kind if is_switch else each.kind | None
+        optional.append((each.name, Annotated[kind, each.flag], False if is_switch else None))
+    return FlagsOf(make_dataclass(declaration.__name__, optional), panel)
 
 
 @COMMANDS.register(
@@ -83,26 +51,38 @@ def enrich(
     database: DatabaseFlags,
     rules: RuleFlags,
     dry_run: Annotated[
-        bool, _writing("--dry-run", help="Say what a run would do, and write nothing.")
+        bool, Option("--dry-run", help=ENRICH_MEANINGS["dry_run"], rich_help_panel=_WRITING)
     ] = False,
-    settings: SettingFlags,
-    every: Annotated[str | None, _duration(help="Keep running, such as every `1h`.")] = None,
-    overrides: JobFlags,
+    writing: Annotated[Given, _overriding(WriteSettings, _WRITING)],
+    every: Annotated[
+        str | None,
+        Option(metavar="TIME", help="Keep running, such as every `1h`.", rich_help_panel=_UNATTENDED),
+    ] = None,
+    monitoring: Annotated[Given, _overriding(Monitoring, _UNATTENDED)],
+    running: Annotated[Given, _overriding(RunSettings, "Running")],
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     out: Output,
     quiet: Quiet,
 ) -> None:
     """Score every node and store the scores as node properties: all of them, or none."""
-    from graphinf.db.runs.settings import Settings
+    from graphinf.db.runs.checking import checked_settings
     from graphinf.jobs import schedule
 
     def show_record(record: dict[str, Any]) -> None:
         if not (record["error"] and out.for_people):
             out.record(record, run_rows([record]), lambda: show_run(record))
 
-    with _logging_as(overrides.log_format):
+    with _logging_as(monitoring.get("log_format")):
         interval = _parse_interval(every, dry_run)
-        job = replace(_make_job(file, measures, database | rules), **_given(overrides))
-        job = replace(job, settings=Settings.checked(**job.settings.model_dump() | _given(settings)))
+        job = _make_job(file, measures, database | rules)
+        job = replace(
+            job,
+            settings=checked_settings(**asdict(job.settings) | writing | running),
+            workers=job.workers if workers is None else workers,
+            scheduler=job.scheduler if scheduler is None else scheduler,
+            **monitoring,
+        )
     with _logging_as(job.log_format, job.name) as logs:
         job.check()
         if dry_run:
@@ -114,13 +94,7 @@ def enrich(
             schedule.run_job(job, logs, show_record)
 
 
-def _given(flags: object) -> dict[str, Any]:
-    return {name: value for name, value in vars(flags).items() if value is not None}
-
-
 def _parse_interval(every: str | None, dry_run: bool) -> float | None:
-    from graphinf.db.runs.settings import seconds_in
-
     if every is not None and dry_run:
         raise InputError("Say --every or --dry-run, not both.")
     try:
@@ -130,7 +104,6 @@ def _parse_interval(every: str | None, dry_run: bool) -> float | None:
 
 
 def _make_job(file: Path | None, measures: list[str] | None, source: Given) -> "Job":
-    from graphinf.db.runs.settings import Settings
     from graphinf.enrichment.request import measures_to_write
     from graphinf.jobs.file import Job, read_job
 

@@ -65,7 +65,7 @@ class RunDetails:
             "version": version(),
             "host": socket.gethostname(),
             "attempts": attempts,
-            "settings": self.settings.model_dump() | self._subject(),
+            "settings": self.settings.as_recorded() | self._subject(),
             "counts": self._counts(),
             "engines": self.engines,
             "timings": {phase: round(seconds, 3) for phase, seconds in timings.items()},

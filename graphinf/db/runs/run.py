@@ -55,7 +55,7 @@ class Run:
     def supervised(self, connection: Connection, *, recorded: bool = True) -> Iterator[Lease]:
         """Run the block within the time limit, and record how it ends. Each attempt in it takes the lease."""
         lease = Lease(connection, "run", self.id, self.labels, self.properties, self.settings.lease)
-        stopper = Stopper(self.settings.time_limit)
+        stopper = Stopper(self.settings.seconds_allowed)
 
         def check() -> None:
             stopper.check()
@@ -110,7 +110,7 @@ class Run:
         self._written = True
 
     def _timeout(self) -> ExternalError:
-        limit = f"its time limit of {self.settings.time_limit:g} s"
+        limit = f"its time limit of {self.settings.seconds_allowed:g} s"
         return ExternalError(f"The run passed {limit}. Raise the limit, or choose cheaper measures.")
 
     def fail(self, error: BaseException) -> None:
@@ -142,7 +142,7 @@ class Run:
                 self._written = bool(lease.settle().get("written"))
                 if self.written:
                     warn("The scores were written before the run ended. The next run finishes their indexes.")
-                elif self.settings.mode == "atomic":
+                elif self.settings.write_mode == "atomic":
                     self.note_tally(self.details.tally.rolled_back())
             if not recorded:
                 lease.withdraw()

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from graphinf.db.connection import Connection
 from graphinf.db.read.graph import StoredGraph
 from graphinf.db.read.nodes import StoredNodes
+from graphinf.db.runs.checking import checked_settings
 from graphinf.db.runs.details import NetworkRead, RunDetails, WriteTally
 from graphinf.db.runs.lease import Lease
 from graphinf.db.runs.records import RunRecord, last_source
 from graphinf.db.runs.run import Run
-from graphinf.db.runs.settings import Settings
 from graphinf.db.scores.changes import with_close_values_kept
 from graphinf.db.scores.indexes import LONGEST_INDEXED_BYTES, drop_indexes, ensure_indexes, our_indexes
 from graphinf.db.scores.stored import NodeValues, StoredProperties, read_on_nodes
@@ -42,7 +42,7 @@ def store_values(
     specs = {} if spec is None else dict.fromkeys(columns, spec)
     network = NetworkRead.of(stored.source, stored.graph)
     run = Run(
-        stored.source.labels, list(columns), RunDetails(Settings.checked(**settings), specs, network=network)
+        stored.source.labels, list(columns), RunDetails(checked_settings(**settings), specs, network=network)
     )
     for name, column in columns.items():
         if nulls := len(values) - len(column.ids):
@@ -146,7 +146,7 @@ def write_columns(
             run.note_tally(WriteTally(values_kept=kept))
         write = ScoreWrite(nodes, columns, properties, run.details.specs, fingerprint)
         try:
-            if settings.mode == "atomic":
+            if settings.write_mode == "atomic":
                 write.at_once(lease)
             else:
                 write.in_batches(lease, settings.batch_size)

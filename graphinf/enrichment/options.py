@@ -1,0 +1,40 @@
+"""What `enrich` takes besides a run's settings. `--help` imports this, so it stays light."""
+
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from graphinf.db.runs.settings import RunSettings, Settings, WriteSettings, settings_of
+from graphinf.runtime import Flag
+
+
+@dataclass(frozen=True)
+class EnrichArguments(RunSettings, WriteSettings):
+    """Those of `Network.enrich`."""
+
+    measures: str | Iterable[str]
+    _: KW_ONLY
+    dry_run: Annotated[bool, Flag("Say what a run would do, and compute and write nothing.")] = False
+    workers: int | None = None
+    scheduler: Any = None
+
+    def settings(self) -> dict[str, Any]:
+        return {each.name: vars(self)[each.name] for each in settings_of(Settings) if each.name in vars(self)}
+
+
+ENRICH_MEANINGS = {
+    each.name: each.flag.help for each in settings_of(EnrichArguments) if each.flag is not None
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Monitoring:
+    """How a job is watched."""
+
+    log_format: Annotated[Literal["text", "json"], Flag("Notes and errors as text, or as lines of JSON.")] = (
+        "text"
+    )
+    metrics_file: Annotated[
+        Path | None, Flag("After each run, write Prometheus metrics here.", "FILE", Path)
+    ] = None
