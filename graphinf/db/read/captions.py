@@ -1,15 +1,17 @@
 """Read what people call a source's nodes."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from graphinf.db.connection import Connection
-from graphinf.db.read.nodes import Keys, read_properties
+from graphinf.db.read.nodes import read_properties
 from graphinf.db.schema import find_caption, sample_properties
 from graphinf.db.source import ResolvedSource
 from graphinf.graph.captions import Captions
 from graphinf.graph.ids import exact_index
+from graphinf.graph.keys import Keys
 from graphinf.neo4j_names import any_of, quote
 from graphinf.runtime import InputError, suggest
 
@@ -37,10 +39,7 @@ def read_captions(
     for label, name in names.items():
         if name:
             nodes = ids.index.intersection(keys[label].index).to_numpy()
-            parts.append(
-                Captions.of(read_properties(connection, [label], nodes, [name])[name]).texts.astype(object)
-            )
-    texts = pd.concat(parts)
-    texts = texts[~texts.index.duplicated()]
-    opaque = not all(key for _, key in source.keyed_labels)
-    return Captions(texts.set_axis(exact_index(ids.loc[texts.index])), stated is not None, opaque)
+            parts.append(Captions.of(read_properties(connection, [label], nodes, [name])[name]))
+    opaque = any(each.key is None for each in source.keyed_labels)
+    joined = Captions.joined(parts, stated=stated is not None, ids_are_opaque=opaque)
+    return replace(joined, texts=joined.texts.set_axis(exact_index(ids.loc[joined.texts.index])))

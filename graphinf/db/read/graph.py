@@ -3,27 +3,24 @@
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from graphinf.db.connection import Connection
 from graphinf.db.load_record import undisturbed
 from graphinf.db.read.captions import read_captions
 from graphinf.db.read.defaults import find_labels, resolve, warn_of_other_types
-from graphinf.db.read.nodes import StoredNodes, node_ids, read_nodes, read_properties
+from graphinf.db.read.nodes import StoredNodes, read_nodes, read_properties
 from graphinf.db.read.paths import read_path
 from graphinf.db.read.projection import read_projection
 from graphinf.db.read.query import query_edges, run_query
-from graphinf.db.read.relationships import Edges, read_relationships
+from graphinf.db.read.relationships import read_relationships
 from graphinf.db.schema import describe_ties
 from graphinf.db.source import DatabaseSource, ResolvedSource
-from graphinf.graph.build import index_nodes
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
-from graphinf.graph.ids import exact_index
+from graphinf.graph.keys import KeyedNodes
 from graphinf.neo4j_names import any_of
 from graphinf.runtime import InputError, in_caller_terms, note, option, plural, warn
 
@@ -86,56 +83,33 @@ def read_graph(
 def _read(
     connection: Connection, source: ResolvedSource, attributes: Sequence[str], captions: bool
 ) -> StoredGraph:
-    rows = None if source.query is None else run_query(connection, source)
+    # The query runs first, so that the nodes that are read include all that it names.
+    answer = None if source.query is None else run_query(connection, source)
     nodes = read_nodes(connection, source)
-    ids = node_ids(nodes.keys)
-    if rows is not None:
-        edges = query_edges(rows, ids, source)
+    keyed = KeyedNodes.by_label(nodes.keys, keep_isolated=source.query is None and source.path is None)
+    known = keyed.ids.index.to_numpy()
+    if answer is not None:
+        rows = query_edges(answer, keyed.ids, source)
     elif source.parsed_path is not None:
-        edges = read_path(connection, source, source.parsed_path, ids.index.to_numpy())
+        rows = read_path(connection, source, source.parsed_path, known)
     elif source.projection is not None:
-        projected, edges = read_projection(connection, source, ids.index.to_numpy())
-        ids = ids[ids.index.isin(projected)]
+        projected, rows = read_projection(connection, source, known)
+        keyed = replace(keyed, ids=keyed.ids[keyed.ids.index.isin(projected)])
     else:
-        edges = read_relationships(connection, source, ids.index.to_numpy())
+        rows = read_relationships(connection, source, known)
 
-    graph = _graph(ids, edges, source)
+    graph = Graph.build(replace(rows, keyed_nodes=keyed), source)
     if not graph.edge_count:
         raise InputError(_no_edges(connection, source, graph))
-    if source.largest_component:
-        graph = graph.largest_component()
-    ids = ids.iloc[exact_index(ids).get_indexer(graph.ids)]
+    graph = graph.narrowed(source)
+    # What costs a query is read only for the nodes that are left.
+    ids = keyed.among(graph.ids)
     internal_ids = ids.index.to_numpy()
     if attributes:
         table = read_properties(connection, source.labels, internal_ids, attributes)
         graph = graph.with_attributes(table.dropna(axis=1, how="all").set_axis(graph.ids))
     named = read_captions(connection, source, nodes.keys, ids) if captions else Captions()
-    return StoredGraph(replace(graph, given_captions=named), nodes, internal_ids)
-
-
-def _graph(ids: "pd.Series[Any]", edges: Edges, source: ResolvedSource) -> Graph:
-    tails, heads = (
-        ids.index.get_indexer(pd.Index(ends, copy=False)) for ends in (edges.sources, edges.targets)
-    )
-    weights = edges.weights
-    # A node that fails the filter, or was made since the nodes were read, is not part of this run.
-    if not (known := (tails >= 0) & (heads >= 0)).all():
-        tails, heads, weights = tails[known], heads[known], None if weights is None else weights[known]
-    # A query or a path gives only the nodes that its rows name.
-    kept = np.full(len(ids), source.query is source.path is None)
-    kept[tails] = kept[heads] = True
-    positions = np.zeros(len(ids), np.int32)
-    sorted_ids, (positions[kept],) = index_nodes(ids[kept])
-    return Graph._from_positions(
-        sorted_ids,
-        positions[tails],
-        positions[heads],
-        weights,
-        directed=source.directed,
-        flow=source.flow,
-        repeats=source.repeats or "collapse",
-        ids_are_grouped=len(source.labels) > 1,
-    )
+    return StoredGraph(graph.with_captions(named), nodes, internal_ids)
 
 
 def _other_networks() -> str:

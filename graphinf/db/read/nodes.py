@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import neo4j
 import numpy as np
@@ -14,11 +14,9 @@ from graphinf.db.read.checking import blamed_on, check_read_only
 from graphinf.db.schema import sample_properties
 from graphinf.db.source import KeyedLabel, ResolvedSource
 from graphinf.graph.ids import exact_index
+from graphinf.graph.keys import Keys, repeated_key
 from graphinf.neo4j_names import any_of, quote
 from graphinf.runtime import InputError, option, plural, suggest
-
-Keys: TypeAlias = "dict[str, pd.Series[Any]]"
-"""For each label, its nodes' keys by internal id."""
 
 
 @dataclass(frozen=True)
@@ -77,18 +75,6 @@ def _read_keys(connection: Connection, source: ResolvedSource) -> Keys:
     return keys
 
 
-def node_ids(keys: Keys) -> "pd.Series[Any]":
-    """Return each node's id by internal id. Among several labels it is `Label:key`, by the first that it has."""
-    if len(keys) == 1:
-        return next(iter(keys.values()))
-    ids = pd.concat(f"{label}:" + each.astype(object).map(str).astype("str") for label, each in keys.items())
-    ids = ids[~ids.index.duplicated()]
-    if ids.duplicated().any():
-        twice = ids[ids.duplicated()].iloc[0]
-        raise InputError(f"Two nodes would both have the id {twice!r}. Choose another {option('key')}.")
-    return ids
-
-
 def _read_label(connection: Connection, source: ResolvedSource, nodes: KeyedLabel) -> "pd.Series[Any]":
     match = f"MATCH (n:{quote(nodes.label)}) WHERE {source.condition}"
     keys = _keys(connection, nodes, match, source.parameters or {})
@@ -134,11 +120,7 @@ def _check_keys(connection: Connection, nodes: KeyedLabel, keys: "pd.Series[Any]
             f"Set it, or choose another with {option('key')}."
         )
     if keys.duplicated().any():
-        repeated = keys[keys.duplicated()].tolist()[0]
-        raise InputError(
-            f"The key {key!r} is repeated: several {label} nodes have {repeated!r}. "
-            f"Choose another with {option('key')}."
-        )
+        raise repeated_key(label, key, keys)
 
 
 def read_properties(

@@ -10,9 +10,10 @@ from graphinf.db.connection import Connection
 from graphinf.db.read.checking import blamed_on, check_read_only
 from graphinf.db.read.hubs import degree_of, name_hub, read_degrees
 from graphinf.db.read.nodes import by_internal_id
-from graphinf.db.read.relationships import Edges, edge_columns, edges_from
+from graphinf.db.read.relationships import edge_columns, edges_from
 from graphinf.db.schema import describe_ties, node_text, users_labels
 from graphinf.db.source import DatabaseSource, ResolvedSource
+from graphinf.graph.edge_rows import EdgeRows
 from graphinf.property_graph.hubs import PATH_EDGES, refuse_hubs
 from graphinf.property_graph.multiplying import can_multiply, multiply_hops, no_shared_item
 from graphinf.property_graph.path_pattern import PathPattern, PathSyntaxError
@@ -82,7 +83,7 @@ def _schema_after(connection: Connection, source: DatabaseSource, pattern: PathP
     return f"From ({node.variable}{node.rest}) there, the database has {ties or 'no relationships'}."
 
 
-def read_path(connection: Connection, source: ResolvedSource, pattern: PathPattern, ends: Ints) -> Edges:
+def read_path(connection: Connection, source: ResolvedSource, pattern: PathPattern, ends: Ints) -> EdgeRows:
     """Return a row for each pair that the path ties among the nodes with the internal ids `ends`."""
     with blamed_on("The path"):
         edges = _multiply(connection, source, pattern, ends) if can_multiply(pattern) else None
@@ -93,12 +94,12 @@ def read_path(connection: Connection, source: ResolvedSource, pattern: PathPatte
             edges = _follow(connection, source, pattern)
     if not len(edges.sources):
         _blame_a_hop(connection, source, pattern)
-    return edges._replace(weights=None) if source.unweighted else edges
+    return edges
 
 
 def _multiply(
     connection: Connection, source: ResolvedSource, pattern: PathPattern, ends: Ints
-) -> Edges | None:
+) -> EdgeRows | None:
     stored = _read_hops(connection, source, pattern)
     nodes: Any = pd.Index(
         np.sort(pd.unique(np.concatenate([each for hop in stored for each in (hop.tails, hop.heads)])))
@@ -113,7 +114,7 @@ def _multiply(
     pairs = multiply_hops(
         pattern, source, hops, nodes.isin(ends), degrees_of, lambda at: name_hub(connection, internal_ids[at])
     )
-    return None if pairs is None else Edges(internal_ids[pairs.row], internal_ids[pairs.col], pairs.data)
+    return None if pairs is None else EdgeRows(internal_ids[pairs.row], internal_ids[pairs.col], pairs.data)
 
 
 def _places(nodes: "pd.Index[int]", internal_ids: Any) -> Ints:
@@ -142,20 +143,14 @@ def _read_hops(connection: Connection, source: ResolvedSource, pattern: PathPatt
         for batch in connection.read_columns_by_ids(match, reached, parameters, **columns):
             for column, values in batch.items():
                 found[column] += values
-        tails, heads, factors = edges_from(found)
-        hops.append(
-            Steps(
-                tails,
-                np.array(found["ids"], np.int64),
-                heads,
-                np.ones(len(tails)) if factors is None else factors,
-            )
-        )
-        reached = np.sort(pd.unique(heads))
+        rows = edges_from(found)
+        factors = np.ones(len(rows.sources)) if rows.weights is None else rows.weights
+        hops.append(Steps(rows.sources, np.array(found["ids"], np.int64), rows.targets, factors))
+        reached = np.sort(pd.unique(rows.targets))
     return hops
 
 
-def _follow(connection: Connection, source: ResolvedSource, pattern: PathPattern) -> Edges:
+def _follow(connection: Connection, source: ResolvedSource, pattern: PathPattern) -> EdgeRows:
     match = f"MATCH _path = {pattern.text()}"
     if source.skip_hubs:
         match += f" WHERE all(_hub IN nodes(_path)[1..-1] WHERE {degree_of('_hub', pattern.types)} <= $_most)"

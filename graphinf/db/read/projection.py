@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from graphinf.db.connection import Connection
 from graphinf.db.errors import ServerError, TransientServerError
 from graphinf.db.read.nodes import by_internal_id
-from graphinf.db.read.relationships import Edges, edge_columns, edges_from
+from graphinf.db.read.relationships import edge_columns, edges_from
 from graphinf.db.source import DatabaseSource, ResolvedSource
+from graphinf.graph.edge_rows import EdgeRows
 from graphinf.neo4j_names import OWN_PREFIX
 from graphinf.runtime import InputError, note, option, plural, suggest, warn
 from graphinf.runtime.jit import Ints
@@ -69,7 +70,7 @@ def projected_labels(connection: Connection, source: DatabaseSource) -> tuple[st
     return tuple(sorted(labels))
 
 
-def read_projection(connection: Connection, source: ResolvedSource, known: Ints) -> tuple[Ints, Edges]:
+def read_projection(connection: Connection, source: ResolvedSource, known: Ints) -> tuple[Ints, EdgeRows]:
     """Return the projection's nodes and edges. `known` are the database's nodes that the source selects."""
     schema = _schema(connection, source)["relationships"]
     for name in (*source.types, *(source.type_weights or ())):

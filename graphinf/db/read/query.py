@@ -8,8 +8,9 @@ from neo4j.graph import Node
 from graphinf.db.connection import Columns, Connection
 from graphinf.db.errors import ServerError
 from graphinf.db.read.checking import blamed_on, check_read_only
-from graphinf.db.read.relationships import Edges, to_weights, weight_columns
+from graphinf.db.read.relationships import to_weights, weight_columns
 from graphinf.db.source import ResolvedSource
+from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.ids import exact_index
 from graphinf.property_graph.query_text import id_use, split_query
 from graphinf.runtime import InputError, note, option, plural, spans, warn
@@ -109,7 +110,7 @@ def _checked_columns(connection: Connection, source: ResolvedSource) -> tuple[st
     return columns
 
 
-def query_edges(found: QueryRows, keys: "pd.Series[Any]", source: ResolvedSource) -> Edges:
+def query_edges(found: QueryRows, keys: "pd.Series[Any]", source: ResolvedSource) -> EdgeRows:
     """Turn a query's rows into edges between the source's nodes."""
     known = keys.index if found.by_internal_id else exact_index(keys)
     sources, targets = (known.get_indexer(exact_index(ends)) for ends in (found.sources, found.targets))
@@ -127,4 +128,4 @@ def query_edges(found: QueryRows, keys: "pd.Series[Any]", source: ResolvedSource
         tell(f"Left out {plural(int((~inside).sum()), 'row')} of the query whose ends are not both {what}.")
     internal_ids = keys.index.to_numpy()
     weights = to_weights(found.weights)[inside] if found.weights else None
-    return Edges(internal_ids[sources[inside]], internal_ids[targets[inside]], weights)
+    return EdgeRows(internal_ids[sources[inside]], internal_ids[targets[inside]], weights)

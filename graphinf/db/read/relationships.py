@@ -1,7 +1,8 @@
 """Read a source's relationships in columns."""
 
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,30 +11,25 @@ from graphinf.db.connection import IDS_PER_READ, Columns, Connection
 from graphinf.db.read.nodes import by_internal_id
 from graphinf.db.schema import sample_properties
 from graphinf.db.source import ResolvedSource
+from graphinf.graph.edge_rows import EdgeRows
 from graphinf.neo4j_names import any_of, quote
 from graphinf.runtime import InputError, checkpoint, note, option, plural, progress_bar, suggest
+from graphinf.runtime.jit import Ints
 
 
-class Edges(NamedTuple):
-    """Ends are internal node ids. A weight that is no number makes `weights` an array of objects."""
-
-    sources: NDArray[np.int64]
-    targets: NDArray[np.int64]
-    weights: NDArray[Any] | None
-
-
-def read_relationships(connection: Connection, source: ResolvedSource, internal_ids: Any) -> Edges:
+def read_relationships(connection: Connection, source: ResolvedSource, internal_ids: Ints) -> EdgeRows:
     """Read the relationships that start at these nodes, in batches that bound the memory on both sides."""
     match = f"{by_internal_id(source.labels, 'a')} MATCH (a)-[r{any_of(source.types)}]->(b{any_of(source.labels)})"
     columns = edge_columns(source, "id(a)", "id(b)", "type(r)", source.weight and f"r.{quote(source.weight)}")
 
-    def batch(ids: Any) -> tuple[Edges, int]:
+    def batch(ids: Ints) -> tuple[EdgeRows, int]:
         found = connection.read_columns(
             match, {"_ids": ids.tolist(), "_factors": source.type_weights}, **columns
         )
         return edges_from(found), len(found.get("weights", ())) - len(found.get("gaps", ()))
 
-    parts, weighed = [], 0
+    parts = []
+    weighed = 0
     id_batches = np.array_split(np.sort(internal_ids), len(internal_ids) * 2 // IDS_PER_READ + 1)
     # With two at once, the server collects one batch while this process unpacks the other.
     pool = ThreadPoolExecutor(2)
@@ -46,12 +42,9 @@ def read_relationships(connection: Connection, source: ResolvedSource, internal_
                 advance(1)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
-    sources, targets, weights = zip(*parts, strict=True)
-    _account_for_weights(connection, source, sum(map(len, sources)), weighed)
-    weighted = weighed or source.type_weights
-    return Edges(
-        np.concatenate(sources), np.concatenate(targets), np.concatenate(weights) if weighted else None
-    )
+    rows = EdgeRows.from_batches(parts)
+    _account_for_weights(connection, source, len(rows.sources), weighed)
+    return rows if weighed or source.type_weights else replace(rows, weights=None)
 
 
 def edge_columns(
@@ -62,11 +55,12 @@ def edge_columns(
     return columns | ({"factors": f"coalesce($_factors[{kind}], 1.0)"} if source.type_weights else {})
 
 
-def edges_from(found: Columns) -> Edges:
+def edges_from(found: Columns) -> EdgeRows:
+    """Ends are internal ids. A weight that is no number makes the weights an array of objects."""
     weights = to_weights(found["weights"]) if "weights" in found else None
     if "factors" in found and (weights is None or weights.dtype != object):
         weights = np.array(found["factors"]) * (1 if weights is None else weights)
-    return Edges(np.array(found["sources"], np.int64), np.array(found["targets"], np.int64), weights)
+    return EdgeRows(np.array(found["sources"], np.int64), np.array(found["targets"], np.int64), weights)
 
 
 def weight_columns(weight: str) -> dict[str, str]:

@@ -8,12 +8,12 @@ from graphinf.db.connection import Connection
 from graphinf.db.read.captions import read_captions
 from graphinf.db.read.checking import blamed_on
 from graphinf.db.read.defaults import find_labels, resolve
-from graphinf.db.read.nodes import node_ids
 from graphinf.db.schema import sample_properties
 from graphinf.db.scores.ownership import SCORE, SEED_PLACES, key_and_spec
 from graphinf.db.source import DatabaseSource, ResolvedSource
 from graphinf.graph.captions import Captions
 from graphinf.graph.ids import exact_index
+from graphinf.graph.keys import KeyedNodes
 from graphinf.measures.ranking import describe_ties
 from graphinf.neo4j_names import any_of, quote
 from graphinf.runtime import InputError, check_count, in_caller_terms, suggest, warn
@@ -34,7 +34,8 @@ def top_scores(
             for place in range(len(source.labels))
         ]
     keys = {label: each["key"] for label, each in zip(source.labels, found, strict=True)}
-    ids, scores = node_ids(keys), pd.concat(each["score"] for each in found)
+    ids = KeyedNodes.by_label(keys).ids
+    scores = pd.concat(each["score"] for each in found)
     if not len(ids) and source.where:
         raise InputError(f"No {source.title} that passes the filter {source.where!r} has a number in {by!r}.")
     if not len(ids):
