@@ -55,7 +55,9 @@ SAMPLES = {
     "mtx": _samples("mtx dense-mtx", "Matrix Market"),
     "pajek": _samples("pajek", "Pajek", LAYERS, PROJECT),
     "gml": _samples("gml", "GML"),
-    "graphml": _samples("graphml", "GraphML", graphml(ABC + EDGE_FORMS[0].format(at=1, u="a", v="b") * 120)),
+    "graphml": _samples(
+        "graphml", "GraphML", graphml(ABC + EDGE_FORMS[0].format(at=1, u="a", v="b", more="") * 3)
+    ),
     "gexf": _samples("gexf", "GEXF"),
     "sif": _samples("", "SIF"),
     "json": lambda: [

@@ -5,8 +5,7 @@ NetworkX's readers hold the whole tree, expand entities, and refuse graphs of mi
 
 import re
 from collections.abc import Callable, Mapping
-from contextlib import suppress
-from typing import Any
+from typing import Any, TypeAlias
 from xml.parsers import expat
 
 from graphinf.io.raw.limits import NESTING, check_nesting
@@ -17,89 +16,125 @@ _INTEGERS = ("int", "integer", "long", "short", "byte")
 _NUMBERS = {*_INTEGERS, "float", "double", "bigdecimal"}
 _INTEGER = re.compile(r"\s*[-+]?[0-9]{1,18}\s*")
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
-_DIRECTIONS: dict[str | None, bool | None] = {
-    "directed": True,
-    "undirected": False,
-    "mutual": False,
-    "mixed": None,
-}
-_DIRECTIONS |= {"": None, None: None}
-_DIRECTIONS.update(_TRUTHS.items())
+_DIRECTIONS = {"directed": True, "undirected": False, "mutual": False, "mixed": None, "": None, **_TRUTHS}
+
+XmlAttributes: TypeAlias = dict[str, str]
+XmlValues: TypeAlias = list[tuple[XmlAttributes, str]]
+"""The attributes and the text of each of an element's value tags."""
+RowHandler: TypeAlias = Callable[[XmlAttributes, XmlValues, int, "XmlElement"], None]
+"""Takes an element's attributes, values, line and parent."""
 
 
-class Element:
-    """`text` is what stands before its first child. `values` has the attributes and text of its value tags."""
+class XmlElement:
+    """`text` is what stands before its first child."""
 
     __slots__ = ("attributes", "children", "line", "parent", "tag", "text", "values")
 
-    def __init__(self, tag: str, attributes: dict[str, str], line: int, parent: "Element | None") -> None:
-        self.tag, self.attributes, self.line, self.parent = tag, attributes, line, parent
-        self.children: list[Element] = []
-        self.values: list[tuple[dict[str, str], str]] = []
+    def __init__(
+        self, tag: str, attributes: XmlAttributes, values: XmlValues, line: int, parent: "XmlElement | None"
+    ) -> None:
+        self.tag = tag
+        self.attributes = attributes
+        self.values = values
+        self.line = line
+        self.parent = parent
+        self.children: list[XmlElement] = []
         self.text = ""
 
-    def all(self, tag: str) -> list["Element"]:
+    def all(self, tag: str) -> list["XmlElement"]:
         """Return the elements of this tag at any depth below."""
         return [each for child in self.children for each in ([child] if child.tag == tag else child.all(tag))]
 
     def inherited(self, name: str) -> str | None:
         """Return this attribute of the nearest element that has it."""
-        element: Element | None = self
+        element: XmlElement | None = self
         while element and name not in element.attributes:
             element = element.parent
         return element.attributes[name] if element else None
 
-    def refusal(self, fault: str) -> InputError:
-        return InputError(f"Line {self.line:,}: {fault}")
 
-
-def walk(text: bytes, handlers: Mapping[str, Callable[[Element], None]], value_tag: str) -> None:
+def walk(
+    text: bytes,
+    handlers: Mapping[str, Callable[[XmlElement], None]],
+    value_tag: str,
+    row_tag: str | None = None,
+    take_row: RowHandler = lambda *row: None,
+) -> None:
     """Hand each element of these tags to its handler when it ends, and then forget it.
 
-    Most elements are a `value_tag` with no children. Those become their parent's `values`, which is quicker.
+    Most of a file is two tags, which become an `XmlElement` only if they turn out to have other children.
+    A `value_tag` is one of its parent's values. A `row_tag` goes to `take_row` when it ends.
     """
-    parser = expat.ParserCreate("utf-8")
+    # Looking names up to share them takes longer than making them anew.
+    parser = expat.ParserCreate("utf-8", intern=None)
     parser.buffer_text = True
-    open_elements = [Element("", {}, 0, None)]
     body = text.lstrip()
     blank_lines = text.count(b"\n", 0, len(text) - len(body))
-
+    deepest = NESTING.value
+    latest = XmlElement("", {}, [], 0, None)
+    open_elements = [latest]
+    open_value: XmlAttributes | None = None
+    open_row: XmlAttributes | None = None
+    row_line = 0
+    # Those of the open row, or else of the innermost element.
+    values = latest.values
     pieces: list[str] = []
-    deepest, latest = NESTING.value, open_elements[0]
-    open_value: dict[str, str] | None = None
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal latest, open_value
-        if open_value is not None:
-            latest, open_value = Element(value_tag, open_value, latest.line, open_elements[-1]), None
-            open_elements.append(latest)
+    def start(tag: str, attributes: XmlAttributes) -> None:
+        nonlocal open_value, open_row, row_line, values
         if ":" in tag:
             tag = tag.rpartition(":")[2]
+        if open_value is not None or (open_row is not None and tag != value_tag):
+            make_elements()
         if tag == value_tag:
             open_value = attributes
         else:
-            if (parent := open_elements[-1]) is latest:
-                parent.text = "".join(pieces)
-            latest = Element(tag, attributes, parser.CurrentLineNumber + blank_lines, parent)
-            open_elements.append(latest)
-            if len(open_elements) > deepest:
-                check_nesting(len(open_elements))
+            if open_elements[-1] is latest:
+                latest.text = "".join(pieces)
+            if len(open_elements) >= deepest:
+                check_nesting(len(open_elements) + 1)
+            if tag == row_tag:
+                open_row = attributes
+                row_line = parser.CurrentLineNumber + blank_lines
+                values = []
+            else:
+                push(tag, attributes, parser.CurrentLineNumber + blank_lines, [])
         pieces.clear()
 
     def end(_tag: str) -> None:
-        nonlocal open_value
+        nonlocal open_value, open_row, values
         if open_value is not None:
-            open_elements[-1].values.append((open_value, "".join(pieces)))
+            values.append((open_value, "".join(pieces)))
             open_value = None
             return
-        element = open_elements.pop()
-        if handler := handlers.get(element.tag):
+        if open_row is not None:
+            take_row(open_row, values, row_line, open_elements[-1])
+            open_row = None
+        elif (element := open_elements.pop()).tag == row_tag:
+            take_row(element.attributes, element.values, element.line, open_elements[-1])
+        elif handler := handlers.get(element.tag):
             handler(element)
         else:
             element.text = "".join(pieces) if element is latest else element.text
             open_elements[-1].children.append(element)
             # With no way back up, an element is freed as soon as its parent is.
             element.parent = None
+        values = open_elements[-1].values
+
+    def make_elements() -> None:
+        nonlocal open_value, open_row
+        if open_row is not None and row_tag is not None:
+            push(row_tag, open_row, row_line, values)
+            open_row = None
+        if open_value is not None:
+            push(value_tag, open_value, latest.line, [])
+            open_value = None
+
+    def push(tag: str, attributes: XmlAttributes, line: int, own_values: XmlValues) -> None:
+        nonlocal latest, values
+        latest = XmlElement(tag, attributes, own_values, line, open_elements[-1])
+        open_elements.append(latest)
+        values = own_values
 
     def doctype(_name: str, _system: str | None, _public: str | None, declares: int) -> None:
         if declares or _OWN_ENTITY.search(text):
@@ -107,13 +142,15 @@ def walk(text: bytes, handlers: Mapping[str, Callable[[Element], None]], value_t
                 "It defines XML entities, which are never expanded. Save it without its DOCTYPE."
             )
 
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = pieces.append, doctype
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = pieces.append
+    parser.StartDoctypeDeclHandler = doctype
     try:
         parser.Parse(body, True)
     except expat.ExpatError as error:
-        line, fault = error.lineno + blank_lines, expat.ErrorString(error.code)
-        raise InputError(f"Line {line:,}: the XML is damaged or cut short ({fault}).") from None
+        fault = f"the XML is damaged or cut short ({expat.ErrorString(error.code)})"
+        raise InputError(f"Line {error.lineno + blank_lines:,}: {fault}.") from None
 
 
 def typed(text: str, kind: str) -> Any:
@@ -126,15 +163,8 @@ def typed(text: str, kind: str) -> Any:
     return _TRUTHS.get(text.strip().lower(), text) if kind == "boolean" else text
 
 
-def all_typed(texts: list[str], kind: str) -> list[Any]:
-    if kind in _NUMBERS and kind not in _INTEGERS:
-        with suppress(ValueError):
-            return list(map(float, texts))
-    return [typed(text, kind) for text in texts]
-
-
-def is_directed(word: str | None, element: Element) -> bool | None:
+def is_directed(word: str | None, line: int) -> bool | None:
     """Read a direction as GraphML or GEXF words it."""
     if word not in _DIRECTIONS and (word := (word or "").strip().lower()) not in _DIRECTIONS:
-        raise element.refusal(f"{word!r} is not a direction.")
+        raise InputError(f"Line {line:,}: {word!r} is not a direction.")
     return _DIRECTIONS[word]

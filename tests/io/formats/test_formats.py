@@ -8,7 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import graphinf as gi
-from graphinf.io.raw import xml_runs
 from tests.io.writers import spelt
 
 
@@ -265,31 +264,32 @@ def test_an_attribute_that_looks_like_ids_stays_an_attribute(read):
 
 
 EDGE_FORMS = [
-    '<edge id="e{at}" source="{u}" target="{v}">\n <data key="w">{at}.5</data><data key="type">x</data>\n</edge>\n',
-    '<edge source="{u}" target="{v}" directed="false"/>',
-    '<edge source="{u}" target="{v}"><data key="w">2&#48;</data></edge>\n',
+    '<edge id="e{at}" source="{u}" target="{v}">\n <data key="w">{at}.5</data><data key="type">x</data>\n'
+    "{more}</edge>\n",
+    '<edge source="{u}" target="{v}" directed="false">{more}</edge>',
+    '<edge source="{u}" target="{v}">{more}<data key="w">2&#48;</data></edge>\n',
     '<!-- <edge source="{u}" target="{v}" directed="false"/> -->',
 ]
 
 
 @given(
-    st.lists(st.tuples(st.sampled_from(EDGE_FORMS), st.integers(1, 5)), min_size=1, max_size=4), st.booleans()
+    st.lists(st.sampled_from(EDGE_FORMS), min_size=1, max_size=12),
+    st.sampled_from(["<desc>words</desc>", '<data key="w"><drawing><data key="w">9</data></drawing></data>']),
+    st.booleans(),
 )
-def test_runs_of_graphml_edges_read_as_single_edges_do(stretches, faulty):
-    forms = [form for form, length in stretches for _ in range(length)]
+def test_graphml_edges_with_other_children_read_as_plain_ones_do(forms, child, faulty):
     ends = [("abc"[at % 3], "abc"[at % 2]) for at in range(len(forms))]
     ends[len(ends) // 2] = "z" if faulty else "c", "a"
-    edges = "".join(
-        form.format(at=at, u=u, v=v) for at, (form, (u, v)) in enumerate(zip(forms, ends, strict=True))
-    )
-    text = graphml(ABC + edges, '<key id="w" attr.name="weight" attr.type="double"/>')
 
-    def outcome(shortest_run):
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(xml_runs, "_SHORTEST_RUN", shortest_run)
-            try:
-                return spelt(gi.read(io.StringIO(text)))
-            except gi.InputError as error:
-                return str(error)
+    def outcome(more):
+        edges = "".join(
+            form.format(at=at, u=u, v=v, more=more)
+            for at, (form, (u, v)) in enumerate(zip(forms, ends, strict=True))
+        )
+        text = graphml(ABC + edges, '<key id="w" attr.name="weight" attr.type="double"/>')
+        try:
+            return spelt(gi.read(io.StringIO(text)))
+        except gi.InputError as error:
+            return str(error)
 
-    assert outcome(1) == outcome(1000)
+    assert outcome(child) == outcome("")
