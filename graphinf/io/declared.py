@@ -10,13 +10,15 @@ import pyarrow.compute as pc
 
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.guesses import Guess, Remarks
+from graphinf.graph.keys import KeyedNodes
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.limits import check_values
 from graphinf.io.tables import headings
 from graphinf.io.tables.attributes import is_amount, to_series
 from graphinf.io.tables.cells import Column, first_true, node_ids, text_column, valid_text
 from graphinf.io.tables.relations import choose_network, choose_relations, find_relation_column
-from graphinf.runtime import InputError, option, plural, suggest
+from graphinf.io.tables.weights import EDGE_ATTRIBUTES, remark_on_weights
+from graphinf.runtime import InputError, option
 
 
 class DeclaredNetwork:
@@ -66,29 +68,6 @@ class DeclaredNetwork:
             if value is not None:
                 self._values[name][row] = value
 
-    def add_edges(
-        self,
-        sources: list[str],
-        targets: list[str],
-        values: Mapping[str, list[Any]],
-        directions: list[bool | None],
-        lines: list[int],
-    ) -> None:
-        """Add many at once. `values` has a column for each attribute."""
-        first = len(self._lines)
-        self._lines += lines
-        for ends in (sources, targets):
-            if "" in ends:
-                raise InputError(
-                    f"{self._place(first + ends.index(''))}: an edge lacks its source or its target."
-                )
-        self._sources += sources
-        self._targets += targets
-        self._directions += directions
-        for name, column in values.items():
-            if found := {row: value for row, value in enumerate(column, first) if value is not None}:
-                self._values[name] |= found
-
     def _place(self, row: int) -> str:
         return f"Line {self._lines[row]:,}" if self._lines[row] else f"Edge {row + 1:,}"
 
@@ -96,10 +75,11 @@ class DeclaredNetwork:
         """`named_by` is an attribute to use for ids if it can. In a `complete` file, all ends are declared."""
         columns = [text_column(each) for each in (self._sources, self._targets, list(self.nodes))]
         names = self._names(named_by)
+        keyed = None
         if complete:
-            tails, heads = (self._positions(ends, columns[2]) for ends in columns[:2])
+            sources, targets = (self._positions(ends, columns[2]) for ends in columns[:2])
             (ids,) = node_ids(text_column(names) if names else columns[2])
-            sources, targets = ids[tails], ids[heads]
+            keyed = KeyedNodes(pd.Series(ids))
         else:
             sources, targets, ids = node_ids(*columns)
         nodes = self._attributes().set_axis(ids)
@@ -108,7 +88,9 @@ class DeclaredNetwork:
         weights = None if options.unweighted else self._weights(options.weight_column, rows)
         if not options.unweighted and options.weight_column is None:
             self._doubt_ties()
-        edge_rows = EdgeRows(sources, targets, weights, nodes, self._direction(), self.remarks, self._place)
+        edge_rows = EdgeRows(
+            sources, targets, weights, nodes, self._direction(), self.remarks, self._place, keyed_nodes=keyed
+        )
         return edge_rows.take(rows, with_all_nodes=False)
 
     def _doubt_ties(self) -> None:
@@ -130,7 +112,7 @@ class DeclaredNetwork:
         names = [*self._values, *self.edge_defaults]
         if (wanted := options.relation_column) is not None:
             if wanted not in names:
-                raise InputError(f"No edge has the attribute {wanted!r}.{suggest(wanted, names)}")
+                raise EDGE_ATTRIBUTES.unknown(wanted, names)
             return column(str(wanted))
         columns = {name: column(name) for name in headings.relation_names(names)}
         return columns.get(find_relation_column(columns, options) or "")
@@ -171,30 +153,21 @@ class DeclaredNetwork:
 
     def _weights(self, wanted: str | int | None, rows: Any) -> Any:
         names = [*self._values, *self.edge_defaults]
-        choices = ["weight", "value"] if wanted is None else [str(wanted)]
-        matches = (name for choice in choices for name in names if name.casefold() == choice.casefold())
-        name = str(wanted) if wanted in names else next(matches, None)
+        usual = (name for word in ("weight", "value") for name in names if name.casefold() == word)
+        amounts = (
+            name
+            for name, values in self._values.items()
+            if is_amount(next(iter(values.values()))) and not headings.relation_names([name])
+        )
+        name = EDGE_ATTRIBUTES.choose_weight(wanted, names, usual, amounts, self.remarks)
         if name is None:
-            if wanted is not None:
-                raise InputError(f"No edge has the attribute {wanted!r}.{suggest(wanted, names)}")
-            first_values = {each: next(iter(values.values())) for each, values in self._values.items()}
-            if numeric := [
-                each
-                for each, value in first_values.items()
-                if is_amount(value) and not headings.relation_names([each])
-            ]:
-                advice = f"{option('weight_column')} takes it for weights"
-                self.remarks.append(f"ignored the edges' {numeric[0]!r} ({advice})")
             return None
         values = self._values.get(name, {})
         kept = len(self._lines) if rows is None else len(rows)
         lacking = kept - (len(values) if rows is None else int(np.isin(rows, list(values)).sum()))
         if kept and lacking == kept and wanted is None and name not in self.edge_defaults:
             return None
-        if name.casefold() != "weight":
-            self.remarks.append(f"weights from {name!r}")
-        if lacking and name not in self.edge_defaults:
-            self.remarks.append(f"gave weight 1 to {plural(lacking, 'edge')} without one")
+        remark_on_weights(name, 0 if name in self.edge_defaults else lacking, self.remarks)
         default = self.edge_defaults.get(name, 1)
         weights = [values.get(row, default) for row in range(len(self._lines))]
         if set(map(type, weights)) <= {float}:

@@ -16,6 +16,7 @@ from graphinf.io.options import FileOptions
 from graphinf.io.tables import headings
 from graphinf.io.tables.cells import text_column
 from graphinf.io.tables.relations import choose_relations
+from graphinf.io.tables.weights import RELATIONSHIP_PROPERTIES, remark_on_weights
 from graphinf.property_graph.contents import PropertyGraph
 from graphinf.property_graph.matching import describe_schema, match_path, type_factors
 from graphinf.property_graph.path_pattern import parse_path
@@ -82,12 +83,8 @@ def _relationships(graph: PropertyGraph, kept: Bools, options: FileOptions, rema
     rows = np.flatnonzero(kept[graph.tails] & kept[graph.heads])
     types = graph.types
     if options.relation_column is not None:
-        types = (
-            _property(graph.relationships, str(options.relation_column))
-            .astype("str")
-            .fillna("")
-            .to_numpy(object)
-        )
+        name = RELATIONSHIP_PROPERTIES.find(str(options.relation_column), list(map(str, graph.relationships)))
+        types = graph.relationships[name].astype("str").fillna("").to_numpy(object)
     if options.types:
         chosen = choose_relations(text_column(types), options, remarks)
         return np.intersect1d(rows, [] if chosen is None else chosen).astype(np.intp)
@@ -97,34 +94,20 @@ def _relationships(graph: PropertyGraph, kept: Bools, options: FileOptions, rema
     return rows
 
 
-def _property(table: pd.DataFrame, name: str) -> "pd.Series[Any]":
-    names = list(map(str, table))
-    found = [name] if name in names else [each for each in names if each.casefold() == name.casefold()]
-    if not found:
-        raise InputError(f"No relationship has the property {name!r}.{suggest(name, table.columns)}")
-    column: pd.Series[Any] = table[found[0]]
-    return column
-
-
 def _weights(graph: PropertyGraph, rows: Ints, options: FileOptions, remarks: Remarks) -> Any:
     table = graph.relationships.iloc[rows].dropna(axis=1, how="all").infer_objects()
     numeric = [str(name) for name, column in table.items() if column.dtype.kind in "iuf"]
-    name = None if options.weight_column is None else str(options.weight_column)
-    candidates = [str(each) for each in table if each in numeric or str(each).casefold() == "weight"]
-    if name is None and (found := headings.weight_column(candidates)) is not None:
-        name = candidates[found]
+    wanted = None if options.weight_column is None else str(options.weight_column)
+    names = list(map(str, table))
+    candidates = [name for name in names if name in numeric or name.casefold() == "weight"]
+    found = headings.weight_column(candidates) if wanted is None else None
     factors = type_factors(graph, options)[rows] if options.type_weights else None
+    usual = [] if found is None else [candidates[found]]
+    name = RELATIONSHIP_PROPERTIES.choose_weight(wanted, names, usual, numeric, remarks)
     if name is None:
-        if numeric:
-            remarks.append(
-                f"ignored the relationships' {numeric[0]!r} ({option('weight_column')} takes it for weights)"
-            )
         return factors
-    values = _property(table, name)
-    if name.casefold() != "weight":
-        remarks.append(f"weights from {name!r}")
-    if lacking := int(values.isna().sum()):
-        remarks.append(f"gave weight 1 to {plural(lacking, 'edge')} without one")
+    values = table[name]
+    remark_on_weights(wanted or name, int(values.isna().sum()), remarks)
     weights = (
         values.astype(object)
         .where(values.notna(), 1)

@@ -43,13 +43,15 @@ def read_below_counts(sheet: Sheet, head: Sequence[Row], names: list[str], optio
         if len(rest.sources) < _ROWS_TO_TRUST_COUNTS and _are_nodes(first, rest):
             doubt = f"The first line, {first}, may be an edge or the counts of nodes and edges"
             raise Guess(doubt, ways_out).refusal()
-    edge_rows = read_edges(grid := read_grid(sheet, names, head[1:]), plain)
-    if not like_an_edge and not (len(edge_rows.sources) and _are_counts(first, edge_rows, like_an_edge)):
-        raise InputError(
-            f"{sheet.unit} {first.line:,}: {first} is neither an edge like those below nor their counts. "
-            f"Mend it, or skip it with {option('header', True)}."
-        )
-    edge_rows = read_edges(grid, options) if options.two_mode else edge_rows
+    grid = read_grid(sheet, names, head[1:])
+    edge_rows = read_edges(grid, options if like_an_edge and options.two_mode else plain)
+    if not like_an_edge:
+        if not (len(edge_rows.sources) and _are_counts(first, edge_rows, like_an_edge)):
+            raise InputError(
+                f"{sheet.unit} {first.line:,}: {first} is neither an edge like those below nor their counts. "
+                f"Mend it, or skip it with {option('header', True)}."
+            )
+        edge_rows = read_edges(grid, options) if options.two_mode else edge_rows
     edge_rows.remarks.append(f"took the first line, {first}, for counts")
     if len(first.cells) > 1 and int(first.cells[-1]) != len(grid):
         edge_rows.remarks.append(f"{plural(len(grid), 'row')} follow it")

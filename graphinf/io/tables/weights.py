@@ -1,18 +1,68 @@
-"""Which column of an edge table holds the weights."""
+"""Which column of a table, or which named value of an edge, holds the weights."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from graphinf.graph.edge_rows import EdgeRows
+from graphinf.graph.guesses import Remarks
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import headings
 from graphinf.io.tables.cells import NO, YES, is_text, kind_of_time, parse_numbers, text_column
 from graphinf.io.tables.grid import Grid
-from graphinf.runtime import InputError, option
+from graphinf.runtime import InputError, option, plural, suggest
 from graphinf.runtime.wording import first_few
 
 _MOST_NAMED = 5
+
+
+class NamedValues(NamedTuple):
+    """The values that edges have by name, in a format's own words."""
+
+    edge: str
+    value: str
+
+    def unknown(self, wanted: str | int, names: Sequence[str]) -> InputError:
+        return InputError(f"No {self.edge} has the {self.value} {wanted!r}.{suggest(wanted, names)}")
+
+    def find(self, wanted: str | int, names: Sequence[str]) -> str:
+        """Case matters only between names that differ in nothing else."""
+        alike = [name for name in names if name.casefold() == str(wanted).casefold()]
+        if not alike:
+            raise self.unknown(wanted, names)
+        return str(wanted) if wanted in alike else alike[0]
+
+    def choose_weight(
+        self,
+        wanted: str | int | None,
+        names: Sequence[str],
+        usual: Iterable[str],
+        amounts: Iterable[str],
+        remarks: Remarks,
+    ) -> str | None:
+        """Return the name that is wanted, or else the first usual one. With neither, remark on an unused amount."""
+        if wanted is not None:
+            return self.find(wanted, names)
+        name = next(iter(usual), None)
+        if name is None and (unused := next(iter(amounts), None)) is not None:
+            remarks.append(
+                f"ignored the {self.edge}s' {unused!r} ({option('weight_column')} takes it for weights)"
+            )
+        return name
+
+
+EDGE_ATTRIBUTES = NamedValues("edge", "attribute")
+RELATIONSHIP_PROPERTIES = NamedValues("relationship", "property")
+
+
+def remark_on_weights(name: str, lacking: int, remarks: Remarks) -> None:
+    if name.casefold() != "weight":
+        remarks.append(f"weights from {name!r}")
+    if lacking:
+        remarks.append(f"gave weight 1 to {plural(lacking, 'edge')} without one")
 
 
 def add_weights(edge_rows: EdgeRows, grid: Grid, spare: list[int], options: FileOptions) -> None:
