@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from graphinf.graph.arcs import Arcs
+from graphinf.graph.attributes import to_floats
 from graphinf.graph.edge_rows import EdgeColumn, EdgeRows
 from graphinf.graph.ids import check_unrounded, warn_of_twins
 from graphinf.graph.keys import KeyedNodes
@@ -109,14 +110,6 @@ def _check_rules(rules: GraphRules) -> None:
 def check_choice(name: str, value: object, choices: object) -> None:
     if value not in get_args(choices):
         raise InputError(f"{name} must be {' or '.join(get_args(choices))}, not {value!r}.")
-
-
-def to_floats(given: "pd.Series[Any]") -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-    """Return the values as floats, and a mask of those that are no finite number from 0 up."""
-    if given.dtype.kind not in "iufb":
-        given = pd.to_numeric(given.astype(object), errors="coerce")
-    values = given.to_numpy(np.float64, na_value=np.nan)
-    return values, ~(np.isfinite(values) & (values >= 0))
 
 
 def _checked_weights(edges: _Numbered) -> NDArray[np.float64] | None:

@@ -1,4 +1,4 @@
-"""From pandas, NetworkX and SciPy to rows of edges. `Graph`'s `from_…` methods document each."""
+"""From pandas, NetworkX and SciPy to rows of edges, and back to NetworkX. `Graph`'s methods document each."""
 
 from collections.abc import Hashable
 from typing import Any
@@ -10,7 +10,11 @@ from scipy import sparse
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.ids import check_unrounded, exact_index
 from graphinf.graph.node_table import index_by_node
+from graphinf.graph.rules import Flow
 from graphinf.runtime import InputError, note, plural, suggest
+
+# The graph attribute in which NetworkX carries a stated flow.
+FLOW_KEY = "graphinf_flow"
 
 
 def convert_columns(sources: Any, targets: Any, weights: Any, nodes: Any) -> EdgeRows:
@@ -109,6 +113,21 @@ def convert_networkx(network: Any, weight: Hashable | None) -> EdgeRows:
             list(network.nodes.values()), index=pd.Index(list(network), name="node", tupleize_cols=False)
         ),
     )
+
+
+def as_networkx(edges: pd.DataFrame, nodes: pd.DataFrame, directed: bool, flow: Flow | None) -> Any:
+    import networkx as nx
+
+    network = nx.DiGraph() if directed else nx.Graph()
+    if flow:
+        network.graph[FLOW_KEY] = flow
+    network.add_nodes_from(nodes.index.tolist())
+    for name, column in nodes.items():
+        nx.set_node_attributes(network, column.dropna().to_dict(), name)
+    rows = zip(*(column.tolist() for _, column in edges.items()), strict=True)
+    add_edges = network.add_weighted_edges_from if "weight" in edges else network.add_edges_from
+    add_edges(rows)
+    return network
 
 
 def convert_scipy(matrix: Any, ids: Any) -> EdgeRows:

@@ -1,6 +1,5 @@
 """The Graph: immutable arrays, the id index, direction, flow and node attributes."""
 
-import html
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,29 +11,33 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from graphinf.graph.arcs import Arcs
-from graphinf.graph.build import build_arcs, check_choice, to_floats
+from graphinf.graph.attributes import ByNode, align, attribute_named, node_numbers, reindex
+from graphinf.graph.build import build_arcs, check_choice
 from graphinf.graph.captions import Captions
-from graphinf.graph.converting import convert_columns, convert_networkx, convert_pandas, convert_scipy
+from graphinf.graph.converting import (
+    FLOW_KEY,
+    as_networkx,
+    convert_columns,
+    convert_networkx,
+    convert_pandas,
+    convert_scipy,
+)
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.guesses import Remarks
-from graphinf.graph.ids import check_unrounded, exact_index
 from graphinf.graph.keys import KeyedNodes
+from graphinf.graph.lookup import find_positions, locate
 from graphinf.graph.merging import Simplification
 from graphinf.graph.node_table import index_by_node
 from graphinf.graph.numbering import index_nodes
-from graphinf.graph.rules import Flow, GraphRules, Repeats
-from graphinf.runtime import InputError, note, option, plural, suggest
+from graphinf.graph.rules import RULE_MEANINGS, Flow, GraphRules, Repeats
+from graphinf.presentation.layout import notebook_html
+from graphinf.runtime import InputError, note, option, plural
 from graphinf.runtime.docstrings import documented
-from graphinf.runtime.notebook import as_text
 
-_MOST_IDS_COMPARED = 20_000
+_EDGES_SHOWN = 5
 
 _building = documented(
-    {
-        "directed": "By default, directed unless every arc has an equal mirror.",
-        "flow": '`"along"` if u→v means that u influences v, `"against"` if it means that u follows v.',
-        "repeats": '`"sum"` counts the repeats of an unweighted edge as its weight.',
-    },
+    {**RULE_MEANINGS, "directed": "By default, directed unless every arc has an equal mirror."},
     Returns="The graph. Loops and edges of weight 0 are dropped, and repeated edges merged.",
     Raises="InputError: An id is missing or has lost digits, or a weight is negative or no number.",
 )
@@ -162,7 +165,7 @@ class Graph:
             <Graph: 34 nodes, 78 edges, undirected, weighted>
         """
         rows = convert_networkx(network, weight)
-        rules = _rules(network.is_directed(), flow or network.graph.get("graphinf_flow"), repeats)
+        rules = _rules(network.is_directed(), flow or network.graph.get(FLOW_KEY), repeats)
         return _noted(cls.build(rows, rules))
 
     @classmethod
@@ -210,18 +213,9 @@ class Graph:
             >>> list(graph.to_networkx().edges)
             [('a', 'b'), ('b', 'c'), ('x', 'y')]
         """
-        import networkx as nx
-
-        network = nx.DiGraph() if self.directed else nx.Graph()
-        if self.stated_flow:
-            network.graph["graphinf_flow"] = self.stated_flow
-        network.add_nodes_from(self.ids.tolist())
-        for name, column in self.attributes.items():
-            nx.set_node_attributes(network, column.dropna().to_dict(), name)
-        rows = zip(*(column.tolist() for _, column in self.to_pandas().items()), strict=True)
-        add_edges = network.add_weighted_edges_from if self.weighted else network.add_edges_from
-        add_edges(rows)
-        return network
+        return as_networkx(
+            self.to_pandas(), self.attributes.reindex(self.ids), self.directed, self.stated_flow
+        )
 
     def to_scipy(self) -> Any:
         """Convert the graph to its adjacency matrix.
@@ -324,65 +318,20 @@ class Graph:
 
     def locate(self, nodes: Iterable[Hashable]) -> NDArray[np.intp]:
         """Return each id's position, or -1. The text "7" finds the node 7, and 7 the node "7"."""
-        given: Any = nodes if hasattr(nodes, "dtype") else list(nodes)
-        wanted = exact_index(given)
-        found: NDArray[np.intp] = self.ids.get_indexer(wanted)
-        missing = found < 0
-        if missing.any() and (wanted.dtype != self.ids.dtype or self.ids.dtype == object):
-            as_text = pd.Series(np.arange(self.node_count), index=self.ids.map(str))
-            as_text = as_text[~as_text.index.duplicated()]
-            found[missing] = as_text.reindex(wanted[missing].map(str), fill_value=-1).to_numpy()
-        return found
+        return locate(self.ids, nodes)
 
     def positions(self, nodes: Iterable[Hashable], role: str = "node") -> NDArray[np.int32]:
         """Return the distinct ids' positions in the order given, or name the first that is not in the graph.
 
         One id may stand for a list of one, and a caption for an id.
         """
-        if isinstance(nodes, pd.Series | pd.DataFrame) and nodes.index.name == self.ids.name:
-            # Scores by node, whose values could pass for ids.
-            raise InputError(
-                f"The {role}s are a table of scores by node. Pass its ids, as in scores.head(5).index."
-            )
-        wanted = [nodes] if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable) else list(nodes)
-        found = self.locate(wanted).astype(np.int32)
-        for at in np.flatnonzero(found < 0):
-            if (node := self.captions.find(wanted[at])) is None:
-                known = self.captions.texts.iloc[:_MOST_IDS_COMPARED].tolist()
-                known += [] if self.captions.ids_are_opaque else self.ids[:_MOST_IDS_COMPARED].tolist()
-                raise InputError(
-                    f"The {role} {str(wanted[at])!r} is not in the network.{suggest(wanted[at], known)}"
-                )
-            found[at] = self.locate([node])[0]
-        # A set's order changes with the hash seed.
-        return np.unique(found) if isinstance(nodes, set | frozenset) else pd.unique(found)
+        return find_positions(self.ids, lambda: self.captions, nodes, role)
 
     def numbers(
         self, values: "str | pd.Series[Any]", role: str, missing: float | None = None
     ) -> NDArray[np.float64]:
         """Return a node attribute, or a Series by id, as one finite number from 0 up for each node."""
-        if isinstance(values, str):
-            name = values.removeprefix("@")
-            if name not in self.attributes:
-                hint = suggest(name, self.attributes.columns) or f" A file's come from {option('nodes')}."
-                raise InputError(f"{role}: the nodes have no attribute {name!r}.{hint}")
-            role, given = f"{role} {name!r}", self.attributes[name]
-        elif isinstance(values, pd.Series):
-            given = self.align(values, role)
-        else:
-            raise InputError(
-                f"{role} is a node attribute's name or a Series by node id, not {type(values).__name__}."
-            )
-        numbers, bad = to_floats(given if missing is None else given.astype(object).fillna(missing))
-        if bad.any():
-            first = int(np.argmax(bad))
-            value = given.iloc[first : first + 1].tolist()[0]
-            fault = "is missing" if given.isna().iloc[first] else f"is {value!r}"
-            raise InputError(
-                f"{role} {fault} for node {self.ids[first]} ({plural(int(bad.sum()), 'node')} in all); "
-                "every node needs a finite number that is not negative."
-            )
-        return numbers.copy()
+        return node_numbers(self.ids, self.attributes, values, role, missing)
 
     def with_attributes(self, table: pd.DataFrame) -> "Graph":
         """Add node attributes.
@@ -407,10 +356,7 @@ class Graph:
 
     def with_caption(self, name: str) -> "Graph":
         """Return this graph with a node attribute as what people call its nodes."""
-        if name not in self.attributes:
-            hint = suggest(name, self.attributes.columns) or f" A file's come from {option('nodes')}."
-            raise InputError(f"caption: the nodes have no attribute {name!r}.{hint}")
-        return self.with_captions(Captions.of(self.attributes[name], stated=True))
+        return self.with_captions(Captions.of(attribute_named(self.attributes, name, "caption"), stated=True))
 
     def with_captions(self, captions: Captions) -> "Graph":
         return replace(self, given_captions=captions)
@@ -425,18 +371,11 @@ class Graph:
         ids, (moved, _) = index_nodes(own, nodes)
         ends = moved[self.out_arcs.tails()], moved[self.out_arcs.indices]
         arcs = Arcs.from_matrix(sparse.coo_array((self.out_arcs.weights, ends), shape=(len(ids), len(ids))))
-        attributes = _reindex(self.attributes.set_axis(own), ids)
+        attributes = reindex(self.attributes.set_axis(own), ids)
         return replace(self, ids=ids, out_arcs=arcs, attributes=attributes)
 
-    def align(self, table: Any, role: str) -> Any:
-        if table.index.equals(self.ids):
-            return table.set_axis(self.ids)
-        check_unrounded(table.index)
-        found = self.locate(table.index)
-        known = table[found >= 0].set_axis(found[found >= 0])
-        if known.index.has_duplicates:
-            raise InputError(f"{role} has node {self.ids[known.index[known.index.duplicated()][0]]} twice.")
-        return _reindex(known, range(self.node_count)).set_axis(self.ids)
+    def align(self, table: ByNode, role: str) -> ByNode:
+        return align(self.ids, table, role)
 
     def components(self) -> NDArray[np.int32]:
         """Number each node's connected component, direction ignored, in order of their lowest ids."""
@@ -482,17 +421,16 @@ class Graph:
         return f"<Graph: {self.describe()}>"
 
     def _repr_html_(self) -> str:
-        tails = (
-            np.searchsorted(self.out_arcs.indptr, np.arange(min(len(self.out_arcs.indices), 5)), "right") - 1
-        )
-        first: dict[str, Any] = {"source": tails, "target": self.out_arcs.indices[:5]}
-        table = pd.DataFrame({end: self.captions.names_of(self.ids[nodes]) for end, nodes in first.items()})
-        table = table.assign(weight=self.out_arcs.weights[:5]) if self.weighted else table
-        having = (
-            f" Its nodes have {', '.join(map(str, self.attributes))}." if len(self.attributes.columns) else ""
-        )
-        edges = f"<p>Its first edges:</p>{table.to_html(index=False)}" if len(table) else ""
-        return as_text(f"<p>{html.escape(f'A graph of {self.describe()}.{having}')}</p>{edges}")
+        heads = self.out_arcs.indices[:_EDGES_SHOWN]
+        tails = np.searchsorted(self.out_arcs.indptr, np.arange(len(heads)), "right") - 1
+        ends = {"source": self.ids[tails], "target": self.ids[heads]}
+        table = pd.DataFrame({end: self.captions.names_of(nodes) for end, nodes in ends.items()})
+        if self.weighted:
+            table["weight"] = self.out_arcs.weights[:_EDGES_SHOWN]
+        summary = f"A graph of {self.describe()}."
+        if len(self.attributes.columns):
+            summary += f" Its nodes have {', '.join(map(str, self.attributes))}."
+        return notebook_html(summary, "Its first edges:", table) if len(table) else notebook_html(summary)
 
 
 def require_graph(given: object, function: str) -> Graph:
@@ -518,12 +456,3 @@ def _noted(graph: Graph) -> Graph:
     if graph.simplification.phrases() or graph.simplification.mirrored:
         note(f"Read {graph.describe()}.")
     return graph
-
-
-def _reindex(table: Any, index: Any) -> Any:
-    """Integers and truth values stay so where some nodes have none."""
-    if isinstance(table, pd.DataFrame) and len(table) < len(index):
-        nullable = {"i": "Int64", "b": "boolean"}
-        kinds = {name: dtype.kind for name, dtype in table.dtypes.items()}
-        table = table.astype({name: nullable[kind] for name, kind in kinds.items() if kind in nullable})
-    return table.reindex(index)

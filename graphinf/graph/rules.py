@@ -8,6 +8,16 @@ from graphinf.runtime import Flag
 Flow: TypeAlias = Literal["along", "against"]
 Repeats: TypeAlias = Literal["collapse", "sum"]
 
+# For the docstrings of the functions that take these fields.
+RULE_MEANINGS = {
+    "directed": "By default as declared; else directed, unless every arc has an equal mirror.",
+    "flow": '`"along"` if u→v means that u influences v, `"against"` if it means that u follows v.',
+    "unweighted": "Ignore weights.",
+    "repeats": '`"sum"` counts the repeats of an unweighted edge as its weight.',
+    "largest_component": "Keep only the largest connected component.",
+    "caption": "The node property that people call a node by. By default, guessed.",
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class GraphRules:

@@ -165,6 +165,8 @@ def typed(text: str, kind: str) -> Any:
 
 def is_directed(word: str | None, line: int) -> bool | None:
     """Read a direction as GraphML or GEXF words it."""
-    if word not in _DIRECTIONS and (word := (word or "").strip().lower()) not in _DIRECTIONS:
+    if word is None:
+        return None
+    if word not in _DIRECTIONS and (word := word.strip().lower()) not in _DIRECTIONS:
         raise InputError(f"Line {line:,}: {word!r} is not a direction.")
     return _DIRECTIONS[word]

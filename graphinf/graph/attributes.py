@@ -1,0 +1,78 @@
+"""Values by node: lining them up with a graph's ids, and reading them as numbers."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from graphinf.graph.ids import check_unrounded
+from graphinf.graph.lookup import locate
+from graphinf.runtime import InputError, option, plural, suggest
+
+ByNode = TypeVar("ByNode", pd.DataFrame, "pd.Series[Any]")
+
+
+def align(ids: "pd.Index[Any]", table: ByNode, role: str) -> ByNode:
+    """Return a row for each of the ids, in their order."""
+    if table.index.equals(ids):
+        return table.set_axis(ids)
+    check_unrounded(table.index)
+    found = locate(ids, table.index)
+    known = table[found >= 0].set_axis(found[found >= 0])
+    if known.index.has_duplicates:
+        raise InputError(f"{role} has node {ids[known.index[known.index.duplicated()][0]]} twice.")
+    return reindex(known, pd.RangeIndex(len(ids))).set_axis(ids)
+
+
+def reindex(table: ByNode, index: "pd.Index[Any]") -> ByNode:
+    """Integers and truth values stay so where some nodes have none."""
+    if isinstance(table, pd.DataFrame) and len(table) < len(index):
+        nullable = {"i": "Int64", "b": "boolean"}
+        kinds = {name: dtype.kind for name, dtype in table.dtypes.items()}
+        table = table.astype({name: nullable[kind] for name, kind in kinds.items() if kind in nullable})
+    return table.reindex(index)
+
+
+def attribute_named(attributes: pd.DataFrame, name: str, role: str) -> "pd.Series[Any]":
+    if name not in attributes:
+        hint = suggest(name, attributes.columns) or f" A file's come from {option('nodes')}."
+        raise InputError(f"{role}: the nodes have no attribute {name!r}.{hint}")
+    return attributes[name]
+
+
+def node_numbers(
+    ids: "pd.Index[Any]",
+    attributes: pd.DataFrame,
+    values: "str | pd.Series[Any]",
+    role: str,
+    missing: float | None,
+) -> NDArray[np.float64]:
+    if isinstance(values, str):
+        name = values.removeprefix("@")
+        given = attribute_named(attributes, name, role)
+        role = f"{role} {name!r}"
+    elif isinstance(values, pd.Series):
+        given = align(ids, values, role)
+    else:
+        raise InputError(
+            f"{role} is a node attribute's name or a Series by node id, not {type(values).__name__}."
+        )
+    numbers, bad = to_floats(given if missing is None else given.astype(object).fillna(missing))
+    if bad.any():
+        first = int(np.argmax(bad))
+        value = given.iloc[first : first + 1].tolist()[0]
+        fault = "is missing" if given.isna().iloc[first] else f"is {value!r}"
+        raise InputError(
+            f"{role} {fault} for node {ids[first]} ({plural(int(bad.sum()), 'node')} in all); "
+            "every node needs a finite number that is not negative."
+        )
+    return numbers.copy()
+
+
+def to_floats(given: "pd.Series[Any]") -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """Return the values as floats, and a mask of those that are no finite number from 0 up."""
+    if given.dtype.kind not in "iufb":
+        given = pd.to_numeric(given.astype(object), errors="coerce")
+    values = given.to_numpy(np.float64, na_value=np.nan)
+    return values, ~(np.isfinite(values) & (values >= 0))
