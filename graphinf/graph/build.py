@@ -16,8 +16,7 @@ from graphinf.graph.edge_rows import EdgeColumn, EdgeRows
 from graphinf.graph.ids import check_unrounded, warn_of_twins
 from graphinf.graph.keys import KeyedNodes
 from graphinf.graph.merging import Simplification, merge_edges
-from graphinf.graph.numbering import BadEdgeError
-from graphinf.graph.numbering import index_nodes as index_nodes
+from graphinf.graph.numbering import BadEdgeError, index_nodes
 from graphinf.graph.rules import Flow, GraphRules, Repeats
 from graphinf.runtime import InputError, option, plural, warn
 

@@ -18,7 +18,6 @@ FLOW_KEY = "graphinf_flow"
 
 
 def convert_columns(sources: Any, targets: Any, weights: Any, nodes: Any) -> EdgeRows:
-    check_unrounded(nodes)
     declared = exact_index(nodes).unique()
     return EdgeRows(sources, targets, weights, pd.DataFrame(index=declared) if len(declared) else None)
 

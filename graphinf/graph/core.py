@@ -24,7 +24,6 @@ from graphinf.graph.converting import (
 )
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.guesses import Remarks
-from graphinf.graph.keys import KeyedNodes
 from graphinf.graph.lookup import find_positions, locate
 from graphinf.graph.merging import Simplification
 from graphinf.graph.node_table import index_by_node
@@ -229,24 +228,6 @@ class Graph:
             [0.0, 1.0, 0.0, 0.0, 0.0]
         """
         return self.adjacency().copy()
-
-    @classmethod
-    def _from_positions(
-        cls,
-        ids: "pd.Index[Any]",
-        tails: NDArray[np.int32],
-        heads: NDArray[np.int32],
-        weights: Any = None,
-        *,
-        directed: bool | None = None,
-        flow: Flow | None = None,
-        repeats: Repeats = "collapse",
-        ids_are_grouped: bool = False,
-    ) -> "Graph":
-        """If `ids_are_grouped`, as by label, arcs that all run one way among them are no sign of anything."""
-        nodes = KeyedNodes(pd.Series(ids), grouped=ids_are_grouped)
-        rows = EdgeRows(tails, heads, weights, keyed_nodes=nodes)
-        return cls.build(rows, GraphRules(directed=directed, flow=flow, repeats=repeats))
 
     @property
     def node_count(self) -> int:
