@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from graphinf.api import displays
+from graphinf.api.functions import Verbs
 from graphinf.api.meanings import in_database
-from graphinf.api.methods import Verbs
 from graphinf.db.connection import Connection
 from graphinf.db.read.defaults import labels_of
 from graphinf.db.read.graph import open_graph, read_graph
@@ -21,7 +21,7 @@ from graphinf.enrichment.pipeline import enrich
 from graphinf.enrichment.request import EnrichRequest, measures_to_write
 from graphinf.graph.core import Graph
 from graphinf.graph.node_table import index_by_node
-from graphinf.presentation.layout import field_rows, notebook_html
+from graphinf.presentation.html import field_rows, notebook_html
 from graphinf.runtime import InputError, busy, running
 from graphinf.runtime.declarations import method_taking_fields_of
 from graphinf.runtime.docstrings import documented

@@ -17,7 +17,7 @@ from graphinf.diffusion.models.ic import IndependentCascade
 from graphinf.diffusion.spreading import expected_spreads
 from graphinf.evaluation.correlation import Ranking, spearman, tau_a, tau_b
 from graphinf.evaluation.verdicts import CRITERIA, format_statistic
-from graphinf.presentation.layout import notebook_html
+from graphinf.presentation.protocol import Presentation, Result, record_of
 from graphinf.runtime import InputError, checkpoint, plural, progress_bar, warn
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.rng import stream_key
@@ -31,7 +31,7 @@ _FEWEST_NODES = 10
 _LEARNED_RUNS = 2000
 
 
-class LogEvaluation:
+class LogEvaluation(Result):
     """How well each measure foresees the nodes' observed reach on later items.
 
     `verdict` says in words which did `best` by the criterion `by`. `clear` says whether a measure beats both
@@ -157,8 +157,15 @@ class LogEvaluation:
             f"{self.table.to_string(index=False, float_format='{:.4g}'.format, na_rep='-')}\n\n{self.verdict}"
         )
 
-    def _repr_html_(self) -> str:
-        return notebook_html(self.verdict, self.table)
+    def _presentation_(self) -> Presentation:
+        return Presentation(
+            record=record_of(
+                self, "best", "clear", "verdict", "by", "baseline", "interval", "split", "top", "table"
+            ),
+            rows=self.table,
+            sentences=[self.verdict],
+            tables={"table": self.table},
+        )
 
 
 def _mean_of_top(ranking: Ranking, reach: Floats, top: int) -> float:

@@ -9,7 +9,7 @@ import pandas as pd
 from graphinf.calibration.evidence import LEVEL, Evidence
 from graphinf.calibration.one_p import CONFIDENCE
 from graphinf.graph.core import Graph
-from graphinf.presentation.layout import notebook_html
+from graphinf.presentation.protocol import Presentation, Result, record_of
 from graphinf.runtime import option, percent, plural
 
 MODEL_NAMES = {"default": "p=0.1", "one_p": "one p", "factors": "sender and receiver"}
@@ -21,7 +21,7 @@ _LIKENESS = (
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Fit(Result):
     """The independent cascade that fits a log. `sentences` says how far to trust it.
 
     `p` is the one most likely probability, `interval` its 95% interval, and `model` a spec for any other function.
@@ -114,18 +114,27 @@ class Fit:
         if held_out["split"] != "time":
             yield NO_CUT_IN_TIME
 
-    def _scores(self) -> pd.DataFrame | None:
-        """The held-out scores, a row for each model."""
-        if self.held_out is None:
-            return None
-        return pd.DataFrame([{"model": title, **self.held_out[name]} for name, title in MODEL_NAMES.items()])
-
     def __repr__(self) -> str:
         return f"<Fit: {self.model}, {'with' if self.evidence else 'without'} evidence of spreading>"
 
     def __str__(self) -> str:
         return " ".join(self.sentences)
 
-    def _repr_html_(self) -> str:
-        scores = self._scores()
-        return notebook_html(str(self), *([] if scores is None else [scores]))
+    def _presentation_(self) -> Presentation:
+        findings = record_of(
+            self, "model", "evidence", "p_value", "flow", "factor_model", "factors_recommended"
+        )
+        details = record_of(self, "held_out", "calibration", "counts", "sentences")
+        low, high = self.interval
+        tables = {}
+        if self.held_out is not None:
+            scores = [{"model": title, **self.held_out[name]} for name, title in MODEL_NAMES.items()]
+            tables["held_out"] = pd.DataFrame(scores)
+        return Presentation(
+            record={"p": self.p, "interval": self.interval, **findings, **details},
+            rows=pd.DataFrame([{"p": self.p, "low": low, "high": high, **findings}]),
+            sentences=self.sentences,
+            tables=tables,
+            caveat=self._caveat(),
+            captions=self._graph.captions,
+        )

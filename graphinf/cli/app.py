@@ -9,7 +9,8 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from graphinf.cli.registry import COMMANDS, PANELS, PlainGroup, StrictCommand, help_of, with_flag_groups
+from graphinf.cli.registry import PANELS, PlainGroup, StrictCommand, help_of, with_flag_groups
+from graphinf.cli.verbs import every_command
 from graphinf.runtime import GraphinfError, InputError, called_from_shell, printable, version
 
 _INTERRUPTED = 130
@@ -44,7 +45,7 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_root)
-    for command in sorted(COMMANDS.entries.values(), key=lambda each: (PANELS.index(each.panel), each.place)):
+    for command in sorted(every_command().values(), key=lambda each: (PANELS.index(each.panel), each.place)):
         shown: dict[str, Any] = {
             "help": help_of(command.function, command.example),
             "short_help": command.question,

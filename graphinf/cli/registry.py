@@ -3,18 +3,19 @@
 import inspect
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import is_dataclass
 from functools import wraps
 from itertools import product
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple, TypeAlias, get_args, get_origin
+from typing import Any, NamedTuple, get_args
 
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from graphinf.runtime import InputError, Registry, as_flag
+from graphinf.cli.flags import FlagsOf as FlagsOf
+from graphinf.cli.flags import Given as Given
+from graphinf.runtime import InputError, Registry
 
-Given: TypeAlias = dict[str, Any]
 _WRITTEN = ("output", "plot", "metrics_file")
 
 # The panels of `graphinf --help`, in order.
@@ -41,31 +42,6 @@ def help_of(function: Callable[..., None], example: str) -> str:
 
 
 COMMANDS = Registry("command", Command, "graphinf.cli.commands")
-
-
-@dataclass(frozen=True)
-class FlagsOf:
-    """`Annotated[Given, FlagsOf(…)]` is a flag for each field of a declaration, and holds those that were given."""
-
-    declaration: Any
-    panel: str
-    without: tuple[str, ...] = ()
-
-    def parameters(self) -> list[inspect.Parameter]:
-        return [self._parameter(each) for each in fields(self.declaration) if each.name not in self.without]
-
-    def _parameter(self, declared: Any) -> inspect.Parameter:
-        if get_origin(declared.type) is not Annotated:
-            raise TypeError(f"{self.declaration.__name__}.{declared.name} needs a Flag.")
-        kind, flag = get_args(declared.type)
-        spelling = as_flag(declared.name)
-        if kind == bool | None:
-            spelling += f"/{as_flag(declared.name, False)}"
-        shown = typer.Option(spelling, metavar=flag.metavar, help=flag.help, rich_help_panel=self.panel)
-        kind, default = (flag.kind | None, None) if flag.metavar else (kind, declared.default)
-        return inspect.Parameter(
-            declared.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, shown]
-        )
 
 
 class PlainHelp:
@@ -135,8 +111,7 @@ def _regroup(owner: Any, values: dict[str, Any], stack: ExitStack) -> dict[str, 
     for name, each in inspect.signature(owner).parameters.items():
         group: Any = each.annotation
         if declared := _flags_of(each):
-            given = (flag.name for flag in declared.parameters() if values[flag.name] != flag.default)
-            arguments[name] = {flag: values[flag] for flag in given}
+            arguments[name] = declared.given(values)
         elif is_dataclass(each.annotation):
             arguments[name] = group(**_regroup(group, values, stack))
             if hasattr(group, "applied"):

@@ -19,16 +19,15 @@ from graphinf.diffusion.model import parse_model
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
 from graphinf.measures import Scorer, best_first, merge_near_ties
-from graphinf.presentation.layout import notebook_html
 from graphinf.runtime import InputError, check_count, option_name, percent, plural
 from graphinf.runtime.specs import Spec
 from graphinf.seeds.campaign import Campaign
 from graphinf.seeds.method import FixedScores, label_of
-from graphinf.seeds.tables import steps_for_people
+from graphinf.seeds.picks import Picks
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Blocking:
+class Blocking(Picks):
     """What to block, in the order of choosing: node ids, or with `edges`, pairs of them. No guarantee is proved.
 
     `before` and `after` are the mean outbreak from the `sources`, or with none, from a uniformly random node, over
@@ -65,20 +64,13 @@ class Blocking:
         if self.model is None:
             sizes = f"from {plural(int(self.before), 'node')} to {self.after:,.0f}"
             return f"Removing {what} by {self.method} takes the largest piece {sizes}"
-        cost = "" if self.cost is None else f" at a cost of {self.cost:,.10g}"
         origin = plural(len(self.sources), "source") if self.sources else "a random source"
         left = f"{self.after:,.2f}" + (f" ± {self.stderr:,.2f}" if self.stderr > 0 else "")
         saved = f", {percent(1 - self.after / self.before)} less" if self.before else ""
         return (
-            f"{'Cutting' if self.edges else 'Blocking'} {what} by {self.method}{cost} leaves {left} "
+            f"{'Cutting' if self.edges else 'Blocking'} {what} {self._by_method()} leaves {left} "
             f"of the {self.before:,.2f} reached from {origin}{saved}, under {self.resolved_model}"
         )
-
-    def __repr__(self) -> str:
-        return f"<Blocking: {self._summary()}>"
-
-    def _repr_html_(self) -> str:
-        return notebook_html(f"{self._summary()}.", steps_for_people(self))
 
 
 def choose_blocking(scorer: Scorer, threat: Threat, model: str | Spec, method: Spec, runs: int) -> Blocking:

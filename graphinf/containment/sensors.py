@@ -13,17 +13,15 @@ from graphinf.diffusion.model import Model, parse_model
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
 from graphinf.measures import Scorer
-from graphinf.presentation.layout import notebook_html
 from graphinf.runtime import plural
 from graphinf.runtime.specs import Spec
 from graphinf.seeds.campaign import Campaign
-from graphinf.seeds.certificate import percent_at_least
+from graphinf.seeds.picks import Picks, proved
 from graphinf.seeds.selection import choose_seeds
-from graphinf.seeds.tables import steps_for_people
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SensorSet:
+class SensorSet(Picks):
     """Sensors in the order of choosing. `detection` is the chance that an outbreak from a random source reaches one.
 
     If `within` is not None, only so many steps count. `steps` has a row for each sensor: `k`, `node`, `gain`, the
@@ -47,26 +45,19 @@ class SensorSet:
     _captions: Captions
 
     _noun: ClassVar[str] = "sensors"
-    _outcome: ClassVar[str] = "detection"
+
+    @property
+    def _outcome(self) -> str:
+        return "detection"
 
     def _summary(self) -> str:
-        cost = "" if self.cost is None else f" at a cost of {self.cost:,.10g}"
         soon = "" if self.within is None else f" within {plural(self.within, 'step')}"
         error = f" ± {100 * self.stderr:.2g}" if self.stderr > 0 else ""
         said = (
-            f"{plural(len(self.sensors), 'sensor')} by {self.method}{cost} would catch "
+            f"{plural(len(self.sensors), 'sensor')} {self._by_method()} would catch "
             f"{100 * self.detection:.3g}%{error} of outbreaks{soon}, under {self.resolved_model}"
         )
-        if self.guarantee is None or self.confidence is None:
-            return said
-        share = percent_at_least(self.guarantee)
-        return f"{said}; at least {share} of the optimum, with {100 * self.confidence:.10g}% confidence"
-
-    def __repr__(self) -> str:
-        return f"<SensorSet: {self._summary()}>"
-
-    def _repr_html_(self) -> str:
-        return notebook_html(f"{self._summary()}.", steps_for_people(self))
+        return said + proved(self.guarantee, self.confidence)
 
 
 def choose_sensors(
@@ -94,7 +85,7 @@ def choose_sensors(
         cost=seeds.cost,
         seconds=seeds.seconds,
         steps=seeds.steps.assign(**shares).rename(columns={"spread": "detection"}),
-        _captions=seeds._captions,
+        _captions=graph.captions,
     )
 
 

@@ -13,7 +13,8 @@ from graphinf.runtime import InputError, Registry, option, plural
 from graphinf.runtime.jit import Ints
 from graphinf.runtime.rng import NEVER, geometric_table
 from graphinf.runtime.specs import Entry
-from graphinf.seeds.campaign import Campaign, Constraints, plan_campaign
+from graphinf.seeds.campaign import Campaign, plan_campaign
+from graphinf.seeds.constraints import Constraints
 
 BLOCKING_METHODS: Registry[Entry[list[int]]] = Registry(
     "blocking method", Entry, "graphinf.containment.methods"

@@ -8,7 +8,7 @@ import pandas as pd
 
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
-from graphinf.presentation.layout import notebook_html
+from graphinf.presentation.protocol import Presentation, Result, record_of
 from graphinf.runtime import plural
 from graphinf.runtime.jit import Ints
 
@@ -47,7 +47,7 @@ def resize_counts(counts: Ints, length: int) -> Ints:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Spread:
+class Spread(Result):
     """What a seed set reaches, the seeds included.
 
     `mean` is the mean over `runs` runs and `stderr` its standard error. `curve` has the means by step:
@@ -78,8 +78,19 @@ class Spread:
     def __repr__(self) -> str:
         return f"<Spread: {self._summary()}>"
 
-    def _repr_html_(self) -> str:
-        return notebook_html(f"{self._summary()}.", self.curve.reset_index())
+    def _presentation_(self) -> Presentation:
+        curve = self.curve.reset_index()
+        record = record_of(self, "model", "resolved_model", "seeds", "runs")
+        record |= {"nodes": len(self.probability), "mean": self.mean, "stderr": self.stderr, "curve": curve}
+        if self.trace is not None:
+            record["trace"] = self.trace
+        return Presentation(
+            record=record,
+            rows=curve if self.trace is None else self.trace,
+            sentences=[f"{self._summary()}."],
+            tables={"curve": curve},
+            captions=self._captions,
+        )
 
 
 def trace_of(graph: Graph, rounds: Ints, causes: Ints, recoveries: Ints | None = None) -> pd.DataFrame:

@@ -1,8 +1,8 @@
 """Measures against simulated spread: which ranking to trust on this network."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,15 +10,16 @@ import pandas as pd
 from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.review import describe_ignored_weights, review_model
 from graphinf.diffusion.spreading import simulate_spread
-from graphinf.evaluation.budget import RunsAtFirst, runs_to_try
+from graphinf.evaluation.budget import runs_to_try
 from graphinf.evaluation.comparison import list_lengths, top_index
 from graphinf.evaluation.correlation import Ranking, tau_a, tau_b
 from graphinf.evaluation.evaluator import Evaluator, SimulationResult
+from graphinf.evaluation.options import RunsAtFirst
 from graphinf.evaluation.plan import EvaluationPlan, one_of
 from graphinf.evaluation.verdicts import BATCHES, Leaderboard
 from graphinf.graph.core import Graph
 from graphinf.measures import Scorer, parse_measures
-from graphinf.presentation.layout import notebook_html
+from graphinf.presentation.protocol import Presentation, Result, record_of
 from graphinf.runtime import InputError, option, warn
 from graphinf.runtime.wording import in_series
 
@@ -28,7 +29,17 @@ LOW_CEILING = 0.8
 _BRIEF = ["measure", "model", "tau_a", "tau_b", "spearman", "top_overlap", "top_spread", "improvement"]
 
 
-class Evaluation:
+class Workings(NamedTuple):
+    """What went into an evaluation, for its figures and the report. It is no part of the public result."""
+
+    graph: Graph
+    plan: EvaluationPlan
+    rankings: Mapping[str, Ranking]
+    leader_is_clear: bool
+    """Whether the best spreader stands clear of the next."""
+
+
+class Evaluation(Result):
     """How well each measure predicts each node's simulated spread.
 
     `verdict` says in words which measure did `best`, and whether its lead is `clear` of the simulation's noise.
@@ -39,7 +50,8 @@ class Evaluation:
     def __init__(self, graph: Graph, scores: pd.DataFrame, plan: EvaluationPlan) -> None:
         """Simulate each model, and judge `scores`, which are in the graph's node order."""
         self.baseline = one_of(plan.baseline or scores.columns[0], scores.columns, "measure")
-        self._graph, self._plan = graph, plan
+        self._graph = graph
+        self._plan = plan
         self._rankings = {name: Ranking(scores[name]) for name in scores.columns}
         evaluator = Evaluator(graph, self._rankings, plan.by, plan.top)
         self._models = {name: parse_model(each.spec) for name, each in plan.models.items()}
@@ -56,7 +68,9 @@ class Evaluation:
         self._leader_is_clear = first.leader_is_clear
         self.scores = scores
         self.spreads = pd.DataFrame({name: each.spreads for name, each in results.items()}, index=graph.ids)
-        self.runs, self.by, self.top = runs, plan.by, min(plan.top, graph.node_count)
+        self.runs = runs
+        self.by = plan.by
+        self.top = min(plan.top, graph.node_count)
         self.table = pd.DataFrame([row for name, each in results.items() for row in self._rows(name, each)])
         self.verdicts = pd.DataFrame(
             {
@@ -183,8 +197,20 @@ class Evaluation:
         table = self._brief().to_string(index=False, float_format="{:.4g}".format)
         return f"{table}\n\n{self.verdict}\n{self._simulated}"
 
-    def _repr_html_(self) -> str:
-        return notebook_html(f"{self.verdict} {self._simulated}", self._brief())
+    def _presentation_(self) -> Presentation:
+        return Presentation(
+            record=record_of(
+                self, "best", "clear", "verdict", "by", "baseline", "runs", "top", "verdicts", "table"
+            ),
+            rows=self.table,
+            sentences=[self.verdict, self._simulated],
+            tables={"brief": self._brief()},
+            captions=self._graph.captions,
+        )
+
+
+def workings(evaluation: Evaluation) -> Workings:
+    return Workings(evaluation._graph, evaluation._plan, evaluation._rankings, evaluation._leader_is_clear)
 
 
 def review_models(evaluation: Evaluation) -> list[str]:

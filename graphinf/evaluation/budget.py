@@ -1,29 +1,14 @@
 """How many runs an evaluation takes. It goes by counts, not by a clock, so it repeats exactly."""
 
 from collections.abc import Sequence
-from typing import Self
 
 from graphinf.diffusion.model import Model
+from graphinf.evaluation.options import RunsAtFirst
 from graphinf.evaluation.verdicts import BATCHES
 from graphinf.graph.core import Graph
 
 _MOST_RUNS = 256_000
-_MOST_VISITS = 5_000_000_000
 _GROWTH = 4
-
-
-class RunsAtFirst(int):
-    """A number of runs that the user did not fix, so that more may follow, up to `most_visits` in one try."""
-
-    most_visits: int
-
-    def __new__(cls, runs: int, most_visits: int = _MOST_VISITS) -> Self:
-        self = super().__new__(cls, runs)
-        self.most_visits = most_visits
-        return self
-
-
-OPEN_ENDED = RunsAtFirst(1000)
 
 
 def visits_per_run(graph: Graph, model: Model) -> int:

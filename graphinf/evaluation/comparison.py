@@ -9,14 +9,14 @@ import pandas as pd
 from graphinf.evaluation.correlation import Ranking, agreement
 from graphinf.evaluation.plan import one_of
 from graphinf.graph.core import Graph
-from graphinf.presentation.layout import notebook_html
+from graphinf.presentation.protocol import Presentation, Result, record_of
 from graphinf.runtime import InputError
 from graphinf.runtime.jit import Floats
 
 _STATISTICS = ["tau_a", "tau_b", "spearman", "kendall_p", "spearman_p", "top_overlap"]
 
 
-class Comparison:
+class Comparison(Result):
     """How far measures agree.
 
     `pairs` has a row for each two measures: `measure`, `other`, `tau_a`, `tau_b`, `spearman`, `kendall_p`,
@@ -70,9 +70,12 @@ class Comparison:
         tables = [self.measures, self.pairs] if len(self.pairs) else [self.measures]
         return "\n\n".join(each.to_string(index=False, float_format="{:.4g}".format) for each in tables)
 
-    def _repr_html_(self) -> str:
-        return notebook_html(
-            self._summary(), self.pairs.drop(columns=["kendall_p", "spearman_p"]), self.measures
+    def _presentation_(self) -> Presentation:
+        return Presentation(
+            record=record_of(self, "top", "measures", "pairs"),
+            rows=self.pairs,
+            sentences=[self._summary()],
+            tables={"pairs": self.pairs.drop(columns=["kendall_p", "spearman_p"]), "measures": self.measures},
         )
 
 

@@ -1,43 +1,20 @@
 """What `compare` and `evaluate` will judge, and how: the measures or a caller's scores, and the models."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from graphinf.diffusion.model import parse_model
-from graphinf.evaluation.budget import OPEN_ENDED
-from graphinf.evaluation.sweeps import Sweep, Variant, expand
+from graphinf.evaluation.options import EvaluationOptions
+from graphinf.evaluation.sweeps import Variant, expand
 from graphinf.evaluation.verdicts import CRITERIA
 from graphinf.graph.core import Graph
 from graphinf.graph.node_table import index_by_node
 from graphinf.measures import attributes_needed, parse_measures
 from graphinf.runtime import InputError, check_count, plural, suggest
 from graphinf.runtime.specs import Spec
-
-Candidates: TypeAlias = str | Iterable[str | Spec] | pd.DataFrame | None
-
-
-@dataclass(frozen=True)
-class EvaluationOptions:
-    """As `evaluate` takes them."""
-
-    models: str | Iterable[str] = "sir"
-    sweep: Sweep | None = None
-    runs: int = OPEN_ENDED
-    by: str = "tau_a"
-    baseline: str | None = None
-    top: int = 10
-
-    def __post_init__(self) -> None:
-        # Options may be planned twice, which would find an iterator used up.
-        models = [self.models] if isinstance(self.models, str) else list(self.models)
-        object.__setattr__(self, "models", models)
-        if isinstance(self.sweep, Mapping):
-            as_lists = {name: list(each) for name, each in self.sweep.items() if isinstance(each, Iterator)}
-            object.__setattr__(self, "sweep", {**self.sweep, **as_lists})
 
 
 class EvaluationPlan:

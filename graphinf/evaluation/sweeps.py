@@ -3,14 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal, InvalidOperation
-from typing import Any, TypeAlias
+from typing import Any
 
 from graphinf.diffusion.model import MODELS
+from graphinf.evaluation.options import Sweep
 from graphinf.measures import MEASURES
-from graphinf.runtime import InputError, Registry, suggest
+from graphinf.runtime import InputError, Registry, as_flag, suggest
 from graphinf.runtime.specs import Spec
-
-Sweep: TypeAlias = Mapping[str, Iterable[Any]]
 
 _MOST_VALUES = 1000
 
@@ -45,7 +44,7 @@ def parse_sweep(texts: Iterable[str]) -> dict[str, list[str]]:
         name, _, listed = (part.strip() for part in text.partition("="))
         items = [item.strip() for item in listed.split(",")]
         if not name or not all(items):
-            raise InputError(f"--sweep takes NAME=A,B,C or NAME=START:STOP:STEP, not {text!r}.")
+            raise InputError(f"{as_flag('sweep')} takes NAME=A,B,C or NAME=START:STOP:STEP, not {text!r}.")
         sweep.setdefault(name, []).extend(value for item in items for value in _expand_range(item))
     return sweep
 
@@ -60,7 +59,7 @@ def _expand_range(item: str) -> list[str]:
         count = 0
     if not 1 <= count <= _MOST_VALUES:
         raise InputError(
-            f"--sweep: {item!r} is not a rising START:STOP:STEP of at most {_MOST_VALUES:,} values, "
+            f"{as_flag('sweep')}: {item!r} is not a rising START:STOP:STEP of at most {_MOST_VALUES:,} values, "
             "such as 0.02:0.1:0.02."
         )
     return [f"{(start + index * step).normalize():f}" for index in range(count)]

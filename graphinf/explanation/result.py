@@ -7,20 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from graphinf.explanation.surroundings import Surroundings, surround
 from graphinf.graph.core import Graph
-from graphinf.measures import best_first
-from graphinf.presentation.layout import notebook_html
+from graphinf.presentation.protocol import Presentation, Result, record_of
 from graphinf.runtime import percent, plural
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.wording import in_series
 
 _MOST_NAMED = 3
 _MOST_ROUNDS_TOLD = 6
-_MOST_DRAWN = 30
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Explanation:
+class Explanation(Result):
     """Why `node` has its `score`, `rank` and `percentile` by `measure`. `sentences` says it in words.
 
     `ranks` has a row for each measure: `score`, `rank`, how many others are `tied` with it, and `percentile`.
@@ -127,47 +126,39 @@ class Explanation:
             listed = in_series([f"{source} → {target} ({_number(nodes)})" for source, target, nodes in rows])
             yield f"The ties that carry most, with the nodes reached by way of each: {listed}."
 
-    def _surroundings(self) -> tuple[Graph, int, Floats]:
-        """Return the part of the graph to draw, the node's position in it, and how large to draw each node."""
-        graph, centre = self._graph, int(self._graph.locate([self.node])[0])
-        parts = (
-            np.zeros(graph.node_count) if len(self.terms) or self.rounds is not None else self._scores.copy()
-        )
-        parts[graph.locate(self.terms["node"])] = self.terms["value"]
-        if self.rounds is not None:
-            parts[graph.locate(self.rounds["node"])] = 1 / (1 + self.rounds["step"])
-        parts[centre] = 0
-        parts[centre] = 1.2 * parts.max() or 1
-        keep = self._grow_from(centre, parts)
-        return graph.subgraph(keep), int(keep[:centre].sum()), parts[keep]
-
-    def _grow_from(self, centre: int, parts: Floats) -> Any:
-        """Add the neighbour with the largest part, again and again, so that the drawing is in one piece."""
-        keep, near = np.zeros((2, self._graph.node_count), np.bool_)
-        keep[centre] = near[self._graph.ties.heads_of(centre)] = True
-        # A cascade's later rounds need room beside those who start it.
-        waiting = (
-            []
-            if self.rounds is None
-            else self._graph.locate(self.rounds["node"][self.rounds["step"] > 0]).tolist()
-        )
-        while keep.sum() < _MOST_DRAWN and len(frontier := np.flatnonzero(near & ~keep)):
-            turning = (
-                np.intersect1d(frontier, waiting[:_MOST_DRAWN]) if 2 * keep.sum() > _MOST_DRAWN else frontier
-            )
-            frontier = turning if len(turning) else frontier
-            node = frontier[best_first(parts[frontier])[0]]
-            keep[node] = near[self._graph.ties.heads_of(node)] = True
-        return keep
-
     def __repr__(self) -> str:
         return f"<Explanation: {self._standing()[:-1]}>"
 
     def __str__(self) -> str:
         return " ".join(self.sentences)
 
-    def _repr_html_(self) -> str:
-        return notebook_html(str(self), self.ranks)
+    def _presentation_(self) -> Presentation:
+        captions = self._graph.captions
+        record = record_of(self, "node")
+        if captions.stated:
+            record["caption"] = captions.texts_of([self.node])[0]
+        record |= record_of(self, "measure", "score", "rank", "percentile", "sentences", "ranks")
+        record |= record_of(self, "adds_up", "terms", "rounds", "ties")
+        return Presentation(
+            record=record,
+            rows=self.terms,
+            sentences=record["sentences"],
+            tables={"ranks": self.ranks},
+            captions=captions,
+        )
+
+
+def surroundings_of(result: Explanation) -> Surroundings:
+    """Nodes are as large as their part in the score; if it has no parts, as their own score."""
+    graph = result._graph
+    rounds = result.rounds
+    parts = np.zeros(graph.node_count) if len(result.terms) or rounds is not None else result._scores.copy()
+    parts[graph.locate(result.terms["node"])] = result.terms["value"]
+    turning_later = []
+    if rounds is not None:
+        parts[graph.locate(rounds["node"])] = 1 / (1 + rounds["step"])
+        turning_later = graph.locate(rounds["node"][rounds["step"] > 0]).tolist()
+    return surround(graph, int(graph.locate([result.node])[0]), parts, turning_later)
 
 
 def _ordinal(rank: int) -> str:

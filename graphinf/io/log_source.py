@@ -2,10 +2,11 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, TypedDict
+from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 from graphinf.io.options import ArrowTable, PathOrFile
 from graphinf.runtime import Flag, InputError, option, option_name
@@ -14,45 +15,51 @@ from graphinf.runtime.durations import seconds_with_unit
 if TYPE_CHECKING:
     import pandas as pd
 
-LogInput: TypeAlias = "PathOrFile | ArrowTable | pd.DataFrame"
+
+_flag = partial(Flag, panel="A log of what really spread")
+
+LogField: TypeAlias = Annotated[
+    "PathOrFile | ArrowTable | pd.DataFrame | None",
+    _flag("A table of item, node and time: what really spread.", "FILE", Path),
+]
 
 
-class LogOptions(TypedDict, total=False):
-    log_query: str | None
-    item_column: str | int | None
-    node_column: str | int | None
-    time_column: str | int | None
-    time_format: str | None
-    window: str | float | timedelta | None
+@dataclass(frozen=True, kw_only=True)
+class LogOptions:
+    """For a verb that can do without a log."""
+
+    log: LogField = None
+    log_query: Annotated[
+        str | None, _flag("In place of a log: a read-only query that returns item, node and time.", "CYPHER")
+    ] = None
+    item_column: Annotated[
+        str | int | None, _flag("The log's column of items: a name, or a number from 1.", "COLUMN")
+    ] = None
+    node_column: Annotated[str | int | None, _flag("Its column of nodes.", "COLUMN")] = None
+    time_column: Annotated[str | int | None, _flag("Its column of times.", "COLUMN")] = None
+    time_format: Annotated[str | None, _flag("How its dates are written, such as `%d/%m/%Y`.", "FORMAT")] = (
+        None
+    )
+    window: Annotated[
+        str | float | timedelta | None,
+        _flag(
+            "How long an action can influence: such as `7d`, or a number if the times are numbers.", "TIME"
+        ),
+    ] = None
+
+    @property
+    def names_a_log(self) -> bool:
+        return any(getattr(self, each.name) is not None for each in fields(LogOptions))
+
+    def log_source(self) -> "LogSource":
+        return LogSource(**{each.name: getattr(self, each.name) for each in fields(LogOptions)})
 
 
 @dataclass(frozen=True)
-class LogSource:
-    log: Annotated[
-        "PathOrFile | ArrowTable | pd.DataFrame | None",
-        Flag("A table of item, node and time: what really spread.", "FILE", Path),
-    ] = None
-    log_query: Annotated[
-        str | None, Flag("Or a read-only query that returns item, node and time.", "CYPHER")
-    ] = None
-    item_column: Annotated[
-        str | int | None, Flag("What was taken up: a name, or a number from 1.", "COLUMN")
-    ] = None
-    node_column: Annotated[str | int | None, Flag("Who took it up.", "COLUMN")] = None
-    time_column: Annotated[str | int | None, Flag("When.", "COLUMN")] = None
-    time_format: Annotated[str | None, Flag("How dates are written, such as `%d/%m/%Y`.", "FORMAT")] = None
-    window: Annotated[
-        str | float | timedelta | None,
-        Flag("How long an action can influence: such as `7d`, or a number if the times are numbers.", "TIME"),
-    ] = None
+class LogSource(LogOptions):
+    """Options that are checked to name one log."""
 
-    @classmethod
-    def if_given(cls, log: "LogInput | None" = None, **options: Any) -> "LogSource | None":
-        """Return None for a verb that is to do without a log."""
-        if unknown := options.keys() - LogOptions.__annotations__.keys():
-            raise TypeError(f"There is no argument {min(unknown)!r}.")
-        given = log is not None or any(value is not None for value in options.values())
-        return cls(log, **options) if given else None
+    log: LogField = None
 
     def __post_init__(self) -> None:
         if (self.log is None) == (self.log_query is None):

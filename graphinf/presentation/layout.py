@@ -1,13 +1,11 @@
 """Tables and records laid out for people: aligned, rounded for reading, and safe to print."""
 
-import html
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from graphinf.runtime import printable
-from graphinf.runtime.notebook import as_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,14 +13,24 @@ if TYPE_CHECKING:
 _MISSING = "-"
 _SIGNIFICANT = 4
 _MOST_DECIMALS = 8
-_MOST_NOTEBOOK_ROWS = 60
+
+
+class Prose(NamedTuple):
+    """Lines with no gap between them. Those that `wraps` are broken to fit a terminal."""
+
+    lines: Sequence[str]
+    wraps: bool = True
+
+
+Passage: TypeAlias = "str | Prose | pd.DataFrame | Mapping[str, Any]"
+"""What a terminal shows between two blank lines. A mapping is a name and a value on each line."""
 
 
 def table(columns: Sequence[tuple[str, list[Any]]], bold: bool = False) -> str:
     """Lay out named columns: numbers to the right, text to the left, nothing cut off."""
     padded = []
     for name, values in columns:
-        cells, numeric = _format_column(values)
+        cells, numeric = format_column(values)
         padded.append(_pad([printable(name), *cells], numeric))
     lines = ["  ".join(cells).rstrip() for cells in zip(*padded, strict=True)]
     if bold and lines:
@@ -30,18 +38,18 @@ def table(columns: Sequence[tuple[str, list[Any]]], bold: bool = False) -> str:
     return "\n".join(lines)
 
 
-def _format_column(values: list[Any]) -> tuple[list[str], bool]:
+def format_column(values: list[Any]) -> tuple[list[str], bool]:
     """Return the cells, and whether they are numbers."""
     present = [value for value in values if not _is_missing(value)]
     numeric = bool(present) and all(map(_is_number, present))
     decimals = _choose_decimals(present) if numeric else None
-    return [_format_cell(value, decimals) for value in values], numeric
+    return [format_cell(value, decimals) for value in values], numeric
 
 
 def pairs(fields: Mapping[str, Any]) -> str:
     flat = dict(flatten(fields))
     names = _pad([printable(name) for name in flat], right=False)
-    cells = map(_format_cell, flat.values())
+    cells = map(format_cell, flat.values())
     return "\n".join(f"{name}  {cell}" for name, cell in zip(names, cells, strict=True))
 
 
@@ -81,7 +89,7 @@ def _choose_decimals(numbers: list[Any]) -> int:
     return min(max(_SIGNIFICANT - 1 - math.floor(math.log10(sizes[len(sizes) // 2])), 1), _MOST_DECIMALS)
 
 
-def _format_cell(value: Any, decimals: int | None = None) -> str:
+def format_cell(value: Any, decimals: int | None = None) -> str:
     value = value.tolist() if hasattr(value, "tolist") else value
     if _is_missing(value):
         return _MISSING
@@ -92,35 +100,5 @@ def _format_cell(value: Any, decimals: int | None = None) -> str:
         lost = value and (abs(value) >= 1e15 or not round(value, decimals))
         return f"{value:.{_SIGNIFICANT - 1}e}" if lost else f"{value + 0:.{decimals}f}"
     if isinstance(value, list | tuple):
-        return ", ".join(map(_format_cell, value)) or _MISSING
+        return ", ".join(map(format_cell, value)) or _MISSING
     return printable(str(value))
-
-
-def field_rows(fields: Mapping[str, Any]) -> "pd.DataFrame":
-    import pandas as pd
-
-    return pd.DataFrame(
-        [(name, _format_cell(value)) for name, value in flatten(fields)], columns=["name", "value"]
-    )
-
-
-def notebook_html(*parts: "str | pd.DataFrame") -> str:
-    """Return sentences and tables for a notebook, with nothing in them read as HTML or as mathematics."""
-    return as_text(
-        "".join(f"<p>{html.escape(p)}</p>" if isinstance(p, str) else _html_table(p) for p in parts)
-    )
-
-
-def _html_table(rows: "pd.DataFrame") -> str:
-    if rows.empty:
-        return ""
-    columns = []
-    for name, column in rows.head(_MOST_NOTEBOOK_ROWS).items():
-        cells, numeric = _format_column(column.tolist())
-        side = f' style="text-align:{"right" if numeric else "left"}"'
-        columns.append(
-            [f"<th{side}>{html.escape(str(name))}</th>", *(f"<td{side}>{html.escape(c)}</td>" for c in cells)]
-        )
-    head, *body = (f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns, strict=True))
-    more = f"<p>The first {len(body)} of {len(rows):,} rows.</p>" if len(body) < len(rows) else ""
-    return f'<table class="dataframe"><thead>{head}</thead><tbody>{"".join(body)}</tbody></table>{more}'

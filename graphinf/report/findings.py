@@ -1,6 +1,6 @@
 """The work behind a report, sized to the network. It is sized by counts, not by a clock, so it repeats exactly."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -21,19 +21,21 @@ from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.results import Spread
 from graphinf.diffusion.spreading import simulate_spread
 from graphinf.evaluation.against_spread import Evaluation, review_models
-from graphinf.evaluation.budget import RunsAtFirst, visits_per_run
+from graphinf.evaluation.budget import visits_per_run
 from graphinf.evaluation.comparison import Comparison
-from graphinf.evaluation.plan import EvaluationOptions, EvaluationPlan, usual_measures
-from graphinf.evaluation.sweeps import Sweep
+from graphinf.evaluation.options import EvaluationOptions, RunsAtFirst, Sweep
+from graphinf.evaluation.plan import EvaluationPlan, usual_measures
 from graphinf.evaluation.verdicts import BATCHES
 from graphinf.graph.core import Graph
-from graphinf.io.log_source import LogSource
 from graphinf.measures import Scorer, attributes_needed, parse_measures
+from graphinf.presentation.protocol import present
 from graphinf.report.charts.layout import Layout, lay_out
+from graphinf.report.options import ReportOptions
 from graphinf.runtime import InputError, check_count, warn
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.specs import Spec
-from graphinf.seeds.campaign import Campaign, Constraints, plan_campaign
+from graphinf.seeds.campaign import Campaign, plan_campaign
+from graphinf.seeds.constraints import Constraints
 from graphinf.seeds.selection import SeedSet, choose_seeds
 
 TOP = 10
@@ -51,24 +53,19 @@ _BLOCKING_EFFORT = 0.5
 _SWEEP_FACTORS = (0.25, 0.5, 1, 1.5, 2)
 
 
-class ReportRequest:
-    """What the user chose, checked. Whatever is None is sized to the network."""
+class ReportPlan:
+    """The options with their specs parsed. Making one checks every name and number, before any work."""
 
-    def __init__(
-        self,
-        measures: str | Iterable[str] | None,
-        model: str | None,
-        k: int | None,
-        runs: int | None,
-        log: LogSource | None = None,
-    ) -> None:
-        for name, number in {"k": k, "runs": runs}.items():
+    def __init__(self, options: ReportOptions) -> None:
+        self.log = options.log_source() if options.names_a_log else None
+        for name, number in {"k": options.k, "runs": options.runs}.items():
             if number is not None:
                 check_count(name, number)
-        self.k, self.runs, self.log = k, runs, log
-        self.fits_model = log is not None and model is None
-        self.model = replace(Spec.parse("sir" if model is None else model), alias=None)
-        self.measures = None if measures is None else parse_measures(measures)
+        self.k = options.k
+        self.runs = options.runs
+        self.fits_model = self.log is not None and options.model is None
+        self.model = replace(Spec.parse("sir" if options.model is None else options.model), alias=None)
+        self.measures = None if options.measures is None else parse_measures(options.measures)
         self.attributes = [*attributes_needed(self.measures or ()), *parse_model(self.model).attributes]
 
 
@@ -118,32 +115,35 @@ class Findings:
         return self.contain()
 
 
-def gather_findings(analysis: Analysis, request: ReportRequest) -> Findings:
+def gather_findings(analysis: Analysis, plan: ReportPlan) -> Findings:
     graph, random_seed = analysis.graph, analysis.random_seed
-    k = request.k or min(max(1, graph.node_count // 10), 10 if graph.node_count < 1000 else 50)
+    k = plan.k or min(max(1, graph.node_count // 10), 10 if graph.node_count < 1000 else 50)
     campaign = plan_campaign(graph, Constraints(k))
-    specs, left_out = (request.measures, []) if request.measures else _affordable_measures(graph)
-    model, log = request.model, request.log and analysis.read_log(request.log)
-    fit = log and fit_log(log, random_seed, _FACTORS_PREFIX)
-    if fit and request.fits_model:
-        model, graph = Spec.parse(fit.model), graph.with_attributes(fit.factors)
+    specs, left_out = (plan.measures, []) if plan.measures else _affordable_measures(graph)
+    model = plan.model
+    log = None if plan.log is None else analysis.read_log(plan.log)
+    fit = None if log is None else fit_log(log, random_seed, _FACTORS_PREFIX)
+    if fit is not None and plan.fits_model:
+        model = Spec.parse(fit.model)
+        graph = graph.with_attributes(fit.factors)
         analysis = replace(analysis, graph=graph)
-    runs = request.runs or RunsAtFirst(_affordable_runs(graph, model, _MAIN_VISITS), _MAIN_VISITS)
-    side_runs = request.runs or _affordable_runs(graph, model, _SIDE_VISITS)
+    runs = plan.runs or RunsAtFirst(_affordable_runs(graph, model, _MAIN_VISITS), _MAIN_VISITS)
+    side_runs = plan.runs or _affordable_runs(graph, model, _SIDE_VISITS)
     scorer = analysis.scorer()
     scores = scorer.table(specs)
 
     def evaluate(model: Spec, sweep: Sweep | None, runs: int) -> Evaluation:
-        options = EvaluationOptions(str(model), sweep, runs, top=TOP)
+        options = EvaluationOptions(models=str(model), sweep=sweep, runs=runs, top=TOP)
         return Evaluation(graph, scores, EvaluationPlan(specs, options, random_seed))
 
     evaluation = evaluate(model, None, runs)
     # A fitted model is what it is, however weakly it spreads.
-    caveats = list(filter(None, [fit._caveat()])) if fit and request.fits_model else review_models(evaluation)
+    doubt = None if fit is None else present(fit).caveat
+    caveats = list(filter(None, [doubt])) if plan.fits_model else review_models(evaluation)
     caveats += scorer.caveats
-    if fit and (doubt := fit._caveat()):
+    if doubt is not None:
         warn(doubt)
-    if side_runs < _FULL_RUNS and not request.runs:
+    if side_runs < _FULL_RUNS and not plan.runs:
         left_out.append(
             f"To save time, the main simulation has {evaluation.runs:,} runs, and those of the sweep and the seeds "
             f"{side_runs:,}; --runs sets them all."
@@ -164,7 +164,7 @@ def gather_findings(analysis: Analysis, request: ReportRequest) -> Findings:
         outbreak=simulate_spread(graph, selections[0].seeds, model, side_runs, random_seed),
         left_out=left_out,
         caveats=caveats,
-        log=_judge_on_log(log, fit, scores, request, random_seed) if log and fit else None,
+        log=_judge_on_log(log, fit, scores, plan, random_seed) if log and fit else None,
         contain=partial(_contain, scorer, campaign, model, min(side_runs, _FULL_RUNS)),
     )
 
@@ -184,15 +184,15 @@ def _contain(scorer: Scorer, campaign: Campaign, model: Spec, runs: int) -> Cont
 
 
 def _judge_on_log(
-    log: Log, fit: Fit, scores: pd.DataFrame, request: ReportRequest, random_seed: int
+    log: Log, fit: Fit, scores: pd.DataFrame, plan: ReportPlan, random_seed: int
 ) -> LogFindings:
     # The first of the usual measures is a baseline here.
-    rivals = scores if request.measures else scores.iloc[:, 1:]
+    rivals = scores if plan.measures else scores.iloc[:, 1:]
     try:
         evaluation = LogEvaluation(log, rivals, "tau_a", TOP, random_seed, learn=True)
     except InputError as error:
-        return LogFindings(fit, None, str(error), request.fits_model)
-    return LogFindings(fit, evaluation, evaluation.verdict, request.fits_model)
+        return LogFindings(fit, None, str(error), plan.fits_model)
+    return LogFindings(fit, evaluation, evaluation.verdict, plan.fits_model)
 
 
 def _affordable_measures(graph: Graph) -> tuple[list[Spec], list[str]]:

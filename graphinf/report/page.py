@@ -18,7 +18,7 @@ from graphinf.measures import best_first
 from graphinf.report import drawing, tables, text
 from graphinf.report.charts.evaluation import MOST_DOTS
 from graphinf.report.charts.style import format_correlation, label
-from graphinf.report.findings import Findings, ReportRequest, gather_findings
+from graphinf.report.findings import Findings, ReportPlan, gather_findings
 from graphinf.report.pictures import FULL, PHONE, draw_pictures
 from graphinf.runtime import percent, plural, version
 
@@ -33,10 +33,10 @@ class Card(NamedTuple):
     detail: str
 
 
-def write_page(analysis: Analysis, request: ReportRequest, title: str, path: Path) -> None:
+def write_page(analysis: Analysis, plan: ReportPlan, title: str, path: Path) -> None:
     stats = analysis.stats()
     has_edges = analysis.graph.edge_count > 0
-    content = _content(gather_findings(analysis, request), stats) if has_edges else _without_edges(stats)
+    content = _content(gather_findings(analysis, plan), stats) if has_edges else _without_edges(stats)
     script = _asset("page.js") + _asset("drawing.js")
     page = _template().render(
         content,

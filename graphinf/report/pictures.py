@@ -9,6 +9,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from graphinf.presentation.protocol import present
 from graphinf.report import text
 from graphinf.report.charts import comparison, evaluation, logs, network, spread
 from graphinf.report.charts.figures import disable_math, write_figure
@@ -35,7 +36,7 @@ def draw_pictures(found: Findings) -> dict[str, Picture]:
         "network": _full(text.network(found), network.draw_network, graph, found.spreads, layout, "spread"),
         "scatter": _full(text.scatter(found), evaluation.scatter, found.evaluation),
         "sweep": _half(text.sweep(found), evaluation.sweep, found.sweep),
-        "correlation": _half(found.comparison._summary(), comparison.correlation, found.comparison),
+        "correlation": _half(present(found.comparison).paragraph, comparison.correlation, found.comparison),
         "seeds": _half(text.seed_methods(found), spread.spread_against_k, found.selections),
         "curve": _half(text.curve(found), spread.curve, found.outbreak),
         "degrees": _half(text.degrees(graph), network.degrees, graph),

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from graphinf.evaluation.against_spread import workings
 from graphinf.evaluation.correlation import Ranking
 from graphinf.measures.descriptions import describe
 from graphinf.report.charts.style import label
@@ -44,7 +45,7 @@ def node_rows(found: Findings) -> list[dict[str, Any]]:
     """
     evaluation, spreads = found.evaluation, found.spreads
     order = Ranking(spreads).best_first
-    rankings = {name: evaluation._rankings[name] for name in evaluation.table["measure"]}
+    rankings = {name: workings(evaluation).rankings[name] for name in evaluation.table["measure"]}
     favourites = [each.best_first[:MOST_BY_MEASURE] for each in rankings.values()]
     nodes = order[np.isin(order, np.concatenate([order[:MOST_BY_SPREAD], *favourites]))]
     ranks = np.column_stack(
@@ -75,7 +76,7 @@ def pixels_needed(found: Findings) -> int:
 
 def measure_rows(found: Findings) -> list[Any]:
     rows = found.evaluation.table.merge(found.comparison.measures, on="measure")
-    questions = {spec.column: describe(spec.name).question for spec in found.evaluation._plan.specs}
+    questions = {spec.column: describe(spec.name).question for spec in workings(found.evaluation).plan.specs}
     return rows.assign(question=rows["measure"].map(questions)).to_dict("records")
 
 

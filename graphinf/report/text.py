@@ -10,6 +10,7 @@ from graphinf.calibration.result import MODEL_NAMES, Fit
 from graphinf.containment.blocking import Blocking
 from graphinf.containment.sensors import SensorSet
 from graphinf.diffusion.model import parse_model
+from graphinf.evaluation.against_spread import workings
 from graphinf.evaluation.verdicts import with_error
 from graphinf.graph.core import Graph
 from graphinf.measures import best_first, merge_near_ties
@@ -40,7 +41,7 @@ def count_rivals(found: Findings) -> int:
     """Count the nodes that are level with the leader, or too close to it for the simulation to separate."""
     spreads = merge_near_ties(found.spreads)
     level = int((spreads == spreads.max()).sum()) - 1
-    if level or found.evaluation._leader_is_clear:
+    if level or workings(found.evaluation).leader_is_clear:
         return level
     return max(1, int((spreads >= (1 - _LEVEL_WITHIN) * spreads.max()).sum()) - 1)
 

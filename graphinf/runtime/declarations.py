@@ -2,9 +2,9 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import wraps
-from typing import Annotated, Any, Concatenate, ParamSpec, TypeVar, get_args, get_origin
+from dataclasses import KW_ONLY, dataclass
+from functools import partial, wraps
+from typing import Annotated, Any, Concatenate, Literal, NamedTuple, ParamSpec, TypeVar, get_args, get_origin
 
 Arguments = ParamSpec("Arguments")
 Declared = TypeVar("Declared")
@@ -14,11 +14,77 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True)
 class Flag:
-    """A field on the command line. With a `metavar` it takes a value of `kind`; else of the field's own type."""
+    """How a field is offered: `help` explains it to the shell and to Python alike."""
 
     help: str
     metavar: str | None = None
-    kind: Any = str
+    kind: Any = None
+    """The type in the shell. By default text if there is a `metavar`, and else the field's own."""
+    _: KW_ONLY
+    in_shell: str = ""
+    in_python: str = ""
+    """Each adds to `help` what holds only there."""
+    spelt: tuple[str, ...] = ()
+    """The flags, if they are not the field's name with dashes."""
+    panel: str | None = None
+    least: int | None = None
+    default: object = None
+    """For the shell, where Python has none."""
+    only: Literal["shell", "database"] | None = None
+    """A function of a Graph has neither kind. A method of a Network has the second. The shell has both."""
+
+    @property
+    def repeats(self) -> bool:
+        return get_origin(self.kind) is list
+
+    @property
+    def shell_help(self) -> str:
+        more = self.in_shell or ("Repeatable." if self.repeats and "epeatable" not in self.help else "")
+        return f"{self.help} {more}".strip()
+
+    @property
+    def python_help(self) -> str:
+        return f"{self.help} {self.in_python}".strip()
+
+
+@dataclass(frozen=True)
+class NodesFlag(Flag):
+    """Nodes by id or caption. The shell gets a second flag, for a file of them."""
+
+    metavar: str | None = "ID"
+    kind: Any = list[str]
+
+
+@dataclass(frozen=True)
+class SweepFlag(Flag):
+    """Values for each of some parameters, which the shell takes as text."""
+
+    metavar: str | None = "NAME=VALUES"
+    kind: Any = list[str]
+
+
+CountFlag = partial(Flag, metavar="N", kind=int, least=1)
+MeasuresFlag = partial(Flag, metavar="SPEC", kind=list[str], spelt=("--measure", "-m"))
+
+
+class Option(NamedTuple):
+    """A field, as a caller meets it. `default` is `inspect.Parameter.empty` if there is none."""
+
+    name: str
+    type: Any
+    default: Any
+    by_position: bool
+    flag: Flag
+
+
+def options_of(declaration: type) -> list[Option]:
+    options = []
+    for each in inspect.signature(declaration).parameters.values():
+        if get_origin(each.annotation) is not Annotated:
+            raise TypeError(f"{declaration.__name__}.{each.name} needs a Flag.")
+        kind, flag = get_args(each.annotation)
+        options.append(Option(each.name, kind, each.default, each.kind is not each.KEYWORD_ONLY, flag))
+    return options
 
 
 def taking_fields_of(

@@ -22,6 +22,10 @@ def is_open() -> bool:
     return getattr(ipython and ipython.get_ipython(), "kernel", None) is not None
 
 
+def html_formatter() -> Any:
+    return sys.modules["IPython"].get_ipython().display_formatter.formatters["text/html"]
+
+
 def _display(content: dict[str, str], **how: Any) -> Any:
     return sys.modules["IPython"].display.display(content, raw=True, **how)
 

@@ -1,20 +1,16 @@
 """What may be chosen, at what cost and to what end, and the one loop that fills a seed set."""
 
 import math
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from numbers import Real
-from typing import Protocol, TypeAlias
+from typing import Protocol
 
 import numpy as np
-import pandas as pd
 
 from graphinf.graph.core import Graph
-from graphinf.runtime import InputError, check_count, checkpoint, option, option_name, plural
+from graphinf.runtime import InputError, checkpoint, plural
 from graphinf.runtime.jit import Bools, Floats, Ints
-
-Nodes: TypeAlias = Iterable[Hashable]
-Attribute: TypeAlias = str | pd.Series
+from graphinf.seeds.constraints import Constraints
 
 # Three costs of 0.1 fit a budget of 0.3, and scores this close are tied.
 _ROUNDING = 1e-12
@@ -95,46 +91,6 @@ class Campaign:
         costs, gains = costs[order], gains[order]
         shares = np.clip((self.budget * (1 + _ROUNDING) - (np.cumsum(costs) - costs)) / costs, 0, 1)
         return float(min(by_count, free + (shares * gains).sum()))
-
-
-@dataclass(frozen=True)
-class Constraints:
-    """A campaign as the user gave it, by node id. Making one checks what needs no graph."""
-
-    k: int | None = None
-    chosen: Nodes = ()
-    candidates: Nodes | None = None
-    exclude: Nodes = ()
-    cost: Attribute | None = None
-    budget: float | None = None
-    value: Attribute | None = None
-
-    def __post_init__(self) -> None:
-        # They may be read twice, which would find an iterator used up.
-        for name in ("chosen", "candidates", "exclude"):
-            if isinstance(nodes := getattr(self, name), Iterator):
-                object.__setattr__(self, name, list(nodes))
-        if self.k is not None:
-            check_count("k", self.k)
-        elif self.budget is None:
-            raise InputError(f"Say how many to choose with {option('k')}, or give a cost and a budget.")
-        if self.budget is None:
-            if self.cost is not None:
-                raise InputError(
-                    f"A cost needs a budget: say how much they may cost in all with {option('budget')}."
-                )
-        elif not (isinstance(self.budget, Real) and 0 <= self.budget < math.inf):
-            raise InputError(
-                f"{option_name('budget')} must be a finite number from 0 up, not {self.budget!r}."
-            )
-        elif self.cost is None:
-            raise InputError(
-                f"A budget needs a cost: name the node attribute that holds it with {option('cost')}."
-            )
-
-    @property
-    def attributes(self) -> list[str]:
-        return [name.removeprefix("@") for name in (self.cost, self.value) if isinstance(name, str)]
 
 
 def plan_campaign(graph: Graph, given: Constraints, barred: Ints | None = None) -> Campaign:

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 import numpy as np
@@ -13,17 +13,17 @@ from graphinf.diffusion.review import review_model
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
 from graphinf.measures import Scorer
-from graphinf.presentation.layout import notebook_html
+from graphinf.presentation.protocol import Presentation
 from graphinf.runtime import check_count, percent, plural
 from graphinf.runtime.specs import Spec
 from graphinf.seeds.campaign import Campaign
 from graphinf.seeds.certificate import percent_at_least
 from graphinf.seeds.method import Problem, choose, label_of
-from graphinf.seeds.tables import steps_for_people
+from graphinf.seeds.picks import Picks, proved
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SeedSet:
+class SeedSet(Picks):
     """Seeds in the order of choosing, those chosen beforehand first, and what they reach.
 
     `spread` is the mean over `runs` fresh runs and `stderr` its standard error. `guarantee` is the share of the
@@ -55,37 +55,44 @@ class SeedSet:
     _captions: Captions = field(default_factory=Captions)
 
     _noun: ClassVar[str] = "seeds"
-    _outcome: ClassVar[str] = "spread"
+
+    @property
+    def _outcome(self) -> str:
+        return "spread"
 
     def _summary(self) -> str:
         size = f"{self.spread:,.2f} ± {self.stderr:,.2f}" if self.stderr > 0 else f"{self.spread:,.10g}"
-        cost = "" if self.cost is None else f" at a cost of {self.cost:,.10g}"
-        said = f"{plural(len(self.seeds), 'seed')} by {self.method}{cost}, spread {size} under {self.resolved_model}"
-        if self.guarantee is None or self.confidence is None:
-            return said
-        proved = f"at least {percent_at_least(self.guarantee)} of the optimum"
-        if self.added_guarantee is not None and self.steps["chosen"].any():
-            added = self.steps["gain"][~self.steps["chosen"]].sum()
-            share = percent_at_least(self.added_guarantee)
-            proved += f". The new seeds add {added:,.2f}, at least {share} of the most that any could"
-        return f"{said}; {proved}, with {100 * self.confidence:.10g}% confidence"
+        said = f"{plural(len(self.seeds), 'seed')} {self._by_method()}, spread {size} under {self.resolved_model}"
+        return said + proved(self.guarantee, self.confidence, self._added())
 
-    def _sensitivity(self) -> str:
-        assert self.sweep is not None
-        worst = self.sweep.sort_values("loss", kind="stable").iloc[-1]
-        if not (self.sweep["loss"] > 2 * self.sweep["loss_stderr"]).any():
-            return "Under none of these models do the seeds clearly lose against seeds chosen for it."
-        return (
-            f"The seeds lose most under {worst['model']}: {percent(worst['loss'])} of the spread of seeds chosen for "
-            f"it, with which they share {worst['shared_seeds']:,}."
+    def _added(self) -> str:
+        if self.added_guarantee is None or not self.steps["chosen"].any():
+            return ""
+        added = self.steps["gain"][~self.steps["chosen"]].sum()
+        share = percent_at_least(self.added_guarantee)
+        return f". The new seeds add {added:,.2f}, at least {share} of the most that any could"
+
+    def _presentation_(self) -> Presentation:
+        shown = super()._presentation_()
+        if self.sweep is None:
+            return shown
+        return replace(
+            shown,
+            record={**shown.record, "sweep": self.sweep},
+            rows=self.sweep,
+            sentences=[*shown.sentences, _describe_losses(self.sweep)],
+            tables={**shown.tables, "sweep": self.sweep},
         )
 
-    def __repr__(self) -> str:
-        return f"<SeedSet: {self._summary()}>"
 
-    def _repr_html_(self) -> str:
-        swept = () if self.sweep is None else (self._sensitivity(), self.sweep)
-        return notebook_html(f"{self._summary()}.", steps_for_people(self), *swept)
+def _describe_losses(sweep: pd.DataFrame) -> str:
+    if not (sweep["loss"] > 2 * sweep["loss_stderr"]).any():
+        return "Under none of these models do the seeds clearly lose against seeds chosen for it."
+    worst = sweep.sort_values("loss", kind="stable").iloc[-1]
+    return (
+        f"The seeds lose most under {worst['model']}: {percent(worst['loss'])} of the spread of seeds chosen for "
+        f"it, with which they share {worst['shared_seeds']:,}."
+    )
 
 
 def choose_seeds(

@@ -1,16 +1,9 @@
 """Results in a notebook. tests/test_tutorial.py runs a real one."""
 
-import copy
-import json
-import pickle
-from pathlib import Path
-
 import pandas as pd
 import pytest
-import yaml
 
 import graphinf as gi
-from graphinf.api import displays
 
 GRAPH = gi.Graph.from_edges(["b&b", "x", "y", "z"], ["x", "y", "z", "x"], directed=True)
 
@@ -19,7 +12,6 @@ GRAPH = gi.Graph.from_edges(["b&b", "x", "y", "z"], ["x", "y", "z", "x"], direct
     "make",
     [
         lambda graph: graph,
-        gi.stats,
         lambda graph: gi.spread(graph, ["x"]),
         lambda graph: gi.select_seeds(graph, 2),
         lambda graph: gi.block(graph, 1, sources=["x"]),
@@ -41,19 +33,6 @@ def test_the_seeds_table_marks_only_seeds_that_were_brought_along():
     assert chosen.steps["chosen"].tolist() == [True, False]
     assert ">by you<" in chosen._repr_html_()
     assert "False" not in chosen._repr_html_()
-
-
-def test_to_a_program_a_record_is_still_a_dict_and_a_page_a_path(tmp_path):
-    found = gi.stats(GRAPH)
-    assert json.loads(json.dumps(found)) == found == pickle.loads(pickle.dumps(found)) == copy.deepcopy(found)
-    assert yaml.safe_dump(found) == yaml.dump(found) == yaml.safe_dump(dict(found))
-    assert type(found)(found.items()) == found  # As dataclasses.asdict rebuilds it.
-    (tmp_path / "page.html").write_text('<p class="a">')
-    page = displays.page(tmp_path / "page.html")
-    assert isinstance(page, Path)
-    assert page == pickle.loads(pickle.dumps(page)) == tmp_path / "page.html"
-    assert 'srcdoc="&lt;p class=&quot;a&quot;&gt;"' in page._repr_html_()
-    assert page.parent._repr_html_() is None
 
 
 def names_in(figure):

@@ -7,10 +7,9 @@ import pandas as pd
 import pytest
 
 import graphinf as gi
-from graphinf.api.network import WorkOptions
+from graphinf.verbs.common.request import VERBS
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-VERBS = ["rank", "stats", "spread", "select_seeds", "compare", "evaluate", "write_report"]
 
 
 @pytest.fixture(scope="module")
@@ -24,12 +23,12 @@ def users(neo4j_current, graph):
         yield db.load(graph, "User")
 
 
-@pytest.mark.parametrize("verb", VERBS)
+@pytest.mark.parametrize("verb", [each.function or name for name, each in VERBS.entries.items()])
 def test_a_method_takes_what_its_function_takes(verb):
     _, *function = inspect.signature(getattr(gi, verb)).parameters.values()
     method = inspect.signature(getattr(gi.Network, verb)).parameters
     for each in function:
-        if each.name not in ("title", *WorkOptions.__annotations__) and each.kind != each.VAR_KEYWORD:
+        if each.name != "title":
             assert (method[each.name].default, method[each.name].kind) == (each.default, each.kind)
 
 

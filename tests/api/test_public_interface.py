@@ -20,7 +20,6 @@ from graphinf.cli.app import build_app
 from graphinf.containment.threat import BLOCKING_METHODS
 from graphinf.diffusion.model import MODELS
 from graphinf.enrichment import job_file as job
-from graphinf.io.log_source import LogOptions
 from graphinf.measures import MEASURES
 from graphinf.seeds.method import METHODS
 
@@ -72,6 +71,16 @@ COMMANDS = [
 ]
 # Their keys are the user's names.
 OPEN_ENDED = ("engines", "settings.measures", "arguments")
+WORK = ["engine", "random_seed", "workers", "scheduler"]
+READING = ["log_query", "item_column", "node_column", "time_column", "time_format", "window"]
+# What `**options` took in each method, and `**reading` in each function.
+ONCE_GATHERED = {
+    **dict.fromkeys(
+        ["explain", "stats", "spread", "select_seeds", "block", "select_sensors", "compare"], WORK
+    ),
+    **dict.fromkeys(["fit", "evaluate", "write_report"], WORK + READING),
+    **dict.fromkeys(["python fit", "python evaluate", "python write_report"], READING),
+}
 
 
 def signature(name, function):
@@ -84,6 +93,18 @@ def signature(name, function):
         if f"python {name}({each.name}){place}" in PROMISED.read_text("utf-8"):
             # A parameter may gain a default.
             yield f"python {name}({each.name}){place}"
+
+
+def kept_by_keywords(promised, offered):
+    """No caller can depend on the name of `**options`, so naming each keyword that it took keeps that promise."""
+    for line in promised:
+        if found := re.fullmatch(r"(python .*)\((\w+)\) (as|in) \*\*", line):
+            function, name, how = found.groups()
+            keywords = [name] if how == "in" else ONCE_GATHERED.get(function.rpartition(".")[2], [None])
+            if all(
+                any(each.startswith(f"{function}({keyword}=") for each in offered) for keyword in keywords
+            ):
+                yield line
 
 
 def members(title, owner, names=None):
@@ -109,7 +130,6 @@ def python_names():
     yield from members("SensorSet", gi.select_sensors(graph, 1))
     yield from members("fit()", gi.fit(graph, "shares.csv"))
     yield from members("LogEvaluation", gi.evaluate(graph, "ltr", log="shares.csv"))
-    yield from (f"python fit({name}) in **" for name in LogOptions.__annotations__)
     yield from members("compare()", gi.compare(graph))
     yield from members("evaluate()", gi.evaluate(graph, runs=20))
 
@@ -181,6 +201,7 @@ def test_every_promise_is_kept_and_none_is_made_by_accident(neo4j_current, cli, 
     offered = {*python_names(), *specs(), *commands, *outputs(cli, tmp_path), *cypher_files(), *job_keys()}
     offered |= set(operators_names(cli, tmp_path))
     promised = set(PROMISED.read_text("utf-8").splitlines())
+    offered |= set(kept_by_keywords(promised, offered))
     if os.environ.get("GRAPHINF_PROMISE"):
         promised |= offered
         PROMISED.write_text("".join(f"{line}\n" for line in sorted(promised)), "utf-8")

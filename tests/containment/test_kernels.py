@@ -18,7 +18,8 @@ from graphinf.containment.threat import Threat, edge_ends, plan_blocking
 from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.stochastic.live_edges import with_one_chance
 from graphinf.runtime.rng import bits, geometric_table, hazard_of
-from graphinf.seeds.campaign import Constraints, plan_campaign
+from graphinf.seeds.campaign import plan_campaign
+from graphinf.seeds.constraints import Constraints
 from tests.containment.worlds import reached
 from tests.support.graphs import as_networkx, graphs
 

@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 import graphinf as gi
 from graphinf import Graph
 from graphinf.diffusion.model import parse_model
-from graphinf.evaluation.budget import OPEN_ENDED, runs_to_try
+from graphinf.evaluation.budget import runs_to_try
 from graphinf.evaluation.correlation import Ranking, spearman, tau_a, tau_b
 from graphinf.evaluation.drift import UnsettledPairs
 from graphinf.evaluation.evaluator import Evaluator
+from graphinf.evaluation.options import OPEN_ENDED
 from graphinf.evaluation.verdicts import BATCHES, HALVES, Leaderboard, half_means
 
 

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import graphinf as gi
+from graphinf.explanation.result import surroundings_of
 from graphinf.measures import MEASURES, Scorer, parse_measures
 from tests.support.graphs import graph_of, graphs
 
@@ -48,7 +49,7 @@ def test_every_measure_is_told_and_drawn(measure):
         assert told.sentences[0].startswith(f"{node} ranks ")
         assert told.adds_up == (measure not in NO_SUMS)
         assert not told.adds_up or told.terms["value"].sum() == pytest.approx(told.score, abs=1e-7)
-        assert node in told._surroundings()[0].ids
+        assert node in surroundings_of(told).graph.ids
 
 
 def test_tied_nodes_share_the_better_rank():

@@ -5,7 +5,9 @@ import pytest
 
 import graphinf as gi
 from graphinf.analysis import Analysis
+from graphinf.presentation.protocol import present
 from graphinf.report import findings, text
+from graphinf.report.options import ReportOptions
 from tests.support.graphs import graph_of
 
 
@@ -15,7 +17,7 @@ def words_of(path):
 
 
 def findings_for(graph, model=None, k=None, runs=100):
-    request = findings.ReportRequest(["degree", "kshell"], model, k, runs)
+    request = findings.ReportPlan(ReportOptions(measures=["degree", "kshell"], model=model, k=k, runs=runs))
     return findings.gather_findings(Analysis(graph), request)
 
 
@@ -72,7 +74,7 @@ def test_every_sentence_holds_up_where_all_nodes_are_alike(model):
     found = findings_for(graph_of("a-b b-c c-a"), model)
     about = ["who", "model", "trust", "scatter", "sweep", "seed", "seed_methods", "curve"]
     said = [getattr(text, each)(found) for each in about]
-    said += [text.network(found), found.comparison._summary()]
+    said += [text.network(found), present(found.comparison).paragraph]
     assert all(each.endswith(".") and not re.search(r"\b(nan|inf|None)\b", each) for each in said)
     assert model.partition(":")[0] in said[1]
 

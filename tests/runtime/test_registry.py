@@ -2,6 +2,7 @@
 
 import importlib
 import io
+import json
 import re
 import sys
 from pathlib import Path
@@ -15,6 +16,8 @@ from graphinf.diffusion.models.ic import IndependentCascade
 from graphinf.io.file_format import FORMATS
 from graphinf.measures import MEASURES
 from graphinf.seeds.method import METHODS
+from graphinf.verbs.common.request import VERBS
+from scripts import write_functions
 
 MODEL = """
 from dataclasses import dataclass
@@ -57,6 +60,39 @@ def size(*, network: SetupFlags):
     with network.setup().open() as analysis:
         print(analysis.graph.node_count)
 """
+VERB = """
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated
+
+from graphinf.runtime.declarations import CountFlag
+from graphinf.verbs.common.request import VERBS, Request
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from graphinf.analysis import Setup
+
+@VERBS.register("loners", question="Who is barely tied?", example="loners lesmis")
+@dataclass(frozen=True)
+class Loners(Request):
+    '''List the nodes that have few edges.
+
+    Returns:
+        Their degrees.
+
+    Examples:
+        >>> graph = gi.read("lesmis")
+    '''
+
+    most: Annotated[int, CountFlag("The most edges that a loner has.")] = 1
+
+    def run(self, setup: "Setup") -> "pd.DataFrame":
+        from graphinf.measures.degree import degree
+
+        with setup.open() as analysis:
+            degrees = degree(analysis.graph)
+        return degrees[degrees <= self.most].to_frame()
+"""
 MEASURE = """
 from graphinf.measures import measure
 
@@ -75,6 +111,7 @@ PACKAGES = {
     MODELS: "graphinf.diffusion.models",
     FORMATS: "graphinf.io.formats",
     COMMANDS: "graphinf.cli.commands",
+    VERBS: "graphinf.verbs",
     MEASURES: "graphinf.measures",
     METHODS: "graphinf.seeds.methods",
 }
@@ -152,6 +189,16 @@ def test_each_format_is_named_as_its_module_which_is_how_help_lists_it():
 def test_a_command(add_file, cli):
     add_file(COMMANDS, COMMAND)
     assert cli("size", "lesmis").out == "77\n"
+
+
+def test_a_verb_is_a_command_a_function_and_a_method(add_file, cli):
+    add_file(VERBS, VERB)
+    assert len(json.loads(cli("loners", "lesmis", "--most", 2, "--format", "json").out)) == 27
+    assert "The most edges that a loner has." in cli("loners", "--help").out
+    written = {}
+    exec(write_functions.source(), written)
+    assert written["loners"](CHAIN).index.tolist() == ["a", "c"]
+    assert "most: The most edges that a loner has." in written["Verbs"].loners.__doc__
 
 
 def test_a_measure(add_file):

@@ -9,8 +9,9 @@ from graphinf.diffusion.model import parse_model
 from graphinf.runtime.rng import stream_key
 from graphinf.seeds import certificate
 from graphinf.seeds import sample as sample_module
-from graphinf.seeds.campaign import Constraints, plan_campaign
+from graphinf.seeds.campaign import plan_campaign
 from graphinf.seeds.certificate import certify_picks
+from graphinf.seeds.constraints import Constraints
 from graphinf.seeds.sample import MOST_SETS, ReverseSample
 
 TRIALS = 200

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from graphinf.diffusion.model import parse_model
 from graphinf.seeds import sample as sample_module
-from graphinf.seeds.campaign import Constraints, plan_campaign
+from graphinf.seeds.campaign import plan_campaign
+from graphinf.seeds.constraints import Constraints
 from graphinf.seeds.max_cover import max_cover
 from graphinf.seeds.sample import ReverseSample
 from tests.diffusion.exact import MODELS, exact

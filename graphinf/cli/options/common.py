@@ -16,13 +16,9 @@ from graphinf.runtime import logger, running
 count_option = partial(Option, min=1, metavar="N")
 _running_option = partial(Option, rich_help_panel="Running")
 
-Top = Annotated[int, count_option(help="The length of the top lists.")]
 Measures = Annotated[
     list[str] | None,
     Option("--measure", "-m", metavar="SPEC", help="A measure, such as `ltr` or `ep:base=np`. Repeatable."),
-]
-Overwrite = Annotated[
-    bool, Option("--overwrite", help="Let --write replace a property that graphinf did not write.")
 ]
 ENGINE = _running_option("--engine", help="What computes on a database source.")
 RANDOM_SEED = _running_option(metavar="N", help="The same seed gives the same result.")

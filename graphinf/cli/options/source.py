@@ -13,7 +13,6 @@ from graphinf.cli.options.common import ENGINE, Running
 from graphinf.cli.registry import FlagsOf, Given
 from graphinf.db.source import DatabaseSource, EngineName
 from graphinf.graph.rules import GraphRules
-from graphinf.io.log_source import LogSource
 from graphinf.io.options import FileOptions, FileSource
 from graphinf.property_graph.pattern import Pattern
 from graphinf.runtime import InputError, as_flag
@@ -36,7 +35,6 @@ FileFlags: TypeAlias = Annotated[Given, FlagsOf(FileOptions, "A file, where the 
 DatabaseFlags: TypeAlias = Annotated[Given, FlagsOf(DatabaseSource, DATABASE_PANEL, RULES)]
 
 
-LogFlags: TypeAlias = Annotated[Given, FlagsOf(LogSource, "A log of what really spread")]
 JobFile: TypeAlias = Annotated[
     Path | None, Argument(metavar="JOB.toml", help="A job file, in place of the flags that name the network.")
 ]

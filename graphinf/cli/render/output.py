@@ -5,7 +5,7 @@ import os
 import shutil
 import sys
 import textwrap
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass
 from functools import partial
@@ -16,6 +16,8 @@ from typer import Option
 
 from graphinf.io.export.destination import NETWORK_KINDS, TABLE_KINDS, atomic_write, check_writable, kind_of
 from graphinf.presentation import layout
+from graphinf.presentation.layout import Passage, Prose
+from graphinf.presentation.protocol import Presentation
 from graphinf.runtime import InputError, note, printable
 
 if TYPE_CHECKING:
@@ -87,6 +89,16 @@ class Output:
         else:
             self.table(tables.one_row(fields) if rows is None else rows)
 
+    def give(self, shown: Presentation, passages: Iterable[Passage] | None = None) -> None:
+        """Give a result. People get the `passages`: by default its sentences and tables, or else its record."""
+        if shown.rows is not None and not shown.record:
+            self.table(shown.rows, shown.graph, shown.captions)
+            return
+        if passages is None:
+            usual: list[Passage] = [Prose([shown.paragraph])] if shown.sentences else []
+            passages = [*usual, *shown.tables.values()] or [shown.record]
+        self.record(shown.record, shown.rows, partial(print_passages, passages))
+
     def _kind(self) -> str:
         asked = "txt" if self.format == "table" else self.format
         if self.output is None:
@@ -129,6 +141,24 @@ class NodeOutput(Output):
     ] = None
 
     _kinds = (*TABLE_KINDS, "txt", *NETWORK_KINDS)
+
+
+def print_passages(passages: Iterable[Passage]) -> None:
+    for place, each in enumerate(passages):
+        if place:
+            print()
+        if isinstance(each, str):
+            print_text(printable(each))
+        elif isinstance(each, Prose):
+            for line in each.lines:
+                if each.wraps:
+                    print_paragraph(line)
+                else:
+                    print_text(printable(line))
+        elif isinstance(each, Mapping):
+            print_fields(each)
+        else:
+            print_table(each)
 
 
 def print_table(rows: "pd.DataFrame") -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from graphinf.evaluation.against_spread import Evaluation
+from graphinf.evaluation.against_spread import Evaluation, workings
 from graphinf.evaluation.correlation import Ranking
 from graphinf.evaluation.verdicts import CRITERIA, format_statistic
 from graphinf.report.charts import style
@@ -58,7 +58,7 @@ def scatter(result: Evaluation, canvas: Canvas) -> Figure:
         style.count_scale(axes, len(spreads), most_ticks=4)
         if spreads.max() > _SKEWED * spreads.min():
             style.log_scale(axes, "y", most_ticks=5)
-        _draw_dots(axes, result._rankings[name], spreads, ACCENT if name == result.best else BLUE)
+        _draw_dots(axes, workings(result).rankings[name], spreads, ACCENT if name == result.best else BLUE)
         title = style.wrapped(name, 12 if canvas.narrow else 14)
         axes.set_title(title, loc="left", size=SMALL, weight="bold", color=INK)
         tau = style.format_correlation(rows["tau_a"][name])
@@ -87,7 +87,8 @@ def _draw_dots(axes: Any, ranking: Ranking, spreads: Any, color: str) -> None:
 
 def swept_parameter(result: Evaluation) -> str | None:
     """Return the first parameter that was swept over numbers, if any."""
-    variants = [*result._plan.models.values(), *result._plan.measures.values()]
+    plan = workings(result).plan
+    variants = [*plan.models.values(), *plan.measures.values()]
     names = [name for each in variants for name in each.swept]
     return next((name for name in names if result.table[name].dtype.kind in "if"), None)
 
@@ -97,7 +98,8 @@ def sweep(result: Evaluation, canvas: Canvas) -> Figure:
     parameter = swept_parameter(result)
     if parameter is None:
         raise InputError('A sweep figure needs a sweep over numbers, as in sweep={"beta": [0.05, 0.1]}.')
-    rows, plan = result.table.dropna(subset=parameter), result._plan
+    rows = result.table.dropna(subset=parameter)
+    plan = workings(result).plan
     measures = rows["measure"].map(
         lambda name: plan.measures[name].without(parameter).column if name in plan.measures else name
     )

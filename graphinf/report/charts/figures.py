@@ -22,24 +22,14 @@ from graphinf.explanation.result import Explanation
 from graphinf.graph.core import Graph, require_graph
 from graphinf.io.export.destination import atomic_write
 from graphinf.report.charts import comparison, evaluation, logs, network, spread
-from graphinf.report.charts.ranking import NodeValues, ranking
+from graphinf.report.charts.ranking import ScoresToDraw, ranking
 from graphinf.report.charts.style import Canvas
 from graphinf.runtime import InputError, note
+from graphinf.seeds.picks import Picks, noun_of
 from graphinf.seeds.selection import SeedSet
 
-_Picked: TypeAlias = SeedSet | Blocking | SensorSet
 Drawable: TypeAlias = (
-    (
-        Graph
-        | Spread
-        | _Picked
-        | Sequence[_Picked]
-        | Comparison
-        | Evaluation
-        | Explanation
-        | Fit
-        | LogEvaluation
-    )
+    (Graph | Spread | Picks | Sequence[Picks] | Comparison | Evaluation | Explanation | Fit | LogEvaluation)
     | pd.Series
     | pd.DataFrame
 )
@@ -47,7 +37,7 @@ Drawable: TypeAlias = (
 # The first kind of each is its default.
 _KINDS: dict[type, dict[str, Callable[[Any, Canvas], Figure]]] = {
     Graph: {"network": network.network_by_degree, "degrees": network.degrees},
-    NodeValues: {"ranking": ranking, "network": network.values_on_network},
+    ScoresToDraw: {"ranking": ranking, "network": network.values_on_network},
     Explanation: {"surroundings": network.surroundings},
     Spread: {"curve": spread.curve},
     SeedSet: {"spread": spread.spread_against_k, "sweep": spread.losses},
@@ -107,13 +97,13 @@ def plot(result: Drawable, kind: str | None = None, *, graph: Graph | None = Non
     if graph is not None:
         graph, kind = require_graph(graph, "plot"), kind or "network"
     subject: Any = list(result) if isinstance(result, list | tuple) else result
-    if kind == "network" and isinstance(subject, Spread | _Picked):
+    if kind == "network" and isinstance(subject, Spread | Picks):
         subject = _by_node(subject)
     if isinstance(subject, pd.Series | pd.DataFrame):
-        subject = NodeValues.of(subject, graph)
-    subject = [subject] if isinstance(subject, _Picked) else subject
+        subject = ScoresToDraw.of(subject, graph)
+    subject = [subject] if isinstance(subject, Picks) else subject
     first = subject
-    if isinstance(subject, list) and len(set(map(type, subject))) == 1 and isinstance(subject[0], _Picked):
+    if isinstance(subject, list) and len(set(map(type, subject))) == 1 and isinstance(subject[0], Picks):
         first = subject[0]
     if not (charts := _KINDS.get(type(first))):
         raise InputError(
@@ -126,14 +116,14 @@ def plot(result: Drawable, kind: str | None = None, *, graph: Graph | None = Non
     return disable_math(charts[kind](subject, Canvas()))
 
 
-def _by_node(result: Spread | _Picked) -> "pd.Series[float]":
+def _by_node(result: Spread | Picks) -> "pd.Series[float]":
     """Picks stand out from all other nodes, and the earlier the more."""
     if isinstance(result, Spread):
         return result.probability.rename("their chance of being reached")
     if "node" not in result.steps:
         raise InputError("Cut edges are not drawn on the network.")
     sizes = pd.Series(np.linspace(2, 1.5, len(result.steps)), pd.Index(result.steps["node"]))
-    return sizes.rename(f"order among the {result._noun}")
+    return sizes.rename(f"order among the {noun_of(result)}")
 
 
 def _usual_kind(subject: Any) -> str | None:

@@ -10,12 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
-from graphinf.evaluation.against_spread import Evaluation
-from graphinf.explanation.result import Explanation
+from graphinf.evaluation.against_spread import Evaluation, workings
+from graphinf.explanation.result import Explanation, surroundings_of
 from graphinf.graph.core import Graph
 from graphinf.report.charts import style
 from graphinf.report.charts.layout import Layout, lay_out
-from graphinf.report.charts.ranking import NodeValues
+from graphinf.report.charts.ranking import ScoresToDraw
 from graphinf.report.charts.style import ACCENT, BLUE, FAINT, INK, SMALL, Canvas
 from graphinf.runtime import InputError
 from graphinf.runtime.jit import Floats
@@ -37,12 +37,13 @@ def network_by_spread(result: Evaluation, canvas: Canvas) -> Figure:
     """The network, with nodes sized by their spread under the first model."""
     influence = result.spreads.iloc[:, 0].to_numpy()
     sized_by = f"spread under {result.spreads.columns[0]}"
-    return draw_network(result._graph, influence, lay_out(result._graph, influence), sized_by, canvas)
+    graph = workings(result).graph
+    return draw_network(graph, influence, lay_out(graph, influence), sized_by, canvas)
 
 
 def surroundings(result: Explanation, canvas: Canvas) -> Figure:
     """One node and those around it, sized by their part in its score."""
-    graph, centre, parts = result._surroundings()
+    graph, centre, parts = surroundings_of(result)
     name = style.label(graph.name_of(centre), _LONGEST_IN_TITLE)
     meaning = "add more to" if result.adds_up else "matter more to"
     title = f"Around {name}: larger nodes {meaning} its {result.measure}"
@@ -60,7 +61,7 @@ def draw_network(graph: Graph, influence: Floats, layout: Layout, sized_by: str,
     return _draw(graph, influence, layout, title, canvas)
 
 
-def values_on_network(values: NodeValues, canvas: Canvas) -> Figure:
+def values_on_network(values: ScoresToDraw, canvas: Canvas) -> Figure:
     """The network, with nodes sized by any number for each. One that has none counts as 0, or as the least."""
     if values.graph is None:
         raise InputError("To draw it on the network, pass that too, as in plot(result, graph=graph).")

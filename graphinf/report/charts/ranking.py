@@ -17,7 +17,7 @@ _MOST_BARS = 15
 _MOST_PANELS = 4
 
 
-class NodeValues(NamedTuple):
+class ScoresToDraw(NamedTuple):
     """Columns of numbers by node id, what to call each node, and the network if it is known."""
 
     table: pd.DataFrame
@@ -25,7 +25,7 @@ class NodeValues(NamedTuple):
     graph: Graph | None
 
     @classmethod
-    def of(cls, values: "pd.DataFrame | pd.Series[Any]", graph: Graph | None) -> "NodeValues":
+    def of(cls, values: "pd.DataFrame | pd.Series[Any]", graph: Graph | None) -> "ScoresToDraw":
         table = (
             values.to_frame("value" if values.name is None else values.name)
             if isinstance(values, pd.Series)
@@ -44,7 +44,7 @@ class NodeValues(NamedTuple):
         return [str(node if pd.isna(text) else text) for node, text in zip(ids, texts, strict=True)]
 
 
-def ranking(values: NodeValues, canvas: Canvas) -> Figure:
+def ranking(values: ScoresToDraw, canvas: Canvas) -> Figure:
     """The best nodes by the first column, with a panel for each of the first few columns."""
     first = values.table.iloc[:, 0]
     rows = best_first(first.fillna(first.min() - 1))[: min(_MOST_BARS, first.count())]

@@ -11,8 +11,8 @@ from graphinf.containment.sensors import SensorSet
 from graphinf.diffusion.results import Spread
 from graphinf.report.charts.style import ACCENT, BLUE, MUTED, Canvas, colors, draw_lines, label, whole_ticks
 from graphinf.runtime import InputError, plural
+from graphinf.seeds.picks import Picks, outcome_by_k
 from graphinf.seeds.selection import SeedSet
-from graphinf.seeds.tables import Picks
 
 _STATES = {"susceptible": MUTED, "infected": ACCENT, "recovered": BLUE, "reached": BLUE, "new": ACCENT}
 _FEWEST_STEPS = 5
@@ -69,7 +69,7 @@ def _against_k(
     methods = [each.method for each in results]
     for place, each in enumerate(results, 1):
         name = each.method if methods.count(each.method) == 1 else f"{place}. {each.method}"
-        line = each.steps.set_index("k")[each._outcome]
+        line = outcome_by_k(each)
         lines[name] = (
             line if falling_from is None else line.reindex(range(len(line) + 1), fill_value=falling_from)
         )

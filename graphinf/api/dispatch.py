@@ -1,0 +1,43 @@
+"""From the arguments of a function or a method to its verb."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+
+from graphinf.analysis import Setup
+from graphinf.db.source import DatabaseSource
+from graphinf.graph.core import require_graph
+from graphinf.verbs.common.work import Work
+
+if TYPE_CHECKING:
+    from graphinf.db.connection import Connection
+
+Answer = TypeVar("Answer", covariant=True)
+
+
+class Runs(Protocol[Answer]):
+    def run(self, setup: Setup) -> Answer: ...
+
+
+def on_graph(name: str, request: Callable[..., Runs[Answer]], given: Mapping[str, Any]) -> Answer:
+    """`given` holds the function's arguments by name."""
+    arguments = dict(given)
+    setup = Setup(require_graph(arguments.pop("graph"), name), engine="local", **_take_work(arguments))
+    return request(**arguments).run(setup)
+
+
+class InDatabase:
+    _connection: "Connection"
+    _source: DatabaseSource
+
+    def _setup(self, **work: Any) -> Setup:
+        return Setup(self._source, self._connection, **work)
+
+    def _run(self, request: Callable[..., Runs[Answer]], given: Mapping[str, Any]) -> Answer:
+        arguments = {name: value for name, value in given.items() if name != "self"}
+        setup = self._setup(**_take_work(arguments))
+        return request(**arguments).run(setup)
+
+
+def _take_work(arguments: dict[str, Any]) -> dict[str, Any]:
+    return {each.name: arguments.pop(each.name) for each in fields(Work) if each.name in arguments}

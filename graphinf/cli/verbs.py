@@ -1,0 +1,108 @@
+"""Each verb as a command."""
+
+import inspect
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from graphinf.cli.flags import FlagsOf, Given, spellings
+from graphinf.cli.options import Plot, SetupFlags
+from graphinf.cli.registry import ANALYSE, COMMANDS, Command
+from graphinf.cli.render.output import NodeOutput, Output
+from graphinf.presentation.layout import Passage
+from graphinf.presentation.protocol import Presentation
+from graphinf.runtime import Flag
+from graphinf.runtime.declarations import NodesFlag, Option, SweepFlag
+from graphinf.verbs.common.request import VERBS, Verb
+
+if TYPE_CHECKING:
+    from graphinf.graph.core import Graph
+
+_OUTPUTS = {"rows": Output, "nodes": NodeOutput}
+
+
+def every_command() -> dict[str, Command]:
+    if both := VERBS.entries.keys() & COMMANDS.entries.keys():
+        raise TypeError(f"{min(both)} is both a verb and a command.")
+    return COMMANDS.entries | {name: _as_command(verb) for name, verb in VERBS.entries.items()}
+
+
+class _RequestFlags(FlagsOf):
+    """The flags of a verb, which is the `declaration`. Their help shows each default."""
+
+    def options(self) -> Iterator[Option]:
+        for each in self.declaration.options:
+            yield each
+            if isinstance(each.flag, NodesFlag):
+                yield _file_of(each)
+
+    def default(self, option: Option) -> Any:
+        if option.flag.repeats:
+            return None
+        default = option.default if option.flag.default is None else option.flag.default
+        # A subclass of int stands for a choice that is left open, which no flag can spell.
+        return None if isinstance(default, int) and type(default) not in (int, bool) else default
+
+
+def _file_of(nodes: Option) -> Option:
+    spelt = (f"{spellings(nodes)[0]}-file",)
+    flag = Flag("Such nodes, one to a line or as a table.", "FILE", Path, spelt=spelt, panel=nodes.flag.panel)
+    return Option(f"{nodes.name}_file", Path, None, False, flag)
+
+
+def _arguments(verb: Verb, given: Given, network: SetupFlags) -> Given:
+    arguments: Given = {}
+    for option in verb.options:
+        name = option.name
+        if isinstance(option.flag, NodesFlag) and given.keys() & {name, f"{name}_file"}:
+            arguments[name] = network.ids(given.get(name), given.get(f"{name}_file"))
+        elif isinstance(option.flag, SweepFlag) and name in given:
+            from graphinf.evaluation.sweeps import parse_sweep
+
+            arguments[name] = parse_sweep(given[name])
+        elif name in given:
+            arguments[name] = given[name]
+        elif option.flag.default is not None:
+            arguments[name] = option.flag.default
+    return arguments
+
+
+@dataclass(frozen=True)
+class _Shell:
+    out: Output = field(default_factory=Output)
+    figure: Plot = field(default_factory=Plot)
+
+    @property
+    def for_people(self) -> bool:
+        return self.out.for_people
+
+    @property
+    def format(self) -> str | None:
+        return self.out.format
+
+    def give(self, shown: Presentation, passages: Iterable[Passage] | None = None) -> None:
+        self.out.give(shown, passages)
+
+    def draw(self, result: object, kind: str | None = None, graph: "Graph | None" = None) -> None:
+        self.figure.save(result, kind, graph)
+
+
+def _as_command(verb: Verb) -> Command:
+    def run(*, network: SetupFlags, given: Given, **destinations: Any) -> None:
+        request = verb.request(**_arguments(verb, given, network))
+        request.show(network.setup(), _Shell(**destinations))
+
+    groups: dict[str, Any] = {"network": SetupFlags, "given": Annotated[Given, _RequestFlags(verb, None)]}
+    if verb.output is not None:
+        groups["out"] = _OUTPUTS[verb.output]
+    if verb.draws:
+        groups["figure"] = Plot
+    run.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+        [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=each)
+            for name, each in groups.items()
+        ]
+    )
+    run.__doc__ = verb.summary
+    return Command(verb.name, run, ANALYSE, verb.question, verb.example, verb.place)

@@ -1,0 +1,71 @@
+"""What limits a choice of nodes: the one declaration of what Python and the command line take."""
+
+import math
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import KW_ONLY, dataclass
+from numbers import Real
+from typing import TYPE_CHECKING, Annotated, TypeAlias
+
+from graphinf.runtime import Flag, InputError, check_count, option, option_name
+from graphinf.runtime.declarations import NodesFlag
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Nodes: TypeAlias = Iterable[Hashable]
+
+_PANEL = "The campaign"
+
+
+def attribute_flag(help: str) -> Flag:
+    return Flag(help, "ATTRIBUTE", panel=_PANEL, in_python="A node attribute's name, or a Series by node id.")
+
+
+@dataclass(frozen=True)
+class Constraints:
+    """A campaign as the user gave it, by node id. Making one checks what needs no graph."""
+
+    k: Annotated[int | None, Flag("How many to choose. With a budget, it may be left out.", "N", int)] = None
+    _: KW_ONLY
+    chosen: Annotated[
+        "Nodes",
+        NodesFlag(
+            "Nodes that you have chosen already. They count towards neither k nor the budget.", panel=_PANEL
+        ),
+    ] = ()
+    candidates: Annotated[
+        "Nodes | None", NodesFlag("Choose only among these nodes.", spelt=("--candidate",), panel=_PANEL)
+    ] = None
+    exclude: Annotated["Nodes", NodesFlag("Never choose these nodes.", panel=_PANEL)] = ()
+    cost: Annotated["str | pd.Series | None", attribute_flag("What it costs to choose a node.")] = None
+    budget: Annotated[
+        float | None, Flag("What the new picks may cost in all.", "AMOUNT", float, panel=_PANEL)
+    ] = None
+    value: Annotated["str | pd.Series | None", attribute_flag("How much each node counts.")] = None
+
+    def __post_init__(self) -> None:
+        # They may be read twice, which would find an iterator used up.
+        for name in ("chosen", "candidates", "exclude"):
+            if isinstance(nodes := getattr(self, name), Iterator):
+                object.__setattr__(self, name, list(nodes))
+        if self.k is not None:
+            check_count("k", self.k)
+        elif self.budget is None:
+            raise InputError(f"Say how many to choose with {option('k')}, or give a cost and a budget.")
+        if self.budget is None:
+            if self.cost is not None:
+                raise InputError(
+                    f"A cost needs a budget: say how much they may cost in all with {option('budget')}."
+                )
+        elif not (isinstance(self.budget, Real) and 0 <= self.budget < math.inf):
+            raise InputError(
+                f"{option_name('budget')} must be a finite number from 0 up, not {self.budget!r}."
+            )
+        elif self.cost is None:
+            raise InputError(
+                f"A budget needs a cost: name the node attribute that holds it with {option('cost')}."
+            )
+
+    @property
+    def attributes(self) -> list[str]:
+        return [name.removeprefix("@") for name in (self.cost, self.value) if isinstance(name, str)]

@@ -1,0 +1,74 @@
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, Annotated
+
+from graphinf.presentation.layout import Passage, Prose
+from graphinf.presentation.protocol import Presentation, present
+from graphinf.runtime import Flag, as_flag, note
+from graphinf.runtime.declarations import CountFlag, MeasuresFlag
+from graphinf.verbs.common.request import VERBS, Request, Shell
+
+if TYPE_CHECKING:
+    from graphinf.analysis import Setup
+    from graphinf.explanation.result import Explanation
+
+
+@VERBS.register(
+    "explain",
+    place=2,
+    question="Why does this node score as it does?",
+    example="explain lesmis --node Valjean -m pagerank",
+    draws=True,
+)
+@dataclass(frozen=True)
+class Explain(Request):
+    """Say why a node scores as it does by one measure, and where it ranks by others.
+
+    Returns:
+        An `Explanation`, which prints as a few sentences, and has the `terms` of the score and the node's `ranks`.
+
+    Examples:
+        >>> graph = gi.read("lesmis")
+        >>> gi.explain(graph, "Javert", "pagerank").terms["node"].head(2).tolist()
+        ['Valjean', 'Thenardier']
+    """
+
+    node: Annotated[Hashable, Flag("The node's id, or its caption.", "ID")]
+    measure: Annotated[
+        str | Iterable[str],
+        MeasuresFlag(
+            "The measure to take apart; by default `pagerank`. Of several, the first is. The node is ranked by all, "
+            "and by eight quick ones."
+        ),
+    ] = "pagerank"
+    _: KW_ONLY
+    top: Annotated[int, CountFlag("How many terms a table shows; other formats have all.", only="shell")] = 10
+
+    def run(self, setup: "Setup") -> "Explanation":
+        from graphinf.explanation.explaining import explain_node
+        from graphinf.measures import attributes_needed, parse_measures
+
+        specs = parse_measures(self.measure)
+        with setup.open(attributes_needed(specs)) as analysis:
+            analysis.note_engines(specs)
+            return explain_node(analysis.scorer(), self.node, specs)
+
+    def show(self, setup: "Setup", shell: Shell) -> None:
+        result = self.run(setup)
+        shown = present(result)
+        shell.give(shown, self._passages(result, shown))
+        shell.draw(result)
+
+    def _passages(self, result: "Explanation", shown: Presentation) -> Iterator[Passage]:
+        yield Prose([shown.paragraph])
+        # Each measure has a scale of its own, so no one number of decimals suits them all.
+        scores = result.ranks["score"].map(lambda score: f"{score:,.0f}" if score >= 1000 else f"{score:.4g}")
+        yield result.ranks.assign(score=scores.str.rjust(scores.str.len().max()))
+        # A cascade's terms are all alike, and the sentences tell its rounds.
+        terms = result.terms.dropna(axis="columns", how="all") if result.rounds is None else None
+        for rows in (terms, result.ties):
+            if rows is not None and len(rows):
+                yield shown.captioned(rows.head(self.top), for_people=True)
+        if terms is not None and len(terms) > self.top:
+            more = f"{as_flag('top', 'N')} or {as_flag('format', 'json')}"
+            note(f"The largest {self.top} of {len(terms):,} terms. For more, say {more}.")

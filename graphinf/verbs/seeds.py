@@ -1,0 +1,102 @@
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, Annotated
+
+from graphinf.evaluation.options import Sweep
+from graphinf.presentation.layout import Passage
+from graphinf.presentation.protocol import Presentation
+from graphinf.runtime import InputError, as_flag
+from graphinf.runtime.declarations import CountFlag, SweepFlag
+from graphinf.verbs.common.picking import ModelField, Picking, SeedMethodField
+from graphinf.verbs.common.request import VERBS, Shell
+
+if TYPE_CHECKING:
+    from graphinf.analysis import Setup
+    from graphinf.runtime.specs import Spec
+    from graphinf.seeds.selection import SeedSet
+
+
+@VERBS.register(
+    "seeds",
+    function="select_seeds",
+    place=5,
+    question="Whom should I seed, to reach the most?",
+    example="seeds lesmis -k 3 --model ic:p=0.1",
+    draws=True,
+)
+@dataclass(frozen=True)
+class SelectSeeds(Picking):
+    """Choose the nodes that together spread furthest, and say how far that is and how near the optimum.
+
+    Returns:
+        A `SeedSet`, with the `seeds` in the order chosen, their `spread` in fresh runs, and the `guarantee`.
+
+    Examples:
+        >>> graph = gi.read("lesmis")
+        >>> chosen = gi.select_seeds(graph, k=2, model="ic:p=0.1")
+        >>> chosen.seeds, round(chosen.spread)
+        (['Valjean', 'Gavroche'], 14)
+    """
+
+    model: ModelField = "ic"
+    method: SeedMethodField = "auto"
+    _: KW_ONLY
+    runs: Annotated[int, CountFlag("Simulations that measure the seeds.")] = 1000
+    sweep: Annotated[
+        "Sweep | None",
+        SweepFlag(
+            "Say what the seeds lose under other values of the model.",
+            in_shell="As in `p=0.01,0.05,0.2`.",
+            in_python='As in `{"p": [0.01, 0.2]}`.',
+        ),
+    ] = None
+
+    def run(self, setup: "Setup") -> "SeedSet":
+        return self.pick(setup, [self.method])[0]
+
+    def pick(self, setup: "Setup", methods: "Sequence[str | Spec]") -> "list[SeedSet]":
+        from graphinf.diffusion.model import parse_model
+        from graphinf.evaluation.sweeps import vary_model
+        from graphinf.runtime.specs import Spec
+        from graphinf.seeds.campaign import plan_campaign
+        from graphinf.seeds.method import measures_among, parse_methods
+        from graphinf.seeds.selection import choose_seeds, review_seeds
+        from graphinf.seeds.sensitivity import sweep_seeds
+
+        specs = parse_methods(methods)
+        attributes = {
+            *self.check_methods(setup, specs),
+            *self.attributes,
+            *parse_model(self.model).attributes,
+        }
+        if self.sweep and len(specs) > 1:
+            raise InputError(
+                f"{as_flag('sweep')} tries the seeds of one method. Give {as_flag('method')} once."
+            )
+        other_models = vary_model(Spec.parse(self.model), self.sweep) if self.sweep else []
+        attributes.update(name for other, _ in other_models for name in parse_model(other).attributes)
+        with setup.open(sorted(attributes), self.stores) as analysis:
+            campaign = plan_campaign(analysis.graph, self)
+            analysis.note_engines(measures_among(specs))
+            # Each method gets a scorer of its own, so that its time includes all its work.
+            results = [
+                choose_seeds(analysis.scorer(), campaign, self.model, spec, self.runs) for spec in specs
+            ]
+            review_seeds(analysis.graph, campaign, results)
+            if other_models:
+                results = [
+                    sweep_seeds(analysis.scorer(), campaign, results[0], other_models, specs[0], self.runs)
+                ]
+            self.store_places(analysis, results[0])
+        return results
+
+    def show(self, setup: "Setup", shell: Shell) -> None:
+        self.show_picks(setup, shell, self.method, "sweep" if self.sweep else None)
+
+    def passages(self, shown: Presentation) -> Iterator[Passage]:
+        yield from super().passages(shown)
+        if self.sweep:
+            yield shown.tables["sweep"][
+                ["model", "spread", "best_spread", "loss", "loss_stderr", "shared_seeds"]
+            ]
+            yield shown.sentences[1]
