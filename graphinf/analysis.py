@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, cast, get_args
 
 import pandas as pd
 
-from graphinf.db.source import DatabaseSource, EngineName
+from graphinf.db.source import DatabaseSource
 from graphinf.diffusion.results import Spread
 from graphinf.diffusion.spreading import simulate_spread
 from graphinf.evaluation.statistics import describe_network
@@ -20,6 +20,7 @@ from graphinf.io.options import FileSource
 from graphinf.measures import Scorer
 from graphinf.runtime import InputError, busy, note, option, running, suggest
 from graphinf.runtime.specs import Spec
+from graphinf.work import EngineName, Work
 
 if TYPE_CHECKING:
     from graphinf.calibration.log import Log
@@ -33,15 +34,11 @@ IN_NEO4J = ("gds", "cypher")
 
 
 @dataclass(frozen=True)
-class Setup:
+class Setup(Work):
     """What to analyse, and how. Without a `connection` or `access`, a database source is in the default one."""
 
     source: Graph | FileSource | DatabaseSource
     connection: "Connection | None" = None
-    engine: EngineName = "auto"
-    random_seed: int = 0
-    workers: int | None = None
-    scheduler: Any = None
     access: "ConnectionSettings | None" = None
 
     @contextmanager
@@ -119,7 +116,7 @@ class Analysis:
         return describe_network(self.graph, self.random_seed, cypher.centralization() if cypher else None)
 
     def read_log(self, source: LogSource) -> "Log":
-        from graphinf.calibration.log import match_log
+        from graphinf.io.log_matching import match_log
         from graphinf.io.logs import read_log
 
         if source.log_query is None:

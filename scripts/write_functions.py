@@ -15,7 +15,7 @@ from typing import ForwardRef, get_origin
 from graphinf.runtime.declarations import options_of
 from graphinf.runtime.docstrings import BAD_INPUT, FAILURE, entry, split
 from graphinf.verbs.common.request import VERBS
-from graphinf.verbs.common.work import Work
+from graphinf.work import Work
 
 TARGET = Path(__file__).parents[1] / "graphinf/api/functions.py"
 OPENING = '''"""The verbs as functions of a Graph, and as methods of a Network.

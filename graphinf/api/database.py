@@ -9,7 +9,6 @@ from typing import Any, Protocol, Self
 import neo4j
 
 from graphinf.api import displays
-from graphinf.api.meanings import in_database
 from graphinf.api.network import Network
 from graphinf.db.access import open_connection
 from graphinf.db.connection import Connection
@@ -24,6 +23,7 @@ from graphinf.graph.core import Graph, require_graph
 from graphinf.io.options import FileSource, PathOrFile
 from graphinf.io.reading import open_file, read_whole
 from graphinf.runtime import InputError, busy, method_taking_fields_of
+from graphinf.runtime.docstrings import in_database
 
 
 class Database:
@@ -52,18 +52,12 @@ class Database:
         with busy():
             return displays.networks(list_networks(self._connection))
 
-    @in_database()
+    @in_database(DatabaseSource)
     @method_taking_fields_of(DatabaseSource)
     def network(self, source: DatabaseSource) -> Network:
         """Name a part of the database as a network. Nothing is read yet.
 
         For a label that `load` made, its type, key, weight, direction and flow are remembered.
-
-        Parameters:
-            where: A Cypher condition that the nodes `n` must pass, such as `n.born > 1960`.
-            projection: A graph in GDS's catalogue. It needs no `label`.
-            query: In place of `types`, a read-only query that returns `source`, `target` and perhaps `weight`.
-            parameters: Values for `query`, `path` or `where`.
 
         Returns:
             A `Network`.
@@ -112,6 +106,7 @@ class Database:
         """Store a graph under a label. Loading the same graph again writes nothing.
 
         Parameters:
+            graph: The network, from `read` or `Graph.from_…`.
             label: The nodes' label.
             type: The relationship type: by default as the label was loaded before, else `LINK`.
             key: The property for node ids: likewise, else `id`.

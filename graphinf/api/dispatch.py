@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 from graphinf.analysis import Setup
 from graphinf.db.source import DatabaseSource
 from graphinf.graph.core import require_graph
-from graphinf.verbs.common.work import Work
+from graphinf.work import Work
 
 if TYPE_CHECKING:
     from graphinf.db.connection import Connection

@@ -6,9 +6,9 @@ from functools import partial
 import pandas as pd
 
 from graphinf.enrichment.summaries import describe_run, run_rows
-from graphinf.presentation.html import field_rows
-from graphinf.presentation.plain import Plain, shown_as
-from graphinf.presentation.protocol import Presentation, Record
+from graphinf.presentation import Presentation, Record
+from graphinf.rendering.html import field_rows
+from graphinf.rendering.plain import Plain, shown_as
 from graphinf.runtime import plural
 
 

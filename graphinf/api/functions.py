@@ -615,7 +615,7 @@ class Verbs(InDatabase):
 
         Parameters:
             measures: A measure or several, such as `ltr` or `ep:base=np`.
-            engine: What computes on a database source. `auto`, `gds`, `local` or `cypher`.
+            engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
             workers: Threads; by default, all cores.
             scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
@@ -650,7 +650,7 @@ class Verbs(InDatabase):
             node: The node's id, or its caption.
             measure: The measure to take apart; by default `pagerank`. Of several, the first is. The node is
                 ranked by all, and by eight quick ones.
-            engine: What computes on a database source. `auto`, `gds`, `local` or `cypher`.
+            engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
             workers: Threads; by default, all cores.
             scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
@@ -684,7 +684,7 @@ class Verbs(InDatabase):
         network `distances_sampled` is true: `mean_distance` is then an estimate, and `diameter` a lower bound.
 
         Parameters:
-            engine: What computes on a database source. `auto`, `gds`, `local` or `cypher`.
+            engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
             workers: Threads; by default, all cores.
             scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
@@ -729,7 +729,7 @@ class Verbs(InDatabase):
             without: Nodes that are immune. They neither catch it nor pass it on.
             write: Store each node's chance of being reached in this property.
             overwrite: Replace a property that graphinf did not write.
-            engine: What computes on a database source. `auto`, `gds`, `local` or `cypher`.
+            engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
             workers: Threads; by default, all cores.
             scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
@@ -787,7 +787,7 @@ class Verbs(InDatabase):
             value: How much each node counts. A node attribute's name, or a Series by node id.
             write: Store each pick's place, 1 first, in this node property.
             overwrite: Replace a property that graphinf did not write.
-            engine: What computes on a database source. `auto`, `gds`, `local` or `cypher`.
+            engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
             workers: Threads; by default, all cores.
             scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
@@ -850,7 +850,7 @@ class Verbs(InDatabase):
             budget: What the new picks may cost in all.
             value: How much each node counts. A node attribute's name, or a Series by node id.
             overwrite: Replace a property that graphinf did not write.
-            engine: What computes on a database source. `auto`, `gds`, `local` or `cypher`.
+            engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
             workers: Threads; by default, all cores.
             scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
@@ -907,7 +907,7 @@ class Verbs(InDatabase):
             budget: What the new picks may cost in all.
             write: Store each pick's place, 1 first, in this node property.
             overwrite: Replace a property that graphinf did not write.
-            engine: What computes on a database source. `auto`, `gds`, `local` or `cypher`.
+            engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
             workers: Threads; by default, all cores.
             scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
@@ -941,7 +941,7 @@ class Verbs(InDatabase):
         Parameters:
             measures: The measures; by default, eight quick ones. Or a DataFrame of scores by node id.
             top: The length of the top lists.
-            engine: What computes on a database source. `auto`, `gds`, `local` or `cypher`.
+            engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
             workers: Threads; by default, all cores.
             scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
@@ -991,7 +991,7 @@ class Verbs(InDatabase):
             time_format: How its dates are written, such as `%d/%m/%Y`.
             window: How long an action can influence: such as `7d`, or a number if the times are numbers.
             overwrite: Replace a property that graphinf did not write.
-            engine: What computes on a database source. `auto`, `gds`, `local` or `cypher`.
+            engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
             workers: Threads; by default, all cores.
             scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
@@ -1126,7 +1126,7 @@ class Verbs(InDatabase):
             time_column: Its column of times.
             time_format: How its dates are written, such as `%d/%m/%Y`.
             window: How long an action can influence: such as `7d`, or a number if the times are numbers.
-            engine: What computes on a database source. `auto`, `gds`, `local` or `cypher`.
+            engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
             workers: Threads; by default, all cores.
             scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
@@ -1184,7 +1184,7 @@ class Verbs(InDatabase):
             time_column: Its column of times.
             time_format: How its dates are written, such as `%d/%m/%Y`.
             window: How long an action can influence: such as `7d`, or a number if the times are numbers.
-            engine: What computes on a database source. `auto`, `gds`, `local` or `cypher`.
+            engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
             workers: Threads; by default, all cores.
             scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.

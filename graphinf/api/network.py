@@ -7,24 +7,24 @@ import pandas as pd
 
 from graphinf.api import displays
 from graphinf.api.functions import Verbs
-from graphinf.api.meanings import in_database
 from graphinf.db.connection import Connection
 from graphinf.db.read.defaults import labels_of
 from graphinf.db.read.graph import open_graph, read_graph
 from graphinf.db.runs.checking import checked_settings
+from graphinf.db.runs.settings import WriteSettings
 from graphinf.db.scores.storing import store_values
 from graphinf.db.scores.top import top_scores
 from graphinf.db.source import DatabaseSource
 from graphinf.enrichment.cleaning import clean
-from graphinf.enrichment.options import ENRICH_MEANINGS, EnrichArguments
+from graphinf.enrichment.options import EnrichArguments
 from graphinf.enrichment.pipeline import enrich
 from graphinf.enrichment.request import EnrichRequest, measures_to_write
 from graphinf.graph.core import Graph
 from graphinf.graph.node_table import index_by_node
-from graphinf.presentation.html import field_rows, notebook_html
+from graphinf.rendering.html import field_rows, notebook_html
 from graphinf.runtime import InputError, busy, running
 from graphinf.runtime.declarations import method_taking_fields_of
-from graphinf.runtime.docstrings import documented
+from graphinf.runtime.docstrings import in_database
 
 
 class Network(Verbs):
@@ -55,14 +55,10 @@ class Network(Verbs):
         names = [attributes] if isinstance(attributes, str) else list(attributes)
         return read_graph(self._connection, self._source, names).graph
 
-    @in_database()
-    @documented(ENRICH_MEANINGS)
+    @in_database(EnrichArguments)
     @method_taking_fields_of(EnrichArguments)
     def enrich(self, given: EnrichArguments) -> dict[str, Any]:
         """Score every node, and store each score as a node property.
-
-        Parameters:
-            measures: A spec or several. Each one's name, or what its `as=NAME` says, is the property.
 
         Returns:
             The run's record, or a dry run's plan.
@@ -77,7 +73,7 @@ class Network(Verbs):
         with busy(), running(given.workers, None if given.dry_run else given.scheduler):
             return displays.run(enrich(self._connection, request, request.new_run(), dry_run=given.dry_run))
 
-    @in_database()
+    @in_database(WriteSettings)
     def write(
         self, values: "pd.DataFrame | pd.Series[Any]", *, overwrite: bool = False, index: bool = True
     ) -> dict[str, Any]:

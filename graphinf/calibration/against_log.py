@@ -17,7 +17,7 @@ from graphinf.diffusion.models.ic import IndependentCascade
 from graphinf.diffusion.spreading import expected_spreads
 from graphinf.evaluation.correlation import Ranking, spearman, tau_a, tau_b
 from graphinf.evaluation.verdicts import CRITERIA, format_statistic
-from graphinf.presentation.protocol import Presentation, Result, record_of
+from graphinf.presentation import Presentation, Result, record_of
 from graphinf.runtime import InputError, checkpoint, plural, progress_bar, warn
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.rng import stream_key

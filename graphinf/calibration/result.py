@@ -9,7 +9,7 @@ import pandas as pd
 from graphinf.calibration.evidence import LEVEL, Evidence
 from graphinf.calibration.one_p import CONFIDENCE
 from graphinf.graph.core import Graph
-from graphinf.presentation.protocol import Presentation, Result, record_of
+from graphinf.presentation import Presentation, Result, record_of
 from graphinf.runtime import option, percent, plural
 
 MODEL_NAMES = {"default": "p=0.1", "one_p": "one p", "factors": "sender and receiver"}

@@ -12,8 +12,7 @@ from typing import Any, NamedTuple, get_args
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from graphinf.cli.flags import FlagsOf as FlagsOf
-from graphinf.cli.flags import Given as Given
+from graphinf.cli.flags import FlagsOf
 from graphinf.runtime import InputError, Registry
 
 _WRITTEN = ("output", "plot", "metrics_file")

@@ -10,8 +10,8 @@ from graphinf.cli.flags import FlagsOf, Given, spellings
 from graphinf.cli.options import Plot, SetupFlags
 from graphinf.cli.registry import ANALYSE, COMMANDS, Command
 from graphinf.cli.render.output import NodeOutput, Output
-from graphinf.presentation.layout import Passage
-from graphinf.presentation.protocol import Presentation
+from graphinf.presentation import Presentation
+from graphinf.rendering.text import Passage
 from graphinf.runtime import Flag
 from graphinf.runtime.declarations import NodesFlag, Option, SweepFlag
 from graphinf.verbs.common.request import VERBS, Verb
@@ -29,20 +29,13 @@ def every_command() -> dict[str, Command]:
 
 
 class _RequestFlags(FlagsOf):
-    """The flags of a verb, which is the `declaration`. Their help shows each default."""
+    """The flags of a verb, which is the `declaration`."""
 
     def options(self) -> Iterator[Option]:
         for each in self.declaration.options:
             yield each
             if isinstance(each.flag, NodesFlag):
                 yield _file_of(each)
-
-    def default(self, option: Option) -> Any:
-        if option.flag.repeats:
-            return None
-        default = option.default if option.flag.default is None else option.flag.default
-        # A subclass of int stands for a choice that is left open, which no flag can spell.
-        return None if isinstance(default, int) and type(default) not in (int, bool) else default
 
 
 def _file_of(nodes: Option) -> Option:
@@ -93,7 +86,7 @@ def _as_command(verb: Verb) -> Command:
         request = verb.request(**_arguments(verb, given, network))
         request.show(network.setup(), _Shell(**destinations))
 
-    groups: dict[str, Any] = {"network": SetupFlags, "given": Annotated[Given, _RequestFlags(verb, None)]}
+    groups: dict[str, Any] = {"network": SetupFlags, "given": Annotated[Given, _RequestFlags(verb)]}
     if verb.output is not None:
         groups["out"] = _OUTPUTS[verb.output]
     if verb.draws:

@@ -6,14 +6,13 @@ The flags, the job file's [source], `Database.network` and a run's record all de
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import Annotated, Any, Literal, NamedTuple, Self, TypeAlias
+from typing import Annotated, Any, NamedTuple, Self, TypeAlias
 
 from graphinf.neo4j_names import quote
 from graphinf.property_graph.pattern import Pattern, as_names
 from graphinf.property_graph.query_text import is_one_expression
 from graphinf.runtime import Flag, InputError, option, option_name
 
-EngineName: TypeAlias = Literal["auto", "gds", "local", "cypher"]
 RecordedSource: TypeAlias = dict[str, Any]
 
 _LONGEST_RECORDED_PARAMETER = 200
@@ -40,16 +39,21 @@ class DatabaseSource(Pattern):
     where: Annotated[
         str | None, Flag("Only the nodes `n` that pass this, such as `n.born > 1960`.", "CYPHER")
     ] = None
-    projection: Annotated[str | None, Flag("A graph in GDS's catalogue. It needs no --label.", "NAME")] = None
+    projection: Annotated[str | None, Flag("A graph in GDS's catalogue. It needs no label.", "NAME")] = None
     query: Annotated[
         str | None,
         Flag(
-            "In place of --type: a read-only query that returns source, target and perhaps weight.", "CYPHER"
+            "In place of types: a read-only query that returns source, target and perhaps weight.", "CYPHER"
         ),
     ] = None
     parameters: Annotated[
         Mapping[str, Any] | None,
-        Flag("For --query, --path or --where; what is not JSON is text. Repeatable.", "NAME=JSON", list[str]),
+        Flag(
+            "Values for the query, the path or `where`.",
+            "NAME=JSON",
+            list[str],
+            in_shell="What is not JSON is text. Repeatable.",
+        ),
     ] = None
 
     def __post_init__(self) -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
-from graphinf.presentation.protocol import Presentation, Result, record_of
+from graphinf.presentation import Presentation, Result, record_of
 from graphinf.runtime import plural
 from graphinf.runtime.jit import Ints
 

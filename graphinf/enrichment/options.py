@@ -7,25 +7,25 @@ from typing import Annotated, Any, Literal
 
 from graphinf.db.runs.settings import RunSettings, Settings, WriteSettings, settings_of
 from graphinf.runtime import Flag
+from graphinf.runtime.declarations import MeasuresFlag
+from graphinf.work import Resources
 
 
 @dataclass(frozen=True)
-class EnrichArguments(RunSettings, WriteSettings):
+class EnrichArguments(Resources, RunSettings, WriteSettings):
     """Those of `Network.enrich`."""
 
-    measures: str | Iterable[str]
+    measures: Annotated[
+        str | Iterable[str],
+        MeasuresFlag("A measure or several. Each one's name, or what its `as=NAME` says, is the property."),
+    ]
     _: KW_ONLY
-    dry_run: Annotated[bool, Flag("Say what a run would do, and compute and write nothing.")] = False
-    workers: int | None = None
-    scheduler: Any = None
+    dry_run: Annotated[
+        bool, Flag("Say what a run would do, and compute and write nothing.", panel="Writing")
+    ] = False
 
     def settings(self) -> dict[str, Any]:
         return {each.name: vars(self)[each.name] for each in settings_of(Settings) if each.name in vars(self)}
-
-
-ENRICH_MEANINGS = {
-    each.name: each.flag.help for each in settings_of(EnrichArguments) if each.flag is not None
-}
 
 
 @dataclass(frozen=True, kw_only=True)

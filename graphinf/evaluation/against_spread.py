@@ -19,7 +19,7 @@ from graphinf.evaluation.plan import EvaluationPlan, one_of
 from graphinf.evaluation.verdicts import BATCHES, Leaderboard
 from graphinf.graph.core import Graph
 from graphinf.measures import Scorer, parse_measures
-from graphinf.presentation.protocol import Presentation, Result, record_of
+from graphinf.presentation import Presentation, Result, record_of
 from graphinf.runtime import InputError, option, warn
 from graphinf.runtime.wording import in_series
 

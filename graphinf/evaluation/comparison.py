@@ -9,7 +9,7 @@ import pandas as pd
 from graphinf.evaluation.correlation import Ranking, agreement
 from graphinf.evaluation.plan import one_of
 from graphinf.graph.core import Graph
-from graphinf.presentation.protocol import Presentation, Result, record_of
+from graphinf.presentation import Presentation, Result, record_of
 from graphinf.runtime import InputError
 from graphinf.runtime.jit import Floats
 

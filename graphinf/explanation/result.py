@@ -9,7 +9,7 @@ import pandas as pd
 
 from graphinf.explanation.surroundings import Surroundings, surround
 from graphinf.graph.core import Graph
-from graphinf.presentation.protocol import Presentation, Result, record_of
+from graphinf.presentation import Presentation, Result, record_of
 from graphinf.runtime import percent, plural
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.wording import in_series

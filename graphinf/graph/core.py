@@ -28,15 +28,16 @@ from graphinf.graph.lookup import find_positions, locate
 from graphinf.graph.merging import Simplification
 from graphinf.graph.node_table import index_by_node
 from graphinf.graph.numbering import index_nodes
-from graphinf.graph.rules import RULE_MEANINGS, Flow, GraphRules, Repeats
-from graphinf.presentation.layout import notebook_html
+from graphinf.graph.rules import Flow, GraphRules, Repeats
+from graphinf.rendering.html import notebook_html
 from graphinf.runtime import InputError, note, option, plural
+from graphinf.runtime.declarations import meanings_of
 from graphinf.runtime.docstrings import documented
 
 _EDGES_SHOWN = 5
 
 _building = documented(
-    {**RULE_MEANINGS, "directed": "By default, directed unless every arc has an equal mirror."},
+    {**meanings_of(GraphRules), "directed": "By default, directed unless every arc has an equal mirror."},
     Returns="The graph. Loops and edges of weight 0 are dropped, and repeated edges merged.",
     Raises="InputError: An id is missing or has lost digits, or a weight is negative or no number.",
 )

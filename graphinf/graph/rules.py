@@ -8,28 +8,22 @@ from graphinf.runtime import Flag
 Flow: TypeAlias = Literal["along", "against"]
 Repeats: TypeAlias = Literal["collapse", "sum"]
 
-# For the docstrings of the functions that take these fields.
-RULE_MEANINGS = {
-    "directed": "By default as declared; else directed, unless every arc has an equal mirror.",
-    "flow": '`"along"` if u→v means that u influences v, `"against"` if it means that u follows v.',
-    "unweighted": "Ignore weights.",
-    "repeats": '`"sum"` counts the repeats of an unweighted edge as its weight.',
-    "largest_component": "Keep only the largest connected component.",
-    "caption": "The node property that people call a node by. By default, guessed.",
-}
-
 
 @dataclass(frozen=True, kw_only=True)
 class GraphRules:
     directed: Annotated[
         bool | None, Flag("By default, as declared; else directed, unless every arc has an equal mirror.")
     ] = None
-    flow: Annotated[Flow | None, Flag("along: u→v means u influences v. against: u follows v.")] = None
+    flow: Annotated[Flow | None, Flag("`along`: u→v means u influences v. `against`: u follows v.")] = None
     unweighted: Annotated[bool, Flag("Ignore weights.")] = False
-    repeats: Annotated[Repeats | None, Flag("Repeats of an unweighted edge are one edge, or its weight.")] = (
-        None
-    )
+    repeats: Annotated[
+        Repeats | None, Flag("Repeats of an unweighted edge `collapse` into one, or `sum` to its weight.")
+    ] = None
     largest_component: Annotated[bool, Flag("Keep only the largest component.")] = False
     caption: Annotated[
-        str | None, Flag("What people call a node. By default guessed, and only shown to people.", "PROPERTY")
+        str | None,
+        Flag(
+            "The property that people call a node by. By default guessed, and only shown to people.",
+            "PROPERTY",
+        ),
     ] = None

@@ -37,17 +37,20 @@ class FileOptions(Pattern):
     """
 
     nodes: Annotated[
-        "PathOrFile | pd.DataFrame | ArrowTable | None", Flag("A table of node attributes.", "FILE", Path)
+        "PathOrFile | pd.DataFrame | ArrowTable | None",
+        Flag("A file or table of node attributes.", "FILE", Path),
     ] = None
     source_column: Annotated[
-        str | int | None, Flag("Where edges start: a name, or a number from 1.", "COLUMN")
+        str | int | None, Flag("The column where edges start: a name, or a number from 1.", "COLUMN")
     ] = None
-    target_column: Annotated[str | int | None, Flag("Where edges end.", "COLUMN")] = None
-    weight_column: Annotated[str | int | None, Flag("The column or edge attribute of weights.", "COLUMN")] = (
-        None
-    )
+    target_column: Annotated[str | int | None, Flag("The column where they end.", "COLUMN")] = None
+    weight_column: Annotated[
+        str | int | None,
+        Flag("The column or edge attribute of weights.", "COLUMN", in_python="`weight` means the same."),
+    ] = None
     relation: Annotated[
-        str | Sequence[str] | None, Flag("Keep this relation, of several. Repeatable.", "NAME", list[str])
+        str | Sequence[str] | None,
+        Flag("The relations to keep, of several.", "NAME", list[str], in_python="`types` means the same."),
     ] = None
     relation_column: Annotated[
         str | int | None, Flag("The column or edge attribute that names relations.", "COLUMN")
@@ -61,12 +64,14 @@ class FileOptions(Pattern):
     ] = None
     trust_ids: Annotated[bool, Flag("Take ids as they are written, even if they look like slips.")] = False
     header: Annotated[bool | None, Flag("Whether the first row is no edge.")] = None
-    separator: Annotated[str | None, Flag("Between columns; also `tab` or `space`.", "CHARACTER")] = None
+    separator: Annotated[
+        str | None, Flag("The character between columns; also `tab` or `space`.", "CHARACTER")
+    ] = None
     decimal: Annotated[str | None, Flag("The decimal mark: a point or a comma.", "MARK")] = None
-    encoding: Annotated[str | None, Flag("Such as `cp1251` or `shift_jis`.", "NAME")] = None
-    sheet: Annotated[str | int | None, Flag("The sheet of a workbook.", "NAME")] = None
-    member: Annotated[str | None, Flag("The file in an archive.", "NAME")] = None
-    file_format: Annotated[str | None, Flag(f"One of {_FORMATS}.", "FORMAT")] = None
+    encoding: Annotated[str | None, Flag("The code page, such as `cp1251` or `shift_jis`.", "NAME")] = None
+    sheet: Annotated[str | int | None, Flag("A workbook's sheet: a name, or a number from 1.", "NAME")] = None
+    member: Annotated[str | None, Flag("The file in an archive or folder.", "NAME")] = None
+    file_format: Annotated[str | None, Flag(f"The format, one of {_FORMATS}.", "FORMAT")] = None
 
     @property
     def named_columns(self) -> tuple[str | int | None, ...]:

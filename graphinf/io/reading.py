@@ -34,8 +34,8 @@ from graphinf.io.tables.arrow import to_grid
 from graphinf.io.tables.edge_columns import read_edges
 from graphinf.io.tables.grid import Grid
 from graphinf.property_graph.contents import PropertyGraph
-from graphinf.property_graph.pattern import FIELD_MEANINGS
 from graphinf.runtime import InputError, busy, option, option_name, plural, suggest, taking_fields_of
+from graphinf.runtime.declarations import meanings_of
 from graphinf.runtime.docstrings import documented
 
 _MOST_NAMES_COMPARED = 5000
@@ -44,7 +44,7 @@ _SET_BY_RECIPE -= {"nodes", "encoding", "decimal", "trust_ids"}
 _FOR_ANY_FILE = ("source", "nodes", "separator", "decimal", "encoding", "member", "file_format", "trust_ids")
 
 
-@documented(FIELD_MEANINGS)
+@documented(meanings_of(FileOptions))
 @taking_fields_of(FileSource)
 def read(file: FileSource) -> Graph:
     """Read a network from a file, a folder, a table, or a data set's name.
@@ -55,25 +55,7 @@ def read(file: FileSource) -> Graph:
 
     Parameters:
         source: A path, an open file, `"-"` for standard input, a table of Arrow, Polars, DuckDB or pandas, or a
-            name from
-            `graphinf datasets`.
-        nodes: A file or table of node attributes.
-        source_column: The column where edges start, by name or by number from 1.
-        target_column: The column where they end.
-        weight_column: The column or edge attribute that holds weights. `weight` means the same.
-        relation: The relation to keep, or a list of them. `types` means the same.
-        relation_column: The column or edge attribute that names relations.
-        network: Which network, of several in one file, by name or by number from 1.
-        two_mode: Whether the two ends are different kinds of node.
-        list_separator: What stands between the nodes that one cell lists, or `"none"`.
-        trust_ids: Take ids as they are written, even if they look like slips.
-        header: Whether the first row is something other than an edge.
-        separator: The character between columns, or `"tab"` or `"space"`.
-        decimal: The decimal mark.
-        encoding: The code page, if the text is not Unicode.
-        sheet: A workbook's sheet, by name or by number from 1.
-        member: The file in an archive or folder.
-        file_format: The format, where the guess is wrong.
+            name from `graphinf datasets`.
 
     Returns:
         A `Graph`.

@@ -15,52 +15,51 @@ from graphinf.runtime import Flag, InputError, check_count, option, option_name,
 
 PathWeight: TypeAlias = Literal["count", "newman"]
 
-# For the docstrings of the functions that take these fields.
-FIELD_MEANINGS = {
-    "directed": "By default as declared; else directed, unless every arc has an equal mirror.",
-    "flow": '`"along"` if u→v means that u influences v, `"against"` if it means that u follows v.',
-    "unweighted": "Ignore weights.",
-    "repeats": '`"sum"` counts the repeats of an unweighted edge as its weight.',
-    "largest_component": "Keep only the largest connected component.",
-    "caption": "The node property that people call a node by. By default, guessed.",
-    "label": "The nodes' label. With a list of them, a node's id is `Label:key`.",
-    "types": "The relationship types; by default, any.",
-    "key": "The property that names a node, or a dict of one for each label.",
-    "weight": "The relationship property that holds weights.",
-    "path": "A Cypher pattern, whose first node is tied to its last. It needs no `label`.",
-    "path_weight": '`"count"` counts the paths. With `"newman"`, an item that k nodes share counts 1/(k − 1).',
-    "skip_hubs": "Leave out paths through a node with more relationships than this.",
-    "type_weights": 'A factor for some relationship types, such as `{"DIRECTED": 2}`.',
-}
-
 
 @dataclass(frozen=True)
 class Pattern(GraphRules):
     """(:label {key})-[:types {weight}]->(:label), or the two ends of a `path`."""
 
     label: Annotated[
-        str | Sequence[str] | None, Flag("The nodes' label. Repeatable.", "LABEL", list[str])
+        str | Sequence[str] | None,
+        Flag(
+            "The nodes' label.",
+            "LABEL",
+            list[str],
+            in_python="With a list of them, a node's id is `Label:key`.",
+        ),
     ] = None
-    types: Annotated[Sequence[str], Flag("A relationship type. Repeatable.", "TYPE", list[str])] = ()
+    types: Annotated[Sequence[str], Flag("The relationship types; by default, any.", "TYPE", list[str])] = ()
     _: KW_ONLY
     key: Annotated[
         str | Mapping[str, str] | None,
-        Flag("The property that names a node; or LABEL=PROPERTY, repeatable.", "PROPERTY", list[str]),
+        Flag(
+            "The property that names a node.",
+            "PROPERTY",
+            list[str],
+            in_shell="Or LABEL=PROPERTY, repeatable.",
+            in_python="Or a dict of one for each label.",
+        ),
     ] = None
     weight: Annotated[str | None, Flag("The property that holds weights.", "PROPERTY")] = None
     path: Annotated[
         str | None,
-        Flag("Tie the first node of this Cypher pattern to its last. It needs no --label.", "PATTERN"),
+        Flag("Tie the first node of this Cypher pattern to its last. It needs no label.", "PATTERN"),
     ] = None
     path_weight: Annotated[
-        PathWeight | None, Flag("count: the number of paths. newman: an item shared by k counts 1/(k−1).")
+        PathWeight | None, Flag("`count`: the number of paths. `newman`: an item shared by k counts 1/(k−1).")
     ] = None
     skip_hubs: Annotated[
-        int | None, Flag("Leave out paths through a node with more than N relationships.", "N", int)
+        int | None, Flag("Leave out paths through a node with more relationships than this.", "N", int)
     ] = None
     type_weights: Annotated[
         Mapping[str, float] | None,
-        Flag("A factor for one relationship type. Repeatable.", "TYPE=FACTOR", list[str]),
+        Flag(
+            "A factor for some relationship types.",
+            "TYPE=FACTOR",
+            list[str],
+            in_python='As in `{"DIRECTED": 2}`.',
+        ),
     ] = None
 
     def __post_init__(self) -> None:

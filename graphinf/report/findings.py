@@ -28,10 +28,10 @@ from graphinf.evaluation.plan import EvaluationPlan, usual_measures
 from graphinf.evaluation.verdicts import BATCHES
 from graphinf.graph.core import Graph
 from graphinf.measures import Scorer, attributes_needed, parse_measures
-from graphinf.presentation.protocol import present
+from graphinf.presentation import present
 from graphinf.report.charts.layout import Layout, lay_out
 from graphinf.report.options import ReportOptions
-from graphinf.runtime import InputError, check_count, warn
+from graphinf.runtime import InputError, as_flag, check_count, warn
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.specs import Spec
 from graphinf.seeds.campaign import Campaign, plan_campaign
@@ -146,7 +146,7 @@ def gather_findings(analysis: Analysis, plan: ReportPlan) -> Findings:
     if side_runs < _FULL_RUNS and not plan.runs:
         left_out.append(
             f"To save time, the main simulation has {evaluation.runs:,} runs, and those of the sweep and the seeds "
-            f"{side_runs:,}; --runs sets them all."
+            f"{side_runs:,}; {as_flag('runs')} sets them all."
         )
     methods = _seed_methods(evaluation, specs)
     selections = [choose_seeds(scorer, campaign, model, method, side_runs) for method in methods]

@@ -9,7 +9,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from graphinf.presentation.protocol import present
+from graphinf.presentation import present
 from graphinf.report import text
 from graphinf.report.charts import comparison, evaluation, logs, network, spread
 from graphinf.report.charts.figures import disable_math, write_figure

@@ -17,7 +17,7 @@ from graphinf.measures import best_first, merge_near_ties
 from graphinf.report.charts.evaluation import swept_parameter
 from graphinf.report.charts.style import label
 from graphinf.report.findings import Findings
-from graphinf.runtime import percent, plural
+from graphinf.runtime import as_flag, percent, plural
 from graphinf.runtime.wording import in_series
 
 _LONGEST_NAME = 60
@@ -77,7 +77,8 @@ def model(found: Findings) -> str:
     if found.log and found.log.model_is_used:
         said += " This model was fitted to the log."
     if graph.directed and graph.stated_flow is None:
-        said += " An arc u→v is taken to mean that u influences v. If it means that u follows v, say --flow against."
+        said += " An arc u→v is taken to mean that u influences v. "
+        said += f"If it means that u follows v, say {as_flag('flow', 'against')}."
     elif graph.directed:
         said += f" Influence runs {graph.flow} the arcs."
     return said

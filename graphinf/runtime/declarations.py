@@ -6,6 +6,8 @@ from dataclasses import KW_ONLY, dataclass
 from functools import partial, wraps
 from typing import Annotated, Any, Concatenate, Literal, NamedTuple, ParamSpec, TypeVar, get_args, get_origin
 
+from graphinf.runtime.wording import as_flag
+
 Arguments = ParamSpec("Arguments")
 Declared = TypeVar("Declared")
 Owner = TypeVar("Owner")
@@ -39,7 +41,7 @@ class Flag:
 
     @property
     def shell_help(self) -> str:
-        more = self.in_shell or ("Repeatable." if self.repeats and "epeatable" not in self.help else "")
+        more = self.in_shell or ("Repeatable." if self.repeats else "")
         return f"{self.help} {more}".strip()
 
     @property
@@ -64,7 +66,7 @@ class SweepFlag(Flag):
 
 
 CountFlag = partial(Flag, metavar="N", kind=int, least=1)
-MeasuresFlag = partial(Flag, metavar="SPEC", kind=list[str], spelt=("--measure", "-m"))
+MeasuresFlag = partial(Flag, metavar="SPEC", kind=list[str], spelt=(as_flag("measure"), as_flag("measures")))
 
 
 class Option(NamedTuple):
@@ -82,9 +84,16 @@ def options_of(declaration: type) -> list[Option]:
     for each in inspect.signature(declaration).parameters.values():
         if get_origin(each.annotation) is not Annotated:
             raise TypeError(f"{declaration.__name__}.{each.name} needs a Flag.")
-        kind, flag = get_args(each.annotation)
+        kind, flag, *_ = get_args(each.annotation)
         options.append(Option(each.name, kind, each.default, each.kind is not each.KEYWORD_ONLY, flag))
     return options
+
+
+def meanings_of(*declarations: type) -> dict[str, str]:
+    """Return what a docstring says of each field."""
+    return {
+        each.name: each.flag.python_help for declaration in declarations for each in options_of(declaration)
+    }
 
 
 def taking_fields_of(

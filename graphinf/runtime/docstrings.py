@@ -6,6 +6,8 @@ import textwrap
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
+from graphinf.runtime.declarations import meanings_of
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 SECTIONS = ("Parameters", "Returns", "Raises", "Examples")
@@ -51,6 +53,11 @@ def documented(meanings: Mapping[str, str], **sections: str) -> Callable[[Functi
         return function
 
     return complete
+
+
+def in_database(*declarations: type) -> Callable[[Function], Function]:
+    """Complete the docstring of what needs a server, and takes some fields of these declarations."""
+    return documented(meanings_of(*declarations), Raises=f"{BAD_INPUT}\n{FAILURE}")
 
 
 def entry(text: str, hanging: int = 4, width: int = 110) -> str:

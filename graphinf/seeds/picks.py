@@ -7,7 +7,7 @@ from typing import ClassVar
 import pandas as pd
 
 from graphinf.graph.captions import Captions
-from graphinf.presentation.protocol import Presentation, Record, Result
+from graphinf.presentation import Presentation, Record, Result
 from graphinf.seeds.certificate import percent_at_least
 
 _SIZES_SHOWN = 10

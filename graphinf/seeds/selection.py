@@ -13,7 +13,7 @@ from graphinf.diffusion.review import review_model
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
 from graphinf.measures import Scorer
-from graphinf.presentation.protocol import Presentation
+from graphinf.presentation import Presentation
 from graphinf.runtime import check_count, percent, plural
 from graphinf.runtime.specs import Spec
 from graphinf.seeds.campaign import Campaign

@@ -2,8 +2,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated
 
-from graphinf.presentation.layout import Passage
-from graphinf.presentation.protocol import Presentation
+from graphinf.presentation import Presentation
+from graphinf.rendering.text import Passage
 from graphinf.runtime import Flag, InputError, as_flag, note, option, option_name
 from graphinf.runtime.declarations import CountFlag, NodesFlag
 from graphinf.seeds.constraints import Constraints, Nodes

@@ -2,7 +2,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from graphinf.evaluation.options import ComparisonOptions
-from graphinf.presentation.protocol import present
+from graphinf.presentation import present
 from graphinf.runtime import Flag
 from graphinf.verbs.common.request import VERBS, Request, Shell
 

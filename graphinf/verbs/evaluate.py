@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from graphinf.evaluation.options import OPEN_ENDED, EvaluationOptions
 from graphinf.io.log_source import LogOptions
-from graphinf.presentation.layout import Prose
-from graphinf.presentation.protocol import Presentation, present
+from graphinf.presentation import Presentation, present
+from graphinf.rendering.text import Prose
 from graphinf.runtime import Flag, InputError, as_flag, note
 from graphinf.verbs.common.request import VERBS, Request, Shell
 

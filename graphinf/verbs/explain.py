@@ -2,8 +2,8 @@ from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Annotated
 
-from graphinf.presentation.layout import Passage, Prose
-from graphinf.presentation.protocol import Presentation, present
+from graphinf.presentation import Presentation, present
+from graphinf.rendering.text import Passage, Prose
 from graphinf.runtime import Flag, as_flag, note
 from graphinf.runtime.declarations import CountFlag, MeasuresFlag
 from graphinf.verbs.common.request import VERBS, Request, Shell

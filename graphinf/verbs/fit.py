@@ -3,8 +3,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from graphinf.io.log_source import LogSource
-from graphinf.presentation.layout import Passage, Prose
-from graphinf.presentation.protocol import Presentation, present
+from graphinf.presentation import Presentation, present
+from graphinf.rendering.text import Passage, Prose
 from graphinf.runtime import Flag, InputError, as_flag, option, warn
 from graphinf.verbs.common.request import VERBS, Shell
 from graphinf.verbs.common.storing import Storing, WriteFlag

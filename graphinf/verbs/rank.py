@@ -2,7 +2,7 @@ from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Annotated
 
-from graphinf.presentation.protocol import Presentation
+from graphinf.presentation import Presentation
 from graphinf.runtime import as_flag, note
 from graphinf.runtime.declarations import CountFlag, MeasuresFlag
 from graphinf.verbs.common.request import VERBS, Request, Shell

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 from graphinf.db.source import DatabaseSource
 from graphinf.io.export.destination import PAGE_KINDS, check_destination
 from graphinf.io.options import FileSource
-from graphinf.presentation.html import framed_page
-from graphinf.presentation.plain import shown_as
+from graphinf.rendering.html import framed_page
+from graphinf.rendering.plain import shown_as
 from graphinf.report.options import ReportOptions
 from graphinf.runtime import Flag, note
 from graphinf.verbs.common.request import VERBS, Request, Shell

@@ -3,8 +3,8 @@ from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Annotated
 
 from graphinf.evaluation.options import Sweep
-from graphinf.presentation.layout import Passage
-from graphinf.presentation.protocol import Presentation
+from graphinf.presentation import Presentation
+from graphinf.rendering.text import Passage
 from graphinf.runtime import InputError, as_flag
 from graphinf.runtime.declarations import CountFlag, SweepFlag
 from graphinf.verbs.common.picking import ModelField, Picking, SeedMethodField

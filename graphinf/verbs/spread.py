@@ -2,8 +2,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING, Annotated
 
-from graphinf.presentation.layout import Passage
-from graphinf.presentation.protocol import Presentation, present
+from graphinf.presentation import Presentation, present
+from graphinf.rendering.text import Passage
 from graphinf.runtime import Flag, InputError, as_flag, note, plural
 from graphinf.runtime.declarations import CountFlag, NodesFlag
 from graphinf.seeds.constraints import Nodes

@@ -1,9 +1,9 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from graphinf.presentation.html import field_rows, notebook_html
-from graphinf.presentation.plain import shown_as
-from graphinf.presentation.protocol import Record, present
+from graphinf.presentation import Record, present
+from graphinf.rendering.html import field_rows, notebook_html
+from graphinf.rendering.plain import shown_as
 from graphinf.verbs.common.request import VERBS, Request, Shell
 
 if TYPE_CHECKING:

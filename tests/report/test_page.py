@@ -5,7 +5,7 @@ import pytest
 
 import graphinf as gi
 from graphinf.analysis import Analysis
-from graphinf.presentation.protocol import present
+from graphinf.presentation import present
 from graphinf.report import findings, text
 from graphinf.report.options import ReportOptions
 from tests.support.graphs import graph_of

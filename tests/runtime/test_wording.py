@@ -10,22 +10,12 @@ import graphinf as gi
 from graphinf.runtime import as_flag, called_from_shell, option
 
 PACKAGE = Path(gi.__file__).parent
-# What only the command line reaches, and the report, which anyone may read.
-SHELL_ONLY = (
-    "db/load/import_files.py",
-    "cli/",
-    "jobs/",
-    "server/",
-    "report/",
-    "api/verbs",
-    "analysis",
-    "db/engines/cypher_specs",
-    "db/source",
-    "property_graph/pattern",
-    "runtime/wording",
-    "runtime/specs",
-    "evaluation/sweeps",
-)
+# The flags of Java, Neo4j's launcher and neo4j-admin.
+OTHER_PROGRAMS = {
+    "server/java.py": "add-opens|enable-native-access|sun-misc-unsafe-memory-access|home-dir|config-dir|console-mode",
+    "db/load/import_files.py": "id-type|input-encoding|legacy-style-quoting|multiline-fields|nodes|relationships",
+    "db/load/bulk.py": "verbose",
+}
 
 
 @pytest.mark.parametrize(
@@ -59,16 +49,23 @@ def test_a_setting_in_both_languages(cli, neo4j_current):
         db.network("User").enrich("ltr", write_mode="quick")
 
 
-def test_no_message_that_python_can_meet_spells_a_flag_itself():
+def texts_outside_declarations(node):
+    """A Flag, and the example of a verb, are for the shell."""
+    if isinstance(node, ast.Constant) and isinstance(node.value, str):
+        yield node.value
+    elif not (isinstance(node, ast.Call) and re.search(r"Flag$|^VERBS\.register$", ast.unparse(node.func))):
+        for child in ast.iter_child_nodes(node):
+            yield from texts_outside_declarations(child)
+
+
+def test_only_the_command_line_spells_a_flag_itself():
     found = [
-        (path.name, node.value)
+        (name, text)
         for path in PACKAGE.rglob("*.py")
-        if not path.relative_to(PACKAGE).as_posix().startswith(SHELL_ONLY)
-        for node in ast.walk(ast.parse(path.read_text("utf-8")))
-        if isinstance(node, ast.Constant)
-        and isinstance(node.value, str)
-        and re.search(r"(^|[ (])--[a-z]", node.value)
-        and (path.name, node.value) != ("bulk.py", "--verbose")  # The importer's own flag.
+        if not (name := path.relative_to(PACKAGE).as_posix()).startswith(("cli/", "runtime/wording"))
+        for text in texts_outside_declarations(ast.parse(path.read_text("utf-8")))
+        for flag in re.findall(r"(?:^|[ (])--([a-z][a-z-]*)", text)
+        if not re.fullmatch(OTHER_PROGRAMS.get(name, ""), flag)
     ]
     assert found == []
 

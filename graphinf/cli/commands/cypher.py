@@ -2,9 +2,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from graphinf.cli.flags import FlagsOf, Given
 from graphinf.cli.options import Quiet, count_option
 from graphinf.cli.options.source import RULES_PANEL, database_source, source_flags_only
-from graphinf.cli.registry import COMMANDS, NEO4J, FlagsOf, Given
+from graphinf.cli.registry import COMMANDS, NEO4J
 from graphinf.cli.render.output import Output
 from graphinf.graph.rules import GraphRules
 from graphinf.runtime import InputError, note

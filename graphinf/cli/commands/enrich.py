@@ -1,21 +1,22 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, make_dataclass, replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from graphinf.cli.options import Measures, Quiet
-from graphinf.cli.options.common import Scheduler, Workers
+from graphinf.cli.flags import FlagsOf, Given, Overriding
+from graphinf.cli.options import RUNNING, Quiet
 from graphinf.cli.options.source import DatabaseFlags, RuleFlags, database_source, names_nodes
-from graphinf.cli.registry import COMMANDS, NEO4J, FlagsOf, Given
+from graphinf.cli.registry import COMMANDS, NEO4J
 from graphinf.cli.render.output import Output
 from graphinf.cli.render.records import plan_rows, show_plan, show_run
-from graphinf.db.runs.settings import RunSettings, Settings, WriteSettings, seconds_in, settings_of
-from graphinf.enrichment.options import ENRICH_MEANINGS, Monitoring
+from graphinf.db.runs.settings import RunSettings, Settings, WriteSettings, seconds_in
+from graphinf.enrichment.options import EnrichArguments, Monitoring
 from graphinf.enrichment.summaries import run_rows
 from graphinf.runtime import GraphinfError, InputError, logger
+from graphinf.work import Resources
 
 if TYPE_CHECKING:
     from graphinf.jobs.file import Job
@@ -23,16 +24,6 @@ if TYPE_CHECKING:
 
 _WRITING = "Writing"
 _UNATTENDED = "Unattended"
-
-
-def _overriding(declaration: type[Any], panel: str) -> FlagsOf:
-    """Return flags without defaults, since even a default, once typed, overrides the job file."""
-    optional = []
-    for each in settings_of(declaration):
-        is_switch = each.default is False
-        kind = each.kind if is_switch else each.kind | None
-        optional.append((each.name, Annotated[kind, each.flag], False if is_switch else None))
-    return FlagsOf(make_dataclass(declaration.__name__, optional), panel)
 
 
 @COMMANDS.register(
@@ -47,21 +38,17 @@ def enrich(
     file: Annotated[
         Path | None, Argument(metavar="JOB.toml", help="A job file, in place of --label and -m.")
     ] = None,
-    measures: Measures = None,
+    asked: Annotated[Given, FlagsOf(EnrichArguments, only=("measures", "dry_run"))],
     database: DatabaseFlags,
     rules: RuleFlags,
-    dry_run: Annotated[
-        bool, Option("--dry-run", help=ENRICH_MEANINGS["dry_run"], rich_help_panel=_WRITING)
-    ] = False,
-    writing: Annotated[Given, _overriding(WriteSettings, _WRITING)],
+    writing: Annotated[Given, Overriding(WriteSettings, _WRITING)],
     every: Annotated[
         str | None,
         Option(metavar="TIME", help="Keep running, such as every `1h`.", rich_help_panel=_UNATTENDED),
     ] = None,
-    monitoring: Annotated[Given, _overriding(Monitoring, _UNATTENDED)],
-    running: Annotated[Given, _overriding(RunSettings, "Running")],
-    workers: Workers = None,
-    scheduler: Scheduler = None,
+    monitoring: Annotated[Given, Overriding(Monitoring, _UNATTENDED)],
+    running: Annotated[Given, Overriding(RunSettings, RUNNING)],
+    resources: Annotated[Given, FlagsOf(Resources, RUNNING)],
     out: Output,
     quiet: Quiet,
 ) -> None:
@@ -73,14 +60,14 @@ def enrich(
         if not (record["error"] and out.for_people):
             out.record(record, run_rows([record]), lambda: show_run(record))
 
+    dry_run = "dry_run" in asked
     with _logging_as(monitoring.get("log_format")):
         interval = _parse_interval(every, dry_run)
-        job = _make_job(file, measures, database | rules)
+        job = _make_job(file, asked.get("measures"), database | rules)
         job = replace(
             job,
             settings=checked_settings(**asdict(job.settings) | writing | running),
-            workers=job.workers if workers is None else workers,
-            scheduler=job.scheduler if scheduler is None else scheduler,
+            **resources,
             **monitoring,
         )
     with _logging_as(job.log_format, job.name) as logs:

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from graphinf.cli.flags import FlagsOf, Given
 from graphinf.cli.options import Quiet
 from graphinf.cli.options.source import FILE_HELP, RULES_PANEL, FileFlags
-from graphinf.cli.registry import COMMANDS, NEO4J, FlagsOf, Given
+from graphinf.cli.registry import COMMANDS, NEO4J
 from graphinf.cli.render.output import Output
 from graphinf.graph.rules import GraphRules
 from graphinf.io.options import FileSource

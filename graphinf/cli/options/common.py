@@ -1,4 +1,4 @@
-"""Flags for measures, figures, and where and how quietly the work runs."""
+"""Flags for figures, and for how quietly the work runs."""
 
 import logging
 from collections.abc import Iterator
@@ -11,24 +11,18 @@ from typing import Annotated, Any
 from typer import Option
 
 from graphinf.io.export.destination import FIGURE_KINDS, check_destination
-from graphinf.runtime import logger, running
+from graphinf.runtime import logger
+
+RUNNING = "Running"
 
 count_option = partial(Option, min=1, metavar="N")
-_running_option = partial(Option, rich_help_panel="Running")
-
-Measures = Annotated[
-    list[str] | None,
-    Option("--measure", "-m", metavar="SPEC", help="A measure, such as `ltr` or `ep:base=np`. Repeatable."),
-]
-ENGINE = _running_option("--engine", help="What computes on a database source.")
-RANDOM_SEED = _running_option(metavar="N", help="The same seed gives the same result.")
-Workers = Annotated[int | None, _running_option(min=1, metavar="N", help="Threads; by default, all cores.")]
-Scheduler = Annotated[str | None, _running_option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
 
 @dataclass(frozen=True)
 class Quiet:
-    quiet: Annotated[bool, _running_option("--quiet", "-q", help="No notes and no progress.")] = False
+    quiet: Annotated[
+        bool, Option("--quiet", "-q", help="No notes and no progress.", rich_help_panel=RUNNING)
+    ] = False
 
     @contextmanager
     def applied(self) -> Iterator[None]:
@@ -38,21 +32,6 @@ class Quiet:
             yield
         finally:
             logger.setLevel(before)
-
-
-@dataclass(frozen=True)
-class Running:
-    """Where the work runs. The command runs inside these settings, so it passes on only `random_seed`."""
-
-    quiet: Quiet
-    random_seed: Annotated[int, RANDOM_SEED] = 0
-    workers: Workers = None
-    scheduler: Scheduler = None
-
-    @contextmanager
-    def applied(self) -> Iterator[None]:
-        with running(self.workers, self.scheduler):
-            yield
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, TypeVar
 
 from typer import Argument
 
-from graphinf.cli.options.common import ENGINE, Running
-from graphinf.cli.registry import FlagsOf, Given
-from graphinf.db.source import DatabaseSource, EngineName
+from graphinf.cli.flags import FlagsOf, Given
+from graphinf.cli.options.common import RUNNING, Quiet
+from graphinf.db.source import DatabaseSource
 from graphinf.graph.rules import GraphRules
 from graphinf.io.options import FileOptions, FileSource
 from graphinf.property_graph.pattern import Pattern
-from graphinf.runtime import InputError, as_flag
+from graphinf.runtime import InputError, as_flag, running
+from graphinf.work import Resources, Work
 
 if TYPE_CHECKING:
     from graphinf.analysis import Setup
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 RULES = tuple(each.name for each in fields(GraphRules))
 PATTERN = tuple(each.name for each in fields(Pattern))
+RESOURCES = tuple(each.name for each in fields(Resources))
 RULES_PANEL = "How to read the network"
 DATABASE_PANEL = "A part of the database, or of a file that Neo4j wrote"
 FILE_HELP = "A file or folder, - for standard input, or a name from `graphinf datasets`."
@@ -45,7 +47,7 @@ def source_flags_without(*kept_out: str) -> FlagsOf:
 
 
 def source_flags_only(*kept: str) -> FlagsOf:
-    return source_flags_without(*(each.name for each in fields(DatabaseSource) if each.name not in kept))
+    return FlagsOf(DatabaseSource, DATABASE_PANEL, only=kept)
 
 
 def names_nodes(given: Given) -> bool:
@@ -167,16 +169,23 @@ class SetupFlags:
     database: DatabaseFlags
     rules: RuleFlags
     layout: FileFlags
-    engine: Annotated[EngineName, ENGINE] = "auto"
-    run: Running
+    work: Annotated[Given, FlagsOf(Work, RUNNING)]
+    quiet: Quiet
+
+    @contextmanager
+    def applied(self) -> Iterator[None]:
+        """The whole command keeps to these resources, its tables and figures too."""
+        with running(self.work.get("workers"), self.work.get("scheduler")):
+            yield
 
     def setup(self) -> "Setup":
         from graphinf.analysis import Setup
 
+        computing = {name: value for name, value in self.work.items() if name not in RESOURCES}
         if self.file is not None and not self.file.lower().endswith(".toml"):
-            return Setup(self._file_source(self.file), engine=self.engine, random_seed=self.run.random_seed)
+            return Setup(self._file_source(self.file), **computing)
         source, access = self._database_source()
-        return Setup(source, engine=self.engine, random_seed=self.run.random_seed, access=access)
+        return Setup(source, access=access, **computing)
 
     def ids(self, given: list[str] | None, file: Path | None) -> list[str]:
         """Return the ids that a flag names, then those that a file lists."""

@@ -15,9 +15,8 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 from typer import Option
 
 from graphinf.io.export.destination import NETWORK_KINDS, TABLE_KINDS, atomic_write, check_writable, kind_of
-from graphinf.presentation import layout
-from graphinf.presentation.layout import Passage, Prose
-from graphinf.presentation.protocol import Presentation
+from graphinf.presentation import Presentation
+from graphinf.rendering.text import Passage, Prose, pairs_text, table_text
 from graphinf.runtime import InputError, note, printable
 
 if TYPE_CHECKING:
@@ -165,12 +164,12 @@ def print_table(rows: "pd.DataFrame") -> None:
     """Print rows for people."""
     from graphinf.io.export.tables import flat
 
-    print_text(layout.table([(str(name), column.tolist()) for name, column in flat(rows).items()], _bold()))
+    print_text(table_text([(str(name), column.tolist()) for name, column in flat(rows).items()], _bold()))
 
 
 def print_fields(fields: Mapping[str, Any]) -> None:
     """Print names and values for people, a pair a line."""
-    print_text(layout.pairs(fields))
+    print_text(pairs_text(fields))
 
 
 def print_paragraph(text: str) -> None:

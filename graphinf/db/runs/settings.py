@@ -9,9 +9,9 @@ from dataclasses import Field, dataclass, fields
 from datetime import timedelta
 from typing import Annotated, Any, Literal, NamedTuple, Self, TypeAlias, get_args, get_origin
 
-from graphinf.db.source import EngineName
 from graphinf.runtime import Flag
 from graphinf.runtime.durations import DAY, seconds_with_unit
+from graphinf.work import Computing
 
 WriteMode: TypeAlias = Literal["atomic", "batched"]
 
@@ -74,9 +74,7 @@ class WriteSettings:
 
 
 @dataclass(frozen=True, kw_only=True)
-class RunSettings:
-    engine: Annotated[EngineName, Flag("What computes: `auto`, `gds`, `local` or `cypher`.")] = "auto"
-    random_seed: Annotated[int, Flag("The same seed gives the same result.", "N", int)] = 0
+class RunSettings(Computing):
     time_limit: Annotated[
         str | float | timedelta | None,
         Flag("Fail after this long, such as `15m`.", "TIME"),

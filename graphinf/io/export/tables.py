@@ -15,7 +15,7 @@ import pandas as pd
 
 from graphinf.graph.core import Graph
 from graphinf.io.export.destination import NETWORK_KINDS, TABLE_KINDS, atomic_write, kind_of
-from graphinf.presentation.layout import flatten
+from graphinf.rendering.text import flatten
 from graphinf.runtime import InputError, plural, warn
 
 # A handle (@ann), a signed number or a sign alone computes nothing. -A1 and @A1 refer to a cell, and -ann to a name.

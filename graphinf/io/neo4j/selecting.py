@@ -19,7 +19,6 @@ from graphinf.io.tables.relations import choose_relations
 from graphinf.io.tables.weights import RELATIONSHIP_PROPERTIES, remark_on_weights
 from graphinf.property_graph.contents import PropertyGraph
 from graphinf.property_graph.matching import describe_schema, match_path, type_factors
-from graphinf.property_graph.path_pattern import parse_path
 from graphinf.runtime import InputError, option, plural, suggest
 from graphinf.runtime.jit import Bools, Ints
 from graphinf.runtime.wording import first_few
@@ -31,7 +30,7 @@ def select_network(file: PropertyFile, options: FileOptions) -> EdgeRows:
         raise InputError(
             f"It lists nodes and no relationships. Name a folder with both, or give this file as {option('nodes')}."
         )
-    path = None if options.path is None else parse_path(options.path)
+    path = options.parsed_path
     labels = options.labels or (path.end_labels if path else ())
     if path and not labels:
         raise InputError(f"Give both ends of the path a label, or name theirs with {option('label')}.")

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, TypeAlias, cast
 
-from graphinf.presentation.layout import Passage
-from graphinf.presentation.protocol import Presentation, present
+from graphinf.presentation import Presentation, present
+from graphinf.rendering.text import Passage
 from graphinf.runtime import Flag, InputError, as_flag, option
 from graphinf.seeds.constraints import Constraints
 from graphinf.verbs.common.request import Shell

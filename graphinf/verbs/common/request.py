@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
-from graphinf.presentation.layout import Passage
-from graphinf.presentation.protocol import Presentation, present
+from graphinf.presentation import Presentation, present
+from graphinf.rendering.text import Passage
 from graphinf.runtime import Registry
 from graphinf.runtime.declarations import Option, options_of
 from graphinf.runtime.docstrings import split

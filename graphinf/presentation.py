@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from graphinf.presentation.html import notebook_html
+from graphinf.rendering.html import notebook_html
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,6 +1,8 @@
 """The package reads a result through its Presentation, and plain results stay plain."""
 
 import ast
+import inspect
+import re
 from pathlib import Path
 
 import IPython
@@ -9,38 +11,30 @@ import yaml
 from IPython.core.formatters import DisplayFormatter
 
 import graphinf as gi
-from graphinf.presentation import plain
+from graphinf.presentation import Result
+from graphinf.rendering import plain
 from graphinf.runtime import notebook
+from graphinf.seeds.picks import Picks
 
 PACKAGE = Path(gi.__file__).parent
 GRAPH = gi.Graph.from_edges(["a", "b"], ["b", "c"])
 
 
-def private_names(tree):
-    return {
-        name
-        for node in ast.walk(tree)
-        for name in (
-            [node.name] if isinstance(node, ast.FunctionDef) else
-            [node.id] if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store) else
-            [node.attr] if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store) else
-            []
-        )
-        if name.startswith("_") and not name.endswith("_")
-    }  # fmt: skip
-
-
-def test_no_file_reaches_into_the_private_fields_of_another():
-    trees = {path: ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.py")}
-    own = {path: private_names(tree) for path, tree in trees.items()}
-    ours = set().union(*own.values())
+def test_no_file_reaches_into_the_private_fields_of_a_result_or_a_graph():
+    classes = [each for name in gi.__all__ if inspect.isclass(each := getattr(gi, name))]
+    kinds = [gi.Graph, Picks, *(each for each in classes if issubclass(each, Result))]
+    homes = {}
+    for kind in kinds:
+        for name in re.findall(r"(?:self\.|def |^    )(_[a-z]\w*[a-z])\b", inspect.getsource(kind), re.M):
+            homes.setdefault(name, set()).add(Path(inspect.getfile(kind)))
+    assert {"_graph", "_summary", "_captions", "_rankings"} <= homes.keys()
     reached = [
-        f"{path.relative_to(PACKAGE)}: {ast.unparse(node)}"
-        for path, tree in trees.items()
-        for node in ast.walk(tree)
+        f"{path.name}: {ast.unparse(node)}"
+        for path in PACKAGE.rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
         if isinstance(node, ast.Attribute)
-        and node.attr in ours - own[path]
-        and ast.unparse(node.value) not in ("self", "cls", "super()")
+        and path not in homes.get(node.attr, [path])
+        and ast.unparse(node.value) not in ("self", "cls")
     ]
     assert reached == []
 

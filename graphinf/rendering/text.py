@@ -26,7 +26,7 @@ Passage: TypeAlias = "str | Prose | pd.DataFrame | Mapping[str, Any]"
 """What a terminal shows between two blank lines. A mapping is a name and a value on each line."""
 
 
-def table(columns: Sequence[tuple[str, list[Any]]], bold: bool = False) -> str:
+def table_text(columns: Sequence[tuple[str, list[Any]]], bold: bool = False) -> str:
     """Lay out named columns: numbers to the right, text to the left, nothing cut off."""
     padded = []
     for name, values in columns:
@@ -46,7 +46,7 @@ def format_column(values: list[Any]) -> tuple[list[str], bool]:
     return [format_cell(value, decimals) for value in values], numeric
 
 
-def pairs(fields: Mapping[str, Any]) -> str:
+def pairs_text(fields: Mapping[str, Any]) -> str:
     flat = dict(flatten(fields))
     names = _pad([printable(name) for name in flat], right=False)
     cells = map(format_cell, flat.values())

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from graphinf.presentation.layout import flatten, format_cell, format_column
+from graphinf.rendering.text import flatten, format_cell, format_column
 from graphinf.runtime.notebook import as_text
 
 if TYPE_CHECKING:

@@ -1,1 +1,0 @@
-"""What a result shows of itself, and how that is laid out for people."""

@@ -1,0 +1,1 @@
+"""Sentences and tables, as a terminal and a notebook show them."""
