@@ -1,23 +1,85 @@
 """What can be checked of docker/ without an engine."""
 
+import json
 import os
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
+import kubernetes_validate
 import pytest
 import yaml
+from kubernetes_validate.utils import latest_version
 
 import graphinf as gi
 from graphinf.jobs.file import read_job
 from graphinf.server.jars import Manifest, copy_gds
 from tests.support import containers
+from tests.support.programs import missing
 
 ROOT = Path(__file__).parent.parent
 DOCKERFILE = (ROOT / "docker/Dockerfile").read_text()
-SERVICES = yaml.safe_load((ROOT / "docker/compose.yaml").read_text())["services"]
-CONFIG_MAP, CRON_JOB = yaml.safe_load_all((ROOT / "docker/cronjob.yaml").read_text())
+COMPOSE = (ROOT / "docker/compose.yaml").read_text()
+SERVICES = yaml.safe_load(COMPOSE)["services"]
+KUBERNETES = (ROOT / "docker/cronjob.yaml").read_text()
+CONFIG_MAP, CRON_JOB = yaml.safe_load_all(KUBERNETES)
 POD = CRON_JOB["spec"]["jobTemplate"]["spec"]["template"]["spec"]
+
+
+@pytest.fixture(scope="module")
+def compose():
+    """The command of Compose 2 or later, which is a plugin of Docker's client or a program of its own."""
+    for command in (["docker", "compose"], ["docker-compose"]):
+        if shutil.which(command[0]) is not None:
+            asked = subprocess.run([*command, "version", "--short"], capture_output=True, check=False)
+            if asked.returncode == 0 and not asked.stdout.startswith(b"1."):
+                return command
+    return missing("Docker Compose 2 or later")
+
+
+def configured(compose, text, password="a-password"):
+    command = [*compose, "--project-directory", ROOT / "docker", "--file", "-", "config", "--format", "json"]
+    environment = os.environ | {"NEO4J_PASSWORD": password}
+    return subprocess.run(command, input=text, env=environment, capture_output=True, text=True, check=False)
+
+
+def test_compose_accepts_the_file_once_it_has_a_password(compose):
+    done = configured(compose, COMPOSE)
+    assert (done.returncode, done.stderr) == (0, "")
+    services = json.loads(done.stdout)["services"]
+    assert services["neo4j"]["environment"]["NEO4J_AUTH"] == "neo4j/a-password"
+    assert Path(services["enrich"]["volumes"][0]["source"]).is_file()
+    assert "Set NEO4J_PASSWORD" in configured(compose, COMPOSE, password="").stderr
+
+
+@pytest.mark.parametrize(("right", "wrong"), [("read_only", "readonly"), ("- data:", "- undeclared:")])
+def test_compose_would_refuse_a_broken_file(compose, right, wrong):
+    done = configured(compose, COMPOSE.replace(right, wrong))
+    assert done.returncode != 0
+    assert wrong.strip("- :") in done.stderr
+
+
+def check_against_kubernetes(text):
+    for resource in yaml.safe_load_all(text):
+        kubernetes_validate.validate(resource, latest_version(), strict=True)
+
+
+def test_the_cron_job_fits_the_schema_of_kubernetes():
+    check_against_kubernetes(KUBERNETES)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [
+        ("readOnlyRootFilesystem", "readOnlyRoot"),
+        ("backoffLimit: 1", "backoffLimit: one"),
+        ("schedule:", "#"),
+    ],
+)
+def test_the_schema_would_refuse_a_broken_cron_job(right, wrong):
+    with pytest.raises(kubernetes_validate.ValidationError):
+        check_against_kubernetes(KUBERNETES.replace(right, wrong))
 
 
 def test_versions_are_those_that_the_tests_run_on():

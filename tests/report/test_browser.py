@@ -1,13 +1,13 @@
 """The report in a real Chromium."""
 
 import base64
-import os
 import shutil
 from xml.etree import ElementTree
 
 import pytest
 
 import graphinf as gi
+from tests.support.programs import missing
 
 OFFLINE = [
     "--disable-gpu",
@@ -32,7 +32,7 @@ TITLE = "<b>Les Misérables</b>"
 def browser():
     program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
     if program is None:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("There is no chromium on PATH")
+        missing("chromium")
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
