@@ -1,3 +1,4 @@
+import gc
 import logging
 import os
 from pathlib import Path
@@ -9,7 +10,7 @@ from hypothesis import HealthCheck, settings
 from graphinf.cli import main
 from graphinf.runtime import compile_ahead
 
-pytest_plugins = ["tests.support.servers"]
+pytest_plugins = ["tests.support.servers", "tests.support.scheduling", "tests.support.timing"]
 
 settings.register_profile(
     "seeded",
@@ -27,13 +28,17 @@ def pytest_configure():
     # compiled yet must not change a command's notes.
     os.environ["GRAPHINF_INTERPRET"] = "0"
     compile_ahead._on_next_compile.clear()
+    # A full search for cycles walks all the libraries' objects, which takes half a second.
+    gc.set_threshold(20_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 def pytest_runtest_setup(item):
     if item.get_closest_marker("slow") and not os.environ.get("GRAPHINF_TEST_SLOW"):
         pytest.skip("It is slow, so it runs only with GRAPHINF_TEST_SLOW=1, as in CI")
-    if item.get_closest_marker("lengthy") and os.environ.get("GRAPHINF_TEST_SLOW") != "all":
-        pytest.skip("It is too long for CI, so it runs only with GRAPHINF_TEST_SLOW=all")
 
 
 @pytest.fixture(scope="session")

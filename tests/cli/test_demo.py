@@ -6,18 +6,18 @@ import pytest
 from graphinf.server.local import LocalServer
 
 
-def test_the_demo_runs_twice_on_the_users_server(neo4j, cli):
+def test_the_demo_runs_twice_on_the_users_server(neo4j_current, cli):
     first, second = cli("demo"), cli("demo")
     assert (first.code, second.code, first.out) == (0, 0, second.out)
     assert "Valjean" in first.out
-    stored = neo4j.query("MATCH (n:LesMiserables) RETURN n.id AS id, n.pagerank AS pagerank")
+    stored = neo4j_current.query("MATCH (n:LesMiserables) RETURN n.id AS id, n.pagerank AS pagerank")
     expected = nx.pagerank(nx.les_miserables_graph(), tol=1e-14, max_iter=1000)
     assert {row["id"]: row["pagerank"] for row in stored} == pytest.approx(expected)
     assert len(stored) == 77
 
 
 @pytest.mark.database
-@pytest.mark.lengthy
+@pytest.mark.slow
 def test_the_demo_stops_a_server_that_it_started(cli):
     done = cli("demo")
     assert (done.code, "pagerank gds" in done.err) == (0, True)

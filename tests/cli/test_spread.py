@@ -88,13 +88,14 @@ def test_bad_usage(cli, path, flags, message):
     assert message in outcome.err
 
 
-def test_write_stores_each_chance_and_spares_other_properties(cli, neo4j):
-    neo4j.query("CREATE (:U {id: 'a', age: 30})-[:T]->(:U {id: 'b'})-[:T]->(:U {id: 'c'})")
+def test_write_stores_each_chance_and_spares_other_properties(cli, neo4j_current):
+    neo4j_current.query("CREATE (:U {id: 'a', age: 30})-[:T]->(:U {id: 'b'})-[:T]->(:U {id: 'c'})")
     flags = ("spread", "--label", "U", "--from", "b", *SURE, "--engine", "local", "--write")
 
     def stored(name):
         return [
-            row["value"] for row in neo4j.query("MATCH (n:U) RETURN n[$p] AS value ORDER BY n.id", p=name)
+            row["value"]
+            for row in neo4j_current.query("MATCH (n:U) RETURN n[$p] AS value ORDER BY n.id", p=name)
         ]
 
     assert cli(*flags, "chance").code == 0

@@ -104,7 +104,6 @@ def test_a_timeout_names_the_setting(server):
         ).consume()
 
 
-@pytest.mark.lengthy
 def test_a_dense_network_that_does_not_fit_in_columns_is_streamed(server, monkeypatch):
     server.query("UNWIND range(0, 1999) AS id CREATE (:Dense {id: id})")
     server.query(

@@ -16,18 +16,18 @@ def add_a_follower(server, number):
     )
 
 
-def test_small_changes_are_left_until_they_add_up(neo4j):
-    populate(neo4j)
+def test_small_changes_are_left_until_they_add_up(neo4j_current):
+    populate(neo4j_current)
     with gi.connect() as db:
         users, kept = users_of(db), []
         users.enrich(PAGERANK, engine="local")
-        first = stored(neo4j, PAGERANK)
+        first = stored(neo4j_current, PAGERANK)
         for number in range(4):
-            add_a_follower(neo4j, number)
-            before = stored(neo4j, PAGERANK)
+            add_a_follower(neo4j_current, number)
+            before = stored(neo4j_current, PAGERANK)
             counts = users.enrich(PAGERANK, engine="local", tolerance=0.06)["counts"]
-            now = stored(neo4j, PAGERANK)
-            assert now == pytest.approx(computed(neo4j, PAGERANK).expected, rel=0.06)
+            now = stored(neo4j_current, PAGERANK)
+            assert now == pytest.approx(computed(neo4j_current, PAGERANK).expected, rel=0.06)
             assert counts["values_written"] == sum(before.get(node) != value for node, value in now.items())
             assert counts["values_written"] + counts["values_kept"] == SIZE + number + 1
             kept.append(sum(now[node] == value for node, value in first.items()))
@@ -36,7 +36,7 @@ def test_small_changes_are_left_until_they_add_up(neo4j):
 
         assert users.enrich(PAGERANK, engine="local", tolerance=0.06)["status"] == "skipped"
         assert users.enrich(PAGERANK, engine="local")["status"] == "succeeded"
-        assert stored(neo4j, PAGERANK) == computed(neo4j, PAGERANK)
+        assert stored(neo4j_current, PAGERANK) == computed(neo4j_current, PAGERANK)
 
 
 def test_kept_values_are_still_ours_and_a_close_one_of_another_is_not_kept(neo4j_current, cli, tmp_path):

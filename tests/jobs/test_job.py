@@ -138,7 +138,7 @@ def test_every_outlives_a_failed_run_and_ends_on_sigterm(server, tmp_path):
     assert stored(server) == computed(server)
 
 
-@pytest.mark.lengthy
+@pytest.mark.slow
 def test_tls_with_a_private_authority_on_a_named_database(private_server, cli, tmp_path, monkeypatch):
     certificate = self_signed(tmp_path / "tls")
     server = private_server(

@@ -85,7 +85,6 @@ def test_a_server_from_first_start_to_last_stop(cli, tmp_path, monkeypatch, requ
 @pytest.mark.slow
 @pytest.mark.database
 @pytest.mark.parametrize("line", LINES)
-@pytest.mark.lengthy
 def test_a_start_outwaits_a_stop_whose_command_was_killed(tmp_path, line, request):
     server = LocalServer(tmp_path, line, gds=False, heap="700m")
     request.addfinalizer(server.stop)
@@ -118,6 +117,17 @@ def test_the_default_password_does_not_work(neo4j):
 
 def test_a_server_without_gds_has_none(neo4j_without_gds):
     assert not neo4j_without_gds.query("SHOW PROCEDURES YIELD name WHERE name STARTS WITH 'gds'")
+
+
+def test_a_wipe_keeps_or_makes_just_the_constraints_that_are_asked_for(neo4j_current):
+    def constraints_after_wipe(*names):
+        rules = [f"CREATE CONSTRAINT {name} FOR (n:{name}) REQUIRE n.id IS UNIQUE" for name in names]
+        neo4j_current.wipe(schema=rules)
+        return {row["name"]: row["id"] for row in neo4j_current.query("SHOW CONSTRAINTS YIELD name, id")}
+
+    first = constraints_after_wipe("A", "B")
+    second = constraints_after_wipe("B", "C")
+    assert (list(second), second["B"]) == (["B", "C"], first["B"])
 
 
 def test_a_wipe_leaves_nothing(neo4j):

@@ -1,6 +1,10 @@
 """A small property graph as its owners would model it: several labels, constraints, and no `id` property."""
 
 CO_ACTORS = "(:Person)-[:ACTED_IN]->(:Movie)<-[:ACTED_IN]-(:Person)"
+FILM_SCHEMA = [
+    "CREATE CONSTRAINT names IF NOT EXISTS FOR (n:Person) REQUIRE n.name IS UNIQUE",
+    "CREATE CONSTRAINT titles IF NOT EXISTS FOR (n:Movie) REQUIRE n.title IS UNIQUE",
+]
 CASTS = {
     "Duet": ["Ann", "Bo"],
     "Trio": ["Ann", "Bo", "Cy"],
@@ -21,8 +25,8 @@ BORN = {
 
 
 def make_films(server):
-    server.query("CREATE CONSTRAINT FOR (n:Person) REQUIRE n.name IS UNIQUE")
-    server.query("CREATE CONSTRAINT FOR (n:Movie) REQUIRE n.title IS UNIQUE")
+    for statement in FILM_SCHEMA:
+        server.query(statement)
     server.query("UNWIND keys($born) AS name CREATE (:Person {name: name, born: $born[name]})", born=BORN)
     server.query(
         "UNWIND keys($casts) AS title CREATE (m:Movie {title: title}) WITH m, title UNWIND $casts[title] AS name "

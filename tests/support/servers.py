@@ -16,6 +16,7 @@ from pathlib import Path
 
 import pytest
 
+from graphinf.db.load.constraints import schema_statements
 from graphinf.runtime import logger
 from graphinf.server.jars import cache_folder
 from graphinf.server.local import LocalServer
@@ -26,8 +27,9 @@ _HEAP = "2g"
 # Each test refills the database, and planning the same queries anew would be most of its time.
 _KEEP_PLANS = {"dbms.cypher.min_replan_interval": "1h"}
 # Test servers live briefly: the optimising compiler and a concurrent collector would cost more than they save.
+# Without that compiler Java keeps only 48 MB of code, and would keep discarding what Neo4j needs again.
 _QUICK_START = (
-    "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xms512m "
+    "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -XX:+UseSerialGC -Xms512m "
     "-XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
 )
 
@@ -36,7 +38,9 @@ class RunningServer:
     """A server as a test sees it. `local` is its LocalServer, unless it is a container."""
 
     def __init__(self, endpoint, line, local=None):
-        self.line, self.local, self.database = line, local, "neo4j"
+        self.line = line
+        self.local = local
+        self.database = "neo4j"
         self._connect(endpoint)
 
     def _connect(self, endpoint):
@@ -51,14 +55,21 @@ class RunningServer:
         with self.driver.session(database=self.database) as session:
             return session.run(cypher, parameters).data()
 
-    def wipe(self, rows=50_000):
-        """Remove all nodes, constraints, indexes (but the built-in lookups) and projections."""
-        for row in self.query("SHOW CONSTRAINTS YIELD name"):
-            self.query("DROP CONSTRAINT $name", **row)
-        for row in self.query("SHOW INDEXES YIELD name, type WHERE type <> 'LOOKUP' RETURN name"):
-            self.query("DROP INDEX $name", **row)
+    def wipe(self, rows=50_000, schema=()):
+        """Remove all nodes, projections, constraints and indexes, but the built-in lookups.
+
+        `schema` holds statements `CREATE CONSTRAINT name …`, whose constraints are kept or made.
+        """
+        wanted = {statement.split()[2]: statement for statement in schema}
+        found = self.query("SHOW INDEXES YIELD name, type, owningConstraint WHERE type <> 'LOOKUP'")
+        for index in found:
+            if wanted.pop(index["name"], None) is None:
+                kind = "INDEX" if index["owningConstraint"] is None else "CONSTRAINT"
+                self.query(f"DROP {kind} $name", name=index["name"])
         self.query("MATCH ()-[r]->() CALL (r) { DELETE r } IN TRANSACTIONS OF $rows ROWS", rows=rows)
         self.query("MATCH (n) CALL (n) { DELETE n } IN TRANSACTIONS OF $rows ROWS", rows=rows)
+        for statement in wanted.values():
+            self.query(statement)
         if self.local is None or self.local.gds:
             self.query(
                 "CALL gds.graph.list() YIELD graphName AS name "
@@ -111,13 +122,8 @@ def pytest_configure(config):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        fixtures = set(getattr(item, "fixturenames", ()))
-        if _SERVER_FIXTURES & fixtures:
+        if _SERVER_FIXTURES.intersection(item.fixturenames):
             item.add_marker("database")
-        # A group runs on one worker, so the others need not start its server or a file's fixtures.
-        on_lts = getattr(item, "callspec", None) and item.callspec.params.get("neo4j") == "lts"
-        group = "lts" if on_lts else "without_gds" if "neo4j_without_gds" in fixtures else item.path.stem
-        item.add_marker(pytest.mark.xdist_group(group))
 
 
 def stop_servers_under(folder):
@@ -180,39 +186,48 @@ def shared_server(tmp_path_factory):
         yield get
 
 
+def loaded_before(label):
+    """Mark a test whose database starts with the constraints that an earlier load under this label would leave.
+
+    Each change of the schema makes the server plan every query anew, which is most of the time of a small load.
+    """
+    return pytest.mark.schema(*schema_statements(label, "id"))
+
+
 def use(server, monkeypatch):
     for name, value in server.environment.items():
         monkeypatch.setenv(name, value)
     return server
 
 
-def _emptied(server, monkeypatch):
-    server.wipe()
+def _emptied(server, request, monkeypatch):
+    marker = request.node.get_closest_marker("schema")
+    server.wipe(schema=() if marker is None else marker.args)
     return use(server, monkeypatch)
 
 
 @pytest.fixture(params=LINES)
 def neo4j(request, shared_server, monkeypatch):
-    """An empty database with GDS, named by NEO4J_*, on each line in turn."""
-    return _emptied(shared_server(request.param), monkeypatch)
+    """An empty database with GDS, named by NEO4J_*, on each line in turn. For Cypher that no other test runs."""
+    return _emptied(shared_server(request.param), request, monkeypatch)
 
 
 @pytest.fixture
-def neo4j_current(shared_server, monkeypatch):
+def neo4j_current(request, shared_server, monkeypatch):
     """As `neo4j`, on the current line only."""
-    return _emptied(shared_server("current"), monkeypatch)
+    return _emptied(shared_server("current"), request, monkeypatch)
 
 
 @pytest.fixture
-def neo4j_without_gds(shared_server, monkeypatch):
-    return _emptied(shared_server("current", gds=False), monkeypatch)
+def neo4j_without_gds(request, shared_server, monkeypatch):
+    return _emptied(shared_server("current", gds=False), request, monkeypatch)
 
 
 @contextmanager
-def private(tmp_path_factory, **arguments):
+def private(tmp_path_factory, settings, **arguments):
     """Run a server that nobody else uses, given LocalServer's arguments."""
     home = tmp_path_factory.mktemp("private")
-    local = LocalServer(**{"home": home, "heap": _HEAP} | arguments)
+    local = LocalServer(home, settings=_KEEP_PLANS | settings, heap=_HEAP, **arguments)
     server = RunningServer(_start_quietly(local), local.line, local)
     try:
         yield server

@@ -8,6 +8,7 @@ import graphinf as gi
 from graphinf.db.engines import gds
 from graphinf.db.engines.gds_limits import overflow_in_gds
 from tests.enrichment.scene import populate, stored, users_of
+from tests.support.servers import loaded_before
 
 pytestmark = pytest.mark.slow
 
@@ -52,6 +53,7 @@ SHAPES = {
 
 
 @pytest.mark.parametrize("shape", SHAPES)
+@loaded_before("Shape")
 def test_the_engines_agree_or_refuse(neo4j_current, shape):
     graph, beyond_gds = SHAPES[shape]
     network, refused = gi.connect(neo4j_current.driver).load(graph, "Shape"), []
@@ -73,6 +75,7 @@ def test_the_engines_agree_or_refuse(neo4j_current, shape):
 
 
 @pytest.mark.parametrize(("count", "width"), [(45, 3), (70, 2)])
+@loaded_before("Layer")
 def test_betweenness_is_stored_right_where_gds_overflows(neo4j_current, count, width):
     network = gi.connect(neo4j_current.driver).load(layers(count, width), "Layer")
     with pytest.raises(gi.InputError, match="more shortest paths between them than GDS can count"):
@@ -85,6 +88,7 @@ def test_betweenness_is_stored_right_where_gds_overflows(neo4j_current, count, w
     assert scores == pytest.approx([width * k * (count - 1 - k) for k in range(count) for _ in range(width)])
 
 
+@loaded_before("Layer")
 def test_a_nan_that_nothing_foresaw_is_not_stored_or_skipped(neo4j_current, monkeypatch):
     monkeypatch.setattr(gds, "overflow_in_gds", lambda *_: None)
     network = gi.connect(neo4j_current.driver).load(layers(70, 2), "Layer")

@@ -57,6 +57,7 @@ def any_size(monkeypatch):
     monkeypatch.setenv("GRAPHINF_HEAP", "1g")
 
 
+@pytest.mark.database
 @pytest.mark.slow
 @pytest.mark.parametrize("line", LINES)
 def test_an_empty_server_gets_just_what_cypher_would_store(line, any_size, notes, monkeypatch):
@@ -79,7 +80,8 @@ def test_an_empty_server_gets_just_what_cypher_would_store(line, any_size, notes
     server.driver.close()
 
 
-@pytest.mark.lengthy
+@pytest.mark.database
+@pytest.mark.slow
 def test_a_new_server_gets_its_database_before_it_starts(any_size, cli, tmp_path):
     (tmp_path / "ring.txt").write_text("1 2\n2 3\n3 1\n")
     load = ("load", tmp_path / "ring.txt", "--label", "User", "--format", "json")
@@ -91,7 +93,8 @@ def test_a_new_server_gets_its_database_before_it_starts(any_size, cli, tmp_path
     assert cli("enrich", "--label", "User", "-m", "degree").code == 0
 
 
-@pytest.mark.lengthy
+@pytest.mark.database
+@pytest.mark.slow
 def test_a_write_just_before_the_stop_is_kept(any_size, notes, monkeypatch):
     local = LocalServer()
     endpoint, end = local.start(), process.end
@@ -119,6 +122,7 @@ def test_anything_in_the_database_counts_as_use(neo4j_current, use):
         assert not bulk._is_empty(db._connection)
 
 
+@pytest.mark.database
 def test_the_printed_command_imports_the_files(cli, tmp_path):
     folder = tmp_path / "for import"
     code, out, _ = cli("load", "lesmis", "--label", "Role", "--import-files", folder, "--format", "json")

@@ -14,6 +14,7 @@ from graphinf.db.load import plan as load_plan
 from graphinf.db.load import transactions
 from tests.db.load.support import assert_holds, changes, everything, load, read, shape
 from tests.support.graphs import graph_of, graphs
+from tests.support.servers import loaded_before
 
 FIRST_FORMAT = Path(__file__).with_name("load_format_1.cypher").read_text()
 
@@ -44,7 +45,8 @@ def test_a_loaded_graph_reads_back_and_a_second_load_writes_nothing(neo4j):
     assert everything(neo4j) == before
 
 
-def test_any_graph_replaces_any_other(neo4j_current, monkeypatch):
+@loaded_before("User")
+def test_any_graph_replaces_any_other(neo4j, monkeypatch):
     monkeypatch.setattr(transactions, "BATCH", 16)
     monkeypatch.setattr(load_plan, "IDS_PER_READ", 8)
     monkeypatch.setattr("graphinf.db.connection.IDS_PER_READ", 8)
@@ -53,8 +55,8 @@ def test_any_graph_replaces_any_other(neo4j_current, monkeypatch):
     @settings(max_examples=12)
     @given(graphs(min_nodes=2).filter(lambda graph: graph.edge_count))
     def check(graph):
-        load(neo4j_current, graph, mode="replace")
-        assert_holds(neo4j_current, graph)
+        load(neo4j, graph, mode="replace")
+        assert_holds(neo4j, graph)
 
     check()
 
@@ -67,6 +69,7 @@ def test_append_adds_what_is_new_and_takes_the_new_weights(neo4j):
     assert_holds(neo4j, graph_of("a-b:1 b-c:5 c-d:1"))
 
 
+@loaded_before("User")
 def test_replace_writes_only_the_difference(neo4j):
     load(neo4j, graph_of("a>b:1 b>c:1 c>d:1"))
     result = load(neo4j, graph_of("a>b:1 b>c:2 c>e:1"), mode="replace")
@@ -93,6 +96,7 @@ def test_replace_may_change_every_name(neo4j):
     ) == [{"properties": ["name"]}]
 
 
+@loaded_before("User")
 def test_replace_deletes_nothing_that_others_made_or_lean_on(neo4j, notes):
     load(neo4j, graph_of("a>b:1 b>buyer:1 b>admin:1 b>friend:1 b>gone:1"))
     neo4j.query("""
@@ -122,6 +126,7 @@ def test_appending_to_the_users_own_nodes_overwrites_nothing_and_adds_no_rule(ne
     assert values(neo4j, "team") == {"a": "theirs", "b": "y", "d": None, "e": None}
 
 
+@loaded_before("User")
 def test_attributes_become_properties_and_follow_the_mode(neo4j):
     graph = with_attributes(
         graph_of("a>b"),
@@ -154,12 +159,14 @@ def test_attributes_become_properties_and_follow_the_mode(neo4j):
     assert values(neo4j, "paid") == {"a": None, "b": None}
 
 
-def test_a_number_finds_the_node_that_an_earlier_file_named_as_text(neo4j):
-    load(neo4j, Graph.from_edges(["ann"], ["7"]))
-    load(neo4j, graph_of("7>8"), mode="append")
-    assert_holds(neo4j, Graph.from_edges(["ann", "7"], ["7", "8"]))
+@loaded_before("User")
+def test_a_number_finds_the_node_that_an_earlier_file_named_as_text(neo4j_current):
+    load(neo4j_current, Graph.from_edges(["ann"], ["7"]))
+    load(neo4j_current, graph_of("7>8"), mode="append")
+    assert_holds(neo4j_current, Graph.from_edges(["ann", "7"], ["7", "8"]))
 
 
+@loaded_before("User")
 def test_each_type_of_a_label_is_swapped_alone(neo4j):
     load(neo4j, graph_of("a>b:2 b>c:1"))
     load(neo4j, graph_of("a-c c-d"), type="KNOWS", mode="append")
@@ -181,19 +188,22 @@ def test_names_stay_names(neo4j):
     assert neo4j.query("MATCH ()-[r]->() RETURN DISTINCT type(r) AS type") == [{"type": names["type"]}]
 
 
-def test_a_label_whose_nodes_were_deleted_loads_afresh(neo4j):
-    load(neo4j, graph_of("a>b:1"), type="OLD")
-    neo4j.query("MATCH (n:User) DETACH DELETE n")
-    assert load(neo4j, graph_of("x-y"))["type"] == "LINK"
-    assert_holds(neo4j, graph_of("x-y"))
+@loaded_before("User")
+def test_a_label_whose_nodes_were_deleted_loads_afresh(neo4j_current):
+    load(neo4j_current, graph_of("a>b:1"), type="OLD")
+    neo4j_current.query("MATCH (n:User) DETACH DELETE n")
+    assert load(neo4j_current, graph_of("x-y"))["type"] == "LINK"
+    assert_holds(neo4j_current, graph_of("x-y"))
 
 
-def test_stating_the_flow_later_changes_only_the_record(neo4j):
-    load(neo4j, graph_of("a>b", flow=None))
-    assert changes(load(neo4j, graph_of("a>b", flow="against"))) == {}
-    assert read(neo4j).flow == "against"
+@loaded_before("User")
+def test_stating_the_flow_later_changes_only_the_record(neo4j_current):
+    load(neo4j_current, graph_of("a>b", flow=None))
+    assert changes(load(neo4j_current, graph_of("a>b", flow="against"))) == {}
+    assert read(neo4j_current).flow == "against"
 
 
+@loaded_before("User")
 def test_a_refused_load_writes_nothing(neo4j):
     load(neo4j, graph_of("a>b:1 b>c:1"))
     neo4j.query("CREATE (:Theirs {name: 'a'}), (:Twice {id: 'a'}), (:Twice {id: 'a'})")
@@ -234,13 +244,13 @@ def test_the_first_stored_format_opens(neo4j):
     assert changes(result) == {"relationships_created": 1, "relationships_deleted": 1}
 
 
-def test_a_later_format_is_left_alone(neo4j):
-    neo4j.query(FIRST_FORMAT.replace("format: 1", "format: 2"))
+def test_a_later_format_is_left_alone(neo4j_current):
+    neo4j_current.query(FIRST_FORMAT.replace("format: 1", "format: 2"))
     with pytest.raises(InputError, match="newer graphinf"):
-        load(neo4j, graph_of("a>b"), mode="replace")
+        load(neo4j_current, graph_of("a>b"), mode="replace")
 
 
-def test_the_command(neo4j, cli, tmp_path):
+def test_the_command(neo4j_current, cli, tmp_path):
     edges, nodes = tmp_path / "edges.csv", tmp_path / "nodes.csv"
     edges.write_text("source,target,n,m\nann,bob,2,5\nbob,cy,1,6\n")
     nodes.write_text("id,team\nann,red\nbob,blue\ncy,red\n")
@@ -257,7 +267,9 @@ def test_the_command(neo4j, cli, tmp_path):
         nodes,
     ]
     assert cli(*command).out == "Loaded (:User)-[:LINK]->(:User): created 3 nodes and 2 relationships.\n"
-    assert neo4j.query("MATCH (a)-[r]->() RETURN a.team AS team, r.times AS times ORDER BY times") == [
+    assert neo4j_current.query(
+        "MATCH (a)-[r]->() RETURN a.team AS team, r.times AS times ORDER BY times"
+    ) == [
         {"team": "red", "times": 5},
         {"team": "blue", "times": 6},
     ]
@@ -269,7 +281,7 @@ def test_the_command(neo4j, cli, tmp_path):
     assert cli(*command, "--append", "--replace").code == 2
     edges.write_text("source,target,n,m\nann,bob,2,-5\n")
     assert cli(*command, "--replace").code == 2
-    assert read(neo4j).edge_count == 2
+    assert read(neo4j_current).edge_count == 2
 
 
 def test_no_batch_scans_the_database(neo4j, monkeypatch):
@@ -295,11 +307,12 @@ def test_no_batch_scans_the_database(neo4j, monkeypatch):
     assert not [name for name in operators if "Scan" in name]
 
 
-def test_types_that_are_read_together_keep_what_load_remembered(neo4j, notes):
-    load(neo4j, graph_of("a-b:2 b-c:1"), type="A")
-    load(neo4j, graph_of("c-d:5"), type="B", mode="append")
-    load(neo4j, graph_of("d>a"), type="C", mode="append")
-    assert shape(read(neo4j, types=("A", "B"))) == shape(graph_of("a-b:2 b-c:1 c-d:5"))
+@loaded_before("User")
+def test_types_that_are_read_together_keep_what_load_remembered(neo4j_current, notes):
+    load(neo4j_current, graph_of("a-b:2 b-c:1"), type="A")
+    load(neo4j_current, graph_of("c-d:5"), type="B", mode="append")
+    load(neo4j_current, graph_of("d>a"), type="C", mode="append")
+    assert shape(read(neo4j_current, types=("A", "B"))) == shape(graph_of("a-b:2 b-c:1 c-d:5"))
     with pytest.raises(InputError, match=r"not loaded alike.*directed=False"):
-        read(neo4j, types=("A", "C"))
-    assert (read(neo4j).edge_count, "also tied by" in notes()) == (2, True)
+        read(neo4j_current, types=("A", "C"))
+    assert (read(neo4j_current).edge_count, "also tied by" in notes()) == (2, True)

@@ -17,12 +17,19 @@ from graphinf.db.runs.lease import Lease
 from tests.db.load.support import assert_holds, assert_unfinished, before_step, changes, load, read, ring
 from tests.support.graphs import graph_of
 from tests.support.relay import Relay
+from tests.support.servers import loaded_before
 
 pytestmark = pytest.mark.slow
 
 OLD = graph_of("a>b:1 b>c:1 c>d:1 d>a:1")
 NEW = graph_of("a>b:1 b>c:2 c>e:1 e>f:1 f>g:1")
 BOTH = graph_of("a>b:1 b>c:2 c>d:1 d>a:1 c>e:1 e>f:1 f>g:1")
+WITH_A_SHORT_LEASE = """
+from graphinf.cli import main
+from graphinf.db.load import transactions
+transactions._LEASE_SECONDS = 1
+main()
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -56,6 +63,7 @@ def test_a_load_cut_at_any_step_is_not_read_and_a_rerun_finishes_it(
         assert_holds(neo4j_current, whole)
 
 
+@loaded_before("User")
 def test_only_the_same_load_or_a_replace_follows_one_that_was_cut(neo4j, impatient):
     load(neo4j, OLD)
     with before_step(4, interrupt), pytest.raises(KeyboardInterrupt):
@@ -69,7 +77,8 @@ def test_only_the_same_load_or_a_replace_follows_one_that_was_cut(neo4j, impatie
 
 
 @pytest.mark.parametrize("fate", ["lose request", "lose reply"])
-def test_a_connection_cut_during_each_commit_duplicates_nothing(neo4j_current, fate, monkeypatch):
+@loaded_before("User")
+def test_a_connection_cut_during_each_commit_duplicates_nothing(neo4j, fate, monkeypatch):
     armed, lost, run = [], [], transactions.LoadTransactions.run
 
     def on_commit():
@@ -81,15 +90,16 @@ def test_a_connection_cut_during_each_commit_duplicates_nothing(neo4j_current, f
     monkeypatch.setattr(
         transactions.LoadTransactions, "run", lambda *arguments: armed.append(True) or run(*arguments)
     )
-    with Relay(neo4j_current, on_commit) as relay:
-        connection = Connection.open(relay.uri, neo4j_current.auth)
+    with Relay(neo4j, on_commit) as relay:
+        connection = Connection.open(relay.uri, neo4j.auth)
         result = loading.load_graph(connection, LoadRequest(NEW, "User"))
         connection.close()
     assert len(lost) == 8
     assert changes(result) == {"nodes_created": 6, "relationships_created": 5}
-    assert_holds(neo4j_current, NEW)
+    assert_holds(neo4j, NEW)
 
 
+@loaded_before("User")
 def test_a_killed_client(neo4j_current, impatient, cli, tmp_path):
     file = tmp_path / "edges.csv"
     NEW.edges().to_csv(file, index=False)
@@ -103,7 +113,7 @@ def test_a_killed_client(neo4j_current, impatient, cli, tmp_path):
 
     with Relay(neo4j_current, kill_once_there_are_nodes) as relay, pytest.MonkeyPatch.context() as patch:
         patch.setenv("NEO4J_URI", relay.uri)
-        client = subprocess.Popen([sys.executable, "-m", "graphinf", *arguments])
+        client = subprocess.Popen([sys.executable, "-c", WITH_A_SHORT_LEASE, *arguments])
         assert client.wait() not in (0, 1, 2)
     refused = cli("rank", "--label", "User", "-m", "degree")
     assert (refused.code, "has not finished" in refused.err) == (2, True)
@@ -122,14 +132,15 @@ def race(server, *loads):
         return list(pool.map(run, *zip(*loads, strict=True)))
 
 
-def test_two_loads_at_once_take_turns(neo4j_current):
-    results = race(neo4j_current, (ring(20), "create"), (ring(20), "create"))
+def test_two_loads_at_once_take_turns(neo4j):
+    results = race(neo4j, (ring(20), "create"), (ring(20), "create"))
     assert sorted(result["status"] for result in results) == ["loaded", "unchanged"]
-    assert_holds(neo4j_current, ring(20))
-    race(neo4j_current, (ring(15, 2), "replace"), (ring(25, 3), "replace"))
-    assert_holds(neo4j_current, ring(15, 2) if read(neo4j_current).node_count == 15 else ring(25, 3))
+    assert_holds(neo4j, ring(20))
+    race(neo4j, (ring(15, 2), "replace"), (ring(25, 3), "replace"))
+    assert_holds(neo4j, ring(15, 2) if read(neo4j).node_count == 15 else ring(25, 3))
 
 
+@loaded_before("User")
 def test_a_stalled_load_that_was_taken_over_writes_no_more(neo4j, impatient, monkeypatch):
     monkeypatch.setattr(Lease, "_keep_renewed", lambda _: None)
     with (
@@ -140,6 +151,7 @@ def test_a_stalled_load_that_was_taken_over_writes_no_more(neo4j, impatient, mon
     assert_holds(neo4j, OLD)
 
 
+@loaded_before("User")
 def test_a_node_that_changes_hands_during_a_load_gets_none_of_its_edges(neo4j, notes):
     # To the load, this is a deleted node whose internal id has been reused.
     with before_step(4, lambda: neo4j.query("MATCH (n:User {id: 'g'}) SET n = {id: 'theirs'}")):
@@ -148,6 +160,7 @@ def test_a_node_that_changes_hands_during_a_load_gets_none_of_its_edges(neo4j, n
     assert "Left out 1 edge" in notes()
 
 
+@loaded_before("User")
 def test_a_relationship_made_during_a_replace_saves_its_node(neo4j):
     load(neo4j, OLD)
     with before_step(1, lambda: neo4j.query("MATCH (n:User {id: 'd'}) CREATE (n)-[:BOUGHT]->(:Item)")):
@@ -155,6 +168,7 @@ def test_a_relationship_made_during_a_replace_saves_its_node(neo4j):
     assert neo4j.query("MATCH (n:User)-[:BOUGHT]->() RETURN n.id AS id") == [{"id": "d"}]
 
 
+@loaded_before("User")
 def test_a_read_that_a_load_overlaps_fails(neo4j):
     load(neo4j, OLD)
     with (
@@ -164,6 +178,7 @@ def test_a_read_that_a_load_overlaps_fails(neo4j):
         load(neo4j, NEW, mode="replace")
 
 
+@loaded_before("User")
 def test_a_load_yields_to_one_by_a_release_that_has_no_lease(neo4j_current):
     def step_of_theirs():
         neo4j_current.query("MATCH (n:_GraphinfNetwork) SET n.step = n.step + 1")
@@ -173,6 +188,7 @@ def test_a_load_yields_to_one_by_a_release_that_has_no_lease(neo4j_current):
     assert neo4j_current.query("MATCH (n:User) RETURN count(n) AS nodes") == [{"nodes": 2}]
 
 
+@loaded_before("User")
 def test_a_slow_load_is_waited_for_and_no_lease_is_left(neo4j_current, impatient):
     with ThreadPoolExecutor(3) as pool:
         others = []
@@ -187,6 +203,7 @@ def test_a_slow_load_is_waited_for_and_no_lease_is_left(neo4j_current, impatient
     assert neo4j_current.query("MATCH (n:_GraphinfLoad) RETURN n") == []
 
 
+@loaded_before("User")
 def test_a_load_that_is_refused_or_has_nothing_to_do_takes_no_lease(neo4j_current, monkeypatch):
     load(neo4j_current, OLD)
     monkeypatch.delattr(Lease, "acquire")

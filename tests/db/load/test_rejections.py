@@ -11,6 +11,7 @@ import pytest
 from graphinf import Graph, InputError
 from tests.db.load.support import assert_holds, before_step, everything, load, read, ring
 from tests.support.graphs import graph_of
+from tests.support.servers import loaded_before
 
 UNIQUE = "CREATE CONSTRAINT FOR (n:User) REQUIRE n.email IS UNIQUE"
 
@@ -64,6 +65,7 @@ def test_a_rejected_first_load_leaves_the_label_free(neo4j_current):
     assert_holds(neo4j_current, graph_of("a>b:2 b>d:3"))
 
 
+@loaded_before("User")
 def test_after_an_append_was_cut_short_no_advice_deletes_the_first_load(neo4j_current):
     def interrupt():
         raise KeyboardInterrupt
@@ -83,6 +85,7 @@ def with_value(value):
     return Graph.from_edges([1], [2]).with_attributes(column.rename_axis("id").to_frame("x"))
 
 
+@loaded_before("User")
 def test_values_that_the_driver_lacks_are_converted(neo4j_current):
     day = neo4j.time.Date(2024, 2, 29)
     for value, expected in [

@@ -6,7 +6,7 @@ import pytest
 import graphinf as gi
 from graphinf.neo4j_names import quote
 from graphinf.property_graph.path_pattern import parse_path
-from tests.support.films import CO_ACTORS, make_films, weights
+from tests.support.films import CO_ACTORS, FILM_SCHEMA, make_films, weights
 
 PATTERNS = [
     "(a:P)-[:X]->(b:P)",
@@ -76,11 +76,13 @@ def test_filters_and_factors_equal_their_query(neo4j_current):
         assert weights(by_path) == pytest.approx(weights(database.network("P", query=query)))
 
 
+@pytest.mark.schema(*FILM_SCHEMA)
 def test_co_actors_are_tied_by_their_number_of_films(films):
     ties = weights(films.network(path=CO_ACTORS))
     assert (len(ties), ties["Ann", "Bo"], ties["Ann", "Di"]) == (14, 2, 1)
 
 
+@pytest.mark.schema(*FILM_SCHEMA)
 def test_newman_shares_an_item_out(films):
     network = films.network(path=CO_ACTORS, path_weight="newman")
     assert weights(network)["Ann", "Bo"] == 1 + 1 / 2
@@ -96,6 +98,7 @@ def test_newman_shares_an_item_out(films):
 
 
 @pytest.mark.parametrize("path", [CO_ACTORS, "(:Person)-[:ACTED_IN*2]-(:Person)"])
+@pytest.mark.schema(*FILM_SCHEMA)
 def test_hubs_are_named_with_a_flag_that_leaves_them_out(films, cli, monkeypatch, path):
     monkeypatch.setenv("GRAPHINF_MAX_PATH_EDGES", "20")
     refused = cli("stats", "--path", path)
@@ -107,6 +110,7 @@ def test_hubs_are_named_with_a_flag_that_leaves_them_out(films, cli, monkeypatch
     assert cli("stats", "--path", path, *re.search(r"--skip-hubs \d+", refused.err)[0].split()).code == 0
 
 
+@pytest.mark.schema(*FILM_SCHEMA)
 def test_a_fault_is_blamed_on_its_hop(films, cli):
     for path, said in {
         "(:Person)-[:ACTED_IN]->(:Movie)-[:ACTED_IN]->(:Person)": r"Hop 2 .* nothing.* <-\[:DIRECTED\]-\(:Person",
@@ -122,6 +126,7 @@ def test_a_fault_is_blamed_on_its_hop(films, cli):
         assert (done.code, bool(re.search(said, done.err, re.S))) == (2, True), (path, done.err)
 
 
+@pytest.mark.schema(*FILM_SCHEMA)
 def test_nothing_in_a_path_or_a_filter_writes(films, neo4j_current):
     for options in (
         {"path": f"{CO_ACTORS} CREATE (:Made)"},

@@ -7,7 +7,9 @@ import pytest
 
 import graphinf as gi
 from graphinf.db.scores import writing
-from tests.support.films import CO_ACTORS, make_films, weights
+from tests.support.films import CO_ACTORS, FILM_SCHEMA, make_films, weights
+
+pytestmark = pytest.mark.schema(*FILM_SCHEMA)
 
 BOTH = ["--label", "Person", "--label", "Movie"]
 

@@ -27,9 +27,9 @@ SEEDS = (5, 9)
         ["sir:beta=0.5,gamma=0.5,contact=susceptible", "ic:p=wc", "sir:duration=2,steps=3"],
     ],
 )
-def test_it_agrees_with_the_simulator(networks_current, models):
+def test_it_agrees_with_the_simulator(networks, models):
     for seed, model in itertools.product(SEEDS, models):
-        stored = networks_current.untidy(seed)
+        stored = networks.untidy(seed)
         seeds = gi.degree(stored.graph).nlargest(2).index
         ours = CypherEngine(stored).spread(seeds, model, runs=RUNS)
         kernel = gi.spread(stored.graph, seeds, model, runs=50 * RUNS)
