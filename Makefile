@@ -2,16 +2,28 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+# uv installs in a fraction of pip's time. `make UV=` uses pip all the same.
+UV ?= $(shell command -v uv)
+INSTALL = $(if $(UV),"$(UV)" pip install --python $(BIN)/python,$(BIN)/python -m pip install) --quiet --editable
+# Many tests start a Python, which would otherwise compile each module that it imports.
+export UV_COMPILE_BYTECODE ?= true
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint docs bench papers
+.PHONY: demo test test-lowest lint docs bench papers
 .PRECIOUS: $(VENV)/with-%
 
 demo: $(VENV)/installed
 	$(BIN)/graphinf demo
 
+# Three workers keep two cores busy, since a test often waits for a server, a lease or a disk.
 test: $(VENV)/with-test
 	$(BIN)/graphinf compile --quiet
-	$(BIN)/python -m pytest -n 2 --dist loadgroup $(ARGS)
+	$(BIN)/python -m pytest -n 3 --dist loadgroup --no-loadscope-reorder $(ARGS)
+
+# The same tests on the oldest release that pyproject.toml allows of each dependency. It needs uv.
+test-lowest:
+	$(if $(UV),,$(error This needs uv, since pip cannot choose the lowest versions))
+	UV_RESOLUTION=lowest-direct NUMBA_CACHE_DIR="$(CURDIR)/build/lowest/kernels" $(MAKE) test VENV=build/lowest
 
 lint: $(VENV)/with-test $(VENV)/with-lint
 	$(BIN)/ruff check .
@@ -34,9 +46,9 @@ $(VENV)/pyvenv.cfg:
 
 $(VENV)/installed: pyproject.toml | $(VENV)/pyvenv.cfg
 	@echo "Installing graphinf into $(VENV), which takes a minute the first time."
-	$(BIN)/python -m pip install --quiet --editable .
+	$(INSTALL) .
 	@touch $@
 
 $(VENV)/with-%: pyproject.toml | $(VENV)/pyvenv.cfg
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	$(INSTALL) ".[$*]"
 	@touch $@ $(VENV)/installed
