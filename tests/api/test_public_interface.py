@@ -90,7 +90,7 @@ def signature(name, function):
         place = {each.POSITIONAL_OR_KEYWORD: f" at {position}", each.VAR_KEYWORD: " as **"}.get(each.kind, "")
         default = "" if each.default is each.empty else f"={each.default!r}"
         yield f"python {name}({each.name}{default}){place}"
-        if f"python {name}({each.name}){place}" in PROMISED.read_text("utf-8"):
+        if f"python {name}({each.name}){place}\n" in PROMISED.read_text("utf-8"):
             # A parameter may gain a default.
             yield f"python {name}({each.name}){place}"
 
