@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from functools import partial, wraps
+from functools import cache, partial, wraps
 from typing import Annotated, Any, Concatenate, Literal, NamedTuple, ParamSpec, TypeVar, get_args, get_origin
 
 from graphinf.runtime.wording import as_flag
@@ -79,14 +79,15 @@ class Option(NamedTuple):
     flag: Flag
 
 
-def options_of(declaration: type) -> list[Option]:
+@cache
+def options_of(declaration: type) -> tuple[Option, ...]:
     options = []
     for each in inspect.signature(declaration).parameters.values():
         if get_origin(each.annotation) is not Annotated:
             raise TypeError(f"{declaration.__name__}.{each.name} needs a Flag.")
         kind, flag, *_ = get_args(each.annotation)
         options.append(Option(each.name, kind, each.default, each.kind is not each.KEYWORD_ONLY, flag))
-    return options
+    return tuple(options)
 
 
 def meanings_of(*declarations: type) -> dict[str, str]:
