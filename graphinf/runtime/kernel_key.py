@@ -54,10 +54,15 @@ def _summary(kernel: Compilable) -> _Summary:
     return _Summary(_describe(parts), [each for each in used if is_kernel(each)])
 
 
+@cache
+def _instructions(code: CodeType) -> list[dis.Instruction]:
+    return list(dis.get_instructions(code))
+
+
 def _globals_used(code: CodeType, namespace: Mapping[str, object]) -> Iterator[object]:
     """Each global that the code reads. For `module.name`, that is the module and then the attribute."""
     loaded: object = None
-    for instruction in dis.get_instructions(code):
+    for instruction in _instructions(code):
         if instruction.opname == "LOAD_GLOBAL" and instruction.argval in namespace:
             loaded = namespace[instruction.argval]
             yield loaded
@@ -107,7 +112,7 @@ def _describe(value: object) -> str:
 def _describe_code(code: CodeType) -> str:
     arguments = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
     # The docstring is a constant too, but no instruction loads it.
-    loads = {each.arg for each in dis.get_instructions(code) if each.opcode in dis.hasconst}
+    loads = {each.arg for each in _instructions(code) if each.opcode in dis.hasconst}
     constants = [constant for place, constant in enumerate(code.co_consts) if place in loads]
     return _describe((code.co_code, code.co_exceptiontable, arguments, code.co_names, constants))
 
