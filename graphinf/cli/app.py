@@ -34,7 +34,10 @@ def _root(
     """
 
 
-def build_app() -> typer.Typer:
+def build_app(first_word: str | None = None) -> typer.Typer:
+    """If the command line's first word is a command, the others are left out, which starts sooner."""
+    commands = every_command()
+    wanted = [commands[first_word]] if first_word in commands else commands.values()
     app = typer.Typer(
         name="graphinf",
         cls=PlainGroup,
@@ -45,7 +48,7 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_root)
-    for command in sorted(every_command().values(), key=lambda each: (PANELS.index(each.panel), each.place)):
+    for command in sorted(wanted, key=lambda each: (PANELS.index(each.panel), each.place)):
         shown: dict[str, Any] = {
             "help": help_of(command.function, command.example),
             "short_help": command.question,
@@ -70,7 +73,8 @@ def main(arguments: list[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with called_from_shell():
-            build_app()(arguments, prog_name="graphinf")
+            words = sys.argv[1:] if arguments is None else arguments
+            build_app(next(iter(words), None))(arguments, prog_name="graphinf")
     except SystemExit as stopped:
         if stopped.code == _INTERRUPTED and arguments is None:
             # All is cleaned up by now. A normal exit would wait for kernels that are still running.

@@ -8,6 +8,7 @@ import pytest
 
 import graphinf as gi
 from graphinf.verbs.common.request import VERBS
+from tests.support.servers import loaded_before
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -32,6 +33,7 @@ def test_a_method_takes_what_its_function_takes(verb):
             assert (method[each.name].default, method[each.name].kind) == (each.default, each.kind)
 
 
+@loaded_before("User")
 def test_seeds_read_the_attributes_that_they_need_and_store_their_places(users, graph):
     options = {"cost": "cost", "budget": 20, "exclude": ["u1"], "random_seed": 3, "runs": 50}
     result = users.select_seeds(**options, write="place")
@@ -39,6 +41,7 @@ def test_seeds_read_the_attributes_that_they_need_and_store_their_places(users, 
     assert users.graph("place").attributes["place"].dropna().sort_values().index.tolist() == result.seeds
 
 
+@loaded_before("User")
 def test_a_spread_is_stored_and_spares_anothers_property(users, graph):
     result = users.spread(["u1"], runs=50, write="chance")
     assert result.probability.equals(gi.spread(graph, ["u1"], runs=50).probability)
@@ -51,6 +54,7 @@ def test_a_spread_is_stored_and_spares_anothers_property(users, graph):
     assert users.top("cost", 1)["cost"].tolist() == [1]
 
 
+@loaded_before("User")
 def test_compare_and_evaluate_agree_with_the_functions_and_can_be_stored(users, graph, notes):
     measures = ["kshell", "ep:base=cost"]
     pd.testing.assert_frame_equal(users.compare(measures).pairs, gi.compare(graph, measures).pairs)
@@ -61,6 +65,7 @@ def test_compare_and_evaluate_agree_with_the_functions_and_can_be_stored(users, 
     assert users.top("reach", 1)["reach"].iloc[0] == result.spreads["reach"].max()
 
 
+@loaded_before("User")
 def test_the_report_is_that_of_the_graph(users, graph, tmp_path):
     options = {"measures": ["degree", "ltr"], "runs": 20, "k": 2}
     ours = users.write_report(tmp_path / "network.html", **options)
