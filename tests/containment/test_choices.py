@@ -227,3 +227,27 @@ def test_on_many_nodes_no_budget_is_spent_on_what_saves_nothing(stars):
     ones = pd.Series(1.0, stars.ids)
     found = block(stars, method="greedy:effort=0.001", cost=ones, budget=5, value=ones * (ones.index == 10))
     assert (found.blocked, found.after) == ([10], 0)
+
+
+def test_netshield_ignores_weights_and_discounts_the_neighbours_of_its_picks():
+    network = nx.gnm_random_graph(30, 90, 0)
+    matrix, picks = nx.to_numpy_array(network), []
+    values, vectors = np.linalg.eigh(matrix)
+
+    def shield(nodes):
+        part = np.abs(vectors[nodes, -1])
+        return 2 * values[-1] * part @ part - part @ matrix[np.ix_(nodes, nodes)] @ part
+
+    for _ in range(15):
+        picks.append(max(set(network) - set(picks), key=lambda node: shield([*picks, node])))
+    weighted = gi.Graph.from_edges(*zip(*network.edges, strict=True), np.arange(1.0, 91), directed=False)
+    assert block(weighted, 15, method="netshield").blocked == picks
+
+
+@pytest.mark.parametrize("flow", ["along", "against"])
+def test_two_cuts_that_help_only_together_are_named_as_they_are_stored(flow):
+    way = 1 if flow == "along" else -1
+    arcs = ["sa", "sb", "sd", "de", "sf", "fg", *(guard + each for guard in "ab" for each in "uvwxyz")]
+    graph = graph_of(" ".join(">".join(arc[::way]) for arc in arcs), flow=flow)
+    found = block(graph, 2, sources=["s"], edges=True)
+    assert (set(found.blocked), found.after) == ({("s", "a")[::way], ("s", "b")[::way]}, 5)

@@ -152,6 +152,8 @@ def test_tables_are_of_the_model_and_the_measures_that_are_asked_for():
     # The first two lists differ in d and b.
     assert result.exclusive_curves().iloc[-1].to_dict() == {"first": 1, "right": 3}
     assert result.exclusive_curves("right", model="short").iloc[-1].to_dict() == {"right": 2, "first": 1}
+    same_lists = gi.evaluate(CHAIN, GUESSES, "threshold", top=4).exclusive_curves()
+    assert (same_lists.empty, list(same_lists)) == (True, ["first", "right"])
     for length in (0, 5, 1.5):
         with pytest.raises(gi.InputError, match="holds from 1 to 4 nodes"):
             result.top_spread(tops=[length])
