@@ -6,6 +6,7 @@
 The faults are mutmut's. Its own runner rewrites the files, which would compile every kernel anew. So this runs the
 tests once, to see which lines each one reaches. For each fault it then forks, swaps the function in memory, and runs
 those tests until one fails. No file changes, and tests that need a server are left out. It does not run on Windows.
+Arguments that it does not know go to pytest.
 
 Kernels, strings and module constants are not mutated. Nor is a value replaced by None, which mostly just crashes.
 """
@@ -229,13 +230,12 @@ def report(mutants, outcomes):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("tests", nargs="+", help="as pytest takes them")
     parser.add_argument("--only", default="", help="mutate only the files whose path starts so")
     parser.add_argument("--sample", type=int, help="try only so many faults, the same ones each time")
     parser.add_argument("--longest", type=float, default=float("inf"), help="skip tests of more seconds")
     parser.add_argument("--results", type=Path, default=Path("build/mutants.jsonl"), help="where they go")
     parser.add_argument("--resume", action="store_true", help="skip the faults that were killed there")
-    given = parser.parse_args()
+    given, for_pytest = parser.parse_known_args()
     mutants = [
         mutant
         for area, patterns in AREAS.items()
@@ -251,7 +251,7 @@ def main():
     known = outcomes_in(given.results)
     left = [each for each in mutants if known.get(each.name) not in ("killed", "too slow")]
     runner = Runner(left, given.results, given.longest)
-    code = pytest.main([*given.tests, "-q", "-m", "not database and not slow", "--timeout=0"], [runner])
+    code = pytest.main([*for_pytest, "-q", "-m", "not database and not slow", "--timeout=0"], [runner])
     report(mutants, outcomes_in(given.results))
     return code
 
