@@ -20,6 +20,7 @@ import random
 import signal
 import sys
 import time
+import traceback
 from collections import Counter, defaultdict
 from importlib import import_module
 from pathlib import Path
@@ -142,6 +143,8 @@ class Runner:
     def pytest_runtestloop(self, session):
         for item in session.items:
             self.trace(item)
+        # The suite freezes what it has imported, which hides it from `get_objects`.
+        gc.unfreeze()
         self.functions = {
             (self.paths[code.co_filename], code.co_firstlineno, code.co_name): each
             for each in gc.get_objects()
@@ -184,7 +187,8 @@ class Runner:
         if not (child := os.fork()):
             try:
                 self.run_with(mutant, self.functions[function], tests, writing)
-            finally:
+            except BaseException:
+                traceback.print_exc()
                 os._exit(2)
         os.close(writing)
         with os.fdopen(reading, "rb") as pipe:
