@@ -92,3 +92,20 @@ def test_an_undefined_figure_is_null_in_json(cli, tmp_path):
     (tmp_path / "ring.csv").write_text("source,target\na,b\nb,c\nc,a\n")
     pair = json.loads(cli("compare", tmp_path / "ring.csv", "--format", "json").out)["pairs"][0]
     assert (pair["tau_a"], pair["tau_b"]) == (0, None)
+
+
+def test_the_rich_club_is_for_the_lengths_asked_for_or_from_two_nodes_on():
+    result = gi.compare(KITE, "degree")
+    assert result.rich_club().index.tolist() == [2, 3, 4, 5]
+    whole = result.rich_club([5.0]).reset_index()
+    assert whole.to_dict("records") == [{"top": 5, "degree": 5 / 10}]
+
+
+def test_one_measure_has_a_table_of_pairs_without_rows():
+    alone, two = (gi.compare(KITE, each).pairs for each in ("degree", ["degree", "kshell"]))
+    assert (len(alone), list(alone)) == (0, list(two))
+
+
+def test_a_printed_comparison_starts_each_row_with_its_measure_and_has_four_digits():
+    row = repr(gi.compare(KITE, "degree")).splitlines()[1]
+    assert row.split()[:3] == ["degree", f"{0.4**0.5:.4f}", "3"]

@@ -7,12 +7,21 @@ from scipy import stats
 
 import graphinf as gi
 from graphinf.diffusion.model import parse_model
-from graphinf.evaluation.against_spread import _average
+from graphinf.diffusion.spreading import simulate_spread
+from graphinf.evaluation.against_spread import _average, review_models
 from graphinf.evaluation.budget import RunsAtFirst, runs_to_try, visits_per_run
 from graphinf.evaluation.correlation import Ranking
 from graphinf.evaluation.drift import UnsettledPairs
 from graphinf.evaluation.evaluator import Evaluator
-from graphinf.evaluation.verdicts import BATCHES, CRITICAL, HALVES, Leaderboard, format_statistic, with_error
+from graphinf.evaluation.verdicts import (
+    BATCHES,
+    CRITICAL,
+    HALVES,
+    Leaderboard,
+    format_statistic,
+    half_means,
+    with_error,
+)
 from tests.support.graphs import graph_of
 
 CHAIN = graph_of("a>b b>c c>d")
@@ -240,3 +249,56 @@ def test_a_caveat_follows_the_verdict_and_does_not_replace_it():
     assert repr(result).endswith("20 times from each node. That is the budget; runs=80 goes beyond it.")
     said = leaderboard([2.0, 2, 1], [0, 0, 1]).verdict()["verdict"]
     assert said.startswith("a and b did equally well (top spread 2). Their lead over c")
+
+
+def test_runs_are_added_only_while_the_verdict_is_open_and_not_to_the_exclusive_curves():
+    budget = RunsAtFirst(20, most_visits=80 * visits_per_run(CHAIN, parse_model("ic")))
+    assert gi.evaluate(CHAIN, GUESSES, "ic:p=1", runs=budget).runs == 20
+    # The two pairs spread alike, so no number of runs prefers one of them.
+    pairs, scores = graph_of("a>b c>d"), pd.DataFrame({"x": [2, 0, 1, 0], "y": [1, 0, 2, 0]}, list("abcd"))
+    for runs, taken, for_curves in ((budget, 80, 20), (30, 40, 40)):
+        result = gi.evaluate(pairs, scores, "ic:p=0.5", runs=runs, top=1)
+        alone = simulate_spread(pairs, ["a"], "ic:p=0.5", for_curves, 0).curve["reached"]
+        assert (result.runs, result.exclusive_curves()["x"].tolist()) == (taken, alone.tolist())
+
+
+def test_many_equal_measures_stay_in_the_order_given():
+    scores = pd.DataFrame({f"m{at}": GUESSES["right" if at % 2 else "wrong"] for at in range(20)})
+    result = gi.evaluate(CHAIN, scores, "threshold", by="top_spread", top=1)
+    assert result.table["measure"].tolist() == [*scores.columns[1::2], *scores.columns[::2]]
+    assert result.verdict.startswith("m1, m3, m5 and 7 more did equally well")
+
+
+def test_classes_by_a_simulated_measure_follow_the_random_seed():
+    graph, spec = gi.Graph.from_edges(range(29), range(1, 30), flow="along"), "ic:p=0.5,runs=1"
+    sizes = gi.rank(graph, spec, random_seed=5).iloc[:, 0].value_counts()
+    found = gi.evaluate(graph, "degree", "threshold", random_seed=5).within(spec)
+    assert found.set_index("value")["nodes"].to_dict() == sizes[sizes > 1].to_dict()
+
+
+def test_a_printed_row_starts_with_its_measure_and_has_four_digits():
+    scores = pd.DataFrame({"rough": [2, 2, 1, 1]}, index=list("abcd"))
+    row = repr(gi.evaluate(CHAIN, scores, "threshold")).splitlines()[1]
+    assert row.split()[:3] == ["rough", f"{4 / 6:.4f}", f"{4 / 24**0.5:.4f}"]
+
+
+def test_the_warnings_on_every_model_are_kept():
+    graph = gi.Graph.from_edges(range(20), range(1, 21), directed=False)
+    warnings = review_models(gi.evaluate(graph, "degree", ["ic:p=1", "ic:p=0.999"], runs=20))
+    assert sum("saturates" in each for each in warnings) == 2
+
+
+@pytest.mark.parametrize("name", ["my guess", "a=b", "a:b", ""])
+def test_an_unknown_model_is_refused_as_such_though_its_name_is_no_spec(name):
+    with pytest.raises(gi.InputError, match=f"There is no model '{name}' here"):
+        gi.evaluate(CHAIN, GUESSES, "threshold").top_spread(name)
+
+
+def test_the_rest_of_the_runs_is_what_a_half_leaves_out():
+    halves, rests = (np.array(list(half_means(np.eye(BATCHES), rest=each))) for each in (False, True))
+    assert np.array_equal(halves > 0, rests == 0)
+
+
+def test_measures_that_are_level_have_no_clear_winner():
+    verdict = leaderboard([2.0, 2.0], [0, 0]).verdict()
+    assert (verdict["lead"], verdict["clear"]) == (0, False)

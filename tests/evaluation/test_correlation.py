@@ -64,3 +64,7 @@ def test_counts_do_not_overflow_on_many_nodes():
 @pytest.mark.parametrize(("top", "share"), [(1, 0), (2, 0.5), (4, 1), (99, 1)])
 def test_top_overlap_breaks_ties_by_position(top, share):
     assert figures([5, 5, 5, 1], [0, 3, 3, 2], top)["top_overlap"] == share
+
+
+def test_two_nodes_leave_spearmans_test_no_degree_of_freedom():
+    assert math.isnan(figures([1, 2], [1, 2])["spearman_p"])

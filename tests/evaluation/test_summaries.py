@@ -134,3 +134,27 @@ def test_a_plan_asks_for_the_attributes_of_its_measures_and_its_models():
 def test_two_scores_may_not_share_a_name():
     with pytest.raises(gi.InputError, match="a name of its own"):
         gi.compare(graph_of("0-1"), pd.DataFrame([[1, 2], [2, 1]], columns=["x", "x"]))
+
+
+@pytest.mark.parametrize("text", ["1:2:0", "3:1:-1", "1.5:1:1"])
+def test_a_range_that_does_not_rise_is_refused(text):
+    with pytest.raises(gi.InputError, match="is not a rising"):
+        parse_sweep([f"k={text}"])
+
+
+def test_words_can_be_swept():
+    measures, _ = expand([Spec.parse("degree")], [], {"mode": ["in", "out"]})
+    assert [str(each.spec) for each in measures] == ["degree:mode=in", "degree:mode=out"]
+
+
+@pytest.mark.parametrize(("typed", "meant"), [("betta", "beta"), ("mod", "mode")])
+def test_a_mistyped_parameter_is_looked_for_in_models_and_measures(typed, meant):
+    with pytest.raises(gi.InputError, match=f"Did you mean '{meant}'"):
+        expand([Spec.parse("degree")], [Spec.parse("sir")], {typed: [1]})
+
+
+def test_a_bare_parameter_replaces_the_models_own_and_a_sweep_must_name_one():
+    model = Spec.parse("ic:p=0.1")
+    assert [str(spec) for spec, _ in vary_model(model, {"p": [0.2, 0.3]})] == ["ic:p=0.2", "ic:p=0.3"]
+    with pytest.raises(gi.InputError, match="maps a parameter to its values"):
+        vary_model(model, 0.2)

@@ -1,6 +1,9 @@
 """The parts of a score and the words for them, on graphs that can be worked by hand."""
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 import pytest
 
 import graphinf as gi
@@ -126,3 +129,35 @@ def test_the_three_busiest_ties_are_named():
 def test_one_node_is_explained_at_a_time():
     with pytest.raises(gi.InputError, match="takes one node"):
         gi.explain(star(1, 1), ["a", "b"])
+
+
+def test_tied_nodes_count_half_towards_the_percentile():
+    # Of six nodes, a is itself, one is below it and three are level with it.
+    told = gi.explain(star(2, 2, 2, 2, 1), "a", STRENGTH)
+    assert (told.rank, told.percentile) == (2, pytest.approx(100 * (1 + 1 + 3 / 2) / 6))
+
+
+@pytest.mark.parametrize(
+    ("tied", "said"),
+    [
+        (2, ["By other measures it ranks from 2nd (y) to 3rd (x)."]),
+        (3, []),
+    ],
+)
+def test_other_ranks_are_told_if_two_are_each_level_with_under_half_of_the_nodes(tied, said):
+    ranks = pd.DataFrame({"measure": ["degree", "x", "y"], "rank": [1, 3, 2], "tied": [0, 0, tied]})
+    told = replace(gi.explain(star(1, 1, 1, 1, 1), "hub", "degree"), ranks=ranks)
+    assert [each for each in told.sentences if "t ranks" in each] == said
+
+
+def test_tiny_parts_are_not_called_equal_when_they_differ():
+    shares = [1, 4e-10, 3e-10, 2e-10, 1e-10]
+    terms = pd.DataFrame({"node": ["hub", *"abcd"], "value": shares, "share": shares})
+    told = replace(gi.explain(star(1, 1, 1, 1), "hub", "degree"), terms=terms)
+    assert "The largest parts come from a (" in str(told)
+
+
+def test_what_comes_back_to_a_node_is_one_of_its_parts():
+    told = gi.explain(graph_of("a-b b-c c-a c-d"), "a", "ep")
+    assert "a" in told.terms["node"].tolist()
+    assert told.terms["value"].sum() == pytest.approx(told.score)

@@ -214,3 +214,13 @@ def test_rounding_does_not_make_a_symmetric_paths_weights_differ_by_direction():
     graph = property_graph({name: "" for tail, _, head in ties for name in (tail, head)}, ties)
     found = tied("()-->()<--()", graph, path_weight="newman", type_weights={"A": 0.1, "B": 0.7, "C": 1.3})
     assert found == {pair[::-1]: weight for pair, weight in found.items()} != {}
+
+
+@pytest.mark.parametrize("labels", [":Person&Director|Dog", ":Person:Director|Dog"])
+def test_labels_joined_by_both_and_and_or_are_left_to_a_server(labels):
+    with pytest.raises(gi.InputError, match="needs Neo4j"):
+        tied(f"({labels})-[:FOLLOWS]->()")
+
+
+def test_a_weighted_path_that_could_only_retrace_its_step_ties_nobody():
+    assert tied("(:Dog)-[:FOLLOWS]->()<-[:FOLLOWS]-(:Dog)", path_weight="newman") == {}

@@ -115,3 +115,12 @@ def test_a_fault_is_named_with_its_hop(text, said, nodes):
 
 def test_where_is_no_variable():
     assert parse_path("(where true)--()").nodes[0][:2] == ("", "where true")
+
+
+def test_an_end_with_both_or_and_and_has_one_of_all_its_labels():
+    assert parse_path("(:A|B&C)--(:A)").end_labels == ("A", "B", "C")
+
+
+def test_a_bracket_that_closes_nothing_is_refused():
+    with pytest.raises(PathSyntaxError, match=r"Hop 1 .* is no relationship"):
+        parse_path("(a)-]->(b)")

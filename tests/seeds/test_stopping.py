@@ -131,3 +131,47 @@ def test_the_sample_must_grow_with_the_square_of_its_noise(gains, given, growth)
 def test_a_pick_is_fixed_only_if_it_is_heavy_clear_and_leaves_the_share_provable(options, pressed, fixed):
     cover = cover_of([900, 400, 100], **{"members": [10**7] * 3} | options)
     assert certificate._sentinels(cover, pressed=pressed) == fixed
+
+
+def sample_of(graph, spec, kind=ReverseSample):
+    size = graph.node_count
+    campaign = Campaign(1, np.empty(0, np.int64), np.ones(size, bool), np.ones(size))
+    return kind(parse_model(spec).reverse_rule(graph), campaign, 0, 1.0)
+
+
+def test_where_one_seed_reaches_all_only_the_check_is_lost_and_at_most_half_of_epsilon():
+    found = certificate.certify_picks(sample_of(stars(9), "ic:p=1"), 0.05, 0.99)
+    assert (found.picks, found.upper) == ([0], 1)
+    assert 1 - 0.05 / 2 < found.added_share == found.lower < 1
+
+
+def test_a_check_that_proves_too_little_is_followed_by_more_sampling():
+    checked_at = []
+
+    class UnluckyAtFirst(ReverseSample):
+        def fresh_hits(self, picks, count):
+            checked_at.append(self.size)
+            return super().fresh_hits(picks, count) // (4 if self.size == checked_at[0] else 1)
+
+    found = certificate.certify_picks(sample_of(stars(9), "ic:p=1", UnluckyAtFirst), 0.2, 0.99)
+    assert (found.share > 1 - 1 / math.e - 0.2, found.memory_limited) == (True, False)
+    assert checked_at[-1] == 2 * checked_at[0]
+
+
+def test_a_lucky_check_proves_no_more_than_the_optimum():
+    class Lucky(ReverseSample):
+        def fresh_hits(self, picks, count):
+            return count if picks else 0
+
+    found = certificate.certify_picks(sample_of(stars(9, 9, 9), "ic:p=1", Lucky), 0.2, 0.99)
+    assert (found.lower > found.upper, found.share) == (True, 1)
+
+
+@pytest.mark.parametrize(("room", "limited"), [(2048, True), (4096, False)])
+def test_memory_is_said_to_limit_a_sample_that_is_still_noisy_though_its_share_is_proved(room, limited):
+    class Cramped(ReverseSample):
+        full = property(lambda self: self.size >= room)
+
+    # An error of a tenth of epsilon takes 1 / 0.02² = 2,500 sets.
+    found = certificate.certify_picks(sample_of(stars(9), "ic:p=1", Cramped), 0.2, 0.99)
+    assert (found.share > 0.8, found.memory_limited) == (True, limited)

@@ -82,3 +82,9 @@ def test_the_counts_of_batches_add_up():
     counts = WriteCounts(5, 3, {1})
     counts.add(WriteCounts(2, 1, {4}))
     assert counts == WriteCounts(7, 4, {1, 4})
+
+
+@pytest.mark.parametrize("first", [0, 1, 2])
+def test_the_first_node_is_in_a_batch_whatever_its_id(first):
+    changes = Changes("Person", {"score": column({first: 0.5, 7: 0.25})}, {}, {})
+    assert [as_dict(batch.fresh["score"]) for batch, _ in changes.batches(1)] == [{first: 0.5}, {7: 0.25}]

@@ -141,3 +141,8 @@ def test_a_record_is_read_back_unless_its_format_is_newer():
 def test_a_node_that_a_scan_met_twice_counts_once():
     column = _once_each(NodeValues.of([5, 2, 5], [1, 2, 3]))
     assert (column.ids.tolist(), column.values.tolist()) == ([2, 5], [2, 1])
+
+
+def test_without_a_key_an_old_value_on_a_node_that_was_not_read_is_recorded_like_any_other():
+    (ownership,) = claim(WRITTEN, found({77: 0.7}, None), key=None).unfinished()
+    assert ownership.ledger.holds(np.array([77]), value_checksums(np.array([0.7]))).all()
