@@ -139,8 +139,10 @@ class LogEvaluation(Result):
 
     def _verdict(self, leader: "pd.Series[Any]", baseline: float, others: list[str]) -> str:
         low, high = map(format_statistic, self.interval)
+        # As in the lead, a ranking that ties all nodes counts as 0.
+        own, other = map(format_statistic, np.nan_to_num([leader[self.by], baseline]))
         against = (
-            f"{CRITERIA[self.by]} {format_statistic(leader[self.by])} against {format_statistic(baseline)} for "
+            f"{CRITERIA[self.by]} {own} against {other} for "
             f"{self.baseline}, a lead of {format_statistic(leader['lead'])} ({CONFIDENCE:.0%} interval {low} to {high})"
         )
         said = f"No measure clearly beats the baselines. The best, {leader.name}, has {against}."

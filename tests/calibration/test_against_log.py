@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 import graphinf as gi
+from graphinf.calibration import against_log
 from tests.calibration.cascades import cascades, follower_network
 
 SIZE, PAST, LATER = 24, 70, 30
@@ -180,3 +181,33 @@ def test_a_clear_lead_wins_over_a_larger_one_that_rests_on_one_item():
         "lead",
         "lead_low",
     ]
+
+
+@pytest.mark.parametrize("by", ["tau_b", "spearman"])
+def test_a_ranking_that_ties_all_nodes_is_said_to_score_zero(by):
+    assert " against 0.000 for followers, " in judge(by=by, knowing=KNOWING).verdict
+    assert " 0.000 against 0.000 for followers, a lead of 0.000 " in judge(by=by, flat=np.ones(SIZE)).verdict
+
+
+def test_the_printed_table_has_four_digits_and_a_dash_where_there_is_no_figure():
+    judged = judge(knowing=KNOWING)
+    knowing, followers = (line.split() for line in repr(judged).splitlines()[1:3])
+    tau = stats.kendalltau(KNOWING[REACH.index], REACH).statistic
+    assert (knowing[0], knowing[2], judged.reach.name) == ("knowing", f"{tau:.4g}", "reach")
+    assert followers == ["followers", "0", "-", "-", f"{REACH.mean():.4g}", "-", "-", "-"]
+
+
+@pytest.mark.parametrize("many", [10, 1000])
+def test_the_fitted_spread_knows_who_is_persuadable(monkeypatch, many):
+    # The one follower of node 0 adopts nearly always, and that of node 1 hardly ever. Neither node has a record.
+    monkeypatch.setattr(against_log, "_MANY_NODES", many)
+    graph = gi.Graph.from_edges([0, 1, *[2] * 10], [3, 4, *range(3, 13)], flow="along")
+    rng = random.Random(0)
+    rows = [
+        (item, node, 10 * item + (node > 2))
+        for item in range(100)
+        for node in range(2, 13)
+        if node == 2 or rng.random() < (0.9 if node % 2 else 0.1)
+    ]
+    scores = gi.evaluate(graph, log=pd.DataFrame(rows, columns=["item", "node", "time"])).scores
+    assert scores["fitted_spread"][[0, 1]].tolist() == pytest.approx([1.9, 1.1], abs=0.15)
