@@ -7,6 +7,7 @@ import pytest
 import graphinf as gi
 from graphinf.calibration.inner_arcs import cut_items
 from graphinf.calibration.log import split_by_time
+from graphinf.calibration.reach import observed_reach
 from graphinf.calibration.trials import count_trials
 from tests.calibration.cascades import log_of
 from tests.support.graphs import graph_of
@@ -110,3 +111,32 @@ def test_neighbours_that_start_together_by_chance_do_not_make_times_coarse(other
     # Among 8 nodes with one arc, 6 that start together hold it 30 times in 64, and 5 hold it 20 times.
     rows = [(item, node, 0) for item in range(30) for node in range(2 + others)]
     assert bool(count_trials(read(rows, graph_of("0>1", nodes=range(8)))).describe_coarse_times()) == coarse
+
+
+@pytest.mark.parametrize(("items", "coarse"), [([range(100)], False), ([range(30), range(30, 60)], True)])
+def test_chance_meetings_are_reckoned_for_each_item_and_each_arc(items, coarse):
+    # Among 50 pairs, all 100 nodes hold 50 arcs as chance would have it. Any 30 would hold about 4, and these hold 15.
+    graph = gi.Graph.from_edges(range(0, 100, 2), range(1, 100, 2), flow="along")
+    rows = [(item, node, 0) for item, nodes in enumerate(items) for node in nodes]
+    assert bool(count_trials(read(rows, graph)).describe_coarse_times()) == coarse
+
+
+@pytest.mark.parametrize("items", [1, 2, 3])
+def test_of_very_few_items_the_last_is_held_out(items):
+    assert split([(item, 0, item) for item in range(items)]).held_out.starts.tolist() == [items - 1]
+
+
+def test_the_order_of_rows_does_not_change_the_order_of_items():
+    rows = [("b", 1, 0), ("c", 2, 0), ("a", 0, 0)]
+    assert read(rows).actions.nodes.tolist() == read(rows[::-1]).actions.nodes.tolist() == [0, 1, 2]
+
+
+def test_a_log_that_names_no_node_is_refused():
+    with pytest.raises(gi.InputError, match=r"is a node of the network\.$"):
+        read([("x", None, 1), ("y", None, 2)])
+
+
+def test_reach_runs_to_the_very_end_of_the_window_after_an_item_that_did_not_spread():
+    rows = [("x", 0, 0), ("y", 0, 0), ("y", 1, 1), ("y", 2, 3), ("y", 3, 6)]
+    log = log_of(PATH, pd.DataFrame(rows, columns=["item", "node", "time"]), window=2)
+    assert observed_reach(log).tolist() == [0, 2, 1, 0, 0]

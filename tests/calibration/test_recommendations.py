@@ -12,9 +12,10 @@ import graphinf as gi
 from graphinf.calibration import held_out as scoring
 from graphinf.calibration import inner_arcs
 from graphinf.calibration.evidence import LEVEL, Evidence
-from graphinf.calibration.factors import Factors, choose_shrinkage
+from graphinf.calibration.factors import Factors, Shrinkage, choose_shrinkage, fit_factors
 from graphinf.calibration.fitting import fit_log
 from graphinf.calibration.held_out import Foresight, foresee
+from graphinf.calibration.trials import count_trials
 from tests.calibration.cascades import cascades, exposures, follower_network, log_of
 from tests.support.graphs import graph_of
 
@@ -229,3 +230,60 @@ def test_a_log_that_is_read_in_parts_gives_the_same(monkeypatch):
     parts = gi.fit(GRAPH, log)
     assert (str(parts), "too coarse" in str(whole)) == (str(whole), True)
     assert parts.held_out["factors"] == pytest.approx(whole.held_out["factors"])
+
+
+def star_of(leaves):
+    return gi.Graph.from_edges([0] * leaves, range(1, leaves + 1), flow="along")
+
+
+def test_a_hub_that_acts_first_is_evidence_along_its_arcs_whatever_the_shuffles():
+    log = table_of([(item, node, node) for item in range(12) for node in range(7)])
+    found = [gi.fit(star_of(6), log, random_seed=seed) for seed in range(6)]
+    assert {(each.evidence, each.flow) for each in found} == {(True, "along")}
+
+
+@pytest.mark.parametrize("along", [9, 11])
+def test_with_no_clear_flow_the_share_that_follows_is_that_of_the_stronger_way(along):
+    # Of 20 items, 11 pass one way between a and b, and 9 the other. Two bystanders act long after.
+    graph = graph_of("a>b x>c y>d x>e y>f")
+    rows = [
+        (item, node, time)
+        for item in range(20)
+        for node, time in zip("abxy" if item < along else "baxy", (0, 1, 10, 20), strict=True)
+    ]
+    found = gi.fit(graph, table_of(rows), window=2)
+    assert (found.evidence, found.flow) == (True, None)
+    assert f"{11 / 80:.1%} of actions follow" in found.sentences[1]
+
+
+def test_items_whose_actions_each_share_one_time_are_refused():
+    with pytest.raises(gi.InputError, match="no usable times"):
+        gi.fit(star_of(9), table_of([(item, node, item) for item in range(10) for node in (0, 1)]))
+
+
+def test_a_fit_with_nothing_held_out_is_shown_without_scores():
+    page = gi.fit(star_of(9), table_of([(item, 0, item) for item in range(10)]))._repr_html_()
+    assert ("too few adoptions" in page, "log_loss" in page) == (True, False)
+
+
+def test_factors_expect_as_many_adoptions_as_were_seen():
+    # Leaf n adopts the first 4n of 20 items.
+    rows = [(item, node, node) for item in range(20) for node in range(5) if not node or item < 4 * node]
+    p, sender, receiver = fit_factors(count_trials(log_of(star_of(4), table_of(rows))), Shrinkage())
+    assert 20 * p * sender[0] * receiver[1:].sum() == pytest.approx(4 + 8 + 12 + 16, rel=0.01)
+
+
+def test_factors_give_no_arc_a_chance_above_one():
+    factors = Factors(0.5, np.array([2.0, 1, 1]), np.array([1, 0.25, 1.5]))
+    assert factors.chances(star_of(2)).tolist() == [0.25, 1]
+
+
+@pytest.mark.parametrize("leaves", [8, 16])
+def test_exposures_are_scored_by_their_mean_loss_and_put_in_eight_groups(leaves):
+    chances = 0.4 * 1.01 ** np.arange(leaves)
+    log = log_of(star_of(leaves), table_of([(0, 0, 0), (0, 1, 1)]))
+    found = foresee(
+        log, {"model": Factors(1, np.ones(leaves + 1), np.r_[1, chances])}, np.random.default_rng(0)
+    )
+    assert found.scores["log_loss"]["model"] == pytest.approx(-np.log([chances[0], *1 - chances[1:]]).mean())
+    assert found.calibration["predicted"].tolist() == pytest.approx(chances.reshape(8, -1).mean(axis=1))

@@ -233,3 +233,15 @@ def test_the_report_says_how_to_stop_it(tmp_path, model, said):
         graph_of(TOGETHER), tmp_path / "page.html", measures="degree", model=model, runs=20
     )
     assert said in page.read_text().partition("How would you stop it?")[2]
+
+
+@pytest.mark.parametrize("goal", [("-k", 1, "--model", "ic:p=1", "--runs", 2), ("--until-largest", 2)])
+def test_methods_side_by_side_show_what_each_leaves_at_each_step(cli, tmp_path, goal):
+    # Without the hub of a star, an outbreak or a piece is one leaf, and three of the four sources are left.
+    (tmp_path / "star.csv").write_text("source,target\nh,a\nh,b\nh,c\n")
+    done = cli(
+        "block", tmp_path / "star.csv", "--undirected", *goal, "--method", "greedy", "--method", "degree"
+    )
+    assert done.code == 0, done.err
+    step = done.out.split("\n\n")[1].split()
+    assert [float(each) for each in step[3:]] == ([1, 0.75, 0.75] if "-k" in goal else [1, 1, 1])

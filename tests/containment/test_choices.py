@@ -1,6 +1,7 @@
 """What each way of blocking picks and says, on networks where the spread is certain or can be counted."""
 
 from itertools import combinations
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 import pytest
 
 import graphinf as gi
+from graphinf.containment import blocking, outbreaks
 from tests.containment.worlds import reached
 from tests.support.graphs import as_networkx, graph_of
 
@@ -198,7 +200,7 @@ def test_the_largest_piece_is_a_share_rounded_down_or_a_number(size, largest):
     assert gi.block(clique, until_largest=size, method="degree").after == largest
 
 
-@pytest.mark.parametrize("size", [0, -1, 2.5, True, "2"])
+@pytest.mark.parametrize("size", [0, -1, 1.5, 2.5, True, "2"])
 def test_any_other_size_is_refused(size):
     with pytest.raises(gi.InputError, match="takes a share of the nodes"):
         gi.block(HUBS, until_largest=size)
@@ -251,3 +253,92 @@ def test_two_cuts_that_help_only_together_are_named_as_they_are_stored(flow):
     graph = graph_of(" ".join(">".join(arc[::way]) for arc in arcs), flow=flow)
     found = block(graph, 2, sources=["s"], edges=True)
     assert (set(found.blocked), found.after) == ({("s", "a")[::way], ("s", "b")[::way]}, 5)
+
+
+@pytest.mark.parametrize("role", ["chosen", "candidates"])
+def test_a_source_that_is_offered_for_blocking_is_named(role):
+    with pytest.raises(gi.InputError, match=r"The node \W?s\W? is a source"):
+        block(FORK, 1, sources=["s"], **{role: ["a", "s"]})
+
+
+def test_a_notebook_shows_what_is_left_of_the_outbreak_or_of_the_largest_piece():
+    assert ">spread<" in block(FORK, 1, sources=["s"])._repr_html_()
+    assert ">largest<" in gi.block(HUBS, until_largest=2)._repr_html_()
+
+
+@pytest.mark.parametrize("goal", [{"k": 1, "runs": 2}, {"until_largest": 2}])
+def test_seconds_are_what_the_clock_gained_while_choosing(monkeypatch, goal):
+    monkeypatch.setattr(blocking, "time", SimpleNamespace(perf_counter=iter([100, 103]).__next__))
+    assert gi.block(HUBS, method="degree", **goal).seconds == 3
+
+
+def test_an_uncertain_outbreak_from_a_known_source_is_judged_on_many_samples():
+    # Blocking a saves 0.3 · (1 + 0.3 · 6), and blocking b 0.3 · (1 + 0.3 · 2).
+    graph = graph_of("s>b b>c b>d s>a " + " ".join(f"a>{leaf}" for leaf in "uvwxyz"))
+    options = {"sources": ["s"], "model": "ic:p=0.3", "method": "greedy:effort=0.2"}
+    assert {block(graph, 1, random_seed=seed, **options).blocked[0] for seed in range(6)} == {"a"}
+
+
+def test_an_outbreak_too_large_to_sample_twice_is_still_blocked(monkeypatch):
+    monkeypatch.setattr(outbreaks, "_PILOT_ENTRIES", 1)
+    found = block(FORK, 1, sources=["s"])
+    assert (found.blocked, found.before, found.after) == (["a"], 7, 3)
+
+
+def test_a_pair_that_helps_only_together_is_found_among_many_leaves():
+    guarded = [f"0>{guard} " + " ".join(f"{guard}>{each}" for each in range(20, 26)) for guard in (7, 8)]
+    graph = graph_of(" ".join([*guarded, "0>1 1>11 0>2 2>12", *(f"0>{leaf}" for leaf in range(100, 160))]))
+    assert set(block(graph, 2, sources=[0]).blocked) == {7, 8}
+
+
+def test_what_a_swap_frees_of_the_budget_is_not_spent_on_nothing():
+    graph = graph_of("s>a s>b a>m b>m " + " ".join(f"m>{leaf}" for leaf in "uvwxyz"))
+    costs = pd.Series({"m": 3}).reindex(graph.ids, fill_value=1)
+    found = block(graph, sources=["s"], cost=costs, budget=4)
+    assert (set(found.blocked), found.cost) == ({"a", "b"}, 2)
+
+
+def test_many_cheap_picks_beat_two_strong_ones_even_with_no_effort_on_swaps():
+    graph = graph_of("s>a a>c a>d a>e s>b b>f b>g b>h " + " ".join(f"s>{leaf}" for leaf in "klmnopqrtu"))
+    costs = pd.Series(1, list("klmnopqrtu")).reindex(graph.ids, fill_value=5)
+    found = block(graph, sources=["s"], cost=costs, budget=10, method="greedy:effort=1e-9")
+    assert set(found.blocked) == set("klmnopqrtu")
+
+
+def test_on_many_nodes_picks_that_cost_nothing_are_still_the_best(stars):
+    found = block(stars, 2, method="greedy:effort=0.001", cost=pd.Series(0.0, stars.ids), budget=1)
+    assert (found.blocked, found.cost) == ([59, 55], 0)
+
+
+def test_on_many_nodes_a_pick_does_not_draw_its_neighbour_after_it():
+    pairs = gi.Graph.from_edges(range(0, 400, 2), range(1, 400, 2), directed=False)
+    found = block(pairs, method="greedy:effort=0.001", cost=pd.Series(1, pairs.ids), budget=150)
+    assert len({node // 2 for node in found.blocked}) == 150
+
+
+def test_on_many_nodes_a_nodes_own_value_weighs_as_much_as_what_it_passes_on():
+    # One of a pair is in three outbreaks or starts them, and the loner is in its own alone.
+    graph = graph_of(" ".join(f"{node}-{node + 1}" for node in range(0, 300, 2)), nodes=range(301))
+    ones = pd.Series(1.0, graph.ids)
+    loner = [
+        block(graph, 1, method="greedy:effort=0.001", value=ones.mask(ones.index == 300, worth)).blocked
+        == [300]
+        for worth in (2.5, 3.5)
+    ]
+    assert loner == [False, True]
+
+
+def test_on_many_nodes_later_picks_allow_for_earlier_ones():
+    # Picks that were priced only once would crowd the middle of a path, and leave two pieces of over 200.
+    path = gi.Graph.from_edges(range(599), range(1, 600), directed=False)
+    found = block(path, method="greedy:effort=0.001", cost=pd.Series(1, path.ids), budget=100)
+    assert found.after < 20
+
+
+def test_swaps_go_on_until_no_early_pick_is_idle():
+    # Nodes 900 to 902 each join three stars of 30 leaves. Three more stars, of 10, stand alone.
+    hubs = np.repeat(range(12), [30] * 9 + [10] * 3)
+    graph = gi.Graph.from_edges(
+        [*hubs, *range(9)], [*range(12, 312), *np.repeat([900, 901, 902], 3)], directed=False
+    )
+    assert set(block(graph, 12, method="greedy:effort=0.001").blocked) == set(range(12))

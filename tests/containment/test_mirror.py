@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import graphinf as gi
 from graphinf.containment.dominators import DominatorSavings
 from graphinf.containment.outbreaks import draw_outbreaks
 from graphinf.containment.threat import Threat
@@ -45,3 +46,18 @@ def test_half_of_the_outbreaks_run_backwards_and_price_each_node_alike(flow):
 )
 def test_there_is_no_mirror_where_the_two_ends_of_a_pair_differ(options):
     assert threat_of(**options).reversed() is None
+
+
+def blocked_on_few_outbreaks(tails, heads):
+    graph = gi.Graph.from_edges(tails, heads, flow="along")
+    return gi.block(graph, 1, model="ic:p=1", method="greedy:effort=1e-9", runs=2).blocked[0]
+
+
+def test_a_hub_that_is_hardly_ever_drawn_as_the_source_is_found_backwards():
+    assert blocked_on_few_outbreaks([0] + [1] * 3000, range(1, 3002)) == 1
+
+
+def test_a_source_that_happens_to_be_drawn_does_not_outrank_the_hubs_that_it_feeds():
+    # Each of 100 nodes feeds the hubs 0 to 19, of 30 leaves each. So a hub is in 3,131 pairs, and a feeder in 621.
+    tails = np.r_[np.repeat(range(20, 120), 20), np.repeat(range(20), 30)]
+    assert blocked_on_few_outbreaks(tails, np.r_[np.tile(range(20), 100), 120:720]) < 20

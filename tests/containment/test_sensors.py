@@ -1,5 +1,7 @@
 """What sensors catch, on networks where that can be counted by hand."""
 
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
@@ -62,3 +64,8 @@ def test_on_an_undirected_network_each_direction_keeps_its_own_chance():
     # Under wc, a leaf reaches the hub one time in three, and the hub reaches a leaf always.
     found = gi.select_sensors(graph_of("h-a h-b h-c"), 1, "ic:p=wc", candidates=["h"], runs=2000)
     assert found.detection == pytest.approx(2 / 4, abs=0.02)
+
+
+def test_the_error_is_told_in_points_of_a_hundred():
+    found = gi.select_sensors(GRAPH, 1, "ic:p=1", "degree", runs=2)
+    assert "66.7% ± 0.99 of outbreaks" in repr(replace(found, stderr=0.0099))
