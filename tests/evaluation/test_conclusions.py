@@ -302,3 +302,9 @@ def test_the_rest_of_the_runs_is_what_a_half_leaves_out():
 def test_measures_that_are_level_have_no_clear_winner():
     verdict = leaderboard([2.0, 2.0], [0, 0]).verdict()
     assert (verdict["lead"], verdict["clear"]) == (0, False)
+
+
+def test_runs_that_the_budget_cuts_short_are_still_written_as_whole_numbers():
+    # A run on the chain visits four nodes and three arcs.
+    tries = runs_to_try(RunsAtFirst(20, most_visits=7 * 60), CHAIN, [parse_model("ic:steps=2")])
+    assert list(map(str, tries)) == ["20", "60"]
