@@ -49,6 +49,7 @@ AREAS = {
 }
 LEFT_OUT = {"string.wrap", "string.lower", "string.upper", "assignment", "lambda"}
 KERNELS = {"kernel", "subkernel", "inlined"}
+NOTICED = {"killed", "too slow"}
 # A function that takes one of these needs a server.
 ON_A_SERVER = ("Connection", "Transaction", "StoredNodes")
 
@@ -221,7 +222,7 @@ def outcomes_in(results):
 def report(mutants, outcomes):
     counts = defaultdict(Counter)
     for mutant in (each for each in mutants if each.name in outcomes):
-        noticed = outcomes[mutant.name] in ("killed", "too slow")
+        noticed = outcomes[mutant.name] in NOTICED
         for area in (mutant.area, "all"):
             counts[area][noticed] += 1
         if not noticed:
@@ -253,7 +254,7 @@ def main():
     given.results.parent.mkdir(exist_ok=True)
     given.results.open("a" if given.resume else "w").close()
     known = outcomes_in(given.results)
-    left = [each for each in mutants if known.get(each.name) not in ("killed", "too slow")]
+    left = [each for each in mutants if known.get(each.name) not in NOTICED]
     runner = Runner(left, given.results, given.longest)
     code = pytest.main([*for_pytest, "-q", "-m", "not database and not slow", "--timeout=0"], [runner])
     report(mutants, outcomes_in(given.results))
