@@ -15,6 +15,10 @@ from graphinf.io.log_source import LogSource
 from tests.support.graphs import as_networkx, graphs
 
 
+def table_of(rows):
+    return pd.DataFrame(rows, columns=["item", "node", "time"])
+
+
 def follower_network(size=400, degree=12, seed=0):
     """Arcs run the way that influence does, and out-degrees are uneven."""
     rng = random.Random(seed)
@@ -36,7 +40,7 @@ def cascades(network, chance, items, seed=0, apart=100.0, sources=3):
                 for other in network[node]:
                     if rng.random() < (chance(node, other) if callable(chance) else chance):
                         heapq.heappush(waiting, (time + rng.expovariate(1), other))
-    return pd.DataFrame(rows, columns=["item", "node", "time"])
+    return table_of(rows)
 
 
 def coincidences(network, items, seed=0, alike=False):
@@ -45,7 +49,7 @@ def coincidences(network, items, seed=0, alike=False):
     for item in range(items):
         among = [*nx.all_neighbors(network, centre := rng.choice(nodes)), centre] if alike else nodes
         rows += [(item, node, item * 100 + rng.random()) for node in rng.choices(among, k=20)]
-    return pd.DataFrame(rows, columns=["item", "node", "time"])
+    return table_of(rows)
 
 
 def log_of(graph, table, **options):
@@ -67,7 +71,7 @@ def untidy_logs(draw):
         rows += [
             (item, rng.choice([0, *range(graph.node_count + 1)]), rng.randint(0, 12)) for _ in range(size)
         ]
-    return graph, pd.DataFrame(rows, columns=["item", "node", "time"]), draw(st.sampled_from([None, 3]))
+    return graph, table_of(rows), draw(st.sampled_from([None, 3]))
 
 
 def first_actions(graph, table):

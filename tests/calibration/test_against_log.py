@@ -9,7 +9,7 @@ from scipy import stats
 
 import graphinf as gi
 from graphinf.calibration import against_log
-from tests.calibration.cascades import cascades, follower_network
+from tests.calibration.cascades import cascades, follower_network, table_of
 
 SIZE, PAST, LATER = 24, 70, 30
 RING = gi.Graph.from_edges(range(SIZE), np.roll(range(SIZE), -1), flow="along")
@@ -209,5 +209,5 @@ def test_the_fitted_spread_knows_who_is_persuadable(monkeypatch, many):
         for node in range(2, 13)
         if node == 2 or rng.random() < (0.9 if node % 2 else 0.1)
     ]
-    scores = gi.evaluate(graph, log=pd.DataFrame(rows, columns=["item", "node", "time"])).scores
+    scores = gi.evaluate(graph, log=table_of(rows)).scores
     assert scores["fitted_spread"][[0, 1]].tolist() == pytest.approx([1.9, 1.1], abs=0.15)

@@ -9,14 +9,14 @@ from graphinf.calibration.inner_arcs import cut_items
 from graphinf.calibration.log import split_by_time
 from graphinf.calibration.reach import observed_reach
 from graphinf.calibration.trials import count_trials
-from tests.calibration.cascades import log_of
+from tests.calibration.cascades import log_of, table_of
 from tests.support.graphs import graph_of
 
 PATH = graph_of("0>1 1>2 2>3")
 
 
 def read(rows, graph=PATH):
-    return log_of(graph, pd.DataFrame(rows, columns=["item", "node", "time"]))
+    return log_of(graph, table_of(rows))
 
 
 def split(rows):
@@ -138,5 +138,5 @@ def test_a_log_that_names_no_node_is_refused():
 
 def test_reach_runs_to_the_very_end_of_the_window_after_an_item_that_did_not_spread():
     rows = [("x", 0, 0), ("y", 0, 0), ("y", 1, 1), ("y", 2, 3), ("y", 3, 6)]
-    log = log_of(PATH, pd.DataFrame(rows, columns=["item", "node", "time"]), window=2)
+    log = log_of(PATH, table_of(rows), window=2)
     assert observed_reach(log).tolist() == [0, 2, 1, 0, 0]

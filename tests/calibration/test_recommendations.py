@@ -16,7 +16,7 @@ from graphinf.calibration.factors import Factors, Shrinkage, choose_shrinkage, f
 from graphinf.calibration.fitting import fit_log
 from graphinf.calibration.held_out import Foresight, foresee
 from graphinf.calibration.trials import count_trials
-from tests.calibration.cascades import cascades, exposures, follower_network, log_of
+from tests.calibration.cascades import cascades, exposures, follower_network, log_of, table_of
 from tests.support.graphs import graph_of
 
 NETWORK, GRAPH = follower_network(60, 4)
@@ -24,8 +24,8 @@ ODD_ONES_PERSUADE = cascades(NETWORK, lambda u, _: 0.3 * (u % 2), 200)
 ALL_ALIKE = cascades(NETWORK, 0.15, 100)
 
 
-def table_of(rows):
-    return pd.DataFrame(rows, columns=["item", "node", "time"])
+def star_of(leaves):
+    return gi.Graph.from_edges([0] * leaves, range(1, leaves + 1), flow="along")
 
 
 def following(network, log):
@@ -157,7 +157,7 @@ def test_adopters_without_a_tie_are_no_evidence():
     ("items", "heads", "said"), [(4, 9, "36 trials on 4 items"), (29, 1, "29 trials on 29")]
 )
 def test_a_fit_needs_thirty_trials_on_five_items(items, heads, said):
-    graph = gi.Graph.from_edges([0] * heads, range(1, heads + 1), flow="along")
+    graph = star_of(heads)
     with pytest.raises(gi.InputError, match=said):
         gi.fit(graph, table_of([(item, 0, item) for item in range(items)]))
 
@@ -171,7 +171,7 @@ def test_factors_are_tried_only_with_ten_adoptions_on_each_side_and_five_later_i
     won = [1] * past + [0] * (14 - past) + later
     rows = [(item, node, 10 * item + node) for item, count in enumerate(won) for node in range(count + 1)]
     rows += [(item, 9, 10 * item) for item in range(len(won), 20)]
-    found = gi.fit(gi.Graph.from_edges([0] * 9, range(1, 10), flow="along"), table_of(rows))
+    found = gi.fit(star_of(9), table_of(rows))
     assert (found.held_out is not None) == tried
 
 
@@ -200,8 +200,7 @@ def test_calibration_sets_each_predicted_share_against_the_observed_one():
 
 
 def test_a_hub_that_acts_last_is_evidence_against_its_arcs_though_shuffles_favour_them():
-    star = gi.Graph.from_edges([0] * 9, range(1, 10), flow="along")
-    found = gi.fit(star, table_of([(item, node, -node) for item in range(100) for node in range(7)]))
+    found = gi.fit(star_of(9), table_of([(item, node, -node) for item in range(100) for node in range(7)]))
     assert (found.evidence, found.flow) == (True, "against")
 
 
@@ -211,7 +210,7 @@ def test_the_interval_takes_items_and_not_trials_to_be_independent(leaves):
     rows = [
         (item, node, item + (node > 0)) for item in range(200) for node in range(1 + leaves * (item % 10 < 3))
     ]
-    found = gi.fit(gi.Graph.from_edges([0] * leaves, range(1, leaves + 1), flow="along"), table_of(rows))
+    found = gi.fit(star_of(leaves), table_of(rows))
     assert found.interval == pytest.approx(stats.binomtest(60, 200).proportion_ci(), abs=0.015)
 
 
@@ -230,10 +229,6 @@ def test_a_log_that_is_read_in_parts_gives_the_same(monkeypatch):
     parts = gi.fit(GRAPH, log)
     assert (str(parts), "too coarse" in str(whole)) == (str(whole), True)
     assert parts.held_out["factors"] == pytest.approx(whole.held_out["factors"])
-
-
-def star_of(leaves):
-    return gi.Graph.from_edges([0] * leaves, range(1, leaves + 1), flow="along")
 
 
 def test_a_hub_that_acts_first_is_evidence_along_its_arcs_whatever_the_shuffles():

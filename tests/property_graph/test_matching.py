@@ -127,6 +127,8 @@ def test_labels_types_directions_and_properties_match_as_in_cypher(path, pairs):
         ("(:%)-->()", "needs Neo4j"),
         ("(n IS Dog)-->()", "needs Neo4j"),
         ("(:Dog|Person&Director)-->()", "needs Neo4j"),
+        ("(:Person&Director|Dog)-[:FOLLOWS]->()", "needs Neo4j"),
+        ("(:Person:Director|Dog)-[:FOLLOWS]->()", "needs Neo4j"),
         ("({star: [1]})-->()", "needs Neo4j"),
         ("({star: $star})-->()", "needs Neo4j"),
         ("(a)-->()<--(a)", "depend on each other needs Neo4j"),
@@ -214,12 +216,6 @@ def test_rounding_does_not_make_a_symmetric_paths_weights_differ_by_direction():
     graph = property_graph({name: "" for tail, _, head in ties for name in (tail, head)}, ties)
     found = tied("()-->()<--()", graph, path_weight="newman", type_weights={"A": 0.1, "B": 0.7, "C": 1.3})
     assert found == {pair[::-1]: weight for pair, weight in found.items()} != {}
-
-
-@pytest.mark.parametrize("labels", [":Person&Director|Dog", ":Person:Director|Dog"])
-def test_labels_joined_by_both_and_and_or_are_left_to_a_server(labels):
-    with pytest.raises(gi.InputError, match="needs Neo4j"):
-        tied(f"({labels})-[:FOLLOWS]->()")
 
 
 def test_a_weighted_path_that_could_only_retrace_its_step_ties_nobody():

@@ -22,6 +22,12 @@ def stars(*sizes):
     return gi.Graph.from_edges(hubs, len(sizes) + np.arange(len(hubs)), flow="along")
 
 
+def sample_of(graph, spec, kind=ReverseSample, chosen=()):
+    size = graph.node_count
+    campaign = Campaign(1, np.array(chosen, np.int64), ~np.isin(range(size), chosen), np.ones(size))
+    return kind(parse_model(spec).reverse_rule(graph), campaign, 0, 1.0)
+
+
 @pytest.mark.parametrize("hits", [30, 1000])
 @pytest.mark.parametrize("risk", [0.5, 9])
 def test_each_bound_is_where_chernoffs_inequality_gives_the_risk(hits, risk):
@@ -70,9 +76,7 @@ def test_beside_a_large_chosen_seed_the_best_addition_is_still_found():
 def test_beside_chosen_seeds_the_proof_is_of_what_the_picks_add():
     graph = stars(400, 4, 5, 3)
     size = graph.node_count
-    campaign = Campaign(1, np.array([0]), np.arange(size) > 0, np.ones(size))
-    sample = ReverseSample(parse_model("ic:p=1").reverse_rule(graph), campaign, 0, 1.0)
-    found = certificate.certify_picks(sample, 0.1, 0.99)
+    found = certificate.certify_picks(sample_of(graph, "ic:p=1", chosen=[0]), 0.1, 0.99)
     assert 0.8 < found.added_share < 0.99
     assert 0.95 * 407 < found.lower * size < 407 < found.upper * size < 1.01 * 407
 
@@ -131,12 +135,6 @@ def test_the_sample_must_grow_with_the_square_of_its_noise(gains, given, growth)
 def test_a_pick_is_fixed_only_if_it_is_heavy_clear_and_leaves_the_share_provable(options, pressed, fixed):
     cover = cover_of([900, 400, 100], **{"members": [10**7] * 3} | options)
     assert certificate._sentinels(cover, pressed=pressed) == fixed
-
-
-def sample_of(graph, spec, kind=ReverseSample):
-    size = graph.node_count
-    campaign = Campaign(1, np.empty(0, np.int64), np.ones(size, bool), np.ones(size))
-    return kind(parse_model(spec).reverse_rule(graph), campaign, 0, 1.0)
 
 
 def test_where_one_seed_reaches_all_only_the_check_is_lost_and_at_most_half_of_epsilon():
