@@ -39,7 +39,8 @@ Here n is the number of nodes, and m the number of edges.
 ## Specs and bases
 
 A spec is a name and its parameters: `ira:base=degree,alpha=3`. Its column, and its property in Neo4j, is the
-name plus the given values (`ira_degree_3`), or what `as=NAME` says. Ties in a ranking break by node id.
+name plus the given values (`ira_degree_3`), or what `as=NAME` says. A column whose values are all fixed choices,
+such as `degree_in` or `katz_flow`, is accepted as a spec. Ties in a ranking break by node id.
 
 A `base` needs a finite number that is not negative for every node. It is computed once in a run.
 
@@ -53,10 +54,22 @@ A `base` needs a finite number that is not negative for every node. It is comput
 
 ## Direction and flow
 
-Only the measures that spread something (`ltr`, `ltr_depth`, `ic`, `icr`, `lt`, `sir`) use `--flow`. The others
-read arcs as stored, and most credit the node that is pointed at. That suits a network in which u→v means
-that u follows, cites or retweets v: with `--flow against`, both kinds then favour the followed. Where u→v
-means that u influences v, swap the source and target columns to make `pagerank` or `p` favour the influencer.
+The measures that spread something (`ltr`, `ltr_depth`, `ic`, `icr`, `lt`, `sir`) always follow `--flow`. The others
+read arcs as stored, and most credit the node that is pointed at. That suits a network in which u→v means that u
+follows, cites or retweets v (`--flow against`). Where u→v means that u influences v, it credits the wrong end.
+
+| Spec | Credits | Column |
+|---|---|---|
+| `pagerank` | The node pointed at. Under a stated `--flow along`, that draws a warning. | `pagerank` |
+| `pagerank:direction=flow` | The influencer, under either flow | `pagerank_flow` |
+| `pagerank:direction=stored,as=pagerank` | The node pointed at, with no warning | `pagerank` |
+| `degree:direction=flow` | The influencer: it counts followers | `degree_flow` |
+
+Every measure whose scores would change if the arcs were turned takes `direction`. A base that is such a measure follows
+the flow with the measure built on it, unless it is `degree` or states its own direction. `ira` and `gravity` ignore
+direction, so give it to their base: `ira:base=(katz:direction=flow)`.
+
+Where arcs must be turned, `--engine auto` computes in process, `gds` makes a second projection, and `cypher` refuses.
 
 ## Large networks
 

@@ -73,7 +73,7 @@ def rank(
 def explain(
     graph: Graph,
     node: Hashable,
-    measure: str | Iterable[str] = "pagerank",
+    measure: str | Iterable[str] = Explain.measure,
     *,
     random_seed: int = 0,
     workers: int | None = None,
@@ -84,8 +84,8 @@ def explain(
     Parameters:
         graph: The network, from `read` or `Graph.from_…`.
         node: The node's id, or its caption.
-        measure: The measure to take apart; by default `pagerank`. Of several, the first is. The node is ranked
-            by all, and by eight quick ones.
+        measure: The measure to take apart; by default `pagerank`, following the flow. Of several, the first is.
+            The node is ranked by all, and by some quick ones.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
         scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
@@ -346,7 +346,8 @@ def compare(
 
     Parameters:
         graph: The network, from `read` or `Graph.from_…`.
-        measures: The measures; by default, eight quick ones. Or a DataFrame of scores by node id.
+        measures: The measures; by default, some quick ones that follow the flow. Or a DataFrame of scores by
+            node id.
         top: The length of the top lists.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
@@ -512,7 +513,8 @@ def evaluate(
 
     Parameters:
         graph: The network, from `read` or `Graph.from_…`.
-        measures: The measures; by default, eight quick ones. Or a DataFrame of scores by node id.
+        measures: The measures; by default, some quick ones that follow the flow. Or a DataFrame of scores by
+            node id.
         models: The models to simulate from every node, such as `ic:p=0.1`; by default `sir`.
         sweep: Vary a parameter of the models, or else of the measures. As in `{"beta": [0.05, 0.1]}`.
         runs: Outbreaks from each node. By default 1000, and more if the verdict needs them.
@@ -637,7 +639,7 @@ class Verbs(InDatabase):
     def explain(
         self,
         node: Hashable,
-        measure: str | Iterable[str] = "pagerank",
+        measure: str | Iterable[str] = Explain.measure,
         *,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
         random_seed: int = 0,
@@ -648,8 +650,8 @@ class Verbs(InDatabase):
 
         Parameters:
             node: The node's id, or its caption.
-            measure: The measure to take apart; by default `pagerank`. Of several, the first is. The node is
-                ranked by all, and by eight quick ones.
+            measure: The measure to take apart; by default `pagerank`, following the flow. Of several, the first
+                is. The node is ranked by all, and by some quick ones.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
             workers: Threads; by default, all cores.
@@ -939,7 +941,8 @@ class Verbs(InDatabase):
         """Correlate measures with each other, and say how finely each tells nodes apart.
 
         Parameters:
-            measures: The measures; by default, eight quick ones. Or a DataFrame of scores by node id.
+            measures: The measures; by default, some quick ones that follow the flow. Or a DataFrame of scores
+                by node id.
             top: The length of the top lists.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
@@ -1111,7 +1114,8 @@ class Verbs(InDatabase):
         That is judged by simulation; or with a log, by the observed reach on later items.
 
         Parameters:
-            measures: The measures; by default, eight quick ones. Or a DataFrame of scores by node id.
+            measures: The measures; by default, some quick ones that follow the flow. Or a DataFrame of scores
+                by node id.
             models: The models to simulate from every node, such as `ic:p=0.1`; by default `sir`.
             sweep: Vary a parameter of the models, or else of the measures. As in `{"beta": [0.05, 0.1]}`.
             runs: Outbreaks from each node. By default 1000, and more if the verdict needs them.

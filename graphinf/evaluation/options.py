@@ -35,7 +35,8 @@ class ComparisonOptions:
     measures: Annotated[
         "str | Iterable[str | Spec] | pd.DataFrame | None",
         MeasuresFlag(
-            "The measures; by default, eight quick ones.", in_python="Or a DataFrame of scores by node id."
+            "The measures; by default, some quick ones that follow the flow.",
+            in_python="Or a DataFrame of scores by node id.",
         ),
     ] = None
     _: KW_ONLY

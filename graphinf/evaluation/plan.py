@@ -13,8 +13,10 @@ from graphinf.evaluation.verdicts import CRITERIA
 from graphinf.graph.core import Graph
 from graphinf.graph.node_table import index_by_node
 from graphinf.measures import attributes_needed, parse_measures
-from graphinf.runtime import InputError, check_count, plural, suggest
+from graphinf.measures.direction import faces_backwards, followers_mode, following_flow
+from graphinf.runtime import InputError, check_count, note, plural, suggest
 from graphinf.runtime.specs import Spec
+from graphinf.runtime.wording import in_series
 
 
 class EvaluationPlan:
@@ -43,11 +45,40 @@ class EvaluationPlan:
 
 
 def usual_measures(graph: Graph | None = None) -> list[Spec]:
-    """Return the measures that are tried when none is named: the baselines, then the papers' own."""
-    degree = "degree"
-    if graph is not None and graph.directed:
-        degree += ":mode=in" if graph.flow == "against" else ":mode=out"
-    return parse_measures([degree, "kshell", "pagerank", "katz", "ltr", "semilocal", "ep", "ira:pool=global"])
+    """Return the measures that are tried when none is named: the baselines, then the papers' own.
+
+    Those that face against the flow keep their names and meanings, and come again at the end, following it.
+    """
+    degree = f"degree:mode={followers_mode(graph)}" if graph is not None and graph.directed else "degree"
+    specs = parse_measures(
+        [degree, "kshell", "pagerank", "katz", "ltr", "semilocal", "ep", "ira:pool=global"]
+    )
+    backwards = [
+        each for each in specs if graph is not None and faces_backwards(graph, each.name, each.given)
+    ]
+    # To state the direction spares a warning about what nobody asked for.
+    kept = [
+        Spec(each.name, {"direction": "stored"}, each.column) if each in backwards else each for each in specs
+    ]
+    return [*kept, *map(following_flow, backwards)]
+
+
+def describe_turned(graph: Graph) -> str | None:
+    """Say why some of the usual measures come twice, if they do."""
+    names = [each.column for each in usual_measures(graph) if faces_backwards(graph, each.name, each.given)]
+    if not names:
+        return None
+    return (
+        f"{in_series(names)} read the arcs as stored, and so credit a node for being influenced. "
+        f"Their twins, such as {names[0]}_flow, credit the influencer."
+    )
+
+
+def default_measures(graph: Graph) -> list[Spec]:
+    """Return the usual measures for a table that people will read, with a note on any twins."""
+    if (twins := describe_turned(graph)) is not None:
+        note(twins)
+    return usual_measures(graph)
 
 
 def check_scores(graph: Graph, scores: "pd.DataFrame | pd.Series[Any]") -> pd.DataFrame:

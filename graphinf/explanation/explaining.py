@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphinf.evaluation.plan import usual_measures
+from graphinf.evaluation.plan import default_measures
 from graphinf.explanation.result import Explanation
 from graphinf.graph.core import Graph
 from graphinf.measures import Scorer, Terms, best_first, merge_near_ties
+from graphinf.measures.direction import faces_backwards
 from graphinf.runtime import InputError
 from graphinf.runtime.specs import Spec
 
@@ -22,11 +23,11 @@ def explain_node(scorer: Scorer, node: Hashable, specs: Sequence[Spec]) -> Expla
     position = int(graph.positions([node])[0])
     scores = dict(scorer.table(specs).items())
     in_process = Scorer(graph, random_seed=scorer.random_seed)
-    for spec in usual_measures(graph):
+    usual = [spec for spec in default_measures(graph) if spec.column not in scores]
+    for spec in usual:
         # A measure that nobody asked for may be undefined on this network.
         with suppress(InputError):
-            if spec.column not in scores:
-                scores[spec.column] = in_process.compute(spec.name, spec.arguments)
+            scores[spec.column] = in_process.compute(spec.name, spec.arguments)
     ranks = pd.DataFrame([{"measure": name, **_standing(each, position)} for name, each in scores.items()])
     terms, first = scorer.terms(specs[0], position), ranks.iloc[0]
     return Explanation(
@@ -41,6 +42,7 @@ def explain_node(scorer: Scorer, node: Hashable, specs: Sequence[Spec]) -> Expla
         rounds=None if terms is None or terms.rounds is None else graph.captions.beside(terms.rounds),
         ties=terms.ties if terms else None,
         _meaning=terms.meaning if terms else "",
+        _backwards=[spec.column for spec in usual if faces_backwards(graph, spec.name, spec.given)],
         _graph=graph,
         _scores=scores[specs[0].column].to_numpy(np.float64),
     )

@@ -39,6 +39,7 @@ class Explanation(Result):
     rounds: pd.DataFrame | None
     ties: pd.DataFrame | None
     _meaning: str
+    _backwards: list[str]
     _graph: Graph
     _scores: Floats
 
@@ -60,6 +61,7 @@ class Explanation(Result):
 
     def _elsewhere(self) -> Iterator[str]:
         others = self.ranks.iloc[1:]
+        others = others[~others["measure"].isin(self._backwards)]
         # A rank that most nodes share says nothing of this one.
         others = others[2 * others["tied"] < self._graph.node_count].sort_values("rank", kind="stable")
         if len(others) < 2:

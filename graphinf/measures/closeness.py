@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from graphinf.graph.core import Graph
-from graphinf.measures import Scores, Terms, measure, terms_of
+from graphinf.measures import Direction, Scores, Terms, measure, terms_of
 from graphinf.measures.solvers.distances import distance_sums, distances_from
 from graphinf.measures.solvers.lengths import Weights, arcs_with_lengths, length_sums
 from graphinf.measures.solvers.sources import Samples, note_if_slow, sample
@@ -15,7 +15,12 @@ from graphinf.runtime.jit import Floats, Ints
 
 @measure("closeness")
 def closeness(
-    graph: Graph, *, weights: Weights = "ignore", samples: Samples = None, random_seed: int = 0
+    graph: Graph,
+    *,
+    weights: Weights = "ignore",
+    samples: Samples = None,
+    random_seed: int = 0,
+    direction: Direction = "stored",
 ) -> Scores:
     """Who is the fewest steps from everyone else?
 
@@ -57,7 +62,9 @@ def _closeness_terms(graph: Graph, node: int, _: Floats, weights: Weights, **_sa
 
 
 @measure("residual_closeness")
-def residual_closeness(graph: Graph, *, samples: Samples = None, random_seed: int = 0) -> Scores:
+def residual_closeness(
+    graph: Graph, *, samples: Samples = None, random_seed: int = 0, direction: Direction = "stored"
+) -> Scores:
     """Who has the most nodes nearby, each further step counting half?
 
     Σ 2^−d over all other nodes, where d is the distance. Nodes with no path add nothing.

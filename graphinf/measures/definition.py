@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from graphinf.graph.core import Graph, require_graph
+from graphinf.measures.direction import DIRECTION_MEANING
 from graphinf.measures.registry import CAVEATS, MEASURES, Base, Caveat, Scores
 from graphinf.measures.scorer import scorer_for
 from graphinf.runtime import InputError
@@ -16,7 +17,7 @@ from graphinf.runtime.jit import Floats
 
 _Measure = TypeVar("_Measure", bound=Callable[..., Scores])
 _documented = documented(
-    {"graph": "the network."},
+    {"graph": "the network.", "direction": DIRECTION_MEANING},
     Returns="A Series with a score for each node, by id.",
     Raises="InputError: A parameter is out of range, or the measure is not defined on this graph.",
 )
@@ -29,7 +30,7 @@ def measure(
 
     The function that callers get checks its arguments against the annotations. Within one run it is
     computed once, by the run's engine if that can. A score that is not finite is an error, which offers
-    `on_overflow` as the way out.
+    `on_overflow` as the way out. One that credits the node pointed at takes `direction`, as direction.py says.
     """
 
     def register(function: _Measure) -> _Measure:
@@ -45,13 +46,13 @@ def measure(
                 raise InputError(f"{name}: the scores overflow. {on_overflow}")
             return scores
 
-        @wraps(MEASURES.register(name)(finite))
+        @wraps(MEASURES.register(name)(_documented(finite)))
         def checked(graph: Graph, **arguments: Any) -> Scores:
             return scorer_for(require_graph(graph, name)).score(name, arguments, name).rename(name)
 
         if caveat:
             CAVEATS[name] = caveat
-        return cast(_Measure, _documented(checked))
+        return cast(_Measure, checked)
 
     return register
 

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from graphinf.graph.core import Graph
-from graphinf.measures import Scores, Terms, measure, terms_of
+from graphinf.measures import Direction, Scores, Terms, measure, terms_of
 from graphinf.runtime.jit import Floats
 
 
@@ -16,6 +16,7 @@ def degree(
     mode: Literal["total", "in", "out"] = "total",
     normalized: bool = False,
     weighted: bool = False,
+    direction: Direction = "stored",
 ) -> Scores:
     """Who has the most ties?
 
@@ -32,6 +33,7 @@ def degree(
         mode: which arcs of a directed graph count: `total`, `in` or `out`.
         normalized: divide by n − 1.
         weighted: add up the weights of the edges.
+        direction: in place of `mode`, `flow` counts a node's followers: those whom it influences.
 
     Examples:
         >>> gi.degree(gi.read("lesmis")).nlargest(2).to_dict()

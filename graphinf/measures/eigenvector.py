@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from graphinf.graph.core import Graph
-from graphinf.measures import Scores, Terms, measure, terms_of
+from graphinf.measures import Direction, Scores, Terms, measure, terms_of
 from graphinf.measures.solvers.spectrum import Eigenpairs, leading_eigenpairs, unit_length
 from graphinf.measures.solvers.walks import walk_sums
 from graphinf.runtime import checkpoint, note
@@ -13,7 +13,7 @@ from graphinf.runtime.jit import Floats
 
 
 @measure("eigenvector", on_overflow="Try pagerank.")
-def eigenvector(graph: Graph) -> Scores:
+def eigenvector(graph: Graph, *, direction: Direction = "stored") -> Scores:
     """Who is pointed at by nodes that are central themselves?
 
     λx = Aᵀx for the largest eigenvalue λ of the adjacency matrix A, at unit L2 norm. Where several vectors fit,

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from graphinf.graph.core import Graph
-from graphinf.measures import Scores, Terms, measure, terms_of
+from graphinf.measures import Direction, Scores, Terms, measure, terms_of
 from graphinf.measures.solvers.spectrum import leading_eigenpairs, unit_length
 from graphinf.measures.solvers.walks import walk_sums
 from graphinf.runtime import InputError
@@ -22,6 +22,7 @@ def katz(
     *,
     alpha: Annotated[float, Field(ge=0)] | None = None,
     beta: Annotated[float, Field(gt=0)] = 1.0,
+    direction: Direction = "stored",
 ) -> Scores:
     """At whom do the most walks end, short ones counting most?
 

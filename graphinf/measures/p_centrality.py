@@ -4,7 +4,7 @@ import numpy as np
 
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.core import Graph
-from graphinf.measures import Base, Scores, Terms, base_values, measure, terms_of
+from graphinf.measures import Base, Direction, Scores, Terms, base_values, measure, terms_of
 from graphinf.measures.kshell import kshell
 from graphinf.measures.solvers.spectrum import unit_length
 from graphinf.measures.solvers.two_steps import two_steps
@@ -14,7 +14,7 @@ _LOWEST, _HIGHEST = 0.1, 0.9
 
 
 @measure("np")
-def node_power(graph: Graph) -> Scores:
+def node_power(graph: Graph, *, direction: Direction = "stored") -> Scores:
     """Who has both many followers and a deep place in the core?
 
     Node power: in-degree / ‖in-degree‖₂ + kshell / ‖kshell‖₂.
@@ -34,7 +34,7 @@ def node_power(graph: Graph) -> Scores:
 
 
 @measure("p", on_overflow="Scale the base down.")
-def p_centrality(graph: Graph, *, base: Base = "np") -> Scores:
+def p_centrality(graph: Graph, *, base: Base = "np", direction: Direction = "stored") -> Scores:
     """Who is central, and strongly backed by central nodes?
 
     P-centrality: base(i) · |predecessors| + Σ base(v)·c(v, i) over the predecessors v. The coefficient c is the
@@ -58,7 +58,9 @@ def p_centrality(graph: Graph, *, base: Base = "np") -> Scores:
 
 
 @measure("ep", on_overflow="Scale the base down.")
-def ep_centrality(graph: Graph, *, base: Base = "np", distinct: bool = False) -> Scores:
+def ep_centrality(
+    graph: Graph, *, base: Base = "np", distinct: bool = False, direction: Direction = "stored"
+) -> Scores:
     """Who is central, and strongly backed from up to two steps away?
 
     Extended P-centrality: p(i) + Σ (base(i) + base(w)·c(w, j)·c(j, i)) over every walk w→j→i, those that start

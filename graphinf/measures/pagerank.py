@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import BeforeValidator, Field
 
 from graphinf.graph.core import Graph
-from graphinf.measures import Scores, Terms, measure, terms_of
+from graphinf.measures import Direction, Scores, Terms, measure, terms_of
 from graphinf.measures.registry import NAMES_ATTRIBUTE, NAMES_NODES
 from graphinf.measures.solvers.walks import walk_sums
 from graphinf.runtime import InputError
@@ -39,6 +39,7 @@ def pagerank(
     weighted: bool = True,
     source: Source = None,
     personalization: Personalization = None,
+    direction: Direction = "stored",
 ) -> Scores:
     """Where does a random walker spend its time?
 
@@ -120,7 +121,9 @@ def pagerank_terms(
 
 
 @measure("articlerank")
-def articlerank(graph: Graph, *, damping: Damping = 0.85, weighted: bool = True) -> Scores:
+def articlerank(
+    graph: Graph, *, damping: Damping = 0.85, weighted: bool = True, direction: Direction = "stored"
+) -> Scores:
     """Who is pointed at by important nodes, if a node with few arcs out cannot lend them all its weight?
 
     x(v) = (1 − d) + d · Σ x(u)·w(u, v) / (out(u) + k) over the arcs u→v, where d is the damping, out(u) is the
@@ -159,7 +162,7 @@ def _articlerank_terms(graph: Graph, node: int, scores: Floats, damping: float, 
 
 
 @measure("leaderrank")
-def leaderrank(graph: Graph) -> Scores:
+def leaderrank(graph: Graph, *, direction: Direction = "stored") -> Scores:
     """Who leads, by a random walk that needs no damping?
 
     A ground node is tied both ways to every node, and each node starts with one unit that it keeps sharing

@@ -1,7 +1,7 @@
 """The measures by name, and what can be told from their specs before any graph is read."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias, get_args, get_origin
 
 import pandas as pd
 
@@ -24,14 +24,32 @@ Base: TypeAlias = Annotated[str | Scores, NAMES_BASE]
 Caveat: TypeAlias = Callable[[Graph, Scores, Mapping[str, Any]], str | None]
 CAVEATS: dict[str, Caveat] = {}
 
-_HELPERS = ("definition", "descriptions", "ranking", "registry", "scorer", "terms")
+_HELPERS = ("definition", "descriptions", "direction", "ranking", "registry", "scorer", "terms")
 MEASURES: Registry[Entry[Scores]] = Registry("measure", Entry, "graphinf.measures", _HELPERS)
+
+
+def parse_measure(text: str | Spec) -> Spec:
+    """Read a spec. The name of a column, such as `katz_flow` or `degree_in`, stands for the choices that it spells."""
+    spec = Spec.parse(text)
+    name, _, word = spec.name.rpartition("_")
+    if spec.name in MEASURES or not name:
+        return spec
+    start = parse_measure(name)
+    if start.name in MEASURES:
+        for key, hint in MEASURES[start.name].hints.items():
+            if (
+                get_origin(hint) is Literal
+                and word in get_args(hint)
+                and key not in (*start.given, *spec.given)
+            ):
+                return Spec(start.name, {**start.given, key: word, **spec.given}, spec.alias)
+    return spec
 
 
 def parse_measures(specs: str | Spec | Iterable[str | Spec]) -> list[Spec]:
     """Parse and check specs before any work: names, parameters, and one column for each."""
     by_column: dict[str, Spec] = {}
-    for spec in map(Spec.parse, [specs] if isinstance(specs, str | Spec) else specs):
+    for spec in map(parse_measure, [specs] if isinstance(specs, str | Spec) else specs):
         MEASURES[spec.name].bind(spec.arguments)
         if spec.column == "node":
             raise InputError(f"{spec}: the column 'node' holds the ids. Choose another name.")

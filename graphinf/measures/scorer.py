@@ -2,16 +2,25 @@
 
 from collections.abc import Mapping, Sequence
 from contextvars import ContextVar
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
 from graphinf.graph.core import Graph
+from graphinf.measures.direction import (
+    TURNED,
+    describe_backwards,
+    following_flow,
+    needs_turning,
+    turned,
+    without_direction,
+)
 from graphinf.measures.ranking import describe_ties, largest_tie
 from graphinf.measures.registry import CAVEATS, MEASURES, Base, Scores, attributes_needed, names_measure
 from graphinf.measures.terms import TERMS, Terms
-from graphinf.runtime import InputError, checkpoint, note, suggest, warn
+from graphinf.runtime import InputError, checkpoint, note, option, suggest, warn
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.specs import Spec
 
@@ -34,6 +43,9 @@ class Engine(Protocol):
 
         `parameters` holds the defaults too.
         """
+
+    def on_turned_arcs(self, graph: Graph) -> "Engine | None":
+        """Return an engine for this graph of the same nodes, which closes with this one, or None."""
 
 
 def require_served(engine: str, spec: Spec, refusal: str | None) -> None:
@@ -61,13 +73,26 @@ class Scorer:
 
     def plan(self, specs: Sequence[Spec]) -> dict[str, str]:
         """Return the engine that each column would get, without computing anything."""
-        planned = {}
+        planned: dict[str, str] = {}
         for spec in specs:
+            if needs_turning(self.graph, spec.name, spec.arguments):
+                planned |= self._plan_turned(spec)
+                continue
             refusal = self._refusal(spec.name, self._parameters(spec.name, spec.arguments))
             if self._engine and self._insist:
                 require_served(self._engine.name, spec, refusal)
             planned[spec.column] = LOCAL if refusal or not self._engine else self._engine.name
         return planned
+
+    def _plan_turned(self, spec: Spec) -> dict[str, str]:
+        if self._engine and self._insist and self._turned._engine is None:
+            refusal = f"it cannot turn the arcs. Use {option('engine', 'auto')} or local."
+            require_served(self._engine.name, spec, refusal)
+        return self._turned.plan([spec])
+
+    @cached_property
+    def _turned(self) -> "Scorer":
+        return _TurnedScorer(self)
 
     def table(self, specs: Sequence[Spec]) -> pd.DataFrame:
         """Return a column for each spec, in the graph's node order."""
@@ -76,8 +101,11 @@ class Scorer:
         for name in attributes_needed(specs):
             self._require_attribute(name)
         if self._engine:
-            asked = [(spec.name, self._parameters(spec.name, spec.arguments)) for spec in specs]
-            theirs = [each for each, spec in zip(asked, specs, strict=True) if engines[spec.column] != LOCAL]
+            theirs = [
+                (spec.name, self._parameters(spec.name, spec.arguments))
+                for spec in specs
+                if engines[spec.column] != LOCAL and not needs_turning(self.graph, spec.name, spec.arguments)
+            ]
             self._engine.begin([each for each in theirs if _key(*each) not in self._computed])
             for spec in specs:
                 if engines[spec.column] == LOCAL:
@@ -92,7 +120,10 @@ class Scorer:
         scores = self.compute(name, arguments)
         if _active.get() is self or not len(scores):
             return scores
-        found = [describe_ties(title, *largest_tie(scores), len(scores))]
+        found = [
+            describe_backwards(self.graph, name, arguments),
+            describe_ties(title, *largest_tie(scores), len(scores)),
+        ]
         if name in CAVEATS:
             found.append(CAVEATS[name](self.graph, scores, self._parameters(name, arguments)))
         for caveat in found:
@@ -102,6 +133,8 @@ class Scorer:
         return scores
 
     def compute(self, name: str, arguments: Mapping[str, Any]) -> Scores:
+        if needs_turning(self.graph, name, arguments):
+            return self._turned.compute(name, arguments)
         parameters = self._parameters(name, arguments)
         key = _key(name, parameters)
         if key not in self._computed:
@@ -126,13 +159,17 @@ class Scorer:
         if spec.name not in TERMS:
             return None
         scores = self._column(spec).to_numpy(np.float64)
-        token = _active.set(self)
+        scorer = self._turned if needs_turning(self.graph, spec.name, spec.arguments) else self
+        token = _active.set(scorer)
         self._open.append(spec)
         try:
-            return TERMS[spec.name](self.graph, node, scores, **self._parameters(spec.name, spec.arguments))
+            terms = TERMS[spec.name](
+                scorer.graph, node, scores, **self._parameters(spec.name, spec.arguments)
+            )
         finally:
             self._open.pop()
             _active.reset(token)
+        return terms if scorer is self else terms._replace(meaning=f"{TURNED} {terms.meaning}")
 
     def base(self, base: Base) -> Floats:
         """Read a base: a Series, another column of this run, a measure, or a node attribute, in that order."""
@@ -168,10 +205,27 @@ class Scorer:
     def _parameters(self, name: str, arguments: Mapping[str, Any]) -> dict[str, Any]:
         entry = MEASURES[name]
         seeded = {"random_seed": self.random_seed} if "random_seed" in entry.defaults else {}
-        return entry.bind({**seeded, **arguments})
+        return without_direction(self.graph, name, entry.bind({**seeded, **arguments}))
 
     def _refusal(self, name: str, parameters: Mapping[str, Any]) -> str | None:
         return self._engine.refusal(name, parameters) if self._engine else None
+
+
+class _TurnedScorer(Scorer):
+    """The part of a run that is computed on turned arcs. Its bases are the run's, and follow the flow if they can."""
+
+    def __init__(self, run: Scorer) -> None:
+        graph = turned(run.graph)
+        engine = None if run._engine is None else run._engine.on_turned_arcs(graph)
+        super().__init__(graph, engine=engine, insist=run._insist, random_seed=run.random_seed)
+        self._run = run
+
+    def base(self, base: Base) -> Floats:
+        if isinstance(base, str) and names_measure(base):
+            spec = Spec.parse(base)
+            if self._run._columns.get(base, spec) == spec:
+                base = str(following_flow(spec))
+        return self._run.base(base)
 
 
 def _key(name: str, parameters: Mapping[str, Any]) -> tuple[Any, ...]:

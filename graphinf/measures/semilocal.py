@@ -3,13 +3,13 @@
 import numpy as np
 
 from graphinf.graph.core import Graph
-from graphinf.measures import Scores, Terms, measure, terms_of
+from graphinf.measures import Direction, Scores, Terms, measure, terms_of
 from graphinf.measures.solvers.two_steps import two_steps
 from graphinf.runtime.jit import Floats, Ints
 
 
 @measure("semilocal")
-def semilocal(graph: Graph) -> Scores:
+def semilocal(graph: Graph, *, direction: Direction = "stored") -> Scores:
     """Whose neighbours' neighbours have the widest surroundings?
 
     N(w) counts the other nodes within two steps of w. Q(u) adds up N over the neighbours of u, and the score

@@ -24,7 +24,7 @@ from graphinf.evaluation.against_spread import Evaluation, review_models
 from graphinf.evaluation.budget import visits_per_run
 from graphinf.evaluation.comparison import Comparison
 from graphinf.evaluation.options import EvaluationOptions, RunsAtFirst, Sweep
-from graphinf.evaluation.plan import EvaluationPlan, usual_measures
+from graphinf.evaluation.plan import EvaluationPlan, describe_turned, usual_measures
 from graphinf.evaluation.verdicts import BATCHES
 from graphinf.graph.core import Graph
 from graphinf.measures import Scorer, attributes_needed, parse_measures
@@ -91,7 +91,7 @@ class Findings:
     """Everything that a report says about a network with edges.
 
     `spreads` is each node's under `model`. The first selection is the certified one. `caveats` are the warnings
-    on the model and the measures.
+    on the model and the measures. `twins` says why some measures come twice.
     """
 
     graph: Graph
@@ -108,6 +108,7 @@ class Findings:
     caveats: list[str]
     log: LogFindings | None
     contain: Callable[[], Containment]
+    twins: str | None
 
     @cached_property
     def containment(self) -> Containment:
@@ -166,6 +167,7 @@ def gather_findings(analysis: Analysis, plan: ReportPlan) -> Findings:
         caveats=caveats,
         log=_judge_on_log(log, fit, scores, plan, random_seed) if log and fit else None,
         contain=partial(_contain, scorer, campaign, model, min(side_runs, _FULL_RUNS)),
+        twins=None if plan.measures else describe_turned(graph),
     )
 
 

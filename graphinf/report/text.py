@@ -114,6 +114,8 @@ def trust(found: Findings) -> str:
         )
     if found.sweep.clear and found.sweep.best != evaluation.best:
         said.append(f"Over a range of chances of infection, {found.sweep.best} does best on average.")
+    if found.twins is not None:
+        said.append(found.twins)
     return " ".join(said)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from graphinf.diffusion.model import Model
 from graphinf.graph.core import Graph
-from graphinf.measures import MEASURES, Scorer, merge_near_ties
+from graphinf.measures import MEASURES, Scorer, merge_near_ties, parse_measure
 from graphinf.runtime import InputError, Registry, suggest
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.specs import Entry, Spec
@@ -53,6 +53,8 @@ METHODS: Registry[Entry[Choice]] = Registry("method", Entry, "graphinf.seeds.met
 def parse_method(text: str | Spec, methods: Registry[Any] = METHODS) -> Spec:
     """Parse and check a method or a measure before any work."""
     spec = Spec.parse(text)
+    if spec.name not in methods:
+        spec = parse_measure(spec)
     if spec.name not in methods and spec.name not in MEASURES:
         hint = suggest(spec.name, [*methods.entries, *MEASURES.entries])
         raise InputError(f"There is no method or measure {spec.name!r}.{hint}")

@@ -50,7 +50,7 @@ class Evaluate(EvaluationOptions, LogOptions, Request):
 
     def _simulate(self, setup: "Setup") -> "Evaluation":
         from graphinf.evaluation.against_spread import Evaluation, review_models
-        from graphinf.evaluation.plan import EvaluationPlan, check_rankable, usual_measures
+        from graphinf.evaluation.plan import EvaluationPlan, check_rankable, default_measures, usual_measures
         from graphinf.verbs.common.judging import scores_to_judge, specs_among
 
         # The usual measures depend on the network's direction, so they are planned again once it is read.
@@ -61,14 +61,14 @@ class Evaluate(EvaluationOptions, LogOptions, Request):
         with setup.open(plan.attributes) as analysis:
             check_rankable(analysis.graph, self.top, "evaluate")
             if self.measures is None:
-                plan = EvaluationPlan(usual_measures(analysis.graph), self, setup.random_seed)
+                plan = EvaluationPlan(default_measures(analysis.graph), self, setup.random_seed)
             evaluation = Evaluation(analysis.graph, scores_to_judge(analysis, self, plan.specs), plan)
             review_models(evaluation)
             return evaluation
 
     def _observe(self, setup: "Setup") -> "LogEvaluation":
         from graphinf.calibration.against_log import LogEvaluation
-        from graphinf.evaluation.plan import check_rankable, one_of, usual_measures
+        from graphinf.evaluation.plan import check_rankable, default_measures, one_of
         from graphinf.evaluation.verdicts import CRITERIA
         from graphinf.measures import attributes_needed
         from graphinf.verbs.common.judging import scores_to_judge, specs_among
@@ -87,7 +87,7 @@ class Evaluate(EvaluationOptions, LogOptions, Request):
             check_rankable(analysis.graph, self.top, "evaluate")
             actions = analysis.read_log(log)
             # The first of the usual measures is a baseline here.
-            scores = scores_to_judge(analysis, self, specs or usual_measures(analysis.graph)[1:])
+            scores = scores_to_judge(analysis, self, specs or default_measures(analysis.graph)[1:])
             return LogEvaluation(
                 actions, scores, by, self.top, setup.random_seed, learn=self.measures is None
             )

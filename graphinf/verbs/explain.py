@@ -13,6 +13,10 @@ if TYPE_CHECKING:
     from graphinf.explanation.result import Explanation
 
 
+class _Unnamed(str):
+    """A measure that the user did not name, and that may so be made to follow the flow."""
+
+
 @VERBS.register(
     "explain",
     place=2,
@@ -37,19 +41,22 @@ class Explain(Request):
     measure: Annotated[
         str | Iterable[str],
         MeasuresFlag(
-            "The measure to take apart; by default `pagerank`. Of several, the first is. The node is ranked by all, "
-            "and by eight quick ones."
+            "The measure to take apart; by default `pagerank`, following the flow. Of several, the first is. "
+            "The node is ranked by all, and by some quick ones."
         ),
-    ] = "pagerank"
+    ] = _Unnamed("pagerank")
     _: KW_ONLY
     top: Annotated[int, CountFlag("How many terms a table shows; other formats have all.", only="shell")] = 10
 
     def run(self, setup: "Setup") -> "Explanation":
         from graphinf.explanation.explaining import explain_node
         from graphinf.measures import attributes_needed, parse_measures
+        from graphinf.measures.direction import following_flow, points_at_followers
 
         specs = parse_measures(self.measure)
         with setup.open(attributes_needed(specs)) as analysis:
+            if isinstance(self.measure, _Unnamed) and points_at_followers(analysis.graph):
+                specs = list(map(following_flow, specs))
             analysis.note_engines(specs)
             return explain_node(analysis.scorer(), self.node, specs)
 

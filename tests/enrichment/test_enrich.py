@@ -12,6 +12,7 @@ from tests.enrichment.scene import (
     SIZE,
     computed,
     everyone_follows,
+    job_file,
     populate,
     projections_on,
     stored,
@@ -256,3 +257,14 @@ def test_seeds_and_spread_write_back(server, cli):
     assert cli("spread", *FLAGS, "--from", "u1", "--model", "ic:p=1", "--write", "chance").code == 0
     assert stored(server, ["chance"])["u0", "chance"] == 1
     assert cli("spread", *FLAGS, "--from", "u1", "--write", "age").code == 2
+
+
+def test_a_job_stores_a_measure_that_follows_the_flow(neo4j_current, cli, tmp_path):
+    populate(neo4j_current)
+    source = {"label": "User", "types": ["FOLLOWS"], "key": "handle", "flow": "along"}
+    assert cli("enrich", job_file(tmp_path, ["pagerank:direction=flow"], source=source)).code == 0
+    arcs = users_of(gi.connect(neo4j_current.driver)).graph().to_networkx()
+    expected = gi.pagerank(gi.Graph.from_networkx(arcs.reverse()))
+    assert stored(neo4j_current, ["pagerank_flow"]) == pytest.approx(
+        {(handle, "pagerank_flow"): score for handle, score in expected.items()}
+    )

@@ -16,6 +16,7 @@ VARIANTS = [
     "degree:mode=in,weighted=true",
     "ep:distinct=true",
     "ic:p=0.4",
+    *(f"{name}:direction=flow" for name in ("degree", "ep", "katz", "pagerank")),
     "ira:pool=global",
     "ltr:neighbors=out,radius=2,steps=1",
     "pagerank:source=0",

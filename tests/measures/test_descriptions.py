@@ -32,7 +32,7 @@ def test_the_command_lists_every_measure_in_each_format(cli):
     assert [each["name"] for each in json.loads(cli("measures", "--format", "json").out)] == names
     rows = {row["name"]: row for row in csv.DictReader(io.StringIO(cli("measures", "--format", "csv").out))}
     assert list(rows) == names
-    assert rows["ep"]["parameters"] == "base=np, distinct=false"
+    assert rows["ep"]["parameters"] == "base=np, distinct=false, direction=stored"
 
 
 def test_the_command_describes_one_measure(cli):

@@ -15,6 +15,7 @@ from graphinf.diffusion.model import Model, parse_model
 from graphinf.diffusion.models.threshold import Threshold
 from graphinf.diffusion.results import RunTotals, Spread, trace_of
 from graphinf.diffusion.spreading import seed_positions, summarize_spread
+from graphinf.graph.core import Graph
 from graphinf.measures import MEASURES, base_values
 from graphinf.runtime import ExternalError, InputError, check_count, checkpoint, note, option, progress_bar
 from graphinf.runtime.jit import Ints
@@ -39,6 +40,9 @@ class CypherEngine:
 
     def begin(self, measures: Sequence[tuple[str, Mapping[str, Any]]]) -> None:
         """Each procedure runs when its result is asked for."""
+
+    def on_turned_arcs(self, graph: Graph) -> None:
+        """The procedures read the relationships as they are stored."""
 
     def refusal(self, measure: str, parameters: Mapping[str, Any]) -> str | None:
         return procedures.measure_refusal(measure) or procedures.source_refusal(self._stored.source)

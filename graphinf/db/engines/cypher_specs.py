@@ -131,6 +131,8 @@ def _measure(spec: Spec, nodes: Sequence[Any], values: Mapping[str, Any]) -> Sta
     if refusal := procedures.measure_refusal(spec.name):
         raise InputError(f"{spec.name}: {refusal}")
     parameters = MEASURES[spec.name].bind(spec.arguments)
+    if parameters.get("direction") == "flow":
+        raise InputError(f"{spec.name}: direction=flow has no Cypher form. Store it with `graphinf enrich`.")
     own: dict[str, Any] = {"keys": list(nodes) or None}
     if (base := procedures.base_of(spec.name, parameters)) is not None:
         stored_as = Spec.parse(base).column if names_measure(base) else base.removeprefix("@")

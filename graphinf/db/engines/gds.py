@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import cache, cached_property, partial
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from graphinf.db.engines.gds_limits import overflow_in_gds
 from graphinf.db.engines.projections import ProjectedArcs, Projection, Projections, find_gds_problem
 from graphinf.db.read.graph import StoredGraph
+from graphinf.graph.core import Graph
 from graphinf.measures.katz import katz_alpha
 from graphinf.runtime import ExternalError, TransientError, checkpoint, note, option, progress_bar
 from graphinf.runtime.jit import Floats, Ints
@@ -42,7 +44,9 @@ class GdsEngine:
     name = "gds"
 
     def __init__(self, stored: StoredGraph, *, required: bool) -> None:
+        self._stored = stored
         self._graph = stored.graph
+        self._turned: GdsEngine | None = None
         self._connection = stored.connection
         self._projections = Projections(stored.connection)
         self._projected: Projection | None = None
@@ -58,10 +62,18 @@ class GdsEngine:
 
     def close(self) -> None:
         """Give up what was begun, and drop the projection. Further work would start afresh."""
+        if self._turned is not None:
+            self._turned.close()
         self._background.close()
         self._projections.close()
         self._background, self._projections = Background(), Projections(self._connection)
         self._projected, self._begun = None, {}
+
+    def on_turned_arcs(self, graph: Graph) -> "GdsEngine | None":
+        """Turned arcs need a second projection, which only a required GDS is worth."""
+        if self._required and self._turned is None:
+            self._turned = GdsEngine(replace(self._stored, graph=graph), required=True)
+        return self._turned
 
     def begin(self, measures: Sequence[tuple[str, Mapping[str, Any]]]) -> None:
         if not measures:

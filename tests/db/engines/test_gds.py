@@ -146,3 +146,16 @@ def test_the_next_run_drops_a_crashed_runs_projection_and_no_other(neo4j):
                 break
             time.sleep(0.1)
     assert projections(neo4j) == ["graphinf-of-my-own"]
+
+
+def test_gds_follows_the_flow_if_it_is_required_and_otherwise_leaves_that_here(neo4j_current, notes):
+    create_untidy(neo4j_current)
+    specs = ["pagerank_flow", "katz:alpha=0.02,direction=flow", "closeness_flow", "degree_flow", "pagerank"]
+    with gi.connect() as db:
+        users = db.network("User", weight="w", flow="along")
+        ours, theirs = (users.rank(specs, engine=engine).sort_index() for engine in ("auto", "gds"))
+        assert users.explain(0, engine="gds").score == pytest.approx(ours["pagerank_flow"][0])
+    np.testing.assert_allclose(theirs, ours, rtol=1e-9, atol=1e-12)
+    assert "pagerank_flow local, katz_0.02_flow local" in notes()
+    assert "pagerank_flow gds, katz_0.02_flow gds, closeness_flow gds, degree_flow gds" in notes()
+    assert projections(neo4j_current) == []

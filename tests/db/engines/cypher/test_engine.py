@@ -113,3 +113,11 @@ def test_what_has_no_cypher_form_is_an_error_that_names_the_engines(networks_cur
     assert (
         "Load the file first" in cli("rank", "examples/retweets.csv", "-m", "ltr", "--engine", "cypher").err
     )
+
+
+def test_it_follows_the_flow_only_where_no_arc_must_be_turned(networks_without_gds, both):
+    networks_without_gds.untidy(6)
+    ours, _, local = both("rank", "-m", "semilocal:direction=flow", "-m", "degree:direction=flow")
+    assert ours == local
+    with gi.connect() as db, pytest.raises(gi.InputError, match="cannot turn the arcs"):
+        db.network("N", **SELECTION | {"flow": "along"}).rank("semilocal:direction=flow", engine="cypher")
