@@ -17,6 +17,12 @@ _GDS_IDS = ("nodeid", "node1", "node2", "sourcenodeid", "targetnodeid")
 _INNERMOST_TEST = re.compile(
     r"\bwhen (?:(?!when ).)*? then\b|\bwhere [^|\]]*|\basnodes? \( (?:[^()]|\([^()]*\))*\)"
 )
+# The word before a variable that a pattern binds, the variable, and what follows it.
+_BINDING = re.compile(
+    r"(?:match|merge|create|[-,>=(\[)]) \( (\w+) (?:[:){]|where\b|is\b)|- \[ (\w+)|(?:match|,) (\w+) = "
+)
+_YIELDED_NODES = re.compile(r"(?:yield|,) (\w*(?:node|path|relationship)\w*) (?!\()")
+_SUM_WITH_ID = re.compile(r"[-+*/%] id \(|\bid \( [^()]* \) [-+*/%]")
 
 
 def tokens_of(text: str) -> list[re.Match[str]]:
@@ -51,10 +57,18 @@ def split_query(text: str) -> tuple[str, str]:
     return text[:start], text[start : max(ends, default=0)]
 
 
+def _words_of(text: str) -> list[str]:
+    """Return the tokens in lower case, each name as one word, and each string emptied."""
+    words = [token[0].lower() for token in tokens_of(text)]
+    return [
+        "''" if word[0] in "'\"" else re.sub(r"\W", "_", word[1:-1]) if word[0] == "`" else word
+        for word in words
+    ]
+
+
 def id_use(text: str, column: str) -> IdUse:
     """Say whether a column holds what `id()` gave, something made from that, or neither."""
-    words = [token[0].strip("`").lower() for token in tokens_of(text)]
-    words = ["''" if word[:1] in "'\"" else word for word in words]
+    words = _words_of(text)
     uses: dict[str, IdUse] = dict.fromkeys(_GDS_IDS, "exact") if "gds" in words else {}
     by_branch = set()
     for at, word in enumerate(words[:-1]):
@@ -87,3 +101,50 @@ def _use_in(expression: str, uses: dict[str, IdUse]) -> IdUse:
         uses.get(v, "none") != "none" for v in variables
     )
     return "derived" if from_ids else "none"
+
+
+def projects_stored_nodes(text: str) -> bool:
+    """Whether a Cypher projection's two ends come from nodes that it matched.
+
+    GDS takes any integers there, such as keys or the rows of a DataFrame, and keeps no record of which it got.
+    """
+    words = _words_of(text)
+    bound: set[str] = set()
+    holders: set[str] = set()
+
+    def holds_nodes(expression: str) -> bool:
+        expression = re.sub(r"\bwhen .*? then\b", "", expression)
+        found = re.findall(r"(?<!\. )(?<![\w$])(\w+)\b(?! [(:])( \.| \[ '')?", expression)
+        whole = any(name in holders or (name in bound and not dot) for name, dot in found)
+        return whole and _SUM_WITH_ID.search(expression) is None
+
+    for at, word in enumerate(words):
+        ahead = " ".join(words[at : at + 5])
+        if binding := _BINDING.match(ahead) or ("yield" in words[: at + 1] and _YIELDED_NODES.match(ahead)):
+            bound.update(filter(None, binding.groups()))
+        elif word == "as":
+            expression = _item_before(words, at)
+            # A list or a map of nodes is still nodes after a dot. A node is not.
+            kind = None if not holds_nodes(expression) else bound if expression in bound else holders
+            for each in (bound, holders):
+                each.discard(words[at + 1])
+            if kind is not None:
+                kind.add(words[at + 1])
+        elif ahead.startswith("graph . project ("):
+            ends = _arguments(words, at + 4)[1:3]
+            return all(holds_nodes(end) or end == "null" for end in ends)
+    return False
+
+
+def _arguments(words: list[str], start: int) -> list[str]:
+    arguments: list[list[str]] = [[]]
+    depth = 0
+    for word in words[start:]:
+        depth += (word in _BRACKETS) - (word in _BRACKETS.values())
+        if depth < 0:
+            break
+        if word == "," and depth == 0:
+            arguments.append([])
+        else:
+            arguments[-1].append(word)
+    return [" ".join(each) for each in arguments]

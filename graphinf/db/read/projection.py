@@ -1,7 +1,7 @@
 """Edges from a graph of the user's in GDS's catalogue. Its nodes are the database's, by internal id."""
 
 from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,24 +13,69 @@ from graphinf.db.read.relationships import edge_columns, edges_from
 from graphinf.db.source import DatabaseSource, ResolvedSource
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.neo4j_names import OWN_PREFIX
+from graphinf.property_graph.query_text import id_use, projects_stored_nodes, tokens_of
 from graphinf.runtime import InputError, note, option, plural, suggest, warn
 from graphinf.runtime.jit import Ints
 
+_ARCS_CHECKED = 200
 
-def _schema(connection: Connection, source: DatabaseSource) -> dict[str, Any]:
+
+class _Listed(NamedTuple):
+    schema: dict[str, Any]
+    configuration: dict[str, Any]
+
+    @property
+    def is_of_stored_nodes(self) -> bool:
+        """A filtered or sampled graph keeps the configuration of its origin."""
+        if "nodeQuery" in self.configuration:
+            return id_use(self.configuration["nodeQuery"], "id") == "exact"
+        return "nodeProjection" in self.configuration or projects_stored_nodes(
+            self.configuration.get("query", "")
+        )
+
+
+def _catalogue(connection: Connection) -> dict[Any, _Listed]:
     try:
         listed = connection.read(
-            "CALL gds.graph.list() YIELD graphName, schemaWithOrientation AS schema RETURN *"
+            "CALL gds.graph.list() YIELD graphName, schemaWithOrientation AS schema, configuration RETURN *"
         )
     except TransientServerError:
         raise
     except ServerError as error:
         raise InputError(f"A projection needs GDS, which cannot be used here. {error}") from None
-    schemas: dict[Any, dict[str, Any]] = {row["graphName"]: row["schema"] for row in listed}
-    if source.projection not in schemas:
-        hint = suggest(source.projection, schemas) or " It has none; they are lost when the server restarts."
+    return {row["graphName"]: _Listed(row["schema"], row["configuration"]) for row in listed}
+
+
+def _find(connection: Connection, source: DatabaseSource) -> _Listed:
+    catalogue = _catalogue(connection)
+    if source.projection not in catalogue:
+        hint = (
+            suggest(source.projection, catalogue) or " It has none; they are lost when the server restarts."
+        )
         raise InputError(f"GDS has no projection {source.projection!r} for this login.{hint}")
-    return schemas[source.projection]
+    if not catalogue[source.projection].is_of_stored_nodes:
+        raise _of_strangers(source.projection)
+    return catalogue[source.projection]
+
+
+def check_streamed_projections(connection: Connection, source: DatabaseSource) -> None:
+    """For a query that takes GDS's node ids as the database's: refuse it if they are not."""
+    words = [token[0] for token in tokens_of(source.query or "")]
+    if "gds" not in words:
+        return
+    names = [word[1:-1] for word in words if word[0] in "'\""]
+    names += [value for value in (source.parameters or {}).values() if isinstance(value, str)]
+    for name, listed in _catalogue(connection).items():
+        if name in names and not listed.is_of_stored_nodes:
+            raise _of_strangers(name)
+
+
+def _of_strangers(name: str | None) -> InputError:
+    return InputError(
+        f"The projection {name!r} was generated, or built from numbers rather than from this database's nodes, so "
+        "its ids would name unrelated nodes. Project the nodes themselves, as in MATCH (a)-->(b) RETURN "
+        f"gds.graph.project('g', a, b). If its ids are keys, match the nodes by them in {option('query')}."
+    )
 
 
 def projected_nodes(connection: Connection, source: DatabaseSource) -> NDArray[np.int64]:
@@ -43,7 +88,7 @@ def projected_nodes(connection: Connection, source: DatabaseSource) -> NDArray[n
 
 def projected_labels(connection: Connection, source: DatabaseSource) -> tuple[str, ...]:
     """Choose few labels that cover the projected nodes. The projection's own come first, but may be made up."""
-    named = set(_schema(connection, source)["nodes"])
+    named = set(_find(connection, source).schema["nodes"])
     if source.labels:
         return source.labels
     internal_ids, kinds = projected_nodes(connection, source), Counter[frozenset[str]]()
@@ -72,7 +117,8 @@ def projected_labels(connection: Connection, source: DatabaseSource) -> tuple[st
 
 def read_projection(connection: Connection, source: ResolvedSource, known: Ints) -> tuple[Ints, EdgeRows]:
     """Return the projection's nodes and edges. `known` are the database's nodes that the source selects."""
-    schema = _schema(connection, source)["relationships"]
+    listed = _find(connection, source)
+    schema = listed.schema["relationships"]
     for name in (*source.types, *(source.type_weights or ())):
         if name not in schema:
             raise InputError(f"The projection has no relationship type {name!r}.{suggest(name, schema)}")
@@ -103,4 +149,24 @@ def read_projection(connection: Connection, source: ResolvedSource, known: Ints)
             f"Left out {plural(outside, 'projected node')} that the database does not have as {source.title}. "
             "If nodes were deleted since, project again: their internal ids may pass to new ones."
         )
+    _warn_if_outdated(connection, source, listed)
     return nodes, edges_from(found)
+
+
+def _warn_if_outdated(connection: Connection, source: ResolvedSource, listed: _Listed) -> None:
+    """Nodes that were loaded anew have the old ids in another order, which only the relationships show."""
+    native = listed.configuration.get("relationshipProjection", ())
+    if not (types := [name for name in native if name in listed.schema["relationships"]]):
+        return
+    sample = connection.read(
+        "CALL gds.graph.relationships.stream($name, $types) YIELD sourceNodeId, targetNodeId "
+        "WITH sourceNodeId, targetNodeId LIMIT $most "
+        "OPTIONAL MATCH (a) WHERE id(a) = sourceNodeId OPTIONAL MATCH (b) WHERE id(b) = targetNodeId "
+        "RETURN a IS NOT NULL AND b IS NOT NULL AND EXISTS { (a)--(b) } AS stored",
+        {"name": source.projection, "types": types, "most": _ARCS_CHECKED},
+    )
+    if 2 * sum(row["stored"] for row in sample) < len(sample):
+        warn(
+            f"Most relationships sampled from the projection {source.projection!r} are not in the database. If its "
+            "nodes were deleted and loaded again, its ids name other nodes: project again."
+        )

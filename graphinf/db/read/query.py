@@ -8,6 +8,7 @@ from neo4j.graph import Node
 from graphinf.db.connection import Columns, Connection
 from graphinf.db.errors import ServerError
 from graphinf.db.read.checking import blamed_on, check_read_only
+from graphinf.db.read.projection import check_streamed_projections
 from graphinf.db.read.relationships import to_weights, weight_columns
 from graphinf.db.source import ResolvedSource
 from graphinf.graph.edge_rows import EdgeRows
@@ -34,6 +35,8 @@ class QueryRows(NamedTuple):
 def run_query(connection: Connection, source: ResolvedSource) -> QueryRows:
     """Run the user's query, read-only."""
     text = source.query or ""
+    if "asnode" in text.lower() or any(id_use(text, end) == "exact" for end in _ENDS):
+        check_streamed_projections(connection, source)
     with blamed_on("The query"):
         weighted = "weight" in _checked_columns(connection, source) and not source.unweighted
         found = _read_in_subquery(connection, source, weighted) or _read_as_typed(
