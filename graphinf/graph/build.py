@@ -58,15 +58,15 @@ def build_arcs(rows: EdgeRows, rules: GraphRules) -> Built:
         two_way = np.flatnonzero(~edges.one_way & (edges.tails != edges.heads))
         edges = _with_mirrors(edges, two_way)
         rows.remarks.append(f"made two arcs of each of {plural(len(two_way), 'undirected edge')}")
-    count_repeats = rules.repeats == "sum"
+    repeats = rules.repeats or "collapse"
     arcs, directed, simplification = merge_edges(
-        len(edges.ids), edges.tails, edges.heads, edges.weights, directed=stated, count_repeats=count_repeats
+        len(edges.ids), edges.tails, edges.heads, edges.weights, directed=stated, rule=repeats
     )
     warn_of_twins(edges.ids)
     grouped = rows.keyed_nodes is not None and rows.keyed_nodes.grouped
     if directed and stated is None and rules.flow is None and not grouped:
         _warn_if_in_id_order(arcs)
-    return Built(edges.ids, arcs, directed, edges.weights is not None or count_repeats, simplification)
+    return Built(edges.ids, arcs, directed, edges.weights is not None or repeats == "sum", simplification)
 
 
 def _number_ids(rows: EdgeRows) -> _Numbered:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from graphinf.graph.arcs import Arcs
+from graphinf.graph.rules import Repeats
 from graphinf.runtime import InputError, plural
 
 
@@ -20,13 +21,17 @@ class Simplification:
     zero_weights: int = 0
     mirrored: bool = False
     unequal_mirrors: int = 0
+    rule: Repeats = "collapse"
+    added_weights: int = 0
+    """How many given weights were added to another's."""
 
     def phrases(self) -> list[str]:
+        fate = "kept the lesser of" if self.rule == "min" else "added"
         said = [
             (self.loops, f"dropped {plural(self.loops, 'self loop')}"),
             (self.zero_weights, f"dropped {plural(self.zero_weights, 'edge')} of weight 0"),
             (self.repeats, f"merged {plural(self.repeats, 'repeated edge')}"),
-            (self.unequal_mirrors, f"added the two weights of {plural(self.unequal_mirrors, 'pair')}"),
+            (self.unequal_mirrors, f"{fate} the two weights of {plural(self.unequal_mirrors, 'pair')}"),
         ]
         return [phrase for count, phrase in said if count]
 
@@ -38,7 +43,7 @@ def merge_edges(
     weights: NDArray[np.float64] | None,
     *,
     directed: bool | None,
-    count_repeats: bool,
+    rule: Repeats,
 ) -> tuple[Arcs, bool, Simplification]:
     """Return the simple graph's arcs, whether it is directed, and what was tidied away."""
     keep = tails != heads
@@ -49,9 +54,11 @@ def merge_edges(
     if rows < len(keep):
         tails, heads, weights = tails[keep], heads[keep], None if weights is None else weights[keep]
 
-    matrix = _sum_repeats(size, tails, heads, weights)
-    repeats = rows - matrix.nnz
-    if weights is None and not count_repeats:
+    least = rule == "min"
+    matrix = _merge_repeats(size, tails, heads, weights, least)
+    distinct = matrix.nnz
+    repeats = rows - distinct
+    if weights is None and rule != "sum":
         matrix.data[:] = 1
 
     symmetric = not directed and _is_symmetric(matrix)
@@ -60,19 +67,23 @@ def merge_edges(
     if directed is None:
         directed = not mirrored
     elif not directed and not symmetric:
-        listed = matrix.nnz
-        matrix, unequal = _merge_mirrors(matrix)
-        repeats += listed - matrix.nnz // 2 - unequal
+        matrix, unequal = _merge_mirrors(matrix, least)
+        repeats += distinct - matrix.nnz // 2 - unequal
     if not np.isfinite(matrix.data).all():
         raise InputError("The weights of a repeated edge add up to infinity. Scale the weights down.")
-    simplification = Simplification(loops, repeats, len(keep) - rows - loops, mirrored, unequal)
+    added = 0 if weights is None or least else rows - distinct + unequal
+    simplification = Simplification(loops, repeats, len(keep) - rows - loops, mirrored, unequal, rule, added)
     return Arcs.from_matrix(matrix), directed, simplification
 
 
-def _sum_repeats(
-    size: int, tails: NDArray[np.int32], heads: NDArray[np.int32], weights: NDArray[np.float64] | None
+def _merge_repeats(
+    size: int,
+    tails: NDArray[np.int32],
+    heads: NDArray[np.int32],
+    weights: NDArray[np.float64] | None,
+    least: bool,
 ) -> Any:
-    """Return the CSR array in which repeats add up.
+    """Return the CSR array in which repeats add up, or keep their `least` weight.
 
     Sorting each arc as one integer is several times as fast as SciPy's scattering them into rows.
     """
@@ -86,7 +97,10 @@ def _sum_repeats(
         keys, weights = _sorted_together(keys, weights, 2 * bits)
     is_first = np.ones(len(keys), np.bool_)
     np.not_equal(keys[1:], keys[:-1], out=is_first[1:])
-    values = _sum_runs(is_first, weights)
+    if least and weights is not None:
+        values = np.minimum.reduceat(weights, np.flatnonzero(is_first))
+    else:
+        values = _sum_runs(is_first, weights)
     keys = keys[is_first]
     indptr = np.searchsorted(keys, np.arange(size + 1, dtype=np.uint64) << bits)
     keys &= (1 << bits) - 1
@@ -137,12 +151,14 @@ def _is_symmetric(matrix: Any) -> bool:
     return np.array_equal(in_degrees, np.diff(matrix.indptr)) and (matrix != matrix.T).nnz == 0
 
 
-def _merge_mirrors(matrix: Any) -> tuple[Any, int]:
-    """Join each arc with its mirror: equal weights are one edge, different ones add up."""
+def _merge_mirrors(matrix: Any, least: bool) -> tuple[Any, int]:
+    """Join each arc with its mirror: equal weights are one edge, and different ones add up or keep the `least`."""
     mirror = matrix.T.tocsr()
     larger, smaller = matrix.maximum(mirror), matrix.minimum(mirror)
     if smaller.nnz == 0:
         return larger, 0
     extra = smaller.multiply(larger != smaller).tocsr()
     extra.eliminate_zeros()
+    if least:
+        larger = larger - larger.multiply(extra != 0)
     return larger + extra, extra.nnz // 2

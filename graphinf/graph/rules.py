@@ -6,7 +6,7 @@ from typing import Annotated, Literal, TypeAlias
 from graphinf.runtime import Flag
 
 Flow: TypeAlias = Literal["along", "against"]
-Repeats: TypeAlias = Literal["collapse", "sum"]
+Repeats: TypeAlias = Literal["collapse", "sum", "min"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,7 +17,11 @@ class GraphRules:
     flow: Annotated[Flow | None, Flag("`along`: u→v means u influences v. `against`: u follows v.")] = None
     unweighted: Annotated[bool, Flag("Ignore weights.")] = False
     repeats: Annotated[
-        Repeats | None, Flag("Repeats of an unweighted edge `collapse` into one, or `sum` to its weight.")
+        Repeats | None,
+        Flag(
+            "Repeats of an unweighted edge `collapse` into one, or `sum` to its weight. "
+            "Repeated weights add up, unless `min` keeps the least."
+        ),
     ] = None
     largest_component: Annotated[bool, Flag("Keep only the largest component.")] = False
     caption: Annotated[

@@ -78,6 +78,10 @@ class Pattern(GraphRules):
             check_count("skip_hubs", self.skip_hubs)
         self._check_apart("path", "types", "weight")
         self._check_apart("unweighted", "type_weights", "path_weight")
+        if self.path is not None and self.repeats == "min":
+            raise InputError(
+                f"The paths between two nodes add up to one edge, so {option('repeats', 'min')} has nothing to choose from."
+            )
         for field in ("path_weight", "skip_hubs"):
             if getattr(self, field) and self.path is None:
                 raise InputError(f"{option_name(field)} goes with {option('path')}.")

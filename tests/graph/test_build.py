@@ -20,15 +20,16 @@ def by_the_rules(rows, weighted, directed, repeats):
     for source, target, weight in rows:
         if source != target and (weight or not weighted):
             listed[source, target].append(weight if weighted else 1)
-    arcs = {ends: sum(sorted(each)) if weighted or repeats == "sum" else 1 for ends, each in listed.items()}
+    merge = min if repeats == "min" else sum
+    arcs = {ends: merge(sorted(each)) if weighted or repeats == "sum" else 1 for ends, each in listed.items()}
     if directed is None:
         directed = not arcs or any(arcs.get((v, u)) != weight for (u, v), weight in arcs.items())
     if directed:
         return True, arcs
     edges = {}
     for (u, v), weight in arcs.items():
-        mirror = arcs.get((v, u), 0)
-        edges[u, v] = edges[v, u] = weight if mirror == weight else weight + mirror
+        mirror = arcs.get((v, u), weight)
+        edges[u, v] = edges[v, u] = weight if mirror == weight else merge([weight, mirror])
     return False, edges
 
 
@@ -47,7 +48,12 @@ def edge_rows(draw):
 
 
 @settings(max_examples=150)
-@given(edge_rows(), st.booleans(), st.sampled_from([None, True, False]), st.sampled_from(["collapse", "sum"]))
+@given(
+    edge_rows(),
+    st.booleans(),
+    st.sampled_from([None, True, False]),
+    st.sampled_from(["collapse", "sum", "min"]),
+)
 def test_the_graph_follows_the_rules_to_the_last_bit(rows, weighted, directed, repeats):
     sources, targets, weights = ([row[at] for row in rows] for at in range(3))
     graph = Graph.from_edges(

@@ -44,6 +44,24 @@ def test_lengths_that_differ_by_rounding_are_equal():
     assert gi.betweenness(graph_of("a>b:0.1 b>c:0.2 a>c:0.3"), weights="length")["b"] == 0.5
 
 
+@pytest.mark.parametrize(
+    ("repeat", "repeats", "score", "warned"),
+    [
+        (("ash", "elm", 2), "collapse", 1, True),
+        (("elm", "ash", 2.5), "collapse", 1, True),
+        (("elm", "ash", 2), "collapse", 0, False),
+        (("ash", "elm", 2), "sum", 1, False),
+        (("ash", "elm", 9), "min", 0, False),
+        (("elm", "ash", 9), "min", 0, False),
+    ],
+)
+def test_lengths_are_not_added_up_in_silence(notes, repeat, repeats, score, warned):
+    rows = [repeat, ("ash", "elm", 2), ("ash", "oak", 1.5), ("oak", "elm", 1.5)]
+    graph = gi.Graph.from_edges(*map(list, zip(*rows, strict=True)), directed=False, repeats=repeats)
+    assert gi.betweenness(graph, weights="length")["oak"] == score
+    assert ('repeats="min"' in notes()) == warned
+
+
 def test_the_meaning_of_a_weight_is_never_guessed():
     graph = graph_of("a-b:9 b-c:9 a-c:1")
     assert [gi.betweenness(graph, weights=each)["b"] for each in ("ignore", "length", "strength")] == [

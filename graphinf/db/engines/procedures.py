@@ -26,10 +26,12 @@ def measure_refusal(measure: str) -> str | None:
 
 
 def source_refusal(source: DatabaseSource, engines: str = "auto, local or gds") -> str | None:
-    used = [name for name in NO_CYPHER_FORM if getattr(source, name)]
+    used = [option_name(name) for name in NO_CYPHER_FORM if getattr(source, name)]
+    if source.repeats == "min":
+        used.append(option("repeats", "min"))
     if not used and len(source.labels) < 2:
         return None
-    flag = option_name(used[0]) if used else "a network of several labels"
+    flag = used[0] if used else "a network of several labels"
     return f"{flag} has no Cypher form. Use {option('engine')} {engines}."
 
 

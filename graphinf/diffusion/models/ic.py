@@ -100,7 +100,9 @@ class IndependentCascade(RandomModel):
                 "That is rounding: cut it off at 1" if weight < 1 + 1e-6 else "Scale the weights to at most 1"
             )
             repeats = (
-                " The weights of repeated edges have been added up." if graph.simplification.repeats else ""
+                " The weights of repeated edges have been added up."
+                if graph.simplification.added_weights
+                else ""
             )
             raise InputError(
                 f"ic: p=weight takes weights as probabilities, but the edge {source} → {target} "

@@ -13,7 +13,7 @@ import numpy as np
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.core import Graph
 from graphinf.measures.solvers.sources import chunks_by_cost, search_costs
-from graphinf.runtime import InputError, map_chunks
+from graphinf.runtime import InputError, map_chunks, option, warn
 from graphinf.runtime.jit import Floats, Ints, kernel, subkernel
 
 Weights: TypeAlias = Literal["ignore", "length", "strength"]
@@ -41,6 +41,11 @@ def arcs_with_lengths(graph: Graph, weights: Weights, name: str) -> Arcs:
         return arcs._replace(weights=np.ones(len(arcs.indices)))
     if not graph.weighted:
         raise InputError(f"{name}: weights={weights} needs edge weights, and this network has none.")
+    if weights == "length" and graph.simplification.added_weights and graph.simplification.rule != "sum":
+        warn(
+            f"{name}: the lengths of repeated edges were added up, which makes those edges longer. Say "
+            f"{option('repeats', 'min')} to keep the shortest, or {option('repeats', 'sum')} if that is meant."
+        )
     lengths = arcs.weights.copy() if weights == "length" else 1 / arcs.weights
     if not lengths.max(initial=0) < _LONGEST:
         raise InputError(f"{name}: the lengths are too large to add up. Scale the weights.")

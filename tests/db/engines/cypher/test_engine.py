@@ -98,6 +98,7 @@ def test_what_has_no_cypher_form_is_an_error_that_names_the_engines(networks_cur
         (["rank", *PART, "-m", "ltr", "-m", "pagerank"], "local or gds"),
         (["rank", *PART, "-m", "sir"], "local."),
         (["rank", *PART, "-m", "ltr", "--largest-component"], "auto, local or gds"),
+        (["rank", *PART, "-m", "ltr", "--repeats", "min"], "auto, local or gds"),
         (["rank", "--label", "N", "--query", query, "-m", "ltr"], "auto, local or gds"),
         (["spread", *PART, "--from", 0, "--model", "lt"], "local."),
         (["stats", *PART, "--largest-component"], "local."),
