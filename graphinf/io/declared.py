@@ -20,6 +20,8 @@ from graphinf.io.tables.relations import choose_network, choose_relations, find_
 from graphinf.io.tables.weights import EDGE_ATTRIBUTES, remark_on_weights
 from graphinf.runtime import InputError, option
 
+_EXACT_BELOW = 1e15
+
 
 class DeclaredNetwork:
     def __init__(self) -> None:
@@ -136,7 +138,7 @@ class DeclaredNetwork:
     def _names(self, attribute: str | None) -> list[str]:
         if attribute is None:
             return []
-        names = [str(values.get(attribute, "")) for values in self.nodes.values()]
+        names = [_as_name(values.get(attribute)) for values in self.nodes.values()]
         if all(names) and len(set(names)) == len(names):
             return names
         if any(names):
@@ -176,3 +178,10 @@ class DeclaredNetwork:
             [each if is_amount(each) or (wanted and type(each) is bool) else str(each) for each in weights],
             dtype=object,
         )
+
+
+def _as_name(value: object) -> str:
+    """igraph writes every number as a float of 15 digits. A longer one keeps its exponent, and is doubted."""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value)) if abs(value) < _EXACT_BELOW else np.format_float_scientific(value, trim="0")
+    return "" if value is None else str(value)

@@ -17,7 +17,7 @@ from graphinf.runtime import InputError, Registry, option_name
 _HEAD_BYTES = 1 << 16
 
 RELATION_OPTIONS = frozenset(("types", "relation_column"))
-TABLE_OPTIONS = RELATION_OPTIONS | {"two_mode", "list_separator"}
+TABLE_OPTIONS = RELATION_OPTIONS | {"two_mode", "list_separator", "drop_missing"}
 PATTERN_OPTIONS = RELATION_OPTIONS | {"label", "key", "path", "type_weights"}
 
 

@@ -6,22 +6,25 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphinf.graph.guesses import Guess, Remarks
-from graphinf.io.tables.cells import SPREADSHEET_ERROR, Column, first_true
+from graphinf.graph.guesses import IdGuess, Remarks
+from graphinf.io.tables.cells import SPREADSHEET_ERROR, Column, first_true, is_placeholder
 from graphinf.runtime import option
 
 _DAMAGE = {
     f"^{SPREADSHEET_ERROR}$": "is a spreadsheet's error value",
     r"^\d(\.\d+)?E\+\d\d$": "looks like a number that a spreadsheet has rounded",
-    r"^\d\.\d+e\+(1[6-9]|2\d)$": "looks like a long number that was rounded as a float",
+    r"^\d\.\d+e\+(1[5-9]|2\d)$": "looks like a long number that was rounded as a float",
     r"^\d\d?-(Mar|Sep|Oct|Dec)$": "looks like a name that a spreadsheet has turned into a date",
+    r'^[^"]*[^"\s]"[^"]*"$': 'may have been cut at a quote, which a quoted cell must write as ""',
     r"\n": "spans several lines, perhaps through a stray quote",
 }
 _FOLDS = {"[‘’]": "'", "[“”]": '"', "[‐-―]": "-", r"[\s\x{200b}]+": " ", r"^[# ]+|(\.0|[.: ]+)$": ""}
 _MOSTLY = 0.75
 
 
-def doubt_ids(ids: "pd.Index[Any]") -> Remarks:
+def doubt_ids(ids: "pd.Index[Any]", remarks: Remarks) -> Remarks:
+    if any(isinstance(each, IdGuess) for each in remarks):
+        return []
     suspicion = None
     if ids.dtype.kind == "i":
         suspicion = _rounded(ids)
@@ -29,7 +32,7 @@ def doubt_ids(ids: "pd.Index[Any]") -> Remarks:
         text = pa.array(ids.array)
         suspicion = _damaged(text) or _stray_among_integers(text) or _lookalikes(text)
     doubt = f"{suspicion}. Ids are kept as given, so mend the file if this is a slip"
-    return [Guess(doubt, {"it is none": option("trust_ids", True)})] if suspicion else []
+    return [IdGuess(doubt, {"it is none": option("trust_ids", True)})] if suspicion else []
 
 
 def _rounded(ids: "pd.Index[Any]") -> str | None:
@@ -44,6 +47,8 @@ def _damaged(ids: Column) -> str | None:
     for pattern, fault in _DAMAGE.items():
         if (at := first_true(pc.match_substring_regex(ids, pattern))) is not None:
             return f"The id {ids[at].as_py()[:60]!r} {fault}"
+    if (at := first_true(is_placeholder(ids))) is not None:
+        return f"The id {ids[at].as_py()!r} looks like a placeholder for a missing node"
     return None
 
 

@@ -15,7 +15,7 @@ from graphinf.io.raw.decoding import decode_text
 from graphinf.io.raw.detection import is_json
 from graphinf.io.raw.json import parse_json
 from graphinf.io.tables import headings
-from graphinf.io.tables.cells import is_number
+from graphinf.io.tables.cells import exact_series, is_number
 from graphinf.io.tables.grid import SAMPLE_ROWS, Row, find_header, usual_width
 from graphinf.io.tables.times import Times, parse_times
 from graphinf.runtime import InputError, option
@@ -55,7 +55,7 @@ def read_log(source: LogSource, encoding: str | None = None) -> LogTable:
             return log_table(name, _from_json(decode_text(data, encoding)), source)
         grid = read_table(data, encoding, lambda head: _find_header(head, source), content="log")
         del data
-        columns = {at: column.to_pandas() for at, column in enumerate(grid.columns)}
+        columns = {at: exact_series(column) for at, column in enumerate(grid.columns)}
         table = pd.DataFrame(columns, copy=False).set_axis(grid.names or [""] * len(columns), axis="columns")
         found = log_table(name, table, source, grid.place, grid.separator)
         return found._replace(remarks=[*found.remarks, *map(str, grid.remarks)])

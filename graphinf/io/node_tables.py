@@ -1,7 +1,6 @@
 """Tables with a row per node: attributes, and lists of ids."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,6 +19,7 @@ from graphinf.io.raw.decoding import decode_text
 from graphinf.io.raw.detection import is_json
 from graphinf.io.raw.workbooks import is_workbook, open_workbook
 from graphinf.io.tables import headings
+from graphinf.io.tables.cells import is_number, is_text
 from graphinf.io.tables.delimited import DelimitedText
 from graphinf.io.tables.edge_columns import id_column
 from graphinf.io.tables.grid import Grid, Row, find_header, read_grid, read_head, usual_width
@@ -35,14 +35,11 @@ _HeaderFinder = Callable[[list[Row]], int | None]
 def add_node_table(
     graph: Graph, nodes: "Files | pd.DataFrame | ArrowTable", options: FileOptions, remarks: Remarks
 ) -> Graph:
-    def share_known(ids: Any) -> float:
-        return float((graph.locate(set(ids)) >= 0).sum() / max(len(ids), 1))
-
     if isinstance(nodes, pd.DataFrame):
         table = index_by_node(nodes, graph.ids).rename_axis("node")
         check_unrounded(table.index)
     else:
-        table = _read_attributes(nodes, options, share_known)
+        table = _read_attributes(nodes, options, graph)
     known = graph.locate(table.index) >= 0
     if not known.any():
         example = str(graph.ids[0])
@@ -60,15 +57,17 @@ def add_node_table(
     return graph.with_attributes(table)
 
 
-def _read_attributes(
-    origin: Files | ArrowTable, options: FileOptions, share_known: Callable[[Any], float]
-) -> pd.DataFrame:
-    """Return the table by id, as text. `share_known` says how many of some ids are nodes of the network."""
+def _share_known(graph: Graph, ids: list[str]) -> float:
+    return float((graph.locate(set(ids)) >= 0).sum() / max(len(ids), 1))
+
+
+def _read_attributes(origin: Files | ArrowTable, options: FileOptions, graph: Graph) -> pd.DataFrame:
+    """Return the table by id, as text."""
     opened = open_table(origin, options.encoding)
-    grid = read_table(opened, options.encoding, lambda head: _find_attribute_header(head, share_known))
+    grid = read_table(opened, options.encoding, lambda head: _find_attribute_header(head, graph))
     declared = list(map(parse_heading, grid.names))
     stated = [at for at, heading in enumerate(declared) if heading.kind == "id"]
-    key = stated[0] if stated else _choose_id_column(grid, share_known)
+    key = stated[0] if stated else _choose_id_column(grid, graph)
     # Undo the apostrophe that our own CSV files put before a formula.
     text = pc.replace_substring_regex(id_column(grid, key).cast("large_string"), "^'([-=+@])", r"\1")
     ids = pd.Index(text.to_pandas())
@@ -79,9 +78,9 @@ def _read_attributes(
     return read_properties(grid, others, options).set_axis(ids)
 
 
-def _choose_id_column(grid: Grid, share_known: Callable[[Any], float]) -> int:
+def _choose_id_column(grid: Grid, graph: Graph) -> int:
     """Of the columns named like ids, the one that fits best; else any that does. Row numbers may fit as well."""
-    shares = [share_known(grid.sample(position)) for position in range(len(grid.columns))]
+    shares = [_share_known(graph, _sample_ids(grid, position)) for position in range(len(grid.columns))]
     named = _id_columns(grid.names)
     named += [at for at, name in enumerate(grid.names) if is_id_name(name) and at not in named]
     fitting = [at for at in named if shares[at] > 0]
@@ -92,7 +91,32 @@ def _choose_id_column(grid: Grid, share_known: Callable[[Any], float]) -> int:
         warn(
             f"The node table's ids are taken from {grid.title(key)}, which fits better than {grid.title(distinct[0])}."
         )
+    elif shares[key] and key not in _id_columns(grid.names):
+        _doubt_id_column(grid, key, graph, is_usual=key in named or (key == 0 and not named))
     return key
+
+
+def _sample_ids(grid: Grid, position: int) -> list[str]:
+    cells = grid.sample(position)
+    return cells if is_text(grid.columns[position]) else [cell.removesuffix(".0") for cell in cells]
+
+
+def _doubt_id_column(grid: Grid, key: int, graph: Graph, *, is_usual: bool) -> None:
+    """Any column of small numbers holds some ids by chance. A column `is_usual` for ids by its name or place."""
+    values = pc.unique(grid.columns[key]).cast("large_string").to_pandas()
+    known = int((graph.locate(values) >= 0).sum())
+    by_chance = known < min(len(grid), graph.node_count) and any(map(is_number, grid.sample(key)))
+    way_out = "Name the column of ids 'id' in the header"
+    share = f"holds {known:,} of the network's {plural(graph.node_count, 'id')}"
+    if by_chance and not is_usual:
+        raise InputError(
+            f"No column is plainly the ids, which are like {str(graph.ids[0])!r}. Column {grid.title(key)} "
+            f"{share}, perhaps by chance. {way_out}."
+        )
+    if by_chance or not is_usual:
+        warn(
+            f"The node table's ids are taken from column {grid.title(key)}, which {share}. {way_out} to settle it."
+        )
 
 
 def read_first_column(origin: PathOrFile, encoding: str | None) -> list[str]:
@@ -135,10 +159,10 @@ def _id_columns(names: list[str]) -> list[int]:
     return [words.index(name) for name in _ID_NAMES if name in words]
 
 
-def _find_attribute_header(head: list[Row], share_known: Callable[[Any], float]) -> int:
+def _find_attribute_header(head: list[Row], graph: Graph) -> int:
     width = usual_width(reversed(head))
     position = next(at for at, row in enumerate(head) if row.filled > 1 or width == 1 or row is head[-1])
     named = find_header(head, lambda row: _id_columns(row) and len(row) >= width - 1)
-    if named is None and share_known(head[position].cells[:1]) == 1:
+    if named is None and _share_known(graph, head[position].cells[:1]) == 1:
         raise InputError("It has no header. Add a first row that names the columns, such as id,threshold.")
     return position if named is None else named

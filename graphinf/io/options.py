@@ -62,6 +62,9 @@ class FileOptions(Pattern):
     list_separator: Annotated[
         str | None, Flag(f"Between the nodes that one cell lists; or `{NO_LISTS}`.", "CHARACTER")
     ] = None
+    drop_missing: Annotated[
+        bool, Flag("Leave out rows with an end that is empty, or like `NA` or `NULL`.")
+    ] = False
     trust_ids: Annotated[bool, Flag("Take ids as they are written, even if they look like slips.")] = False
     header: Annotated[bool | None, Flag("Whether the first row is no edge.")] = None
     separator: Annotated[

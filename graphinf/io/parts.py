@@ -8,7 +8,7 @@ import pyarrow as pa
 from graphinf.io.options import ArrowTable, PathOrFile
 from graphinf.io.raw.archives import Content, Files, open_files, prefix_errors
 from graphinf.io.raw.decoding import decode_text
-from graphinf.io.tables.arrow import is_feather, is_parquet, read_typed_file, to_grid
+from graphinf.io.tables.arrow import is_parquet, is_typed_file, read_typed_file, to_grid
 from graphinf.io.tables.grid import Grid
 from graphinf.runtime import InputError, plural
 
@@ -22,11 +22,7 @@ def open_table(origin: "PathOrFile | ArrowTable | Files", encoding: str | None) 
     found = join_parts(origin if isinstance(origin, Files) else open_files(origin), encoding)
     if isinstance(found, Grid):
         return found
-    return (
-        to_grid(read_typed_file(found.data))
-        if is_parquet(found.data) or is_feather(found.data)
-        else found.data
-    )
+    return to_grid(read_typed_file(found.data)) if is_typed_file(found.data) else found.data
 
 
 def join_parts(files: Files, encoding: str | None, *, lists: bool = False) -> Grid | Content:

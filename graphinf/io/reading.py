@@ -159,7 +159,7 @@ def to_graph(opened: OpenedFile, file: FileSource) -> Graph:
             graph = add_node_table(graph, nodes, file, remarks)
     graph = graph.narrowed(file, remarks)
     with prefix_errors(name):
-        remarks += [] if file.trust_ids else doubt_ids(graph.ids)
+        remarks += [] if file.trust_ids else doubt_ids(graph.ids, remarks)
     tell(f"Read {name}: {graph.describe()}", remarks)
     return graph if file.caption is None else graph.with_caption(file.caption)
 
@@ -191,7 +191,7 @@ def _find_recipe(source: object) -> Recipe | None:
 
 
 def _from_recipe(recipe: Recipe, file: FileOptions) -> tuple[EdgeRows, Graph]:
-    if any(getattr(file, name) not in (None, ()) for name in _SET_BY_RECIPE):
+    if any(getattr(file, name) != getattr(FileOptions, name) for name in _SET_BY_RECIPE):
         raise InputError("A data set's recipe says how to read it. To read it another way, name its file.")
     edges, graph = fetch_recipe(recipe)
     if file.unweighted:

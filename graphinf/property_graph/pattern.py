@@ -80,7 +80,7 @@ class Pattern(GraphRules):
         self._check_apart("unweighted", "type_weights", "path_weight")
         if self.path is not None and self.repeats == "min":
             raise InputError(
-                f"The paths between two nodes add up to one edge, so {option('repeats', 'min')} has nothing to choose from."
+                f"A pair's paths are one edge, so {option('repeats', 'min')} has nothing to choose from."
             )
         for field in ("path_weight", "skip_hubs"):
             if getattr(self, field) and self.path is None:

@@ -1,6 +1,7 @@
 import io
 
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import graphinf as gi
@@ -63,6 +64,7 @@ def test_further_rows_are_isolated_nodes_and_gaps_are_said(read, notes):
         ("id,x\n1,1\n1,2", "line 3: the node '1' has a second row"),
         ("id,x\nann,a", "None of its ids is a node"),
         ("1,5\n2,6", "no header"),
+        ("name,team,kids\nann,red,2\nbo,blue,0\ncy,blue,1", "Column 'kids' holds 2 of the network's 3 ids"),
         ("id,x,x\n1,2,3", "Two columns are called 'x'"),
     ],
 )
@@ -91,6 +93,27 @@ def test_a_bad_cell_among_numbers_is_named(read, caplog):
     first, second = (each.getMessage() for each in caplog.records if each.levelname == "WARNING")
     assert first.startswith("Line 3: 'cost' is '#DIV/0!'")
     assert second.startswith("Line 3: 'age' is '4o'")
+
+
+@pytest.mark.parametrize(
+    ("table", "doubted"),
+    [
+        ("person,age\n1,30\n2,40", False),
+        ("name,staff_id\nann,1\nbo,2", False),
+        ("name,kids\nann,1\nbo,2", True),
+        ("name,team_id\nann,1\nbo,7", True),
+    ],
+)
+def test_ids_in_an_unlikely_column_are_doubted(read, notes, table, doubted):
+    read(EDGES, nodes=stream(table))
+    assert ("ids are taken from column" in notes()) == doubted
+
+
+def test_typed_columns_with_gaps_stay_exact(read):
+    table = pa.table({"n": [2**62 + 1, None, 2], "id": [1.0, 2.0, 10.0], "staff": [True, None, False]})
+    attributes = read(EDGES, nodes=table).attributes
+    assert attributes["n"].dropna().to_dict() == {1: 2**62 + 1, 10: 2}
+    assert list(map(str, attributes.dtypes)) == ["Int64", "boolean"]
 
 
 def test_a_total_row_is_doubted(read, notes):

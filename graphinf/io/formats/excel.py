@@ -83,7 +83,7 @@ class Worksheet:
             if number >= first_line and any(padded):
                 yield Row(number, padded)
 
-    def columns(self, first_line: int, width: int, ragged: bool) -> list[Column]:
+    def columns(self, first_line: int, width: int, ragged: bool, lone_names: bool) -> list[Column]:
         # What stands to the right of the table is a remark in the margin.
         if isinstance(table := self._values(), list) and self._margin + width <= len(table[0]):
             body, positions = table[first_line - 1 :], range(self._margin, self._margin + width)

@@ -4,10 +4,11 @@ import json
 import re
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from graphinf.graph.edge_rows import EdgeRows
-from graphinf.graph.guesses import Guess
+from graphinf.graph.guesses import Guess, Remarks
 from graphinf.io.declared import DeclaredNetwork
 from graphinf.io.file_format import FORMATS, PATTERN_OPTIONS, RELATION_OPTIONS, TABLE_OPTIONS, check_options
 from graphinf.io.neo4j import apoc
@@ -17,10 +18,12 @@ from graphinf.io.raw.decoding import compose_accents
 from graphinf.io.raw.detection import is_json
 from graphinf.io.raw.json import parse_json
 from graphinf.io.tables import adjacency, headings
+from graphinf.io.tables.attributes import is_amount
 from graphinf.io.tables.cells import Column, is_number, text_column
 from graphinf.io.tables.edge_columns import read_edges
 from graphinf.io.tables.grid import SAMPLE_ROWS, Grid, Row
 from graphinf.io.tables.relations import choose_network
+from graphinf.io.tables.weights import doubt_weights
 from graphinf.runtime import InputError, option, suggest
 
 _LONE_SURROGATE = re.compile("[\ud800-\udfff]")
@@ -48,17 +51,20 @@ def read(text: bytes, options: FileOptions) -> EdgeRows | PropertyFile:
         apoc.add_json(batches := Batches(), parsed)
         return batches.assemble()
     network = DeclaredNetwork()
+    outer_direction = _pop_direction(parsed) if isinstance(parsed, dict) else None
     graphs = _find_graphs(parsed, options)
     names = [str(each.get("label") or each.get("id") or "") for each in graphs]
     document = graphs[choose_network(names, options, network.remarks)]
-    network.directed = _pop_direction(document)
+    own_direction = None if document is parsed else _pop_direction(document)
+    network.directed = outer_direction if own_direction is None else own_direction
     nodes = _records(document.get("nodes") or [])
     if matrix := _read_if_matrix(document, options):
         if nodes:
             doubt = "Its links are a square of numbers, and a matrix beside a list of nodes is not read"
             raise Guess(doubt, {"its rows are edges": option("file_format", "edgelist")}).refusal()
+        matrix.directed = network.directed if matrix.directed is None else matrix.directed
         return matrix
-    edges = _edges(document, options)
+    edges = _edges(document, options, network.remarks)
     keys = _end_keys(edges[0], options) if edges else ("", "")
     if not nodes and (grid := _as_table(edges)):
         check_options(options, TABLE_OPTIONS | {"network"}, "a table of edges")
@@ -178,16 +184,24 @@ def _column(values: list[Any]) -> Column:
 
 
 def _pop_direction(record: dict[str, Any]) -> bool | None:
-    if isinstance(settings := record.get("options"), dict):
-        return settings.get("type") != "undirected"
+    """A list or a map under one of these keys is a table's column, and each edge has its own value."""
+    if isinstance(record.get("directed"), str | int | float):
+        word = str(record.pop("directed")).lower()
+        if word not in ("true", "false", "1", "0"):
+            raise InputError(f'"directed" must be true or false, not {word[:40]!r}.')
+        return word in ("true", "1")
     if record.get("undirected") is True:
         return False
-    if record.get("directed") is None:
-        return None
-    word = str(record.pop("directed")).lower()
-    if word not in ("true", "false", "1", "0"):
-        raise InputError(f'"directed" must be true or false, not {word[:40]!r}.')
-    return word in ("true", "1")
+    if isinstance(kind := record.get("type"), str) and kind.lower() in ("directed", "undirected"):
+        del record["type"]
+        return kind.lower() == "directed"
+    for key in ("options", "graph"):
+        if isinstance(settings := record.get(key), dict):
+            # Graphology marks the undirected edges of a mixed graph.
+            stated = True if settings.get("type") == "mixed" else _pop_direction(dict(settings))
+            if stated is not None:
+                return stated
+    return None
 
 
 def _records(items: Any) -> list[dict[str, Any]]:
@@ -207,7 +221,7 @@ def _flatten(record: dict[str, Any]) -> dict[str, Any]:
     return {key: value for part in (*nested, outer) for key, value in part.items()}
 
 
-def _edges(document: dict[str, Any], options: FileOptions) -> list[dict[str, Any]]:
+def _edges(document: dict[str, Any], options: FileOptions, remarks: Remarks) -> list[dict[str, Any]]:
     if "adjacency" in document:
         nodes, rows = _records(document.get("nodes", [])), document["adjacency"]
         lists = (
@@ -223,7 +237,7 @@ def _edges(document: dict[str, Any], options: FileOptions) -> list[dict[str, Any
         return [end | {"source": node, "target": end.get("id")} for node, row in pairs for end in row]
     items = document.get("links", document.get("edges"))
     if isinstance(items, list) and items and all(isinstance(item, list) for item in items):
-        items = _name_fields(items, options)
+        items = _name_fields(items, options, remarks)
     return _records(items)
 
 
@@ -231,7 +245,7 @@ def _are_numbers(values: list[Any]) -> bool:
     return all(type(value) in (int, float) for value in values)
 
 
-def _name_fields(rows: list[list[Any]], options: FileOptions) -> list[dict[str, Any]]:
+def _name_fields(rows: list[list[Any]], options: FileOptions, remarks: Remarks) -> list[dict[str, Any]]:
     """Read `[source, target]`, perhaps with a weight or a record; or rows under a header."""
     first = list(map(str, rows[0]))
     if options.header or (options.header is None and rows[1:] and headings.end_columns(first)):
@@ -241,6 +255,9 @@ def _name_fields(rows: list[list[Any]], options: FileOptions) -> list[dict[str, 
     if any(len(row) > 3 or (row[2:] and isinstance(row[2], str) and not is_number(row[2])) for row in rows):
         ways_out = {"": f"which, by number, with {option('source_column')} and {option('target_column')}"}
         raise Guess("Its lists hold more than two ends and a weight", ways_out).refusal()
+    thirds = [cell for row in rows for cell in row[2:]]
+    if options.weight_column is None and not options.unweighted and all(map(is_amount, thirds)):
+        remarks += doubt_weights(np.array(thirds, np.float64), "The third item of its lists", "weight")
     edges = [dict(zip(("source", "target", "weight"), row, strict=False)) for row in rows]
     return [edge.pop("weight") | edge if isinstance(edge.get("weight"), dict) else edge for edge in edges]
 

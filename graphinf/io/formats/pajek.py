@@ -13,17 +13,18 @@ from graphinf.io.file_format import FORMATS
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.detection import COMMENTS, starts_with
 from graphinf.io.raw.limits import check_declared_nodes, check_lines, check_values
-from graphinf.io.tables.cells import is_integer, node_ids, text_column
+from graphinf.io.tables.cells import is_integer, is_number, node_ids, text_column
 from graphinf.io.tables.relations import choose_network, choose_relations
-from graphinf.runtime import InputError
+from graphinf.runtime import InputError, plural
 
-_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_WORD = re.compile(r'"((?:[^"\\]|\\.)*+)"(?!\S)|"([^"]*)"|(\S+)')
 _TIMES = re.compile(r'\s\[[-\d\s,*]*\](?=[^"]*(?:"[^"]*"[^"]*)*$)')
 _RELATION = re.compile(r'\*\s*(\w+)\s*:\s*(\d{1,18})\s*"?(.*?)"?$')
 _OWN_RELATION = re.compile(r"(\d{1,18})\s*:\s*")
 _LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 _VALUES = ("partition", "vector")
 _SKIPPED = ("permutation", "cluster", "hierarchy", "description")
+_BELOW_A_TITLE = rb"(?:[^\n]*+\n){1,30}?[ \t]*+\*[ \t]*+vertices[ \t]++\d"
 _WEIGHT_NAMES = ("3", "weight", "value")
 
 
@@ -111,6 +112,7 @@ class _Project:
     def __init__(self) -> None:
         self.networks: list[_Network] = []
         self.values: list[tuple[str, list[Any]]] = []
+        self.titles: list[str] = []
         self._section, self._relation, self._awaits_size = "", 0, False
 
     def begin(self, line: str) -> None:
@@ -159,11 +161,15 @@ class _Project:
                 line, relation = line[own.end() :], int(own[1])
             network.add(self._section, _words(line) or [""], number, relation)
         elif self._section not in _SKIPPED:
-            raise InputError("expected *Vertices.")
+            if all(map(is_number, line.split())):
+                raise InputError("expected *Vertices.")
+            self.titles.append(line)
 
 
 def _words(line: str) -> list[str]:
-    return [bare or quoted for quoted, bare in _WORD.findall(line)] if '"' in line else line.split()
+    if '"' not in line:
+        return line.split()
+    return [bare or quoted or escaped.replace('\\"', '"') for escaped, quoted, bare in _WORD.findall(line)]
 
 
 def _parse_number(word: str) -> float:
@@ -179,7 +185,8 @@ def _parse_number(word: str) -> float:
 @FORMATS.register(
     "pajek",
     recognises=starts_with(
-        COMMENTS + rb"\*\s*(vertices|network|%s)\b" % "|".join(_VALUES + _SKIPPED).encode()
+        COMMENTS
+        + rb"(\*\s*(vertices|network|%s)\b|%s)" % ("|".join(_VALUES + _SKIPPED).encode(), _BELOW_A_TITLE)
     ),
     suffix=".paj",
     takes={"types", "network"},
@@ -207,6 +214,10 @@ def read(text: bytes, options: FileOptions) -> EdgeRows:
     if not networks:
         raise InputError("A Pajek file must declare a network's *Vertices.")
     remarks: Remarks = []
+    if project.titles:
+        remarks.append(
+            f"skipped {plural(len(project.titles), 'line')} of title, from {project.titles[0][:50]!r}"
+        )
     network = networks[choose_network([each.name for each in networks], options, remarks)]
     return _to_edge_rows(network, _nodes(network, project, remarks), options, remarks)
 

@@ -14,7 +14,8 @@ from graphinf.runtime import InputError
 _OWN_ENTITY = re.compile(rb"&(?!#|(amp|lt|gt|quot|apos);)\w+;")
 _INTEGERS = ("int", "integer", "long", "short", "byte")
 _NUMBERS = {*_INTEGERS, "float", "double", "bigdecimal"}
-_INTEGER = re.compile(r"\s*[-+]?[0-9]{1,18}\s*")
+_INTEGER = re.compile(r"\s*[-+]?[0-9]{1,40}\s*")
+_EXACT_DIGITS = 15
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 _DIRECTIONS = {"directed": True, "undirected": False, "mutual": False, "mixed": None, "": None, **_TRUTHS}
 
@@ -156,9 +157,14 @@ def walk(
 def typed(text: str, kind: str) -> Any:
     """Return a value as its declared type, or as text if it is not of that type."""
     if kind in _NUMBERS:
+        if kind in _INTEGERS and _INTEGER.fullmatch(text):
+            return int(text)
+        # A long run of digits is an id, which a float would round.
+        if len(text) > _EXACT_DIGITS and _INTEGER.fullmatch(text) and abs(int(text)) < 1 << 63:
+            return int(text)
         try:
-            return int(text) if kind in _INTEGERS and _INTEGER.fullmatch(text) else float(text)
-        except ValueError:
+            return float.fromhex(text) if "x" in text else float(text)
+        except (ValueError, OverflowError):
             return text if text.strip() else None
     return _TRUTHS.get(text.strip().lower(), text) if kind == "boolean" else text
 

@@ -10,18 +10,21 @@ import pyarrow.compute as pc
 from graphinf.io.raw.limits import check_expansion, check_memory
 from graphinf.io.tables.cells import Column, is_list, is_text, text_column
 from graphinf.io.tables.grid import Grid
-from graphinf.runtime import InputError
+from graphinf.runtime import InputError, warn
 
 _BYTES_PER_CELL = 4
 _COPIES = 2
+_ARROW_FILE = b"ARROW1\0\0"
+_ARROW_STREAM = b"\xff\xff\xff\xff"
+_END_OF_STREAM = _ARROW_STREAM + bytes(4)
 
 
 def is_parquet(data: bytes) -> bool:
     return data.startswith((b"PAR1\x15", b"PAR1\x19"))
 
 
-def is_feather(data: bytes) -> bool:
-    return data.startswith(b"ARROW1\0\0")
+def is_typed_file(data: bytes) -> bool:
+    return is_parquet(data) or data.startswith((_ARROW_FILE, _ARROW_STREAM))
 
 
 def read_typed_file(data: bytes) -> Any:
@@ -29,8 +32,15 @@ def read_typed_file(data: bytes) -> Any:
     import pyarrow.parquet as pq
 
     with _damage_reported("The Parquet file" if is_parquet(data) else "The Arrow file"):
-        if is_feather(data):
+        if data.startswith(_ARROW_FILE):
             table = pa.ipc.open_file(pa.BufferReader(data)).read_all()
+        elif data.startswith(_ARROW_STREAM):
+            stream = pa.BufferReader(data)
+            table = pa.ipc.open_stream(stream).read_all()
+            if stream.tell() < len(data):
+                raise InputError("More follows the end of its Arrow stream. Write the table as one stream.")
+            if not data.endswith(_END_OF_STREAM):
+                warn("The Arrow stream lacks its closing mark. Is it cut short?")
         else:
             file = pq.ParquetFile(pa.BufferReader(data))
             groups = [file.metadata.row_group(each) for each in range(file.metadata.num_row_groups)]
@@ -61,9 +71,18 @@ def to_grid(given: Any, *, lists: bool = False) -> Grid:
         kept = {
             at: _simplify_type(column) for at, column in enumerate(table.columns) if _is_plain(column, lists)
         }
+    nested = [name for at, name in enumerate(names) if at not in kept]
+    listed = ", ".join(map(repr, nested))
     if not kept:
-        raise InputError("It has no columns of plain values.")
-    return Grid(list(kept.values()), [names[at] for at in kept], lambda row: f"Row {row + 1:,}")
+        raise InputError(
+            f"It has no columns of plain values{f', only the nested {listed}' if nested else ''}."
+        )
+    grid = Grid(
+        list(kept.values()), [names[at] for at in kept], lambda row: f"Row {row + 1:,}", nested=nested
+    )
+    if nested:
+        grid.remarks.append(f"left out the nested {listed}")
+    return grid
 
 
 def _is_plain(column: Column, lists: bool) -> bool:

@@ -13,6 +13,7 @@ from graphinf.io.tables.cells import (
     MISSING,
     SPREADSHEET_ERROR,
     Column,
+    exact_series,
     first_true,
     is_number,
     is_text,
@@ -31,7 +32,7 @@ def infer_type(grid: Grid, position: int, options: FileOptions) -> Any:
     """Return integers, numbers or truth values if all that is filled in is such, else text."""
     column = grid.columns[position]
     if not is_text(column):
-        return column.to_pandas()
+        return exact_series(column)
     errors = pc.match_substring_regex(column, f"^{SPREADSHEET_ERROR}$")
     missing = np.asarray(pc.or_(pc.is_in(column, text_column(MISSING)), errors))
     rows = np.flatnonzero(~missing)

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from graphinf.graph.ids import check_unrounded
 from graphinf.runtime import InputError, option
 
 Column: TypeAlias = Any
@@ -18,7 +19,9 @@ Column: TypeAlias = Any
 
 SPREADSHEET_ERROR = r"#(N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!)"
 
-MISSING = ["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL", "None", "-"]
+MISSING = ["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL", "None", "-", "\\N", "<NA>"]
+PLACEHOLDERS = [*filter(None, MISSING), "none", "NONE", "Null", "(null)", "undefined", "?"]
+"""What may stand where a node is missing."""
 YES = frozenset(("1", "1.0", "true", "t", "yes", "y", "x", "present"))
 NO = frozenset(("0", "0.0", "false", "f", "no", "n", "", "na", "absent"))
 
@@ -48,6 +51,30 @@ def is_text(column: Column) -> bool:
 def is_list(column: Column) -> bool:
     kind = column.type
     return bool(pa.types.is_list(kind) or pa.types.is_large_list(kind) or pa.types.is_fixed_size_list(kind))
+
+
+def is_empty(column: Column) -> Column:
+    return pc.equal(column, "").fill_null(True) if is_text(column) else column.is_null(nan_is_null=True)
+
+
+def is_placeholder(column: Column) -> Column:
+    return pc.is_in(column, text_column(PLACEHOLDERS))
+
+
+def exact_series(column: Column) -> "pd.Series[Any]":
+    """Integers and truth values stay so despite gaps. As floats, long ids would merge."""
+    if column.null_count and (pa.types.is_integer(column.type) or pa.types.is_boolean(column.type)):
+        values = pd.array(np.asarray(column.fill_null(pa.scalar(0).cast(column.type))))
+        return pd.Series(values).mask(np.asarray(column.is_null()))
+    return pd.Series(column.to_pandas())
+
+
+def whole_as_integers(column: Column) -> Column:
+    """Ids that are held as floats, because some are missing, are integers."""
+    if not pa.types.is_floating(column.type):
+        return column
+    check_unrounded(np.asarray(column))
+    return column.cast(pa.int64()) if _all(pc.equal(pc.floor(column), column)) else column
 
 
 def kind_of_time(values: NDArray[np.float64]) -> str | None:

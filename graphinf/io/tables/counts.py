@@ -9,8 +9,8 @@ from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.guesses import Guess
 from graphinf.io.options import FileOptions
 from graphinf.io.tables.cells import is_integer
-from graphinf.io.tables.edge_columns import read_edges
-from graphinf.io.tables.grid import Row, Sheet, read_grid, usual_width
+from graphinf.io.tables.edge_columns import read_edge_grid, read_edges
+from graphinf.io.tables.grid import Row, Sheet, usual_width
 from graphinf.runtime import InputError, option, plural
 
 # With fewer rows, an edge agrees with the counts by chance too often.
@@ -30,7 +30,7 @@ def read_below_counts(sheet: Sheet, head: Sequence[Row], names: list[str], optio
     like_an_edge = len(first.cells) == width
     plain = replace(options, two_mode=False)
     if like_an_edge:
-        whole = read_edges(grid := read_grid(sheet, names, head), plain)
+        whole = read_edges(grid := read_edge_grid(sheet, names, head, options), plain)
         rest = replace(whole, sources=whole.sources[1:], targets=whole.targets[1:])
         fits = not names and len(rest.sources) and _are_counts(first, rest, like_an_edge)
         if not fits or _continues(first, rest):
@@ -43,23 +43,35 @@ def read_below_counts(sheet: Sheet, head: Sequence[Row], names: list[str], optio
         if len(rest.sources) < _ROWS_TO_TRUST_COUNTS and _are_nodes(first, rest):
             doubt = f"The first line, {first}, may be an edge or the counts of nodes and edges"
             raise Guess(doubt, ways_out).refusal()
-    grid = read_grid(sheet, names, head[1:])
+    grid = read_edge_grid(sheet, names, head[1:], options)
     edge_rows = read_edges(grid, options if like_an_edge and options.two_mode else plain)
+    # Once the ends are named, rows may differ in length.
+    holds_ends = options.names_ends and _holds_ends(first, options)
     if not like_an_edge:
-        if not (len(edge_rows.sources) and _are_counts(first, edge_rows, like_an_edge)):
+        are_counts = len(edge_rows.sources) and _are_counts(first, edge_rows, like_an_edge)
+        if holds_ends and not (
+            are_counts and int(first.cells[0]) >= len({*edge_rows.sources, *edge_rows.targets})
+        ):
+            return read_edges(read_edge_grid(sheet, names, head, options), options)
+        if not are_counts:
             raise InputError(
                 f"{sheet.unit} {first.line:,}: {first} is neither an edge like those below nor their counts. "
-                f"Mend it, or skip it with {option('header', True)}."
+                f"Mend it, skip it with {option('header', True)}, or keep it with {option('header', False)}."
             )
         edge_rows = read_edges(grid, options) if options.two_mode else edge_rows
     edge_rows.remarks.append(f"took the first line, {first}, for counts")
     if len(first.cells) > 1 and int(first.cells[-1]) != len(grid):
         edge_rows.remarks.append(f"{plural(len(grid), 'row')} follow it")
-    if like_an_edge:
+    if like_an_edge or holds_ends:
         edge_rows.remarks.append(
             Guess(f"The first line, {first}, was taken for counts, and skipped", ways_out)
         )
     return edge_rows
+
+
+def _holds_ends(row: Row, options: FileOptions) -> bool:
+    ends = (str(options.source_column or 1), str(options.target_column or 2))
+    return all(is_integer(end) and int(end) <= len(row.cells) for end in ends)
 
 
 def _are_nodes(first: Row, rest: EdgeRows) -> bool:

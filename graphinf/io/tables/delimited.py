@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
@@ -25,6 +24,7 @@ from graphinf.io.tables.grid import (
     gather_columns,
     usual_width,
 )
+from graphinf.io.tables.quotes import double_escaped_quotes, quotes_are_regular
 from graphinf.runtime import InputError, option, plural
 
 BLANKS = " "
@@ -54,9 +54,12 @@ class DelimitedText:
         check_lines(text)
         if hint := _EXCEL_HINT.match(text):
             separator, text = separator or hint[1].decode(), text[hint.end() - 1 :]
+        self.remarks: Remarks = []
+        if (rewritten := double_escaped_quotes(text, separator)) is not None:
+            text = rewritten
+            self.remarks.append('read \\" as a quote')
         self._text = text
         self._skipped: set[int] = set()
-        self.remarks: Remarks = []
         sample = text[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")
         self._node_with_mark = _node_with_mark([line.strip() for line in sample[:-1] or sample])
         self.separator = separator or self._guess_separator(one_column)
@@ -109,14 +112,20 @@ class DelimitedText:
                     samples[separator].extend(islice(self._split(separator), SAMPLE_ROWS))
         return _choose_separator(samples, one_column)
 
-    def columns(self, first_line: int, width: int, ragged: bool) -> list[Column]:
+    def columns(self, first_line: int, width: int, ragged: bool, lone_names: bool) -> list[Column]:
         # Arrow's time grows faster than the number of columns, and it gains nothing on a few rows.
         short = width > _WIDEST_RAGGED and self._text.count(b"\n") < _FEW_ROWS
         columns = None if short else self._arrow_columns(first_line, width)
         if columns is None:
             advice = f" Mend it, quote names that hold the separator, or name it with {option('separator')}."
             ragged = ragged and self.separator != BLANKS and width <= _WIDEST_RAGGED
-            columns = gather_columns(self.rows(first_line), width, ragged, self.unit, advice)
+            rows = self.rows(first_line)
+            if lone_names and width <= _WIDEST_RAGGED:
+                rows = (
+                    row if row.cells[1:] else row._replace(cells=row.cells + [""] * (width - 1))
+                    for row in rows
+                )
+            columns = gather_columns(rows, width, ragged, self.unit, advice)
         top = next(self.rows()).line
         if skipped := [line for line in self._skipped if line > top]:
             comments = plural(len(skipped), "comment")
@@ -143,7 +152,7 @@ class DelimitedText:
                 columns = _read_csv(text, start, separator, width)
         if columns is None:
             return None
-        if quoted and not _quotes_are_regular(text, start, separator):
+        if quoted and not quotes_are_regular(text, start, separator):
             # A quote inside a word, as in 5" disk, is only a character to both readers.
             last_line = text[text.rfind(b"\n") + 1 :]
             if b'"' in last_line or any(
@@ -159,15 +168,6 @@ class DelimitedText:
         if any(pc.any(pc.starts_with(each, mark.strip())).as_py() for each in checked for mark in marks):
             return None
         return drop_empty_rows(columns)
-
-
-def _quotes_are_regular(text: bytes, start: int, separator: str) -> bool:
-    """Whether each quote opens a cell, closes one, or is doubled inside one."""
-    codes = np.frombuffer(text, np.uint8)[start:]
-    quotes = np.flatnonzero(codes == ord('"'))
-    before, after = quotes[0::2] - 1, quotes[1::2] + 1
-    beside = codes[np.r_[before[before >= 0], after[after < len(codes)]]]
-    return len(quotes) % 2 == 0 and bool(np.isin(beside, list(f'"\n{separator}'.encode())).all())
 
 
 def _read_csv(
@@ -286,7 +286,7 @@ def _blanks_explain(rows: list[Row]) -> bool:
     if any(re.search("[,;|]", cell) for row in rows for cell in row.cells[:2]):
         return False
     numbered = all(is_number(cell) for row in rows for cell in row.cells)
-    decimal_commas = all(len(row.cells) == 3 and is_number(row.cells[2]) for row in rows[1:])
+    decimal_commas = all(len(row.cells) == 3 and is_number(row.cells[2]) for row in rows[1:] or rows)
     return numbered or (decimal_commas and any("," in row.cells[-1] for row in rows))
 
 

@@ -1,5 +1,7 @@
 """From a table's columns to edges: the ends, the relation, whether a row is a tie, the direction and the weight."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -8,44 +10,65 @@ from numpy.typing import NDArray
 
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.guesses import Guess
-from graphinf.graph.ids import check_unrounded
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import headings
-from graphinf.io.tables.cells import NO, YES, Column, first_true, is_list, is_number, is_text, node_ids
-from graphinf.io.tables.ends import choose_ends
-from graphinf.io.tables.grid import Grid
+from graphinf.io.tables.cells import (
+    NO,
+    YES,
+    Column,
+    first_true,
+    is_empty,
+    is_list,
+    is_number,
+    is_text,
+    node_ids,
+    text_column,
+    whole_as_integers,
+)
+from graphinf.io.tables.ends import choose_ends, doubt_nested_ends
+from graphinf.io.tables.grid import Grid, Row, Sheet, read_grid
 from graphinf.io.tables.lists import split_lists
+from graphinf.io.tables.missing_ends import doubt_placeholders, drop_missing_ends
 from graphinf.io.tables.relations import choose_relations, find_relation_column
 from graphinf.io.tables.ties import find_ties
 from graphinf.io.tables.two_mode import with_modes
 from graphinf.io.tables.weights import add_weights
-from graphinf.runtime import InputError, option, plural
+from graphinf.runtime import InputError, option
 
 _MOST_UNNAMED_RELATIONS = 12
 
 
+def read_edge_grid(sheet: Sheet, names: list[str], body: Sequence[Row], options: FileOptions) -> Grid:
+    named = options.names_ends or headings.end_columns(names) is not None
+    return read_grid(sheet, names, body, ends_are_named=named, lone_names=True)
+
+
 def read_edges(grid: Grid, options: FileOptions) -> EdgeRows:
+    doubt_nested_ends(grid, options)
     if len(grid.columns) < 2:
         raise InputError(
             f"It has one column, and an edge needs two. Name the separator with {option('separator')}."
         )
     ends = choose_ends(grid, options)
     _check_overflow(grid, ends, options)
-    grid = _without_endless_rows(grid, ends)
+    grid, alone = drop_missing_ends(grid, ends, options)
     spare = [at for at, column in enumerate(grid.columns) if at not in ends and not is_list(column)]
     direction = next((at for at in spare if _read_directions(grid, at) is not None), None)
     relation = _relation_column(grid, [at for at in spare if at != direction], options)
     spare = [at for at in spare if at not in (direction, relation)]
     kept = choose_relations(None if relation is None else grid.columns[relation], options, grid.remarks)
-    grid, lonely = split_lists(grid if kept is None else grid.take(kept), ends, options)
+    grid, listing_none = split_lists(grid if kept is None else grid.take(kept), ends, options)
 
-    columns = _restore_integers(grid, ends, options)
-    sources, targets, *isolated = node_ids(*columns, *lonely)
+    sources, targets, *isolated = node_ids(*_restore_integers(grid, ends, alone + listing_none, options))
+    if sources.dtype.kind != "i" and not (options.trust_ids or options.drop_missing):
+        doubt_placeholders(grid, ends)
     edge_rows = EdgeRows(sources, targets, remarks=list(grid.remarks), place=grid.place)
     if direction is not None:
         edge_rows.directed = _read_directions(grid, direction)
     if isolated:
-        edge_rows.nodes = pd.DataFrame(index=pd.Index(isolated[0]).unique())
+        edge_rows.nodes = pd.DataFrame(
+            index=pd.Index(isolated[0]).append(list(map(pd.Index, isolated[1:]))).unique()
+        )
     edge_rows = with_modes(edge_rows, grid, ends, options.two_mode)
     if ties := find_ties(edge_rows, grid, [at for at in spare if not _is_weight(grid, at, options)], options):
         spare.remove(ties[0])
@@ -53,18 +76,6 @@ def read_edges(grid: Grid, options: FileOptions) -> EdgeRows:
     if not options.unweighted:
         add_weights(edge_rows, grid, spare, options)
     return edge_rows
-
-
-def _without_endless_rows(grid: Grid, ends: tuple[int, int]) -> Grid:
-    """A spreadsheet's formulas often run on below its edges."""
-    sources, targets = (grid.columns[end] for end in ends)
-    if not (is_text(sources) and is_text(targets) and pc.any(empty := pc.equal(sources, "")).as_py()):
-        return grid
-    endless = np.asarray(pc.and_(empty, pc.equal(targets, "")))
-    if not endless.any() or endless.all():
-        return grid
-    grid.remarks.append(f"skipped {plural(int(endless.sum()), 'row')} with neither end")
-    return grid.take(np.flatnonzero(~endless))
 
 
 def _is_weight(grid: Grid, position: int, options: FileOptions) -> bool:
@@ -81,7 +92,7 @@ def _check_overflow(grid: Grid, ends: tuple[int, int], options: FileOptions) -> 
     if _is_weight(grid, last, options) or (last in ends and not stated):
         raise InputError(grid.overflow)
     if stated:
-        grid.remarks.append("ignored the fields beyond the last column")
+        grid.remarks.append("rows differ in length, and any fields beyond the last column were ignored")
     else:
         doubt = f"{grid.overflow.partition(' Mend it')[0]} The extra fields were ignored"
         flags = f"{option('source_column', ends[0] + 1)} and {option('target_column', ends[1] + 1)}"
@@ -115,34 +126,34 @@ def _says_yes_or_no(grid: Grid, position: int) -> bool:
 def id_column(grid: Grid, position: int) -> Column:
     """Return a column of node ids, none of them missing."""
     column = grid.columns[position]
-    missing = pc.equal(column.fill_null(""), "") if is_text(column) else column.is_null(nan_is_null=True)
-    if (row := first_true(missing)) is not None:
+    if (row := first_true(is_empty(column))) is not None:
         raise InputError(
             f"{grid.place(row)}: column {grid.title(position)} names no node. Mend or delete it."
         )
-    if pa.types.is_floating(column.type):
-        check_unrounded(np.asarray(column))
-        if pc.all(pc.equal(pc.floor(column), column)).as_py():
-            return column.cast(pa.int64())
-    return column
+    return whole_as_integers(column)
 
 
-def _restore_integers(grid: Grid, ends: tuple[int, int], options: FileOptions) -> list[Column]:
-    """Undo `7.0` beside `7`, as pandas writes a column that once had gaps, and NumPy's `7.000e+00`."""
+def _restore_integers(
+    grid: Grid, ends: tuple[int, int], lonely: list[Column], options: FileOptions
+) -> list[Column]:
+    """Return the ends and the lonely nodes.
+
+    Undo `7.0` beside `7`, as pandas writes a column that once had gaps, and NumPy's `7.000e+00`.
+    """
 
     def written_as(column: Column, pattern: str) -> bool:
         parts = (column[:10], column)
         return is_text(column) and all(pc.all(pc.match_substring_regex(p, pattern)).as_py() for p in parts)
 
-    columns = [id_column(grid, end) for end in ends]
+    columns = [*(id_column(grid, end) for end in ends), *map(whole_as_integers, lonely)]
     if options.trust_ids:
         return columns
-    for floats, other in (columns, columns[::-1]):
+    for floats, other in (columns[:2], columns[1::-1]):
         if written_as(floats, r"^(0|[1-9]\d{0,14})\.0$") and written_as(other, r"^(0|[1-9]\d*)$"):
             example = floats[0].as_py()
             doubt = f"One end has ids like {example!r} and the other has integers, so it was read as {example[:-2]}"
             grid.remarks.append(Guess(doubt, {"they are different nodes": option("trust_ids", True)}))
-            return [pc.replace_substring(column, ".0", "") for column in columns]
+            return [pc.replace_substring_regex(each, r"^(\d+)\.0$", r"\1") for each in columns]
     if all(written_as(column, r"^\d\.\d{18}e\+(0\d|1[0-4])$") for column in columns):
         values = [column.cast(pa.float64()) for column in columns]
         if all(pc.all(pc.equal(pc.floor(each), each)).as_py() for each in values):
@@ -151,8 +162,12 @@ def _restore_integers(grid: Grid, ends: tuple[int, int], options: FileOptions) -
 
 
 def _read_directions(grid: Grid, position: int) -> NDArray[np.bool_] | None:
-    """Read Gephi's column `Type`."""
+    """Read Gephi's column `Type`, or a column `directed` of yes and no."""
     column = grid.columns[position]
+    if grid.names and headings.normalize(grid.names[position]) in ("directed", "isdirected") and len(column):
+        cells = pc.utf8_lower(column.cast(pa.string()).fill_null(""))
+        if pc.all(pc.is_in(cells, text_column(list(YES | NO)))).as_py():
+            return np.asarray(pc.is_in(cells, text_column([*YES, "", "na"])))
     words = ["directed", "undirected", "mutual"]
     if not is_text(column) or not len(column) or column[0].as_py().lower() not in words:
         return None

@@ -10,7 +10,17 @@ import pyarrow.compute as pc
 from graphinf.graph.guesses import Guess
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import headings
-from graphinf.io.tables.cells import NO, YES, Column, is_integer, is_list, is_number, kind_of_time
+from graphinf.io.tables.cells import (
+    NO,
+    YES,
+    Column,
+    is_empty,
+    is_integer,
+    is_list,
+    is_number,
+    is_placeholder,
+    kind_of_time,
+)
 from graphinf.io.tables.grid import Grid
 from graphinf.runtime import InputError, option
 
@@ -49,6 +59,35 @@ def choose_ends(grid: Grid, options: FileOptions) -> Ends:
     if grid.names and (ends != (0, 1) or not headings.end_columns(grid.names)):
         grid.remarks.append(f"edges run from column {grid.title(ends[0])} to {grid.title(ends[1])}")
     return ends
+
+
+def doubt_nested_ends(grid: Grid, options: FileOptions) -> None:
+    """Other columns must not pass for the ends because those hold maps or records."""
+    if not grid.nested:
+        return
+    names = [*grid.names, *grid.nested]
+    if options.names_ends:
+        wanted = {str(each).casefold() for each in (options.source_column, options.target_column)}
+        ends = [name for name in grid.nested if name.casefold() in wanted]
+    else:
+        pair = headings.end_columns(names) or headings.numbered_pair(names, any_stem=False)
+        ends = [names[at] for at in pair or () if at >= len(grid.names)]
+        if pair is None and len(grid.columns) < 2:
+            ends = list(grid.nested)
+        elif pair is None:
+            doubt = (
+                f"Its nested columns, {', '.join(map(repr, grid.nested))}, were left out and cannot be ends"
+            )
+            grid.remarks.append(Guess(doubt, {"others are the ends": _end_flags()}))
+    if ends:
+        raise InputError(
+            f"Its ends seem to be in {' and '.join(map(repr, ends))}, whose cells are maps or records. Give each "
+            f"end's id a plain column, and name those with {_end_flags()}."
+        )
+
+
+def _end_flags() -> str:
+    return f"{option('source_column')} and {option('target_column')}"
 
 
 def _guess(grid: Grid, doubt: str, ends: Ends, others: Ends) -> Guess:
@@ -155,7 +194,7 @@ def _judge_guess(grid: Grid, ends: Ends, spare: list[int], options: FileOptions)
         doubt = (
             f"No two columns are named as the ends, so columns {_titles(grid, ends)} were taken for the ends"
         )
-        way_out = f"which they are, with {option('source_column')} and {option('target_column')}"
+        way_out = f"which they are, with {_end_flags()}"
         grid.remarks.append(Guess(doubt, {"": way_out}))
 
 
@@ -166,9 +205,7 @@ def _check_bare(grid: Grid, ends: Ends, third: int) -> None:
         raise _guess(grid, doubt, (ends[1], third), ends).refusal()
     if grid.separator == " " and not (one or two or three):
         doubt = f"{grid.place(0)} has more than two words, so it is not plain which are the ends"
-        way_out = (
-            f"which, with {option('source_column')} and {option('target_column')}; or quote names with spaces"
-        )
+        way_out = f"which, with {_end_flags()}; or quote names with spaces"
         raise Guess(doubt, {"": way_out}).refusal()
 
 
@@ -176,7 +213,7 @@ def _check_headed(grid: Grid, ends: Ends) -> None:
     loops = sum(source == target for source, target in zip(*map(grid.sample, ends), strict=True))
     mostly_loops = len(grid.columns) > 3 and loops > len(grid.sample(0)) / 2
     end_names = {headings.normalize(grid.names[end]) for end in ends}
-    as_edges = {"its rows are edges": f"{option('source_column')} and {option('target_column')}"}
+    as_edges = {"its rows are edges": _end_flags()}
     if mostly_loops or end_names & {"weight", "count", "date"}:
         doubt = f"Its header names no source and target, and {_titles(grid, ends)} do not look like them"
         raise Guess(doubt, as_edges | {"it is a matrix": option("file_format", "matrix")}).refusal()
@@ -254,7 +291,8 @@ def _share_nodes(grid: Grid, ends: Ends, least: float = 0.2) -> bool:
 
 
 def _distinct(column: Column) -> Column:
-    return pc.unique(column[:_ROWS_COMPARED]).cast(pa.string())
+    values = pc.unique(column[:_ROWS_COMPARED]).cast(pa.string())
+    return values.filter(pc.invert(pc.or_(is_empty(values), is_placeholder(values))))
 
 
 def _count_shared(some: Column, others: Column) -> int:

@@ -53,7 +53,7 @@ class Sheet(Protocol):
 
     def rows(self, first_line: int = 1) -> Iterator[Row]: ...
 
-    def columns(self, first_line: int, width: int, ragged: bool) -> list[Column]: ...
+    def columns(self, first_line: int, width: int, ragged: bool, lone_names: bool) -> list[Column]: ...
 
 
 @dataclass
@@ -68,6 +68,8 @@ class Grid:
     """What is wrong with the first row that has more fields than the table, if those were let go."""
     weight_names: tuple[str, ...] = ()
     """The only names that mean a weight, in a format that has its own."""
+    nested: Sequence[str] = ()
+    """The columns of maps or records, which were left out."""
 
     def __len__(self) -> int:
         return len(self.columns[0])
@@ -113,10 +115,18 @@ def find_header(head: Sequence[Row], is_header: Callable[[list[str]], object]) -
     return None
 
 
-def read_grid(sheet: Sheet, names: list[str], body: Sequence[Row], *, ends_are_named: bool = False) -> Grid:
+def read_grid(
+    sheet: Sheet,
+    names: list[str],
+    body: Sequence[Row],
+    *,
+    ends_are_named: bool = False,
+    lone_names: bool = False,
+) -> Grid:
     """Read all from the first row of `body`, a sample. Columns with no name and no content are left out.
 
     If `ends_are_named`, rows may have extra fields, and the caller must judge the `overflow`.
+    With `lone_names`, a row may be a single field.
     """
     if names and body and all(_RULE.fullmatch(cell) for cell in body[0].cells):
         body = body[1:]
@@ -127,7 +137,7 @@ def read_grid(sheet: Sheet, names: list[str], body: Sequence[Row], *, ends_are_n
 
     overflow = None
     try:
-        columns = sheet.columns(first_line, width, ragged=bool(names))
+        columns = sheet.columns(first_line, width, bool(names), lone_names)
     except WidthError as error:
         if not ends_are_named:
             raise

@@ -13,8 +13,8 @@ from graphinf.io.options import FileOptions
 from graphinf.io.tables import adjacency, headings
 from graphinf.io.tables.cells import is_integer, is_number
 from graphinf.io.tables.counts import may_be_counts, read_below_counts
-from graphinf.io.tables.edge_columns import read_edges
-from graphinf.io.tables.grid import Row, Sheet, find_header, read_grid, read_head, usual_width
+from graphinf.io.tables.edge_columns import read_edge_grid, read_edges
+from graphinf.io.tables.grid import Row, Sheet, find_header, read_head, usual_width
 from graphinf.runtime import InputError, option, plural
 
 
@@ -50,8 +50,7 @@ def read_sheet(sheet: Sheet, options: FileOptions) -> EdgeRows:
         return matrix
 
     def read(names: list[str], body: Sequence[Row]) -> EdgeRows:
-        named = options.names_ends or headings.end_columns(names) is not None
-        return read_edges(read_grid(sheet, names, body, ends_are_named=named), options)
+        return read_edges(read_edge_grid(sheet, names, body, options), options)
 
     first, body = head[0].cells, head[1:]
     guessing = header is None and options.header is None
@@ -168,7 +167,7 @@ def _has_usual_names(head: Sequence[Row]) -> bool:
 
 def _heads_numbers(head: Sequence[Row], of_the_ends: Callable[[list[bool]], bool]) -> bool:
     """Whether words stand above columns of numbers: above all or any of the ends, or above a further column."""
-    below = zip(*(row.cells for row in head[1:]), strict=False)
+    below = zip(*(row.cells for row in head[1:] if row.filled > 1), strict=False)
     numeric = [
         bool(name) and all(map(is_number, cells)) for name, cells in zip(head[0].cells, below, strict=False)
     ]

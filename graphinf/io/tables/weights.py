@@ -8,15 +8,25 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from graphinf.graph.edge_rows import EdgeRows
-from graphinf.graph.guesses import Remarks
+from graphinf.graph.guesses import Guess, Remarks
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import headings
-from graphinf.io.tables.cells import NO, YES, is_text, kind_of_time, parse_numbers, text_column
+from graphinf.io.tables.cells import (
+    NO,
+    PLACEHOLDERS,
+    YES,
+    is_empty,
+    is_text,
+    kind_of_time,
+    parse_numbers,
+    text_column,
+)
 from graphinf.io.tables.grid import Grid
 from graphinf.runtime import InputError, option, plural, suggest
 from graphinf.runtime.wording import first_few
 
 _MOST_NAMED = 5
+_FEWEST_RISING = 3
 
 
 class NamedValues(NamedTuple):
@@ -82,12 +92,25 @@ def add_weights(edge_rows: EdgeRows, grid: Grid, spare: list[int], options: File
             values = parse_numbers(grid.columns[chosen], options.decimal, grid.separator, grid.place)
         trusted = stated or ((named or grid.weight_names) and any(grid.sample(chosen)))
         why = "" if trusted else _why_not_weights(values)
-        if not (why or trusted or grid.names or chosen) and _rises(values):
+        if not (why or trusted or grid.names or chosen) and _rises(values) and (values % 1 == 0).all():
             why = "times or row numbers, by the look of it; "
+        elif (
+            not (why or trusted or grid.names)
+            and grid.overflow
+            and pc.any(is_empty(grid.columns[chosen])).as_py()
+        ):
+            why = "some rows lack it; "
+            doubt = f"Not every row has column {chosen + 1}, so it was not taken for weights"
+            edge_rows.remarks.append(Guess(doubt, {"that is right": option("unweighted", True)}))
+        elif why and grid.names and not np.isnan(values).all():
+            doubt = f"Column {grid.title(chosen)} looks like times, so it was not taken for weights"
+            edge_rows.remarks.append(Guess(doubt, _ways_out(grid.names[chosen])))
         if not why:
             _check_numbers(values, grid, chosen, edge_rows)
             edge_rows.weights = values
             spare = [position for position in spare if position != chosen]
+            if not (trusted or grid.names):
+                edge_rows.remarks += doubt_weights(values, f"Column {chosen + 1}", chosen + 1)
             if not named:
                 edge_rows.remarks.append(f"weights from column {grid.title(chosen)}")
     spare = [position for position in spare if not grid.names or grid.names[position]]
@@ -97,6 +120,21 @@ def add_weights(edge_rows: EdgeRows, grid: Grid, spare: list[int], options: File
         if edge_rows.weights is None:
             remark += f" ({why}{option('weight_column')} takes one for weights)"
         edge_rows.remarks.append(remark)
+
+
+def doubt_weights(values: NDArray[np.float64], title: str, column: str | int) -> Remarks:
+    """Doubt numbers that are weights only by their place, if they drop edges or may be times."""
+    if zeros := len(values) - int(np.count_nonzero(values)):
+        reason = f"which drops {plural(zeros, 'row')} where it is 0"
+    elif len(values) >= _FEWEST_RISING and _rises(values):
+        reason = "but it only rises, as times do"
+    else:
+        return []
+    return [Guess(f"{title} has no name and was taken for weights, {reason}", _ways_out(column))]
+
+
+def _ways_out(column: str | int) -> dict[str, str]:
+    return {"it holds weights": option("weight_column", column), "not": option("unweighted", True)}
 
 
 def _parse_truths(grid: Grid, position: int) -> NDArray[np.float64] | None:
@@ -113,12 +151,7 @@ def _parse_truths(grid: Grid, position: int) -> NDArray[np.float64] | None:
 
 
 def _rises(values: NDArray[np.float64]) -> bool:
-    return bool(
-        len(values) > 1
-        and values[0] < values[-1]
-        and (np.diff(values) >= 0).all()
-        and (values % 1 == 0).all()
-    )
+    return bool(len(values) > 1 and values[0] < values[-1] and (values[1:] >= values[:-1]).all())
 
 
 def _why_not_weights(values: NDArray[np.float64]) -> str:
@@ -135,7 +168,9 @@ def _check_numbers(values: NDArray[np.float64], grid: Grid, position: int, edge_
     row = int(np.argmax(np.isnan(values)))
     cell = grid.columns[position][row].as_py()
     fault = "no weight" if cell in ("", None) else f"weight {cell!r}, which is not a number"
-    raise InputError(
-        f"{grid.place(row)}: The edge {edge_rows.sources[row]} → {edge_rows.targets[row]} has {fault}. "
-        f"Mend it, or ignore weights with {option('unweighted', True)}."
-    )
+    source = edge_rows.sources[row]
+    target = edge_rows.targets[row]
+    way_out = f"ignore weights with {option('unweighted', True)}"
+    if source in PLACEHOLDERS or target in PLACEHOLDERS:
+        way_out = f"leave out rows with a missing end with {option('drop_missing', True)}"
+    raise InputError(f"{grid.place(row)}: The edge {source} → {target} has {fault}. Mend it, or {way_out}.")

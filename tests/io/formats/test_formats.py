@@ -24,7 +24,36 @@ ABC = '<node id="a"/><node id="b"/><node id="c"/>'
 AB = '<edge source="a" target="b"/>'
 GML_NODES = "node [ id 0 ] node [ id 1 ]"
 
+NAMED = '<node id="n0"><data key="v">{}</data></node><node id="n1"><data key="v">{}</data></node>'
+NAMED += '<edge source="n0" target="n1"/>'
+FROM_TO = {"nodes": [{"id": 1}, {"id": 2}], "edges": [{"from": 1, "to": 2}]}
+
 READ = {
+    "Pajek below a title": ("Who likes whom, 2024\n\n*Vertices 2\n*Arcs\n1 2", "1>2"),
+    "Pajek, escaped quotes": ('*Vertices 2\n1 "A \\"b\\" c"\n2 "d\\"\n*Arcs\n1 2', 'A "b" c>d\\'),
+    "GraphML, a hexadecimal weight": (
+        graphml(
+            ABC + '<edge source="a" target="b"><data key="w">0x1.8p+1</data></edge>',
+            '<key id="w" attr.name="weight" attr.type="double"/>',
+        ),
+        "a>b:3 c",
+    ),
+    **{
+        f"GraphML, whole names as {kind}": (
+            graphml(NAMED.format(1347793, 2**62 + 1), f'<key id="v" attr.name="name" attr.type="{kind}"/>'),
+            f"1347793>{2**62 + 1}",
+        )
+        for kind in ("double", "long")
+    },
+    "JSON, a direction beside options": ({"directed": False, "options": {"physics": True}, **FROM_TO}, "1-2"),
+    "JSON, a direction among the graph's data": ({"graph": {"directed": False}, **FROM_TO}, "1-2"),
+    "JSON, a direction as a type": ({"type": "undirected", **FROM_TO}, "1-2"),
+    "JSON, a direction above graphs": ({"directed": False, "graphs": [FROM_TO]}, "1-2"),
+    "JSON, a direction beside columns": ({"directed": False, "from": [1], "to": [2]}, "1-2"),
+    "JSON, a direction beside a matrix": (
+        {"directed": True, "edges": [[0, 1, 0], [1, 0, 0], [0, 0, 0]]},
+        "0>1 1>0 2",
+    ),
     "Pajek without vertex lines": ("*Vertices 3\n*Edges\n1 2", "1-2 3"),
     "Pajek, mixed": (
         '% c\n*Network x\n*vertices 3\n1 "A b"\n*Arcs\n1 2 2 c Red\n*Edges\n2 3 c Red',
@@ -171,6 +200,7 @@ READ = {
 }
 
 REFUSED = [
+    ("1 2\n*Vertices 2\n*Edges", "line 1: expected .Vertices"),
     ("*Vertices 2\n*Edges\n1 3", "line 3: '3' is not a vertex"),
     ("*Vertices 2\n*Edges\n1 2 -1", "line 3: The edge 1 → 2 has weight -1"),
     ("*Vertices 2\n*Matrix\n0 1", "2 cells, not 2 by 2"),

@@ -8,6 +8,8 @@ import pyarrow as pa
 import pytest
 
 import graphinf as gi
+from graphinf.io.log_source import LogSource
+from graphinf.io.logs import read_log
 from tests.io.writers import into_bytes, spelt
 
 EDGES = {"dst": ["bob", "cy"], "src": ["ann", "bob"], "weight": [2, 3]}
@@ -45,6 +47,37 @@ def test_a_lazy_table_must_be_collected():
 
 def test_an_arrow_file(read):
     assert spelt(read(into_bytes(pl.DataFrame(EDGES).write_ipc))) == GRAPH
+
+
+def test_an_arrow_stream(read, notes):
+    data = into_bytes(pl.DataFrame(EDGES).write_ipc_stream)
+    assert spelt(read(data)) == GRAPH
+    assert "cut short" not in notes()
+    read(data[:-8])
+    assert "cut short" in notes()
+    with pytest.raises(gi.InputError, match="More follows"):
+        read(data * 2)
+
+
+def test_long_ids_stay_exact_beside_a_gap():
+    graph = gi.read(pa.table({"src": [1, 2], "dst": [2**62 + 1, None]}), drop_missing=True)
+    assert graph.ids.tolist() == [1, 2, 2**62 + 1]
+    log = pa.table({"item": [2**62 + 1, 2**62, None], "node": [1, None, 2], "time": [1, 2, None]})
+    assert read_log(LogSource(log)).items.dropna().tolist() == [2**62 + 1, 2**62]
+
+
+def test_other_columns_do_not_pass_for_nested_ends(notes):
+    node = pa.array([[("<id>", "1")]], pa.map_(pa.string(), pa.string()))
+    plain = {"since": [1], "until": [2]}
+    with pytest.raises(gi.InputError, match="'<source>' and '<target>', whose cells are maps"):
+        gi.read(pa.table({"<source>": node, "<target>": node, **plain}))
+    table = pa.table({"buyer": [{"id": 1}], "seller": [{"id": 2}], **plain})
+    with pytest.raises(gi.InputError, match="'buyer', whose cells"):
+        gi.read(table, source_column="buyer")
+    gi.read(pa.table({"src": [1], "dst": [2], "tags": node}))
+    assert "cannot be ends" not in notes()
+    gi.read(table)
+    assert "'buyer', 'seller', were left out and cannot be ends" in notes()
 
 
 def test_a_column_of_lists_gives_an_edge_for_each_item():

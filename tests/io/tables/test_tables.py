@@ -104,6 +104,11 @@ def test_a_table_reads_as_its_clean_copy(read, content):
         ("% asym posweighted\n1 2 3\n2 1 3", "1>2:3 2>1:3", ""),
         ("% bip unweighted\n1 1\n2 1", "c1-r1 c1-r2", "two-mode"),
         ("Source,Target,Type\na,b,Undirected", "a-b", ""),
+        ("from,to,directed\na,b,false\nb,c,FALSE", "a-b b-c", ""),
+        (r'"Ann \"Ace\" Lee",bo', 'Ann "Ace" Lee>bo', "as a quote"),
+        (r'"5\" disk" "a\\b\""', '5" disk>a\\b"', "as a quote"),
+        (r'"C:\dir\","say \""hi"""', 'C:\\dir\\>say \\"hi"', ""),
+        ('5" disk\ta\\"b', '5" disk>a\\"b', ""),
         (
             "Source,Target,Type\na,b,Undirected\nb,c,Directed",
             "a>b b>a b>c",
@@ -128,7 +133,11 @@ def test_what_is_understood_is_said(read, notes, text, graph, said):
         ("ann: bob\nbob: ann", "'ann' and 'ann:' look alike"),
         ("ann,bob\nBob,ann", "'Bob' and 'bob' look alike"),
         ("1 2\n2 3\n3 1e+05", "integers, but '1e+05' is not"),
-        ("ann,bob\n#N/A,ann", "spreadsheet's error value"),
+        ("ann,bob\n#REF!,ann", "spreadsheet's error value"),
+        ("ann,bo\nbo,NA\ndi,NA\nNULL,NA", "In 3 rows an end is 'NULL', 'NA', which"),
+        ("ann nan {}\nbo nan {}", "'nan' looks like a placeholder"),
+        ("# c\n1 2\n\n3\n4 5\n6", "Line 4: '3' stands alone, and was read as a node and no edge (2 such"),
+        ('"Ann "Ace" Lee",bo\nbo,cy', "cut at a quote"),
         ("ann,bob\n1.2E+17,ann", "rounded"),
         ("ann,Zoë".encode("cp1252"), "'Zoë'. If that is wrong, name the code page with encoding="),
     ],
@@ -141,14 +150,13 @@ def test_doubts_are_warnings_that_quiet_keeps(read, caplog, text, warning):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("# c\n1 2\n\n3\n4 5", "line 4: '3' has 1 field"),
+        ("# c\n1 2 7\n\n3 4\n4 5 8", "line 4: '3 4' has 2 fields"),
         ("1 2\n2 3\n3 4 5", "line 3: .* 3 fields"),
-        ("ann\nann bob\nbob cy", "line 1: 'ann' has 1 field"),
         ("# c\n\na b 1\n# d\nb c -2", "line 5: The edge b → c has weight -2.*unweighted=True"),
         ("a b 1\nb c heavy\nc d 2", "line 2: .*'heavy', which is not a number"),
         ("a b 1\nb c inf", "line 2: .*finite"),
         ("source,target,weight\na,b,1\n,,\nb,c,", "line 4: The edge b → c has no weight"),
-        ("source,target\na,b\nb,", "line 3: column 'target' names no node"),
+        ("source,target,weight\na,b,1\nb,,2", "line 3: column 'target' names no node"),
         ('source,target\na,b\n"b,c\nc,d', "line 3: a quote opens"),
         ('from\tto\ttext\na\tb\t"hi\nb\tc\tsay "x" now\n', "line 2: a quote opens"),
         ("source,target\n1,2,5\n2,3,6", "line 2: .* 3 fields"),
@@ -203,6 +211,26 @@ def test_a_refusal_names_the_flag_that_settles_it(read, text, flag, options, gra
     with pytest.raises(gi.InputError, match=flag):
         read(text)
     assert spelt(read(text, **options)) == graph
+
+
+@pytest.mark.parametrize(
+    ("text", "graph"),
+    [
+        ("1 2\n2 3 4", "1>2 2>3"),
+        ("1 2\n2 3 4\n3 4 5", "1>2 2>3 3>4"),
+        ("5 6\n1 2\n2 3 4", "1>2 2>3 5>6"),
+        ("3 2\n1 2 5\n2 3 6", "1>2:5 2>3:6"),
+    ],
+)
+def test_named_ends_let_rows_differ_in_length_from_the_first_line(read, text, graph):
+    assert spelt(read(text, source_column=1, target_column=2)) == graph
+
+
+def test_ids_are_integers_again_once_placeholders_are_dropped(read, notes):
+    graph = read("from,to\n1,2\n3,\\N\nNULL,4\nnan,None", drop_missing=True)
+    assert (graph.ids.tolist(), graph.edge_count) == ([1, 2, 3, 4], 1)
+    assert "dropped 3 rows with a missing end" in notes()
+    assert spelt(read("from,to\nZA,NA\nBW,", drop_missing=True, trust_ids=True)) == "ZA>NA BW"
 
 
 def test_options_override_guesses(read):
