@@ -42,6 +42,8 @@ class EdgeRows:
     captions: Captions | None = None
     keyed_nodes: KeyedNodes | None = None
     """If given, the ends are internal ids of these nodes. A row with any other end is left out."""
+    from_table: bool = False
+    """Whether the rows are a table's, whose reader can drop those with a missing end."""
 
     @classmethod
     def from_batches(cls, batches: Iterable["EdgeRows"]) -> "EdgeRows":

@@ -28,10 +28,6 @@ class Guess:
         return InputError(str(self))
 
 
-class IdGuess(Guess):
-    """A doubt about ids. One is raised at a time, since one slip often shows in several ways."""
-
-
 Remarks: TypeAlias = list[str | Guess]
 
 

@@ -1,15 +1,20 @@
 """Doubts about ids that are probably slips. Ids are kept as given, so a slip makes a node of its own."""
 
+import re
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphinf.graph.guesses import IdGuess, Remarks
-from graphinf.io.tables.cells import SPREADSHEET_ERROR, Column, first_true, is_placeholder
-from graphinf.runtime import option
+from graphinf.graph.edge_rows import EdgeRows
+from graphinf.graph.guesses import Guess, Remarks
+from graphinf.io.tables.cells import PLACEHOLDERS, SPREADSHEET_ERROR, Column, first_true
+from graphinf.runtime import option, plural
+from graphinf.runtime.wording import first_few
 
+# A two-mode network may put the kind of node before it.
+_PLACEHOLDER = rf"^(\w+:)?({'|'.join(map(re.escape, PLACEHOLDERS))})$"
 _DAMAGE = {
     f"^{SPREADSHEET_ERROR}$": "is a spreadsheet's error value",
     r"^\d(\.\d+)?E\+\d\d$": "looks like a number that a spreadsheet has rounded",
@@ -17,22 +22,42 @@ _DAMAGE = {
     r"^\d\d?-(Mar|Sep|Oct|Dec)$": "looks like a name that a spreadsheet has turned into a date",
     r'^[^"]*[^"\s]"[^"]*"$': 'may have been cut at a quote, which a quoted cell must write as ""',
     r"\n": "spans several lines, perhaps through a stray quote",
+    _PLACEHOLDER: "looks like a placeholder for a missing node",
 }
 _FOLDS = {"[‘’]": "'", "[“”]": '"', "[‐-―]": "-", r"[\s\x{200b}]+": " ", r"^[# ]+|(\.0|[.: ]+)$": ""}
 _MOSTLY = 0.75
+_MOST_NAMED = 4
 
 
-def doubt_ids(ids: "pd.Index[Any]", remarks: Remarks) -> Remarks:
-    if any(isinstance(each, IdGuess) for each in remarks):
-        return []
+def doubt_ids(ids: "pd.Index[Any]", edges: EdgeRows) -> Remarks:
     suspicion = None
     if ids.dtype.kind == "i":
         suspicion = _rounded(ids)
     elif ids.dtype.kind == "O" and ids.dtype != object:
         text = pa.array(ids.array)
-        suspicion = _damaged(text) or _stray_among_integers(text) or _lookalikes(text)
+        # One pass over all ids, and one for each fault over the few that are left.
+        suspects = text.filter(pc.match_substring_regex(text, "|".join(_DAMAGE)))
+        if edges.from_table and (guesses := _doubt_placeholders(suspects, edges)):
+            return guesses
+        suspicion = (
+            _damaged(suspects) or _whole_floats(text) or _stray_among_integers(text) or _lookalikes(text)
+        )
     doubt = f"{suspicion}. Ids are kept as given, so mend the file if this is a slip"
-    return [IdGuess(doubt, {"it is none": option("trust_ids", True)})] if suspicion else []
+    return [Guess(doubt, {"it is none": option("trust_ids", True)})] if suspicion else []
+
+
+def _doubt_placeholders(ids: Column, edges: EdgeRows) -> Remarks:
+    found = ids.filter(pc.match_substring_regex(ids, _PLACEHOLDER)).to_pylist()
+    rows = (
+        int((pd.Index(edges.sources).isin(found) | pd.Index(edges.targets).isin(found)).sum()) if found else 0
+    )
+    listed = first_few(list(map(repr, found)), _MOST_NAMED)
+    doubt = f"In {plural(rows, 'row')} an end is {listed}, which was read as a node"
+    ways_out = {
+        "it means that there is none": option("drop_missing", True),
+        "it is a name": option("trust_ids", True),
+    }
+    return [Guess(doubt, ways_out)] if rows else []
 
 
 def _rounded(ids: "pd.Index[Any]") -> str | None:
@@ -47,8 +72,12 @@ def _damaged(ids: Column) -> str | None:
     for pattern, fault in _DAMAGE.items():
         if (at := first_true(pc.match_substring_regex(ids, pattern))) is not None:
             return f"The id {ids[at].as_py()[:60]!r} {fault}"
-    if (at := first_true(is_placeholder(ids))) is not None:
-        return f"The id {ids[at].as_py()!r} looks like a placeholder for a missing node"
+    return None
+
+
+def _whole_floats(ids: Column) -> str | None:
+    if all(pc.all(pc.match_substring_regex(part, r"^\d+\.0$")).as_py() for part in (ids[:1], ids)):
+        return f"All ids are whole numbers written as floats, such as {ids[0].as_py()!r}, so they are text"
     return None
 
 

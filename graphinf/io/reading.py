@@ -159,7 +159,7 @@ def to_graph(opened: OpenedFile, file: FileSource) -> Graph:
             graph = add_node_table(graph, nodes, file, remarks)
     graph = graph.narrowed(file, remarks)
     with prefix_errors(name):
-        remarks += [] if file.trust_ids else doubt_ids(graph.ids, remarks)
+        remarks += [] if file.trust_ids else doubt_ids(graph.ids, edges)
     tell(f"Read {name}: {graph.describe()}", remarks)
     return graph if file.caption is None else graph.with_caption(file.caption)
 

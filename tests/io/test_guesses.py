@@ -219,6 +219,11 @@ def test_ragged_rows_are_read_once_the_columns_are_named(read):
     assert spelt(read(text, **ends(1, 2))) == "1>2 2>3 3>4"
 
 
+def test_a_placeholder_is_seen_behind_its_kind(read, warnings):
+    read("user,movie\n1,1\n2,NA", two_mode=True)
+    assert "In 1 row an end is 'movie:NA'" in warnings()
+
+
 def test_any_table_may_be_two_mode(read):
     assert spelt(read("1 1\n1 2", two_mode=True)) == "c1-r1 c2-r1"
     assert spelt(read("1 0 1\n0 1 0", two_mode=True, file_format="matrix")) == "c0-r0 c1-r1 c2-r0"

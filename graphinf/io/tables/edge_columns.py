@@ -28,7 +28,7 @@ from graphinf.io.tables.cells import (
 from graphinf.io.tables.ends import choose_ends, doubt_nested_ends
 from graphinf.io.tables.grid import Grid, Row, Sheet, read_grid
 from graphinf.io.tables.lists import split_lists
-from graphinf.io.tables.missing_ends import doubt_placeholders, drop_missing_ends
+from graphinf.io.tables.missing_ends import drop_missing_ends
 from graphinf.io.tables.relations import choose_relations, find_relation_column
 from graphinf.io.tables.ties import find_ties
 from graphinf.io.tables.two_mode import with_modes
@@ -60,8 +60,6 @@ def read_edges(grid: Grid, options: FileOptions) -> EdgeRows:
     grid, listing_none = split_lists(grid if kept is None else grid.take(kept), ends, options)
 
     sources, targets, *isolated = node_ids(*_restore_integers(grid, ends, alone + listing_none, options))
-    if sources.dtype.kind != "i" and not (options.trust_ids or options.drop_missing):
-        doubt_placeholders(grid, ends)
     edge_rows = EdgeRows(sources, targets, remarks=list(grid.remarks), place=grid.place)
     if direction is not None:
         edge_rows.directed = _read_directions(grid, direction)
@@ -75,6 +73,7 @@ def read_edges(grid: Grid, options: FileOptions) -> EdgeRows:
         grid, edge_rows = grid.take(ties[1]), edge_rows.take(ties[1])
     if not options.unweighted:
         add_weights(edge_rows, grid, spare, options)
+    edge_rows.from_table = True
     return edge_rows
 
 

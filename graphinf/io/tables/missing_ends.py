@@ -5,22 +5,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from graphinf.graph.guesses import Guess, IdGuess
+from graphinf.graph.guesses import Guess
 from graphinf.io.options import FileOptions
 from graphinf.io.tables.cells import Column, is_empty, is_list, is_placeholder, is_text
 from graphinf.io.tables.grid import Grid
 from graphinf.runtime import InputError, option, plural
-from graphinf.runtime.wording import first_few
-
-_MOST_NAMED = 4
 
 
 def drop_missing_ends(grid: Grid, ends: tuple[int, int], options: FileOptions) -> tuple[Grid, list[Column]]:
     """Return the rows that have both ends, and the nodes that the other rows name."""
-    no_source, no_target = (_is_missing(grid.columns[end], options) for end in ends)
-    lacking = no_source | no_target
-    if not lacking.any():
+    masks = [_is_missing(grid.columns[end], options) for end in ends]
+    if not any(pc.any(mask).as_py() for mask in masks):
         return grid, []
+    no_source, no_target = map(np.asarray, masks)
+    lacking = no_source | no_target
     if options.drop_missing:
         grid.remarks.append(f"dropped {plural(int(lacking.sum()), 'row')} with a missing end")
     else:
@@ -31,13 +29,12 @@ def drop_missing_ends(grid: Grid, ends: tuple[int, int], options: FileOptions) -
     return grid.take(np.flatnonzero(~lacking)), [each for each in nodes if len(each)]
 
 
-def _is_missing(column: Column, options: FileOptions) -> NDArray[np.bool_]:
+def _is_missing(column: Column, options: FileOptions) -> Column:
     if is_list(column):
-        return np.zeros(len(column), np.bool_)
-    missing = is_empty(column)
+        return pa.repeat(False, len(column))
     if options.drop_missing and not options.trust_ids and is_text(column):
-        missing = pc.or_(missing, is_placeholder(column))
-    return np.asarray(missing)
+        return pc.or_(is_empty(column), is_placeholder(column))
+    return is_empty(column)
 
 
 def _doubt_gaps(
@@ -68,20 +65,3 @@ def _doubt_gaps(
             f"({plural(int(alone.sum()), 'such row')})"
         )
         grid.remarks.append(Guess(doubt, {"the file is not damaged or cut short": way_out}))
-
-
-def doubt_placeholders(grid: Grid, ends: tuple[int, int]) -> None:
-    columns = [grid.columns[end] for end in ends if is_text(grid.columns[end])]
-    masks = list(map(is_placeholder, columns))
-    if not any(pc.any(mask).as_py() for mask in masks):
-        return
-    found = (column.filter(mask).cast(pa.string()) for column, mask in zip(columns, masks, strict=True))
-    words = dict.fromkeys(word for each in found for word in pc.unique(each).to_pylist())
-    rows = int(np.any(list(map(np.asarray, masks)), axis=0).sum())
-    listed = first_few(list(map(repr, words)), _MOST_NAMED)
-    doubt = f"In {plural(rows, 'row')} an end is {listed}, which was read as a node"
-    ways_out = {
-        "it means that there is none": option("drop_missing", True),
-        "it is a name": option("trust_ids", True),
-    }
-    grid.remarks.append(IdGuess(doubt, ways_out))

@@ -26,7 +26,7 @@ from graphinf.runtime import InputError, option, plural, suggest
 from graphinf.runtime.wording import first_few
 
 _MOST_NAMED = 5
-_FEWEST_RISING = 3
+_RISES_PER_FALL = 5
 
 
 class NamedValues(NamedTuple):
@@ -92,7 +92,7 @@ def add_weights(edge_rows: EdgeRows, grid: Grid, spare: list[int], options: File
             values = parse_numbers(grid.columns[chosen], options.decimal, grid.separator, grid.place)
         trusted = stated or ((named or grid.weight_names) and any(grid.sample(chosen)))
         why = "" if trusted else _why_not_weights(values)
-        if not (why or trusted or grid.names or chosen) and _rises(values) and (values % 1 == 0).all():
+        if not (why or trusted or grid.names or chosen) and _rises(values):
             why = "times or row numbers, by the look of it; "
         elif (
             not (why or trusted or grid.names)
@@ -126,8 +126,8 @@ def doubt_weights(values: NDArray[np.float64], title: str, column: str | int) ->
     """Doubt numbers that are weights only by their place, if they drop edges or may be times."""
     if zeros := len(values) - int(np.count_nonzero(values)):
         reason = f"which drops {plural(zeros, 'row')} where it is 0"
-    elif len(values) >= _FEWEST_RISING and _rises(values):
-        reason = "but it only rises, as times do"
+    elif (values[1:] > values[:-1]).sum() > max(_RISES_PER_FALL * (values[1:] < values[:-1]).sum(), 1):
+        reason = "but it keeps rising, as times do"
     else:
         return []
     return [Guess(f"{title} has no name and was taken for weights, {reason}", _ways_out(column))]
@@ -151,7 +151,12 @@ def _parse_truths(grid: Grid, position: int) -> NDArray[np.float64] | None:
 
 
 def _rises(values: NDArray[np.float64]) -> bool:
-    return bool(len(values) > 1 and values[0] < values[-1] and (values[1:] >= values[:-1]).all())
+    return bool(
+        len(values) > 1
+        and values[0] < values[-1]
+        and (np.diff(values) >= 0).all()
+        and (values % 1 == 0).all()
+    )
 
 
 def _why_not_weights(values: NDArray[np.float64]) -> str:
