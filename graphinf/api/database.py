@@ -21,7 +21,7 @@ from graphinf.db.survey.listing import list_networks
 from graphinf.enrichment.job_file import read_job_file
 from graphinf.graph.core import Graph, require_graph
 from graphinf.io.options import FileSource, PathOrFile
-from graphinf.io.reading import open_file, read_whole
+from graphinf.io.reading import read_whole
 from graphinf.runtime import InputError, busy, method_taking_fields_of
 from graphinf.runtime.docstrings import in_database
 
@@ -136,16 +136,19 @@ class Database:
         nodes: PathOrFile | None = None,
         type: str | None = None,
         encoding: str | None = None,
+        array_delimiter: str | None = None,
     ) -> dict[str, Any]:
         """Store an export of APOC's, or neo4j-admin's files, with their own labels, types and properties.
 
-        The labels must be empty. Restoring the same file again writes nothing.
+        The labels must be empty. Restoring the same file again writes nothing. Where the file does not say what
+        type a value has, a warning names the property.
 
         Parameters:
             source: The file or folder.
             nodes: A further file or folder of neo4j-admin's, with nodes.
             type: The type for relationships that have none; by default `LINK`.
             encoding: The files' code page, if they are not Unicode.
+            array_delimiter: Between a cell's labels or items, in neo4j-admin's files. By default `;`.
 
         Returns:
             The `status`, the `labels` and `types`, and counts.
@@ -155,9 +158,9 @@ class Database:
             >>> db.restore("cooks")["labels"]
             ['Cook', 'Recipe']
         """
-        file = FileSource(source, nodes=nodes, encoding=encoding)
+        file = FileSource(source, nodes=nodes, encoding=encoding, array_delimiter=array_delimiter)
         with busy():
-            return displays.restored(Restore(read_whole(open_file(file), file), type).run(self._connection))
+            return displays.restored(Restore(read_whole(file), type).run(self._connection))
 
     @in_database()
     def runs(self, label: str | Sequence[str] | None = None, n: int = 20) -> list[dict[str, Any]]:

@@ -66,7 +66,7 @@ def _identify(content: Content, options: FileOptions) -> tuple[FileFormat, bytes
         return found, content.data
     if asked and asked.binary:
         raise InputError(f"It is not in the {asked.name} format.")
-    text = decode_text(content.data, options.encoding)
+    text = decode_text(content.data, options.encoding, verbatim=options.whole)
     if not text or text.isspace():
         raise InputError("It is empty.")
     if asked:

@@ -5,7 +5,7 @@ import pkgutil
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Annotated, Any, Protocol, TypeAlias, runtime_checkable
+from typing import IO, TYPE_CHECKING, Annotated, Any, ClassVar, Protocol, TypeAlias, runtime_checkable
 
 from graphinf.property_graph.pattern import Pattern, as_names
 from graphinf.runtime import Flag, InputError, option, option_name
@@ -35,6 +35,9 @@ class FileOptions(Pattern):
 
     A database's words serve too: `types` and `relation` end up in `types`, and `weight` in `weight_column`.
     """
+
+    whole: ClassVar[bool] = False
+    """Whether the file is read to be restored, so that each value must stay as Neo4j would store it."""
 
     nodes: Annotated[
         "PathOrFile | pd.DataFrame | ArrowTable | None",
@@ -69,6 +72,10 @@ class FileOptions(Pattern):
     header: Annotated[bool | None, Flag("Whether the first row is no edge.")] = None
     separator: Annotated[
         str | None, Flag("The character between columns; also `tab` or `space`.", "CHARACTER")
+    ] = None
+    array_delimiter: Annotated[
+        str | None,
+        Flag("Between a cell's labels or items, in neo4j-admin's files. By default `;`.", "CHARACTER"),
     ] = None
     decimal: Annotated[str | None, Flag("The decimal mark: a point or a comma.", "MARK")] = None
     encoding: Annotated[str | None, Flag("The code page, such as `cp1251` or `shift_jis`.", "NAME")] = None
@@ -108,6 +115,10 @@ class FileOptions(Pattern):
                     f"{option_name('list_separator')} takes text, such as a semicolon, or {NO_LISTS}."
                 )
             self._set(list_separator=_SEPARATORS.get(self.list_separator.lower(), self.list_separator))
+        if (delimiter := self.array_delimiter) is not None:
+            if len(delimiter := _SEPARATORS.get(str(delimiter).lower(), str(delimiter))) != 1:
+                raise InputError(f"{option_name('array_delimiter')} takes one character, not {delimiter!r}.")
+            self._set(array_delimiter=delimiter)
         if self.decimal not in (None, ".", ","):
             raise InputError(f"{option_name('decimal')} takes . or , and not {self.decimal!r}.")
         if self.unweighted and self.weight_column is not None:
@@ -129,3 +140,9 @@ class _Origin:
 @dataclass(frozen=True)
 class FileSource(FileOptions, _Origin):
     """The last base gives the first field."""
+
+
+class WholeFile(FileSource):
+    """One of Neo4j's files, to be restored."""
+
+    whole = True

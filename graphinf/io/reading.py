@@ -25,7 +25,7 @@ from graphinf.io.neo4j import admin
 from graphinf.io.neo4j.assembling import Batches, PropertyFile
 from graphinf.io.neo4j.selecting import select_network
 from graphinf.io.node_tables import add_node_table, read_first_column
-from graphinf.io.options import ArrowTable, FileOptions, FileSource, PathOrFile
+from graphinf.io.options import ArrowTable, FileOptions, FileSource, PathOrFile, WholeFile
 from graphinf.io.parts import join_parts
 from graphinf.io.raw.archives import Files, name_of, open_files, prefix_errors
 from graphinf.io.raw.limits import collector_paused
@@ -41,7 +41,8 @@ from graphinf.runtime.docstrings import documented
 _MOST_NAMES_COMPARED = 5000
 _SET_BY_RECIPE = {each.name for each in fields(FileOptions)} - {each.name for each in fields(GraphRules)}
 _SET_BY_RECIPE -= {"nodes", "encoding", "decimal", "trust_ids"}
-_FOR_ANY_FILE = ("source", "nodes", "separator", "decimal", "encoding", "member", "file_format", "trust_ids")
+_FOR_ANY_FILE = {"source", "nodes", "member", "file_format", "encoding"}
+_FOR_ANY_FILE |= {"separator", "array_delimiter", "decimal", "trust_ids"}
 
 
 @documented(meanings_of(FileOptions))
@@ -119,8 +120,9 @@ def open_file(file: FileSource) -> OpenedFile:
         return OpenedFile(name, batches.assemble(), None if with_nodes else table)
 
 
-def read_whole(opened: OpenedFile, file: FileSource) -> PropertyGraph:
-    """Return all of one of Neo4j's own files."""
+def read_whole(file: FileSource) -> PropertyGraph:
+    """Return all of one of Neo4j's own files, with a warning for each value whose type is in doubt."""
+    opened = open_file(WholeFile(**{each.name: getattr(file, each.name) for each in fields(file)}))
     if not isinstance(opened.contents, PropertyFile):
         raise InputError(
             f"{opened.name} has no labels of its own. Load it under one, with {option('label')}."
@@ -131,10 +133,11 @@ def read_whole(opened: OpenedFile, file: FileSource) -> PropertyGraph:
         if each.name not in _FOR_ANY_FILE and getattr(file, each.name) != getattr(FileOptions, each.name):
             name = option_name("relation" if each.name == "types" else each.name)
             raise InputError(f"A property graph is stored whole, so {name} goes with {option('label')}.")
-    graph, remarks = opened.contents
+    graph, remarks, doubts = opened.contents
     nodes = f"{plural(len(graph.ids), 'node')} with {plural(len(graph.label_names), 'label')}"
     ties = f"{plural(len(graph.types), 'relationship')} of {plural(len(graph.type_names), 'type')}"
     tell(f"Read {opened.name}: {nodes}, {ties}", remarks)
+    doubts.warn()
     return graph
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from enum import Enum
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,23 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from graphinf.runtime.jit import Bools, Ints
+
+
+class NotANumber(Enum):
+    """A property whose value is NaN. To pandas, NaN itself means that there is no value."""
+
+    NAN = "NaN"
+
+
+NAN = NotANumber.NAN
+
+
+def nan_as_gap(table: pd.DataFrame) -> pd.DataFrame:
+    table = table.copy(deep=False)
+    for name, column in table.items():
+        if column.dtype == object and (nan := np.array([each is NAN for each in column.tolist()])).any():
+            table[name] = column.mask(nan).infer_objects()
+    return table
 
 
 @dataclass(frozen=True, eq=False)

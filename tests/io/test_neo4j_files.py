@@ -122,6 +122,7 @@ def test_a_selection_that_fails_says_what_the_file_has(read, options, message):
     [
         ("id:ID,name\n1,ann", "nodes and no relationships"),
         (":START_ID,:END_ID", "a header and no rows"),
+        ("_id,_labels,_start,_end,_type", "a header and no rows"),
         (":START_ID,:END_ID\n1,2\n3,", "line 3: column ':END_ID' names no node"),
         ("_id,_labels,_start,_end,_type\n1,:A,,,\n1,:B,,,", "line 3: the node '1' is declared twice"),
         (json.dumps(apoc_records(ties=[(0, "X", 1, {"weight": -1})])), "has weight -1"),

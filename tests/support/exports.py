@@ -84,5 +84,5 @@ ADMIN_FILES = {
 def write_files(folder, files):
     folder.mkdir(exist_ok=True)
     for name, text in files.items():
-        (folder / name).write_text(text)
+        (folder / name).write_bytes(text.encode())
     return folder

@@ -95,9 +95,9 @@ def load(
 def _restore(source: FileSource, type: str | None, out: Output) -> None:
     from graphinf.db.access import open_connection
     from graphinf.db.load.restoring import Restore
-    from graphinf.io.reading import open_file, read_whole
+    from graphinf.io.reading import read_whole
 
-    restore = Restore(read_whole(open_file(source), source), type)
+    restore = Restore(read_whole(source), type)
     with closing(open_connection()) as connection:
         result = restore.run(connection)
     size = f"{plural(result['nodes'], 'node')} and {plural(result['edges'], 'relationship')}"

@@ -40,12 +40,19 @@ class GraphColumns:
 
     def fingerprint(self, *names: object) -> str:
         digest = hashlib.sha256(repr((names, list(self.attributes))).encode())
-        attributes = (column.astype(str) for _, column in self.attributes.items())
+        attributes = (_as_text(column) for _, column in self.attributes.items())
         for column in (pd.Series(self.graph.ids), *attributes):
             digest.update(pd.util.hash_pandas_object(column, index=False, categorize=False).to_numpy().data)
         for array in (self.tails, self.heads, self.weights):
             digest.update(np.ascontiguousarray(array).data)
         return digest.hexdigest()
+
+
+def _as_text(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    try:
+        return column.astype(str)
+    except UnicodeDecodeError:
+        return column.map(repr)
 
 
 def _check_ids(ids: "pd.Index[Any]") -> None:

@@ -6,6 +6,7 @@ and is removed before the next one begins.
 """
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
@@ -24,6 +25,17 @@ from graphinf.db.scores.indexes import LONGEST_INDEXED_BYTES
 from graphinf.neo4j_names import MARK, quote
 from graphinf.property_graph.contents import PropertyGraph
 from graphinf.runtime import ExternalError, GraphinfError, InputError, TransientError, option, plural, warn
+from graphinf.runtime.jit import Bools
+
+# What a finished restore is checked by, in the order in which a loss is named.
+_COUNTED = {
+    "node": "nodes",
+    "label": "nodes with the label {name!r}",
+    "type": "relationships of the type {name!r}",
+    "node key": "nodes' values of {name!r}",
+    "relationship key": "relationships' values of {name!r}",
+}
+_Counts = Counter[tuple[str, str]]
 
 
 class Restore:
@@ -78,13 +90,31 @@ class Restore:
         }
 
     def _is_stored(self, connection: Connection, records: list[LoadRecord]) -> bool:
-        def count(label: str) -> int:
-            query = f"MATCH (n:{quote(label)}) WHERE n.{MARK} = $mark RETURN count(n) AS nodes"
-            return int(connection.read(query, {"mark": self.mark})[0]["nodes"])
-
-        if any(record.unfinished for record in records):
+        """Refuse if only a part is left: what was deleted cannot be told from what stayed, as the file has no keys."""
+        if any(record.unfinished == self.mark for record in records):
             return False
-        return all(count(label) == self.graph.has_any_label([label]).sum() for label in self.labels)
+        found = _count_stored(connection, self.mark)
+        if not found["node", ""]:
+            return False
+        lacking = self._count() - found
+        if not lacking:
+            return not any(record.unfinished for record in records)
+        kind, name = min(lacking, key=lambda each: list(_COUNTED).index(each[0]))
+        what = _COUNTED[kind].format(name=name)
+        raise InputError(
+            f"This file was restored here, but the database lacks {lacking[kind, name]:,} of its {what}. "
+            "Nothing was written. To restore it anew, first delete what is left, with any changes made since: "
+            f"MATCH (n {{{MARK}: '{self.mark}'}}) CALL (n) {{ DETACH DELETE n }} IN TRANSACTIONS"
+        )
+
+    def _count(self) -> _Counts:
+        counts = _Counts({("node", ""): len(self.nodes)})
+        for labels, count in Counter(self.graph.labels.tolist()).items():
+            counts.update({("label", label): count for label in labels})
+        counts.update({("type", name): count for name, count in Counter(self.types.tolist()).items()})
+        for kind, table in (("node key", self.nodes), ("relationship key", self.relationships)):
+            counts.update({(kind, str(name)): int(_present(column).sum()) for name, column in table.items()})
+        return counts
 
     def _remains(self, connection: Connection, records: list[LoadRecord]) -> list[str]:
         """Return the marks of restores that were cut short. Refuse a label that holds anything else."""
@@ -93,9 +123,9 @@ class Restore:
             others = f"(n:{quote(label)}) WHERE NOT coalesce(n.{MARK} IN $marks, false)"
             if connection.matches(others, {"marks": marks}):
                 raise InputError(
-                    f"{label!r} already has nodes, and they are not this file's. A property graph is restored only "
-                    "to labels that are empty. Use another database, or load one of its networks with "
-                    f"{option('label')}."
+                    f"{label!r} already has nodes, and they are not this file's as this release reads it. A property "
+                    "graph is restored only to labels that are empty. Use another database, or load one of its "
+                    f"networks with {option('label')}."
                 )
         return marks
 
@@ -179,6 +209,28 @@ class Restore:
                 index_key(connection, label, key, unique=True)
 
 
+def _count_stored(connection: Connection, mark: str) -> _Counts:
+    """Count by the mark alone: a node may have no label, or have lost it."""
+    nodes = f"MATCH (x) WHERE x.{MARK} = $mark"
+    relationships = f"MATCH (n)-[x]->() WHERE n.{MARK} = $mark AND x.{MARK} = $mark"
+    counts = _Counts()
+    for match, names, kind, owner in (
+        (nodes, "labels(x)", "label", "node"),
+        (relationships, "[type(x)]", "type", "relationship"),
+    ):
+        query = f"{match} RETURN {names} AS names, keys(x) AS keys, count(*) AS count"
+        for row in connection.read(query, {"mark": mark}):
+            counted = [
+                (owner, ""),
+                *((kind, name) for name in row["names"]),
+                *((f"{owner} key", key) for key in row["keys"]),
+            ]
+            counts.update(dict.fromkeys(counted, row["count"]))
+        if not counts:
+            break
+    return counts
+
+
 def _groups(values: Any) -> Iterator[tuple[Any, Indices]]:
     codes, distinct = pd.factorize(values)
     order = np.argsort(codes, kind="stable")
@@ -188,10 +240,17 @@ def _groups(values: Any) -> Iterator[tuple[Any, Indices]]:
 def _rows(table: pd.DataFrame, batch: Indices) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = [{} for _ in batch]
     for name, column in table.iloc[batch].items():
-        present = column.notna().to_numpy()
+        present = _present(column)
         for at, value in zip(np.flatnonzero(present).tolist(), column[present].tolist(), strict=True):
             rows[at][str(name)] = value
     return rows
+
+
+def _present(column: "pd.Series[Any]") -> Bools:
+    """Among objects, None is a gap and NaN a value."""
+    if column.dtype == object:
+        return np.array([value is not None for value in column.tolist()], bool)
+    return column.notna().to_numpy()
 
 
 def _remove(connection: Connection, transactions: LoadTransactions, marks: Iterable[str]) -> int:

@@ -11,7 +11,7 @@ from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.guesses import Guess, Remarks
 from graphinf.io.declared import DeclaredNetwork
 from graphinf.io.file_format import FORMATS, PATTERN_OPTIONS, RELATION_OPTIONS, TABLE_OPTIONS, check_options
-from graphinf.io.neo4j import apoc
+from graphinf.io.neo4j import json_exports
 from graphinf.io.neo4j.assembling import Batches, PropertyFile
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.decoding import compose_accents
@@ -46,9 +46,10 @@ def read(text: bytes, options: FileOptions) -> EdgeRows | PropertyFile:
     parsed = parse_json(text)
     if not isinstance(parsed, dict | list):
         raise InputError("The JSON holds no network.")
-    if not options.names_ends and apoc.holds_entities(parsed):
+    json_exports.refuse_failed_reply(parsed)
+    if not options.names_ends and json_exports.holds_entities(parsed):
         check_options(options, PATTERN_OPTIONS, "an export of Neo4j's")
-        apoc.add_json(batches := Batches(), parsed)
+        json_exports.add_json(batches := Batches(), parsed, options.whole)
         return batches.assemble()
     network = DeclaredNetwork()
     outer_direction = _pop_direction(parsed) if isinstance(parsed, dict) else None

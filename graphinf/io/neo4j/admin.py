@@ -1,7 +1,6 @@
 """The CSV files of `neo4j-admin database import`: one, or a set in which a header may be a file of its own."""
 
 import re
-from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -11,23 +10,38 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphinf.graph.guesses import Guess
-from graphinf.io.neo4j.assembling import Batches, Nodes, Relationships
-from graphinf.io.neo4j.headings import Heading, parse_heading, parse_map, read_properties, read_values
+from graphinf.io.neo4j.assembling import ID_PARTS, Batches, Nodes, Relationships
+from graphinf.io.neo4j.cells import Table, read_table
+from graphinf.io.neo4j.headings import (
+    CHANGES,
+    INTEGERS,
+    Heading,
+    parse_heading,
+    properties_of,
+    read_declared,
+    with_column,
+)
+from graphinf.io.neo4j.untyped import Doubts
+from graphinf.io.neo4j.values import parse_map
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.archives import Files, prefix_errors
 from graphinf.io.raw.decoding import decode_text
 from graphinf.io.tables import headings
-from graphinf.io.tables.cells import Column
-from graphinf.io.tables.delimited import DelimitedText
+from graphinf.io.tables.attributes import infer_type
+from graphinf.io.tables.cells import Column, first_true, plain_integers
 from graphinf.io.tables.edge_columns import id_column
-from graphinf.io.tables.grid import Grid, find_header, read_grid, read_head
+from graphinf.io.tables.grid import Grid
 from graphinf.runtime import InputError, option
 
-_ID_HEADING = rb'[^\n]*?:%s(?:\([^)\n]*\)|\{[^}\n]*\})*"? *(?:[,;|\t\r\n]|\Z)'
+_ID_HEADING = rb'[^\n]*?:%s(?:\([^)\n]*\)|\{[^}\n]*\}|:(?:int|integer|long|string))*"? *(?:[,;|\t\r\n]|\Z)'
 _RELATIONSHIPS = re.compile(rb"^(?=%s)%s" % (_ID_HEADING % b"START_ID", _ID_HEADING % b"END_ID"), re.I | re.M)
 _NODES = re.compile(rb"\s*(?:sep=.\s*)?(?:#[^\n]*\n)*(?=%s)([^\n]*)" % (_ID_HEADING % b"ID"), re.I)
 _TABLE_FILE = re.compile(r"\.(csv|tsv|psv|txt|header)(\.(gz|bz2|xz))?$", re.I)
 _HEADER_WORD = re.compile(r"[-_. ]*headers?", re.I)
+_UNTYPED = (
+    "A column with no type in its heading is stored as text, as Neo4j's importer does. "
+    "Headings such as born:int and id:ID{id-type:long} give one."
+)
 
 
 def is_admin(head: bytes) -> bool:
@@ -49,7 +63,10 @@ def _is_table(files: Files, name: str) -> bool:
 
 def add_files(batches: Batches, files: Files, options: FileOptions) -> None:
     tables = [name for name in files.names if _is_table(files, name)]
-    texts = {name: decode_text(files.content(name).data, options.encoding) for name in tables}
+    texts = {
+        name: decode_text(files.content(name).data, options.encoding, verbatim=options.whole)
+        for name in tables
+    }
     headed = [name for name in tables if is_admin(texts[name])]
     headers = {_stem(name): texts[name].strip() for name in headed if b"\n" not in texts[name].strip()}
     strays = []
@@ -81,35 +98,86 @@ def _extends(stem: str, header: str) -> bool:
 
 def add_table(batches: Batches, text: bytes, options: FileOptions, default_name: str = "") -> None:
     """`default_name` is the label or type where the table declares none. The importer is told those by its flags."""
-    sheet = DelimitedText(text, options.separator or _separator(text))
-    grid = read_under_header(sheet, lambda name: parse_heading(name).kind in ("id", "start_id"))
+    separator = options.separator or _separator(text)
+    table = read_table(text, separator, options, lambda name: parse_heading(name).kind in ("id", "start_id"))
+    grid = table.grid
     if not len(grid):
         return
-    batches.remarks += grid.remarks
     declared = list(map(parse_heading, grid.names))
     places: dict[str, list[int]] = {}
     for at, heading in enumerate(declared):
         places.setdefault(heading.kind, []).append(at)
-    properties = read_properties(grid, dict(enumerate(declared)), options)
+    _refuse_changes(grid, declared)
+    columns = {
+        heading.name: _read_property(table, at, heading, options, batches.doubts)
+        for at, heading in properties_of(dict(enumerate(declared))).items()
+    }
+    batches.remarks += grid.remarks
+    properties = pd.DataFrame(columns, index=pd.RangeIndex(len(grid)))
     if "start_id" in places and "end_id" in places:
         starts, ends = places["start_id"], places["end_id"]
         types = np.full(len(grid), default_name, object)
+        if len(places.get("type", ())) > 1:
+            raise InputError("Its header has :TYPE twice, and a relationship has one type.")
         if "type" in places:
-            types = grid.columns[places["type"][0]].dictionary_encode().to_pandas().to_numpy(object)
+            cells = grid.columns[places["type"][0]].fill_null("")
+            types = cells.dictionary_encode().to_pandas().to_numpy(object)
         groups = declared[starts[0]].group, declared[ends[0]].group
         batches.relationships.append(
             Relationships(groups, (_ids(grid, starts), _ids(grid, ends)), types, properties)
         )
     elif "id" in places:
-        batches.nodes.append(_nodes(grid, declared, places, properties, default_name))
+        heading = declared[places["id"][0]]
+        labels: Any = _default_labels(heading, default_name) * len(grid)
+        if "label" in places:
+            labels = _read_labels(grid, places["label"], options, batches)
+        batches.nodes.append(nodes := _nodes(grid, heading, places["id"], labels, properties, default_name))
+        if nodes.key and not heading.name:
+            batches.doubts.add(
+                "Neo4j's importer forgets an :ID that has no name.", "Stored as a property", "id"
+            )
     else:
         raise InputError("Its header has neither :ID, nor :START_ID and :END_ID.")
 
 
-def read_under_header(sheet: DelimitedText, is_declared: Callable[[str], bool]) -> Grid:
-    head = read_head(sheet)
-    at = find_header(head, lambda cells: any(map(is_declared, cells))) or 0
-    return read_grid(sheet, head[at].cells, head[at + 1 :])
+def _refuse_changes(grid: Grid, declared: list[Heading]) -> None:
+    for at, heading in enumerate(declared):
+        if heading.kind in CHANGES:
+            harmless = r"(?i)^\s*(c|create)?\s*$" if heading.kind == "action" else "^$"
+            cells = grid.columns[at].fill_null("")
+            if (row := first_true(pc.invert(pc.match_substring_regex(cells, harmless)))) is not None:
+                raise InputError(
+                    f"{grid.place(row)}: {grid.title(at)} is {cells[row].as_py()[:60]!r}, so the file lists changes "
+                    "to a database, and is no graph. Apply it with neo4j-admin, and then read the database."
+                )
+
+
+def _read_property(
+    table: Table, position: int, heading: Heading, options: FileOptions, doubts: Doubts
+) -> "pd.Series[Any]":
+    grid, column = table.grid, table.grid.columns[position]
+    if heading.value_type:
+        return read_declared(grid, position, heading, options)
+    if not options.whole:
+        return infer_loosely(grid, position, options)
+    doubts.add_text(_UNTYPED, heading.name, column, in_csv=True)
+    if table.quotes_all and not column.null_count and pc.any(pc.equal(column, "")).as_py():
+        doubts.add(_UNTYPED, 'Stored with empty text for "", which may stand for no value', heading.name)
+    return pd.Series(column.to_pandas())
+
+
+def infer_loosely(grid: Grid, position: int, options: FileOptions) -> "pd.Series[Any]":
+    """An analysis needs numbers, as from any table. But an id is no amount, and nor is a phone number."""
+    column = grid.columns[position]
+    values = pd.Series(infer_type(with_column(grid, position, column.fill_null("")), position, options))
+    if values.dtype.kind != "f":
+        return pd.Series(column.to_pandas()) if values.dtype == "str" else values
+    is_phone = pc.any(pc.match_substring_regex(column, r"^\+\d{5,}$")).as_py()
+    if is_phone or parse_heading(grid.names[position]).kind == "id":
+        return pd.Series(column.to_pandas())
+    if (row := first_true(pc.match_substring_regex(column, r"^\+|\.\d+0$"))) is not None:
+        grid.remarks.append(f"took {column[row].as_py()!r} in {grid.title(position)} for a number")
+    return values
 
 
 def _separator(text: bytes) -> str:
@@ -121,29 +189,48 @@ def _separator(text: bytes) -> str:
 def _ids(grid: Grid, positions: list[int]) -> Column:
     """Several id columns make one id together."""
     columns = [id_column(grid, at).cast(pa.string()) for at in positions]
-    return columns[0] if len(columns) == 1 else pc.binary_join_element_wise(*columns, "")
+    return columns[0] if len(columns) == 1 else pc.binary_join_element_wise(*columns, ID_PARTS)
 
 
 def _nodes(
     grid: Grid,
-    declared: list[Heading],
-    places: dict[str, list[int]],
+    heading: Heading,
+    positions: list[int],
+    labels: list[tuple[str, ...]],
     properties: pd.DataFrame,
     default_name: str,
 ) -> Nodes:
-    heading, ids = declared[places["id"][0]], _ids(grid, places["id"])
-    key: str | None = heading.name if len(places["id"]) == 1 else None
+    ids = _ids(grid, positions)
+    key = heading.name if len(positions) == 1 else None
     # The importer forgets an id that has no name, which would leave nodes with nothing to tell them by.
     if key == "" and "id" not in properties:
         key = "id"
-        properties.insert(0, key, read_values(grid, places["id"][0], heading, FileOptions()))
-    default = parse_map(heading.settings).get("label") or heading.group or default_name
-    labels: Any = [(default,) if default else ()] * len(grid)
-    if "label" in places:
-        cells = pc.binary_join_element_wise(*(grid.columns[at] for at in places["label"]), ";")
-        labels = split_labels(cells, ";")
+        integers = plain_integers(ids) if heading.value_type in ("", *INTEGERS) else None
+        properties.insert(0, key, ids.to_pandas() if integers is None else integers)
     within = f" of {default_name!r}" if default_name else ""
     return Nodes(heading.group, ids, labels, properties, lambda row: grid.place(row) + within, key or None)
+
+
+def _default_labels(heading: Heading, default_name: str) -> list[tuple[str, ...]]:
+    default = parse_map(heading.settings).get("label") or heading.group or default_name
+    return [(default,) if default else ()]
+
+
+def _read_labels(
+    grid: Grid, positions: list[int], options: FileOptions, batches: Batches
+) -> list[tuple[str, ...]]:
+    delimiter = options.array_delimiter or ";"
+    cells = pc.binary_join_element_wise(*(grid.columns[at].fill_null("") for at in positions), delimiter)
+    # The importer is told its delimiter by a flag, so the files do not say.
+    for mark in "|,:" if options.array_delimiter is None else "":
+        if (row := first_true(pc.match_substring(cells, mark))) is not None:
+            ways_out = {"so": option("array_delimiter", mark), "not": option("array_delimiter", ";")}
+            guess = Guess(f"{grid.place(row)}: {cells[row].as_py()[:60]!r} may be several labels", ways_out)
+            # A colon is usual in the names of RDF.
+            if mark != ":":
+                raise guess.refusal()
+            batches.remarks.append(guess)
+    return split_labels(cells, delimiter)
 
 
 def split_labels(cells: Column, separator: str) -> list[tuple[str, ...]]:

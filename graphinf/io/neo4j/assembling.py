@@ -10,11 +10,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphinf.graph.guesses import Remarks
+from graphinf.io.neo4j.untyped import Doubts
 from graphinf.io.raw.limits import check_values
 from graphinf.io.tables.cells import Column, node_ids, plain_integers
 from graphinf.neo4j_names import MARK, OWN_PREFIX
 from graphinf.property_graph.contents import PropertyGraph
-from graphinf.runtime import InputError, plural
+from graphinf.runtime import InputError, plural, warn
+
+ID_PARTS = "\a"
+"""Between the parts of an id that stands in several columns, as in the importer."""
 
 
 class Nodes(NamedTuple):
@@ -38,6 +42,7 @@ class Relationships(NamedTuple):
 class PropertyFile(NamedTuple):
     graph: PropertyGraph
     remarks: Remarks
+    doubts: Doubts
 
 
 @dataclass
@@ -45,8 +50,10 @@ class Batches:
     nodes: list[Nodes] = field(default_factory=list)
     relationships: list[Relationships] = field(default_factory=list)
     remarks: Remarks = field(default_factory=list)
+    doubts: Doubts = field(default_factory=Doubts)
 
     def assemble(self) -> PropertyFile:
+        self._join_id_parts()
         self._add_unlisted_nodes()
         if not self.nodes:
             raise InputError("It has a header and no rows. Name the folder that holds the rows too.")
@@ -57,7 +64,7 @@ class Batches:
             return pc.binary_join_element_wise(group, ids, ":") if prefixed and group else ids
 
         listed = _join([own_ids(batch.group, batch.ids) for batch in self.nodes])
-        (ids,) = map(pd.Index, node_ids(listed))
+        (ids,) = map(pd.Index, node_ids(_readable(listed)))
         self._check_distinct(ids)
         tails, heads = (
             np.asarray(
@@ -74,7 +81,21 @@ class Batches:
             _stack([b.properties for b in each]) for each in (self.nodes, self.relationships)
         )
         graph = PropertyGraph(ids, labels, nodes, tails, heads, types, relationships, keys)
-        return PropertyFile(self._without_records(graph), self.remarks)
+        return PropertyFile(self._without_records(graph), self.remarks, self.doubts)
+
+    def _join_id_parts(self) -> None:
+        """One column may name the id (1, 23) as 123. So parts are run together, unless two ids would merge."""
+        every = _join([b.ids for b in self.nodes] + [ids for b in self.relationships for ids in b.ends])
+        parted = pc.unique(every.filter(pc.match_substring(every, ID_PARTS)))
+
+        def joined(ids: Column) -> Column:
+            return pc.replace_substring(ids, ID_PARTS, "")
+
+        if len(parted) and len(pc.unique(joined(parted))) == len(parted):
+            self.nodes = [b._replace(ids=joined(b.ids)) for b in self.nodes]
+            self.relationships = [
+                b._replace(ends=(joined(b.ends[0]), joined(b.ends[1]))) for b in self.relationships
+            ]
 
     def _add_unlisted_nodes(self) -> None:
         """A file of relationships alone is a network too. Its nodes take their group for a label."""
@@ -84,9 +105,20 @@ class Batches:
             named = pc.unique(_join([ids for each, ids in ends if each == group]))
             if len(missing := named.filter(pc.invert(pc.is_in(named, listed)))):
                 if len(listed):
-                    self.remarks.append(f"added {plural(len(missing), 'node')} that only relationships name")
+                    first = _readable(missing)[0].as_py()
+                    if (
+                        pc.any(pc.match_substring(listed, ID_PARTS)).as_py()
+                        and ID_PARTS not in missing[0].as_py()
+                    ):
+                        raise InputError(
+                            f"A relationship names the node {first!r} in one column, but some ids are alike once their "
+                            "parts are run together. Give each part its own :START_ID and :END_ID."
+                        )
+                    warn(
+                        f"Added {plural(len(missing), 'node')} that only relationships name, first {first!r}."
+                    )
                 integers = plain_integers(missing)
-                table = pd.DataFrame({"id": missing.to_pandas() if integers is None else integers})
+                table = pd.DataFrame({"id": _readable(missing).to_pandas() if integers is None else integers})
                 labels = [(group,) if group else ()] * len(missing)
                 self.nodes.append(Nodes(group, missing, labels, table, str, None if len(listed) else "id"))
 
@@ -115,6 +147,10 @@ class Batches:
             graph.relationships[kept].reset_index(drop=True),
             graph.keys,
         )
+
+
+def _readable(ids: Column) -> Column:
+    return pc.replace_substring(ids, ID_PARTS, ":")
 
 
 def _join(columns: list[Column]) -> Column:

@@ -1,6 +1,7 @@
 """From a file's property graph to one network, by labels, types or a path, as in a database."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from graphinf.io.tables import headings
 from graphinf.io.tables.cells import text_column
 from graphinf.io.tables.relations import choose_relations
 from graphinf.io.tables.weights import RELATIONSHIP_PROPERTIES, remark_on_weights
-from graphinf.property_graph.contents import PropertyGraph
+from graphinf.property_graph.contents import PropertyGraph, nan_as_gap
 from graphinf.property_graph.matching import describe_schema, match_path, type_factors
 from graphinf.runtime import InputError, option, plural, suggest
 from graphinf.runtime.jit import Bools, Ints
@@ -58,7 +59,7 @@ def select_network(file: PropertyFile, options: FileOptions) -> EdgeRows:
     own_labels = _first_labels(graph, labels or known)[kept]
     ids = _node_ids(graph, kept, own_labels, options, by_label=bool(labels or options.key))
     places = np.cumsum(kept) - 1
-    nodes = graph.nodes[kept].dropna(axis=1, how="all").infer_objects().set_axis(ids)
+    nodes = _narrowed(graph.nodes[kept]).set_axis(ids)
     # Arcs between two kinds of node have no mirrors, and it says nothing if they all run one way.
     between = own_labels[places[tails]] != own_labels[places[heads]]
     directed = True if len(tails) and between.all() and not np.isin(tails, heads).any() else None
@@ -78,6 +79,16 @@ def select_network(file: PropertyFile, options: FileOptions) -> EdgeRows:
     )
 
 
+def _narrowed(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the properties that these rows have, each of the narrowest type."""
+    table = nan_as_gap(table).dropna(axis=1, how="all")
+    for name, column in table.items():
+        # pandas fails on Python's times beside the driver's, which have nanoseconds.
+        with suppress(TypeError):
+            table[name] = column.infer_objects()
+    return table
+
+
 def _relationships(graph: PropertyGraph, kept: Bools, options: FileOptions, remarks: Remarks) -> Ints:
     rows = np.flatnonzero(kept[graph.tails] & kept[graph.heads])
     types = graph.types
@@ -94,7 +105,7 @@ def _relationships(graph: PropertyGraph, kept: Bools, options: FileOptions, rema
 
 
 def _weights(graph: PropertyGraph, rows: Ints, options: FileOptions, remarks: Remarks) -> Any:
-    table = graph.relationships.iloc[rows].dropna(axis=1, how="all").infer_objects()
+    table = _narrowed(graph.relationships.iloc[rows])
     numeric = [str(name) for name, column in table.items() if column.dtype.kind in "iuf"]
     wanted = None if options.weight_column is None else str(options.weight_column)
     names = list(map(str, table))

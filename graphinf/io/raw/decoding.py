@@ -17,7 +17,8 @@ _BYTES_BEYOND_CHANCE = 3
 _XML_DECLARATION = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
 
 
-def decode_text(data: bytes, encoding: str | None = None) -> bytes:
+def decode_text(data: bytes, encoding: str | None = None, *, verbatim: bool = False) -> bytes:
+    """With `verbatim`, accents and line ends stay as they are written, since they may be parts of values."""
     if encoding and _is_plainly_unicode(data, encoding):
         encoding = None
     encoding = encoding or _marked_encoding(data)
@@ -25,7 +26,9 @@ def decode_text(data: bytes, encoding: str | None = None) -> bytes:
         data = _recode(data, encoding)
     elif not data.isascii():
         data = _utf8_or_western(data)
-    if not data.isascii():
+    if verbatim:
+        data = data.removeprefix(codecs.BOM_UTF8)
+    elif not data.isascii():
         # Files joined end to end keep their marks.
         data = compose_accents(data.replace(codecs.BOM_UTF8, b"").decode()).encode()
     if b"\0" in data:
@@ -33,7 +36,7 @@ def decode_text(data: bytes, encoding: str | None = None) -> bytes:
         raise InputError(
             f"Line {line:,} is not text. The file is damaged, of an unknown format, or needs {option('encoding')}."
         )
-    if b"\r" in data:
+    if b"\r" in data and not (verbatim and b"\n" in data):
         # Python's csv module, used carelessly on Windows, ends lines with CR CR LF.
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data.removesuffix(b"\x1a")

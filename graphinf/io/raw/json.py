@@ -26,7 +26,7 @@ def parse_json(text: bytes) -> Any:
             if error.msg != "Extra data" or error.lineno == 1:
                 raise
             # A record a line.
-            return loads(b"[" + re.sub(rb"(?<=[\]}])(?=[ \t]*\n\s*[\[{])", b",", text) + b"]")
+            return loads(b"[" + re.sub(rb"(?<=[\]}])(?=[ \t\r]*\n\s*[\[{])", b",", text) + b"]")
     except json.JSONDecodeError as error:
         raise InputError(
             f"Line {error.lineno:,}: the JSON is not valid, or is cut short ({error.msg})."

@@ -132,3 +132,30 @@ def test_a_restore_that_was_cut_short_is_not_read_and_a_rerun_finishes_it(neo4j_
         database.load(gi.Graph.from_edges([1], [2]), "Person", mode="replace")
     database.restore(io.StringIO(FILMS))
     assert_restored(neo4j_current)
+
+
+@pytest.mark.parametrize(
+    ("change", "lacks"),
+    [
+        ("MATCH ()-[r]->() DELETE r", "5 of its relationships of the type 'ACTED_IN'"),
+        ("MATCH (n:Person|Movie) DETACH DELETE n", "5 of its nodes"),
+        ("MATCH (n {name: 'none'}) DELETE n", "1 of its nodes"),
+        ("MATCH (n) REMOVE n:Person:Movie", "3 of its nodes with the label 'Person'"),
+        ("MATCH (n:Person) REMOVE n.born", "2 of its nodes' values of 'born'"),
+        ("MATCH ()-[r]->() REMOVE r.weight", "1 of its relationships' values of 'weight'"),
+    ],
+)
+def test_a_restore_of_which_a_part_is_gone_is_refused_with_the_way_out(neo4j, change, lacks):
+    nodes = NODES | {9: ([], {"name": "none"})}
+    text, database = json_lines(apoc_records(nodes)), gi.connect(neo4j.driver)
+    database.restore(io.StringIO(text))
+    neo4j.query("MATCH (n {name: 'Ann'}) SET n:Star, n.rank = 1 CREATE (n)-[:MINE]->(n)")
+    assert database.restore(io.StringIO(text))["status"] == "unchanged"
+    neo4j.query(change)
+    before = everything(neo4j)
+    with pytest.raises(gi.InputError, match=f"lacks {lacks}\\.") as refusal:
+        database.restore(io.StringIO(text))
+    assert everything(neo4j) == before
+    neo4j.query("MATCH" + str(refusal.value).partition("MATCH")[2])
+    assert database.restore(io.StringIO(text))["status"] == "loaded"
+    assert_restored(neo4j, nodes)
