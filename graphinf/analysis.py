@@ -61,7 +61,10 @@ class Setup(Work):
             elif isinstance(self.source, FileSource):
                 from graphinf.io.reading import read_file
 
-                yield Analysis(read_file(self.source), self.random_seed, encoding=self.source.encoding)
+                file = self.source
+                yield Analysis(
+                    read_file(file), self.random_seed, encoding=file.encoding, trust_ids=file.trust_ids
+                )
             else:
                 yield Analysis(self.source, self.random_seed)
 
@@ -83,6 +86,7 @@ class Analysis:
     insist: bool = False
     encoding: str | None = None
     """That of the network's file, which serves other files too."""
+    trust_ids: bool = False
 
     def scorer(self) -> Scorer:
         return Scorer(self.graph, engine=self.engine, insist=self.insist, random_seed=self.random_seed)
@@ -120,7 +124,7 @@ class Analysis:
         from graphinf.io.logs import read_log
 
         if source.log_query is None:
-            return match_log(self.graph, read_log(source, self.encoding), source)
+            return match_log(self.graph, read_log(source, self.encoding), source, trust_ids=self.trust_ids)
         from graphinf.db.access import open_connection
         from graphinf.db.read.log_query import query_log
 

@@ -35,7 +35,7 @@ def type_text(kind):
     if isinstance(kind, ForwardRef | str):
         return getattr(kind, "__forward_arg__", kind)
     text = kind.__name__ if isinstance(kind, type) and get_origin(kind) is None else repr(kind)
-    return re.sub(r"\b(?:\w+\.)+(?=\w)", "", text)
+    return re.sub(r"^Optional\[(.*)\]$", r"\1 | None", re.sub(r"\b(?:\w+\.)+(?=\w)", "", text))
 
 
 def default_text(verb, option, in_database):

@@ -376,6 +376,7 @@ def fit(
     node_column: str | int | None = None,
     time_column: str | int | None = None,
     time_format: str | None = None,
+    time_unit: Literal["ns", "us", "ms", "s", "m", "h", "d", "w"] | None = None,
     window: str | float | timedelta | None = None,
     random_seed: int = 0,
     workers: int | None = None,
@@ -393,6 +394,7 @@ def fit(
         node_column: Its column of nodes.
         time_column: Its column of times.
         time_format: How its dates are written, such as `%d/%m/%Y`.
+        time_unit: What its times count, if they are plain numbers.
         window: How long an action can influence: such as `7d`, or a number if the times are numbers.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
@@ -431,6 +433,7 @@ def evaluate(
     node_column: str | int | None = None,
     time_column: str | int | None = None,
     time_format: str | None = None,
+    time_unit: Literal["ns", "us", "ms", "s", "m", "h", "d", "w"] | None = None,
     window: str | float | timedelta | None = None,
     random_seed: int = 0,
     workers: int | None = None,
@@ -455,6 +458,7 @@ def evaluate(
     node_column: str | int | None = None,
     time_column: str | int | None = None,
     time_format: str | None = None,
+    time_unit: Literal["ns", "us", "ms", "s", "m", "h", "d", "w"] | None = None,
     window: str | float | timedelta | None = None,
     random_seed: int = 0,
     workers: int | None = None,
@@ -479,6 +483,7 @@ def evaluate(
     node_column: str | int | None = None,
     time_column: str | int | None = None,
     time_format: str | None = None,
+    time_unit: Literal["ns", "us", "ms", "s", "m", "h", "d", "w"] | None = None,
     window: str | float | timedelta | None = None,
     random_seed: int = 0,
     workers: int | None = None,
@@ -502,6 +507,7 @@ def evaluate(
     node_column: str | int | None = None,
     time_column: str | int | None = None,
     time_format: str | None = None,
+    time_unit: Literal["ns", "us", "ms", "s", "m", "h", "d", "w"] | None = None,
     window: str | float | timedelta | None = None,
     random_seed: int = 0,
     workers: int | None = None,
@@ -527,6 +533,7 @@ def evaluate(
         node_column: Its column of nodes.
         time_column: Its column of times.
         time_format: How its dates are written, such as `%d/%m/%Y`.
+        time_unit: What its times count, if they are plain numbers.
         window: How long an action can influence: such as `7d`, or a number if the times are numbers.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
@@ -561,6 +568,7 @@ def write_report(
     node_column: str | int | None = None,
     time_column: str | int | None = None,
     time_format: str | None = None,
+    time_unit: Literal["ns", "us", "ms", "s", "m", "h", "d", "w"] | None = None,
     window: str | float | timedelta | None = None,
     random_seed: int = 0,
     workers: int | None = None,
@@ -584,6 +592,7 @@ def write_report(
         node_column: Its column of nodes.
         time_column: Its column of times.
         time_format: How its dates are written, such as `%d/%m/%Y`.
+        time_unit: What its times count, if they are plain numbers.
         window: How long an action can influence: such as `7d`, or a number if the times are numbers.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
@@ -973,6 +982,7 @@ class Verbs(InDatabase):
         node_column: str | int | None = None,
         time_column: str | int | None = None,
         time_format: str | None = None,
+        time_unit: Literal["ns", "us", "ms", "s", "m", "h", "d", "w"] | None = None,
         window: str | float | timedelta | None = None,
         overwrite: bool = False,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
@@ -992,6 +1002,7 @@ class Verbs(InDatabase):
             node_column: Its column of nodes.
             time_column: Its column of times.
             time_format: How its dates are written, such as `%d/%m/%Y`.
+            time_unit: What its times count, if they are plain numbers.
             window: How long an action can influence: such as `7d`, or a number if the times are numbers.
             overwrite: Replace a property that graphinf did not write.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
@@ -1032,6 +1043,7 @@ class Verbs(InDatabase):
         node_column: str | int | None = None,
         time_column: str | int | None = None,
         time_format: str | None = None,
+        time_unit: Literal["ns", "us", "ms", "s", "m", "h", "d", "w"] | None = None,
         window: str | float | timedelta | None = None,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
         random_seed: int = 0,
@@ -1056,6 +1068,7 @@ class Verbs(InDatabase):
         node_column: str | int | None = None,
         time_column: str | int | None = None,
         time_format: str | None = None,
+        time_unit: Literal["ns", "us", "ms", "s", "m", "h", "d", "w"] | None = None,
         window: str | float | timedelta | None = None,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
         random_seed: int = 0,
@@ -1080,6 +1093,7 @@ class Verbs(InDatabase):
         node_column: str | int | None = None,
         time_column: str | int | None = None,
         time_format: str | None = None,
+        time_unit: Literal["ns", "us", "ms", "s", "m", "h", "d", "w"] | None = None,
         window: str | float | timedelta | None = None,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
         random_seed: int = 0,
@@ -1103,6 +1117,7 @@ class Verbs(InDatabase):
         node_column: str | int | None = None,
         time_column: str | int | None = None,
         time_format: str | None = None,
+        time_unit: Literal["ns", "us", "ms", "s", "m", "h", "d", "w"] | None = None,
         window: str | float | timedelta | None = None,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
         random_seed: int = 0,
@@ -1129,6 +1144,7 @@ class Verbs(InDatabase):
             node_column: Its column of nodes.
             time_column: Its column of times.
             time_format: How its dates are written, such as `%d/%m/%Y`.
+            time_unit: What its times count, if they are plain numbers.
             window: How long an action can influence: such as `7d`, or a number if the times are numbers.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
@@ -1164,6 +1180,7 @@ class Verbs(InDatabase):
         node_column: str | int | None = None,
         time_column: str | int | None = None,
         time_format: str | None = None,
+        time_unit: Literal["ns", "us", "ms", "s", "m", "h", "d", "w"] | None = None,
         window: str | float | timedelta | None = None,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
         random_seed: int = 0,
@@ -1187,6 +1204,7 @@ class Verbs(InDatabase):
             node_column: Its column of nodes.
             time_column: Its column of times.
             time_format: How its dates are written, such as `%d/%m/%Y`.
+            time_unit: What its times count, if they are plain numbers.
             window: How long an action can influence: such as `7d`, or a number if the times are numbers.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.

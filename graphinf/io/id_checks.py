@@ -30,18 +30,12 @@ _MOST_NAMED = 4
 
 
 def doubt_ids(ids: "pd.Index[Any]", edges: EdgeRows) -> Remarks:
-    suspicion = None
-    if ids.dtype.kind == "i":
-        suspicion = _rounded(ids)
-    elif ids.dtype.kind == "O" and ids.dtype != object:
+    suspicion = suspect_ids(ids, "nodes")
+    if _are_text(ids):
         text = pa.array(ids.array)
-        # One pass over all ids, and one for each fault over the few that are left.
-        suspects = text.filter(pc.match_substring_regex(text, "|".join(_DAMAGE)))
-        if edges.from_table and (guesses := _doubt_placeholders(suspects, edges)):
+        if suspicion and edges.from_table and (guesses := _doubt_placeholders(text, edges)):
             return guesses
-        suspicion = (
-            _damaged(suspects) or _whole_floats(text) or _stray_among_integers(text) or _lookalikes(text)
-        )
+        suspicion = suspicion or _whole_floats(text)
     doubt = f"{suspicion}. Ids are kept as given, so mend the file if this is a slip"
     return [Guess(doubt, {"it is none": option("trust_ids", True)})] if suspicion else []
 
@@ -60,6 +54,35 @@ def _doubt_placeholders(ids: Column, edges: EdgeRows) -> Remarks:
     return [Guess(doubt, ways_out)] if rows else []
 
 
+def suspect_ids(ids: "pd.Index[Any]", noun: str) -> str | None:
+    """Say what looks wrong with distinct ids. Integers are in order."""
+    if ids.dtype.kind == "i":
+        return _rounded(ids)
+    if _are_text(ids):
+        text = pa.array(ids.array)
+        return _damaged(text) or _stray_among_integers(text) or _lookalikes(text, noun)
+    return None
+
+
+def suspect_strangers(strangers: "pd.Index[Any]", ids: "pd.Index[Any]") -> str | None:
+    """Say why some ids that are not among a network's may have been meant to be."""
+    text = pa.array(strangers.astype("str").array)
+    if ids.dtype.kind == "i":
+        text = text.filter(pc.or_(pc.invert(pc.ascii_is_decimal(text)), pc.starts_with(text, "0")))
+    if not len(text):
+        return None
+    known = pa.array(ids.astype("str").array)
+    # A spreadsheet drops leading zeros.
+    found = pc.index_in(*(pc.utf8_ltrim(_folded(each), "0") for each in (text, known)))
+    if (at := first_true(found.is_valid())) is None:
+        return _damaged(text)
+    return f"The id {text[at].as_py()!r} looks like the node {known[found[at].as_py()].as_py()!r}, but is not"
+
+
+def _are_text(ids: "pd.Index[Any]") -> bool:
+    return ids.dtype.kind == "O" and ids.dtype != object
+
+
 def _rounded(ids: "pd.Index[Any]") -> str | None:
     """A spreadsheet keeps 15 digits, and a float 53 bits."""
     long = ids.to_numpy()[ids.searchsorted(10**17) :]
@@ -69,6 +92,8 @@ def _rounded(ids: "pd.Index[Any]") -> str | None:
 
 
 def _damaged(ids: Column) -> str | None:
+    # One pass over all ids, and one for each fault over the few that are left.
+    ids = ids.filter(pc.match_substring_regex(ids, "|".join(_DAMAGE)))
     for pattern, fault in _DAMAGE.items():
         if (at := first_true(pc.match_substring_regex(ids, pattern))) is not None:
             return f"The id {ids[at].as_py()[:60]!r} {fault}"
@@ -88,15 +113,20 @@ def _stray_among_integers(ids: Column) -> str | None:
     return None
 
 
-def _lookalikes(ids: Column) -> str | None:
+def _folded(ids: Column) -> Column:
     folded = pc.utf8_lower(ids)
     if not pc.all(pc.ascii_is_alnum(folded)).as_py():
         folded = pc.utf8_normalize(folded, "NFKC")
         for pattern, replacement in _FOLDS.items():
             folded = pc.replace_substring_regex(folded, pattern, replacement)
+    return folded
+
+
+def _lookalikes(ids: Column, noun: str) -> str | None:
+    folded = _folded(ids)
     counts = pc.value_counts(folded)
     if len(counts) == len(ids):
         return None
     shared = counts.filter(pc.greater(counts.field("counts"), 1))[0]["values"]
     one, other = ids.filter(pc.equal(folded, shared))[:2].to_pylist()
-    return f"The ids {one!r} and {other!r} look alike, but are two nodes"
+    return f"The ids {one!r} and {other!r} look alike, but are two {noun}"

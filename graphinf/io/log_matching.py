@@ -1,22 +1,32 @@
 """From a log's table to its actions on a network."""
 
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from graphinf.calibration.log import Actions, Log
 from graphinf.graph.core import Graph
+from graphinf.graph.guesses import tell
+from graphinf.io.id_checks import suspect_ids, suspect_strangers
 from graphinf.io.log_source import LogSource
 from graphinf.io.logs import LogTable
-from graphinf.runtime import InputError, note, percent, plural, warn
+from graphinf.io.tables.cells import is_placeholder, plain_integers
+from graphinf.runtime import InputError, option, percent, plural, warn
+from graphinf.runtime.jit import Ints
+
+# A log this small is refused for its size, whatever its items.
+_FEW_ACTIONS = 5
 
 
-def match_log(graph: Graph, table: LogTable, source: LogSource) -> Log:
+def match_log(graph: Graph, table: LogTable, source: LogSource, *, trust_ids: bool = False) -> Log:
     """Keep each node's first action on an item, and say what was understood."""
-    window, times = source.window_in_units(dated=table.times.dated), table.times.values
-    items, (codes, named) = _number_items(table.items), pd.factorize(table.nodes)
+    window, times = source.window_for(table.times), table.times.values
+    items, item_names = _number_items(table.items)
+    codes, named = pd.factorize(table.nodes)
     positions = _locate(graph, named, table.name)
+    doubts = [] if trust_ids else _doubt_ids(graph, items, item_names, pd.Index(named)[positions < 0])
     whole = (items >= 0) & (codes >= 0) & ~np.isnan(times)
     starts = np.full(items.max() + 1, np.inf)
     np.minimum.at(starts, items[whole], times[whole])
@@ -36,6 +46,8 @@ def match_log(graph: Graph, table: LogTable, source: LogSource) -> Log:
     del pairs
     order = np.lexsort((times, items))
     sizes = np.bincount(items, minlength=len(starts))
+    if sizes.max() == 1 and len(nodes) > _FEW_ACTIONS and np.ptp(nodes):
+        _refuse_lone_actions(table, len(nodes))
     log = Log(
         graph,
         Actions(np.r_[0, np.cumsum(sizes[sizes > 0])], nodes[order], times[order]),
@@ -50,7 +62,11 @@ def match_log(graph: Graph, table: LogTable, source: LogSource) -> Log:
         f"{plural(int((positions < 0).sum()), 'node')} not in the network"
         + (f", with {plural(outside, 'action')}" if outside else ""),
     ]
-    note("; ".join([*said, *table.remarks]) + ".")
+    tell("; ".join(said), table.remarks)
+    for doubt in doubts:
+        warn(
+            f"In {table.name}, {doubt[0].lower()}{doubt[1:]}. Ids are kept as given, so mend it if this is a slip."
+        )
     if not whole.all():
         warn(
             f"Left out {plural(int((~whole).sum()), 'row')} of {table.name} without an item, a node or a time."
@@ -63,11 +79,34 @@ def match_log(graph: Graph, table: LogTable, source: LogSource) -> Log:
     return log
 
 
-def _number_items(items: "pd.Series[Any]") -> Any:
+def _refuse_lone_actions(table: LogTable, count: int) -> NoReturn:
+    example = str(table.items.dropna().iloc[0])[:60]
+    raise InputError(
+        f"No item in {table.name} has actions by two nodes of the network, so nothing can have spread. Its "
+        f"{count:,} items are like {example!r}. Name the column of what was passed on with {option('item_column')}."
+    )
+
+
+def _doubt_ids(graph: Graph, items: Ints, names: "pd.Index[str]", strangers: "pd.Index[Any]") -> list[str]:
+    text = pa.array(names.array)
+    doubts: list[str | None] = [suspect_strangers(strangers, graph.ids)]
+    if (integers := plain_integers(text)) is not None:
+        doubts.append(suspect_ids(pd.Index(np.sort(integers)), "items"))
+        return list(filter(None, doubts))
+    if (missing := np.asarray(is_placeholder(text))).any():
+        rows = plural(int(np.r_[missing, False][items].sum()), "row")
+        doubts.append(
+            f"The item of {rows} is like {names[missing][0]!r}, which is read as a name and not as a gap"
+        )
+    doubts.append(suspect_ids(names[~missing], "items"))
+    return list(filter(None, doubts))
+
+
+def _number_items(items: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
     """Number them in the order of their text, so that no result depends on the order of rows or the kind of table."""
     codes, distinct = pd.factorize(items)
-    places = pd.factorize(pd.Index(distinct).astype("str"), sort=True)[0]
-    return np.r_[places, -1].astype(np.int32)[codes]
+    places, names = pd.factorize(pd.Index(distinct).astype("str"), sort=True)
+    return np.r_[places, -1].astype(np.int32)[codes], pd.Index(names)
 
 
 def _locate(graph: Graph, named: Any, name: str) -> Any:

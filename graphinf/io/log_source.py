@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 from graphinf.io.options import ArrowTable, PathOrFile
 from graphinf.runtime import Flag, InputError, option, option_name
-from graphinf.runtime.durations import seconds_with_unit
+from graphinf.runtime.durations import UNIT_SECONDS, TimeUnit, seconds_with_unit
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from graphinf.io.tables.times import Times
 
 
 _flag = partial(Flag, panel="A log of what really spread")
@@ -40,6 +42,7 @@ class LogOptions:
     time_format: Annotated[str | None, _flag("How its dates are written, such as `%d/%m/%Y`.", "FORMAT")] = (
         None
     )
+    time_unit: Annotated[TimeUnit | None, _flag("What its times count, if they are plain numbers.")] = None
     window: Annotated[
         str | float | timedelta | None,
         _flag(
@@ -64,6 +67,12 @@ class LogSource(LogOptions):
     def __post_init__(self) -> None:
         if (self.log is None) == (self.log_query is None):
             raise InputError(f"Name one log, with {option('log')} or {option('log_query')}.")
+        if self.time_unit not in (None, *UNIT_SECONDS):
+            raise InputError(
+                f"{option_name('time_unit')} is one of {', '.join(UNIT_SECONDS)}, not {self.time_unit!r}."
+            )
+        if self.time_unit is not None and self.time_format is not None:
+            raise InputError(f"Say {option_name('time_unit')} or {option_name('time_format')}, not both.")
         if self.window is not None and not max(self._window_with_unit, self._plain_window) > 0:
             raise InputError(
                 f"{option_name('window')} takes a time above zero, such as 7d, 1h30m or a number, not {self.window!r}."
@@ -79,17 +88,24 @@ class LogSource(LogOptions):
             return float(self.window)  # type: ignore[arg-type]
         return 0
 
-    def window_in_units(self, *, dated: bool) -> float:
-        """Return the window in seconds if the times are dates, and else in the times' own unit."""
+    def window_for(self, times: "Times") -> float:
+        """Return the window in the unit of the times' values. A plain number counts what the log's numbers do."""
         if self.window is None:
             return math.inf
-        if length := self._window_with_unit if dated else self._plain_window:
+        if length := self._window_with_unit if times.dated else self._plain_window:
             return length
-        if dated:
+        if times.unit is not None and times.unit < 1:
+            # Fractions of a second are inexact, and a gap of just this length must stay within it.
+            return self._plain_window * times.unit + 4 * math.ulp(
+                times.length + self._plain_window * times.unit
+            )
+        if times.unit is not None:
+            return self._plain_window * times.unit
+        if times.dated:
             raise InputError(
                 f"The log's times are dates, so the window needs a unit, as in {option('window', '7d')}."
             )
         raise InputError(
-            "The log's times are plain numbers, so give the window as a number in their unit. "
-            f"If that is seconds, say {option('window', round(self._window_with_unit))}."
+            f"The log's times are plain numbers, {times.span}. Say what they count, as in {option('time_unit', 's')}, "
+            f"or give {option_name('window')} as a number in their unit."
         )

@@ -1,11 +1,14 @@
 """A log's three columns, from any table."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from graphinf.graph.guesses import Guess, Remarks
 from graphinf.graph.ids import check_unrounded
 from graphinf.io.log_source import LogSource
 from graphinf.io.node_tables import read_table
@@ -17,8 +20,10 @@ from graphinf.io.raw.json import parse_json
 from graphinf.io.tables import headings
 from graphinf.io.tables.cells import exact_series, is_number
 from graphinf.io.tables.grid import SAMPLE_ROWS, Row, find_header, usual_width
+from graphinf.io.tables.time_parts import TimeParts, is_joined_to
 from graphinf.io.tables.times import Times, parse_times
 from graphinf.runtime import InputError, option
+from graphinf.runtime.wording import in_series
 
 ROLES = ("item", "node", "time")
 # A role's own name comes first; among its other names there is no order of trust.
@@ -28,8 +33,6 @@ _NAMES = {
     "node": "node|user|person|actor|customer|client|member|account|author|adopter|buyer|voter|vertex|handle|screen|who",
     "time": "time|timestamp|datetime|date|when|at|t|ts|day|step|year|.*(time|timestamp|date|edat|edon)",
 }
-_CLOCK = r"\d\d?:\d\d"
-_DATE = r"\d{4}[-/.]\d\d?[-/.]\d|\d\d?[-/.]\d\d?[-/.]\d{4}"
 
 
 class LogTable(NamedTuple):
@@ -39,7 +42,7 @@ class LogTable(NamedTuple):
     items: "pd.Series[Any]"
     nodes: "pd.Series[Any]"
     times: Times
-    remarks: list[str]
+    remarks: Remarks
 
 
 def read_log(source: LogSource, encoding: str | None = None) -> LogTable:
@@ -58,7 +61,7 @@ def read_log(source: LogSource, encoding: str | None = None) -> LogTable:
         columns = {at: exact_series(column) for at, column in enumerate(grid.columns)}
         table = pd.DataFrame(columns, copy=False).set_axis(grid.names or [""] * len(columns), axis="columns")
         found = log_table(name, table, source, grid.place, grid.separator)
-        return found._replace(remarks=[*found.remarks, *map(str, grid.remarks)])
+        return found._replace(remarks=[*found.remarks, *grid.remarks])
 
 
 def _from_json(text: bytes) -> pd.DataFrame:
@@ -110,8 +113,7 @@ def choose_columns(names: list[str], source: LogSource) -> dict[str, int]:
         raise InputError("One column is named for two of item, node and time.")
     for role in (role for role in ROLES if role not in chosen):
         found = [at for at in _named_like(role, names) if at not in chosen.values()]
-        # A date that has a clock beside it is joined to that.
-        found = [at for at in found if at not in (_date_beside(names, other) for other in found)]
+        found = [at for at in found if not any(is_joined_to(names, at, other) for other in found)]
         if len(found) > 1:
             listed = " or ".join(repr(names[at]) for at in found)
             raise InputError(f"The {role} could be {listed}. Say which with {option(f'{role}_column')}.")
@@ -137,17 +139,6 @@ def choose_columns(names: list[str], source: LogSource) -> dict[str, int]:
     return chosen
 
 
-def _date_beside(names: list[str], clock: int) -> int | None:
-    """Return the column `date` for `time`, or `order_date` for `order_time`."""
-    words = list(map(headings.normalize, names))
-    partner = words[clock].removesuffix("time") + "date"
-    return words.index(partner) if words[clock].endswith("time") and partner in words else None
-
-
-def _looks_like(pattern: str, column: "pd.Series[Any]") -> bool:
-    return bool(column.head(SAMPLE_ROWS).astype("str").str.match(pattern).any())
-
-
 def log_table(
     name: str,
     table: pd.DataFrame,
@@ -159,30 +150,47 @@ def log_table(
         raise InputError("It holds no actions.")
     names = list(map(str, table.columns))
     chosen = choose_columns(names, source)
-    items, nodes, written = (table.iloc[:, chosen[role]] for role in ROLES)
-    taken = {
-        role: repr(names[at]) for role, at in chosen.items() if names[at] and names[at].casefold() != role
-    }
-    if (date := _date_beside(names, chosen["time"])) is not None and _looks_like(_CLOCK, written):
-        written = table.iloc[:, date].astype("str") + " " + written.astype("str")
-        taken["time"] = f"{names[date]!r} and {names[chosen['time']]!r}"
-    times = parse_times(written, source.time_format, place, separator)
-    others = [at for at in range(len(names)) if at not in chosen.values()]
-    dated = [at for at in others if at == date or _looks_like(_DATE, table.iloc[:, at])]
-    if dated and not times.dated and source.time_column is None:
-        raise InputError(
-            f"The time could be the numbers in {names[chosen['time']]!r}, or the dates in {names[dated[0]]!r}. "
-            f"Say which with {option('time_column')}."
-        )
-    if not times.span:
+    spare = [at for at in range(len(names)) if at not in chosen.values()]
+    parts = TimeParts(table, chosen["time"], spare, stated=source.time_column is not None)
+    parse = partial(
+        parse_times, time_format=source.time_format, place=place, separator=separator, unit=source.time_unit
+    )
+    joined = parts.read(parse, source.time_format)
+    doubts = parts.doubts(joined)
+    if not joined.times.span or math.isnan(joined.times.length):
         raise InputError(f"It has no usable times: the column {names[chosen['time']]!r} is empty.")
-    remarks = [", ".join(f"{role} from {taken[role]}" for role in ROLES if role in taken)] if taken else []
-    return LogTable(name, _ids(items), _ids(nodes), times, remarks)
+    used = {"item": [chosen["item"]], "node": [chosen["node"]], "time": joined.columns}
+    said = [
+        f"{role} from {in_series([repr(names[at]) for at in columns])}"
+        for role, columns in used.items()
+        if any(names[at].casefold() not in ("", role) for at in columns)
+    ]
+    remarks: Remarks = [", ".join(said)] if said else []
+    if joined.times.reading:
+        remarks.append(f"times read as {joined.times.reading}")
+    items = _ids(table.iloc[:, chosen["item"]])
+    if source.item_column is None and names[chosen["item"]]:
+        doubts += _doubt_items(items, names[chosen["item"]])
+    if not items.count():
+        raise InputError(f"Its column of items is empty. Name another with {option('item_column')}.")
+    return LogTable(name, items, _ids(table.iloc[:, chosen["node"]]), joined.times, remarks + doubts)
+
+
+def _doubt_items(items: "pd.Series[Any]", name: str) -> Remarks:
+    """A column that is the item only because it was left over may well be a price or a rating."""
+    if _named_like("item", [name]) or headings.normalize(name).endswith("id"):
+        return []
+    if not all(map(is_number, items.head(SAMPLE_ROWS).dropna().astype("str").str.strip("$€£ "))):
+        return []
+    doubt = f"The numbers in {name!r} are taken as the items, since no other column is left"
+    return [Guess(doubt, {"they are": option("item_column", name)})]
 
 
 def _ids(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    if column.dtype.kind == "O" and (empty := column == "").any():
+        column = column.mask(empty.fillna(False))
     if column.dtype == "str":
-        return column.mask(column == "") if (column == "").any() else column
+        return column
     check_unrounded(column)
     if column.dtype == object and any(isinstance(each, list | dict) for each in column):
         raise InputError(

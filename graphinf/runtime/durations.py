@@ -3,10 +3,11 @@
 import math
 import re
 from datetime import timedelta
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 DAY = 86_400
-_UNIT_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": DAY, "w": 7 * DAY}
+TimeUnit: TypeAlias = Literal["ns", "us", "ms", "s", "m", "h", "d", "w"]
+UNIT_SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1, "m": 60, "h": 3600, "d": DAY, "w": 7 * DAY}
 _PART = r"(\d+(?:\.\d+)?) *([smhdw]) *"
 
 
@@ -15,5 +16,5 @@ def seconds_with_unit(duration: Any) -> float:
     if isinstance(duration, timedelta):
         return duration.total_seconds()
     if isinstance(duration, str) and re.fullmatch(f"(?:{_PART})+", duration):
-        return sum(float(size) * _UNIT_SECONDS[unit] for size, unit in re.findall(_PART, duration))
+        return sum(float(size) * UNIT_SECONDS[unit] for size, unit in re.findall(_PART, duration))
     return math.nan

@@ -7,7 +7,7 @@ import pytest
 import graphinf as gi
 from graphinf.io.log_source import LogSource
 from graphinf.io.logs import read_log
-from tests.calibration.cascades import log_of
+from tests.calibration.cascades import log_of, table_of
 from tests.support.graphs import graph_of
 
 DAY = 86_400
@@ -45,8 +45,8 @@ def seconds(times, **options):
         ([date(2024, 1, 2), date(2024, 2, 1)], 30 * DAY),
         (pd.to_datetime(["2024-01-02", "2024-02-01"]).tz_localize("Asia/Tokyo"), 30 * DAY),
         (["1.250", "3"], 1.75),
-        (["1700000000000000001", "1700000000000000002"], 1),
-        ([1700000000000000001, 1700000000000000002], 1),
+        (["1700000000000000001", "1700000000000000002"], 1e-9),
+        ([1700000000000000001, 1700000000000000002], 1e-9),
     ],
 )
 def test_times_as_people_write_them(times, apart):
@@ -142,9 +142,10 @@ def test_one_line_says_what_was_understood(tmp_path, notes):
     [
         ([("x", "u1", 1)], {}, "No node in the log is a node of the network. Its nodes are like 'u1'"),
         ([], {}, "holds no actions"),
+        ([("", "a", 1)], {}, "column of items is empty"),
         ([("x", "a", 1), ("x", "b", 2)], {}, "too small to fit"),
         ([(item, node, 1) for item in range(40) for node in "ac"], {}, "no usable times"),
-        ([("x", "a", 1)], {"window": "1h"}, "window=3600"),
+        ([("x", "a", 1)], {"window": "1h"}, "time_unit="),
         ([("x", "a", "2024-01-02")], {"window": 7}, "needs a unit"),
         ([("x", "a", 1)], {"window": -1}, "above zero"),
         ([("x", "a", 1)], {"log_query": "RETURN 1"}, "Name one log"),
@@ -153,3 +154,39 @@ def test_one_line_says_what_was_understood(tmp_path, notes):
 def test_a_log_that_cannot_be_fitted_says_why(rows, options, said):
     with pytest.raises(gi.InputError, match=said):
         gi.fit(graph_of("a>b b>c"), pd.DataFrame(rows, columns=["item", "node", "time"]), **options)
+
+
+@pytest.mark.parametrize(
+    ("arcs", "item", "node", "said"),
+    [
+        ("al>bo", "tag0", "Bo", "the id 'Bo' looks like the node 'bo', but is not"),
+        ("al>bo", "tag0", "bo ", "the id 'bo ' looks like the node 'bo'"),
+        ("1>2", "tag0", "002", "the id '002' looks like the node '2'"),
+        ("1>2", "tag0", "1.2E+17", "looks like a number that a spreadsheet has rounded"),
+        ("al>bo", "Tag0", "bo", "the ids 'Tag0' and 'tag0' look alike, but are two items"),
+        ("al>bo", "tag0\u00a0", "bo", "look alike, but are two items"),
+        ("al>bo", "NA", "bo", "the item of 2 rows is like 'NA'"),
+    ],
+)
+def test_ids_that_look_like_slips_are_named(caplog, arcs, item, node, said):
+    rows = [("tag0", each, 1) for each in arcs.split(">")] + [("tag1", "9", 1)]
+    log_of(graph_of(arcs), table_of(rows))
+    assert not [each for each in caplog.records if each.levelname == "WARNING"]
+    rows = 2 * rows + [(item, node, 2), (item, node, 3)]
+    log_of(graph_of(arcs), table_of(rows))
+    assert [said in each.getMessage() for each in caplog.records if each.levelname == "WARNING"] == [True]
+
+
+def test_trusted_ids_are_not_doubted_in_the_log_either(cli, tmp_path):
+    (tmp_path / "net.csv").write_text("source,target\nal,bo\n")
+    (tmp_path / "log.csv").write_text("item,node,time\nx,al,1\nX,bo,2\n")
+    command = ["fit", tmp_path / "net.csv", "--log", tmp_path / "log.csv"]
+    assert "look alike" in cli(*command).err
+    assert "look alike" not in cli(*command, "--trust-ids").err
+
+
+@pytest.mark.parametrize("kind", [object, "category", "string"])
+def test_empty_text_is_no_item(notes, kind):
+    table = table_of([("x", "a", 1), ("", "a", 1), (None, "b", 2)]).astype({"item": kind})
+    assert log_of(graph_of("a>b"), table).item_count == 1
+    assert "Left out 2 rows" in notes()

@@ -49,7 +49,9 @@ def query_log(connection: Connection, source: LogSource, stored: StoredGraph | N
         outside = "another node " + table["node"].astype("str")
         table["node"] = pd.Series(stored.graph.ids.take(places), dtype=object).where(places >= 0, outside)
     with prefix_errors(_WHAT):
-        return log_table("the log", table, LogSource(table, time_format=source.time_format))
+        return log_table(
+            "the log", table, LogSource(table, time_format=source.time_format, time_unit=source.time_unit)
+        )
 
 
 def _read(

@@ -12,7 +12,9 @@ import pyarrow as pa
 
 from graphinf.io.tables.cells import MISSING, is_number, parse_numbers
 from graphinf.io.tables.grid import SAMPLE_ROWS
+from graphinf.io.tables.zones import in_zones, split_zones
 from graphinf.runtime import InputError, option, warn
+from graphinf.runtime.durations import DAY, UNIT_SECONDS, TimeUnit
 from graphinf.runtime.jit import Floats
 
 _THREE_NUMBERS = r"^(\d{1,4})[-/. 年]+(\d{1,2})[-/. 月]+(\d{1,4})[.日]?(?:[ ,T]+(\d.*))?$"
@@ -20,6 +22,40 @@ _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _WITH_MONTH_NAME = rf"(?i)^(?:.*{_MONTH}.*\b\d{{4}}\b|\d{{4}}\W+{_MONTH}|\d\d?[- ]{_MONTH}[- ]\d\d\b)"
 _ZONE = r"(?:\d ?(?:Z|UTC|GMT)|:\d\d(?:\.\d+)? ?[-+]\d\d(?::?\d\d)?)(?: \d{4})?$"
 _ORDERS = {"%d/%m/%Y": (2, 1, 0), "%m/%d/%Y": (2, 0, 1), "%Y/%m/%d": (0, 1, 2)}
+_FORMAT_OF_ORDER = r"%[dmyY]\W%[dm]\W%[dyY]"
+_DIGITS = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+_NEARLY_ALL = 0.9
+_FAR = 10
+
+
+class _Count(NamedTuple):
+    """A way to count time since `origin`. Numbers are taken for it unasked if they fall within these `years`."""
+
+    name: str
+    unit: TimeUnit
+    origin: str = "1970-01-01"
+    years: tuple[int, int] = (1980, 2100)
+
+    def holds(self, numbers: Any) -> Any:
+        low, high = (
+            (np.datetime64(str(year), "s") - np.datetime64(self.origin)).astype(float) for year in self.years
+        )
+        return (numbers >= low / UNIT_SECONDS[self.unit]) & (numbers < high / UNIT_SECONDS[self.unit])
+
+    def date(self, number: float) -> str:
+        moment = np.datetime64(self.origin) + np.timedelta64(
+            int(float(number) * UNIT_SECONDS[self.unit]), "s"
+        )
+        return str(moment.astype("datetime64[D]"))
+
+
+_COUNTS = (
+    _Count("seconds since 1970", "s"),
+    _Count("milliseconds since 1970", "ms"),
+    _Count("microseconds since 1970", "us"),
+    _Count("nanoseconds since 1970", "ns"),
+    _Count("Excel's serial days", "d", "1899-12-30", (1990, 2050)),
+)
 
 
 class Times(NamedTuple):
@@ -28,19 +64,38 @@ class Times(NamedTuple):
     values: Floats
     dated: bool
     span: str
+    unit: float | None = None
+    """The seconds that 1 stood for, if dated times were written as numbers."""
+    reading: str = ""
+    """What those numbers were taken for."""
+
+    @property
+    def length(self) -> float:
+        return float(np.fmax.reduce(self.values))
+
+    @property
+    def are_whole_days(self) -> bool:
+        return self.dated and not any(
+            (part % DAY > 0).any() for part in (self.values[:SAMPLE_ROWS], self.values)
+        )
 
 
 def parse_times(
-    column: "pd.Series[Any]", time_format: str | None, place: Callable[[int], str], separator: str = ""
+    column: "pd.Series[Any]",
+    time_format: str | None,
+    place: Callable[[int], str],
+    separator: str = "",
+    unit: TimeUnit | None = None,
 ) -> Times:
+    """`unit` says what plain numbers count. It leaves dates as they are."""
     column = column.reset_index(drop=True).infer_objects()
     kind = pd.api.types.infer_dtype(column)
     if column.dtype.kind == "M" or kind in ("date", "datetime"):
-        return _from_dates(pd.to_datetime(column, utc=True))
+        return _from_dates(pd.to_datetime(_without_zone_if_days(column), utc=True))
     if column.dtype.kind == "m":
         return _from_numbers(column.dt.total_seconds())._replace(dated=True)
     if column.dtype.kind in "iuf" and time_format is None:
-        return _from_numbers(column)
+        return _interpret_numbers(column, unit, place)
     text = column.convert_dtypes().astype("str").str.strip() if column.dtype != "str" else column
     text = text[text.notna() & ~text.isin([*MISSING, "NaT"])]
     sample = text.head(SAMPLE_ROWS)
@@ -49,21 +104,110 @@ def parse_times(
     else:
         codes, distinct = pd.factorize(text)
         parsed = _parse_dates(pd.Series(distinct), time_format).take(codes).set_axis(text.index)
+    _check_all_read(parsed, text, time_format, place)
+    parsed = parsed.reindex(column.index)
+    return _from_dates(parsed) if parsed.dtype.kind == "M" else _interpret_numbers(parsed, unit, place)
+
+
+def _check_all_read(
+    parsed: "pd.Series[Any]", written: "pd.Series[Any]", time_format: str | None, place: Callable[[int], str]
+) -> None:
     if parsed.isna().any():
         row = int(parsed.index[parsed.isna()][0])
         like = "like the others" if parsed.notna().any() and not time_format else "that can be read"
         none = "There are no usable times. " if parsed.isna().all() else ""
         raise InputError(
-            f"{place(row)}: {text[row]!r} is no time {like}. {none}Mend it, or say how dates are written with "
-            f"{option('time_format')}."
+            f"{place(row)}: {str(written[row])!r} is no time {like}. {none}Mend it, or say how dates are written "
+            f"with {option('time_format')}."
         )
-    parsed = parsed.reindex(column.index)
-    return _from_dates(parsed) if parsed.dtype.kind == "M" else _from_numbers(parsed)
+
+
+def _without_zone_if_days(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    """Midnights are dates, and a whole day apart even where the clocks change."""
+    if getattr(column.dtype, "tz", None) is None:
+        return column
+    locals_ = (part.dropna().dt.tz_localize(None) for part in (column.head(SAMPLE_ROWS), column))
+    return (
+        column.dt.tz_localize(None)
+        if all((each == each.dt.normalize()).all() for each in locals_)
+        else column
+    )
+
+
+def _interpret_numbers(
+    numbers: "pd.Series[Any]", unit: TimeUnit | None, place: Callable[[int], str]
+) -> Times:
+    """Take numbers in the stated unit, or else as the dates that all of them look like."""
+    numbers = numbers.replace([np.inf, -np.inf], np.nan) if numbers.dtype.kind == "f" else numbers
+    if not numbers.count():
+        return _from_numbers(numbers)
+    sample = numbers.iloc[:: len(numbers) // SAMPLE_ROWS + 1].dropna()
+    sample = sample if len(sample) else numbers.dropna()
+    if unit in (None, "d") and (dates := _from_digits(numbers, sample, place)) is not None:
+        return dates
+    times = _from_numbers(numbers)
+    ends = np.array([numbers.min(), numbers.max()], np.float64)
+    counts = [each for each in _COUNTS if unit in (None, each.unit)]
+    count = next((each for each in counts if each.holds(ends).all()), None)
+    if count is not None:
+        unit = count.unit
+        times = times._replace(span=" to ".join(map(count.date, ends)), reading=count.name)
+    else:
+        _warn_of_strays(numbers, sample, counts, place)
+    if unit is None:
+        return times
+    seconds = UNIT_SECONDS[unit]
+    # Dividing keeps whole seconds whole. A fraction of a day is rarely exact, so it is rounded to a millisecond.
+    values = times.values
+    if seconds < 1:
+        values = values / round(1 / seconds)
+    elif seconds > 1:
+        values = (values * seconds).round(3)
+    return times._replace(values=values, dated=True, unit=seconds)
+
+
+def _from_digits(
+    numbers: "pd.Series[Any]", sample: "pd.Series[Any]", place: Callable[[int], str]
+) -> Times | None:
+    """Read 20240225, and its like with fewer or more fields, if that is what nearly all numbers are."""
+    width = len(str(int(sample.median())))
+    if width not in _DIGITS or (sample % 1 != 0).any():
+        return None
+
+    def dates_of(distinct: Any) -> "pd.Series[Any]":
+        text = pd.Series(distinct).astype("str").str.removesuffix(".0")
+        return _to_dates(text.where(text.str.fullmatch(rf"(19|20)\d{{{width - 2}}}")), _DIGITS[width])
+
+    # Seconds since 1970 have ten digits too, but few of them spell a date.
+    if dates_of(sample).notna().mean() < _NEARLY_ALL:
+        return None
+    written = numbers.dropna()
+    codes, distinct = pd.factorize(written)
+    dates = dates_of(distinct).take(codes).set_axis(written.index)
+    _check_all_read(dates, written, None, place)
+    times = _from_dates(dates.reindex(numbers.index))
+    return times._replace(unit=DAY if width == 8 else None, reading=f"dates like {_DIGITS[width]}")
+
+
+def _warn_of_strays(
+    numbers: "pd.Series[Any]", sample: "pd.Series[Any]", counts: list[_Count], place: Callable[[int], str]
+) -> None:
+    """Such as a 0 for a missing date, or milliseconds among seconds. Plain counts have no gap that wide."""
+    for count in counts:
+        if 3 * count.holds(sample).sum() >= len(sample):
+            usual = count.holds(numbers).fillna(False)
+            strays = numbers[~usual].dropna()
+            low, high = float(numbers[usual].min()), float(numbers[usual].max())
+            if ((strays < low / _FAR) | (strays > high * _FAR)).all() and high < _FAR * low:
+                warn(
+                    f"{place(int(strays.index[0]))} has the time {strays.iloc[0]:.15g}, among others that look "
+                    f"like {count.name}. All are read as numbers in one unit, so mend it if it is a slip."
+                )
+                return
 
 
 def _from_numbers(numbers: "pd.Series[Any]") -> Times:
     """Counting from the earliest keeps the last digits of long integers."""
-    numbers = numbers.replace([np.inf, -np.inf], np.nan) if numbers.dtype.kind == "f" else numbers
     if not numbers.count():
         return Times(np.full(len(numbers), np.nan), False, "")
     first, last = numbers.min(), numbers.max()
@@ -90,22 +234,37 @@ def _parse_numbers(text: "pd.Series[Any]", separator: str, place: Callable[[int]
 
 
 def _parse_dates(text: "pd.Series[Any]", time_format: str | None) -> "pd.Series[Any]":
-    if time_format is not None and not re.fullmatch(r"%[dmyY]\W%[dm]\W%[dyY]", time_format):
-        if "%" not in time_format:
-            raise InputError(f"A time format looks like %d/%m/%Y or '%Y-%m-%d %H:%M', not {time_format!r}.")
-        try:
-            return _to_dates(text, time_format)
-        except (ValueError, re.error) as error:
-            raise InputError(f"The time format {time_format!r} cannot be used: {error}") from None
-    if time_format is None:
-        # Cypher and JavaScript print a zone's name after its offset, and dateutil would turn GMT+5 into −5.
-        text = text.str.replace(r"(\[[\w/+-]+\]| \([\w ]+\))$", "", regex=True).str.replace(
-            r" UTC$", "Z", regex=True
-        )
-        text = text.str.replace(r" ?(?:GMT|UTC) ?([-+])(\d)(\b)", r" \g<1>0\2", regex=True)
-        text = text.str.replace(r" ?(?:GMT|UTC) ?([-+]\d)", r" \1", regex=True)
-    if 0 < text.str.contains(_ZONE).sum() < len(text):
+    if time_format is not None and not re.fullmatch(_FORMAT_OF_ORDER, time_format):
+        return _in_format(text, time_format)
+    zones = text[:0]
+    text = text.str.replace(" UTC$", "Z", regex=True)
+    if (worded := text.str.contains("[A-Za-z]{2}")).any():
+        # dateutil would turn GMT+5 into −5.
+        words = text[worded].str.replace(r" ?(?:GMT|UTC) ?([-+])(\d)(\b)", r" \g<1>0\2", regex=True)
+        words = words.str.replace(r" ?(?:GMT|UTC) ?([-+]\d)", r" \1", regex=True)
+        words, zones = split_zones(words)
+        text = text.mask(worded, words)
+    if 0 < text.str.contains(_ZONE).sum() + len(zones) < len(text):
         warn("Some times name a time zone and some do not. Those without are taken as UTC.")
+    return in_zones(_in_usual_formats(text, time_format), zones)
+
+
+def _in_format(text: "pd.Series[Any]", time_format: str) -> "pd.Series[Any]":
+    if "%" not in time_format:
+        raise InputError(f"A time format looks like %d/%m/%Y or '%Y-%m-%d %H:%M', not {time_format!r}.")
+    try:
+        dates = _to_dates(text, time_format)
+    except (ValueError, re.error) as error:
+        raise InputError(f"The time format {time_format!r} cannot be used: {error}") from None
+    if "%Z" not in time_format:
+        return dates
+    # pandas knows few abbreviations.
+    bare, zones = split_zones(text)
+    named = _to_dates(bare[zones.index], re.sub(r" ?[(\[]?%Z[)\]]?", "", time_format))
+    return in_zones(named.combine_first(dates), zones[named.notna()])
+
+
+def _in_usual_formats(text: "pd.Series[Any]", time_format: str | None) -> "pd.Series[Any]":
     dates = _to_dates(text.where(text.str.match(r"\d{4}-\d\d") & (time_format is None)), "ISO8601")
     if (left := dates.isna()).any():
         parts = text[left].str.extract(_THREE_NUMBERS).dropna(subset=0)
