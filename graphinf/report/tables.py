@@ -71,7 +71,11 @@ def node_rows(found: Findings) -> list[dict[str, Any]]:
 
 def pixels_needed(found: Findings) -> int:
     """Return the width of the table of nodes: a name, the spread, and a heading or a score for each measure."""
-    return 245 + sum(max(64, round(12 + 8.3 * len(name))) for name in found.evaluation.table["measure"])
+    # A heading may break after an underscore.
+    letters = (
+        max(map(len, name.replace("_", "_\n").split("\n"))) for name in found.evaluation.table["measure"]
+    )
+    return 245 + sum(max(64, round(12 + 8.3 * each)) for each in letters)
 
 
 def measure_rows(found: Findings) -> list[Any]:

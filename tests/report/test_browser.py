@@ -138,6 +138,16 @@ def test_it_fits_the_screen_with_readable_figures(visit, width):
     )
 
 
+def test_measures_that_come_twice_still_make_a_table_on_a_desktop(browser, tmp_path):
+    graph = gi.Graph.from_pandas(gi.read("lesmis").edges(), directed=True, flow="along")
+    page = browser.new_page(viewport={"width": 1280, "height": 800}, offline=True)
+    page.goto(gi.write_report(graph, tmp_path / "page.html", runs=20).as_uri())
+    assert "pagerank_flow" in page.locator("#nodes thead button").all_text_contents()
+    assert page.locator("#nodes").evaluate("table => getComputedStyle(table).display") == "table"
+    assert page.evaluate("document.documentElement.scrollWidth") <= 1280
+    page.close()
+
+
 @pytest.mark.parametrize("width", [390, 1280])
 def test_the_drawing_answers_a_pointer_or_a_tap(visit, width):
     page = visit(width, has_touch=width < 500)
