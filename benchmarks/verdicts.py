@@ -16,13 +16,15 @@ NETWORKS = (
 # Beta as a multiple of its default, and the fewest runs of the long simulation.
 STRENGTHS = {"weak": (0.05, 4_000_000), "default": (1, 250_000), "strong": (2.5, 100_000)}
 SEEDS = range(1, 10)
+MEASURES = 8
 FIXED_RUNS = 1000
 EASY_LEAD = 0.05
 
 
 def trials(name, strength):
     graph, (factor, fewest) = gi.read(name), STRENGTHS[strength]
-    scores, model = gi.compare(graph).scores, f"sir:beta={min(0.9, factor * default_chance(graph)):.4g}"
+    scores = gi.compare(graph).scores.iloc[:, :MEASURES]
+    model = f"sir:beta={min(0.9, factor * default_chance(graph)):.4g}"
     results = [("added", gi.evaluate(graph, scores, model, random_seed=seed)) for seed in SEEDS]
     results += [
         (by, gi.evaluate(graph, scores, model, runs=FIXED_RUNS, by=by, random_seed=seed))

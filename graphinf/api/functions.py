@@ -41,17 +41,21 @@ from graphinf.verbs.stats import Stats
 
 def rank(
     graph: Graph,
-    measures: str | Iterable[str],
+    measures: str | Iterable[str] | None = None,
     *,
+    stderr: bool = False,
     random_seed: int = 0,
     workers: int | None = None,
     scheduler: Any = None,
 ) -> pd.DataFrame:
     """Score every node, best first by the first measure. It writes nothing to a database.
 
+    By default that is `sir`, the size of a simulated outbreak from each node, beside its count of `followers`.
+
     Parameters:
         graph: The network, from `read` or `Graph.from_…`.
-        measures: A measure or several, such as `ltr` or `ep:base=np`.
+        measures: A measure or several, such as `ltr` or `ep:base=np`; by default, simulated spread.
+        stderr: Give each simulated score's standard error too, in a column such as `sir_stderr`.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
         scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
@@ -64,6 +68,8 @@ def rank(
 
     Examples:
         >>> graph = gi.read("lesmis")
+        >>> gi.rank(graph).head(2).round().to_dict("index")
+        {'Valjean': {'sir': 18.0, 'followers': 36}, 'Gavroche': {'sir': 17.0, 'followers': 22}}
         >>> gi.rank(graph, ["degree", "kshell"]).head(2).to_dict("index")
         {'Valjean': {'degree': 36, 'kshell': 8}, 'Gavroche': {'degree': 22, 'kshell': 9}}
     """
@@ -615,8 +621,9 @@ def write_report(
 class Verbs(InDatabase):
     def rank(
         self,
-        measures: str | Iterable[str],
+        measures: str | Iterable[str] | None = None,
         *,
+        stderr: bool = False,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
         random_seed: int = 0,
         workers: int | None = None,
@@ -624,8 +631,11 @@ class Verbs(InDatabase):
     ) -> pd.DataFrame:
         """Score every node, best first by the first measure. It writes nothing to a database.
 
+        By default that is `sir`, the size of a simulated outbreak from each node, beside its count of `followers`.
+
         Parameters:
-            measures: A measure or several, such as `ltr` or `ep:base=np`.
+            measures: A measure or several, such as `ltr` or `ep:base=np`; by default, simulated spread.
+            stderr: Give each simulated score's standard error too, in a column such as `sir_stderr`.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
             workers: Threads; by default, all cores.
@@ -640,6 +650,8 @@ class Verbs(InDatabase):
 
         Examples:
             >>> network = gi.connect().load(gi.read("lesmis"), "Lesmis")
+            >>> network.rank().head(2).round().to_dict("index")
+            {'Valjean': {'sir': 18.0, 'followers': 36}, 'Gavroche': {'sir': 17.0, 'followers': 22}}
             >>> network.rank(["degree", "kshell"]).head(2).to_dict("index")
             {'Valjean': {'degree': 36, 'kshell': 8}, 'Gavroche': {'degree': 22, 'kshell': 9}}
         """

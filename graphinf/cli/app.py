@@ -30,7 +30,7 @@ def _root(
 ) -> None:
     """Influence analytics for Neo4j: who spreads things furthest, and whom to seed.
 
-    Try `graphinf rank lesmis -m pagerank`. `graphinf COMMAND --help` opens with an example.
+    Try `graphinf rank lesmis`. `graphinf COMMAND --help` opens with an example.
     """
 
 

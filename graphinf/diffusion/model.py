@@ -88,6 +88,10 @@ class Model(ABC):
         """The node attributes that it reads, so that a database source fetches them."""
         return []
 
+    def is_certain(self, graph: Graph) -> bool:
+        """Whether chance has no say in who is reached on this graph, as with p=1, so that one run tells all."""
+        return not self.is_random
+
     def chance(self, graph: Graph) -> float | None:
         """Return the value of `chance_parameter` on this graph, if it is one number."""
         return None

@@ -9,7 +9,7 @@ import pandas as pd
 
 from graphinf.diffusion.model import Model
 from graphinf.diffusion.results import RunTotals, trace_of
-from graphinf.diffusion.stochastic.contagion import Contagion
+from graphinf.diffusion.stochastic.contagion import Contagion, is_certain
 from graphinf.diffusion.stochastic.every_node import percolate_from_each, simulate_from_each
 from graphinf.diffusion.stochastic.outbreaks import blank_outbreak, check_length, simulate, total_runs
 from graphinf.diffusion.stochastic.prefixes import measure_prefixes
@@ -41,6 +41,9 @@ class RandomModel(Model):
     def is_slow_from_every_node(self) -> bool:
         return self.steps is not None or not self.has_live_edges
 
+    def is_certain(self, graph: Graph) -> bool:
+        return is_certain(self.contagion(graph))
+
     def check(self, graph: Graph) -> None:
         check_length(self.contagion(graph))
 
@@ -59,7 +62,7 @@ class RandomModel(Model):
         contagion, ordered, key = self._inputs(graph, seeds, random_seed)
         outbreak = blank_outbreak(graph.node_count)
         outbreak.step_of[immune] = 0
-        reached = simulate(contagion, ordered, np.uint64(bits(key, 0)), outbreak)
+        reached = simulate(contagion, ordered, np.uint64(bits(key, 0)), outbreak, False)
         outbreak.step_of[immune] = -1
         causes, recoveries = np.full((2, graph.node_count), -1)
         causes[outbreak.nodes[:reached]] = outbreak.causes[:reached]
@@ -76,9 +79,10 @@ class RandomModel(Model):
         contagion = self.contagion(graph)
         percolates = self.has_live_edges and contagion.steps == NEVER
         route = percolate_from_each if percolates else simulate_from_each
-        means: Floats = route(graph, contagion, stream_key(random_seed, "all nodes"), groups) / np.diff(
-            groups
-        )
+        key = stream_key(random_seed, "all nodes")
+        if is_certain(contagion):
+            return np.tile(route(graph, contagion, key, [(0, 1)]).astype(np.float64), (len(groups), 1))
+        means: Floats = route(graph, contagion, key, groups) / np.diff(groups)
         return means
 
     def prefix_spreads(

@@ -77,8 +77,11 @@ def expected_spreads(graph: Graph, model: Model, *, runs: int, random_seed: int,
         raise InputError(f"{plural(runs, 'run')} cannot be split into {batches} batches. Raise runs.")
     if not graph.node_count:
         return np.empty((batches, 0))
-    groups = list(pairwise(int(runs) * batch // batches for batch in range(batches + 1)))
-    return model.single_seed_spreads(graph, groups, random_seed)
+    return model.single_seed_spreads(graph, groups_of_runs(runs, batches), random_seed)
+
+
+def groups_of_runs(runs: int, batches: int) -> list[tuple[int, int]]:
+    return list(pairwise(int(runs) * batch // batches for batch in range(batches + 1)))
 
 
 def _curve(totals: RunTotals, size: int, steps: int | None, recovers: bool) -> pd.DataFrame:

@@ -119,7 +119,7 @@ class Evaluation(Result):
     def _describe_simulation(self, needs_more_runs: bool) -> str:
         models = self.verdicts["resolved_model"].tolist()
         said = in_series(models) if len(models) <= _MOST_MODELS_NAMED else f"{len(models)} models"
-        if any(each.is_random for each in self._models.values()):
+        if not all(each.is_certain(self._graph) for each in self._models.values()):
             said += f", {self.runs:,} times from each node"
         if needs_more_runs and isinstance(self._plan.runs, RunsAtFirst):
             said += f". That is the budget; {option('runs', 4 * self.runs)} goes beyond it"

@@ -49,7 +49,7 @@ class Evaluator:
         # A measure that is itself a simulation must not be judged by its own coins.
         own_seed = int(stream_key(random_seed, "evaluate")) >> 1
         batch_means = expected_spreads(self._graph, model, runs=runs, random_seed=own_seed, batches=BATCHES)
-        return self.judge(batch_means, is_random=model.is_random)
+        return self.judge(batch_means, is_random=not model.is_certain(self._graph))
 
     def judge(self, batch_means: Floats, *, is_random: bool = True) -> SimulationResult:
         spreads = batch_means.mean(axis=0)

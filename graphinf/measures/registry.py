@@ -24,7 +24,7 @@ Base: TypeAlias = Annotated[str | Scores, NAMES_BASE]
 Caveat: TypeAlias = Callable[[Graph, Scores, Mapping[str, Any]], str | None]
 CAVEATS: dict[str, Caveat] = {}
 
-_HELPERS = ("definition", "descriptions", "direction", "ranking", "registry", "scorer", "terms")
+_HELPERS = ("definition", "descriptions", "direction", "estimates", "ranking", "registry", "scorer", "terms")
 MEASURES: Registry[Entry[Scores]] = Registry("measure", Entry, "graphinf.measures", _HELPERS)
 
 
@@ -60,7 +60,7 @@ def parse_measures(specs: str | Spec | Iterable[str | Spec]) -> list[Spec]:
             )
     if not by_column:
         raise InputError(
-            f"Name at least one measure, as in {option('measures', 'ltr')}. `graphinf measures` lists them."
+            f"Name at least one measure, as in {option('measures', 'sir')}. `graphinf measures` lists them."
         )
     return list(by_column.values())
 

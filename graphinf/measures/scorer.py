@@ -17,6 +17,7 @@ from graphinf.measures.direction import (
     turned,
     without_direction,
 )
+from graphinf.measures.estimates import ESTIMATORS, Estimate
 from graphinf.measures.ranking import describe_ties, largest_tie
 from graphinf.measures.registry import CAVEATS, MEASURES, Base, Scores, attributes_needed, names_measure
 from graphinf.measures.terms import TERMS, Terms
@@ -94,12 +95,17 @@ class Scorer:
     def _turned(self) -> "Scorer":
         return _TurnedScorer(self)
 
-    def table(self, specs: Sequence[Spec]) -> pd.DataFrame:
-        """Return a column for each spec, in the graph's node order."""
+    def _check(self, specs: Sequence[Spec]) -> dict[str, str]:
+        """Refuse what can be told before any work, and return the plan."""
         engines = self.plan(specs)
         self._columns |= {spec.column: spec for spec in specs}
         for name in attributes_needed(specs):
             self._require_attribute(name)
+        return engines
+
+    def table(self, specs: Sequence[Spec]) -> pd.DataFrame:
+        """Return a column for each spec, in the graph's node order."""
+        engines = self._check(specs)
         if self._engine:
             theirs = [
                 (spec.name, self._parameters(spec.name, spec.arguments))
@@ -127,10 +133,29 @@ class Scorer:
         if name in CAVEATS:
             found.append(CAVEATS[name](self.graph, scores, self._parameters(name, arguments)))
         for caveat in found:
-            if caveat and caveat not in self.caveats:
-                self.caveats.append(caveat)
-                warn(caveat)
+            self._warn_once(caveat)
         return scores
+
+    def _warn_once(self, caveat: str | None) -> None:
+        if caveat is not None and caveat not in self.caveats:
+            self.caveats.append(caveat)
+            warn(caveat)
+
+    def estimates(self, specs: Sequence[Spec]) -> dict[str, Estimate]:
+        """Return those of the simulated measures, by column. Ask before `table`, which then need not simulate."""
+        self._check(specs)
+        estimates = {}
+        for spec in (each for each in specs if each.name in ESTIMATORS):
+            parameters = self._parameters(spec.name, spec.arguments)
+            estimate = ESTIMATORS[spec.name](self.graph, **parameters)
+            self._computed[_key(spec.name, parameters)] = self.graph.series(estimate.scores), parameters
+            estimates[spec.column] = estimate
+            if estimate.is_mostly_noise:
+                self._warn_once(
+                    f"By {spec.column}, the nodes differ by little more than the simulation's noise, so their order "
+                    "means little. They may all spread alike; more runs would tell."
+                )
+        return estimates
 
     def compute(self, name: str, arguments: Mapping[str, Any]) -> Scores:
         if needs_turning(self.graph, name, arguments):

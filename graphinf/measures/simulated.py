@@ -13,26 +13,38 @@ from graphinf.diffusion.models.ic import ArcProbability, IndependentCascade
 from graphinf.diffusion.models.lt import LinearThreshold
 from graphinf.diffusion.models.sir import SIR, Contact, Duration
 from graphinf.diffusion.random_model import RandomModel
-from graphinf.diffusion.review import review_model
-from graphinf.diffusion.spreading import expected_spreads
+from graphinf.diffusion.review import note_model, review_model
+from graphinf.diffusion.spreading import expected_spreads, groups_of_runs
 from graphinf.diffusion.stochastic.carrying import carried_by_arc
 from graphinf.graph.core import Graph
 from graphinf.measures import Scores, Terms, measure, terms_of
+from graphinf.measures.estimates import ESTIMATORS, Estimate, batch_count
 from graphinf.measures.registry import NAMES_ATTRIBUTE
+from graphinf.runtime import note
 from graphinf.runtime.jit import Floats
 
 Runs: TypeAlias = Annotated[int, Field(ge=1)]
 Factor: TypeAlias = Annotated[str | None, NAMES_ATTRIBUTE]
 
-_FEWEST_RUNS_TO_EXPLAIN = 2000
+_RUNS_TO_EXPLAIN = (2000, 50_000)
+_TRIES_TO_EXPLAIN = 20_000_000
 _MOST_TIES = 100
 
 
 def _expected(graph: Graph, model: Model, runs: int, random_seed: int) -> Scores:
     spreads = expected_spreads(graph, model, runs=runs, random_seed=random_seed)[0]
-    if graph.node_count:
-        review_model(graph, model, [spreads.argmax()], spreads.max())
+    _review(graph, model, spreads)
     return graph.series(spreads)
+
+
+def _review(graph: Graph, model: Model, spreads: Floats) -> None:
+    if not graph.node_count:
+        return
+    if model.is_certain(graph):
+        note_model(graph, model)
+        note("Chance has no part in it here, so one run gives the exact scores.")
+    else:
+        review_model(graph, model, [spreads.argmax()], spreads.max())
 
 
 @measure("ic")
@@ -181,6 +193,27 @@ def sir(
     return _expected(graph, SIR(beta, gamma, duration, contact, steps), runs, random_seed)
 
 
+def _estimate(
+    kind: Callable[..., RandomModel], graph: Graph, runs: int, random_seed: int, **rules: Any
+) -> Estimate:
+    model = kind(**rules)
+    if model.is_certain(graph):
+        exact = _expected(graph, model, 1, random_seed).to_numpy()
+        return Estimate(graph, exact, np.empty((0, len(exact))), np.empty(0, np.int64))
+    batches = batch_count(runs, graph.node_count)
+    means = expected_spreads(graph, model, runs=runs, random_seed=random_seed, batches=batches)
+    sizes = np.diff(groups_of_runs(runs, batches)).ravel()
+    # The total is a whole number, so rounding it gives the very scores that one batch would.
+    spreads = np.rint(sizes @ means) / runs
+    _review(graph, model, spreads)
+    means -= spreads
+    return Estimate(graph, spreads, means, sizes)
+
+
+def _estimate_icr(graph: Graph, **parameters: Any) -> Estimate:
+    return _estimate(IndependentCascade, graph, **parameters)._replace(relative=True)
+
+
 def _spread_terms(
     kind: Callable[..., RandomModel],
     graph: Graph,
@@ -192,9 +225,11 @@ def _spread_terms(
 ) -> Terms:
     """The score comes from all nodes' runs at once. Runs from this node alone say how it is shared out."""
     arcs = graph.downstream
-    carried = carried_by_arc(
-        kind(**rules).contagion(graph), node, max(runs, _FEWEST_RUNS_TO_EXPLAIN), random_seed
-    )
+    contagion = kind(**rules).contagion(graph)
+    infectious_time = min(contagion.steps, contagion.duration or 1 + 1 / (contagion.recovery or 1e-300))
+    tries_per_run = scores[node] * (1 + infectious_time * len(arcs.indices) / graph.node_count)
+    affordable = int(np.clip(_TRIES_TO_EXPLAIN / tries_per_run, *_RUNS_TO_EXPLAIN))
+    carried = carried_by_arc(contagion, node, max(runs, affordable), random_seed)
     first = arcs._replace(weights=carried).weights_of(node)
     scale = (scores[node] - 1) / (first.sum() or 1)
     best = np.argsort(-carried, kind="stable")[: min(_MOST_TIES, np.count_nonzero(carried))]
@@ -208,6 +243,8 @@ def _spread_terms(
 
 for _name, _kind in {"ic": IndependentCascade, "lt": LinearThreshold, "sir": SIR}.items():
     terms_of(_name)(partial(_spread_terms, _kind))
+    ESTIMATORS[_name] = partial(_estimate, _kind)
+ESTIMATORS["icr"] = _estimate_icr
 
 
 @terms_of("icr")

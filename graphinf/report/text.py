@@ -72,7 +72,7 @@ def who(found: Findings) -> str:
 
 def model(found: Findings) -> str:
     parsed, graph = parse_model(found.model), found.graph
-    runs = f", {found.evaluation.runs:,} times from each node" if parsed.is_random else ""
+    runs = "" if parsed.is_certain(graph) else f", {found.evaluation.runs:,} times from each node"
     said = f"Spread is simulated with {parsed.resolve(graph)}{runs}: {parsed.describe(graph)}."
     if found.log and found.log.model_is_used:
         said += " This model was fitted to the log."

@@ -3,7 +3,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Annotated
 
 from graphinf.presentation import Presentation
-from graphinf.runtime import as_flag, note
+from graphinf.runtime import Flag, InputError, as_flag, note, option
 from graphinf.runtime.declarations import CountFlag, MeasuresFlag
 from graphinf.verbs.common.request import VERBS, Request, Shell
 
@@ -12,15 +12,19 @@ if TYPE_CHECKING:
 
     from graphinf.analysis import Setup
     from graphinf.graph.core import Graph
+    from graphinf.runtime.specs import Spec
 
 _SHOWN_TO_PEOPLE = 20
+_ERROR = "_stderr"
+# An estimate takes 20 numbers for each node.
+_MOST_NODES_CHECKED = 1_000_000
 
 
 @VERBS.register(
     "rank",
     place=1,
     question="Who matters most?",
-    example="rank lesmis -m pagerank -m betweenness --top 5",
+    example="rank lesmis --top 5",
     output="nodes",
     draws=True,
 )
@@ -28,19 +32,27 @@ _SHOWN_TO_PEOPLE = 20
 class Rank(Request):
     """Score every node, best first by the first measure. It writes nothing to a database.
 
+    By default that is `sir`, the size of a simulated outbreak from each node, beside its count of `followers`.
+
     Returns:
         A DataFrame by node id, with a column for each measure.
 
     Examples:
         >>> graph = gi.read("lesmis")
+        >>> gi.rank(graph).head(2).round().to_dict("index")
+        {'Valjean': {'sir': 18.0, 'followers': 36}, 'Gavroche': {'sir': 17.0, 'followers': 22}}
         >>> gi.rank(graph, ["degree", "kshell"]).head(2).to_dict("index")
         {'Valjean': {'degree': 36, 'kshell': 8}, 'Gavroche': {'degree': 22, 'kshell': 9}}
     """
 
     measures: Annotated[
-        str | Iterable[str], MeasuresFlag("A measure or several, such as `ltr` or `ep:base=np`.", default=())
-    ]
+        str | Iterable[str] | None,
+        MeasuresFlag("A measure or several, such as `ltr` or `ep:base=np`; by default, simulated spread."),
+    ] = None
     _: KW_ONLY
+    stderr: Annotated[
+        bool, Flag("Give each simulated score's standard error too, in a column such as `sir_stderr`.")
+    ] = False
     top: Annotated[
         int | None, CountFlag("Only the best N. A table shows 20; other formats, all.", only="shell")
     ] = None
@@ -59,8 +71,34 @@ class Rank(Request):
         shell.draw(scores.iloc[:top], "ranking", graph)
 
     def _score(self, setup: "Setup") -> "tuple[pd.DataFrame, Graph]":
+        from graphinf.evaluation.default_ranking import default_ranking
         from graphinf.measures import attributes_needed, parse_measures, sort_best_first
 
-        specs = parse_measures(self.measures)
-        with setup.open(attributes_needed(specs)) as analysis:
-            return analysis.graph.captions.beside(sort_best_first(analysis.score(specs))), analysis.graph
+        named = [] if self.measures is None else parse_measures(self.measures)
+        if named and self.stderr:
+            _check_errors_can_be_given(named)
+        with setup.open(attributes_needed(named)) as analysis:
+            graph = analysis.graph
+            specs = named or default_ranking(graph)
+            scorer = analysis.scorer()
+            # An estimate also warns of a ranking that is mere noise, which the default should not hide.
+            is_checked = not named and graph.node_count <= _MOST_NODES_CHECKED
+            estimates = scorer.estimates(specs) if self.stderr or is_checked else {}
+            table = scorer.table(specs)
+            analysis.note_engines(specs)
+            for column in estimates if self.stderr else ():
+                table.insert(list(table).index(column) + 1, f"{column}{_ERROR}", estimates[column].errors)
+            return graph.captions.beside(sort_best_first(table)), graph
+
+
+def _check_errors_can_be_given(specs: "list[Spec]") -> None:
+    from graphinf.measures.estimates import ESTIMATORS
+
+    columns = {f"{spec.column}{_ERROR}" for spec in specs if spec.name in ESTIMATORS}
+    if not columns:
+        raise InputError(
+            f"{option('stderr', True)} is for the measures that simulate: ic, icr, lt and sir. "
+            "Name one, or leave it out."
+        )
+    if taken := columns & {spec.column for spec in specs}:
+        raise InputError(f"The column {min(taken)!r} is for a standard error. Choose another name.")

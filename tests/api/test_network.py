@@ -80,3 +80,9 @@ def test_the_report_is_that_of_the_graph(users, graph, tmp_path):
 def test_evaluate_takes_iterators_though_it_plans_twice(graph):
     result = gi.evaluate(graph, models=iter(["ic"]), sweep={"p": iter([0.1, 0.2])}, runs=20)
     assert list(result.spreads) == ["ic:p=0.1", "ic:p=0.2"]
+
+
+def test_a_network_is_ranked_by_default_as_its_graph_is(neo4j_current):
+    graph = gi.read("lesmis")
+    with gi.connect() as db:
+        assert db.load(graph, "Character").rank(stderr=True).equals(gi.rank(graph, stderr=True))

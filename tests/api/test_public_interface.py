@@ -30,6 +30,7 @@ GRAPH_MEMBERS = """from_edges from_pandas from_networkx from_scipy to_pandas to_
 COMMANDS = [
     "load retweets.csv --label User --flow against",
     "rank retweets.csv -m degree:as=SCORE",
+    "rank retweets.csv --stderr",
     "load retweets.csv --label User --import-files FOLDER",
     "enrich job.toml --dry-run",
     "enrich job.toml",

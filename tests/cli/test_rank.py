@@ -26,7 +26,6 @@ def test_top_and_quiet(cli, chain):
 @pytest.mark.parametrize(
     ("flags", "said"),
     [
-        ("FILE", "at least one measure"),
         ("-m ltr", "Name a network"),
         ("FILE -m ltr --label User", "Only Neo4j's own files have labels"),
         ("FILE -m ltr --engine gds", "Load the file first"),

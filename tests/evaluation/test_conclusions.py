@@ -109,7 +109,9 @@ def test_several_models_are_averaged_and_their_wins_counted():
         f"On average over 4 models, early did best (tau-a {(3 * 4 + 1) / 24:.3f}). Its lead over late, "
         f"{(13 - 3) / 24:.3f}, is the same in every part of the simulation. Under 3 of them, none beat early."
     )
-    assert repr(result).endswith("Simulated with 5 models, 20 times from each node.")
+    assert repr(result).endswith("Simulated with 5 models.")
+    uncertain = gi.evaluate(CHAIN, scores, ["ic:p=1", "ic"], runs=20)
+    assert repr(uncertain).endswith("Simulated with ic:p=1 and ic:p=0.1, 20 times from each node.")
     assert repr(result).split()[:2] == ["measure", "model"]
 
 

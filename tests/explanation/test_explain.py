@@ -92,3 +92,12 @@ def test_the_command_gives_sentences_json_and_a_picture(cli, tmp_path):
     assert sum(term["value"] for term in told["terms"]) == pytest.approx(told["score"])
     assert "Around Myriel" in (tmp_path / "p.svg").read_text()
     assert "Did you mean" in cli("explain", "lesmis", "--node", "Valjan").err
+
+
+@pytest.mark.parametrize(
+    ("measure", "each"), [("ic:p=0.8", 0.471), ("ic:p=1", 0.479), ("sir:beta=0.8,duration=2", 0.478)]
+)
+def test_nodes_that_reach_another_in_the_same_step_share_the_credit(measure, each):
+    graph = graph_of("0>1 0>2 1>3 2>3 " + " ".join(f"3>{leaf}" for leaf in range(4, 24)))
+    shares = gi.explain(graph, 0, measure).terms.set_index("node")["share"]
+    assert shares[[1, 2]].tolist() == pytest.approx([each, each], abs=0.006)

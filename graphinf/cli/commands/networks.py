@@ -37,4 +37,4 @@ def _show(rows: list[dict[str, Any]]) -> None:
         about += [f"key {each['key'] or 'element id'}", f"caption {each['caption'] or 'none'}"]
         lines = [f"{place:>2}. {each['description']}", f"    {'; '.join(about)}", f"    {each['flags']}", ""]
         print_text("\n".join(map(printable, lines)))
-    print_text(printable(f"Next: graphinf rank {rows[0]['flags']} -m pagerank"))
+    print_text(printable(f"Next: graphinf rank {rows[0]['flags']}"))

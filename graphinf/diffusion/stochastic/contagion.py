@@ -46,6 +46,18 @@ def make_contagion(graph: Graph, rule: Transmission, steps: int | None, chance: 
     )
 
 
+def is_certain(contagion: Contagion) -> bool:
+    """Whether every run from the same seeds reaches the same nodes."""
+    if not contagion.steps or not len(contagion.indices):
+        return True
+    if contagion.rule == Transmission.BY_ARC:
+        return bool(((contagion.high == 0) | (contagion.high == 1)).all())
+    if contagion.rule == Transmission.CHOSEN_BY_HEAD:
+        return bool((contagion.high - contagion.low == 1).all())
+    tries_all = contagion.rule == Transmission.EVERY_NEIGHBOR or np.diff(contagion.indptr).max() == 1
+    return contagion.hazard == 0 or bool(contagion.hazard == np.inf and tries_all)
+
+
 @kernel
 def in_shares(heads: Ints, weights: Floats, size: int) -> tuple[Floats, Floats]:
     """Share [0, 1) among each node's incoming arcs, by weight.

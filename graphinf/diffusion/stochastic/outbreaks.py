@@ -51,8 +51,11 @@ def blank_outbreak(size: int) -> Outbreak:
 
 
 @kernel
-def simulate(contagion: Contagion, seeds: Ints, key: np.uint64, outbreak: Outbreak) -> int:
-    """Fill a blank outbreak from distinct seeds, and return how many nodes it reached."""
+def simulate(contagion: Contagion, seeds: Ints, key: np.uint64, outbreak: Outbreak, shuffled: bool) -> int:
+    """Fill a blank outbreak from distinct seeds, and return how many nodes it reached.
+
+    Of several who reach a node in one step, its cause is the one reached first; if `shuffled`, any of them alike.
+    """
     indptr, indices, rule, hazard, table, low, high, duration, recovery, steps = contagion
     nodes, causes, recoveries, step_of, infectious = outbreak
     tries, contacts, times = bits(key, 0), bits(key, 1), bits(key, 2)
@@ -71,6 +74,8 @@ def simulate(contagion: Contagion, seeds: Ints, key: np.uint64, outbreak: Outbre
         if not active or step == steps:
             return reached
         step += 1
+        if shuffled:
+            _shuffle(infectious[:active], bits(bits(key, 3), step))
         remaining = 0
         for turn in range(active):
             place = infectious[turn]
@@ -107,6 +112,13 @@ def simulate(contagion: Contagion, seeds: Ints, key: np.uint64, outbreak: Outbre
                 infectious[remaining] = place
                 remaining += 1
         active = remaining
+
+
+@inlined
+def _shuffle(values: Ints, key: np.uint64) -> None:
+    for last in range(1, len(values)):
+        other = int(uniform(key, last) * (last + 1))
+        values[last], values[other] = values[other], values[last]
 
 
 @inlined
@@ -154,7 +166,7 @@ def total_runs(
     infected_at: Ints = np.zeros(1, np.int64)
     recovered_at: Ints = np.zeros(1, np.int64)
     for run in range(start, stop):
-        reached = simulate(contagion, seeds, bits(key, run), outbreak)
+        reached = simulate(contagion, seeds, bits(key, run), outbreak, False)
         squares += reached * reached
         last = 0
         for place in range(reached):
@@ -188,7 +200,7 @@ def single_seed_totals(contagion: Contagion, key: np.uint64, sources: Ints, star
     for place, source in enumerate(sources):
         seeds[0] = source
         for run in range(start, stop):
-            reached = simulate(contagion, seeds, bits(bits(key, run), source), outbreak)
+            reached = simulate(contagion, seeds, bits(bits(key, run), source), outbreak, False)
             totals[place] += reached
             for each in range(reached):
                 outbreak.step_of[outbreak.nodes[each]] = -1

@@ -144,7 +144,7 @@ def _one_by_one(
     outbreak, totals = blank_outbreak(len(values)), np.zeros((stop - start, len(seeds)))
     for run in range(start, stop):
         for place in range(len(seeds)):
-            reached = simulate(contagion, seeds[: place + 1], bits(key, run), outbreak)
+            reached = simulate(contagion, seeds[: place + 1], bits(key, run), outbreak, False)
             for node in outbreak.nodes[:reached]:
                 totals[run - start, place] += values[node]
                 outbreak.step_of[node] = -1

@@ -18,7 +18,8 @@ def test_small_networks_are_listed_with_their_sizes_and_flags(neo4j, cli):
     for each in found:
         graph = database.network(**each["arguments"]).graph()
         assert (graph.node_count, graph.edge_count) == (each["nodes"], each["edges"])
-    assert cli(*shlex.split(cli("networks").out.rpartition("Next: graphinf")[2])).out.split()[2] == "Ann"
+    proposed = cli(*shlex.split(cli("networks").out.rpartition("Next: graphinf")[2]))
+    assert proposed.out.split()[:4] == ["node", "sir", "followers", "Ann"]
 
 
 def test_askers_point_at_the_few_who_answer(neo4j_current):
