@@ -190,3 +190,13 @@ def test_empty_text_is_no_item(notes, kind):
     table = table_of([("x", "a", 1), ("", "a", 1), (None, "b", 2)]).astype({"item": kind})
     assert log_of(graph_of("a>b"), table).item_count == 1
     assert "Left out 2 rows" in notes()
+
+
+def test_a_hashtag_is_not_dropped_as_a_comment_in_silence(tmp_path, caplog):
+    (path := tmp_path / "log.csv").write_text("tag,user,time\n#up,a,1\n#up,b,2\n# checked, twice, by me\n")
+    assert log_of(graph_of("a>b"), path).actions.times.tolist() == [0, 1]
+    assert not [each for each in caplog.records if each.levelname == "WARNING"]
+    path.write_text("tag,user,time\n#up,a,1\n#🔥,b,2\n", encoding="utf-8")
+    log_of(graph_of("a>b"), path)
+    assert "Line 3 starts with #" in caplog.records[-1].getMessage()
+    assert caplog.records[-1].levelname == "WARNING"

@@ -59,7 +59,7 @@ class DelimitedText:
             text = rewritten
             self.remarks.append('read \\" as a quote')
         self._text = text
-        self._skipped: set[int] = set()
+        self._skipped: dict[int, str] = {}
         sample = text[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")
         self._node_with_mark = _node_with_mark([line.strip() for line in sample[:-1] or sample])
         self.separator = separator or self._guess_separator(one_column)
@@ -86,7 +86,7 @@ class DelimitedText:
         lines, most_columns = self._lines(first_line), COLUMNS.value
         for number, line in lines:
             if self._is_comment(line):
-                self._skipped.add(number)
+                self._skipped[number] = line
                 continue
             if separator == BLANKS:
                 cells = _split_words(line)
@@ -130,6 +130,10 @@ class DelimitedText:
         if skipped := [line for line in self._skipped if line > top]:
             comments = plural(len(skipped), "comment")
             self.remarks.append(f"skipped {comments} among the rows, from line {min(skipped):,}")
+            rowlike = rf"#[^\s#].*?({re.escape(self.separator)}.*?){{{width - 1}}}"
+            if width > 2 and (rows_lost := [at for at in skipped if re.match(rowlike, self._skipped[at])]):
+                doubt = f"Line {min(rows_lost):,} starts with #, and was skipped as a comment"
+                self.remarks.append(Guess(doubt, {"it is a row": "so by quoting its first cell"}))
         return columns
 
     def _arrow_columns(self, first_line: int, width: int) -> list[Column] | None:
@@ -165,7 +169,10 @@ class DelimitedText:
         marks = [mark for mark in _COMMENT_MARKS if text.find(mark[0].encode(), start) >= 0]
         indented = self.separator == "\t" and marks and pc.any(pc.equal(columns[0], "")).as_py()
         checked = columns if self.separator == BLANKS or indented else columns[:1]
-        if any(pc.any(pc.starts_with(each, mark.strip())).as_py() for each in checked for mark in marks):
+        marked = (each.filter(pc.starts_with(each, mark.strip())) for each in checked for mark in marks)
+        # Hashtags start as comments do, and may fill a whole column.
+        cells = (cell for each in marked for cell in pc.unique(each).to_pylist())
+        if any(len(checked) > 1 or not self._node_with_mark.match(cell + separator) for cell in cells):
             return None
         return drop_empty_rows(columns)
 
