@@ -10,6 +10,7 @@ from graphinf.api.functions import Verbs
 from graphinf.db.connection import Connection
 from graphinf.db.read.defaults import labels_of
 from graphinf.db.read.graph import open_graph, read_graph
+from graphinf.db.read.nodes import require_properties
 from graphinf.db.runs.checking import checked_settings
 from graphinf.db.runs.settings import WriteSettings
 from graphinf.db.scores.storing import store_values
@@ -42,7 +43,7 @@ class Network(Verbs):
         """Read the network into memory.
 
         Parameters:
-            attributes: The node properties to read with it.
+            attributes: The node properties to read with it. One that no node has is an error.
 
         Returns:
             A `Graph`, which every function takes.
@@ -53,7 +54,10 @@ class Network(Verbs):
             <Graph: 77 nodes, 254 edges, undirected, weighted>
         """
         names = [attributes] if isinstance(attributes, str) else list(attributes)
-        return read_graph(self._connection, self._source, names).graph
+        stored = read_graph(self._connection, self._source, names)
+        absent = [name for name in names if name not in stored.graph.attributes]
+        require_properties(self._connection, stored.source.labels, absent)
+        return stored.graph
 
     @in_database(EnrichArguments)
     @method_taking_fields_of(EnrichArguments)

@@ -10,11 +10,13 @@ from scipy import sparse
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.ids import check_unrounded, exact_index
 from graphinf.graph.node_table import index_by_node
-from graphinf.graph.rules import Flow
-from graphinf.runtime import InputError, note, plural, suggest
+from graphinf.graph.rules import Flow, GraphRules
+from graphinf.runtime import InputError, note, option, plural, suggest, warn
 
 # The graph attribute in which NetworkX carries a stated flow.
 FLOW_KEY = "graphinf_flow"
+# The entry of a DataFrame's `attrs` with what its rows cannot say of the graph that they came from.
+ORIGIN_KEY = "graphinf"
 
 
 def convert_columns(sources: Any, targets: Any, weights: Any, nodes: Any) -> EdgeRows:
@@ -51,6 +53,25 @@ def convert_pandas(
                 "No id in the index of `nodes` is the end of an edge. Index it by ids of the same type."
             )
     return EdgeRows(sources, targets, None if weight is None else _column(edges, weight), nodes)
+
+
+def recall_origin(rows: EdgeRows, table: object, rules: GraphRules, *, has_nodes: bool) -> None:
+    """Keep the rows of an undirected graph undirected, and warn of what else `to_pandas` could not put in them.
+
+    The flow is not taken over, since the ends may have been swapped to turn it.
+    """
+    origin = table.attrs.get(ORIGIN_KEY, {}) if isinstance(table, pd.DataFrame) else {}
+    if origin.get("directed") is False and rules.directed is None:
+        rows.directed = False
+    if origin.get("directed") and origin.get("flow") == "against" and rules.flow is None:
+        warn(
+            f"These edges come from a graph whose flow is against them. To keep that, say {option('flow', 'against')}."
+        )
+    if (isolated := origin.get("isolated")) and not has_nodes:
+        warn(
+            f"These edges come from a graph that also has {plural(isolated, 'isolated node')}. "
+            "To keep all its nodes, say nodes=graph.attributes."
+        )
 
 
 def _as_pandas(table: Any) -> Any:

@@ -16,11 +16,13 @@ from graphinf.graph.build import build_arcs, check_choice
 from graphinf.graph.captions import Captions
 from graphinf.graph.converting import (
     FLOW_KEY,
+    ORIGIN_KEY,
     as_networkx,
     convert_columns,
     convert_networkx,
     convert_pandas,
     convert_scipy,
+    recall_origin,
 )
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.guesses import Remarks
@@ -141,7 +143,9 @@ class Graph:
             <Graph: 3 nodes, 2 edges, directed, unweighted>
         """
         rows = convert_pandas(edges, source, target, weight, nodes)
-        return _noted(cls.build(rows, _rules(directed, flow, repeats)))
+        rules = _rules(directed, flow, repeats)
+        recall_origin(rows, edges, rules, has_nodes=nodes is not None)
+        return _noted(cls.build(rows, rules))
 
     @classmethod
     @_building
@@ -189,7 +193,8 @@ class Graph:
         """List the edges. Isolated nodes and node attributes are in `attributes`.
 
         Returns:
-            A DataFrame with `source`, `target` and, if the graph has weights, `weight`.
+            A DataFrame with `source`, `target` and, if the graph has weights, `weight`. Its `attrs` tell
+            `from_pandas` if the graph is undirected.
 
         Examples:
             >>> graph = gi.Graph.from_edges(["a", "b", "x"], ["b", "c", "y"])
@@ -198,7 +203,15 @@ class Graph:
         """
         tails, heads, weights = self.out_arcs.edge_list(self.directed)
         ends = {"source": self.ids.take(tails), "target": self.ids.take(heads)}
-        return pd.DataFrame({**ends, "weight": weights} if self.weighted else ends)
+        table = pd.DataFrame({**ends, "weight": weights} if self.weighted else ends)
+        isolated = self.out_arcs.degrees() == 0
+        isolated[self.out_arcs.indices] = False
+        table.attrs[ORIGIN_KEY] = {
+            "directed": self.directed,
+            "flow": self.flow,
+            "isolated": int(isolated.sum()),
+        }
+        return table
 
     edges = to_pandas
 
@@ -366,9 +379,17 @@ class Graph:
         labels: NDArray[np.int32] = connected_components(self.adjacency(), directed=False)[1]
         return labels
 
-    def subgraph(self, keep: NDArray[np.bool_]) -> "Graph":
-        """Return the graph on the nodes where `keep` is true."""
-        kept = np.flatnonzero(keep)
+    def subgraph(self, keep: NDArray[np.bool_] | Iterable[Hashable]) -> "Graph":
+        """Return the graph on these nodes: a list of ids, or a truth value for each node."""
+        given: Any = keep if hasattr(keep, "dtype") else [keep] if isinstance(keep, str) else list(keep)
+        if isinstance(given, pd.Series) and given.dtype.kind == "b":
+            given = given.index[given.fillna(False)]
+        if pd.api.types.infer_dtype(given) != "boolean":
+            kept = np.sort(self.positions(given)).astype(np.intp)
+        elif len(given) == self.node_count:
+            kept = np.flatnonzero(given)
+        else:
+            raise InputError(f"There are {len(given):,} truth values for {plural(self.node_count, 'node')}.")
         arcs = Arcs.from_matrix(self.adjacency()[kept][:, kept])
         return replace(self, ids=self.ids[kept], out_arcs=arcs, attributes=self.attributes.iloc[kept])
 

@@ -12,6 +12,9 @@ from graphinf.runtime import InputError, option
 Keys: TypeAlias = "Mapping[str, pd.Series[Any]]"
 """For each label, its nodes' keys by internal id."""
 
+ELEMENT_ID = "elementId()"
+"""The key that asks for no property."""
+
 
 @dataclass(frozen=True, eq=False)
 class KeyedNodes:
@@ -52,6 +55,9 @@ def check_distinct(ids: "pd.Index[Any]") -> None:
 def repeated_key(label: str, name: str | None, keys: "pd.Series[Any]") -> InputError:
     repeated = keys[keys.duplicated()].tolist()[0]
     return InputError(
-        f"The key {name!r} is repeated: several {label} nodes have {repeated!r}. "
-        f"Choose another with {option('key')}."
+        f"The key {name!r} is repeated: several {label} nodes have {repeated!r}. {other_keys()}"
     )
+
+
+def other_keys() -> str:
+    return f"Choose another with {option('key')}, or say {option('key', ELEMENT_ID)} for the nodes' own ids."

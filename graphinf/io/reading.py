@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from graphinf.graph.converting import recall_origin
 from graphinf.graph.core import Graph
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.guesses import tell
@@ -153,6 +154,7 @@ def to_graph(opened: OpenedFile, file: FileSource) -> Graph:
             edges, graph = _from_recipe(contents, file)
         else:
             edges = select_network(contents, file) if isinstance(contents, PropertyFile) else contents
+            recall_origin(edges, file.source, file, has_nodes=nodes is not None)
             graph = Graph.build(edges, file)
         if not graph.node_count:
             raise InputError("It holds no nodes and no edges.")

@@ -34,7 +34,7 @@ class Pattern(GraphRules):
     key: Annotated[
         str | Mapping[str, str] | None,
         Flag(
-            "The property that names a node.",
+            "The property that names a node, or `elementId()`.",
             "PROPERTY",
             list[str],
             in_shell="Or LABEL=PROPERTY, repeatable.",

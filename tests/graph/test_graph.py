@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from scipy import sparse
 
-from graphinf import Graph, InputError
+from graphinf import Graph, InputError, read
 from tests.support.graphs import as_networkx, graph_of, graphs
 
 
@@ -103,3 +103,34 @@ def test_ids_are_found_as_text_or_numbers_and_a_slip_gets_a_suggestion():
     assert graph_of("7>10").locate(["10", 7, "x"]).tolist() == [1, 0, -1]
     with pytest.raises(InputError, match="Did you mean 'anna'"):
         graph_of("anna>bob").positions(["ana"])
+
+
+def test_a_subgraph_takes_ids_or_truth_values():
+    graph = Graph.from_edges([5, 6, 7], [6, 7, 8])
+    by_id = pd.Series([True, True, False, False], [8, 7, 6, 5])
+    for keep in ([8, 7], {7, 8}, np.array([7, 8]), graph.ids > 6, [False, False, True, True], by_id):
+        assert graph.subgraph(keep).to_pandas().to_numpy().tolist() == [[7, 8]]
+    with pytest.raises(InputError, match="'1' is not in the network"):
+        graph.subgraph([1, 5])
+    with pytest.raises(InputError, match="2 truth values for 4 nodes"):
+        graph.subgraph([True, True])
+
+
+def test_a_round_trip_through_pandas_keeps_the_graph_or_warns(notes):
+    graph = Graph.from_edges(["a", "b"], ["b", "c"], [2, 3], directed=False)
+    edges = graph.to_pandas()
+    both_ways = pd.concat([edges, edges.rename(columns={"source": "target", "target": "source"})])
+    for table in (edges, edges[edges["weight"] > 0], both_ways):
+        again = Graph.from_pandas(table)
+        assert (again.directed, again.to_scipy().toarray().tolist()) == (
+            False,
+            [[0, 2, 0], [2, 0, 3], [0, 3, 0]],
+        )
+    assert Graph.from_pandas(edges, directed=True).directed
+    assert (read(edges).directed, read(edges, directed=True).directed) == (False, True)
+    graph = Graph.from_edges(["a"], ["b"], nodes=["z"], flow="against")
+    again = Graph.from_pandas(graph.to_pandas(), nodes=graph.attributes, flow="against")
+    assert (again.ids.tolist(), "come from a graph" in notes()) == (["a", "b", "z"], False)
+    Graph.from_pandas(graph.to_pandas())
+    assert 'say flow="against"' in notes()
+    assert "1 isolated node" in notes()

@@ -10,6 +10,7 @@ from graphinf.db.read.paths import end_labels
 from graphinf.db.read.projection import projected_labels
 from graphinf.db.schema import require_label, schema_names, unique_properties
 from graphinf.db.source import DatabaseSource, ResolvedSource
+from graphinf.graph.keys import ELEMENT_ID
 from graphinf.neo4j_names import any_of, quote
 from graphinf.runtime import InputError, note, option, suggest, warn
 
@@ -54,7 +55,7 @@ def resolve(
             key = (
                 loaded[label][0].key if loaded[label] else _default_key(connection, asked, label, len(labels))
             )
-        keys[label] = key
+        keys[label] = None if key == ELEMENT_ID else key
     return ResolvedSource.of(asked, keys)
 
 

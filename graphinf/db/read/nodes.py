@@ -14,9 +14,9 @@ from graphinf.db.read.checking import blamed_on, check_read_only
 from graphinf.db.schema import sample_properties
 from graphinf.db.source import KeyedLabel, ResolvedSource
 from graphinf.graph.ids import exact_index
-from graphinf.graph.keys import Keys, repeated_key
+from graphinf.graph.keys import Keys, other_keys, repeated_key
 from graphinf.neo4j_names import any_of, quote
-from graphinf.runtime import InputError, option, plural, suggest
+from graphinf.runtime import InputError, plural, suggest
 
 
 @dataclass(frozen=True)
@@ -98,10 +98,7 @@ def _keys(
         keys="key",
         keyless="CASE WHEN key IS NULL THEN node END",
     )
-    kinds = set(map(type, row["keys"]))
-    if not kinds <= {int, str, float}:
-        odd = next(key for key in row["keys"] if type(key) not in (int, str, float))
-        raise InputError(f"The key {nodes.key!r} must be text or a number, but one node has {odd!r}.")
+    kinds = key_types(nodes, row["keys"])
     index = np.array(row["nodes"] + row["keyless"], np.int64)
     if kinds == {int} and not row["keyless"]:
         return pd.Series(np.array(row["keys"], np.int64), index)
@@ -109,16 +106,29 @@ def _keys(
     return pd.Series(row["keys"] + [None] * len(row["keyless"]), index, dtype=None if plain else object)
 
 
-def _check_keys(connection: Connection, nodes: KeyedLabel, keys: "pd.Series[Any]") -> None:
+def key_types(nodes: KeyedLabel, keys: Sequence[Any]) -> set[type]:
+    kinds = set(map(type, keys))
+    if not kinds <= {int, str, float}:
+        odd = next(key for key in keys if type(key) not in (int, str, float))
+        raise InputError(
+            f"The key {nodes.key!r} must be text or a number, but one node has {odd!r}. {other_keys()}"
+        )
+    return kinds
+
+
+def require_key(connection: Connection, nodes: KeyedLabel) -> None:
+    """Refuse a key that no node has."""
     label, key = nodes.label, nodes.key or ""
-    if len(keys) and keys.isna().all():
+    if not connection.matches(f"(n:{quote(label)}) WHERE {nodes.key_of('n')} IS NOT NULL"):
         hint = suggest(key, sample_properties(connection, f"(x:{quote(label)})"))
         raise InputError(f"No {label} has the key {key!r}.{hint}")
+
+
+def _check_keys(connection: Connection, nodes: KeyedLabel, keys: "pd.Series[Any]") -> None:
+    label, key = nodes.label, nodes.key or ""
     if missing := int(keys.isna().sum()):
-        raise InputError(
-            f"The key {key!r} is missing on {plural(missing, f'{label} node')}. "
-            f"Set it, or choose another with {option('key')}."
-        )
+        require_key(connection, nodes)
+        raise InputError(f"The key {key!r} is missing on {plural(missing, f'{label} node')}. {other_keys()}")
     if keys.duplicated().any():
         raise repeated_key(label, key, keys)
 
@@ -139,3 +149,10 @@ def read_properties(
         return pd.Series([value for batch in batches for value in batch[f"v{i}"]], nodes).reindex(wanted)
 
     return pd.DataFrame({name: column(i) for i, name in enumerate(names)}, index=wanted)
+
+
+def require_properties(connection: Connection, labels: Sequence[str], names: Sequence[str]) -> None:
+    for name in names:
+        if not connection.matches(f"(n{any_of(labels)}) WHERE n.{quote(name)} IS NOT NULL"):
+            hint = suggest(name, sample_properties(connection, f"(x{any_of(labels)})"))
+            raise InputError(f"No {'|'.join(labels)} has the property {name!r}.{hint}")

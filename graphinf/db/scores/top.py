@@ -8,12 +8,13 @@ from graphinf.db.connection import Connection
 from graphinf.db.read.captions import read_captions
 from graphinf.db.read.checking import blamed_on
 from graphinf.db.read.defaults import find_labels, resolve
+from graphinf.db.read.nodes import key_types, require_key
 from graphinf.db.schema import sample_properties
 from graphinf.db.scores.ownership import SCORE, SEED_PLACES, key_and_spec
-from graphinf.db.source import DatabaseSource, ResolvedSource
+from graphinf.db.source import DatabaseSource, KeyedLabel, ResolvedSource
 from graphinf.graph.captions import Captions
 from graphinf.graph.ids import exact_index
-from graphinf.graph.keys import KeyedNodes
+from graphinf.graph.keys import KeyedNodes, other_keys
 from graphinf.measures.ranking import describe_ties
 from graphinf.neo4j_names import any_of, quote
 from graphinf.runtime import InputError, check_count, in_caller_terms, suggest, warn
@@ -34,6 +35,8 @@ def top_scores(
             for place in range(len(source.labels))
         ]
     keys = {label: each["key"] for label, each in zip(source.labels, found, strict=True)}
+    for nodes in source.keyed_labels:
+        _check_keys(connection, nodes, keys[nodes.label])
     ids = KeyedNodes.by_label(keys).ids
     scores = pd.concat(each["score"] for each in found)
     if not len(ids) and source.where:
@@ -51,7 +54,7 @@ def top_scores(
         ids = ids[scores[ids.index].sort_values(ascending=lowest_first, kind="stable").index[:count]]
     table = pd.DataFrame({by: scores[ids.index].tolist()}, exact_index(ids).rename("node"))
     _warn_of_ties(connection, source, by, table[by].tolist())
-    return table, read_captions(connection, source, keys, ids)
+    return table, read_captions(connection, source, keys, ids[ids.notna() & ~ids.duplicated(keep=False)])
 
 
 def _best_of(
@@ -75,6 +78,17 @@ def _best_of(
         .astype({"node": "int64"})
         .set_index("node")
     )
+
+
+def _check_keys(connection: Connection, nodes: KeyedLabel, keys: "pd.Series[Any]") -> None:
+    """Scores outlive changes to the keys, so a few that are missing or repeated are no error."""
+    key_types(nodes, keys.dropna().tolist())
+    if keys.hasnans:
+        require_key(connection, nodes)
+    if keys.hasnans or not keys.is_unique:
+        warn(
+            f"The key {nodes.key!r} is missing or repeated on some of these {nodes.label} nodes. {other_keys()}"
+        )
 
 
 def _warn_of_ties(connection: Connection, source: ResolvedSource, by: str, scores: list[Any]) -> None:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any, NamedTuple
@@ -12,9 +13,10 @@ from graphinf.db.schema import find_caption
 from graphinf.db.survey.routes import Route, find_routes, promise
 from graphinf.db.survey.sampling import Survey, take_survey
 from graphinf.db.survey.sizes import Estimator, Size
+from graphinf.graph.keys import ELEMENT_ID
 from graphinf.neo4j_names import quote
 from graphinf.property_graph.hubs import PATH_EDGES
-from graphinf.runtime import as_flag, note, option
+from graphinf.runtime import as_flag, note, option, warn
 from graphinf.runtime.wording import in_series
 
 _MOST_TRIED = 14
@@ -27,6 +29,12 @@ _WEIGHTS = ("weight", "strength", "count", "frequency", "times")
 _POINTS_AT_INFLUENCER = re.compile(
     "follow|subscribe|cite|trust|retweet|repl[yi]|mention|reports_to", re.IGNORECASE
 )
+_MUTUAL = re.compile(
+    r"(?!.*(request|invit))(.*_)?(knows|friend|married|spouse|sibling|partner|colleague|neighbou?r|connected|related"
+    r"|similar|interact|collaborat|co_?(author|work|occur|star)|met$|.*_with$)",
+    re.IGNORECASE,
+)
+_NODES_CHECKED_FOR_A_KEY = 100_000
 
 
 class _Naming(NamedTuple):
@@ -61,7 +69,31 @@ def list_networks(connection: Connection) -> list[dict[str, Any]]:
             f"{option('flow', 'against')} is a guess that arcs point at those who influence. "
             "If they point away from them, leave it out."
         )
+    _doubt_directions([each for each in found if each.route in kept], listed, naming)
     return listed
+
+
+def _doubt_directions(
+    candidates: list[_Candidate], listed: list[dict[str, Any]], naming: Callable[[str], _Naming]
+) -> None:
+    """Neo4j gives every relationship a direction, so a mutual tie is usually stored once, either way round."""
+    mutual: dict[str, None] = {}
+    unclear: dict[str, None] = {}
+    for (route, size, _), entry in zip(candidates, listed, strict=True):
+        if "directed" in entry["arguments"]:
+            mutual |= dict.fromkeys(route.types)
+        elif route.direct and size.one_way and "flow" not in entry["arguments"]:
+            unclear |= dict.fromkeys(sorted(set(route.types) - naming(route.label).loaded_types))
+    undirected = option("directed", False)
+    if mutual:
+        note(
+            f"{undirected} is a guess that {in_series(list(mutual))} ties are mutual. If they are not, leave it out."
+        )
+    if names := [name for name in unclear if name not in mutual]:
+        warn(
+            f"No two nodes were seen to point at each other by {in_series(names, 'or')}. If such a tie is mutual, "
+            f"and only stored one way, add {undirected}."
+        )
 
 
 def _first_and_direct(routes: list[Route], most: int) -> list[Route]:
@@ -94,13 +126,16 @@ def _naming(connection: Connection, survey: Survey, label: str) -> _Naming:
     if loaded := read_record(connection, label).networks:
         return _Naming(loaded[0].key, None, caption, {each.type for each in loaded})
     names = [*survey.unique.get(label, ()), "id"]
-    usable = connection.read(
-        "UNWIND $names AS name MATCH (n) WHERE id(n) IN $ids WITH name, count(*) AS nodes, "
-        "count(DISTINCT CASE WHEN n[name] IS :: STRING | INTEGER | FLOAT THEN n[name] END) AS keys "
-        "WHERE keys = nodes RETURN name",
-        {"names": list(dict.fromkeys(names)), "ids": survey.nodes[label]},
+    found = connection.read(
+        f"MATCH (n:{quote(label)}) WITH n LIMIT $most UNWIND $names AS name WITH name, n[name] AS value "
+        "RETURN name, count(*) AS nodes, count(value) AS values, count(DISTINCT CASE "
+        "WHEN value IS :: STRING | INTEGER | FLOAT AND value = value THEN value END) AS keys",
+        {"names": list(dict.fromkeys(names)), "most": _NODES_CHECKED_FOR_A_KEY},
     )
-    key = min((row["name"] for row in usable), key=names.index, default=None)
+    key = min((row["name"] for row in found if row["keys"] == row["nodes"]), key=names.index, default=None)
+    # A property that every node has would be taken for the key, and then refused.
+    if key is None and any(row["values"] == row["nodes"] for row in found):
+        return _Naming(None, ELEMENT_ID, caption, set())
     return _Naming(key, None if key == "id" else key, caption, set())
 
 
@@ -132,7 +167,7 @@ def _rounded(estimate: float) -> int:
 
 
 def _how_to_read(connection: Connection, route: Route, key: str | None, size: Size) -> dict[str, Any]:
-    """Ties that are all stored in alphabetical order have no direction."""
+    """Ties have no direction if they are all stored in alphabetical order, or are called mutual."""
     ends = f"[a.{quote(key)}, b.{quote(key)}]" if key else "[null, null]"
     sample = connection.read(
         f"MATCH (a)-[r]->(b) WHERE id(r) IN $ids RETURN {ends} AS ends, "
@@ -143,7 +178,8 @@ def _how_to_read(connection: Connection, route: Route, key: str | None, size: Si
         (name for name in _WEIGHTS if sample and all(name in row["weights"] for row in sample)), None
     )
     pairs = [row["ends"] for row in sample if all(isinstance(end, str) for end in row["ends"])]
-    if len(pairs) >= _FEWEST_FOR_A_PATTERN and all(start <= end for start, end in pairs):
+    in_order = len(pairs) >= _FEWEST_FOR_A_PATTERN and all(start <= end for start, end in pairs)
+    if in_order or (not size.mirrored and all(map(_MUTUAL.match, route.types))):
         return {"weight": weight, "directed": False}
     points_back = not size.mirrored and all(map(_POINTS_AT_INFLUENCER.search, route.types))
     return {"weight": weight, "flow": "against" if points_back else None}

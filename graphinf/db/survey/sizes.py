@@ -28,6 +28,8 @@ class Size(NamedTuple):
     tied: float
     arcs: float
     mirrored: bool
+    one_way: bool
+    """Whether no two nodes that were seen point at each other."""
     in_cliques: bool
     """Whether each node has one shared item at most, which makes the network a set of cliques."""
 
@@ -79,7 +81,8 @@ class Estimator:
         )
         in_cliques = route.is_symmetric and self._hops(route.label, _ways(route))[0].degrees.max() <= 1
         sources, targets, tied = (size * each.mean() for each in (starts, ends, starts | ends))
-        return Size(sources, targets, tied, arcs, route.is_symmetric or mirrored, in_cliques)
+        one_way = out.pairs.isdisjoint(back.pairs)
+        return Size(sources, targets, tied, arcs, route.is_symmetric or mirrored, one_way, in_cliques)
 
     def _follow(self, route: Route, skip_hubs: int | None) -> _Reach:
         starts = np.array(self._survey.nodes[route.label])

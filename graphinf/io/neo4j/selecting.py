@@ -11,7 +11,7 @@ from graphinf.graph.captions import Captions, guess_caption
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.guesses import Guess, Remarks
 from graphinf.graph.ids import exact_index
-from graphinf.graph.keys import check_distinct, repeated_key, with_label
+from graphinf.graph.keys import ELEMENT_ID, check_distinct, repeated_key, with_label
 from graphinf.io.neo4j.assembling import PropertyFile
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import headings
@@ -171,7 +171,7 @@ def _keys(graph: PropertyGraph, rows: Ints, label: str, stated: str | None) -> "
         fault = repeated_key(label, name, keys)
     else:
         return keys
-    if stated:
+    if stated and stated != ELEMENT_ID:
         raise fault
     ids = graph.ids[rows].tolist()
     return pd.Series(

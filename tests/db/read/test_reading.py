@@ -38,6 +38,8 @@ def test_an_untidy_graph_is_read_by_the_rules(neo4j, db, notes):
     ):
         assert phrase in notes()
     assert follows.graph("age").attributes["age"].dropna().to_dict() == {"a": 30, "c": 5}
+    with pytest.raises(gi.InputError, match=r"has the property 'agee'\. Did you mean 'age'"):
+        follows.graph(["age", "agee"])
     assert edges(db.network("User", key="handle")) == [("a", "b"), ("b", "c"), ("c", "a"), ("c", "b")]
     assert edges(db.network("User", ["FOLLOWS"], key="handle", repeats="sum"))[0] == ("a", "b", 2)
     assert edges(db.network("User", "FOLLOWS", key="handle", weight="w", repeats="min"))[0] == ("a", "b", 0.5)

@@ -73,3 +73,30 @@ def test_a_loaded_network_needs_only_its_label_and_an_empty_database_says_so(neo
         77,
         254,
     )
+
+
+def test_mutual_ties_that_are_stored_once(neo4j_current, caplog):
+    neo4j_current.query(
+        "CREATE (cy:P {id: 'cy'})-[:KNOWS]->(al:P {id: 'al'}), (cy)-[:KNOWS]->(di:P {id: 'di'}), "
+        "(al)-[:KENNT]->(di), (al)-[:FRIEND_REQUEST]->(di)-[:FRIEND_REQUEST]->(al), (di)-[:FRIEND_REQUEST]->(cy)"
+    )
+    database = gi.connect(neo4j_current.driver)
+    found = {tuple(each["arguments"].get("types", ())): each["arguments"] for each in database.networks()}
+    assert [types for types, arguments in found.items() if "directed" in arguments] == [("KNOWS",)]
+    (warning,) = [each.getMessage() for each in caplog.records if each.levelname == "WARNING"]
+    assert "point at each other by KENNT. If such a tie is mutual" in warning
+    assert database.network(**found["KNOWS",]).rank("pagerank").index[0] == "cy"
+
+
+@pytest.mark.parametrize("other", ["1", "[1, 2]", "date('2024-01-02')", "0.0 / 0.0"])
+def test_what_is_proposed_runs_though_id_is_no_key(neo4j, cli, other):
+    neo4j.query(f"CREATE (:P {{id: 1, name: 'al'}})-[:K]->(:P {{id: {other}, name: 'bo'}})")
+    (found,) = json.loads(cli("networks", "--format", "json").out)
+    assert (found["key"], found["flags"][-2:]) == (None, ["--key", "elementId()"])
+    assert cli(*shlex.split(cli("networks").out.rpartition("Next: graphinf")[2])).code == 0
+    assert cli("enrich", *found["flags"], "-m", "pagerank", "--no-index").code == 0
+    top = ["top", "--label", "P", "--by", "pagerank", "--format", "json"]
+    assert json.loads(cli(*top, "--key", "elementId()", "--caption", "name").out)[0]["caption"] == "bo"
+    for command in (top, ["stats", "--label", "P"]):
+        assert "--key 'elementId()'" in cli(*command).err
+    assert "No P has the key 'nane'. Did you mean 'name'?" in cli(*top, "--key", "nane").err
