@@ -7,6 +7,8 @@ Invariant: `savings` is the sum of `by_slot`, and each outbreak's is current. Th
 Cost: a few passes over an outbreak's arcs. A change prices only the outbreaks that hold the unit.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from graphinf.containment.outbreaks import Outbreaks, root_unit
@@ -30,12 +32,13 @@ class DominatorSavings:
     save all of it. So it is then `capped`: they count only as much as the best of the outbreak's other nodes.
     """
 
-    def __init__(self, threat: Threat, outbreaks: Outbreaks) -> None:
+    def __init__(self, threat: Threat, outbreaks: Outbreaks, taken: Sequence[int] = ()) -> None:
         size, units = threat.graph.node_count, root_unit(threat) + 1
         self._outbreaks, self._offset = outbreaks, size if threat.cuts_edges else 0
         self._values = np.r_[threat.campaign.values, np.zeros(units - size)]
         self._offsets, self._holders = sets_by_node(outbreaks.units, outbreaks.starts, units)
         self._blocked, self._savings = np.zeros(units, np.bool_), np.zeros(units)
+        self._blocked[self._offset + np.array(taken, np.intp)] = True
         self._by_slot = np.zeros(len(outbreaks.units))
         largest = max(np.diff(outbreaks.starts).max(), np.diff(outbreaks.arc_ptr[outbreaks.starts]).max())
         self._scratch = np.empty((5, largest + 1), np.uint32), np.empty(largest + 1)

@@ -11,7 +11,7 @@ from graphinf.diffusion.stochastic.contagion import Contagion, Transmission
 from graphinf.graph.core import Graph
 from graphinf.runtime import InputError, Registry, option, plural
 from graphinf.runtime.jit import Ints
-from graphinf.runtime.rng import NEVER, geometric_table
+from graphinf.runtime.rng import NEVER, geometric_table, hazard_of
 from graphinf.runtime.specs import Entry
 from graphinf.seeds.campaign import Campaign, plan_campaign
 from graphinf.seeds.constraints import Constraints
@@ -79,6 +79,27 @@ class Threat:
         turned = replace(self.graph, stated_flow="against" if self.graph.flow == "along" else "along")
         indptr, indices, _ = turned.downstream
         return replace(self, graph=turned, contagion=self.contagion._replace(indptr=indptr, indices=indices))
+
+    @property
+    def chance(self) -> float:
+        """About how likely an arc is to carry an outbreak; 0 if arcs do not do so independently."""
+        contagion = self.contagion
+        if contagion.rule == Transmission.BY_ARC and contagion.high.any():
+            return float(contagion.high[contagion.high > 0].mean())
+        if contagion.rule != Transmission.EVERY_NEIGHBOR or not contagion.hazard:
+            return 0
+        if contagion.duration:
+            return -math.expm1(-contagion.hazard * contagion.duration)
+        return math.expm1(-contagion.hazard) / math.expm1(-contagion.hazard - contagion.recovery)
+
+    def weakened(self, chance: float) -> "Threat":
+        """Return the threat with a lower `chance`."""
+        if self.contagion.rule == Transmission.BY_ARC:
+            weaker = self.contagion._replace(high=self.contagion.high * (chance / self.chance))
+        else:
+            hazard = hazard_of(chance)
+            weaker = self.contagion._replace(hazard=hazard, table=geometric_table(hazard), duration=1)
+        return replace(self, contagion=weaker)
 
     def require_nodes(self, method: str) -> None:
         if self.cuts_edges:

@@ -39,6 +39,28 @@ def test_the_choice_is_near_the_enumerated_optimum_and_truly_measured(text, mode
     assert (found.before, found.after) == pytest.approx((left(()), left(found.blocked)), rel=0.04)
 
 
+@pytest.mark.parametrize(
+    ("model", "sources", "count"),
+    [
+        ("ic:p=1", [0], 3),
+        ("ic:p=1", None, 3),
+        ("ic:p=0.99", [0], 6),
+        ("ic:p=weight", [0], 3),
+        ("ic:p=1", [0], 11),
+    ],
+)
+def test_bridges_are_found_where_spread_is_all_but_certain(model, sources, count):
+    network = nx.disjoint_union(nx.complete_graph(16), nx.complete_graph(16))
+    bridges = {(15 - at, 31 - at) for at in range(count)}
+    network.add_edges_from(bridges)
+    nx.set_edge_attributes(network, 0.999, "weight")
+    graph = gi.Graph.from_networkx(network)
+    found = gi.block(
+        graph, count, sources=sources, model=model, edges=True, runs=10, method="greedy:effort=0.2"
+    )
+    assert (set(found.blocked), found.after) == (bridges, 16)
+
+
 def test_two_nodes_that_help_only_together_are_found():
     found = gi.block(graph_of(TOGETHER), 2, sources=["s"], model="ic:p=1")
     assert (set(found.blocked), found.before, found.after, found.stderr) == ({"a", "b"}, 18, 7, 0)

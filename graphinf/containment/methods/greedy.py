@@ -27,6 +27,9 @@ _BOUNDS_ON_SWAP_WORK = (5_000_000, 150_000_000)
 _MOST_PARTNERS_TRIED = 40
 _SWAP_ROUNDS = 8
 _RUNS_TO_COMPARE = 100
+_HIGH_CHANCE = 0.4
+_WEAKER_CHANCES = (0.5, 0.2)
+_EFFORT_ON_HINTS = 0.25
 _ROUNDING = 1e-9
 
 
@@ -38,8 +41,20 @@ def greedy(threat: Threat, *, effort: Annotated[float, Field(gt=0, le=100)] = 1.
             "With steps, greedy is approximate: it does not count on blocking to make a route too slow. "
             "The outbreak is measured under the model itself."
         )
+    # Where nearly every arc carries, none of several bridges saves anything alone. At a lower chance each does.
+    hints = [
+        _choose(threat.weakened(chance), _EFFORT_ON_HINTS * effort, [], swaps=False)
+        for chance in _WEAKER_CHANCES
+        if threat.chance > max(chance, _HIGH_CHANCE) + _ROUNDING
+    ]
+    return _choose(threat, effort, hints, swaps=True)
+
+
+def _choose(threat: Threat, effort: float, hints: list[list[int]], *, swaps: bool) -> list[int]:
+    """A hint is a whole choice, which is taken if it does better than greedy's own."""
     if threat.percolation:
         found = [_by_articulation(threat, effort, per_cost) for per_cost in threat.campaign.greedy_rules]
+        found += hints
         return found[0] if len(found) == 1 else min(found, key=lambda picks: _measure(threat, picks))
     entries = entries_per_outbreak(threat)
     wanted = _USUAL_OUTBREAKS + (0 if len(threat.sources) else _OUTBREAKS_A_NODE * threat.graph.node_count)
@@ -54,15 +69,22 @@ def greedy(threat: Threat, *, effort: Annotated[float, Field(gt=0, le=100)] = 1.
     mirror = threat.reversed() if misses_sources(threat, count) and threat.graph.directed else None
     outbreaks = draw_outbreaks(threat, count, "choose blocking", entries, mirror)
 
-    def by_rule(per_cost: bool) -> tuple[float, list[int]]:
-        savings = DominatorSavings(threat, outbreaks)
-        picks = threat.campaign.fill(savings, per_cost=per_cost, frugal=True)
-        if not savings.capped:
+    def improved(savings: DominatorSavings, picks: list[int], per_cost: bool) -> tuple[float, list[int]]:
+        if swaps and not savings.capped:
             work = effort * np.clip(_WORK_ON_SWAPS / max(len(picks), 1) ** 2, *_BOUNDS_ON_SWAP_WORK)
             picks = _Swaps(threat.campaign, savings, per_cost, work).improve(picks)
         return savings.outbreak, picks
 
-    return min(map(by_rule, threat.campaign.greedy_rules))[1]
+    def by_rule(per_cost: bool) -> tuple[float, list[int]]:
+        savings = DominatorSavings(threat, outbreaks)
+        return improved(savings, threat.campaign.fill(savings, per_cost=per_cost, frugal=True), per_cost)
+
+    least, best = min(map(by_rule, threat.campaign.greedy_rules))
+    for hint in hints:
+        savings = DominatorSavings(threat, outbreaks, [*threat.campaign.chosen, *hint])
+        if savings.outbreak < least - _ROUNDING:
+            least, best = improved(savings, hint, per_cost=False)
+    return best
 
 
 class _Swaps:
