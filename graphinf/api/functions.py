@@ -50,7 +50,7 @@ def rank(
 ) -> pd.DataFrame:
     """Score every node, best first by the first measure. It writes nothing to a database.
 
-    By default that is `sir`, the size of a simulated outbreak from each node, beside its count of `followers`.
+    The default measure is `sir`, the size of a simulated outbreak from each node, beside its count of `followers`.
 
     Parameters:
         graph: The network, from `read` or `Graph.from_…`.
@@ -631,7 +631,7 @@ class Verbs(InDatabase):
     ) -> pd.DataFrame:
         """Score every node, best first by the first measure. It writes nothing to a database.
 
-        By default that is `sir`, the size of a simulated outbreak from each node, beside its count of `followers`.
+        The default measure is `sir`, the size of a simulated outbreak from each node, beside its count of `followers`.
 
         Parameters:
             measures: A measure or several, such as `ltr` or `ep:base=np`; by default, simulated spread.

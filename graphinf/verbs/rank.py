@@ -32,7 +32,7 @@ _MOST_NODES_CHECKED = 1_000_000
 class Rank(Request):
     """Score every node, best first by the first measure. It writes nothing to a database.
 
-    By default that is `sir`, the size of a simulated outbreak from each node, beside its count of `followers`.
+    The default measure is `sir`, the size of a simulated outbreak from each node, beside its count of `followers`.
 
     Returns:
         A DataFrame by node id, with a column for each measure.

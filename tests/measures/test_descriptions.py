@@ -40,6 +40,7 @@ def test_the_command_describes_one_measure(cli):
     assert all(word in shown for word in ["distinct=false", "Direction", "Cost", "Hafizi", "ep_centrality"])
     damping, *_ = json.loads(cli("measures", "pagerank", "--format", "json").out)["parameters"]
     assert (damping["name"], damping["default"]) == ("damping", 0.85)
+    assert cli("measures", "ep_flow").out == shown
 
 
 def test_a_misspelt_measure_gets_the_nearest(cli):

@@ -133,3 +133,8 @@ def test_where_few_nodes_reach_each_other_it_matters_who_starts(notes, model):
 def test_a_directed_network_that_is_strongly_connected_still_saturates(notes):
     gi.ic(gi.Graph.from_networkx(nx.gnp_random_graph(40, 0.3, seed=1, directed=True)), p=0.6)
     assert "hardly matters who starts" in notes()
+
+
+def test_one_sure_contact_is_certain_only_where_there_is_no_choice_of_whom():
+    model = parse_model("sir:beta=1,contact=one")
+    assert [model.is_certain(graph_of(edges)) for edges in ("a>b b>c", "a>b a>c b>d")] == [True, False]

@@ -32,11 +32,11 @@ def measures(
     """List the measures and the question each answers, or give one's formula, parameters, cost and source."""
     import pandas as pd
 
+    from graphinf.measures import parse_measure
     from graphinf.measures.descriptions import describe, describe_all
-    from graphinf.runtime.specs import Spec
 
     if name is not None:
-        one = describe(Spec.parse(name).name)
+        one = describe(parse_measure(name).name)
         out.record(asdict(one), pd.DataFrame([_row(one)]), lambda: print_text(_in_full(one)))
         return
     every = describe_all()
