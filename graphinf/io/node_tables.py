@@ -1,6 +1,7 @@
 """Tables with a row per node: attributes, and lists of ids."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from graphinf.io.formats.excel import Worksheet, choose_sheet
 from graphinf.io.neo4j.headings import parse_heading, read_properties
 from graphinf.io.options import ArrowTable, FileOptions, PathOrFile
 from graphinf.io.parts import open_table
-from graphinf.io.raw.archives import Files
+from graphinf.io.raw.archives import Files, prefix_errors
 from graphinf.io.raw.decoding import decode_text
 from graphinf.io.raw.detection import is_json
 from graphinf.io.raw.workbooks import is_workbook, open_workbook
@@ -29,17 +30,46 @@ _ID_NAMES = (
     "id", "nodeid", "node", "vertex", "key", "userid", "user", "name", "handle", "label",
     "seed", "seeds", "ids", "nodes",
 )  # fmt: skip
+NodeTable = tuple[str, Files | pd.DataFrame | ArrowTable]
 _HeaderFinder = Callable[[list[Row]], int | None]
 
 
-def add_node_table(
-    graph: Graph, nodes: "Files | pd.DataFrame | ArrowTable", options: FileOptions, remarks: Remarks
+def add_node_tables(
+    graph: Graph,
+    tables: list[NodeTable],
+    options: FileOptions,
+    remarks: Remarks,
 ) -> Graph:
-    if isinstance(nodes, pd.DataFrame):
-        table = index_by_node(nodes, graph.ids).rename_axis("node")
-        check_unrounded(table.index)
-    else:
-        table = _read_attributes(nodes, options, graph)
+    """Tables may share a column, such as the nodes' names, as long as they agree on it."""
+    given: list[str] = []
+    for name, nodes in tables:
+        with prefix_errors(name):
+            if isinstance(nodes, pd.DataFrame):
+                table = index_by_node(nodes, graph.ids).rename_axis("node")
+                check_unrounded(table.index)
+            else:
+                table = _read_attributes(nodes, options, graph)
+            graph = _add_nodes(graph, table, remarks)
+            table = graph.align(table, "The node table")
+            shared = {column: _merged(graph, table[column]) for column in given if column in table}
+            graph = graph.with_attributes(table.assign(**shared))
+        given += table.columns.tolist()
+    return graph
+
+
+def _merged(graph: Graph, later: "pd.Series[Any]") -> "pd.Series[Any]":
+    earlier = graph.attributes[later.name].reindex(graph.ids)
+    both = earlier.notna() & later.notna()
+    if len(differing := graph.ids[both][earlier[both].astype(object) != later[both].astype(object)]):
+        node = differing[0]
+        raise InputError(
+            f"It gives node {node} the {later.name!r} {later[node]}, and an earlier node table {earlier[node]}. "
+            "Rename one of the two columns."
+        )
+    return earlier.combine_first(later)
+
+
+def _add_nodes(graph: Graph, table: pd.DataFrame, remarks: Remarks) -> Graph:
     known = graph.locate(table.index) >= 0
     if not known.any():
         example = str(graph.ids[0])
@@ -54,7 +84,7 @@ def add_node_table(
     if lacking:
         remarks.append(f"the node table lacks {plural(lacking, 'node')}")
     remarks.append(f"node attributes {', '.join(map(repr, table.columns)) or 'none'}")
-    return graph.with_attributes(table)
+    return graph
 
 
 def _share_known(graph: Graph, ids: list[str]) -> float:

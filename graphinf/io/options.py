@@ -40,8 +40,8 @@ class FileOptions(Pattern):
     """Whether the file is read to be restored, so that each value must stay as Neo4j would store it."""
 
     nodes: Annotated[
-        "PathOrFile | pd.DataFrame | ArrowTable | None",
-        Flag("A file or table of node attributes.", "FILE", Path),
+        "PathOrFile | pd.DataFrame | ArrowTable | Sequence[PathOrFile | pd.DataFrame | ArrowTable] | None",
+        Flag("A file or table of node attributes.", "FILE", list[Path], in_python="Or a list of them."),
     ] = None
     source_column: Annotated[
         str | int | None, Flag("The column where edges start: a name, or a number from 1.", "COLUMN")

@@ -1,6 +1,7 @@
 """`read`: any network file, or a public network by name, as a Graph."""
 
 import os
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import fields, replace
 from itertools import islice
@@ -25,7 +26,7 @@ from graphinf.io.id_checks import doubt_ids
 from graphinf.io.neo4j import admin
 from graphinf.io.neo4j.assembling import Batches, PropertyFile
 from graphinf.io.neo4j.selecting import select_network
-from graphinf.io.node_tables import add_node_table, read_first_column
+from graphinf.io.node_tables import NodeTable, add_node_tables, read_first_column
 from graphinf.io.options import ArrowTable, FileOptions, FileSource, PathOrFile, WholeFile
 from graphinf.io.parts import join_parts
 from graphinf.io.raw.archives import Files, name_of, open_files, prefix_errors
@@ -76,11 +77,11 @@ def read(file: FileSource) -> Graph:
 
 
 class OpenedFile(NamedTuple):
-    """`nodes` is the node table, unless it is a part of the property graph."""
+    """`nodes` has the node tables that are no part of the property graph, each with its name."""
 
     name: str
     contents: EdgeRows | PropertyFile | Recipe
-    nodes: "Files | pd.DataFrame | ArrowTable | None"
+    nodes: list[NodeTable]
 
 
 def read_file(file: FileSource) -> Graph:
@@ -89,36 +90,52 @@ def read_file(file: FileSource) -> Graph:
 
 
 def open_file(file: FileSource) -> OpenedFile:
-    source, nodes = file.source, file.nodes
+    source = file.source
     recipe = _find_recipe(source)
     name = recipe.name if recipe else name_of(source)
     if recipe and recipe.format == "neo4j":
         source, recipe = str(recipe.local_file()), None
-    with prefix_errors(name_of(nodes)):
-        table = nodes if nodes is None or isinstance(nodes, pd.DataFrame | ArrowTable) else open_files(nodes)
+    given = (
+        file.nodes
+        if isinstance(file.nodes, Sequence) and not isinstance(file.nodes, str | bytes)
+        else [file.nodes]
+    )
+    tables = [_open_node_table(each) for each in given if each is not None]
     if recipe:
-        return OpenedFile(name, recipe, table)
+        return OpenedFile(name, recipe, tables)
     with prefix_errors(name), collector_paused():
         if isinstance(source, ArrowTable):
-            return OpenedFile(name, _read_table(to_grid(source, lists=True), file), table)
+            return OpenedFile(name, _read_table(to_grid(source, lists=True), file), tables)
         files = open_files(source, file.member)
-        with_nodes = isinstance(table, Files) and admin.are_admin(table)
-        together = (with_nodes or files.kind != "file") and file.file_format in (None, "neo4j")
+        of_admin = [
+            (each, table) for each, table in tables if isinstance(table, Files) and admin.are_admin(table)
+        ]
+        together = (bool(of_admin) or files.kind != "file") and file.file_format in (None, "neo4j")
         if not (together and not file.describes_table and admin.are_admin(files)):
             found = join_parts(files, file.encoding, lists=True)
             del files
             return OpenedFile(
                 name,
                 _read_table(found, file) if isinstance(found, Grid) else read_content(found, file),
-                table,
+                tables,
             )
         check_options(file, PATTERN_OPTIONS, "neo4j-admin's files")
         admin.add_files(batches := Batches(), files, file)
-    if with_nodes and isinstance(table, Files):
-        with prefix_errors(name_of(nodes)):
+    for each, table in of_admin:
+        with prefix_errors(each):
             admin.add_files(batches, table, file)
+    others = [pair for pair in tables if not any(pair[1] is table for _, table in of_admin)]
     with prefix_errors(name):
-        return OpenedFile(name, batches.assemble(), None if with_nodes else table)
+        return OpenedFile(name, batches.assemble(), others)
+
+
+def _open_node_table(
+    nodes: "PathOrFile | pd.DataFrame | ArrowTable",
+) -> NodeTable:
+    if isinstance(nodes, pd.DataFrame | ArrowTable):
+        return "The node table", nodes
+    with prefix_errors(name := name_of(nodes)):
+        return name, open_files(nodes)
 
 
 def read_whole(file: FileSource) -> PropertyGraph:
@@ -128,7 +145,7 @@ def read_whole(file: FileSource) -> PropertyGraph:
         raise InputError(
             f"{opened.name} has no labels of its own. Load it under one, with {option('label')}."
         )
-    if opened.nodes is not None:
+    if opened.nodes:
         raise InputError(f"The node table has no :ID in its header, so it needs {option('label')}.")
     for each in fields(file):
         if each.name not in _FOR_ANY_FILE and getattr(file, each.name) != getattr(FileOptions, each.name):
@@ -159,9 +176,7 @@ def to_graph(opened: OpenedFile, file: FileSource) -> Graph:
         if not graph.node_count:
             raise InputError("It holds no nodes and no edges.")
     remarks = edges.remarks
-    if nodes is not None:
-        with prefix_errors(name_of(file.nodes) if isinstance(nodes, Files) else "The node table"):
-            graph = add_node_table(graph, nodes, file, remarks)
+    graph = add_node_tables(graph, nodes, file, remarks)
     graph = graph.narrowed(file, remarks)
     with prefix_errors(name):
         remarks += [] if file.trust_ids else doubt_ids(graph.ids, edges)

@@ -130,3 +130,21 @@ def test_the_encoding_flag_spares_the_file_that_is_unicode(read, encodings):
 
 def test_ids_may_be_in_a_code_page():
     assert read_ids(stream("Анна\nБорис".encode("cp1251")), "cp1251") == ["Анна", "Борис"]
+
+
+def test_several_node_tables_are_joined_and_must_agree(tmp_path):
+    texts = {
+        "edges": "source,target\na,b\n",
+        "costs": "id,name,cost\na,Ann,2\nc,Cy,3\n",
+        "teams": "id,name,team\na,Ann,red\nb,Bo,blue\n",
+        "other": "id,cost\na,5\n",
+    }
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text)
+    graph = gi.read(tmp_path / "edges", nodes=[tmp_path / "costs", tmp_path / "teams"])
+    assert graph.attributes["name"].to_dict() == {"a": "Ann", "b": "Bo", "c": "Cy"}
+    assert (graph.attributes["cost"]["c"], graph.attributes["team"]["b"]) == (3, "blue")
+    with pytest.raises(
+        gi.InputError, match="other: It gives node a the 'cost' 5, and an earlier node table 2"
+    ):
+        gi.read(tmp_path / "edges", nodes=[tmp_path / "costs", tmp_path / "other"])
