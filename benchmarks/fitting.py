@@ -1,5 +1,6 @@
 """Fitting to a log: against a known truth, on four public logs, and at ten million actions."""
 
+import itertools
 import json
 import os
 import random
@@ -13,10 +14,16 @@ from scipy import sparse
 
 import graphinf as gi
 from benchmarks.harness import Figure, benchmark, in_process
-from graphinf.calibration.evidence import LEVEL
-from tests.calibration.cascades import cascades, coincidences, follower_network
+from graphinf.runtime.durations import DAY
+from tests.calibration.cascades import cascades, follower_network
+from tests.calibration.planted import NO_SPREADING, SPREADING, Planted, network_of, without_spreading
 
-TRIALS = 400
+LOGS = 40
+# Where the model is known to be wrong.
+HARD = {
+    "dense, exactly two from outside": Planted("dense", 0.02, 300, outside=2),
+    "clustered, whole outbreaks within a day": Planted("clustered", 0.3, 100, delay=0.25, in_days=True),
+}
 PUBLIC_LOGS = {
     "twitter-small": {"directed": False},
     "ciao": {"flow": "against"},
@@ -25,33 +32,69 @@ PUBLIC_LOGS = {
 }
 
 
+def planted_fits(planted, count):
+    return [
+        gi.fit(planted.graph, planted.log(seed).drop(columns="cause"), random_seed=seed)
+        for seed in range(count)
+    ]
+
+
+def error_of_p(kind, planted, fits, at_most=None):
+    errors = 100 * (np.array([each.p for each in fits]) / planted.p - 1)
+    detail = (
+        f"{errors.mean():+.1f}% on average, and ±{errors.std():.1f}% from log to log, where p is {planted.p}. "
+        f"{covering(planted, fits)} of {len(fits)} intervals cover it."
+    )
+    return Figure(f"Bias of p: {kind}", abs(errors.mean()), "%", at_most=at_most, detail=detail)
+
+
+def covering(planted, fits):
+    return sum(low <= planted.p <= high for low, high in (each.interval for each in fits))
+
+
+def share(what, count, total, **target):
+    return Figure(what, 100 * count / total, "%", detail=f"{count:,} of {total:,} logs", digits=3, **target)
+
+
 @benchmark
-def known_truth():
-    network, graph = follower_network(2000)
-    for p in (0.01, 0.04):
-        found = gi.fit(graph, cascades(network, p, 5000))
-        detail = f"{found.p:.4g} from {found.counts['adoptions']:,} adoptions"
+def planted_cascades():
+    fits, covered = [], 0
+    for kind, planted in SPREADING.items():
+        own = planted_fits(planted, LOGS)
+        yield error_of_p(kind, planted, own, at_most=3)
+        fits += own
+        covered += covering(planted, own)
+    yield share("95% intervals that cover p, in all those", covered, len(fits), at_least=93)
+    yield share("Evidence found in those", sum(each.evidence for each in fits), len(fits), at_least=95)
+    yield share(
+        "Factors wrongly recommended in those", sum(each.factors_recommended for each in fits), len(fits)
+    )
+    for kind, planted in HARD.items():
+        yield error_of_p(kind, planted, planted_fits(planted, LOGS))
+
+
+@benchmark
+def no_spreading():
+    for kind in NO_SPREADING:
+        claims = winners = 0
+        cases = list(itertools.product(("hubs", "followers", "dense", "clustered"), range(LOGS // 2)))
+        for name, seed in cases:
+            graph, log = network_of(name)[1], without_spreading(name, kind, seed)
+            claims += gi.fit(graph, log, random_seed=seed).evidence
+            winners += gi.evaluate(graph, ["ep", "katz"], log=log, random_seed=seed).clear
+        detail = f"{claims} of {len(cases)} logs, and a clear winner in {winners}"
         yield Figure(
-            f"Error of one p, where it is {p}", 100 * abs(found.p / p - 1), "%", at_most=10, detail=detail
-        )
-        fits = [gi.fit(graph, cascades(network, p, 200, seed)) for seed in range(TRIALS)]
-        covered = sum(low <= p <= high for low, high in (each.interval for each in fits))
-        yield Figure(
-            f"95% intervals that cover {p}",
-            100 * covered / TRIALS,
+            f"Evidence where nothing spreads: {kind}",
+            100 * claims / len(cases),
             "%",
-            at_least=92,
-            detail=f"{TRIALS} logs of 200 items. Evidence was found in {sum(each.evidence for each in fits)}, "
-            f"and factors wrongly recommended in {sum(each.factors_recommended for each in fits)}.",
+            at_most=5,
+            detail=detail,
         )
-    for alike, who in ((False, "anyone"), (True, "one node's neighbours")):
-        claims = sum(
-            gi.fit(graph, coincidences(network, 100, seed, alike)).evidence for seed in range(TRIALS)
-        )
-        what = f"Evidence claimed where {who} adopt at random times"
-        yield Figure(
-            what, 100 * claims / TRIALS, "%", at_most=100 * LEVEL, detail=f"{claims} of {TRIALS} logs"
-        )
+
+
+@benchmark
+def planted_factors():
+    network, graph = follower_network(2000)
     rng = random.Random(0)
     sender, receiver = ([rng.gammavariate(2, 0.5) for _ in graph.ids] for _ in range(2))
     found = gi.fit(graph, cascades(network, lambda u, v: 0.04 * sender[u] * receiver[v], 20_000))
@@ -72,19 +115,19 @@ def public_logs():
         )
         found, judged = gi.fit(graph, log), gi.evaluate(graph, log=log)
         default, one_p, factors = (found.held_out[each] for each in ("default", "one_p", "factors"))
-        taus = judged.table.set_index("measure")["tau_a"]
+        low, high = found.interval
         detail = [
+            f"From {low:.2g} to {high:.2g}; {gi.fit(graph, log, window=DAY).p:.2g} within a day",
             f"{'Evidence' if found.evidence else 'No evidence'} of spreading",
-            "Adoptions predicted over those seen: {:.0f} by p = 0.1, {:.2g} by one p, {:.2g} by factors".format(
+            f"{found.outside_share:.0%} came from outside, and the median delay is {found.median_delay / DAY:.0f} days",
+            "Successes predicted over those seen: {:.0f} by p = 0.1, {:.2g} by one p, {:.2g} by factors".format(
                 *(each["predicted_over_seen"] for each in (default, one_p, factors))
             ),
-            f"From one p to factors: AUC {one_p['auc']:.2f} → {factors['auc']:.2f}, "
-            f"log-loss {one_p['log_loss']:.3g} → {factors['log_loss']:.3g}",
-            f"Factors are {'' if found.factors_recommended else 'not '}recommended",
-            f"Tau-a with observed reach: {taus['fitted_spread']:.3f} for fitted spread",
-            judged.verdict,
+            f"Factors have an AUC of {factors['auc']:.2f}, "
+            f"and are {'' if found.factors_recommended else 'not '}recommended",
+            "No verdict on rankings" if judged.best is None else f"Best ranking: {judged.best}",
         ]
-        yield Figure(f"One p on {name}", found.p, "", detail=". ".join(detail))
+        yield Figure(f"One p on {name}", found.p, "", detail=". ".join(detail) + ".")
 
 
 def cascades_in_bulk(arcs, p, items, rng):

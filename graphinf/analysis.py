@@ -5,7 +5,8 @@ The database's modules are imported only for a database, so that a file is analy
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 from typing import TYPE_CHECKING, Any, cast, get_args
 
 import pandas as pd
@@ -40,10 +41,18 @@ class Setup(Work):
     source: Graph | FileSource | DatabaseSource
     connection: "Connection | None" = None
     access: "ConnectionSettings | None" = None
+    factors: Sequence[pd.DataFrame] = ()
+    """Those of fitted models. They join the network's attributes."""
 
     @contextmanager
     def open(self, attributes: Sequence[str] = (), for_writing: bool = False) -> Iterator["Analysis"]:
         """Read the network, and run the block on the chosen workers. A database gives only these `attributes`."""
+        lacking = [name for name in attributes if not any(name in table for table in self.factors)]
+        with self._open(lacking, for_writing) as analysis:
+            yield reduce(Analysis.with_factors, self.factors, analysis)
+
+    @contextmanager
+    def _open(self, attributes: Sequence[str], for_writing: bool) -> Iterator["Analysis"]:
         if self.engine not in (engines := get_args(EngineName)):
             raise InputError(f"There is no engine {self.engine!r}.{suggest(self.engine, engines)}")
         with busy(), running(self.workers, self.scheduler), ExitStack() as stack:
@@ -87,6 +96,13 @@ class Analysis:
     encoding: str | None = None
     """That of the network's file, which serves other files too."""
     trust_ids: bool = False
+
+    def with_factors(self, factors: pd.DataFrame) -> "Analysis":
+        if not (self.graph.locate(factors.index) >= 0).any():
+            raise InputError(
+                "The fit is of another network: none of its nodes is in this one. To use its one p, give its `model`."
+            )
+        return replace(self, graph=self.graph.with_attributes(factors))
 
     def scorer(self) -> Scorer:
         return Scorer(self.graph, engine=self.engine, insist=self.insist, random_seed=self.random_seed)

@@ -9,9 +9,11 @@ import re
 import subprocess
 import sys
 import textwrap
+from dataclasses import replace
 from pathlib import Path
 from typing import ForwardRef, get_origin
 
+from graphinf.api.fitted_models import TAKING_MODELS
 from graphinf.runtime.declarations import options_of
 from graphinf.runtime.docstrings import BAD_INPUT, FAILURE, entry, split
 from graphinf.verbs.common.request import VERBS
@@ -48,7 +50,16 @@ def default_text(verb, option, in_database):
 
 def options(verb, in_database):
     offered = (None, "database") if in_database else (None,)
-    return [each for each in [*verb.options, *options_of(Work)] if each.flag.only in offered]
+    return [taking_a_fit(each) for each in [*verb.options, *options_of(Work)] if each.flag.only in offered]
+
+
+def taking_a_fit(option):
+    """A request never sees a Fit, which has become a spec by then."""
+    if option.name not in TAKING_MODELS:
+        return option
+    kind = re.sub(r"\bstr\b", "str | Fit", type_text(option.type))
+    flag = replace(option.flag, in_python=f"{option.flag.in_python} A `Fit` stands for its model.".strip())
+    return option._replace(type=kind, flag=flag)
 
 
 def heading(verb, in_database, returns, narrowed=None):

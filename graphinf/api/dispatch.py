@@ -5,6 +5,7 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from graphinf.analysis import Setup
+from graphinf.api.fitted_models import with_specs_for_fits
 from graphinf.db.source import DatabaseSource
 from graphinf.graph.core import require_graph
 from graphinf.work import Work
@@ -21,8 +22,9 @@ class Runs(Protocol[Answer]):
 
 def on_graph(name: str, request: Callable[..., Runs[Answer]], given: Mapping[str, Any]) -> Answer:
     """`given` holds the function's arguments by name."""
-    arguments = dict(given)
-    setup = Setup(require_graph(arguments.pop("graph"), name), engine="local", **_take_work(arguments))
+    arguments, factors = with_specs_for_fits(given)
+    graph = require_graph(arguments.pop("graph"), name)
+    setup = Setup(graph, factors=factors, engine="local", **_take_work(arguments))
     return request(**arguments).run(setup)
 
 
@@ -34,8 +36,9 @@ class InDatabase:
         return Setup(self._source, self._connection, **work)
 
     def _run(self, request: Callable[..., Runs[Answer]], given: Mapping[str, Any]) -> Answer:
-        arguments = {name: value for name, value in given.items() if name != "self"}
-        setup = self._setup(**_take_work(arguments))
+        arguments, factors = with_specs_for_fits(given)
+        del arguments["self"]
+        setup = self._setup(factors=factors, **_take_work(arguments))
         return request(**arguments).run(setup)
 
 

@@ -41,7 +41,7 @@ from graphinf.verbs.stats import Stats
 
 def rank(
     graph: Graph,
-    measures: str | Iterable[str] | None = None,
+    measures: str | Fit | Iterable[str | Fit] | None = None,
     *,
     stderr: bool = False,
     random_seed: int = 0,
@@ -54,7 +54,8 @@ def rank(
 
     Parameters:
         graph: The network, from `read` or `Graph.from_…`.
-        measures: A measure or several, such as `ltr` or `ep:base=np`; by default, simulated spread.
+        measures: A measure or several, such as `ltr` or `ep:base=np`; by default, simulated spread. A `Fit`
+            stands for its model.
         stderr: Give each simulated score's standard error too, in a column such as `sir_stderr`.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
@@ -79,7 +80,7 @@ def rank(
 def explain(
     graph: Graph,
     node: Hashable,
-    measure: str | Iterable[str] = Explain.measure,
+    measure: str | Fit | Iterable[str | Fit] = Explain.measure,
     *,
     random_seed: int = 0,
     workers: int | None = None,
@@ -91,7 +92,7 @@ def explain(
         graph: The network, from `read` or `Graph.from_…`.
         node: The node's id, or its caption.
         measure: The measure to take apart; by default `pagerank`, following the flow. Of several, the first is.
-            The node is ranked by all, and by some quick ones.
+            The node is ranked by all, and by some quick ones. A `Fit` stands for its model.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
         scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
@@ -143,7 +144,7 @@ def stats(
 def spread(
     graph: Graph,
     seeds: Nodes,
-    model: str | Spec = "ic",
+    model: str | Fit | Spec = "ic",
     *,
     runs: int = 1000,
     trace: bool = False,
@@ -157,7 +158,8 @@ def spread(
     Parameters:
         graph: The network, from `read` or `Graph.from_…`.
         seeds: The nodes that start it, by id or caption. One that is given twice counts once.
-        model: How it spreads, such as `ic:p=0.1`, `sir:beta=0.1,gamma=0.5` or `lt`.
+        model: How it spreads, such as `ic:p=0.1`, `sir:beta=0.1,gamma=0.5` or `lt`. A `Fit` stands for its
+            model.
         runs: How many runs to average. The `threshold` model runs once.
         trace: Also give the first run: who reached whom, and when.
         without: Nodes that are immune. They neither catch it nor pass it on.
@@ -182,7 +184,7 @@ def spread(
 def select_seeds(
     graph: Graph,
     k: int | None = None,
-    model: str | Spec = "ic",
+    model: str | Fit | Spec = "ic",
     method: str | Spec = "auto",
     *,
     runs: int = 1000,
@@ -202,7 +204,8 @@ def select_seeds(
     Parameters:
         graph: The network, from `read` or `Graph.from_…`.
         k: How many to choose. With a budget, it may be left out.
-        model: How it spreads, such as `ic:p=0.1`, `sir:beta=0.1,gamma=0.5` or `lt`.
+        model: How it spreads, such as `ic:p=0.1`, `sir:beta=0.1,gamma=0.5` or `lt`. A `Fit` stands for its
+            model.
         method: `auto` (the default), `ris`, `degree_discount`, `prdd`, `prkatz`, `voterank` or any measure. The
             first two prove how near the best possible their picks are.
         runs: Simulations that measure the seeds.
@@ -237,7 +240,7 @@ def block(
     k: int | None = None,
     *,
     sources: Nodes | None = None,
-    model: str | Spec = "ic",
+    model: str | Fit | Spec = "ic",
     method: str | Spec = "greedy",
     edges: bool = False,
     until_largest: float | None = None,
@@ -258,7 +261,8 @@ def block(
         graph: The network, from `read` or `Graph.from_…`.
         k: How many to choose. With a budget, it may be left out.
         sources: Where the outbreak starts; by default, at a random node.
-        model: How it spreads, such as `ic:p=0.1`, `sir:beta=0.1,gamma=0.5` or `lt`.
+        model: How it spreads, such as `ic:p=0.1`, `sir:beta=0.1,gamma=0.5` or `lt`. A `Fit` stands for its
+            model.
         method: `greedy` (the default), `adaptive_degree`, `netshield`, `corehd` or any measure.
         edges: Cut edges, in place of blocking nodes.
         until_largest: In place of k: until no connected piece has more than this share, or number, of nodes.
@@ -290,7 +294,7 @@ def block(
 def select_sensors(
     graph: Graph,
     k: int | None = None,
-    model: str | Spec = "ic",
+    model: str | Fit | Spec = "ic",
     method: str | Spec = "auto",
     *,
     within: int | None = None,
@@ -310,7 +314,7 @@ def select_sensors(
     Parameters:
         graph: The network, from `read` or `Graph.from_…`.
         k: How many to choose. With a budget, it may be left out.
-        model: How it spreads, such as `ic:p=wc` or `sir`.
+        model: How it spreads, such as `ic:p=wc` or `sir`. A `Fit` stands for its model.
         method: `auto` (the default), `ris`, `degree_discount`, `prdd`, `prkatz`, `voterank` or any measure. The
             first two prove how near the best possible their picks are.
         within: Count only outbreaks that are caught within so many steps.
@@ -341,7 +345,7 @@ def select_sensors(
 
 def compare(
     graph: Graph,
-    measures: str | Iterable[str | Spec] | pd.DataFrame | None = None,
+    measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | None = None,
     *,
     top: int = 10,
     random_seed: int = 0,
@@ -353,7 +357,7 @@ def compare(
     Parameters:
         graph: The network, from `read` or `Graph.from_…`.
         measures: The measures; by default, some quick ones that follow the flow. Or a DataFrame of scores by
-            node id.
+            node id. A `Fit` stands for its model.
         top: The length of the top lists.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
@@ -407,8 +411,8 @@ def fit(
         scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
 
     Returns:
-        A `Fit`, with the chance `p` and its `interval`, a `model` spec to simulate with, and whether the log
-        gives `evidence` of spreading at all.
+        A `Fit`, with the chance `p` and its `interval`, and whether the log gives `evidence` of spreading at
+        all. Other functions take it as their model.
 
     Raises:
         InputError: A name, a spec or a value is wrong. The message says which.
@@ -425,8 +429,8 @@ def fit(
 @overload
 def evaluate(
     graph: Graph,
-    measures: str | Iterable[str | Spec] | pd.DataFrame | None = None,
-    models: str | Iterable[str] = "sir",
+    measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | None = None,
+    models: str | Fit | Iterable[str | Fit] = "sir",
     *,
     sweep: Sweep | None = None,
     runs: int = Evaluate.runs,
@@ -450,8 +454,8 @@ def evaluate(
 @overload
 def evaluate(
     graph: Graph,
-    measures: str | Iterable[str | Spec] | pd.DataFrame | None = None,
-    models: str | Iterable[str] = "sir",
+    measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | None = None,
+    models: str | Fit | Iterable[str | Fit] = "sir",
     *,
     sweep: Sweep | None = None,
     runs: int = Evaluate.runs,
@@ -475,8 +479,8 @@ def evaluate(
 @overload
 def evaluate(
     graph: Graph,
-    measures: str | Iterable[str | Spec] | pd.DataFrame | None = None,
-    models: str | Iterable[str] = "sir",
+    measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | None = None,
+    models: str | Fit | Iterable[str | Fit] = "sir",
     *,
     sweep: Sweep | None = None,
     runs: int = Evaluate.runs,
@@ -499,8 +503,8 @@ def evaluate(
 
 def evaluate(
     graph: Graph,
-    measures: str | Iterable[str | Spec] | pd.DataFrame | None = None,
-    models: str | Iterable[str] = "sir",
+    measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | None = None,
+    models: str | Fit | Iterable[str | Fit] = "sir",
     *,
     sweep: Sweep | None = None,
     runs: int = Evaluate.runs,
@@ -526,8 +530,9 @@ def evaluate(
     Parameters:
         graph: The network, from `read` or `Graph.from_…`.
         measures: The measures; by default, some quick ones that follow the flow. Or a DataFrame of scores by
-            node id.
-        models: The models to simulate from every node, such as `ic:p=0.1`; by default `sir`.
+            node id. A `Fit` stands for its model.
+        models: The models to simulate from every node, such as `ic:p=0.1`; by default `sir`. A `Fit` stands for
+            its model.
         sweep: Vary a parameter of the models, or else of the measures. As in `{"beta": [0.05, 0.1]}`.
         runs: Outbreaks from each node. By default 1000, and more if the verdict needs them.
         by: The figure that decides: `tau_a`, `tau_b`, `spearman`, or `top_spread`, the top list's mean spread.
@@ -564,8 +569,8 @@ def write_report(
     path: str | os.PathLike[str],
     *,
     title: str | None = "Network",
-    measures: str | Iterable[str] | None = None,
-    model: str | None = None,
+    measures: str | Fit | Iterable[str | Fit] | None = None,
+    model: str | Fit | None = None,
     k: int | None = None,
     runs: int | None = None,
     log: PathOrFile | ArrowTable | pd.DataFrame | None = None,
@@ -588,8 +593,10 @@ def write_report(
         graph: The network, from `read` or `Graph.from_…`.
         path: The page to write.
         title: The page's heading; by default, the source's name.
-        measures: The measures that compete; by default, those that are quick on this network.
-        model: How things spread. By default `sir`, just above its threshold; with a log, the fitted model.
+        measures: The measures that compete; by default, those that are quick on this network. A `Fit` stands
+            for its model.
+        model: How things spread. By default `sir`, just above its threshold; with a log, the fitted model. A
+            `Fit` stands for its model.
         k: How many seeds to choose.
         runs: Runs of each simulation.
         log: A table of item, node and time: what really spread.
@@ -621,7 +628,7 @@ def write_report(
 class Verbs(InDatabase):
     def rank(
         self,
-        measures: str | Iterable[str] | None = None,
+        measures: str | Fit | Iterable[str | Fit] | None = None,
         *,
         stderr: bool = False,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
@@ -634,7 +641,8 @@ class Verbs(InDatabase):
         The default measure is `sir`, the size of a simulated outbreak from each node, beside its count of `followers`.
 
         Parameters:
-            measures: A measure or several, such as `ltr` or `ep:base=np`; by default, simulated spread.
+            measures: A measure or several, such as `ltr` or `ep:base=np`; by default, simulated spread. A `Fit`
+                stands for its model.
             stderr: Give each simulated score's standard error too, in a column such as `sir_stderr`.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
@@ -660,7 +668,7 @@ class Verbs(InDatabase):
     def explain(
         self,
         node: Hashable,
-        measure: str | Iterable[str] = Explain.measure,
+        measure: str | Fit | Iterable[str | Fit] = Explain.measure,
         *,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
         random_seed: int = 0,
@@ -672,7 +680,7 @@ class Verbs(InDatabase):
         Parameters:
             node: The node's id, or its caption.
             measure: The measure to take apart; by default `pagerank`, following the flow. Of several, the first
-                is. The node is ranked by all, and by some quick ones.
+                is. The node is ranked by all, and by some quick ones. A `Fit` stands for its model.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
             workers: Threads; by default, all cores.
@@ -730,7 +738,7 @@ class Verbs(InDatabase):
     def spread(
         self,
         seeds: Nodes,
-        model: str | Spec = "ic",
+        model: str | Fit | Spec = "ic",
         *,
         runs: int = 1000,
         trace: bool = False,
@@ -746,7 +754,8 @@ class Verbs(InDatabase):
 
         Parameters:
             seeds: The nodes that start it, by id or caption. One that is given twice counts once.
-            model: How it spreads, such as `ic:p=0.1`, `sir:beta=0.1,gamma=0.5` or `lt`.
+            model: How it spreads, such as `ic:p=0.1`, `sir:beta=0.1,gamma=0.5` or `lt`. A `Fit` stands for its
+                model.
             runs: How many runs to average. The `threshold` model runs once.
             trace: Also give the first run: who reached whom, and when.
             without: Nodes that are immune. They neither catch it nor pass it on.
@@ -775,7 +784,7 @@ class Verbs(InDatabase):
     def select_seeds(
         self,
         k: int | None = None,
-        model: str | Spec = "ic",
+        model: str | Fit | Spec = "ic",
         method: str | Spec = "auto",
         *,
         runs: int = 1000,
@@ -797,7 +806,8 @@ class Verbs(InDatabase):
 
         Parameters:
             k: How many to choose. With a budget, it may be left out.
-            model: How it spreads, such as `ic:p=0.1`, `sir:beta=0.1,gamma=0.5` or `lt`.
+            model: How it spreads, such as `ic:p=0.1`, `sir:beta=0.1,gamma=0.5` or `lt`. A `Fit` stands for its
+                model.
             method: `auto` (the default), `ris`, `degree_discount`, `prdd`, `prkatz`, `voterank` or any measure.
                 The first two prove how near the best possible their picks are.
             runs: Simulations that measure the seeds.
@@ -836,7 +846,7 @@ class Verbs(InDatabase):
         k: int | None = None,
         *,
         sources: Nodes | None = None,
-        model: str | Spec = "ic",
+        model: str | Fit | Spec = "ic",
         method: str | Spec = "greedy",
         edges: bool = False,
         until_largest: float | None = None,
@@ -859,7 +869,8 @@ class Verbs(InDatabase):
         Parameters:
             k: How many to choose. With a budget, it may be left out.
             sources: Where the outbreak starts; by default, at a random node.
-            model: How it spreads, such as `ic:p=0.1`, `sir:beta=0.1,gamma=0.5` or `lt`.
+            model: How it spreads, such as `ic:p=0.1`, `sir:beta=0.1,gamma=0.5` or `lt`. A `Fit` stands for its
+                model.
             method: `greedy` (the default), `adaptive_degree`, `netshield`, `corehd` or any measure.
             edges: Cut edges, in place of blocking nodes.
             until_largest: In place of k: until no connected piece has more than this share, or number, of
@@ -895,7 +906,7 @@ class Verbs(InDatabase):
     def select_sensors(
         self,
         k: int | None = None,
-        model: str | Spec = "ic",
+        model: str | Fit | Spec = "ic",
         method: str | Spec = "auto",
         *,
         within: int | None = None,
@@ -917,7 +928,7 @@ class Verbs(InDatabase):
 
         Parameters:
             k: How many to choose. With a budget, it may be left out.
-            model: How it spreads, such as `ic:p=wc` or `sir`.
+            model: How it spreads, such as `ic:p=wc` or `sir`. A `Fit` stands for its model.
             method: `auto` (the default), `ris`, `degree_discount`, `prdd`, `prkatz`, `voterank` or any measure.
                 The first two prove how near the best possible their picks are.
             within: Count only outbreaks that are caught within so many steps.
@@ -951,7 +962,7 @@ class Verbs(InDatabase):
 
     def compare(
         self,
-        measures: str | Iterable[str | Spec] | pd.DataFrame | None = None,
+        measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | None = None,
         *,
         top: int = 10,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
@@ -963,7 +974,7 @@ class Verbs(InDatabase):
 
         Parameters:
             measures: The measures; by default, some quick ones that follow the flow. Or a DataFrame of scores
-                by node id.
+                by node id. A `Fit` stands for its model.
             top: The length of the top lists.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
@@ -1023,8 +1034,8 @@ class Verbs(InDatabase):
             scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
 
         Returns:
-            A `Fit`, with the chance `p` and its `interval`, a `model` spec to simulate with, and whether the
-            log gives `evidence` of spreading at all.
+            A `Fit`, with the chance `p` and its `interval`, and whether the log gives `evidence` of spreading
+            at all. Other functions take it as their model.
 
         Raises:
             InputError: A name, a spec or a value is wrong. The message says which.
@@ -1041,8 +1052,8 @@ class Verbs(InDatabase):
     @overload
     def evaluate(
         self,
-        measures: str | Iterable[str | Spec] | pd.DataFrame | None = None,
-        models: str | Iterable[str] = "sir",
+        measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | None = None,
+        models: str | Fit | Iterable[str | Fit] = "sir",
         *,
         sweep: Sweep | None = None,
         runs: int = Evaluate.runs,
@@ -1066,8 +1077,8 @@ class Verbs(InDatabase):
     @overload
     def evaluate(
         self,
-        measures: str | Iterable[str | Spec] | pd.DataFrame | None = None,
-        models: str | Iterable[str] = "sir",
+        measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | None = None,
+        models: str | Fit | Iterable[str | Fit] = "sir",
         *,
         sweep: Sweep | None = None,
         runs: int = Evaluate.runs,
@@ -1091,8 +1102,8 @@ class Verbs(InDatabase):
     @overload
     def evaluate(
         self,
-        measures: str | Iterable[str | Spec] | pd.DataFrame | None = None,
-        models: str | Iterable[str] = "sir",
+        measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | None = None,
+        models: str | Fit | Iterable[str | Fit] = "sir",
         *,
         sweep: Sweep | None = None,
         runs: int = Evaluate.runs,
@@ -1115,8 +1126,8 @@ class Verbs(InDatabase):
 
     def evaluate(
         self,
-        measures: str | Iterable[str | Spec] | pd.DataFrame | None = None,
-        models: str | Iterable[str] = "sir",
+        measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | None = None,
+        models: str | Fit | Iterable[str | Fit] = "sir",
         *,
         sweep: Sweep | None = None,
         runs: int = Evaluate.runs,
@@ -1142,8 +1153,9 @@ class Verbs(InDatabase):
 
         Parameters:
             measures: The measures; by default, some quick ones that follow the flow. Or a DataFrame of scores
-                by node id.
-            models: The models to simulate from every node, such as `ic:p=0.1`; by default `sir`.
+                by node id. A `Fit` stands for its model.
+            models: The models to simulate from every node, such as `ic:p=0.1`; by default `sir`. A `Fit` stands
+                for its model.
             sweep: Vary a parameter of the models, or else of the measures. As in `{"beta": [0.05, 0.1]}`.
             runs: Outbreaks from each node. By default 1000, and more if the verdict needs them.
             by: The figure that decides: `tau_a`, `tau_b`, `spearman`, or `top_spread`, the top list's mean
@@ -1182,8 +1194,8 @@ class Verbs(InDatabase):
         path: str | os.PathLike[str],
         *,
         title: str | None = None,
-        measures: str | Iterable[str] | None = None,
-        model: str | None = None,
+        measures: str | Fit | Iterable[str | Fit] | None = None,
+        model: str | Fit | None = None,
         k: int | None = None,
         runs: int | None = None,
         log: PathOrFile | ArrowTable | pd.DataFrame | None = None,
@@ -1206,8 +1218,10 @@ class Verbs(InDatabase):
         Parameters:
             path: The page to write.
             title: The page's heading; by default, the source's name.
-            measures: The measures that compete; by default, those that are quick on this network.
+            measures: The measures that compete; by default, those that are quick on this network. A `Fit`
+                stands for its model.
             model: How things spread. By default `sir`, just above its threshold; with a log, the fitted model.
+                A `Fit` stands for its model.
             k: How many seeds to choose.
             runs: Runs of each simulation.
             log: A table of item, node and time: what really spread.

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from graphinf.calibration.factors import FEWEST_ADOPTIONS, choose_shrinkage, fit_factors
-from graphinf.calibration.fitting import FEWEST_ITEMS
-from graphinf.calibration.log import Log, split_by_time
-from graphinf.calibration.one_p import CONFIDENCE
-from graphinf.calibration.reach import observed_reach
+from graphinf.calibration.evidence import weigh_evidence
+from graphinf.calibration.factors import choose_shrinkage, fit_factors
+from graphinf.calibration.log import FEWEST_ITEMS, Log, split_by_time
+from graphinf.calibration.one_p import CONFIDENCE, fit_one_p
+from graphinf.calibration.reach import describe_coarse_times, observed_reach
 from graphinf.calibration.result import NO_CUT_IN_TIME
 from graphinf.calibration.trials import count_trials
 from graphinf.diffusion.models.ic import IndependentCascade
@@ -18,7 +18,7 @@ from graphinf.diffusion.spreading import expected_spreads
 from graphinf.evaluation.correlation import Ranking, spearman, tau_a, tau_b
 from graphinf.evaluation.verdicts import CRITERIA, format_statistic
 from graphinf.presentation import Presentation, Result, record_of
-from graphinf.runtime import InputError, checkpoint, plural, progress_bar, warn
+from graphinf.runtime import InputError, checkpoint, option, plural, progress_bar, warn
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.rng import stream_key
 from graphinf.runtime.wording import in_series
@@ -38,26 +38,32 @@ class LogEvaluation(Result):
     baselines, of which `baseline` is the stronger; `interval` is that of the best measure's lead over them. `table`
     has a row for each measure and baseline. `scores` holds every node's scores, and `reach` the mean observed reach
     of those that acted on a held-out item. `split` is `time`, or `items` if no cut in time was possible.
+
+    Unless the log shows spreading with the flow, reach is coincidence. Then `best` is None, and nothing is `clear`.
     """
 
     def __init__(
         self, log: Log, scores: pd.DataFrame, by: str, top: int, random_seed: int, learn: bool
     ) -> None:
         """`scores` are in the graph's node order. With `learn`, the spread under a fitted model competes too."""
+        followers = log.graph.downstream.degrees()
+        # The table that `rank` gives by default has that baseline already.
+        if "followers" in scores and scores.shape[1] > 1 and np.array_equal(scores["followers"], followers):
+            scores = scores.drop(columns="followers")
         if taken := [name for name in scores.columns if name in BASELINES]:
             raise InputError(f"{taken[0]!r} is the name of a baseline. Rename that score.")
         graph, rng = log.graph, np.random.default_rng(stream_key(random_seed, "evaluate"))
         past, later, self.split = split_by_time(log, rng)
         self._graph, self._later, self._reaches = graph, later, observed_reach(later)
         self._acted, self._actors = np.unique(later.actions.nodes, return_inverse=True)
-        if coarse := count_trials(later).describe_coarse_times():
+        if coarse := describe_coarse_times(later):
             warn(coarse)
         self._require_enough()
         self.by, self.top = by, min(top, len(self._acted))
         learned = _learned_spread(past, rng, random_seed) if learn else None
         self.scores = scores.assign(
             **({} if learned is None else {LEARNED: learned}),
-            followers=graph.downstream.degrees(),
+            followers=followers,
             past_activity=np.bincount(past.actions.nodes, minlength=graph.node_count),
         )
         self._levels = {
@@ -71,11 +77,12 @@ class LogEvaluation(Result):
         measures = rows.drop(list(BASELINES))
         winners = measures[measures["lead_low"] > 0]
         leader = (winners if len(winners) else measures).iloc[0]
-        self.clear = bool(len(winners))
-        self.best: str = str(leader.name if self.clear else rows.index[0])
+        doubt = _doubt_spreading(log, rng, random_seed)
+        self.clear = doubt is None and len(winners) > 0
+        self.best = None if doubt is not None else str(leader.name if self.clear else rows.index[0])
         self.baseline: str = next(name for name in rows.index if name in BASELINES)
         self.interval = (float(leader["lead_low"]), float(leader["lead_high"]))
-        self.verdict = self._verdict(leader, rows[by][self.baseline], list(winners.index[1:]))
+        self.verdict = doubt or self._verdict(leader, rows[by][self.baseline], list(winners.index[1:]))
 
     def _require_enough(self) -> None:
         spreading = len(np.unique(self._later.items[self._reaches > 0]))
@@ -170,6 +177,22 @@ class LogEvaluation(Result):
         )
 
 
+def _doubt_spreading(log: Log, rng: np.random.Generator, random_seed: int) -> str | None:
+    """The test is `fit`'s own, so the two always agree."""
+    evidence = weigh_evidence(count_trials(log, rng), random_seed)
+    if not evidence.found:
+        return (
+            f"No verdict. {evidence.describe()} Those with many ties seem to reach far by coincidence alone, "
+            "so the table does not show who spreads things."
+        )
+    if evidence.flow in (None, log.graph.flow):
+        return None
+    return (
+        f"No verdict. The timing suggests spreading {evidence.flow} the arcs, but reach was counted {log.graph.flow} "
+        f"them. Unless an arc's meaning rules that out, say {option('flow', evidence.flow)}."
+    )
+
+
 def _mean_of_top(ranking: Ranking, reach: Floats, top: int) -> float:
     """Nodes that tie at the end of the list share its last places."""
     means = np.bincount(ranking.levels, reach) / ranking.level_sizes
@@ -178,9 +201,9 @@ def _mean_of_top(ranking: Ranking, reach: Floats, top: int) -> float:
 
 def _learned_spread(past: Log, rng: np.random.Generator, random_seed: int) -> Any:
     """Return each node's expected spread under sender and receiver factors that were fitted before the cut."""
-    if (trials := count_trials(past)).adoption_count < FEWEST_ADOPTIONS:
+    if not (fitted := fit_one_p(count_trials(past, rng))).has_enough:
         return None
-    p, sender, receiver = fit_factors(trials, choose_shrinkage(past, rng))
+    p, sender, receiver = fit_factors(fitted, choose_shrinkage(past, rng))
     graph = past.graph.with_attributes(pd.DataFrame({"sender": sender, "receiver": receiver}, past.graph.ids))
     model = IndependentCascade(p, sender="sender", receiver="receiver")
     runs = _LEARNED_RUNS if graph.node_count < _MANY_NODES else _LEARNED_RUNS // 10

@@ -1,29 +1,33 @@
 """Whether a log's timing follows the network's arcs, and which way.
 
 Algorithm: the shuffle test (Anagnostopoulos, Kumar and Mahdian 2008). Count the actions that follow an
-influencer's, in each direction, and again with each item's times shuffled among its adopters.
-Invariant: the items are chosen without regard to their times, and the log itself counts as one of the shuffles, so
-the p-values are exact.
+influencer's, in each direction, and again with each item's times shuffled among its adopters. Who adopted what is
+kept, so busy people do not fool it. The shuffles keep each node as early as it tends to be, so nor do quick ones.
+Invariant: the items are chosen without regard to their times, and the log itself counts as one of the shuffles.
 Cost: for each shuffle, the actions and inner arcs of a bounded sample of items.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from graphinf.calibration.inner_arcs import inner_arcs
-from graphinf.calibration.log import Actions
+from graphinf.calibration.log import FEWEST_ITEMS, Log
+from graphinf.calibration.shuffles import Deal, sweep, tuned_deal
 from graphinf.calibration.trials import Trials
 from graphinf.graph.rules import Flow
 from graphinf.runtime import map_chunks, spans
-from graphinf.runtime.jit import Ints, kernel
-from graphinf.runtime.rng import bits, stream_key, uniform
+from graphinf.runtime.jit import Floats, Ints, kernel
+from graphinf.runtime.rng import bits, stream_key
 
 LEVEL = 0.01
 _SHUFFLES = 1000
 _SHUFFLES_PER_CHUNK = 50
 _VISITS_PER_SHUFFLE = 400_000
-_FEWEST_ITEMS = 5
+_PLAIN_SHUFFLES = 20
+# Stages and kinds are coarse, so the shuffles miss about 3% of what quickness explains. On a large log that would count
+# as evidence. So the log must beat them by a further share of what they add to plain shuffles.
+_LEEWAY = 0.08
 
 
 class Evidence(NamedTuple):
@@ -38,50 +42,86 @@ class Evidence(NamedTuple):
     def found(self) -> bool:
         return self.p_value <= LEVEL
 
+    def describe(self) -> str:
+        if not self.found:
+            return (
+                "The log shows no evidence of spreading along these edges: shuffled times, in which the quick stay "
+                f"quick, follow them about as well (p-value {self.p_value:.2g}, over {LEVEL})."
+            )
+        return (
+            f"The log shows spreading along these edges: on items with tied adopters, {self.followed:.1%} of actions "
+            f"follow a neighbour's, against {self.shuffled:.1%} with shuffled times (p-value {self.p_value:.2g})."
+        )
 
-def weigh_evidence(trials: Trials, rng: np.random.Generator, random_seed: int) -> Evidence:
+
+def weigh_evidence(trials: Trials, random_seed: int) -> Evidence:
     inner_by_item, graph = trials.inner_by_item, trials.log.graph
     if not inner_by_item.any():
         return Evidence(1.0)
-    costs = np.where(inner_by_item, inner_by_item + np.diff(trials.log.actions.item_ptr), 0)
-    log = trials.log.sample(costs, _VISITS_PER_SHUFFLE, _FEWEST_ITEMS, rng)
-    tails, heads, _ = np.concatenate(list(inner_arcs(log)), axis=1)
-    shared = (log.actions, tails, heads, log.window, stream_key(random_seed, "shuffle"))
-    counts = np.concatenate(
-        list(map_chunks(_count_followers, shared, spans(_SHUFFLES, _SHUFFLES_PER_CHUNK), "Shuffling"))
-    )
-    excess = (counts - counts.mean(axis=0)) / np.maximum(counts.std(axis=0), 1e-9)
-    p_value, flow = _share_as_high(excess.max(axis=1)), None
-    leads = counts[:, 0] - counts[:, 1]
-    leads = leads - leads.mean()
-    if graph.directed and max(p_value, _share_as_high(np.abs(leads))) <= LEVEL:
-        flow = "along" if (leads[0] > 0) == (graph.flow == "along") else "against"
-    way = int(excess[0].argmax()) if flow is None else int(flow != graph.flow)
-    shares = counts[:, way] / len(log.actions.nodes)
-    return Evidence(p_value, flow, float(shares[0]), float(shares[1:].mean()))  # type: ignore[arg-type]
+    costs = np.where(inner_by_item, inner_by_item + trials.log.sizes, 0)
+    rng = np.random.default_rng(stream_key(random_seed, "evidence"))
+    log = trials.log.sample(costs, _VISITS_PER_SHUFFLE, FEWEST_ITEMS, rng)
+    counts, leeway = _shuffle(log, random_seed)
+    excess = counts - counts.mean(axis=0)
+    spread = np.maximum(counts.std(axis=0), 1e-9)
+    scores = (excess[0] - leeway) / spread
+    p_value = _share_as_high((excess / spread).max(axis=(1, 2)), scores.max())
+    leads = (excess[:, 0] - excess[:, 1]).sum(axis=1)
+    flow: Flow | None = None
+    way = int(scores.max(axis=1).argmax())
+    if graph.directed and max(p_value, _share_as_high(np.abs(leads), abs(leads[0]) - leeway.sum())) <= LEVEL:
+        way = int(leads[0] < 0)
+        flow = "along" if (way == 0) == (graph.flow == "along") else "against"
+    shares = counts[:, way, scores[way].argmax()] / len(log.actions.nodes)
+    return Evidence(p_value, flow, float(shares[0]), float(shares[1:].mean()))
 
 
-def _share_as_high(values: Any) -> float:
-    return float(np.mean(values >= values[0] - 1e-9))
+def _shuffle(log: Log, random_seed: int) -> tuple[Ints, Floats]:
+    """Return the counts of followers in each shuffle, and the leeway of each count."""
+    deal = tuned_deal(log, stream_key(random_seed, "leanings"))
+    ticks = log.clock.ticks(log.actions.times - log.starts[log.items])
+    within = float(log.clock.ticks_within(log.window))
+    shared = (ticks, *_inner_ends(log), within, stream_key(random_seed, "shuffle"))
+    chunks = spans(_SHUFFLES, _SHUFFLES_PER_CHUNK)
+    counts = np.concatenate(list(map_chunks(_count_followers, (deal, *shared), chunks, "Shuffling")))
+    plain = _count_followers(deal._replace(leanings=np.ones(len(deal.leanings))), *shared, 1, _PLAIN_SHUFFLES)
+    return counts, _LEEWAY * np.abs(counts[1:].mean(axis=0) - plain.mean(axis=0))
+
+
+def _inner_ends(log: Log) -> tuple[Ints, Ints]:
+    ends, offset = [], 0
+    for inner in inner_arcs(log):
+        ends.append(np.array([inner.tails, inner.heads]) + offset)
+        offset += len(inner.log.items)
+    tails, heads = np.concatenate(ends, axis=1)
+    return tails, heads
+
+
+def _share_as_high(values: Floats, observed: float) -> float:
+    return float(np.mean(values >= observed - 1e-9))
 
 
 @kernel
 def _count_followers(
-    actions: Actions, tails: Ints, heads: Ints, window: float, key: np.uint64, start: int, stop: int
+    deal: Deal, ticks: Floats, tails: Ints, heads: Ints, within: float, key: np.uint64, start: int, stop: int
 ) -> Ints:
-    """Return a row for each shuffle, of which the first shuffles nothing: with the flow, and against it."""
-    counts = np.zeros((stop - start, 2), np.int64)
+    """Count by shuffle, of which the first shuffles nothing; with the flow and against it; and by two rules.
+
+    The second rule also counts actions in the very tick of an influencer's. Coarse times need it, and items that
+    several nodes start at once need the first.
+    """
+    counts, slots = np.zeros((stop - start, 2, 2), np.int64), deal.slots.copy()
     for shuffle in range(start, stop):
-        times, draws = actions.times.copy(), bits(key, shuffle)
-        for item in range(len(actions.item_ptr) - 1 if shuffle else 0):
-            first = actions.item_ptr[item]
-            for action in range(first + 1, actions.item_ptr[item + 1]):
-                other = first + int(uniform(draws, action) * (action - first + 1))
-                times[action], times[other] = times[other], times[action]
-        follows = np.zeros((2, len(times)), np.bool_)
+        sweep(deal, slots, bits(key, shuffle))
+        dealt = ticks[slots] if shuffle else ticks
+        # Bit 0 is for the first rule, and bit 1 for the second.
+        follows = np.zeros((2, len(ticks)), np.uint8)
         for arc in range(len(tails)):
-            delay = times[heads[arc]] - times[tails[arc]]
-            follows[0, heads[arc]] |= (delay > 0) & (delay <= window)
-            follows[1, tails[arc]] |= (delay < 0) & (delay >= -window)
-        counts[shuffle - start, 0], counts[shuffle - start, 1] = follows[0].sum(), follows[1].sum()
+            lag = dealt[heads[arc]] - dealt[tails[arc]]
+            in_time = abs(lag) < within
+            follows[0, heads[arc]] |= in_time * ((lag > 0) + 2 * (lag >= 0))
+            follows[1, tails[arc]] |= in_time * ((lag < 0) + 2 * (lag <= 0))
+        for way in range(2):
+            counts[shuffle - start, way, 0] = (follows[way] & 1).sum()
+            counts[shuffle - start, way, 1] = (follows[way] >> 1).sum()
     return counts

@@ -1,7 +1,7 @@
 """Who persuades and who is persuadable: an arc's chance as p · sender(u) · receiver(v).
 
 A node's factor is (its successes + s) / (those expected of it + s), the mean under a gamma prior that is worth s
-successes. So it stays near 1 until the node has a record. Successes are shared among an adoption's trials by EM.
+successes. So it stays near 1 until the node has a record. Successes are shared among an adoption's causes by EM.
 """
 
 from typing import NamedTuple
@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from graphinf.calibration.log import Log, split_by_time
-from graphinf.calibration.one_p import fit_one_p
-from graphinf.calibration.trials import Trials, count_trials
+from graphinf.calibration.one_p import OneP, fit_one_p
+from graphinf.calibration.outcomes import Outcomes, Tally, later_outcomes
+from graphinf.calibration.trials import count_trials
 from graphinf.graph.core import Graph
 from graphinf.runtime.jit import Floats
 
-FEWEST_ADOPTIONS = 10
 _SHRINKAGES = (0.5, 1.5, 5.0, 15.0, 50.0, 500.0)
 _USUAL_SHRINKAGE = 5.0
 _EM_ROUNDS = 3
@@ -41,35 +41,42 @@ class Factors(NamedTuple):
         return np.minimum(self.p * self.sender[arcs.indices] * np.repeat(self.receiver, arcs.degrees()), 1)
 
 
-def fit_factors(
-    trials: Trials, shrinkage: Shrinkage, start: Factors | None = None, rounds: int = _EM_ROUNDS
-) -> Factors:
-    graph = trials.log.graph
-    p, sender, receiver = fitted = start or Factors.uniform(fit_one_p(trials), graph)
-    tried = graph.upstream._replace(weights=trials.by_arc()).matrix()
-    for _ in range(rounds if p else 0):
-        credit = graph.upstream._replace(weights=trials.credit(fitted.chances(graph))).matrix()
-        sent, received = credit.sum(axis=0), credit.sum(axis=1)
-        for _ in range(_SWEEPS_PER_ROUND):
-            sender = (sent + shrinkage.sender) / (p * (receiver @ tried) + shrinkage.sender)
-            exposure = tried @ sender
-            receiver = (received + shrinkage.receiver) / (p * exposure + shrinkage.receiver)
-            p = min(1.0, received.sum() / (exposure * receiver).sum())
-        fitted = Factors(float(p), sender, receiver)
-    return fitted
+def fit_factors(fitted: OneP, shrinkage: Shrinkage) -> Factors:
+    factors = Factors.uniform(fitted.p, fitted.causes.trials.log.graph)
+    if fitted.p > 0:
+        outcomes = Outcomes(fitted, fitted)
+        for _ in range(_EM_ROUNDS):
+            factors = _refit(
+                factors, outcomes.tally(factors.chances(outcomes.graph)), shrinkage, outcomes.graph
+            )
+    return factors
 
 
 def choose_shrinkage(log: Log, rng: np.random.Generator) -> Shrinkage:
     """Try each side's in turn on the log's own later items."""
-    earlier, later = map(count_trials, split_by_time(log, rng)[:2])
-    best = Shrinkage()
-    if min(earlier.adoption_count, later.adoption_count) < FEWEST_ADOPTIONS:
+    best, graph = Shrinkage(), log.graph
+    earlier, later, _ = split_by_time(log, rng)
+    law = fit_one_p(count_trials(earlier, rng))
+    if (outcomes := later_outcomes(law, later, rng)) is None:
         return best
-    start = Factors.uniform(fit_one_p(earlier), log.graph)
+    start = Factors.uniform(law.p, graph)
+    tally = Outcomes(law, law).tally(start.chances(graph))
 
     def loss(shrinkage: Shrinkage) -> float:
-        return later.log_loss(fit_factors(earlier, shrinkage, start, rounds=1).chances(log.graph))
+        return float(outcomes.losses(_refit(start, tally, shrinkage, graph).chances(graph)).sum())
 
     for side in Shrinkage._fields:
         best = min((best._replace(**{side: each}) for each in _SHRINKAGES), key=loss)
     return best
+
+
+def _refit(factors: Factors, tally: Tally, shrinkage: Shrinkage, graph: Graph) -> Factors:
+    p, sender, receiver = factors
+    credit, tried = (graph.upstream._replace(weights=each).matrix() for each in tally)
+    sent, received = credit.sum(axis=0), credit.sum(axis=1)
+    for _ in range(_SWEEPS_PER_ROUND):
+        sender = (sent + shrinkage.sender) / (p * (receiver @ tried) + shrinkage.sender)
+        exposure = tried @ sender
+        receiver = (received + shrinkage.receiver) / (p * exposure + shrinkage.receiver)
+        p = min(1.0, received.sum() / (exposure * receiver).sum())
+    return Factors(float(p), sender, receiver)

@@ -7,53 +7,50 @@ Cost: for each action, the lesser of its node's degree and a search for each of 
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from graphinf.calibration.log import Actions, Log
 from graphinf.graph.arcs import Arcs
 from graphinf.runtime import map_chunks
-from graphinf.runtime.jit import Ints, kernel
+from graphinf.runtime.jit import Bools, Floats, Ints, kernel
 
 _ARCS_PER_CHUNK = 2_000_000
 _SEARCH_COST = 16
 
 
 class InnerArcs(NamedTuple):
-    """The actions at the two ends, and the arc's place in the graph's `upstream`."""
+    """Some whole items; and for each arc, its two ends among their actions, and its place in the graph's `upstream`."""
 
+    log: Log
     tails: Ints
     heads: Ints
     arcs: Ints
 
+    def lags(self) -> Floats:
+        """Return by how many ticks each head came after its tail."""
+        times = self.log.actions.times
+        return self.log.clock.ticks(times[self.heads] - times[self.tails])
+
+    def can_influence(self, lags: Floats) -> Bools:
+        """Whether the head acted no earlier than the tail, and not too long after."""
+        return (lags >= 0) & (lags < self.log.clock.ticks_within(self.log.window))
+
 
 def inner_arcs(log: Log) -> Iterator[InnerArcs]:
-    """Each part holds whole items."""
-    upstream, item_ptr = log.graph.upstream, log.actions.item_ptr
-    most = np.minimum(upstream.degrees()[log.actions.nodes], np.diff(item_ptr)[log.items])
-    by_item = sum_by_item(log, most)
-    chunks = [
-        (start, stop, int(by_item[start:stop].sum()))
-        for start, stop in cut_items(by_item + 1, _ARCS_PER_CHUNK)
-    ]
-    for found in map_chunks(_find, (upstream, log.actions), chunks, "Reading the log"):
-        yield InnerArcs(*found)
+    upstream = log.graph.upstream
+    most = log.sum_by_item(np.minimum(upstream.degrees()[log.actions.nodes], log.sizes[log.items]))
+    spans = cut_items(most + 1, _ARCS_PER_CHUNK)
+    chunks = [(start, stop, int(most[start:stop].sum())) for start, stop in spans]
+    found = map_chunks(_find, (upstream, log.actions), chunks, "Reading the log")
+    for columns, span in zip(found, spans, strict=True):
+        yield InnerArcs(log.part(*span), *columns)
 
 
-def sum_by_item(log: Log, by_action: Any) -> Any:
-    return np.diff(np.r_[0, np.cumsum(by_action)][log.actions.item_ptr])
-
-
-def cut_items(costs: Any, per_chunk: int) -> list[tuple[int, int]]:
+def cut_items(costs: Floats, per_chunk: int) -> list[tuple[int, int]]:
     bounds = np.flatnonzero(np.diff(np.cumsum(costs) // per_chunk)) + 1
     return list(pairwise([0, *bounds.tolist(), len(costs)]))
-
-
-def can_influence(log: Log, inner: InnerArcs) -> Any:
-    """Whether the tail acted before the head, and not too long before."""
-    delays = log.actions.times[inner.heads] - log.actions.times[inner.tails]
-    return (delays > 0) & (delays <= log.window)
 
 
 @kernel
@@ -79,4 +76,5 @@ def _find(upstream: Arcs, actions: Actions, start: int, stop: int, most: int) ->
                     count += 1
         for action in range(first, last):
             action_of[actions.nodes[action]] = -1
+    found[:2, :count] -= actions.item_ptr[start]
     return found[:, :count].copy()

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from graphinf.calibration.clock import Clock, find_tick
 from graphinf.graph.core import Graph
 from graphinf.runtime.jit import Bools, Floats, Ints
 
+FEWEST_ITEMS = 5
 _HELD_OUT = 0.3
 _LEAST_BEFORE_CUT = 0.03
 
@@ -23,36 +25,93 @@ class Actions(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Log:
-    """An action can influence for `window`. `starts` has each item's first time, by anyone. No item is empty."""
+    """An action can influence for `window`. `starts` has each item's first time, by anyone. No item is empty.
+
+    If the log holds only items of `least_size` actions or more, `admitted` has the time at which each got there.
+    """
 
     graph: Graph
     actions: Actions
     starts: Floats
+    admitted: Floats
+    least_size: int
     window: float
+    clock: Clock
 
     @property
     def item_count(self) -> int:
         return len(self.starts)
 
     @cached_property
+    def sizes(self) -> Ints:
+        return np.diff(self.actions.item_ptr)
+
+    @cached_property
     def items(self) -> Ints:
         """Each action's item."""
-        return np.repeat(np.arange(self.item_count, dtype=np.int32), np.diff(self.actions.item_ptr))
+        return np.repeat(np.arange(self.item_count, dtype=np.int32), self.sizes)
+
+    def sum_by_item(self, by_action: Floats | Ints | Bools) -> Floats:
+        return np.bincount(self.items, by_action, self.item_count).astype(np.float64)
 
     def where(self, keep: Bools) -> "Log":
         """Return the log with some of its actions."""
         sizes = np.bincount(self.items[keep], minlength=self.item_count)
+        left = sizes > 0
         actions = Actions(
-            np.r_[0, np.cumsum(sizes[sizes > 0])], self.actions.nodes[keep], self.actions.times[keep]
+            np.r_[0, np.cumsum(sizes[left])], self.actions.nodes[keep], self.actions.times[keep]
         )
-        return replace(self, actions=actions, starts=self.starts[sizes > 0])
+        return replace(self, actions=actions, starts=self.starts[left], admitted=self.admitted[left])
 
-    def sample(self, costs: Any, budget: float, fewest: int, rng: np.random.Generator) -> "Log":
+    def part(self, start: int, stop: int) -> "Log":
+        """Return a run of items, over the same memory."""
+        item_ptr, nodes, times = self.actions
+        span = slice(item_ptr[start], item_ptr[stop])
+        actions = Actions(item_ptr[start : stop + 1] - span.start, nodes[span], times[span])
+        return replace(
+            self, actions=actions, starts=self.starts[start:stop], admitted=self.admitted[start:stop]
+        )
+
+    def sample(self, costs: Floats, budget: float, fewest: int, rng: np.random.Generator) -> "Log":
         """Return random items, of those that cost anything, up to a budget."""
         order = rng.permutation(np.flatnonzero(costs))
         keep = np.zeros(self.item_count, np.bool_)
         keep[order[: max(fewest, int(np.searchsorted(np.cumsum(costs[order]), budget)))]] = True
         return self if keep.all() else self.where(keep[self.items])
+
+
+def assemble_log(graph: Graph, actions: Actions, window: float, *, end: float, dated: bool) -> Log:
+    """Nodes past the graph's last are strangers. They date an item and count towards its size, and are then dropped."""
+    item_ptr, nodes, times = actions
+    firsts = item_ptr[:-1]
+    gaps = np.diff(times, prepend=0)
+    gaps[firsts] = 0
+    clock = Clock(find_tick(gaps, float(np.abs(times).max())), end, dated)
+    del gaps
+    least = _least_size(actions)
+    admitted = times[firsts + least - 1] if least > 1 else np.full(len(firsts), -np.inf)
+    log = Log(graph, actions, times[firsts], admitted, least, window, clock)
+    known = nodes < graph.node_count
+    return log if known.all() else log.where(known)
+
+
+def _least_size(actions: Actions) -> int:
+    """Return the size below which items seem to have been left out, or 1.
+
+    Scoring only what follows that many actions is sound on any log. It is not done where it would discard most of
+    a log that shows no sign of a filter: one whose smallest item lies out in a thin tail of sizes.
+    """
+    firsts, sizes = actions.item_ptr[:-1], np.diff(actions.item_ptr)
+    least = int(sizes.min())
+    admitted = actions.times[firsts + least - 1]
+    if (admitted == actions.times[firsts]).all():
+        return 1
+    left = np.add.reduceat(actions.times > np.repeat(admitted, sizes), firsts)
+    if np.count_nonzero(left) < FEWEST_ITEMS:
+        return 1
+    small, middling = np.quantile(sizes, [0.1, 0.5])
+    crowds_the_least = small - least <= 0.4 * (middling - small)
+    return least if crowds_the_least or 2 * left.sum() >= sizes.sum() else 1
 
 
 class Split(NamedTuple):
@@ -73,6 +132,8 @@ def split_by_time(log: Log, rng: np.random.Generator) -> Split:
     follows = ~later & (log.actions.times > log.starts[log.items])
     enough = (follows & before).sum() >= _LEAST_BEFORE_CUT * follows.sum()
     if enough and before.any() and (log.starts >= cut).mean() <= 2 * _HELD_OUT:
-        return Split(log.where(before), log.where(later), "time")
+        past = log.where(before)
+        clock = log.clock._replace(end=float(past.actions.times.max()))
+        return Split(replace(past, clock=clock), log.where(later), "time")
     later = (np.argsort(order) >= first_later)[log.items]
     return Split(log.where(~later), log.where(later), "items")

@@ -1,22 +1,24 @@
 """What `fit` gives back, and how it reads."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
-from graphinf.calibration.evidence import LEVEL, Evidence
+from graphinf.calibration.evidence import Evidence
 from graphinf.calibration.one_p import CONFIDENCE
 from graphinf.graph.core import Graph
 from graphinf.presentation import Presentation, Result, record_of
 from graphinf.runtime import option, percent, plural
+from graphinf.runtime.specs import Spec
 
 MODEL_NAMES = {"default": "p=0.1", "one_p": "one p", "factors": "sender and receiver"}
 NO_CUT_IN_TIME = "The items overlap too much for a cut in time, so whole items were held out, which flatters."
+FITTED = "fitted"
 _LIKENESS = (
     "Such data cannot tell influence from likeness: tied nodes may act alike, or hear the same news, without swaying "
-    "each other. Adoptions that come from outside the network raise p too."
+    "each other."
 )
 
 
@@ -24,7 +26,10 @@ _LIKENESS = (
 class Fit(Result):
     """The independent cascade that fits a log. `sentences` says how far to trust it.
 
-    `p` is the one most likely probability, `interval` its 95% interval, and `model` a spec for any other function.
+    Any function that takes a model takes a `Fit`, and then uses the factors if they are recommended. `model` is a spec
+    that needs nothing beside it. `p` is the one most likely probability, and `interval` its 95% interval.
+    `median_delay` is how long passing it on takes, in seconds if the times are dates, and `outside_share` the share of
+    the actions after an item's first that came from outside the network.
     `evidence` says whether the log's timing follows the edges, by a test with `p_value`; `flow` is the direction
     that it favours, or None. `factors` has each node's sender and receiver factor. With those as node attributes,
     `factor_model` is a spec too; `factors_recommended` says whether it beat one p on `held_out` items, on which
@@ -33,6 +38,8 @@ class Fit(Result):
 
     p: float
     interval: tuple[float, float]
+    median_delay: float | None
+    outside_share: float | None
     model: str
     evidence: bool
     p_value: float
@@ -45,30 +52,29 @@ class Fit(Result):
     counts: dict[str, int]
     _graph: Graph
     _evidence: Evidence
-    _coarse_times: str | None
+    _circumstances: list[str]
 
     @property
     def sentences(self) -> list[str]:
-        return [self._estimate(), *self._spreading(), *self._on_later_items(), _LIKENESS]
+        return [
+            self._estimate(),
+            *self._spreading(),
+            *self._circumstances,
+            *self._on_later_items(),
+            _LIKENESS,
+        ]
 
     def _estimate(self) -> str:
         low, high = self.interval
         return (
             f"One p fits best at {self.p:.3g} ({CONFIDENCE:.0%} interval {low:.3g} to {high:.3g}): "
-            f"{plural(self.counts['trials'], 'trial')} led to {plural(self.counts['adoptions'], 'adoption')}."
+            f"{plural(self.counts['trials'], 'trial')} were followed by {plural(self.counts['adoptions'], 'adoption')}."
         )
 
     def _caveat(self) -> str | None:
         """Say why `p` should not be used as it is."""
-        coarse = self._coarse_times and f"{self._coarse_times} So p is too low, and evidence may be missed."
-        return " ".join(filter(None, [self._doubt_on_evidence(), coarse])) or None
-
-    def _doubt_on_evidence(self) -> str | None:
         if not self.evidence:
-            return (
-                "The log shows no evidence of spreading along these edges: shuffled times follow them about as well "
-                f"(p-value {self.p_value:.2g}, over {LEVEL}). So p may be coincidence."
-            )
+            return f"{self._evidence.describe()} So p may be coincidence."
         if self.flow not in (None, self._graph.flow):
             return (
                 f"The timing suggests spreading {self.flow} the arcs, but p was fitted {self._graph.flow} them. Unless "
@@ -78,11 +84,7 @@ class Fit(Result):
 
     def _spreading(self) -> Iterator[str]:
         if self.evidence:
-            yield (
-                f"The log shows spreading along these edges: on items with tied adopters, "
-                f"{self._evidence.followed:.1%} of actions follow a neighbour's, against "
-                f"{self._evidence.shuffled:.1%} with shuffled times (p-value {self.p_value:.2g})."
-            )
+            yield self._evidence.describe()
         if caveat := self._caveat():
             yield caveat
         elif self.flow:
@@ -92,7 +94,7 @@ class Fit(Result):
 
     def _on_later_items(self) -> Iterator[str]:
         if (held_out := self.held_out) is None:
-            yield "The log has too few adoptions to try sender and receiver factors on later items, so use one p."
+            yield "Too little spreads in the log to try sender and receiver factors on later items, so use one p."
             return
         change = held_out["gain"] / held_out["one_p"]["log_loss"]
         items = plural(held_out["items"], "later item" if held_out["split"] == "time" else "held-out item")
@@ -104,10 +106,10 @@ class Fit(Result):
             yield f"{said}, so they are recommended: {self.factor_model}."
         elif change > 0:
             doubt = (
-                "that may be chance"
-                if self.evidence
-                else "with no evidence of spreading, they may only say who is active"
+                "that may be chance" if held_out["gain_interval"][0] <= 0 else "that is too little to matter"
             )
+            if not self.evidence:
+                doubt = "with no evidence of spreading, they may only say who is active"
             yield f"{said}, but {doubt}. They are not recommended."
         else:
             yield f"{said}, so use one p."
@@ -121,9 +123,8 @@ class Fit(Result):
         return " ".join(self.sentences)
 
     def _presentation_(self) -> Presentation:
-        findings = record_of(
-            self, "model", "evidence", "p_value", "flow", "factor_model", "factors_recommended"
-        )
+        findings = record_of(self, "model", "evidence", "p_value", "flow", "factor_model")
+        findings |= record_of(self, "factors_recommended", "median_delay", "outside_share")
         details = record_of(self, "held_out", "calibration", "counts", "sentences")
         low, high = self.interval
         tables = {}
@@ -138,3 +139,14 @@ class Fit(Result):
             caveat=self._caveat(),
             captions=self._graph.captions,
         )
+
+
+def recommended_model(fit: Fit, prefix: str) -> tuple[str, pd.DataFrame | None]:
+    """Return the spec to simulate with; and the factors that it names, if any, as PREFIX_sender and PREFIX_receiver."""
+    if not fit.factors_recommended:
+        return fit.model, None
+    names = {side: f"{prefix}_{side}" for side in ("sender", "receiver")}
+    spec = Spec.parse(fit.factor_model)
+    return str(replace(spec, given={**spec.given, **names})), fit.factors.set_axis(
+        list(names.values()), axis=1
+    )

@@ -1,115 +1,205 @@
-"""A log's trials, counted.
+"""A log's trials and adoptions, and how long each node held out.
 
-An action by u is a trial on each arc u→v whose v had not acted by then. If v acts within the window, its trials
-are an adoption, with chance 1 − Π(1 − p). All other trials failed. Those are far the most, and are only counted,
-as all arcs out of the actions less those that did not fail.
+An action by u is a trial on each arc u→v whose v had not acted by then. It runs until v acts or the log ends. Trials
+on nodes that never act are far the most, so they are not listed: they are an action's arcs, less the inner ones.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from graphinf.calibration.inner_arcs import can_influence, inner_arcs, sum_by_item
-from graphinf.calibration.log import Log
-from graphinf.runtime import checkpoint
-from graphinf.runtime.jit import Floats, Ints
+from graphinf.calibration.clock import Bins
+from graphinf.calibration.inner_arcs import InnerArcs, inner_arcs
+from graphinf.calibration.log import FEWEST_ITEMS, Log
+from graphinf.calibration.same_tick import find_trials
+from graphinf.runtime.jit import Bools, Floats, Ints
 
-# A chance of 1 would make one failure infinitely unlikely.
-HIGHEST_CHANCE = 1 - 1e-6
-_FEWEST_SIMULTANEOUS = 10
-_MOST_SIMULTANEOUS = 0.25
+# Beyond this many arcs among adopters, a sample of items is fitted, so that memory has a bound.
+_MOST_INNER_ARCS = 30_000_000
+_SAMPLED_DELAYS = 20_000
 
 
-class Adoptions(NamedTuple):
-    """Some adoptions: each one's item and number of trials, and those trials' arcs in turn."""
+class Spans(NamedTuple):
+    """Stretches of ticks in which someone could have adopted and did not. Each has an owner and a weight."""
 
-    items: Ints
-    sizes: Ints
+    owners: Ints
+    starts: Floats | None
+    stops: Floats
+    weights: Floats
+
+    def by_bin(self, bins: Bins) -> Floats:
+        ticks = bins.ticks_before(self.stops, self.weights)
+        return (
+            ticks
+            if self.starts is None
+            else np.maximum(ticks - bins.ticks_before(self.starts, self.weights), 0)
+        )
+
+    def by_owner(self, curve: Callable[[Floats], Floats], count: int) -> Floats:
+        return np.bincount(self.owners, self.weights * self.rise(curve), count).astype(np.float64)
+
+    def rise(self, curve: Callable[[Floats], Floats]) -> Floats:
+        """Return how much a curve that starts at 0 rises over each."""
+        return curve(self.stops) if self.starts is None else curve(self.stops) - curve(self.starts)
+
+
+class Influences(NamedTuple):
+    """Trials whose heads adopted: the head's action, the arc, and the lag in ticks."""
+
+    heads: Ints
     arcs: Ints
+    lags: Floats
+    doubtful: Bools
 
-    def chances(self, hazards: Floats) -> Any:
-        return -np.expm1(-np.add.reduceat(hazards[self.arcs], np.cumsum(self.sizes) - self.sizes))
+    def where(self, keep: Bools) -> "Influences":
+        return Influences(self.heads[keep], self.arcs[keep], self.lags[keep], self.doubtful[keep])
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """Some whole items. `is_trial` and `doubtful` go by inner arc. Actions own the spans of trials."""
+
+    inner: InnerArcs
+    is_trial: Bools
+    doubtful: Bools
+
+    @property
+    def log(self) -> Log:
+        return self.inner.log
+
+    def influences(self) -> Influences:
+        """Return all the trials on adopters, even those whose window had passed."""
+        return Influences(self.inner.heads, self.inner.arcs, self.inner.lags(), self.doubtful).where(
+            self.is_trial
+        )
+
+    def prompt_influences(self) -> Influences:
+        influences = self.influences()
+        return influences.where(self.inner.can_influence(influences.lags))
+
+    def ages(self) -> Floats:
+        """Return the item's age at each action, in ticks."""
+        return self.log.clock.ticks(self.log.actions.times - self.log.starts[self.log.items])
+
+    @cached_property
+    def influenced(self) -> Bools:
+        """Whether each action follows an influencer's."""
+        return np.bincount(self.prompt_influences().heads, minlength=len(self.log.items)) > 0
+
+    @cached_property
+    def follows_first(self) -> Bools:
+        """Someone had to begin each item, so one action on it needs no cause."""
+        openers = np.flatnonzero((self.ages() == 0) & ~self.influenced)
+        follows = np.ones(len(self.log.items), np.bool_)
+        follows[openers[np.diff(self.log.items[openers], prepend=-1) > 0]] = False
+        return follows
+
+    @cached_property
+    def scored(self) -> Bools:
+        """Whether each action is an adoption that the likelihood must explain."""
+        return self.follows_first & (self.log.actions.times > self.log.admitted[self.log.items])
+
+    def on_all_followers(self) -> Spans:
+        """Each action's trials as if none of its followers acted, for one of them."""
+        actions = np.arange(len(self.log.items))
+        stops = self.log.clock.ticks_within(self.log.clock.end - self.log.actions.times)
+        return self._spans(actions, self.log.items, self.log.actions.times, stops, np.ones(len(stops)))
+
+    def on_abstainers(self) -> Spans:
+        """The trials on followers who never acted."""
+        inner = np.bincount(self.inner.tails, minlength=len(self.log.items))
+        followers = self.log.graph.downstream.degrees()[self.log.actions.nodes]
+        return self.on_all_followers()._replace(weights=(followers - inner).astype(np.float64))
+
+    def on_adopters(self, including_adoption: bool = False) -> Spans:
+        """The trials on followers who acted. Their owners are the tails."""
+        tails = self.inner.tails[self.is_trial]
+        stops = self.inner.lags()[self.is_trial] + including_adoption
+        return self._spans(
+            tails, self.log.items[tails], self.log.actions.times[tails], stops, np.ones(len(tails))
+        )
+
+    def rise_by_trial(
+        self, curve: Callable[[Floats], Floats], including_adoption: bool = False
+    ) -> tuple[Floats, Floats]:
+        """Return by action a curve's rise over a trial that runs to the end; and by inner arc, how much less it was."""
+        whole = self.on_all_followers().rise(curve)
+        less = whole[self.inner.tails]
+        less[self.is_trial] -= self.on_adopters(including_adoption).rise(curve)
+        return whole, less
+
+    def from_outside(self) -> Spans:
+        """The ages through which nodes held out: each item's abstainers, and then each adopter. Owners are items."""
+        log, items = self.log, np.r_[np.arange(self.log.item_count), self.log.items]
+        stops = np.r_[log.clock.ticks_within(log.clock.end - log.starts), self.ages()]
+        weights = np.r_[log.graph.node_count - log.sizes, np.ones(len(log.items))]
+        return self._spans(items, items, log.starts[items], stops, weights)
+
+    def _spans(self, owners: Ints, items: Ints, origins: Floats, stops: Floats, weights: Floats) -> Spans:
+        """In a filtered log, leave out the ticks until the item was large enough."""
+        if self.log.least_size == 1:
+            return Spans(owners, None, stops, weights)
+        starts = self.log.clock.ticks(self.log.admitted[items] - origins) + 1
+        return Spans(owners, starts.clip(0, stops), stops, weights)
 
 
 @dataclass(frozen=True, eq=False)
 class Trials:
-    """Arcs go by the graph's `upstream`. `inner_by_item` counts the arcs among an item's adopters.
+    """`parts` hold the whole log, or a sample of its items if it is very large. All else is of the whole log.
 
-    `simultaneous` counts the actions that follow no influencer's, but have the very time of one.
+    An adoption is an action that follows an influencer's. A failure is a trial that no adoption followed.
     """
 
     log: Log
-    failures_by_arc: Floats
-    failures_by_item: Ints
-    inner_by_item: Ints
-    adoptions: list[Adoptions]
-    simultaneous: int
-
-    def describe_coarse_times(self) -> str | None:
-        # Sources that start an item together are neighbours now and then, by chance.
-        graph, starts_group = self.log.graph, np.diff(self.log.actions.times, prepend=np.nan) != 0
-        starts_group[self.log.actions.item_ptr[:-1]] = True
-        together = np.diff(np.flatnonzero(starts_group), append=len(starts_group)).astype(np.float64)
-        by_chance = (together * (together - 1)).sum() * len(graph.upstream.indices) / graph.node_count**2
-        if self.simultaneous - 1.5 * by_chance < max(
-            _FEWEST_SIMULTANEOUS, _MOST_SIMULTANEOUS * self.adoption_count
-        ):
-            return None
-        return (
-            f"The times are too coarse: {self.simultaneous:,} actions have the very time of a neighbour's, against "
-            f"{self.adoption_count:,} that follow one. Nothing shows who came first there, "
-            "so spreading is undercounted."
-        )
+    parts: list[Part]
+    by_item: Floats
+    inner_by_item: Floats
+    adoption_count: int
+    failure_count: int
 
     @property
-    def adoption_count(self) -> int:
-        return sum(len(each.sizes) for each in self.adoptions)
+    def fitted_items(self) -> int:
+        return sum(part.log.item_count for part in self.parts)
 
-    def by_item(self) -> Any:
-        won = (np.bincount(each.items, each.sizes, self.log.item_count) for each in self.adoptions)
-        return sum(won, self.failures_by_item.astype(np.float64))
+    def lag_bins(self) -> Bins:
+        bins = self._bins(lambda part: part.influences().lags)
+        return bins.cut_at(float(self.log.clock.ticks_within(self.log.window)))
 
-    def by_arc(self) -> Floats:
-        trials = self.failures_by_arc.copy()
-        for each in self.adoptions:
-            np.add.at(trials, each.arcs, 1.0)
-        return trials
+    def age_bins(self) -> Bins:
+        return self._bins(Part.ages)
 
-    def credit(self, chances: Floats) -> Floats:
-        """Return each arc's expected successes, given that each adoption had one at least."""
-        hazards, credit = hazards_of(chances), np.zeros(len(chances))
-        for each in self.adoptions:
-            checkpoint()
-            np.add.at(credit, each.arcs, np.repeat(1 / each.chances(hazards), each.sizes))
-        return credit * chances
-
-    def log_loss(self, chances: Floats) -> float:
-        hazards = hazards_of(chances)
-        won = sum(np.log(each.chances(hazards)).sum() for each in self.adoptions)
-        return float((self.failures_by_arc * hazards).sum() - won)
+    def _bins(self, delays_of: Callable[[Part], Floats]) -> Bins:
+        samples, longest = [], 0.0
+        for part in self.parts:
+            delays = delays_of(part)
+            samples.append(delays[:: 1 + len(delays) // _SAMPLED_DELAYS].copy())
+            longest = max(longest, delays.max(initial=0))
+        return Bins.around(np.concatenate(samples), longest)
 
 
-def hazards_of(chances: Any) -> Any:
-    return -np.log1p(-np.minimum(chances, HIGHEST_CHANCE))
+def count_trials(log: Log, rng: np.random.Generator) -> Trials:
+    parts: list[Part] = []
+    counts, inner_counts = [], []
+    adoptions = followed = inner_total = 0
+    for part in map(_part_of, inner_arcs(log)):
+        items = part.log.items[part.inner.tails]
+        followers = part.log.sum_by_item(log.graph.downstream.degrees()[part.log.actions.nodes])
+        counts.append(followers - np.bincount(items[~part.is_trial], minlength=len(followers)))
+        inner_counts.append(np.bincount(items, minlength=len(followers)))
+        adoptions += int(part.influenced.sum())
+        followed += len(part.prompt_influences().heads)
+        inner_total += len(items)
+        parts = [*parts, part] if inner_total <= _MOST_INNER_ARCS else []
+    by_item = np.concatenate(counts)
+    inner_by_item = np.concatenate(inner_counts).astype(np.float64)
+    if not parts:
+        sample = log.sample(inner_by_item + 1, _MOST_INNER_ARCS, FEWEST_ITEMS, rng)
+        parts = list(map(_part_of, inner_arcs(sample)))
+    return Trials(log, parts, by_item, inner_by_item, adoptions, int(by_item.sum()) - followed)
 
 
-def count_trials(log: Log) -> Trials:
-    graph, (_, nodes, times) = log.graph, log.actions
-    by_arc = np.bincount(nodes, minlength=graph.node_count).astype(np.float64)[graph.upstream.indices]
-    by_item = sum_by_item(log, graph.downstream.degrees()[nodes])
-    inner_by_item, adoptions, simultaneous = np.zeros(log.item_count, np.int64), [], 0
-    for inner in inner_arcs(log):
-        won = can_influence(log, inner)
-        spared = won | (times[inner.tails] >= times[inner.heads])
-        np.subtract.at(by_arc, inner.arcs[spared], 1.0)
-        np.subtract.at(by_item, log.items[inner.heads[spared]], 1)
-        np.add.at(inner_by_item, log.items[inner.heads], 1)
-        if len(level := inner.heads[times[inner.tails] == times[inner.heads]]):
-            simultaneous += len(np.setdiff1d(level, inner.heads[won]))
-        if won.any():
-            heads = inner.heads[won]
-            firsts = np.flatnonzero(np.diff(heads, prepend=-1))
-            sizes = np.diff(firsts, append=len(heads)).astype(np.int32)
-            adoptions.append(Adoptions(log.items[heads[firsts]], sizes, inner.arcs[won]))
-    return Trials(log, by_arc, by_item, inner_by_item, adoptions, simultaneous)
+def _part_of(inner: InnerArcs) -> Part:
+    return Part(inner, *find_trials(inner, inner.lags()))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from graphinf.calibration.log import Actions, Log
+from graphinf.calibration.log import Actions, Log, assemble_log
 from graphinf.graph.core import Graph
 from graphinf.graph.guesses import tell
 from graphinf.io.id_checks import suspect_ids, suspect_strangers
@@ -14,7 +14,7 @@ from graphinf.io.log_source import LogSource
 from graphinf.io.logs import LogTable
 from graphinf.io.tables.cells import is_placeholder, plain_integers
 from graphinf.runtime import InputError, option, percent, plural, warn
-from graphinf.runtime.jit import Ints
+from graphinf.runtime.jit import Floats, Ints
 
 # A log this small is refused for its size, whatever its items.
 _FEW_ACTIONS = 5
@@ -28,37 +28,22 @@ def match_log(graph: Graph, table: LogTable, source: LogSource, *, trust_ids: bo
     positions = _locate(graph, named, table.name)
     doubts = [] if trust_ids else _doubt_ids(graph, items, item_names, pd.Index(named)[positions < 0])
     whole = (items >= 0) & (codes >= 0) & ~np.isnan(times)
-    starts = np.full(items.max() + 1, np.inf)
-    np.minimum.at(starts, items[whole], times[whole])
     known = whole & (positions >= 0)[codes]
-    items, nodes, times = items[known], positions[codes[known]].astype(np.int32), times[known]
-    if not len(items):
+    if not known.any():
         raise InputError(f"No row of {table.name} has an item, a time and a node of the network.")
-
-    pairs = items.astype(np.int64) * graph.node_count + nodes
-    order = np.argsort(pairs)
-    firsts = np.flatnonzero(np.diff(pairs[order], prepend=-1))
-    items, nodes, times = (
-        items[order[firsts]],
-        nodes[order[firsts]],
-        np.minimum.reduceat(times[order], firsts),
+    numbers = np.where(positions >= 0, positions, graph.node_count + np.arange(len(positions))).astype(
+        np.int32
     )
-    del pairs
-    order = np.lexsort((times, items))
-    sizes = np.bincount(items, minlength=len(starts))
-    if sizes.max() == 1 and len(nodes) > _FEW_ACTIONS and np.ptp(nodes):
-        _refuse_lone_actions(table, len(nodes))
-    log = Log(
-        graph,
-        Actions(np.r_[0, np.cumsum(sizes[sizes > 0])], nodes[order], times[order]),
-        starts[sizes > 0],
-        window,
-    )
+    actions = _first_actions(items[whole], numbers[codes[whole]], times[whole])
+    log = assemble_log(graph, actions, window, end=float(np.nanmax(times)), dated=table.times.dated)
+    count = len(log.actions.nodes)
+    if log.item_count == count > _FEW_ACTIONS and np.ptp(log.actions.nodes):
+        _refuse_lone_actions(table, count)
 
     outside = int((whole & ~known).sum())
     said = [
-        f"Read {table.name}: {plural(len(nodes), 'action')} on {plural(log.item_count, 'item')}, {table.times.span}",
-        f"{plural(int(known.sum()) - len(nodes), 'repeat')} dropped",
+        f"Read {table.name}: {plural(count, 'action')} on {plural(log.item_count, 'item')}, {table.times.span}",
+        f"{plural(int(known.sum()) - count, 'repeat')} dropped",
         f"{plural(int((positions < 0).sum()), 'node')} not in the network"
         + (f", with {plural(outside, 'action')}" if outside else ""),
     ]
@@ -77,6 +62,18 @@ def match_log(graph: Graph, table: LogTable, source: LogSource, *, trust_ids: bo
             f"{percent(outside / whole.sum())} of the actions are by nodes outside the network, such as {example!r}."
         )
     return log
+
+
+def _first_actions(items: Ints, nodes: Ints, times: Floats) -> Actions:
+    pairs = items.astype(np.int64) * (int(nodes.max()) + 1) + nodes
+    order = np.argsort(pairs)
+    firsts = np.flatnonzero(np.diff(pairs[order], prepend=-1))
+    del pairs
+    times = np.minimum.reduceat(times[order], firsts)
+    items, nodes = items[order[firsts]], nodes[order[firsts]]
+    order = np.lexsort((times, items))
+    sizes = np.bincount(items)
+    return Actions(np.r_[0, np.cumsum(sizes[sizes > 0])], nodes[order], times[order])
 
 
 def _refuse_lone_actions(table: LogTable, count: int) -> NoReturn:

@@ -13,7 +13,7 @@ from graphinf.analysis import Analysis
 from graphinf.calibration.against_log import LogEvaluation
 from graphinf.calibration.fitting import fit_log
 from graphinf.calibration.log import Log
-from graphinf.calibration.result import Fit
+from graphinf.calibration.result import FITTED, Fit
 from graphinf.containment.blocking import Blocking, choose_blocking
 from graphinf.containment.sensors import SensorSet, choose_sensors
 from graphinf.containment.threat import Threat
@@ -47,7 +47,6 @@ _MAIN_VISITS = 600_000_000
 _SIDE_VISITS = 120_000_000
 _SMALL_VISITS = 30_000_000
 _PATH_VISITS = 500_000_000
-_FACTORS_PREFIX = "fitted"
 _CERTIFIED = Spec("auto", {"memory": "0.5"}, "auto")
 _BLOCKING_EFFORT = 0.5
 _SWEEP_FACTORS = (0.25, 0.5, 1, 1.5, 2)
@@ -123,7 +122,7 @@ def gather_findings(analysis: Analysis, plan: ReportPlan) -> Findings:
     specs, left_out = (plan.measures, []) if plan.measures else _affordable_measures(graph)
     model = plan.model
     log = None if plan.log is None else analysis.read_log(plan.log)
-    fit = None if log is None else fit_log(log, random_seed, _FACTORS_PREFIX)
+    fit = None if log is None else fit_log(log, random_seed, FITTED)
     if fit is not None and plan.fits_model:
         model = Spec.parse(fit.model)
         graph = graph.with_attributes(fit.factors)

@@ -230,12 +230,14 @@ def sensors(graph: Graph, chosen: SensorSet) -> str:
 def calibration(fit: Fit) -> str:
     ratios = {name: f"{(fit.held_out or {})[name]['predicted_over_seen']:.2g}" for name in MODEL_NAMES}
     return (
-        f"A true model lies on the diagonal. On held-out items, one p predicts {ratios['one_p']} times the adoptions "
+        f"A true model lies on the diagonal. On held-out items, one p predicts {ratios['one_p']} times the successes "
         f"seen, the factors {ratios['factors']} times, and the default, p=0.1, {ratios['default']} times."
     )
 
 
 def leads(judged: LogEvaluation) -> str:
+    if judged.best is None:
+        return "These leads over a node's followers and its past activity may be coincidence."
     return (
         "The baselines are a node's followers and its past activity. A measure beats them if its whole interval lies "
         f"right of the line, {'as the red ones do' if judged.clear else 'which none does'}."

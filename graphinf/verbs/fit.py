@@ -28,8 +28,8 @@ class FitModel(LogSource, Storing):
     The model is the independent cascade.
 
     Returns:
-        A `Fit`, with the chance `p` and its `interval`, a `model` spec to simulate with, and whether the log gives
-        `evidence` of spreading at all.
+        A `Fit`, with the chance `p` and its `interval`, and whether the log gives `evidence` of spreading at all.
+        Other functions take it as their model.
 
     Examples:
         >>> graph = gi.read("retweets.csv", flow="against")

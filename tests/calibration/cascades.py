@@ -1,18 +1,19 @@
 """Logs from plain simulations that share no code with graphinf, and plain counts of what is in them."""
 
 import heapq
-import math
 import random
 from collections import defaultdict
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
 
 import graphinf as gi
 from graphinf.analysis import Analysis
+from graphinf.calibration.trials import count_trials
 from graphinf.io.log_source import LogSource
-from tests.support.graphs import as_networkx, graphs
+from tests.support.graphs import graphs
 
 
 def table_of(rows):
@@ -56,6 +57,10 @@ def log_of(graph, table, **options):
     return Analysis(graph).read_log(LogSource(table, **options))
 
 
+def trials_of(log):
+    return count_trials(log, np.random.default_rng(0))
+
+
 @st.composite
 def untidy_logs(draw):
     """Return a graph, rows with repeats, equal times and strangers, and a window."""
@@ -81,14 +86,3 @@ def first_actions(graph, table):
         if node in graph.ids:
             times[item][node] = time
     return dict(sorted(times.items()))
-
-
-def exposures(graph, table, window):
-    """List every trial, as {(item, node, whether it adopted): [influencers]}."""
-    network, found = as_networkx(graph, by_flow=True), defaultdict(list)
-    for item, times in first_actions(graph, table).items():
-        for node, time in times.items():
-            for other in network[node]:
-                if (delay := times.get(other, math.inf) - time) > 0:
-                    found[item, other, other in times and delay <= (window or math.inf)].append(node)
-    return found

@@ -145,6 +145,7 @@ def test_a_window_that_hides_the_spreading_is_named():
 def test_a_score_may_not_take_a_baselines_name():
     with pytest.raises(gi.InputError, match="'followers' is the name of a baseline"):
         judge(followers=KNOWING)
+    assert judge(knowing=KNOWING, followers=np.ones(SIZE)).best == "knowing"
 
 
 def test_the_fitted_spread_learns_from_the_past_and_nothing_from_the_items_that_judge_it():

@@ -7,10 +7,7 @@ import pandas as pd
 import pytest
 
 import graphinf as gi
-from graphinf.calibration.evidence import LEVEL, weigh_evidence
-from graphinf.calibration.one_p import fit_one_p, interval_of
-from graphinf.calibration.trials import count_trials
-from tests.calibration.cascades import cascades, coincidences, follower_network, log_of
+from tests.calibration.cascades import cascades, follower_network, table_of
 
 NETWORK, GRAPH = follower_network()
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -34,28 +31,6 @@ def test_p_is_recovered_and_factors_are_not_recommended_without_cause(p):
     assert (found.evidence, found.flow, found.factors_recommended) == (True, "along", False)
     assert gi.spread(GRAPH, [0], found.model, runs=1).resolved_model == f"ic:p={found.p:.4g}"
     assert "cannot tell influence from likeness" in str(found)
-
-
-def test_intervals_cover_about_as_often_as_they_claim():
-    covered = 0
-    for seed in range(60):
-        trials = count_trials(log_of(GRAPH, cascades(NETWORK, 0.04, 40, seed)))
-        low, high = interval_of(trials, fit_one_p(trials), np.random.default_rng(seed))
-        covered += low <= 0.04 <= high
-        assert high < 2 * low
-    assert covered >= 53
-
-
-def test_coincidence_and_likeness_are_seldom_taken_for_evidence():
-    p_values = []
-    for seed in range(40):
-        trials = count_trials(log_of(GRAPH, coincidences(NETWORK, 30, seed, alike=seed % 2)))
-        p_values.append(weigh_evidence(trials, np.random.default_rng(seed), seed).p_value)
-    assert sum(each <= LEVEL for each in p_values) <= 2
-    assert 0.35 < np.mean(p_values) < 0.65
-    found = gi.fit(GRAPH, coincidences(NETWORK, 200))
-    assert (found.evidence, found.flow, found.p > 0.01) == (False, None, True)
-    assert "no evidence" in str(found)
 
 
 def test_the_log_tells_the_flow():
@@ -93,18 +68,13 @@ def test_a_window_leaves_late_adoptions_out():
     assert gi.fit(GRAPH, log, window=np.log(2)).p == pytest.approx(0.02, rel=0.1)
 
 
-def test_times_in_whole_days_are_said_to_hide_spreading(notes):
-    log = cascades(NETWORK, 0.04, 200)
-    assert "too coarse" not in str(gi.fit(GRAPH, cascades(NETWORK, 0.01, 200, sources=20)))
-    assert "too coarse" in str(gi.fit(GRAPH, log.assign(time=log["time"] // 2)))
-    gi.evaluate(GRAPH, "kshell", log=log.assign(time=log["time"] // 2))
-    assert "too coarse" in notes()
-
-
 def test_no_adoption_gives_zero_with_room_above_it():
-    found = gi.fit(GRAPH, cascades(NETWORK, 0, 20, sources=1))
+    found = gi.fit(
+        GRAPH, pd.concat([cascades(NETWORK, 0, 20, sources=1), table_of([(0, 398, 1), (0, 399, 2)])])
+    )
     assert (found.p, found.evidence, found.held_out) == (0, False, None)
-    assert found.interval == (0, pytest.approx(3.69 / found.counts["trials"], rel=0.01))
+    assert found.interval == (0, pytest.approx(4.4 / found.counts["trials"], rel=0.05))
+    assert (found.median_delay, found.outside_share) == (None, 1)
     assert gi.plot(found).axes[0].texts[0].get_text().startswith("Too few")
 
 

@@ -7,8 +7,7 @@ import pytest
 import graphinf as gi
 from graphinf.calibration.inner_arcs import cut_items
 from graphinf.calibration.log import split_by_time
-from graphinf.calibration.reach import observed_reach
-from graphinf.calibration.trials import count_trials
+from graphinf.calibration.reach import describe_coarse_times, observed_reach
 from tests.calibration.cascades import log_of, table_of
 from tests.support.graphs import graph_of
 
@@ -99,7 +98,7 @@ def test_times_are_too_coarse_if_many_neighbours_act_at_once(level, following, c
     graph = graph_of("0>1", nodes=range(100))
     delays = [0] * level + [1] * following
     rows = [(item, node, node * delay) for item, delay in enumerate(delays) for node in (0, 1)]
-    said = count_trials(read(rows, graph)).describe_coarse_times()
+    said = describe_coarse_times(read(rows, graph))
     assert bool(said) == coarse
     assert (
         not said or f"{level} actions have the very time of a neighbour's, against {following} that" in said
@@ -110,7 +109,7 @@ def test_times_are_too_coarse_if_many_neighbours_act_at_once(level, following, c
 def test_neighbours_that_start_together_by_chance_do_not_make_times_coarse(others, coarse):
     # Among 8 nodes with one arc, 6 that start together hold it 30 times in 64, and 5 hold it 20 times.
     rows = [(item, node, 0) for item in range(30) for node in range(2 + others)]
-    assert bool(count_trials(read(rows, graph_of("0>1", nodes=range(8)))).describe_coarse_times()) == coarse
+    assert bool(describe_coarse_times(read(rows, graph_of("0>1", nodes=range(8))))) == coarse
 
 
 @pytest.mark.parametrize(("items", "coarse"), [([range(100)], False), ([range(30), range(30, 60)], True)])
@@ -118,7 +117,7 @@ def test_chance_meetings_are_reckoned_for_each_item_and_each_arc(items, coarse):
     # Among 50 pairs, all 100 nodes hold 50 arcs as chance would have it. Any 30 would hold about 4, and these hold 15.
     graph = gi.Graph.from_edges(range(0, 100, 2), range(1, 100, 2), flow="along")
     rows = [(item, node, 0) for item, nodes in enumerate(items) for node in nodes]
-    assert bool(count_trials(read(rows, graph)).describe_coarse_times()) == coarse
+    assert bool(describe_coarse_times(read(rows, graph))) == coarse
 
 
 @pytest.mark.parametrize("items", [1, 2, 3])

@@ -9,14 +9,13 @@ import pytest
 from scipy import stats
 
 import graphinf as gi
-from graphinf.calibration import held_out as scoring
 from graphinf.calibration import inner_arcs
-from graphinf.calibration.evidence import LEVEL, Evidence
 from graphinf.calibration.factors import Factors, Shrinkage, choose_shrinkage, fit_factors
 from graphinf.calibration.fitting import fit_log
 from graphinf.calibration.held_out import Foresight, foresee
-from graphinf.calibration.trials import count_trials
-from tests.calibration.cascades import cascades, exposures, follower_network, log_of, table_of
+from graphinf.calibration.one_p import fit_one_p
+from graphinf.calibration.outcomes import Outcomes
+from tests.calibration.cascades import cascades, follower_network, log_of, table_of, trials_of
 from tests.support.graphs import graph_of
 
 NETWORK, GRAPH = follower_network(60, 4)
@@ -28,11 +27,21 @@ def star_of(leaves):
     return gi.Graph.from_edges([0] * leaves, range(1, leaves + 1), flow="along")
 
 
+def outcomes_of(graph, rows):
+    fitted = fit_one_p(trials_of(log_of(graph, table_of(rows))))
+    return Outcomes(fitted, fitted)
+
+
 def following(network, log):
     """The share of actions that follow an influencer's, on the items whose adopters have a tie."""
     tied = log.groupby("item").filter(lambda rows: network.subgraph(rows["node"]).size() > 0)
-    graph = gi.Graph.from_networkx(network, flow="along")
-    return sum(won for *_, won in exposures(graph, tied, None)) / len(tied)
+    times = {(item, node): time for item, node, time in tied.itertuples(index=False)}
+    return np.mean(
+        [
+            any(times.get((item, other), np.inf) < time for other in network.pred[node])
+            for (item, node), time in times.items()
+        ]
+    )
 
 
 def test_factors_that_foresee_later_items_are_recommended():
@@ -59,9 +68,10 @@ def test_the_model_names_the_factors_only_if_they_are_stored_and_recommended():
 
 
 def test_with_no_evidence_of_spreading_factors_are_not_recommended_however_well_they_foresee():
-    # Every third node takes up nearly every item, at a random time, and the others none.
+    # An item suits one node's neighbours. Every third of them takes it up, at a random time, and the others never.
     rng = random.Random(0)
-    active = [(item, node) for item in range(40) for node in range(0, 60, 3) if rng.random() < 0.9]
+    suited = [nx.ego_graph(NETWORK, rng.randrange(0, 60, 3), undirected=True) for _ in range(300)]
+    active = [(item, node) for item, nodes in enumerate(suited) for node in nodes if node % 3 == 0]
     found = gi.fit(GRAPH, table_of([(item, node, item + rng.random()) for item, node in active]))
     assert found.held_out["gain_interval"][0] > 0
     assert (found.evidence, found.flow, found.factors_recommended) == (False, None, False)
@@ -73,7 +83,7 @@ def test_with_no_evidence_of_spreading_factors_are_not_recommended_however_well_
 def test_a_gain_that_may_be_chance_or_a_loss_recommends_one_p():
     seen = set()
     for seed in range(4):
-        found = gi.fit(GRAPH, cascades(NETWORK, lambda u, _: 0.13 + 0.04 * (u % 2), 60, seed))
+        found = gi.fit(GRAPH, cascades(NETWORK, lambda u, _: 0.11 + 0.08 * (u % 2), 60, seed))
         gain, (low, _) = found.held_out["gain"], found.held_out["gain_interval"]
         assert (low < 0, found.evidence, found.factors_recommended) == (True, True, False)
         verb, end = (
@@ -133,21 +143,6 @@ def test_no_flow_is_favoured_where_both_ways_carry_it():
     assert "the arcs" not in str(undirected)
 
 
-def test_the_p_value_is_the_chance_of_so_lopsided_an_order():
-    # On each of n items, a acts before b. Shuffled, all go one way or all the other with a chance of 2 / 2ⁿ.
-    graph = graph_of("a>b a>c a>d a>e a>f a>g")
-    few, many = (
-        gi.fit(graph, table_of([(item, node, at) for item in range(count) for at, node in enumerate("ab")]))
-        for count in (5, 12)
-    )
-    assert 1 / 32 - 0.015 < few.p_value < 2 / 32 + 0.02
-    assert (few.evidence, many.evidence, many.flow) == (False, True, "along")
-    assert (Evidence(LEVEL).found, Evidence(1.1 * LEVEL).found) == (True, False)
-    assert few.counts == {"actions": 10, "items": 5, "trials": 30, "adoptions": 5}
-    assert few.sentences[0].endswith(": 30 trials led to 5 adoptions.")
-    assert "too few adoptions to try" in few.sentences[-2]
-
-
 def test_adopters_without_a_tie_are_no_evidence():
     found = gi.fit(graph_of("a>b a>c a>d"), table_of([(item, "a", item) for item in range(10)]))
     assert (found.p_value, found.evidence, found.calibration) == (1, False, None)
@@ -187,7 +182,7 @@ def test_calibration_sets_each_predicted_share_against_the_observed_one():
     graph = graph_of("a>b a>c a>d")
     model = Factors(0.2, np.ones(4), np.array([1, 0.5, 1.5, 3]))
     rows = [(item, "a", 0) for item in range(10)] + [(0, "c", 1)] + [(item, "d", 1) for item in range(4)]
-    found = foresee(log_of(graph, table_of(rows)), {"model": model}, np.random.default_rng(0))
+    found = foresee(outcomes_of(graph, rows), {"model": model})
     assert found.calibration.to_dict("list") == {
         "model": ["model"] * 3,
         "predicted": pytest.approx([0.1, 0.3, 0.6]),
@@ -197,11 +192,6 @@ def test_calibration_sets_each_predicted_share_against_the_observed_one():
     # The adoption at 0.3 is above 10 of the 25 failures and level with 9; those at 0.6 above 19 and level with 6.
     assert found.scores["auc"]["model"] == pytest.approx((14.5 + 4 * 22) / (5 * 25))
     assert found.scores["predicted_over_seen"]["model"] == pytest.approx(10 / 5)
-
-
-def test_a_hub_that_acts_last_is_evidence_against_its_arcs_though_shuffles_favour_them():
-    found = gi.fit(star_of(9), table_of([(item, node, -node) for item in range(100) for node in range(7)]))
-    assert (found.evidence, found.flow) == (True, "against")
 
 
 @pytest.mark.parametrize("leaves", [1, 10])
@@ -225,30 +215,9 @@ def test_a_log_that_is_read_in_parts_gives_the_same(monkeypatch):
     log = ALL_ALIKE.assign(time=ALL_ALIKE["time"] // 2)
     whole = gi.fit(GRAPH, log)
     monkeypatch.setattr(inner_arcs, "_ARCS_PER_CHUNK", 500)
-    monkeypatch.setattr(scoring, "_TRIALS_PER_CHUNK", 200)
     parts = gi.fit(GRAPH, log)
-    assert (str(parts), "too coarse" in str(whole)) == (str(whole), True)
+    assert str(parts) == str(whole)
     assert parts.held_out["factors"] == pytest.approx(whole.held_out["factors"])
-
-
-def test_a_hub_that_acts_first_is_evidence_along_its_arcs_whatever_the_shuffles():
-    log = table_of([(item, node, node) for item in range(12) for node in range(7)])
-    found = [gi.fit(star_of(6), log, random_seed=seed) for seed in range(6)]
-    assert {(each.evidence, each.flow) for each in found} == {(True, "along")}
-
-
-@pytest.mark.parametrize("along", [9, 11])
-def test_with_no_clear_flow_the_share_that_follows_is_that_of_the_stronger_way(along):
-    # Of 20 items, 11 pass one way between a and b, and 9 the other. Two bystanders act long after.
-    graph = graph_of("a>b x>c y>d x>e y>f")
-    rows = [
-        (item, node, time)
-        for item in range(20)
-        for node, time in zip("abxy" if item < along else "baxy", (0, 1, 10, 20), strict=True)
-    ]
-    found = gi.fit(graph, table_of(rows), window=2)
-    assert (found.evidence, found.flow) == (True, None)
-    assert f"{11 / 80:.1%} of actions follow" in found.sentences[1]
 
 
 def test_items_whose_actions_each_share_one_time_are_refused():
@@ -258,13 +227,13 @@ def test_items_whose_actions_each_share_one_time_are_refused():
 
 def test_a_fit_with_nothing_held_out_is_shown_without_scores():
     page = gi.fit(star_of(9), table_of([(item, 0, item) for item in range(10)]))._repr_html_()
-    assert ("too few adoptions" in page, "log_loss" in page) == (True, False)
+    assert ("Too little spreads" in page, "log_loss" in page) == (True, False)
 
 
 def test_factors_expect_as_many_adoptions_as_were_seen():
     # Leaf n adopts the first 4n of 20 items.
     rows = [(item, node, node) for item in range(20) for node in range(5) if not node or item < 4 * node]
-    p, sender, receiver = fit_factors(count_trials(log_of(star_of(4), table_of(rows))), Shrinkage())
+    p, sender, receiver = fit_factors(outcomes_of(star_of(4), rows).fitted, Shrinkage())
     assert 20 * p * sender[0] * receiver[1:].sum() == pytest.approx(4 + 8 + 12 + 16, rel=0.01)
 
 
@@ -274,11 +243,9 @@ def test_factors_give_no_arc_a_chance_above_one():
 
 
 @pytest.mark.parametrize("leaves", [8, 16])
-def test_exposures_are_scored_by_their_mean_loss_and_put_in_eight_groups(leaves):
+def test_trials_are_scored_by_their_mean_loss_and_put_in_eight_groups(leaves):
     chances = 0.4 * 1.01 ** np.arange(leaves)
-    log = log_of(star_of(leaves), table_of([(0, 0, 0), (0, 1, 1)]))
-    found = foresee(
-        log, {"model": Factors(1, np.ones(leaves + 1), np.r_[1, chances])}, np.random.default_rng(0)
-    )
+    model = Factors(1, np.ones(leaves + 1), np.r_[1, chances])
+    found = foresee(outcomes_of(star_of(leaves), [(0, 0, 0), (0, 1, 1)]), {"model": model})
     assert found.scores["log_loss"]["model"] == pytest.approx(-np.log([chances[0], *1 - chances[1:]]).mean())
     assert found.calibration["predicted"].tolist() == pytest.approx(chances.reshape(8, -1).mean(axis=1))

@@ -40,7 +40,10 @@ def leads(result: LogEvaluation, canvas: Canvas) -> Figure:
     across = f"Lead over {result.baseline}, in {CRITERIA[result.by]}"
     height = 3.7 if canvas.narrow else max(1.5, 0.8 + 0.3 * len(rows))
     figure, axes = canvas.chart("Measures against observed reach", across, "", height)
-    places, colors = np.arange(len(rows)), np.where(rows["lead_low"] > 0, ACCENT, MUTED).tolist()
+    places, colors = (
+        np.arange(len(rows)),
+        np.where((rows["lead_low"] > 0) & result.clear, ACCENT, MUTED).tolist(),
+    )
     axes.axvline(0, color=INK, linewidth=0.8)
     axes.hlines(places, rows["lead_low"], rows["lead_high"], colors=colors, linewidth=1.6)
     axes.scatter(rows["lead"], places, s=22, c=colors, zorder=3)

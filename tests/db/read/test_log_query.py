@@ -50,7 +50,9 @@ def test_the_factors_are_stored_like_any_score(users, cli):
     log = ["--log", EXAMPLES / "shares.csv"]
     found = json.loads(cli("fit", "--label", "User", *log, "--write", "shares", "--format", "json").out)
     assert found["model"].endswith(",sender=shares_sender,receiver=shares_receiver")
-    factors = users.fit(log[1]).factors
+    fitted = users.fit(log[1])
+    factors = fitted.factors
+    assert users.select_seeds(2, fitted).seeds == users.select_seeds(2, found["model"]).seeds
     assert users.top("shares_sender", 1)["shares_sender"].item() == factors["sender"].max()
     assert users.select_seeds(2, found["model"]).guarantee > 0.5
     assert users.rank(f"{found['model']},as=reach")["reach"].max() > 2

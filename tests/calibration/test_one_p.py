@@ -1,0 +1,163 @@
+"""One p, its interval, the delays and the outside, on logs whose truth was planted. benchmarks/ has many more logs."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import graphinf as gi
+from graphinf.calibration import trials
+from graphinf.calibration.one_p import fit_one_p
+from tests.calibration.cascades import log_of, table_of, trials_of
+from tests.calibration.planted import SPREADING, Planted
+from tests.support.graphs import graph_of
+
+FANS = ["bo", "cy", "di", "ed", "flo"]
+ANN = graph_of(" ".join(f"ann>{fan}" for fan in FANS))
+
+
+def one_p(planted, seed=0, **options):
+    table = planted.log(seed)
+    return fit_one_p(trials_of(log_of(planted.graph, table.drop(columns="cause"), **options))), table
+
+
+def fit(planted, seed=0, **options):
+    return gi.fit(planted.graph, planted.log(seed).drop(columns="cause"), **options)
+
+
+@pytest.mark.parametrize("kind", SPREADING)
+def test_p_and_the_outside_share_are_recovered(kind):
+    planted = SPREADING[kind]
+    fitted, table = one_p(planted._replace(items=6 * planted.items))
+    assert fitted.p == pytest.approx(planted.p, rel=0.04)
+    outside = (table["cause"] == "outside").sum() / (table["cause"] != "first").sum()
+    assert fitted.outside_share == pytest.approx(outside, abs=0.02)
+
+
+@pytest.mark.parametrize("kind", ["cut off, mean delay 3", "two actions or more", "from outside"])
+def test_intervals_cover_as_often_as_they_claim_and_are_no_wider_than_that_takes(kind):
+    planted = SPREADING[kind]._replace(items=SPREADING[kind].items // 3)
+    fits = [one_p(planted, seed)[0] for seed in range(40)]
+    lows, highs = np.array([each.interval() for each in fits]).T
+    assert ((lows <= planted.p) & (planted.p <= highs)).sum() >= 36
+    assert np.mean(highs - lows) / 4 == pytest.approx(np.std([each.p for each in fits]), rel=0.35)
+
+
+def test_the_interval_allows_for_not_knowing_who_came_first():
+    planted = Planted("clustered", 0.3, 100, delay=0.25, in_days=True)
+    found = fit(planted)
+    assert found.interval[0] < 0.3 < found.p < found.interval[1]
+    assert "who came first" in str(found)
+
+
+def test_our_own_traces_give_back_their_p_and_no_factors():
+    graph = gi.read("lesmis")
+    traces = [
+        gi.spread(
+            graph, [graph.ids[item % 77]], "ic:p=0.2", runs=1, trace=True, random_seed=item
+        ).trace.assign(item=item)
+        for item in range(300)
+    ]
+    found = gi.fit(graph, pd.concat(traces)[["item", "node", "step"]])
+    assert found.interval[0] < 0.2 < found.interval[1] < 0.215
+    assert (found.evidence, found.factors_recommended, found.median_delay, found.outside_share) == (
+        True,
+        False,
+        1,
+        0,
+    )
+    assert "who came first" not in str(found)
+
+
+@pytest.mark.parametrize(
+    ("law", "median", "most"), [("exponential", 0.69, 2.3), ("log-normal", 1, 3.6), ("unit", 1, 1)]
+)
+def test_the_delays_are_those_planted(law, median, most):
+    fitted, _ = one_p(Planted("lesmis", 0.2, 600, law, delay=60))
+    assert [fitted.delay(0.5), fitted.delay(0.9)] == pytest.approx([60 * median, 60 * most], rel=0.07)
+
+
+def test_a_window_counts_only_what_is_passed_on_within_it():
+    fitted, _ = one_p(Planted("clustered", 0.15, 1500), window=np.log(2))
+    assert fitted.p == pytest.approx(0.075, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("delay", "said"), [("3h", "within 3 hours"), ("90s", "within 1.5 minutes"), ("1D", "within 1 day")]
+)
+def test_what_the_network_explains_as_well_as_the_outside_is_the_networks(delay, said):
+    start, day = pd.Timestamp("2024-03-01 09:00"), pd.Timedelta(days=1)
+    rows = [
+        (item, node, start + item * day + later)
+        for item in range(10)
+        for node, later in [
+            ("ann", 0 * day),
+            (FANS[item % 5], pd.Timedelta(delay)),
+            (FANS[(item + 1) % 5], 5 * day),
+        ]
+    ]
+    found = gi.fit(ANN, table_of(rows), window="2d")
+    assert (found.p, found.outside_share) == pytest.approx((0.2, 0.5), rel=1e-4)
+    assert found.median_delay == pd.Timedelta(delay).total_seconds()
+    assert f"taken up {said}, and" in str(found)
+    assert "50% came from outside the network, or after the window." in str(found)
+    assert found.counts == {"actions": 30, "items": 10, "trials": 50, "adoptions": 10}
+
+
+def test_a_filter_is_named_and_strangers_count_towards_it():
+    planted = Planted("random", 0.08, 6000, least=3)
+    table = planted.log(0).drop(columns="cause")
+    found = gi.fit(planted.graph.subgraph(planted.graph.ids < 900), table)
+    assert found.p == pytest.approx(0.08, rel=0.05)
+    assert "Every item has at least 3 actions" in str(found)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "least"),
+    [
+        ([2] * 30 + [3] * 10 + [4] * 5, 2),
+        ([3] * 30 + [4] * 4, 1),
+        ([4] + [20] * 30, 4),
+        ([12, 15] + [18] * 10 + [20] * 20, 1),
+    ],
+)
+def test_a_filter_is_assumed_where_sizes_crowd_the_least_or_where_that_costs_little(sizes, least):
+    rows = [(item, node, node) for item, size in enumerate(sizes) for node in range(size)]
+    graph = graph_of("0>1", nodes=range(20))
+    assert log_of(graph, table_of(rows)).least_size == least
+    assert log_of(graph, table_of(rows).eval("time = time // 12")).least_size == 1
+
+
+def test_delays_as_long_as_the_log_are_pointed_out():
+    assert "a longer log would give a higher p" in str(
+        fit(Planted("random", 0.1, 500, delay=20, span=30, cut_off=True))
+    )
+    assert "longer log" not in str(fit(SPREADING["cut off, mean delay 3"]))
+
+
+def test_a_lag_that_few_trials_were_watched_for_does_not_decide_p():
+    # Only the first of 2,000 trials was watched for long, and it succeeded at the very end.
+    rows = [(0, 0, 0), (0, 1, 10**6)]
+    rows += [
+        (item, node, 10**6 - 5 + node) for item in range(1, 2000) for node in range(1 + (item % 10 == 0))
+    ]
+    assert fit_one_p(trials_of(log_of(graph_of("0>1"), table_of(rows)))).p < 0.2
+
+
+def test_where_no_trial_fails_p_may_be_one():
+    found = fit(Planted("lesmis", 1, 10, "unit"))
+    assert (found.p > 0.99, found.interval[1], "Hardly a trial failed" in str(found)) == (True, 1, True)
+
+
+def test_a_log_too_large_to_hold_is_sampled_and_says_so(monkeypatch):
+    planted = SPREADING["dense"]
+    whole = fit(planted)
+    monkeypatch.setattr(trials, "_MOST_INNER_ARCS", 20_000)
+    sampled = fit(planted)
+    assert (sampled.counts, "of the 300 items are fitted" in str(sampled)) == (whole.counts, True)
+    assert sampled.interval[0] < whole.interval[0] < 0.04 < whole.interval[1] < sampled.interval[1]
+
+
+def test_a_log_wholly_against_the_flow_names_the_other():
+    rows = [(item, FANS[at], item + at) for item in range(20) for at in (0, 1)]
+    with pytest.raises(gi.InputError, match=r'too small.*say flow="against"'):
+        gi.fit(ANN, table_of(rows))
