@@ -237,7 +237,7 @@ def _parse_dates(text: "pd.Series[Any]", time_format: str | None) -> "pd.Series[
     if time_format is not None and not re.fullmatch(_FORMAT_OF_ORDER, time_format):
         return _in_format(text, time_format)
     zones = text[:0]
-    text = text.str.replace(" UTC$", "Z", regex=True)
+    text = text.str.replace("[\u00a0\u202f]", " ", regex=True).str.replace(" UTC$", "Z", regex=True)
     if (worded := text.str.contains("[A-Za-z]{2}")).any():
         # dateutil would turn GMT+5 into −5.
         words = text[worded].str.replace(r" ?(?:GMT|UTC) ?([-+])(\d)(\b)", r" \g<1>0\2", regex=True)
