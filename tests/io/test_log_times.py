@@ -89,6 +89,10 @@ def test_a_gap_of_just_the_window_stays_within_it():
     assert (second <= first + log.window).all()
 
 
+def test_serial_days_give_whole_minutes():
+    assert seconds([45347.3784722222, 45347.3791666667]) == [0, 60]
+
+
 def test_other_numbers_need_their_unit(matched):
     hours = {"time": [each // HOUR for each in SECONDS]}
     with pytest.raises(
