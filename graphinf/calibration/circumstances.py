@@ -13,11 +13,12 @@ _NOTABLE_SHARE = 0.25
 _LONG_DELAY = 0.4
 
 
-def describe_circumstances(fitted: OneP) -> Iterator[str]:
+def describe_circumstances(fitted: OneP, *, spreads: bool) -> Iterator[str]:
+    """Unless there is evidence that it `spreads`, the delays are those of coincidences, and go unmentioned."""
     trials = fitted.causes.trials
     log = trials.log
     half, most = fitted.delay(0.5), fitted.delay(0.9)
-    if half is not None and most is not None:
+    if spreads and half is not None and most is not None:
         yield (
             f"Half of what is passed on is taken up {_within(half, log.clock)}, "
             f"and nine tenths {_within(most, log.clock)}."

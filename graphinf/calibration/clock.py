@@ -77,7 +77,7 @@ class Bins:
         """Return how many ticks each bin has of spans that run from 0 up to these stops."""
         bins, weights = self.of(stops), np.broadcast_to(weights, stops.shape)
         ending = np.bincount(bins, weights, len(self))
-        passing = np.r_[np.cumsum(ending[:0:-1])[::-1], 0]
+        passing: Floats = np.r_[np.cumsum(ending[:0:-1])[::-1], 0]
         within = np.minimum(stops, self.edges[-1]) - self.edges[bins]
         return passing * self.widths + np.bincount(bins, weights * within, len(self))
 
@@ -89,4 +89,4 @@ class Bins:
 
 def _steps(low: float, high: float, growth: float) -> Floats:
     count = 1 + math.ceil(math.log(high / low, growth))
-    return np.asarray(np.geomspace(low, high, count).round())
+    return np.geomspace(low, high, count).round()

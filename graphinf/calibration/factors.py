@@ -17,7 +17,7 @@ from graphinf.runtime.jit import Floats
 
 _SHRINKAGES = (0.5, 1.5, 5.0, 15.0, 50.0, 500.0)
 _USUAL_SHRINKAGE = 5.0
-_EM_ROUNDS = 3
+_EM_ROUNDS = 6
 _SWEEPS_PER_ROUND = 3
 
 
@@ -60,7 +60,7 @@ def choose_shrinkage(log: Log, rng: np.random.Generator) -> Shrinkage:
     if (outcomes := later_outcomes(law, later, rng)) is None:
         return best
     start = Factors.uniform(law.p, graph)
-    tally = Outcomes(law, law).tally(start.chances(graph))
+    tally = Outcomes(law, law).neutral
 
     def loss(shrinkage: Shrinkage) -> float:
         return float(outcomes.losses(_refit(start, tally, shrinkage, graph).chances(graph)).sum())

@@ -59,7 +59,7 @@ def fit_log(log: Log, random_seed: int, prefix: str | None = None) -> Fit:
         },
         _graph=log.graph,
         _evidence=evidence,
-        _circumstances=list(describe_circumstances(one)),
+        _circumstances=list(describe_circumstances(one, spreads=evidence.found)),
     )
 
 

@@ -38,9 +38,9 @@ def foresee(outcomes: Outcomes, models: Mapping[str, Factors]) -> Foresight:
 
     The likelihood's own level would depend on the tick of the clock, since it also asks when each adoption came.
     """
-    alike = Factors.uniform(outcomes.law.p, outcomes.graph).chances(outcomes.graph)
+    alike = outcomes.alike
     # A model that shared out the adoptions itself would be sure to find them where it expected them.
-    neutral = outcomes.tally(alike)
+    neutral = outcomes.neutral
     as_coins = (neutral.failures * hazards_of(alike) - neutral.successes * np.log(alike)).sum()
     level, trials = as_coins - outcomes.losses(alike).sum(), float(neutral.trials.sum())
     losses, scores, calibration = [], {}, {}
@@ -50,7 +50,7 @@ def foresee(outcomes: Outcomes, models: Mapping[str, Factors]) -> Foresight:
         seen = _grouped(outcomes.tally(chances), ranks)
         losses.append(outcomes.losses(chances))
         scores[name] = {
-            "log_loss": (level + losses[-1].sum()) / trials,
+            "log_loss": max(level + losses[-1].sum(), 0) / trials,
             "auc": _auc(_grouped(neutral, ranks)),
             "predicted_over_seen": (values * seen.trials).sum() / seen.successes.sum(),
         }

@@ -66,6 +66,16 @@ class Outcomes:
     def graph(self) -> Graph:
         return self.fitted.causes.trials.log.graph
 
+    @property
+    def alike(self) -> Floats:
+        """The law's one p for every arc."""
+        return np.full(len(self.graph.upstream.indices), self.law.p)
+
+    @cached_property
+    def neutral(self) -> Tally:
+        """The tally that favours no arc."""
+        return self.tally(self.alike)
+
     def tally(self, chances: Floats) -> Tally:
         by_arc = hazards_of(chances)
         successes, trials = np.zeros(len(chances)), self._watched.copy()
@@ -149,7 +159,8 @@ def later_outcomes(law: OneP, later: Log, rng: np.random.Generator) -> Outcomes 
     trials = count_trials(later, rng)
     if trials.adoption_count < FEWEST_ADOPTIONS or np.count_nonzero(trials.by_item) < FEWEST_ITEMS:
         return None
-    return Outcomes(fit_one_p(trials), law)
+    outcomes = Outcomes(fit_one_p(trials), law)
+    return outcomes if outcomes.neutral.successes.sum() >= 1 else None
 
 
 def hazards_of(chances: Floats) -> Floats:

@@ -60,7 +60,7 @@ def refit_popularity(draws: list[Draw], popularity: list[Popularity]) -> list[Po
         checkpoint()
         credits = list(map(Draw.credit, draws, popularity))
         excess = sum(map(Draw.excess, draws, credits))
-        if excess <= _CLEAR * np.sqrt(2 * squares):
+        if squares < 1 or excess <= _CLEAR * np.sqrt(2 * squares):
             return None
         popularity = [
             draw.popularity(credit, excess / squares) for draw, credit in zip(draws, credits, strict=True)

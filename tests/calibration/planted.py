@@ -40,7 +40,7 @@ class Planted(NamedTuple):
     """Items begin at random over `span`, each from one node.
 
     `outside` more nodes hear of each within `outside_span`: a `fixed` number, or on average, with items `alike` or
-    `uneven` in their popularity.
+    `uneven` in their popularity. Odd nodes are more persuasive by the share `uneven`, and even ones less.
     """
 
     network: str
@@ -55,6 +55,7 @@ class Planted(NamedTuple):
     outside: float = 0
     outside_law: str = "fixed"
     outside_span: float = 5
+    uneven: float = 0
 
     @property
     def graph(self):
@@ -88,7 +89,7 @@ class Planted(NamedTuple):
                 adopted.add(node)
                 yield node, time, cause
                 for other in network[node]:
-                    if rng.random() < self.p:
+                    if rng.random() < self.p * (1 + self.uneven * (1 if node % 2 else -1)):
                         heapq.heappush(waiting, (time + self.delay * DELAYS[self.law](rng), other, "arc"))
 
 

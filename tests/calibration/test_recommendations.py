@@ -16,6 +16,7 @@ from graphinf.calibration.held_out import Foresight, foresee
 from graphinf.calibration.one_p import fit_one_p
 from graphinf.calibration.outcomes import Outcomes
 from tests.calibration.cascades import cascades, follower_network, log_of, table_of, trials_of
+from tests.calibration.planted import SPREADING
 from tests.support.graphs import graph_of
 
 NETWORK, GRAPH = follower_network(60, 4)
@@ -249,3 +250,22 @@ def test_trials_are_scored_by_their_mean_loss_and_put_in_eight_groups(leaves):
     found = foresee(outcomes_of(star_of(leaves), [(0, 0, 0), (0, 1, 1)]), {"model": model})
     assert found.scores["log_loss"]["model"] == pytest.approx(-np.log([chances[0], *1 - chances[1:]]).mean())
     assert found.calibration["predicted"].tolist() == pytest.approx(chances.reshape(8, -1).mean(axis=1))
+
+
+def test_later_items_that_spread_at_none_of_the_known_delays_judge_no_model():
+    rows = [
+        (item, node, 10 * item + (node > 0) * (1 + (item >= 28))) for item in range(40) for node in (0, 1)
+    ]
+    rows += [(item, 12, 10 * item + 2) for item in range(28, 40)]
+    assert gi.fit(graph_of("0>1 0>2 0>3", nodes=range(13)), table_of(rows)).held_out is None
+
+
+@pytest.mark.parametrize("kind", ["whole days, mean delay 1", "cut off, mean delay 7", "two actions or more"])
+def test_factors_are_recovered_from_logs_as_they_are_recorded(kind):
+    planted = SPREADING[kind]._replace(
+        network="dense", p=0.02, items=4000, outside=1, outside_law="alike", uneven=0.7
+    )
+    fitted = fit_one_p(trials_of(log_of(planted.graph, planted.log(0).drop(columns="cause"))))
+    p, sender, receiver = fit_factors(fitted, Shrinkage(1.5, 50))
+    chances = [p * sender[odd::2].mean() * receiver.mean() for odd in (0, 1)]
+    assert chances == pytest.approx([0.02 * 0.3, 0.02 * 1.7], abs=0.003)
