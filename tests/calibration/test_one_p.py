@@ -6,6 +6,7 @@ import pytest
 
 import graphinf as gi
 from graphinf.calibration import trials
+from graphinf.calibration.circumstances import describe_circumstances
 from graphinf.calibration.one_p import fit_one_p
 from tests.calibration.cascades import log_of, table_of, trials_of
 from tests.calibration.planted import SPREADING, Planted
@@ -98,7 +99,9 @@ def test_what_the_network_explains_as_well_as_the_outside_is_the_networks(delay,
     found = gi.fit(ANN, table_of(rows), window="2d")
     assert (found.p, found.outside_share) == pytest.approx((0.2, 0.5), rel=1e-4)
     assert found.median_delay == pd.Timedelta(delay).total_seconds()
-    assert f"taken up {said}, and" in str(found)
+    assert "taken up" not in str(found)
+    fitted = fit_one_p(trials_of(log_of(ANN, table_of(rows), window="2d")))
+    assert f"taken up {said}, and" in next(describe_circumstances(fitted, spreads=True))
     assert "50% came from outside the network, or after the window." in str(found)
     assert found.counts == {"actions": 30, "items": 10, "trials": 50, "adoptions": 10}
 
