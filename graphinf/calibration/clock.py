@@ -71,7 +71,7 @@ class Bins:
         return np.diff(self.edges, append=self.edges[-1])
 
     def of(self, delays: Floats) -> Ints:
-        return np.searchsorted(self.edges, delays, "right").astype(np.int16) - 1
+        return np.searchsorted(self.edges, delays, "right") - 1
 
     def ticks_before(self, stops: Floats, weights: Floats | float) -> Floats:
         """Return how many ticks each bin has of spans that run from 0 up to these stops."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphinf.calibration.log import Log, split_by_time
+from graphinf.calibration.log import FEWEST_ITEMS, Log, split_by_time
 from graphinf.calibration.one_p import OneP, fit_one_p
 from graphinf.calibration.outcomes import Outcomes, Tally, later_outcomes
 from graphinf.calibration.trials import count_trials
@@ -17,6 +17,8 @@ from graphinf.runtime.jit import Floats
 
 _SHRINKAGES = (0.5, 1.5, 5.0, 15.0, 50.0, 500.0)
 _USUAL_SHRINKAGE = 5.0
+# The best shrinkage depends on how much nodes differ and not on the log's size, so a sample serves.
+_MOST_TUNING_ACTIONS = 1_000_000
 _EM_ROUNDS = 6
 _SWEEPS_PER_ROUND = 3
 
@@ -55,7 +57,7 @@ def fit_factors(fitted: OneP, shrinkage: Shrinkage) -> Factors:
 def choose_shrinkage(log: Log, rng: np.random.Generator) -> Shrinkage:
     """Try each side's in turn on the log's own later items."""
     best, graph = Shrinkage(), log.graph
-    earlier, later, _ = split_by_time(log, rng)
+    earlier, later, _ = split_by_time(log.sample(log.sizes, _MOST_TUNING_ACTIONS, FEWEST_ITEMS, rng), rng)
     law = fit_one_p(count_trials(earlier, rng))
     if (outcomes := later_outcomes(law, later, rng)) is None:
         return best

@@ -65,7 +65,8 @@ class PartCauses:
         )
         lags, ages, _ = columns
         exposures = part.on_abstainers().by_bin(lags) + part.on_adopters().by_bin(lags)
-        return cls(part, columns, even, ages.of(part.ages()), lags.of(part.influences().lags), exposures)
+        age_bins = ages.of(part.ages()).astype(np.int16)
+        return cls(part, columns, even, age_bins, lags.of(part.influences().lags).astype(np.int16), exposures)
 
     def exposures(self) -> Floats:
         outside = [

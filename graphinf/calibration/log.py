@@ -72,8 +72,10 @@ class Log:
             self, actions=actions, starts=self.starts[start:stop], admitted=self.admitted[start:stop]
         )
 
-    def sample(self, costs: Floats, budget: float, fewest: int, rng: np.random.Generator) -> "Log":
+    def sample(self, costs: Floats | Ints, budget: float, fewest: int, rng: np.random.Generator) -> "Log":
         """Return random items, of those that cost anything, up to a budget."""
+        if costs.all() and costs.sum() < budget:
+            return self
         order = rng.permutation(np.flatnonzero(costs))
         keep = np.zeros(self.item_count, np.bool_)
         keep[order[: max(fewest, int(np.searchsorted(np.cumsum(costs[order]), budget)))]] = True
