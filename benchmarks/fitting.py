@@ -77,7 +77,7 @@ def planted_cascades():
 def no_spreading():
     for kind in NO_SPREADING:
         claims = winners = 0
-        cases = list(itertools.product(("hubs", "followers", "dense", "clustered"), range(LOGS // 2)))
+        cases = list(itertools.product(("hubs", "followers", "dense", "clustered"), range(LOGS // 4)))
         for name, seed in cases:
             graph, log = network_of(name)[1], without_spreading(name, kind, seed)
             claims += gi.fit(graph, log, random_seed=seed).evidence

@@ -122,14 +122,14 @@ def _regroup(owner: Any, values: dict[str, Any], stack: ExitStack) -> dict[str, 
 
 def _refuse_overwriting_inputs(flags: Mapping[str, Any]) -> None:
     """No command writes over a file that it reads."""
-    files = {
-        name: Path(each).expanduser()
-        for name, each in flags.items()
+    files = [
+        (name, each)
+        for name, given in flags.items()
+        for each in (given if isinstance(given, list | tuple) else [given])
         if each and (isinstance(each, Path) or name == "file")
-    }
-    for written, read in product(files.keys() & _WRITTEN, files.keys() - _WRITTEN):
+    ]
+    inputs = [Path(each).expanduser() for name, each in files if name not in _WRITTEN]
+    for written, read in product([each for name, each in files if name in _WRITTEN], inputs):
         with suppress(OSError):
-            if files[written].is_file() and files[written].samefile(files[read]):
-                raise InputError(
-                    f"{flags[written]} is read by this command, and would be lost. Name another file."
-                )
+            if (path := Path(written).expanduser()).is_file() and path.samefile(read):
+                raise InputError(f"{written} is read by this command, and would be lost. Name another file.")

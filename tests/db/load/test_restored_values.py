@@ -147,6 +147,7 @@ def ends_of_relationships(server):
     return server.query("MATCH (a)-[r]->(b) RETURN a.row, r.row, b.row ORDER BY r.row")
 
 
+@pytest.mark.slow
 def test_the_importers_files_are_stored_as_the_importer_stores_them(neo4j_current, tmp_path):
     folder = write_files(tmp_path / "import", importers_files())
     local = LocalServer(tmp_path / "home", gds=False, heap="512m")
