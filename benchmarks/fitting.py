@@ -118,14 +118,15 @@ def public_logs():
         low, high = found.interval
         detail = [
             f"From {low:.2g} to {high:.2g}; {gi.fit(graph, log, window=DAY).p:.2g} within a day",
-            f"{'Evidence' if found.evidence else 'No evidence'} of spreading",
+            f"{'Evidence' if found.evidence else 'No evidence'} of spreading"
+            + (f", {found.flow} the arcs" if found.flow else ""),
             f"{found.outside_share:.0%} came from outside, and the median delay is {found.median_delay / DAY:.0f} days",
             "Successes predicted over those seen: {:.0f} by p = 0.1, {:.2g} by one p, {:.2g} by factors".format(
                 *(each["predicted_over_seen"] for each in (default, one_p, factors))
             ),
             f"Factors have an AUC of {factors['auc']:.2f}, "
             f"and are {'' if found.factors_recommended else 'not '}recommended",
-            "No verdict on rankings" if judged.best is None else f"Best ranking: {judged.best}",
+            judged.verdict.partition(". ")[0],
         ]
         yield Figure(f"One p on {name}", found.p, "", detail=". ".join(detail) + ".")
 

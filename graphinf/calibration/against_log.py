@@ -18,7 +18,7 @@ from graphinf.diffusion.spreading import expected_spreads
 from graphinf.evaluation.correlation import Ranking, spearman, tau_a, tau_b
 from graphinf.evaluation.verdicts import CRITERIA, format_statistic
 from graphinf.presentation import Presentation, Result, record_of
-from graphinf.runtime import InputError, checkpoint, option, plural, progress_bar, warn
+from graphinf.runtime import InputError, checkpoint, option, percent, plural, progress_bar, warn
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.rng import stream_key
 from graphinf.runtime.wording import in_series
@@ -28,6 +28,7 @@ LEARNED = "fitted_spread"
 _RESAMPLES = 200
 _RESAMPLES_OF_MANY, _MANY_NODES = 50, 20_000
 _FEWEST_NODES = 10
+_MOSTLY = 0.5
 _LEARNED_RUNS = 2000
 
 
@@ -83,6 +84,11 @@ class LogEvaluation(Result):
         self.baseline: str = next(name for name in rows.index if name in BASELINES)
         self.interval = (float(leader["lead_low"]), float(leader["lead_high"]))
         self.verdict = doubt or self._verdict(leader, rows[by][self.baseline], list(winners.index[1:]))
+        if self.clear and (share := fit_one_p(count_trials(later, rng)).coincidence_share or 0) > _MOSTLY:
+            self.verdict += (
+                f" But {percent(share)} of the actions there that follow a neighbour's came from outside the network, "
+                "so most of that reach is coincidence."
+            )
 
     def _require_enough(self) -> None:
         spreading = len(np.unique(self._later.items[self._reaches > 0]))

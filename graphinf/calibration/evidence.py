@@ -28,6 +28,8 @@ _PLAIN_SHUFFLES = 20
 # Stages and kinds are coarse, so the shuffles miss about 3% of what quickness explains. On a large log that would count
 # as evidence. So the log must beat them by a further share of what they add to plain shuffles.
 _LEEWAY = 0.08
+# Standard deviations.
+_NO_SIGN = 1
 
 
 class Evidence(NamedTuple):
@@ -69,8 +71,10 @@ def weigh_evidence(trials: Trials, random_seed: int) -> Evidence:
     leads = (excess[:, 0] - excess[:, 1]).sum(axis=1)
     flow: Flow | None = None
     way = int(scores.max(axis=1).argmax())
-    if graph.directed and max(p_value, _share_as_high(np.abs(leads), abs(leads[0]) - leeway.sum())) <= LEVEL:
-        way = int(leads[0] < 0)
+    one_way_leads = _share_as_high(np.abs(leads), abs(leads[0]) - leeway.sum()) <= LEVEL
+    # Evidence that lies wholly against the stated flow must not pass for evidence along it.
+    if graph.directed and p_value <= LEVEL and (one_way_leads or scores[0].max() < _NO_SIGN):
+        way = int(leads[0] < 0) if one_way_leads else 1
         flow = "along" if (way == 0) == (graph.flow == "along") else "against"
     shares = counts[:, way, scores[way].argmax()] / len(log.actions.nodes)
     return Evidence(p_value, flow, float(shares[0]), float(shares[1:].mean()))

@@ -1,5 +1,6 @@
 """One probability for every arc: p = 1 − exp(−H), where H is an arc's hazard summed over the window."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,9 +10,9 @@ from scipy import special
 from graphinf.calibration.hazards import Causes, Hazards, PartCauses
 from graphinf.calibration.likelihood import Likelihood, pull
 from graphinf.calibration.popularity import refit_popularity
-from graphinf.calibration.trials import Trials
+from graphinf.calibration.trials import Part, Trials
 from graphinf.runtime import checkpoint
-from graphinf.runtime.jit import Floats
+from graphinf.runtime.jit import Bools, Floats
 
 CONFIDENCE = 0.95
 FEWEST_ADOPTIONS = 10
@@ -80,15 +81,23 @@ class OneP:
 
     @cached_property
     def outside_share(self) -> float | None:
-        """Of the actions that follow their item's first, return the share that no arc caused."""
+        """Of the actions that follow their item's first, the share that no arc caused."""
+        return self._share_from_outside(lambda part: part.follows_first)
+
+    @property
+    def coincidence_share(self) -> float | None:
+        """Of the actions that follow an influencer's, the share that no arc caused."""
+        return self._share_from_outside(lambda part: part.influenced)
+
+    def _share_from_outside(self, among: Callable[[Part], Bools]) -> float | None:
         outside = count = 0.0
         for causes in self.causes.parts:
             part, own = causes.part, self.other_causes(causes)
             total = own + causes.arcs_at_actions(self.hazards._replace(arc=self.prompt), DOUBTFUL_WEIGHT)
             # Actions that a filter keeps from being scored may come at lags and ages that have no hazard.
             shares = np.divide(own, total, out=1.0 - part.influenced, where=total > 0)
-            outside += shares[part.follows_first].sum()
-            count += part.follows_first.sum()
+            outside += shares[among(part)].sum()
+            count += among(part).sum()
         return float(outside / count) if count else None
 
     def _total(self, hazards: Hazards) -> float:
