@@ -38,10 +38,11 @@ def describe_circumstances(fitted: OneP, *, spreads: bool) -> Iterator[str]:
         share = percent(fitted.outside_share)
         yield f"Of the actions after an item's first, {share} came from outside the network{late}."
     if log.least_size > 1:
-        yield (
-            f"Every item has at least {log.least_size:,} actions. Smaller ones may have been left out, "
-            f"so only what follows an item's first {log.least_size:,} is fitted."
-        )
+        said = f"Items of fewer than {log.least_size:,} actions may have been left out"
+        if log.allows_for_filter:
+            yield f"{said}, so only what follows an item's first {log.least_size:,} is fitted."
+        else:
+            yield f"{said}. Too little follows that many to allow for it, so p may be too high."
     if trials.fitted_items < log.item_count:
         yield f"To save memory, a random {trials.fitted_items:,} of the {plural(log.item_count, 'item')} are fitted."
 

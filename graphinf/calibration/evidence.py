@@ -10,6 +10,7 @@ Cost: for each shuffle, the actions and inner arcs of a bounded sample of items.
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from graphinf.calibration.inner_arcs import inner_arcs
 from graphinf.calibration.log import FEWEST_ITEMS, Log
@@ -30,6 +31,8 @@ _PLAIN_SHUFFLES = 20
 _LEEWAY = 0.08
 # Standard deviations.
 _NO_SIGN = 1
+_FLAWS = 0.05
+_MORE_TIED = 1.5
 
 
 class Evidence(NamedTuple):
@@ -57,13 +60,42 @@ class Evidence(NamedTuple):
 
 
 def weigh_evidence(trials: Trials, random_seed: int) -> Evidence:
-    inner_by_item, graph = trials.inner_by_item, trials.log.graph
+    inner_by_item = trials.inner_by_item
     if not inner_by_item.any():
         return Evidence(1.0)
     costs = np.where(inner_by_item, inner_by_item + trials.log.sizes, 0)
     rng = np.random.default_rng(stream_key(random_seed, "evidence"))
     log = trials.log.sample(costs, _VISITS_PER_SHUFFLE, FEWEST_ITEMS, rng)
-    counts, leeway = _shuffle(log, random_seed)
+    tails, heads = _inner_ends(log)
+    ticks = log.clock.ticks(log.actions.times - log.starts[log.items])
+    shared = (
+        ticks,
+        tails,
+        heads,
+        float(log.clock.ticks_within(log.window)),
+        stream_key(random_seed, "shuffle"),
+    )
+
+    def shuffle(deal: Deal, count: int) -> Ints:
+        chunks = spans(count, _SHUFFLES_PER_CHUNK)
+        return np.concatenate(list(map_chunks(_count_followers, (deal, *shared), chunks, "Shuffling")))
+
+    tuned = tuned_deal(log, stream_key(random_seed, "leanings"))
+    plain = tuned._replace(leanings=np.ones(len(tuned.leanings)))
+    counts = shuffle(tuned, _SHUFFLES)
+    by_chance = shuffle(plain, _PLAIN_SHUFFLES)[1:].mean(axis=0)
+    evidence = _judge(log, counts, _LEEWAY * np.abs(counts[1:].mean(axis=0) - by_chance))
+    if evidence.found:
+        return evidence
+    # Where creators always come before their audiences, order cannot tell them from the quick. Who adopts can.
+    could_follow = np.array([[np.count_nonzero(ticks[np.unique(ends)])] for ends in (heads, tails)])
+    flawless = (could_follow - counts[0] <= _FLAWS * (could_follow - by_chance)) & (could_follow > by_chance)
+    if flawless[:, 0].any() and _adopters_are_tied_beyond_chance(trials):
+        return _judge(log, shuffle(plain, _SHUFFLES), np.zeros((2, 2)))
+    return evidence
+
+
+def _judge(log: Log, counts: Ints, leeway: Floats) -> Evidence:
     excess = counts - counts.mean(axis=0)
     spread = np.maximum(counts.std(axis=0), 1e-9)
     scores = (excess[0] - leeway) / spread
@@ -73,23 +105,20 @@ def weigh_evidence(trials: Trials, random_seed: int) -> Evidence:
     way = int(scores.max(axis=1).argmax())
     one_way_leads = _share_as_high(np.abs(leads), abs(leads[0]) - leeway.sum()) <= LEVEL
     # Evidence that lies wholly against the stated flow must not pass for evidence along it.
-    if graph.directed and p_value <= LEVEL and (one_way_leads or scores[0].max() < _NO_SIGN):
+    if log.graph.directed and p_value <= LEVEL and (one_way_leads or scores[0].max() < _NO_SIGN):
         way = int(leads[0] < 0) if one_way_leads else 1
-        flow = "along" if (way == 0) == (graph.flow == "along") else "against"
+        flow = "along" if (way == 0) == (log.graph.flow == "along") else "against"
     shares = counts[:, way, scores[way].argmax()] / len(log.actions.nodes)
     return Evidence(p_value, flow, float(shares[0]), float(shares[1:].mean()))
 
 
-def _shuffle(log: Log, random_seed: int) -> tuple[Ints, Floats]:
-    """Return the counts of followers in each shuffle, and the leeway of each count."""
-    deal = tuned_deal(log, stream_key(random_seed, "leanings"))
-    ticks = log.clock.ticks(log.actions.times - log.starts[log.items])
-    within = float(log.clock.ticks_within(log.window))
-    shared = (ticks, *_inner_ends(log), within, stream_key(random_seed, "shuffle"))
-    chunks = spans(_SHUFFLES, _SHUFFLES_PER_CHUNK)
-    counts = np.concatenate(list(map_chunks(_count_followers, (deal, *shared), chunks, "Shuffling")))
-    plain = _count_followers(deal._replace(leanings=np.ones(len(deal.leanings))), *shared, 1, _PLAIN_SHUFFLES)
-    return counts, _LEEWAY * np.abs(counts[1:].mean(axis=0) - plain.mean(axis=0))
+def _adopters_are_tied_beyond_chance(trials: Trials) -> bool:
+    """Compare each item's inner arcs with those among as many nodes, drawn by their activity."""
+    log = trials.log
+    shares = np.bincount(log.actions.nodes, minlength=log.graph.node_count) / len(log.items)
+    tied = (shares * (log.graph.upstream.matrix(weighted=False) @ shares)).sum()
+    excess = trials.inner_by_item - _MORE_TIED * tied * log.sizes * (log.sizes - 1)
+    return bool(excess.sum() > special.ndtri(1 - LEVEL) * np.sqrt((excess**2).sum()))
 
 
 def _inner_ends(log: Log) -> tuple[Ints, Ints]:

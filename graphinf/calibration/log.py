@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphinf.calibration.clock import Clock, find_tick
+from graphinf.calibration.filters import find_filter
 from graphinf.graph.core import Graph
 from graphinf.runtime.jit import Bools, Floats, Ints
 
@@ -27,7 +28,8 @@ class Actions(NamedTuple):
 class Log:
     """An action can influence for `window`. `starts` has each item's first time, by anyone. No item is empty.
 
-    If the log holds only items of `least_size` actions or more, `admitted` has the time at which each got there.
+    If the log seems to hold only items of `least_size` actions or more, and that can be allowed for, `admitted` has
+    the time at which each got there. Else it is minus infinity.
     """
 
     graph: Graph
@@ -41,6 +43,10 @@ class Log:
     @property
     def item_count(self) -> int:
         return len(self.starts)
+
+    @property
+    def allows_for_filter(self) -> bool:
+        return not np.isneginf(self.admitted[0])
 
     @cached_property
     def sizes(self) -> Ints:
@@ -90,30 +96,10 @@ def assemble_log(graph: Graph, actions: Actions, window: float, *, end: float, d
     gaps[firsts] = 0
     clock = Clock(find_tick(gaps, float(np.abs(times).max())), end, dated)
     del gaps
-    least = _least_size(actions)
-    admitted = times[firsts + least - 1] if least > 1 else np.full(len(firsts), -np.inf)
+    least, admitted = find_filter(graph, *actions)
     log = Log(graph, actions, times[firsts], admitted, least, window, clock)
     known = nodes < graph.node_count
     return log if known.all() else log.where(known)
-
-
-def _least_size(actions: Actions) -> int:
-    """Return the size below which items seem to have been left out, or 1.
-
-    Scoring only what follows that many actions is sound on any log. It is not done where it would discard most of
-    a log that shows no sign of a filter: one whose smallest item lies out in a thin tail of sizes.
-    """
-    firsts, sizes = actions.item_ptr[:-1], np.diff(actions.item_ptr)
-    least = int(sizes.min())
-    admitted = actions.times[firsts + least - 1]
-    if (admitted == actions.times[firsts]).all():
-        return 1
-    left = np.add.reduceat(actions.times > np.repeat(admitted, sizes), firsts)
-    if np.count_nonzero(left) < FEWEST_ITEMS:
-        return 1
-    small, middling = np.quantile(sizes, [0.1, 0.5])
-    crowds_the_least = small - least <= 0.4 * (middling - small)
-    return least if crowds_the_least or 2 * left.sum() >= sizes.sum() else 1
 
 
 class Split(NamedTuple):

@@ -140,7 +140,7 @@ class Part:
 
     def _spans(self, owners: Ints, items: Ints, origins: Floats, stops: Floats, weights: Floats) -> Spans:
         """In a filtered log, leave out the ticks until the item was large enough."""
-        if self.log.least_size == 1:
+        if not self.log.allows_for_filter:
             return Spans(owners, None, stops, weights)
         starts = self.log.clock.ticks(self.log.admitted[items] - origins) + 1
         return Spans(owners, starts.clip(0, stops), stops, weights)

@@ -127,6 +127,17 @@ SPREADING = {
 }
 
 
+def broadcasts(creators, fans, p, items, seed=0, least=1):
+    """Return a network of creators, each with fans of their own, and a log in which a creator starts each item."""
+    network = nx.DiGraph((fan % creators, creators + fan) for fan in range(creators * fans))
+    rng, rows = random.Random(seed), []
+    for item in range(items):
+        creator = rng.randrange(creators)
+        won = [(item, fan, 10 * item + rng.expovariate(1)) for fan in network[creator] if rng.random() < p]
+        rows += [(item, creator, 10 * item), *won] if 1 + len(won) >= least else []
+    return network, table_of(rows)
+
+
 def without_spreading(name, kind, seed, items=300, size=34):
     """Each item is taken up by people who do not hear of each other."""
     network, rng, rows = network_of(name)[0], random.Random(seed), []
@@ -134,12 +145,15 @@ def without_spreading(name, kind, seed, items=300, size=34):
     degrees = [1 + len(network[node]) for node in nodes]
     own = [rng.lognormvariate(0, 1) for _ in nodes]
     activity = {"uneven activity": own, "keen hubs": degrees, "keen hubs, log-normal": degrees}.get(kind)
-    speeds = {"keen hubs": degrees, "keen hubs, log-normal": degrees, "quick people": own}.get(
-        kind, [1] * len(nodes)
-    )
+    speeds = {
+        "keen hubs": degrees,
+        "keen hubs, log-normal": degrees,
+        "quick people": own,
+        "alike, with quick hubs": degrees,
+    }.get(kind, [1] * len(nodes))
     law = DELAYS["log-normal" if "log-normal" in kind else "exponential"]
     for item in range(items):
-        if kind == "alike":
+        if kind.startswith("alike"):
             centre = rng.choice(nodes)
             chosen = rng.choices([centre, *nx.all_neighbors(network, centre)], k=size)
         else:
@@ -148,4 +162,12 @@ def without_spreading(name, kind, seed, items=300, size=34):
     return table_of(rows)
 
 
-NO_SPREADING = ("uniform", "uneven activity", "keen hubs", "keen hubs, log-normal", "quick people", "alike")
+NO_SPREADING = (
+    "uniform",
+    "uneven activity",
+    "keen hubs",
+    "keen hubs, log-normal",
+    "quick people",
+    "alike",
+    "alike, with quick hubs",
+)

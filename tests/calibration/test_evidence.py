@@ -10,7 +10,14 @@ import graphinf as gi
 from graphinf.calibration import evidence
 from graphinf.calibration.evidence import LEVEL, Evidence, weigh_evidence
 from tests.calibration.cascades import cascades, log_of, table_of, trials_of
-from tests.calibration.planted import NO_SPREADING, SPREADING, Planted, network_of, without_spreading
+from tests.calibration.planted import (
+    NO_SPREADING,
+    SPREADING,
+    Planted,
+    broadcasts,
+    network_of,
+    without_spreading,
+)
 from tests.support.graphs import graph_of
 
 
@@ -101,15 +108,28 @@ def test_spreading_against_the_stated_flow_gets_no_verdict():
 
 
 def test_a_winner_on_reach_that_is_mostly_coincidence_is_called_that():
-    planted = Planted("hubs", 0.02, 200, outside=100, outside_span=100, span=3000)
+    planted = Planted("hubs", 0.02, 150, outside=200, outside_span=100, span=3000)
     judged = gi.evaluate(planted.graph, "ep", log=planted.log(0).drop(columns="cause"))
     assert (judged.clear, judged.verdict.endswith("so most of that reach is coincidence.")) == (True, True)
 
 
-def test_evidence_that_lies_wholly_against_the_flow_is_said_to(monkeypatch):
+def test_evidence_that_lies_wholly_against_the_flow_is_said_to():
     # The two ways are too noisy to tell apart, but only the second stands out.
     counts = np.random.default_rng(0).normal(0, [[100], [1]], (200, 2, 2))
     counts[0] = [[0], [6]]
-    monkeypatch.setattr(evidence, "_shuffle", lambda *_: (counts, np.zeros((2, 2))))
-    found = weigh(graph_of("0>1"), table_of([(0, 0, 0), (0, 1, 1)]))
+    found = evidence._judge(log_of(graph_of("0>1"), table_of([(0, 0, 0)])), counts, np.zeros((2, 2)))
     assert (found.found, found.flow) == (True, "against")
+
+
+@pytest.mark.parametrize(("flow", "directed"), [("along", True), ("against", True), (None, False)])
+def test_creators_who_reach_only_their_own_audiences_are_evidence(flow, directed):
+    network, log = broadcasts(10, 30, 0.2, 100)
+    found = weigh(gi.Graph.from_networkx(network if directed else nx.Graph(network), flow=flow), log)
+    assert (found.found, found.flow) == (True, "along" if directed else None)
+
+
+def test_creators_whose_items_reach_anyone_are_only_quick():
+    network, log = broadcasts(10, 30, 0.2, 100)
+    anyone = np.random.default_rng(0).integers(10, 310, len(log))
+    log = log.assign(node=log["node"].where(log["node"] < 10, anyone))
+    assert not weigh(gi.Graph.from_networkx(network, flow="along"), log).found

@@ -1,5 +1,7 @@
 """One p, its interval, the delays and the outside, on logs whose truth was planted. benchmarks/ has many more logs."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +11,7 @@ from graphinf.calibration import trials
 from graphinf.calibration.circumstances import describe_circumstances
 from graphinf.calibration.one_p import fit_one_p
 from tests.calibration.cascades import log_of, table_of, trials_of
-from tests.calibration.planted import SPREADING, Planted
+from tests.calibration.planted import SPREADING, Planted, broadcasts
 from tests.support.graphs import graph_of
 
 FANS = ["bo", "cy", "di", "ed", "flo"]
@@ -111,23 +113,54 @@ def test_a_filter_is_named_and_strangers_count_towards_it():
     table = planted.log(0).drop(columns="cause")
     found = gi.fit(planted.graph.subgraph(planted.graph.ids < 900), table)
     assert found.p == pytest.approx(0.08, rel=0.05)
-    assert "Every item has at least 3 actions" in str(found)
+    assert "Items of fewer than 3 actions may have been left out, so only" in str(found)
 
 
 @pytest.mark.parametrize(
-    ("sizes", "least"),
+    ("counts", "least"),
     [
-        ([2] * 30 + [3] * 10 + [4] * 5, 2),
-        ([3] * 30 + [4] * 4, 1),
-        ([4] + [20] * 30, 4),
-        ([12, 15] + [18] * 10 + [20] * 20, 1),
+        ({1: 60, 2: 30, 3: 10}, 1),
+        ({2: 30, 3: 10, 4: 5}, 2),
+        ({1: 3, 2: 30, 3: 10, 4: 5}, 2),
+        ({1: 1, 2: 1, 5: 30, 6: 20, 7: 10, 9: 9}, 5),
+        ({3: 30, 4: 4}, 1),
+        ({2: 5, 3: 5, 4: 5}, 2),
+        ({4: 1, 20: 2, 19: 3}, 4),
+        ({15: 1, 20: 2, 19: 3}, 1),
+        ({1: 1, 2: 10, 3: 40, 4: 100}, 1),
     ],
 )
-def test_a_filter_is_assumed_where_sizes_crowd_the_least_or_where_that_costs_little(sizes, least):
-    rows = [(item, node, node) for item, size in enumerate(sizes) for node in range(size)]
-    graph = graph_of("0>1", nodes=range(20))
+def test_a_filter_is_assumed_at_a_cliff_in_the_sizes_or_where_that_costs_little(counts, least):
+    rows = [
+        (item, node, node) for item, size in enumerate(Counter(counts).elements()) for node in range(size)
+    ]
+    graph = gi.Graph.from_edges(range(19), range(1, 20), flow="along")
     assert log_of(graph, table_of(rows)).least_size == least
     assert log_of(graph, table_of(rows).eval("time = time // 12")).least_size == 1
+
+
+def test_a_filter_is_allowed_for_though_a_cut_in_time_leaves_some_items_short_of_it():
+    planted = Planted("random", 0.05, 8000, least=2)
+    log = log_of(planted.graph, planted.log(0).query("time < 100").drop(columns="cause"))
+    assert (log.sizes.min(), log.least_size) == (1, 2)
+    assert fit_one_p(trials_of(log)).p == pytest.approx(0.05, rel=0.08)
+
+
+@pytest.mark.parametrize(
+    ("creators", "fans", "p", "least"), [(1, 200, 0.2, 1), (20, 60, 0.2, 1), (20, 10, 0.1, 2)]
+)
+def test_broadcasts_give_their_p(creators, fans, p, least):
+    logs = (broadcasts(creators, fans, p, 300 * least**2, seed, least) for seed in range(5))
+    fits = [
+        fit_one_p(trials_of(log_of(gi.Graph.from_networkx(net, flow="along"), log))).p for net, log in logs
+    ]
+    assert np.mean(fits) == pytest.approx(p, rel=0.05)
+
+
+def test_a_filter_that_hides_all_short_delays_is_owned_up_to():
+    network, log = broadcasts(20, 60, 0.2, 300, least=13)
+    found = gi.fit(gi.Graph.from_networkx(network, flow="along"), log)
+    assert (found.p > 0.2, "so p may be too high" in str(found)) == (True, True)
 
 
 def test_delays_as_long_as_the_log_are_pointed_out():

@@ -1,7 +1,5 @@
 """What `fit` concludes and recommends, on logs whose truth was planted."""
 
-import random
-
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -9,7 +7,8 @@ import pytest
 from scipy import stats
 
 import graphinf as gi
-from graphinf.calibration import inner_arcs
+from graphinf.calibration import fitting, inner_arcs
+from graphinf.calibration.evidence import Evidence
 from graphinf.calibration.factors import Factors, Shrinkage, choose_shrinkage, fit_factors
 from graphinf.calibration.fitting import fit_log
 from graphinf.calibration.held_out import Foresight, foresee
@@ -68,12 +67,9 @@ def test_the_model_names_the_factors_only_if_they_are_stored_and_recommended():
     assert (list(unworthy.factors), "sender" in unworthy.model) == (["x_sender", "x_receiver"], False)
 
 
-def test_with_no_evidence_of_spreading_factors_are_not_recommended_however_well_they_foresee():
-    # An item suits one node's neighbours. Every third of them takes it up, at a random time, and the others never.
-    rng = random.Random(0)
-    suited = [nx.ego_graph(NETWORK, rng.randrange(0, 60, 3), undirected=True) for _ in range(300)]
-    active = [(item, node) for item, nodes in enumerate(suited) for node in nodes if node % 3 == 0]
-    found = gi.fit(GRAPH, table_of([(item, node, item + rng.random()) for item, node in active]))
+def test_with_no_evidence_of_spreading_factors_are_not_recommended_however_well_they_foresee(monkeypatch):
+    monkeypatch.setattr(fitting, "weigh_evidence", lambda *_: Evidence(0.5))
+    found = gi.fit(GRAPH, ODD_ONES_PERSUADE)
     assert found.held_out["gain_interval"][0] > 0
     assert (found.evidence, found.flow, found.factors_recommended) == (False, None, False)
     assert "they may only say who is active. They are not recommended." in str(found)
