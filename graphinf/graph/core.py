@@ -31,6 +31,7 @@ from graphinf.graph.merging import Simplification
 from graphinf.graph.node_table import index_by_node
 from graphinf.graph.numbering import index_nodes
 from graphinf.graph.rules import Flow, GraphRules, Repeats
+from graphinf.graph.subsets import ids_kept
 from graphinf.rendering.html import notebook_html
 from graphinf.runtime import InputError, note, option, plural
 from graphinf.runtime.declarations import meanings_of
@@ -380,16 +381,14 @@ class Graph:
         return labels
 
     def subgraph(self, keep: NDArray[np.bool_] | Iterable[Hashable]) -> "Graph":
-        """Return the graph on these nodes: a list of ids, or a truth value for each node."""
-        given: Any = keep if hasattr(keep, "dtype") else [keep] if isinstance(keep, str) else list(keep)
-        if isinstance(given, pd.Series) and given.dtype.kind == "b":
-            given = given.index[given.fillna(False)]
-        if pd.api.types.infer_dtype(given) != "boolean":
-            kept = np.sort(self.positions(given)).astype(np.intp)
-        elif len(given) == self.node_count:
-            kept = np.flatnonzero(given)
+        """Return the graph on these nodes: a list of ids, or a truth value (or 0 or 1) for each node.
+
+        A Series of truth values goes by id if its index holds the ids, and otherwise by position.
+        """
+        if isinstance(keep, np.ndarray) and keep.dtype == bool and keep.size == self.node_count:
+            kept = np.flatnonzero(keep)
         else:
-            raise InputError(f"There are {len(given):,} truth values for {plural(self.node_count, 'node')}.")
+            kept = np.sort(self.positions(ids_kept(self.ids, keep))).astype(np.intp)
         arcs = Arcs.from_matrix(self.adjacency()[kept][:, kept])
         return replace(self, ids=self.ids[kept], out_arcs=arcs, attributes=self.attributes.iloc[kept])
 

@@ -134,3 +134,24 @@ def test_a_round_trip_through_pandas_keeps_the_graph_or_warns(notes):
     Graph.from_pandas(graph.to_pandas())
     assert 'say flow="against"' in notes()
     assert "1 isolated node" in notes()
+
+
+@pytest.mark.parametrize("ids", [[0, 1, 2, 3], [1, 2, 3, 4], list("abcd")])
+def test_a_mask_goes_by_position_unless_its_index_holds_the_ids(ids):
+    graph = Graph.from_edges(ids[:-1], ids[1:])
+    mask = np.array([False, False, True, True])
+    by_id = pd.Series(mask, ids)[::-1]
+    masks = [mask.astype(int), mask * 1.0, [0, 0, 1, 1], mask[:, None], by_id, by_id[:3], by_id.astype(int)]
+    masks += [pd.Series(mask, dtype=dtype) for dtype in (bool, int, object)]
+    masks += [pd.Series(mask, [9, 7, 7, 5]), pd.Series([None, False, True, True], dtype="boolean")]
+    for keep in [*masks, ids[2:], iter(ids[2:]), pd.Series(ids[2:])]:
+        assert list(graph.subgraph(keep).ids) == ids[2:]
+    assert list(graph.subgraph(ids).ids) == ids
+    with pytest.raises(InputError, match="5 truth values for 4 nodes"):
+        graph.subgraph(pd.Series([False, True, True, False, False]))
+
+
+def test_0_and_1_are_ids_in_a_list_and_a_mask_in_an_array():
+    graph = Graph.from_edges([0], [1])
+    kept = [list(graph.subgraph(keep).ids) for keep in ([0, 1], graph.ids, np.array([0, 1]))]
+    assert kept == [[0, 1], [0, 1], [1]]
