@@ -88,6 +88,10 @@ class LogSource(LogOptions):
             return float(self.window)  # type: ignore[arg-type]
         return 0
 
+    @property
+    def has_plain_window(self) -> bool:
+        return self._plain_window > 0
+
     def window_for(self, times: "Times") -> float:
         """Return the window in the unit of the times' values. A plain number counts what the log's numbers do."""
         if self.window is None:

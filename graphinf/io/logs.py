@@ -153,7 +153,12 @@ def log_table(
     spare = [at for at in range(len(names)) if at not in chosen.values()]
     parts = TimeParts(table, chosen["time"], spare, stated=source.time_column is not None)
     parse = partial(
-        parse_times, time_format=source.time_format, place=place, separator=separator, unit=source.time_unit
+        parse_times,
+        time_format=source.time_format,
+        place=place,
+        separator=separator,
+        unit=source.time_unit,
+        plain_window=source.has_plain_window,
     )
     joined = parts.read(parse, source.time_format)
     doubts = parts.doubts(joined)

@@ -61,7 +61,7 @@ def seconds(times, **options):
         (EPOCH * 10**9, "nanoseconds since 1970", 2 * DAY * 10**9, SECONDS),
         (EPOCH / DAY + 25569, "Excel's serial days", 2, SECONDS),
         (EPOCH // DAY + 25569, "Excel's serial days", 2, DAYS),
-        (MOMENTS.strftime("%Y%m%d").astype(int), "dates like %Y%m%d", 2, DAYS),
+        (MOMENTS.strftime("%Y%m%d").astype(int), "dates like %Y%m%d", None, DAYS),
         (MOMENTS.strftime("%Y%m%d%H").astype(int), "dates like %Y%m%d%H", None, SECONDS),
         (MOMENTS.strftime("%Y%m%d%H%M").astype(int), "dates like %Y%m%d%H%M", None, SECONDS),
         (MOMENTS.strftime("%Y%m%d%H%M%S").astype(int), "dates like %Y%m%d%H%M%S", None, SECONDS),
@@ -74,10 +74,18 @@ def test_numbers_that_are_dates(matched, notes, caplog, numbers, reading, two_da
     assert f"times read as {reading}." in notes()
     assert not warnings_in(caplog)
     if two_days is None:
-        with pytest.raises(gi.InputError, match="needs a unit"):
-            matched({"time": numbers}, window=2)
+        log = matched({"time": numbers}, window=200)
+        assert (log.actions.times.tolist(), log.window) == (list(numbers - numbers.min()), 200)
+        assert ["look like dates" in each for each in warnings_in(caplog)] == [True]
     else:
         assert matched({"time": numbers}, window=two_days).window == pytest.approx(2 * DAY, rel=1e-12)
+
+
+def test_a_plain_window_keeps_numbers_that_spell_months():
+    assert seconds([200001, 200012, 200101], window=2) == [0, 11, 100]
+    assert seconds([200001] * 20 + [200013], window="2")[-1] == 12
+    assert seconds([200001, 200002], window="2d") == [0, 31 * DAY]
+    assert seconds([20240229, 20240301], window=2, time_unit="d") == [0, DAY]
 
 
 def test_a_gap_of_just_the_window_stays_within_it():

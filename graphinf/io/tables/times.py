@@ -86,8 +86,12 @@ def parse_times(
     place: Callable[[int], str],
     separator: str = "",
     unit: TimeUnit | None = None,
+    plain_window: bool = False,
 ) -> Times:
-    """`unit` says what plain numbers count. It leaves dates as they are."""
+    """`unit` says what plain numbers count. It leaves dates as they are.
+
+    A `plain_window` is a difference of the numbers as written, so with one 202402 stays a number.
+    """
     column = column.reset_index(drop=True).infer_objects()
     kind = pd.api.types.infer_dtype(column)
     if column.dtype.kind == "M" or kind in ("date", "datetime"):
@@ -95,7 +99,7 @@ def parse_times(
     if column.dtype.kind == "m":
         return _from_numbers(column.dt.total_seconds())._replace(dated=True)
     if column.dtype.kind in "iuf" and time_format is None:
-        return _interpret_numbers(column, unit, place)
+        return _interpret_numbers(column, unit, place, plain_window)
     text = column.convert_dtypes().astype("str").str.strip() if column.dtype != "str" else column
     text = text[text.notna() & ~text.isin([*MISSING, "NaT"])]
     sample = text.head(SAMPLE_ROWS)
@@ -106,7 +110,9 @@ def parse_times(
         parsed = _parse_dates(pd.Series(distinct), time_format).take(codes).set_axis(text.index)
     _check_all_read(parsed, text, time_format, place)
     parsed = parsed.reindex(column.index)
-    return _from_dates(parsed) if parsed.dtype.kind == "M" else _interpret_numbers(parsed, unit, place)
+    if parsed.dtype.kind == "M":
+        return _from_dates(parsed)
+    return _interpret_numbers(parsed, unit, place, plain_window)
 
 
 def _check_all_read(
@@ -135,7 +141,7 @@ def _without_zone_if_days(column: "pd.Series[Any]") -> "pd.Series[Any]":
 
 
 def _interpret_numbers(
-    numbers: "pd.Series[Any]", unit: TimeUnit | None, place: Callable[[int], str]
+    numbers: "pd.Series[Any]", unit: TimeUnit | None, place: Callable[[int], str], plain_window: bool
 ) -> Times:
     """Take numbers in the stated unit, or else as the dates that all of them look like."""
     numbers = numbers.replace([np.inf, -np.inf], np.nan) if numbers.dtype.kind == "f" else numbers
@@ -143,9 +149,16 @@ def _interpret_numbers(
         return _from_numbers(numbers)
     sample = numbers.iloc[:: len(numbers) // SAMPLE_ROWS + 1].dropna()
     sample = sample if len(sample) else numbers.dropna()
-    if unit in (None, "d") and (dates := _from_digits(numbers, sample, place)) is not None:
-        return dates
+    width = _width_as_dates(sample)
+    if width is not None and (unit == "d" or (unit is None and not plain_window)):
+        return _from_digits(numbers, width, place)
     times = _from_numbers(numbers)
+    if width is not None and unit is None:
+        warn(
+            f"The times, {times.span}, look like dates ({_DIGITS[width]}), but are read as plain numbers since the "
+            f"window is one. A window with a unit, as in {option('window', '7d')}, reads them as dates."
+        )
+        return times
     ends = np.array([numbers.min(), numbers.max()], np.float64)
     counts = [each for each in _COUNTS if unit in (None, each.unit)]
     count = next((each for each in counts if each.holds(ends).all()), None)
@@ -166,24 +179,24 @@ def _interpret_numbers(
     return times._replace(values=values, dated=True, unit=seconds)
 
 
-def _from_digits(
-    numbers: "pd.Series[Any]", sample: "pd.Series[Any]", place: Callable[[int], str]
-) -> Times | None:
-    """Read 20240225, and its like with fewer or more fields, if that is what nearly all numbers are."""
+def _width_as_dates(sample: "pd.Series[Any]") -> int | None:
+    """Return the number of digits, if nearly all numbers are like 20240225, with fewer or more fields."""
     width = len(str(int(sample.median())))
     if width not in _DIGITS or (sample % 1 != 0).any():
         return None
-
-    def dates_of(distinct: Any) -> "pd.Series[Any]":
-        text = pd.Series(distinct).astype("str").str.removesuffix(".0")
-        return _to_dates(text.where(text.str.fullmatch(rf"(19|20)\d{{{width - 2}}}")), _DIGITS[width])
-
     # Seconds since 1970 have ten digits too, but few of them spell a date.
-    if dates_of(sample).notna().mean() < _NEARLY_ALL:
-        return None
+    return width if _spelt_dates(sample, width).notna().mean() >= _NEARLY_ALL else None
+
+
+def _spelt_dates(numbers: Any, width: int) -> "pd.Series[Any]":
+    text = pd.Series(numbers).astype("str").str.removesuffix(".0")
+    return _to_dates(text.where(text.str.fullmatch(rf"(19|20)\d{{{width - 2}}}")), _DIGITS[width])
+
+
+def _from_digits(numbers: "pd.Series[Any]", width: int, place: Callable[[int], str]) -> Times:
     written = numbers.dropna()
     codes, distinct = pd.factorize(written)
-    dates = dates_of(distinct).take(codes).set_axis(written.index)
+    dates = _spelt_dates(distinct, width).take(codes).set_axis(written.index)
     _check_all_read(dates, written, None, place)
     times = _from_dates(dates.reindex(numbers.index))
     return times._replace(unit=DAY if width == 8 else None, reading=f"dates like {_DIGITS[width]}")
