@@ -99,6 +99,18 @@ def test_a_table_typed_by_hand_is_trimmed_aloud(notes):
     assert "cells were trimmed" in notes()
 
 
+def test_spaces_around_ends_and_types_make_no_nodes(notes):
+    graph = whole(":START_ID,:END_ID,:TYPE\n1, 2, K", "k:ID,:LABEL\n1, P\n2, P")
+    assert (list(graph.ids), graph.label_names, graph.type_names) == ([1, 2], ["P"], ["K"])
+    assert notes().count("cells were trimmed") == 1
+
+
+def test_spaces_around_properties_are_kept_with_one_note(notes):
+    graph = whole(":START_ID,:END_ID,why\n1,2, so", "k:ID,name\n1, Al\n2, Bo")
+    assert values(graph.nodes)["name"] == ["' Al'", "' Bo'"]
+    assert notes().count("kept the spaces") == 1
+
+
 def test_what_is_no_row_is_skipped(read):
     header = ":START_ID,:END_ID,:TYPE\n"
     assert spelt(read(f"Exported today\n{header}1,2,R\n\n,,\n# so far, so good\n{header}2,3")) == "1>2 2>3"

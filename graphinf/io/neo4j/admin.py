@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from graphinf.graph.guesses import Guess
 from graphinf.io.neo4j.assembling import ID_PARTS, Batches, Nodes, Relationships
-from graphinf.io.neo4j.cells import Table, read_table
+from graphinf.io.neo4j.cells import KEPT_SPACES, Table, read_table
 from graphinf.io.neo4j.headings import (
     CHANGES,
     INTEGERS,
@@ -40,7 +40,7 @@ _TABLE_FILE = re.compile(r"\.(csv|tsv|psv|txt|header)(\.(gz|bz2|xz))?$", re.I)
 _HEADER_WORD = re.compile(r"[-_. ]*headers?", re.I)
 _UNTYPED = (
     "A column with no type in its heading is stored as text, as Neo4j's importer does. "
-    "Headings such as born:int and id:ID{id-type:long} give one."
+    "Headings such as born:int, weight:float and id:ID{id-type:long} give one."
 )
 
 
@@ -103,6 +103,7 @@ def add_table(batches: Batches, text: bytes, options: FileOptions, default_name:
     grid = table.grid
     if not len(grid):
         return
+    batches.trimmed |= table.trimmed
     declared = list(map(parse_heading, grid.names))
     places: dict[str, list[int]] = {}
     for at, heading in enumerate(declared):
@@ -112,7 +113,7 @@ def add_table(batches: Batches, text: bytes, options: FileOptions, default_name:
         heading.name: _read_property(table, at, heading, options, batches.doubts)
         for at, heading in properties_of(dict(enumerate(declared))).items()
     }
-    batches.remarks += grid.remarks
+    batches.remarks += [each for each in grid.remarks if each != KEPT_SPACES or each not in batches.remarks]
     properties = pd.DataFrame(columns, index=pd.RangeIndex(len(grid)))
     if "start_id" in places and "end_id" in places:
         starts, ends = places["start_id"], places["end_id"]

@@ -44,10 +44,11 @@ def is_apoc_csv(text: bytes) -> bool:
 
 
 def add_csv(batches: Batches, text: bytes, options: FileOptions) -> None:
-    grid, quotes_all = read_table(
+    grid, quotes_all, trimmed = read_table(
         text, options.separator, options, lambda name: parse_heading(name).name.lower() == "_start"
     )
     batches.remarks += grid.remarks
+    batches.trimmed |= trimmed
     layout = _layout(grid, quotes_all)
     start, end, kind = (layout.own[name] for name in _OF_RELATIONSHIPS)
     is_node = pc.and_(*(pc.equal(grid.columns[at].fill_null(""), "") for at in (start, end)))

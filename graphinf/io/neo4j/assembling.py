@@ -51,8 +51,11 @@ class Batches:
     relationships: list[Relationships] = field(default_factory=list)
     remarks: Remarks = field(default_factory=list)
     doubts: Doubts = field(default_factory=Doubts)
+    trimmed: bool = False
 
     def assemble(self) -> PropertyFile:
+        if self.trimmed:
+            warn("A table's spaces or quotes are not as Neo4j writes them, so its cells were trimmed.")
         self._join_id_parts()
         self._add_unlisted_nodes()
         if not self.nodes:

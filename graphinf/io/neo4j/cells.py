@@ -12,20 +12,27 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
+from graphinf.io.neo4j.headings import ID_ROLES, parse_heading
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.decoding import decode_text
 from graphinf.io.tables.cells import Column
 from graphinf.io.tables.delimited import BLANKS, DelimitedText
 from graphinf.io.tables.grid import Grid, Row, WidthError, find_header, gather_columns, read_grid, read_head
-from graphinf.runtime import plural, warn
+from graphinf.runtime import plural
+
+KEPT_SPACES = "kept the spaces around cells, as Neo4j's importer does"
 
 _BLOCK_BYTES = 1 << 23
+_STRUCTURE = (*ID_ROLES, "label", "type")
+_APOCS_STRUCTURE = ("_id", "_labels", "_start", "_end", "_type")
 
 
 class Table(NamedTuple):
     grid: Grid
     quotes_all: bool
     """Whether even its headings are quoted. A program that does so may write `""` for no value."""
+    trimmed: bool = False
+    """Whether it was to be kept to the character, and could not be."""
 
 
 def read_table(
@@ -44,13 +51,21 @@ def read_table(
         if tight or (may_pad and _is_regular(table, sheet.separator, padded=True)):
             with suppress(WidthError):
                 grid = _read_exactly(table, sheet.separator, header)
-                grid.remarks += [] if tight else ["kept the spaces around cells, as Neo4j's importer does"]
-                return Table(grid, header.quoted)
+                if tight or not _pads_structure(grid):
+                    grid.remarks += [] if tight else [KEPT_SPACES]
+                    return Table(grid, header.quoted)
     grid = read_grid(sheet, header.cells, head[at + 1 :])
-    if options.whole and len(grid):
-        warn("A table's spaces or quotes are not as Neo4j writes them, so its cells were trimmed.")
     columns = [pc.if_else(pc.equal(column, ""), None, column) for column in grid.columns]
-    return Table(replace(grid, columns=columns), False)
+    return Table(replace(grid, columns=columns), False, options.whole and len(grid) > 0)
+
+
+def _pads_structure(grid: Grid) -> bool:
+    """Whether an id, a label or a type has blanks around it. Kept, they would make nodes that nobody meant."""
+    return any(
+        pc.any(pc.match_substring_regex(column, r"^[ \t]|[ \t]$")).as_py()
+        for heading, column in zip(map(parse_heading, grid.names), grid.columns, strict=True)
+        if heading.kind in _STRUCTURE or heading.name.lower() in _APOCS_STRUCTURE
+    )
 
 
 def _is_regular(text: bytes, separator: str, padded: bool) -> bool:
