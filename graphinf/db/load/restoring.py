@@ -9,6 +9,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from graphinf.db.connection import Connection
 from graphinf.db.errors import ServerError
 from graphinf.db.load.columns import storable
 from graphinf.db.load.constraints import index_key, make_records_unique
+from graphinf.db.load.earlier_restores import as_stored, restore_marks
 from graphinf.db.load.plan import Indices
 from graphinf.db.load.transactions import LoadTransactions, RejectedError, take_turn
 from graphinf.db.load_record import RECORD_LABEL, RESTORE, LoadRecord, read_record
@@ -54,7 +56,7 @@ class Restore:
         self.relationships = storable(
             graph.relationships.set_axis(range(1, len(self.types) + 1)), "relationship"
         )
-        self.mark = f"{RESTORE} {self._fingerprint()[:16]}"
+        self.mark = self._fingerprint()
 
     def _fingerprint(self) -> str:
         digest = hashlib.sha256(repr([list(self.nodes), list(self.relationships)]).encode())
@@ -68,16 +70,17 @@ class Restore:
         for column in columns:
             plain = column.map(repr) if column.dtype == object else column
             digest.update(pd.util.hash_pandas_object(plain, index=False).to_numpy().data)
-        return digest.hexdigest()
+        return f"{RESTORE} {digest.hexdigest()[:16]}"
 
     def run(self, connection: Connection) -> dict[str, Any]:
         with take_turn(connection, *self.labels) as lease:
             records = [read_record(connection, label) for label in self.labels]
-            if written := not self._is_stored(connection, records):
+            stored = self if self._is_stored(connection, records) else self._find_earlier(connection, records)
+            if written := stored is None:
                 remains = self._remains(connection, records)
                 make_records_unique(connection)
                 self._write(connection, LoadTransactions(lease, records[0].step), remains)
-        self._index_keys(connection)
+        (stored or self)._index_keys(connection)
         nodes, relationships = len(self.nodes), len(self.types)
         return {
             "status": "loaded" if written else "unchanged",
@@ -104,8 +107,25 @@ class Restore:
         raise InputError(
             f"This file was restored here, but the database lacks {lacking[kind, name]:,} of its {what}. "
             "Nothing was written. To restore it anew, first delete what is left, with any changes made since: "
-            f"MATCH (n {{{MARK}: '{self.mark}'}}) CALL (n) {{ DETACH DELETE n }} IN TRANSACTIONS"
+            + _deletion(self.mark)
         )
+
+    def _find_earlier(self, connection: Connection, records: list[LoadRecord]) -> "Restore | None":
+        """Return this file as an earlier release read it, if that is what is stored."""
+        if any(record.unfinished for record in records):
+            return None
+        for mark in restore_marks(connection, self.labels):
+            earlier = copy(self)
+            earlier.nodes = as_stored(connection, "(x)", mark, self.nodes)
+            earlier.relationships = as_stored(connection, "()-[x]->()", mark, self.relationships)
+            earlier.mark = earlier._fingerprint()
+            if earlier.mark == mark and earlier._is_stored(connection, records):
+                warn(
+                    "This file is stored with other types, as an earlier release guessed them, and stays so. To "
+                    f"restore it anew, first delete it, with any changes made since: {_deletion(mark)}"
+                )
+                return earlier
+        return None
 
     def _count(self) -> _Counts:
         counts = _Counts({("node", ""): len(self.nodes)})
@@ -122,10 +142,15 @@ class Restore:
         for label in self.labels:
             others = f"(n:{quote(label)}) WHERE NOT coalesce(n.{MARK} IN $marks, false)"
             if connection.matches(others, {"marks": marks}):
+                restored = [each for each in restore_marks(connection, [label]) if each not in marks]
+                anew = "".join(
+                    f" Or first delete what was restored there, with any changes made since: {_deletion(mark)}"
+                    for mark in restored[:1]
+                )
                 raise InputError(
                     f"{label!r} already has nodes, and they are not this file's as this release reads it. A property "
                     "graph is restored only to labels that are empty. Use another database, or load one of its "
-                    f"networks with {option('label')}."
+                    f"networks with {option('label')}.{anew}"
                 )
         return marks
 
@@ -207,6 +232,10 @@ class Restore:
             short = values.astype("str").str.len().max() <= LONGEST_INDEXED_BYTES // 4
             if short and values.notna().all() and values.is_unique:
                 index_key(connection, label, key, unique=True)
+
+
+def _deletion(mark: str) -> str:
+    return f"MATCH (n {{{MARK}: '{mark}'}}) CALL (n) {{ DETACH DELETE n }} IN TRANSACTIONS"
 
 
 def _count_stored(connection: Connection, mark: str) -> _Counts:

@@ -16,11 +16,13 @@ from graphinf.db.read.paths import read_path
 from graphinf.db.read.projection import read_projection
 from graphinf.db.read.query import query_edges, run_query
 from graphinf.db.read.relationships import read_relationships
+from graphinf.db.read.text_numbers import advise_on_weights
 from graphinf.db.schema import describe_ties
 from graphinf.db.source import DatabaseSource, ResolvedSource
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
 from graphinf.graph.keys import KeyedNodes
+from graphinf.graph.numbering import BadEdgeError
 from graphinf.neo4j_names import any_of
 from graphinf.runtime import InputError, in_caller_terms, note, option, plural, warn
 
@@ -98,7 +100,14 @@ def _read(
     else:
         rows = read_relationships(connection, source, known)
 
-    graph = Graph.build(replace(rows, keyed_nodes=keyed), source)
+    try:
+        graph = Graph.build(replace(rows, keyed_nodes=keyed), source)
+    except BadEdgeError as error:
+        if rows.weights is None or rows.weights.dtype != object:
+            raise
+        in_query = " If it is text, have the query return toFloat(...) AS weight."
+        advice = advise_on_weights(connection, source) if answer is None else in_query
+        raise InputError(f"{error}{advice}") from None
     if not graph.edge_count:
         raise InputError(_no_edges(connection, source, graph))
     graph = graph.narrowed(source)

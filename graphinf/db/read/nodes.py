@@ -11,6 +11,7 @@ import pandas as pd
 from graphinf.db.connection import Connection, open_idle_transactions
 from graphinf.db.errors import StaleReadError
 from graphinf.db.read.checking import blamed_on, check_read_only
+from graphinf.db.read.text_numbers import advise_on_filter
 from graphinf.db.schema import sample_properties
 from graphinf.db.source import KeyedLabel, ResolvedSource
 from graphinf.graph.ids import exact_index
@@ -71,6 +72,7 @@ def _read_keys(connection: Connection, source: ResolvedSource) -> Keys:
         known = ", ".join(sorted(sample_properties(connection, f"(x{any_of(source.labels)})"))[:20])
         raise InputError(
             f"No {source.title} passes the filter {source.where!r}. Their properties: {known or 'none'}."
+            + advise_on_filter(connection, source)
         )
     return keys
 

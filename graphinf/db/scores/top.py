@@ -9,6 +9,7 @@ from graphinf.db.read.captions import read_captions
 from graphinf.db.read.checking import blamed_on
 from graphinf.db.read.defaults import find_labels, resolve
 from graphinf.db.read.nodes import key_types, require_key
+from graphinf.db.read.text_numbers import advise_on_filter, advise_on_nodes
 from graphinf.db.schema import sample_properties
 from graphinf.db.scores.ownership import SCORE, SEED_PLACES, key_and_spec
 from graphinf.db.source import DatabaseSource, KeyedLabel, ResolvedSource
@@ -40,13 +41,16 @@ def top_scores(
     ids = KeyedNodes.by_label(keys).ids
     scores = pd.concat(each["score"] for each in found)
     if not len(ids) and source.where:
-        raise InputError(f"No {source.title} that passes the filter {source.where!r} has a number in {by!r}.")
+        raise InputError(
+            f"No {source.title} that passes the filter {source.where!r} has a number in {by!r}."
+            + (advise_on_nodes(connection, source, by) or advise_on_filter(connection, source))
+        )
     if not len(ids):
         known = sample_properties(connection, f"(x{any_of(source.labels)})")
         hint = " Its values are not numbers." if by in known else suggest(by, known)
         raise InputError(
             f"No {source.title} has a number in {by!r}; `{in_caller_terms('graphinf enrich', 'enrich')}` "
-            f"writes scores.{hint}"
+            f"writes scores.{hint}{advise_on_nodes(connection, source, by)}"
         )
     if len(found) > 1:
         _warn_of_unlike_scores(connection, source, by)

@@ -159,3 +159,51 @@ def test_a_restore_of_which_a_part_is_gone_is_refused_with_the_way_out(neo4j, ch
     neo4j.query("MATCH" + str(refusal.value).partition("MATCH")[2])
     assert database.restore(io.StringIO(text))["status"] == "loaded"
     assert_restored(neo4j, nodes)
+
+
+UNTYPED = {
+    "n.csv": "personId:ID,name,age,:LABEL\n1,Al,30,P\n2,Bo,41,P\n",
+    "r.csv": ":START_ID,:END_ID,:TYPE,weight\n1,2,K,2.5\n",
+}
+
+
+def advised(error):
+    return "MATCH" + str(error.value).rpartition(": MATCH")[2]
+
+
+def test_text_used_as_a_number_names_its_mend(neo4j, tmp_path, notes):
+    database = gi.connect(neo4j.driver)
+    database.restore(write_files(tmp_path / "files", UNTYPED))
+    assert "weight:float" in notes()
+    query = "MATCH (a)-[r:K]->(b) RETURN a AS source, b AS target, r.weight AS weight"
+    with pytest.raises(gi.InputError, match=r"toFloat\(...\) AS weight"):
+        database.network(label="P", query=query).graph()
+    for use in (
+        lambda: database.network(label="P", weight="weight").graph(),
+        lambda: database.network(label="P", where="n.age > 20").graph(),
+        lambda: database.network(label="P").top("personId"),
+    ):
+        with pytest.raises(gi.InputError, match="toFloat") as refusal:
+            use()
+        neo4j.query(advised(refusal))
+        use()
+    assert database.network(label="P", weight="weight").graph().to_pandas()["weight"].tolist() == [2.5]
+
+
+def test_a_file_restored_with_guessed_types_is_unchanged_and_a_changed_one_is_not(neo4j, tmp_path, notes):
+    # As the release that guessed types stored these files.
+    neo4j.query("""
+        WITH 'restore f1461fd86472e1a9' AS mark
+        CREATE (:P {personId: 1, name: 'Al', age: 30, _graphinf_load: mark})
+            -[:K {weight: 2.5, _graphinf_load: mark}]->(:P {personId: 2, name: 'Bo', age: 41, _graphinf_load: mark})
+    """)
+    database = gi.connect(neo4j.driver)
+    before = contents(neo4j)
+    assert database.restore(write_files(tmp_path / "same", UNTYPED))["status"] == "unchanged"
+    assert "as an earlier release guessed them" in notes()
+    changed = write_files(tmp_path / "changed", UNTYPED | {"r.csv": UNTYPED["r.csv"].replace("2.5", "3.5")})
+    with pytest.raises(gi.InputError, match="already has nodes") as refusal:
+        database.restore(changed)
+    assert contents(neo4j) == before
+    neo4j.query(advised(refusal))
+    assert database.restore(changed)["status"] == "loaded"
