@@ -197,3 +197,9 @@ def test_a_log_wholly_against_the_flow_names_the_other():
     rows = [(item, FANS[at], item + at) for item in range(20) for at in (0, 1)]
     with pytest.raises(gi.InputError, match=r'too small.*say flow="against"'):
         gi.fit(ANN, table_of(rows))
+
+
+def test_an_adoption_does_not_count_as_the_activity_that_explains_it():
+    # Few nodes act twice, so whoever adopts would look far more active than the rest.
+    planted = Planted("random", 0.03, 5, outside=40, outside_span=3)
+    assert np.mean([one_p(planted, seed)[0].p for seed in range(20)]) == pytest.approx(0.03, rel=0.15)
