@@ -11,7 +11,6 @@ from graphinf.runtime.jit import Floats, Ints
 
 # Floats hold about 16 digits, and the last few of a difference are rounding.
 _TRUSTED = 1e-13
-_QUANTILES = (0.025, *np.arange(1, 10) / 10)
 _GROWTH_BETWEEN = 2.5
 _GROWTH_BEYOND = 1.4
 _COMMON_DELAY = 0.02
@@ -46,18 +45,20 @@ class Bins:
     edges: Floats
 
     @classmethod
-    def around(cls, delays: Floats, longest: float) -> "Bins":
+    def around(cls, delays: Floats, longest: float, fineness: int = 1) -> "Bins":
         """Cut at the deciles of a sample of delays, and wherever a bin would span too wide a range of them.
 
-        The same tick is a bin by itself, and so is any delay that is common, such as exactly an hour.
+        The same tick is a bin by itself, and so is any delay that is common, such as exactly an hour. With a
+        `fineness`, there are about that many times as many bins.
         """
         if not len(delays := delays[delays > 0]):
             return cls(np.unique([0.0, 1.0, longest + 1]))
         values, counts = np.unique(delays, return_counts=True)
         common = values[counts >= max(2, _COMMON_DELAY * len(delays))]
-        cuts = np.quantile(delays, _QUANTILES, method="lower")
+        quantiles = np.r_[0.25, 1 : 10 * fineness] / (10 * fineness)
+        cuts = np.quantile(delays, quantiles, method="lower")
         between = map(_steps, cuts[:-1], cuts[1:], [_GROWTH_BETWEEN] * len(cuts))
-        beyond = _steps(cuts[-1], longest + 1, _GROWTH_BEYOND)
+        beyond = _steps(cuts[-1], longest + 1, _GROWTH_BEYOND ** (1 / fineness))
         return cls(np.unique(np.concatenate([[0, 1], common, common + 1, *between, beyond])))
 
     def cut_at(self, delay: float) -> "Bins":

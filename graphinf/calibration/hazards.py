@@ -176,15 +176,23 @@ class Causes:
             )
         return found
 
+    @cached_property
+    def _ages_with_no_other_cause(self) -> Bools:
+        """Actions that a filter keeps from being scored count too: on a dense network only the first few can tell."""
+        found = np.zeros(len(self.columns.ages), np.bool_)
+        for causes in self.parts:
+            alone = causes.part.follows_first.copy()
+            alone[causes.part.influences().heads] = False
+            found[causes.age_bins[alone]] = True
+        return found
+
     def likeliest(self, likelihood: Likelihood) -> Floats:
         """Where all adoptions at an age have an influencer, the network and the outside may explain them equally well.
 
         So the outside gets a hazard at such ages only if it shows at others, and fits clearly better.
         """
-        causes, lag_count = likelihood.causes, len(self.columns.lags)
-        uninfluenced = (causes @ (np.arange(self.columns.size) < lag_count) == 0) @ causes
-        proven = self.columns.split(uninfluenced).anyone > 0
-        allowed = np.r_[np.ones(lag_count, np.bool_), proven, proven]
+        proven = self._ages_with_no_other_cause
+        allowed = np.r_[np.ones(len(self.columns.lags), np.bool_), proven, proven]
         if not proven.any():
             return likelihood.maximum(allowed)
         full = likelihood.maximum(np.ones(len(allowed), np.bool_))

@@ -18,7 +18,9 @@ from graphinf.calibration.same_tick import find_trials
 from graphinf.runtime.jit import Bools, Floats, Ints
 
 # Beyond this many arcs among adopters, a sample of items is fitted, so that memory has a bound.
-_MOST_INNER_ARCS = 30_000_000
+_MOST_INNER_ARCS = 15_000_000
+_ACTIONS_PER_FINENESS = 5000
+_FINEST = 6
 _SAMPLED_DELAYS = 20_000
 
 
@@ -169,15 +171,16 @@ class Trials:
         return bins.cut_at(float(self.log.clock.ticks_within(self.log.window)))
 
     def age_bins(self) -> Bins:
-        return self._bins(Part.ages)
+        """On a dense network, exposure grows smoothly with age, so the arcs would take up what coarse steps miss."""
+        return self._bins(Part.ages, min(1 + len(self.log.items) // _ACTIONS_PER_FINENESS, _FINEST))
 
-    def _bins(self, delays_of: Callable[[Part], Floats]) -> Bins:
+    def _bins(self, delays_of: Callable[[Part], Floats], fineness: int = 1) -> Bins:
         samples, longest = [], 0.0
         for part in self.parts:
             delays = delays_of(part)
             samples.append(delays[:: 1 + len(delays) // _SAMPLED_DELAYS].copy())
             longest = max(longest, delays.max(initial=0))
-        return Bins.around(np.concatenate(samples), longest)
+        return Bins.around(np.concatenate(samples), longest, fineness)
 
 
 def count_trials(log: Log, rng: np.random.Generator) -> Trials:

@@ -1,7 +1,9 @@
 """One p, its interval, the delays and the outside, on logs whose truth was planted. benchmarks/ has many more logs."""
 
 from collections import Counter
+from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -203,3 +205,14 @@ def test_an_adoption_does_not_count_as_the_activity_that_explains_it():
     # Few nodes act twice, so whoever adopts would look far more active than the rest.
     planted = Planted("random", 0.03, 5, outside=40, outside_span=3)
     assert np.mean([one_p(planted, seed)[0].p for seed in range(20)]) == pytest.approx(0.03, rel=0.15)
+
+
+@pytest.mark.parametrize("filtered", [False, True])
+def test_a_fading_wave_from_outside_is_not_left_to_the_arcs_of_a_dense_network(filtered):
+    graph, rng = gi.Graph.from_networkx(nx.gnp_random_graph(200, 0.3, seed=1)), np.random.default_rng(0)
+    items = rng.integers(300, size=40_000)
+    table = table_of({"item": items, "node": rng.integers(200, size=len(items)), "time": items})
+    log = log_of(graph, table.assign(time=items + rng.exponential(30, len(items))))
+    if filtered:
+        log = replace(log, least_size=20, admitted=log.actions.times[log.actions.item_ptr[:-1] + 19])
+    assert fit_one_p(trials_of(log)).p < 0.0015
