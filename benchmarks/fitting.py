@@ -1,4 +1,4 @@
-"""Fitting to a log: against a known truth, on four public logs, and at ten million actions."""
+"""Fitting to a log: against planted truth and pure noise, on four public logs, and at ten million actions."""
 
 import itertools
 import json
@@ -19,7 +19,7 @@ from tests.calibration.cascades import cascades, follower_network
 from tests.calibration.planted import NO_SPREADING, SPREADING, Planted, network_of, without_spreading
 
 LOGS = 40
-# Where the model is known to be wrong.
+# Logs that break the model's assumptions.
 HARD = {
     "dense, exactly two from outside": Planted("dense", 0.02, 300, outside=2),
     "clustered, whole outbreaks within a day": Planted("clustered", 0.3, 100, delay=0.25, in_days=True),
