@@ -171,7 +171,7 @@ def to_graph(opened: OpenedFile, file: FileSource) -> Graph:
             edges, graph = _from_recipe(contents, file)
         else:
             edges = select_network(contents, file) if isinstance(contents, PropertyFile) else contents
-            recall_origin(edges, file.source, file, has_nodes=nodes is not None)
+            recall_origin(edges, file.source, file, has_nodes=bool(nodes))
             graph = Graph.build(edges, file)
         if not graph.node_count:
             raise InputError("It holds no nodes and no edges.")

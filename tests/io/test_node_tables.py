@@ -148,3 +148,11 @@ def test_several_node_tables_are_joined_and_must_agree(tmp_path):
         gi.InputError, match="other: It gives node a the 'cost' 5, and an earlier node table 2"
     ):
         gi.read(tmp_path / "edges", nodes=[tmp_path / "costs", tmp_path / "other"])
+
+
+@pytest.mark.parametrize("with_nodes", [False, True])
+def test_reading_a_graphs_edges_warns_of_its_isolated_nodes_unless_a_node_table_has_them(notes, with_nodes):
+    nodes = pd.DataFrame({"id": ["a", "b", "c"]})
+    edges = gi.read(pd.DataFrame({"source": ["a"], "target": ["b"]}), nodes=nodes).to_pandas()
+    gi.read(edges, nodes=nodes if with_nodes else None)
+    assert ("also has 1 isolated node" in notes()) != with_nodes
