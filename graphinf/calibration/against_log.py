@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from graphinf.calibration.evidence import weigh_evidence
+from graphinf.calibration.evidence import Evidence, weigh_evidence
 from graphinf.calibration.factors import choose_shrinkage, fit_factors
 from graphinf.calibration.log import FEWEST_ITEMS, Log, split_by_time
 from graphinf.calibration.one_p import CONFIDENCE, fit_one_p
 from graphinf.calibration.reach import describe_coarse_times, observed_reach
-from graphinf.calibration.result import NO_CUT_IN_TIME
+from graphinf.calibration.result import NO_CUT_IN_TIME, Fit
 from graphinf.calibration.trials import count_trials
 from graphinf.diffusion.models.ic import IndependentCascade
 from graphinf.diffusion.spreading import expected_spreads
@@ -44,9 +44,19 @@ class LogEvaluation(Result):
     """
 
     def __init__(
-        self, log: Log, scores: pd.DataFrame, by: str, top: int, random_seed: int, learn: bool
+        self,
+        log: Log,
+        scores: pd.DataFrame,
+        by: str,
+        top: int,
+        random_seed: int,
+        learn: bool,
+        fit: Fit | None = None,
     ) -> None:
-        """`scores` are in the graph's node order. With `learn`, the spread under a fitted model competes too."""
+        """`scores` are in the graph's node order. With `learn`, the spread under a fitted model competes too.
+
+        A `fit` of the same log spares testing it for spreading again.
+        """
         followers = log.graph.downstream.degrees()
         # The table that `rank` gives by default has that baseline already.
         if "followers" in scores and scores.shape[1] > 1 and np.array_equal(scores["followers"], followers):
@@ -65,7 +75,7 @@ class LogEvaluation(Result):
         self.scores = scores.assign(
             **({} if learned is None else {LEARNED: learned}),
             followers=followers,
-            past_activity=np.bincount(past.actions.nodes, minlength=graph.node_count),
+            past_activity=past.activity(),
         )
         self._levels = {
             name: Ranking(column.to_numpy()[self._acted]).levels for name, column in self.scores.items()
@@ -78,7 +88,11 @@ class LogEvaluation(Result):
         measures = rows.drop(list(BASELINES))
         winners = measures[measures["lead_low"] > 0]
         leader = (winners if len(winners) else measures).iloc[0]
-        doubt = _doubt_spreading(log, rng, random_seed)
+        if fit is None:
+            evidence = weigh_evidence(count_trials(log, rng), random_seed)
+        else:
+            evidence = Evidence(fit.p_value, fit.flow)
+        doubt = _doubt_spreading(log, evidence)
         self.clear = doubt is None and len(winners) > 0
         self.best = None if doubt is not None else str(leader.name if self.clear else rows.index[0])
         self.baseline: str = next(name for name in rows.index if name in BASELINES)
@@ -183,9 +197,7 @@ class LogEvaluation(Result):
         )
 
 
-def _doubt_spreading(log: Log, rng: np.random.Generator, random_seed: int) -> str | None:
-    """The test is `fit`'s own, so the two always agree."""
-    evidence = weigh_evidence(count_trials(log, rng), random_seed)
+def _doubt_spreading(log: Log, evidence: Evidence) -> str | None:
     if not evidence.found:
         return (
             f"No verdict. {evidence.describe()} Those with many ties seem to reach far by coincidence alone, "

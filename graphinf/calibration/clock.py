@@ -74,9 +74,9 @@ class Bins:
     def of(self, delays: Floats) -> Ints:
         return np.searchsorted(self.edges, delays, "right") - 1
 
-    def ticks_before(self, stops: Floats, weights: Floats | float) -> Floats:
+    def ticks_before(self, stops: Floats, weights: Floats) -> Floats:
         """Return how many ticks each bin has of spans that run from 0 up to these stops."""
-        bins, weights = self.of(stops), np.broadcast_to(weights, stops.shape)
+        bins = self.of(stops)
         ending = np.bincount(bins, weights, len(self))
         passing: Floats = np.r_[np.cumsum(ending[:0:-1])[::-1], 0]
         within = np.minimum(stops, self.edges[-1]) - self.edges[bins]

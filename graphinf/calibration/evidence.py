@@ -67,7 +67,7 @@ def weigh_evidence(trials: Trials, random_seed: int) -> Evidence:
     rng = np.random.default_rng(stream_key(random_seed, "evidence"))
     log = trials.log.sample(costs, _VISITS_PER_SHUFFLE, FEWEST_ITEMS, rng)
     tails, heads = _inner_ends(log)
-    ticks = log.clock.ticks(log.actions.times - log.starts[log.items])
+    ticks = log.ages()
     shared = (
         ticks,
         tails,
@@ -115,7 +115,7 @@ def _judge(log: Log, counts: Ints, leeway: Floats) -> Evidence:
 def _adopters_are_tied_beyond_chance(trials: Trials) -> bool:
     """Compare each item's inner arcs with those among as many nodes, drawn by their activity."""
     log = trials.log
-    shares = np.bincount(log.actions.nodes, minlength=log.graph.node_count) / len(log.items)
+    shares = log.activity() / len(log.items)
     tied = (shares * (log.graph.upstream.matrix(weighted=False) @ shares)).sum()
     excess = trials.inner_by_item - _MORE_TIED * tied * log.sizes * (log.sizes - 1)
     return bool(excess.sum() > special.ndtri(1 - LEVEL) * np.sqrt((excess**2).sum()))

@@ -65,7 +65,7 @@ class PartCauses:
         )
         lags, ages, _ = columns
         exposures = part.on_abstainers().by_bin(lags) + part.on_adopters().by_bin(lags)
-        age_bins = ages.of(part.ages()).astype(np.int16)
+        age_bins = ages.of(part.log.ages()).astype(np.int16)
         return cls(part, columns, even, age_bins, lags.of(part.influences().lags).astype(np.int16), exposures)
 
     def exposures(self) -> Floats:
@@ -137,7 +137,7 @@ class Causes:
 
     @classmethod
     def of(cls, trials: Trials) -> "Causes":
-        activity = np.bincount(trials.log.actions.nodes, minlength=trials.log.graph.node_count)
+        activity = trials.log.activity()
         keenness = _rounded(activity), _rounded(np.maximum(activity - 1, 0))
         columns = Columns(trials.lag_bins(), trials.age_bins(), keenness)
         return cls(trials, columns, [PartCauses.of(part, columns) for part in trials.parts])
@@ -152,10 +152,10 @@ class Causes:
     @cached_property
     def counted_ticks(self) -> Floats:
         """How many ticks of each bin of lag count towards p."""
-        lags, followers = self.columns.lags, self.trials.log.graph.downstream.degrees()
+        lags = self.columns.lags
         watched, count = np.zeros(len(lags)), 0.0
         for part in self.trials.parts:
-            weights = followers[part.log.actions.nodes].astype(np.float64)
+            weights = part.log.followers().astype(np.float64)
             watched += lags.ticks_before(part.on_all_followers().stops, weights)
             count += weights.sum()
         return np.minimum(lags.widths, watched / (_LEAST_WATCHED * max(count, 1))) * self.within_window

@@ -57,6 +57,18 @@ class Log:
         """Each action's item."""
         return np.repeat(np.arange(self.item_count, dtype=np.int32), self.sizes)
 
+    def activity(self) -> Ints:
+        """Return each node's number of actions."""
+        return np.bincount(self.actions.nodes, minlength=self.graph.node_count)
+
+    def followers(self) -> Ints:
+        """Return how many nodes each action's node influences."""
+        return self.graph.downstream.degrees()[self.actions.nodes]
+
+    def ages(self) -> Floats:
+        """Return the item's age at each action, in ticks."""
+        return self.clock.ticks(self.actions.times - self.starts[self.items])
+
     def sum_by_item(self, by_action: Floats | Ints | Bools) -> Floats:
         return np.bincount(self.items, by_action, self.item_count).astype(np.float64)
 

@@ -47,7 +47,7 @@ class OneP:
 
     @cached_property
     def total_hazard(self) -> float:
-        return self._total(self.hazards)
+        return float((self.hazards.arc * self.causes.counted_ticks).sum())
 
     @property
     def p(self) -> float:
@@ -99,9 +99,6 @@ class OneP:
             outside += shares[among(part)].sum()
             count += among(part).sum()
         return float(outside / count) if count else None
-
-    def _total(self, hazards: Hazards) -> float:
-        return float((hazards.arc * self.causes.counted_ticks).sum())
 
     def _interval(self, doubt: float) -> tuple[float, float]:
         """Bound H by the wider of Fisher's variance and a sandwich by item, since an item's trials may go together.

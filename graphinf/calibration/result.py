@@ -9,6 +9,7 @@ import pandas as pd
 from graphinf.calibration.evidence import Evidence
 from graphinf.calibration.one_p import CONFIDENCE
 from graphinf.graph.core import Graph
+from graphinf.graph.rules import Flow
 from graphinf.presentation import Presentation, Result, record_of
 from graphinf.runtime import option, percent, plural
 from graphinf.runtime.specs import Spec
@@ -43,7 +44,7 @@ class Fit(Result):
     model: str
     evidence: bool
     p_value: float
-    flow: str | None
+    flow: Flow | None
     factor_model: str
     factors_recommended: bool
     factors: pd.DataFrame

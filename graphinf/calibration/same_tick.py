@@ -13,11 +13,12 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from graphinf.calibration.inner_arcs import InnerArcs
-from graphinf.runtime.jit import Bools, Floats, Ints
+from graphinf.runtime.jit import Bools, Ints
 
 
-def find_trials(inner: InnerArcs, lags: Floats) -> tuple[Bools, Bools]:
+def find_trials(inner: InnerArcs) -> tuple[Bools, Bools]:
     """Return which arcs are trials, and which of those are doubtful."""
+    lags = inner.lags()
     is_trial, doubtful = lags >= 0, np.zeros(len(lags), np.bool_)
     if not len(level := np.flatnonzero(lags == 0)):
         return is_trial, doubtful

@@ -54,7 +54,7 @@ def tuned_deal(log: Log, key: np.uint64) -> Deal:
 
 def _kinds(log: Log) -> Ints:
     graph, nodes = log.graph, log.actions.nodes
-    activity = np.bincount(nodes, minlength=graph.node_count)
+    activity = log.activity()
     traits = (graph.downstream.degrees(), graph.upstream.degrees(), activity)
     kinds = np.ravel_multi_index([np.frexp(each)[1] for each in traits], [64] * len(traits))
     kinds = np.where(activity >= _LONG_RECORD, -1 - np.arange(graph.node_count), kinds)

@@ -82,10 +82,6 @@ class Part:
         influences = self.influences()
         return influences.where(self.inner.can_influence(influences.lags))
 
-    def ages(self) -> Floats:
-        """Return the item's age at each action, in ticks."""
-        return self.log.clock.ticks(self.log.actions.times - self.log.starts[self.log.items])
-
     @cached_property
     def influenced(self) -> Bools:
         """Whether each action follows an influencer's."""
@@ -94,7 +90,7 @@ class Part:
     @cached_property
     def follows_first(self) -> Bools:
         """Someone had to begin each item, so one action on it needs no cause."""
-        openers = np.flatnonzero((self.ages() == 0) & ~self.influenced)
+        openers = np.flatnonzero((self.log.ages() == 0) & ~self.influenced)
         follows = np.ones(len(self.log.items), np.bool_)
         follows[openers[np.diff(self.log.items[openers], prepend=-1) > 0]] = False
         return follows
@@ -113,8 +109,7 @@ class Part:
     def on_abstainers(self) -> Spans:
         """The trials on followers who never acted."""
         inner = np.bincount(self.inner.tails, minlength=len(self.log.items))
-        followers = self.log.graph.downstream.degrees()[self.log.actions.nodes]
-        return self.on_all_followers()._replace(weights=(followers - inner).astype(np.float64))
+        return self.on_all_followers()._replace(weights=(self.log.followers() - inner).astype(np.float64))
 
     def on_adopters(self, including_adoption: bool = False) -> Spans:
         """The trials on followers who acted. Their owners are the tails."""
@@ -136,7 +131,7 @@ class Part:
     def from_outside(self) -> Spans:
         """The ages through which nodes held out: each item's abstainers, and then each adopter. Owners are items."""
         log, items = self.log, np.r_[np.arange(self.log.item_count), self.log.items]
-        stops = np.r_[log.clock.ticks_within(log.clock.end - log.starts), self.ages()]
+        stops = np.r_[log.clock.ticks_within(log.clock.end - log.starts), self.log.ages()]
         weights = np.r_[log.graph.node_count - log.sizes, np.ones(len(log.items))]
         return self._spans(items, items, log.starts[items], stops, weights)
 
@@ -172,7 +167,9 @@ class Trials:
 
     def age_bins(self) -> Bins:
         """On a dense network, exposure grows smoothly with age, so the arcs would take up what coarse steps miss."""
-        return self._bins(Part.ages, min(1 + len(self.log.items) // _ACTIONS_PER_FINENESS, _FINEST))
+        return self._bins(
+            lambda part: part.log.ages(), min(1 + len(self.log.items) // _ACTIONS_PER_FINENESS, _FINEST)
+        )
 
     def _bins(self, delays_of: Callable[[Part], Floats], fineness: int = 1) -> Bins:
         samples, longest = [], 0.0
@@ -189,7 +186,7 @@ def count_trials(log: Log, rng: np.random.Generator) -> Trials:
     adoptions = followed = inner_total = 0
     for part in map(_part_of, inner_arcs(log)):
         items = part.log.items[part.inner.tails]
-        followers = part.log.sum_by_item(log.graph.downstream.degrees()[part.log.actions.nodes])
+        followers = part.log.sum_by_item(part.log.followers())
         counts.append(followers - np.bincount(items[~part.is_trial], minlength=len(followers)))
         inner_counts.append(np.bincount(items, minlength=len(followers)))
         adoptions += int(part.influenced.sum())
@@ -205,4 +202,4 @@ def count_trials(log: Log, rng: np.random.Generator) -> Trials:
 
 
 def _part_of(inner: InnerArcs) -> Part:
-    return Part(inner, *find_trials(inner, inner.lags()))
+    return Part(inner, *find_trials(inner))

@@ -190,7 +190,7 @@ def _judge_on_log(
     # The first of the usual measures is a baseline here.
     rivals = scores if plan.measures else scores.iloc[:, 1:]
     try:
-        evaluation = LogEvaluation(log, rivals, "tau_a", TOP, random_seed, learn=True)
+        evaluation = LogEvaluation(log, rivals, "tau_a", TOP, random_seed, learn=True, fit=fit)
     except InputError as error:
         return LogFindings(fit, None, str(error), plan.fits_model)
     return LogFindings(fit, evaluation, evaluation.verdict, plan.fits_model)

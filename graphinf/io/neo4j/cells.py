@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from graphinf.io.neo4j.headings import ID_ROLES, parse_heading
+from graphinf.io.neo4j.headings import ID_ROLES, parse_heading, without_empty
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.decoding import decode_text
 from graphinf.io.tables.cells import Column
@@ -55,7 +55,7 @@ def read_table(
                     grid.remarks += [] if tight else [KEPT_SPACES]
                     return Table(grid, header.quoted)
     grid = read_grid(sheet, header.cells, head[at + 1 :])
-    columns = [pc.if_else(pc.equal(column, ""), None, column) for column in grid.columns]
+    columns = list(map(without_empty, grid.columns))
     return Table(replace(grid, columns=columns), False, options.whole and len(grid) > 0)
 
 
