@@ -8,7 +8,7 @@ from contextlib import closing
 from typing import NoReturn, TypeAlias
 
 from graphinf.db.runs.records import RunRecord
-from graphinf.db.runs.stopping import exit_on_sigterm
+from graphinf.db.runs.stopping import exit_on_sigterm, stopped_by_sigterm
 from graphinf.enrichment.pipeline import enrich
 from graphinf.jobs.file import Job
 from graphinf.jobs.monitoring import JsonLines, write_metrics
@@ -30,7 +30,7 @@ def run_job(job: Job, logs: JsonLines | None, on_record: OnRecord) -> None:
     if job.metrics_file:
         write_metrics(job.metrics_file, run.record)
     try:
-        with running(job.workers, job.scheduler), closing(job.connect()) as connection:
+        with stopped_by_sigterm(), running(job.workers, job.scheduler), closing(job.connect()) as connection:
             enrich(connection, job, run)
     except BaseException as error:
         run.fail(error)

@@ -8,6 +8,8 @@ import _thread
 import signal
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Any, Self
 
 # Tidying up can hang too, on a network that has gone silent; each step of it gets this long.
@@ -27,6 +29,24 @@ def exit_on_sigterm(_number: int, _frame: Any) -> None:
     raise SystemExit(0)
 
 
+def _stop(_number: int, _frame: Any) -> None:
+    raise Stopped
+
+
+def _may_handle_sigterm() -> bool:
+    unhandled = signal.getsignal(signal.SIGTERM) in (signal.SIG_DFL, exit_on_sigterm, _stop)
+    return unhandled and threading.current_thread() is threading.main_thread()
+
+
+@contextmanager
+def stopped_by_sigterm() -> Iterator[None]:
+    """Let SIGTERM interrupt a run also before it is supervised, as while it connects."""
+    with ExitStack() as stack:
+        if _may_handle_sigterm():
+            stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, _stop))
+        yield
+
+
 class Stopper:
     def __init__(self, time_limit: float | None) -> None:
         self._deadline = None if time_limit is None else time.monotonic() + time_limit
@@ -38,8 +58,7 @@ class Stopper:
         self.terminated = False
 
     def __enter__(self) -> Self:
-        unhandled = signal.getsignal(signal.SIGTERM) in (signal.SIG_DFL, exit_on_sigterm)
-        if unhandled and threading.current_thread() is threading.main_thread():
+        if _may_handle_sigterm():
             self._outer_handler = signal.signal(signal.SIGTERM, self._on_signal)
             self._watcher.start()
         return self
