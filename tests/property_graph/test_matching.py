@@ -186,11 +186,31 @@ def test_too_many_pairs_are_refused_with_the_mildest_way_out(monkeypatch, notes)
         tied("()-[:ACTED_IN]->()")
 
 
-@pytest.mark.parametrize(("limit", "most"), [(10**6, 50), (2609, 50), (2608, 10), (9, 3), (8, 2)])
+@pytest.mark.parametrize(("limit", "most"), [(10**6, 30), (218, 30), (217, 3), (9, 3), (8, 2)])
 def test_from_a_sample_of_hubs_the_way_out_halves_the_largest_at_least(monkeypatch, limit, most):
     monkeypatch.setenv("GRAPHINF_MAX_PATH_EDGES", str(limit))
     refusal = refuse_hubs(str, "many", pd.Series([3, 101, 10, 50, 51]))
     assert f"1 (101), 4 (51), 3 (50). Leave them out with skip_hubs={most};" in str(refusal)
+
+
+@pytest.mark.parametrize(
+    ("degrees", "most"),
+    [
+        ([20_000] + [5] * 1000, 3000),
+        ([20_000, 2900, 2900] + [5] * 1000, 1000),
+        ([20_000, 5000] + [5] * 1000, 3000),
+        ([20_000, 2] + [100] * 2000, 3000),
+        ([20_000, 4000], 4000),
+    ],
+)
+def test_the_way_out_leaves_room_to_grow_unless_that_costs_most_groups(degrees, most):
+    sizes = pd.Series(degrees)
+    refusal = refuse_hubs(str, "many", sizes, lambda most: (sizes[sizes <= most] ** 2).sum())
+    assert f"skip_hubs={most};" in str(refusal)
+
+
+def test_a_sample_that_met_only_the_hub_gets_a_round_way_out():
+    assert "skip_hubs=3000;" in str(refuse_hubs(str, "many", pd.Series([20_000])))
 
 
 def test_a_hub_goes_by_its_name_or_else_by_an_id():
