@@ -10,6 +10,8 @@ from graphinf.runtime import InputError
 
 # Every label that graphinf keeps its own records under starts with this.
 OWN_PREFIX = "_Graphinf"
+# The label of the record that says who wrote a score, and by which key.
+SCORE = f"{OWN_PREFIX}Score"
 # Each node and relationship that `load` creates has this property, whose value says which load.
 MARK = "_graphinf_load"
 

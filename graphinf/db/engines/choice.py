@@ -25,6 +25,8 @@ def check_engine(name: str, source: DatabaseSource, specs: Sequence[Spec]) -> No
 def make_engine(name: str, stored: StoredGraph) -> GdsEngine | CypherEngine | None:
     """Return None for this process."""
     if name == "cypher":
+        if len(stored.nodes.keyless):
+            raise InputError(f"The cypher engine needs a key on every node. Use {option('engine', 'local')}.")
         return CypherEngine(stored)
     if name == "gds" and (problem := find_gds_problem(stored.connection)):
         raise InputError(f"{problem} Use {option('engine', 'auto')} or local.")

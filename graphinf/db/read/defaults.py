@@ -6,6 +6,7 @@ from typing import Any
 
 from graphinf.db.connection import Connection
 from graphinf.db.load_record import LoadedNetwork, loaded_networks
+from graphinf.db.read.keyless import are_most, written_keys
 from graphinf.db.read.paths import end_labels
 from graphinf.db.read.projection import projected_labels
 from graphinf.db.schema import require_label, schema_names, unique_properties
@@ -69,10 +70,15 @@ def _check_factors(source: DatabaseSource) -> None:
 
 
 def _default_key(connection: Connection, source: DatabaseSource, label: str, label_count: int) -> str | None:
-    def serves(name: str) -> bool:
-        return not connection.matches(f"(n:{quote(label)}) WHERE NOT n.{quote(name)} IS :: {_KEY_TYPES}")
+    def serves(name: str, test: str = f"IS :: {_KEY_TYPES}") -> bool:
+        """Every node must pass the test. For a key that scores were written by, most will do."""
+        passes = f"n.{quote(name)} {test}"
+        if not connection.matches(f"(n:{quote(label)}) WHERE NOT {passes}"):
+            return True
+        counting = f"MATCH (n:{quote(label)}) RETURN count(CASE WHEN {passes} THEN 1 END) AS keyed, count(*) AS nodes"
+        return name in written_keys(connection, label) and are_most(**connection.read(counting)[0])
 
-    has_id = not connection.matches(f"(n:{quote(label)}) WHERE n.id IS NULL")
+    has_id = serves("id", "IS NOT NULL")
     unique = next(filter(serves, unique_properties(connection).get(label, ())), None)
     # One label's nodes go by `id` or element id, as released. A path or a projection does better than element ids.
     if label_count > 1 or ((source.path or source.projection) and unique and not has_id):

@@ -91,11 +91,11 @@ def _read(
     keyed = KeyedNodes.by_label(nodes.keys, keep_isolated=source.query is None and source.path is None)
     known = keyed.ids.index.to_numpy()
     if answer is not None:
-        rows = query_edges(answer, keyed.ids, source)
+        rows = query_edges(answer, keyed.ids, nodes)
     elif source.parsed_path is not None:
         rows = read_path(connection, source, source.parsed_path, known)
     elif source.projection is not None:
-        projected, rows = read_projection(connection, source, known)
+        projected, rows = read_projection(connection, source, np.r_[known, nodes.keyless])
         keyed = replace(keyed, ids=keyed.ids[keyed.ids.index.isin(projected)])
     else:
         rows = read_relationships(connection, source, known)

@@ -1,7 +1,7 @@
 """Read a source's nodes in columns: their internal ids, keys and properties."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import neo4j
@@ -11,13 +11,14 @@ import pandas as pd
 from graphinf.db.connection import Connection, open_idle_transactions
 from graphinf.db.errors import StaleReadError
 from graphinf.db.read.checking import blamed_on, check_read_only
+from graphinf.db.read.keyless import excuse, unusable
 from graphinf.db.read.text_numbers import advise_on_filter
 from graphinf.db.schema import sample_properties
 from graphinf.db.source import KeyedLabel, ResolvedSource
-from graphinf.graph.ids import exact_index
-from graphinf.graph.keys import Keys, other_keys, repeated_key
+from graphinf.graph.keys import Keys
 from graphinf.neo4j_names import any_of, quote
-from graphinf.runtime import InputError, plural, suggest
+from graphinf.runtime import InputError, suggest
+from graphinf.runtime.jit import Ints
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class StoredNodes:
     connection: Connection
     source: ResolvedSource
     keys: Keys
+    keyless: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    """The internal ids of the nodes that were left out, since their key is missing or unusable."""
     id_hold: str | None = None
     """The idle transaction that keeps internal ids from being reused, where nodes have no key."""
 
@@ -56,11 +59,33 @@ def by_internal_id(labels: Sequence[str], variable: str = "n") -> str:
 
 
 def read_nodes(connection: Connection, source: ResolvedSource) -> StoredNodes:
-    """Read the nodes that pass the filter, and no edge. A missing or repeated key is an error."""
-    return StoredNodes(connection, source, _read_keys(connection, source))
+    """Read the nodes that pass the filter, and no edge. A few without a usable key are left out, with a warning."""
+    found = _read_keys(connection, source)
+    keyless = np.empty(0, np.int64)
+    for nodes in source.keyed_labels:
+        own = found[nodes.label]
+        left_out = own[unusable(own, as_text=len(found) > 1)]
+        if len(left_out):
+            # Reads are not snapshots: a node that is being deleted can look as if it had no key.
+            suspects = {"_ids": left_out.index.tolist()}
+            again = _keys(connection, nodes, by_internal_id([nodes.label]), suspects)
+            own = pd.concat([own.drop(left_out.index).astype(object), again.astype(object)])
+            left_out = own[unusable(own, as_text=len(found) > 1)]
+            excuse(connection, nodes, own, left_out)
+            found[nodes.label] = own
+            keyless = np.union1d(keyless, left_out.index)
+    return StoredNodes(
+        connection, source, {label: _without(own, keyless) for label, own in found.items()}, keyless
+    )
 
 
-def _read_keys(connection: Connection, source: ResolvedSource) -> Keys:
+def _without(keys: "pd.Series[Any]", internal_ids: Ints) -> "pd.Series[Any]":
+    """What is left has the type that it would have if those nodes had never been there."""
+    left = keys[~keys.index.isin(internal_ids)] if len(internal_ids) else keys
+    return _as_series(left.tolist(), left.index.to_numpy()) if left.dtype == object else left
+
+
+def _read_keys(connection: Connection, source: ResolvedSource) -> dict[str, "pd.Series[Any]"]:
     if source.where is None:
         return {each.label: _read_label(connection, source, each) for each in source.keyed_labels}
     check_read_only(
@@ -79,15 +104,7 @@ def _read_keys(connection: Connection, source: ResolvedSource) -> Keys:
 
 def _read_label(connection: Connection, source: ResolvedSource, nodes: KeyedLabel) -> "pd.Series[Any]":
     match = f"MATCH (n:{quote(nodes.label)}) WHERE {source.condition}"
-    keys = _keys(connection, nodes, match, source.parameters or {})
-    suspects = keys.index[keys.isna() | keys.duplicated(keep=False)]
-    if len(suspects):
-        # Reads are not snapshots: a node that is being deleted can look as if it had no key.
-        again = _keys(connection, nodes, by_internal_id([nodes.label]), {"_ids": suspects.tolist()})
-        keys = pd.concat([keys.drop(suspects).astype(object), again.astype(object)])
-        keys = pd.Series(exact_index(keys), keys.index)
-        _check_keys(connection, nodes, keys)
-    return keys
+    return _keys(connection, nodes, match, source.parameters or {})
 
 
 def _keys(
@@ -100,39 +117,19 @@ def _keys(
         keys="key",
         keyless="CASE WHEN key IS NULL THEN node END",
     )
-    kinds = key_types(nodes, row["keys"])
-    index = np.array(row["nodes"] + row["keyless"], np.int64)
-    if kinds == {int} and not row["keyless"]:
-        return pd.Series(np.array(row["keys"], np.int64), index)
-    plain = len(kinds) == 1 and not row["keyless"]
-    return pd.Series(row["keys"] + [None] * len(row["keyless"]), index, dtype=None if plain else object)
+    internal_ids = np.array(row["nodes"] + row["keyless"], np.int64)
+    keys = _as_series(row["keys"] + [None] * len(row["keyless"]), internal_ids)
+    # A scan of an index can meet a node twice if its value changes meanwhile.
+    return keys if keys.index.is_unique else keys[~keys.index.duplicated()]
 
 
-def key_types(nodes: KeyedLabel, keys: Sequence[Any]) -> set[type]:
+def _as_series(keys: list[Any], internal_ids: Ints) -> "pd.Series[Any]":
     kinds = set(map(type, keys))
-    if not kinds <= {int, str, float}:
-        odd = next(key for key in keys if type(key) not in (int, str, float))
-        raise InputError(
-            f"The key {nodes.key!r} must be text or a number, but one node has {odd!r}. {other_keys()}"
-        )
-    return kinds
-
-
-def require_key(connection: Connection, nodes: KeyedLabel) -> None:
-    """Refuse a key that no node has."""
-    label, key = nodes.label, nodes.key or ""
-    if not connection.matches(f"(n:{quote(label)}) WHERE {nodes.key_of('n')} IS NOT NULL"):
-        hint = suggest(key, sample_properties(connection, f"(x:{quote(label)})"))
-        raise InputError(f"No {label} has the key {key!r}.{hint}")
-
-
-def _check_keys(connection: Connection, nodes: KeyedLabel, keys: "pd.Series[Any]") -> None:
-    label, key = nodes.label, nodes.key or ""
-    if missing := int(keys.isna().sum()):
-        require_key(connection, nodes)
-        raise InputError(f"The key {key!r} is missing on {plural(missing, f'{label} node')}. {other_keys()}")
-    if keys.duplicated().any():
-        raise repeated_key(label, key, keys)
+    if kinds == {int}:
+        return pd.Series(np.array(keys, np.int64), internal_ids)
+    if kinds in ({str}, {float}):
+        return pd.Series(keys, internal_ids)
+    return pd.Series(np.fromiter(keys, object, len(keys)), internal_ids, dtype=object)
 
 
 def read_properties(

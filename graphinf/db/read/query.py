@@ -1,5 +1,7 @@
 """Edges from the user's own query."""
 
+from itertools import compress
+from operator import not_
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -8,6 +10,7 @@ from neo4j.graph import Node
 from graphinf.db.connection import Columns, Connection
 from graphinf.db.errors import ServerError
 from graphinf.db.read.checking import blamed_on, check_read_only
+from graphinf.db.read.nodes import StoredNodes
 from graphinf.db.read.projection import check_streamed_projections
 from graphinf.db.read.relationships import to_weights, weight_columns
 from graphinf.db.source import ResolvedSource
@@ -24,12 +27,13 @@ _ELEMENT_IDS_PER_READ = 5_000
 
 
 class QueryRows(NamedTuple):
-    """The ends are keys, unless `by_internal_id`."""
+    """The ends are keys, unless `by_internal_id`. The rows in which one is null are only counted."""
 
     sources: list[Any]
     targets: list[Any]
     weights: list[Any] | None
     by_internal_id: bool
+    with_null_end: int
 
 
 def run_query(connection: Connection, source: ResolvedSource) -> QueryRows:
@@ -43,7 +47,7 @@ def run_query(connection: Connection, source: ResolvedSource) -> QueryRows:
             connection, source, weighted
         )
     sources, targets, total = found["sources"], found["targets"], len(found["whole"])
-    if min(len(sources), len(targets)) < total:
+    if found["nulls"] and not total:
         raise InputError(_NULL_END)
     whole = sum(found["whole"])
     if 0 < whole < total or not set(map(type, sources + targets)) <= {int, str, float}:
@@ -55,7 +59,7 @@ def run_query(connection: Connection, source: ResolvedSource) -> QueryRows:
     uses = {"exact"} if whole or not total else {id_use(text, end) for end in _ENDS}
     if uses not in ({"exact"}, {"none"}):
         raise InputError(f"The query makes source or target from id(), which is no key. {_RETURN_NODES}")
-    return QueryRows(sources, targets, found.get("weights"), uses == {"exact"})
+    return QueryRows(sources, targets, found.get("weights"), uses == {"exact"}, len(found["nulls"]))
 
 
 def _read_in_subquery(connection: Connection, source: ResolvedSource, weighted: bool) -> Columns | None:
@@ -64,14 +68,18 @@ def _read_in_subquery(connection: Connection, source: ResolvedSource, weighted: 
     # Mixing in a list of several types keeps Cypher from rejecting the branch that does not apply.
     clauses = f"""{options} CALL {{\n{body}\n}}
         WITH [source, 0, ''][0] AS a, [target, 0, ''][0] AS b, {"weight" if weighted else "null"} AS w
-        WITH a, b, w, a IS :: NODE NOT NULL AND b IS :: NODE NOT NULL AS both"""
-    ends = {
+        WITH a, b, w, a IS :: NODE NOT NULL AND b IS :: NODE NOT NULL AS both, a IS NULL OR b IS NULL AS lacking"""
+    columns = {
+        "whole": "both",
         "sources": "CASE WHEN both THEN id(a) ELSE a END",
         "targets": "CASE WHEN both THEN id(b) ELSE b END",
     }
+    columns |= weight_columns("w") if weighted else {}
+    columns = {name: f"CASE WHEN NOT lacking THEN {value} END" for name, value in columns.items()}
     try:
-        weights = weight_columns("w") if weighted else {}
-        return connection.read_columns(clauses, source.parameters, whole="both", **ends, **weights)
+        return connection.read_columns(
+            clauses, source.parameters, nulls="CASE WHEN lacking THEN 1 END", **columns
+        )
     except ServerError as error:
         if error.code.endswith(("SyntaxError", "SemanticError")):
             return None
@@ -80,9 +88,9 @@ def _read_in_subquery(connection: Connection, source: ResolvedSource, weighted: 
 
 def _read_as_typed(connection: Connection, source: ResolvedSource, weighted: bool) -> Columns:
     typed = connection.stream(source.query or "", source.parameters)
+    lacking = [a is None or b is None for a, b in zip(typed["source"], typed["target"], strict=True)]
+    typed = {name: list(compress(column, map(not_, lacking))) for name, column in typed.items()}
     sources, targets = (typed[end] for end in _ENDS)
-    if any(end is None for end in sources + targets):
-        raise InputError(_NULL_END)
     are_nodes = {isinstance(end, Node) for end in sources + targets}
     if len(are_nodes) > 1:
         raise InputError(_MIXED_ENDS)
@@ -90,6 +98,7 @@ def _read_as_typed(connection: Connection, source: ResolvedSource, weighted: boo
         ids = _find_internal_ids(connection, list({node.element_id for node in sources + targets}))
         sources, targets = ([ids.get(node.element_id, -1) for node in ends] for ends in (sources, targets))
     found = {"sources": sources, "targets": targets, "whole": [True in are_nodes] * len(sources)}
+    found["nulls"] = [1] * sum(lacking)
     if weighted:
         found["weights"] = [1 if weight is None else weight for weight in typed["weight"]]
         found["gaps"] = [weight for weight in typed["weight"] if weight is None]
@@ -113,8 +122,14 @@ def _checked_columns(connection: Connection, source: ResolvedSource) -> tuple[st
     return columns
 
 
-def query_edges(found: QueryRows, keys: "pd.Series[Any]", source: ResolvedSource) -> EdgeRows:
+def query_edges(found: QueryRows, keys: "pd.Series[Any]", nodes: StoredNodes) -> EdgeRows:
     """Turn a query's rows into edges between the source's nodes."""
+    source = nodes.source
+    if found.with_null_end:
+        # Null is what a query that returns keys gives for a node without one.
+        if found.by_internal_id or not len(nodes.keyless):
+            raise InputError(_NULL_END)
+        warn(f"Left out {plural(found.with_null_end, 'row')} of the query with null for a key.")
     known = keys.index if found.by_internal_id else exact_index(keys)
     sources, targets = (known.get_indexer(exact_index(ends)) for ends in (found.sources, found.targets))
     inside = (sources >= 0) & (targets >= 0)

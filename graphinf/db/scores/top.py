@@ -8,7 +8,7 @@ from graphinf.db.connection import Connection
 from graphinf.db.read.captions import read_captions
 from graphinf.db.read.checking import blamed_on
 from graphinf.db.read.defaults import find_labels, resolve
-from graphinf.db.read.nodes import key_types, require_key
+from graphinf.db.read.keyless import check_key_types, require_key
 from graphinf.db.read.text_numbers import advise_on_filter, advise_on_nodes
 from graphinf.db.schema import sample_properties
 from graphinf.db.scores.ownership import SCORE, SEED_PLACES, key_and_spec
@@ -86,7 +86,7 @@ def _best_of(
 
 def _check_keys(connection: Connection, nodes: KeyedLabel, keys: "pd.Series[Any]") -> None:
     """Scores outlive changes to the keys, so a few that are missing or repeated are no error."""
-    key_types(nodes, keys.dropna().tolist())
+    check_key_types(nodes, keys.dropna().tolist())
     if keys.hasnans:
         require_key(connection, nodes)
     if keys.hasnans or not keys.is_unique:

@@ -9,20 +9,20 @@ from typing import Any, NamedTuple
 
 from graphinf.db.connection import Connection
 from graphinf.db.load_record import read_record
+from graphinf.db.read.keyless import are_most, written_keys
 from graphinf.db.schema import find_caption
 from graphinf.db.survey.routes import Route, find_routes, promise
 from graphinf.db.survey.sampling import Survey, take_survey
 from graphinf.db.survey.sizes import Estimator, Size
 from graphinf.graph.keys import ELEMENT_ID
 from graphinf.neo4j_names import quote
-from graphinf.property_graph.hubs import PATH_EDGES
+from graphinf.property_graph.hubs import HUB_SIZES, has_room, roomy_skip_hubs
 from graphinf.runtime import as_flag, note, option, warn
 from graphinf.runtime.wording import in_series
 
 _MOST_TRIED = 14
 _MOST_LISTED = 10
 _QUERIES_AT_ONCE = 2
-_HUB_SIZES = (3000, 1000, 300, 100, 30, 10, 3)
 _FEWEST_FOR_A_PATTERN = 10
 _CROWDED_DEGREE = 100
 _WEIGHTS = ("weight", "strength", "count", "frequency", "times")
@@ -103,11 +103,11 @@ def _first_and_direct(routes: list[Route], most: int) -> list[Route]:
 
 
 def _measure(estimator: Estimator, route: Route) -> _Candidate:
-    # The estimate is rough, so it must stay well under the limit on a path's edges.
-    for skip_hubs in (None, *_HUB_SIZES):
-        size = estimator.size(route, skip_hubs)
-        if route.direct or size.arcs <= PATH_EDGES.value / 2:
-            break
+    size_with = cache(lambda skip_hubs: estimator.size(route, skip_hubs))
+    skip_hubs = None
+    if not route.direct and not has_room(size_with(None).arcs):
+        skip_hubs = roomy_skip_hubs(lambda most: size_with(most).arcs) or HUB_SIZES[-1]
+    size = size_with(skip_hubs)
     if not route.direct and size.sources < size.targets:
         # The many point at the few, as followers do.
         route = route.reversed()
@@ -132,7 +132,13 @@ def _naming(connection: Connection, survey: Survey, label: str) -> _Naming:
         "WHEN value IS :: STRING | INTEGER | FLOAT AND value = value THEN value END) AS keys",
         {"names": list(dict.fromkeys(names)), "most": _NODES_CHECKED_FOR_A_KEY},
     )
-    key = min((row["name"] for row in found if row["keys"] == row["nodes"]), key=names.index, default=None)
+    written = written_keys(connection, label)
+    serving = [
+        row["name"]
+        for row in found
+        if row["keys"] == row["nodes"] or (row["name"] in written and are_most(row["keys"], row["nodes"]))
+    ]
+    key = min(serving, key=names.index, default=None)
     # A property that every node has would be taken for the key, and then refused.
     if key is None and any(row["values"] == row["nodes"] for row in found):
         return _Naming(None, ELEMENT_ID, caption, set())
