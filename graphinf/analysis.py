@@ -150,14 +150,13 @@ class Analysis:
             )
             return match_log(self.graph, query_log(connection, source, self.stored), source)
 
-    def store(self, table: pd.DataFrame, *, places: bool, overwrite: bool) -> None:
-        """Store each column as a node property, in a run of its own. Of `places`, the lowest is the best."""
+    def store(self, table: pd.DataFrame, meaning: str, *, overwrite: bool) -> None:
+        """Store each column as a node property, in a run of its own. Its `meaning` goes on record."""
         if self.stored is None:
             raise InputError("Only a network in the database has nodes to store values on.")
-        from graphinf.db.scores.ownership import SEED_PLACES
         from graphinf.db.scores.storing import store_values
 
-        store_values(self.stored, table, SEED_PLACES if places else None, overwrite=overwrite)
+        store_values(self.stored, table, meaning, overwrite=overwrite)
 
     def describe_edge(self) -> str | None:
         if self.stored is None:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+import neo4j
+
 from graphinf.db.connection import Connection, with_smaller_way
 from graphinf.db.engines.projections import drop_orphans
 from graphinf.db.errors import TooLargeError
@@ -13,10 +15,10 @@ from graphinf.db.runs.records import delete_runs, run_summary
 from graphinf.db.runs.run import Run
 from graphinf.db.runs.settings import Settings
 from graphinf.db.schema import require_label
-from graphinf.db.scores.changes import Changes
+from graphinf.db.scores.changes import Changes, lock_nodes
 from graphinf.db.scores.indexes import drop_indexes, our_indexes
-from graphinf.db.scores.ownership import delete_ownerships, mark_incomplete, read_ownerships, scores_of
-from graphinf.db.scores.stored import find_off_label, read_by_label
+from graphinf.db.scores.ownership import delete_ownerships, mark_incomplete, read_fingerprints, scores_of
+from graphinf.db.scores.stored import find_off_label, read_by_label, without_other_labels
 from graphinf.runtime import plural, progress_bar, warn
 
 
@@ -44,7 +46,7 @@ def _together(traces: Sequence[dict[str, Any]], runs: int) -> dict[str, Any]:
 
 def _find_traces(connection: Connection, label: str) -> dict[str, Any]:
     names = scores_of(connection, label)
-    read_ownerships(connection, label, names)  # Refuses a newer format before anything is removed.
+    read_fingerprints(connection, label, names)  # Refuses a newer format before anything is removed.
     run_count = run_summary(connection, label)[0]
     if not (names or run_count):
         require_label(connection, label)
@@ -80,12 +82,18 @@ def _remove_values(lease: Lease, label: str, names: list[str], batch_size: int) 
         if left := len(existing.column.ids) - len(ours[name].ids):
             warn(f"Left {plural(left, 'value')} of {name!r} that graphinf did not write.")
     off_label = {name: find_off_label(lease.connection, label, each) for name, each in properties.items()}
-    changes = Changes(label, fresh={}, stale=ours, off_label=off_label)
-    parts = [part for part, _ in changes.batches(batch_size)]
+    stale = {name: without_other_labels(lease.connection, label, name, each) for name, each in ours.items()}
+    changes = Changes(label, fresh={}, stale=stale, off_label=off_label)
+
+    def remove(parts: list[Changes], tx: neo4j.Transaction) -> int:
+        for part in parts:
+            lock_nodes(tx, part.node_ids(), names[0])
+        return sum(part.apply(tx).removed for part in parts)
+
     with progress_bar("Removing scores", None):
         try:
             with with_smaller_way():
-                return lease.commit(lambda tx: sum(part.apply(tx).removed for part in parts))
+                return lease.commit(partial(remove, [part for part, _ in changes.batches(batch_size)]))
         except TooLargeError:
             lease.commit(lambda tx: mark_incomplete(tx, label, names))
-            return sum(lease.commit(part.apply).removed for part, _ in changes.batches(batch_size // 10))
+            return sum(lease.commit(partial(remove, [part])) for part, _ in changes.batches(batch_size // 10))

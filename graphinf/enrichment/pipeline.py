@@ -2,6 +2,7 @@
 
 from contextlib import ExitStack, closing, nullcontext
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -14,7 +15,7 @@ from graphinf.db.read.graph import StoredGraph, open_graph
 from graphinf.db.read.nodes import StoredNodes
 from graphinf.db.runs.details import NetworkRead
 from graphinf.db.runs.run import Run
-from graphinf.db.scores.ownership import mark_checked, read_ownerships
+from graphinf.db.scores.ownership import mark_checked, read_fingerprints
 from graphinf.db.scores.stored import StoredProperties, read_on_nodes
 from graphinf.db.scores.storing import columns_of, index_scores, write_columns
 from graphinf.db.scores.writing import check_names, check_ours
@@ -62,7 +63,8 @@ def enrich(
                         connection, source, attributes_needed(specs), not dry_run, names_nodes(specs)
                     )
                     stored = reading.enter_context(graph)
-                    run.note_network(NetworkRead.of(stored.source, stored.graph))
+                    network = NetworkRead.of(stored.source, stored.graph, stored.digest)
+                    run.note_network(network)
                     fingerprint = request.fingerprint(stored)
                     existing = _check_properties(run, stored.nodes, fingerprint, read_all=dry_run)
                     current = _are_current(run, existing, fingerprint)
@@ -72,7 +74,14 @@ def enrich(
                     return describe_dry_run(run, stored, specs, existing, current)
 
                 if current:
-                    lease.commit(lambda tx: mark_checked(tx, run.labels, run.properties))
+                    lease.commit(
+                        partial(
+                            mark_checked,
+                            labels=run.labels,
+                            names=run.properties,
+                            source=network.source_as_json,
+                        )
+                    )
                     note("The network, the settings and the stored scores are unchanged: nothing to write.")
                 else:
                     # 4. Compute every score.
@@ -94,10 +103,10 @@ def enrich(
 def _check_properties(run: Run, nodes: StoredNodes, fingerprint: str, read_all: bool) -> StoredProperties:
     """Refuse properties that are not ours to write, and return those that were read for that."""
     check_names(nodes, run.properties)
-    owned = [read_ownerships(nodes.connection, label, run.properties) for label in run.labels]
+    owned = [read_fingerprints(nodes.connection, label, run.properties) for label in run.labels]
     new = [name for name in run.properties if any(name not in each for each in owned)]
     # Reading our own values pays only if that may save the run.
-    read_all |= not new and all(own.fingerprint == fingerprint for each in owned for own in each.values())
+    read_all |= not new and all(own == fingerprint for each in owned for own in each.values())
     existing = read_on_nodes(nodes, run.properties if read_all else new)
     for label, properties in () if run.settings.overwrite else existing.items():
         check_ours(label, properties)

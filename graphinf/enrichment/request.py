@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphinf.db.engines.choice import check_engine
-from graphinf.db.read.graph import StoredGraph
+from graphinf.db.read.graph import StoredGraph, column_bytes
 from graphinf.db.runs.details import RunDetails
 from graphinf.db.runs.run import Run
 from graphinf.db.runs.settings import Settings
@@ -46,17 +46,15 @@ class EnrichRequest:
         """Digest all that decides the scores and where they go. A new release computes afresh."""
         graph, settings = stored.graph, self.settings
         facts = [version(), sorted(self._spec_texts().items()), settings.engine, settings.random_seed]
-        facts += [stored.source.key, graph.directed, graph.weighted, graph.flow, graph.node_count]
+        facts += [stored.source.key, stored.digest]
         # Scores that were kept under one tolerance may be too far off for another.
         facts += [settings.tolerance] if settings.tolerance else []
         # Where a spec names a node, its caption may decide which.
         facts += [graph.captions.texts.tolist()] if len(graph.captions.texts) else []
         digest = hashlib.sha256(json.dumps(facts).encode())
-        for array in (stored.internal_ids, *graph.out_arcs):
-            digest.update(np.ascontiguousarray(array).data)
-        for values in (graph.ids.to_series(), *(column for _, column in graph.attributes.items())):
-            plain = isinstance(values.dtype, np.dtype) and values.dtype.kind in "ifb"
-            digest.update(values.to_numpy().tobytes() if plain else repr(values.tolist()).encode())
+        digest.update(np.ascontiguousarray(stored.internal_ids).data)
+        for _, values in graph.attributes.items():
+            digest.update(column_bytes(values))
         return digest.hexdigest()
 
     def _spec_texts(self) -> dict[str, str]:

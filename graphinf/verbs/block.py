@@ -128,7 +128,7 @@ class SelectBlocks(Picking):
             *model.attributes,
             *(() if starts is None else starts.attributes),
         }
-        with setup.open(sorted(needed), self.stores) as analysis:
+        with self.open(setup, sorted(needed)) as analysis:
             graph = analysis.graph
             sources = np.empty(0, np.int32)
             if starts is not None:
@@ -144,10 +144,12 @@ class SelectBlocks(Picking):
             if self.edges:
                 cut = results[0].steps
                 self.store(
-                    analysis, pd.concat([cut["source"], cut["target"]]).value_counts().rename_axis("node")
+                    analysis,
+                    pd.concat([cut["source"], cut["target"]]).value_counts().rename_axis("node"),
+                    "block --edges",
                 )
             else:
-                self.store_places(analysis, results[0])
+                self.store_places(analysis, results[0], "block")
         return results
 
     def _dismantle(
@@ -157,10 +159,10 @@ class SelectBlocks(Picking):
         from graphinf.seeds.campaign import plan_campaign
 
         constraints = Constraints(1, chosen=self.chosen, candidates=self.candidates, exclude=self.exclude)
-        with setup.open(attributes, self.stores) as analysis:
+        with self.open(setup, attributes) as analysis:
             campaign = plan_campaign(analysis.graph, constraints)
             results = [choose_dismantling(analysis.scorer(), campaign, size, spec) for spec in specs]
-            self.store_places(analysis, results[0])
+            self.store_places(analysis, results[0], "block")
         return results
 
     def show(self, setup: "Setup", shell: Shell) -> None:

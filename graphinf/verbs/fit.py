@@ -59,9 +59,9 @@ class FitModel(LogSource, Storing):
             raise InputError(
                 f"The {setup.engine} engine cannot fit a model. Use {option('engine', 'local')}."
             )
-        with setup.open(for_writing=self.stores) as analysis:
+        with self.open(setup) as analysis:
             result = fit_log(analysis.read_log(self), setup.random_seed, self.write)
-            self.store(analysis, result.factors)
+            self.store(analysis, result.factors, "fit")
         return result
 
     def show(self, setup: "Setup", shell: Shell) -> None:

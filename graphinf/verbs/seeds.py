@@ -75,7 +75,7 @@ class SelectSeeds(Picking):
             )
         other_models = vary_model(Spec.parse(self.model), self.sweep) if self.sweep else []
         attributes.update(name for other, _ in other_models for name in parse_model(other).attributes)
-        with setup.open(sorted(attributes), self.stores) as analysis:
+        with self.open(setup, sorted(attributes)) as analysis:
             campaign = plan_campaign(analysis.graph, self)
             analysis.note_engines(measures_among(specs))
             # Each method gets a scorer of its own, so that its time includes all its work.
@@ -87,7 +87,7 @@ class SelectSeeds(Picking):
                 results = [
                     sweep_seeds(analysis.scorer(), campaign, results[0], other_models, specs[0], self.runs)
                 ]
-            self.store_places(analysis, results[0])
+            self.store_places(analysis, results[0], "seeds")
         return results
 
     def show(self, setup: "Setup", shell: Shell) -> None:

@@ -73,14 +73,14 @@ class SelectSensors(Picking):
             *self.attributes,
             *parse_model(self.model).attributes,
         }
-        with setup.open(sorted(attributes), self.stores) as analysis:
+        with self.open(setup, sorted(attributes)) as analysis:
             campaign = plan_campaign(analysis.graph, self)
             results = [
                 choose_sensors(analysis.scorer(), campaign, self.model, self.within, spec, self.runs)
                 for spec in specs
             ]
             note_model(analysis.graph, parse_model(self.model))
-            self.store_places(analysis, results[0])
+            self.store_places(analysis, results[0], "sensors")
         return results
 
     def show(self, setup: "Setup", shell: Shell) -> None:

@@ -75,7 +75,7 @@ class SimulateSpread(Storing):
         starts = Starts(self.seeds, self.from_top, self.k, "k")
         self.check_store(setup, f"{as_flag('per_node')} -o FILE")
         model = parse_model(self.model)
-        with setup.open([*model.attributes, *starts.attributes], self.stores) as analysis:
+        with self.open(setup, [*model.attributes, *starts.attributes]) as analysis:
             graph = analysis.graph
             immune = graph.ids.take(graph.positions(self.without, "immune node"))
             result = analysis.spread(starts.resolve(analysis), self.model, self.runs, self.trace, immune)
@@ -85,7 +85,7 @@ class SimulateSpread(Storing):
                 note(f"{plural(len(immune), 'node')} neither caught it nor passed it on.")
             else:
                 review_model(graph, model, graph.locate(result.seeds).tolist(), result.mean)
-            self.store(analysis, result.probability)
+            self.store(analysis, result.probability, "spread")
         return result
 
     def show(self, setup: "Setup", shell: Shell) -> None:

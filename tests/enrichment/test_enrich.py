@@ -102,7 +102,7 @@ def test_their_values_beside_ours_outlive_a_write_and_a_clean(server, users, not
 
 def test_clean_spares_what_a_newer_release_wrote(server, users):
     users.enrich("degree")
-    server.query("MATCH (n:_GraphinfScore|_GraphinfRun) SET n.format = 2")
+    server.query("MATCH (n:_GraphinfScore|_GraphinfRun) SET n.format = 99")
     before = everything(server)
     with pytest.raises(gi.InputError, match="newer graphinf"):
         users.clean()

@@ -14,7 +14,7 @@ from graphinf.db.engines import procedures
 from graphinf.db.engines.statements import Statement, unknown_file
 from graphinf.db.read.defaults import resolve
 from graphinf.db.schema import sample_properties
-from graphinf.db.scores.ownership import SEED_PLACES, key_and_spec
+from graphinf.db.scores.ownership import PLACES, key_and_spec
 from graphinf.db.source import DatabaseSource, ResolvedSource
 from graphinf.diffusion.model import MODELS, parse_model
 from graphinf.diffusion.threshold.cascade import ThresholdRule
@@ -85,9 +85,9 @@ def prepare_statement(
             warn_of_absent_properties(connection, resolved, statement)
             warn_of_replaced_property(connection, resolved, statement)
             by = statement.values.get("by")
-            if by and key_and_spec(connection, source.labels[0], by)[1] == SEED_PLACES:
+            if by and key_and_spec(connection, source.labels[0], by)[1] in PLACES:
                 warn(
-                    f"{by!r} holds seeds' places, of which 1 is the best. This query puts the highest first."
+                    f"{by!r} holds picks' places, of which 1 is the best. This query puts the highest first."
                 )
     return statement
 

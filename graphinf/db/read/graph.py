@@ -1,10 +1,14 @@
 """Read a part of the database into a Graph."""
 
+import hashlib
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from graphinf.db.connection import Connection
@@ -42,6 +46,24 @@ class StoredGraph:
     @property
     def source(self) -> ResolvedSource:
         return self.nodes.source
+
+    @cached_property
+    def digest(self) -> str:
+        """Of the nodes' ids and the arcs. It is stored with scores, so it is part of their format."""
+        graph = self.graph
+        digest = hashlib.sha256(f"{graph.directed} {graph.weighted} {graph.flow} {graph.node_count}".encode())
+        digest.update(column_bytes(graph.ids.to_series()))
+        indptr, indices, weights = graph.out_arcs[:3]
+        digest.update(np.ascontiguousarray(indptr, "<i8").data)
+        digest.update(np.ascontiguousarray(indices, "<i4").data)
+        if graph.weighted:
+            digest.update(np.ascontiguousarray(weights, "<f8").data)
+        return digest.hexdigest()
+
+
+def column_bytes(values: "pd.Series[Any]") -> bytes:
+    plain = isinstance(values.dtype, np.dtype) and values.dtype.kind in "ifb"
+    return values.to_numpy().tobytes() if plain else ascii(values.tolist()).encode()
 
 
 @contextmanager

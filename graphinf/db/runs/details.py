@@ -19,11 +19,16 @@ class NetworkRead:
     source: RecordedSource
     nodes: int
     edges: int
+    digest: str
 
     @classmethod
-    def of(cls, source: ResolvedSource, graph: Graph) -> Self:
+    def of(cls, source: ResolvedSource, graph: Graph, digest: str) -> Self:
         recorded = source.as_recorded() | {"directed": graph.directed, "flow": graph.flow}
-        return cls(recorded, graph.node_count, graph.edge_count)
+        return cls(recorded, graph.node_count, graph.edge_count, digest)
+
+    @property
+    def source_as_json(self) -> str:
+        return json.dumps(self.source)
 
 
 @dataclass(frozen=True)

@@ -75,7 +75,10 @@ def recent_runs(connection: Connection, labels: Sequence[str], count: int) -> li
 
 
 def last_source(connection: Connection, label: str, name: str) -> ResultRow | None:
-    """Return the network that a property's values are of, by the latest run that left them current."""
+    """Return the network that a property's values are of, by the latest run that left them current.
+
+    Only a record of ownership of format 1 does not say that itself.
+    """
     found = connection.read(
         f"{_OF_LABEL} AND $name IN run.properties AND run.format <= $format "
         "AND (run.written OR run.status = 'skipped') RETURN run.details AS details "

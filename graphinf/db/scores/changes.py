@@ -8,13 +8,17 @@ from typing import Any
 import neo4j
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from graphinf.db.connection import rows
 from graphinf.db.scores.stored import NodeValues
 from graphinf.neo4j_names import quote
 
 _EACH_NODE = "UNWIND range(0, size($ids) - 1) AS i MATCH (n) WHERE id(n) = $ids[i]"
+
+
+class ValuesChangedError(Exception):
+    """Someone committed values between our reading them and our locking their nodes."""
 
 
 @dataclass
@@ -36,6 +40,7 @@ class Changes:
     """By property: values to set, values to remove from nodes with the label, and from nodes without it.
 
     Every column is in order of id. `keys` gives each internal id's value of the property `key`.
+    `replaced` has what the nodes in `fresh` held when they were read.
     """
 
     label: str
@@ -44,6 +49,7 @@ class Changes:
     off_label: Mapping[str, NodeValues]
     key: str | None = None
     keys: "pd.Series[Any] | None" = None
+    replaced: Mapping[str, NodeValues] = field(default_factory=dict)
 
     def node_ids(self) -> NDArray[np.int64]:
         kinds = (self.fresh, self.stale, self.off_label)
@@ -61,51 +67,80 @@ class Changes:
         every = self.node_ids()
         for start in range(0, len(every), size):
             ids = every[start : start + size]
-            cut = (between(kind, ids[0], ids[-1]) for kind in (self.fresh, self.stale, self.off_label))
-            yield replace(self, fresh=next(cut), stale=next(cut), off_label=next(cut)), len(ids)
+            kinds = ("fresh", "stale", "off_label", "replaced")
+            cut: dict[str, Any] = {kind: between(getattr(self, kind), ids[0], ids[-1]) for kind in kinds}
+            yield replace(self, **cut), len(ids)
 
-    def apply(self, tx: neo4j.Transaction) -> WriteCounts:
+    def apply(self, tx: neo4j.Transaction, *, strict: bool = False) -> WriteCounts:
+        """Change only values that are still as they were read, on nodes that `tx` has locked.
+
+        A node with another value is skipped, or with `strict`, raises `ValuesChangedError`.
+        """
         counts = WriteCounts()
         for name, column in self.stale.items():
-            counts.removed += self._remove(tx, name, column.ids)
+            counts.removed += _remove(tx, name, column, self.label)
         for name, column in self.off_label.items():
-            counts.removed += _remove(tx, name, f"n.{quote(name)} = $values[i]", *column)
+            counts.removed += _remove(tx, name, column)
         on_same_nodes = defaultdict(list)
         for name, column in self.fresh.items():
             on_same_nodes[column.ids.tobytes()].append(name)
         for names in on_same_nodes.values():
-            counts.add(self._set(tx, names))
+            counts.add(self._set(tx, names, strict))
+        if counts.skipped:
+            # A node whose key changed would otherwise keep an old score among the new.
+            for name, column in (*self.replaced.items(), *self.fresh.items()):
+                left = column.where(np.isin(column.ids, sorted(counts.skipped)))
+                counts.removed += _remove(tx, name, left, self.label)
         return counts
 
-    def _remove(self, tx: neo4j.Transaction, name: str, ids: ArrayLike) -> int:
-        return _remove(tx, name, f"n:{quote(self.label)} AND n.{quote(name)} IS NOT NULL", ids)
-
-    def _set(self, tx: neo4j.Transaction, names: list[str]) -> WriteCounts:
+    def _set(self, tx: neo4j.Transaction, names: list[str], strict: bool) -> WriteCounts:
         ids = self.fresh[names[0]].ids
-        nodes = {"ids": ids.tolist()}
+        parameters = {"ids": ids.tolist()}
         same_node = f"n:{quote(self.label)}"
         if self.key and self.keys is not None:
-            nodes["keys"] = self.keys.loc[pd.Index(ids)].tolist()
+            parameters["keys"] = self.keys.loc[pd.Index(ids)].tolist()
             same_node += f" AND n.{quote(self.key)} = $keys[i]"
-        # Inside CASE, the test cannot tempt the planner away from the seek by id.
-        found = f"{_EACH_NODE} AND CASE WHEN {same_node} THEN true ELSE false END"
-        assignments = ", ".join(f"n.{quote(name)} = $v{i}[i]" for i, name in enumerate(names))
-        values = {f"v{i}": self.fresh[name].values.tolist() for i, name in enumerate(names)}
-        (row,) = rows(tx, f"{found} SET {assignments} RETURN count(*) AS done", nodes | values)
+        as_read = [same_node]
+        for number, name in enumerate(names):
+            parameters[f"new{number}"] = self.fresh[name].values.tolist()
+            parameters[f"old{number}"] = self.replaced[name].at(ids) if name in self.replaced else []
+            as_read.append(_holds(name, f"$old{number}[i]"))
+        assignments = ", ".join(f"n.{quote(name)} = $new{number}[i]" for number, name in enumerate(names))
+        (row,) = rows(tx, f"{_nodes_where(*as_read)} SET {assignments} RETURN count(*) AS done", parameters)
         counts = WriteCounts(written=row["done"] * len(names))
         if row["done"] < len(ids):
-            (row,) = rows(tx, f"{found} RETURN collect(id(n)) AS ids", nodes)
-            counts.skipped = set(nodes["ids"]) - set(row["ids"])
-            # A node whose key changed would otherwise keep an old score among the new.
-            counts.removed = sum(self._remove(tx, name, sorted(counts.skipped)) for name in self.fresh)
+            as_written = (_holds(name, f"$new{number}[i]") for number, name in enumerate(names))
+            same, written = (
+                set(rows(tx, f"{nodes} RETURN collect(id(n)) AS ids", parameters)[0]["ids"])
+                for nodes in (_nodes_where(same_node), _nodes_where(same_node, *as_written))
+            )
+            if strict and len(same) > row["done"]:
+                raise ValuesChangedError
+            counts.skipped = set(parameters["ids"]) - written
         return counts
 
 
-def _remove(tx: neo4j.Transaction, name: str, condition: str, ids: ArrayLike, values: ArrayLike = ()) -> int:
-    query = f"{_EACH_NODE} AND {condition} REMOVE n.{quote(name)} RETURN count(*) AS done"
-    return int(
-        rows(tx, query, {"ids": np.asarray(ids).tolist(), "values": np.asarray(values).tolist()})[0]["done"]
-    )
+def lock_nodes(tx: neo4j.Transaction, ids: NDArray[np.int64], name: str) -> None:
+    """Lock by setting a property to itself. Only then is what a statement reads sure to last until the commit."""
+    rows(tx, f"{_EACH_NODE} SET n.{quote(name)} = n.{quote(name)}", {"ids": ids.tolist()})
+
+
+def _nodes_where(*conditions: str) -> str:
+    # Inside CASE, the tests cannot tempt the planner away from the seek by id.
+    return f"{_EACH_NODE} AND CASE WHEN {' AND '.join(conditions)} THEN true ELSE false END"
+
+
+def _holds(name: str, value: str) -> str:
+    """Unlike `=`, this is true of two nulls, and of two NaNs."""
+    stored = f"n.{quote(name)}"
+    both_nan = f"{stored} <> {stored} AND {value} <> {value}"
+    return f"coalesce({stored} = {value} OR {both_nan}, {stored} IS NULL AND {value} IS NULL)"
+
+
+def _remove(tx: neo4j.Transaction, name: str, column: NodeValues, label: str | None = None) -> int:
+    labelled = [] if label is None else [f"n:{quote(label)}"]
+    query = f"{_nodes_where(*labelled, _holds(name, '$values[i]'))} REMOVE n.{quote(name)} RETURN count(*) AS done"
+    return int(rows(tx, query, {"ids": column.ids.tolist(), "values": column.values.tolist()})[0]["done"])
 
 
 def with_close_values_kept(new: NodeValues, old: NodeValues, tolerance: float) -> NodeValues:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from graphinf.db.runs.details import NetworkRead
 from graphinf.db.scores.ledger import Ledger, text_checksums, value_checksums
 from graphinf.db.scores.ownership import Ownership
 from graphinf.db.scores.stored import NodeValues, StoredProperty
@@ -24,6 +25,7 @@ class Claim:
     existing: Mapping[str, StoredProperty]
     specs: Mapping[str, str]
     fingerprint: str | None
+    network: NetworkRead | None = None
 
     def unfinished(self) -> Iterator[Ownership]:
         """Until the last batch, a node's value is ours whether it is the old or the new."""
@@ -38,7 +40,7 @@ class Claim:
             ownership = self._ownership(name)
             if skipped:
                 # One that lost the label just now still has its old value, which the next run must recognise.
-                old = self._ledger(existing.column)
+                old = self._ledger(existing.column.where(existing.ours))
                 ledger = ownership.ledger.where(~np.isin(ownership.ledger.ids, skipped))
                 ledger = ledger.union(old.where(np.isin(old.ids, skipped)))
                 ownership = replace(ownership, ledger=ledger, fingerprint=None)
@@ -57,4 +59,7 @@ class Claim:
 
     def _ownership(self, name: str) -> Ownership:
         ledger = self._ledger(self.columns[name])
-        return Ownership(name, self.nodes.key, ledger, self.specs.get(name), self.fingerprint)
+        ownership = Ownership(name, self.nodes.key, ledger, self.specs.get(name), self.fingerprint)
+        if self.network is None:
+            return ownership
+        return replace(ownership, source=self.network.source_as_json, network=self.network.digest)

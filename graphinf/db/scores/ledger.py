@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 Checksums: TypeAlias = NDArray[np.uint64]
@@ -51,13 +52,12 @@ class Ledger:
     def from_bytes(cls, packed: bytes) -> "Ledger":
         size = int.from_bytes(packed[:8], "little")
         split = len(packed) - 8 * size
-        gaps = np.frombuffer(zlib.decompress(packed[8:split]), "<i8")
-        return cls(np.cumsum(gaps), np.frombuffer(packed[split:], "<u8"))
+        return cls(unpacked_ids(packed[8:split]), np.frombuffer(packed[split:], "<u8"))
 
     def to_bytes(self) -> bytes:
         """Return the number of entries, the compressed gaps between ids, and the checksums."""
-        gaps = zlib.compress(np.diff(self.ids, prepend=0).astype("<i8").tobytes(), 1)
-        return len(self.ids).to_bytes(8, "little") + gaps + self.checksums.astype("<u8").tobytes()
+        size = len(self.ids).to_bytes(8, "little")
+        return size + packed_ids(self.ids) + self.checksums.astype("<u8").tobytes()
 
     def where(self, keep: NDArray[np.bool_]) -> "Ledger":
         return Ledger(self.ids[keep], self.checksums[keep])
@@ -71,12 +71,26 @@ class Ledger:
 
     def holds(self, ids: NDArray[np.int64], checksums: Checksums) -> NDArray[np.bool_]:
         """Say for each id and checksum whether it is an entry."""
-        return np.isin(_paired(ids, checksums), _paired(self.ids, self.checksums))
+        if not len(self.ids):
+            return np.zeros(len(ids), np.bool_)
+        first = np.minimum(np.searchsorted(self.ids, ids), len(self.ids) - 1)
+        held = (self.ids[first] == ids) & (self.checksums[first] == checksums)
+        further = self.where(np.r_[False, self.ids[1:] == self.ids[:-1]])
+        return held | further.holds(ids, checksums)
 
     def holds_value(self, ids: NDArray[np.int64], checksums: Checksums) -> NDArray[np.bool_]:
         """Like `holds`, whatever the node's key has become."""
         return Ledger(self.ids, self.checksums >> _HALF).holds(ids, checksums >> _HALF)
 
 
-def _paired(ids: NDArray[np.int64], checksums: Checksums) -> NDArray[np.uint64]:
-    return ids.astype(np.uint64) * _ODD + checksums
+def among(values: NDArray[Any], others: NDArray[Any]) -> NDArray[np.bool_]:
+    """`np.isin`, by hashing: it would sort values that are spread widely."""
+    return pd.Index(values, copy=False).isin(others)
+
+
+def packed_ids(ids: NDArray[np.int64]) -> bytes:
+    return zlib.compress(np.diff(ids, prepend=0).astype("<i8").tobytes(), 1)
+
+
+def unpacked_ids(packed: bytes) -> NDArray[np.int64]:
+    return np.cumsum(np.frombuffer(zlib.decompress(packed), "<i8"))

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from graphinf.db.connection import Connection
 from graphinf.db.read.nodes import StoredNodes
-from graphinf.db.scores.ledger import Checksums, Ledger, text_checksums, value_checksums
+from graphinf.db.scores.ledger import Checksums, Ledger, among, text_checksums, value_checksums
 from graphinf.db.scores.ownership import Ownership, labels_by_score, read_ownerships
 from graphinf.db.source import KeyedLabel
 from graphinf.neo4j_names import quote
@@ -38,6 +38,11 @@ class NodeValues(NamedTuple):
     def outside(self, other: "NodeValues") -> "NodeValues":
         return self.where(~np.isin(self.ids, other.ids))
 
+    def at(self, ids: NDArray[np.int64]) -> list[Any]:
+        """Return the values of these nodes, with None for those that have none."""
+        positions = pd.Index(self.ids).get_indexer(pd.Index(ids))
+        return list(np.append(self.values.astype(object), [None])[positions])
+
     def between(self, lowest_id: int, highest_id: int) -> "NodeValues":
         return self.where(slice(*np.searchsorted(self.ids, [lowest_id, highest_id + 1])))
 
@@ -52,7 +57,7 @@ class StoredProperty:
     keyed: NDArray[np.bool_]
     """Whether each node has a key that tells it from all others in a checksum. 7 and "7" do not."""
     ours_elsewhere: NDArray[np.int64] | None = None
-    """The nodes whose value is ours by the record of another label that they have."""
+    """The nodes whose value is ours by the record of another label, which they have or had."""
 
     @cached_property
     def ours(self) -> NDArray[np.bool_]:
@@ -68,7 +73,7 @@ class StoredProperty:
         ledger = self.ownership.ledger
         if ledger.same_as(Ledger(self.column.ids, self.checksums)):
             return np.ones(len(self.checksums), np.bool_)
-        by_key = self.keyed & np.isin(self.checksums, ledger.checksums)
+        by_key = self.keyed & among(self.checksums, ledger.checksums)
         return by_key | ledger.holds_value(self.column.ids, self.checksums)
 
     @property
@@ -110,11 +115,29 @@ def read_by_label(
     connection: Connection, labels: Sequence[str], names: Sequence[str], keys: _KnownKeys | None = None
 ) -> StoredProperties:
     found = {label: _read_label(connection, label, names, keys or {}) for label in labels}
-    for name in names if len(labels) > 1 else ():
-        ours = np.concatenate([each[name].column.ids[each[name].ours] for each in found.values()])
+    for name in names:
+        if all(each[name].ours.all() for each in found.values()):
+            continue
+        ours = [each[name].column.ids[each[name].ours] for each in found.values()]
+        ledgers = [
+            ownership.ledger
+            for label in labels_by_score(connection).get(name, ())
+            for ownership in read_ownerships(connection, label, [name]).values()
+        ]
         for properties in found.values():
-            properties[name] = replace(properties[name], ours_elsewhere=ours)
+            ids, checksums = properties[name].column.ids, properties[name].checksums
+            moved = [ids[ledger.holds_value(ids, checksums)] for ledger in ledgers]
+            properties[name] = replace(properties[name], ours_elsewhere=np.concatenate([*ours, *moved]))
     return found
+
+
+def without_other_labels(connection: Connection, label: str, name: str, column: NodeValues) -> NodeValues:
+    """Leave out the values that are also on the record of another label that their nodes have."""
+    for other in labels_by_score(connection).get(name, ()) if len(column.ids) else ():
+        if other != label:
+            theirs = _read_label(connection, other, [name], {})[name]
+            column = column.outside(theirs.column.where(theirs.ours))
+    return column
 
 
 def _read_label(
@@ -175,21 +198,16 @@ def find_off_label(connection: Connection, label: str, existing: StoredProperty)
     if ownership is None:
         return NodeValues.of([], [])
     missing = np.unique(ownership.ledger.ids[~np.isin(ownership.ledger.ids, existing.column.ids)])
-    # Under another label that has this score, the value is that label's business.
-    labels = labels_by_score(connection).get(ownership.property, [label]) if len(missing) else []
     key = f"coalesce(n.{quote(ownership.key)}, '')" if ownership.key else "''"
     match = (
-        "MATCH (n) WHERE id(n) IN $_ids AND none(name IN labels(n) WHERE name IN $labels) "
+        f"MATCH (n) WHERE id(n) IN $_ids AND NOT n:{quote(label)} "
         f"WITH id(n) AS node, {key} AS key, n.{quote(ownership.property)} AS value WHERE value IS NOT NULL"
     )
-    batches = list(
-        connection.read_columns_by_ids(
-            match, missing, {"labels": labels}, ids="node", keys="key", values="value"
-        )
-    )
+    batches = list(connection.read_columns_by_ids(match, missing, ids="node", keys="key", values="value"))
     ids, keys, values = (
         [item for batch in batches for item in batch[name]] for name in ("ids", "keys", "values")
     )
     column = NodeValues.of(ids, values)
     checksums = value_checksums(column.values) ^ text_checksums(keys)
-    return _once_each(column.where(ownership.ledger.holds(column.ids, checksums)))
+    ours = _once_each(column.where(ownership.ledger.holds(column.ids, checksums)))
+    return without_other_labels(connection, label, ownership.property, ours)

@@ -1,6 +1,8 @@
 """Store a table of values on a network's nodes: the last step of `enrich`, and all of `write`."""
 
+import json
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +17,7 @@ from graphinf.db.runs.details import NetworkRead, RunDetails, WriteTally
 from graphinf.db.runs.lease import Lease
 from graphinf.db.runs.records import RunRecord, last_source
 from graphinf.db.runs.run import Run
-from graphinf.db.scores.changes import with_close_values_kept
+from graphinf.db.scores.changes import ValuesChangedError, WriteCounts, with_close_values_kept
 from graphinf.db.scores.indexes import LONGEST_INDEXED_BYTES, drop_indexes, ensure_indexes, our_indexes
 from graphinf.db.scores.stored import NodeValues, StoredProperties, read_on_nodes
 from graphinf.db.scores.writing import ScoreWrite, check_names, check_ours, narrow_to_replaceable
@@ -23,6 +25,8 @@ from graphinf.db.source import network_differences
 from graphinf.neo4j_names import is_unicode
 from graphinf.runtime import InputError, note, plural, warn
 
+# If values keep changing under a write, its last round skips their nodes.
+_ROUNDS = 3
 _STORED_AS: dict[str, Any] = {
     "boolean": np.bool_,
     "integer": np.int64,
@@ -40,7 +44,7 @@ def store_values(
     """Store each column as a node property, in a run of its own. Nodes that it lacks, or has as null, lose it."""
     columns = columns_of(stored, values)
     specs = {} if spec is None else dict.fromkeys(columns, spec)
-    network = NetworkRead.of(stored.source, stored.graph)
+    network = NetworkRead.of(stored.source, stored.graph, stored.digest)
     run = Run(
         stored.source.labels, list(columns), RunDetails(checked_settings(**settings), specs, network=network)
     )
@@ -110,7 +114,11 @@ def warn_of_replacing(details: RunDetails, connection: Connection, properties: S
     for name, (label, ownership) in owned.items():
         if ownership.spec not in (None, details.specs.get(name)):
             warn(f"{name!r} held the scores of {ownership.spec}, which this run replaces.")
-        before = last_source(connection, label, name)
+        elif ownership.spec is None and ownership.source is not None and name in details.specs:
+            warn(f"{name!r} held values that were written from a table, which this run replaces.")
+        before = (
+            last_source(connection, label, name) if ownership.source is None else json.loads(ownership.source)
+        )
         if before is None or details.source is None:
             continue
         if differing := network_differences(before, details.source):
@@ -129,44 +137,52 @@ def write_columns(
     fingerprint: str | None = None,
 ) -> None:
     """Write what differs, with the record of what is ours. The columns are by internal id, so no graph is needed."""
-    settings = run.settings
+    counts = WriteCounts()
     with run.timing("write"):
         check_names(nodes, run.properties)
-        properties = read_on_nodes(nodes, run.properties)
-        for label, existing in () if settings.overwrite else properties.items():
-            check_ours(label, existing)
-            for name, column in columns.items():
-                existing[name] = narrow_to_replaceable(label, name, existing[name], column)
-        warn_of_replacing(run.details, lease.connection, properties)
-        kept = None
-        if settings.tolerance:
-            exact = columns
-            columns = _within_tolerance(exact, properties, settings.tolerance)
-            kept = sum(int((columns[name].values != new.values).sum()) for name, new in exact.items())
-            run.note_tally(WriteTally(values_kept=kept))
-        write = ScoreWrite(nodes, columns, properties, run.details.specs, fingerprint)
-        try:
-            if settings.write_mode == "atomic":
-                write.at_once(lease)
-            else:
-                write.in_batches(lease, settings.batch_size)
-        finally:
-            # Also after a failure: a commit whose answer was lost may yet turn out to have happened.
-            counts = write.counts
-            run.note_tally(WriteTally(counts.written, counts.removed, len(counts.skipped), kept))
+        for rounds_left in reversed(range(_ROUNDS)):
+            properties = _replaceable(run, nodes, columns)
+            if rounds_left == _ROUNDS - 1:
+                warn_of_replacing(run.details, lease.connection, properties)
+            wanted, kept = _within_tolerance(columns, properties, run.settings.tolerance)
+            run.note_tally(replace(run.details.tally, values_kept=kept))
+            write = ScoreWrite(nodes, wanted, properties, run.details, fingerprint, strict=rounds_left > 0)
+            try:
+                if run.settings.write_mode == "atomic":
+                    write.at_once(lease)
+                else:
+                    write.in_batches(lease, run.settings.batch_size)
+                break
+            except ValuesChangedError:
+                note("Someone changed values that this run was about to replace. Reading them again.")
+            finally:
+                # Also after a failure: a commit whose answer was lost may yet turn out to have happened.
+                counts.add(write.counts)
+                run.note_tally(WriteTally(counts.written, counts.removed, len(counts.skipped), kept))
     run.note_commit()
+
+
+def _replaceable(run: Run, nodes: StoredNodes, columns: Mapping[str, NodeValues]) -> StoredProperties:
+    properties = read_on_nodes(nodes, run.properties)
+    for label, existing in () if run.settings.overwrite else properties.items():
+        check_ours(label, existing)
+        for name, column in columns.items():
+            existing[name] = narrow_to_replaceable(label, name, existing[name], column)
+    return properties
 
 
 def _within_tolerance(
     columns: Mapping[str, NodeValues], properties: StoredProperties, tolerance: float
-) -> dict[str, NodeValues]:
-    """Keep our stored values that are close to the new ones. It is they that go on the record of what is ours."""
+) -> tuple[Mapping[str, NodeValues], int | None]:
+    """Keep our stored values that are close to the new ones, and count them. It is they that go on our record."""
+    if not tolerance:
+        return columns, None
     kept = dict(columns)
     for by_name in properties.values():
         for name, existing in by_name.items():
             ours = existing.column.where(existing.ours)
             kept[name] = with_close_values_kept(kept[name], ours, tolerance)
-    return kept
+    return kept, sum(int((kept[name].values != new.values).sum()) for name, new in columns.items())
 
 
 def index_scores(run: Run, lease: Lease, too_long: Sequence[str] = ()) -> None:

@@ -11,7 +11,7 @@ from graphinf.db.read.defaults import find_labels, resolve
 from graphinf.db.read.keyless import check_key_types, require_key
 from graphinf.db.read.text_numbers import advise_on_filter, advise_on_nodes
 from graphinf.db.schema import sample_properties
-from graphinf.db.scores.ownership import SCORE, SEED_PLACES, key_and_spec
+from graphinf.db.scores.ownership import PLACES, SCORE, key_and_spec
 from graphinf.db.source import DatabaseSource, KeyedLabel, ResolvedSource
 from graphinf.graph.captions import Captions
 from graphinf.graph.ids import exact_index
@@ -29,7 +29,7 @@ def top_scores(
     labels = find_labels(connection, asked)
     written = {label: key_and_spec(connection, label, by) for label in labels}
     source = resolve(connection, asked, labels, {label: key for label, (key, _) in written.items()})
-    lowest_first = any(spec == SEED_PLACES for _, spec in written.values())
+    lowest_first = any(spec in PLACES for _, spec in written.values())
     with blamed_on("The filter"):
         found = [
             _best_of(connection, source, place, by, count, lowest_first)

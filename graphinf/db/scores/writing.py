@@ -1,8 +1,10 @@
 """Write values as node properties, under a lease: in one transaction, or in batches."""
 
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import closing
+from functools import partial
 from itertools import chain, product
+from typing import TypeAlias
 
 import neo4j
 import numpy as np
@@ -11,17 +13,22 @@ import pandas as pd
 from graphinf.db.errors import TooLargeError
 from graphinf.db.load_record import loaded_networks
 from graphinf.db.read.nodes import StoredNodes
+from graphinf.db.runs.details import RunDetails
 from graphinf.db.runs.lease import Lease
 from graphinf.db.schema import share_nodes
-from graphinf.db.scores.changes import Changes, WriteCounts, changed_values
+from graphinf.db.scores.changes import Changes, ValuesChangedError, WriteCounts, changed_values, lock_nodes
 from graphinf.db.scores.claim import Claim
-from graphinf.db.scores.ownership import labels_by_score, save_ownerships
+from graphinf.db.scores.ledger_parts import LedgerPart
+from graphinf.db.scores.ownership import Ownership, labels_by_score, save_ownership
 from graphinf.db.scores.stored import NodeValues, StoredProperties, StoredProperty, find_off_label
 from graphinf.db.source import KeyedLabel
-from graphinf.runtime import InputError, checkpoint, option, plural, progress_bar, warn
+from graphinf.runtime import InputError, checkpoint, option, plural, progress_bar, spans, warn
 
 _NODES_PER_STATEMENT = 25_000
 _RENAME = "Choose another name (in a spec, as=NAME)"
+
+# The ledgers as they are stored, by label and property.
+_Parts: TypeAlias = Mapping[tuple[str, str], Sequence[LedgerPart]]
 
 
 def check_names(nodes: StoredNodes, names: Sequence[str]) -> None:
@@ -63,17 +70,23 @@ def narrow_to_replaceable(
 
 
 class ScoreWrite:
-    """New values for some properties, set against what those hold now. Each label keeps its own record of them."""
+    """New values for some properties, set against what those hold now. Each label keeps its own record of them.
+
+    With `strict`, a value that is no longer what was read raises `ValuesChangedError`; else its node is skipped.
+    """
 
     def __init__(
         self,
         nodes: StoredNodes,
         columns: Mapping[str, NodeValues],
         properties: StoredProperties,
-        specs: Mapping[str, str],
+        details: RunDetails,
         fingerprint: str | None,
+        strict: bool,
     ) -> None:
         self._nodes = nodes
+        self._strict = strict
+        self._a_name = next(iter(columns))
         self._changes: list[Changes] = []
         self._claims: list[Claim] = []
         written_before = np.empty(0, np.int64)
@@ -95,10 +108,21 @@ class ScoreWrite:
                     },
                     key,
                     keys,
+                    {name: each.column for name, each in existing.items()},
                 )
             )
-            self._claims.append(Claim(KeyedLabel(label, key), keys, own, existing, specs, fingerprint))
+            self._claims.append(
+                Claim(
+                    KeyedLabel(label, key), keys, own, existing, details.specs, fingerprint, details.network
+                )
+            )
             written_before = np.r_[written_before, keys.index]
+        self._parts: _Parts = {
+            (label, name): each.ownership.parts
+            for label, existing in properties.items()
+            for name, each in existing.items()
+            if each.ownership
+        }
         self.counts = WriteCounts()
 
     def _batches(self, size: int) -> Generator[Changes]:
@@ -108,48 +132,67 @@ class ScoreWrite:
                 yield batch
                 advance(count)
 
+    def _lock(self, tx: neo4j.Transaction, changes: Sequence[Changes]) -> None:
+        """Take every lock first. A deadlock can arise only while we take them, and Neo4j too goes by id."""
+        ids = np.sort(pd.unique(np.concatenate([each.node_ids() for each in changes])))
+        for start, stop in spans(len(ids), _NODES_PER_STATEMENT):
+            checkpoint()
+            lock_nodes(tx, ids[start:stop], self._a_name)
+
     def at_once(self, lease: Lease) -> None:
         """Write in one transaction."""
 
         def work(tx: neo4j.Transaction) -> None:
             self.counts = WriteCounts()
+            # The records come first, so that the nodes are not locked meanwhile.
+            parts = self._save(tx, lease, lambda claim: claim.finished([]), self._parts)
+            self._lock(tx, self._changes)
             with closing(self._batches(_NODES_PER_STATEMENT)) as batches:
                 for batch in batches:
-                    self.counts.add(batch.apply(tx))
-            self._save_finished(tx, lease)
+                    self.counts.add(batch.apply(tx, strict=self._strict))
+            if self.counts.skipped:
+                self._save(tx, lease, self._finished, parts)
             self._nodes.confirm_ids(tx)
 
         try:
             lease.commit(work, last=True)
+        except ValuesChangedError:
+            self.counts = WriteCounts()
+            raise
         except TooLargeError as error:
             advice = f"Or write in many transactions, with {option('write_mode', 'batched')}."
             raise TooLargeError(f"Nothing was written. {error} {advice}", error.code) from None
 
     def in_batches(self, lease: Lease, size: int) -> None:
-        """Record the properties as incomplete, commit `size` nodes at a time, then mark them complete."""
+        """Commit `size` nodes at a time. The first batch records the properties as incomplete."""
 
-        def commit(batch: Changes) -> WriteCounts:
-            def work(tx: neo4j.Transaction) -> WriteCounts:
-                counts = batch.apply(tx)
-                self._nodes.confirm_ids(tx)
-                return counts
+        def work(batch: Changes, first: bool, tx: neo4j.Transaction) -> tuple[WriteCounts, _Parts]:
+            parts = self._save(tx, lease, Claim.unfinished, self._parts) if first else self._parts
+            self._lock(tx, [batch])
+            counts = batch.apply(tx, strict=self._strict)
+            self._nodes.confirm_ids(tx)
+            return counts, parts
 
-            return lease.commit(work)
-
-        def save_unfinished(tx: neo4j.Transaction) -> None:
-            for claim in self._claims:
-                save_ownerships(tx, claim.nodes.label, claim.unfinished(), lease.id)
-
-        lease.commit(save_unfinished)
         try:
             with closing(self._batches(size)) as batches:
-                for batch in batches:
-                    self.counts.add(commit(batch))
+                for number, batch in enumerate(batches):
+                    counts, self._parts = lease.commit(partial(work, batch, number == 0))
+                    self.counts.add(counts)
         except TooLargeError as error:
             advice = f"Or run it again with a {option('batch_size')} under {size:,}."
             raise TooLargeError(f"The write is not complete. {error} {advice}", error.code) from None
-        lease.commit(lambda tx: self._save_finished(tx, lease), last=True)
+        lease.commit(lambda tx: self._save(tx, lease, self._finished, self._parts), last=True)
 
-    def _save_finished(self, tx: neo4j.Transaction, lease: Lease) -> None:
+    def _finished(self, claim: Claim) -> Iterable[Ownership]:
+        return claim.finished(sorted(self.counts.skipped))
+
+    def _save(
+        self, tx: neo4j.Transaction, lease: Lease, of: Callable[[Claim], Iterable[Ownership]], parts: _Parts
+    ) -> _Parts:
+        saved = {}
         for claim in self._claims:
-            save_ownerships(tx, claim.nodes.label, claim.finished(sorted(self.counts.skipped)), lease.id)
+            for ownership in of(claim):
+                label = claim.nodes.label
+                place = label, ownership.property
+                saved[place] = save_ownership(tx, label, ownership, parts.get(place, ()), lease.id)
+        return saved

@@ -55,8 +55,8 @@ class Picking(Constraints, Storing):
             )
         return attributes_needed(measures)
 
-    def store_places(self, analysis: "Analysis", picks: "Picks") -> None:
-        self.store(analysis, picks.steps.set_index("node")["k"], places=True)
+    def store_places(self, analysis: "Analysis", picks: "Picks", verb: str) -> None:
+        self.store(analysis, picks.steps.set_index("node")["k"], verb)
 
     def show_picks(
         self, setup: "Setup", shell: Shell, method: "str | Spec", figure: str | None = None

@@ -1,5 +1,7 @@
 """Verbs whose result can go to a node property."""
 
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
@@ -36,12 +38,18 @@ class Storing(Request):
                 f"For a file, say {for_a_file}."
             )
 
-    def store(
-        self, analysis: "Analysis", values: "pd.Series[Any] | pd.DataFrame", *, places: bool = False
-    ) -> None:
-        """A table's columns keep their names."""
+    def open(self, setup: "Setup", attributes: Sequence[str] = ()) -> "AbstractContextManager[Analysis]":
+        if self.write in attributes:
+            raise InputError(
+                f"The property {self.write!r} would be both read and written, so each run would feed on the last. "
+                f"Give {option_name('write')} another name."
+            )
+        return setup.open(attributes, self.stores)
+
+    def store(self, analysis: "Analysis", values: "pd.Series[Any] | pd.DataFrame", meaning: str) -> None:
+        """A table's columns keep their names. A later write with another `meaning` is warned of."""
         import pandas as pd
 
         if self.stores:
             table = values if isinstance(values, pd.DataFrame) else values.to_frame(self.write)
-            analysis.store(table, places=places, overwrite=self.overwrite)
+            analysis.store(table, meaning, overwrite=self.overwrite)

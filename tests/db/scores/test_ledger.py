@@ -132,10 +132,10 @@ def test_an_old_value_on_a_node_whose_key_was_not_read_is_ours_by_its_id():
 
 def test_a_record_is_read_back_unless_its_format_is_newer():
     ownership = written()
-    record = vars(ownership) | {"label": "User", "format": FORMAT, "ledger": ownership.ledger.to_bytes()}
-    assert found(WRITTEN, _parse(record)).intact
+    record = vars(ownership) | {"label": "User", "format": 1, "ledger": ownership.ledger.to_bytes()}
+    assert found(WRITTEN, _parse(record, [])).intact
     with pytest.raises(gi.InputError, match="'score' of User was written by a newer graphinf"):
-        _parse(record | {"format": FORMAT + 1})
+        _parse(record | {"format": FORMAT + 1}, [])
 
 
 def test_a_node_that_a_scan_met_twice_counts_once():
