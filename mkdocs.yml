@@ -64,6 +64,7 @@ nav:
       - neo4j.md
       - property-graphs.md
       - loading.md
+      - serving.md
       - server.md
       - cypher.md
   - Operating:

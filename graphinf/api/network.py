@@ -1,6 +1,6 @@
 """A network that lives in Neo4j."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import pandas as pd
@@ -14,7 +14,9 @@ from graphinf.db.read.nodes import require_properties
 from graphinf.db.runs.checking import checked_settings
 from graphinf.db.runs.settings import WriteSettings
 from graphinf.db.scores.storing import store_values
-from graphinf.db.scores.top import top_scores
+from graphinf.db.serving.freshness import read_freshness
+from graphinf.db.serving.standing import read_standing
+from graphinf.db.serving.top import top_scores
 from graphinf.db.source import DatabaseSource
 from graphinf.enrichment.cleaning import clean
 from graphinf.enrichment.options import EnrichArguments
@@ -121,24 +123,66 @@ class Network(Verbs):
         return displays.cleaned(clean(self._connection, labels_of(self._connection, self._source)))
 
     @in_database()
-    def top(self, by: str, n: int = 10) -> pd.DataFrame:
+    def top(
+        self, by: str, n: int = 10, *, near: Hashable | None = None, hops: int | None = None
+    ) -> pd.DataFrame:
         """Read the best nodes by a stored score.
 
         Parameters:
-            by: The property. For the places of seeds, the lowest is best.
+            by: The property. For the places of seeds, blocks and sensors, the lowest is best.
             n: How many nodes.
+            near: A node's id or caption. Only the nodes around it count, whichever way relationships point.
+            hops: How far `near` looks; by default 2.
 
         Returns:
-            A DataFrame by node id, best first.
+            A DataFrame by node id, best first. With `near`, it also has `hops`.
 
         Examples:
             >>> network = gi.connect().load(gi.read("lesmis"), "Character")
             >>> _ = network.enrich("degree")
             >>> network.top("degree", 2).index.tolist()
             ['Valjean', 'Gavroche']
+            >>> network.top("degree", 2, near="Napoleon").index.tolist()
+            ['Valjean', 'Myriel']
         """
-        scores, captions = top_scores(self._connection, self._source, by, n)
+        scores, captions = top_scores(self._connection, self._source, by, n, near, hops)
         return captions.beside(scores)
+
+    @in_database()
+    def standing(self, id: Hashable, by: str | None = None) -> pd.DataFrame:
+        """Read one node's rank and percentile by the stored scores.
+
+        Parameters:
+            id: The node's id or caption.
+            by: One property; by default, each number that graphinf has stored.
+
+        Returns:
+            A DataFrame by property, with `score`, `rank`, `of` and `percentile`: the percentage of scored nodes
+            that are no better. Ties share the best rank. The row is null if the node has no such score.
+
+        Examples:
+            >>> network = gi.connect().load(gi.read("lesmis"), "Character")
+            >>> _ = network.enrich("degree")
+            >>> int(network.standing("Gavroche").loc["degree", "rank"])
+            2
+        """
+        return read_standing(self._connection, self._source, id, by)
+
+    @in_database()
+    def freshness(self) -> pd.DataFrame:
+        """Say how old the stored scores are, and whether the network has changed since. It reads the whole network.
+
+        Returns:
+            A DataFrame by property, with `label`, `spec`, `written_at`, `checked_at`, `age_seconds`, `complete`
+            and `changed`. Where that is unknown it is null, and `reason` says why.
+
+        Examples:
+            >>> network = gi.connect().load(gi.read("lesmis"), "Character")
+            >>> _ = network.enrich("degree")
+            >>> bool(network.freshness().loc["degree", "changed"])
+            False
+        """
+        return read_freshness(self._connection, self._source)
 
     def __repr__(self) -> str:
         return f"<Network {self._source.title!r}>"

@@ -142,6 +142,11 @@ def network_differences(one: Mapping[str, Any], other: Mapping[str, Any]) -> lis
     return [name for name in names if meaning(one, name) != meaning(other, name)]
 
 
+def is_shortened(recorded: Any) -> bool:
+    """Say whether a recorded parameter is only the start of its value."""
+    return isinstance(recorded, str) and len(recorded) > _LONGEST_RECORDED_PARAMETER
+
+
 def _shorten(value: Any) -> Any:
     text = json.dumps(value, default=str)
     if len(text) > _LONGEST_RECORDED_PARAMETER:

@@ -35,6 +35,8 @@ COMMANDS = [
     "enrich job.toml --dry-run",
     "enrich job.toml",
     "top --label User --by ltr",
+    "top --label User --by ltr --near u1",
+    "freshness job.toml",
     "runs",
     "cypher",
     "cypher ltr --label User",
@@ -165,7 +167,7 @@ def outputs(cli, scratch):
     for command in COMMANDS:
         words = shlex.split(command)
         modes = re.findall(
-            r"--(?:dry-run|import-files|trace|per-node|sweep|log|edges|until-largest|show \w+)", command
+            r"--(?:dry-run|near|import-files|trace|per-node|sweep|log|edges|until-largest|show \w+)", command
         )
         title = " ".join([words[0], *modes])
         for form in ("json", "csv"):

@@ -13,7 +13,7 @@ from graphinf.runtime import InputError, plural, printable
 @COMMANDS.register(
     "clean",
     panel=NEO4J,
-    place=5,
+    place=6,
     question="How do I remove the stored scores?",
     example="clean --label Character",
 )

@@ -21,7 +21,7 @@ _GIVEN_BY = {
 @COMMANDS.register(
     "cypher",
     panel=NEO4J,
-    place=6,
+    place=7,
     question="Can I do this in plain Cypher?",
     example="cypher kshell --label Character",
 )

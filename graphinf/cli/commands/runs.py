@@ -10,7 +10,7 @@ _FOR_PEOPLE = ["started_at", "id", "job", "label", "status", "seconds", "nodes",
 
 
 @COMMANDS.register(
-    "runs", panel=NEO4J, place=4, question="What did past runs do?", example="runs --label Character"
+    "runs", panel=NEO4J, place=5, question="What did past runs do?", example="runs --label Character"
 )
 def runs(
     *,

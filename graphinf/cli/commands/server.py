@@ -69,7 +69,7 @@ def _note_another_server(local_uri: str | None) -> None:
 @COMMANDS.register(
     "server",
     panel=NEO4J,
-    place=7,
+    place=8,
     question="How do I get a Neo4j on this machine?",
     example="server start",
     subcommands=(start, stop, status, env),

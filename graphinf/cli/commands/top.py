@@ -19,15 +19,21 @@ def top(
     network: StoredFlags,
     by: Annotated[str, Option("--by", metavar="PROPERTY", help="The stored score to order by.")],
     count: Annotated[int, count_option("--top", help="How many nodes.")] = 10,
+    near: Annotated[
+        str | None,
+        Option(metavar="ID", help="Only the nodes around this one, whichever way relationships point."),
+    ] = None,
+    hops: Annotated[int | None, count_option(help="How far --near looks; by default 2.")] = None,
     out: Output,
     quiet: Quiet,
 ) -> None:
     """Show the nodes with the highest stored score, or the first of stored seeds.
 
-    It takes the flags that scored them. Only those that choose and name nodes make a difference.
+    It takes the flags that scored them. Only those that choose and name nodes make a difference, and with --near
+    the types.
     """
-    from graphinf.db.scores.top import top_scores
+    from graphinf.db.serving.top import top_scores
 
     with network.opened() as (connection, source):
-        scores, captions = top_scores(connection, source, by, count)
+        scores, captions = top_scores(connection, source, by, count, near, hops)
     out.table(scores, captions=captions)

@@ -20,15 +20,17 @@ class NetworkRead:
     nodes: int
     edges: int
     digest: str
+    stated_directed: bool | None = None
+    """None if the direction was inferred, as it must be again to see whether the network has changed."""
 
     @classmethod
     def of(cls, source: ResolvedSource, graph: Graph, digest: str) -> Self:
         recorded = source.as_recorded() | {"directed": graph.directed, "flow": graph.flow}
-        return cls(recorded, graph.node_count, graph.edge_count, digest)
+        return cls(recorded, graph.node_count, graph.edge_count, digest, source.directed)
 
     @property
     def source_as_json(self) -> str:
-        return json.dumps(self.source)
+        return json.dumps(self.source | {"stated_directed": self.stated_directed})
 
 
 @dataclass(frozen=True)

@@ -16,11 +16,10 @@ from graphinf.db.connection import Connection, ResultRow, rows
 from graphinf.db.scores.indexes import index_name
 from graphinf.db.scores.ledger import Ledger
 from graphinf.db.scores.ledger_parts import LedgerPart, amendment, joined
-from graphinf.neo4j_names import OWN_PREFIX
+from graphinf.neo4j_names import OWN_PREFIX, SCORE
 from graphinf.runtime import InputError
 
 FORMAT = 2
-SCORE = f"{OWN_PREFIX}Score"
 LEDGER = f"{OWN_PREFIX}Ledger"
 # The `spec`s of picks' places, of which the lowest is the best.
 PLACES = frozenset({"seeds", "block", "sensors"})

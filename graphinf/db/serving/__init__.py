@@ -1,0 +1,1 @@
+"""Answer an application's questions from the stored scores."""
