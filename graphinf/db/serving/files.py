@@ -14,7 +14,7 @@ from graphinf.neo4j_names import any_of, quote
 
 _PARTS = re.compile(
     r"//.*|(?P<member>\w+):\$\(\$label\)|(?P<subject>\w+)\[\$key\] = \$node|(?P<named>\w+)\[\$key\]"
-    r"|(?P<scored>\w+)\[\$by\]|\$(?P<parameter>\w+)"
+    r"|(?P<scored>\w+)\[\$by\]|\b(?!(?:null|true|false)\b)(?P<own>[a-z]\w*)\b(?!\()"
 )
 
 
@@ -25,7 +25,8 @@ def ask_file(
     lowest_best = is_lowest_best(connection, source, by)
 
     def written_out(part: re.Match[str]) -> str:
-        variable = part[part.lastgroup or 0]
+        # The filter has variables and parameters of its own, which the file's must not meet.
+        variable = f"_{part[part.lastgroup or 0]}"
         score = f"{variable}.{quote(by)}"
         match part.lastgroup:
             case "member":
@@ -36,9 +37,8 @@ def ask_file(
                 return _identity(source, variable)
             case "scored":
                 return f"CASE WHEN {score} >= -Infinity THEN 0 - {score} END" if lowest_best else score
-            case "parameter":
-                # The filter has parameters of its own.
-                return f"$_{variable}"
+            case "own":
+                return variable
         return ""
 
     own = {f"_{parameter}": value for parameter, value in (values | {"node": element_id}).items()}
@@ -46,6 +46,7 @@ def ask_file(
         rows = connection.read(
             _PARTS.sub(written_out, cypher_file(name)), {**(source.parameters or {}), **own}
         )
+    rows = [{column.removeprefix("_"): value for column, value in row.items()} for row in rows]
     for row in rows:
         _, row["label"], row["key"], row["node"] = row["key"]
         row["score"] = 0 - row["score"] if lowest_best else row["score"]
@@ -55,9 +56,7 @@ def ask_file(
 def _filter(source: ResolvedSource, variable: str) -> str:
     if source.where is None:
         return ""
-    # CALL hides the file's variables from a filter that uses the same names.
-    passing = f"CALL (n) {{ WITH n WHERE {source.condition} RETURN 1 AS _passed }}"
-    return f" WHERE EXISTS {{ WITH {variable} AS n {passing} RETURN _passed }}"
+    return f" WHERE EXISTS {{ WITH {variable} AS n WHERE {source.condition} RETURN n }}"
 
 
 def _identity(source: ResolvedSource, variable: str) -> str:
