@@ -10,7 +10,12 @@ from hypothesis import HealthCheck, settings
 from graphinf.cli import main
 from graphinf.runtime import compile_ahead
 
-pytest_plugins = ["tests.support.servers", "tests.support.scheduling", "tests.support.timing"]
+pytest_plugins = [
+    "tests.support.application",
+    "tests.support.servers",
+    "tests.support.scheduling",
+    "tests.support.timing",
+]
 
 settings.register_profile(
     "seeded",

@@ -15,8 +15,15 @@ from neo4j import exceptions
 from numpy.typing import NDArray
 from tenacity import AttemptManager
 
-from graphinf.db.errors import PoolMemoryError, ServerError, ServerMemoryError, explain
-from graphinf.runtime import ExternalError, InputError, TransientError, spans, version
+from graphinf.db.errors import (
+    PoolMemoryError,
+    ServerError,
+    ServerMemoryError,
+    TerminatedError,
+    TransientServerError,
+    explain,
+)
+from graphinf.runtime import ExternalError, InputError, TransientError, pause, spans, version
 from graphinf.runtime.retry import attempts, retries_within
 
 Result = TypeVar("Result")
@@ -34,9 +41,22 @@ _DRIVER_DEFAULTS: dict[str, Any] = {
 }
 _FIRST_PAUSE_SECONDS = 0.2
 _LONG_IDLE_SECONDS = 60.0
+_SECONDS_TO_SHOW_A_STOP = 0.25
+RUN_TAG = "graphinf_run"
 IDS_PER_READ = 50_000
 
 _waits_for_memory = ContextVar("graphinf.waits_for_memory", default=True)
+_run_id: ContextVar[str | None] = ContextVar("graphinf.run_id", default=None)
+
+
+@contextmanager
+def on_behalf_of(run_id: str) -> Iterator[None]:
+    """Tag the transactions that begin in the block, so that another thread or process can end them."""
+    token = _run_id.set(run_id)
+    try:
+        yield
+    finally:
+        _run_id.reset(token)
 
 
 @contextmanager
@@ -169,10 +189,29 @@ class Connection:
     @contextmanager
     def begin(self, *, write: bool = True, metadata: ResultRow | None = None) -> Iterator[neo4j.Transaction]:
         """Yield a transaction that commits if the block ends well."""
-        with self.session(neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS) as session:
-            tx = session.begin_transaction(metadata)
-            yield tx
-            tx.commit()
+        if (run_id := _run_id.get()) is not None:
+            metadata = {RUN_TAG: run_id, **(metadata or {})}
+        access = neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS
+        try:
+            with self.session(access) as session:
+                tx = session.begin_transaction(metadata)
+                yield tx
+                tx.commit()
+        except TerminatedError as error:
+            if self._is_stopping(access):
+                raise TransientServerError(
+                    "Neo4j is stopping, and ended the transaction.", error.code
+                ) from None
+            raise
+
+    def _is_stopping(self, access: str) -> bool:
+        """Tell why a transaction was terminated: a server that did so in order to stop takes no new one."""
+        pause(_SECONDS_TO_SHOW_A_STOP)
+        try:
+            self.run("RETURN 1", access=access)
+        except (TransientError, TerminatedError):
+            return True
+        return False
 
     @contextmanager
     def idle_transaction(self) -> Iterator[str]:

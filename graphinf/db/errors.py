@@ -21,7 +21,15 @@ class ServerError(ExternalError):
 
 
 class TransientServerError(ServerError, TransientError):
-    """A deadlock, a change of leader, or a node deleted between finding it and locking it."""
+    """A change of leader, a server that is stopping, or a node deleted between finding it and locking it."""
+
+
+class LockConflictError(TransientServerError):
+    """A lost deadlock, or the server's own limit on waiting for a lock."""
+
+
+class TerminatedError(ServerError):
+    """The transaction was ended from outside. The server says the same whoever did it."""
 
 
 class ForbiddenError(ServerError):
@@ -90,6 +98,13 @@ def _explain_refusal(error: exceptions.Neo4jError, server: str, database: str | 
     if "TransactionTimedOut" in name or "db.transaction.timeout" in message:
         return TooLargeError(
             f"{server} ended a transaction at its limit on time. Raise db.transaction.timeout.", code
+        )
+    if name in ("DeadlockDetected", "LockAcquisitionTimeout"):
+        return LockConflictError(f"{server} reported: {said}", code)
+    if name in ("Terminated", "LockClientStopped"):
+        return TerminatedError(
+            f"{server} terminated the transaction, for someone's TERMINATE TRANSACTION or at its limit on time.",
+            code,
         )
     if "OutOfMemory" in name or name == "TransactionMemoryLimit":
         return _explain_memory(server, message, code)

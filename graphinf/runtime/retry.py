@@ -16,6 +16,12 @@ def retries_within(seconds: float, first_pause: float) -> int:
     return round(math.log(1 + 2 * min(seconds, 1e9) / first_pause, 3))
 
 
+def pause_after_holding(seconds: float, earlier_pauses: int) -> float:
+    """Return how long to leave alone what a failed try kept from others for `seconds`: at least twice as long."""
+    least = 2 * max(seconds, 0.05)
+    return max(least, min(least * 3.0 ** min(earlier_pauses, 10), _LONGEST_PAUSE_SECONDS))
+
+
 def attempts(
     retries: int,
     first_pause: float,

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphinf.db.connection import Connection, ResultRow, rows, with_smaller_way
-from graphinf.db.errors import ForbiddenError, ServerError, TooLargeError
+from graphinf.db.errors import ForbiddenError, ServerError, TerminatedError, TooLargeError
 from graphinf.db.load_record import RECORD, RECORD_LABEL, LoadRecord
 from graphinf.db.runs.lease import Lease, LeaseHeldError, new_holder_id
 from graphinf.db.runs.records import LABELS
@@ -98,7 +98,7 @@ class LoadTransactions:
                 try:
                     with with_smaller_way(len(batch) > _SMALL_BATCH):
                         (row,) = self.run(query, parameters(batch))
-                except (TransientError, ForbiddenError):
+                except (TransientError, ForbiddenError, TerminatedError):
                     raise
                 except ServerError as error:
                     if len(batch) > 1:

@@ -16,7 +16,8 @@ from typing import Any, TypeVar
 
 import neo4j
 
-from graphinf.db.connection import Connection, ResultRow, rows
+from graphinf.db.connection import RUN_TAG, Connection, ResultRow, rows
+from graphinf.db.locks import transact_giving_way
 from graphinf.db.runs.records import ABANDONED, ALIVE, LABELS, RUN_FORMAT, UNFINISHED, iso_time, stored_labels
 from graphinf.db.schema import share_nodes
 from graphinf.neo4j_names import OWN_PREFIX
@@ -152,20 +153,24 @@ class Lease:
     def commit(self, work: Callable[[neo4j.Transaction], Result], *, last: bool = False) -> Result:
         """Run `work` in a transaction that commits once, and only under the lease. `last` marks the run as written.
 
+        `work` runs again if others' locks are in its way. An exception of its own rolls it back, and passes through.
         Each commit leaves its number in the record's `lock`, which shows whether one whose reply was lost happened.
         """
         self._commits += 1
-        results: list[Result] = []
-        for retries, attempt in enumerate(self.connection.attempts(announce=note)):
-            with attempt:
-                if retries and self.settle().get("lock") == self._commits:
-                    break
-                with self.connection.begin(metadata={"graphinf_run": self.id}) as tx:
-                    results.append(work(tx))
-                    checkpoint()
-                    # Locked only now, so that renewals go on during a long write.
-                    self._update(tx, {"written": last, "lock": self._commits})
-        return results[-1]
+
+        def under_lease(tx: neo4j.Transaction) -> Result:
+            result = work(tx)
+            checkpoint()
+            # Locked only now, so that renewals go on during a long write.
+            self._update(tx, {"written": last, "lock": self._commits})
+            return result
+
+        def has_committed() -> bool:
+            return self.settle().get("lock") == self._commits
+
+        return transact_giving_way(
+            self.connection, under_lease, metadata={RUN_TAG: self.id}, before_repeating=has_committed
+        )
 
     def settle(self) -> ResultRow:
         """After a failure, end what is left of our write, and return the record as that left it."""
@@ -198,7 +203,7 @@ class Lease:
 
     def _end_transactions(self, holder: str) -> None:
         """Free the locks of a write whose client is gone."""
-        self.connection.end_transactions("graphinf_run", holder)
+        self.connection.end_transactions(RUN_TAG, holder)
 
 
 def new_holder_id() -> str:

@@ -7,8 +7,9 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
-from graphinf.db.connection import Connection
+from graphinf.db.connection import RUN_TAG, Connection, on_behalf_of
 from graphinf.db.errors import StaleReadError
+from graphinf.db.locks import Patience, waiting_with
 from graphinf.db.runs.details import NetworkRead, RunDetails, WriteTally
 from graphinf.db.runs.lease import Lease, new_holder_id
 from graphinf.db.runs.records import (
@@ -55,22 +56,24 @@ class Run:
     def supervised(self, connection: Connection, *, recorded: bool = True) -> Iterator[Lease]:
         """Run the block within the time limit, and record how it ends. Each attempt in it takes the lease."""
         lease = Lease(connection, "run", self.id, self.labels, self.properties, self.settings.lease)
-        stopper = Stopper(self.settings.seconds_allowed)
+        limit = self.settings.seconds_allowed
+        stopper = Stopper(limit, lambda: connection.end_transactions(RUN_TAG, self.id))
+        patience = Patience(endless=limit is not None)
 
         def check() -> None:
             stopper.check()
             lease.check()
 
-        with stopper:
+        with stopper, on_behalf_of(self.id):
             try:
-                with running(check=check):
+                with running(check=check), waiting_with(patience):
                     yield lease
                 stopper.spare()
                 self._status = "succeeded" if self.written else "skipped"
             except BaseException as error:
                 stopper.spare()
                 timed_out = isinstance(error, Stopped) and not stopper.terminated
-                failure = self._timeout() if timed_out else error
+                failure = self._timeout(patience.waiting_for) if timed_out else error
                 self.fail(failure)
                 self._close(lease, recorded and self._worth_recording(connection, failure))
                 raise failure from failure.__cause__
@@ -109,8 +112,10 @@ class Run:
     def note_commit(self) -> None:
         self._written = True
 
-    def _timeout(self) -> ExternalError:
+    def _timeout(self, waiting_for: str | None) -> ExternalError:
         limit = f"its time limit of {self.settings.seconds_allowed:g} s"
+        if waiting_for is not None:
+            return ExternalError(f"The run passed {limit}, waiting for a lock of {waiting_for}.")
         return ExternalError(f"The run passed {limit}. Raise the limit, or choose cheaper measures.")
 
     def fail(self, error: BaseException) -> None:

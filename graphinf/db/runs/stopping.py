@@ -1,20 +1,24 @@
 """Ending a run from outside: by SIGTERM, or at its time limit.
 
 Both raise `Stopped` in the main thread through a signal, which also breaks a wait on a socket. In another thread,
-or where the application handles SIGTERM itself, a run stops at its next checkpoint instead.
+or where the application handles SIGTERM itself, a run stops at its next checkpoint instead, and its transactions
+are ended so that it gets there.
 """
 
 import _thread
 import signal
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, Self
+
+from graphinf.runtime import ExternalError
 
 # Tidying up can hang too, on a network that has gone silent; each step of it gets this long.
 _SECONDS_TO_TIDY = 5.0
 _POLL_SECONDS = 0.05
+_SECONDS_BETWEEN_ENDINGS = 0.5
 
 
 class Stopped(SystemExit):
@@ -48,7 +52,8 @@ def stopped_by_sigterm() -> Iterator[None]:
 
 
 class Stopper:
-    def __init__(self, time_limit: float | None) -> None:
+    def __init__(self, time_limit: float | None, end_transactions: Callable[[], None]) -> None:
+        self._end_transactions = end_transactions
         self._deadline = None if time_limit is None else time.monotonic() + time_limit
         self._ended = threading.Event()
         self._watcher = threading.Thread(target=self._watch, name="graphinf-stopper", daemon=True)
@@ -61,6 +66,8 @@ class Stopper:
         if _may_handle_sigterm():
             self._outer_handler = signal.signal(signal.SIGTERM, self._on_signal)
             self._watcher.start()
+        elif self._deadline is not None:
+            threading.Thread(target=self._watch_without_signals, name="graphinf-stopper", daemon=True).start()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -89,6 +96,13 @@ class Stopper:
         self._own_signal = False
         if not (self._ended.is_set() or self._tidying()):
             self.check()
+
+    def _watch_without_signals(self) -> None:
+        while not self._ended.wait(_POLL_SECONDS):
+            if self._due() and not self._tidying():
+                with suppress(ExternalError):
+                    self._end_transactions()
+                self._ended.wait(_SECONDS_BETWEEN_ENDINGS)
 
     def _watch(self) -> None:
         while not self._ended.wait(_POLL_SECONDS):

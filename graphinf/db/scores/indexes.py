@@ -4,10 +4,9 @@ import hashlib
 import re
 from collections.abc import Sequence
 
-import neo4j
-
 from graphinf.db.connection import Connection, ResultRow
-from graphinf.db.errors import optional_step
+from graphinf.db.errors import ServerError, optional_step
+from graphinf.db.locks import write_giving_way
 from graphinf.neo4j_names import quote
 from graphinf.runtime import note, option, pause, warn
 
@@ -21,7 +20,7 @@ def index_name(label: str, name: str) -> str:
     return f"graphinf_{re.sub(r'[^A-Za-z0-9]+', '_', f'{label}_{name}')[:60]}_{digest}"
 
 
-def _indexes(connection: Connection, label: str, names: Sequence[str]) -> list[ResultRow]:
+def range_indexes(connection: Connection, label: str, names: Sequence[str]) -> list[ResultRow]:
     return connection.write(
         "SHOW RANGE INDEXES YIELD name, entityType, labelsOrTypes, properties, state "
         "WHERE entityType = 'NODE' AND labelsOrTypes = [$label] AND size(properties) = 1 "
@@ -32,14 +31,14 @@ def _indexes(connection: Connection, label: str, names: Sequence[str]) -> list[R
 
 def unindexed(connection: Connection, label: str, names: Sequence[str]) -> list[str]:
     with optional_step("Cannot tell which scores have an index."):
-        indexed = {row["property"] for row in _indexes(connection, label, names)}
+        indexed = {row["property"] for row in range_indexes(connection, label, names)}
         return [name for name in names if name not in indexed]
     return []
 
 
 def our_indexes(connection: Connection, label: str, names: Sequence[str]) -> list[str]:
     with optional_step("Cannot list the scores' indexes, so they stay."):
-        return sorted(row["name"] for row in _indexes(connection, label, names) if _is_ours(label, row))
+        return sorted(row["name"] for row in range_indexes(connection, label, names) if _is_ours(label, row))
     return []
 
 
@@ -47,19 +46,26 @@ def _is_ours(label: str, index: ResultRow) -> bool:
     return bool(index["name"] == index_name(label, index["property"]))
 
 
+def _definition(label: str, name: str) -> str:
+    return f"RANGE INDEX {index_name(label, name)} FOR (n:{quote(label)}) ON (n.{quote(name)})"
+
+
+def create_if_absent(connection: Connection, *rules: str) -> None:
+    """Create indexes or constraints. With IF NOT EXISTS, the server would not show that they wait for a lock."""
+    try:
+        write_giving_way(connection, *(f"CREATE {rule}" for rule in rules))
+    except ServerError as error:
+        if not error.code.endswith("AlreadyExists"):
+            raise
+        for rule in rules if len(rules) > 1 else ():
+            create_if_absent(connection, rule)
+
+
 def ensure_indexes(connection: Connection, label: str, names: Sequence[str]) -> None:
     """Create the missing indexes and wait until they serve. One of ours that has failed is made anew."""
 
-    def create(tx: neo4j.Transaction) -> None:
-        # Indexes made in one transaction are filled by one scan.
-        for name in missing:
-            tx.run(
-                f"CREATE RANGE INDEX {index_name(label, name)} IF NOT EXISTS "
-                f"FOR (n:{quote(label)}) ON (n.{quote(name)})"
-            ).consume()
-
     def drop_failed() -> list[ResultRow]:
-        failed = [row for row in _indexes(connection, label, names) if row["state"] == "FAILED"]
+        failed = [row for row in range_indexes(connection, label, names) if row["state"] == "FAILED"]
         drop_indexes(connection, [row["name"] for row in failed if _is_ours(label, row)])
         return failed
 
@@ -68,8 +74,9 @@ def ensure_indexes(connection: Connection, label: str, names: Sequence[str]) -> 
             if _is_ours(label, index):
                 note(f"The index on {index['property']!r} had failed, and is made anew.")
         if missing := unindexed(connection, label, names):
-            connection.transaction(create)
-        while any(row["state"] == "POPULATING" for row in _indexes(connection, label, names)):
+            # Indexes made in one transaction are filled by one scan.
+            create_if_absent(connection, *(_definition(label, name) for name in missing))
+        while any(row["state"] == "POPULATING" for row in range_indexes(connection, label, names)):
             pause(_POLL_SECONDS)
         for index in drop_failed():
             fate = "was dropped" if _is_ours(label, index) else f"needs mending: it is your {index['name']!r}"
@@ -83,6 +90,6 @@ def drop_indexes(connection: Connection, indexes: Sequence[str]) -> list[str]:
     dropped = []
     for name in indexes:
         with optional_step(f"The index {name} stays."):
-            connection.write(f"DROP INDEX {quote(name)} IF EXISTS")
+            write_giving_way(connection, f"DROP INDEX {quote(name)} IF EXISTS")
             dropped.append(name)
     return dropped
