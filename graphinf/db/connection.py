@@ -80,6 +80,8 @@ class Connection:
         self._bookmarks = driver.execute_query_bookmark_manager
         self.user_agent: str | None = None
         """If the driver is ours, what tells its connections from all others on the server."""
+        self.busy_seconds = 0.0
+        """How long its queries and transactions have taken, which bounds the time that they cost the server."""
 
     @classmethod
     def open(cls, uri: str, auth: Any, database: str | None = None, **driver_options: Any) -> "Connection":
@@ -107,6 +109,12 @@ class Connection:
     def forget_history(self) -> None:
         """The database was swapped for another, which would wait for ever to catch up with the old one's commits."""
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
+
+    def latest_commit(self) -> frozenset[str]:
+        """Return what changes with every commit to the database. It is good only for testing equality."""
+        with self.session(neo4j.READ_ACCESS) as session:
+            session.run("RETURN 1").consume()
+            return session.last_bookmarks().raw_values
 
     def read(self, query: str, parameters: Mapping[str, Any] | None = None) -> list[ResultRow]:
         """Run a query in a transaction in which the server refuses writes."""
@@ -221,7 +229,7 @@ class Connection:
         """
         name, began = f"graphinf-{uuid.uuid4().hex}", time.monotonic()
         with ExitStack() as stack:
-            session = stack.enter_context(self.session())
+            session = stack.enter_context(self.session(idle=True))
             session.begin_transaction({"graphinf": name}, timeout=0).run("RETURN 1").consume()
             try:
                 yield name
@@ -248,8 +256,9 @@ class Connection:
             return rows(session, query, parameters)
 
     @contextmanager
-    def session(self, access: str = neo4j.WRITE_ACCESS) -> Iterator[neo4j.Session]:
+    def session(self, access: str = neo4j.WRITE_ACCESS, *, idle: bool = False) -> Iterator[neo4j.Session]:
         """Yield a session that sees all earlier writes, also on a cluster."""
+        began = time.monotonic()
         try:
             with self.driver.session(
                 database=self.database,
@@ -266,6 +275,8 @@ class Connection:
                     raise
         except (exceptions.Neo4jError, exceptions.DriverError) as error:
             raise explain(error, self.uri, self.database) from None
+        finally:
+            self.busy_seconds += 0 if idle else time.monotonic() - began
 
 
 class _Column(list[Any]):

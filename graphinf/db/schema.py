@@ -80,5 +80,14 @@ def node_text(*labels: str) -> str:
     return f"({''.join(f':{quote_if_needed(label)}' for label in labels)})"
 
 
+def stored_counts(connection: Connection, patterns: list[str]) -> list[int]:
+    """Count the matches of patterns that the server keeps counts of: those with at most one label."""
+    counting = " ".join(
+        f"CALL {{ MATCH {pattern} RETURN count(*) AS count{number} }}"
+        for number, pattern in enumerate(patterns)
+    )
+    return list(connection.read(f"{counting} RETURN *")[0].values())
+
+
 def share_nodes(connection: Connection, label: str, other: str) -> bool:
     return label == other or connection.matches(f"(n:{quote(label)}:{quote(other)})")

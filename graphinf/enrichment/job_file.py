@@ -13,7 +13,7 @@ from graphinf.db.access import ConnectionSettings
 from graphinf.db.runs.checking import model_of
 from graphinf.db.runs.settings import Settings, WriteSettings, settings_of
 from graphinf.db.source import DatabaseSource
-from graphinf.enrichment.options import Monitoring
+from graphinf.enrichment.options import Following, Monitoring
 from graphinf.io.raw.decoding import decode_text
 from graphinf.runtime import InputError, option, suggest
 from graphinf.runtime.validation import Strict, explain_invalid
@@ -41,7 +41,10 @@ _WRITE = settings_of(WriteSettings)
 _Write = model_of("_Write", _WRITE)
 _Run = create_model(
     "_Run",
-    __base__=model_of("_RunSettings", (each for each in settings_of(Settings) if each not in _WRITE)),
+    __base__=model_of(
+        "_RunSettings",
+        [*(each for each in settings_of(Settings) if each not in _WRITE), *settings_of(Following)],
+    ),
     workers=(int | None, Field(default=None, ge=1)),
     scheduler=(str | None, None),
 )

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from graphinf.db.runs.settings import RunSettings, Settings, WriteSettings, settings_of
+from graphinf.db.runs.settings import Rule, RunSettings, Settings, WriteSettings, settings_of
 from graphinf.runtime import Flag
 from graphinf.runtime.declarations import MeasuresFlag
 from graphinf.work import Resources
@@ -26,6 +26,21 @@ class EnrichArguments(Resources, RunSettings, WriteSettings):
 
     def settings(self) -> dict[str, Any]:
         return {each.name: vars(self)[each.name] for each in settings_of(Settings) if each.name in vars(self)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Following:
+    """Whether a job runs whenever its network has changed."""
+
+    follow: Annotated[
+        bool,
+        Flag("Keep running, and refresh the scores whenever the network has changed."),
+    ] = False
+    server_share: Annotated[
+        float,
+        Flag("The most of the server's time that following may take: 0.2 by default.", "SHARE", float),
+        Rule(above=0, at_most=1),
+    ] = 0.2
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,12 +14,15 @@ from graphinf.db.read.defaults import find_labels
 from graphinf.db.read.graph import StoredGraph, open_graph
 from graphinf.db.read.nodes import StoredNodes
 from graphinf.db.runs.details import NetworkRead
+from graphinf.db.runs.lease import Lease
 from graphinf.db.runs.run import Run
 from graphinf.db.scores.ownership import mark_checked, read_fingerprints
 from graphinf.db.scores.stored import StoredProperties, read_on_nodes
 from graphinf.db.scores.storing import columns_of, index_scores, write_columns
+from graphinf.db.scores.value_memory import ValueMemory
 from graphinf.db.scores.writing import check_names, check_ours
 from graphinf.enrichment.dry_run import describe_dry_run
+from graphinf.enrichment.memory import Memory
 from graphinf.enrichment.request import EnrichRequest
 from graphinf.measures import attributes_needed, names_nodes
 from graphinf.runtime import note
@@ -32,13 +35,23 @@ class _Scores(NamedTuple):
 
 
 def enrich(
-    connection: Connection, request: EnrichRequest, run: Run, *, dry_run: bool = False
+    connection: Connection,
+    request: EnrichRequest,
+    run: Run,
+    *,
+    dry_run: bool = False,
+    memory: Memory | None = None,
+    only_if_stale: bool = False,
 ) -> dict[str, Any]:
-    """Return the run's record or, from a dry run, what it would do."""
+    """Return the run's record or, from a dry run, what it would do.
+
+    With `only_if_stale`, the run reads before it takes the lease, and if the scores are current, commits nothing.
+    """
     computed: dict[str, _Scores] = {}  # by fingerprint, for a further attempt on the same graph
     specs = request.measures
     settings = request.settings
     source = request.source
+    edges, values = (None, None) if memory is None else memory.for_a_run()
     if not run.labels:
         # The lease is on labels, and only the database knows those of a projection.
         run.labels = find_labels(connection, source)
@@ -49,29 +62,34 @@ def enrich(
         for attempt in run.attempts(0 if dry_run else settings.retries):
             with attempt, ExitStack() as reading:
                 # 1. Take the lease. An earlier attempt may have committed, and failed only afterwards.
-                if lease is not None:
-                    run.take(lease)
+                if lease is not None and not only_if_stale:
+                    _take(run, lease)
                     if run.written:
                         index_scores(run, lease)
                         break
-                    if settings.engine in ("auto", "gds"):
-                        drop_orphans(connection)
 
                 # 2. Read the network, and refuse now what would stop the write.
                 with run.timing("read"):
                     graph = open_graph(
-                        connection, source, attributes_needed(specs), not dry_run, names_nodes(specs)
+                        connection, source, attributes_needed(specs), not dry_run, names_nodes(specs), edges
                     )
                     stored = reading.enter_context(graph)
-                    network = NetworkRead.of(stored.source, stored.graph, stored.digest)
+                    network = NetworkRead.of(stored)
                     run.note_network(network)
                     fingerprint = request.fingerprint(stored)
-                    existing = _check_properties(run, stored.nodes, fingerprint, read_all=dry_run)
+                    if memory is not None:
+                        memory.note_read(stored.source, fingerprint)
+                    existing = _check_properties(run, stored.nodes, fingerprint, dry_run, values)
                     current = _are_current(run, existing, fingerprint)
 
-                # 3. A dry run stops here.
+                # 3. A dry run stops here, and so does a look that finds the scores current.
                 if lease is None:
                     return describe_dry_run(run, stored, specs, existing, current)
+                if only_if_stale:
+                    if current:
+                        break
+                    only_if_stale = False
+                    _take(run, lease)
 
                 if current:
                     lease.commit(
@@ -92,7 +110,7 @@ def enrich(
                         columns = columns_of(stored, computed[fingerprint].table)
 
                     # 5. Write what changed, with the record of what is ours.
-                    write_columns(run, lease, stored.nodes, columns, fingerprint)
+                    write_columns(run, lease, stored.nodes, columns, fingerprint, values)
 
                 # 6. Index.
                 reading.close()
@@ -100,14 +118,22 @@ def enrich(
     return run.record
 
 
-def _check_properties(run: Run, nodes: StoredNodes, fingerprint: str, read_all: bool) -> StoredProperties:
+def _take(run: Run, lease: Lease) -> None:
+    run.take(lease)
+    if not run.written and run.settings.engine in ("auto", "gds"):
+        drop_orphans(lease.connection)
+
+
+def _check_properties(
+    run: Run, nodes: StoredNodes, fingerprint: str, read_all: bool, memory: ValueMemory | None
+) -> StoredProperties:
     """Refuse properties that are not ours to write, and return those that were read for that."""
     check_names(nodes, run.properties)
     owned = [read_fingerprints(nodes.connection, label, run.properties) for label in run.labels]
     new = [name for name in run.properties if any(name not in each for each in owned)]
     # Reading our own values pays only if that may save the run.
     read_all |= not new and all(own == fingerprint for each in owned for own in each.values())
-    existing = read_on_nodes(nodes, run.properties if read_all else new)
+    existing = read_on_nodes(nodes, run.properties if read_all else new, memory)
     for label, properties in () if run.settings.overwrite else existing.items():
         check_ours(label, properties)
     return existing

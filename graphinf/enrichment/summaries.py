@@ -14,6 +14,11 @@ _RUN_COLUMNS += ["values_written", "values_removed", "nodes_skipped", "error"]
 def describe_run(record: dict[str, Any]) -> str:
     scores = f"{', '.join(record['properties'])} on {plural(record['counts'].get('nodes', 0), 'node')}"
     outcome = {"succeeded": f"stored {scores}", "skipped": f"{scores} already current"}
+    if "lag_seconds" in record:
+        values = plural(record["counts"]["values_written"], "value")
+        outcome["succeeded"] = (
+            f"changed {values} of {scores}, with a lag of at most {record['lag_seconds']:.1f} s"
+        )
     said = record["error"] or f"{outcome[record['status']]}."
     return f"Run {record['id']} {record['status']} in {record['timings']['total']:.1f} s: {said}"
 

@@ -9,14 +9,14 @@ from graphinf.db.access import ConnectionSettings, open_with
 from graphinf.db.connection import Connection
 from graphinf.db.runs.settings import Settings
 from graphinf.enrichment.job_file import read_job_file
-from graphinf.enrichment.options import Monitoring
+from graphinf.enrichment.options import Following, Monitoring
 from graphinf.enrichment.request import EnrichRequest, measures_to_write
 from graphinf.io.export.destination import check_writable
 from graphinf.runtime import InputError, warn
 
 
 @dataclass(frozen=True)
-class Job(EnrichRequest, Monitoring):
+class Job(EnrichRequest, Following, Monitoring):
     """A request, where it runs and how it is watched. One from flags connects as other commands do."""
 
     access: ConnectionSettings | None = None
@@ -59,6 +59,8 @@ def read_job(path: Path, measures: Sequence[str] = ()) -> Job:
             access=access or ConnectionSettings(),
             workers=run["workers"],
             scheduler=run["scheduler"],
+            follow=run["follow"],
+            server_share=run["server_share"],
             settings=Settings.from_keys(run | dict(file.write)),
             **monitoring,
         )

@@ -13,7 +13,7 @@ from graphinf.cli.registry import COMMANDS, NEO4J
 from graphinf.cli.render.output import Output
 from graphinf.cli.render.records import plan_rows, show_plan, show_run
 from graphinf.db.runs.settings import RunSettings, Settings, WriteSettings, seconds_in
-from graphinf.enrichment.options import EnrichArguments, Monitoring
+from graphinf.enrichment.options import EnrichArguments, Following, Monitoring
 from graphinf.enrichment.summaries import run_rows
 from graphinf.runtime import GraphinfError, InputError, logger
 from graphinf.work import Resources
@@ -46,6 +46,7 @@ def enrich(
         str | None,
         Option(metavar="TIME", help="Keep running, such as every `1h`.", rich_help_panel=_UNATTENDED),
     ] = None,
+    following: Annotated[Given, Overriding(Following, _UNATTENDED)],
     monitoring: Annotated[Given, Overriding(Monitoring, _UNATTENDED)],
     running: Annotated[Given, Overriding(RunSettings, RUNNING)],
     resources: Annotated[Given, FlagsOf(Resources, RUNNING)],
@@ -53,8 +54,10 @@ def enrich(
     quiet: Quiet,
 ) -> None:
     """Score every node and store the scores as node properties: all of them, or none."""
-    from graphinf.db.runs.checking import checked_settings
+    from graphinf.db.runs.checking import checked, checked_settings
     from graphinf.jobs import schedule
+    from graphinf.jobs.following import follow
+    from graphinf.jobs.monitoring import Reporter
 
     def show_record(record: dict[str, Any]) -> None:
         if not (record["error"] and out.for_people):
@@ -62,28 +65,41 @@ def enrich(
 
     dry_run = "dry_run" in asked
     with _logging_as(monitoring.get("log_format")):
-        interval = _parse_interval(every, dry_run)
+        _check_one_mode(
+            {"--every": every is not None, "--follow": "follow" in following, "--dry-run": dry_run}
+        )
+        interval = _parse_interval(every)
         job = _make_job(file, asked.get("measures"), database | rules)
         job = replace(
             job,
             settings=checked_settings(**asdict(job.settings) | writing | running),
+            **checked(Following, {"follow": job.follow, "server_share": job.server_share} | following),
             **resources,
             **monitoring,
         )
+        if "server_share" in following and not job.follow:
+            raise InputError("--server-share goes with --follow.")
     with _logging_as(job.log_format, job.name) as logs:
         job.check()
+        reporter = Reporter(logs, job.metrics_file, show_record)
         if dry_run:
             planned = schedule.plan_job(job)
             out.record(planned, plan_rows(planned), lambda: show_plan(planned))
         elif interval:
-            schedule.run_every(interval, job, logs, show_record)
+            schedule.run_every(interval, job, reporter)
+        elif job.follow:
+            follow(job, reporter)
         else:
-            schedule.run_job(job, logs, show_record)
+            schedule.run_job(job, reporter)
 
 
-def _parse_interval(every: str | None, dry_run: bool) -> float | None:
-    if every is not None and dry_run:
-        raise InputError("Say --every or --dry-run, not both.")
+def _check_one_mode(modes: dict[str, bool]) -> None:
+    given = [flag for flag, is_given in modes.items() if is_given]
+    if len(given) > 1:
+        raise InputError(f"Say {given[0]} or {given[1]}, not both.")
+
+
+def _parse_interval(every: str | None) -> float | None:
     try:
         return None if every is None else seconds_in(every)
     except ValueError as error:

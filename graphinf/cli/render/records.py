@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def show_run(record: dict[str, Any]) -> None:
-    print(printable(describe_run(record)))
+    print(printable(describe_run(record)), flush=True)
 
 
 def show_plan(plan: dict[str, Any]) -> None:

@@ -15,6 +15,7 @@ from graphinf.db.connection import Connection
 from graphinf.db.load_record import undisturbed
 from graphinf.db.read.captions import read_captions
 from graphinf.db.read.defaults import find_labels, resolve, warn_of_other_types
+from graphinf.db.read.edge_memory import EdgeMemory
 from graphinf.db.read.nodes import StoredNodes, read_nodes, read_properties
 from graphinf.db.read.paths import read_path
 from graphinf.db.read.projection import read_projection
@@ -73,6 +74,7 @@ def open_graph(
     attributes: Sequence[str],
     for_writing: bool,
     captions: bool = True,
+    memory: EdgeMemory | None = None,
 ) -> Iterator[StoredGraph]:
     """Read a graph. For writing to nodes without a key, keep their ids from being reused until the block ends.
 
@@ -80,7 +82,7 @@ def open_graph(
     """
     with ExitStack() as stack:
         hold = stack.enter_context(connection.idle_transaction()) if for_writing else None
-        stored = read_graph(connection, asked, attributes, captions)
+        stored = read_graph(connection, asked, attributes, captions, memory)
         if stored.nodes.are_keyed:
             stack.close()
             hold = None
@@ -88,7 +90,11 @@ def open_graph(
 
 
 def read_graph(
-    connection: Connection, asked: DatabaseSource, attributes: Sequence[str] = (), captions: bool = True
+    connection: Connection,
+    asked: DatabaseSource,
+    attributes: Sequence[str] = (),
+    captions: bool = True,
+    memory: EdgeMemory | None = None,
 ) -> StoredGraph:
     """Read the source, with those of the node properties in `attributes` that any node has."""
     labels = find_labels(connection, asked)
@@ -98,14 +104,18 @@ def read_graph(
         source = resolve(connection, asked, labels)
         if source.types and not asked.types:
             warn_of_other_types(connection, source)
-        stored = _read(connection, source, attributes, captions)
+        stored = _read(connection, source, attributes, captions, memory)
     note(f"{source.title}: {stored.graph.describe()}.")
     _warn_of_isolation(stored)
     return stored
 
 
 def _read(
-    connection: Connection, source: ResolvedSource, attributes: Sequence[str], captions: bool
+    connection: Connection,
+    source: ResolvedSource,
+    attributes: Sequence[str],
+    captions: bool,
+    memory: EdgeMemory | None,
 ) -> StoredGraph:
     # The query runs first, so that the nodes that are read include all that it names.
     answer = None if source.query is None else run_query(connection, source)
@@ -120,7 +130,7 @@ def _read(
         projected, rows = read_projection(connection, source, np.r_[known, nodes.keyless])
         keyed = replace(keyed, ids=keyed.ids[keyed.ids.index.isin(projected)])
     else:
-        rows = read_relationships(connection, source, known)
+        rows = read_relationships(connection, source, known, memory)
 
     try:
         graph = Graph.build(replace(rows, keyed_nodes=keyed), source)

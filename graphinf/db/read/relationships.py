@@ -2,12 +2,14 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphinf.db.connection import IDS_PER_READ, Columns, Connection
+from graphinf.db.read.edge_memory import EdgeMemory
 from graphinf.db.read.nodes import by_internal_id
 from graphinf.db.schema import sample_properties
 from graphinf.db.source import ResolvedSource
@@ -17,8 +19,20 @@ from graphinf.runtime import InputError, checkpoint, note, option, plural, progr
 from graphinf.runtime.jit import Ints
 
 
-def read_relationships(connection: Connection, source: ResolvedSource, internal_ids: Ints) -> EdgeRows:
-    """Read the relationships that start at these nodes, in batches that bound the memory on both sides."""
+def read_relationships(
+    connection: Connection, source: ResolvedSource, internal_ids: Ints, memory: EdgeMemory | None = None
+) -> EdgeRows:
+    """Read the relationships that start at these nodes, or only those that differ from the `memory`."""
+    read = partial(_read_batches, connection, source)
+    rows, weighed = (
+        read(internal_ids) if memory is None else memory.refreshed(connection, source, internal_ids, read)
+    )
+    _account_for_weights(connection, source, len(rows.sources), weighed)
+    return rows if weighed or source.type_weights else replace(rows, weights=None)
+
+
+def _read_batches(connection: Connection, source: ResolvedSource, internal_ids: Ints) -> tuple[EdgeRows, int]:
+    """Batches bound the memory on both sides. Also count the relationships that have a weight."""
     match = f"{by_internal_id(source.labels, 'a')} MATCH (a)-[r{any_of(source.types)}]->(b{any_of(source.labels)})"
     columns = edge_columns(source, "id(a)", "id(b)", "type(r)", source.weight and f"r.{quote(source.weight)}")
 
@@ -42,9 +56,7 @@ def read_relationships(connection: Connection, source: ResolvedSource, internal_
                 advance(1)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
-    rows = EdgeRows.from_batches(parts)
-    _account_for_weights(connection, source, len(rows.sources), weighed)
-    return rows if weighed or source.type_weights else replace(rows, weights=None)
+    return EdgeRows.from_batches(parts), weighed
 
 
 def edge_columns(

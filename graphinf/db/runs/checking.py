@@ -1,6 +1,7 @@
 """Settings are checked by one model, whether they come from Python, flags or a job file."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,7 +19,13 @@ def model_of(name: str, settings: Iterable[Setting]) -> type[Strict]:
     checks: dict[str, Any] = {
         each.key: (
             _checked_as(each),
-            Field(default=each.default, ge=each.rule.at_least, le=each.rule.at_most, lt=each.rule.below),
+            Field(
+                default=each.default,
+                ge=each.rule.at_least,
+                gt=each.rule.above,
+                le=each.rule.at_most,
+                lt=each.rule.below,
+            ),
         )
         for each in settings
     }
@@ -32,14 +39,21 @@ def _checked_as(setting: Setting) -> Any:
     return str | None if setting.kind == Path | None else setting.kind
 
 
-_MODEL = model_of("Settings", settings_of(Settings))
+@cache
+def _model_for(declaration: type) -> type[Strict]:
+    return model_of(declaration.__name__, settings_of(declaration))
 
 
 def checked_settings(**given: Any) -> Settings:
-    """Return the settings with each duration in seconds, or name every one that is wrong."""
-    keys = {each.name: each.key for each in settings_of(Settings)}
+    return Settings(**checked(Settings, given))
+
+
+def checked(declaration: type, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return every field of a declaration, with each duration in seconds, or name every one that is wrong."""
+    keys = {each.name: each.key for each in settings_of(declaration)}
     try:
-        return Settings.from_keys(dict(_MODEL(**{keys[name]: value for name, value in given.items()})))
+        model = _model_for(declaration)(**{keys[name]: value for name, value in given.items()})
+        return {name: getattr(model, key) for name, key in keys.items()}
     except ValidationError as error:
         problems = {each["loc"][0]: each for each in error.errors()}
         wrong = (

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
+from graphinf.db.read.graph import StoredGraph
 from graphinf.db.runs.settings import Settings
-from graphinf.db.source import RecordedSource, ResolvedSource
-from graphinf.graph.core import Graph
+from graphinf.db.source import RecordedSource
 from graphinf.runtime import version
 
 
@@ -20,13 +20,16 @@ class NetworkRead:
     nodes: int
     edges: int
     digest: str
-    stated_directed: bool | None = None
+    keyless: int
+    stated_directed: bool | None
     """None if the direction was inferred, as it must be again to see whether the network has changed."""
 
     @classmethod
-    def of(cls, source: ResolvedSource, graph: Graph, digest: str) -> Self:
+    def of(cls, stored: StoredGraph) -> Self:
+        graph, source = stored.graph, stored.source
         recorded = source.as_recorded() | {"directed": graph.directed, "flow": graph.flow}
-        return cls(recorded, graph.node_count, graph.edge_count, digest, source.directed)
+        keyless = len(stored.nodes.keyless)
+        return cls(recorded, graph.node_count, graph.edge_count, stored.digest, keyless, source.directed)
 
     @property
     def source_as_json(self) -> str:
@@ -89,4 +92,5 @@ class RunDetails:
         if self.network is None:
             return {}
         changes = {name: count for name, count in vars(self.tally).items() if count is not None}
+        changes["nodes_skipped"] += self.network.keyless
         return {"nodes": self.network.nodes, "edges": self.network.edges, **changes}

@@ -100,6 +100,14 @@ def prune_runs(connection: Connection, label: str, job: str | None, keep: int) -
     )
 
 
+def replace_run(connection: Connection, old: str | None, new: str) -> bool:
+    """Delete one record if another exists, and say whether that does."""
+    replacing = (
+        f"MATCH (:{RUN} {{id: $new}}) OPTIONAL MATCH (run:{RUN} {{id: $old}}) DETACH DELETE run RETURN 1"
+    )
+    return bool(connection.run(replacing, {"old": old, "new": new}))
+
+
 def run_summary(connection: Connection, *labels: str) -> tuple[int, list[str]]:
     """Return how many records these labels have, and the properties that their unfinished runs claim."""
     found = connection.read(

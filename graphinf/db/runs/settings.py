@@ -23,6 +23,7 @@ class Rule:
     """What a setting's type does not say. `key` is its name in a job file and a record, if that is another."""
 
     at_least: int | None = None
+    above: int | None = None
     at_most: int | None = None
     below: int | None = None
     is_duration: bool = False

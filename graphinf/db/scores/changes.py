@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from graphinf.db.connection import rows
-from graphinf.db.scores.stored import NodeValues
+from graphinf.db.scores.node_values import NodeValues
 from graphinf.neo4j_names import quote
 
 _EACH_NODE = "UNWIND range(0, size($ids) - 1) AS i MATCH (n) WHERE id(n) = $ids[i]"

@@ -10,8 +10,9 @@ import pandas as pd
 
 from graphinf.db.runs.details import NetworkRead
 from graphinf.db.scores.ledger import Ledger, text_checksums, value_checksums
+from graphinf.db.scores.node_values import NodeValues
 from graphinf.db.scores.ownership import Ownership
-from graphinf.db.scores.stored import NodeValues, StoredProperty
+from graphinf.db.scores.stored import StoredProperty
 from graphinf.db.source import KeyedLabel
 
 

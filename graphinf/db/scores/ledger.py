@@ -74,7 +74,7 @@ class Ledger:
         if not len(self.ids):
             return np.zeros(len(ids), np.bool_)
         first = np.minimum(np.searchsorted(self.ids, ids), len(self.ids) - 1)
-        held = (self.ids[first] == ids) & (self.checksums[first] == checksums)
+        held: NDArray[np.bool_] = (self.ids[first] == ids) & (self.checksums[first] == checksums)
         further = self.where(np.r_[False, self.ids[1:] == self.ids[:-1]])
         return held | further.holds(ids, checksums)
 
@@ -85,7 +85,8 @@ class Ledger:
 
 def among(values: NDArray[Any], others: NDArray[Any]) -> NDArray[np.bool_]:
     """`np.isin`, by hashing: it would sort values that are spread widely."""
-    return pd.Index(values, copy=False).isin(others)
+    found: NDArray[np.bool_] = pd.Index(values, copy=False).isin(others)
+    return found
 
 
 def packed_ids(ids: NDArray[np.int64]) -> bytes:

@@ -137,6 +137,15 @@ def mark_checked(tx: neo4j.Transaction, labels: Sequence[str], names: Sequence[s
         )
 
 
+def confirm_current(connection: Connection, fingerprint: str) -> None:
+    """Like `mark_checked`, for one who has no lease: it leaves out a record that another run has written since."""
+    connection.write(
+        f"MATCH (score:{SCORE} {{fingerprint: $fingerprint, complete: true}}) "
+        "SET score.checked_at = datetime.statement()",
+        {"fingerprint": fingerprint},
+    )
+
+
 def delete_ownerships(tx: neo4j.Transaction, label: str, names: Sequence[str]) -> None:
     for deletion in (f"{_NAMED} DETACH DELETE score", f"{_PARTS} DETACH DELETE part"):
         rows(tx, deletion, {"label": label, "names": names})

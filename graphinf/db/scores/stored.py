@@ -3,48 +3,22 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from graphinf.db.connection import Connection
 from graphinf.db.read.nodes import StoredNodes
 from graphinf.db.scores.ledger import Checksums, Ledger, among, text_checksums, value_checksums
+from graphinf.db.scores.node_values import NodeValues, read_values
 from graphinf.db.scores.ownership import Ownership, labels_by_score, read_ownerships
+from graphinf.db.scores.value_memory import ValueMemory
 from graphinf.db.source import KeyedLabel
 from graphinf.neo4j_names import quote
 
 _KnownKeys: TypeAlias = Mapping[KeyedLabel, "pd.Series[Any]"]
-_PLAIN_TYPES: dict[type, Any] = {float: np.float64, int: np.int64, bool: np.bool_}
-
-
-class NodeValues(NamedTuple):
-    """One property's values, on the nodes with these internal ids."""
-
-    ids: NDArray[np.int64]
-    values: NDArray[Any]
-
-    @classmethod
-    def of(cls, ids: ArrayLike, values: list[Any]) -> "NodeValues":
-        kinds = set(map(type, values))
-        dtype = _PLAIN_TYPES.get(kinds.pop(), object) if len(kinds) == 1 else object
-        return cls(np.array(ids, np.int64), np.fromiter(values, dtype, len(values)))
-
-    def where(self, keep: Any) -> "NodeValues":
-        return NodeValues(self.ids[keep], self.values[keep])
-
-    def outside(self, other: "NodeValues") -> "NodeValues":
-        return self.where(~np.isin(self.ids, other.ids))
-
-    def at(self, ids: NDArray[np.int64]) -> list[Any]:
-        """Return the values of these nodes, with None for those that have none."""
-        positions = pd.Index(self.ids).get_indexer(pd.Index(ids))
-        return list(np.append(self.values.astype(object), [None])[positions])
-
-    def between(self, lowest_id: int, highest_id: int) -> "NodeValues":
-        return self.where(slice(*np.searchsorted(self.ids, [lowest_id, highest_id + 1])))
 
 
 @dataclass(frozen=True)
@@ -104,17 +78,23 @@ class StoredProperty:
 StoredProperties: TypeAlias = dict[str, dict[str, StoredProperty]]
 
 
-def read_on_nodes(nodes: StoredNodes, names: Sequence[str]) -> StoredProperties:
+def read_on_nodes(
+    nodes: StoredNodes, names: Sequence[str], memory: ValueMemory | None = None
+) -> StoredProperties:
     """Like `read_by_label`, without reading the keys again if no filter has left nodes out."""
     source = nodes.source
     keys = {each: nodes.keys[each.label] for each in source.keyed_labels} if source.where is None else {}
-    return read_by_label(nodes.connection, source.labels, names, keys)
+    return read_by_label(nodes.connection, source.labels, names, keys, memory)
 
 
 def read_by_label(
-    connection: Connection, labels: Sequence[str], names: Sequence[str], keys: _KnownKeys | None = None
+    connection: Connection,
+    labels: Sequence[str],
+    names: Sequence[str],
+    keys: _KnownKeys | None = None,
+    memory: ValueMemory | None = None,
 ) -> StoredProperties:
-    found = {label: _read_label(connection, label, names, keys or {}) for label in labels}
+    found = {label: _read_label(connection, label, names, keys or {}, memory) for label in labels}
     for name in names:
         if all(each[name].ours.all() for each in found.values()):
             continue
@@ -141,14 +121,22 @@ def without_other_labels(connection: Connection, label: str, name: str, column: 
 
 
 def _read_label(
-    connection: Connection, label: str, names: Sequence[str], known_keys: _KnownKeys
+    connection: Connection,
+    label: str,
+    names: Sequence[str],
+    known_keys: _KnownKeys,
+    memory: ValueMemory | None = None,
 ) -> dict[str, StoredProperty]:
     if not names:
         return {}
     ownerships = read_ownerships(connection, label, names)
     keys = {each.key for each in ownerships.values() if each.key}
     unknown = [key for key in keys if KeyedLabel(label, key) not in known_keys]
-    columns = _read_columns(connection, label, list(dict.fromkeys([*names, *unknown])))
+    if memory is None:
+        columns = read_values(connection, label, list(dict.fromkeys([*names, *unknown])))
+    else:
+        columns = memory.refreshed(connection, label, names)
+        columns |= read_values(connection, label, unknown) if unknown else {}
 
     @cache
     def key_checksums(key: str) -> "pd.Series[Any]":
@@ -170,28 +158,6 @@ def _read_label(
     return {name: existing(name) for name in names}
 
 
-def _read_columns(connection: Connection, label: str, names: Sequence[str]) -> dict[str, NodeValues]:
-    """Read the properties in one scan. A node's id is sent once, and again for each of them that it lacks."""
-    values = {f"v{i}": f"n.{quote(name)}" for i, name in enumerate(names)}
-    found = connection.read_columns(
-        f"MATCH (n:{quote(label)}) WITH id(n) AS node, {', '.join(f'{each} AS {v}' for v, each in values.items())} "
-        f"WHERE {' OR '.join(f'{v} IS NOT NULL' for v in values)}",
-        ids="node",
-        **{f"{v}_values": v for v in values},
-        **{f"{v}_gaps": f"CASE WHEN {v} IS NULL THEN node END" for v in values},
-    )
-    ids = np.array(found["ids"], np.int64)
-    return {
-        name: _once_each(NodeValues.of(ids[~np.isin(ids, found[f"{v}_gaps"])], found[f"{v}_values"]))
-        for name, v in zip(names, values, strict=True)
-    }
-
-
-def _once_each(column: NodeValues) -> NodeValues:
-    """Sort by id. A scan of an index can meet a node twice if its value changes meanwhile."""
-    return column.where(np.unique(column.ids, return_index=True)[1])
-
-
 def find_off_label(connection: Connection, label: str, existing: StoredProperty) -> NodeValues:
     """Find our values on nodes that have lost the label: same id, same key, same value."""
     ownership = existing.ownership
@@ -209,5 +175,5 @@ def find_off_label(connection: Connection, label: str, existing: StoredProperty)
     )
     column = NodeValues.of(ids, values)
     checksums = value_checksums(column.values) ^ text_checksums(keys)
-    ours = _once_each(column.where(ownership.ledger.holds(column.ids, checksums)))
+    ours = column.where(ownership.ledger.holds(column.ids, checksums)).once_each()
     return without_other_labels(connection, label, ownership.property, ours)

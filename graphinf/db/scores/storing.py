@@ -19,7 +19,9 @@ from graphinf.db.runs.records import RunRecord, last_source
 from graphinf.db.runs.run import Run
 from graphinf.db.scores.changes import ValuesChangedError, WriteCounts, with_close_values_kept
 from graphinf.db.scores.indexes import LONGEST_INDEXED_BYTES, drop_indexes, ensure_indexes, our_indexes
-from graphinf.db.scores.stored import NodeValues, StoredProperties, read_on_nodes
+from graphinf.db.scores.node_values import NodeValues
+from graphinf.db.scores.stored import StoredProperties, read_on_nodes
+from graphinf.db.scores.value_memory import ValueMemory
 from graphinf.db.scores.writing import ScoreWrite, check_names, check_ours, narrow_to_replaceable
 from graphinf.db.source import network_differences
 from graphinf.neo4j_names import is_unicode
@@ -44,7 +46,7 @@ def store_values(
     """Store each column as a node property, in a run of its own. Nodes that it lacks, or has as null, lose it."""
     columns = columns_of(stored, values)
     specs = {} if spec is None else dict.fromkeys(columns, spec)
-    network = NetworkRead.of(stored.source, stored.graph, stored.digest)
+    network = NetworkRead.of(stored)
     run = Run(
         stored.source.labels, list(columns), RunDetails(checked_settings(**settings), specs, network=network)
     )
@@ -135,13 +137,14 @@ def write_columns(
     nodes: StoredNodes,
     columns: Mapping[str, NodeValues],
     fingerprint: str | None = None,
+    memory: ValueMemory | None = None,
 ) -> None:
     """Write what differs, with the record of what is ours. The columns are by internal id, so no graph is needed."""
     counts = WriteCounts()
     with run.timing("write"):
         check_names(nodes, run.properties)
         for rounds_left in reversed(range(_ROUNDS)):
-            properties = _replaceable(run, nodes, columns)
+            properties = _replaceable(run, read_on_nodes(nodes, run.properties, memory), columns)
             if rounds_left == _ROUNDS - 1:
                 warn_of_replacing(run.details, lease.connection, properties)
             wanted, kept = _within_tolerance(columns, properties, run.settings.tolerance)
@@ -155,15 +158,20 @@ def write_columns(
                 break
             except ValuesChangedError:
                 note("Someone changed values that this run was about to replace. Reading them again.")
+                if memory is not None:
+                    memory.forget()
             finally:
                 # Also after a failure: a commit whose answer was lost may yet turn out to have happened.
                 counts.add(write.counts)
                 run.note_tally(WriteTally(counts.written, counts.removed, len(counts.skipped), kept))
     run.note_commit()
+    if memory is not None:
+        write.remember_in(memory)
 
 
-def _replaceable(run: Run, nodes: StoredNodes, columns: Mapping[str, NodeValues]) -> StoredProperties:
-    properties = read_on_nodes(nodes, run.properties)
+def _replaceable(
+    run: Run, properties: StoredProperties, columns: Mapping[str, NodeValues]
+) -> StoredProperties:
     for label, existing in () if run.settings.overwrite else properties.items():
         check_ours(label, existing)
         for name, column in columns.items():

@@ -19,8 +19,10 @@ from graphinf.db.schema import share_nodes
 from graphinf.db.scores.changes import Changes, ValuesChangedError, WriteCounts, changed_values, lock_nodes
 from graphinf.db.scores.claim import Claim
 from graphinf.db.scores.ledger_parts import LedgerPart
+from graphinf.db.scores.node_values import NodeValues
 from graphinf.db.scores.ownership import Ownership, labels_by_score, save_ownership
-from graphinf.db.scores.stored import NodeValues, StoredProperties, StoredProperty, find_off_label
+from graphinf.db.scores.stored import StoredProperties, StoredProperty, find_off_label
+from graphinf.db.scores.value_memory import ValueMemory
 from graphinf.db.source import KeyedLabel
 from graphinf.runtime import InputError, checkpoint, option, plural, progress_bar, spans, warn
 
@@ -182,6 +184,11 @@ class ScoreWrite:
             advice = f"Or run it again with a {option('batch_size')} under {size:,}."
             raise TooLargeError(f"The write is not complete. {error} {advice}", error.code) from None
         lease.commit(lambda tx: self._save(tx, lease, self._finished, self._parts), last=True)
+
+    def remember_in(self, memory: ValueMemory) -> None:
+        for claim in self._claims:
+            for name, column in claim.columns.items():
+                memory.remember(claim.nodes.label, name, column)
 
     def _finished(self, claim: Claim) -> Iterable[Ownership]:
         return claim.finished(sorted(self.counts.skipped))

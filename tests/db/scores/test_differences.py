@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from graphinf.db.scores.changes import Changes, WriteCounts, changed_values, with_close_values_kept
-from graphinf.db.scores.stored import NodeValues
+from graphinf.db.scores.node_values import NodeValues
 
 
 def column(values):

@@ -11,8 +11,9 @@ import pytest
 import graphinf as gi
 from graphinf.db.scores.claim import Claim
 from graphinf.db.scores.ledger import Ledger, text_checksums, value_checksums
+from graphinf.db.scores.node_values import NodeValues
 from graphinf.db.scores.ownership import FORMAT, _parse
-from graphinf.db.scores.stored import NodeValues, StoredProperty, _once_each
+from graphinf.db.scores.stored import StoredProperty
 from graphinf.db.source import KeyedLabel
 
 KEYS = {1: "ann", 2: "bo", 5: "cy", 9: "di"}
@@ -139,7 +140,7 @@ def test_a_record_is_read_back_unless_its_format_is_newer():
 
 
 def test_a_node_that_a_scan_met_twice_counts_once():
-    column = _once_each(NodeValues.of([5, 2, 5], [1, 2, 3]))
+    column = NodeValues.of([5, 2, 5], [1, 2, 3]).once_each()
     assert (column.ids.tolist(), column.values.tolist()) == ([2, 5], [2, 1])
 
 

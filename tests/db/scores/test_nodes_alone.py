@@ -8,7 +8,8 @@ from graphinf.db.read.nodes import read_nodes
 from graphinf.db.runs.details import RunDetails
 from graphinf.db.runs.run import Run
 from graphinf.db.runs.settings import Settings
-from graphinf.db.scores.stored import NodeValues, read_on_nodes
+from graphinf.db.scores.node_values import NodeValues
+from graphinf.db.scores.stored import read_on_nodes
 from graphinf.db.scores.storing import write_columns
 from graphinf.db.source import DatabaseSource
 

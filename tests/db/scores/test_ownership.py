@@ -6,7 +6,7 @@ import graphinf as gi
 from graphinf.db.connection import Connection
 from graphinf.db.errors import StaleReadError
 from graphinf.db.scores.changes import Changes
-from graphinf.db.scores.stored import NodeValues
+from graphinf.db.scores.node_values import NodeValues
 from graphinf.runtime.retry import attempts
 from tests.enrichment.scene import SIZE, during, everyone_follows, populate, stored, users_of
 

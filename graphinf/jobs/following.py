@@ -1,0 +1,182 @@
+"""Run a job whenever its network has changed.
+
+The database's bookmark changes with every commit, ours included, so it says only that a look is due. A look is a run
+that reads through the memory and, if the scores are current, ends without a lease or a record. The bookmark is taken
+before the look, so a commit during it brings another.
+"""
+
+import time
+from contextlib import suppress
+from dataclasses import replace
+from typing import NoReturn
+
+from graphinf.db.connection import Connection
+from graphinf.db.runs.records import RunRecord, replace_run
+from graphinf.db.runs.run import Run
+from graphinf.db.runs.stopping import Stopped, stopped_by_sigterm
+from graphinf.db.schema import stored_counts
+from graphinf.db.scores.ownership import confirm_current
+from graphinf.db.source import ResolvedSource
+from graphinf.enrichment.memory import Memory
+from graphinf.enrichment.pipeline import enrich
+from graphinf.jobs.budget import Budget
+from graphinf.jobs.file import Job
+from graphinf.jobs.monitoring import Reporter
+from graphinf.jobs.repeats import Repeats
+from graphinf.jobs.schedule import exiting_on_sigterm
+from graphinf.neo4j_names import any_of, quote
+from graphinf.runtime import ExternalError, InputError, note, running
+
+_POLL_SECONDS = 0.25
+_SECONDS_BETWEEN_METRICS = 10.0
+_SECONDS_BETWEEN_CONFIRMATIONS = 60.0
+# A confirmation is a commit, and so brings a look. On a large network they must be rarer.
+_LOOKS_BETWEEN_CONFIRMATIONS = 150
+_FIRST_PAUSE_SECONDS = 1.0
+_LONGEST_PAUSE_SECONDS = 30.0
+
+
+def follow(job: Job, reporter: Reporter) -> NoReturn:
+    """Go on until SIGTERM or Ctrl-C. Only bad input in the first run is an error."""
+    if job.settings.engine == "auto":
+        job = replace(job, settings=replace(job.settings, engine="local"))
+    follower = Follower(job, reporter)
+    with exiting_on_sigterm():
+        try:
+            while True:
+                follower.look()
+                follower.wait()
+        finally:
+            follower.disconnect()
+
+
+class Follower:
+    def __init__(self, job: Job, reporter: Reporter) -> None:
+        self._job = job
+        self._reporter = reporter
+        self._memory = Memory()
+        self._budget = Budget(job.server_share)
+        self._repeats = Repeats()
+        self._connection: Connection | None = None
+        self._bookmark: frozenset[str] = frozenset()
+        self._counts: list[int] = []
+        self._latest: RunRecord | None = None
+        """The last run that was reported."""
+        self._kept_runs: dict[str, str] = {}
+        self._pause = 0.0
+        """Before the next try, after a failure."""
+        self._current_at: float | None = None
+        """When the scores were last known to be current."""
+        self._confirmed_at = time.monotonic()
+        self._metrics_at = time.monotonic()
+        self._look_seconds = 0.0
+
+    def look(self) -> None:
+        """Refresh the scores if they are not current. The first run, and one after a failure, are always on record."""
+        run = self._job.new_run()
+        first = self._latest is None
+        routine = not (first or self._pause)
+        began = time.monotonic()
+        if first:
+            self._reporter.measure(run.record)
+        try:
+            with self._reporter.watching(run), self._repeats.hidden():
+                self._run(run, routine)
+        except Exception as error:
+            self._report(run)
+            if first and isinstance(error, InputError):
+                raise
+            self._reporter.outlive(error)
+            self._pause = min(3 * self._pause or _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS)
+            # A new connection reads the password again, and has no bookmarks of a database that was replaced.
+            self.disconnect()
+            return
+        except BaseException as stop:
+            if not routine or run.record["attempts"]:
+                self._reporter.report(run.record)
+            elif isinstance(stop, Stopped):
+                raise SystemExit(0) from None
+            raise
+        if run.written or not routine:
+            self._report(run)
+            self._confirmed_at = began
+        else:
+            self._look_seconds = time.monotonic() - began
+        if self._current_at is None:
+            note("Following the database, until SIGTERM or Ctrl-C.")
+        self._pause = 0.0
+        self._current_at = began
+        with suppress(ExternalError):
+            self._note_current()
+
+    def _run(self, run: Run, routine: bool) -> None:
+        job, memory = self._job, self._memory
+        with stopped_by_sigterm(), running(job.workers, job.scheduler):
+            connection = self._connection = self._connection or job.connect()
+            busy_before = connection.busy_seconds
+            try:
+                self._bookmark = connection.latest_commit()
+                counts = _counts(connection, memory.source)
+                enrich(connection, job, run, memory=memory, only_if_stale=routine)
+                # A change during the first run is then missing from the counts, but not from the bookmark.
+                self._counts = counts or _counts(connection, memory.source)
+            finally:
+                if self._latest is not None:
+                    self._budget.spend(connection.busy_seconds - busy_before, in_vain=not run.written)
+
+    def _report(self, run: Run) -> None:
+        """Its record also replaces our last one with the same status."""
+        record = self._latest = run.record
+        status = record["status"]
+        if run.written and self._current_at is not None:
+            record["lag_seconds"] = round(time.monotonic() - self._current_at, 3)
+        self._reporter.report(record)
+        with suppress(ExternalError):
+            if self._connection and replace_run(self._connection, self._kept_runs.get(status), run.id):
+                self._kept_runs[status] = run.id
+
+    def wait(self) -> None:
+        """Return when a look is due. If the server does not answer, one is: it will retry, and report."""
+        time.sleep(self._pause)
+        while not self._budget.allows(certain=True):
+            time.sleep(_POLL_SECONDS)
+        connection, source = self._connection, self._memory.source
+        if connection is None or source is None:
+            return
+        with suppress(ExternalError):
+            while True:
+                asked_at = time.monotonic()
+                if connection.latest_commit() == self._bookmark:
+                    self._current_at = asked_at
+                    self._note_current()
+                elif self._budget.allows(certain=False) or _counts(connection, source) != self._counts:
+                    return
+                time.sleep(_POLL_SECONDS)
+
+    def _note_current(self) -> None:
+        """Now and then, tell the metrics and `freshness` that the scores are current."""
+        now = time.monotonic()
+        if self._latest and self._current_at and now - self._metrics_at >= _SECONDS_BETWEEN_METRICS:
+            self._reporter.measure(self._latest, time.time() - (now - self._current_at))
+            self._metrics_at = now
+        between = max(_SECONDS_BETWEEN_CONFIRMATIONS, _LOOKS_BETWEEN_CONFIRMATIONS * self._look_seconds)
+        if self._connection and self._memory.fingerprint and now - self._confirmed_at >= between:
+            confirm_current(self._connection, self._memory.fingerprint)
+            self._confirmed_at = now
+
+    def disconnect(self) -> None:
+        if self._connection is not None:
+            self._connection.close()
+        self._connection = None
+
+
+def _counts(connection: Connection, source: ResolvedSource | None) -> list[int]:
+    """What the server counts anyway. If these have changed, the network most likely has."""
+    if source is None:
+        return []
+    labels = [f":{quote(label)}" for label in source.labels]
+    if source.reads_relationships:
+        ties = [f"({label})-[{any_of(source.types)}]->()" for label in labels]
+    else:
+        ties = [f"()-[{any_of(source.parsed_path.types if source.parsed_path else ())}]->()"]
+    return stored_counts(connection, [*(f"({label})" for label in labels), *ties])
