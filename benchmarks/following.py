@@ -172,7 +172,8 @@ def ten_million_relationships():
         "10 million relationships: from the commit of 100 edges to their scores",
         seconds,
         "s",
-        detail=f"{phases(record)}; {soon_after:.0f} s if the last refresh has just ended; the first run took {first:.0f} s",
+        detail=f"{phases(record)}; {soon_after:.0f} s if the last refresh has just ended; "
+        f"the first run took {first:.0f} s",
     )
     yield Figure("The client's peak memory", peak / 1e9, "GB")
 

@@ -26,6 +26,7 @@ from graphinf.enrichment.memory import Memory
 from graphinf.enrichment.request import EnrichRequest
 from graphinf.measures import attributes_needed, names_nodes
 from graphinf.runtime import note
+from graphinf.runtime.parallel import in_background
 from graphinf.runtime.specs import Spec
 
 
@@ -102,7 +103,9 @@ def enrich(
                     )
                     note("The network, the settings and the stored scores are unchanged: nothing to write.")
                 else:
-                    # 4. Compute every score.
+                    # 4. Compute every score. Where each second is lag, the server meanwhile checks the old ones.
+                    read_old = partial(read_on_nodes, stored.nodes, run.properties, values)
+                    old = None if values is None else in_background(read_old)
                     with run.timing("compute"):
                         if fingerprint not in computed:
                             computed = {fingerprint: _compute(run, stored, specs)}
@@ -110,7 +113,9 @@ def enrich(
                         columns = columns_of(stored, computed[fingerprint].table)
 
                     # 5. Write what changed, with the record of what is ours.
-                    write_columns(run, lease, stored.nodes, columns, fingerprint, values)
+                    write_columns(
+                        run, lease, stored.nodes, columns, fingerprint, values, old and old.result()
+                    )
 
                 # 6. Index.
                 reading.close()

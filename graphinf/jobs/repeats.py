@@ -2,41 +2,45 @@
 
 import logging
 import re
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from graphinf.runtime import logger
 
+_SECONDS_HIDDEN = 3600.0
+
 
 class Repeats(logging.Filter):
-    """Hides the first run's notes, whatever their figures have become, and what the last run said too."""
+    """Hides the first run's notes, whatever their figures have become, and all that was said in the last hour."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._first: set[str] | None = None
-        self._last: set[str] = set()
-        self._said: set[str] = set()
+        self._routine: set[str] | None = None
+        self._said_at: dict[str, float] = {}
 
     @contextmanager
     def hidden(self) -> Iterator[None]:
         """The block is one run."""
+        since = time.monotonic() - _SECONDS_HIDDEN
+        self._said_at = {message: when for message, when in self._said_at.items() if when > since}
         logger.addFilter(self)
         try:
             yield
-            if self._first is None:
-                self._first = set(map(_without_figures, self._said))
         finally:
             logger.removeFilter(self)
-            self._last = self._said
-            self._said = set()
+        if self._routine is None:
+            self._routine = set(map(_opening, self._said_at))
 
     def filter(self, record: logging.LogRecord) -> bool:
         message = record.getMessage()
-        self._said.add(message)
-        is_routine = record.levelno < logging.WARNING and _without_figures(message) in (self._first or ())
-        return not (is_routine or message in self._last)
+        is_routine = record.levelno < logging.WARNING and _opening(message) in (self._routine or ())
+        if is_routine or message in self._said_at:
+            return False
+        self._said_at[message] = time.monotonic()
+        return True
 
 
-def _without_figures(message: str) -> str:
-    """A note goes by its first three words, since later ones come and go with the figures."""
-    return " ".join(re.sub(r"\d[\d,.]*|s\b", "", message).split()[:3])
+def _opening(message: str) -> str:
+    """Three words, without figures or plurals. Later ones come and go with the figures."""
+    return " ".join(re.findall(r"[^\W\d]+", re.sub(r"s\b", "", message))[:3])

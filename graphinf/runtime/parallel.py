@@ -67,6 +67,15 @@ def checkpoint() -> None:
         check()
 
 
+def in_background(work: Callable[[], Result]) -> Future[Result]:
+    """Start what mostly waits, such as a query. If the caller fails first, nothing waits for it."""
+    pool = ThreadPoolExecutor(1)
+    try:
+        return pool.submit(copy_context().run, work)
+    finally:
+        pool.shutdown(wait=False)
+
+
 def pause(seconds: float) -> None:
     """Sleep, unless the enclosing run is ended meanwhile."""
     until = time.monotonic() + seconds

@@ -1,16 +1,18 @@
-"""What a released version stored still opens. The files in format_1/ never change."""
+"""What a released version stored still opens. The files in format_1/ and format_2/ never change."""
 
 import json
 import shutil
 from datetime import datetime
 from pathlib import Path
 
+import pytest
+
 import graphinf as gi
 
 KEPT = Path(__file__).parent / "format_1"
 
 
-def restore(server):
+def restore(server, folder=KEPT):
     """Make the database that the kept job left. JSON has no times or bytes, so those are tagged."""
 
     def untagged(value):
@@ -18,7 +20,7 @@ def restore(server):
             return datetime.fromisoformat(value["time"])
         return bytes.fromhex(value["bytes"]) if value.keys() == {"bytes"} else value
 
-    kept = json.loads((KEPT / "database.json").read_text(), object_hook=untagged)
+    kept = json.loads((folder / "database.json").read_text(), object_hook=untagged)
     for label, nodes in kept["nodes"].items():
         server.query(f"UNWIND $nodes AS node CREATE (n:{label}) SET n = node", nodes=nodes)
     server.query(
@@ -39,8 +41,28 @@ def test_records_and_job_of_format_1(neo4j, cli, tmp_path):
     shutil.copy(KEPT / "job.toml", tmp_path)
     done = cli("enrich", tmp_path / "job.toml", "--format", "json")
     assert (done.code, json.loads(done.out)["counts"]["values_written"]) == (0, 0)
+    migrated = "MATCH (s:_GraphinfScore) RETURN DISTINCT s.format AS format, s.ledger AS ledger"
+    assert neo4j.query(migrated) == [{"format": 2, "ledger": None}]
 
     removed = json.loads(cli("clean", "--label", "User", "--yes", "--format", "json").out)
     assert (removed["values"], len(removed["indexes"]), removed["runs"]) == (10, 2, 2)
     left = neo4j.query("MATCH (n) RETURN DISTINCT labels(n) AS labels, keys(n) AS keys")
     assert left == [{"labels": ["User"], "keys": ["handle"]}]
+
+
+@pytest.mark.parametrize("folder", ["format_1", "format_2"])
+def test_clean_knows_every_value_with_no_run_between(neo4j_current, folder):
+    restore(neo4j_current, KEPT.with_name(folder))
+    assert gi.connect(neo4j_current.driver).network("User").clean()["values"] == 10
+    assert neo4j_current.query("MATCH (n) RETURN DISTINCT keys(n) AS keys") == [{"keys": ["handle"]}]
+
+
+def test_an_amended_ledger_of_format_2(neo4j_current, cli, tmp_path):
+    """The kept job ran again after a -> e was added, which changed one node's `fans`."""
+    restore(neo4j_current, KEPT.with_name("format_2"))
+    digests = "MATCH (s:_GraphinfScore) RETURN collect(s.network) AS digests"
+    before = neo4j_current.query(digests)
+    shutil.copy(KEPT / "job.toml", tmp_path)
+    done = cli("enrich", tmp_path / "job.toml", "--format", "json")
+    assert (done.code, json.loads(done.out)["counts"]["values_written"]) == (0, 0)
+    assert ("eplac" in done.err, neo4j_current.query(digests)) == (False, before)

@@ -47,7 +47,7 @@ def test_later_runs_say_only_what_is_new(notes):
             (note, "Waiting for a lock."),
         ],
         [(warn, "Left out 2 nodes.")],
-        [(note, "Waiting for a lock.")],
+        [(note, "Waiting for a lock of another."), (warn, "Left out 1 node.")],
     ):
         with repeats.hidden():
             for say, message in run:

@@ -15,7 +15,7 @@ from graphinf.enrichment import memory
 from graphinf.jobs import following
 from graphinf.jobs.file import read_job
 from graphinf.jobs.monitoring import Reporter
-from tests.enrichment.scene import SIZE, computed, everyone_follows, job_file, populate, stored, users_of
+from tests.enrichment.scene import SIZE, computed, everyone_follows, job_file, populate, stored
 from tests.jobs.test_job import metrics
 
 QUICK = {"run": {"engine": "local", "server_share": 1}, "write": {"index": False}}
@@ -79,7 +79,6 @@ def test_waiting_ends_with_a_commit_and_meanwhile_confirms_the_scores(server, fo
 def test_without_savings_only_a_change_in_the_counts_is_looked_into(server, follow, tmp_path, monkeypatch):
     follower, _ = follow(job_file(tmp_path, **QUICK))
     follower._budget.spend(20, in_vain=False)
-    follower._budget.spend(20, in_vain=False)
     steps = ["RETURN 1", "CREATE (:Event)", "MATCH (u:User {age: 1}) CREATE (u)-[:FOLLOWS]->(u)"]
     with monkeypatch.context() as patch:
         patch.setattr(following.time, "sleep", lambda _: server.query(steps.pop(0)))
@@ -99,7 +98,7 @@ def test_scores_that_were_wiped_come_back_and_a_property_that_was_taken_is_left(
     assert set(stored(server, ["degree"]).values()) == {"mine"}
     server.query("MATCH (u:User) REMOVE u.degree")
     follower.look()
-    assert [run["status"] for run in users_of(gi.connect(server.driver)).runs()] == ["succeeded", "failed"]
+    assert [run["status"] for run in gi.connect(server.driver).runs()] == ["succeeded", "failed"]
 
 
 def test_a_full_read_now_and_then_finds_what_the_checksums_miss(server, follow, tmp_path, monkeypatch, notes):

@@ -5,7 +5,9 @@ the sum would be a quadratic that some exchanges of edges leave as it is.
 """
 
 from collections.abc import Callable
+from concurrent.futures import Future
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -19,6 +21,7 @@ from graphinf.graph.edge_rows import EdgeRows
 from graphinf.neo4j_names import any_of, quote
 from graphinf.runtime import plural, spans, warn
 from graphinf.runtime.jit import Ints
+from graphinf.runtime.parallel import in_background
 
 _PER_SOURCE = 1_000_003
 _PER_TARGET = 7_919
@@ -34,23 +37,24 @@ class EdgeMemory:
         self._rows: EdgeRows | None = None
         self._sums = pd.DataFrame()
         self._doubted = False
+        self._asked: Future[pd.DataFrame] | None = None
 
     def doubt(self) -> None:
         """Have the next read be whole, and say what the checksums would have missed."""
         self._doubted = True
 
-    def refreshed(
-        self,
-        connection: Connection,
-        source: ResolvedSource,
-        nodes: Ints,
-        read: Callable[[Ints], tuple[EdgeRows, int]],
-    ) -> tuple[EdgeRows, int]:
-        """Give what `read(nodes)` would: their relationships, and how many of those have a weight."""
+    def ask(self, connection: Connection, source: ResolvedSource) -> None:
+        """Have the server work out its checksums, while the caller reads the nodes."""
+        weighted = bool(source.weight or source.type_weights)
+        if self._rows is not None and (self._rows.weights is not None) != weighted:
+            self._rows = None
+        trusted = self._rows is not None and not self._doubted
+        self._asked = in_background(partial(_server_sums, connection, source)) if trusted else None
+
+    def refreshed(self, nodes: Ints, read: Callable[[Ints], tuple[EdgeRows, int]]) -> tuple[EdgeRows, int]:
+        """After `ask`, give what `read(nodes)` would: their relationships, and how many of those have a weight."""
         held = self._rows
-        if held is not None and (held.weights is not None) != bool(source.weight or source.type_weights):
-            held = None
-        if held is None or self._doubted:
+        if held is None or self._asked is None:
             rows, weighed = read(nodes)
             if _are_numbers(rows):
                 sums = _sums(rows)
@@ -58,7 +62,7 @@ class EdgeMemory:
                     _warn_of_misses(held, rows, _differing(self._sums, sums))
                 self._rows, self._sums, self._doubted = rows, sums, False
             return rows, weighed
-        there = _server_sums(connection, source)
+        there = self._asked.result()
         weighed = int(there.pop("weighed").sum())
         changed = _differing(self._sums, there)
         if not len(changed):

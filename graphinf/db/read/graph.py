@@ -119,6 +119,8 @@ def _read(
 ) -> StoredGraph:
     # The query runs first, so that the nodes that are read include all that it names.
     answer = None if source.query is None else run_query(connection, source)
+    if memory is not None and source.reads_relationships:
+        memory.ask(connection, source)
     nodes = read_nodes(connection, source)
     keyed = KeyedNodes.by_label(nodes.keys, keep_isolated=source.query is None and source.path is None)
     known = keyed.ids.index.to_numpy()

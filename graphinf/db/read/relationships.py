@@ -24,9 +24,7 @@ def read_relationships(
 ) -> EdgeRows:
     """Read the relationships that start at these nodes, or only those that differ from the `memory`."""
     read = partial(_read_batches, connection, source)
-    rows, weighed = (
-        read(internal_ids) if memory is None else memory.refreshed(connection, source, internal_ids, read)
-    )
+    rows, weighed = read(internal_ids) if memory is None else memory.refreshed(internal_ids, read)
     _account_for_weights(connection, source, len(rows.sources), weighed)
     return rows if weighed or source.type_weights else replace(rows, weights=None)
 

@@ -21,7 +21,7 @@ _BOTH_HALVES = np.uint64(2**32 + 1)
 
 
 def text_checksums(items: Iterable[Any]) -> Checksums:
-    return np.array([zlib.crc32(str(item).encode()) for item in items], np.uint64)
+    return np.fromiter(map(zlib.crc32, map(str.encode, map(str, items))), np.uint64)
 
 
 def value_checksums(values: NDArray[Any]) -> Checksums:

@@ -138,14 +138,17 @@ def write_columns(
     columns: Mapping[str, NodeValues],
     fingerprint: str | None = None,
     memory: ValueMemory | None = None,
+    already_read: StoredProperties | None = None,
 ) -> None:
     """Write what differs, with the record of what is ours. The columns are by internal id, so no graph is needed."""
     counts = WriteCounts()
     with run.timing("write"):
         check_names(nodes, run.properties)
         for rounds_left in reversed(range(_ROUNDS)):
-            properties = _replaceable(run, read_on_nodes(nodes, run.properties, memory), columns)
-            if rounds_left == _ROUNDS - 1:
+            first = rounds_left == _ROUNDS - 1
+            found = already_read if first and already_read else read_on_nodes(nodes, run.properties, memory)
+            properties = _replaceable(run, found, columns)
+            if first:
                 warn_of_replacing(run.details, lease.connection, properties)
             wanted, kept = _within_tolerance(columns, properties, run.settings.tolerance)
             run.note_tally(replace(run.details.tally, values_kept=kept))

@@ -67,3 +67,40 @@ def test_write_goes_by_a_column_of_keys_and_not_by_row_numbers(neo4j_current):
     network = gi.connect(neo4j_current.driver).load(gi.Graph.from_edges([0, 1], [1, 2]), "User")
     network.write(pd.DataFrame({"id": [2, 0, 1], "cost": [20, 0, 10]}), index=False)
     assert network.top("cost")["cost"].to_dict() == {2: 20, 1: 10, 0: 0}
+
+
+def test_another_network_is_warned_of_without_the_records_of_runs(neo4j_current, users, notes):
+    users.enrich("degree", index=False)
+    neo4j_current.query("MATCH (run:_GraphinfRun) DELETE run")
+    gi.connect(neo4j_current.driver).network("User", "FOLLOWS", where="n.age > 0").enrich(
+        "degree", index=False
+    )
+    assert "'degree' held the scores of another network" in notes()
+
+
+def test_each_change_of_a_propertys_meaning_is_warned_of(users, notes):
+    model = {"model": "ic:p=0.3", "runs": 20, "write": "x"}
+    for write, warning in [
+        (lambda: users.select_seeds(2, method="degree", **model), None),
+        (lambda: users.select_seeds(3, method="degree", **model), None),
+        (lambda: users.block(k=2, method="degree", **model), "the scores of seeds"),
+        (lambda: users.spread(["u0"], **model), "the scores of block"),
+        (lambda: users.write(pd.Series({"u1": 1}, name="x")), "the scores of spread"),
+        (lambda: users.enrich("degree:as=x"), "values that were written from a table"),
+    ]:
+        said = len(notes())
+        write()
+        assert f"'x' held {warning}," in notes()[said:] if warning else "'x' held" not in notes()
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda users: users.spread(["u0"], model="threshold:theta=age", write="age", overwrite=True),
+        lambda users: users.select_seeds(budget=5, cost="age", write="age", overwrite=True),
+        lambda users: users.block(k=1, method="p:base=age", write="age"),
+    ],
+)
+def test_a_property_that_is_read_is_not_written(users, write):
+    with pytest.raises(gi.InputError, match="'age' would be both read and written"):
+        write(users)

@@ -1,11 +1,16 @@
 """Each rule of ownership by itself."""
 
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
 import pytest
+from tests.support.application import blocked, eventually
 
 import graphinf as gi
 from graphinf.db.connection import Connection
 from graphinf.db.errors import StaleReadError
-from graphinf.db.scores.changes import Changes
+from graphinf.db.scores.changes import Changes, lock_nodes
+from graphinf.db.scores.ledger import Ledger
 from graphinf.db.scores.node_values import NodeValues
 from graphinf.runtime.retry import attempts
 from tests.enrichment.scene import SIZE, during, everyone_follows, populate, stored, users_of
@@ -81,3 +86,67 @@ def test_values_that_an_application_moved_between_nodes_are_its_own(server, key)
         enrich(network, "degree:as=tier")
     network.clean()
     assert stored(server, ["tier"]) == theirs
+
+
+@contextmanager
+def committed_while_we_wait(server, query):
+    """The application's transaction is open when the block begins, and commits once we wait for its locks."""
+
+    def commit():
+        eventually(lambda: blocked(server))
+        tx.commit()
+
+    with server.driver.session() as session, session.begin_transaction() as tx, ThreadPoolExecutor() as pool:
+        tx.run(query).consume()
+        committing = pool.submit(commit)
+        yield
+        committing.result()
+
+
+@pytest.mark.parametrize("write_mode", ["atomic", "batched"])
+def test_values_committed_while_we_wait_are_refused_as_if_they_had_been_there(server, users, write_mode):
+    with (
+        committed_while_we_wait(server, "MATCH (u:User) SET u.pagerank = 'mine'"),
+        pytest.raises(
+            gi.InputError, match="already has values on 40 User nodes, which graphinf did not write"
+        ),
+    ):
+        enrich(users, write_mode=write_mode)
+    assert list(stored(server, ["pagerank"]).values()) == ["mine"] * SIZE
+    assert not server.query("MATCH (n:_GraphinfScore|_GraphinfLedger) RETURN n")
+
+
+def test_a_value_committed_while_clean_waits_stays(server, users):
+    enrich(users)
+    with committed_while_we_wait(server, "MATCH (u:User {age: 7}) SET u.pagerank = 'mine'"):
+        assert users.clean()["values"] == SIZE - 1
+    assert stored(server, ["pagerank"]) == {("u7", "pagerank"): "mine"}
+
+
+def test_a_value_that_keeps_changing_is_left_and_the_rest_are_written(server, users, monkeypatch):
+    def change_and_lock(*arguments):
+        server.query("MATCH (u:User {age: 7}) SET u.pagerank = randomUUID()")
+        lock_nodes(*arguments)
+
+    enrich(users)
+    everyone_follows(server)
+    with monkeypatch.context() as patch:
+        patch.setattr("graphinf.db.scores.writing.lock_nodes", change_and_lock)
+        counts = enrich(users)["counts"]
+    assert (counts["values_written"], counts["nodes_skipped"]) == (SIZE - 1, 1)
+    assert users.clean()["values"] == SIZE - 1
+
+
+def test_a_nan_of_the_applications_can_be_overwritten(server, users):
+    server.query("MATCH (u:User) SET u.pagerank = 0.0 / 0.0")
+    assert enrich(users, overwrite=True)["counts"]["values_written"] == SIZE
+
+
+def test_one_changed_value_adds_one_entry_to_the_record(server, users):
+    parts = "MATCH (part:_GraphinfLedger) RETURN elementId(part) AS id, part.entries AS entries ORDER BY part.part"
+    enrich(users, "degree:mode=in,as=fans")
+    (base,) = server.query(parts)
+    server.query("MATCH (a:User {age: 1}), (b:User {age: 30}) CREATE (a)-[:FOLLOWS]->(b)")
+    enrich(users, "degree:mode=in,as=fans")
+    first, second = server.query(parts)
+    assert (first, len(Ledger.from_bytes(second["entries"]).ids)) == (base, 1)
