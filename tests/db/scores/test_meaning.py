@@ -96,7 +96,7 @@ def test_each_change_of_a_propertys_meaning_is_warned_of(users, notes):
 @pytest.mark.parametrize(
     "write",
     [
-        lambda users: users.spread(["u0"], model="threshold:theta=age", write="age", overwrite=True),
+        lambda users: users.spread(["u0"], model="threshold:threshold=age", write="age", overwrite=True),
         lambda users: users.select_seeds(budget=5, cost="age", write="age", overwrite=True),
         lambda users: users.block(k=1, method="p:base=age", write="age"),
     ],
