@@ -87,7 +87,7 @@ def _remove_values(lease: Lease, label: str, names: list[str], batch_size: int) 
 
     def remove(parts: list[Changes], tx: neo4j.Transaction) -> int:
         for part in parts:
-            lock_nodes(tx, part.node_ids(), names[0])
+            lock_nodes(tx, part.node_ids())
         return sum(part.apply(tx).removed for part in parts)
 
     with progress_bar("Removing scores", None):

@@ -268,3 +268,10 @@ def test_a_job_stores_a_measure_that_follows_the_flow(neo4j_current, cli, tmp_pa
     assert stored(neo4j_current, ["pagerank_flow"]) == pytest.approx(
         {(handle, "pagerank_flow"): score for handle, score in expected.items()}
     )
+
+
+def test_a_node_without_a_key_is_counted_as_skipped(server, users):
+    users.enrich("degree", index=False)
+    server.query("CREATE (:User)")
+    record = users.enrich("degree", index=False)
+    assert (record["status"], record["counts"]["nodes_skipped"]) == ("skipped", 1)

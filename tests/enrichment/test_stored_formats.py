@@ -60,9 +60,9 @@ def test_clean_knows_every_value_with_no_run_between(neo4j_current, folder):
 def test_an_amended_ledger_of_format_2(neo4j_current, cli, tmp_path):
     """The kept job ran again after a -> e was added, which changed one node's `fans`."""
     restore(neo4j_current, KEPT.with_name("format_2"))
-    digests = "MATCH (s:_GraphinfScore) RETURN collect(s.network) AS digests"
-    before = neo4j_current.query(digests)
+    fresh = json.loads(cli("freshness", "--label", "User", "--format", "json").out)
+    assert [(score["property"], score["changed"]) for score in fresh] == [("fans", False), ("ltr", False)]
     shutil.copy(KEPT / "job.toml", tmp_path)
     done = cli("enrich", tmp_path / "job.toml", "--format", "json")
     assert (done.code, json.loads(done.out)["counts"]["values_written"]) == (0, 0)
-    assert ("eplac" in done.err, neo4j_current.query(digests)) == (False, before)
+    assert "eplac" not in done.err

@@ -99,7 +99,7 @@ def test_a_job_logs_json_and_leaves_metrics_and_records(server, cli, tmp_path, m
     assert (code, record["job"], level, stored(server)) == (0, "nightly", "info", computed(server))
     assert (good["graphinf_last_run_success"], good["graphinf_last_run_nodes"]) == (1, SIZE)
 
-    server.query("CREATE (:User)")
+    server.query("MATCH (u:User) SET u.degree = 'theirs'")
     code, record, level, bad = run()
     assert (code, record["status"], level, bad["graphinf_last_run_success"]) == (2, "failed", "error", 0)
     assert bad["graphinf_last_success_timestamp_seconds"] == good["graphinf_last_run_timestamp_seconds"]
@@ -120,14 +120,14 @@ def test_a_run_that_cannot_log_in_still_tells_monitoring(server, cli, tmp_path, 
 
 
 def test_every_outlives_a_failed_run_and_ends_on_sigterm(server, tmp_path):
-    server.query("CREATE (:User)")
+    server.query("MATCH (u:User) SET u.degree = 'theirs'")
     job = job_file(tmp_path, run={"engine": "local"}, monitoring={"log_format": "json"})
     command = [sys.executable, "-m", "graphinf", "enrich", job, "--every", "1s"]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
         statuses = (line["record"]["status"] for line in map(json.loads, process.stderr) if "record" in line)
         try:
             assert next(statuses) == "failed"
-            server.query("MATCH (u:User) WHERE u.handle IS NULL DELETE u")
+            server.query("MATCH (u:User) REMOVE u.degree")
             assert "succeeded" in statuses
             assert next(statuses) == "skipped"
             everyone_follows(server)

@@ -120,9 +120,12 @@ class Changes:
         return counts
 
 
-def lock_nodes(tx: neo4j.Transaction, ids: NDArray[np.int64], name: str) -> None:
-    """Lock by setting a property to itself. Only then is what a statement reads sure to last until the commit."""
-    rows(tx, f"{_EACH_NODE} SET n.{quote(name)} = n.{quote(name)}", {"ids": ids.tolist()})
+def lock_nodes(tx: neo4j.Transaction, ids: NDArray[np.int64]) -> None:
+    """Only what is read after this is sure to last until the commit.
+
+    The usual `SET n.p = n.p` reads before it locks, and so undoes what was committed while it waited.
+    """
+    rows(tx, f"{_EACH_NODE} SET n += {{}}", {"ids": ids.tolist()})
 
 
 def _nodes_where(*conditions: str) -> str:

@@ -88,7 +88,6 @@ class ScoreWrite:
     ) -> None:
         self._nodes = nodes
         self._strict = strict
-        self._a_name = next(iter(columns))
         self._changes: list[Changes] = []
         self._claims: list[Claim] = []
         written_before = np.empty(0, np.int64)
@@ -139,7 +138,7 @@ class ScoreWrite:
         ids = np.sort(pd.unique(np.concatenate([each.node_ids() for each in changes])))
         for start, stop in spans(len(ids), _NODES_PER_STATEMENT):
             checkpoint()
-            lock_nodes(tx, ids[start:stop], self._a_name)
+            lock_nodes(tx, ids[start:stop])
 
     def at_once(self, lease: Lease) -> None:
         """Write in one transaction."""

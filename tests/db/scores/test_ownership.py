@@ -4,7 +4,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 import pytest
-from tests.support.application import blocked, eventually
 
 import graphinf as gi
 from graphinf.db.connection import Connection
@@ -14,6 +13,7 @@ from graphinf.db.scores.ledger import Ledger
 from graphinf.db.scores.node_values import NodeValues
 from graphinf.runtime.retry import attempts
 from tests.enrichment.scene import SIZE, during, everyone_follows, populate, stored, users_of
+from tests.support.application import blocked, eventually
 
 
 @pytest.fixture
