@@ -21,7 +21,14 @@ from graphinf.db.load.columns import storable
 from graphinf.db.load.constraints import index_key, make_records_unique
 from graphinf.db.load.earlier_restores import as_stored, restore_marks
 from graphinf.db.load.plan import Indices
-from graphinf.db.load.transactions import LoadTransactions, RejectedError, take_turn
+from graphinf.db.load.transactions import (
+    NEW_ENDS,
+    OLD_ENDS,
+    LoadTransactions,
+    RejectedError,
+    locking,
+    take_turn,
+)
 from graphinf.db.load_record import RECORD_LABEL, RESTORE, LoadRecord, read_record
 from graphinf.db.scores.indexes import LONGEST_INDEXED_BYTES
 from graphinf.neo4j_names import MARK, quote
@@ -218,7 +225,12 @@ class Restore:
                 CREATE (a)-[r:{quote(name)}]->(b) SET r = $rows[i], r.{MARK} = $mark RETURN count(r) AS created
             """
             batches = transactions.in_batches(
-                "Creating relationships", query, relationships, parameters, describe
+                "Creating relationships",
+                query,
+                relationships,
+                parameters,
+                describe,
+                locks=locking(NEW_ENDS, with_relationships=False),
             )
             created += sum(row["created"] for _, row in batches)
         if lost := len(self.types) - created:
@@ -288,11 +300,15 @@ def _remove(connection: Connection, transactions: LoadTransactions, marks: Itera
     def parameters(batch: Indices) -> dict[str, Any]:
         return {"ids": batch.tolist(), "marks": list(marks)}
 
-    for pattern, free in (("()-[x]->()", "true"), ("(x)", "NOT EXISTS { (x)--() }")):
+    for pattern, free, locks in (
+        ("()-[x]->()", "true", locking(OLD_ENDS)),
+        ("(x)", "NOT EXISTS { (x)--() }", None),
+    ):
         marked = f"MATCH {pattern} WHERE x.{MARK} IN $marks"
         ids = np.array(connection.read_columns(marked, {"marks": list(marks)}, ids="id(x)")["ids"], np.int64)
         query = f"{marked} AND id(x) IN $ids AND {free} DELETE x RETURN count(*) AS deleted"
         deleted = sum(
-            row["deleted"] for _, row in transactions.in_batches("Taking back", query, ids, parameters)
+            row["deleted"]
+            for _, row in transactions.in_batches("Taking back", query, ids, parameters, locks=locks)
         )
     return len(ids) - int(deleted)

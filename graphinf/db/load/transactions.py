@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphinf.db.connection import Connection, ResultRow, rows, with_smaller_way
+from graphinf.db.engines.statements import parameters_of
 from graphinf.db.errors import ForbiddenError, ServerError, TerminatedError, TooLargeError
 from graphinf.db.load_record import RECORD, RECORD_LABEL, LoadRecord
 from graphinf.db.runs.lease import Lease, LeaseHeldError, new_holder_id
@@ -20,10 +21,17 @@ BATCH = 10_000
 # If a batch this small finds no memory, others hold it.
 _SMALL_BATCH = 200
 
+# Removing a property that nothing has takes a lock and writes nothing, once the database knows the property's name.
+_LOCK = "_graphinf_lock"
+# Up to so many, a node's relationships form one list. A change to that list locks the neighbouring entries.
+_RELATIONSHIPS_IN_ONE_LIST = 50
+NEW_ENDS = "UNWIND $tails + $heads AS wanted WITH DISTINCT wanted MATCH (n) WHERE id(n) = wanted"
+OLD_ENDS = "MATCH (a)-[r]->(b) WHERE id(r) IN $ids UNWIND [a, b] AS n WITH DISTINCT n"
+
 # Release 0.1 has no lease for loads, and goes by `step`, `owner` and `touched` alone. So these stay up to date,
 # and are checked. The first SET takes the record's lock, so that what is read after it is the latest.
 _COUNT_STEP = f"""
-    MERGE {RECORD} SET n.touched = timestamp()
+    MERGE {RECORD} SET n.touched = timestamp(), n.{_LOCK} = true REMOVE n.{_LOCK}
     WITH n, coalesce(n.step, 0) AS step SET n.step = step + 1, n.owner = $owner RETURN step
 """
 # A load that has been silent for this long is taken for dead. If it was not, its next write fails.
@@ -33,6 +41,16 @@ _POLL_SECONDS = 0.25
 
 class RejectedError(InputError):
     """The server will never take this node or edge, perhaps because of a constraint."""
+
+
+def locking(ends: str, *, with_relationships: bool = True) -> str:
+    """Return a statement that locks the nodes `n`, whose relationships are about to be created or deleted.
+
+    Neo4j would take these locks while it commits, when a wait for them can no longer be ended.
+    """
+    nodes = f"{ends} WITH n ORDER BY id(n) REMOVE n.{_LOCK}"
+    listed = f"MATCH (n)-[listed]-() WITH listed LIMIT {_RELATIONSHIPS_IN_ONE_LIST} REMOVE listed.{_LOCK}"
+    return f"{nodes} WITH n CALL (n) {{ {listed} }}" if with_relationships else nodes
 
 
 @contextmanager
@@ -62,13 +80,15 @@ class LoadTransactions:
     def __init__(self, lease: Lease, step: int) -> None:
         self._lease, self._step = lease, step
 
-    def run(self, query: str, parameters: Mapping[str, Any]) -> list[ResultRow]:
-        """Run a query exactly once, with `$label` set. The steps are counted on the first label's record."""
+    def run(self, query: str, parameters: Mapping[str, Any], locks: str | None = None) -> list[ResultRow]:
+        """Run `locks`, then a query with `$label` set, exactly once. The first label's record counts the steps."""
         label = self._lease.labels[0]
 
         def work(tx: neo4j.Transaction) -> list[ResultRow]:
             if rows(tx, _COUNT_STEP, {"label": label, "owner": self._lease.id}) != [{"step": self._step}]:
                 raise ExternalError(f"Another load of {label!r} took over while this one was stalled.")
+            if locks is not None:
+                rows(tx, locks, {name: parameters[name] for name in parameters_of(locks)})
             return rows(tx, query, {"label": label, **parameters})
 
         result = self._lease.commit(work)
@@ -89,6 +109,8 @@ class LoadTransactions:
         items: NDArray[np.int64],
         parameters: Callable[[Any], Mapping[str, Any]],
         describe: Callable[[int], str] | None = None,
+        *,
+        locks: str | None = None,
     ) -> Iterator[tuple[NDArray[np.int64], ResultRow]]:
         """Run a query for each batch of items. Batches shrink until they fit, or hold only the item at fault."""
         done, size = 0, BATCH
@@ -97,7 +119,7 @@ class LoadTransactions:
                 batch = items[done : done + size]
                 try:
                     with with_smaller_way(len(batch) > _SMALL_BATCH):
-                        (row,) = self.run(query, parameters(batch))
+                        (row,) = self.run(query, parameters(batch), locks)
                 except (TransientError, ForbiddenError, TerminatedError):
                     raise
                 except ServerError as error:

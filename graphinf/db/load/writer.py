@@ -8,7 +8,7 @@ import numpy as np
 
 from graphinf.db.errors import ServerError
 from graphinf.db.load.plan import Indices, LoadPlan, attribute_changes, join_indices, node_parameters
-from graphinf.db.load.transactions import LoadTransactions
+from graphinf.db.load.transactions import NEW_ENDS, OLD_ENDS, LoadTransactions, locking
 from graphinf.neo4j_names import MARK, quote
 from graphinf.runtime import plural, warn
 
@@ -64,12 +64,17 @@ class LoadWriter:
         return True
 
     def _count(
-        self, doing: str, query: str, items: Indices, parameters: Callable[[Any], Mapping[str, Any]]
+        self,
+        doing: str,
+        query: str,
+        items: Indices,
+        parameters: Callable[[Any], Mapping[str, Any]],
+        locks: str | None = None,
     ) -> int:
         """Make changes that cannot be taken back."""
         done = 0
         for _, row in self.transactions.in_batches(
-            doing, f"{query} RETURN count(*) AS done", items, parameters
+            doing, f"{query} RETURN count(*) AS done", items, parameters, locks=locks
         ):
             done += row["done"]
             self._can_undo = False
@@ -150,8 +155,9 @@ class LoadWriter:
         def describe(edge: int) -> str:
             return f"the edge {keys[columns.tails[edge]]} → {keys[columns.heads[edge]]}"
 
+        locks = locking(NEW_ENDS, with_relationships=bool((self.plan.node_ids >= 0).any()))
         for _, row in self.transactions.in_batches(
-            "Creating relationships", query, edges, parameters, describe
+            "Creating relationships", query, edges, parameters, describe, locks=locks
         ):
             self._created_relationships.append(np.array(row["ids"], np.int64))
         created = sum(map(len, self._created_relationships))
@@ -175,7 +181,7 @@ class LoadWriter:
 
     def _delete_relationships(self, ids: Indices) -> int:
         query = f"MATCH ()-[r]->() WHERE id(r) IN $ids AND r.{MARK} = $label DELETE r"
-        return self._count("Deleting relationships", query, ids, _as_ids)
+        return self._count("Deleting relationships", query, ids, _as_ids, locking(OLD_ENDS))
 
     def _delete_nodes(self, ids: Indices) -> int:
         query = f"""
