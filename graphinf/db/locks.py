@@ -7,6 +7,7 @@ list and end its own transactions. It asks as a writer, so that on a cluster it 
 A transaction that is committing can be neither watched nor ended. Take beforehand the locks that a commit needs.
 """
 
+import math
 import re
 import threading
 import time
@@ -34,10 +35,12 @@ _PATIENCE_SECONDS = 600.0
 _MOST_NAMED = 3
 _WATCHED = "graphinf_write"
 
-# `waitTime` adds up all of a transaction's waits for locks.
+# `waitTime` adds up all of its waits for locks. `status` says "Blocked by" only if the login may see by whom.
 _OWN_STATE = f"""
-    SHOW TRANSACTIONS YIELD transactionId, metaData, status, waitTime WHERE metaData.{_WATCHED} = $name
-    RETURN transactionId AS id, status, waitTime.milliseconds / 1000.0 AS waited
+    SHOW TRANSACTIONS YIELD transactionId, metaData, status, currentQueryStatus, waitTime
+    WHERE metaData.{_WATCHED} = $name
+    RETURN transactionId AS id, status, currentQueryStatus = 'waiting' AS waits,
+           waitTime.milliseconds / 1000.0 AS waited
 """
 _STILL_OPEN = """
     SHOW TRANSACTIONS YIELD transactionId, status, username, clientAddress, startTime, elapsedTime
@@ -87,7 +90,7 @@ def transact_giving_way(
     """
     patience = _patience.get() or Patience()
     results: list[Result] = []
-    began = time.monotonic()
+    first_setback = math.inf
     tries = count()
     try:
         for setbacks in count():
@@ -103,7 +106,8 @@ def transact_giving_way(
                             results.append(work(tx))
                 break
             except _SetbackError as setback:
-                _stand_back(connection, setback, setbacks, patience, began)
+                first_setback = min(first_setback, time.monotonic())
+                _stand_back(connection, setback, setbacks, patience, first_setback)
     except Exception:
         patience.waiting_for = None
         raise
@@ -112,7 +116,7 @@ def transact_giving_way(
 
 
 class _SetbackError(Exception):
-    """A transaction was rolled back on account of others' locks. `blockers` are ids, and unknown after a deadlock."""
+    """A transaction was rolled back on account of others' locks. `blockers` are their ids, where those are known."""
 
     def __init__(self, blockers: Sequence[str], seconds_held: float) -> None:
         self.blockers = blockers
@@ -164,8 +168,9 @@ class _Watcher(threading.Thread):
             for own in rows(tx, _OWN_STATE, {"name": self.watched}):
                 seconds_left -= own["waited"]
                 # One that is running again may well finish, which frees its locks for good.
-                if seconds_left <= 0 and own["status"].startswith("Blocked"):
+                if seconds_left <= 0 and own["waits"] and self.blockers is None:
                     self.blockers = re.findall(r"[^\s\[,]+-transaction-\d+", own["status"])
+                if self.blockers is not None:
                     rows(tx, "TERMINATE TRANSACTIONS $id", {"id": own["id"]})
             if self.over.wait(min(max(seconds_left, _SHORTEST_POLL_SECONDS), _LONGEST_POLL_SECONDS)):
                 return
@@ -216,6 +221,6 @@ def _stand_back(
 
 def _describe(ids: Sequence[str], seen: Sequence[_Blocker]) -> str:
     known = {each.id: str(each) for each in seen}
-    names = [*known.values(), *(f"{id} (ended, or hidden from this login)" for id in ids if id not in known)]
+    names = [*known.values(), *(f"{id} (now ended)" for id in ids if id not in known)]
     more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
     return ", ".join(names[:_MOST_NAMED]) + more or "another transaction"

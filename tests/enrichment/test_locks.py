@@ -8,7 +8,7 @@ import pytest
 
 import graphinf as gi
 from graphinf.db import locks
-from graphinf.db.connection import Connection
+from graphinf.db.connection import Connection, rows
 from graphinf.db.runs.lease import Lease, new_holder_id
 from graphinf.db.scores.indexes import create_if_absent
 from graphinf.db.source import DatabaseSource
@@ -104,13 +104,19 @@ def test_short_waits_add_up(server, lease, pool, caplog, monkeypatch):
 
 
 def test_a_blocker_that_is_hidden_is_tried_at_growing_intervals(server, lease, pool, caplog, monkeypatch):
-    # Community has no login that sees only its own transactions.
-    monkeypatch.setattr(locks, "_STILL_OPEN", locks._STILL_OPEN.replace("WHERE", "WHERE username = 'us' AND"))
-    with open_transaction(server, "MATCH (u:User {age: 1}) SET u.x = 1") as blocker:
+    def seeing_only_its_own(tx, query, parameters):
+        """Community has no login of few rights. Listing by id hides the others in the same way."""
+        if query != locks._OWN_STATE:
+            return rows(tx, query, parameters)
+        ids = [row["id"] for row in rows(tx, query, parameters)]
+        return rows(tx, query.replace("YIELD", "$ids YIELD"), parameters | {"ids": ids}) if ids else []
+
+    monkeypatch.setattr(locks, "rows", seeing_only_its_own)
+    with open_transaction(server, "MATCH (u:User {age: 1}) SET u.x = 1"):
         commit = pool.submit(lease.commit, lambda tx: touch(tx, 0, 1))
-        eventually(lambda: len(said(caplog)) == 2)
+        eventually(lambda: len(said(caplog)) >= 2)
     commit.result()
-    assert all(f"{blocker} (ended, or hidden from this login)" in each for each in said(caplog))
+    assert all("of another transaction" in each for each in said(caplog))
     assert scores(server) == {0: 1, 1: 1}
 
 
@@ -179,7 +185,7 @@ def test_the_time_limit_ends_a_wait_and_names_the_blocker(server, pool, monkeypa
     )
     with (
         open_transaction(server, "MATCH (u:User {age: 9}) SET u.x = 1") as blocker,
-        pytest.raises(gi.ExternalError, match=f"time limit of 2.5 s, waiting for a lock of {blocker}"),
+        pytest.raises(gi.ExternalError, match=f"time limit of 2.5 s, after waiting for a lock of {blocker}"),
     ):
         enrich(server, time_limit=2.5) if thread == "main" else pool.submit(
             enrich, server, time_limit=2.5

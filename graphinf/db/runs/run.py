@@ -115,7 +115,7 @@ class Run:
     def _timeout(self, waiting_for: str | None) -> ExternalError:
         limit = f"its time limit of {self.settings.seconds_allowed:g} s"
         if waiting_for is not None:
-            return ExternalError(f"The run passed {limit}, waiting for a lock of {waiting_for}.")
+            return ExternalError(f"The run passed {limit}, after waiting for a lock of {waiting_for}.")
         return ExternalError(f"The run passed {limit}. Raise the limit, or choose cheaper measures.")
 
     def fail(self, error: BaseException) -> None:
