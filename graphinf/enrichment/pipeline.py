@@ -105,7 +105,7 @@ def enrich(
                 else:
                     # 4. Compute every score. Where each second is lag, the server meanwhile checks the old ones.
                     read_old = partial(read_on_nodes, stored.nodes, run.properties, values)
-                    old = None if values is None else in_background(read_old)
+                    reading_old = None if values is None else in_background(read_old)
                     with run.timing("compute"):
                         if fingerprint not in computed:
                             computed = {fingerprint: _compute(run, stored, specs)}
@@ -113,9 +113,8 @@ def enrich(
                         columns = columns_of(stored, computed[fingerprint].table)
 
                     # 5. Write what changed, with the record of what is ours.
-                    write_columns(
-                        run, lease, stored.nodes, columns, fingerprint, values, old and old.result()
-                    )
+                    old = None if reading_old is None else reading_old.result()
+                    write_columns(run, lease, stored.nodes, columns, fingerprint, values, old)
 
                 # 6. Index.
                 reading.close()

@@ -108,7 +108,7 @@ def test_a_job_logs_json_and_leaves_metrics_and_records(server, cli, tmp_path, m
     monkeypatch.setenv("NEO4J_PASSWORD", server.auth[1])
     kept = json.loads(cli("runs", "--format", "json").out)
     assert (len(kept), kept[1]) == (2, record)
-    assert "The key 'handle' is missing" in cli("runs", "--label", "User").out
+    assert "no longer what graphinf wrote" in cli("runs", "--label", "User").out
     assert server.auth[1] not in str(server.query("MATCH (n) RETURN properties(n)"))
 
 

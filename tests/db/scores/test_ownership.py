@@ -116,10 +116,21 @@ def test_values_committed_while_we_wait_are_refused_as_if_they_had_been_there(se
     assert not server.query("MATCH (n:_GraphinfScore|_GraphinfLedger) RETURN n")
 
 
-def test_a_value_committed_while_clean_waits_stays(server, users):
+def test_a_value_committed_while_clean_waits_stays(neo4j):
+    server, users = neo4j, users_of(gi.connect(neo4j.driver))
+    populate(server)
     enrich(users)
     with committed_while_we_wait(server, "MATCH (u:User {age: 7}) SET u.pagerank = 'mine'"):
         assert users.clean()["values"] == SIZE - 1
+    assert stored(server, ["pagerank"]) == {("u7", "pagerank"): "mine"}
+
+
+def test_one_value_committed_while_we_wait_makes_a_new_property_someone_elses(server, users):
+    with (
+        committed_while_we_wait(server, "MATCH (u:User {age: 7}) SET u.pagerank = 'mine'"),
+        pytest.raises(gi.InputError, match="already has values on 1 User node"),
+    ):
+        enrich(users)
     assert stored(server, ["pagerank"]) == {("u7", "pagerank"): "mine"}
 
 
