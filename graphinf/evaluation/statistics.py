@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from graphinf.diffusion.epidemic_threshold import epidemic_threshold
 from graphinf.graph.arcs import Arcs
@@ -82,7 +83,7 @@ def _distances(ties: Arcs, random_seed: int) -> dict[str, Any]:
     sources = np.flatnonzero(ties.degrees()).astype(np.int32)
     sampled = len(sources) > _SAMPLED_SOURCES and len(sources) * len(ties.indices) > _MOST_EXACT_STEPS
     if sampled:
-        sources = sources[sample(len(sources), _SAMPLED_SOURCES, random_seed)]
+        sources = sources[sample(pd.Index(sources), _SAMPLED_SOURCES, random_seed)]
     steps = np.arange(len(ties.indptr), dtype=np.float64)
     counts, totals, farthest = distance_sums(ties, sources, steps, "distances")
     if sampled:

@@ -59,7 +59,7 @@ def betweenness(
         {'Valjean': 1624.47, 'Myriel': 504.0}
     """
     note_if_slow(graph, "betweenness", samples, singly=True)
-    sources = sample(graph.node_count, samples, random_seed)
+    sources = sample(graph.ids, samples, random_seed)
     if weights != "ignore":
         through, _ = dependencies(arcs_with_lengths(graph, weights, "betweenness"), sources)
     elif len(sources) == graph.node_count:
@@ -78,7 +78,7 @@ def _scale(graph: Graph, sources: Ints) -> float:
 def _terms(
     graph: Graph, node: int, _: Floats, weights: Weights, samples: int | None, random_seed: int
 ) -> Terms:
-    sources = sample(graph.node_count, samples, random_seed)
+    sources = sample(graph.ids, samples, random_seed)
     by_source = dependencies(arcs_with_lengths(graph, weights, "betweenness"), sources, node)[1]
     meaning = "Each node adds its share of the shortest paths to others that pass through this one."
     return Terms(meaning, sources, by_source * _scale(graph, sources))

@@ -44,7 +44,7 @@ def closeness(
         {'Valjean': 0.64, 'Marius': 0.53}
     """
     note_if_slow(graph, "closeness", samples, singly=weights != "ignore")
-    sources = sample(graph.node_count, samples, random_seed)
+    sources = sample(graph.ids, samples, random_seed)
     counts: Any
     if weights == "ignore":
         counts, totals, _ = distance_sums(graph.out_arcs, sources, _distances(graph), "closeness")
@@ -85,14 +85,14 @@ def residual_closeness(
         {'Valjean': 27.75, 'Marius': 22.5}
     """
     note_if_slow(graph, "residual_closeness", samples)
-    sources = sample(graph.node_count, samples, random_seed)
+    sources = sample(graph.ids, samples, random_seed)
     totals = distance_sums(graph.out_arcs, sources, np.exp2(-_distances(graph)), "residual_closeness").totals
     return graph.series(totals * ((graph.node_count - 1) / _other_sources(graph, sources)))
 
 
 @terms_of("residual_closeness")
 def _residual_terms(graph: Graph, node: int, _: Floats, samples: int | None, random_seed: int) -> Terms:
-    sources = sample(graph.node_count, samples, random_seed)
+    sources = sample(graph.ids, samples, random_seed)
     nodes, distances = distances_from(graph.in_arcs, node, weighted=False)
     values = (
         np.exp2(-distances)

@@ -41,6 +41,12 @@ def uniform(key: np.uint64, index: int) -> float:
 
 
 @kernel
+def uniform_of(draw: np.uint64) -> float:
+    """Return what `uniform` makes of 64 random bits. It leaves the lowest 11 free for another use."""
+    return float(int64(draw >> np.uint64(11))) * 2.0**-53
+
+
+@kernel
 def exponential(key: np.uint64, index: int) -> float:
     """Return draw `index` of the stream `key`, exponential with mean 1 and never 0."""
     return -math.log((float(int64(bits(key, index) >> np.uint64(12))) + 0.5) * 2.0**-52)

@@ -215,7 +215,7 @@ def test_losing_workers_and_then_the_scheduler(machines, client, graph, notes, m
     client.close()
     monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 3)
     monkeypatch.setattr("graphinf.diffusion.stochastic.every_node._FEWEST_CHUNKS", 40)
-    simulate = partial(gi.sir, graph, gamma=0.5, runs=200)
+    simulate = partial(gi.sir, graph, gamma=0.5, runs=2560)
     expected = simulate()
 
     with running(scheduler=address):

@@ -33,6 +33,7 @@ class Contagion(NamedTuple):
     table: Ints  # the `geometric_table` of that hazard
     low: Floats  # CHOSEN_BY_HEAD: an arc carries if its head's draw lies in [low, high)
     high: Floats  # BY_ARC: an arc carries if its own draw is below high
+    draw_of: Ints  # under those two rules, the number of the draw that each arc reads; if empty, a position
     duration: int  # the infectious time, or 0 if it is drawn
     recovery: float  # the hazard of recovering in one step
     steps: int
@@ -41,9 +42,8 @@ class Contagion(NamedTuple):
 def make_contagion(graph: Graph, rule: Transmission, steps: int | None, chance: float = 0.0) -> Contagion:
     """Return a contagion in which a node is infectious for one step. `_replace` sets the rest."""
     hazard, unused, limit = hazard_of(chance), np.empty(0), NEVER if steps is None else min(steps, NEVER)
-    return Contagion(
-        *graph.downstream[:2], rule, hazard, geometric_table(hazard), unused, unused, 1, 0.0, limit
-    )
+    table, by_position = geometric_table(hazard), np.empty(0, np.uint64)
+    return Contagion(*graph.downstream[:2], rule, hazard, table, unused, unused, by_position, 1, 0.0, limit)
 
 
 def is_certain(contagion: Contagion) -> bool:

@@ -1,4 +1,8 @@
-"""Every node's total spread as the only seed, for each group of runs: by percolation, or by simulating each."""
+"""Every node's total spread as the only seed, for each group of runs: by percolation, or by simulating each.
+
+All draws go by the keys of the nodes' ids. Where a draw picks one of a node's arcs, they are put in the order of those
+keys, since that of the ids changes when numbers become text. So a node's total depends only on what it can reach.
+"""
 
 import math
 import time
@@ -8,17 +12,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphinf.diffusion.stochastic.contagion import Contagion, Transmission
+from graphinf.diffusion.stochastic.arc_draws import BLOCK_RUNS
+from graphinf.diffusion.stochastic.contagion import Contagion, Transmission, in_shares
 from graphinf.diffusion.stochastic.outbreaks import check_length, single_seed_totals
 from graphinf.diffusion.stochastic.percolation import component_totals, reach_totals, subtree_totals
 from graphinf.graph.core import Graph
+from graphinf.graph.id_keys import id_keys
 from graphinf.runtime import map_chunks, option, plural, spans, warn
-from graphinf.runtime.jit import Ints
-from graphinf.runtime.rng import geometric_table
+from graphinf.runtime.jit import Floats, Ints
 
 _LABEL = "Simulating from every node"
 _VISITS_PER_CHUNK = 4_000_000
 _FEWEST_CHUNKS = 8
+# A chunk pays for drawing a whole block, so it takes only a part of one where that would be this long.
+_MOST_VISITS_PER_BLOCK = 32_000_000
+_FEWEST_RUNS_OF_BLOCK = 16
 _PILOT_SOURCES = 1024
 _PILOT_SECONDS = 0.05
 _CHUNK_SECONDS = 0.1
@@ -26,26 +34,45 @@ _SLOW_SECONDS = 20
 
 
 class _Route(NamedTuple):
-    """A percolation kernel, its arguments before the key, and where it puts each node."""
+    """A percolation kernel, its arguments before the cuts, and where it puts each node."""
 
     kernel: Callable[..., Ints]
     arguments: tuple[Any, ...]
     visits_per_run: float
+    in_blocks: bool
     places: Ints | slice = slice(None)
 
 
 def percolate_from_each(
     graph: Graph, contagion: Contagion, key: np.uint64, groups: list[tuple[int, int]]
 ) -> Ints:
-    route = _route(graph, contagion)
-    size = min(int(_VISITS_PER_CHUNK / (1 + route.visits_per_run)), -(-groups[-1][1] // _FEWEST_CHUNKS))
-    rows, chunks = _chunks_of_runs(groups, size)
+    route = _route(graph, contagion, id_keys(graph.ids, key))
+    runs = groups[-1][1]
+    stops = np.array([stop for _, stop in groups])
+    chunks = [
+        (np.r_[start, stops[(start < stops) & (stops < stop)], stop],)
+        for start, stop in spans(runs, _runs_per_chunk(route, runs))
+    ]
     totals = np.zeros((len(groups), graph.node_count), np.int64)
-    parts = map_chunks(route.kernel, (*route.arguments, key), chunks, _LABEL)
-    for others, row in zip(parts, rows, strict=True):
-        totals[row] += others
+    for others, (cuts,) in zip(
+        map_chunks(route.kernel, route.arguments, chunks, _LABEL), chunks, strict=True
+    ):
+        row = np.searchsorted(stops, cuts[0], "right")
+        totals[row : row + len(others)] += others
     with_seed: Ints = totals[:, route.places] + np.diff(groups)
     return with_seed
+
+
+def _runs_per_chunk(route: _Route, runs: int) -> int:
+    size = min(int(_VISITS_PER_CHUNK / (1 + route.visits_per_run)), -(-runs // _FEWEST_CHUNKS))
+    if not route.in_blocks:
+        return size
+    if size >= BLOCK_RUNS:
+        return size - size % BLOCK_RUNS
+    size = BLOCK_RUNS
+    while size > _FEWEST_RUNS_OF_BLOCK and size * route.visits_per_run > _MOST_VISITS_PER_BLOCK:
+        size //= 2
+    return size
 
 
 def _chunks_of_runs(groups: list[tuple[int, int]], size: int) -> tuple[list[int], list[tuple[int, int]]]:
@@ -56,22 +83,41 @@ def _chunks_of_runs(groups: list[tuple[int, int]], size: int) -> tuple[list[int]
     return [row for row, chunks in enumerate(cut) for _ in chunks], list(chain(*cut))
 
 
-def _route(graph: Graph, contagion: Contagion) -> _Route:
+def _route(graph: Graph, contagion: Contagion, keys: Ints) -> _Route:
     arcs = graph.downstream
     if contagion.rule == Transmission.CHOSEN_BY_HEAD:
-        shares = contagion.high[np.argsort(arcs.indices, kind="stable")]
-        return _Route(subtree_totals, (*graph.upstream[:2], shares), graph.node_count)
+        by_head, _, shares = _shares_by_key(graph, contagion, keys)
+        influencers = graph.upstream.indptr, arcs.tails()[by_head]
+        return _Route(subtree_totals, (*influencers, shares, keys), graph.node_count, in_blocks=False)
+    if contagion.rule == Transmission.BY_ARC:
+        return _directed_route(graph, contagion, keys, contagion.high.sum())
+    if contagion.rule == Transmission.ONE_NEIGHBOR:
+        contagion = contagion._replace(indices=arcs.indices[_by_key(arcs.tails(), arcs.indices, keys)])
     if contagion.rule != Transmission.EVERY_NEIGHBOR or not contagion.duration:
-        return _directed_route(graph, contagion, graph.node_count + len(arcs.indices))
+        return _directed_route(graph, contagion, keys, graph.node_count + len(arcs.indices))
     hazard = contagion.hazard * contagion.duration
-    table, live = geometric_table(hazard), -math.expm1(-hazard) * graph.edge_count
+    live = -math.expm1(-hazard) * graph.edge_count
     if graph.directed:
-        return _directed_route(graph, contagion._replace(hazard=hazard, table=table, duration=1), live)
+        return _directed_route(graph, contagion, keys, live)
     ends = _pairs(*arcs.edge_list(directed=False)[:2])
-    return _Route(component_totals, (graph.node_count, ends, hazard, table), live)
+    return _Route(component_totals, (ends, hazard, keys), live, in_blocks=True)
 
 
-def _directed_route(graph: Graph, contagion: Contagion, visits_per_run: float) -> _Route:
+def _by_key(owners: Ints, others: Ints, keys: Ints) -> Ints:
+    """Return the order of arcs by one end's position, and then by the other end's key."""
+    ranks = np.empty(len(keys), np.int32)
+    ranks[np.argsort(keys)] = np.arange(len(keys))
+    return np.argsort(owners * np.int64(len(keys)) + ranks[others])
+
+
+def _shares_by_key(graph: Graph, contagion: Contagion, keys: Ints) -> tuple[Ints, Floats, Floats]:
+    """Return the arcs by head and then by their tail's key, with `low` and `high` shared out anew in that order."""
+    by_head = _by_key(contagion.indices, graph.downstream.tails(), keys)
+    widths = (contagion.high - contagion.low)[by_head]
+    return by_head, *in_shares(contagion.indices[by_head], widths, graph.node_count)
+
+
+def _directed_route(graph: Graph, contagion: Contagion, keys: Ints, visits_per_run: float) -> _Route:
     """Renumber the nodes, likeliest members of a giant outbreak first."""
     arcs, size = graph.downstream, graph.node_count
     degrees = arcs.degrees()
@@ -82,11 +128,12 @@ def _directed_route(graph: Graph, contagion: Contagion, visits_per_run: float) -
     places[order] = np.arange(size)
     indptr = np.r_[0, np.cumsum(degrees[order])]
     moved = np.repeat(arcs.indptr[order] - indptr[:-1], degrees[order]) + np.arange(indptr[-1])
-    ends = _pairs(np.repeat(places[order], degrees[order]), places[arcs.indices[moved]])
+    ends = _pairs(np.repeat(places[order], degrees[order]), places[contagion.indices[moved]])
     if contagion.rule == Transmission.BY_ARC:
         contagion = contagion._replace(high=contagion.high[moved])
     renumbered = contagion._replace(indptr=indptr, indices=arcs.indices[:0])
-    return _Route(reach_totals, (ends, renumbered), visits_per_run, places)
+    in_blocks = contagion.rule != Transmission.ONE_NEIGHBOR
+    return _Route(reach_totals, (ends, renumbered, keys[order]), visits_per_run, in_blocks, places)
 
 
 def _pairs(tails: Ints, heads: Ints) -> Ints:
@@ -100,7 +147,8 @@ def simulate_from_each(
 ) -> Ints:
     check_length(contagion)
     size, runs = graph.node_count, groups[-1][1]
-    shared = (contagion, key)
+    keys = id_keys(graph.ids, key)
+    shared = (_keyed(graph, contagion, keys), keys)
     seconds = _seconds_per_outbreak(shared, size)
     if seconds * size * runs > _SLOW_SECONDS:
         warn(
@@ -121,7 +169,24 @@ def simulate_from_each(
     return totals
 
 
-def _seconds_per_outbreak(shared: tuple[Contagion, np.uint64], size: int) -> float:
+def _keyed(graph: Graph, contagion: Contagion, keys: Ints) -> Contagion:
+    """Return the contagion with nothing left in it that makes an outbreak depend on positions."""
+    tails, heads = graph.downstream.tails(), contagion.indices
+    if contagion.rule == Transmission.BY_ARC:
+        # Unlike a plain sum, this differs between an arc and its mirror.
+        return contagion._replace(draw_of=keys[tails] * np.uint64(3) + keys[heads])
+    if contagion.rule == Transmission.CHOSEN_BY_HEAD:
+        by_head, *shares = _shares_by_key(graph, contagion, keys)
+        low, high = np.empty((2, len(heads)))
+        low[by_head], high[by_head] = shares
+        return contagion._replace(low=low, high=high, draw_of=keys[heads])
+    reordered = heads[_by_key(tails, heads, keys)]
+    # Numba would compile the simulation once more for an array that can be written to.
+    reordered.flags.writeable = False
+    return contagion._replace(indices=reordered)
+
+
+def _seconds_per_outbreak(shared: tuple[Contagion, Ints], size: int) -> float:
     """Time ever larger samples of outbreaks, after an empty one that compiles the kernel."""
     sources = np.random.default_rng(0).integers(size, size=_PILOT_SOURCES, dtype=np.int32)
     for count in (0, 16, 128, _PILOT_SOURCES):

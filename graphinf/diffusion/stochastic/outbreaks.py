@@ -56,7 +56,7 @@ def simulate(contagion: Contagion, seeds: Ints, key: np.uint64, outbreak: Outbre
 
     Of several who reach a node in one step, its cause is the one reached first; if `shuffled`, any of them alike.
     """
-    indptr, indices, rule, hazard, table, low, high, duration, recovery, steps = contagion
+    indptr, indices, rule, hazard, table, low, high, draw_of, duration, recovery, steps = contagion
     nodes, causes, recoveries, step_of, infectious = outbreak
     tries, contacts, times = bits(key, 0), bits(key, 1), bits(key, 2)
     for place, seed in enumerate(seeds):
@@ -90,11 +90,11 @@ def simulate(contagion: Contagion, seeds: Ints, key: np.uint64, outbreak: Outbre
                 skip -= end - first
             elif rule == Transmission.BY_ARC:
                 for arc in range(first, end):
-                    if uniform(contacts, arc) < high[arc]:
+                    if uniform(contacts, int64(draw_of[arc]) if len(draw_of) else arc) < high[arc]:
                         reached = _reach(uint32(indices[arc]), node, step, reached, nodes, causes, step_of)
             elif rule == Transmission.CHOSEN_BY_HEAD:
                 for arc in range(first, end):
-                    draw = uniform(contacts, indices[arc])
+                    draw = uniform(contacts, int64(draw_of[arc]) if len(draw_of) else indices[arc])
                     if (low[arc] <= draw) & (draw < high[arc]):
                         reached = _reach(uint32(indices[arc]), node, step, reached, nodes, causes, step_of)
             elif skip:
@@ -193,14 +193,17 @@ def _lengthen(counts: Ints, length: int) -> Ints:
 
 
 @kernel
-def single_seed_totals(contagion: Contagion, key: np.uint64, sources: Ints, start: int, stop: int) -> Ints:
-    """Return the sum over these runs of what each source reaches as the only seed."""
+def single_seed_totals(contagion: Contagion, keys: Ints, sources: Ints, start: int, stop: int) -> Ints:
+    """Return the sum over these runs of what each source reaches as the only seed. `keys` go by node.
+
+    An outbreak takes its draws in the order in which it meets arcs, so only the arcs of those it reaches affect it.
+    """
     outbreak = blank_outbreak(len(contagion.indptr) - 1)
     totals, seeds = np.zeros(len(sources), np.int64), np.empty(1, np.int32)
     for place, source in enumerate(sources):
         seeds[0] = source
         for run in range(start, stop):
-            reached = simulate(contagion, seeds, bits(bits(key, run), source), outbreak, False)
+            reached = simulate(contagion, seeds, bits(keys[source], run), outbreak, False)
             totals[place] += reached
             for each in range(reached):
                 outbreak.step_of[outbreak.nodes[each]] = -1

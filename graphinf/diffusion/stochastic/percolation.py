@@ -1,8 +1,9 @@
-"""For every node, how many others its outbreak reaches, summed over the runs `start` to `stop`.
+"""For every node, how many others its outbreak reaches, summed over the runs between each two `cuts`.
 
 Algorithm: bond percolation, one sample of live edges a run. Components by union-find if undirected; a backward
 depth-first walk if directed (`_add_reach`); subtree sizes for Kempe's model.
-Invariant: a run leaves the scratch arrays as it found them, having touched only the live edges' ends.
+Invariant: a run leaves the scratch arrays as it found them, having touched only the live edges' ends. Draws go by the
+nodes' `keys` and the run's number, and totals are whole numbers, so the numbering of nodes changes nothing.
 Cost: near linear in the live edges for each run. Node numbers are unsigned, which spares Numba's index checks.
 """
 
@@ -10,25 +11,39 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphinf.diffusion.stochastic.arc_draws import (
+    blank_block,
+    draw_live_arcs,
+    draw_with_one_hazard,
+    list_live,
+)
 from graphinf.diffusion.stochastic.contagion import Contagion
-from graphinf.diffusion.stochastic.live_edges import draw_live_edges, with_one_chance
 from graphinf.runtime.jit import Floats, Ints, int64, kernel, subkernel, uint32
-from graphinf.runtime.rng import bits, uniform
+from graphinf.runtime.rng import uniform
+
+
+def component_totals(ends: Ints, hazard: float, keys: Ints, cuts: Ints) -> Ints:
+    """Undirected with one chance: an outbreak is a component."""
+    block = blank_block(len(ends), int(cuts[-1] - cuts[0]))
+    return _component_totals(ends, hazard, keys, cuts, block)
 
 
 @kernel
-def component_totals(
-    size: int, ends: Ints, hazard: float, table: Ints, key: np.uint64, start: int, stop: int
-) -> Ints:
-    """Undirected with one chance: an outbreak is a component. A run touches only the live edges' ends."""
-    totals, live = np.zeros(size, np.int64), np.empty(len(ends), np.uint32)
+def _component_totals(ends: Ints, hazard: float, keys: Ints, cuts: Ints, block: Ints) -> Ints:
+    size = len(keys)
+    rows, live = np.zeros((len(cuts) - 1, size), np.int64), np.empty(len(ends) + 4, np.uint32)
     parent, members = np.empty(size, np.uint32), np.empty(size, np.int32)
     absorbed = np.empty(size, np.uint32)
     for node in range(size):
         parent[node], members[node] = node, 1
-    for run in range(start, stop):
+    row = 0
+    for run in range(cuts[0], cuts[-1]):
+        if run == cuts[0] or run % len(block) == 0:
+            draw_with_one_hazard(ends, hazard, keys, True, run, block)
+        row += run == cuts[row + 1]
+        totals = rows[row]
         merges = 0
-        for edge in live[: with_one_chance(len(ends), hazard, table, bits(key, run), live)]:
+        for edge in live[: list_live(block, run, live)]:
             one, other = root_of(ends[edge, 0], parent), root_of(ends[edge, 1], parent)
             if one != other:
                 large = one if members[one] >= members[other] else other
@@ -45,7 +60,7 @@ def component_totals(
         for node in absorbed[:merges]:
             members[node] = members[parent[node]] = 1
             parent[node] = node
-    return totals
+    return rows
 
 
 @subkernel
@@ -81,19 +96,20 @@ class _Walk(NamedTuple):
     floors: Ints
 
 
-def reach_totals(ends: Ints, contagion: Contagion, key: np.uint64, start: int, stop: int) -> Ints:
+def reach_totals(ends: Ints, contagion: Contagion, keys: Ints, cuts: Ints) -> Ints:
     """Directed, or with chances that differ by direction. Nodes must be numbered hubs first."""
     # On a large graph, the walk waits for memory. So what is read together lies together, flags take a byte, and the
     # arrays are NumPy's, which asks for huge pages.
     size, arcs = len(contagion.indptr) - 1, len(ends)
     by_node, by_arc = np.zeros((size, 4), np.uint32), np.empty((arcs + 2, 2), np.uint32)
-    heads, live, waiting, floors = np.empty((4, arcs + 2), np.uint32)
+    heads, live, waiting, floors = np.empty((4, arcs + 4), np.uint32)
     sample = _Sample(by_arc, heads, by_node)
     walk = _Walk(
         np.zeros(size, np.uint8), np.zeros(size, np.uint8), np.zeros(size + 1, np.uint32), waiting, floors
     )
-    totals = np.zeros(size, np.int64)
-    _add_runs(ends, contagion, key, start, stop, live, totals, sample, walk)
+    totals = np.zeros((len(cuts) - 1, size), np.int64)
+    block = blank_block(arcs, int(cuts[-1] - cuts[0]))
+    _add_runs(ends, contagion, keys, cuts, block, live, totals, sample, walk)
     return totals
 
 
@@ -101,16 +117,18 @@ def reach_totals(ends: Ints, contagion: Contagion, key: np.uint64, start: int, s
 def _add_runs(
     ends: Ints,
     contagion: Contagion,
-    key: np.uint64,
-    start: int,
-    stop: int,
+    keys: Ints,
+    cuts: Ints,
+    block: Ints,
     live: Ints,
     totals: Ints,
     sample: _Sample,
     walk: _Walk,
 ) -> None:
-    for run in range(start, stop):
-        _add_reach(ends, live[: draw_live_edges(contagion, bits(key, run), live)], totals, sample, walk)
+    for row in range(len(totals)):
+        for run in range(cuts[row], cuts[row + 1]):
+            count = draw_live_arcs(ends, contagion, keys, run, run == cuts[0], block, live)
+            _add_reach(ends, live[:count], totals[row], sample, walk)
 
 
 @kernel
@@ -179,28 +197,27 @@ def _extend(node: int, reached: int, sample: _Sample, marked: Ints, trail: Ints)
 
 
 @kernel
-def subtree_totals(
-    indptr: Ints, indices: Ints, shares: Floats, key: np.uint64, start: int, stop: int
-) -> Ints:
+def subtree_totals(indptr: Ints, indices: Ints, shares: Floats, keys: Ints, cuts: Ints) -> Ints:
     """Kempe's model: each node heeds one influencer, so a sample is a set of trees, some rooted in a cycle.
 
-    The arrays list each node's influencers, with their shares of its weight added up.
+    The arrays list each node's influencers in the order of their keys, with their shares of its weight added up.
     """
     size = len(indptr) - 1
-    totals, heeded = np.zeros(size, np.int64), np.empty(size, np.int32)
+    totals, heeded = np.zeros((len(cuts) - 1, size), np.int64), np.empty(size, np.int32)
     followers, unsettled = np.empty(size, np.int32), np.zeros(size, np.int32)
-    for run in range(start, stop):
-        stream = bits(key, run)
+    row = 0
+    for run in range(cuts[0], cuts[-1]):
+        row += run == cuts[row + 1]
         for node in range(size):
             heeded[node], followers[node], unsettled[node] = -1, 0, 0
         for node in range(size):
             if indptr[node] < indptr[node + 1]:
-                arc = drawn_arc(shares, indptr[node], indptr[node + 1], uniform(stream, node))
+                arc = drawn_arc(shares, indptr[node], indptr[node + 1], uniform(keys[node], run))
                 heeded[node] = indices[arc]
                 unsettled[heeded[node]] += 1
         _count_followers(heeded, unsettled, followers)
         for node in range(size):
-            totals[node] += followers[node]
+            totals[row, node] += followers[node]
     return totals
 
 

@@ -91,7 +91,7 @@ def _in_turn(
 @subkernel
 def infections_by(contagion: Contagion, key: np.uint64, node: int, heads: Ints, delays: Ints) -> int:
     """Write down whom an infectious node would reach in this run and after how many steps; return how many."""
-    indptr, indices, rule, hazard, table, low, high, duration, recovery, _ = contagion
+    indptr, indices, rule, hazard, table, low, high, _, duration, recovery, _ = contagion
     first, end, own = int64(indptr[node]), int64(indptr[node + 1]), bits(bits(key, 0), node)
     found = 0
     if rule == Transmission.BY_ARC or rule == Transmission.CHOSEN_BY_HEAD:

@@ -1,12 +1,14 @@
 """For work that starts from every node: a sample of sources, chunks of them, and a word when it is slow."""
 
-from typing import Annotated, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 from pydantic import Field
 
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.core import Graph
+from graphinf.graph.id_keys import id_keys
 from graphinf.runtime import note, plural
 from graphinf.runtime.jit import Floats, Ints
 from graphinf.runtime.rng import stream_key
@@ -19,12 +21,15 @@ _SLOW_SINGLY = 5e9
 SLOW_IN_BATCHES = 5e10
 
 
-def sample(size: int, samples: int | None, random_seed: int) -> Ints:
-    """Return `samples` different positions in range(size), ascending; all of them if there are no more."""
-    if samples is None or samples >= size:
-        return np.arange(size, dtype=np.int32)
-    generator = np.random.default_rng(int(stream_key(random_seed, "sources")))
-    return np.sort(generator.choice(size, samples, replace=False)).astype(np.int32)
+def sample(ids: "pd.Index[Any]", samples: int | None, random_seed: int) -> Ints:
+    """Return `samples` different positions among the ids, ascending; all of them if there are no more.
+
+    They are those whose ids draw the lowest numbers, so one more node displaces at most one of them.
+    """
+    if samples is None or samples >= len(ids):
+        return np.arange(len(ids), dtype=np.int32)
+    keys = id_keys(ids, stream_key(random_seed, "sources"))
+    return np.sort(np.argpartition(keys, samples)[:samples]).astype(np.int32)
 
 
 def note_if_slow(graph: Graph, name: str, samples: int | None, *, singly: bool = False) -> None:

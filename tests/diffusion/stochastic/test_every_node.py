@@ -11,10 +11,11 @@ from benchmarks.diffusion import cynetdiff_cascade
 from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.spreading import expected_spreads
 from graphinf.diffusion.stochastic import every_node
-from graphinf.diffusion.stochastic.live_edges import with_one_chance
+from graphinf.diffusion.stochastic.arc_draws import blank_block, draw_with_one_hazard, list_live
 from graphinf.diffusion.stochastic.percolation import component_totals
+from graphinf.graph.id_keys import id_keys
 from graphinf.runtime import running
-from graphinf.runtime.rng import bits, geometric_table, hazard_of, stream_key
+from graphinf.runtime.rng import hazard_of, stream_key
 from tests.diffusion.exact import MODELS, exact
 from tests.support.graphs import as_networkx, graph_of, graphs
 
@@ -57,13 +58,15 @@ def test_sure_arcs_give_each_node_its_descendants(graph):
 @given(graphs(max_nodes=60, directed=False))
 def test_components_match_networkx_on_the_same_coins(graph):
     ends = graph.edges()[["source", "target"]].to_numpy(np.uint32).copy(order="C")
-    key, hazard, expected = stream_key(0, "test"), hazard_of(0.4), np.zeros(graph.node_count)
-    table, live = geometric_table(hazard), np.empty(len(ends), np.uint32)
-    for run in range(5):
-        count = with_one_chance(len(ends), hazard, table, np.uint64(bits(key, run)), live)
+    keys, hazard = id_keys(graph.ids, stream_key(0, "test")), hazard_of(0.4)
+    block, live = blank_block(len(ends), 1), np.empty(len(ends) + 4, np.uint32)
+    expected = np.zeros(graph.node_count)
+    for run in range(61, 66):
+        draw_with_one_hazard(ends, hazard, keys, True, run, block)
+        count = list_live(block, run, live)
         for component in nx.connected_components(nx.Graph(ends[live[:count]].tolist())):
             expected[list(component)] += len(component) - 1
-    assert component_totals(graph.node_count, ends, hazard, table, key, 0, 5).tolist() == expected.tolist()
+    assert component_totals(ends, hazard, keys, np.array([61, 66])).tolist() == [expected.tolist()]
 
 
 @pytest.mark.parametrize("directed", [False, True])
@@ -96,17 +99,22 @@ def test_cascades_agree_with_cynetdiff(directed):
         assert (ours.mean, means[node]) == (theirs, theirs)
 
 
-@pytest.mark.parametrize("model", ["ic", "lt", "sir:gamma=0.5", "ic:p=0.3,steps=2", "threshold"])
+@pytest.mark.parametrize(
+    "model", ["ic", "ic:p=0.01", "ic:p=wc", "lt", "sir:gamma=0.5", "ic:p=0.3,steps=2", "threshold"]
+)
 def test_batches_workers_and_chunks_change_no_total(model, monkeypatch):
     graph = random_graph(directed=False)
+    monkeypatch.setattr(every_node, "_FEWEST_CHUNKS", 1)
     with running(workers=1):
-        whole = spreads(graph, model, 50)
+        whole, first = spreads(graph, model, 140), spreads(graph, model, 46)
     monkeypatch.setattr(every_node, "_VISITS_PER_CHUNK", 1)
-    monkeypatch.setattr(every_node, "_CHUNK_SECONDS", 1e-4)
+    monkeypatch.setattr(every_node, "_MOST_VISITS_PER_BLOCK", 1)
+    monkeypatch.setattr(every_node, "_CHUNK_SECONDS", 1e-3)
     with running(workers=3):
-        assert spreads(graph, model, 50).tobytes() == whole.tobytes()
-        batches = spreads(graph, model, 50, batches=3)
-    assert np.average(batches, axis=0, weights=[16, 17, 17]) == pytest.approx(whole[0])
+        assert spreads(graph, model, 140).tobytes() == whole.tobytes()
+        batches = spreads(graph, model, 140, batches=3)
+    assert batches[0].tobytes() == first.tobytes()
+    assert np.average(batches, axis=0, weights=[46, 47, 47]) == pytest.approx(whole[0])
     assert (batches[0] == batches[1]).all() == (model == "threshold")
 
 
