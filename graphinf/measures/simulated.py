@@ -117,7 +117,7 @@ def icr(
 
     Examples:
         >>> gi.icr(gi.read("lesmis")).nlargest(2).round(2).to_dict()
-        {'Valjean': 1.0, 'Gavroche': 0.94}
+        {'Valjean': 1.0, 'Gavroche': 0.9}
     """
     spreads = ic(
         graph, p=p, steps=steps, sender=sender, receiver=receiver, runs=runs, random_seed=random_seed
@@ -188,7 +188,7 @@ def sir(
 
     Examples:
         >>> gi.sir(gi.read("lesmis")).nlargest(2).round(0).to_dict()
-        {'Valjean': 19.0, 'Gavroche': 18.0}
+        {'Valjean': 18.0, 'Gavroche': 17.0}
     """
     return _expected(graph, SIR(beta, gamma, duration, contact, steps), runs, random_seed)
 

@@ -69,6 +69,11 @@ def test_row_order_string_ids_and_workers_change_nothing(spec, directed, monkeyp
     expected = scores_of(edges, spec, directed, workers=1)
     assert scores_of(edges, spec, directed, workers=3).equals(expected)
     assert scores_of(edges.sample(frac=1, random_state=6), spec, directed).equals(expected)
+    if "samples" in spec or "runs" in MEASURES[spec.partition(":")[0]].defaults:
+        # Draws go by the id as it is written. As text, the same ids come in another order.
+        as_text = scores_of(edges.astype({"source": str, "target": str}), spec, directed).rename(index=int)
+        assert as_text.loc[expected.index].to_numpy() == pytest.approx(expected.to_numpy(), rel=1e-12)
+        return
     named = edges.assign(source=edges.source.map("n{:03}".format), target=edges.target.map("n{:03}".format))
     assert scores_of(named, spec, directed).rename(index=lambda name: int(name[1:])).equals(expected)
 
