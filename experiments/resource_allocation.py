@@ -228,7 +228,7 @@ DIFFERENCES = """
     - **The sizes of the gains, and the best α.** Most of our gains in Table 3 are larger, but `closeness` beats `ira`
       on PGP and Cond-mat. The paper's text omits its number of runs and Figure 3's values of β. Tau-b from few runs
       comes much closer, except on Enron, but the paper defines tau-a. Sampled `betweenness` is not the cause: on PGP,
-      exact values lower that gain by under 2 points.
+      exact values lower that gain by under 3 points.
     - **Figure 3's trend on Cond-mat** is flat or slightly falling over our values of β.
     - **Table 2.** Its thresholds fit ⟨k⟩/⟨k²⟩, where graphinf's is ⟨k⟩/(⟨k²⟩ − ⟨k⟩). Its assortativity is up to
       0.02 higher; the cause is unknown.
