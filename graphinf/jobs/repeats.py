@@ -12,33 +12,29 @@ _SECONDS_HIDDEN = 3600.0
 
 
 class Repeats(logging.Filter):
-    """Hides the first run's notes, whatever their figures have become, and all that was said in the last hour."""
+    """Hides what earlier runs said in the last hour: the same warning, or a note with other figures."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._routine: set[str] | None = None
         self._said_at: dict[str, float] = {}
+        self._began = time.monotonic()
 
     @contextmanager
     def hidden(self) -> Iterator[None]:
         """The block is one run."""
-        since = time.monotonic() - _SECONDS_HIDDEN
-        self._said_at = {message: when for message, when in self._said_at.items() if when > since}
+        self._began = time.monotonic()
+        since = self._began - _SECONDS_HIDDEN
+        self._said_at = {gist: when for gist, when in self._said_at.items() if when > since}
         logger.addFilter(self)
         try:
             yield
         finally:
             logger.removeFilter(self)
-        if self._routine is None:
-            self._routine = set(map(_opening, self._said_at))
 
     def filter(self, record: logging.LogRecord) -> bool:
         message = record.getMessage()
-        is_routine = record.levelno < logging.WARNING and _opening(message) in (self._routine or ())
-        if is_routine or message in self._said_at:
-            return False
-        self._said_at[message] = time.monotonic()
-        return True
+        gist = _opening(message) if record.levelno < logging.WARNING else message
+        return self._said_at.setdefault(gist, time.monotonic()) >= self._began
 
 
 def _opening(message: str) -> str:

@@ -44,10 +44,10 @@ def test_later_runs_say_only_what_is_new(notes):
         [
             (note, "Wrote 1,200 changed values; kept 3."),
             (warn, "Left out 1 node."),
-            (note, "Waiting for a lock."),
+            (warn, "Waiting for a lock."),
         ],
         [(warn, "Left out 2 nodes.")],
-        [(note, "Waiting for a lock of another."), (warn, "Left out 1 node.")],
+        [(warn, "Waiting for a lock of another."), (warn, "Left out 1 node.")],
     ):
         with repeats.hidden():
             for say, message in run:
