@@ -72,6 +72,14 @@ def waiting_with(patience: Patience) -> Iterator[None]:
         _patience.reset(token)
 
 
+def lock_of(variable: str) -> str:
+    """Return a clause that locks a node or a relationship, and changes nothing.
+
+    The usual `SET n.p = n.p` reads before it locks, and so undoes what was committed while it waited.
+    """
+    return f"SET {variable} += {{}}"
+
+
 def write_giving_way(connection: Connection, *statements: str) -> None:
     """Run statements that are safe to repeat, such as changes of the schema, in one transaction."""
     transact_giving_way(connection, lambda tx: [rows(tx, statement) for statement in statements])
@@ -204,7 +212,7 @@ def _stand_back(
     seen = _still_open(connection, setback.blockers)
     patience.waiting_for = _describe(setback.blockers, seen)
     when = "once that has ended" if seen else f"in {seconds:.2g} s"
-    note(
+    warn(
         f"Waiting for a lock of {patience.waiting_for}. Rolled back, so that others can write; trying again {when}."
     )
     # A server that has restarted gives out the same ids again.

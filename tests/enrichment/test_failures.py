@@ -15,7 +15,7 @@ import graphinf as gi
 from graphinf.db.connection import Connection
 from graphinf.db.engines import projections
 from graphinf.db.runs import run
-from graphinf.db.scores import ownership, writing
+from graphinf.db.scores import changes, writing
 from graphinf.db.source import DatabaseSource
 from tests.enrichment.scene import (
     MEASURES,
@@ -143,12 +143,12 @@ def test_the_connection_is_cut_for_a_moment(outdated, phase):
 def test_the_commit_is_lost(outdated, monkeypatch, fate):
     fates = []
 
-    def save_ownerships(*arguments):
-        ownership.save_ownerships(*arguments)
+    def lock_nodes(*arguments):
+        changes.lock_nodes(*arguments)
         fates.extend([fate] if next(writes) == 0 else [])
 
     writes = count()
-    monkeypatch.setattr(writing, "save_ownerships", save_ownerships)
+    monkeypatch.setattr(writing, "lock_nodes", lock_nodes)
     monkeypatch.setattr("graphinf.db.runs.lease.Lease._keep_renewed", lambda _: None)
     with Relay(outdated.server, lambda: fates.pop() if fates else None) as relay:
         record = perform(outdated.server, relay.uri)

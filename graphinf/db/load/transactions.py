@@ -12,6 +12,7 @@ from graphinf.db.connection import Connection, ResultRow, rows, with_smaller_way
 from graphinf.db.engines.statements import parameters_of
 from graphinf.db.errors import ForbiddenError, ServerError, TerminatedError, TooLargeError
 from graphinf.db.load_record import RECORD, RECORD_LABEL, LoadRecord
+from graphinf.db.locks import lock_of
 from graphinf.db.runs.lease import Lease, LeaseHeldError, new_holder_id
 from graphinf.db.runs.records import LABELS
 from graphinf.neo4j_names import OWN_PREFIX
@@ -21,8 +22,6 @@ BATCH = 10_000
 # If a batch this small finds no memory, others hold it.
 _SMALL_BATCH = 200
 
-# Removing a property that nothing has takes a lock and writes nothing, once the database knows the property's name.
-_LOCK = "_graphinf_lock"
 # Up to so many, a node's relationships form one list. A change to that list locks the neighbouring entries.
 _RELATIONSHIPS_IN_ONE_LIST = 50
 NEW_ENDS = "UNWIND $tails + $heads AS wanted WITH DISTINCT wanted MATCH (n) WHERE id(n) = wanted"
@@ -31,7 +30,7 @@ OLD_ENDS = "MATCH (a)-[r]->(b) WHERE id(r) IN $ids UNWIND [a, b] AS n WITH DISTI
 # Release 0.1 has no lease for loads, and goes by `step`, `owner` and `touched` alone. So these stay up to date,
 # and are checked. The first SET takes the record's lock, so that what is read after it is the latest.
 _COUNT_STEP = f"""
-    MERGE {RECORD} SET n.touched = timestamp(), n.{_LOCK} = true REMOVE n.{_LOCK}
+    MERGE {RECORD} SET n.touched = timestamp()
     WITH n, coalesce(n.step, 0) AS step SET n.step = step + 1, n.owner = $owner RETURN step
 """
 # A load that has been silent for this long is taken for dead. If it was not, its next write fails.
@@ -48,8 +47,8 @@ def locking(ends: str, *, with_relationships: bool = True) -> str:
 
     Neo4j would take these locks while it commits, when a wait for them can no longer be ended.
     """
-    nodes = f"{ends} WITH n ORDER BY id(n) REMOVE n.{_LOCK}"
-    listed = f"MATCH (n)-[listed]-() WITH listed LIMIT {_RELATIONSHIPS_IN_ONE_LIST} REMOVE listed.{_LOCK}"
+    nodes = f"{ends} WITH n ORDER BY id(n) {lock_of('n')}"
+    listed = f"MATCH (n)-[listed]-() WITH listed LIMIT {_RELATIONSHIPS_IN_ONE_LIST} {lock_of('listed')}"
     return f"{nodes} WITH n CALL (n) {{ {listed} }}" if with_relationships else nodes
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from graphinf.db.connection import rows
+from graphinf.db.locks import lock_of
 from graphinf.db.scores.node_values import NodeValues
 from graphinf.neo4j_names import quote
 
@@ -121,11 +122,8 @@ class Changes:
 
 
 def lock_nodes(tx: neo4j.Transaction, ids: NDArray[np.int64]) -> None:
-    """Only what is read after this is sure to last until the commit.
-
-    The usual `SET n.p = n.p` reads before it locks, and so undoes what was committed while it waited.
-    """
-    rows(tx, f"{_EACH_NODE} SET n += {{}}", {"ids": ids.tolist()})
+    """Only what is read after this is sure to last until the commit."""
+    rows(tx, f"{_EACH_NODE} {lock_of('n')}", {"ids": ids.tolist()})
 
 
 def _nodes_where(*conditions: str) -> str:

@@ -51,7 +51,6 @@ def test_adding_and_deleting_relationships_let_go(neo4j, caplog, statement, mode
         assert future.result()["relationships_created" if mode == "append" else "relationships_deleted"] == 2
     neo4j.query("MATCH (n:Thing) DETACH DELETE n")
     assert_holds(neo4j, after)
-    assert not neo4j.query("MATCH (n) WHERE n._graphinf_lock IS NOT NULL RETURN n")
 
 
 def test_indexing_the_key_lets_go(neo4j, caplog):
