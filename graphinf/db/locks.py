@@ -162,7 +162,7 @@ class _Watcher(threading.Thread):
         while not self.over.wait(_LONGEST_POLL_SECONDS):
             try:
                 # A transaction keeps its connection. An application that shares our driver may soon hold all others.
-                with self._connection.session() as session:
+                with self._connection.session(idle=True) as session:
                     self._poll(session.begin_transaction())
             except ForbiddenError as error:
                 warn(f"Cannot see whether this write waits for a lock, and so keeps others waiting. {error}")

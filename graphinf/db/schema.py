@@ -13,7 +13,7 @@ from graphinf.runtime import InputError, in_caller_terms, suggest
 
 def require_label(connection: Connection, label: str) -> None:
     if not connection.matches(f"(n:{quote(label)})"):
-        known = users_labels(connection)
+        known = [other for other in users_labels(connection) if other != label]
         hint = (
             suggest(label, known)
             or f" The database is empty: start with `{in_caller_terms('graphinf load', 'db.load')}`."

@@ -81,9 +81,12 @@ def _remove_values(lease: Lease, label: str, names: list[str], batch_size: int) 
     for name, existing in properties.items():
         if left := len(existing.column.ids) - len(ours[name].ids):
             warn(f"Left {plural(left, 'value')} of {name!r} that graphinf did not write.")
-    off_label = {name: find_off_label(lease.connection, label, each) for name, each in properties.items()}
-    stale = {name: without_other_labels(lease.connection, label, name, each) for name, each in ours.items()}
-    changes = Changes(label, fresh={}, stale=stale, off_label=off_label)
+    off_label = find_off_label(lease.connection, label, properties)
+    stale = {
+        name: without_other_labels(lease.connection, label, name, each).merged(off_label[name])
+        for name, each in ours.items()
+    }
+    changes = Changes(label, fresh={}, stale=stale)
 
     def remove(parts: list[Changes], tx: neo4j.Transaction) -> int:
         for part in parts:

@@ -33,13 +33,14 @@ def describe_dry_run(
     warn_of_replacing(run.details, connection, properties)
     indexed_labels = run.labels if run.settings.index else ()
     new_indexes = {name for label in indexed_labels for name in unindexed(connection, label, run.properties)}
+    off_label = [find_off_label(connection, label, each) for label, each in properties.items()]
 
     def write_of(name: str) -> dict[str, Any]:
         found = {label: each[name] for label, each in properties.items()}
         action = "update" if any(each.ownership for each in found.values()) else "create"
         action = "overwrite" if any(each.foreign for each in found.values()) else action
         removable = [each.column.ids[each.ours | run.settings.overwrite] for each in found.values()]
-        removable += [find_off_label(connection, label, each).ids for label, each in found.items()]
+        removable += [each[name].ids for each in off_label]
         return {
             "property": name,
             "spec": run.details.specs[name],

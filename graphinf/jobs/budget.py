@@ -18,8 +18,8 @@ class Budget:
         self._clock = clock
         self._whole_at = clock()
 
-    def allows(self, *, certain: bool) -> bool:
-        return self._clock() >= self._whole_at - (SECONDS_SAVED_UP if certain else 0)
+    def seconds_to_wait(self, *, certain: bool) -> float:
+        return max(0.0, self._whole_at - (SECONDS_SAVED_UP if certain else 0) - self._clock())
 
     def spend(self, seconds: float, *, in_vain: bool) -> None:
         """Pay for work that has just ended. What was earned while it ran counts towards it."""

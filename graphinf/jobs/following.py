@@ -6,12 +6,14 @@ before the look, so a commit during it brings another.
 """
 
 import time
+from collections import deque
 from contextlib import suppress
 from dataclasses import replace
 from typing import NoReturn
 
 from graphinf.db.connection import Connection
-from graphinf.db.runs.records import RunRecord, replace_run
+from graphinf.db.errors import ServerError
+from graphinf.db.runs.records import RunRecord, is_being_loaded, replace_run
 from graphinf.db.runs.run import Run
 from graphinf.db.runs.stopping import Stopped, stopped_by_sigterm
 from graphinf.db.schema import stored_counts
@@ -25,7 +27,7 @@ from graphinf.jobs.monitoring import Reporter
 from graphinf.jobs.repeats import Repeats
 from graphinf.jobs.schedule import exiting_on_sigterm
 from graphinf.neo4j_names import any_of, quote
-from graphinf.runtime import ExternalError, InputError, note, running
+from graphinf.runtime import ExternalError, InputError, TransientError, note, running
 
 _POLL_SECONDS = 0.25
 _SECONDS_BETWEEN_METRICS = 10.0
@@ -37,7 +39,7 @@ _LONGEST_PAUSE_SECONDS = 30.0
 
 
 def follow(job: Job, reporter: Reporter) -> NoReturn:
-    """Go on until SIGTERM or Ctrl-C. Only bad input in the first run is an error."""
+    """Go on until SIGTERM or Ctrl-C. Only bad input or a refusal, before any run has succeeded, is an error."""
     if job.settings.engine == "auto":
         job = replace(job, settings=replace(job.settings, engine="local"))
     follower = Follower(job, reporter)
@@ -69,12 +71,14 @@ class Follower:
         """When the scores were last known to be current."""
         self._confirmed_at = time.monotonic()
         self._metrics_at = time.monotonic()
-        self._look_seconds = 0.0
+        self._look_seconds: deque[float] = deque(maxlen=5)
+        self._empty_refreshes = 0
+        """How many in a row have changed no value."""
 
     def look(self) -> None:
         """Refresh the scores if they are not current. The first run, and one after a failure, are always on record."""
         run = self._job.new_run()
-        first = self._latest is None
+        first = self._current_at is None
         routine = not (first or self._pause)
         began = time.monotonic()
         if first:
@@ -84,7 +88,11 @@ class Follower:
                 self._run(run, routine)
         except Exception as error:
             self._report(run)
-            if first and isinstance(error, InputError):
+            if (
+                first
+                and isinstance(error, InputError | ServerError)
+                and not isinstance(error, TransientError)
+            ):
                 raise
             self._reporter.outlive(error)
             self._pause = min(3 * self._pause or _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS)
@@ -98,11 +106,13 @@ class Follower:
                 raise SystemExit(0) from None
             raise
         if run.written or not routine:
-            self._report(run)
+            self._empty_refreshes = self._empty_refreshes + 1 if routine and not _changed_values(run) else 0
+            self._report(run, quietly=self._empty_refreshes > 1)
             self._confirmed_at = began
         else:
-            self._look_seconds = time.monotonic() - began
-        if self._current_at is None:
+            self._empty_refreshes = 0
+            self._look_seconds.append(time.monotonic() - began)
+        if first:
             note("Following the database, until SIGTERM or Ctrl-C.")
         self._pause = 0.0
         self._current_at = began
@@ -122,24 +132,30 @@ class Follower:
                 self._counts = counts or _counts(connection, memory.source)
             finally:
                 if self._latest is not None:
-                    self._budget.spend(connection.busy_seconds - busy_before, in_vain=not run.written)
+                    self._budget.spend(
+                        connection.busy_seconds - busy_before, in_vain=not _changed_values(run)
+                    )
 
-    def _report(self, run: Run) -> None:
+    def _report(self, run: Run, *, quietly: bool = False) -> None:
         """Its record also replaces our last one with the same status."""
         record = self._latest = run.record
         status = record["status"]
         if run.written and self._current_at is not None:
             record["lag_seconds"] = round(time.monotonic() - self._current_at, 3)
-        self._reporter.report(record)
+        if not quietly:
+            self._reporter.report(record)
         with suppress(ExternalError):
             if self._connection and replace_run(self._connection, self._kept_runs.get(status), run.id):
                 self._kept_runs[status] = run.id
 
     def wait(self) -> None:
         """Return when a look is due. If the server does not answer, one is: it will retry, and report."""
-        time.sleep(self._pause)
-        while not self._budget.allows(certain=True):
-            time.sleep(_POLL_SECONDS)
+        if (owed := self._budget.seconds_to_wait(certain=True)) > 1:
+            with self._repeats.hidden():
+                note(f"Its share of the server is used up, so changes in the next {owed:,.0f} s will wait.")
+        time.sleep(max(self._pause, owed))
+        # If weights depend on the clock, each refresh finds a new network, and its commit brings the next.
+        calm_until = time.monotonic() + min(2 ** min(self._empty_refreshes, 10) - 2, _LONGEST_PAUSE_SECONDS)
         connection, source = self._connection, self._memory.source
         if connection is None or source is None:
             return
@@ -149,17 +165,23 @@ class Follower:
                 if connection.latest_commit() == self._bookmark:
                     self._current_at = asked_at
                     self._note_current()
-                elif self._budget.allows(certain=False) or _counts(connection, source) != self._counts:
-                    return
+                else:
+                    may_look = asked_at >= calm_until and not self._budget.seconds_to_wait(certain=False)
+                    is_due = may_look or _counts(connection, source) != self._counts
+                    if is_due and not is_being_loaded(connection, source.labels):
+                        return
                 time.sleep(_POLL_SECONDS)
 
     def _note_current(self) -> None:
         """Now and then, tell the metrics and `freshness` that the scores are current."""
         now = time.monotonic()
         if self._latest and self._current_at and now - self._metrics_at >= _SECONDS_BETWEEN_METRICS:
-            self._reporter.measure(self._latest, time.time() - (now - self._current_at))
+            with self._repeats.hidden():
+                self._reporter.measure(self._latest, time.time() - (now - self._current_at))
             self._metrics_at = now
-        between = max(_SECONDS_BETWEEN_CONFIRMATIONS, _LOOKS_BETWEEN_CONFIRMATIONS * self._look_seconds)
+        between = max(
+            _SECONDS_BETWEEN_CONFIRMATIONS, _LOOKS_BETWEEN_CONFIRMATIONS * min(self._look_seconds, default=0)
+        )
         if self._connection and self._memory.fingerprint and now - self._confirmed_at >= between:
             confirm_current(self._connection, self._memory.fingerprint)
             self._confirmed_at = now
@@ -168,6 +190,10 @@ class Follower:
         if self._connection is not None:
             self._connection.close()
         self._connection = None
+
+
+def _changed_values(run: Run) -> bool:
+    return run.written and run.details.tally.values_written + run.details.tally.values_removed > 0
 
 
 def _counts(connection: Connection, source: ResolvedSource | None) -> list[int]:

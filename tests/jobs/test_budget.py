@@ -14,7 +14,7 @@ def seconds_worked(share, cost, certain):
     now, worked = 0.0, 0.0
     budget = Budget(share, lambda: now)
     while now < HOUR:
-        if budget.allows(certain=certain):
+        if not budget.seconds_to_wait(certain=certain):
             now, worked = now + cost, worked + cost
             budget.spend(cost, in_vain=not certain)
         else:
@@ -34,7 +34,7 @@ def test_however_much_changes_the_work_keeps_to_the_share(share, cost):
 def test_a_look_in_vain_leaves_room_for_a_change_that_is_certain():
     budget = Budget(0.2, lambda: 0)
     budget.spend(1, in_vain=True)
-    assert (budget.allows(certain=False), budget.allows(certain=True)) == (False, True)
+    assert (budget.seconds_to_wait(certain=False), budget.seconds_to_wait(certain=True)) == (10, 0)
 
 
 def test_later_runs_say_only_what_is_new(notes):

@@ -3,13 +3,16 @@
 import json
 import subprocess
 import sys
+import threading
 import time
+from contextlib import ExitStack
 
 import pytest
 
 import graphinf as gi
 from benchmarks._changes import CHANGES, JOB, Application
 from graphinf.db.connection import Connection
+from graphinf.db.load.transactions import take_turn
 from graphinf.db.read import relationships
 from graphinf.enrichment import memory
 from graphinf.jobs import following
@@ -101,6 +104,38 @@ def test_scores_that_were_wiped_come_back_and_a_property_that_was_taken_is_left(
     assert [run["status"] for run in gi.connect(server.driver).runs()] == ["succeeded", "failed"]
 
 
+def test_a_property_that_is_taken_over_bit_by_bit_is_given_up(server, follow, tmp_path, notes):
+    follower, records = follow(job_file(tmp_path, **QUICK))
+    for part in range(3):
+        server.query("MATCH (u:User) WHERE u.age % 4 = $part SET u.degree = -1", part=part)
+        follower.look()
+    assert "That makes 20 since this job began" in notes()
+    assert "someone else has written 'degree' on most User nodes" in records[-1]["error"]
+    assert list(stored(server, ["degree"]).values()).count(-1) == 10
+
+
+def test_weights_that_depend_on_the_clock_do_not_keep_it_busy(server, follow, tmp_path):
+    query = "MATCH (a:User)-[:FOLLOWS]->(b) RETURN a AS source, b AS target, timestamp() AS weight"
+    follower, records = follow(
+        job_file(tmp_path, ["degree"], **QUICK, source={"label": "User", "query": query})
+    )
+    follower.look()
+    follower.look()
+    began = time.monotonic()
+    follower.wait()
+    assert (len(records), time.monotonic() - began >= 2) == (2, True)
+
+
+def test_no_look_begins_while_a_load_is_at_work(server, follow, tmp_path):
+    follower, _ = follow(job_file(tmp_path, **QUICK))
+    with ExitStack() as loading:
+        lease = loading.enter_context(take_turn(Connection(server.driver), "User"))
+        everyone_follows(server)
+        threading.Timer(0.6, loading.close).start()
+        follower.wait()
+        assert not server.query("MATCH (n:_GraphinfLoad {id: $id}) RETURN n", id=lease.id)
+
+
 def test_a_full_read_now_and_then_finds_what_the_checksums_miss(server, follow, tmp_path, monkeypatch, notes):
     server.query("MATCH ()-[r:FOLLOWS]->() SET r.since = 2020.5")
     source = {"label": "User", "types": ["FOLLOWS"], "key": "handle", "weight": "since"}
@@ -150,6 +185,12 @@ def test_flags_that_do_not_fit_are_refused(cli, flags, cause):
 def test_a_slip_in_the_first_run_ends_the_command(server, cli):
     done = cli("enrich", "--label", "Usr", "-m", "degree", "--follow")
     assert (done.code, "Did you mean 'User'?" in done.err) == (2, True)
+
+
+def test_an_unknown_database_ends_the_command(server, cli, monkeypatch):
+    monkeypatch.setenv("NEO4J_DATABASE", "typo")
+    done = cli("enrich", "--label", "User", "-m", "degree", "--follow")
+    assert (done.code, "no database 'typo'" in done.err) == (1, True)
 
 
 def follow_through(server, tmp_path, disturb):

@@ -100,6 +100,11 @@ def prune_runs(connection: Connection, label: str, job: str | None, keep: int) -
     )
 
 
+def is_being_loaded(connection: Connection, labels: Sequence[str]) -> bool:
+    live = f"(run:{OWN_PREFIX}Load) WHERE {ALIVE} AND any(label IN {LABELS} WHERE label IN $labels)"
+    return connection.matches(live, {"labels": labels})
+
+
 def replace_run(connection: Connection, old: str | None, new: str) -> bool:
     """Delete one record if another exists, and say whether that does."""
     replacing = (

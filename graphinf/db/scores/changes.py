@@ -38,7 +38,7 @@ class WriteCounts:
 
 @dataclass(frozen=True)
 class Changes:
-    """By property: values to set, values to remove from nodes with the label, and from nodes without it.
+    """By property: values to set on nodes with the label, and values to remove from any node.
 
     Every column is in order of id. `keys` gives each internal id's value of the property `key`.
     `replaced` has what the nodes in `fresh` held when they were read.
@@ -47,13 +47,12 @@ class Changes:
     label: str
     fresh: Mapping[str, NodeValues]
     stale: Mapping[str, NodeValues]
-    off_label: Mapping[str, NodeValues]
     key: str | None = None
     keys: "pd.Series[Any] | None" = None
     replaced: Mapping[str, NodeValues] = field(default_factory=dict)
 
     def node_ids(self) -> NDArray[np.int64]:
-        kinds = (self.fresh, self.stale, self.off_label)
+        kinds = (self.fresh, self.stale)
         ids = [column.ids for kind in kinds for column in kind.values()]
         every = np.sort(np.concatenate([np.empty(0, np.int64), *ids]), kind="stable")
         return every.compress(np.diff(every, prepend=-1) != 0)
@@ -68,7 +67,7 @@ class Changes:
         every = self.node_ids()
         for start in range(0, len(every), size):
             ids = every[start : start + size]
-            kinds = ("fresh", "stale", "off_label", "replaced")
+            kinds = ("fresh", "stale", "replaced")
             cut: dict[str, Any] = {kind: between(getattr(self, kind), ids[0], ids[-1]) for kind in kinds}
             yield replace(self, **cut), len(ids)
 
@@ -79,8 +78,6 @@ class Changes:
         """
         counts = WriteCounts()
         for name, column in self.stale.items():
-            counts.removed += _remove(tx, name, column, self.label)
-        for name, column in self.off_label.items():
             counts.removed += _remove(tx, name, column)
         on_same_nodes = defaultdict(list)
         for name, column in self.fresh.items():
@@ -88,10 +85,10 @@ class Changes:
         for names in on_same_nodes.values():
             counts.add(self._set(tx, names, strict))
         if counts.skipped:
-            # A node whose key changed would otherwise keep an old score among the new.
+            # A node whose key or label changed would otherwise keep an old score among the new.
             for name, column in (*self.replaced.items(), *self.fresh.items()):
                 left = column.where(np.isin(column.ids, sorted(counts.skipped)))
-                counts.removed += _remove(tx, name, left, self.label)
+                counts.removed += _remove(tx, name, left)
         return counts
 
     def _set(self, tx: neo4j.Transaction, names: list[str], strict: bool) -> WriteCounts:
@@ -138,9 +135,8 @@ def _holds(name: str, value: str) -> str:
     return f"coalesce({stored} = {value} OR {both_nan}, {stored} IS NULL AND {value} IS NULL)"
 
 
-def _remove(tx: neo4j.Transaction, name: str, column: NodeValues, label: str | None = None) -> int:
-    labelled = [] if label is None else [f"n:{quote(label)}"]
-    query = f"{_nodes_where(*labelled, _holds(name, '$values[i]'))} REMOVE n.{quote(name)} RETURN count(*) AS done"
+def _remove(tx: neo4j.Transaction, name: str, column: NodeValues) -> int:
+    query = f"{_nodes_where(_holds(name, '$values[i]'))} REMOVE n.{quote(name)} RETURN count(*) AS done"
     return int(rows(tx, query, {"ids": column.ids.tolist(), "values": column.values.tolist()})[0]["done"])
 
 

@@ -42,6 +42,8 @@ class Claim:
             if skipped:
                 # One that lost the label just now still has its old value, which the next run must recognise.
                 old = self._ledger(existing.column.where(existing.ours))
+                if existing.ownership:
+                    old = old.union(existing.ownership.ledger)
                 ledger = ownership.ledger.where(~np.isin(ownership.ledger.ids, skipped))
                 ledger = ledger.union(old.where(np.isin(old.ids, skipped)))
                 ownership = replace(ownership, ledger=ledger, fingerprint=None)

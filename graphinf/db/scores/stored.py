@@ -158,11 +158,31 @@ def _read_label(
     return {name: existing(name) for name in names}
 
 
-def find_off_label(connection: Connection, label: str, existing: StoredProperty) -> NodeValues:
-    """Find our values on nodes that have lost the label: same id, same key, same value."""
+def find_off_label(
+    connection: Connection, label: str, properties: Mapping[str, StoredProperty]
+) -> dict[str, NodeValues]:
+    """Find our values on nodes that have lost the label.
+
+    A stranger with a reused id may have the same whole number by chance. So one of a node's values must be a
+    fraction, or its key must be the same too.
+    """
+    found = {name: _off_label(connection, label, each) for name, each in properties.items()}
+    same_nodes = [column.ids[same_key | (column.numbers() % 1 > 0)] for column, same_key in found.values()]
+    return {
+        name: without_other_labels(
+            connection, label, name, column.where(np.isin(column.ids, np.concatenate(same_nodes))).once_each()
+        )
+        for name, (column, _) in found.items()
+    }
+
+
+def _off_label(
+    connection: Connection, label: str, existing: StoredProperty
+) -> tuple[NodeValues, NDArray[np.bool_]]:
+    """Return the values that are as in the ledger, and whether their nodes' keys are."""
     ownership = existing.ownership
     if ownership is None:
-        return NodeValues.of([], [])
+        return NodeValues.of([], []), np.empty(0, np.bool_)
     missing = np.unique(ownership.ledger.ids[~np.isin(ownership.ledger.ids, existing.column.ids)])
     key = f"coalesce(n.{quote(ownership.key)}, '')" if ownership.key else "''"
     match = (
@@ -175,5 +195,5 @@ def find_off_label(connection: Connection, label: str, existing: StoredProperty)
     )
     column = NodeValues.of(ids, values)
     checksums = value_checksums(column.values) ^ text_checksums(keys)
-    ours = column.where(ownership.ledger.holds(column.ids, checksums)).once_each()
-    return without_other_labels(connection, label, ownership.property, ours)
+    same_value = ownership.ledger.holds_value(column.ids, checksums)
+    return column.where(same_value), ownership.ledger.holds(column.ids, checksums)[same_value]

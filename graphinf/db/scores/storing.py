@@ -147,7 +147,7 @@ def write_columns(
         for rounds_left in reversed(range(_ROUNDS)):
             first = rounds_left == _ROUNDS - 1
             found = already_read if first and already_read else read_on_nodes(nodes, run.properties, memory)
-            properties = _replaceable(run, found, columns)
+            properties = _replaceable(run, found, columns, memory)
             if first:
                 warn_of_replacing(run.details, lease.connection, properties)
             wanted, kept = _within_tolerance(columns, properties, run.settings.tolerance)
@@ -173,12 +173,12 @@ def write_columns(
 
 
 def _replaceable(
-    run: Run, properties: StoredProperties, columns: Mapping[str, NodeValues]
+    run: Run, properties: StoredProperties, columns: Mapping[str, NodeValues], memory: ValueMemory | None
 ) -> StoredProperties:
     for label, existing in () if run.settings.overwrite else properties.items():
         check_ours(label, existing)
         for name, column in columns.items():
-            existing[name] = narrow_to_replaceable(label, name, existing[name], column)
+            existing[name] = narrow_to_replaceable(label, name, existing[name], column, memory)
     return properties
 
 

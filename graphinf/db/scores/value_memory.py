@@ -1,9 +1,11 @@
 """The scores that were last read or written, so that the next read fetches only the buckets that changed."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from graphinf.db.connection import Connection
 from graphinf.db.read.buckets import BUCKET_SIZE, ids_in, in_buckets, sums_here, sums_on_server
@@ -19,9 +21,15 @@ class ValueMemory:
 
     def __init__(self) -> None:
         self._held: dict[tuple[str, str], NodeValues] = {}
+        self._replaced: defaultdict[tuple[str, str], set[int]] = defaultdict(set)
 
     def remember(self, label: str, name: str, column: NodeValues) -> None:
         self._held[label, name] = column
+
+    def count_replaced(self, label: str, name: str, ids: NDArray[np.int64]) -> int:
+        """Add to the nodes on which someone else has changed our value, and return their number."""
+        self._replaced[label, name].update(ids.tolist())
+        return len(self._replaced[label, name])
 
     def forget(self) -> None:
         self._held.clear()

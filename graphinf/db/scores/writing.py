@@ -60,12 +60,23 @@ def check_ours(label: str, properties: Mapping[str, StoredProperty]) -> None:
 
 
 def narrow_to_replaceable(
-    label: str, name: str, existing: StoredProperty, scored: NodeValues
+    label: str, name: str, existing: StoredProperty, scored: NodeValues, memory: ValueMemory | None
 ) -> StoredProperty:
     """Narrow a property of ours to what a write may touch: our values, and any on the nodes that it scores."""
     keep = existing.ours | np.isin(existing.column.ids, scored.ids)
     if replaced := int((keep & ~existing.ours).sum()):
-        warn(f"Replacing {plural(replaced, 'value')} of {name!r} that changed since graphinf wrote it.")
+        # A job that runs every few seconds would never see most values changed at once.
+        ids = existing.column.ids[keep & ~existing.ours]
+        in_all = replaced if memory is None else memory.count_replaced(label, name, ids)
+        if 2 * in_all > len(keep):
+            raise InputError(
+                f"Since this job began, someone else has written {name!r} on most {label} nodes. "
+                f"{_RENAME}, or replace their values with {option('overwrite', True)}."
+            )
+        so_far = f" That makes {in_all:,} since this job began." if in_all > replaced else ""
+        warn(
+            f"Replacing {plural(replaced, 'value')} of {name!r} that changed since graphinf wrote it.{so_far}"
+        )
     if left := int((~keep).sum()):
         warn(f"Left {name!r} on {plural(left, f'other {label} node')}: graphinf did not write it there.")
     return existing.where(keep)
@@ -98,13 +109,13 @@ class ScoreWrite:
                 name: column.where(pd.Index(column.ids).isin(keys.index)) for name, column in columns.items()
             }
             fresh = {name: changed_values(new, existing[name].column) for name, new in own.items()}
+            off_label = find_off_label(nodes.connection, label, existing)
             self._changes.append(
                 Changes(
                     label,
                     {name: new.where(~np.isin(new.ids, written_before)) for name, new in fresh.items()},
-                    {name: existing[name].column.outside(new) for name, new in columns.items()},
                     {
-                        name: find_off_label(nodes.connection, label, existing[name]).outside(new)
+                        name: existing[name].column.merged(off_label[name]).outside(new)
                         for name, new in columns.items()
                     },
                     key,

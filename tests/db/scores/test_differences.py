@@ -64,18 +64,18 @@ def test_a_value_is_stale_on_a_node_that_has_no_new_one():
 
 def test_batches_hold_every_change_once_and_a_nodes_changes_together():
     fresh = {"a": column({0: 1, 1: 2, 2: 3}), "b": column({1: 4, 8: 5})}
-    changes = Changes("User", fresh, {"a": column({3: 6, 8: 7})}, {"b": column({2: 8})})
+    changes = Changes("User", fresh, {"a": column({3: 6, 8: 7}), "b": column({2: 8})})
 
     def listed(batch):
-        kinds = (batch.fresh, batch.stale, batch.off_label)
+        kinds = (batch.fresh, batch.stale)
         return [{name: as_dict(each) for name, each in kind.items()} for kind in kinds]
 
     assert [(*listed(batch), size) for batch, size in changes.batches(2)] == [
-        ({"a": {0: 1, 1: 2}, "b": {1: 4}}, {}, {}, 2),
-        ({"a": {2: 3}}, {"a": {3: 6}}, {"b": {2: 8}}, 2),
-        ({"b": {8: 5}}, {"a": {8: 7}}, {}, 1),
+        ({"a": {0: 1, 1: 2}, "b": {1: 4}}, {}, 2),
+        ({"a": {2: 3}}, {"a": {3: 6}, "b": {2: 8}}, 2),
+        ({"b": {8: 5}}, {"a": {8: 7}}, 1),
     ]
-    assert not list(Changes("User", {}, {}, {}).batches(2))
+    assert not list(Changes("User", {}, {}).batches(2))
 
 
 def test_the_counts_of_batches_add_up():
@@ -86,5 +86,5 @@ def test_the_counts_of_batches_add_up():
 
 @pytest.mark.parametrize("first", [0, 1, 2])
 def test_the_first_node_is_in_a_batch_whatever_its_id(first):
-    changes = Changes("Person", {"score": column({first: 0.5, 7: 0.25})}, {}, {})
+    changes = Changes("Person", {"score": column({first: 0.5, 7: 0.25})}, {})
     assert [as_dict(batch.fresh["score"]) for batch, _ in changes.batches(1)] == [{first: 0.5}, {7: 0.25}]

@@ -3,6 +3,7 @@
 import pytest
 
 import graphinf as gi
+from graphinf.db.scores import storing, writing
 
 QUICK = {"engine": "local", "index": False}
 PROMOTE = "MATCH (n:Lead) WHERE n.id < 3 REMOVE n:Lead SET n:Customer"
@@ -60,3 +61,33 @@ def test_cleaning_one_label_leaves_the_value_of_a_node_that_has_the_other_too(ne
     assert scored(neo4j_current) == [4, 5, 6]
     database.network("Customer").clean()
     assert not scored(neo4j_current)
+
+
+@pytest.mark.parametrize(("owner", "step"), [(storing, "read_on_nodes"), (writing, "lock_nodes")])
+@pytest.mark.parametrize("node", [1, 4], ids=["scored", "stale"])
+def test_a_node_that_loses_its_label_during_a_write_loses_its_score(
+    neo4j_current, database, monkeypatch, owner, step, node
+):
+    def after_the_change(*arguments):
+        neo4j_current.query("MATCH (n:Lead {id: $node}) REMOVE n:Lead", node=node)
+        return original(*arguments)
+
+    leads, original = database.network("Lead", "KNOWS", where="n.gone IS NULL"), getattr(owner, step)
+    leads.enrich("degree", **QUICK)
+    neo4j_current.query(
+        "MATCH (a {id: 1}), (b {id: 3}), (c {id: 4}) CREATE (a)-[:KNOWS]->(b) SET c.gone = true"
+    )
+    with monkeypatch.context() as patch:
+        patch.setattr(owner, step, after_the_change)
+        leads.enrich("degree", **QUICK)
+    leads.enrich("degree", **QUICK)
+    assert scored(neo4j_current) == sorted({0, 1, 2, 3} - {node})
+
+
+@pytest.mark.parametrize(("measures", "left"), [(["degree", "pagerank"], []), (["degree"], [-1])])
+def test_without_its_label_and_key_a_node_is_known_by_a_fraction(neo4j_current, database, measures, left):
+    leads = database.network("Lead", "KNOWS")
+    leads.enrich(measures, **QUICK)
+    neo4j_current.query("MATCH (n:Lead {id: 0}) REMOVE n:Lead SET n.id = -1")
+    leads.enrich(measures, **QUICK)
+    assert scored(neo4j_current) == [*left, 1, 2, 3, 4]

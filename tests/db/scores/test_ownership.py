@@ -33,7 +33,7 @@ def enrich(users, measures="pagerank", **settings):
 
 def test_a_value_off_the_label_goes_only_if_it_is_still_the_one_that_was_read(server):
     ids = [row["id"] for row in server.query("MATCH (p:Post) RETURN id(p) AS id ORDER BY p.ltr LIMIT 2")]
-    changes = Changes("User", {}, {}, {"ltr": NodeValues.of(ids, [0, 99])})
+    changes = Changes("User", {}, {"ltr": NodeValues.of(ids, [0, 99])})
     assert Connection(server.driver).transaction(changes.apply).removed == 1
 
 
