@@ -81,7 +81,7 @@ def higgs():
             with Following(environment, *JOB) as following:
                 both = [following.process, java]
                 first = following.next_refresh()[1]["timings"]["total"]
-                seconds, record = lags(driver, following, arcs, count=7, rest=8)
+                seconds, record = lags(driver, following, arcs, count=7, rest=12)
                 assert_current(driver)
                 time.sleep(15)
                 idle = cores_used(both, IDLE_SECONDS)
@@ -89,7 +89,7 @@ def higgs():
                     time.sleep(10)
                     beside_events = cores_used(both, TRAFFIC_SECONDS)
                     assert following.records.empty()
-                    busy_seconds, _ = lags(driver, following, arcs, count=3, rest=8)
+                    busy_seconds, _ = lags(driver, following, arcs, count=3, rest=12)
                 with traffic(driver, retweet, 20) as with_us:
                     beside_retweets = cores_used(both, TRAFFIC_SECONDS)
                 refreshes = following.records.qsize()

@@ -53,6 +53,7 @@ def enrich(
     settings = request.settings
     source = request.source
     edges, values = (None, None) if memory is None else memory.for_a_run()
+    last_fingerprint = None if memory is None else memory.fingerprint
     if not run.labels:
         # The lease is on labels, and only the database knows those of a projection.
         run.labels = find_labels(connection, source)
@@ -90,6 +91,8 @@ def enrich(
                     if current:
                         break
                     only_if_stale = False
+                    if values is not None and _are_written_from(connection, run, last_fingerprint):
+                        values.trust_once()  # Our commit brings another look, which finds any damage.
                     _take(run, lease)
 
                 if current:
@@ -141,6 +144,12 @@ def _check_properties(
     for label, properties in () if run.settings.overwrite else existing.items():
         check_ours(label, properties)
     return existing
+
+
+def _are_written_from(connection: Connection, run: Run, fingerprint: str | None) -> bool:
+    """Whether no other run has written or cleaned the properties since we did."""
+    expected = dict.fromkeys(run.properties, fingerprint)
+    return all(read_fingerprints(connection, label, run.properties) == expected for label in run.labels)
 
 
 def _are_current(run: Run, existing: StoredProperties, fingerprint: str) -> bool:

@@ -18,7 +18,16 @@ from graphinf.enrichment import memory
 from graphinf.jobs import following
 from graphinf.jobs.file import read_job
 from graphinf.jobs.monitoring import Reporter
-from tests.enrichment.scene import SIZE, computed, everyone_follows, job_file, populate, stored
+from tests.enrichment.scene import (
+    MEASURES,
+    SIZE,
+    computed,
+    everyone_follows,
+    job_file,
+    populate,
+    stored,
+    users_of,
+)
 from tests.jobs.test_job import metrics
 
 QUICK = {"run": {"engine": "local", "server_share": 1}, "write": {"index": False}}
@@ -102,6 +111,27 @@ def test_scores_that_were_wiped_come_back_and_a_property_that_was_taken_is_left(
     server.query("MATCH (u:User) REMOVE u.degree")
     follower.look()
     assert [run["status"] for run in gi.connect(server.driver).runs()] == ["succeeded", "failed"]
+
+
+def test_damage_that_comes_with_a_change_is_mended_by_the_next_look(server, follow, tmp_path):
+    follower, _ = follow(job_file(tmp_path, ["degree"], **QUICK))
+    for age in (20, 21):
+        server.query(
+            "MATCH (a:User {age: $age}), (b:User {age: 30}), (c:User {age: $age - 10}) "
+            "CREATE (a)-[:FOLLOWS]->(b) REMOVE c.degree",
+            age=age,
+        )
+        follower.look()
+    assert stored(server, ["degree"]) == computed(server, ["degree"])
+
+
+def test_scores_that_another_run_wrote_are_not_taken_for_the_applications(server, follow, tmp_path):
+    follower, records = follow(job_file(tmp_path, **QUICK))
+    everyone_follows(server)
+    users_of(gi.connect(server.driver)).enrich(MEASURES, engine="local", index=False)
+    everyone_follows(server, "u1")
+    follower.look()
+    assert (records[-1]["error"], stored(server)) == (None, computed(server))
 
 
 def test_a_property_that_is_taken_over_bit_by_bit_is_given_up(server, follow, tmp_path, notes):

@@ -92,8 +92,9 @@ def _server_sums(connection: Connection, source: ResolvedSource) -> pd.DataFrame
     code = "0"
     if source.weight or source.type_weights:
         factor = "coalesce($_factors[type(r)], 1.0)" if source.type_weights else "1"
+        usual = "" if source.type_weights else "WHEN w = 1 THEN 0 "
         code = (
-            f"CASE WHEN w = 0 OR {factor} = 0 THEN {_ZERO_WEIGHT} WHEN w IS NULL OR (w > 0 AND w < $_infinity) "
+            f"CASE {usual}WHEN w = 0 OR {factor} = 0 THEN {_ZERO_WEIGHT} WHEN w IS NULL OR (w > 0 AND w < $_infinity) "
             f"THEN toInteger(log(coalesce(w, 1) * {factor}) * {_STEPS_PER_LOG}) ELSE {_BAD_WEIGHT} END"
         )
     first, second = _MODULI
@@ -103,9 +104,7 @@ def _server_sums(connection: Connection, source: ResolvedSource) -> pd.DataFrame
         f"WITH node, w, x * x % {first} AS y"
     )
     parameters = {**(source.parameters or {}), "_factors": source.type_weights, "_infinity": np.inf}
-    return sums_on_server(
-        connection, clauses, parameters, hash=f"sum(y * y % {second})", size="count(*)", weighed="count(w)"
-    )
+    return sums_on_server(connection, clauses, parameters, hash=f"sum(y * y % {second})", weighed="count(w)")
 
 
 def _sums(rows: EdgeRows) -> pd.DataFrame:
@@ -129,7 +128,7 @@ def _weight_codes(weights: NDArray[np.float64]) -> NDArray[np.int64]:
 
 def _differing(one: pd.DataFrame, other: pd.DataFrame) -> "pd.Index[int]":
     buckets = one.index.union(other.index)
-    one, other = (each[["hash", "size"]].reindex(buckets, fill_value=0) for each in (one, other))
+    one, other = (each[["hash"]].reindex(buckets, fill_value=0) for each in (one, other))
     return buckets[(one != other).any(axis=1)]
 
 

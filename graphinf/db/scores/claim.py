@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from graphinf.db.runs.details import NetworkRead
-from graphinf.db.scores.ledger import Ledger, text_checksums, value_checksums
+from graphinf.db.scores.ledger import Ledger, key_checksums, value_checksums
 from graphinf.db.scores.node_values import NodeValues
 from graphinf.db.scores.ownership import Ownership
 from graphinf.db.scores.stored import StoredProperty
@@ -51,10 +51,11 @@ class Claim:
 
     @cached_property
     def _key_checksums(self) -> "pd.Series[int]":
-        checksums = (
-            text_checksums(self.keys.tolist()) if self.nodes.key else np.zeros(len(self.keys), np.uint64)
-        )
-        return pd.Series(checksums, self.keys.index)
+        if self.nodes.key is None:
+            return pd.Series(np.zeros(len(self.keys), np.uint64), self.keys.index)
+        known = (each.key_checksums for each in self.existing.values() if each.key_checksums is not None)
+        checksums = next(known, None)
+        return key_checksums(self.keys) if checksums is None else checksums
 
     def _ledger(self, column: NodeValues) -> Ledger:
         key_checksums = self._key_checksums.reindex(column.ids, fill_value=0).to_numpy(np.uint64)

@@ -24,6 +24,11 @@ def text_checksums(items: Iterable[Any]) -> Checksums:
     return np.fromiter(map(zlib.crc32, map(str.encode, map(str, items))), np.uint64)
 
 
+def key_checksums(keys: "pd.Series[Any]") -> "pd.Series[int]":
+    """By internal id, as the keys are."""
+    return pd.Series(text_checksums(keys.tolist()), keys.index)
+
+
 def value_checksums(values: NDArray[Any]) -> Checksums:
     """Digest numbers by their bits as doubles, and anything else by its text."""
     if values.dtype == object:
@@ -73,9 +78,12 @@ class Ledger:
         """Say for each id and checksum whether it is an entry."""
         if not len(self.ids):
             return np.zeros(len(ids), np.bool_)
+        repeated = self.ids[1:] == self.ids[:-1]
+        if np.array_equal(self.ids, ids) and not repeated.any():
+            return np.equal(self.checksums, checksums)
         first = np.minimum(np.searchsorted(self.ids, ids), len(self.ids) - 1)
         held: NDArray[np.bool_] = (self.ids[first] == ids) & (self.checksums[first] == checksums)
-        further = self.where(np.r_[False, self.ids[1:] == self.ids[:-1]])
+        further = self.where(np.r_[False, repeated])
         return held | further.holds(ids, checksums)
 
     def holds_value(self, ids: NDArray[np.int64], checksums: Checksums) -> NDArray[np.bool_]:

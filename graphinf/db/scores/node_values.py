@@ -35,7 +35,9 @@ class NodeValues(NamedTuple):
     def at(self, ids: NDArray[np.int64]) -> list[Any]:
         """Return the values of these nodes, with None for those that have none."""
         positions = pd.Index(self.ids).get_indexer(pd.Index(ids))
-        return list(np.append(self.values.astype(object), [None])[positions])
+        values = np.full(len(ids), None, object)
+        values[positions >= 0] = self.values[positions[positions >= 0]].astype(object)
+        return list(values)
 
     def between(self, lowest_id: int, highest_id: int) -> "NodeValues":
         return self.where(slice(*np.searchsorted(self.ids, [lowest_id, highest_id + 1])))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from graphinf.db.connection import Connection
 from graphinf.db.read.nodes import StoredNodes
-from graphinf.db.scores.ledger import Checksums, Ledger, among, text_checksums, value_checksums
+from graphinf.db.scores.ledger import Checksums, Ledger, among, key_checksums, text_checksums, value_checksums
 from graphinf.db.scores.node_values import NodeValues, read_values
 from graphinf.db.scores.ownership import Ownership, labels_by_score, read_ownerships
 from graphinf.db.scores.value_memory import ValueMemory
@@ -32,6 +32,8 @@ class StoredProperty:
     """Whether each node has a key that tells it from all others in a checksum. 7 and "7" do not."""
     ours_elsewhere: NDArray[np.int64] | None = None
     """The nodes whose value is ours by the record of another label, which they have or had."""
+    key_checksums: "pd.Series[int] | None" = None
+    """Those of the nodes' keys, if the ledger goes by the keys that the network was read with."""
 
     @cached_property
     def ours(self) -> NDArray[np.bool_]:
@@ -139,21 +141,26 @@ def _read_label(
         columns |= read_values(connection, label, unknown) if unknown else {}
 
     @cache
-    def key_checksums(key: str) -> "pd.Series[Any]":
+    def checksums_of(key: str) -> "pd.Series[Any]":
         if key in unknown:
-            return pd.Series(text_checksums(columns[key].values.tolist()), columns[key].ids)
-        known = known_keys[KeyedLabel(label, key)]
-        return pd.Series(text_checksums(known.tolist()), known.index)
+            return key_checksums(pd.Series(columns[key].values, columns[key].ids))
+        return key_checksums(known_keys[KeyedLabel(label, key)])
+
+    @cache
+    def told_apart(key: str) -> "pd.Index[int]":
+        return checksums_of(key).drop_duplicates(keep=False).index
 
     def existing(name: str) -> StoredProperty:
         column, ownership = columns[name], ownerships.get(name)
         checksums = value_checksums(column.values)
         keyed = np.zeros(len(checksums), np.bool_)
+        known = None
         if ownership and ownership.key:
-            by_id = key_checksums(ownership.key)
+            by_id = checksums_of(ownership.key)
             checksums ^= by_id.reindex(column.ids, fill_value=0).to_numpy(np.uint64)
-            keyed = np.isin(column.ids, by_id.drop_duplicates(keep=False).index)
-        return StoredProperty(column, ownership, checksums, keyed)
+            keyed = np.isin(column.ids, told_apart(ownership.key))
+            known = None if ownership.key in unknown else by_id
+        return StoredProperty(column, ownership, checksums, keyed, key_checksums=known)
 
     return {name: existing(name) for name in names}
 

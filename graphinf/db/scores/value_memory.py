@@ -22,6 +22,8 @@ class ValueMemory:
     def __init__(self) -> None:
         self._held: dict[tuple[str, str], NodeValues] = {}
         self._replaced: defaultdict[tuple[str, str], set[int]] = defaultdict(set)
+        self._checked: set[str] = set()
+        self._trusted: set[str] = set()
 
     def remember(self, label: str, name: str, column: NodeValues) -> None:
         self._held[label, name] = column
@@ -31,13 +33,23 @@ class ValueMemory:
         self._replaced[label, name].update(ids.tolist())
         return len(self._replaced[label, name])
 
+    def trust_once(self) -> None:
+        """Let a label's next read go unchecked, unless the last one did. It is for a caller that will soon read again."""
+        self._trusted = set(self._checked)
+
     def forget(self) -> None:
         self._held.clear()
+        self._trusted.clear()
 
     def refreshed(self, connection: Connection, label: str, names: Sequence[str]) -> dict[str, NodeValues]:
         """Give what `read_values` would."""
+        self._checked.add(label)
         if all((label, name) in self._held for name in names):
             columns = {name: self._held[label, name] for name in names}
+            if label in self._trusted:
+                self._trusted.remove(label)
+                self._checked.remove(label)
+                return columns
             changed = _changed_buckets(connection, label, columns)
             for name, fresh in read_values(connection, label, names, ids_in(changed)).items():
                 columns[name] = columns[name].where(~in_buckets(columns[name].ids, changed)).merged(fresh)
