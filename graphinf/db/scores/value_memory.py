@@ -34,7 +34,7 @@ class ValueMemory:
         return len(self._replaced[label, name])
 
     def trust_once(self) -> None:
-        """Let a label's next read go unchecked, unless the last one did. It is for a caller that will soon read again."""
+        """Let a label's next read go unchecked, unless the last one did. The caller must soon read again."""
         self._trusted = set(self._checked)
 
     def forget(self) -> None:
