@@ -274,6 +274,8 @@ class Connection:
                         _hang_up(session)
                     raise
         except (exceptions.Neo4jError, exceptions.DriverError) as error:
+            # Waiting for a server that is away costs it nothing.
+            idle |= isinstance(error, exceptions.DriverError | exceptions.DatabaseUnavailable)
             raise explain(error, self.uri, self.database) from None
         finally:
             self.busy_seconds += 0 if idle else time.monotonic() - began

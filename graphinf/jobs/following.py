@@ -131,9 +131,9 @@ class Follower:
                 # A change during the first run is then missing from the counts, but not from the bookmark.
                 self._counts = counts or _counts(connection, memory.source)
             finally:
-                if self._latest is not None:
+                if self._current_at is not None:
                     self._budget.spend(
-                        connection.busy_seconds - busy_before, in_vain=not _changed_values(run)
+                        connection.busy_seconds - busy_before, in_vain=routine and not _changed_values(run)
                     )
 
     def _report(self, run: Run, *, quietly: bool = False) -> None:

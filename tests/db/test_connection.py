@@ -85,3 +85,13 @@ def test_a_signal_while_an_idle_transaction_begins_drops_the_socket(neo4j_curren
         with Connection(neo4j_current.driver).idle_transaction():
             pass
     assert len(dropped) == 1
+
+
+def test_waiting_for_a_server_that_is_away_does_not_count_as_its_time():
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        uri = f"bolt://127.0.0.1:{silent.getsockname()[1]}"
+        with GraphDatabase.driver(uri, connection_timeout=0.1, connection_acquisition_timeout=0.2) as driver:
+            connection = Connection(driver)
+            with pytest.raises(gi.ExternalError):
+                connection.latest_commit()
+    assert connection.busy_seconds == 0
