@@ -146,7 +146,7 @@ class SelectBlocks(Picking):
                 self.store(
                     analysis,
                     pd.concat([cut["source"], cut["target"]]).value_counts().rename_axis("node"),
-                    "block --edges",
+                    "cut edges",
                 )
             else:
                 self.store_places(analysis, results[0], "block")

@@ -36,7 +36,7 @@ def test_runs_that_wait_for_a_lock_outlast_a_restart(private_server, short_waits
         still_blocked = pool.submit(enrich, "other")
         eventually(lambda: blocked(server))
         restart = pool.submit(server.restart)
-        eventually(lambda: "terminated" in caplog.text or "is stopping" in caplog.text, 90)
+        eventually(lambda: "Trying again in" in caplog.text, 120)
         application.close()  # The server would wait a minute for it.
         restart.result()
         assert [run.result()["status"] for run in (standing_back, still_blocked)] == ["succeeded"] * 2

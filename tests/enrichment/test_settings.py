@@ -15,7 +15,7 @@ from tests.enrichment import scene
 def test_each_setting_is_a_job_key_and_on_the_record():
     keys = [each.key for each in settings_of(Settings)]
     tables = [key for table in ("write", "run") for key in job_file._TABLES[table].model_fields]
-    assert tables == [*keys, "workers", "scheduler"]
+    assert tables == [*keys, "follow", "server_share", "workers", "scheduler"]
     assert list(Settings().as_recorded()) == keys
 
 

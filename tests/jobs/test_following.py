@@ -250,6 +250,6 @@ def test_a_job_follows_until_sigterm(server, tmp_path):
 
 @pytest.mark.slow
 def test_following_survives_a_restart_of_the_server(private_server, tmp_path):
-    server = private_server(gds=False)
+    server = private_server(gds=False, settings={})
     populate(server)
     follow_through(server, tmp_path, server.restart)

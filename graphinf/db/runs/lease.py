@@ -104,9 +104,11 @@ class Lease:
             f"run.lease_expires_at AS expires, {ALIVE} AS alive, shared",
             {"id": self.id, "properties": self._properties},
         )
+        # A read is no snapshot: a record that is being deleted loses its properties halfway through.
+        whole = (row for row in found if None not in (*row["labels"], row["status"], row["started_at"]))
         return [
             row
-            for row in found
+            for row in whole
             if any(share_nodes(self.connection, *pair) for pair in product(self.labels, row["labels"]))
         ]
 

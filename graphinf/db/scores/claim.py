@@ -52,7 +52,7 @@ class Claim:
     @cached_property
     def _key_checksums(self) -> "pd.Series[int]":
         if self.nodes.key is None:
-            return pd.Series(np.zeros(len(self.keys), np.uint64), self.keys.index)
+            return pd.Series(0, self.keys.index).astype(np.uint64)
         known = (each.key_checksums for each in self.existing.values() if each.key_checksums is not None)
         checksums = next(known, None)
         return key_checksums(self.keys) if checksums is None else checksums

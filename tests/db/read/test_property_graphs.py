@@ -89,8 +89,8 @@ def test_no_label_gets_scores_unless_all_do(films, neo4j_current, monkeypatch):
             raise gi.ExternalError("The disk is full.")
         save(tx, label, *more)
 
-    save = writing.save_ownerships
-    monkeypatch.setattr(writing, "save_ownerships", fail_on_the_last)
+    save = writing.save_ownership
+    monkeypatch.setattr(writing, "save_ownership", fail_on_the_last)
     with pytest.raises(gi.ExternalError, match="disk"):
         films.network(["Person", "Movie"]).enrich("degree", index=False)
     assert scored(neo4j_current) == {}
