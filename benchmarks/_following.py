@@ -52,6 +52,14 @@ class Following:
         assert record["status"] == "succeeded", record
         return when, record
 
+    @contextmanager
+    def suspended(self):
+        self.process.suspend()
+        try:
+            yield
+        finally:
+            self.process.resume()
+
     def peak_bytes(self):
         """Only Linux says this of a process that is running."""
         status = Path(f"/proc/{self.process.pid}/status").read_text()

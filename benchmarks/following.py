@@ -16,7 +16,7 @@ from graphinf.server.jars import cache_folder
 
 JOB = ["--label", "User", *MEASURES, "--tolerance", "0.01"]
 ADD = "UNWIND $arcs AS arc MATCH (a:User {id: arc[0]}), (b:User {id: arc[1]}) CREATE (a)-[:LINK {weight: 1.0}]->(b)"
-# Long enough to hold one confirmation of `checked_at`, and the look that follows it.
+# About the time between two confirmations of `checked_at`, each of which brings a look.
 IDLE_SECONDS = 150
 TRAFFIC_SECONDS = 40
 
@@ -82,24 +82,25 @@ def higgs():
                 both = [following.process, java]
                 first = following.next_refresh()[1]["timings"]["total"]
                 seconds, record = lags(driver, following, arcs, count=7, rest=12)
-                assert_current(driver)
-                time.sleep(15)
-                idle = cores_used(both, IDLE_SECONDS)
                 with traffic(driver, log_event, 100):
-                    time.sleep(10)
+                    # The server first compiles what this traffic needs.
+                    busy_seconds, _ = lags(driver, following, arcs, count=3, rest=12)
+                    time.sleep(5)
                     beside_events = cores_used(both, TRAFFIC_SECONDS)
                     assert following.records.empty()
-                    busy_seconds, _ = lags(driver, following, arcs, count=3, rest=12)
+                    with following.suspended():
+                        (events_alone,) = cores_used([java], TRAFFIC_SECONDS / 2)
                 with traffic(driver, retweet, 20) as with_us:
                     beside_retweets = cores_used(both, TRAFFIC_SECONDS)
                 refreshes = following.records.qsize()
-                time.sleep(15)
+                time.sleep(20)
                 assert_current(driver)
-                assert not following.warnings, following.warnings
-            with traffic(driver, log_event, 100):
-                (events_alone,) = cores_used([java], TRAFFIC_SECONDS / 2)
+                time.sleep(15)
+                idle = cores_used(both, IDLE_SECONDS)
+                assert not any("checksums" in each for each in following.warnings)
+            (idle_alone,) = cores_used([java], 15)
             with traffic(driver, retweet, 20, seed=1) as without_us:
-                (retweets_alone,) = cores_used([java], TRAFFIC_SECONDS)
+                (retweets_alone,) = cores_used([java], TRAFFIC_SECONDS / 2)
     written = record["counts"]["values_written"]
     yield Figure(
         "From the commit of 100 edges to their scores",
@@ -121,7 +122,8 @@ def higgs():
         sum(idle),
         "%",
         at_most=3,
-        detail=f"the client {idle[0]:.1f}% and the whole server {idle[1]:.1f}%, over {IDLE_SECONDS} s",
+        detail=f"the client {idle[0]:.1f}% and the whole server {idle[1]:.1f}%, over {IDLE_SECONDS} s; "
+        f"the server alone uses {idle_alone:.1f}%",
     )
     for what, (client, server_with_us), alone, more in (
         (

@@ -42,7 +42,7 @@ def changes():
             for step in range(COUNT):
                 application.change(chance.choice(list(CHANGES)))
                 if step in kills or step in restarts:
-                    # A refresh begins within a quarter of a second, and takes about as long.
+                    # A refresh begins within half a second.
                     time.sleep(chance.uniform(0, 0.5))
                 if step in kills:
                     following.process.kill()

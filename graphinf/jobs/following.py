@@ -29,7 +29,7 @@ from graphinf.jobs.schedule import exiting_on_sigterm
 from graphinf.neo4j_names import any_of, quote
 from graphinf.runtime import ExternalError, InputError, TransientError, note, running
 
-_POLL_SECONDS = 0.25
+_POLL_SECONDS = 0.5
 _SECONDS_BETWEEN_METRICS = 10.0
 _SECONDS_BETWEEN_CONFIRMATIONS = 60.0
 # A confirmation is a commit, and so brings a look. On a large network they must be rarer.

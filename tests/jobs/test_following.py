@@ -34,9 +34,10 @@ QUICK = {"run": {"engine": "local", "server_share": 1}, "write": {"index": False
 
 
 @pytest.fixture
-def follow():
+def follow(monkeypatch):
     """Return a function that gives a follower after its first run, and the records that it reports."""
     followers = []
+    monkeypatch.setattr(following, "_POLL_SECONDS", 0.05)
 
     def start(path):
         job, records = read_job(path), []
