@@ -4,7 +4,7 @@ import math
 import time
 import uuid
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
@@ -24,6 +24,7 @@ from graphinf.db.errors import (
     explain,
 )
 from graphinf.runtime import ExternalError, InputError, TransientError, pause, spans, version
+from graphinf.runtime.context import holding
 from graphinf.runtime.retry import attempts, retries_within
 
 Result = TypeVar("Result")
@@ -49,24 +50,14 @@ _waits_for_memory = ContextVar("graphinf.waits_for_memory", default=True)
 _run_id: ContextVar[str | None] = ContextVar("graphinf.run_id", default=None)
 
 
-@contextmanager
-def on_behalf_of(run_id: str) -> Iterator[None]:
+def on_behalf_of(run_id: str) -> AbstractContextManager[None]:
     """Tag the transactions that begin in the block, so that another thread or process can end them."""
-    token = _run_id.set(run_id)
-    try:
-        yield
-    finally:
-        _run_id.reset(token)
+    return holding(_run_id, run_id)
 
 
-@contextmanager
-def with_smaller_way(exists: bool = True) -> Iterator[None]:
+def with_smaller_way(exists: bool = True) -> AbstractContextManager[None]:
     """Do not wait for memory in the block, since its caller can try again in a way that needs less."""
-    token = _waits_for_memory.set(not exists)
-    try:
-        yield
-    finally:
-        _waits_for_memory.reset(token)
+    return holding(_waits_for_memory, not exists)
 
 
 class Connection:
@@ -135,6 +126,21 @@ class Connection:
         return {name: [value for value in values if value is not None] for name, values in streamed.items()}
 
     def read_columns_by_ids(
+        self,
+        clauses: str,
+        ids: NDArray[np.int64],
+        parameters: Mapping[str, Any] | None = None,
+        /,
+        **columns: str,
+    ) -> Columns:
+        """Return `read_batches_by_ids`, joined."""
+        found: Columns = {name: [] for name in columns}
+        for batch in self.read_batches_by_ids(clauses, ids, parameters, **columns):
+            for name, values in batch.items():
+                found[name] += values
+        return found
+
+    def read_batches_by_ids(
         self,
         clauses: str,
         ids: NDArray[np.int64],

@@ -13,7 +13,7 @@ import threading
 import time
 import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from itertools import count
@@ -24,6 +24,7 @@ import neo4j
 from graphinf.db.connection import Connection, rows
 from graphinf.db.errors import ForbiddenError, LockConflictError, TerminatedError
 from graphinf.runtime import ExternalError, note, pause, warn
+from graphinf.runtime.context import holding
 from graphinf.runtime.retry import pause_after_holding
 
 Result = TypeVar("Result")
@@ -63,13 +64,8 @@ class Patience:
 _patience: ContextVar[Patience | None] = ContextVar("graphinf.patience", default=None)
 
 
-@contextmanager
-def waiting_with(patience: Patience) -> Iterator[None]:
-    token = _patience.set(patience)
-    try:
-        yield
-    finally:
-        _patience.reset(token)
+def waiting_with(patience: Patience) -> AbstractContextManager[None]:
+    return holding(_patience, patience)
 
 
 def lock_of(variable: str) -> str:

@@ -3,7 +3,7 @@
 from contextlib import ExitStack, closing, nullcontext
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -28,6 +28,9 @@ from graphinf.measures import attributes_needed, names_nodes
 from graphinf.runtime import note
 from graphinf.runtime.parallel import in_background
 from graphinf.runtime.specs import Spec
+
+# For each label, those of the properties that have a record.
+_Fingerprints: TypeAlias = list[dict[str, str | None]]
 
 
 class _Scores(NamedTuple):
@@ -81,7 +84,8 @@ def enrich(
                     fingerprint = request.fingerprint(stored)
                     if memory is not None:
                         memory.note_read(stored.source, fingerprint)
-                    existing = _check_properties(run, stored.nodes, fingerprint, dry_run, values)
+                    owned = [read_fingerprints(connection, label, run.properties) for label in run.labels]
+                    existing = _check_properties(run, stored.nodes, owned, fingerprint, dry_run, values)
                     current = _are_current(run, existing, fingerprint)
 
                 # 3. A dry run stops here, and so does a look that finds the scores current.
@@ -91,7 +95,7 @@ def enrich(
                     if current:
                         break
                     only_if_stale = False
-                    if values is not None and _are_written_from(connection, run, last_fingerprint):
+                    if values is not None and _are_written_from(run, owned, last_fingerprint):
                         values.trust_once()  # Our commit brings another look, which finds any damage.
                     _take(run, lease)
 
@@ -132,11 +136,15 @@ def _take(run: Run, lease: Lease) -> None:
 
 
 def _check_properties(
-    run: Run, nodes: StoredNodes, fingerprint: str, read_all: bool, memory: ValueMemory | None
+    run: Run,
+    nodes: StoredNodes,
+    owned: _Fingerprints,
+    fingerprint: str,
+    read_all: bool,
+    memory: ValueMemory | None,
 ) -> StoredProperties:
     """Refuse properties that are not ours to write, and return those that were read for that."""
     check_names(nodes, run.properties)
-    owned = [read_fingerprints(nodes.connection, label, run.properties) for label in run.labels]
     new = [name for name in run.properties if any(name not in each for each in owned)]
     # Reading our own values pays only if that may save the run.
     read_all |= not new and all(own == fingerprint for each in owned for own in each.values())
@@ -146,10 +154,9 @@ def _check_properties(
     return existing
 
 
-def _are_written_from(connection: Connection, run: Run, fingerprint: str | None) -> bool:
+def _are_written_from(run: Run, owned: _Fingerprints, fingerprint: str | None) -> bool:
     """Whether no other run has written or cleaned the properties since we did."""
-    expected = dict.fromkeys(run.properties, fingerprint)
-    return all(read_fingerprints(connection, label, run.properties) == expected for label in run.labels)
+    return all(each == dict.fromkeys(run.properties, fingerprint) for each in owned)
 
 
 def _are_current(run: Run, existing: StoredProperties, fingerprint: str) -> bool:

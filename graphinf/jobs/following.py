@@ -28,6 +28,7 @@ from graphinf.jobs.repeats import Repeats
 from graphinf.jobs.schedule import exiting_on_sigterm
 from graphinf.neo4j_names import any_of, quote
 from graphinf.runtime import ExternalError, InputError, TransientError, note, running
+from graphinf.runtime.retry import pause_after_failures
 
 _POLL_SECONDS = 0.5
 _SECONDS_BETWEEN_METRICS = 10.0
@@ -35,7 +36,7 @@ _SECONDS_BETWEEN_CONFIRMATIONS = 60.0
 # A confirmation is a commit, and so brings a look. On a large network they must be rarer.
 _LOOKS_BETWEEN_CONFIRMATIONS = 150
 _FIRST_PAUSE_SECONDS = 1.0
-_LONGEST_PAUSE_SECONDS = 30.0
+_LONGEST_CALM_SECONDS = 30.0
 
 
 def follow(job: Job, reporter: Reporter) -> NoReturn:
@@ -65,8 +66,8 @@ class Follower:
         self._latest: RunRecord | None = None
         """The last run that was reported."""
         self._kept_runs: dict[str, str] = {}
-        self._pause = 0.0
-        """Before the next try, after a failure."""
+        self._failures = 0
+        """How many looks in a row have failed."""
         self._current_at: float | None = None
         """When the scores were last known to be current."""
         self._confirmed_at = time.monotonic()
@@ -79,7 +80,7 @@ class Follower:
         """Refresh the scores if they are not current. The first run, and one after a failure, are always on record."""
         run = self._job.new_run()
         first = self._current_at is None
-        routine = not (first or self._pause)
+        routine = not (first or self._failures)
         began = time.monotonic()
         if first:
             self._reporter.measure(run.record)
@@ -88,23 +89,22 @@ class Follower:
                 self._run(run, routine)
         except Exception as error:
             self._report(run)
-            if (
-                first
-                and isinstance(error, InputError | ServerError)
-                and not isinstance(error, TransientError)
-            ):
+            if first and _will_recur(error):
                 raise
             self._reporter.outlive(error)
-            self._pause = min(3 * self._pause or _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS)
+            self._failures += 1
             # A new connection reads the password again, and has no bookmarks of a database that was replaced.
             self.disconnect()
-            return
         except BaseException as stop:
             if not routine or run.record["attempts"]:
                 self._reporter.report(run.record)
             elif isinstance(stop, Stopped):
                 raise SystemExit(0) from None
             raise
+        else:
+            self._note_success(run, routine, began)
+
+    def _note_success(self, run: Run, routine: bool, began: float) -> None:
         if run.written or not routine:
             self._empty_refreshes = self._empty_refreshes + 1 if routine and not _changed_values(run) else 0
             self._report(run, quietly=self._empty_refreshes > 1)
@@ -112,9 +112,9 @@ class Follower:
         else:
             self._empty_refreshes = 0
             self._look_seconds.append(time.monotonic() - began)
-        if first:
+        if self._current_at is None:
             note("Following the database, until SIGTERM or Ctrl-C.")
-        self._pause = 0.0
+        self._failures = 0
         self._current_at = began
         with suppress(ExternalError):
             self._note_current()
@@ -153,9 +153,9 @@ class Follower:
         if (owed := self._budget.seconds_to_wait(certain=True)) > 1:
             with self._repeats.hidden():
                 note(f"Its share of the server is used up, so changes in the next {owed:,.0f} s will wait.")
-        time.sleep(max(self._pause, owed))
+        time.sleep(max(pause_after_failures(self._failures, _FIRST_PAUSE_SECONDS), owed))
         # If weights depend on the clock, each refresh finds a new network, and its commit brings the next.
-        calm_until = time.monotonic() + min(2 ** min(self._empty_refreshes, 10) - 2, _LONGEST_PAUSE_SECONDS)
+        calm_until = time.monotonic() + min(2 ** min(self._empty_refreshes, 10) - 2, _LONGEST_CALM_SECONDS)
         connection, source = self._connection, self._memory.source
         if connection is None or source is None:
             return
@@ -190,6 +190,10 @@ class Follower:
         if self._connection is not None:
             self._connection.close()
         self._connection = None
+
+
+def _will_recur(error: Exception) -> bool:
+    return isinstance(error, InputError | ServerError) and not isinstance(error, TransientError)
 
 
 def _changed_values(run: Run) -> bool:

@@ -22,6 +22,7 @@ from graphinf.measures.ranking import describe_ties, largest_tie
 from graphinf.measures.registry import CAVEATS, MEASURES, Base, Scores, attributes_needed, names_measure
 from graphinf.measures.terms import TERMS, Terms
 from graphinf.runtime import InputError, checkpoint, note, option, suggest, warn
+from graphinf.runtime.context import holding
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.specs import Spec
 
@@ -164,8 +165,7 @@ class Scorer:
         key = _key(name, parameters)
         if key not in self._computed:
             checkpoint()
-            token = _active.set(self)
-            try:
+            with holding(_active, self):
                 engine = None if self._refusal(name, parameters) else self._engine
                 if engine is None or (values := engine.compute(name, parameters)) is None:
                     scores = MEASURES[name].function(self.graph, **parameters)
@@ -173,8 +173,6 @@ class Scorer:
                     scores = self.graph.series(values)
                 else:
                     raise InputError(f"{name}: the scores overflow. Scale the weights or the base down.")
-            finally:
-                _active.reset(token)
             # Keeping the parameters keeps a Series alive, and so its id unique.
             self._computed[key] = scores, parameters
         return self._computed[key][0]
@@ -185,15 +183,13 @@ class Scorer:
             return None
         scores = self._column(spec).to_numpy(np.float64)
         scorer = self._turned if needs_turning(self.graph, spec.name, spec.arguments) else self
-        token = _active.set(scorer)
         self._open.append(spec)
         try:
-            terms = TERMS[spec.name](
-                scorer.graph, node, scores, **self._parameters(spec.name, spec.arguments)
-            )
+            with holding(_active, scorer):
+                parameters = self._parameters(spec.name, spec.arguments)
+                terms = TERMS[spec.name](scorer.graph, node, scores, **parameters)
         finally:
             self._open.pop()
-            _active.reset(token)
         return terms if scorer is self else terms._replace(meaning=f"{TURNED} {terms.meaning}")
 
     def base(self, base: Base) -> Floats:

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, TypeVar
 
+from graphinf.runtime.context import holding
 from graphinf.runtime.errors import check_count
 from graphinf.runtime.progress import progress_bar
 
@@ -48,7 +49,7 @@ def running(
             from graphinf.runtime.cluster import connect_cluster
 
             inner = replace(inner, cluster=stack.enter_context(connect_cluster(scheduler)))
-        stack.callback(_settings.reset, _settings.set(inner))
+        stack.enter_context(holding(_settings, inner))
         yield
 
 

@@ -16,10 +16,14 @@ def retries_within(seconds: float, first_pause: float) -> int:
     return round(math.log(1 + 2 * min(seconds, 1e9) / first_pause, 3))
 
 
+def pause_after_failures(count: int, first_pause: float) -> float:
+    return min(first_pause * 3.0 ** min(count - 1, 10), _LONGEST_PAUSE_SECONDS) if count else 0.0
+
+
 def pause_after_holding(seconds: float, earlier_pauses: int) -> float:
     """Return how long to leave alone what a failed try kept from others for `seconds`: at least twice as long."""
     least = 2 * max(seconds, 0.05)
-    return max(least, min(least * 3.0 ** min(earlier_pauses, 10), _LONGEST_PAUSE_SECONDS))
+    return max(least, pause_after_failures(earlier_pauses + 1, least))
 
 
 def attempts(
@@ -39,7 +43,7 @@ def attempts(
     return tenacity.Retrying(
         retry=tenacity.retry_if_exception_type((TransientError, also_after)),
         stop=tenacity.stop_after_attempt(1 + retries),
-        wait=tenacity.wait_exponential(first_pause, _LONGEST_PAUSE_SECONDS, exp_base=3),
+        wait=lambda state: pause_after_failures(state.attempt_number, first_pause),
         sleep=pause,
         before_sleep=before_pause,
         reraise=True,

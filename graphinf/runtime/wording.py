@@ -1,9 +1,11 @@
 """Messages in the caller's terms: a flag for a shell user, an argument for a Python caller."""
 
 import shlex
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
+
+from graphinf.runtime.context import holding
 
 _in_shell = ContextVar("graphinf.in_shell", default=False)
 
@@ -18,13 +20,8 @@ _FLAGS = {
 _FLAGS |= {"directed=False": "--undirected", "mode=append": "--append", "mode=replace": "--replace"}
 
 
-@contextmanager
-def called_from_shell() -> Iterator[None]:
-    token = _in_shell.set(True)
-    try:
-        yield
-    finally:
-        _in_shell.reset(token)
+def called_from_shell() -> AbstractContextManager[None]:
+    return holding(_in_shell, True)
 
 
 def in_caller_terms(shell: str, python: str) -> str:

@@ -9,8 +9,8 @@ import pytest
 import graphinf as gi
 from graphinf.db import locks
 from graphinf.db.connection import Connection, rows
+from graphinf.db.indexes import create_if_absent
 from graphinf.db.runs.lease import Lease, new_holder_id
-from graphinf.db.scores.indexes import create_if_absent
 from graphinf.db.source import DatabaseSource
 from graphinf.runtime.retry import pause_after_holding
 from tests.enrichment.scene import SIZE, enrich_with, populate, stored, users_of

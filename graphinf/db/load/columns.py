@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from graphinf.db.indexes import LONGEST_INDEXED_BYTES
 from graphinf.db.load.values import to_property
-from graphinf.db.scores.indexes import LONGEST_INDEXED_BYTES
 from graphinf.graph.core import Graph
 from graphinf.neo4j_names import MARK, quote
 from graphinf.runtime import InputError, note, option

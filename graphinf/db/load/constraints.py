@@ -5,9 +5,9 @@ from contextlib import suppress
 
 from graphinf.db.connection import Connection
 from graphinf.db.errors import ForbiddenError, optional_step
+from graphinf.db.indexes import create_if_absent, range_indexes
 from graphinf.db.load_record import RECORD_LABEL
 from graphinf.db.locks import write_giving_way
-from graphinf.db.scores.indexes import create_if_absent, range_indexes
 from graphinf.neo4j_names import quote
 
 _RECORDS_NAME = "_graphinf_networks"

@@ -96,7 +96,7 @@ def _stored_nodes(connection: Connection, target: LoadTarget, node_count: int) -
     listed = (
         connection.read_columns(listing, {"shares": shares, "share": i}, ids="id(n)") for i in range(shares)
     )
-    batches = connection.read_columns_by_ids(
+    batches = connection.read_batches_by_ids(
         f"UNWIND $_ids AS wanted MATCH (n) WHERE id(n) = wanted AND n:{label} WITH n, {key} AS stored",
         np.sort(join_indices(each["ids"] for each in listed)),
         {"label": target.label},
@@ -207,7 +207,7 @@ def _deletable(connection: Connection, target: LoadTarget, ids: Indices) -> Indi
     """
     constants = {"label": target.label, "other_types": target.other_types}
     return join_indices(
-        each["ids"] for each in connection.read_columns_by_ids(query, ids, constants, ids="id(n)")
+        each["ids"] for each in connection.read_batches_by_ids(query, ids, constants, ids="id(n)")
     )
 
 

@@ -17,6 +17,7 @@ import pandas as pd
 
 from graphinf.db.connection import Connection
 from graphinf.db.errors import ServerError
+from graphinf.db.indexes import LONGEST_INDEXED_BYTES
 from graphinf.db.load.columns import storable
 from graphinf.db.load.constraints import index_key, make_records_unique
 from graphinf.db.load.earlier_restores import as_stored, restore_marks
@@ -30,7 +31,6 @@ from graphinf.db.load.transactions import (
     take_turn,
 )
 from graphinf.db.load_record import RECORD_LABEL, RESTORE, LoadRecord, read_record
-from graphinf.db.scores.indexes import LONGEST_INDEXED_BYTES
 from graphinf.neo4j_names import MARK, quote
 from graphinf.property_graph.contents import PropertyGraph
 from graphinf.runtime import ExternalError, GraphinfError, InputError, TransientError, option, plural, warn

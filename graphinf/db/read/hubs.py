@@ -17,10 +17,10 @@ def degree_of(variable: str, types: Sequence[str]) -> str:
 
 
 def read_degrees(connection: Connection, internal_ids: Ints, types: Sequence[str]) -> "pd.Series[int]":
-    columns = {"nodes": "id(n)", "degrees": degree_of("n", types)}
-    parts = list(connection.read_columns_by_ids(by_internal_id(()), internal_ids.astype(np.int64), **columns))
-    nodes, degrees = ([value for part in parts for value in part[name]] for name in columns)
-    return pd.Series(degrees, index=np.array(nodes, np.int64), dtype="int64")
+    found = connection.read_columns_by_ids(
+        by_internal_id(()), internal_ids.astype(np.int64), nodes="id(n)", degrees=degree_of("n", types)
+    )
+    return pd.Series(found["degrees"], index=np.array(found["nodes"], np.int64), dtype="int64")
 
 
 def name_hub(connection: Connection, internal_id: int) -> str:

@@ -141,11 +141,10 @@ def read_properties(
     columns |= {f"v{i}": f"p{i}" for i in range(len(names))}
     values = "".join(f", n.{quote(name)} AS p{i}" for i, name in enumerate(names))
     clauses = f"{by_internal_id(labels)} WITH id(n) AS node{values}"
-    batches = list(connection.read_columns_by_ids(clauses, internal_ids, **columns))
+    found = connection.read_columns_by_ids(clauses, internal_ids, **columns)
 
     def column(i: int) -> "pd.Series[Any]":
-        nodes = np.array([node for batch in batches for node in batch[f"n{i}"]], np.int64)
-        return pd.Series([value for batch in batches for value in batch[f"v{i}"]], nodes).reindex(wanted)
+        return pd.Series(found[f"v{i}"], np.array(found[f"n{i}"], np.int64)).reindex(wanted)
 
     return pd.DataFrame({name: column(i) for i, name in enumerate(names)}, index=wanted)
 

@@ -139,10 +139,7 @@ def _read_hops(connection: Connection, source: ResolvedSource, pattern: PathPatt
         columns = edge_columns(source, f"id({tail})", f"id({head})", f"type({name})", None) | {
             "ids": f"id({name})"
         }
-        found: dict[str, list[Any]] = {column: [] for column in columns}
-        for batch in connection.read_columns_by_ids(match, reached, parameters, **columns):
-            for column, values in batch.items():
-                found[column] += values
+        found = connection.read_columns_by_ids(match, reached, parameters, **columns)
         rows = edges_from(found)
         factors = np.ones(len(rows.sources)) if rows.weights is None else rows.weights
         hops.append(Steps(rows.sources, np.array(found["ids"], np.int64), rows.targets, factors))

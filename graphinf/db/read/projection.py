@@ -92,7 +92,7 @@ def projected_labels(connection: Connection, source: DatabaseSource) -> tuple[st
     if source.labels:
         return source.labels
     internal_ids, kinds = projected_nodes(connection, source), Counter[frozenset[str]]()
-    for batch in connection.read_columns_by_ids(by_internal_id(()), internal_ids, labels="labels(n)"):
+    for batch in connection.read_batches_by_ids(by_internal_id(()), internal_ids, labels="labels(n)"):
         kinds.update(
             frozenset(name for name in each if not name.startswith(OWN_PREFIX)) for each in batch["labels"]
         )

@@ -5,28 +5,19 @@ import re
 from collections.abc import Sequence
 
 from graphinf.db.connection import Connection, ResultRow
-from graphinf.db.errors import ServerError, optional_step
+from graphinf.db.errors import optional_step
+from graphinf.db.indexes import create_if_absent, range_indexes
 from graphinf.db.locks import write_giving_way
 from graphinf.neo4j_names import quote
 from graphinf.runtime import note, option, pause, warn
 
 _POLL_SECONDS = 0.05
-LONGEST_INDEXED_BYTES = 8000  # A little under what a range index takes.
 
 
 def index_name(label: str, name: str) -> str:
     """Name an index readably. Stored indexes are found by this, so it never changes."""
     digest = hashlib.sha256(f"{label}\0{name}".encode()).hexdigest()[:8]
     return f"graphinf_{re.sub(r'[^A-Za-z0-9]+', '_', f'{label}_{name}')[:60]}_{digest}"
-
-
-def range_indexes(connection: Connection, label: str, names: Sequence[str]) -> list[ResultRow]:
-    return connection.write(
-        "SHOW RANGE INDEXES YIELD name, entityType, labelsOrTypes, properties, state "
-        "WHERE entityType = 'NODE' AND labelsOrTypes = [$label] AND size(properties) = 1 "
-        "AND properties[0] IN $names RETURN name, properties[0] AS property, state",
-        {"label": label, "names": list(names)},
-    )
 
 
 def unindexed(connection: Connection, label: str, names: Sequence[str]) -> list[str]:
@@ -48,17 +39,6 @@ def _is_ours(label: str, index: ResultRow) -> bool:
 
 def _definition(label: str, name: str) -> str:
     return f"RANGE INDEX {index_name(label, name)} FOR (n:{quote(label)}) ON (n.{quote(name)})"
-
-
-def create_if_absent(connection: Connection, *rules: str) -> None:
-    """Create indexes or constraints. With IF NOT EXISTS, the server would not show that they wait for a lock."""
-    try:
-        write_giving_way(connection, *(f"CREATE {rule}" for rule in rules))
-    except ServerError as error:
-        if not error.code.endswith("AlreadyExists"):
-            raise
-        for rule in rules if len(rules) > 1 else ():
-            create_if_absent(connection, rule)
 
 
 def ensure_indexes(connection: Connection, label: str, names: Sequence[str]) -> None:

@@ -79,8 +79,7 @@ def read_values(
     if ids is None:
         found = connection.read_columns(clauses, **columns)
     else:
-        batches = list(connection.read_columns_by_ids(clauses, ids, **columns))
-        found = {name: [item for batch in batches for item in batch[name]] for name in columns}
+        found = connection.read_columns_by_ids(clauses, ids, **columns)
     nodes = np.array(found["ids"], np.int64)
     return {
         name: NodeValues.of(nodes[~np.isin(nodes, found[f"{v}_gaps"])], found[f"{v}_values"]).once_each()

@@ -196,11 +196,8 @@ def _off_label(
         f"MATCH (n) WHERE id(n) IN $_ids AND NOT n:{quote(label)} "
         f"WITH id(n) AS node, {key} AS key, n.{quote(ownership.property)} AS value WHERE value IS NOT NULL"
     )
-    batches = list(connection.read_columns_by_ids(match, missing, ids="node", keys="key", values="value"))
-    ids, keys, values = (
-        [item for batch in batches for item in batch[name]] for name in ("ids", "keys", "values")
-    )
-    column = NodeValues.of(ids, values)
-    checksums = value_checksums(column.values) ^ text_checksums(keys)
+    found = connection.read_columns_by_ids(match, missing, ids="node", keys="key", values="value")
+    column = NodeValues.of(found["ids"], found["values"])
+    checksums = value_checksums(column.values) ^ text_checksums(found["keys"])
     same_value = ownership.ledger.holds_value(column.ids, checksums)
     return column.where(same_value), ownership.ledger.holds(column.ids, checksums)[same_value]

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from graphinf.db.connection import Connection
+from graphinf.db.indexes import LONGEST_INDEXED_BYTES
 from graphinf.db.read.graph import StoredGraph
 from graphinf.db.read.nodes import StoredNodes
 from graphinf.db.runs.checking import checked_settings
@@ -18,7 +19,7 @@ from graphinf.db.runs.lease import Lease
 from graphinf.db.runs.records import RunRecord, last_source
 from graphinf.db.runs.run import Run
 from graphinf.db.scores.changes import ValuesChangedError, WriteCounts, with_close_values_kept
-from graphinf.db.scores.indexes import LONGEST_INDEXED_BYTES, drop_indexes, ensure_indexes, our_indexes
+from graphinf.db.scores.indexes import drop_indexes, ensure_indexes, our_indexes
 from graphinf.db.scores.node_values import NodeValues
 from graphinf.db.scores.stored import StoredProperties, read_on_nodes
 from graphinf.db.scores.value_memory import ValueMemory
