@@ -17,7 +17,7 @@ from graphinf.server.jars import cache_folder
 JOB = ["--label", "User", *MEASURES, "--tolerance", "0.01"]
 ADD = "UNWIND $arcs AS arc MATCH (a:User {id: arc[0]}), (b:User {id: arc[1]}) CREATE (a)-[:LINK {weight: 1.0}]->(b)"
 # About the time between two confirmations of `checked_at`, each of which brings a look.
-IDLE_SECONDS = 150
+IDLE_SECONDS = 420
 TRAFFIC_SECONDS = 40
 
 
@@ -91,8 +91,10 @@ def higgs():
                     with following.suspended():
                         (events_alone,) = cores_used([java], TRAFFIC_SECONDS / 2)
                 with traffic(driver, retweet, 20) as with_us:
+                    time.sleep(TRAFFIC_SECONDS)  # Until its savings are spent.
+                    refreshes = -following.records.qsize()
                     beside_retweets = cores_used(both, TRAFFIC_SECONDS)
-                refreshes = following.records.qsize()
+                    refreshes += following.records.qsize()
                 time.sleep(20)
                 assert_current(driver)
                 time.sleep(15)
@@ -100,7 +102,8 @@ def higgs():
                 assert not any("checksums" in each for each in following.warnings)
             (idle_alone,) = cores_used([java], 15)
             with traffic(driver, retweet, 20, seed=1) as without_us:
-                (retweets_alone,) = cores_used([java], TRAFFIC_SECONDS / 2)
+                time.sleep(TRAFFIC_SECONDS)
+                (retweets_alone,) = cores_used([java], TRAFFIC_SECONDS)
     written = record["counts"]["values_written"]
     yield Figure(
         "From the commit of 100 edges to their scores",
@@ -136,7 +139,7 @@ def higgs():
             "an edge is added 20",
             beside_retweets,
             retweets_alone,
-            f"{refreshes} refreshes in {TRAFFIC_SECONDS} s, the first ones on savings",
+            f"{refreshes} refreshes in {TRAFFIC_SECONDS} s",
         ),
     ):
         yield Figure(

@@ -104,7 +104,8 @@ class Connection:
     def latest_commit(self) -> frozenset[str]:
         """Return what changes with every commit to the database. It is good only for testing equality."""
         with self.session(neo4j.READ_ACCESS) as session:
-            session.run("RETURN 1").consume()
+            # With no query, it costs the server a quarter as much.
+            session.begin_transaction().commit()
             return session.last_bookmarks().raw_values
 
     def read(self, query: str, parameters: Mapping[str, Any] | None = None) -> list[ResultRow]:

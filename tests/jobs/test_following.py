@@ -114,9 +114,9 @@ def test_scores_that_were_wiped_come_back_and_a_property_that_was_taken_is_left(
     assert [run["status"] for run in gi.connect(server.driver).runs()] == ["succeeded", "failed"]
 
 
-def test_damage_that_comes_with_a_change_is_mended_by_the_next_look(server, follow, tmp_path):
+def test_damage_that_comes_with_a_change_is_mended_though_changes_never_stop(server, follow, tmp_path):
     follower, _ = follow(job_file(tmp_path, ["degree"], **QUICK))
-    for age in (20, 21):
+    for age in range(20, 24):
         server.query(
             "MATCH (a:User {age: $age}), (b:User {age: 30}), (c:User {age: $age - 10}) "
             "CREATE (a)-[:FOLLOWS]->(b) REMOVE c.degree",

@@ -1,6 +1,6 @@
 """The scores that were last read or written, so that the next read fetches only the buckets that changed."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,6 +14,7 @@ from graphinf.neo4j_names import quote
 
 # Sums of floats differ by their order of adding.
 _ROUNDING = 1e-13
+_MOST_UNCHECKED_IN_A_ROW = 3
 
 
 class ValueMemory:
@@ -22,7 +23,7 @@ class ValueMemory:
     def __init__(self) -> None:
         self._held: dict[tuple[str, str], NodeValues] = {}
         self._replaced: defaultdict[tuple[str, str], set[int]] = defaultdict(set)
-        self._checked: set[str] = set()
+        self._unchecked: Counter[str] = Counter()
         self._trusted: set[str] = set()
 
     def remember(self, label: str, name: str, column: NodeValues) -> None:
@@ -34,8 +35,10 @@ class ValueMemory:
         return len(self._replaced[label, name])
 
     def trust_once(self) -> None:
-        """Let a label's next read go unchecked, unless the last one did. The caller must soon read again."""
-        self._trusted = set(self._checked)
+        """Let a label's next read go unchecked, unless the last few did. The caller must soon read again."""
+        self._trusted = {
+            label for label, _ in self._held if self._unchecked[label] < _MOST_UNCHECKED_IN_A_ROW
+        }
 
     def forget(self) -> None:
         self._held.clear()
@@ -43,18 +46,18 @@ class ValueMemory:
 
     def refreshed(self, connection: Connection, label: str, names: Sequence[str]) -> dict[str, NodeValues]:
         """Give what `read_values` would."""
-        self._checked.add(label)
         if all((label, name) in self._held for name in names):
             columns = {name: self._held[label, name] for name in names}
             if label in self._trusted:
                 self._trusted.remove(label)
-                self._checked.remove(label)
+                self._unchecked[label] += 1
                 return columns
             changed = _changed_buckets(connection, label, columns)
             for name, fresh in read_values(connection, label, names, ids_in(changed)).items():
                 columns[name] = columns[name].where(~in_buckets(columns[name].ids, changed)).merged(fresh)
         else:
             columns = read_values(connection, label, names)
+        del self._unchecked[label]
         self._held |= {(label, name): column for name, column in columns.items()}
         return columns
 
