@@ -20,7 +20,7 @@ def read_degrees(connection: Connection, internal_ids: Ints, types: Sequence[str
     found = connection.read_columns_by_ids(
         by_internal_id(()), internal_ids.astype(np.int64), nodes="id(n)", degrees=degree_of("n", types)
     )
-    return pd.Series(np.array(found["degrees"], np.int64), np.array(found["nodes"], np.int64))
+    return pd.Series(found["degrees"], np.array(found["nodes"], np.int64)).astype(int)
 
 
 def name_hub(connection: Connection, internal_id: int) -> str:
