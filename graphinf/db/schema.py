@@ -7,7 +7,7 @@ from typing import Any
 from graphinf.db.connection import Connection
 from graphinf.db.errors import ForbiddenError
 from graphinf.graph.captions import guess_caption
-from graphinf.neo4j_names import OWN_PREFIX, quote, quote_if_needed
+from graphinf.neo4j_names import MARK, OWN_PREFIX, quote, quote_if_needed
 from graphinf.runtime import InputError, in_caller_terms, suggest
 
 
@@ -30,9 +30,9 @@ def schema_names(connection: Connection, kind: str) -> list[str]:
 
 
 def sample_properties(connection: Connection, pattern: str) -> list[str]:
-    """Return the property names of a sample of `x` in a MATCH pattern."""
+    """Return the user's property names on a sample of `x` in a MATCH pattern."""
     sample = f"MATCH {pattern} WITH x LIMIT 1000 UNWIND keys(x) AS name RETURN DISTINCT name"
-    return [row["name"] for row in connection.read(sample)]
+    return [row["name"] for row in connection.read(sample) if row["name"] != MARK]
 
 
 def unique_properties(connection: Connection) -> dict[str, list[str]]:

@@ -38,6 +38,12 @@ def test_the_best_around_a_node(db, notes):
     assert "No P within 2 hops of 8 has a number in 's'" in notes()
 
 
+def test_the_mark_of_a_load_is_not_offered_as_a_score(db):
+    loaded = db.load(gi.Graph.from_edges(["a"], ["b"]), "Loaded")
+    with pytest.raises(gi.InputError, match=r"Known: id\.$"):
+        loaded.top("pagerank")
+
+
 def test_standing_shares_ranks_and_is_null_without_a_score(db):
     people = db.network("P")
     assert rows(people.standing(4, "s")) == [("s", 5, 3, 6, pytest.approx(100 * 4 / 6))]
