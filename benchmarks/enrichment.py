@@ -118,7 +118,7 @@ def against_plain_gds(driver, users, scores):
     seconds = {"plain": [], "auto": [], "local": []}
     for _ in range(3):
         seconds["plain"].append(timed(lambda: by_plain_gds(driver), repeat=1)[0])
-        plain = users.graph(SCORES).attributes.reindex(scores.index)
+        plain = users.graph(["pagerank", "kshell"]).attributes.reindex(scores.index)
         assert np.allclose(plain.pagerank / plain.pagerank.sum(), scores.pagerank, rtol=1e-6, atol=0)
         assert (plain.kshell == scores.kshell).all()
         for name in ("pagerank", "kshell"):
