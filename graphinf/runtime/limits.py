@@ -8,6 +8,7 @@ from pathlib import Path
 from graphinf.runtime.errors import InputError
 
 _CONTAINER_CAPS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_BYTES_NEVER_LACKING = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,14 @@ class Limit:
     def refusal(self, fault: str) -> InputError:
         return InputError(
             f"{fault}; the limit is {self.value:,}. If the file is sound, raise {self.variable}."
+        )
+
+
+def check_memory(size: float, subject: str) -> None:
+    """Refuse early, since the libraries below Python may crash where it would raise a MemoryError."""
+    if size > _BYTES_NEVER_LACKING and size > (left := memory_left()):
+        raise InputError(
+            f"{subject} about {size / 1e9:,.1f} GB of memory, and this process has {left / 1e9:,.1f} GB left."
         )
 
 

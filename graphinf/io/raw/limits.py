@@ -5,8 +5,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from graphinf.runtime import InputError
-from graphinf.runtime.limits import Limit, memory_left
+from graphinf.runtime.limits import Limit, check_memory
 
 DECLARED_NODES = Limit("GRAPHINF_MAX_DECLARED_NODES", 20_000_000)
 LINE_BYTES = Limit("GRAPHINF_MAX_LINE_BYTES", 4_000_000)
@@ -21,7 +20,6 @@ _ALWAYS_ALLOWED = 640_000
 # At the peak of reading, as measured.
 _BYTES_PER_NUMBERED_NODE, _BYTES_PER_NAMED_NODE, _BYTES_PER_VALUE = 100, 300, 24
 _SAMPLE_BYTES = 1 << 18
-_BYTES_NEVER_LACKING = 50_000_000
 
 
 def check_declared_nodes(count: int, *, named: bool = False) -> None:
@@ -42,14 +40,6 @@ def check_text_fits(text: bytes, costs: Mapping[bytes, int]) -> None:
         sample = b"".join(text[at : at + _SAMPLE_BYTES // 16] for at in range(0, len(text), len(text) // 16))
         cost = sum(size * len(re.findall(pattern, sample)) for pattern, size in costs.items())
         check_memory(cost * len(text) / len(sample), "Reading it needs")
-
-
-def check_memory(size: float, subject: str) -> None:
-    """Refuse early, since the libraries below Python may crash where it would raise a MemoryError."""
-    if size > _BYTES_NEVER_LACKING and size > (left := memory_left()):
-        raise InputError(
-            f"{subject} about {size / 1e9:,.1f} GB of memory, and this process has {left / 1e9:,.1f} GB left."
-        )
 
 
 def check_expansion(size: int, packed_size: float) -> None:

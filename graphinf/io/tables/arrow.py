@@ -7,10 +7,11 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphinf.io.raw.limits import check_expansion, check_memory
+from graphinf.io.raw.limits import check_expansion
 from graphinf.io.tables.cells import Column, is_list, is_text, text_column
 from graphinf.io.tables.grid import Grid
 from graphinf.runtime import InputError, warn
+from graphinf.runtime.limits import check_memory
 
 _BYTES_PER_CELL = 4
 _COPIES = 2

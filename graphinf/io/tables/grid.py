@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphinf.graph.guesses import Remarks
-from graphinf.io.raw.limits import check_memory
 from graphinf.io.tables.cells import Column, is_number, text_column
 from graphinf.runtime import InputError, plural
+from graphinf.runtime.limits import check_memory
 
 SAMPLE_ROWS = 200
 _MOST_TITLE_ROWS = 30
