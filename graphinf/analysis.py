@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from graphinf.db.connection import Connection
     from graphinf.db.engines.cypher import CypherEngine
     from graphinf.db.engines.gds import GdsEngine
+    from graphinf.db.engines.gds_whole import WholeGdsEngine
     from graphinf.db.read.graph import StoredGraph
 
 IN_NEO4J = ("gds", "cypher")
@@ -91,7 +92,7 @@ class Analysis:
     graph: Graph
     random_seed: int = 0
     stored: "StoredGraph | None" = None
-    engine: "GdsEngine | CypherEngine | None" = None
+    engine: "GdsEngine | WholeGdsEngine | CypherEngine | None" = None
     insist: bool = False
     encoding: str | None = None
     """That of the network's file, which serves other files too."""

@@ -3,9 +3,10 @@
 import math
 import time
 import uuid
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from contextvars import ContextVar
+from itertools import islice
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
 
@@ -45,6 +46,8 @@ _LONG_IDLE_SECONDS = 60.0
 _SECONDS_TO_SHOW_A_STOP = 0.25
 RUN_TAG = "graphinf_run"
 IDS_PER_READ = 50_000
+_PARTS = 64
+_RECORDS_PER_PART = 50_000
 
 _waits_for_memory = ContextVar("graphinf.waits_for_memory", default=True)
 _run_id: ContextVar[str | None] = ContextVar("graphinf.run_id", default=None)
@@ -119,32 +122,61 @@ class Connection:
 
         Collecting them on the server is many times as fast as a record for each row, which needs no memory there.
         """
-        collected = ", ".join(f"collect({expression}) AS {name}" for name, expression in columns.items())
         with suppress(ServerMemoryError), with_smaller_way():
-            return self.read(f"{clauses}\nRETURN {collected}", parameters)[0]
+            return self.read(f"{clauses}\nRETURN {_collected(columns)}", parameters)[0]
+        return _joined(self._stream_columns(clauses, parameters, dict, columns), columns)
+
+    def read_in_parts(
+        self,
+        clauses: str,
+        parameters: Mapping[str, Any] | None,
+        shrink: Callable[[Columns], Result],
+        /,
+        **columns: str,
+    ) -> list[Result]:
+        """Like `read_columns`, for rows that no ids divide. They come in at least one part, and in no order.
+
+        Each part goes through `shrink` as it arrives, so that only one at a time is held as Python's objects.
+        """
+        parted = f"{clauses}\nRETURN toInteger(rand() * {_PARTS}) AS _part, {_collected(columns)}"
+
+        def gather(tx: neo4j.Transaction) -> list[Result]:
+            records = tx.run(parted, dict(parameters or {}))
+            parts = [shrink({name: record[name] for name in columns}) for record in records]
+            return parts or [shrink({name: [] for name in columns})]
+
+        with suppress(ServerMemoryError), with_smaller_way():
+            return self.transaction(gather, write=False)
+        return self._stream_columns(clauses, parameters, shrink, columns)
+
+    def _stream_columns(
+        self,
+        clauses: str,
+        parameters: Mapping[str, Any] | None,
+        shrink: Callable[[Columns], Result],
+        columns: Mapping[str, str],
+    ) -> list[Result]:
+        def without_nulls(found: Columns) -> Result:
+            return shrink({name: [each for each in found[name] if each is not None] for name in columns})
+
         listed = ", ".join(f"{expression} AS {name}" for name, expression in columns.items())
-        streamed = self.stream(f"{clauses}\nRETURN {listed}", parameters)
-        return {name: [value for value in values if value is not None] for name, values in streamed.items()}
+        return self.stream(f"{clauses}\nRETURN {listed}", parameters, without_nulls)
 
     def read_columns_by_ids(
         self,
         clauses: str,
-        ids: NDArray[np.int64],
+        ids: NDArray[np.integer[Any]],
         parameters: Mapping[str, Any] | None = None,
         /,
         **columns: str,
     ) -> Columns:
         """Return `read_batches_by_ids`, joined."""
-        found: Columns = {name: [] for name in columns}
-        for batch in self.read_batches_by_ids(clauses, ids, parameters, **columns):
-            for name, values in batch.items():
-                found[name] += values
-        return found
+        return _joined(self.read_batches_by_ids(clauses, ids, parameters, **columns), columns)
 
     def read_batches_by_ids(
         self,
         clauses: str,
-        ids: NDArray[np.int64],
+        ids: NDArray[np.integer[Any]],
         parameters: Mapping[str, Any] | None = None,
         /,
         **columns: str,
@@ -155,16 +187,18 @@ class Connection:
                 clauses, {**(parameters or {}), "_ids": ids[start:stop].tolist()}, **columns
             )
 
-    def stream(self, query: str, parameters: Mapping[str, Any] | None = None) -> Columns:
-        """Run a query as it is, and gather its records into columns here."""
+    def stream(
+        self, query: str, parameters: Mapping[str, Any] | None, shrink: Callable[[Columns], Result]
+    ) -> list[Result]:
+        """Run a query as it is. Its records are gathered into columns here, in at least one part for `shrink`."""
 
-        def gather(tx: neo4j.Transaction) -> Columns:
+        def gather(tx: neo4j.Transaction) -> list[Result]:
             result = tx.run(query, dict(parameters or {}))
-            columns: Columns = {name: [] for name in result.keys()}  # noqa: SIM118
-            for record in result:
-                for column, value in zip(columns.values(), record, strict=True):
-                    column.append(value)
-            return columns
+            names, records = result.keys(), iter(result)
+            parts: list[Result] = []
+            while (part := list(islice(records, _RECORDS_PER_PART))) or not parts:
+                parts.append(shrink({name: [record[i] for record in part] for i, name in enumerate(names)}))
+            return parts
 
         return self.transaction(gather, write=False)
 
@@ -286,6 +320,18 @@ class Connection:
             raise explain(error, self.uri, self.database) from None
         finally:
             self.busy_seconds += 0 if idle else time.monotonic() - began
+
+
+def _collected(columns: Mapping[str, str]) -> str:
+    return ", ".join(f"collect({expression}) AS {name}" for name, expression in columns.items())
+
+
+def _joined(parts: Iterable[Columns], names: Iterable[str]) -> Columns:
+    found: Columns = {name: [] for name in names}
+    for part in parts:
+        for name, values in part.items():
+            found[name] += values
+    return found
 
 
 class _Column(list[Any]):

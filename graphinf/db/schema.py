@@ -86,7 +86,8 @@ def stored_counts(connection: Connection, patterns: list[str]) -> list[int]:
         f"CALL {{ MATCH {pattern} RETURN count(*) AS count{number} }}"
         for number, pattern in enumerate(patterns)
     )
-    return list(connection.read(f"{counting} RETURN *")[0].values())
+    (row,) = connection.read(f"{counting} RETURN *")
+    return [row[f"count{number}"] for number in range(len(patterns))]
 
 
 def share_nodes(connection: Connection, label: str, other: str) -> bool:

@@ -6,18 +6,17 @@ from typing import Any
 import numpy as np
 
 from graphinf.analysis import analyse_stored
+from graphinf.db.engines.gds_whole import heap_needed
 from graphinf.db.read.graph import StoredGraph
 from graphinf.db.runs.run import Run
 from graphinf.db.scores.indexes import unindexed
 from graphinf.db.scores.stored import StoredProperties, find_off_label
 from graphinf.db.scores.storing import warn_of_replacing
-from graphinf.graph.core import Graph
 from graphinf.runtime.specs import Spec
 
-# Bytes, roughly fitted to peaks on Higgs: the client's, the transaction's, and the size of GDS's projections.
+# Bytes, roughly fitted to peaks on Higgs: the client's and the transaction's.
 _CLIENT_BASE, _CLIENT_PER_NODE, _CLIENT_PER_VALUE, _CLIENT_PER_EDGE = 330e6, 250, 80, 130
 _TRANSACTION_PER_NODE, _TRANSACTION_PER_VALUE = 500, 500
-_GDS_PER_NODE, _GDS_PER_EDGE = 300, 160
 
 
 def describe_dry_run(
@@ -61,18 +60,20 @@ def describe_dry_run(
         "settings": run.record["settings"],
         "counts": {"nodes": stored.graph.node_count, "edges": stored.graph.edge_count},
         "engines": engines,
-        "memory": _memory(stored.graph, run, "gds" in engines.values()),
+        "edges_stay": stored.census is not None,
+        "memory": _memory(stored, run, "gds" in engines.values()),
         "writes": [write_of(name) for name in run.properties],
     }
 
 
-def _memory(graph: Graph, run: Run, projects: bool) -> dict[str, int]:
+def _memory(stored: StoredGraph, run: Run, projects: bool) -> dict[str, int]:
     settings, width = run.settings, len(run.properties)
-    nodes, edges = graph.node_count, graph.edge_count
+    nodes, edges = stored.graph.node_count, stored.graph.edge_count
     at_once = nodes if settings.write_mode == "atomic" else min(nodes, settings.batch_size)
-    client = _CLIENT_BASE + nodes * (_CLIENT_PER_NODE + width * _CLIENT_PER_VALUE) + edges * _CLIENT_PER_EDGE
+    client = _CLIENT_BASE + nodes * (_CLIENT_PER_NODE + width * _CLIENT_PER_VALUE)
+    client += edges * _CLIENT_PER_EDGE if stored.census is None else 0
     return {
         "client_bytes": int(client),
         "transaction_bytes": at_once * (_TRANSACTION_PER_NODE + width * _TRANSACTION_PER_VALUE),
-        "gds_bytes": nodes * _GDS_PER_NODE + edges * _GDS_PER_EDGE if projects else 0,
+        "gds_bytes": heap_needed(nodes, edges) if projects else 0,
     }

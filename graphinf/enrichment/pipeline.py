@@ -1,6 +1,6 @@
 """`enrich`, from top to bottom: read, check, compute, write, index, record."""
 
-from contextlib import ExitStack, closing, nullcontext
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
@@ -9,8 +9,12 @@ import pandas as pd
 
 from graphinf.analysis import analyse_stored
 from graphinf.db.connection import Connection
-from graphinf.db.engines.projections import drop_orphans
+from graphinf.db.engines.gds_whole import WholeGdsEngine, may_stay_for
+from graphinf.db.engines.projections import LostProjectionError, drop_orphans
+from graphinf.db.errors import StaleReadError
+from graphinf.db.read.census import Census
 from graphinf.db.read.defaults import find_labels
+from graphinf.db.read.edge_memory import EdgeMemory
 from graphinf.db.read.graph import StoredGraph, open_graph
 from graphinf.db.read.nodes import StoredNodes
 from graphinf.db.runs.details import NetworkRead
@@ -25,9 +29,8 @@ from graphinf.enrichment.dry_run import describe_dry_run
 from graphinf.enrichment.memory import Memory
 from graphinf.enrichment.request import EnrichRequest
 from graphinf.measures import attributes_needed, names_nodes
-from graphinf.runtime import note
+from graphinf.runtime import ExternalError, TransientError, checkpoint, note
 from graphinf.runtime.parallel import in_background
-from graphinf.runtime.specs import Spec
 
 # For each label, those of the properties that have a record.
 _Fingerprints: TypeAlias = list[dict[str, str | None]]
@@ -36,6 +39,12 @@ _Fingerprints: TypeAlias = list[dict[str, str | None]]
 class _Scores(NamedTuple):
     table: pd.DataFrame
     engines: dict[str, str]
+    census: Census | None
+    """Of the edges that were scored, if they stayed in the server. They may have changed since they were counted."""
+
+
+class _GdsFailedError(Exception):
+    """GDS failed on a job that it was to do whole, and that this process may do in its place."""
 
 
 def enrich(
@@ -51,82 +60,145 @@ def enrich(
 
     With `only_if_stale`, the run reads before it takes the lease, and if the scores are current, commits nothing.
     """
-    computed: dict[str, _Scores] = {}  # by fingerprint, for a further attempt on the same graph
-    specs = request.measures
-    settings = request.settings
     source = request.source
-    edges, values = (None, None) if memory is None else memory.for_a_run()
-    last_fingerprint = None if memory is None else memory.fingerprint
     if not run.labels:
         # The lease is on labels, and only the database knows those of a projection.
         run.labels = find_labels(connection, source)
         source = replace(source, label=run.labels)
-
-    # However this block ends, the run's record says so. A dry run has no lease, record, time limit or retries.
-    with nullcontext() if dry_run else run.supervised(connection) as lease:
-        for attempt in run.attempts(0 if dry_run else settings.retries):
-            with attempt, ExitStack() as reading:
-                # 1. Take the lease. An earlier attempt may have committed, and failed only afterwards.
-                if lease is not None and not only_if_stale:
-                    _take(run, lease)
-                    if run.written:
-                        index_scores(run, lease)
-                        break
-
-                # 2. Read the network, and refuse now what would stop the write.
-                with run.timing("read"):
-                    graph = open_graph(
-                        connection, source, attributes_needed(specs), not dry_run, names_nodes(specs), edges
-                    )
-                    stored = reading.enter_context(graph)
-                    network = NetworkRead.of(stored)
-                    run.note_network(network)
-                    fingerprint = request.fingerprint(stored)
-                    if memory is not None:
-                        memory.note_read(stored.source, fingerprint)
-                    owned = [read_fingerprints(connection, label, run.properties) for label in run.labels]
-                    existing = _check_properties(run, stored.nodes, owned, fingerprint, dry_run, values)
-                    current = _are_current(run, existing, fingerprint)
-
-                # 3. A dry run stops here, and so does a look that finds the scores current.
-                if lease is None:
-                    return describe_dry_run(run, stored, specs, existing, current)
-                if only_if_stale:
-                    if current:
-                        break
-                    only_if_stale = False
-                    if values is not None and _are_written_from(run, owned, last_fingerprint):
-                        values.trust_once()  # Our commit brings another look, which finds any damage.
-                    _take(run, lease)
-
-                if current:
-                    lease.commit(
-                        partial(
-                            mark_checked,
-                            labels=run.labels,
-                            names=run.properties,
-                            source=network.source_as_json,
-                        )
-                    )
-                    note("The network, the settings and the stored scores are unchanged: nothing to write.")
-                else:
-                    # 4. Compute every score. Where each second is lag, the server meanwhile checks the old ones.
-                    read_old = partial(read_on_nodes, stored.nodes, run.properties, values)
-                    reading_old = None if values is None else in_background(read_old)
-                    with run.timing("compute"):
-                        if fingerprint not in computed:
-                            computed = {fingerprint: _compute(run, stored, specs)}
-                        run.note_engines(computed[fingerprint].engines)
-                        columns = columns_of(stored, computed[fingerprint].table)
-
-                    # 5. Write what changed, with the record of what is ours.
-                    old = None if reading_old is None else reading_old.result()
-                    write_columns(run, lease, stored.nodes, columns, fingerprint, values, old)
-
-                # 6. Index.
-                reading.close()
-                index_scores(run, lease)
+    steps = _Steps(connection, replace(request, source=source), run, memory, only_if_stale)
+    # A dry run has no lease, record, time limit or retries.
+    if dry_run:
+        with ExitStack() as reading:
+            read = steps.read(reading, dry_run=True)
+            return describe_dry_run(run, read.stored, request.measures, read.existing, read.current)
+    # However this block ends, the run's record says so.
+    with run.supervised(connection) as lease:
+        for attempt in run.attempts(request.settings.retries):
+            with attempt:
+                steps.attempt(lease)
     return run.record
+
+
+class _Read(NamedTuple):
+    stored: StoredGraph
+    fingerprint: str
+    owned: _Fingerprints
+    existing: StoredProperties
+    current: bool
+
+
+class _Steps:
+    """The steps of one run, and what one attempt leaves for the next."""
+
+    def __init__(
+        self, connection: Connection, request: EnrichRequest, run: Run, memory: Memory | None, looking: bool
+    ) -> None:
+        self._connection = connection
+        self._request = request
+        self._run = run
+        self._memory = memory
+        self._looking = looking
+        self._engine = request.settings.engine
+        self._edges: EdgeMemory | None = None
+        self._values: ValueMemory | None = None
+        if memory is not None:
+            self._edges, self._values = memory.for_a_run()
+        self._last_fingerprint = None if memory is None else memory.fingerprint
+        self._computed: dict[str, _Scores] = {}
+
+    def attempt(self, lease: Lease) -> None:
+        # 1. Take the lease. An earlier attempt may have committed, and failed only afterwards.
+        if not self._looking:
+            _take(self._run, lease)
+        if not self._run.written:
+            try:
+                self._refresh(lease)
+            except _GdsFailedError as error:
+                note(f"GDS failed. {error} Computing in this process, with the same results.")
+                self._engine = "local"
+                self._refresh(lease)
+        # 6. Index.
+        if not self._looking:
+            index_scores(self._run, lease)
+
+    def read(self, reading: ExitStack, *, dry_run: bool = False) -> _Read:
+        """2. Read the network, or only count its edges, and refuse now what would stop the write."""
+        connection, run, specs = self._connection, self._run, self._request.measures
+        with run.timing("read"):
+            graph = open_graph(
+                connection,
+                self._request.source,
+                attributes_needed(specs),
+                not dry_run,
+                names_nodes(specs),
+                self._edges,
+                may_stay_for(connection, self._engine, specs),
+            )
+            stored = reading.enter_context(graph)
+            fingerprint = self._note_network(stored)
+            owned = [read_fingerprints(connection, label, run.properties) for label in run.labels]
+            existing = _check_properties(run, stored.nodes, owned, fingerprint, dry_run, self._values)
+            return _Read(stored, fingerprint, owned, existing, _are_current(run, existing, fingerprint))
+
+    def _note_network(self, stored: StoredGraph) -> str:
+        """Return its fingerprint."""
+        fingerprint = self._request.fingerprint(stored)
+        self._run.note_network(NetworkRead.of(stored))
+        if self._memory is not None:
+            self._memory.note_read(stored.source, fingerprint)
+        return fingerprint
+
+    def _refresh(self, lease: Lease) -> None:
+        run, values = self._run, self._values
+        with ExitStack() as reading:
+            stored, fingerprint, owned, _, current = self.read(reading)
+
+            # 3. Stop if the scores are current. A look then commits nothing.
+            if self._looking:
+                if current:
+                    return
+                self._looking = False
+                if values is not None and _are_written_from(run, owned, self._last_fingerprint):
+                    values.trust_once()  # Our commit brings another look, which finds any damage.
+                _take(run, lease)
+            if current:
+                source = NetworkRead.of(stored).source_as_json
+                lease.commit(partial(mark_checked, labels=run.labels, names=run.properties, source=source))
+                note("The network, the settings and the stored scores are unchanged: nothing to write.")
+                return
+
+            # 4. Compute every score. Where each second is lag, the server meanwhile checks the old ones.
+            read_old = partial(read_on_nodes, stored.nodes, run.properties, values)
+            reading_old = None if values is None else in_background(read_old)
+            with run.timing("compute"):
+                scores = self._computed.get(fingerprint) or self._compute(stored)
+                if scores.census is not None:
+                    stored = replace(stored, graph=scores.census.outline(stored.graph), census=scores.census)
+                    fingerprint = self._note_network(stored)
+                self._computed = {fingerprint: scores}
+                run.note_engines(scores.engines)
+                columns = columns_of(stored, scores.table)
+
+            # 5. Write what changed, with the record of what is ours.
+            old = None if reading_old is None else reading_old.result()
+            write_columns(run, lease, stored.nodes, columns, fingerprint, values, old)
+
+    def _compute(self, stored: StoredGraph) -> _Scores:
+        specs = self._request.measures
+        with closing(analyse_stored(stored, self._engine, self._run.settings.random_seed)) as analysis:
+            try:
+                table = analysis.score(specs)
+            except ExternalError as error:
+                checkpoint()
+                if stored.census is None or self._engine != "auto" or _is_worth_another_attempt(error):
+                    raise
+                raise _GdsFailedError(error) from None
+            census = analysis.engine.census if isinstance(analysis.engine, WholeGdsEngine) else None
+            return _Scores(table, analysis.scorer().plan(specs), census)
+
+
+def _is_worth_another_attempt(error: ExternalError) -> bool:
+    return isinstance(error, TransientError | StaleReadError) and not isinstance(error, LostProjectionError)
 
 
 def _take(run: Run, lease: Lease) -> None:
@@ -165,8 +237,3 @@ def _are_current(run: Run, existing: StoredProperties, fingerprint: str) -> bool
     return len(found) == len(run.labels) * len(run.properties) and all(
         each.ownership and each.ownership.fingerprint == fingerprint and each.intact for each in found
     )
-
-
-def _compute(run: Run, stored: StoredGraph, specs: list[Spec]) -> _Scores:
-    with closing(analyse_stored(stored, run.settings.engine, run.settings.random_seed)) as analysis:
-        return _Scores(analysis.score(specs), analysis.scorer().plan(specs))

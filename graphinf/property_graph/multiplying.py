@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from graphinf.graph.capacity import check_capacity
 from graphinf.property_graph.hubs import PATH_EDGES, refuse_hubs
 from graphinf.property_graph.path_pattern import EXAMPLE, PathPattern
 from graphinf.property_graph.pattern import Pattern
@@ -72,7 +73,8 @@ def _share_out(hops: list[Steps], size: int) -> list[Steps]:
 def _guard_against_hubs(
     hops: list[Steps], size: int, skip_hubs: int | None, degrees_of: DegreesOf, name: Callable[[int], str]
 ) -> list[Steps]:
-    if skip_hubs is None and most_pairs(hops, size) <= PATH_EDGES.value:
+    if skip_hubs is None and (estimate := most_pairs(hops, size)) <= PATH_EDGES.value:
+        _check_room(estimate, size)
         return hops
     degrees = degrees_of(
         np.unique(np.concatenate([np.empty(0, np.int32), *(hop.heads for hop in hops[:-1])]))
@@ -88,5 +90,10 @@ def _guard_against_hubs(
         raise refuse_hubs(
             name, f"up to {estimate:,.0f} arcs", left, lambda most: most_pairs(without_hubs(most), size)
         )
+    _check_room(estimate, size)
     note(f"Left out the paths through {plural(int((degrees > allowed).sum()), 'hub')}.")
     return kept
+
+
+def _check_room(arcs: float, size: int) -> None:
+    check_capacity(int(arcs), size, weighted=True, subject=f"The path's arcs, up to {arcs:,.0f},")

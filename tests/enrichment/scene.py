@@ -8,11 +8,11 @@ import pytest
 
 import graphinf as gi
 from graphinf.db.engines import projections
-from graphinf.db.read import graph
 from graphinf.db.runs.settings import Settings
 from graphinf.db.scores import changes, writing
 from graphinf.enrichment.pipeline import enrich
 from graphinf.enrichment.request import EnrichRequest
+from graphinf.graph.keys import KeyedNodes
 from graphinf.measures import parse_measures
 
 MEASURES = ["degree", "pagerank"]
@@ -88,7 +88,7 @@ def job_file(folder, measures=MEASURES, **tables):
 
 # Where each phase is half done: the nodes are read; the graph is projected; some values are set.
 _MIDDLE = {
-    "reading": (graph, "read_relationships", 0),
+    "reading": (KeyedNodes, "by_label", 0),
     "computing": (projections.Projections, "stream", 0),
     "writing": (changes.Changes, "apply", 1),
 }

@@ -21,6 +21,7 @@ def show_plan(plan: dict[str, Any]) -> None:
         {
             "label": plan["label"],
             **plan["counts"],
+            "the edges": "stay in Neo4j" if plan["edges_stay"] else "are read",
             "write mode": plan["settings"]["mode"],
             "memory here": f"about {memory['client_bytes']}",
             "memory in Neo4j": f"about {memory['transaction_bytes']} to write, {memory['gds_bytes']} for GDS",

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from graphinf.db.engines.cypher import CypherEngine
 from graphinf.db.engines.gds import GdsEngine, absent_from_gds
+from graphinf.db.engines.gds_whole import WholeGdsEngine
 from graphinf.db.engines.procedures import measure_refusal, source_refusal
 from graphinf.db.engines.projections import find_gds_problem
 from graphinf.db.read.graph import StoredGraph
@@ -22,8 +23,10 @@ def check_engine(name: str, source: DatabaseSource, specs: Sequence[Spec]) -> No
             require_served(name, spec, absent_from_gds(spec.name))
 
 
-def make_engine(name: str, stored: StoredGraph) -> GdsEngine | CypherEngine | None:
+def make_engine(name: str, stored: StoredGraph) -> GdsEngine | WholeGdsEngine | CypherEngine | None:
     """Return None for this process."""
+    if stored.census is not None:
+        return WholeGdsEngine(stored.connection, stored.graph, stored.census)
     if name == "cypher":
         if len(stored.nodes.keyless):
             raise InputError(f"The cypher engine needs a key on every node. Use {option('engine', 'local')}.")

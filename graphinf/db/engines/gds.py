@@ -1,6 +1,5 @@
-"""The measures that GDS can compute, brought to graphinf's definitions."""
+"""The engine that hands GDS a graph that this process has read."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
@@ -9,21 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from graphinf.db.engines.gds_limits import overflow_in_gds
+from graphinf.db.engines.gds_limits import HIGHEST_DAMPING, overflow_in_gds, unsuited_to_gds
+from graphinf.db.engines.gds_measures import GdsMeasures, converged
 from graphinf.db.engines.projections import ProjectedArcs, Projection, Projections, find_gds_problem
 from graphinf.db.read.graph import StoredGraph
 from graphinf.graph.core import Graph
 from graphinf.measures.katz import katz_alpha
 from graphinf.runtime import ExternalError, TransientError, checkpoint, note, option, progress_bar
-from graphinf.runtime.jit import Floats, Ints
+from graphinf.runtime.jit import Floats
 from graphinf.runtime.parallel import Background
 
 _BY_DEFAULT = ("articlerank", "katz", "kshell", "pagerank")
 # Past this size `auto` computes in process, which spares the server's heap and shows progress.
-_MOST_EDGES = 2_000_000
-_HIGHEST_DAMPING = 0.999
+MOST_EDGES = 2_000_000
 
-# Each is a method of the engine.
+# Each is a method of the engine, or of its base.
 _MEASURES = ("articlerank", "betweenness", "closeness", "clustering", "degree", "katz", "kshell", "pagerank")
 _UNTRUSTED = {"eigenvector": "its iteration oscillates on bipartite graphs and can return all zeros."}
 
@@ -35,22 +34,18 @@ def absent_from_gds(measure: str) -> str | None:
     return f"{reason} Use {option('engine', 'auto')} or local."
 
 
-class GdsEngine:
+class GdsEngine(GdsMeasures):
     """Computes on one projection of a stored graph, made when first needed, while this process does its own part.
 
     Unless it is `required`, it takes only a few measures, and hands them back to this process once GDS fails.
     """
 
-    name = "gds"
-
     def __init__(self, stored: StoredGraph, *, required: bool) -> None:
+        super().__init__(stored.graph, Projections(stored.connection))
         self._stored = stored
-        self._graph = stored.graph
         self._turned: GdsEngine | None = None
         self._connection = stored.connection
-        self._projections = Projections(stored.connection)
         self._projected: Projection | None = None
-        self._undirected_types: set[str] = set()
         self._needs_padding = False
         self._background = Background()
         self._begun: dict[str, Callable[[], Any]] = {}
@@ -103,7 +98,7 @@ class GdsEngine:
         if self._required:
             reason = self._inexact(measure, parameters)
             return reason and f"{reason} Use {option('engine', 'auto')} or local."
-        suits = measure in _BY_DEFAULT and self._graph.edge_count <= _MOST_EDGES
+        suits = measure in _BY_DEFAULT and self._graph.edge_count <= MOST_EDGES
         if not suits or self._inexact(measure, parameters) or not self._is_usable:
             return "it is left to this process."
         return "GDS failed." if self._given_up and (measure, parameters) not in self._served else None
@@ -119,20 +114,12 @@ class GdsEngine:
         return problem is None
 
     def _inexact(self, measure: str, parameters: Mapping[str, Any]) -> str | None:
-        if parameters.get("samples"):
-            return "GDS does not sample the same sources."
-        if parameters.get("source") is not None or parameters.get("personalization") is not None:
-            return "the personalised form is computed in process."
-        if parameters.get("weights", "ignore") != "ignore":
-            return "weighted distances are computed in process."
-        if measure == "clustering" and parameters["weighted"]:
-            return "GDS has no weighted form."
-        if measure == "katz" and self._katz_damping(parameters["alpha"]) > _HIGHEST_DAMPING:
+        if reason := unsuited_to_gds(measure, parameters):
+            return reason
+        if measure == "katz" and self._katz_damping(parameters["alpha"]) > HIGHEST_DAMPING:
             return (
                 f"there, alpha must be under 1/{self._highest_out_degree}, one over the largest out-degree."
             )
-        if parameters.get("damping", 0) > _HIGHEST_DAMPING:
-            return f"GDS converges too slowly with a damping above {_HIGHEST_DAMPING}."
         return self._overflow(measure, parameters.get("weighted", False))
 
     def compute(self, measure: str, parameters: Mapping[str, Any]) -> Any:
@@ -167,54 +154,16 @@ class GdsEngine:
                     raise
         return values
 
-    def _run(self, measure: str, parameters: Mapping[str, Any]) -> Any:
-        return getattr(self, f"_{measure}")(**parameters)
-
     def _project(self) -> Projection:
         if self._projected is None:
             graph = self._graph
             tails, heads, weights = graph.out_arcs.edge_list(graph.directed)
             padding = self._highest_out_degree - graph.out_arcs.degrees() if self._needs_padding else None
             arcs = tails, heads, weights if graph.weighted else None
-            self._undirected_types = set()
             self._projected = self._projections.project(
                 ProjectedArcs(graph.node_count, *arcs, not graph.directed, padding)
             )
         return self._projected
-
-    def _stream(self, algorithm: str, column: str = "score", arcs: str = "ARC", **settings: Any) -> Floats:
-        projection = self._project()
-        return self._projections.stream(projection, algorithm, column, **projection.part(arcs), **settings)
-
-    def _without_direction(self, *, merged: bool) -> str:
-        """Return the type of the undirected edges, adding them to the projection if need be."""
-        if not self._graph.directed:
-            return "ARC"
-        arcs = "TIE" if merged else "EDGE"
-        if arcs not in self._undirected_types:
-            self._projections.add_undirected(self._project(), arcs, merged=merged)
-            self._undirected_types.add(arcs)
-        return arcs
-
-    def _weights(self, weighted: bool) -> dict[str, str]:
-        return {"relationshipWeightProperty": "weight"} if weighted and self._graph.weighted else {}
-
-    def _degree(self, mode: str, normalized: bool, weighted: bool) -> Any:
-        orientations = {"out": ["NATURAL"], "in": ["REVERSE"], "total": ["NATURAL", "REVERSE"]}
-        totals = sum(
-            self._stream("degree", orientation=side, **self._weights(weighted))
-            for side in orientations[mode if self._graph.directed else "out"]
-        )
-        if normalized:
-            return totals / max(self._graph.node_count - 1, 1)
-        return np.asarray(totals, np.float64 if weighted else np.int64)
-
-    def _articlerank(self, damping: float, weighted: bool) -> Floats:
-        return self._stream("articleRank", **_converged(damping), **self._weights(weighted))
-
-    def _pagerank(self, damping: float, weighted: bool, **_personalization: Any) -> Floats:
-        scores = self._stream("pageRank", **_converged(damping), **self._weights(weighted))
-        return np.asarray(scores / scores.sum())
 
     @cached_property
     def _highest_out_degree(self) -> int:
@@ -226,35 +175,11 @@ class GdsEngine:
     def _katz(self, alpha: float | None, beta: float) -> Floats:
         """PageRank is Katz once an extra node takes what each out-degree lacks of the highest."""
         projection = self._project()
-        settings = _converged(self._katz_damping(alpha)) | {"relationshipWeightProperty": "count"}
+        settings = converged(self._katz_damping(alpha)) | {"relationshipWeightProperty": "count"}
         types = ["ARC", "PAD"] if projection.padded else ["ARC"]
         scores = self._projections.stream(projection, "pageRank", relationshipTypes=types, **settings)
         return np.asarray(scores / np.linalg.norm(scores))
 
-    def _kshell(self) -> Ints:
-        # A mutual pair stays two parallel edges, and so counts twice.
-        return self._stream("kcore", "coreValue", self._without_direction(merged=False)).astype(np.int64)
-
-    def _betweenness(self, **_sampling: Any) -> Floats:
-        return self._stream("betweenness")
-
-    def _closeness(self, **_sampling: Any) -> Floats:
-        return self._stream("closeness", useWassermanFaust=True)
-
-    def _clustering(self, weighted: bool) -> Floats:
-        name = "localClusteringCoefficient"
-        return self._stream(name, name, self._without_direction(merged=True))
-
 
 def _raise(error: ExternalError) -> None:
     raise error
-
-
-def _converged(damping: float) -> dict[str, Any]:
-    """Settings that come within 1e-9 of the limit; by default GDS stops after 20 iterations, wherever it is.
-
-    A node stops passing on changes under the tolerance. Those add up to about tolerance / (1 − d), and what it
-    withholds would have grown by as much again, on scores of at least 1 − d.
-    """
-    iterations = math.ceil(math.log(1e-14 * (1 - damping)) / math.log(max(damping, 0.5)))
-    return {"dampingFactor": damping, "maxIterations": iterations, "tolerance": 1e-9 * (1 - damping) ** 3}

@@ -113,7 +113,8 @@ def _sums(rows: EdgeRows) -> pd.DataFrame:
     for start, stop in spans(len(hashes), _ROWS_AT_ONCE):
         part = _where(rows, slice(start, stop))
         code = 0 if part.weights is None else _weight_codes(part.weights)
-        x = (part.sources * _PER_SOURCE + part.targets * _PER_TARGET + code + second) % first
+        sources, targets = part.sources.astype(np.int64), part.targets.astype(np.int64)
+        x = (sources * _PER_SOURCE + targets * _PER_TARGET + code + second) % first
         y = x * x % first
         hashes[start:stop] = y * y % second
     return sums_here(rows.sources, hash=hashes)
@@ -144,7 +145,8 @@ def _where(rows: EdgeRows, keep: NDArray[np.bool_] | slice) -> EdgeRows:
 def _warn_of_misses(held: EdgeRows, whole: EdgeRows, changed: "pd.Index[int]") -> None:
     def digests(rows: EdgeRows) -> pd.DataFrame:
         rows = _where(rows, ~in_buckets(rows.sources, changed))
-        table = pd.DataFrame({"source": rows.sources, "target": rows.targets, "weight": rows.weights})
+        table = pd.DataFrame({"source": rows.sources, "target": rows.targets}, dtype=np.int64)
+        table["weight"] = rows.weights
         return sums_here(rows.sources, hash=pd.util.hash_pandas_object(table, index=False).to_numpy() >> 32)
 
     if missed := len(_differing(digests(held), digests(whole))):

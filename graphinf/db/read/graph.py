@@ -1,35 +1,45 @@
 """Read a part of the database into a Graph."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from graphinf.db.connection import Connection
+from graphinf.db.connection import Connection, with_smaller_way
+from graphinf.db.errors import TooLargeError
 from graphinf.db.load_record import undisturbed
 from graphinf.db.read.captions import read_captions
+from graphinf.db.read.census import Census
 from graphinf.db.read.defaults import find_labels, resolve, warn_of_other_types
 from graphinf.db.read.edge_memory import EdgeMemory
 from graphinf.db.read.nodes import StoredNodes, read_nodes, read_properties
+from graphinf.db.read.pairs import Pairs
 from graphinf.db.read.paths import read_path
-from graphinf.db.read.projection import read_projection
+from graphinf.db.read.projection import check_projection, note_unweighed_arcs, read_projection
 from graphinf.db.read.query import query_edges, run_query
-from graphinf.db.read.relationships import read_relationships
+from graphinf.db.read.relationships import account_for_weights, read_relationships
+from graphinf.db.read.room import Size, check_room
 from graphinf.db.read.text_numbers import advise_on_weights
 from graphinf.db.schema import describe_ties
 from graphinf.db.source import DatabaseSource, ResolvedSource
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
+from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.keys import KeyedNodes
 from graphinf.graph.numbering import BadEdgeError
 from graphinf.neo4j_names import any_of
-from graphinf.runtime import InputError, in_caller_terms, note, option, plural, warn
+from graphinf.runtime import InputError, in_caller_terms, note, option, plural, progress_bar, warn
+
+MayStay: TypeAlias = Callable[[int, int], bool]
+"""Given so many nodes and edges, whether the server can do all that is wanted of them."""
+
+_FEWEST_ARCS_FOR_A_PATTERN = 10
 
 
 @dataclass(frozen=True)
@@ -39,6 +49,8 @@ class StoredGraph:
     graph: Graph
     nodes: StoredNodes
     internal_ids: NDArray[np.int64]
+    census: Census | None = None
+    """If given, the edges have stayed in the server, and `graph` is only an outline."""
 
     @property
     def connection(self) -> Connection:
@@ -54,6 +66,9 @@ class StoredGraph:
         graph = self.graph
         digest = hashlib.sha256(f"{graph.directed} {graph.weighted} {graph.flow} {graph.node_count}".encode())
         digest.update(column_bytes(graph.ids.to_series()))
+        if self.census is not None:
+            digest.update(repr(tuple(self.census.checksum)).encode())
+            return digest.hexdigest()
         indptr, indices, weights = graph.out_arcs[:3]
         digest.update(np.ascontiguousarray(indptr, "<i8").data)
         digest.update(np.ascontiguousarray(indices, "<i4").data)
@@ -75,6 +90,7 @@ def open_graph(
     for_writing: bool,
     captions: bool = True,
     memory: EdgeMemory | None = None,
+    may_stay: MayStay | None = None,
 ) -> Iterator[StoredGraph]:
     """Read a graph. For writing to nodes without a key, keep their ids from being reused until the block ends.
 
@@ -82,10 +98,12 @@ def open_graph(
     """
     with ExitStack() as stack:
         hold = stack.enter_context(connection.idle_transaction()) if for_writing else None
-        stored = read_graph(connection, asked, attributes, captions, memory)
+        stored = read_graph(connection, asked, attributes, captions, memory, may_stay)
         if stored.nodes.are_keyed:
-            stack.close()
             hold = None
+            # Edges that are yet to be projected go by these ids too.
+            if stored.census is None:
+                stack.close()
         yield replace(stored, nodes=replace(stored.nodes, id_hold=hold))
 
 
@@ -95,8 +113,12 @@ def read_graph(
     attributes: Sequence[str] = (),
     captions: bool = True,
     memory: EdgeMemory | None = None,
+    may_stay: MayStay | None = None,
 ) -> StoredGraph:
-    """Read the source, with those of the node properties in `attributes` that any node has."""
+    """Read the source, with those of the node properties in `attributes` that any node has.
+
+    If its edges `may_stay` in the server, and need no closer look, only a census of them is taken.
+    """
     labels = find_labels(connection, asked)
     with ExitStack() as stack:
         for label in labels:
@@ -104,7 +126,7 @@ def read_graph(
         source = resolve(connection, asked, labels)
         if source.types and not asked.types:
             warn_of_other_types(connection, source)
-        stored = _read(connection, source, attributes, captions, memory)
+        stored = _read(connection, source, attributes, captions, memory, may_stay)
     note(f"{source.title}: {stored.graph.describe()}.")
     _warn_of_isolation(stored)
     return stored
@@ -116,23 +138,37 @@ def _read(
     attributes: Sequence[str],
     captions: bool,
     memory: EdgeMemory | None,
+    may_stay: MayStay | None,
 ) -> StoredGraph:
+    size = Size.of_relationships(connection, source) if source.reads_relationships else Size()
+    if may_stay is not None and not (can_count(source) and may_stay(size.least_nodes, size.least_rows)):
+        may_stay = None
+    if may_stay is None:
+        check_room(source, size.least_rows, size.least_nodes)
     # The query runs first, so that the nodes that are read include all that it names.
     answer = None if source.query is None else run_query(connection, source)
-    if memory is not None and source.reads_relationships:
+    if may_stay is None and memory is not None and source.reads_relationships:
         memory.ask(connection, source)
     nodes = read_nodes(connection, source)
     keyed = KeyedNodes.by_label(nodes.keys, keep_isolated=source.query is None and source.path is None)
     known = keyed.ids.index.to_numpy()
+    projected = None
+    if source.projection is not None:
+        projected = check_projection(connection, source, np.r_[known, nodes.keyless])
+        keyed = replace(keyed, ids=keyed.ids[keyed.ids.index.isin(projected.nodes)])
+    if may_stay is not None:
+        if counted := _count(nodes, keyed, 0 if projected is None else projected.arcs, may_stay):
+            return counted
+        memory = None
+
     if answer is not None:
         rows = query_edges(answer, keyed.ids, nodes)
     elif source.parsed_path is not None:
         rows = read_path(connection, source, source.parsed_path, known)
-    elif source.projection is not None:
-        projected, rows = read_projection(connection, source, np.r_[known, nodes.keyless])
-        keyed = replace(keyed, ids=keyed.ids[keyed.ids.index.isin(projected)])
+    elif projected is not None:
+        rows = read_projection(connection, source, projected)
     else:
-        rows = read_relationships(connection, source, known, memory)
+        rows = read_relationships(connection, source, known, size, memory)
 
     try:
         graph = Graph.build(replace(rows, keyed_nodes=keyed), source)
@@ -155,17 +191,55 @@ def _read(
     return StoredGraph(graph.with_captions(named), nodes, internal_ids)
 
 
+def can_count(source: DatabaseSource) -> bool:
+    return source.query is source.path is None and not source.largest_component
+
+
+def _count(nodes: StoredNodes, keyed: KeyedNodes, projected: int, may_stay: MayStay) -> StoredGraph | None:
+    """Take a census, and say what reading would have said. Whatever is to be refused is left to the reading."""
+    connection, source = nodes.connection, nodes.source
+    if keyed.ids.empty or (projected and not may_stay(len(keyed.ids), projected)):
+        return None
+    no_ends = np.empty(0, np.int64)
+    bare = Graph.build(EdgeRows(no_ends, no_ends, keyed_nodes=keyed), source)
+    internal_ids = keyed.among(bare.ids).index.to_numpy()
+    try:
+        with with_smaller_way(), progress_bar("Counting relationships", None):
+            census = Census.take(connection, Pairs(source, internal_ids, projected))
+    except TooLargeError:
+        return None
+    if not (census.is_sound and may_stay(bare.node_count, census.edge_count)):
+        return None
+    if source.projection is None:
+        account_for_weights(connection, source, census.given, census.weighed)
+    else:
+        note_unweighed_arcs(source, census.given - census.weighed)
+    in_id_order = abs(census.checksum.signed_arcs) == census.checksum.arcs >= _FEWEST_ARCS_FOR_A_PATTERN
+    if in_id_order and source.directed is None and source.flow is None and not keyed.grouped:
+        warn(
+            "Every arc runs one way in the order of the ids, as when each tie is listed once. If ties have no "
+            f"direction, say {option('directed', False)}; if they have, {option('directed', True)}."
+        )
+    return StoredGraph(census.outline(bare).with_captions(Captions()), nodes, internal_ids, census)
+
+
 def _other_networks() -> str:
     return f"`{in_caller_terms('graphinf networks', 'db.networks()')}` lists the networks that this database holds."
 
 
 def _warn_of_isolation(stored: StoredGraph) -> None:
     graph, source = stored.graph, stored.source
-    tied = graph.out_arcs.degrees() > 0
-    tied[graph.out_arcs.indices] = True
-    if 2 * tied.sum() < graph.node_count and source.reads_relationships:
+    if not source.reads_relationships:
+        return
+    if stored.census is None:
+        has_edge = graph.out_arcs.degrees() > 0
+        has_edge[graph.out_arcs.indices] = True
+        tied = int(has_edge.sum())
+    else:
+        tied = stored.census.count_tied(stored.connection)
+    if 2 * tied < graph.node_count:
         warn(
-            f"Only {tied.sum():,} of {graph.node_count:,} {source.title} nodes have an edge, so this network says "
+            f"Only {tied:,} of {graph.node_count:,} {source.title} nodes have an edge, so this network says "
             f"little of the rest. {_other_networks()}"
         )
 

@@ -1,19 +1,23 @@
 """Edges from a path pattern: by multiplying its hops here where that is exact, and else by Cypher."""
 
+from collections.abc import Iterable, Mapping
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from graphinf.db.connection import Connection
+from graphinf.db.connection import Columns, Connection
 from graphinf.db.read.checking import blamed_on, check_read_only
 from graphinf.db.read.hubs import degree_of, name_hub, read_degrees
 from graphinf.db.read.nodes import by_internal_id
-from graphinf.db.read.relationships import edge_columns, edges_from
-from graphinf.db.schema import describe_ties, node_text, users_labels
+from graphinf.db.read.relationships import edge_columns, edges_from, joined_parts, small_ids
+from graphinf.db.read.room import check_room_within
+from graphinf.db.schema import describe_ties, node_text, stored_counts, users_labels
 from graphinf.db.source import DatabaseSource, ResolvedSource
 from graphinf.graph.edge_rows import EdgeRows
+from graphinf.neo4j_names import any_of
 from graphinf.property_graph.hubs import PATH_EDGES, refuse_hubs
 from graphinf.property_graph.multiplying import can_multiply, multiply_hops, no_shared_item
 from graphinf.property_graph.path_pattern import PathPattern, PathSyntaxError
@@ -139,12 +143,34 @@ def _read_hops(connection: Connection, source: ResolvedSource, pattern: PathPatt
         columns = edge_columns(source, f"id({tail})", f"id({head})", f"type({name})", None) | {
             "ids": f"id({name})"
         }
-        found = connection.read_columns_by_ids(match, reached, parameters, **columns)
-        rows = edges_from(found)
-        factors = np.ones(len(rows.sources)) if rows.weights is None else rows.weights
-        hops.append(Steps(rows.sources, np.array(found["ids"], np.int64), rows.targets, factors))
-        reached = np.sort(pd.unique(rows.targets))
+        check_room_within(
+            source,
+            stored_counts(connection, [f"()-[{any_of(pattern.types)}]->()"])[0] * (1 if hop.direction else 2),
+            partial(_count_steps, connection, match, reached, parameters),
+            len(reached),
+            f"relationships in hop {place + 1} of the path",
+        )
+        batches = connection.read_batches_by_ids(match, reached, parameters, **columns)
+        hops.append(_steps(chain([{name: list[Any]() for name in columns}], batches)))
+        reached = np.sort(pd.unique(hops[-1].heads)).astype(np.int64)
     return hops
+
+
+def _count_steps(connection: Connection, match: str, reached: Ints, parameters: Mapping[str, Any]) -> int:
+    counting = f"{match} WITH count(*) AS _found"
+    return sum(connection.read_columns_by_ids(counting, reached, parameters, found="_found")["found"])
+
+
+def _steps(batches: Iterable[Columns]) -> Steps:
+    relationships = []
+
+    def shrink(found: Columns) -> EdgeRows:
+        relationships.append(small_ids(found["ids"]))
+        return edges_from(found)
+
+    rows = EdgeRows.from_batches(map(shrink, batches))
+    factors = np.broadcast_to(1.0, len(rows.sources)) if rows.weights is None else rows.weights
+    return Steps(rows.sources, np.concatenate(relationships), rows.targets, factors)
 
 
 def _follow(connection: Connection, source: ResolvedSource, pattern: PathPattern) -> EdgeRows:
@@ -154,12 +180,8 @@ def _follow(connection: Connection, source: ResolvedSource, pattern: PathPattern
     own = {"_most": source.skip_hubs, "_factors": source.type_weights, "_limit": PATH_EDGES.value + 1}
     parameters = {**(source.parameters or {}), **own}
     # Counting needs no memory on the server, and grouping does.
-    if (
-        connection.read(f"{match} WITH 1 AS one LIMIT $_limit RETURN count(*) AS paths", parameters)[0][
-            "paths"
-        ]
-        > PATH_EDGES.value
-    ):
+    paths = connection.read(f"{match} WITH 1 AS one LIMIT $_limit RETURN count(*) AS n", parameters)[0]["n"]
+    if paths > PATH_EDGES.value:
         sample = f"{match} WITH _path LIMIT {_PATHS_SAMPLED_FOR_HUBS} UNWIND nodes(_path)[1..-1] AS n WITH DISTINCT n"
         inner = np.array(connection.read_columns(sample, parameters, ids="id(n)")["ids"], np.int64)
         size = f"over {PATH_EDGES.value:,} paths"
@@ -169,6 +191,15 @@ def _follow(connection: Connection, source: ResolvedSource, pattern: PathPattern
     grouped = (
         f"{match} WITH id({pattern.variable(0)}) AS _a, id({pattern.variable(-1)}) AS _b, {weight} AS _weight"
     )
-    return edges_from(
-        connection.read_columns(grouped, parameters, sources="_a", targets="_b", weights="_weight")
+    check_room_within(
+        source,
+        paths,
+        lambda: connection.read(f"{grouped} RETURN count(*) AS n", parameters)[0]["n"],
+        0,
+        "arcs that the path gives",
+    )
+    return joined_parts(
+        connection.read_in_parts(
+            grouped, parameters, edges_from, sources="_a", targets="_b", weights="_weight"
+        )
     )

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphinf.db.connection import Connection
+from graphinf.db.connection import Columns, Connection
 from graphinf.db.errors import ServerError, TransientServerError
 from graphinf.db.read.nodes import by_internal_id
-from graphinf.db.read.relationships import edge_columns, edges_from
+from graphinf.db.read.relationships import edge_columns, edges_from, joined_parts
+from graphinf.db.read.room import check_room_within
 from graphinf.db.source import DatabaseSource, ResolvedSource
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.neo4j_names import OWN_PREFIX
@@ -23,6 +24,7 @@ _ARCS_CHECKED = 200
 class _Listed(NamedTuple):
     schema: dict[str, Any]
     configuration: dict[str, Any]
+    arcs: int
 
     @property
     def is_of_stored_nodes(self) -> bool:
@@ -37,13 +39,14 @@ class _Listed(NamedTuple):
 def _catalogue(connection: Connection) -> dict[Any, _Listed]:
     try:
         listed = connection.read(
-            "CALL gds.graph.list() YIELD graphName, schemaWithOrientation AS schema, configuration RETURN *"
+            "CALL gds.graph.list() YIELD graphName, schemaWithOrientation AS schema, configuration, "
+            "relationshipCount AS arcs RETURN *"
         )
     except TransientServerError:
         raise
     except ServerError as error:
         raise InputError(f"A projection needs GDS, which cannot be used here. {error}") from None
-    return {row["graphName"]: _Listed(row["schema"], row["configuration"]) for row in listed}
+    return {row["graphName"]: _Listed(row["schema"], row["configuration"], row["arcs"]) for row in listed}
 
 
 def _find(connection: Connection, source: DatabaseSource) -> _Listed:
@@ -115,8 +118,23 @@ def projected_labels(connection: Connection, source: DatabaseSource) -> tuple[st
     return tuple(sorted(labels))
 
 
-def read_projection(connection: Connection, source: ResolvedSource, known: Ints) -> tuple[Ints, EdgeRows]:
-    """Return the projection's nodes and edges. `known` are the database's nodes that the source selects."""
+class ProjectedPart(NamedTuple):
+    """The internal ids of a projection's nodes, and the number of its arcs of all types."""
+
+    nodes: Ints
+    arcs: int
+
+
+class ArcStream(NamedTuple):
+    """Rows of `sourceNodeId`, `targetNodeId` and `relationshipType`, and the expression for their weight."""
+
+    clauses: str
+    weight: str | None
+    parameters: dict[str, Any]
+
+
+def check_projection(connection: Connection, source: ResolvedSource, known: Ints) -> ProjectedPart:
+    """Say what is amiss with a projection. `known` are the database's nodes that the source selects."""
     listed = _find(connection, source)
     schema = listed.schema["relationships"]
     for name in (*source.types, *(source.type_weights or ())):
@@ -131,18 +149,6 @@ def read_projection(connection: Connection, source: ResolvedSource, known: Ints)
         note(
             f"The projection's {min(shared)!r} is not used. For weights, say {option('weight', min(shared))}."
         )
-    yielded = "YIELD sourceNodeId, targetNodeId, relationshipType"
-    stream = f"CALL gds.graph.relationships.stream($name, $types) {yielded}"
-    if source.weight:
-        stream = (
-            f"CALL gds.graph.relationshipProperty.stream($name, $weight, $types) {yielded}, propertyValue"
-        )
-    weight = source.weight and "CASE WHEN isNaN(propertyValue) THEN null ELSE propertyValue END"
-    columns = edge_columns(source, "sourceNodeId", "targetNodeId", "relationshipType", weight)
-    parameters = {"name": source.projection, "types": list(source.types or "*"), "weight": source.weight}
-    found = connection.read_columns(stream, parameters | {"_factors": source.type_weights}, **columns)
-    if gaps := len(found.get("gaps", ())):
-        note(f"Counted 1 for {plural(gaps, 'projected arc')} without {source.weight!r}.")
     nodes = projected_nodes(connection, source)
     if not source.where and (outside := int((~np.isin(nodes, known)).sum())):
         warn(
@@ -150,7 +156,47 @@ def read_projection(connection: Connection, source: ResolvedSource, known: Ints)
             "If nodes were deleted since, project again: their internal ids may pass to new ones."
         )
     _warn_if_outdated(connection, source, listed)
-    return nodes, edges_from(found)
+    return ProjectedPart(nodes, listed.arcs)
+
+
+def projected_arcs(source: ResolvedSource) -> ArcStream:
+    parameters: dict[str, Any] = {"_theirs": source.projection, "_types": list(source.types or "*")}
+    parameters |= {"_weight": source.weight, "_factors": source.type_weights}
+    yielded = "YIELD sourceNodeId, targetNodeId, relationshipType"
+    if source.weight is None:
+        return ArcStream(
+            f"CALL gds.graph.relationships.stream($_theirs, $_types) {yielded}", None, parameters
+        )
+    stream = (
+        f"CALL gds.graph.relationshipProperty.stream($_theirs, $_weight, $_types) {yielded}, propertyValue"
+    )
+    return ArcStream(stream, "CASE WHEN isNaN(propertyValue) THEN null ELSE propertyValue END", parameters)
+
+
+def read_projection(connection: Connection, source: ResolvedSource, part: ProjectedPart) -> EdgeRows:
+    stream, weight, parameters = projected_arcs(source)
+
+    def count() -> int:
+        if not source.types:
+            return part.arcs
+        return int(connection.read(f"{stream} RETURN count(*) AS arcs", parameters)[0]["arcs"])
+
+    def shrink(found: Columns) -> EdgeRows:
+        gaps.append(len(found.get("gaps", ())))
+        return edges_from(found)
+
+    check_room_within(source, part.arcs, count, len(part.nodes), "projected arcs")
+    gaps: list[int] = []
+    columns = edge_columns(source, "sourceNodeId", "targetNodeId", "relationshipType", weight)
+    parts = connection.read_in_parts(stream, parameters, shrink, **columns)
+    # A read that began again has counted some parts twice.
+    note_unweighed_arcs(source, sum(gaps[-len(parts) :]))
+    return joined_parts(parts)
+
+
+def note_unweighed_arcs(source: ResolvedSource, count: int) -> None:
+    if count and source.weight is not None:
+        note(f"Counted 1 for {plural(count, 'projected arc')} without {source.weight!r}.")
 
 
 def _warn_if_outdated(connection: Connection, source: ResolvedSource, listed: _Listed) -> None:

@@ -12,7 +12,7 @@ from graphinf.db.errors import ServerError
 from graphinf.db.read.checking import blamed_on, check_read_only
 from graphinf.db.read.nodes import StoredNodes
 from graphinf.db.read.projection import check_streamed_projections
-from graphinf.db.read.relationships import to_weights, weight_columns
+from graphinf.db.read.relationships import small_ids, to_weights, weight_columns
 from graphinf.db.source import ResolvedSource
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.ids import exact_index
@@ -26,12 +26,30 @@ _RETURN_NODES = "Return the nodes themselves, as in RETURN a AS source, b AS tar
 _ELEMENT_IDS_PER_READ = 5_000
 
 
+class _Part(NamedTuple):
+    """Some of a query's rows: `whole` of them have nodes for ends, `gaps` no weight, and `nulls` a null end."""
+
+    rows: EdgeRows
+    whole: int
+    gaps: int
+    nulls: int
+
+    @classmethod
+    def of(cls, found: Columns) -> "_Part":
+        ends = found["sources"], found["targets"]
+        kinds = {*map(type, ends[0]), *map(type, ends[1])}
+        if not kinds <= {int, str, float}:
+            raise InputError(_MIXED_ENDS)
+        sources, targets = map(small_ids if kinds == {int} else exact_index, ends)
+        weights = to_weights(found["weights"]) if "weights" in found else None
+        rows = EdgeRows(sources, targets, weights)
+        return cls(rows, sum(found["whole"]), len(found.get("gaps", ())), len(found["nulls"]))
+
+
 class QueryRows(NamedTuple):
     """The ends are keys, unless `by_internal_id`. The rows in which one is null are only counted."""
 
-    sources: list[Any]
-    targets: list[Any]
-    weights: list[Any] | None
+    parts: list[EdgeRows]
     by_internal_id: bool
     with_null_end: int
 
@@ -46,23 +64,23 @@ def run_query(connection: Connection, source: ResolvedSource) -> QueryRows:
         found = _read_in_subquery(connection, source, weighted) or _read_as_typed(
             connection, source, weighted
         )
-    sources, targets, total = found["sources"], found["targets"], len(found["whole"])
-    if found["nulls"] and not total:
+    total = sum(len(part.rows.sources) for part in found)
+    whole, nulls = sum(part.whole for part in found), sum(part.nulls for part in found)
+    if nulls and not total:
         raise InputError(_NULL_END)
-    whole = sum(found["whole"])
-    if 0 < whole < total or not set(map(type, sources + targets)) <= {int, str, float}:
+    if 0 < whole < total:
         raise InputError(_MIXED_ENDS)
-    if gaps := len(found.get("gaps", ())):
+    if gaps := sum(part.gaps for part in found):
         if gaps == total:
             raise InputError("The query returned null for every weight. Check the property's name.")
         note(f"Counted 1 for {plural(gaps, 'row')} whose weight is null.")
     uses = {"exact"} if whole or not total else {id_use(text, end) for end in _ENDS}
     if uses not in ({"exact"}, {"none"}):
         raise InputError(f"The query makes source or target from id(), which is no key. {_RETURN_NODES}")
-    return QueryRows(sources, targets, found.get("weights"), uses == {"exact"}, len(found["nulls"]))
+    return QueryRows([part.rows for part in found], uses == {"exact"}, nulls)
 
 
-def _read_in_subquery(connection: Connection, source: ResolvedSource, weighted: bool) -> Columns | None:
+def _read_in_subquery(connection: Connection, source: ResolvedSource, weighted: bool) -> list[_Part] | None:
     """Let the server make columns of the rows. Not every valid query can stand in a subquery."""
     options, body = split_query(source.query or "")
     # Mixing in a list of several types keeps Cypher from rejecting the branch that does not apply.
@@ -77,8 +95,8 @@ def _read_in_subquery(connection: Connection, source: ResolvedSource, weighted: 
     columns |= weight_columns("w") if weighted else {}
     columns = {name: f"CASE WHEN NOT lacking THEN {value} END" for name, value in columns.items()}
     try:
-        return connection.read_columns(
-            clauses, source.parameters, nulls="CASE WHEN lacking THEN 1 END", **columns
+        return connection.read_in_parts(
+            clauses, source.parameters, _Part.of, nulls="CASE WHEN lacking THEN 1 END", **columns
         )
     except ServerError as error:
         if error.code.endswith(("SyntaxError", "SemanticError")):
@@ -86,8 +104,14 @@ def _read_in_subquery(connection: Connection, source: ResolvedSource, weighted: 
         raise
 
 
-def _read_as_typed(connection: Connection, source: ResolvedSource, weighted: bool) -> Columns:
-    typed = connection.stream(source.query or "", source.parameters)
+def _read_as_typed(connection: Connection, source: ResolvedSource, weighted: bool) -> list[_Part]:
+    def shrink(typed: Columns) -> _Part:
+        return _Part.of(_as_collected(connection, typed, weighted))
+
+    return connection.stream(source.query or "", source.parameters, shrink)
+
+
+def _as_collected(connection: Connection, typed: Columns, weighted: bool) -> Columns:
     lacking = [a is None or b is None for a, b in zip(typed["source"], typed["target"], strict=True)]
     typed = {name: list(compress(column, map(not_, lacking))) for name, column in typed.items()}
     sources, targets = (typed[end] for end in _ENDS)
@@ -123,7 +147,7 @@ def _checked_columns(connection: Connection, source: ResolvedSource) -> tuple[st
 
 
 def query_edges(found: QueryRows, keys: "pd.Series[Any]", nodes: StoredNodes) -> EdgeRows:
-    """Turn a query's rows into edges between the source's nodes."""
+    """Turn a query's rows into edges between the source's nodes. That uses up its parts."""
     source = nodes.source
     if found.with_null_end:
         # Null is what a query that returns keys gives for a node without one.
@@ -131,19 +155,24 @@ def query_edges(found: QueryRows, keys: "pd.Series[Any]", nodes: StoredNodes) ->
             raise InputError(_NULL_END)
         warn(f"Left out {plural(found.with_null_end, 'row')} of the query with null for a key.")
     known = keys.index if found.by_internal_id else exact_index(keys)
-    sources, targets = (known.get_indexer(exact_index(ends)) for ends in (found.sources, found.targets))
-    inside = (sources >= 0) & (targets >= 0)
-    if not inside.all():
+    internal_ids, total = small_ids(keys.index), sum(len(part.sources) for part in found.parts)
+
+    def among_nodes(part: EdgeRows) -> EdgeRows:
+        sources, targets = (known.get_indexer(exact_index(ends)) for ends in (part.sources, part.targets))
+        inside = (sources >= 0) & (targets >= 0)
+        weights = None if part.weights is None else part.weights[inside]
+        return EdgeRows(internal_ids[sources[inside]], internal_ids[targets[inside]], weights)
+
+    rows = EdgeRows.from_batches(among_nodes(found.parts.pop()) for _ in range(len(found.parts)))
+    if outside := total - len(rows.sources):
         named_by = "Label:key" if len(source.labels) > 1 else source.keyed_labels[0].key or "element id"
         by = "" if found.by_internal_id else f" by {named_by}"
         what = f"{source.title} nodes{by}{' that pass the filter' if source.where else ''}"
-        if not inside.any():
+        if outside == total:
             advice = f"Check {option('label')} and {option('key')}."
             raise InputError(
                 f"No row of the query joins two {what}. {advice} {_RETURN_NODES if by else ''}".strip()
             )
         tell = note if source.where else warn
-        tell(f"Left out {plural(int((~inside).sum()), 'row')} of the query whose ends are not both {what}.")
-    internal_ids = keys.index.to_numpy()
-    weights = to_weights(found.weights)[inside] if found.weights else None
-    return EdgeRows(internal_ids[sources[inside]], internal_ids[targets[inside]], weights)
+        tell(f"Left out {plural(outside, 'row')} of the query whose ends are not both {what}.")
+    return rows

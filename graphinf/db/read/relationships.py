@@ -1,16 +1,18 @@
 """Read a source's relationships in columns."""
 
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from graphinf.db.connection import IDS_PER_READ, Columns, Connection
 from graphinf.db.read.edge_memory import EdgeMemory
 from graphinf.db.read.nodes import by_internal_id
+from graphinf.db.read.room import Size, check_room_within
 from graphinf.db.schema import sample_properties
 from graphinf.db.source import ResolvedSource
 from graphinf.graph.edge_rows import EdgeRows
@@ -18,43 +20,69 @@ from graphinf.neo4j_names import any_of, quote
 from graphinf.runtime import InputError, checkpoint, note, option, plural, progress_bar, suggest
 from graphinf.runtime.jit import Ints
 
+_ROWS_PER_READ = 200_000
+
 
 def read_relationships(
-    connection: Connection, source: ResolvedSource, internal_ids: Ints, memory: EdgeMemory | None = None
+    connection: Connection,
+    source: ResolvedSource,
+    internal_ids: Ints,
+    size: Size,
+    memory: EdgeMemory | None = None,
 ) -> EdgeRows:
     """Read the relationships that start at these nodes, or only those that differ from the `memory`."""
-    read = partial(_read_batches, connection, source)
+    nodes_at_once = _ROWS_PER_READ * len(internal_ids) // max(size.most_rows, 1)
+    # A filter may leave far fewer relationships than the bound.
+    nodes_at_once = min(max(nodes_at_once, 1 if source.where is None else 1000), IDS_PER_READ // 2)
+
+    def count(ids: Ints) -> int:
+        counting = f"{_from_ids(source)} WITH count(*) AS found"
+        return sum(connection.read_columns_by_ids(counting, ids, found="found")["found"])
+
+    def read(ids: Ints) -> tuple[EdgeRows, int]:
+        if len(ids) == len(internal_ids):
+            check_room_within(source, size.most_rows, partial(count, ids), len(ids))
+        return _read_batches(connection, source, ids, nodes_at_once)
+
     rows, weighed = read(internal_ids) if memory is None else memory.refreshed(internal_ids, read)
-    _account_for_weights(connection, source, len(rows.sources), weighed)
+    account_for_weights(connection, source, len(rows.sources), weighed)
     return rows if weighed or source.type_weights else replace(rows, weights=None)
 
 
-def _read_batches(connection: Connection, source: ResolvedSource, internal_ids: Ints) -> tuple[EdgeRows, int]:
+def _from_ids(source: ResolvedSource) -> str:
+    return f"{by_internal_id(source.labels, 'a')} MATCH (a)-[r{any_of(source.types)}]->(b{any_of(source.labels)})"
+
+
+def _read_batches(
+    connection: Connection, source: ResolvedSource, internal_ids: Ints, nodes_at_once: int
+) -> tuple[EdgeRows, int]:
     """Batches bound the memory on both sides. Also count the relationships that have a weight."""
-    match = f"{by_internal_id(source.labels, 'a')} MATCH (a)-[r{any_of(source.types)}]->(b{any_of(source.labels)})"
     columns = edge_columns(source, "id(a)", "id(b)", "type(r)", source.weight and f"r.{quote(source.weight)}")
+    id_batches = np.array_split(np.sort(internal_ids), len(internal_ids) // nodes_at_once + 1)
+    weighed = 0
 
     def batch(ids: Ints) -> tuple[EdgeRows, int]:
         found = connection.read_columns(
-            match, {"_ids": ids.tolist(), "_factors": source.type_weights}, **columns
+            _from_ids(source), {"_ids": ids.tolist(), "_factors": source.type_weights}, **columns
         )
         return edges_from(found), len(found.get("weights", ())) - len(found.get("gaps", ()))
 
-    parts = []
-    weighed = 0
-    id_batches = np.array_split(np.sort(internal_ids), len(internal_ids) * 2 // IDS_PER_READ + 1)
+    def batches() -> Iterator[EdgeRows]:
+        nonlocal weighed
+        for part, count in pool.map(batch, id_batches):
+            checkpoint()
+            weighed += count
+            yield part
+            advance(1)
+
     # With two at once, the server collects one batch while this process unpacks the other.
     pool = ThreadPoolExecutor(2)
     try:
         with progress_bar("Reading relationships", len(id_batches)) as advance:
-            for part, count in pool.map(batch, id_batches):
-                checkpoint()
-                parts.append(part)
-                weighed += count
-                advance(1)
+            rows = EdgeRows.from_batches(batches())
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
-    return EdgeRows.from_batches(parts), weighed
+    return rows, weighed
 
 
 def edge_columns(
@@ -70,7 +98,19 @@ def edges_from(found: Columns) -> EdgeRows:
     weights = to_weights(found["weights"]) if "weights" in found else None
     if "factors" in found and (weights is None or weights.dtype != object):
         weights = np.array(found["factors"]) * (1 if weights is None else weights)
-    return EdgeRows(np.array(found["sources"], np.int64), np.array(found["targets"], np.int64), weights)
+    return EdgeRows(small_ids(found["sources"]), small_ids(found["targets"]), weights)
+
+
+def small_ids(ids: ArrayLike) -> Ints:
+    """Return whole numbers in 32 bits if they fit."""
+    wide, limits = np.asarray(ids, np.int64), np.iinfo(np.int32)
+    fit = limits.min <= wide.min(initial=0) and wide.max(initial=0) <= limits.max
+    return wide.astype(np.int32) if fit else wide
+
+
+def joined_parts(parts: list[EdgeRows]) -> EdgeRows:
+    """Empty the list, so that no part outlives its copy."""
+    return EdgeRows.from_batches(parts.pop() for _ in range(len(parts)))
 
 
 def weight_columns(weight: str) -> dict[str, str]:
@@ -87,7 +127,7 @@ def to_weights(values: list[Any]) -> NDArray[Any]:
     return np.array([v if type(v) in (int, float) else s for v, s in zip(values, shown, strict=True)], object)
 
 
-def _account_for_weights(connection: Connection, source: ResolvedSource, total: int, weighed: int) -> None:
+def account_for_weights(connection: Connection, source: ResolvedSource, total: int, weighed: int) -> None:
     pattern = f"({any_of(source.labels)})-[x{any_of(source.types)}]->({any_of(source.labels)})"
     if source.weight is None:
         sample = f"MATCH {pattern} WITH x LIMIT 100 RETURN count(x.weight) AS weighed"

@@ -20,6 +20,8 @@ class NetworkRead:
     nodes: int
     edges: int
     digest: str
+    counted: bool
+    """Whether the digest is of a census. That of the same graph as read is another."""
     keyless: int
     stated_directed: bool | None
     """None if the direction was inferred, as it must be again to see whether the network has changed."""
@@ -29,7 +31,8 @@ class NetworkRead:
         graph, source = stored.graph, stored.source
         recorded = source.as_recorded() | {"directed": graph.directed, "flow": graph.flow}
         keyless = len(stored.nodes.keyless)
-        return cls(recorded, graph.node_count, graph.edge_count, stored.digest, keyless, source.directed)
+        size = graph.node_count, graph.edge_count
+        return cls(recorded, *size, stored.digest, stored.census is not None, keyless, source.directed)
 
     @property
     def source_as_json(self) -> str:

@@ -66,4 +66,8 @@ class Claim:
         ownership = Ownership(name, self.nodes.key, ledger, self.specs.get(name), self.fingerprint)
         if self.network is None:
             return ownership
-        return replace(ownership, source=self.network.source_as_json, network=self.network.digest)
+        ownership = replace(ownership, source=self.network.source_as_json)
+        digest = self.network.digest
+        return (
+            replace(ownership, census=digest) if self.network.counted else replace(ownership, network=digest)
+        )

@@ -5,6 +5,9 @@ It is a node with `format`, `label`, `property`, `spec`, `run`, `written_at`, `c
 
 Format 1 has the whole `ledger` on that node. Format 2 adds `source` (JSON) and `network` (the graph's digest), and
 keeps the ledger in nodes with `label`, `property`, `part`, `entries` and `cleared`. The first write migrates a record.
+
+If the edges stayed in the server, the digest is in `census`, and there is no `network`. A release that knows no census
+then says that it cannot tell whether the network has changed. If it writes, its `network` counts.
 """
 
 from collections.abc import Sequence
@@ -26,7 +29,7 @@ PLACES = frozenset({"seeds", "block", "sensors"})
 
 _NAMED = f"MATCH (score:{SCORE} {{label: $label}}) WHERE score.property IN $names"
 _PARTS = f"MATCH (part:{LEDGER} {{label: $label}}) WHERE part.property IN $names"
-_DESCRIPTION = ("property", "key", "spec", "fingerprint", "complete", "source", "network")
+_DESCRIPTION = ("property", "key", "spec", "fingerprint", "complete", "source", "network", "census")
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class Ownership:
     complete: bool = True
     source: str | None = None
     network: str | None = None
+    census: str | None = None
     parts: Sequence[LedgerPart] = ()
     """The ledger as it is stored, if it was read from a record of format 2."""
 

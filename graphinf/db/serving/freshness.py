@@ -41,7 +41,8 @@ _COLUMNS = [
 _WITH_RECORD = (
     f"MATCH (record:{SCORE} {{label: $label, property: property}}) "
     "RETURN property, spec, written_at, checked_at, age_seconds, complete, record.label AS label, "
-    "record.format AS format, record.run AS run, record.source AS source, record.network AS network"
+    "record.format AS format, record.run AS run, record.source AS source, "
+    "coalesce(record.network, record.census) AS network, record.network IS NULL AS counted"
 )
 _PLAIN = ("label", "types", "weight", "type_weights", "unweighted", "repeats", "largest_component")
 _NEVER_FROM_A_RECORD = ("where", "path", "query", "projection")
@@ -77,28 +78,28 @@ def read_freshness(connection: Connection, asked: DatabaseSource) -> pd.DataFram
     return table.astype({"age_seconds": "int64", "complete": "bool", "changed": "boolean"})
 
 
-def _row(records: Sequence[ResultRow], read: Callable[[str], _Reading]) -> ResultRow:
+def _row(records: Sequence[ResultRow], read: Callable[[str, bool], _Reading]) -> ResultRow:
     stalest = max(records, key=lambda each: (not each["complete"], each["age_seconds"]))
     times = {name: iso_time(stalest[name]) for name in ("written_at", "checked_at")}
     label = "|".join(each["label"] for each in records)
     return stalest | times | {"label": label} | _judge(stalest, read)._asdict()
 
 
-def _judge(record: ResultRow, read: Callable[[str], _Reading]) -> _Verdict:
+def _judge(record: ResultRow, read: Callable[[str, bool], _Reading]) -> _Verdict:
     if record["format"] > FORMAT:
         return _Verdict(None, "A newer graphinf wrote it.")
     if record["source"] is None or record["network"] is None:
         return _Verdict(None, "An earlier graphinf wrote it, and did not record the network.")
     if not record["complete"]:
         return _Verdict(None, "Its write is not complete.")
-    digest, doubt = read(record["source"])
+    digest, doubt = read(record["source"], record["counted"])
     if digest == record["network"]:
         return _Verdict(False)
     return _Verdict(True) if doubt is None else _Verdict(None, doubt)
 
 
 def _read_again(
-    connection: Connection, asked: DatabaseSource, labels: Sequence[str], source: str
+    connection: Connection, asked: DatabaseSource, labels: Sequence[str], source: str, counted: bool
 ) -> _Reading:
     recorded: RecordedSource = json.loads(source)
     try:
@@ -110,9 +111,13 @@ def _read_again(
             asked = DatabaseSource(**{name: recorded[name] for name in _PLAIN})
         elif differing := _differences(connection, asked, labels, recorded):
             return _Reading(None, f"It is of another network, which differs in {in_series(differing)}.")
-        digest = read_graph(connection, _as_it_was_read(asked, recorded), captions=False).digest
+        may_stay = (lambda *_size: True) if counted else None
+        stored = read_graph(connection, _as_it_was_read(asked, recorded), captions=False, may_stay=may_stay)
     except InputError as error:
         return _Reading(None, f"The network cannot be read now. {error}")
+    if counted and stored.census is None:
+        return _Reading(None, "GDS computed it in the server, which cannot count the network now.")
+    digest = stored.digest
     if any(map(is_shortened, recorded["parameters"].values())):
         return _Reading(
             digest, "Either the network has changed, or a parameter that is too long to be on record."
