@@ -30,7 +30,7 @@ def test_enrich_skip_update_and_clean(neo4j):
     users, theirs = users_of(database), their_data(neo4j)
 
     first = users.enrich(MEASURES)
-    assert (first["status"], first["engines"]) == ("succeeded", {"degree": "local", "pagerank": "gds"})
+    assert (first["status"], first["engines"]) == ("succeeded", {"degree": "gds", "pagerank": "gds"})
     assert first["counts"]["values_written"] == 2 * SIZE
     assert (stored(neo4j), their_data(neo4j), projections_on(neo4j)) == (computed(neo4j), theirs, [])
     indexed = neo4j.query(

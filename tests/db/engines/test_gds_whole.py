@@ -131,3 +131,165 @@ def test_gds_agrees_with_the_local_engine(neo4j, agree, case):
     create(neo4j, random_ties(len(case), **shape))
     assert agree(neo4j, **source)[0] == route
     assert projections_on(neo4j) == []
+
+
+def test_several_labels_a_keyless_node_and_ids_far_apart(neo4j, agree, monkeypatch):
+    monkeypatch.setattr(pairs, "_MOST_IDS_PER_NODE", 0)
+    create(neo4j, random_ties(1))
+    neo4j.query("MATCH (n:N) WHERE n.id % 3 = 0 SET n:M WITH n WHERE n.id % 2 = 0 REMOVE n:N")
+    assert agree(neo4j, label=["N", "M"], key="id")[0] == "native"
+    neo4j.query("MATCH (n:N {id: 1}) REMOVE n.id")
+    route, said = agree(neo4j, label=["N", "M"], key="id")
+    assert (route, "Left out 1 N node" in said) == ("merged", True)
+
+
+def test_the_warnings_that_a_reading_would_give(neo4j_current, agree):
+    create(neo4j_current, [(a, b, "T", None) for a in range(5) for b in range(a + 1, 6)])
+    said = agree(neo4j_current, ["kshell"])[1]
+    assert "one way in the order of the ids" in said
+    assert "Only 6 of 24 N nodes have an edge" in said
+    assert "one way" not in agree(neo4j_current, ["kshell"], key="name")[1]
+
+
+def test_arcs_are_turned_in_the_server(neo4j, agree):
+    create(neo4j, random_ties(2))
+    specs = ["pagerank_flow", "articlerank", "degree_flow"]
+    route, said = agree(neo4j, specs, weight="w", flow="along")
+    assert (route, "articlerank faces against the flow" in said) == ("native", True)
+    assert projections_on(neo4j) == []
+
+
+@pytest.mark.parametrize(
+    ("orientation", "source"),
+    [
+        ("NATURAL", {"weight": "w", "type_weights": {"U": 3}}),
+        ("REVERSE", {"weight": "w", "directed": False, "types": "T"}),
+        ("UNDIRECTED", {}),
+    ],
+)
+def test_a_users_projection_is_scored_and_left_as_it_was(neo4j, agree, monkeypatch, orientation, source):
+    monkeypatch.setattr(pairs, "_ARCS_PER_PASS", 40)
+    create(neo4j, random_ties(3, **UNTIDY))
+    arcs = {"orientation": orientation, "properties": "w"}
+    neo4j.query("CALL gds.graph.project('g', 'N', {T: $arcs, U: $arcs})", arcs=arcs)
+    listing = "CALL gds.graph.list() YIELD graphName, relationshipCount, schemaWithOrientation"
+    before = neo4j.query(listing)
+    assert agree(neo4j, projection="g", **source)[0] == "merged"
+    assert neo4j.query(listing) == before
+
+
+def test_bad_weights_are_refused_as_the_local_engine_refuses_them(neo4j_current):
+    create(neo4j_current, [(1, 2, "T", 1), (1, 2, "T", 5), (3, 3, "T", 1), (2, 3, "T", 1)])
+    network = gi.connect(neo4j_current.driver).network("N", weight="w", repeats="min")
+    for tail, weight in [(1, -1), (1, "3"), (1, np.inf), (1, [1]), (3, np.nan), (3, True)]:
+        change = "MATCH (:N {id: $tail})-[r]->(b:N) WITH r LIMIT 1 SET r.w = $w"
+        neo4j_current.query(change, tail=tail, w=weight)
+        with pytest.raises(gi.InputError, match=f"The edge {tail} → . has weight"):
+            network.enrich("degree")
+        neo4j_current.query(change, tail=tail, w=1)
+    with pytest.raises(gi.InputError, match="None of the relationships has the weight 'v'"):
+        gi.connect(neo4j_current.driver).network("N", weight="v").enrich("degree")
+
+
+def counted(server, **source):
+    asked = DatabaseSource("N", **source)
+    return graph.read_graph(Connection(server.driver), asked, may_stay=lambda *_: True)
+
+
+def test_the_digest_is_of_the_graph_alone_and_is_part_of_the_stored_format(neo4j):
+    ties = [(1, 2, "T", 0.1), (1, 5, "T", 2), (1, 6, "T", 1e-30), (6, 1, "T", None)]
+    create(neo4j, ties)
+    digest = counted(neo4j, weight="w").digest
+    assert digest == "880fc5e4acb237fd8e6836cac64959e7bcf3f8cc5cdaaf6dba05f0f457d90730"
+    neo4j.query("MATCH (n) DETACH DELETE n")
+    create(neo4j, [*ties[::-1], (3, 3, "T", 1), (3, 4, "U", 0)])
+    assert counted(neo4j, weight="w").digest == digest
+    digests = {digest}
+    for change in [
+        "MATCH ()-[r {w: 0.1}]->() SET r.w = 0.10000000000000002",
+        "MATCH ()-[r {w: 2}]->() SET r.w = 4",
+        "MATCH (a)-[r {w: 4}]->(b) CREATE (b)-[:T {w: 4}]->(a) DELETE r",
+        "MATCH (n:N {id: 23}) SET n.id = 24",
+    ]:
+        neo4j.query(change)
+        assert (digest := counted(neo4j, weight="w").digest) not in digests, change
+        digests.add(digest)
+
+
+def test_weights_add_up_in_the_builders_order(neo4j_current):
+    """In the order given, the two ways differ in the last digit."""
+    ties = [(1, 2, "T", w) for w in (0.1, 0.2, 0.3, 1e-17)] + [(2, 1, "T", w) for w in (0.3, 1e-17, 0.2, 0.1)]
+    create(neo4j_current, ties)
+    assert counted(neo4j_current, weight="w").graph.simplification.mirrored
+
+
+def test_skipping_and_freshness_across_engines(neo4j_current):
+    create(neo4j_current, random_ties(4))
+    network = gi.connect(neo4j_current.driver).network("N")
+
+    def status(engine):
+        return network.enrich("degree", engine=engine, index=False)["status"]
+
+    def changed():
+        return network.freshness()["changed"].item()
+
+    assert [status("auto"), changed(), status("auto")] == ["succeeded", False, "skipped"]
+    assert neo4j_current.query("MATCH (s:_GraphinfScore) RETURN s.network AS n") == [{"n": None}]
+    assert [status("local"), changed(), status("auto"), changed()] == ["succeeded", False] * 2
+    neo4j_current.query("MATCH (a:N)-[r]->(b:N) WITH * LIMIT 1 CREATE (a)-[:T]->(b)")
+    assert [changed(), status("auto")] == [False, "skipped"]
+    neo4j_current.query("MATCH (a:N {id: 22}), (b:N {id: 23}) CREATE (a)-[:T]->(b)")
+    assert [changed(), status("auto"), changed()] == [True, "succeeded", False]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "MATCH (:N)-[r]->(:N) WITH r LIMIT 1 SET r.w = 40",
+        "MATCH (a:N {id: 22}), (b:N {id: 23}) CREATE (a)-[:T]->(b), (a)-[:T]->(a)",
+        "MATCH (a:N {id: 23}) CREATE (:N {id: 50}) DETACH DELETE a",
+    ],
+)
+def test_a_change_between_counting_and_projecting(neo4j_current, monkeypatch, routes, change):
+    create(neo4j_current, random_ties(5))
+    network = gi.connect(neo4j_current.driver).network("N", weight="w")
+    project = Projections.project_natively
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            Projections, "project_natively", lambda *given: (neo4j_current.query(change), project(*given))[1]
+        )
+        record = network.enrich(SPECS, index=False)
+    assert routes == ["merged"]
+    assert record["counts"]["edges"] == network.graph().edge_count
+    if "DELETE" in change:
+        assert (record["counts"]["nodes_skipped"], network.freshness()["changed"].all()) == (1, True)
+    else:
+        stored = network.graph(["pagerank"]).attributes["pagerank"]
+        np.testing.assert_allclose(stored, network.rank("pagerank", engine="local").sort_index()["pagerank"])
+        assert network.enrich(SPECS, index=False)["status"] == "skipped"
+
+
+def test_a_bad_weight_that_comes_after_the_count_is_refused(neo4j_current, monkeypatch):
+    create(neo4j_current, random_ties(5))
+    project, spoil = Projections.project_natively, "MATCH (:N)-[r]->(:N) WITH r LIMIT 1 SET r.w = 'heavy'"
+    monkeypatch.setattr(
+        Projections, "project_natively", lambda *given: (neo4j_current.query(spoil), project(*given))[1]
+    )
+    with pytest.raises(gi.InputError, match="stored as text"):
+        gi.connect(neo4j_current.driver).network("N", weight="w").enrich("pagerank")
+    assert (scores_on(neo4j_current, ["pagerank"]), projections_on(neo4j_current)) == ({}, [])
+
+
+def test_a_dry_run_projects_nothing_and_heeds_the_servers_heap(neo4j_current, cli, routes, monkeypatch):
+    create(neo4j_current, random_ties(6))
+    asking = ("enrich", "--label", "N", "-m", "degree", "--dry-run", "--format", "json")
+    plan = json.loads(cli(*asking).out)
+    assert (plan["edges_stay"], plan["engines"], routes) == (True, {"degree": "gds"}, [])
+    assert plan["memory"]["gds_bytes"] == gds_whole.heap_needed(SIZE, plan["counts"]["edges"])
+    assert not json.loads(cli(*asking, "-m", "ltr").out)["edges_stay"]
+
+    monkeypatch.setattr(gds_whole, "_PER_EDGE", 10**9)
+    done = cli(*asking)
+    assert (json.loads(done.out)["edges_stay"], "over half of the server's heap" in done.err) == (False, True)
+    refused = cli(*asking, "--engine", "gds")
+    assert (refused.code, "GDS would need about" in refused.err) == (2, True)
