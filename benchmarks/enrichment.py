@@ -1,4 +1,4 @@
-"""Moving data in and out of Neo4j: Higgs the whole way, and ten million relationships."""
+"""Moving data in and out of Neo4j: Higgs the whole way, jobs that GDS does whole, and ten million relationships."""
 
 import json
 import tempfile
@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import graphinf as gi
-from benchmarks._servers import scratch_server
+from benchmarks._servers import scratch_server, started, stopped_server
 from benchmarks.harness import Figure, benchmark, in_process, network_file, timed
 from graphinf.server.jars import cache_folder
 from graphinf.server.local import LocalServer
@@ -18,6 +18,7 @@ from graphinf.server.local import LocalServer
 HIGGS = "higgs-retweet_network.edgelist.gz"
 SCORES = ["ltr", "pagerank", "kshell"]
 MEASURES = [f"--measure={name}" for name in SCORES]
+IN_GDS = ["pagerank", "kshell"]
 
 
 def command(environment, *arguments):
@@ -26,7 +27,8 @@ def command(environment, *arguments):
 
 
 def assert_stored(network, expected, within=1e-6):
-    stored = network.graph(SCORES).attributes[SCORES]
+    names = list(expected.columns)
+    stored = network.graph(names).attributes[names]
     assert np.allclose(stored, expected.reindex(stored.index), rtol=within, atol=0)
 
 
@@ -88,7 +90,6 @@ def higgs():
             ours.append(timed(lambda: users.write(scores, index=False), repeat=1)[0])
             assert_stored(users, scores)
             users.clean()
-        yield from against_plain_gds(driver, users, scores)
         yield from after_more_arcs(driver, users, graph)
     yield Figure(
         "Reading Higgs and writing three scores, against a record per arc and a map per node",
@@ -114,28 +115,82 @@ def by_plain_gds(driver):
         driver.execute_query(statement)
 
 
-def against_plain_gds(driver, users, scores):
+@benchmark
+def against_plain_gds():
+    """The first round warms the server. Taking turns spreads its collections and checkpoints over all three."""
+    graph = gi.read(network_file(HIGGS), flow="against")
+    scores = gi.rank(graph, IN_GDS)
     seconds = {"plain": [], "auto": [], "local": []}
-    for _ in range(3):
-        seconds["plain"].append(timed(lambda: by_plain_gds(driver), repeat=1)[0])
-        plain = users.graph(["pagerank", "kshell"]).attributes.reindex(scores.index)
-        assert np.allclose(plain.pagerank / plain.pagerank.sum(), scores.pagerank, rtol=1e-6, atol=0)
-        assert (plain.kshell == scores.kshell).all()
-        for name in ("pagerank", "kshell"):
-            driver.execute_query(f"DROP INDEX plain_{name}")
-        remove_scores(driver)
-        for engine in ("auto", "local"):
-            seconds[engine].append(timed(partial(users.enrich, SCORES, engine=engine), repeat=1)[0])
-            assert_stored(users, scores)
-            users.clean()
+    with scratch_server() as (driver, _):
+        users = gi.connect(driver).load(graph, "User")
+        for _ in range(5):
+            seconds["plain"].append(timed(lambda: by_plain_gds(driver), repeat=1)[0])
+            plain = users.graph(IN_GDS).attributes.reindex(scores.index)
+            assert np.allclose(plain.pagerank / plain.pagerank.sum(), scores.pagerank, rtol=1e-6, atol=0)
+            assert (plain.kshell == scores.kshell).all()
+            for name in IN_GDS:
+                driver.execute_query(f"DROP INDEX plain_{name}")
+            remove_scores(driver)
+            for engine, used in (("auto", "gds"), ("local", "local")):
+                took, record = timed(partial(users.enrich, IN_GDS, engine=engine), repeat=1)
+                seconds[engine].append(took)
+                assert record["engines"] == dict.fromkeys(IN_GDS, used)
+                assert_stored(users, scores)
+                users.clean()
     best = {name: min(times) for name, times in seconds.items()}
-    for engine, most in (("auto", 1.5), ("local", 1)):
+    for engine, most in (("auto", 1.2), ("local", 0.8)):
         yield Figure(
-            f"`enrich` of three scores with engine `{engine}`: time against plain GDS for two",
+            f"`enrich` of `pagerank` and `kshell` on Higgs with engine `{engine}`: time against plain GDS",
             best[engine] / best["plain"],
             at_most=most,
             detail=f"{best[engine]:.1f} s against {best['plain']:.1f} s, from Python on a warm server",
         )
+
+
+@benchmark
+def edges_stay_in_the_server():
+    """The same nodes, with few relationships and with many."""
+    nodes, counts, peaks = 100_000, (500_000, 4_000_000), {"auto": [], "local": []}
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "arcs.parquet"
+        for count in counts:
+            random_arcs(count, nodes).to_parquet(path, index=False)
+            scores = gi.rank(gi.read(path, flow="against"), IN_GDS)
+            assert len(scores) == nodes
+            with stopped_server() as server:
+                command(on_local(server), "load", path, "--label", "User", "--flow", "against")
+                with started(server) as (driver, environment):
+                    users = gi.connect(driver).network("User")
+                    for engine, found in peaks.items():
+                        measures = [f"--measure={name}" for name in IN_GDS]
+                        done, record = command(
+                            environment, "enrich", "--label", "User", *measures, "--engine", engine
+                        )
+                        assert record["counts"]["edges"] == count
+                        assert_stored(users, scores)
+                        users.clean()
+                        found.append(done)
+    (few, many), (few_here, many_here) = peaks.values()
+    more = counts[1] - counts[0]
+    yield Figure(
+        "The client's peak memory for each further arc, in a job that GDS does whole",
+        max(many.gigabytes - few.gigabytes, 0) * 1e9 / more,
+        "bytes",
+        at_most=2,
+        detail=f"{few.gigabytes * 1e3:.0f} MB with {counts[0]:,} arcs and {many.gigabytes * 1e3:.0f} MB with "
+        f"{counts[1]:,}, on {nodes:,} nodes; the larger takes {many.seconds:.0f} s",
+    )
+    yield Figure(
+        "The same with engine `local`",
+        (many_here.gigabytes - few_here.gigabytes) * 1e9 / more,
+        "bytes",
+        detail=f"{few_here.gigabytes * 1e3:.0f} MB and {many_here.gigabytes * 1e3:.0f} MB; {many_here.seconds:.0f} s",
+    )
+
+
+def on_local(server):
+    """Return the variables that let a command use this server as its own, and so its offline importer."""
+    return {"GRAPHINF_HOME": str(server.home), "GRAPHINF_JARS": str(cache_folder()), "NEO4J_URI": ""}
 
 
 def after_more_arcs(driver, users, graph):
@@ -169,9 +224,9 @@ def after_more_arcs(driver, users, graph):
     )
 
 
-def random_arcs(count):
-    """Ten arcs a node, whose targets have a heavy tail."""
-    random, nodes = np.random.default_rng(0), count // 10
+def random_arcs(count, nodes=None):
+    """By default ten arcs a node. Their targets have a heavy tail."""
+    random, nodes = np.random.default_rng(0), nodes or count // 10
     pairs = random.integers(0, nodes, count * 11 // 10) * nodes + (
         nodes * random.random(count * 11 // 10) ** 3
     ).astype(int)
@@ -184,7 +239,7 @@ def load_into_new_server(path, count, *, by_cypher):
     with tempfile.TemporaryDirectory() as home, ExitStack() as stack:
         server = LocalServer(home)
         stack.callback(server.stop)
-        environment = {"GRAPHINF_HOME": home, "GRAPHINF_JARS": str(cache_folder()), "NEO4J_URI": ""}
+        environment = on_local(server)
         starting = 0
         if by_cypher:
             # A second client keeps the importer away.

@@ -151,7 +151,7 @@ class _Steps:
     def _refresh(self, lease: Lease) -> None:
         run, values = self._run, self._values
         with ExitStack() as reading:
-            stored, fingerprint, owned, _, current = self.read(reading)
+            stored, fingerprint, owned, existing, current = self.read(reading)
 
             # 3. Stop if the scores are current. A look then commits nothing.
             if self._looking:
@@ -181,6 +181,8 @@ class _Steps:
 
             # 5. Write what changed, with the record of what is ours.
             old = None if reading_old is None else reading_old.result()
+            if old is None and _are_all_unset(run, existing):
+                old = existing  # Every value is then written, and so checked again under its lock.
             write_columns(run, lease, stored.nodes, columns, fingerprint, values, old)
 
     def _compute(self, stored: StoredGraph) -> _Scores:
@@ -229,6 +231,14 @@ def _check_properties(
 def _are_written_from(run: Run, owned: _Fingerprints, fingerprint: str | None) -> bool:
     """Whether no other run has written or cleaned the properties since we did."""
     return all(each == dict.fromkeys(run.properties, fingerprint) for each in owned)
+
+
+def _are_all_unset(run: Run, existing: StoredProperties) -> bool:
+    return all(
+        name in each and not len(each[name].column.ids)
+        for each in existing.values()
+        for name in run.properties
+    )
 
 
 def _are_current(run: Run, existing: StoredProperties, fingerprint: str) -> bool:

@@ -21,6 +21,7 @@ from graphinf.runtime.specs import Spec
 # The others are right only on graphs that this process has checked.
 _BY_DEFAULT = ("articlerank", "degree", "kshell", "pagerank")
 _IF_REQUIRED = (*_BY_DEFAULT, "clustering")
+_MERGES_MUTUAL_PAIRS = {"kshell": False, "clustering": True}
 # Bytes of heap at the peak of projecting and computing, roughly as measured.
 _PER_NODE, _PER_EDGE = 300, 100
 _SHARE_OF_HEAP = 0.5
@@ -122,6 +123,10 @@ class WholeGdsEngine(GdsMeasures):
         self._start(measures)
 
     def _start(self, measures: Sequence[tuple[str, Mapping[str, Any]]]) -> None:
+        for measure, _ in measures:
+            # Nothing may be added to a projection while it is being read.
+            if measure in _MERGES_MUTUAL_PAIRS:
+                self._without_direction(merged=_MERGES_MUTUAL_PAIRS[measure])
         self._begun = {repr(each): self._background.start(partial(self._run, *each)) for each in measures}
 
     def _project(self) -> Projection:

@@ -6,6 +6,7 @@ are 0 if every arc has an equal mirror. Each sum is taken twice, under different
 """
 
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any, NamedTuple, Self
 
 from graphinf.db.connection import Connection, ResultRow
@@ -13,6 +14,7 @@ from graphinf.db.read.pairs import Pairs
 from graphinf.graph.core import Graph
 from graphinf.graph.merging import Simplification
 from graphinf.runtime import interruptibly
+from graphinf.runtime.parallel import in_background
 
 _WEIGHT_BITS = "toInteger(w * 2.0 ^ (55 - round(log(w) * 1.4427))) + toInteger(round(log(w) * 1.4427))"
 
@@ -74,7 +76,7 @@ class Census:
     def query(pairs: Pairs, rows: str | None = None, also: str | None = None) -> str:
         """Count the pairs, or other `rows` with their columns. One more aggregate may run over the same rows."""
         counts = [
-            "sum(given) AS given, sum(weighed) AS weighed, min(w) AS least",
+            "sum(given) AS given, sum(weighed) AS weighed, count(CASE WHEN w < 0 THEN 1 END) AS odd",
             "sum(CASE WHEN a = b THEN given END) AS loops, sum(CASE WHEN a <> b THEN kept END) AS kept",
             "count(DISTINCT CASE WHEN way <> 0 THEN a END) AS tails",
         ]
@@ -87,7 +89,13 @@ class Census:
 
     @classmethod
     def take(cls, connection: Connection, pairs: Pairs) -> Self:
-        return cls.of(pairs, interruptibly(lambda: connection.read(cls.query(pairs), pairs.parameters()))[0])
+        """A query runs on one of the server's threads, so two share the relationships."""
+        query, parameters = cls.query(pairs), pairs.parameters()
+        shares = [{"_halves": [0]}, {"_halves": [1]}] if pairs.source.projection is None else [{}]
+        asked = [in_background(partial(connection.read, query, parameters | share)) for share in shares]
+        rows = [interruptibly(each.result)[0] for each in asked]
+        totals = {name: sum(row[name] for row in rows) for name in rows[0]}
+        return cls.of(pairs, totals)
 
     @classmethod
     def of(cls, pairs: Pairs, row: ResultRow) -> Self:
@@ -105,7 +113,7 @@ class Census:
         zeros = row["given"] - row["loops"] - row["kept"]
         simplification = Simplification(row["loops"], repeats, zeros, mirrored, unequal, rule, added)
         directed = not (mirrored or pairs.ignore_direction)
-        is_sound = checksum.arcs > 0 and row["least"] >= 0 and (row["weighed"] > 0 or source.weight is None)
+        is_sound = checksum.arcs > 0 and not row["odd"] and (row["weighed"] > 0 or source.weight is None)
         counts = row["given"], row["weighed"], row["tails"]
         return cls(pairs, checksum, directed, simplification, *counts, is_sound)
 

@@ -53,12 +53,14 @@ class Pairs:
         return f"CASE WHEN $_lowest <= {internal_id} <= $_highest THEN $_places[{internal_id} - $_lowest] END"
 
     def parameters(self) -> dict[str, Any]:
+        """With fewer `_halves`, only the relationships of the nodes with even or with odd ids are merged."""
         source, ids = self.source, self.internal_ids
-        own = {
+        own: dict[str, Any] = {
             "_factors": source.type_weights,
             "_lightest": WEIGHTS_IN_GDS[0],
             "_heaviest": WEIGHTS_IN_GDS[1],
         }
+        own |= {"_halves": [0, 1]}
         if source.projection is not None:
             passes = min(self.projected // _ARCS_PER_PASS + 1, _MOST_PASSES)
             own |= {"_passes": passes, **projected_arcs(source).parameters}
@@ -119,7 +121,7 @@ class Pairs:
         )
         weight = source.weight and f"r.{quote(source.weight)}"
         return (
-            f"{nodes} WITH n ORDER BY n WHERE {self.place_of('id(n)')} IS NOT NULL "
+            f"{nodes} WITH n ORDER BY n WHERE id(n) % 2 IN $_halves AND {self.place_of('id(n)')} IS NOT NULL "
             f"MATCH {tie} {self._grouped(weight, 'type(r)', 'startNode(r) = n')} "
             f"WITH {self.place_of('id(n)')} AS a, {self.place_of('id(m)')} AS b, {self._lists}, weighed"
         )

@@ -35,26 +35,26 @@ def read_relationships(
     # A filter may leave far fewer relationships than the bound.
     nodes_at_once = min(max(nodes_at_once, 1 if source.where is None else 1000), IDS_PER_READ // 2)
 
+    # Testing each head's label is a good part of the work, and most types lead to only one kind of node.
+    head = "" if size.heads_have_label else any_of(source.labels)
+    match = f"{by_internal_id(source.labels, 'a')} MATCH (a)-[r{any_of(source.types)}]->(b{head})"
+
     def count(ids: Ints) -> int:
-        counting = f"{_from_ids(source)} WITH count(*) AS found"
+        counting = f"{match} WITH count(*) AS found"
         return sum(connection.read_columns_by_ids(counting, ids, found="found")["found"])
 
     def read(ids: Ints) -> tuple[EdgeRows, int]:
         if len(ids) == len(internal_ids):
             check_room_within(source, size.most_rows, partial(count, ids), len(ids))
-        return _read_batches(connection, source, ids, nodes_at_once)
+        return _read_batches(connection, source, ids, match, nodes_at_once)
 
     rows, weighed = read(internal_ids) if memory is None else memory.refreshed(internal_ids, read)
     account_for_weights(connection, source, len(rows.sources), weighed)
     return rows if weighed or source.type_weights else replace(rows, weights=None)
 
 
-def _from_ids(source: ResolvedSource) -> str:
-    return f"{by_internal_id(source.labels, 'a')} MATCH (a)-[r{any_of(source.types)}]->(b{any_of(source.labels)})"
-
-
 def _read_batches(
-    connection: Connection, source: ResolvedSource, internal_ids: Ints, nodes_at_once: int
+    connection: Connection, source: ResolvedSource, internal_ids: Ints, match: str, nodes_at_once: int
 ) -> tuple[EdgeRows, int]:
     """Batches bound the memory on both sides. Also count the relationships that have a weight."""
     columns = edge_columns(source, "id(a)", "id(b)", "type(r)", source.weight and f"r.{quote(source.weight)}")
@@ -63,7 +63,7 @@ def _read_batches(
 
     def batch(ids: Ints) -> tuple[EdgeRows, int]:
         found = connection.read_columns(
-            _from_ids(source), {"_ids": ids.tolist(), "_factors": source.type_weights}, **columns
+            match, {"_ids": ids.tolist(), "_factors": source.type_weights}, **columns
         )
         return edges_from(found), len(found.get("weights", ())) - len(found.get("gaps", ()))
 

@@ -17,6 +17,8 @@ class Size(NamedTuple):
     least_nodes: int = 0
     least_rows: int = 0
     most_rows: int = 0
+    heads_have_label: bool = False
+    """Whether no relationship of the types leads to a node of another kind."""
 
     @classmethod
     def of_relationships(cls, connection: Connection, source: ResolvedSource) -> Self:
@@ -28,8 +30,8 @@ class Size(NamedTuple):
         nodes, leaving, arriving = counts[::3], counts[1::3], counts[2::3]
         most = min(sum(leaving), sum(arriving), every)
         if source.where is not None:
-            return cls(0, 0, most)
-        return cls(max(nodes), max(max(leaving) + max(arriving) - every, 0), most)
+            return cls(0, 0, most, max(arriving) == every)
+        return cls(max(nodes), max(max(leaving) + max(arriving) - every, 0), most, max(arriving) == every)
 
 
 def check_room(source: ResolvedSource, rows: int, nodes: int, what: str = "relationships") -> None:

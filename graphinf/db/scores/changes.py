@@ -101,8 +101,17 @@ class Changes:
         as_read = [same_node]
         for number, name in enumerate(names):
             parameters[f"new{number}"] = self.fresh[name].values.tolist()
-            parameters[f"old{number}"] = self.replaced[name].at(ids) if name in self.replaced else []
-            as_read.append(_holds(name, f"$old{number}[i]"))
+            old = self.replaced.get(name)
+            # The two usual cases need much less of the server than a test that suits any value.
+            if old is None or not len(old.ids):
+                as_read.append(f"n.{quote(name)} IS NULL")
+                continue
+            parameters[f"old{number}"] = old.at(ids)
+            are_plain = (
+                old.values.dtype != object and not pd.isna(old.values).any() and np.isin(ids, old.ids).all()
+            )
+            value = f"$old{number}[i]"
+            as_read.append(f"n.{quote(name)} = {value}" if are_plain else _holds(name, value))
         assignments = ", ".join(f"n.{quote(name)} = $new{number}[i]" for number, name in enumerate(names))
         (row,) = rows(tx, f"{_nodes_where(*as_read)} SET {assignments} RETURN count(*) AS done", parameters)
         counts = WriteCounts(written=row["done"] * len(names))
@@ -120,7 +129,7 @@ class Changes:
 
 def lock_nodes(tx: neo4j.Transaction, ids: NDArray[np.int64]) -> None:
     """Only what is read after this is sure to last until the commit."""
-    rows(tx, f"{_EACH_NODE} {lock_of('n')}", {"ids": ids.tolist()})
+    rows(tx, f"UNWIND $ids AS node MATCH (n) WHERE id(n) = node {lock_of('n')}", {"ids": ids.tolist()})
 
 
 def _nodes_where(*conditions: str) -> str:
