@@ -6,13 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from graphinf.runtime import InputError
-
-_MOST_ARCS = np.iinfo(np.int32).max
+from graphinf.graph.blockwise import blocks, tally
+from graphinf.graph.capacity import check_arc_count
 
 
 class Arcs(NamedTuple):
-    """Node u's arcs end at `indices[indptr[u]:indptr[u + 1]]`, ascending. The arrays are read-only."""
+    """Node u's arcs end at `indices[indptr[u]:indptr[u + 1]]`, ascending. The arrays are read-only.
+
+    Weights that are all 1 take no memory: each item of the array is the same eight bytes.
+    """
 
     indptr: NDArray[np.int32]
     indices: NDArray[np.int32]
@@ -22,28 +24,48 @@ class Arcs(NamedTuple):
     def from_matrix(cls, matrix: Any) -> "Arcs":
         """Take over a sparse matrix that has no repeated entries."""
         rows = matrix.tocsr()
-        if rows.nnz > _MOST_ARCS:
-            raise InputError(f"The network has {rows.nnz:,} arcs; at most {_MOST_ARCS:,} are supported.")
+        check_arc_count(rows.nnz, f"The network has {rows.nnz:,} arcs")
         rows.sort_indices()
+        all_ones = all((rows.data[block] == 1).all() for block in blocks(rows.nnz))
         arcs = cls(
             np.ascontiguousarray(rows.indptr, np.int32),
             np.ascontiguousarray(rows.indices, np.int32),
-            np.ascontiguousarray(rows.data, np.float64),
+            np.broadcast_to(1.0, rows.nnz) if all_ones else np.ascontiguousarray(rows.data, np.float64),
         )
         for array in arcs:
             array.flags.writeable = False
         return arcs
 
+    @property
+    def has_weights(self) -> bool:
+        return bool(self.weights.strides[0])
+
     def matrix(self, weighted: bool = True) -> Any:
-        """Return a SciPy CSR array over the same memory."""
+        """Return a SciPy CSR array of floats over the same memory. Weights of 1 are made for it."""
+        return self._with_values(
+            self.weights if weighted and self.has_weights else np.ones(len(self.indices))
+        )
+
+    def pattern(self) -> Any:
+        """Return a SciPy CSR array of truth values, for work that only moves arcs about."""
+        return self._with_values(np.ones(len(self.indices), np.bool_))
+
+    def lean_matrix(self) -> Any:
+        """Return the smallest array from which `from_matrix` gets the weights back."""
+        return self.matrix() if self.has_weights else self.pattern()
+
+    def _with_values(self, values: NDArray[Any]) -> Any:
         size = len(self.indptr) - 1
-        values = self.weights if weighted else np.ones(len(self.indices))
         matrix = sparse.csr_array((values, self.indices, self.indptr), shape=(size, size))
         matrix.has_canonical_format = True
         return matrix
 
     def degrees(self) -> NDArray[np.int64]:
-        return np.diff(self.indptr).astype(np.int64)
+        return np.subtract(self.indptr[1:], self.indptr[:-1], dtype=np.int64)
+
+    def in_degrees(self) -> NDArray[np.int64]:
+        """Count the arcs that end at each node, without turning them."""
+        return tally(self.indices, len(self.indptr) - 1)
 
     def tails(self) -> NDArray[np.int32]:
         """Return the node at which each arc starts."""
@@ -59,7 +81,9 @@ class Arcs(NamedTuple):
         """Return the tails, heads and weights. An undirected edge is there once, from its lower end."""
         tails = self.tails()
         listed = slice(None) if directed else tails < self.indices
-        return tails[listed], self.indices[listed], self.weights[listed]
+        tails = tails[listed]
+        weights = self.weights[listed] if self.has_weights else self.weights[: len(tails)]
+        return tails, self.indices[listed], weights
 
     def transposed(self) -> "Arcs":
-        return Arcs.from_matrix(self.matrix().T)
+        return Arcs.from_matrix(self.lean_matrix().T)

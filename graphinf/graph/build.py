@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.attributes import to_floats
+from graphinf.graph.blockwise import as_positions, mark
 from graphinf.graph.edge_rows import EdgeColumn, EdgeRows
 from graphinf.graph.ids import check_unrounded, warn_of_twins
 from graphinf.graph.keys import KeyedNodes
-from graphinf.graph.merging import Simplification, merge_edges
+from graphinf.graph.merging import PackedRows, Simplification, merge_edges
 from graphinf.graph.numbering import BadEdgeError, index_nodes
 from graphinf.graph.rules import Flow, GraphRules, Repeats
 from graphinf.runtime import InputError, option, plural, warn
@@ -59,14 +60,15 @@ def build_arcs(rows: EdgeRows, rules: GraphRules) -> Built:
         edges = _with_mirrors(edges, two_way)
         rows.remarks.append(f"made two arcs of each of {plural(len(two_way), 'undirected edge')}")
     repeats = rules.repeats or "collapse"
-    arcs, directed, simplification = merge_edges(
-        len(edges.ids), edges.tails, edges.heads, edges.weights, directed=stated, rule=repeats
-    )
-    warn_of_twins(edges.ids)
+    ids = edges.ids
+    packed = PackedRows(len(ids), edges.tails, edges.heads, edges.weights)
+    del edges
+    arcs, directed, simplification = merge_edges(packed, directed=stated, rule=repeats)
+    warn_of_twins(ids)
     grouped = rows.keyed_nodes is not None and rows.keyed_nodes.grouped
     if directed and stated is None and rules.flow is None and not grouped:
         _warn_if_in_id_order(arcs)
-    return Built(edges.ids, arcs, directed, edges.weights is not None or repeats == "sum", simplification)
+    return Built(ids, arcs, directed, packed.weighted or repeats == "sum", simplification)
 
 
 def _number_ids(rows: EdgeRows) -> _Numbered:
@@ -81,8 +83,13 @@ def _number_ids(rows: EdgeRows) -> _Numbered:
 
 def _number_keyed(rows: EdgeRows, nodes: KeyedNodes) -> _Numbered:
     """Only the nodes' ids are sorted, and not the many more ends."""
-    tails = nodes.ids.index.get_indexer(pd.Index(rows.sources, copy=False))
-    heads = nodes.ids.index.get_indexer(pd.Index(rows.targets, copy=False))
+    internal_ids = nodes.ids.index
+
+    def find(ends: NDArray[Any]) -> NDArray[np.intp]:
+        return internal_ids.get_indexer(pd.Index(ends, copy=False))
+
+    tails = as_positions(np.asarray(rows.sources), find)
+    heads = as_positions(np.asarray(rows.targets), find)
     weights = rows.weights
     one_way = rows.directed
     # A node that fails a filter, or was made since the nodes were read, is not part of the graph.
@@ -92,11 +99,14 @@ def _number_keyed(rows: EdgeRows, nodes: KeyedNodes) -> _Numbered:
         weights = None if weights is None else weights[known]
         one_way = one_way[known] if isinstance(one_way, np.ndarray) else one_way
     kept = np.full(len(nodes.ids), nodes.keep_isolated)
-    kept[tails] = True
-    kept[heads] = True
+    if not nodes.keep_isolated:
+        mark(kept, tails)
+        mark(kept, heads)
     positions = np.zeros(len(kept), np.int32)
     ids, (positions[kept],) = index_nodes(nodes.ids[kept])
-    return _Numbered(ids, positions[tails], positions[heads], weights, one_way)
+    tails = as_positions(tails, positions.take)
+    heads = as_positions(heads, positions.take)
+    return _Numbered(ids, tails, heads, weights, one_way)
 
 
 def _check_rules(rules: GraphRules) -> None:

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.attributes import ByNode, align, attribute_named, node_numbers, reindex
+from graphinf.graph.blockwise import as_positions
 from graphinf.graph.build import build_arcs, check_choice
 from graphinf.graph.captions import Captions
 from graphinf.graph.converting import (
@@ -205,8 +206,7 @@ class Graph:
         tails, heads, weights = self.out_arcs.edge_list(self.directed)
         ends = {"source": self.ids.take(tails), "target": self.ids.take(heads)}
         table = pd.DataFrame({**ends, "weight": weights} if self.weighted else ends)
-        isolated = self.out_arcs.degrees() == 0
-        isolated[self.out_arcs.indices] = False
+        isolated = self.out_arcs.degrees() + self.out_arcs.in_degrees() == 0
         table.attrs[ORIGIN_KEY] = {
             "directed": self.directed,
             "flow": self.flow,
@@ -270,10 +270,11 @@ class Graph:
 
     @cached_property
     def ties(self) -> Arcs:
-        """Each node's neighbours, direction ignored. A mutual pair's weights add up."""
+        """Each node's neighbours, direction ignored. A mutual pair's weights add up, if the graph has any."""
         if not self.directed:
             return self.out_arcs
-        return Arcs.from_matrix(self.out_arcs.matrix() + self.in_arcs.matrix())
+        matrix = Arcs.matrix if self.weighted else Arcs.pattern
+        return Arcs.from_matrix(matrix(self.out_arcs) + matrix(self.in_arcs))
 
     @property
     def downstream(self) -> Arcs:
@@ -365,8 +366,12 @@ class Graph:
         elif own.dtype != object:
             own, nodes = own.astype(str), text
         ids, (moved, _) = index_nodes(own, nodes)
-        ends = moved[self.out_arcs.tails()], moved[self.out_arcs.indices]
-        arcs = Arcs.from_matrix(sparse.coo_array((self.out_arcs.weights, ends), shape=(len(ids), len(ids))))
+        ends = (
+            as_positions(self.out_arcs.tails(), moved.take),
+            as_positions(self.out_arcs.indices, moved.take),
+        )
+        values = self.out_arcs.lean_matrix().data
+        arcs = Arcs.from_matrix(sparse.coo_array((values, ends), shape=(len(ids), len(ids))))
         attributes = reindex(self.attributes.set_axis(own), ids)
         return replace(self, ids=ids, out_arcs=arcs, attributes=attributes)
 
@@ -389,7 +394,7 @@ class Graph:
             kept = np.flatnonzero(keep)
         else:
             kept = np.sort(self.positions(ids_kept(self.ids, keep))).astype(np.intp)
-        arcs = Arcs.from_matrix(self.adjacency()[kept][:, kept])
+        arcs = Arcs.from_matrix(self.out_arcs.lean_matrix()[kept][:, kept])
         return replace(self, ids=self.ids[kept], out_arcs=arcs, attributes=self.attributes.iloc[kept])
 
     def largest_component(self) -> "Graph":

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from graphinf.graph.arcs import Arcs
+from graphinf.graph.blockwise import as_positions, blocks, firsts_of_runs, keep_in_place, tally
+from graphinf.graph.capacity import check_arc_count
 from graphinf.graph.rules import Repeats
 from graphinf.runtime import InputError, plural
 
@@ -36,30 +38,71 @@ class Simplification:
         return [phrase for count, phrase in said if count]
 
 
+class PackedRows:
+    """Each row's two ends as one integer. Sorting those is several times as fast as scattering them into rows."""
+
+    def __init__(
+        self,
+        size: int,
+        tails: NDArray[np.int32],
+        heads: NDArray[np.int32],
+        weights: NDArray[np.float64] | None,
+    ) -> None:
+        self.loops = 0
+        self.kept = 0
+        self.given = len(tails)
+        self.weighted = weights is not None
+        self._size = size
+        self._bits = max(size - 1, 1).bit_length()
+        self._weights = weights
+        self._keys = np.empty(len(tails), np.uint64)
+        # A row that is dropped becomes a loop at the last node, and so sorts behind all others.
+        dropped = (size - 1) << self._bits | (size - 1)
+        for block in blocks(len(tails)):
+            keep = tails[block] != heads[block]
+            self.loops += len(keep) - int(np.count_nonzero(keep))
+            if weights is not None:
+                keep &= weights[block] > 0
+            self.kept += int(np.count_nonzero(keep))
+            self._keys[block] = np.where(
+                keep, tails[block].astype(np.int64) << self._bits | heads[block], dropped
+            )
+
+    def take_matrix(self, rule: Repeats) -> Any:
+        """Return the CSR array with repeats merged, of truth values if nothing is weighed. This uses up the rows."""
+        keys = self._keys
+        del self._keys
+        if self._weights is None:
+            keys.sort()
+            weights = None
+        else:
+            weights = _sort_together(keys, self._weights, 2 * self._bits)[: self.kept]
+        is_first = firsts_of_runs(keys[: self.kept])
+        keys = keep_in_place(keys[: self.kept], is_first)
+        check_arc_count(len(keys), f"The network has {len(keys):,} arcs")
+        starts = np.arange(self._size + 1, dtype=np.uint64) << self._bits
+        indptr = np.searchsorted(keys, starts).astype(np.int32)
+        indices = as_positions(keys, lambda some: some & ((1 << self._bits) - 1))
+        del keys
+        if weights is None and rule != "sum":
+            values: NDArray[Any] = np.ones(len(indices), np.bool_)
+        elif weights is not None and rule == "min":
+            values = np.minimum.reduceat(weights, np.flatnonzero(is_first))
+        else:
+            values = _sum_runs(is_first, weights)
+        matrix = sparse.csr_array((values, indices, indptr), (self._size, self._size))
+        matrix.has_canonical_format = True
+        return matrix
+
+
 def merge_edges(
-    size: int,
-    tails: NDArray[np.int32],
-    heads: NDArray[np.int32],
-    weights: NDArray[np.float64] | None,
-    *,
-    directed: bool | None,
-    rule: Repeats,
+    rows: PackedRows, *, directed: bool | None, rule: Repeats
 ) -> tuple[Arcs, bool, Simplification]:
     """Return the simple graph's arcs, whether it is directed, and what was tidied away."""
-    keep = tails != heads
-    loops = len(keep) - int(np.count_nonzero(keep))
-    if weights is not None:
-        keep &= weights > 0
-    rows = int(np.count_nonzero(keep))
-    if rows < len(keep):
-        tails, heads, weights = tails[keep], heads[keep], None if weights is None else weights[keep]
-
     least = rule == "min"
-    matrix = _merge_repeats(size, tails, heads, weights, least)
+    matrix = rows.take_matrix(rule)
     distinct = matrix.nnz
-    repeats = rows - distinct
-    if weights is None and rule != "sum":
-        matrix.data[:] = 1
+    repeats = rows.kept - distinct
 
     symmetric = not directed and _is_symmetric(matrix)
     mirrored = directed is None and symmetric and matrix.nnz > 0
@@ -69,61 +112,30 @@ def merge_edges(
     elif not directed and not symmetric:
         matrix, unequal = _merge_mirrors(matrix, least)
         repeats += distinct - matrix.nnz // 2 - unequal
-    if not np.isfinite(matrix.data).all():
+    if matrix.data.max(initial=0) == np.inf:
         raise InputError("The weights of a repeated edge add up to infinity. Scale the weights down.")
-    added = 0 if weights is None or least else rows - distinct + unequal
-    simplification = Simplification(loops, repeats, len(keep) - rows - loops, mirrored, unequal, rule, added)
+    added = rows.kept - distinct + unequal if rows.weighted and not least else 0
+    zero_weights = rows.given - rows.kept - rows.loops
+    simplification = Simplification(rows.loops, repeats, zero_weights, mirrored, unequal, rule, added)
     return Arcs.from_matrix(matrix), directed, simplification
 
 
-def _merge_repeats(
-    size: int,
-    tails: NDArray[np.int32],
-    heads: NDArray[np.int32],
-    weights: NDArray[np.float64] | None,
-    least: bool,
-) -> Any:
-    """Return the CSR array in which repeats add up, or keep their `least` weight.
-
-    Sorting each arc as one integer is several times as fast as SciPy's scattering them into rows.
-    """
-    bits = max(size - 1, 1).bit_length()
-    keys = tails.astype(np.uint64)
-    keys <<= bits
-    keys |= heads.astype(np.uint32)
-    if weights is None:
-        keys.sort()
-    else:
-        keys, weights = _sorted_together(keys, weights, 2 * bits)
-    is_first = np.ones(len(keys), np.bool_)
-    np.not_equal(keys[1:], keys[:-1], out=is_first[1:])
-    if least and weights is not None:
-        values = np.minimum.reduceat(weights, np.flatnonzero(is_first))
-    else:
-        values = _sum_runs(is_first, weights)
-    keys = keys[is_first]
-    indptr = np.searchsorted(keys, np.arange(size + 1, dtype=np.uint64) << bits)
-    keys &= (1 << bits) - 1
-    index_type = np.int32 if len(keys) < 1 << 31 else np.int64
-    matrix = sparse.csr_array((values, keys.astype(index_type), indptr.astype(index_type)), (size, size))
-    matrix.has_canonical_format = True
-    return matrix
-
-
-def _sorted_together(
+def _sort_together(
     keys: NDArray[np.uint64], weights: NDArray[np.float64], key_bits: int
-) -> tuple[NDArray[np.uint64], NDArray[np.float64]]:
+) -> NDArray[np.float64]:
+    """Sort the keys in place, and return the weights in their new order."""
     spare = 64 - key_bits
     if len(keys) > 1 << spare:
-        order = np.argsort(keys)
-        return keys[order], weights[order]
+        weights = weights.take(np.argsort(keys))
+        keys.sort()
+        return weights
     # With each key's row in its spare bits, a plain sort does the work of a slower argsort.
     keys <<= spare
     keys |= np.arange(len(keys), dtype=np.uint64)
     keys.sort()
     weights = weights.take((keys & ((1 << spare) - 1)).view(np.int64))
     keys >>= spare
-    return keys, weights
+    return weights
 
 
 def _sum_runs(is_first: NDArray[np.bool_], weights: NDArray[np.float64] | None) -> NDArray[np.float64]:
@@ -145,15 +157,17 @@ def _sum_runs(is_first: NDArray[np.bool_], weights: NDArray[np.float64] | None) 
 
 
 def _is_symmetric(matrix: Any) -> bool:
-    if matrix.nnz % 2:
+    if matrix.nnz % 2 or not np.array_equal(tally(matrix.indices, matrix.shape[0]), np.diff(matrix.indptr)):
         return False
-    in_degrees = np.bincount(matrix.indices, minlength=matrix.shape[0])
-    return np.array_equal(in_degrees, np.diff(matrix.indptr)) and (matrix != matrix.T).nnz == 0
+    mirror = matrix.T.tocsr()
+    return np.array_equal(matrix.indices, mirror.indices) and np.array_equal(matrix.data, mirror.data)
 
 
 def _merge_mirrors(matrix: Any, least: bool) -> tuple[Any, int]:
     """Join each arc with its mirror: equal weights are one edge, and different ones add up or keep the `least`."""
     mirror = matrix.T.tocsr()
+    if matrix.dtype == np.bool_:
+        return matrix + mirror, 0
     larger, smaller = matrix.maximum(mirror), matrix.minimum(mirror)
     if smaller.nnz == 0:
         return larger, 0

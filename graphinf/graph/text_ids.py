@@ -17,8 +17,8 @@ _FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
 
 def index_text(columns: Sequence["pd.Index[Any]"]) -> tuple["pd.Index[Any]", list[NDArray[np.int32]]]:
     """Return the distinct ids in ascending order, and each column as positions among them. None may be missing."""
-    factored = [_factorize(_to_arrow(column)) for column in columns]
-    distinct, joint = _factorize(pa.chunked_array([names for names, _ in factored]))
+    factored = [factorize_text(_to_arrow(column)) for column in columns]
+    distinct, joint = factorize_text(pa.chunked_array([names for names, _ in factored]))
     order = np.asarray(pc.sort_indices(distinct))
     place = np.empty(len(order), np.int32)
     place[order] = np.arange(len(order))
@@ -34,8 +34,8 @@ def _to_arrow(column: "pd.Index[Any]") -> Any:
     return text if isinstance(text, pa.ChunkedArray) else pa.chunked_array([text])
 
 
-def _factorize(text: Any) -> tuple[Any, NDArray[np.int32]]:
-    """Return the distinct cells, and each cell's place among them."""
+def factorize_text(text: Any) -> tuple[Any, NDArray[np.int32]]:
+    """Return the distinct cells of chunked large strings, in order of appearance, and each cell's place there."""
     blocks = [
         chunk[at : at + _BLOCK_ROWS] for chunk in text.chunks for at in range(0, len(chunk), _BLOCK_ROWS)
     ]

@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import fields, replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -32,8 +33,8 @@ from graphinf.io.parts import join_parts
 from graphinf.io.raw.archives import Files, name_of, open_files, prefix_errors
 from graphinf.io.raw.limits import collector_paused
 from graphinf.io.recipes import Recipe, recipes
-from graphinf.io.tables.arrow import to_grid
-from graphinf.io.tables.edge_columns import read_edges
+from graphinf.io.tables.arrow import table_batches, to_grid
+from graphinf.io.tables.edge_columns import likely_ends, read_edges
 from graphinf.io.tables.grid import Grid
 from graphinf.property_graph.contents import PropertyGraph
 from graphinf.runtime import InputError, busy, option, option_name, plural, suggest, taking_fields_of
@@ -103,16 +104,17 @@ def open_file(file: FileSource) -> OpenedFile:
     tables = [_open_node_table(each) for each in given if each is not None]
     if recipe:
         return OpenedFile(name, recipe, tables)
+    ends = partial(likely_ends, options=file)
     with prefix_errors(name), collector_paused():
         if isinstance(source, ArrowTable):
-            return OpenedFile(name, _read_table(to_grid(source, lists=True), file), tables)
+            return OpenedFile(name, _read_table(to_grid(table_batches(source), ends), file), tables)
         files = open_files(source, file.member)
         of_admin = [
             (each, table) for each, table in tables if isinstance(table, Files) and admin.are_admin(table)
         ]
         together = (bool(of_admin) or files.kind != "file") and file.file_format in (None, "neo4j")
         if not (together and not file.describes_table and admin.are_admin(files)):
-            found = join_parts(files, file.encoding, lists=True)
+            found = join_parts(files, file.encoding, ends)
             del files
             return OpenedFile(
                 name,

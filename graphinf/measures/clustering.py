@@ -5,8 +5,11 @@ Invariant: each triangle is met once, from its least busy corner; `closing` is a
 Cost: m^1.5 at worst.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
+from graphinf.graph.arcs import Arcs
 from graphinf.graph.core import Graph
 from graphinf.measures import Scores, Terms, measure, terms_of
 from graphinf.measures.solvers.sources import chunks_by_cost
@@ -35,7 +38,7 @@ def clustering(graph: Graph, *, weighted: bool = False) -> Scores:
         >>> gi.clustering(gi.read("lesmis")).nlargest(2).round(2).to_dict()
         {'Anzelma': 1.0, 'BaronessT': 1.0}
     """
-    ties, size = graph.ties, graph.node_count
+    ties, size = _ties(graph, weighted), graph.node_count
     degrees, tails = ties.degrees(), ties.tails()
     # Each edge points at its busier end, so that no node has many arcs and each triangle is met once.
     rank = degrees * size + np.arange(size)
@@ -49,11 +52,17 @@ def clustering(graph: Graph, *, weighted: bool = False) -> Scores:
     return graph.series(2 * triangles / np.maximum(degrees * (degrees - 1), 1))
 
 
+def _ties(graph: Graph, weighted: bool) -> Arcs:
+    """A mutual pair weighs 2 where all arcs weigh 1."""
+    return replace(graph, weighted=True).ties if weighted and not graph.weighted else graph.ties
+
+
 @terms_of("clustering")
 def _terms(graph: Graph, node: int, scores: Floats, weighted: bool) -> Terms:
-    neighbors = graph.ties.heads_of(node)
-    among = graph.ties.matrix(weighted)[neighbors][:, neighbors].power(1 / 3)
-    roots = np.cbrt(graph.ties.weights_of(node)) if weighted else np.ones(len(neighbors))
+    ties = _ties(graph, weighted)
+    neighbors = ties.heads_of(node)
+    among = ties.matrix(weighted)[neighbors][:, neighbors].power(1 / 3)
+    roots = np.cbrt(ties.weights_of(node)) if weighted else np.ones(len(neighbors))
     triangles = roots * (among @ roots)
     meaning = "Each neighbour adds half of the triangles that it closes with the node's other neighbours."
     return Terms(meaning, neighbors, triangles * (scores[node] / (triangles.sum() or 1)))

@@ -163,8 +163,10 @@ class Cluster:
 
     def _send(self, value: Any) -> Any:
         """Put a large array on the workers, unless an equal one is there, and return what stands for it."""
-        from graphinf.runtime.cluster_worker import Held, HeldArray
+        from graphinf.runtime.cluster_worker import Held, HeldArray, Repeated
 
+        if isinstance(value, np.ndarray) and value.strides == (0,) and value.size:
+            return Repeated(value[0], value.size)
         if not isinstance(value, np.ndarray) or value.nbytes < _LARGE_BYTES or value.dtype.hasobject:
             return value
         name = self._name_of(value)

@@ -49,6 +49,14 @@ class Held:
 
 
 @dataclass(frozen=True)
+class Repeated:
+    """Stands for an array that repeats one number, which pickling would spell out."""
+
+    item: np.generic
+    size: int
+
+
+@dataclass(frozen=True)
 class Named:
     """Stands for a kernel. Pickled whole, it would miss the worker's cache of compiled code."""
 
@@ -71,6 +79,8 @@ class Chunk:
 
 
 def _fetch(value: Any) -> Any:
+    if isinstance(value, Repeated):
+        return np.broadcast_to(value.item, value.size)
     return get_worker().plugins[value.name].array if isinstance(value, Held) else value
 
 

@@ -62,6 +62,9 @@ class Dispatcher(CPUDispatcher):  # type: ignore[misc]
         ]
         return super().get_call_template(general, named)
 
+    def typeof_pyval(self, value: object) -> types.Type:
+        return _with_any_strides(super().typeof_pyval(value))
+
     def compile(self, signature: Signature) -> object:
         # Always in this order, so that no two threads wait for each other.
         with global_compiler_lock, self._turn():
@@ -75,6 +78,19 @@ class Dispatcher(CPUDispatcher):  # type: ignore[misc]
                 with suppress(OSError, NotImplementedError):
                     stack.enter_context(FileLock(self._cache.lock_file, _LONGEST_WAIT_SECONDS))
             yield
+
+
+def _with_any_strides(given: types.Type) -> types.Type:
+    """Weights of 1 are one number, repeated. Let the code for those serve a named tuple's real weights too."""
+    if not isinstance(given, types.NamedTuple):
+        return given
+    fields = [
+        each.copy(layout="A")
+        if isinstance(each, types.Array) and not each.mutable and each.dtype in (types.float64, types.int64)
+        else _with_any_strides(each)
+        for each in given
+    ]
+    return types.NamedTuple(fields, given.instance_class)
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]

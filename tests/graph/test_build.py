@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from graphinf import Graph, InputError
-from graphinf.graph.merging import _sorted_together
+from graphinf.graph.merging import _sort_together
 from tests.support.graphs import graph_of
 
 ID_POOLS = [[0, 1, 2, 3, 4], [-2, 0, 3, 7, 9], [5, 10**6, 2**62, -(2**62), 77], ["b", "a", "007", "7", "é"]]
@@ -68,7 +68,8 @@ def test_the_graph_follows_the_rules_to_the_last_bit(rows, weighted, directed, r
 @pytest.mark.parametrize("key_bits", [4, 63])
 def test_weights_stay_with_their_keys_whether_or_not_rows_fit_in_the_spare_bits(key_bits):
     keys = np.random.default_rng(0).integers(16, size=50).astype(np.uint64)
-    ordered, weights = _sorted_together(keys.copy(), keys / 2, key_bits)
+    ordered = keys.copy()
+    weights = _sort_together(ordered, keys / 2, key_bits)
     assert ordered.tolist() == sorted(keys) == (weights * 2).tolist()
 
 

@@ -13,6 +13,7 @@ from graphinf.io.declared import DeclaredNetwork
 from graphinf.io.file_format import FORMATS, RELATION_OPTIONS, TABLE_OPTIONS, check_options
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.limits import check_declared_nodes, check_lines
+from graphinf.io.raw.text import Text
 from graphinf.io.tables.delimited import DelimitedText
 from graphinf.io.tables.sheets import read_sheet
 from graphinf.io.tables.two_mode import split_modes
@@ -26,11 +27,11 @@ _BRACES = r"[ \t]*([^\s,{#]+)[ \t,]+([^\s,{]+)[ \t,]+(\{(?:'.*)?\})[ \t]*$"
 _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
 
 
-@FORMATS.register("edgelist", recognises=None, takes=TABLE_OPTIONS, memory={b"\n": 50})
-def read(text: bytes, options: FileOptions) -> EdgeRows:
-    if re.match(rb"(?:[ \t]*+(?:#[^\n]*+)?\n)*+" + _BRACES.encode(), text, re.M):
+@FORMATS.register("edgelist", recognises=None, takes=TABLE_OPTIONS, in_batches=True)
+def read(text: Text, options: FileOptions) -> EdgeRows:
+    if re.match(rb"(?:[ \t]*+(?:#[^\n]*+)?\n)*+" + _BRACES.encode(), text.head, re.M):
         check_options(options, RELATION_OPTIONS, "NetworkX's edge list")
-        return _read_braces(text, options)
+        return _read_braces(text.whole(), options)
     sheet = DelimitedText(text, options.separator)
     if konect := _first_match(_KONECT, sheet.comments[:1]):
         return _read_konect(
@@ -72,7 +73,7 @@ def _read_konect(sheet: DelimitedText, structure: str, weights: str, options: Fi
     edge_rows.directed = structure == "asym"
     if edge_rows.sources.dtype.kind != "i" or not len(edge_rows.sources):
         return edge_rows
-    left, right = np.unique(edge_rows.sources), np.unique(edge_rows.targets)
+    left, right = (np.unique(each).astype(np.int64) for each in (edge_rows.sources, edge_rows.targets))
     if counts := _first_match(_KONECT_COUNTS, sheet.comments[1:2]):
         edges, rows, columns = map(int, counts.groups())
         _warn_if_short(edge_rows, edges)

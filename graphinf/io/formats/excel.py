@@ -24,7 +24,7 @@ from graphinf.io.tables.grid import (
     Row,
     drop_empty_rows,
     find_header,
-    gather_columns,
+    gather_batches,
     usual_width,
 )
 from graphinf.io.tables.sheets import read_sheet
@@ -83,13 +83,15 @@ class Worksheet:
             if number >= first_line and any(padded):
                 yield Row(number, padded)
 
-    def columns(self, first_line: int, width: int, ragged: bool, lone_names: bool) -> list[Column]:
+    def batches(self, first_line: int, width: int, ragged: bool, lone_names: bool) -> Iterator[list[Column]]:
         # What stands to the right of the table is a remark in the margin.
         if isinstance(table := self._values(), list) and self._margin + width <= len(table[0]):
             body, positions = table[first_line - 1 :], range(self._margin, self._margin + width)
-            return drop_empty_rows([_column_text(list(map(itemgetter(at), body))) for at in positions])
+            return iter(
+                [drop_empty_rows([_column_text(list(map(itemgetter(at), body))) for at in positions])]
+            )
         rows = (Row(row.line, row.cells[:width]) for row in self.rows(first_line))
-        return gather_columns((row for row in rows if row.filled), width, True, self.unit)
+        return gather_batches((row for row in rows if row.filled), width, True, self.unit)
 
 
 def _cell_text(value: Any) -> str:

@@ -64,7 +64,7 @@ def _is_table(files: Files, name: str) -> bool:
 def add_files(batches: Batches, files: Files, options: FileOptions) -> None:
     tables = [name for name in files.names if _is_table(files, name)]
     texts = {
-        name: decode_text(files.content(name).data, options.encoding, verbatim=options.whole)
+        name: decode_text(files.content(name).whole(), options.encoding, verbatim=options.whole)
         for name in tables
     }
     headed = [name for name in tables if is_admin(texts[name])]

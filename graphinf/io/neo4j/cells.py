@@ -15,9 +15,10 @@ from pyarrow import csv
 from graphinf.io.neo4j.headings import ID_ROLES, parse_heading, without_empty
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.decoding import decode_text
+from graphinf.io.tables.batches import join_batches
 from graphinf.io.tables.cells import Column
 from graphinf.io.tables.delimited import BLANKS, DelimitedText
-from graphinf.io.tables.grid import Grid, Row, WidthError, find_header, gather_columns, read_grid, read_head
+from graphinf.io.tables.grid import Grid, Row, WidthError, find_header, gather_batches, read_grid, read_head
 from graphinf.runtime import plural
 
 KEPT_SPACES = "kept the spaces around cells, as Neo4j's importer does"
@@ -99,7 +100,7 @@ def _read_exactly(text: bytes, separator: str, header: Row) -> Grid:
         # A row may leave out its last cells.
         gaps: list[str] = [None] * len(numbers)  # type: ignore[list-item]
         filled = (row._replace(cells=row.cells + gaps[len(row.cells) :]) for row in rows())
-        columns = gather_columns(filled, len(numbers), True, "Line")
+        columns = join_batches(gather_batches(filled, len(numbers), True, "Line"), len(numbers))
     used = [column for column in columns if pc.any(pc.not_equal(column, "")).as_py()]
     names = [column[0].as_py() or "" for column in used]
     grid = Grid(used, names, lambda row: f"Line {next(islice(rows(), row, None)).line:,}", separator)

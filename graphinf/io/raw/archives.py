@@ -1,4 +1,4 @@
-"""From a path or a stream to the bytes of its files. Compression and archives are undone in memory."""
+"""From a path or a stream to its files. Compression is undone as they are read, and archives in memory."""
 
 import bz2
 import gzip
@@ -9,34 +9,29 @@ import re
 import sys
 import tarfile
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
-from typing import Any, NamedTuple
+from typing import IO, Any
 
 from graphinf.io.options import PathOrFile
+from graphinf.io.raw.content import Compressed, Content, damage_reported, join_chunks, unpacked_chunks
 from graphinf.io.raw.limits import check_expansion
 from graphinf.runtime import InputError, option, suggest
 
-_CHUNK = 1 << 20
 _MOST_LAYERS = 4
 _HEAD_BYTES = 1 << 12
-_COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+_COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
 }
+_ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
 _NOT_OPENED = {b"\x28\xb5\x2f\xfd": "Zstandard", b"7z\xbc\xaf\x27\x1c": "7-Zip", b"Rar!\x1a\x07": "RAR"}
 _PAPERWORK = re.compile(r"(^|/)(\.[^/]+$|__MACOSX/|(readme|licen[cs]e|meta\.)[^/]*$)|\.(md|pdf|html?)$", re.I)
 # What Spark and Hadoop write beside their parts.
 _MARKERS = re.compile(r"(^|/)_(SUCCESS|(common_)?metadata|started_|committed_|temporary/)")
 _NETWORK = re.compile(r"(^|/)out\.|edge|\.(gml|graphml|gexf|net|paj|mtx|sif|cyjs)$", re.I)
-
-
-class Content(NamedTuple):
-    name: str
-    data: bytes
 
 
 class Files:
@@ -54,17 +49,17 @@ class Files:
 
     @classmethod
     def of_one(cls, content: Content) -> "Files":
-        return cls([content.name], lambda _: io.BytesIO(content.data), lambda _: content, "file")
+        return cls([content.name], lambda _: io.BytesIO(content.head), lambda _: content, "file")
 
     def content(self, name: str) -> Content:
-        with _damage_reported():
+        with damage_reported():
             return self._unpack(name)
 
     def head(self, name: str) -> bytes:
-        with _damage_reported(), self._open(name) as stream:
+        with damage_reported(), self._open(name) as stream:
             head: bytes = stream.read(_HEAD_BYTES)
         packed = any(re.match(magic, head) for magic in _COMPRESSIONS)
-        return self.content(name).data[:_HEAD_BYTES] if packed else head
+        return self.content(name).head[:_HEAD_BYTES] if packed else head
 
     @property
     def likeliest(self) -> list[str]:
@@ -113,29 +108,15 @@ def unpack(origin: PathOrFile, member: str | None = None) -> Content:
 
 
 def open_files(origin: PathOrFile, member: str | None = None) -> Files:
-    with _damage_reported():
+    with damage_reported():
         if isinstance(origin, str | os.PathLike) and origin != "-" and Path(origin).expanduser().is_dir():
             return _open_folder(Path(origin).expanduser(), member)
-        content = Content(name_of(origin), _read_bytes(origin))
-        return _Unpacker(member, len(content.data)).open(content, _MOST_LAYERS)
+        content = _open_content(origin)
+        return _Unpacker(member, content.size()).open(content, _MOST_LAYERS)
 
 
-@contextmanager
-def _damage_reported() -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except PermissionError as error:
-        raise InputError(f"It cannot be read: {error.strerror}.") from None
-    except (
-        EOFError, OSError, ValueError, RuntimeError, OverflowError,
-        zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError,
-    ) as error:  # fmt: skip
-        raise InputError(f"It cannot be unpacked, and may be damaged or cut short ({error}).") from None
-
-
-def _read_bytes(origin: PathOrFile) -> bytes:
+def _open_content(origin: PathOrFile) -> Content:
+    name = name_of(origin)
     if isinstance(origin, str) and origin == "-":
         origin = getattr(sys.stdin, "buffer", sys.stdin)
     if not isinstance(origin, str | os.PathLike):
@@ -146,13 +127,18 @@ def _read_bytes(origin: PathOrFile) -> bytes:
                 f"Expected a path, an open file or a table, not a {type(origin).__name__}.{hint}"
             )
         data = origin.read()
-        return data.encode() if isinstance(data, str) else bytes(data)
+        return Content.of_bytes(name, data.encode() if isinstance(data, str) else bytes(data))
+    path = Path(origin).expanduser().absolute()
     try:
-        return Path(origin).expanduser().read_bytes()
+        with path.open("rb") as stream:
+            # A pipe can be read only once.
+            if not path.is_file() or not path.stat().st_size:
+                return Content.of_bytes(name, stream.read())
     except FileNotFoundError:
         raise InputError("There is no such file.") from None
     except OSError as error:
         raise InputError(f"It cannot be read: {error.strerror}.") from None
+    return Content(name, lambda: path.open("rb"))
 
 
 def _open_folder(folder: Path, member: str | None) -> Files:
@@ -179,23 +165,29 @@ class _Unpacker:
     def open(self, content: Content, layers: int) -> Files:
         if layers < 0:
             raise InputError(f"It is packed more than {_MOST_LAYERS} times over. Unpack it first.")
-        name, data = content
-        packed = io.BytesIO(data)
         for magic, opener in _COMPRESSIONS.items():
-            if re.match(magic, data):
-                inner = re.sub(r"\.(gz|bz2|xz)$", "", name, flags=re.I)
-                return self.open(Content(inner, self._read_all(opener(packed), packed)), layers - 1)
+            if re.match(magic, content.head):
+                inner = re.sub(r"\.(gz|bz2|xz)$", "", content.name, flags=re.I)
+                packed = content if layers == _MOST_LAYERS else Content.of_bytes(inner, content.whole())
+                return self.open(
+                    Compressed(inner, packed, opener, self._packed_size / packed.size()), layers - 1
+                )
         for magic, kind in _NOT_OPENED.items():
-            if data.startswith(magic):
+            if content.head.startswith(magic):
                 raise InputError(
                     f"It is packed with {kind}. Unpack it first, or use gz, bz2, xz, zip or tar."
                 )
-        if (archive := self._list(data, packed)) is None:
+        if not (_is_tar(content.head) or content.head.startswith(_ZIP_MARKS)):
             return Files.of_one(content)
+        data = content.whole()
+        stream = io.BytesIO(data)
+        if (archive := self._list(data, stream)) is None:
+            return Files.of_one(Content.of_bytes(content.name, data))
         names, open_one = archive
 
         def open_member(member: str) -> Files:
-            return self.open(Content(member, self._read_all(open_one(member), packed)), layers - 1)
+            chunks = unpacked_chunks(open_one(member), stream, self._packed_size / len(data))
+            return self.open(Content.of_bytes(member, join_chunks(chunks)), layers - 1)
 
         if self._member is not None:
             return open_member(_find_member(names, self._member))
@@ -205,12 +197,10 @@ class _Unpacker:
 
     def _list(self, data: bytes, packed: io.BytesIO) -> tuple[list[str], Callable[[str], Any]] | None:
         """Return an archive's files, and a way to open each."""
-        if data[257:263] in (b"ustar\x00", b"ustar ") and b"\x00" in data[:257]:
+        if _is_tar(data):
             tar = tarfile.TarFile(fileobj=packed)
             files = {each.name: each for each in tar if each.isfile()}
             return list(files), lambda name: tar.extractfile(files[name])
-        if not data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-            return None
         archive = zipfile.ZipFile(packed)
         names = [each.filename for each in archive.infolist() if each.filename[-1:] not in ("", "/")]
         if "[Content_Types].xml" in names:
@@ -229,15 +219,9 @@ class _Unpacker:
 
         return names, open_entry
 
-    def _read_all(self, stream: Any, packed: io.BytesIO) -> bytes:
-        """Read to the end. Expansion is judged against the part read so far, so that a bomb is refused early."""
-        whole = io.BytesIO()
-        share = self._packed_size / len(packed.getvalue())
-        with stream:
-            while chunk := stream.read(_CHUNK):
-                whole.write(chunk)
-                check_expansion(whole.tell(), packed.tell() * share)
-        return whole.getvalue()
+
+def _is_tar(head: bytes) -> bool:
+    return head[257:263] in (b"ustar\x00", b"ustar ") and b"\x00" in head[:257]
 
 
 def _without_paperwork(names: list[str]) -> list[str]:

@@ -21,22 +21,28 @@ def decode_text(data: bytes, encoding: str | None = None, *, verbatim: bool = Fa
     """With `verbatim`, accents and line ends stay as they are written, since they may be parts of values."""
     if encoding and _is_plainly_unicode(data, encoding):
         encoding = None
-    encoding = encoding or _marked_encoding(data)
+    encoding = encoding or marked_encoding(data)
     if encoding is not None:
         data = _recode(data, encoding)
     elif not data.isascii():
         data = _utf8_or_western(data)
-    if verbatim:
-        data = data.removeprefix(codecs.BOM_UTF8)
-    elif not data.isascii():
-        # Files joined end to end keep their marks.
-        data = compose_accents(data.replace(codecs.BOM_UTF8, b"").decode()).encode()
     if b"\0" in data:
         line = data.count(b"\n", 0, data.index(b"\0")) + 1
         raise InputError(
             f"Line {line:,} is not text. The file is damaged, of an unknown format, or needs {option('encoding')}."
         )
-    if b"\r" in data and not (verbatim and b"\n" in data):
+    if not verbatim:
+        return normalize_utf8(data)
+    data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
+    return data if b"\n" in data else data.replace(b"\r", b"\n")
+
+
+def normalize_utf8(data: bytes) -> bytes:
+    """Whole lines come out the same, whether they are given together or apart."""
+    if not data.isascii():
+        # Files joined end to end keep their marks.
+        data = compose_accents(data.replace(codecs.BOM_UTF8, b"").decode()).encode()
+    if b"\r" in data:
         # Python's csv module, used carelessly on Windows, ends lines with CR CR LF.
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data.removesuffix(b"\x1a")
@@ -60,7 +66,7 @@ def _is_plainly_unicode(data: bytes, named: str) -> bool:
     return plainly
 
 
-def _marked_encoding(data: bytes) -> str | None:
+def marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding

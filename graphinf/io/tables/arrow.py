@@ -1,13 +1,21 @@
 """Tables whose columns have types: Parquet and Arrow files, and the tables of Arrow, Polars and the like."""
 
-from collections.abc import Iterator
+import io
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from itertools import chain
+from typing import IO, Any
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from graphinf.graph import blockwise
+from graphinf.graph.blockwise import blocks
+from graphinf.graph.capacity import check_capacity
+from graphinf.io.raw.content import CHUNK_BYTES, Content
 from graphinf.io.raw.limits import check_expansion
+from graphinf.io.tables.batches import join_batches
 from graphinf.io.tables.cells import Column, is_list, is_text, text_column
 from graphinf.io.tables.grid import Grid
 from graphinf.runtime import InputError, warn
@@ -28,59 +36,109 @@ def is_typed_file(data: bytes) -> bool:
     return is_parquet(data) or data.startswith((_ARROW_FILE, _ARROW_STREAM))
 
 
-def read_typed_file(data: bytes) -> Any:
-    """Return a Parquet or Arrow file as an Arrow table."""
+def read_typed_file(content: Content) -> Iterator[pa.Table]:
+    """Yield a Parquet or Arrow file in batches: at least one, which may be empty."""
+    what = "The Parquet file" if is_parquet(content.head) else "The Arrow file"
+    with _damage_reported(what), content.open() as file:
+        size = file.seek(0, io.SEEK_END)
+        file.seek(0)
+        if content.head.startswith(_ARROW_FILE):
+            reader = pa.ipc.open_file(file)
+            batches = _in_tables(reader.schema, map(reader.get_batch, range(reader.num_record_batches)))
+        elif content.head.startswith(_ARROW_STREAM):
+            batches = _stream_batches(file, size)
+        else:
+            batches = _parquet_batches(file, size)
+        for batch in batches:
+            batch.validate(full=True)
+            yield batch
+
+
+def parquet_layout(content: Content) -> tuple[pa.Schema, int]:
+    """Return the columns, and the number of rows."""
     import pyarrow.parquet as pq
 
-    with _damage_reported("The Parquet file" if is_parquet(data) else "The Arrow file"):
-        if data.startswith(_ARROW_FILE):
-            table = pa.ipc.open_file(pa.BufferReader(data)).read_all()
-        elif data.startswith(_ARROW_STREAM):
-            stream = pa.BufferReader(data)
-            table = pa.ipc.open_stream(stream).read_all()
-            if stream.tell() < len(data):
-                raise InputError("More follows the end of its Arrow stream. Write the table as one stream.")
-            if not data.endswith(_END_OF_STREAM):
-                warn("The Arrow stream lacks its closing mark. Is it cut short?")
-        else:
-            file = pq.ParquetFile(pa.BufferReader(data))
-            groups = [file.metadata.row_group(each) for each in range(file.metadata.num_row_groups)]
-            # Runs of one value take no room in the file, but do in memory.
-            sizes = (
-                max(each.total_byte_size, _BYTES_PER_CELL * each.num_rows * each.num_columns)
-                for each in groups
-            )
-            check_expansion(sum(sizes), len(data))
-            # A long text may be stored once for many rows. Left so, it can be measured before it is spelt out.
-            chunks = [group.column(at) for group in groups[:1] for at in range(group.num_columns)]
-            shared = [
-                each.path_in_schema
-                for each in chunks
-                if each.physical_type == "BYTE_ARRAY"
-                and each.total_uncompressed_size < _BYTES_PER_CELL * each.num_values
-            ]
-            table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=shared).read()
-        table.validate(full=True)
-        return table
+    with _damage_reported("The Parquet file"), content.open() as file:
+        parquet = pq.ParquetFile(file)
+        return parquet.schema_arrow, parquet.metadata.num_rows
 
 
-def to_grid(given: Any, *, lists: bool = False) -> Grid:
-    """Nested columns are left out; with `lists`, those of plain values stay, since they may list nodes."""
+def check_rows_fit(rows: int) -> None:
+    check_capacity(rows, 0, weighted=False, subject=f"Its {rows:,} rows")
+
+
+def _in_tables(schema: pa.Schema, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.Table]:
+    is_empty = True
+    for batch in batches:
+        for block in blocks(len(batch)):
+            is_empty = False
+            yield pa.Table.from_batches([batch[block]])
+    if is_empty:
+        yield schema.empty_table()
+
+
+def _stream_batches(file: IO[bytes], size: int) -> Iterator[pa.Table]:
+    reader = pa.ipc.open_stream(file)
+    yield from _in_tables(reader.schema, reader)
+    if file.tell() < size:
+        raise InputError("More follows the end of its Arrow stream. Write the table as one stream.")
+    file.seek(size - len(_END_OF_STREAM))
+    if file.read() != _END_OF_STREAM:
+        warn("The Arrow stream lacks its closing mark. Is it cut short?")
+
+
+def _parquet_batches(file: IO[bytes], size: int) -> Iterator[pa.Table]:
+    import pyarrow.parquet as pq
+
+    metadata = pq.read_metadata(file)
+    groups = [metadata.row_group(each) for each in range(metadata.num_row_groups)]
+    # Runs of one value take no room in the file, but do in memory.
+    sizes = (max(each.total_byte_size, _BYTES_PER_CELL * each.num_rows * each.num_columns) for each in groups)
+    check_expansion(sum(sizes), size)
+    # A long text may be stored once for many rows. Left so, it can be measured before it is spelt out.
+    chunks = [group.column(at) for group in groups[:1] for at in range(group.num_columns)]
+    shared = [
+        each.path_in_schema
+        for each in chunks
+        if each.physical_type == "BYTE_ARRAY"
+        and each.total_uncompressed_size < _BYTES_PER_CELL * each.num_values
+    ]
+    parquet = pq.ParquetFile(file, read_dictionary=shared, buffer_size=CHUNK_BYTES, pre_buffer=False)
+    # Arrow cannot put a nested column's dictionaries from two groups in one batch.
+    batches = (
+        batch
+        for group in range(len(groups))
+        for batch in parquet.iter_batches(blockwise.BLOCK_ROWS, [group], use_threads=False)
+    )
+    return _in_tables(parquet.schema_arrow, batches)
+
+
+def table_batches(given: Any) -> Iterator[pa.Table]:
+    """Yield a table of Arrow, Polars, DuckDB or pandas in batches, as it comes."""
     with _damage_reported("The table"):
-        table = pa.table(given)
-        names = ["" if name.startswith("__index_level_") else name.strip() for name in table.column_names]
-        kept = {
-            at: _simplify_type(column) for at, column in enumerate(table.columns) if _is_plain(column, lists)
-        }
+        reader = pa.RecordBatchReader.from_stream(
+            pa.table(given) if isinstance(given, pd.DataFrame) else given
+        )
+        yield from _in_tables(reader.schema, reader)
+
+
+def to_grid(batches: Iterable[pa.Table], likely_ends: Callable[[list[str]], set[int]] | None = None) -> Grid:
+    """Nested columns are left out. A table with `likely_ends` is one of edges, and its lists may list nodes."""
+    batches = iter(batches)
+    first = next(batches)
+    names = ["" if name.startswith("__index_level_") else name.strip() for name in first.column_names]
+    kept = [at for at, column in enumerate(first.columns) if _is_plain(column, likely_ends is not None)]
     nested = [name for at, name in enumerate(names) if at not in kept]
     listed = ", ".join(map(repr, nested))
     if not kept:
         raise InputError(
             f"It has no columns of plain values{f', only the nested {listed}' if nested else ''}."
         )
-    grid = Grid(
-        list(kept.values()), [names[at] for at in kept], lambda row: f"Row {row + 1:,}", nested=nested
-    )
+    names = [names[at] for at in kept]
+    simple = ([_simplify_type(batch[at]) for at in kept] for batch in chain([first], batches))
+    with _damage_reported("The table"):
+        columns = join_batches(simple, len(kept), None if likely_ends is None else likely_ends(names))
+    grid = Grid(columns, names, lambda row: f"Row {row + 1:,}", nested=nested)
     if nested:
         grid.remarks.append(f"left out the nested {listed}")
     return grid

@@ -1,7 +1,7 @@
 """What a column of text means: node ids, numbers, or neither."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, TypeAlias
 
@@ -11,11 +11,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from graphinf.graph.blockwise import as_positions
 from graphinf.graph.ids import check_unrounded
+from graphinf.graph.text_ids import factorize_text
 from graphinf.runtime import InputError, option
 
 Column: TypeAlias = Any
-"""An Arrow array. Text is trimmed, and an empty cell is the empty string."""
+"""An Arrow array. Text is trimmed, and an empty cell is the empty string.
+
+In a table of edges, the text of the likely ends is coded, until `read_edges` knows which are the ends.
+"""
 
 SPREADSHEET_ERROR = r"#(N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!)"
 
@@ -53,11 +58,23 @@ def is_list(column: Column) -> bool:
     return bool(pa.types.is_list(kind) or pa.types.is_large_list(kind) or pa.types.is_fixed_size_list(kind))
 
 
+def is_coded(column: Column) -> bool:
+    return bool(pa.types.is_dictionary(column.type))
+
+
+def spelt_out(column: Column) -> Column:
+    return column.dictionary_decode() if is_coded(column) else column
+
+
 def is_empty(column: Column) -> Column:
+    if is_coded(column):
+        return is_empty(column.dictionary).take(column.indices)
     return pc.equal(column, "").fill_null(True) if is_text(column) else column.is_null(nan_is_null=True)
 
 
 def is_placeholder(column: Column) -> Column:
+    if is_coded(column):
+        return is_placeholder(column.dictionary).take(column.indices)
     return pc.is_in(column, text_column(PLACEHOLDERS))
 
 
@@ -104,18 +121,40 @@ def node_ids(*columns: Column) -> list[Any]:
     integers = []
     for column in columns:
         if (found := plain_integers(column)) is None:
-            return [pd.Index(each.cast(pa.large_string()).to_pandas()) for each in columns]
+            return _text_ids(columns)
         integers.append(found)
     return integers
 
 
-def plain_integers(column: Column) -> NDArray[np.int64] | None:
+def _text_ids(columns: Sequence[Column]) -> list["pd.Index[Any]"]:
+    if not any(map(is_coded, columns)):
+        return [pd.Index(each.cast(pa.large_string()).to_pandas()) for each in columns]
+    coded = [each if is_coded(each) else _coded(each) for each in columns]
+    names, codes = factorize_text(pa.chunked_array([each.dictionary for each in coded]))
+    kind = pd.CategoricalDtype(pd.Index(names.to_pandas()))
+    tables = np.split(codes, np.cumsum([len(each.dictionary) for each in coded])[:-1])
+    shared = (
+        as_positions(np.asarray(each.indices), table.take) for each, table in zip(coded, tables, strict=True)
+    )
+    return [pd.Index(pd.Categorical.from_codes(each, dtype=kind), copy=False) for each in shared]
+
+
+def _coded(column: Column) -> Column:
+    whole = pa.chunked_array(column).combine_chunks().dictionary_encode()
+    return pa.DictionaryArray.from_arrays(whole.indices, whole.dictionary.cast(pa.large_string()))
+
+
+def plain_integers(column: Column) -> NDArray[np.integer[Any]] | None:
     """Return the integers, if writing them down again would give the same text."""
+    if is_coded(column):
+        if plain_integers(spelt_out(column[:100])) is None:
+            return None
+        column = spelt_out(column)
     plain = _all_plain(column) if is_text(column) else pa.types.is_integer(column.type)
     if not plain:
         return None
     try:
-        return np.asarray(column.cast(pa.int64()))
+        return np.asarray(column if pa.types.is_int32(column.type) else column.cast(pa.int64()))
     except pa.ArrowInvalid:
         return None
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.guesses import Guess
+from graphinf.graph.numbering import index_nodes
 from graphinf.io.options import FileOptions
 from graphinf.io.tables.cells import is_integer
 from graphinf.io.tables.edge_columns import read_edge_grid, read_edges
@@ -104,6 +105,6 @@ def _are_counts(first: Row, rest: EdgeRows, like_an_edge: bool) -> bool:
     fits = nodes in (highest, highest + 1)
     if like_an_edge and edges != rows:
         return fits and rows >= _ROWS_TO_TRUST_COUNTS and edges > 1.1 * highest + 2
-    if fits or nodes == len(np.union1d(rest.sources, rest.targets)):
+    if fits or nodes == len(index_nodes(rest.sources, rest.targets)[0]):
         return True
     return like_an_edge and nodes > highest and rows >= _ROWS_TO_TRUST_COUNTS

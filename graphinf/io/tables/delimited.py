@@ -4,16 +4,19 @@ import csv
 import io
 import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import islice
+from itertools import chain, islice
+from typing import NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from graphinf.graph.guesses import Guess, Remarks
+from graphinf.io.raw.content import HEAD_BYTES, join_chunks
 from graphinf.io.raw.limits import COLUMNS, LINE_BYTES, check_lines
+from graphinf.io.raw.text import PREAMBLE, Text
 from graphinf.io.tables import headings
 from graphinf.io.tables.cells import SPREADSHEET_ERROR, Column, is_number
 from graphinf.io.tables.grid import (
@@ -21,7 +24,7 @@ from graphinf.io.tables.grid import (
     Row,
     drop_empty_rows,
     find_header,
-    gather_columns,
+    gather_batches,
     usual_width,
 )
 from graphinf.io.tables.quotes import double_escaped_quotes, quotes_are_regular
@@ -31,14 +34,12 @@ BLANKS = " "
 """As a separator: any run of spaces and tabs."""
 
 _EXCEL_HINT = re.compile(rb'"?sep=([^\n"])"?[ \t]*\n', re.I)
-_PREAMBLE = re.compile(rb"(?:[ \t]*+(?:[#%][^\n]*+)?\n)*+")
 _COMMENT_MARKS = ("#", "%", "// ", "```")
 _PLAINLY_COMMENT = re.compile(r"[#%]+(?!\w)|//\s")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?![^ \t])|([^ \t]+)')
 _TRAILING_COMMENT = re.compile(r'[ \t]+#(?:\s[^"]*)?$')
 _WIDEST_RAGGED = 200
 _FEW_ROWS = 50
-_SAMPLE_BYTES = 1 << 16
 _BLOCK_BYTES = 1 << 22
 _FIELD_LIMIT = threading.Lock()
 
@@ -47,22 +48,37 @@ class _QuoteError(InputError):
     pass
 
 
+class _Block(NamedTuple):
+    first_line: int
+    text: bytes
+
+
+def _lines(blocks: Iterable[_Block]) -> Iterator[tuple[int, str]]:
+    for first_line, text in blocks:
+        yield from enumerate(io.TextIOWrapper(io.BytesIO(text), encoding="utf-8", newline="\n"), first_line)
+
+
 class DelimitedText:
     unit = "Line"
 
-    def __init__(self, text: bytes, separator: str | None = None, *, one_column: bool = False) -> None:
-        check_lines(text)
-        if hint := _EXCEL_HINT.match(text):
-            separator, text = separator or hint[1].decode(), text[hint.end() - 1 :]
+    def __init__(self, text: Text | bytes, separator: str | None = None, *, one_column: bool = False) -> None:
+        text = Text.of_bytes(text) if isinstance(text, bytes) else text
         self.remarks: Remarks = []
-        if (rewritten := double_escaped_quotes(text, separator)) is not None:
-            text = rewritten
+        if text.held is not None:
+            check_lines(text.held)
+        hint = _EXCEL_HINT.match(text.head)
+        self._hint_bytes = hint.end() - 1 if hint else 0
+        separator = separator or (hint[1].decode() if hint else None)
+        if text.held and (rewritten := double_escaped_quotes(text.held[self._hint_bytes :], separator)):
+            text = Text.of_bytes(rewritten)
+            self._hint_bytes = 0
             self.remarks.append('read \\" as a quote')
         self._text = text
         self._skipped: dict[int, str] = {}
-        sample = text[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")
+        head = text.head[self._hint_bytes :]
+        sample = head[:HEAD_BYTES].decode(errors="ignore").split("\n")
         self._node_with_mark = _node_with_mark([line.strip() for line in sample[:-1] or sample])
-        self.separator = separator or self._guess_separator(one_column)
+        self.separator = separator or self._guess_separator(head, one_column)
         self.comments = self._leading_comments()
 
     def _is_comment(self, line: str) -> bool:
@@ -71,19 +87,27 @@ class DelimitedText:
 
     def _leading_comments(self) -> list[str]:
         first = next(self.rows(), None)
-        lines = islice(self._lines(1), SAMPLE_ROWS)
+        lines = islice(_lines(self._blocks(1)), SAMPLE_ROWS)
         reach = max(first.line if first else 0, 20)
         return [line.strip() for number, line in lines if number <= reach and self._is_comment(line)]
 
-    def _lines(self, first_line: int) -> Iterator[tuple[int, str]]:
-        lines = io.TextIOWrapper(io.BytesIO(self._text), encoding="utf-8", newline="\n")
-        return islice(enumerate(lines, 1), first_line - 1, None)
+    def _blocks(self, first_line: int) -> Iterator[_Block]:
+        line = 1
+        for text in self._text.blocks():
+            start = self._hint_bytes if line == 1 else 0
+            following = line + text.count(b"\n")
+            if first_line <= following:
+                for _ in range(first_line - line):
+                    start = text.index(b"\n", start) + 1
+                if start < len(text):
+                    yield _Block(max(line, first_line), text[start:])
+            line = following
 
     def rows(self, first_line: int = 1) -> Iterator[Row]:
-        return self._split(self.separator, first_line)
+        return self._split(self.separator, self._blocks(first_line))
 
-    def _split(self, separator: str, first_line: int = 1) -> Iterator[Row]:
-        lines, most_columns = self._lines(first_line), COLUMNS.value
+    def _split(self, separator: str, blocks: Iterable[_Block]) -> Iterator[Row]:
+        lines, most_columns = _lines(blocks), COLUMNS.value
         for number, line in lines:
             if self._is_comment(line):
                 self._skipped[number] = line
@@ -100,32 +124,43 @@ class DelimitedText:
             if any(cells):
                 yield Row(number, cells, line.startswith('"'))
 
-    def _guess_separator(self, one_column: bool) -> str:
-        preamble = _PREAMBLE.match(self._text)
-        start_of_file = self._text[: (preamble.end() if preamble else 0) + _SAMPLE_BYTES]
+    def _guess_separator(self, head: bytes, one_column: bool) -> str:
+        preamble = PREAMBLE.match(head)
+        start_of_file = head[: (preamble.end() if preamble else 0) + HEAD_BYTES]
         samples: dict[str, list[Row]] = {}
         for separator in ("\t", ";", ",", "|", BLANKS):
             if separator == BLANKS or separator.encode() in start_of_file:
                 samples[separator] = []
                 # A bad quote is reported when the table is read.
                 with suppress(_QuoteError):
-                    samples[separator].extend(islice(self._split(separator), SAMPLE_ROWS))
+                    samples[separator].extend(islice(self._split(separator, self._blocks(1)), SAMPLE_ROWS))
         return _choose_separator(samples, one_column)
 
-    def columns(self, first_line: int, width: int, ragged: bool, lone_names: bool) -> list[Column]:
-        # Arrow's time grows faster than the number of columns, and it gains nothing on a few rows.
-        short = width > _WIDEST_RAGGED and self._text.count(b"\n") < _FEW_ROWS
-        columns = None if short else self._arrow_columns(first_line, width)
-        if columns is None:
-            advice = f" Mend it, quote names that hold the separator, or name it with {option('separator')}."
-            ragged = ragged and self.separator != BLANKS and width <= _WIDEST_RAGGED
-            rows = self.rows(first_line)
-            if lone_names and width <= _WIDEST_RAGGED:
+    def batches(self, first_line: int, width: int, ragged: bool, lone_names: bool) -> Iterator[list[Column]]:
+        advice = f" Mend it, quote names that hold the separator, or name it with {option('separator')}."
+        wide = width > _WIDEST_RAGGED
+        blocks = self._blocks(first_line)
+        if wide:
+            # Each batch has a cost for each column.
+            blocks = iter([_Block(first_line, join_chunks(block.text for block in blocks))])
+        for block in blocks:
+            # Arrow's time grows faster than the number of columns, and it gains nothing on a few rows.
+            short = wide and block.text.count(b"\n") < _FEW_ROWS
+            if not short and (columns := self._arrow_columns(block.text, width)) is not None:
+                yield columns
+                continue
+            # A quoted cell may run on into the next block.
+            rows = self._split(self.separator, chain([block], blocks if b'"' in block.text else ()))
+            if lone_names and not wide:
                 rows = (
                     row if row.cells[1:] else row._replace(cells=row.cells + [""] * (width - 1))
                     for row in rows
                 )
-            columns = gather_columns(rows, width, ragged, self.unit, advice)
+            may_stop_short = ragged and self.separator != BLANKS and not wide
+            yield from gather_batches(rows, width, may_stop_short, self.unit, advice)
+        self._remark_on_comments(width)
+
+    def _remark_on_comments(self, width: int) -> None:
         top = next(self.rows()).line
         if skipped := [line for line in self._skipped if line > top]:
             comments = plural(len(skipped), "comment")
@@ -134,29 +169,25 @@ class DelimitedText:
             if width > 2 and (rows_lost := [at for at in skipped if re.match(rowlike, self._skipped[at])]):
                 doubt = f"Line {min(rows_lost):,} starts with #, and was skipped as a comment"
                 self.remarks.append(Guess(doubt, {"it is a row": "so by quoting its first cell"}))
-        return columns
 
-    def _arrow_columns(self, first_line: int, width: int) -> list[Column] | None:
+    def _arrow_columns(self, text: bytes, width: int) -> list[Column] | None:
         """Read a regular table at speed. Return None wherever `rows` might see something else."""
-        text, separator = self._text, self.separator
-        start = 0
-        for _ in range(first_line - 1):
-            start = text.index(b"\n", start) + 1
-        quoted = text.find(b'"', start) >= 0
+        separator = self.separator
+        quoted = b'"' in text
         if separator != BLANKS:
-            columns = _read_csv(text, start, separator, width, quoted)
+            columns = _read_csv(text, separator, width, quoted)
         elif quoted:
             return None
         else:
-            separator = " " if text.find(b" ", start) >= 0 else "\t"
-            mixed = separator == " " and text.find(b"\t", start) >= 0
-            columns = None if mixed else _read_csv(text, start, separator, width)
+            separator = " " if b" " in text else "\t"
+            mixed = separator == " " and b"\t" in text
+            columns = None if mixed else _read_csv(text, separator, width)
             if columns is None or any(pc.min(pc.binary_length(each)).as_py() == 0 for each in columns):
-                text, start, separator = _collapse_blanks(text[start:]), 0, " "
-                columns = _read_csv(text, start, separator, width)
+                text, separator = _collapse_blanks(text), " "
+                columns = _read_csv(text, separator, width)
         if columns is None:
             return None
-        if quoted and not quotes_are_regular(text, start, separator):
+        if quoted and not quotes_are_regular(text, separator):
             # A quote inside a word, as in 5" disk, is only a character to both readers.
             last_line = text[text.rfind(b"\n") + 1 :]
             if b'"' in last_line or any(
@@ -164,9 +195,9 @@ class DelimitedText:
             ):
                 return None
         other_blanks = [blank.encode() for blank in " \t\f\v" + "\n" * quoted if blank != separator]
-        if not text.isascii() or any(text.find(blank, start) >= 0 for blank in other_blanks):
+        if not text.isascii() or any(blank in text for blank in other_blanks):
             columns = [pc.utf8_trim_whitespace(column) for column in columns]
-        marks = [mark for mark in _COMMENT_MARKS if text.find(mark[0].encode(), start) >= 0]
+        marks = [mark for mark in _COMMENT_MARKS if mark[0].encode() in text]
         indented = self.separator == "\t" and marks and pc.any(pc.equal(columns[0], "")).as_py()
         checked = columns if self.separator == BLANKS or indented else columns[:1]
         marked = (each.filter(pc.starts_with(each, mark.strip())) for each in checked for mark in marks)
@@ -177,13 +208,11 @@ class DelimitedText:
         return drop_empty_rows(columns)
 
 
-def _read_csv(
-    text: bytes, start: int, separator: str, width: int, quoted: bool = False
-) -> list[Column] | None:
+def _read_csv(text: bytes, separator: str, width: int, quoted: bool = False) -> list[Column] | None:
     names = list(map(str, range(width)))
     try:
         table = arrow_csv.read_csv(
-            pa.BufferReader(pa.py_buffer(text)[start:]),
+            pa.BufferReader(text),
             arrow_csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
             arrow_csv.ParseOptions(delimiter=separator, newlines_in_values=quoted),
             arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),

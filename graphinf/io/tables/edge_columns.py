@@ -1,6 +1,7 @@
 """From a table's columns to edges: the ends, the relation, whether a row is a tie, the direction and the weight."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -11,17 +12,20 @@ from numpy.typing import NDArray
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.guesses import Guess
 from graphinf.io.options import FileOptions
+from graphinf.io.raw.limits import COLUMNS
 from graphinf.io.tables import headings
 from graphinf.io.tables.cells import (
     NO,
     YES,
     Column,
     first_true,
+    is_coded,
     is_empty,
     is_list,
     is_number,
     is_text,
     node_ids,
+    spelt_out,
     text_column,
     whole_as_integers,
 )
@@ -40,7 +44,17 @@ _MOST_UNNAMED_RELATIONS = 12
 
 def read_edge_grid(sheet: Sheet, names: list[str], body: Sequence[Row], options: FileOptions) -> Grid:
     named = options.names_ends or headings.end_columns(names) is not None
-    return read_grid(sheet, names, body, ends_are_named=named, lone_names=True)
+    return read_grid(sheet, names, body, ends_are_named=named, likely_ends=likely_ends(names, options))
+
+
+def likely_ends(names: list[str], options: FileOptions) -> set[int]:
+    """Say which columns are probably the ends, before their cells are seen."""
+    ends = list(headings.end_columns(names) or headings.numbered_pair(names) or (0, 1))
+    for at, wanted in enumerate((options.source_column, options.target_column)):
+        if wanted is not None:
+            with suppress(InputError):
+                ends[at] = headings.named_column(wanted, names, COLUMNS.value)
+    return set(ends)
 
 
 def read_edges(grid: Grid, options: FileOptions) -> EdgeRows:
@@ -50,6 +64,7 @@ def read_edges(grid: Grid, options: FileOptions) -> EdgeRows:
             f"It has one column, and an edge needs two. Name the separator with {option('separator')}."
         )
     ends = choose_ends(grid, options)
+    grid.columns = [column if at in ends else spelt_out(column) for at, column in enumerate(grid.columns)]
     _check_overflow(grid, ends, options)
     grid, alone = drop_missing_ends(grid, ends, options)
     spare = [at for at, column in enumerate(grid.columns) if at not in ends and not is_list(column)]
@@ -141,8 +156,10 @@ def _restore_integers(
     """
 
     def written_as(column: Column, pattern: str) -> bool:
-        parts = (column[:10], column)
-        return is_text(column) and all(pc.all(pc.match_substring_regex(p, pattern)).as_py() for p in parts)
+        if not (is_text(column) or is_coded(column) or pa.types.is_integer(column.type)):
+            return False
+        parts = (part.cast(pa.large_string()) for part in (column[:10], column))
+        return all(pc.all(pc.match_substring_regex(part, pattern)).as_py() for part in parts)
 
     columns = [*(id_column(grid, end) for end in ends), *map(whole_as_integers, lonely)]
     if options.trust_ids:
@@ -152,9 +169,12 @@ def _restore_integers(
             example = floats[0].as_py()
             doubt = f"One end has ids like {example!r} and the other has integers, so it was read as {example[:-2]}"
             grid.remarks.append(Guess(doubt, {"they are different nodes": option("trust_ids", True)}))
-            return [pc.replace_substring_regex(each, r"^(\d+)\.0$", r"\1") for each in columns]
+            return [
+                pc.replace_substring_regex(each.cast(pa.large_string()), r"^(\d+)\.0$", r"\1")
+                for each in columns
+            ]
     if all(written_as(column, r"^\d\.\d{18}e\+(0\d|1[0-4])$") for column in columns):
-        values = [column.cast(pa.float64()) for column in columns]
+        values = [spelt_out(column).cast(pa.float64()) for column in columns]
         if all(pc.all(pc.equal(pc.floor(each), each)).as_py() for each in values):
             return [each.cast(pa.int64()) for each in values]
     return columns

@@ -2,16 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, NamedTuple, Protocol
 
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphinf.graph.guesses import Remarks
-from graphinf.io.tables.cells import Column, is_number, text_column
+from graphinf.io.tables.batches import join_batches
+from graphinf.io.tables.cells import Column, is_empty, is_number, text_column
 from graphinf.runtime import InputError, plural
 from graphinf.runtime.limits import check_memory
 
@@ -53,7 +53,9 @@ class Sheet(Protocol):
 
     def rows(self, first_line: int = 1) -> Iterator[Row]: ...
 
-    def columns(self, first_line: int, width: int, ragged: bool, lone_names: bool) -> list[Column]: ...
+    def batches(
+        self, first_line: int, width: int, ragged: bool, lone_names: bool
+    ) -> Iterator[list[Column]]: ...
 
 
 @dataclass
@@ -76,7 +78,9 @@ class Grid:
 
     def take(self, rows: Any) -> "Grid":
         columns = [column.take(rows) for column in self.columns]
-        return replace(self, columns=columns, place=lambda row: self.place(int(rows[row])))
+        # The closure must not keep the old columns alive.
+        place = self.place
+        return replace(self, columns=columns, place=lambda row: place(int(rows[row])))
 
     def title(self, column: int) -> str:
         return repr(self.names[column]) if self.names and self.names[column] else str(column + 1)
@@ -121,12 +125,12 @@ def read_grid(
     body: Sequence[Row],
     *,
     ends_are_named: bool = False,
-    lone_names: bool = False,
+    likely_ends: Collection[int] | None = None,
 ) -> Grid:
     """Read all from the first row of `body`, a sample. Columns with no name and no content are left out.
 
     If `ends_are_named`, rows may have extra fields, and the caller must judge the `overflow`.
-    With `lone_names`, a row may be a single field.
+    A table with `likely_ends` is one of edges: it is made small, and a row may be a single field.
     """
     if names and body and all(_RULE.fullmatch(cell) for cell in body[0].cells):
         body = body[1:]
@@ -135,21 +139,19 @@ def read_grid(
     width = len(names) or usual_width(body)
     first_line = body[0].line
 
+    def join(batches: Iterable[list[Column]]) -> list[Column]:
+        return join_batches(_without_headers(batches, names, sheet.remarks), width, likely_ends)
+
     overflow = None
     try:
-        columns = sheet.columns(first_line, width, bool(names), lone_names)
+        columns = join(sheet.batches(first_line, width, bool(names), likely_ends is not None))
     except WidthError as error:
         if not ends_are_named:
             raise
         overflow = str(error)
+    if overflow is not None:
         rows = (Row(row.line, row.cells[:width]) for row in sheet.rows(first_line))
-        columns = gather_columns(rows, width, True, sheet.unit)
-    if names and names[0] and pc.any(again := pc.equal(columns[0], names[0])).as_py():
-        for column, name in zip(columns, names, strict=True):
-            again = pc.and_(again, pc.equal(column, name))
-        if count := pc.sum(again).as_py():
-            columns = [column.filter(pc.invert(again)) for column in columns]
-            sheet.remarks.append(f"skipped {plural(count, 'repeat')} of the header")
+        columns = join(gather_batches(rows, width, True, sheet.unit))
 
     def place(row: int) -> str:
         lines = (each for each in sheet.rows(first_line) if each.cells != names)
@@ -162,8 +164,24 @@ def read_grid(
     )
 
 
+def _without_headers(
+    batches: Iterable[list[Column]], names: list[str], remarks: Remarks
+) -> Iterator[list[Column]]:
+    repeats = 0
+    for columns in batches:
+        if names and names[0] and pc.any(again := pc.equal(columns[0], names[0])).as_py():
+            for column, name in zip(columns, names, strict=True):
+                again = pc.and_(again, pc.equal(column, name))
+            repeats += pc.sum(again).as_py()
+            yield [column.filter(pc.invert(again)) for column in columns]
+        else:
+            yield columns
+    if repeats:
+        remarks.append(f"skipped {plural(repeats, 'repeat')} of the header")
+
+
 def _any_filled(column: Column) -> bool:
-    return bool(len(column) and column[0].as_py()) or bool(pc.any(pc.not_equal(column, "")).as_py())
+    return bool(len(column) and column[0].as_py()) or not pc.all(is_empty(column), min_count=0).as_py()
 
 
 def drop_empty_rows(columns: list[Column]) -> list[Column]:
@@ -175,15 +193,16 @@ def drop_empty_rows(columns: list[Column]) -> list[Column]:
     return [column.filter(filled) for column in columns]
 
 
-def gather_columns(
+def gather_batches(
     rows: Iterable[Row], width: int, ragged: bool, unit: str, advice: str = ""
-) -> list[Column]:
+) -> Iterator[list[Column]]:
     """Turn rows into columns. With `ragged`, a row may leave out its last cells."""
-    batches: list[list[Column]] = [[] for _ in range(width)]
     rows = iter(rows)
+    cells = 0
     while batch := list(islice(rows, _BATCH_CELLS // width + 1)):
         # Rows that stop short take little room in the file, and their full width here.
-        check_memory(_BYTES_PER_CELL * _BATCH_CELLS * len(batches[0]), "The rest of its table may need")
+        check_memory(_BYTES_PER_CELL * cells, "The rest of its table may need")
+        cells += _BATCH_CELLS
         for row in batch:
             if len(row.cells) == width:
                 continue
@@ -193,6 +212,4 @@ def gather_columns(
                     f"where the table has {width}.{advice}"
                 )
             row.cells[:] = (row.cells + [""] * width)[:width]
-        for chunks, cells in zip(batches, zip(*(row.cells for row in batch), strict=True), strict=True):
-            chunks.append(text_column(cells))
-    return [pa.chunked_array(chunks, pa.string()) for chunks in batches]
+        yield list(map(text_column, zip(*(row.cells for row in batch), strict=True)))

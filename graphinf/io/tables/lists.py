@@ -12,7 +12,16 @@ import pyarrow.compute as pc
 
 from graphinf.graph.guesses import Guess
 from graphinf.io.options import NO_LISTS, FileOptions
-from graphinf.io.tables.cells import Column, first_true, is_list, is_text, text_column, valid_text
+from graphinf.io.tables.cells import (
+    Column,
+    first_true,
+    is_coded,
+    is_list,
+    is_text,
+    spelt_out,
+    text_column,
+    valid_text,
+)
 from graphinf.io.tables.grid import Grid
 from graphinf.runtime import option
 
@@ -33,9 +42,10 @@ def split_lists(grid: Grid, ends: tuple[int, int], options: FileOptions) -> tupl
     lonely = []
     for end, other in (ends, ends[::-1]):
         column = grid.columns[end]
-        if is_text(column) and options.list_separator is None:
+        of_text = is_text(column) or is_coded(column)
+        if of_text and options.list_separator is None:
             _doubt_lists(grid, end, other)
-        elif is_text(column) and options.list_separator != NO_LISTS:
+        elif of_text and options.list_separator != NO_LISTS:
             separator = options.list_separator or ""
             column = pa.array([_split(cell, separator) for cell in column.to_pylist()], pa.list_(pa.string()))
         if is_list(column):
@@ -66,7 +76,7 @@ def _split(cell: str, separator: str) -> list[str]:
 
 
 def _doubt_lists(grid: Grid, end: int, other: int) -> None:
-    cells = grid.columns[end][:_MOST_SAMPLED]
+    cells = spelt_out(grid.columns[end][:_MOST_SAMPLED])
     marked = cells.filter(pc.match_substring_regex(cells, r"[,;|]|^[\[{]|^[\d@#].* "))
     if not len(marked):
         return

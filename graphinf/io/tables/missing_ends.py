@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from graphinf.graph.guesses import Guess
 from graphinf.io.options import FileOptions
-from graphinf.io.tables.cells import Column, is_empty, is_list, is_placeholder, is_text
+from graphinf.io.tables.cells import Column, is_coded, is_empty, is_list, is_placeholder, is_text
 from graphinf.io.tables.grid import Grid
 from graphinf.runtime import InputError, option, plural
 
@@ -32,7 +32,7 @@ def drop_missing_ends(grid: Grid, ends: tuple[int, int], options: FileOptions) -
 def _is_missing(column: Column, options: FileOptions) -> Column:
     if is_list(column):
         return pa.repeat(False, len(column))
-    if options.drop_missing and not options.trust_ids and is_text(column):
+    if options.drop_missing and not options.trust_ids and (is_text(column) or is_coded(column)):
         return pc.or_(is_empty(column), is_placeholder(column))
     return is_empty(column)
 

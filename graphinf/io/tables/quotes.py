@@ -9,9 +9,9 @@ _CELL = rb'(?<![^%(edge)s])"(?:%(inside)s)*+"(?![^%(edge)s])'
 _ESCAPE = re.compile(rb'\\(["\\])')
 
 
-def quotes_are_regular(text: bytes, start: int, separators: str) -> bool:
+def quotes_are_regular(text: bytes, separators: str) -> bool:
     """Whether each quote opens a cell, closes one, or is doubled inside one."""
-    codes = np.frombuffer(text, np.uint8)[start:]
+    codes = np.frombuffer(text, np.uint8)
     quotes = np.flatnonzero(codes == ord('"'))
     before, after = quotes[0::2] - 1, quotes[1::2] + 1
     beside = codes[np.r_[before[before >= 0], after[after < len(codes)]]]
@@ -22,7 +22,7 @@ def double_escaped_quotes(text: bytes, separator: str | None) -> bytes | None:
     r"""Rewrite Spark's and R's `\"` as `""`. Return None unless that leaves fewer quotes astray."""
     separators = _SEPARATORS if separator is None else f"{separator} \t"
     # One byte is found much faster than two.
-    if b"\\" not in text or b'\\"' not in text or quotes_are_regular(text, 0, separators):
+    if b"\\" not in text or b'\\"' not in text or quotes_are_regular(text, separators):
         return None
     edge = re.escape(f"{separators}\n".encode())
     doubled, escaped = (

@@ -84,6 +84,6 @@ def test_both_libraries_give_the_same_text(values):
     data = workbook(edges=[["row", value] for value in values])
     fast, thorough = (Worksheet(each(data)[0]) for each in (workbooks._by_calamine, workbooks._by_openpyxl))
     assert fast.head == thorough.head
-    assert [each.to_pylist() for each in fast.columns(1, 2, True, lone_names=False)] == [
-        each.to_pylist() for each in thorough.columns(1, 2, True, lone_names=False)
+    assert [each.to_pylist() for each in next(fast.batches(1, 2, True, lone_names=False))] == [
+        each.to_pylist() for each in next(thorough.batches(1, 2, True, lone_names=False))
     ]

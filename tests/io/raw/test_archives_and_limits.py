@@ -141,7 +141,7 @@ def test_oversized_files_are_refused_under_a_memory_cap(tmp_path):
 
 
 def test_text_that_parquet_stores_once_is_measured_before_it_is_spelt_out(read, monkeypatch):
-    monkeypatch.setattr("graphinf.io.raw.limits.memory_left", lambda: 1e9)
+    monkeypatch.setattr("graphinf.runtime.limits.memory_left", lambda: 1e9)
     long_ids = pa.DictionaryArray.from_arrays([0] * 100_000, ["a" * 50_000])
     table = pa.table({"source": long_ids, "target": [1] * 100_000})
     with pytest.raises(gi.InputError, match=r"needs about 10\.0 GB of memory"):

@@ -296,7 +296,7 @@ def test_ids_are_integers_only_if_all_are_plain(read, odd, integers):
 def test_the_fast_path_agrees_with_the_thorough_one(rows, separator):
     text = "".join(separator.join(row) + "\n" for row in [["x", "y"], *rows[:3]])
     sheet = DelimitedText(text.encode(), separator)
-    fast = sheet._arrow_columns(1, 2)
+    fast = sheet._arrow_columns(text.encode(), 2)
     if fast is not None:
         assert [list(row) for row in zip(*(each.to_pylist() for each in fast), strict=True)] == [
             row.cells for row in sheet.rows()
@@ -305,8 +305,8 @@ def test_the_fast_path_agrees_with_the_thorough_one(rows, separator):
 
 @pytest.mark.parametrize("cell", ['"say ""hi"""', '"two\nlines"', '5" disk', "#tag"])
 def test_an_odd_cell_in_another_column_does_not_cost_the_fast_path(cell):
-    sheet = DelimitedText(f"a\tb\t{cell}\nb\tc\tplain\n".encode(), "\t")
-    assert sheet._arrow_columns(1, 3)[1].to_pylist() == ["b", "c"]
+    text = f"a\tb\t{cell}\nb\tc\tplain\n".encode()
+    assert DelimitedText(text, "\t")._arrow_columns(text, 3)[1].to_pylist() == ["b", "c"]
 
 
 def test_standard_input_and_open_files(cli, monkeypatch):
