@@ -1,5 +1,6 @@
 """Adjacency in compressed sparse rows, as kernels take it."""
 
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,6 +67,18 @@ class Arcs(NamedTuple):
     def in_degrees(self) -> NDArray[np.int64]:
         """Count the arcs that end at each node, without turning them."""
         return tally(self.indices, len(self.indptr) - 1)
+
+    def sums_of(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Add up each node's heads' values, as `matrix(weighted=False) @ values` would without making the ones."""
+        values = values.astype(np.result_type(values, np.int64), copy=False)
+        sums = np.zeros(len(values), values.dtype)
+        starts = np.array([block.start for block in blocks(len(self.indices))], np.int32)
+        for first, stop in pairwise(np.unique([*np.searchsorted(self.indptr, starts), len(sums)])):
+            indptr = self.indptr[first : stop + 1]
+            heads = self.indices[indptr[0] : indptr[-1]]
+            rows = (np.ones(len(heads), values.dtype), heads, indptr - indptr[0])
+            sums[first:stop] = sparse.csr_array(rows, shape=(stop - first, len(values))) @ values
+        return sums
 
     def tails(self) -> NDArray[np.int32]:
         """Return the node at which each arc starts."""

@@ -20,6 +20,7 @@ from graphinf.graph.merging import PackedRows, Simplification, merge_edges
 from graphinf.graph.numbering import BadEdgeError, index_nodes
 from graphinf.graph.rules import Flow, GraphRules, Repeats
 from graphinf.runtime import InputError, option, plural, warn
+from graphinf.runtime.allocators import release_freed_memory
 
 _FEWEST_ARCS_FOR_A_PATTERN = 10
 
@@ -61,6 +62,7 @@ def build_arcs(rows: EdgeRows, rules: GraphRules) -> Built:
         rows.remarks.append(f"made two arcs of each of {plural(len(two_way), 'undirected edge')}")
     repeats = rules.repeats or "collapse"
     ids = edges.ids
+    release_freed_memory(len(edges.tails))
     packed = PackedRows(len(ids), edges.tails, edges.heads, edges.weights)
     del edges
     arcs, directed, simplification = merge_edges(packed, directed=stated, rule=repeats)

@@ -38,6 +38,7 @@ from graphinf.io.tables.edge_columns import likely_ends, read_edges
 from graphinf.io.tables.grid import Grid
 from graphinf.property_graph.contents import PropertyGraph
 from graphinf.runtime import InputError, busy, option, option_name, plural, suggest, taking_fields_of
+from graphinf.runtime.allocators import release_freed_memory
 from graphinf.runtime.declarations import meanings_of
 from graphinf.runtime.docstrings import documented
 
@@ -87,7 +88,9 @@ class OpenedFile(NamedTuple):
 
 def read_file(file: FileSource) -> Graph:
     with busy():
-        return to_graph(open_file(file), file)
+        graph = to_graph(open_file(file), file)
+    release_freed_memory(graph.edge_count)
+    return graph
 
 
 def open_file(file: FileSource) -> OpenedFile:

@@ -7,7 +7,7 @@ import numpy as np
 from graphinf.graph.core import Graph
 from graphinf.measures import Direction, Scores, Terms, measure, terms_of
 from graphinf.measures.solvers.spectrum import Eigenpairs, leading_eigenpairs, unit_length
-from graphinf.measures.solvers.walks import walk_sums
+from graphinf.measures.solvers.walks import Factors, walk_sums
 from graphinf.runtime import checkpoint, note
 from graphinf.runtime.jit import Floats
 
@@ -62,7 +62,7 @@ def _downstream_of_dominant(graph: Graph, incoming: Any, right: Eigenpairs) -> F
     """A dominant component that another feeds outgrows it, so only the last of the longest chains keep a score."""
     dominant, radius = right.dominant(), right.radii.max()
     heads, tails = graph.in_arcs.tails(), graph.in_arcs.indices
-    factors = ~dominant[heads] / radius
+    factors = Factors(by_in_arc=~dominant[heads] / radius)
     between = graph.in_arcs._replace(weights=(right.labels[heads] != right.labels[tails]) * 1.0).matrix()
 
     def carried(values: Floats) -> Floats:

@@ -8,7 +8,7 @@ from pydantic import Field
 from graphinf.graph.core import Graph
 from graphinf.measures import Direction, Scores, Terms, measure, terms_of
 from graphinf.measures.solvers.spectrum import leading_eigenpairs, unit_length
-from graphinf.measures.solvers.walks import walk_sums
+from graphinf.measures.solvers.walks import Factors, walk_sums
 from graphinf.runtime import InputError
 from graphinf.runtime.jit import Floats
 
@@ -45,7 +45,7 @@ def katz(
         {'Gavroche': 0.29, 'Valjean': 0.29}
     """
     alpha, radius = _alpha_and_radius(graph, alpha)
-    sums = walk_sums(graph, np.full(len(graph.in_arcs.indices), alpha), alpha * radius, "katz")
+    sums = walk_sums(graph, Factors(by_tail=np.full(graph.node_count, alpha)), alpha * radius, "katz")
     return graph.series(unit_length(sums))
 
 
@@ -69,7 +69,7 @@ def _alpha_and_radius(graph: Graph, alpha: float | None) -> tuple[float, float]:
 @terms_of("katz")
 def _terms(graph: Graph, node: int, scores: Floats, alpha: float | None, beta: float) -> Terms:
     passed, givers = katz_alpha(graph, alpha) * scores, graph.in_arcs.heads_of(node)
-    start = (scores - graph.in_arcs.matrix(weighted=False) @ passed)[scores.argmin()]
+    start = (scores - graph.in_arcs.sums_of(passed))[scores.argmin()]
     meaning = (
         "Each node that points at it passes on alpha times its own score, on top of what every node has."
     )

@@ -75,13 +75,12 @@ def ltr(
         {'Valjean': 0.88, 'Gavroche': 0.65}
     """
     system = threshold_system(graph, threshold)
-    if steps is None and radius == 1:
-        # Whoever is an `out` neighbour of a node has that node as an `in` neighbour.
-        opposite: dict[Neighbors, Neighbors] = {"out": "in", "in": "out"}
-        member_of = _neighborhoods(graph, opposite.get(neighbors, neighbors), min_weight)
-        sizes = cascade_sizes(system, member_of)
-    else:
+    if steps is not None or radius != 1:
         sizes, _ = cascades_by_round(system, _neighborhoods(graph, neighbors, min_weight), radius, steps)
+    elif graph.directed and neighbors == "all" and not min_weight:
+        sizes = cascade_sizes(system, graph.out_arcs, graph.in_arcs)
+    else:
+        sizes = cascade_sizes(system, _neighborhoods(graph, neighbors, min_weight))
     return graph.series(sizes / max(graph.node_count, 1))
 
 
@@ -127,8 +126,9 @@ def _neighborhoods(graph: Graph, neighbors: Neighbors, min_weight: float) -> Arc
     """Return each node's neighbours of the chosen kind."""
     if not min_weight and (neighbors == "all" or not graph.directed):
         return graph.ties
-    arcs = graph.downstream
-    strong = arcs.matrix() >= min_weight if min_weight else arcs.matrix(weighted=False)
+    if not min_weight and neighbors != "mutual":
+        return graph.downstream if neighbors == "out" else graph.upstream
+    strong = graph.downstream.matrix() >= min_weight if min_weight else graph.downstream.pattern()
     match neighbors:
         case "out":
             return Arcs.from_matrix(strong)
@@ -146,7 +146,7 @@ def centralization(graph: Graph) -> tuple[float, float]:
         return 0.0, 0.0
     shells = Scorer(graph).compute("kshell", {}).to_numpy()
     core = shells == shells.max()
-    surrounded = core | (graph.ties.matrix() @ core > 0)
+    surrounded = core | (graph.ties.sums_of(core) > 0)
 
     def share(seeds: np.ndarray) -> float:
         rounds, _ = cascade(threshold_system(graph, None), np.flatnonzero(seeds), None)

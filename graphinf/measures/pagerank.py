@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from pydantic import BeforeValidator, Field
 
+from graphinf.graph.blockwise import blocks, tally
 from graphinf.graph.core import Graph
 from graphinf.measures import Direction, Scores, Terms, measure, terms_of
 from graphinf.measures.registry import NAMES_ATTRIBUTE, NAMES_NODES
-from graphinf.measures.solvers.walks import walk_sums
+from graphinf.measures.solvers.walks import Factors, walk_sums
 from graphinf.runtime import InputError
 from graphinf.runtime.jit import Floats, Ints
 
@@ -78,7 +79,9 @@ def _jumps(graph: Graph, source: Any, personalization: Any) -> Floats:
     """Return how likely a jump to each node is, with 1 for the likeliest."""
     if source is not None and personalization is not None:
         raise InputError("pagerank: give source or personalization, not both.")
-    jumps = np.full(graph.node_count, float(source is personalization is None))
+    if source is personalization is None:
+        return np.broadcast_to(1.0, graph.node_count)
+    jumps = np.zeros(graph.node_count)
     if isinstance(source, str) and graph.locate([source])[0] < 0 and graph.captions.find(source) is None:
         source = [each.strip() for each in source.split(",")]
     if source is not None:
@@ -95,10 +98,10 @@ def _jumps(graph: Graph, source: Any, personalization: Any) -> Floats:
     return scaled
 
 
-def _passed_on(graph: Graph, node: int, shares: Floats, held: Floats) -> tuple[Ints, Floats]:
+def _passed_on(graph: Graph, node: int, shares: Factors, held: Floats) -> tuple[Ints, Floats]:
     """Return a node's predecessors, and what each passes to it."""
     givers = graph.in_arcs.heads_of(node)
-    return givers, graph.in_arcs._replace(weights=shares).weights_of(node) * held[givers]
+    return givers, shares.into(graph, node) * held[givers]
 
 
 @terms_of("pagerank")
@@ -145,11 +148,15 @@ def articlerank(
         {'Valjean': 1.97, 'Marius': 1.22}
     """
     shares = _article_shares(graph, weighted, damping)
-    radius = float(np.bincount(graph.in_arcs.indices, shares).max(initial=0))
+    if len(shares.by_tail):
+        given = shares.by_tail * graph.out_arcs.degrees()
+    else:
+        given = tally(graph.in_arcs.indices, graph.node_count, shares.by_in_arc)
+    radius = float(given.max(initial=0))
     return graph.series((1 - damping) * walk_sums(graph, shares, min(radius, damping), "articlerank"))
 
 
-def _article_shares(graph: Graph, weighted: bool, damping: float) -> Floats:
+def _article_shares(graph: Graph, weighted: bool, damping: float) -> Factors:
     return _shares(graph, weighted, damping, padding=len(graph.out_arcs.indices) / max(graph.node_count, 1))
 
 
@@ -201,13 +208,16 @@ def _leaderrank_terms(graph: Graph, node: int, scores: Floats) -> Terms:
     )
 
 
-def _shares(graph: Graph, weighted: bool, damping: float, padding: float) -> Floats:
-    """Return, for each in-arc, damping · weight / (total weight out of its tail + padding)."""
+def _shares(graph: Graph, weighted: bool, damping: float, padding: float) -> Factors:
+    """Return each arc's damping · weight / (total weight out of its tail + padding)."""
     _, tails, weights = graph.in_arcs
-    if not (weighted and graph.weighted and graph.edge_count):
-        return np.take(damping / np.maximum(graph.out_arcs.degrees() + padding, 1), tails)
+    if not (weighted and graph.weighted and graph.in_arcs.has_weights):
+        return Factors(by_tail=damping / np.maximum(graph.out_arcs.degrees() + padding, 1))
     if weights.max() > 1e280:
         # Their sums could overflow.
         weights, padding = np.maximum(weights * 2.0**-64, 5e-324), padding * 2.0**-64
-    shares: Floats = weights / np.take(np.bincount(tails, weights) + padding, tails)
-    return damping * shares
+    totals = tally(tails, graph.node_count, weights) + padding
+    shares = np.empty(len(tails))
+    for block in blocks(len(tails)):
+        shares[block] = damping * (weights[block] / totals.take(tails[block]))
+    return Factors(by_in_arc=shares)

@@ -22,6 +22,7 @@ from graphinf.measures.ranking import describe_ties, largest_tie
 from graphinf.measures.registry import CAVEATS, MEASURES, Base, Scores, attributes_needed, names_measure
 from graphinf.measures.terms import TERMS, Terms
 from graphinf.runtime import InputError, checkpoint, note, option, suggest, warn
+from graphinf.runtime.allocators import release_freed_memory
 from graphinf.runtime.context import holding
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.specs import Spec
@@ -173,6 +174,7 @@ class Scorer:
                     scores = self.graph.series(values)
                 else:
                     raise InputError(f"{name}: the scores overflow. Scale the weights or the base down.")
+            release_freed_memory(self.graph.edge_count)
             # Keeping the parameters keeps a Series alive, and so its id unique.
             self._computed[key] = scores, parameters
         return self._computed[key][0]

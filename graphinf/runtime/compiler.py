@@ -18,6 +18,7 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
 from numba.core.typing import Signature
 
 from graphinf.runtime.compile_ahead import compiling
@@ -114,7 +115,9 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Signature, context: BaseContext) -> CompileResult | None:
         try:
-            found = super().load_overload(signature, context)
+            # Numba's own method first imports all that compiling would need: 0.3 s and 25 MB.
+            rtsys.initialize(context)
+            found = self._load_overload(signature, context)
             return self._load_shipped(signature, context) if found is None else found
         except Exception:
             # Unpickling a damaged file can raise anything.

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from graphinf.graph.blockwise import tally
 from graphinf.graph.core import Graph
 from graphinf.runtime import spans
 from graphinf.runtime.jit import Floats, Ints, interpretable, kernel, subkernel
@@ -48,8 +49,8 @@ class ThresholdSystem(NamedTuple):
 
 def threshold_system(graph: Graph, rule: ThresholdRule) -> ThresholdSystem:
     """Put a threshold rule in whole units: None is a strict majority, a number a share, else an attribute."""
-    indptr, indices, weights = graph.downstream
-    incoming: Floats = np.bincount(indices, weights, graph.node_count).astype(np.float64)
+    indptr, indices, weights = arcs = graph.downstream
+    incoming: Floats = tally(indices, graph.node_count, weights)
     if rule is None:
         wanted = incoming / 2
     elif isinstance(rule, str | pd.Series):
@@ -57,19 +58,18 @@ def threshold_system(graph: Graph, rule: ThresholdRule) -> ThresholdSystem:
     else:
         wanted = np.where(incoming > 0, rule * incoming, np.inf)
 
-    if incoming.max(initial=0) < _WHOLE and (not graph.weighted or (weights == np.floor(weights)).all()):
-        units = weights
+    if incoming.max(initial=0) < _WHOLE and (not arcs.has_weights or (weights == np.floor(weights)).all()):
+        units = weights.astype(np.int64) if arcs.has_weights else np.broadcast_to(np.int64(1), len(indices))
         # The factor forgives the rounding of a product such as 0.07 × 100.
         thresholds = np.floor(wanted) + 1 if rule is None else np.ceil(wanted * (1 - 4e-16))
     else:
         total = np.where(incoming > 0, incoming, 1)
-        units = np.rint(weights / total[indices] * _WHOLE)
+        units = np.rint(weights / total[indices] * _WHOLE).astype(np.int64)
         slack = 1 + TOLERANCE if rule is None else 1 - TOLERANCE
         thresholds = np.ceil(np.minimum(wanted / total, 2) * _WHOLE * slack)
+    units.flags.writeable = False
     spontaneous = np.flatnonzero((wanted == 0) & (rule is not None)).astype(np.int32)
-    return ThresholdSystem(
-        indptr, indices, units.astype(np.int64), thresholds.clip(1, _NEVER).astype(np.int64), spontaneous
-    )
+    return ThresholdSystem(indptr, indices, units, thresholds.clip(1, _NEVER).astype(np.int64), spontaneous)
 
 
 @subkernel

@@ -10,7 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from graphinf.diffusion.threshold.cascade import ThresholdSystem
-from graphinf.runtime.jit import Ints, interpretable, kernel
+from graphinf.graph.blockwise import blocks, tally
+from graphinf.runtime.jit import Ints
+
+# Folding copies the arcs. It is left undone if it would spare no node more than one arc and this share of its others.
+_NEGLIGIBLE_SHARE = 1 / 8
 
 
 class Folded(NamedTuple):
@@ -21,29 +25,37 @@ class Folded(NamedTuple):
     parents: Ints
 
 
-@interpretable
-@kernel
 def fold_leaves(system: ThresholdSystem) -> Folded:
-    indptr, indices, units, thresholds, spontaneous = system
-    size = len(thresholds)
-    influencers = np.zeros(size, np.int32)
-    for head in indices:
-        influencers[head] += 1
-    for node in spontaneous:
-        influencers[node] = 0
+    indptr, indices, _, thresholds, _ = system
+    arcs = _arcs_to_leaves(system)
+    owners = np.searchsorted(indptr, arcs.astype(np.int32), "right") - 1
+    leaves = np.zeros(len(thresholds), np.int32)
+    parents = np.full(len(thresholds), -1, np.int32)
+    distinct, counts = np.unique(owners, return_counts=True)
+    if (counts <= 1 + _NEGLIGIBLE_SHARE * (indptr[distinct + 1] - indptr[distinct])).all():
+        return Folded(system, leaves, parents)
+    leaves[distinct] = counts
+    parents[indices[arcs]] = owners
+    return Folded(_without_arcs(system, arcs, leaves), leaves, parents)
 
-    kept_indptr, kept_indices = np.zeros(size + 1, np.int32), np.empty(len(indices), np.int32)
-    kept_units, kept = np.empty(len(indices), np.int64), 0
-    leaves, parents = np.zeros(size, np.int32), np.full(size, -1, np.int32)
-    for node in range(size):
-        for arc in range(indptr[node], indptr[node + 1]):
-            head = indices[arc]
-            if influencers[head] == 1 and indptr[head] == indptr[head + 1] and units[arc] >= thresholds[head]:
-                leaves[node] += 1
-                parents[head] = node
-            else:
-                kept_indices[kept], kept_units[kept] = head, units[arc]
-                kept += 1
-        kept_indptr[node + 1] = kept
-    smaller = ThresholdSystem(kept_indptr, kept_indices[:kept], kept_units[:kept], thresholds, spontaneous)
-    return Folded(smaller, leaves, parents)
+
+def _arcs_to_leaves(system: ThresholdSystem) -> Ints:
+    indptr, indices, units, thresholds, spontaneous = system
+    may_be_leaf = (tally(indices, len(thresholds)) == 1) & (indptr[1:] == indptr[:-1])
+    may_be_leaf[spontaneous] = False
+    found = [block.start + np.flatnonzero(may_be_leaf.take(indices[block])) for block in blocks(len(indices))]
+    arcs = np.concatenate([np.empty(0, np.intp), *found])
+    tipping: Ints = arcs[units[arcs] >= thresholds[indices[arcs]]]
+    return tipping
+
+
+def _without_arcs(system: ThresholdSystem, arcs: Ints, lost_by_node: Ints) -> ThresholdSystem:
+    kept = np.ones(len(system.indices), np.bool_)
+    kept[arcs] = False
+    indptr = system.indptr.copy()
+    indptr[1:] -= np.cumsum(lost_by_node, dtype=np.int32)
+    indices = system.indices[kept]
+    units = system.units[kept] if system.units.strides[0] else system.units[: len(indices)]
+    for array in (indptr, indices, units):
+        array.flags.writeable = False
+    return system._replace(indptr=indptr, indices=indices, units=units)

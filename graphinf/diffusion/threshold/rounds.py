@@ -31,7 +31,7 @@ def cascades_by_round(
 def _roles(parents: Ints, neighborhoods: Arcs) -> Ints:
     """Number the nodes so that leaves whom nothing tells apart, and so whose results agree, share a number."""
     size = len(parents)
-    ties = 2 * neighborhoods.degrees() + np.bincount(neighborhoods.indices, minlength=size)
+    ties = 2 * neighborhoods.degrees() + neighborhoods.in_degrees()
     return np.where(parents < 0, np.arange(size), size + 4 * parents.astype(np.int64) + ties)
 
 

@@ -15,6 +15,7 @@ from graphinf.graph.blockwise import blocks
 from graphinf.graph.capacity import check_capacity
 from graphinf.graph.text_ids import factorize_text
 from graphinf.io.tables.cells import Column, is_text, plain_integers, text_column
+from graphinf.runtime.allocators import release_freed_memory
 
 _NARROW = np.iinfo(np.int32)
 _FEWEST_BYTES_CODED = 1 << 24
@@ -37,7 +38,7 @@ def join_batches(
             checked = rows
             check_capacity(rows, 0, weighted=False, subject=f"Its first {rows:,} rows")
     joined = [column.finish() for column in columns]
-    pa.default_memory_pool().release_unused()
+    release_freed_memory(rows)
     return joined
 
 
