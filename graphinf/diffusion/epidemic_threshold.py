@@ -16,8 +16,10 @@ DEFAULT_IN_WORDS = "1.5 times the epidemic threshold, at most 1, or 0.3 on a dir
 def epidemic_threshold(graph: Graph) -> float:
     """Return the arcs over the two-arc walks that do not turn back. Undirected, that is ⟨k⟩ / (⟨k²⟩ − ⟨k⟩)."""
     arcs = len(graph.out_arcs.indices)
-    mutual = 2 * arcs - len(graph.ties.indices) if graph.directed else arcs
-    onward = float(graph.in_arcs.degrees().astype(np.float64) @ graph.out_arcs.degrees()) - mutual
+    onward = (
+        float(graph.in_arcs.degrees().astype(np.float64) @ graph.out_arcs.degrees())
+        - graph.mirrored_arc_count
+    )
     return arcs / onward if onward else math.inf
 
 

@@ -53,15 +53,14 @@ def _describe_saturation(
     least = _FEWEST_IN_REACH_PER_SEED * len(seeds)
     if model.chance(graph) is None and not model.uses_weights:
         return None
-    from scipy.sparse.csgraph import connected_components, dijkstra
+    from scipy.sparse.csgraph import connected_components
 
-    arcs = graph.downstream.matrix(False)
-    in_reach = np.isfinite(dijkstra(arcs, indices=seeds, min_only=True, unweighted=True))
+    in_reach = graph.downstream.reached_from(np.asarray(seeds))
     if in_reach.sum() < least or not (share := spread / (values[in_reach].sum() or np.inf)) >= _SATURATED:
         return None
     # Where few nodes can reach each other, as among dependencies, who starts matters at any chance.
     if graph.directed:
-        strong_parts = connected_components(arcs, connection="strong")[1]
+        strong_parts = connected_components(graph.downstream.for_searches(), connection="strong")[1]
         if 2 * np.bincount(strong_parts[in_reach]).max() < in_reach.sum():
             return None
     who = "one seed reaches" if len(seeds) == 1 else f"{plural(len(seeds), 'seed')} reach"

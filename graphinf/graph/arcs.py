@@ -51,6 +51,22 @@ class Arcs(NamedTuple):
         """Return a SciPy CSR array of truth values, for work that only moves arcs about."""
         return self._with_values(np.ones(len(self.indices), np.bool_))
 
+    def for_searches(self) -> Any:
+        """Return a SciPy CSR array for those of `csgraph`'s searches that want floats, and never read them."""
+        return self._with_values(self.weights)
+
+    def reached_from(self, sources: NDArray[Any]) -> NDArray[np.bool_]:
+        """Flag the sources, and all nodes to which some path leads from one."""
+        from scipy.sparse.csgraph import breadth_first_order
+
+        size = len(self.indptr) - 1
+        # One more node, whose arcs lead to the sources, lets one search serve for all.
+        heads = np.concatenate([self.indices, np.unique(sources)], dtype=np.int32, casting="unsafe")
+        rooted = Arcs(np.append(self.indptr, np.int32(len(heads))), heads, np.broadcast_to(1.0, len(heads)))
+        reached = np.zeros(size + 1, np.bool_)
+        reached[breadth_first_order(rooted.for_searches(), size, return_predecessors=False)] = True
+        return reached[:size]
+
     def lean_matrix(self) -> Any:
         """Return the smallest array from which `from_matrix` gets the weights back."""
         return self.matrix() if self.has_weights else self.pattern()

@@ -276,6 +276,13 @@ class Graph:
         matrix = Arcs.matrix if self.weighted else Arcs.pattern
         return Arcs.from_matrix(matrix(self.out_arcs) + matrix(self.in_arcs))
 
+    @cached_property
+    def mirrored_arc_count(self) -> int:
+        """How many arcs have one that runs back."""
+        if not self.directed:
+            return len(self.out_arcs.indices)
+        return int(self.out_arcs.pattern().multiply(self.in_arcs.pattern()).nnz)
+
     @property
     def downstream(self) -> Arcs:
         """Whom each node influences. Only diffusion reads this and `upstream`."""
@@ -382,7 +389,7 @@ class Graph:
         """Number each node's connected component, direction ignored, in order of their lowest ids."""
         from scipy.sparse.csgraph import connected_components
 
-        labels: NDArray[np.int32] = connected_components(self.adjacency(), directed=False)[1]
+        labels: NDArray[np.int32] = connected_components(self.out_arcs.for_searches(), directed=False)[1]
         return labels
 
     def subgraph(self, keep: NDArray[np.bool_] | Iterable[Hashable]) -> "Graph":

@@ -11,6 +11,7 @@ from graphinf.graph.core import Graph
 from graphinf.measures import Scores, Terms, measure, terms_of
 from graphinf.runtime import plural
 from graphinf.runtime.jit import Floats, Ints, interpretable, kernel, subkernel
+from graphinf.runtime.prefetching import MOST_CACHED_NODES, prefetch
 
 
 @measure("kshell")
@@ -64,12 +65,24 @@ def _core_numbers(out_ptr: Ints, heads: Ints, in_ptr: Ints, tails: Ints, directe
             count += degrees[waiting] == shell
         left = left[:kept]
         while done < count:
+            if size > MOST_CACHED_NODES and done + 12 < count:
+                _fetch_ahead(out_ptr, heads, degrees, peeled, done)
+                if directed:
+                    _fetch_ahead(in_ptr, tails, degrees, peeled, done)
             count = _lower(out_ptr, heads, peeled[done], shell, degrees, peeled, count)
             if directed:
                 count = _lower(in_ptr, tails, peeled[done], shell, degrees, peeled, count)
             done += 1
         shell += 1
     return degrees
+
+
+@subkernel
+def _fetch_ahead(indptr: Ints, ends: Ints, degrees: Ints, peeled: Ints, done: int) -> None:
+    prefetch(indptr, peeled[done + 12])
+    prefetch(ends, indptr[peeled[done + 6]])
+    for arc in range(indptr[peeled[done + 2]], indptr[peeled[done + 2] + 1]):
+        prefetch(degrees, ends[arc])
 
 
 @subkernel

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from graphinf.diffusion.stochastic.reverse_sets import Batch, ReverseRule, draw_sets
+from graphinf.graph.blockwise import tally
 from graphinf.runtime import map_chunks, spans
 from graphinf.runtime.jit import Bools, Ints, kernel
 from graphinf.runtime.rng import stream_key
@@ -37,7 +38,7 @@ class ReverseSample:
         self.sentinels: list[int] = []
         self.members: Ints = np.empty(0, np.int32)
         self.starts: Ints = np.zeros(1, np.int64)
-        self.out_degrees = np.bincount(reverse.indices, minlength=len(campaign.values))
+        self.out_degrees = tally(reverse.indices, len(campaign.values))
         self._reverse = reverse
         self._running_values = np.cumsum(campaign.values / campaign.values.max())
         self._random_seed = random_seed

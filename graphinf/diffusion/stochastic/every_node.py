@@ -11,11 +11,13 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from graphinf.diffusion.stochastic.arc_draws import BLOCK_RUNS
 from graphinf.diffusion.stochastic.contagion import Contagion, Transmission, in_shares
 from graphinf.diffusion.stochastic.outbreaks import check_length, single_seed_totals
 from graphinf.diffusion.stochastic.percolation import component_totals, reach_totals, subtree_totals
+from graphinf.graph.blockwise import blocks
 from graphinf.graph.core import Graph
 from graphinf.graph.id_keys import id_keys
 from graphinf.runtime import map_chunks, option, plural, spans, warn
@@ -120,18 +122,20 @@ def _shares_by_key(graph: Graph, contagion: Contagion, keys: Ints) -> tuple[Ints
 def _directed_route(graph: Graph, contagion: Contagion, keys: Ints, visits_per_run: float) -> _Route:
     """Renumber the nodes, likeliest members of a giant outbreak first."""
     arcs, size = graph.downstream, graph.node_count
-    degrees = arcs.degrees()
     # Ties are scrambled, since taking a long chain from its start would search it once for each node.
     scrambled = np.arange(size, dtype=np.uint32) * np.uint32(0x9E3779B1)
-    order = np.lexsort((scrambled, -degrees * np.bincount(arcs.indices, minlength=size)))
+    order = np.lexsort((scrambled, -arcs.degrees() * arcs.in_degrees()))
     places = np.empty(size, np.uint32)
     places[order] = np.arange(size)
-    indptr = np.r_[0, np.cumsum(degrees[order])]
-    moved = np.repeat(arcs.indptr[order] - indptr[:-1], degrees[order]) + np.arange(indptr[-1])
-    ends = _pairs(np.repeat(places[order], degrees[order]), places[contagion.indices[moved]])
-    if contagion.rule == Transmission.BY_ARC:
-        contagion = contagion._replace(high=contagion.high[moved])
-    renumbered = contagion._replace(indptr=indptr, indices=arcs.indices[:0])
+    by_arc = contagion.rule == Transmission.BY_ARC
+    values = contagion.high if by_arc else np.ones(len(arcs.indices), np.bool_)
+    rows = sparse.csr_array((values, contagion.indices, arcs.indptr), shape=(size, size))[order]
+    ends = _pairs(np.repeat(places[order], np.diff(rows.indptr)), rows.indices)
+    for block in blocks(len(ends)):
+        ends[block, 1] = places.take(rows.indices[block])
+    if by_arc:
+        contagion = contagion._replace(high=rows.data)
+    renumbered = contagion._replace(indptr=rows.indptr.astype(np.int64), indices=arcs.indices[:0])
     in_blocks = contagion.rule != Transmission.ONE_NEIGHBOR
     return _Route(reach_totals, (ends, renumbered, keys[order]), visits_per_run, in_blocks, places)
 

@@ -19,6 +19,7 @@ from graphinf.diffusion.stochastic.arc_draws import (
 )
 from graphinf.diffusion.stochastic.contagion import Contagion
 from graphinf.runtime.jit import Floats, Ints, int64, kernel, subkernel, uint32
+from graphinf.runtime.prefetching import prefetch
 from graphinf.runtime.rng import uniform
 
 
@@ -86,6 +87,9 @@ _TAIL, _EARLIER_IN = 0, 1
 _LAST_IN, _FIRST_OUT, _END_OUT = 0, 1, 2
 
 
+_AHEAD = 16
+
+
 class _Walk(NamedTuple):
     """The backward walk. `trail[:floors[i]]` is what the node that put `waiting[i]` on the stack reaches."""
 
@@ -144,6 +148,7 @@ def _add_reach(ends: Ints, live: Ints, totals: Ints, sample: _Sample, walk: _Wal
     pending, marked, trail, waiting, floors = walk
     for place in range(len(live)):
         arc = np.uint64(place + 1)
+        prefetch(by_node, ends[live[min(place + _AHEAD, len(live) - 1)], 1])
         by_arc[arc, _TAIL], heads[arc] = tail, head = ends[live[place], 0], ends[live[place], 1]
         by_arc[arc, _EARLIER_IN], by_node[head, _LAST_IN] = by_node[head, _LAST_IN], arc
         by_node[tail, _END_OUT], pending[tail] = place + 2, 1
@@ -160,14 +165,17 @@ def _add_reach(ends: Ints, live: Ints, totals: Ints, sample: _Sample, walk: _Wal
             if not pending[node]:
                 continue
             pending[node] = 0
+            back = by_node[node, _LAST_IN]
+            prefetch(by_arc, back)
             while reached > floors[np.uint64(depth)]:
                 reached -= 1
                 marked[trail[np.uint64(reached)]] = 0
             if not marked[node]:
                 reached = _extend(node, reached, sample, marked, trail)
             totals[node] += reached - 1
-            back = by_node[node, _LAST_IN]
             while back:
+                prefetch(by_node, by_arc[back, _TAIL])
+                prefetch(marked, by_arc[back, _TAIL])
                 waiting[np.uint64(depth)], floors[np.uint64(depth)] = by_arc[back, _TAIL], reached
                 depth += int64(pending[by_arc[back, _TAIL]])
                 back = by_arc[back, _EARLIER_IN]
@@ -187,10 +195,14 @@ def _extend(node: int, reached: int, sample: _Sample, marked: Ints, trail: Ints)
     visited, reached = reached, reached + 1
     while visited < reached:
         tail = trail[np.uint64(visited)]
+        if visited + _AHEAD < reached:
+            prefetch(sample.by_node, trail[np.uint64(visited + _AHEAD)])
+            prefetch(sample.heads, sample.by_node[trail[np.uint64(visited + _AHEAD // 2)], _FIRST_OUT])
         visited += 1
         for arc in range(sample.by_node[tail, _FIRST_OUT], sample.by_node[tail, _END_OUT]):
             head = sample.heads[np.uint64(arc)]
             trail[np.uint64(reached)] = head
+            prefetch(sample.by_node, head)
             reached += 1 - int64(marked[head])
             marked[head] = 1
     return reached

@@ -16,6 +16,7 @@ from graphinf.diffusion.threshold.leaves import fold_leaves
 from graphinf.graph.arcs import Arcs
 from graphinf.runtime import map_chunks
 from graphinf.runtime.jit import Ints, interpretable, kernel, subkernel
+from graphinf.runtime.prefetching import prefetch
 
 # Later members are cheap.
 _SHARED_MEMBERS = 3
@@ -149,6 +150,9 @@ def _run_cascades(
     counts[0], totals[0] = count, _total(stands_for, active, 0, count)
     sizes = np.empty(len(centres), np.int32)
     for turn, centre in enumerate(centres):
+        if turn + 2 < len(centres):
+            _fetch_ahead(around.one, centres[turn + 2], centres[turn + 1])
+            _fetch_ahead(around.other, centres[turn + 2], centres[turn + 1])
         common = 0
         while turn and common < _SHARED_MEMBERS and firsts[turn, common] == firsts[turn - 1, common]:
             common += 1
@@ -164,11 +168,19 @@ def _run_cascades(
         )
         if around.has_other:
             count = _activate_heads(around.other, centre, deficit, active, count)
+        for position in range(before, count):
+            prefetch(system.indices, system.indptr[np.uint32(active[position])])
         count = propagate(system, deficit, active, before, count)
         # A leaf is in no neighbourhood but its own and its parent's, so only the centre can be left uncounted.
         uncounted = parents[centre] >= 0 and deficit[parents[centre]] > 0
         sizes[turn] = totals[_SHARED_MEMBERS] + _total(stands_for, active, before, count) + uncounted
     return sizes
+
+
+@subkernel
+def _fetch_ahead(arcs: Arcs, later: int, sooner: int) -> None:
+    prefetch(arcs.indptr, later)
+    prefetch(arcs.indices, arcs.indptr[sooner])
 
 
 @subkernel

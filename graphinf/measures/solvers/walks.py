@@ -15,6 +15,7 @@ from graphinf.graph.core import Graph
 from graphinf.measures.solvers.strong_components import strong_components
 from graphinf.runtime import InputError, checkpoint
 from graphinf.runtime.jit import Floats, Ints, interpretable, kernel, subkernel
+from graphinf.runtime.prefetching import MOST_CACHED_NODES, prefetch
 
 # Far tighter than any measure promises, so that nodes in like positions tie.
 _TOLERANCE = 1e-13
@@ -29,6 +30,8 @@ _WINDOW = 4
 # Over-relaxing is taken back if it makes a sweep's change this many times what it was. A value that runs away
 # changes by about all of itself, long before it overflows.
 _WORST_SETBACK = 10
+# A value is asked for this many arcs before it is read.
+_AHEAD = 64
 
 
 class Factors(NamedTuple):
@@ -134,7 +137,7 @@ def _blank_block(system: _System, size: int) -> _Block:
     """Only the part that is written takes memory. NumPy asks for huge pages, which speed up the scattered reads."""
     arcs = (
         np.zeros(size + 1, np.uint32),
-        np.empty(len(system.tails), np.uint32),
+        np.empty(len(system.tails) + _AHEAD, np.uint32),
         np.empty(len(system.factors)),
     )
     return _Block(*arcs, np.empty(size), np.empty(size), np.empty(size), np.empty(size))
@@ -164,20 +167,36 @@ def _fill(system: _System, first: int, stop: int, sums: Floats, block: _Block) -
         block.leaks[place] = 1
     count = np.uint64(0)
     for place in range(stop - first):
+        _fetch_ahead(system, first + place)
         node = order[first + place]
         block.inflow[place] = start[node]
         for arc in range(np.uint32(indptr[node]), np.uint32(indptr[node + 1])):
             tail_place = np.uint32(places[np.uint32(tails[arc])])
-            factor = factors[arc] if len(factors) else own_factors[tail_place]
             if tail_place < first:
-                block.inflow[place] += factor * sums[tail_place]
+                block.inflow[place] += (factors[arc] if len(factors) else own_factors[tail_place]) * sums[
+                    tail_place
+                ]
             else:
-                tail = block.tails[count] = np.uint32(tail_place - first)
+                block.tails[count] = tail_place - first
                 if len(factors):
-                    block.factors[count] = factor
-                block.leaks[tail] -= factor
+                    block.factors[count] = factors[arc]
                 count += np.uint64(1)
         block.indptr[place + 1] = count
+    # In a loop of its own, the waits for memory overlap.
+    for kept in range(count):
+        tail = block.tails[kept]
+        block.leaks[tail] -= block.factors[kept] if len(factors) else own_factors[first + tail]
+
+
+@subkernel
+def _fetch_ahead(system: _System, place: int) -> None:
+    """Nodes come in another order than they are stored: ask for where a row starts, the row, and its tails' places."""
+    indptr, tails, _, _, _, order, places = system
+    if len(order) > MOST_CACHED_NODES and place + 12 < len(order):
+        prefetch(indptr, order[place + 12])
+        prefetch(tails, indptr[order[place + 8]])
+        for arc in range(indptr[order[place + 3]], indptr[order[place + 3] + 1]):
+            prefetch(places, tails[arc])
 
 
 @subkernel
@@ -239,6 +258,9 @@ def _sweep(block: _Block, own_factors: Floats, stride: float, values: Floats) ->
     for place in range(len(values)):
         total, other_half = inflow[place], 0.0
         arc, stop = np.uint64(indptr[place]), np.uint64(indptr[place + 1])
+        if len(values) > MOST_CACHED_NODES:
+            for later in range(arc + np.uint64(_AHEAD), stop + np.uint64(_AHEAD)):
+                prefetch(passed if len(own_factors) else values, tails[later])
         # Two running sums, since one addition must wait for the last.
         if len(own_factors):
             # Not reading each arc's factor spares two thirds of the memory traffic.
