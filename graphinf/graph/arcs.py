@@ -1,5 +1,6 @@
 """Adjacency in compressed sparse rows, as kernels take it."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -84,16 +85,23 @@ class Arcs(NamedTuple):
         """Count the arcs that end at each node, without turning them."""
         return tally(self.indices, len(self.indptr) - 1)
 
+    def in_blocks(self) -> Iterator[tuple[slice, "Arcs"]]:
+        """Yield runs of nodes that have few arcs together, each with its rows. Heads keep their numbers."""
+        starts = np.array([block.start for block in blocks(len(self.indices))], np.int32)
+        for first, stop in pairwise(
+            np.unique([0, *np.searchsorted(self.indptr, starts), len(self.indptr) - 1])
+        ):
+            indptr = self.indptr[first : stop + 1]
+            arcs = slice(indptr[0], indptr[-1])
+            yield slice(first, stop), Arcs(indptr - indptr[0], self.indices[arcs], self.weights[arcs])
+
     def sums_of(self, values: NDArray[Any]) -> NDArray[Any]:
         """Add up each node's heads' values, as `matrix(weighted=False) @ values` would without making the ones."""
         values = values.astype(np.result_type(values, np.int64), copy=False)
-        sums = np.zeros(len(values), values.dtype)
-        starts = np.array([block.start for block in blocks(len(self.indices))], np.int32)
-        for first, stop in pairwise(np.unique([*np.searchsorted(self.indptr, starts), len(sums)])):
-            indptr = self.indptr[first : stop + 1]
-            heads = self.indices[indptr[0] : indptr[-1]]
-            rows = (np.ones(len(heads), values.dtype), heads, indptr - indptr[0])
-            sums[first:stop] = sparse.csr_array(rows, shape=(stop - first, len(values))) @ values
+        sums = np.empty(len(values), values.dtype)
+        for nodes, (indptr, heads, _) in self.in_blocks():
+            rows = (np.ones(len(heads), values.dtype), heads, indptr)
+            sums[nodes] = sparse.csr_array(rows, shape=(len(indptr) - 1, len(values))) @ values
         return sums
 
     def tails(self) -> NDArray[np.int32]:
@@ -113,6 +121,9 @@ class Arcs(NamedTuple):
         tails = tails[listed]
         weights = self.weights[listed] if self.has_weights else self.weights[: len(tails)]
         return tails, self.indices[listed], weights
+
+    def unweighted(self) -> "Arcs":
+        return self._replace(weights=np.broadcast_to(1.0, len(self.indices)))
 
     def transposed(self) -> "Arcs":
         return Arcs.from_matrix(self.lean_matrix().T)

@@ -12,6 +12,11 @@ from graphinf.graph.blockwise import as_positions, blocks, firsts_of_runs, keep_
 from graphinf.graph.capacity import check_arc_count
 from graphinf.graph.rules import Repeats
 from graphinf.runtime import InputError, plural
+from graphinf.runtime.limits import check_memory
+
+# For each row, beyond what the rows themselves take.
+_BYTES_TO_MERGE = 8
+_BYTES_TO_MERGE_WEIGHTED = 20
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,10 @@ class PackedRows:
         heads: NDArray[np.int32],
         weights: NDArray[np.float64] | None,
     ) -> None:
+        check_memory(
+            len(tails) * (_BYTES_TO_MERGE if weights is None else _BYTES_TO_MERGE_WEIGHTED),
+            f"Merging its {len(tails):,} edges needs",
+        )
         self.loops = 0
         self.kept = 0
         self.given = len(tails)

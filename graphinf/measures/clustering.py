@@ -10,11 +10,12 @@ from dataclasses import replace
 import numpy as np
 
 from graphinf.graph.arcs import Arcs
+from graphinf.graph.blockwise import tally
 from graphinf.graph.core import Graph
 from graphinf.measures import Scores, Terms, measure, terms_of
 from graphinf.measures.solvers.sources import chunks_by_cost
 from graphinf.runtime import map_chunks
-from graphinf.runtime.jit import Floats, Ints, interpretable, kernel
+from graphinf.runtime.jit import Floats, interpretable, kernel
 
 
 @measure("clustering")
@@ -39,16 +40,23 @@ def clustering(graph: Graph, *, weighted: bool = False) -> Scores:
         {'Anzelma': 1.0, 'BaronessT': 1.0}
     """
     ties, size = _ties(graph, weighted), graph.node_count
-    degrees, tails = ties.degrees(), ties.tails()
+    degrees = ties.degrees()
     # Each edge points at its busier end, so that no node has many arcs and each triangle is met once.
     rank = degrees * size + np.arange(size)
-    upward = rank[tails] < rank[ties.indices]
-    tails, heads, weights = tails[upward], ties.indices[upward], ties.weights[upward]
-    roots = np.cbrt(weights) / np.cbrt(weights.max(initial=0)) if weighted else np.ones(len(heads))
-    counts = np.bincount(tails, minlength=size)
-    chunks = chunks_by_cost(np.add(np.bincount(tails, counts[heads], size), 1, dtype=np.float64))
-    shared = (np.r_[0, np.cumsum(counts)], heads, roots)
-    triangles = sum(map_chunks(_triangles, shared, chunks, "clustering"), np.zeros(size))
+    upward = np.concatenate(
+        [
+            np.empty(0, np.bool_),
+            *(rank[nodes][part.tails()] < rank[part.indices] for nodes, part in ties.in_blocks()),
+        ]
+    )
+    counts = tally(ties.indices[~upward], size)
+    arcs = Arcs(np.r_[0, np.cumsum(counts)].astype(np.int32), ties.indices[upward], ties.weights).unweighted()
+    if weighted:
+        weights = ties.weights[upward]
+        arcs = arcs._replace(weights=np.cbrt(weights) / np.cbrt(weights.max(initial=0)))
+        arcs.weights.flags.writeable = False
+    chunks = chunks_by_cost(arcs.sums_of(counts) + 1.0)
+    triangles = sum(map_chunks(_triangles, (arcs,), chunks, "clustering"), np.zeros(size))
     return graph.series(2 * triangles / np.maximum(degrees * (degrees - 1), 1))
 
 
@@ -70,7 +78,8 @@ def _terms(graph: Graph, node: int, scores: Floats, weighted: bool) -> Terms:
 
 @interpretable
 @kernel
-def _triangles(indptr: Ints, heads: Ints, roots: Floats, start: int, stop: int) -> Floats:
+def _triangles(upward: Arcs, start: int, stop: int) -> Floats:
+    indptr, heads, roots = upward
     triangles, closing = np.zeros(len(indptr) - 1), np.zeros(len(indptr) - 1)
     for first in range(start, stop):
         for arc in range(indptr[first], indptr[first + 1]):

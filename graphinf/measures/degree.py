@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 
+from graphinf.graph.blockwise import tally
 from graphinf.graph.core import Graph
 from graphinf.measures import Direction, Scores, Terms, measure, terms_of
 from graphinf.runtime.jit import Floats
@@ -43,9 +44,9 @@ def degree(
     weights = arcs.weights if weighted else None
     totals = np.zeros(size, np.float64 if weighted else np.int64)
     if mode != "in" or not graph.directed:
-        totals += np.bincount(arcs.tails(), weights, size) if weighted else arcs.degrees()
+        totals += tally(arcs.tails(), size, weights) if weighted else arcs.degrees()
     if mode != "out" and graph.directed:
-        totals += np.bincount(arcs.indices, weights, size)
+        totals += tally(arcs.indices, size, weights)
     return graph.series(totals / max(size - 1, 1) if normalized else totals)
 
 

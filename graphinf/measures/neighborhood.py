@@ -26,12 +26,15 @@ def hindex(graph: Graph) -> Scores:
         >>> gi.hindex(gi.read("lesmis")).nlargest(2).to_dict()
         {'Enjolras': 11, 'Gavroche': 11}
     """
-    ties, size = graph.ties, graph.node_count
-    tails = ties.tails()
-    offsets = tails.astype(np.int64) * size
-    descending = offsets - np.sort(offsets - ties.degrees()[ties.indices])
-    ranks = np.arange(1, len(tails) + 1) - ties.indptr[tails]
-    return graph.series(np.bincount(tails[descending >= ranks], minlength=size))
+    degrees, size = graph.ties.degrees(), graph.node_count
+    scores = np.empty(size, np.int64)
+    for nodes, ties in graph.ties.in_blocks():
+        tails = ties.tails()
+        offsets = tails.astype(np.int64) * size
+        descending = offsets - np.sort(offsets - degrees[ties.indices])
+        ranks = np.arange(1, len(tails) + 1) - ties.indptr[tails]
+        scores[nodes] = np.bincount(tails[descending >= ranks], minlength=len(ties.indptr) - 1)
+    return graph.series(scores)
 
 
 @measure("neighborhood_coreness")
@@ -53,8 +56,7 @@ def neighborhood_coreness(graph: Graph) -> Scores:
         >>> gi.neighborhood_coreness(gi.read("lesmis")).nlargest(2).to_dict()
         {'Gavroche': 1934, 'Valjean': 1827}
     """
-    ties = graph.ties.matrix(weighted=False).astype(np.int64)
-    return graph.series(ties @ (ties @ kshell(graph.as_undirected()).to_numpy()))
+    return graph.series(graph.ties.sums_of(graph.ties.sums_of(kshell(graph.as_undirected()).to_numpy())))
 
 
 @terms_of("hindex")
@@ -67,5 +69,5 @@ def _hindex_terms(graph: Graph, node: int, scores: Floats) -> Terms:
 @terms_of("neighborhood_coreness")
 def _coreness_terms(graph: Graph, node: int, _: Floats) -> Terms:
     neighbors = graph.ties.heads_of(node)
-    around = graph.ties.matrix(weighted=False) @ kshell(graph.as_undirected()).to_numpy()
+    around = graph.ties.sums_of(kshell(graph.as_undirected()).to_numpy())
     return Terms("Each neighbour adds the k-shells of its own neighbours.", neighbors, around[neighbors])

@@ -86,7 +86,7 @@ def ep_centrality(
     if distinct:
         counts, totals, _ = two_steps(arcs, values, "ep")
     else:
-        counts = arcs.matrix(weighted=False) @ arcs.degrees()
+        counts = arcs.sums_of(arcs.degrees())
         totals = arcs.matrix() @ (arcs.matrix() @ values)
     return graph.series(_one_step(arcs, values) + values * counts + totals)
 
@@ -98,10 +98,16 @@ def _one_step(arcs: Arcs, values: Floats) -> Floats:
 
 def _coefficients(graph: Graph) -> Arcs:
     """Return the in-arcs with their coefficients as weights."""
-    logs = np.log(graph.in_arcs.weights)
-    span = np.ptp(logs) if len(logs) else 0
-    shares = (logs - logs.min()) / span if span else np.full(len(logs), 0.5)
-    return graph.in_arcs._replace(weights=_LOWEST + (_HIGHEST - _LOWEST) * shares)
+    shares = np.log(graph.in_arcs.weights)
+    if span := np.ptp(shares) if len(shares) else 0:
+        shares -= shares.min()
+        shares /= span
+    else:
+        shares[:] = 0.5
+    shares *= _HIGHEST - _LOWEST
+    shares += _LOWEST
+    shares.flags.writeable = False
+    return graph.in_arcs._replace(weights=shares)
 
 
 @terms_of("np")

@@ -26,16 +26,13 @@ def semilocal(graph: Graph, *, direction: Direction = "stored") -> Scores:
         >>> gi.semilocal(gi.read("lesmis")).nlargest(2).to_dict()
         {'Valjean': 12574, 'Gavroche': 11177}
     """
-    return graph.series(graph.in_arcs.matrix(weighted=False).astype(np.int64) @ _surroundings(graph))
+    return graph.series(graph.in_arcs.sums_of(_surroundings(graph)))
 
 
 def _surroundings(graph: Graph) -> Ints:
     """Return Q."""
-    arcs = graph.in_arcs._replace(weights=np.ones(len(graph.in_arcs.indices)))
-    sums: Ints = (
-        arcs.matrix().astype(np.int64) @ two_steps(arcs, np.zeros(graph.node_count), "semilocal").within
-    )
-    return sums
+    arcs = graph.in_arcs.unweighted()
+    return arcs.sums_of(two_steps(arcs, np.zeros(graph.node_count), "semilocal").within)
 
 
 @terms_of("semilocal")

@@ -9,6 +9,7 @@ from contextlib import closing
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphinf.diffusion.stochastic.reverse_sets import Batch, ReverseRule, draw_sets
 from graphinf.graph.blockwise import tally
@@ -38,7 +39,7 @@ class ReverseSample:
         self.sentinels: list[int] = []
         self.members: Ints = np.empty(0, np.int32)
         self.starts: Ints = np.zeros(1, np.int64)
-        self.out_degrees = tally(reverse.indices, len(campaign.values))
+        self.out_degrees: NDArray[np.int64] = tally(reverse.indices, len(campaign.values))
         self._reverse = reverse
         self._running_values = np.cumsum(campaign.values / campaign.values.max())
         self._random_seed = random_seed

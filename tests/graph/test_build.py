@@ -3,12 +3,14 @@
 from collections import defaultdict
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from graphinf import Graph, InputError
 from graphinf.graph.merging import _sort_together
+from tests.support.batching import tiny_batches
 from tests.support.graphs import graph_of
 
 ID_POOLS = [[0, 1, 2, 3, 4], [-2, 0, 3, 7, 9], [5, 10**6, 2**62, -(2**62), 77], ["b", "a", "007", "7", "é"]]
@@ -53,12 +55,18 @@ def edge_rows(draw):
     st.booleans(),
     st.sampled_from([None, True, False]),
     st.sampled_from(["collapse", "sum", "min"]),
+    st.sampled_from([list, pd.Categorical]),
 )
-def test_the_graph_follows_the_rules_to_the_last_bit(rows, weighted, directed, repeats):
+def test_the_graph_follows_the_rules_to_the_last_bit(rows, weighted, directed, repeats, column):
     sources, targets, weights = ([row[at] for row in rows] for at in range(3))
-    graph = Graph.from_edges(
-        sources, targets, weights if weighted else None, directed=directed, repeats=repeats
-    )
+    with tiny_batches(rows=7):
+        graph = Graph.from_edges(
+            column(sources),
+            column(targets),
+            weights if weighted else None,
+            directed=directed,
+            repeats=repeats,
+        )
     assert (graph.directed, arcs_of(graph)) == by_the_rules(rows, weighted, directed, repeats)
     assert graph.ids.tolist() == sorted({*sources, *targets})
     assert graph.simplification.loops == sum(u == v for u, v, _ in rows)

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.io.batching import read_both_ways
+from tests.support.batching import read_both_ways
 
 
 @pytest.fixture

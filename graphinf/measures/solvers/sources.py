@@ -52,13 +52,13 @@ def chunks_by_cost(costs: Floats) -> list[tuple[int, int]]:
 def search_costs(arcs: Arcs, sources: Ints, radius: int | None = None) -> Floats:
     """Return a bound on the arcs that a search from each source reads."""
     degrees = arcs.degrees().astype(np.float64)
-    pointed_at = np.bincount(arcs.indices, minlength=len(degrees)) > 0
+    pointed_at = arcs.in_degrees() > 0
     onward = degrees[pointed_at].sum() + pointed_at.sum()
     if radius is None or radius > 4:
         return np.asarray(1 + degrees[sources] + onward)
-    matrix, walks = arcs.matrix(weighted=False), degrees
+    walks = degrees
     for _ in range(radius - 1):
-        walks = degrees + np.minimum(matrix @ walks, onward)
+        walks = degrees + np.minimum(arcs.sums_of(walks), onward)
     return 1 + walks[sources]
 
 
@@ -66,6 +66,8 @@ def busiest_neighbors(arcs: Arcs) -> Ints:
     """Return, for each node, the end of its arcs that has most arcs itself; -1 if it has none."""
     degrees = arcs.degrees()
     size, busiest = len(degrees), np.full(len(degrees), -1, np.int32)
-    keys = (degrees * size + np.arange(size))[arcs.indices]
-    busiest[degrees > 0] = np.maximum.reduceat(keys, arcs.indptr[:-1][degrees > 0]) % max(size, 1)
+    keys = degrees * size + np.arange(size)
+    for nodes, (indptr, heads, _) in arcs.in_blocks():
+        has_arcs = degrees[nodes] > 0
+        busiest[nodes][has_arcs] = np.maximum.reduceat(keys[heads], indptr[:-1][has_arcs]) % size
     return busiest

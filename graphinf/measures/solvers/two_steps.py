@@ -31,7 +31,7 @@ def two_steps(upstream: Arcs, values: Floats, label: str) -> TwoSteps:
     hubs, degrees = busiest_neighbors(upstream), upstream.degrees()
     nodes = np.flatnonzero(hubs >= 0)
     nodes = nodes[np.argsort(hubs[nodes], kind="stable")]
-    costs = (upstream.matrix(weighted=False) @ (degrees + 1.0))[nodes] - degrees[hubs[nodes]]
+    costs = upstream.sums_of(degrees + 1.0)[nodes] - degrees[hubs[nodes]]
     chunks = chunks_by_cost(costs)
     found = TwoSteps(np.zeros_like(degrees), np.zeros(len(hubs)), np.zeros_like(degrees))
     shared = (upstream, values, nodes, hubs)
