@@ -18,6 +18,7 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
 from numba.core.typing import Signature
 
 from graphinf.runtime.compile_ahead import compiling
@@ -62,6 +63,9 @@ class Dispatcher(CPUDispatcher):  # type: ignore[misc]
         ]
         return super().get_call_template(general, named)
 
+    def typeof_pyval(self, value: object) -> types.Type:
+        return _with_any_strides(super().typeof_pyval(value))
+
     def compile(self, signature: Signature) -> object:
         # Always in this order, so that no two threads wait for each other.
         with global_compiler_lock, self._turn():
@@ -75,6 +79,19 @@ class Dispatcher(CPUDispatcher):  # type: ignore[misc]
                 with suppress(OSError, NotImplementedError):
                     stack.enter_context(FileLock(self._cache.lock_file, _LONGEST_WAIT_SECONDS))
             yield
+
+
+def _with_any_strides(given: types.Type) -> types.Type:
+    """Weights of 1 are one number, repeated. Let the code for those serve a named tuple's real weights too."""
+    if not isinstance(given, types.NamedTuple):
+        return given
+    fields = [
+        each.copy(layout="A")
+        if isinstance(each, types.Array) and not each.mutable and each.dtype in (types.float64, types.int64)
+        else _with_any_strides(each)
+        for each in given
+    ]
+    return types.NamedTuple(fields, given.instance_class)
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
@@ -98,7 +115,9 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Signature, context: BaseContext) -> CompileResult | None:
         try:
-            found = super().load_overload(signature, context)
+            # Numba's own method first imports all that compiling would need: 0.3 s and 25 MB.
+            rtsys.initialize(context)
+            found = self._load_overload(signature, context)
             return self._load_shipped(signature, context) if found is None else found
         except Exception:
             # Unpickling a damaged file can raise anything.
