@@ -51,6 +51,16 @@ class Projection(NamedTuple):
     internal_ids: "pd.Index[int] | None" = None
     """In node order, if GDS knows the nodes by these and not by their places."""
 
+    def places_of(self, nodes: Ints) -> Ints:
+        """`nodes` are GDS's ids of them all."""
+        if self.internal_ids is None:
+            return nodes
+        places = self.internal_ids.get_indexer(pd.Index(nodes))
+        if (new := places < 0).any():
+            # The arcs and the number of nodes are as counted. So isolated nodes have come and gone, and score alike.
+            places[new] = np.setdiff1d(np.arange(self.size), places)
+        return places
+
     def part(self, arcs: str = "ARC") -> dict[str, Any]:
         """Return the settings that select the network's own nodes, and the arcs of this type."""
         return {"relationshipTypes": [arcs], **({"nodeLabels": ["Node"]} if self.padded else {})}
@@ -154,17 +164,15 @@ class Projections:
         return Projection(name, size, internal_ids=pd.Index(pairs.internal_ids))
 
     def holds(self, projection: Projection, census: Census) -> bool:
-        """Say whether a native projection has just the nodes and the arcs that were counted."""
+        """Say whether a native projection has just the arcs that were counted."""
         pairs = census.pairs
         found = self._row(
-            "CALL { CALL gds.degree.stream($name, {logProgress: false, relationshipTypes: ['ARC']}) YIELD nodeId "
-            f"RETURN count({pairs.place_of('nodeId')}) AS nodes }} "
-            f"CALL {{ {_arcs_of('$name', pairs.are_weighted)} "
+            f"{_arcs_of('$name', pairs.are_weighted)} "
             f"WITH {pairs.place_of('a')} AS a, {pairs.place_of('b')} AS b, w "
-            f"{Checksum.clauses('w')} RETURN {Checksum.aggregates()} }} RETURN *",
+            f"{Checksum.clauses('w')} RETURN {Checksum.aggregates()}",
             pairs.parameters() | {"name": projection.name},
         )
-        return (found["nodes"], Checksum.of(found)) == (projection.size, census.checksum)
+        return Checksum.of(found) == census.checksum
 
     def project_pairs(self, census: Census) -> tuple[Projection, Census]:
         """Merge the relationships as they are now. Return also the census of those very rows."""
@@ -221,9 +229,7 @@ class Projections:
         if len(row["values"]) != projection.size:
             raise ExternalError(f"GDS's {algorithm} scored {len(row['values'])} of {projection.size} nodes.")
         values = np.empty(projection.size)
-        nodes = np.array(row["nodes"], np.int64)
-        known = projection.internal_ids
-        values[nodes if known is None else known.get_indexer(pd.Index(nodes))] = row["values"]
+        values[projection.places_of(np.array(row["nodes"], np.int64))] = row["values"]
         if not (np.isfinite(values) & (values >= 0)).all():
             raise ExternalError(f"GDS's {algorithm} gave a score that is negative or not finite.")
         return values

@@ -259,13 +259,14 @@ def test_a_change_between_counting_and_projecting(neo4j_current, monkeypatch, ro
             Projections, "project_natively", lambda *given: (neo4j_current.query(change), project(*given))[1]
         )
         record = network.enrich(SPECS, index=False)
-    assert routes == ["merged"]
+    assert routes == ["native" if "DELETE" in change else "merged"]
     assert record["counts"]["edges"] == network.graph().edge_count
+    stored = network.graph(["pagerank"]).attributes["pagerank"]
+    expected = network.rank("pagerank", engine="local").sort_index()["pagerank"]
+    np.testing.assert_allclose(stored, expected.where(expected.index != 50))
     if "DELETE" in change:
         assert (record["counts"]["nodes_skipped"], network.freshness()["changed"].all()) == (1, True)
     else:
-        stored = network.graph(["pagerank"]).attributes["pagerank"]
-        np.testing.assert_allclose(stored, network.rank("pagerank", engine="local").sort_index()["pagerank"])
         assert network.enrich(SPECS, index=False)["status"] == "skipped"
 
 
