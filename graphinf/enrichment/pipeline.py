@@ -1,6 +1,6 @@
 """`enrich`, from top to bottom: read, check, compute, write, index, record."""
 
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
@@ -124,6 +124,10 @@ class _Steps:
     def read(self, reading: ExitStack, *, dry_run: bool = False) -> _Read:
         """2. Read the network, or only count its edges, and refuse now what would stop the write."""
         connection, run, specs = self._connection, self._run, self._request.measures
+        may_stay = None
+        # GDS is asked where writes go, which a dry run need not reach.
+        with suppress(ExternalError) if dry_run else nullcontext():
+            may_stay = may_stay_for(connection, self._engine, specs)
         with run.timing("read"):
             graph = open_graph(
                 connection,
@@ -132,7 +136,7 @@ class _Steps:
                 not dry_run,
                 names_nodes(specs),
                 self._edges,
-                may_stay_for(connection, self._engine, specs),
+                may_stay,
             )
             stored = reading.enter_context(graph)
             fingerprint = self._note_network(stored)

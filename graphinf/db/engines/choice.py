@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from graphinf.db.engines.cypher import CypherEngine
 from graphinf.db.engines.gds import GdsEngine, absent_from_gds
-from graphinf.db.engines.gds_whole import WholeGdsEngine
+from graphinf.db.engines.gds_whole import WholeGdsEngine, require_heap
 from graphinf.db.engines.procedures import measure_refusal, source_refusal
 from graphinf.db.engines.projections import find_gds_problem
 from graphinf.db.read.graph import StoredGraph
@@ -26,6 +26,8 @@ def check_engine(name: str, source: DatabaseSource, specs: Sequence[Spec]) -> No
 def make_engine(name: str, stored: StoredGraph) -> GdsEngine | WholeGdsEngine | CypherEngine | None:
     """Return None for this process."""
     if stored.census is not None:
+        if name == "gds":
+            require_heap(stored.connection, stored.graph)
         return WholeGdsEngine(stored.connection, stored.graph, stored.census)
     if name == "cypher":
         if len(stored.nodes.keyless):

@@ -1,7 +1,7 @@
 """The engine for a job that GDS does whole: the edges stay in the server, and this process has only their census."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 from graphinf.db.connection import Connection
@@ -25,6 +25,8 @@ _MERGES_MUTUAL_PAIRS = {"kshell": False, "clustering": True}
 # Bytes of heap at the peak of projecting and computing, roughly as measured.
 _PER_NODE, _PER_EDGE = 300, 100
 _SHARE_OF_HEAP = 0.5
+# A native projection holds all relationships before it merges them.
+_MOST_REPEATS_PER_ARC = 2
 
 
 def heap_needed(nodes: int, edges: int) -> int:
@@ -39,24 +41,33 @@ def may_stay_for(connection: Connection, engine: str, specs: Sequence[Spec]) -> 
             return None
     if find_gds_problem(connection) is not None:
         return None
-    heap = cache(partial(_heap, connection))
+    if engine == "gds":
+        return lambda *_size: True
+    heap = _heap(connection)
 
     def fits(nodes: int, edges: int) -> bool:
-        if (limit := heap()) is None:
-            return engine == "gds" or edges <= MOST_EDGES
-        needed = heap_needed(nodes, edges)
-        said = f"GDS would need about {needed / 1e6:,.0f} MB for this network"
-        if engine == "gds" and needed > limit:
-            raise InputError(
-                f"{said}, and the server's heap is {limit / 1e6:,.0f} MB. "
-                f"Give it a larger one, or use {option('engine', 'auto')} or local."
-            )
-        if engine == "auto" and needed > _SHARE_OF_HEAP * limit:
-            note(f"{said}, over half of the server's heap. Reading it into this process.")
+        if heap is None:
+            return edges <= MOST_EDGES
+        if heap_needed(nodes, edges) > _SHARE_OF_HEAP * heap:
+            note(f"{_needs(nodes, edges)}, over half of the server's heap. Reading it into this process.")
             return False
         return True
 
     return fits
+
+
+def require_heap(connection: Connection, graph: Graph) -> None:
+    """Only GDS's native projection guards the server against running out of memory."""
+    size = graph.node_count, graph.edge_count
+    if (heap := _heap(connection)) is not None and heap_needed(*size) > heap:
+        raise InputError(
+            f"{_needs(*size)}, and the server's heap is {heap / 1e6:,.0f} MB. "
+            f"Give it a larger one, or use {option('engine', 'auto')} or local."
+        )
+
+
+def _needs(nodes: int, edges: int) -> str:
+    return f"GDS would need about {heap_needed(nodes, edges) / 1e6:,.0f} MB for this network"
 
 
 def _heap(connection: Connection) -> int | None:
@@ -156,6 +167,8 @@ def _native_aggregation(census: Census) -> str | None:
     if source.projection or source.where or source.type_weights or len(source.types) > 1:
         return None
     if tidied.loops or tidied.zero_weights or tidied.unequal_mirrors:
+        return None
+    if tidied.repeats > _MOST_REPEATS_PER_ARC * census.checksum.arcs:
         return None
     if not census.pairs.are_weighted:
         return "SINGLE"

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from graphinf.db.connection import Connection, ResultRow, open_idle_transactions
+from graphinf.db.connection import Connection, ResultRow, open_idle_transactions, rows
 from graphinf.db.errors import ServerError
 from graphinf.db.read.census import Census, Checksum
 from graphinf.runtime import ExternalError, TransientError, interruptibly, note, plural
@@ -22,6 +22,7 @@ from graphinf.runtime.jit import Floats, Ints
 
 _PREFIX = "graphinf-"
 _OURS = re.compile(_PREFIX + r"[0-9a-f]{32}-[0-9a-f]{8}")
+_CALL_TAG = "graphinf_gds"
 _DROP = "CALL gds.graph.drop($name, false) YIELD graphName RETURN graphName"
 
 
@@ -72,8 +73,13 @@ class Projections:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._cleanup = ExitStack()
+        self._unanswered: set[str] = set()
 
     def close(self) -> None:
+        # A call that was left behind would go on in the server, and might yet make a projection.
+        for call in list(self._unanswered):
+            with suppress(ExternalError):
+                self._connection.end_transactions(_CALL_TAG, call)
         self._cleanup.close()
 
     @cached_property
@@ -85,8 +91,17 @@ class Projections:
 
     def _row(self, query: str, parameters: dict[str, Any]) -> ResultRow:
         # GDS's Python client builds a record per node, and changes the process's warning filters.
+        def ask() -> ResultRow:
+            try:
+                with self._connection.begin(metadata={_CALL_TAG: call}) as tx:
+                    return rows(tx, query, parameters)[0]
+            finally:
+                self._unanswered.discard(call)
+
+        call = uuid.uuid4().hex
+        self._unanswered.add(call)
         try:
-            return interruptibly(lambda: self._connection.run(query, parameters))[0]
+            return interruptibly(ask)
         except ServerError as error:
             if re.search(f"`{_OURS.pattern}` does not exist", str(error)):
                 raise LostProjectionError(
@@ -179,14 +194,14 @@ class Projections:
         name, pairs = self._new_name(), census.pairs
         size, columns = len(pairs.internal_ids), pairs.columns
         blank = ", ".join(f"{'null' if each == 'b' else 0} AS {each}" for each in columns[1:])
-        rows = (
+        all_nodes = (
             f"CALL {{ {pairs.clauses} RETURN {', '.join(columns)} "
             f"UNION ALL UNWIND range(0, $size - 1) AS a RETURN a, {blank} }}"
         )
         # Of an arc and its mirror, one makes the edge.
         head = f"CASE WHEN way {'>' if census.simplification.mirrored else '<>'} 0 THEN b END"
         found = self._row(
-            Census.query(pairs, rows, _aggregation("a", head, _plain_arc(pairs.are_weighted))),
+            Census.query(pairs, all_nodes, _aggregation("a", head, _plain_arc(pairs.are_weighted))),
             pairs.parameters()
             | {"name": name, "size": size, "undirected": [] if census.directed else ["ARC"]},
         )

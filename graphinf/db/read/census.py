@@ -69,8 +69,8 @@ class Census:
     given: int
     weighed: int
     tails: int
-    is_sound: bool
-    """Whether there is an edge, and nothing to refuse or to compute with care."""
+    odd: int
+    """The pairs with a weight that is to be refused, or that GDS would lose."""
 
     @staticmethod
     def query(pairs: Pairs, rows: str | None = None, also: str | None = None) -> str:
@@ -113,9 +113,16 @@ class Census:
         zeros = row["given"] - row["loops"] - row["kept"]
         simplification = Simplification(row["loops"], repeats, zeros, mirrored, unequal, rule, added)
         directed = not (mirrored or pairs.ignore_direction)
-        is_sound = checksum.arcs > 0 and not row["odd"] and (row["weighed"] > 0 or source.weight is None)
-        counts = row["given"], row["weighed"], row["tails"]
-        return cls(pairs, checksum, directed, simplification, *counts, is_sound)
+        return cls(
+            pairs, checksum, directed, simplification, row["given"], row["weighed"], row["tails"], row["odd"]
+        )
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether there is an edge, and nothing that only a reading can judge."""
+        return (
+            self.checksum.arcs > 0 and not self.odd and (self.weighed > 0 or self.pairs.source.weight is None)
+        )
 
     @property
     def edge_count(self) -> int:

@@ -208,6 +208,8 @@ def _count(nodes: StoredNodes, keyed: KeyedNodes, projected: int, may_stay: MayS
             census = Census.take(connection, Pairs(source, internal_ids, projected))
     except TooLargeError:
         return None
+    if census.odd:
+        note(f"{plural(census.odd, 'edge')} may have a bad weight, so the network is read into this process.")
     if not (census.is_sound and may_stay(bare.node_count, census.edge_count)):
         return None
     if source.projection is None:

@@ -1,6 +1,8 @@
 """A job that GDS does whole says and stores what the local engine does, and its edges stay in the server."""
 
 import json
+import re
+import time
 
 import numpy as np
 import pytest
@@ -10,7 +12,13 @@ from graphinf.db.connection import Connection
 from graphinf.db.engines import gds_whole
 from graphinf.db.engines.projections import Projections
 from graphinf.db.read import graph, pairs
+from graphinf.db.runs.settings import Settings
 from graphinf.db.source import DatabaseSource
+from graphinf.enrichment.memory import Memory
+from graphinf.enrichment.pipeline import enrich
+from graphinf.enrichment.request import EnrichRequest
+from graphinf.measures import parse_measures
+from graphinf.runtime import running
 from tests.enrichment.scene import projections_on
 
 SPECS = ["pagerank", "articlerank", "kshell", "degree", "degree:mode=in,weighted=true,as=strength"]
@@ -38,7 +46,8 @@ def create(server, ties):
     )
     for kind in {tie[2] for tie in ties}:
         server.query(
-            f"UNWIND $ties AS tie MATCH (a:N {{id: tie[0]}}), (b:N {{id: tie[1]}}) CREATE (a)-[:{kind} {{w: tie[3]}}]->(b)",
+            f"UNWIND $ties AS tie MATCH (a:N {{id: tie[0]}}), (b:N {{id: tie[1]}}) "
+            f"CREATE (a)-[:{kind} {{w: tie[3]}}]->(b)",
             ties=[list(tie) for tie in ties if tie[2] == kind],
         )
 
@@ -75,21 +84,21 @@ def routes(monkeypatch):
 def agree(routes, caplog):
     """Enrich by both engines, compare, and return the route that `auto` took and what it said."""
 
-    def enrich(server, source, specs, engine):
+    def by(server, source, specs, engine):
         network = gi.connect(server.driver).network(**source)
         caplog.clear()
         routes.clear()
         with caplog.at_level("INFO", "graphinf"):
             record = network.enrich(specs, engine=engine, index=False)
-        said = sorted(each for each in caplog.messages if not each.startswith("Engines"))
+        said = sorted(each for each in caplog.messages if not re.search("^Engines|may have a bad", each))
         found = scores_on(server, record["properties"])
         network.clean()
         return found, said, record
 
     def compare(server, specs=SPECS, **source):
         source = source if "projection" in source else {"label": "N"} | source
-        expected, said_locally, local = enrich(server, source, specs, "local")
-        found, said, record = enrich(server, source, specs, "auto")
+        expected, said_locally, local = by(server, source, specs, "local")
+        found, said, record = by(server, source, specs, "auto")
         assert found == pytest.approx(expected, rel=1e-8)
         assert list(map(type, found.values())) == list(map(type, expected.values()))
         assert said == said_locally
@@ -212,7 +221,8 @@ def test_the_digest_is_of_the_graph_alone_and_is_part_of_the_stored_format(neo4j
         "MATCH (n:N {id: 23}) SET n.id = 24",
     ]:
         neo4j.query(change)
-        assert (digest := counted(neo4j, weight="w").digest) not in digests, change
+        digest = counted(neo4j, weight="w").digest
+        assert digest not in digests, change
         digests.add(digest)
 
 
@@ -279,6 +289,43 @@ def test_a_bad_weight_that_comes_after_the_count_is_refused(neo4j_current, monke
     with pytest.raises(gi.InputError, match="stored as text"):
         gi.connect(neo4j_current.driver).network("N", weight="w").enrich("pagerank")
     assert (scores_on(neo4j_current, ["pagerank"]), projections_on(neo4j_current)) == ({}, [])
+
+
+def test_a_call_that_was_left_behind_is_ended(neo4j_current):
+    def at_work():
+        return len(
+            neo4j_current.query("SHOW TRANSACTIONS YIELD metaData WHERE metaData.graphinf_gds IS NOT NULL")
+        )
+
+    def stop_once_at_work():
+        if at_work():
+            raise TimeoutError
+
+    projections = Projections(Connection(neo4j_current.driver))
+    with running(check=stop_once_at_work), pytest.raises(TimeoutError):
+        projections._row("UNWIND range(1, 100000) AS i UNWIND range(1, 20000) AS j RETURN max(i + j)", {})
+    projections.close()
+    for _ in range(50):
+        time.sleep(0.1 * at_work())
+    assert not at_work()
+
+
+def test_a_follower_that_requires_gds_refreshes_without_reading(neo4j_current, routes):
+    create(neo4j_current, random_ties(7))
+    connection, memory = Connection(neo4j_current.driver), Memory()
+    request = EnrichRequest(
+        DatabaseSource("N"), parse_measures("degree"), Settings(engine="gds", index=False)
+    )
+
+    def look():
+        before, run = connection.latest_commit(), request.new_run()
+        enrich(connection, request, run, memory=memory, only_if_stale=True)
+        return run.record["counts"]["values_written"], connection.latest_commit() == before
+
+    assert [look(), look()] == [(SIZE, False), (0, True)]
+    neo4j_current.query("MATCH (a:N {id: 22}), (b:N {id: 23}) CREATE (a)-[:T]->(b)")
+    assert [look(), look()] == [(2, False), (0, True)]
+    assert routes == ["native", "native"]
 
 
 def test_a_dry_run_projects_nothing_and_heeds_the_servers_heap(neo4j_current, cli, routes, monkeypatch):
