@@ -19,6 +19,7 @@ from graphinf.runtime.allocators import release_freed_memory
 
 _NARROW = np.iinfo(np.int32)
 _FEWEST_BYTES_CODED = 1 << 24
+_NEW_PER_KNOWN = 3
 _ROWS_BETWEEN_CHECKS = 1 << 23
 
 
@@ -80,8 +81,8 @@ class _CodedText:
     def add(self, cells: Column) -> None:
         self._waiting += pa.chunked_array(cells).cast(pa.large_string()).chunks
         self._waiting_bytes += cells.nbytes
-        # The known texts are hashed again each time, so at least as many new ones must come with them.
-        if self._waiting_bytes >= max(_FEWEST_BYTES_CODED, self._known.nbytes):
+        # The known texts are hashed again each time, so many more new ones must come with them.
+        if self._waiting_bytes >= max(_FEWEST_BYTES_CODED, _NEW_PER_KNOWN * self._known.nbytes):
             self._code_waiting()
 
     def _code_waiting(self) -> None:
