@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import graphinf as gi
@@ -67,6 +67,35 @@ def test_the_last_lines_of_a_long_file_count(tmp_path, tail, node, said, pack):
 def test_a_late_fault_is_named_by_its_line(read, tail, cause):
     with tiny_batches(chunk_bytes=9000, rows=1000), pytest.raises(gi.InputError, match=cause):
         read(RING.encode() + tail)
+
+
+ODD_CELLS = [
+    "1",
+    "22",
+    "ann",
+    " bo",
+    "",
+    "NA",
+    '"a,b"',
+    '"one\ntwo,2\n\nthree"',
+    '5" disk',
+    '"open',
+    "#tag",
+    "1.5",
+]
+
+
+@settings(max_examples=150)
+@given(
+    st.lists(st.lists(st.sampled_from(ODD_CELLS), min_size=1, max_size=3), min_size=1, max_size=6),
+    st.sampled_from(["", "source,target\n", "source,target,weight\n"]),
+    st.integers(1, 25),
+)
+def test_where_batches_end_changes_no_graph_note_or_error(rows, header, chunk_bytes):
+    data = (header + "\n".join(map(",".join, rows))).encode()
+    with tiny_batches(chunk_bytes):
+        in_batches = outcome(io.BytesIO(data))[1]
+    assert in_batches == outcome(io.BytesIO(data))[1]
 
 
 @given(st.lists(st.integers(0, 12), max_size=8), st.integers(1, 30))
