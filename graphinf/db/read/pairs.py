@@ -147,7 +147,11 @@ class Pairs:
     def _grouped(self, weight: str | None, kind: str, is_along: str) -> str:
         """From a row for each relationship between `n` and `m`, to the lists of their weights."""
         kept = f"n, m, {is_along} AS is_along" if self.ignore_direction else "n, m"
-        value = "CASE WHEN stored IS NULL THEN 1.0 WHEN stored >= 0 THEN toFloat(stored) ELSE -1.0 END"
+        # To Cypher, −0.0 equals 0 and yet is less.
+        value = (
+            "CASE WHEN stored IS NULL THEN 1.0 WHEN stored = 0 THEN 0.0 "
+            "WHEN stored > 0 THEN toFloat(stored) ELSE -1.0 END"
+        )
         if self.source.type_weights:
             kept += f", coalesce($_factors[{kind}], 1.0) AS factor"
             value += " * factor"

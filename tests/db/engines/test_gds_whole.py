@@ -112,7 +112,7 @@ def agree(routes, caplog):
     return compare
 
 
-UNTIDY = {"loops": True, "repeats": True, "weights": [0, None, *FRACTIONS], "types": "TU"}
+UNTIDY = {"loops": True, "repeats": True, "weights": [0, -0.0, None, *FRACTIONS], "types": "TU"}
 CASES = {
     "tidy": ({}, {"weight": "w", "types": "T", "flow": "against"}, "native"),
     "repeated": ({"repeats": True, "types": "TU"}, {"key": "name"}, "native"),
