@@ -133,8 +133,13 @@ CASES = {
     "extreme weights": ({"weights": [1e-200, 1]}, {"weight": "w"}, "read"),
 }
 
+# Each shape of query takes the server a second to plan.
+ALWAYS = ("tidy", "mirrored", "untidy and undirected", "factors")
 
-@pytest.mark.parametrize("case", CASES)
+
+@pytest.mark.parametrize(
+    "case", [case if case in ALWAYS else pytest.param(case, marks=pytest.mark.slow) for case in CASES]
+)
 def test_gds_agrees_with_the_local_engine(neo4j, agree, case):
     shape, source, route = CASES[case]
     create(neo4j, random_ties(len(case), **shape))
@@ -172,8 +177,8 @@ def test_arcs_are_turned_in_the_server(neo4j, agree):
     ("orientation", "source"),
     [
         ("NATURAL", {"weight": "w", "type_weights": {"U": 3}}),
-        ("REVERSE", {"weight": "w", "directed": False, "types": "T"}),
-        ("UNDIRECTED", {}),
+        pytest.param("REVERSE", {"weight": "w", "directed": False, "types": "T"}, marks=pytest.mark.slow),
+        pytest.param("UNDIRECTED", {}, marks=pytest.mark.slow),
     ],
 )
 def test_a_users_projection_is_scored_and_left_as_it_was(neo4j, agree, monkeypatch, orientation, source):
