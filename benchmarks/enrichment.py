@@ -150,11 +150,14 @@ def against_plain_gds():
 @benchmark
 def edges_stay_in_the_server():
     """The same nodes, with few relationships and with many."""
-    nodes, counts, peaks = 100_000, (500_000, 4_000_000), {"auto": [], "local": []}
+    nodes, peaks = 100_000, {"auto": [], "local": []}
+    every = random_arcs(4_000_000, nodes)
+    some = every.groupby("source").head(5)
+    counts = len(some), len(every)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "arcs.parquet"
-        for count in counts:
-            random_arcs(count, nodes).to_parquet(path, index=False)
+        for arcs, count in zip((some, every), counts, strict=True):
+            arcs.to_parquet(path, index=False)
             scores = gi.rank(gi.read(path, flow="against"), IN_GDS)
             assert len(scores) == nodes
             with stopped_server() as server:
