@@ -17,7 +17,7 @@ from graphinf.diffusion.stochastic.live_edges import with_one_chance
 from graphinf.diffusion.stochastic.percolation import root_of
 from graphinf.diffusion.stochastic.prefixes import infections_by, mean_of_runs
 from graphinf.runtime import map_chunks, spans
-from graphinf.runtime.jit import Floats, Ints, kernel
+from graphinf.runtime.jit import Floats, Ints, int64, kernel
 from graphinf.runtime.rng import NEVER, bits, stream_key
 
 _ENTRIES_PER_RUN = 50_000
@@ -105,7 +105,7 @@ def _grow_outbreaks(
                         ring[back], waiting[head] = head, True
                         back = back + 1 if back < size else 0
                 if front != back:
-                    node = int(ring[front])
+                    node = int64(ring[front])
                     front = front + 1 if front < size else 0
                     waiting[node], now = False, arrivals[node]
                     found = infections_by(contagion, stream, node, heads, delays)

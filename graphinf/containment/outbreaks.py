@@ -80,10 +80,12 @@ def start_outbreak(sources: Ints, size: int, key: np.uint64, index: int, count: 
 
 @kernel
 def edge_between(contagion: Contagion, edge_of_arc: Ints, tail: int, head: int) -> int:
-    first = contagion.indptr[tail]
-    return int(
-        edge_of_arc[first + np.searchsorted(contagion.indices[first : contagion.indptr[tail + 1]], head)]
-    )
+    """By bisection, since `np.searchsorted` is slow to compile."""
+    first, last = int64(contagion.indptr[tail]), int64(contagion.indptr[tail + 1]) - 1
+    while first < last:
+        middle = (first + last) >> 1
+        first, last = (middle + 1, last) if contagion.indices[middle] < head else (first, middle)
+    return int64(edge_of_arc[first])
 
 
 @kernel
@@ -138,7 +140,7 @@ def _draw(
                 if step > contagion.steps:
                     continue
                 if unit < size and len(edge_of_arc):
-                    slots[used, 0] = size + edge_between(contagion, edge_of_arc, unit, head)
+                    slots[used, 0] = size + edge_between(contagion, edge_of_arc, int64(unit), head)
                     slots[used, 2], slots[used, 3], arcs[listed, 0] = min(step, 2**30), head, used - first
                     used += 1
                 else:
