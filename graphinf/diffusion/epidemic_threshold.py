@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from graphinf.graph.core import Graph
 
 # Far below the threshold, spread only counts neighbours. Far above it, all nodes reach the same crowd.
@@ -16,10 +14,8 @@ DEFAULT_IN_WORDS = "1.5 times the epidemic threshold, at most 1, or 0.3 on a dir
 def epidemic_threshold(graph: Graph) -> float:
     """Return the arcs over the two-arc walks that do not turn back. Undirected, that is ⟨k⟩ / (⟨k²⟩ − ⟨k⟩)."""
     arcs = len(graph.out_arcs.indices)
-    onward = (
-        float(graph.in_arcs.degrees().astype(np.float64) @ graph.out_arcs.degrees())
-        - graph.mirrored_arc_count
-    )
+    # In whole numbers, since BLAS takes longer to wake its threads than to add.
+    onward = int(graph.in_arcs.degrees() @ graph.out_arcs.degrees()) - graph.mirrored_arc_count
     return arcs / onward if onward else math.inf
 
 
