@@ -23,6 +23,7 @@ from numba.core.typing import Signature
 
 from graphinf.runtime.compile_ahead import compiling
 from graphinf.runtime.kernel_key import Compilable, Options, is_kernel, kernel_key
+from graphinf.runtime.pipeline import Pipeline
 
 _SHARED_OPTIONS: Options = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _LONGEST_WAIT_SECONDS = 60
@@ -36,11 +37,13 @@ class Dispatcher(CPUDispatcher):  # type: ignore[misc]
     def __init__(self, kernel: Compilable, *, for_python: bool) -> None:
         """What only other kernels call needs no code to unpack Python's objects, which is slow to compile."""
         function = kernel.py_func
-        copy = FunctionType(function.__code__, function.__globals__, function.__name__, function.__defaults__)
+        copy = FunctionType(
+            function.__code__, {**function.__globals__}, function.__name__, function.__defaults__
+        )
         # Numba names the machine code's symbols after this, and two different ones must never share a name.
         copy.__qualname__ = f"{_keyed_name(kernel)}.{'outer' if for_python else 'inner'}"
         options = {**kernel.targetoptions, **_SHARED_OPTIONS, "no_cpython_wrapper": not for_python}
-        super().__init__(copy, targetoptions=options)
+        super().__init__(copy, targetoptions=options, pipeline_class=Pipeline)
         self._compiler.compile = compiling(function)(self._compiler.compile)
         # No folder may be able to hold the cache, as in a read-only container.
         with suppress(RuntimeError):
