@@ -4,11 +4,12 @@ import os
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, nullcontext
 from contextvars import ContextVar, copy_context
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -16,6 +17,7 @@ from graphinf.runtime.context import holding
 from graphinf.runtime.errors import check_count
 from graphinf.runtime.progress import progress_bar
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _POLL_SECONDS = 0.1
@@ -26,6 +28,8 @@ class _Settings:
     workers: int | None = None
     cluster: Any = None
     check: Callable[[], None] | None = None
+    seats: threading.Semaphore | None = None
+    """Where two calls share the workers, a thread holds one of these while it works."""
 
 
 _settings: ContextVar[_Settings] = ContextVar("graphinf.runtime.parallel", default=_Settings())  # noqa: B039
@@ -127,6 +131,11 @@ def map_chunks(
             yield result
 
 
+def map_on_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """Return `function(item)` for each item. This is for short work on arrays, not worth sending to a cluster."""
+    return list(_on_threads(function, (), [(item,) for item in items]))
+
+
 def _on_threads(
     kernel: Callable[..., Result], shared: tuple[Any, ...], chunks: Sequence[tuple[Any, ...]]
 ) -> Generator[Result, None, None]:
@@ -136,17 +145,45 @@ def _on_threads(
         return
     workers = worker_count()
     pool = ThreadPoolExecutor(workers, thread_name_prefix="graphinf")
-    submitted = (pool.submit(copy_context().run, kernel, *shared, *chunk) for chunk in chunks)
+    submitted = (pool.submit(copy_context().run, _seated, kernel, *shared, *chunk) for chunk in chunks)
     try:
         pending: deque[Future[Result]] = deque(islice(submitted, 4 * workers))
         while pending:
             checkpoint()
-            # A wait without a time limit cannot be interrupted on Windows.
-            if wait([pending[0]], _POLL_SECONDS).done:
+            if _is_done_soon(pending[0]):
                 pending.extend(islice(submitted, 1))
                 yield pending.popleft().result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _seated(call: Callable[..., Result], *arguments: Any) -> Result:
+    with _settings.get().seats or nullcontext():
+        return call(*arguments)
+
+
+def _is_done_soon(future: Future[Any]) -> bool:
+    """Wait a little, and leave the seat to others meanwhile. Windows cannot interrupt a wait with no limit."""
+    with ExitStack() as stack:
+        if not future.done() and (seats := _settings.get().seats):
+            seats.release()
+            stack.callback(seats.acquire)
+        return bool(wait([future], _POLL_SECONDS).done)
+
+
+def side_by_side(work: Callable[[], Result], other_work: Callable[[], object]) -> Result:
+    """Do both, and return what the first gives. They share the workers, so each fills the other's gaps."""
+    settings, workers = _settings.get(), worker_count()
+    if workers == 1 or settings.cluster is not None:
+        result = work()
+        other_work()
+        return result
+    seats = threading.Semaphore(workers)
+    with holding(_settings, replace(settings, seats=seats)), closing(Background()) as background, seats:
+        finish = background.start(partial(_seated, other_work))
+        result = work()
+        finish()
+        return result
 
 
 class Background:
@@ -161,7 +198,7 @@ class Background:
         future = self._pool.submit(copy_context().run, self._run, call)
 
         def result() -> Result:
-            while not wait([future], _POLL_SECONDS).done:
+            while not _is_done_soon(future):
                 checkpoint()
             return future.result()
 

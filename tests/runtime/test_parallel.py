@@ -8,7 +8,15 @@ import time
 import pytest
 
 import graphinf as gi
-from graphinf.runtime.parallel import map_chunks, running, spans, worker_count
+from graphinf.runtime.parallel import (
+    map_chunks,
+    map_on_threads,
+    pause,
+    running,
+    side_by_side,
+    spans,
+    worker_count,
+)
 from graphinf.runtime.wording import called_from_shell, in_caller_terms
 
 
@@ -31,6 +39,40 @@ def test_results_come_in_order_from_at_most_that_many_threads(workers):
         values, threads = zip(*map_chunks(slow_first, (100,), [(i,) for i in range(40)], "test"), strict=True)
     assert values == tuple(range(100, 140))
     assert len(set(threads)) <= workers
+
+
+@pytest.mark.parametrize("workers", [1, 2, 3])
+def test_two_calls_side_by_side_share_the_workers(workers):
+    at_work, counts = set(), []
+
+    def step(item):
+        at_work.add(threading.get_ident())
+        counts.append(len(at_work))
+        time.sleep(0.002)
+        at_work.remove(threading.get_ident())
+        return item
+
+    def work():
+        return [step("alone"), *map_on_threads(step, range(12)), step("alone")]
+
+    with running(workers):
+        assert side_by_side(work, work) == ["alone", *range(12), "alone"]
+    assert len(counts) == 28
+    assert max(counts) <= workers
+
+
+def test_two_calls_side_by_side_do_overlap():
+    both = threading.Barrier(2, timeout=30)
+    with running(2):
+        assert side_by_side(both.wait, both.wait) in (0, 1)
+
+
+def test_of_two_calls_side_by_side_either_can_fail_and_the_first_ends_the_other():
+    with running(2):
+        with pytest.raises(ZeroDivisionError):
+            side_by_side(lambda: 1 / 0, lambda: pause(3600))
+        with pytest.raises(ZeroDivisionError):
+            side_by_side(list, lambda: 1 / 0)
 
 
 def test_a_failing_chunk_ends_the_work():
