@@ -12,7 +12,7 @@ from graphinf.diffusion.review import describe_ignored_weights, review_model
 from graphinf.diffusion.spreading import simulate_spread
 from graphinf.evaluation.budget import runs_to_try
 from graphinf.evaluation.comparison import list_lengths, top_index
-from graphinf.evaluation.correlation import Ranking, tau_a, tau_b
+from graphinf.evaluation.correlation import Ranking, rank_columns, tau_a, tau_b
 from graphinf.evaluation.evaluator import Evaluator, SimulationResult
 from graphinf.evaluation.options import RunsAtFirst
 from graphinf.evaluation.plan import EvaluationPlan, one_of
@@ -47,12 +47,18 @@ class Evaluation(Result):
     every node's scores, and its mean spread as the only seed under each model, over `runs` runs.
     """
 
-    def __init__(self, graph: Graph, scores: pd.DataFrame, plan: EvaluationPlan) -> None:
-        """Simulate each model, and judge `scores`, which are in the graph's node order."""
+    def __init__(
+        self,
+        graph: Graph,
+        scores: pd.DataFrame,
+        plan: EvaluationPlan,
+        rankings: Mapping[str, Ranking] | None = None,
+    ) -> None:
+        """Simulate each model, and judge `scores`, which are in the graph's node order, and may have `rankings`."""
         self.baseline = one_of(plan.baseline or scores.columns[0], scores.columns, "measure")
         self._graph = graph
         self._plan = plan
-        self._rankings = {name: Ranking(scores[name]) for name in scores.columns}
+        self._rankings = rankings or rank_columns(scores)
         evaluator = Evaluator(graph, self._rankings, plan.by, plan.top)
         self._models = {name: parse_model(each.spec) for name, each in plan.models.items()}
         for runs in runs_to_try(plan.runs, graph, list(self._models.values())):

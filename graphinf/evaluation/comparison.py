@@ -1,17 +1,19 @@
 """Measures against each other."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from graphinf.evaluation.correlation import Ranking, agreement
+from graphinf.evaluation.correlation import Ranking, agreement, rank_columns
 from graphinf.evaluation.plan import one_of
 from graphinf.graph.core import Graph
 from graphinf.presentation import Presentation, Result, record_of
 from graphinf.runtime import InputError
-from graphinf.runtime.jit import Floats
+from graphinf.runtime.jit import Floats, Ints
+from graphinf.runtime.parallel import map_on_threads
 
 _STATISTICS = ["tau_a", "tau_b", "spearman", "kendall_p", "spearman_p", "top_overlap"]
 
@@ -24,28 +26,29 @@ class Comparison(Result):
     the density of edges among its best `top` nodes. `scores` holds every node's scores.
     """
 
-    def __init__(self, graph: Graph, scores: pd.DataFrame, top: int) -> None:
+    def __init__(
+        self, graph: Graph, scores: pd.DataFrame, top: int, rankings: Mapping[str, Ranking] | None = None
+    ) -> None:
         self.scores = scores
         self.top = min(top, graph.node_count)
         self._graph = graph
-        self._rankings = {name: Ranking(scores[name]) for name in scores.columns}
-        rows = [
-            {"measure": first, "other": second, **self._agreement(first, second)}
-            for first, second in combinations(scores.columns, 2)
-        ]
+        self._rankings = rankings or rank_columns(scores)
+        rows = map_on_threads(self._row, combinations(scores.columns, 2))
         self.pairs = pd.DataFrame(rows, columns=["measure", "other", *_STATISTICS])
         self.measures = pd.DataFrame({"measure": scores.columns, "std": scores.std(ddof=0).to_numpy()})
         self.measures["distinct"] = [ranking.distinct for ranking in self._rankings.values()]
         self.measures["rich_club"] = self.rich_club([self.top]).iloc[0].to_numpy()
 
-    def _agreement(self, first: str, second: str) -> dict[str, float]:
-        return agreement(self._rankings[first], self._rankings[second], self.top)
+    def _row(self, pair: tuple[str, str]) -> dict[str, Any]:
+        first, second = pair
+        figures = agreement(self._rankings[first], self._rankings[second], self.top)
+        return {"measure": first, "other": second, **figures}
 
     def matrix(self, statistic: str = "tau_b") -> pd.DataFrame:
         """Return one column of `pairs` as a square table."""
         one_of(statistic, _STATISTICS, "statistic")
         names = self.scores.columns
-        square = np.diag([self._agreement(name, name)[statistic] for name in names])
+        square = np.diag([self._row((name, name))[statistic] for name in names])
         rows, columns = np.triu_indices(len(names), 1)
         square[rows, columns] = square[columns, rows] = self.pairs[statistic]
         return pd.DataFrame(square, index=names.rename("measure"), columns=names)
@@ -53,8 +56,12 @@ class Comparison(Result):
     def rich_club(self, tops: Iterable[int] | None = None) -> pd.DataFrame:
         """Return the density of edges among each measure's best nodes, for each length of list in `tops`."""
         lengths = top_index(list_lengths(self._graph.node_count)[1:] if tops is None else tops, self._graph)
-        densities = {name: _top_densities(self._graph, each) for name, each in self._rankings.items()}
-        return pd.DataFrame({name: each[lengths - 1] for name, each in densities.items()}, index=lengths)
+        longest = max(lengths, default=1)
+        densities = {
+            name: _top_densities(self._graph, each.best_first[:longest])[lengths - 1]
+            for name, each in self._rankings.items()
+        }
+        return pd.DataFrame(densities, index=lengths)
 
     def _summary(self) -> str:
         pairs = self.pairs.dropna(subset="tau_b").sort_values("tau_b", kind="stable")
@@ -94,11 +101,14 @@ def top_index(tops: Iterable[int], graph: Graph) -> "pd.Index[int]":
     return pd.Index(lengths, dtype=np.int64, name="top")
 
 
-def _top_densities(graph: Graph, ranking: Ranking) -> Floats:
-    """Return the density among the best 1, 2, … n nodes. An arc is inside once its lower end is."""
-    place = np.empty(graph.node_count, np.int64)
-    place[ranking.best_first] = np.arange(graph.node_count)
-    joins = np.maximum(place[graph.out_arcs.tails()], place[graph.out_arcs.indices])
-    inside = np.cumsum(np.bincount(joins, minlength=graph.node_count))
-    sizes = np.arange(2.0, graph.node_count + 1)
+def _top_densities(graph: Graph, top: Ints) -> Floats:
+    """Return the density among the first 1, 2, … nodes of a top list. An arc is inside once its lower end is."""
+    indptr, indices, _ = graph.out_arcs
+    place = np.full(graph.node_count, len(top), np.int32)
+    place[top] = np.arange(len(top))
+    degrees = indptr[top + 1] - indptr[top]
+    arcs = np.repeat(indptr[top] - np.cumsum(degrees) + degrees, degrees) + np.arange(degrees.sum())
+    joins = np.maximum(np.repeat(place[top], degrees), place[indices[arcs]])
+    inside = np.cumsum(np.bincount(joins, minlength=len(top))[: len(top)])
+    sizes = np.arange(2.0, len(top) + 1)
     return np.concatenate([[np.nan], inside[1:] / (sizes * (sizes - 1))])

@@ -1,8 +1,9 @@
 """How far two rankings agree: Kendall's tau-a and tau-b, Spearman's rho and top-k overlap.
 
-Algorithm: concordant pairs are counted with a Fenwick tree.
-Invariant: the tree holds exactly the nodes that the first ranking puts strictly higher.
-Cost: n log n.
+Algorithm: concordant pairs are counted with a Fenwick tree. Nodes that tie for last place, as most do in a directed
+network, are neither sorted nor visited.
+Invariant: the tree holds exactly the visited nodes that one ranking puts strictly lower.
+Cost: n, and m log n for the m nodes above last place.
 """
 
 import math
@@ -10,9 +11,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from graphinf.measures import merge_near_ties
-from graphinf.runtime.jit import Floats, Ints, interpretable, kernel
+from graphinf.runtime.jit import Floats, Ints, int64, interpretable, kernel
+from graphinf.runtime.parallel import map_on_threads
 
 _MOST_FOR_EXACT_P = 33
 
@@ -21,59 +24,84 @@ class Ranking:
     """Scores reduced to their order, sorted once for any number of comparisons.
 
     `levels` numbers the distinct scores from the lowest up; scores that differ only by rounding share one.
+    `above_last` lists the nodes that are not on level 0, from the lowest up.
     """
 
     def __init__(self, scores: Any) -> None:
-        _, self.levels, self.level_sizes = np.unique(
-            merge_near_ties(scores), return_inverse=True, return_counts=True
-        )
-        self.size = len(self.levels)
+        values = np.asarray(scores, np.float64)
+        self.size = len(values)
+        lowest = values.min(initial=np.inf)
+        order = np.flatnonzero(values > lowest).astype(np.int32)
+        order = order[np.argsort(values[order])]
+        ascending = np.append(lowest, values[order])
+        starts = np.flatnonzero(ascending[1:] != ascending[:-1])
+        starts = starts[np.diff(merge_near_ties(np.append(lowest, ascending[starts + 1]))) > 0]
+        bounds = np.append(starts + self.size - len(order), self.size)
+        sizes = np.diff(bounds[bounds > 0], prepend=0)
+        self.level_sizes = sizes.astype(np.int32)
         self.distinct = len(self.level_sizes)
+        self.above_last = order[starts[0] :] if len(starts) else order[:0]
+        self.levels = np.zeros(self.size, np.int32)
+        self.levels[self.above_last] = np.repeat(np.arange(1, self.distinct), sizes[1:])
         self.pairs = self.size * (self.size - 1) // 2
-        self.untied_pairs = self.pairs - int(self.level_sizes @ (self.level_sizes - 1)) // 2
+        self.untied_pairs = self.pairs - int(sizes @ (sizes - 1)) // 2
 
     @cached_property
     def best_first(self) -> Ints:
         """Node positions from the highest score down; ties break by id, ascending."""
-        return np.argsort(-self.levels, kind="stable")
+        leading = np.flatnonzero(self.levels)
+        leading = leading[np.argsort(-self.levels[leading], kind="stable")]
+        return np.concatenate([leading, np.flatnonzero(self.levels == 0)], dtype=np.int32)
 
     @cached_property
+    def net_wins(self) -> Ints:
+        """For each level, how many nodes are below it, less how many are above."""
+        return (2 * np.cumsum(self.level_sizes) - self.level_sizes - self.size).astype(np.int32)
+
     def centered_ranks(self) -> Floats:
         """Each node's rank less the mean rank; tied nodes share the mean of their ranks."""
-        by_level = np.cumsum(self.level_sizes) - (self.level_sizes + self.size) / 2
-        ranks: Floats = by_level[self.levels]
+        ranks: Floats = (self.net_wins / 2).take(self.levels)
         return ranks
 
 
 @interpretable
 @kernel
-def _concordance(best_first: Ints, levels: Ints, other_levels: Ints, other_distinct: int) -> int:
-    """Visit nodes from the top of one ranking down, counting the earlier ones in a Fenwick tree."""
-    tree = np.zeros(other_distinct + 1, np.int32)
-    at_level = np.zeros(other_distinct, np.int32)
+def _concordance(level_sizes: Ints, other_levels: Ints, tree: Ints, at_level: Ints) -> int:
+    """Visit nodes from the bottom of one ranking up, counting the earlier ones by their level in the other."""
     total = counted = 0
-    for place, node in enumerate(best_first):
+    for level_size in level_sizes:
+        size = int64(level_size)
+        for place in range(counted, counted + size):
+            below, slot = 0, int64(other_levels[place])
+            tied = int64(at_level[slot])
+            while slot > 0:
+                below += int64(tree[slot])
+                slot &= slot - 1
+            total += 2 * below + tied - counted
         # Nodes join the tree only once their own level is past, so ties count for nothing.
-        while counted < place and levels[best_first[counted]] != levels[node]:
-            slot = other_levels[best_first[counted]]
+        for place in range(counted, counted + size):
+            slot = int64(other_levels[place])
             at_level[slot] += 1
             slot += 1
-            while slot <= other_distinct:
+            while slot < len(tree):
                 tree[slot] += 1
                 slot += slot & -slot
-            counted += 1
-        below, slot = 0, other_levels[node]
-        while slot > 0:
-            below += tree[slot]
-            slot -= slot & -slot
-        above = counted - below - at_level[other_levels[node]]
-        total += above - below
+        counted += size
     return total
 
 
 def concordance(x: Ranking, y: Ranking) -> int:
     """Return the pairs of nodes that both rankings order alike, less those they order oppositely."""
-    return int(_concordance(x.best_first, x.levels, y.levels, y.distinct))
+    visited, other = (x, y) if len(x.above_last) < len(y.above_last) else (y, x)
+    levels = other.levels.take(visited.above_last)
+    among = _concordance(visited.level_sizes[1:], levels, *np.zeros((2, other.distinct), np.int32))
+    # The visited nodes' wins over each other cancel, which leaves those over the nodes in last place.
+    return int(among) + int(other.net_wins.take(levels).sum(dtype=np.int64))
+
+
+def rank_columns(scores: pd.DataFrame) -> dict[str, Ranking]:
+    columns = [scores[name].to_numpy() for name in scores.columns]
+    return dict(zip(scores.columns, map_on_threads(Ranking, columns), strict=True))
 
 
 def tau_a(x: Ranking, y: Ranking) -> float:
@@ -83,12 +111,16 @@ def tau_a(x: Ranking, y: Ranking) -> float:
 
 def tau_b(x: Ranking, y: Ranking) -> float:
     """Concordance as a share of the untied pairs. It is undefined for a constant ranking."""
-    return _ratio(concordance(x, y), math.sqrt(x.untied_pairs * y.untied_pairs))
+    return _ratio(concordance(x, y), _untied_pairs(x, y))
+
+
+def _untied_pairs(x: Ranking, y: Ranking) -> float:
+    return math.sqrt(x.untied_pairs * y.untied_pairs)
 
 
 def spearman(x: Ranking, y: Ranking) -> float:
     """Pearson's correlation of the ranks. It is undefined for a constant ranking."""
-    u, v = x.centered_ranks, y.centered_ranks
+    u, v = x.centered_ranks(), y.centered_ranks()
     # BLAS would add in an order that depends on its threads.
     return _ratio((u * v).sum(), math.sqrt((u * u).sum() * (v * v).sum()))
 
@@ -100,12 +132,12 @@ def top_overlap(x: Ranking, y: Ranking, top: int) -> float:
 
 def agreement(x: Ranking, y: Ranking, top: int) -> dict[str, float]:
     """Return every figure for two rankings. The p-values are two-sided; tau-a and tau-b share theirs."""
-    rho = spearman(x, y)
+    rho, net_pairs = spearman(x, y), concordance(x, y)
     return {
-        "tau_a": tau_a(x, y),
-        "tau_b": tau_b(x, y),
+        "tau_a": _ratio(net_pairs, x.pairs),
+        "tau_b": _ratio(net_pairs, _untied_pairs(x, y)),
         "spearman": rho,
-        "kendall_p": _kendall_p(x, y),
+        "kendall_p": _kendall_p(x, y, net_pairs),
         "spearman_p": _spearman_p(rho, x.size),
         "top_overlap": top_overlap(x, y, top),
     }
@@ -115,7 +147,7 @@ def _ratio(part: float, whole: float) -> float:
     return min(1.0, max(-1.0, float(part / whole))) if whole else math.nan
 
 
-def _kendall_p(x: Ranking, y: Ranking) -> float:
+def _kendall_p(x: Ranking, y: Ranking, net_pairs: int) -> float:
     """By the normal approximation with ties corrected for; exact for a few nodes without ties."""
     if x.distinct < 2 or y.distinct < 2:
         return math.nan
@@ -130,7 +162,7 @@ def _kendall_p(x: Ranking, y: Ranking) -> float:
         + x_pairs * y_pairs / (2 * n * (n - 1))
         + x_triples * y_triples / (9 * n * (n - 1) * (n - 2))
     )
-    return math.erfc(abs(concordance(x, y)) / math.sqrt(2 * variance))
+    return math.erfc(abs(net_pairs) / math.sqrt(2 * variance))
 
 
 def _tie_sums(ranking: Ranking) -> tuple[float, float, float]:

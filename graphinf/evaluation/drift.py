@@ -15,7 +15,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from graphinf.evaluation.correlation import Ranking
-from graphinf.evaluation.verdicts import half_means
+from graphinf.evaluation.verdicts import Halves
 from graphinf.runtime.jit import Bools, Floats, Ints
 
 _MOST_PAIRS = 200_000
@@ -25,14 +25,12 @@ _SPLITS = 4
 class UnsettledPairs:
     """`starved` marks the nodes that could reach others, and in these runs never did."""
 
-    def __init__(self, criterion: str, batch_means: Floats, truth: Ranking, starved: Bools) -> None:
+    def __init__(self, criterion: str, halves: Halves, truth: Ranking, starved: Bools) -> None:
         self._criterion, self._truth = criterion, truth
         one, other = _pairs(truth.size)
         doubt, is_unseen = np.zeros(len(one)), starved[one] | starved[other]
-        halves = zip(
-            range(_SPLITS), half_means(batch_means), half_means(batch_means, rest=True), strict=False
-        )
-        for _, *means in halves:
+        for shift in range(_SPLITS):
+            means = halves.means(shift), halves.means(shift, rest=True)
             first, second = (np.sign(each[one] - each[other]) for each in means)
             # Nodes that are level in both halves truly spread alike, as do all that influence no one.
             doubt += (1 - first * second) * ((first != 0) | (second != 0) | is_unseen)
@@ -50,7 +48,7 @@ class UnsettledPairs:
     def _stakes(self, ranking: Ranking) -> Floats:
         truth = self._truth
         if self._criterion == "spearman":
-            ranks, true_ranks = ranking.centered_ranks, truth.centered_ranks
+            ranks, true_ranks = ranking.centered_ranks(), truth.centered_ranks()
             stakes = ranks[self._one] - ranks[self._other]
             whole = 2 * math.sqrt((ranks**2).sum() * (true_ranks**2).sum())
         else:

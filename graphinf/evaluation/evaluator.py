@@ -10,10 +10,11 @@ from graphinf.diffusion.model import Model
 from graphinf.diffusion.spreading import expected_spreads
 from graphinf.evaluation.correlation import Ranking, agreement, concordance, spearman, tau_a, tau_b
 from graphinf.evaluation.drift import UnsettledPairs
-from graphinf.evaluation.verdicts import BATCHES, CRITICAL, Leaderboard, half_means
+from graphinf.evaluation.verdicts import BATCHES, CRITICAL, HALVES, Halves, Leaderboard
 from graphinf.graph.core import Graph
-from graphinf.runtime import checkpoint
+from graphinf.runtime.allocators import release_freed_memory
 from graphinf.runtime.jit import Floats
+from graphinf.runtime.parallel import map_on_threads
 from graphinf.runtime.rng import stream_key
 
 _CORRELATIONS = {"tau_a": tau_a, "tau_b": tau_b, "spearman": spearman}
@@ -43,9 +44,12 @@ class Evaluator:
         self._by = by
         self._top = top
         self._degrees = Ranking(graph.ties.degrees())
-        self._by_degree = {name: self._within_degree(each) for name, each in rankings.items()}
+        self._by_degree = dict(
+            zip(rankings, map_on_threads(self._within_degree, rankings.values()), strict=True)
+        )
 
     def simulate(self, model: Model, runs: int, random_seed: int) -> SimulationResult:
+        release_freed_memory(BATCHES * self._graph.node_count)
         # A measure that is itself a simulation must not be judged by its own coins.
         own_seed = int(stream_key(random_seed, "evaluate")) >> 1
         batch_means = expected_spreads(self._graph, model, runs=runs, random_seed=own_seed, batches=BATCHES)
@@ -54,33 +58,36 @@ class Evaluator:
     def judge(self, batch_means: Floats, *, is_random: bool = True) -> SimulationResult:
         spreads = batch_means.mean(axis=0)
         truth = Ranking(spreads)
-        truth_by_degree = self._within_degree(truth)
-        statistics = {name: agreement(ranking, truth, self._top) for name, ranking in self._rankings.items()}
-        for name, row in statistics.items():
-            row["top_spread"] = self._top_spread(self._rankings[name], spreads)
-            row["tau_within_degree"] = self._tau_within_degree(self._by_degree[name], truth_by_degree)
+        judged = partial(self._statistics, spreads, truth, self._within_degree(truth))
+        statistics = dict(zip(self._rankings, map_on_threads(judged, self._rankings), strict=True))
         values = np.array([row[self._by] if truth.distinct > 1 else np.nan for row in statistics.values()])
-        half_values = np.array([self._criterion_values(half) for half in half_means(batch_means)])
-        drifts_on = (
-            self._drifts(batch_means, truth) if is_random and self._by in _CORRELATIONS else self._no_drift
-        )
+        halves = Halves(batch_means)
+        half_values = np.array(map_on_threads(partial(self._criterion_values, halves), range(HALVES)))
+        drifts_on = self._drifts(halves, truth) if is_random and self._by in _CORRELATIONS else self._no_drift
         leaderboard = Leaderboard(self._by, list(statistics), values, half_values, drifts_on)
-        first, second = (Ranking(half.mean(axis=0)) for half in np.split(batch_means, 2))
+        first, second = map_on_threads(lambda half: Ranking(half.mean(axis=0)), np.split(batch_means, 2))
         leader_is_clear = _is_clearly_ahead(batch_means, *truth.best_first[:2])
         return SimulationResult(spreads, statistics, leaderboard, tau_b(first, second), leader_is_clear)
 
-    def _drifts(self, batch_means: Floats, truth: Ranking) -> Callable[[int], Floats]:
-        starved = (batch_means == 1).all(axis=0) & (self._graph.downstream.degrees() > 0)
-        return partial(
-            UnsettledPairs(self._by, batch_means, truth, starved).drifts, list(self._rankings.values())
-        )
+    def _statistics(
+        self, spreads: Floats, truth: Ranking, truth_by_degree: Ranking, name: str
+    ) -> dict[str, float]:
+        return {
+            **agreement(self._rankings[name], truth, self._top),
+            "top_spread": self._top_spread(self._rankings[name], spreads),
+            "tau_within_degree": self._tau_within_degree(self._by_degree[name], truth_by_degree),
+        }
+
+    def _drifts(self, halves: Halves, truth: Ranking) -> Callable[[int], Floats]:
+        starved = ~halves.reached_others & (self._graph.downstream.degrees() > 0)
+        return partial(UnsettledPairs(self._by, halves, truth, starved).drifts, list(self._rankings.values()))
 
     def _no_drift(self, _best: int) -> Floats:
         """Noise does not bias a mean spread."""
         return np.zeros(len(self._rankings))
 
-    def _criterion_values(self, spreads: Floats) -> list[float]:
-        checkpoint()
+    def _criterion_values(self, halves: Halves, shift: int) -> list[float]:
+        spreads = halves.means(shift)
         if self._by == "top_spread":
             return [self._top_spread(each, spreads) for each in self._rankings.values()]
         truth = Ranking(spreads)
@@ -91,7 +98,7 @@ class Evaluator:
 
     def _within_degree(self, ranking: Ranking) -> Ranking:
         """Rank by degree first, so that two such rankings agree on every pair of unequal degree."""
-        return Ranking(self._degrees.levels * ranking.distinct + ranking.levels)
+        return Ranking(self._degrees.levels * np.int64(ranking.distinct) + ranking.levels)
 
     def _tau_within_degree(self, x: Ranking, y: Ranking) -> float:
         across = self._degrees.untied_pairs

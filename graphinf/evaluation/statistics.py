@@ -73,9 +73,9 @@ def _assortativity(ties: Arcs) -> float | None:
     if not len(ties.indices):
         return None
     degrees = ties.degrees()
-    deviations = degrees - degrees[ties.indices].mean()
-    here, there = np.repeat(deviations, degrees), deviations[ties.indices]
-    return _ratio((here * there).sum(), (here * here).sum())
+    # A node is the end of as many edges as its degree.
+    deviations = degrees - degrees @ degrees / len(ties.indices)
+    return _ratio((deviations * ties.sums_of(deviations)).sum(), (degrees * deviations**2).sum())
 
 
 def _distances(ties: Arcs, random_seed: int) -> dict[str, Any]:

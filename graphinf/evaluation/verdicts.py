@@ -7,14 +7,14 @@ Ranks differ: among nodes that truly spread alike, noise sets the whole order, a
 show as little as half of that variance. So for correlations the variance is doubled, which errs toward caution.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from graphinf.runtime.jit import Floats
+from graphinf.runtime.jit import Bools, Floats
 from graphinf.runtime.wording import in_series
 
 BATCHES = 20
@@ -24,19 +24,26 @@ CRITICAL = 3.610
 _ROUNDING = 1e-12
 _MOST_NAMED = 3
 _SLIGHT = 0.01
+_SQUARES = np.unique(np.arange(1, HALVES) ** 2 % HALVES)
 
 CRITERIA = {"tau_a": "tau-a", "tau_b": "tau-b", "spearman": "Spearman", "top_spread": "top spread"}
 
 
-def half_means(batch_means: Floats, *, rest: bool = False) -> Iterator[Floats]:
-    """Yield each node's mean spread over each half, or over the `rest` of the runs.
+class Halves:
+    """The halves of a simulation, which has a row for each batch. They are Paley's: shifts of the squares modulo 19."""
 
-    The halves are Paley's: shifts of the squares modulo 19.
-    """
-    squares = np.unique(np.arange(1, HALVES) ** 2 % HALVES)
-    for shift in range(HALVES):
-        half = np.append((squares + shift) % HALVES, HALVES)
-        yield batch_means[np.setdiff1d(range(BATCHES), half) if rest else half].mean(axis=0)
+    def __init__(self, batch_means: Floats) -> None:
+        self._batch_means = batch_means
+        self.reached_others: Bools = (batch_means != 1).any(axis=0)
+        self._spreaders = np.flatnonzero(self.reached_others)
+
+    def means(self, shift: int, *, rest: bool = False) -> Floats:
+        """Return each node's mean spread over one half, or over the `rest` of the runs."""
+        half = np.append((_SQUARES + shift) % HALVES, HALVES)
+        batches = np.setdiff1d(range(BATCHES), half) if rest else half
+        means = np.ones(len(self.reached_others))
+        means[self._spreaders] = sum(self._batch_means[at][self._spreaders] for at in batches) / len(batches)
+        return means
 
 
 @dataclass(frozen=True)

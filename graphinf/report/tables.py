@@ -52,9 +52,9 @@ def node_rows(found: Findings) -> list[dict[str, Any]]:
         [each.size + 1 - np.cumsum(each.level_sizes)[each.levels[nodes]] for each in rankings.values()]
     )
     are_tied = np.column_stack(
-        [2 * each.level_sizes[each.levels[nodes]] > each.size for each in rankings.values()]
+        [each.level_sizes[each.levels[nodes]] > each.size / 2 for each in rankings.values()]
     )
-    scores = evaluation.scores[list(rankings)].to_numpy(np.float64)[nodes]
+    scores = evaluation.scores.iloc[nodes][list(rankings)].to_numpy(np.float64)
     ids = found.graph.ids[nodes]
     names = found.graph.captions.names_of(ids)
     return [

@@ -17,9 +17,9 @@ from graphinf.evaluation.verdicts import (
     BATCHES,
     CRITICAL,
     HALVES,
+    Halves,
     Leaderboard,
     format_statistic,
-    half_means,
     with_error,
 )
 from tests.support.graphs import graph_of
@@ -216,7 +216,7 @@ def test_only_a_node_that_could_have_spread_by_chance_leaves_its_pairs_unsettled
 def test_on_many_nodes_a_sample_of_pairs_gives_the_drift():
     size, last_half = 700, np.arange(700) >= 350
     spreads = np.tile(np.where(last_half, 1.0, 2.0 + np.arange(size)), (BATCHES, 1))
-    pairs = UnsettledPairs("tau_a", spreads, Ranking(spreads[0]), last_half)
+    pairs = UnsettledPairs("tau_a", Halves(spreads), Ranking(spreads[0]), last_half)
     drift = pairs.drifts([Ranking(np.zeros(size)), Ranking(np.arange(size))], 0)
     assert drift.tolist() == pytest.approx([0, 350 * 349 / (700 * 699)], abs=0.005)
 
@@ -297,7 +297,10 @@ def test_an_unknown_model_is_refused_as_such_though_its_name_is_no_spec(name):
 
 
 def test_the_rest_of_the_runs_is_what_a_half_leaves_out():
-    halves, rests = (np.array(list(half_means(np.eye(BATCHES), rest=each))) for each in (False, True))
+    halves, rests = (
+        np.array([Halves(np.eye(BATCHES)).means(shift, rest=each) for shift in range(BATCHES - 1)])
+        for each in (False, True)
+    )
     assert np.array_equal(halves > 0, rests == 0)
 
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from graphinf.evaluation.correlation import Ranking, agreement
+from graphinf.measures import best_first, merge_near_ties
 
 
 def figures(x, y, top=10):
@@ -35,6 +36,17 @@ def test_a_constant_ranking_has_tau_a_zero_and_nothing_else():
 
 def test_scores_that_differ_by_rounding_are_ties():
     assert figures([0.1 + 0.2, 0.3, 0.7], [1, 2, 3]) == figures([1, 1, 2], [1, 2, 3])
+
+
+@given(st.lists(st.sampled_from([-2.0, 0.3, 0.1 + 0.2, 0.7, 0.1 * 7, 1.0, 1e15, 1e15 + 1]), max_size=12))
+def test_a_ranking_numbers_the_distinct_scores(scores):
+    merged, ranking = merge_near_ties(scores).tolist(), Ranking(scores)
+    distinct = sorted(set(merged))
+    levels = [distinct.index(each) for each in merged]
+    assert ranking.levels.tolist() == levels
+    assert ranking.level_sizes.tolist() == [merged.count(each) for each in distinct]
+    assert ranking.levels[ranking.above_last].tolist() == sorted(filter(None, levels))
+    assert ranking.best_first.tolist() == best_first(scores).tolist()
 
 
 @given(two_columns())

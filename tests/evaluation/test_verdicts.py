@@ -14,7 +14,7 @@ from graphinf.evaluation.correlation import Ranking, spearman, tau_a, tau_b
 from graphinf.evaluation.drift import UnsettledPairs
 from graphinf.evaluation.evaluator import Evaluator
 from graphinf.evaluation.options import OPEN_ENDED
-from graphinf.evaluation.verdicts import BATCHES, HALVES, Leaderboard, half_means
+from graphinf.evaluation.verdicts import BATCHES, HALVES, Halves, Leaderboard
 
 
 def verdict_on(values, noise, drifts=0):
@@ -24,7 +24,7 @@ def verdict_on(values, noise, drifts=0):
 
 
 def test_the_halves_are_balanced_and_orthogonal():
-    signs = np.sign(np.array(list(half_means(np.eye(BATCHES)))) - 1 / BATCHES)
+    signs = np.sign(np.array(list(map(Halves(np.eye(BATCHES)).means, range(HALVES)))) - 1 / BATCHES)
     assert not signs.sum(axis=1).any()
     assert np.array_equal(signs @ signs.T, BATCHES * np.eye(HALVES))
 
@@ -71,13 +71,21 @@ def test_a_lead_that_may_drift_away_is_not_clear():
     assert "it is 0.050 ± 0.001, and may drift by 0.080" in verdict["verdict"]
 
 
+@given(st.integers(0, HALVES - 1), st.integers(0, 1000))
+def test_a_half_is_the_mean_of_its_batches(shift, seed):
+    random = np.random.default_rng(seed)
+    batches = 1 + random.poisson([0, 0.05, 0.05, 1, 0, 3], (BATCHES, 6)) / 7
+    is_in_half = Halves(np.eye(BATCHES)).means(shift) > 0
+    assert Halves(batches).means(shift) == pytest.approx(batches[is_in_half].mean(axis=0))
+
+
 @given(st.integers(3, 12), st.integers(0, 1000))
 def test_the_drift_matches_a_count_over_pairs(size, seed):
     random = np.random.default_rng(seed)
     batches = 1 + random.poisson(random.choice([0, 0.05, 1, 3], size), (BATCHES, size)).astype(float)
     best, rival = random.integers(0, 4, (2, size))
     starved = (batches == 1).all(axis=0) & (random.random(size) < 0.5)
-    splits = list(zip(half_means(batches), half_means(batches, rest=True), strict=True))[:4]
+    splits = [(Halves(batches).means(shift), Halves(batches).means(shift, rest=True)) for shift in range(4)]
     doubts = []
     for pair in combinations(range(size), 2):
         leads, says = (np.sign(scores[pair[0]] - scores[pair[1]]) for scores in (best, rival))
@@ -85,14 +93,14 @@ def test_the_drift_matches_a_count_over_pairs(size, seed):
             first, second = (np.sign(half[pair[0]] - half[pair[1]]) for half in halves)
             is_true_tie = first == second == 0 and not starved[list(pair)].any()
             doubts.append(0 if is_true_tie or says in (0, leads) else 1 - first * second)
-    pairs = UnsettledPairs("tau_a", batches, Ranking(batches.mean(axis=0)), starved)
+    pairs = UnsettledPairs("tau_a", Halves(batches), Ranking(batches.mean(axis=0)), starved)
     assert pairs.drifts([Ranking(best), Ranking(rival)], 0) == pytest.approx([0, np.mean(doubts)])
 
 
 @pytest.mark.parametrize("correlation", [tau_a, tau_b, spearman])
 def test_where_nothing_is_settled_a_rival_may_gain_all_that_it_would_if_it_were_right(correlation):
     rival, flat = Ranking(np.arange(30) // 3), Ranking(np.zeros(30))
-    pairs = UnsettledPairs(correlation.__name__, np.ones((BATCHES, 30)), rival, np.ones(30, bool))
+    pairs = UnsettledPairs(correlation.__name__, Halves(np.ones((BATCHES, 30))), rival, np.ones(30, bool))
     assert pairs.drifts([flat, rival], 0)[1] == pytest.approx(correlation(rival, rival))
 
 

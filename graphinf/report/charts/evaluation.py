@@ -76,7 +76,7 @@ def scatter(result: Evaluation, canvas: Canvas) -> Figure:
 
 def _draw_dots(axes: Any, ranking: Ranking, spreads: Any, color: str) -> None:
     """Of many nodes, draw the top ones and ever fewer further down, evenly along the logarithmic axis."""
-    ranks, shown = (ranking.size + 1) / 2 - ranking.centered_ranks, ranking.best_first
+    ranks, shown = (ranking.size + 1) / 2 - ranking.centered_ranks(), ranking.best_first
     if ranking.size > MOST_DOTS:
         shown = shown[np.unique(np.geomspace(1, ranking.size, MOST_DOTS).astype(int)) - 1]
     few = ranking.size <= LINEAR_UP_TO
