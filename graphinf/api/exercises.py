@@ -1,5 +1,6 @@
 """Small jobs that between them call every kernel. `python -m graphinf.api.exercises NAME…` runs some."""
 
+import gc
 import logging
 import sys
 from collections.abc import Callable
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from graphinf.api import functions
+from graphinf.evaluation.correlation import Ranking, concordance
 from graphinf.graph.core import Graph
 from graphinf.measures import MEASURES
 from graphinf.measures.betweenness import most_shortest_paths
@@ -82,6 +84,15 @@ def _logs(graph: Graph) -> None:
     functions.evaluate(graph, "degree", log=log)
 
 
+def _correlation() -> None:
+    concordance(Ranking([0, 1]), Ranking([0, 1]))
+
+
+def _usual_seeds(graph: Graph) -> None:
+    for method in ("degree_discount", "auto"):
+        functions.select_seeds(graph, 2, "sir", method, runs=_RUNS)
+
+
 def _usual_blocking(graph: Graph) -> None:
     functions.block(graph, 2, model="sir", runs=_RUNS)
 
@@ -96,15 +107,19 @@ EVERYTHING = {
     exercise.__name__.lstrip("_"): partial(_both_ways, exercise)
     for exercise in (_measures, _blocking, _every_node, _seeds, _spread, _logs, _dismantling, _lengths)
 }
-# These are the last steps of a report.
+# These are steps of a report.
 _AHEAD = {
+    "correlation": _correlation,
     "directed_blocking": lambda: _usual_blocking(_network(True)),
     "undirected_blocking": lambda: _usual_blocking(_network(False)),
     "usual_spread": lambda: _spread(_network(True), ("sir",)),
+    "usual_seeds": lambda: _usual_seeds(_network(True)),
 }
 
 if __name__ == "__main__":
     logger.setLevel(logging.ERROR)
+    # The compiler makes millions of objects and keeps most, so searching them often would take a tenth of its time.
+    gc.set_threshold(3_000_000)
     for name in sys.argv[1:]:
         (EVERYTHING | _AHEAD)[name]()
         print(name, flush=True)

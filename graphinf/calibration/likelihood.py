@@ -9,7 +9,7 @@ Cost: for each step, the distinct rows times the square of their entries.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, optimize, sparse
+from scipy import linalg, sparse
 
 from graphinf.runtime import checkpoint
 from graphinf.runtime.jit import Bools, Floats
@@ -71,11 +71,13 @@ class Likelihood:
 
     def _newton_step(self, hazards: Floats, free: Bools) -> tuple[Floats, float]:
         """Return the step, and the gain that the slope promises along it."""
+        from scipy.optimize import nnls
+
         slope = self.counts * pull(self.causes @ hazards) @ self.causes - self._costs
         scales, root = self._curvature(hazards, free)
         target = root @ (hazards[free] * scales) + linalg.solve_triangular(root, slope[free] / scales, "T")
         step = np.zeros(len(hazards))
-        step[free] = optimize.nnls(root, target, maxiter=50 * len(root))[0] / scales - hazards[free]
+        step[free] = nnls(root, target, maxiter=50 * len(root))[0] / scales - hazards[free]
         return step, float((slope * step).sum())
 
     def _curvature(self, hazards: Floats, free: Bools) -> tuple[Floats, Floats]:

@@ -21,11 +21,12 @@ _LONGEST_NAME = 200
 def describe_nodes(found: Findings) -> list[dict[str, Any]]:
     """Return a record for each drawn node. `reaches` pairs other drawn nodes with the chance, in percent."""
     graph, nodes, scores = found.graph, found.layout.nodes, found.evaluation.scores
+    columns = {str(measure): column.to_numpy()[nodes] for measure, column in scores.items()}
     chances = _chances(found)
     records = []
     for at, (node, name) in enumerate(zip(nodes, graph.captions.names_of(graph.ids[nodes]), strict=True)):
         own = {"spread": text.amount(found.spreads[node])}
-        own |= {str(measure): tables.number(column.iloc[node]) for measure, column in scores.items()}
+        own |= {measure: tables.number(column[at]) for measure, column in columns.items()}
         others = np.flatnonzero(chances[at] >= LEAST_CHANCE) if at < len(chances) else None
         reaches = (
             None if others is None else [[int(i), round(100 * chances[at, i])] for i in others if i != at]

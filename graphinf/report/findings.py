@@ -23,15 +23,17 @@ from graphinf.diffusion.spreading import simulate_spread
 from graphinf.evaluation.against_spread import Evaluation, review_models
 from graphinf.evaluation.budget import visits_per_run
 from graphinf.evaluation.comparison import Comparison
+from graphinf.evaluation.correlation import rank_columns
 from graphinf.evaluation.options import EvaluationOptions, RunsAtFirst, Sweep
 from graphinf.evaluation.plan import EvaluationPlan, describe_turned, usual_measures
 from graphinf.evaluation.verdicts import BATCHES
 from graphinf.graph.core import Graph
-from graphinf.measures import Scorer, attributes_needed, parse_measures
+from graphinf.measures import Scorer
 from graphinf.presentation import present
 from graphinf.report.charts.layout import Layout, lay_out
-from graphinf.report.options import ReportOptions
-from graphinf.runtime import InputError, as_flag, check_count, warn
+from graphinf.report.plan import ReportPlan
+from graphinf.runtime import InputError, as_flag, warn
+from graphinf.runtime.allocators import release_freed_memory
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.specs import Spec
 from graphinf.seeds.campaign import Campaign, plan_campaign
@@ -50,22 +52,6 @@ _PATH_VISITS = 500_000_000
 _CERTIFIED = Spec("auto", {"memory": "0.5"}, "auto")
 _BLOCKING_EFFORT = 0.5
 _SWEEP_FACTORS = (0.25, 0.5, 1, 1.5, 2)
-
-
-class ReportPlan:
-    """The options with their specs parsed. Making one checks every name and number, before any work."""
-
-    def __init__(self, options: ReportOptions) -> None:
-        self.log = options.log_source() if options.names_a_log else None
-        for name, number in {"k": options.k, "runs": options.runs}.items():
-            if number is not None:
-                check_count(name, number)
-        self.k = options.k
-        self.runs = options.runs
-        self.fits_model = self.log is not None and options.model is None
-        self.model = replace(Spec.parse("sir" if options.model is None else options.model), alias=None)
-        self.measures = None if options.measures is None else parse_measures(options.measures)
-        self.attributes = [*attributes_needed(self.measures or ()), *parse_model(self.model).attributes]
 
 
 class LogFindings(NamedTuple):
@@ -91,6 +77,8 @@ class Findings:
 
     `spreads` is each node's under `model`. The first selection is the certified one. `caveats` are the warnings
     on the model and the measures. `twins` says why some measures come twice.
+
+    Seeds and containment are found when first asked for, so that the rest can be drawn meanwhile.
     """
 
     graph: Graph
@@ -101,17 +89,26 @@ class Findings:
     evaluation: Evaluation
     sweep: Evaluation
     comparison: Comparison
-    selections: list[SeedSet]
-    outbreak: Spread
     left_out: list[str]
     caveats: list[str]
     log: LogFindings | None
-    contain: Callable[[], Containment]
     twins: str | None
+    side_runs: int
+    select: Callable[[], list[SeedSet]]
+    contain: Callable[[], Containment]
+
+    @cached_property
+    def selections(self) -> list[SeedSet]:
+        return self.select()
+
+    @cached_property
+    def outbreak(self) -> Spread:
+        return simulate_spread(
+            self.graph, self.selections[0].seeds, self.model, self.side_runs, self.random_seed
+        )
 
     @cached_property
     def containment(self) -> Containment:
-        """Found when first asked for, so that a first report can draw while these kernels still compile."""
         return self.contain()
 
 
@@ -131,10 +128,11 @@ def gather_findings(analysis: Analysis, plan: ReportPlan) -> Findings:
     side_runs = plan.runs or _affordable_runs(graph, model, _SIDE_VISITS)
     scorer = analysis.scorer()
     scores = scorer.table(specs)
+    rankings = rank_columns(scores)
 
     def evaluate(model: Spec, sweep: Sweep | None, runs: int) -> Evaluation:
         options = EvaluationOptions(models=str(model), sweep=sweep, runs=runs, top=TOP)
-        return Evaluation(graph, scores, EvaluationPlan(specs, options, random_seed))
+        return Evaluation(graph, scores, EvaluationPlan(specs, options, random_seed), rankings)
 
     evaluation = evaluate(model, None, runs)
     # A fitted model is what it is, however weakly it spreads.
@@ -149,7 +147,6 @@ def gather_findings(analysis: Analysis, plan: ReportPlan) -> Findings:
             f"{side_runs:,}; {as_flag('runs')} sets them all."
         )
     methods = _seed_methods(evaluation, specs)
-    selections = [choose_seeds(scorer, campaign, model, method, side_runs) for method in methods]
     spreads = evaluation.spreads.iloc[:, 0].to_numpy()
     return Findings(
         graph=graph,
@@ -159,18 +156,19 @@ def gather_findings(analysis: Analysis, plan: ReportPlan) -> Findings:
         layout=lay_out(graph, spreads),
         evaluation=evaluation,
         sweep=evaluate(*_sweep_around(model, graph), side_runs),
-        comparison=Comparison(graph, scores, TOP),
-        selections=selections,
-        outbreak=simulate_spread(graph, selections[0].seeds, model, side_runs, random_seed),
+        comparison=Comparison(graph, scores, TOP, rankings),
         left_out=left_out,
         caveats=caveats,
         log=_judge_on_log(log, fit, scores, plan, random_seed) if log and fit else None,
-        contain=partial(_contain, scorer, campaign, model, min(side_runs, _FULL_RUNS)),
         twins=None if plan.measures else describe_turned(graph),
+        side_runs=side_runs,
+        select=lambda: [choose_seeds(scorer, campaign, model, method, side_runs) for method in methods],
+        contain=partial(_contain, scorer, campaign, model, min(side_runs, _FULL_RUNS)),
     )
 
 
 def _contain(scorer: Scorer, campaign: Campaign, model: Spec, runs: int) -> Containment:
+    release_freed_memory(BATCHES * scorer.graph.node_count)
     try:
         contagion = parse_model(model).live_edge_form(scorer.graph)
     except InputError as refusal:

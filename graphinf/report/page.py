@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import warnings
 from collections.abc import Iterator, Mapping
 from functools import partial
 from importlib import resources
@@ -18,9 +19,11 @@ from graphinf.measures import best_first
 from graphinf.report import drawing, tables, text
 from graphinf.report.charts.evaluation import MOST_DOTS
 from graphinf.report.charts.style import format_correlation, label
-from graphinf.report.findings import Findings, ReportPlan, gather_findings
-from graphinf.report.pictures import FULL, PHONE, draw_pictures
+from graphinf.report.findings import Findings, gather_findings
+from graphinf.report.pictures import FULL, PHONE, draw_picks, draw_rankings
+from graphinf.report.plan import ReportPlan
 from graphinf.runtime import percent, plural, version
+from graphinf.runtime.parallel import side_by_side
 
 _LONGEST_TITLE = 120
 _LONGEST_MEANING = 800
@@ -73,8 +76,12 @@ def _template() -> jinja2.Template:
 
 
 def _content(found: Findings, stats: Mapping[str, Any]) -> dict[str, Any]:
-    # First, since the text asks for `found.containment`, whose kernels may still be compiling.
-    pictures = draw_pictures(found)
+    # Drawing and compiling each set warnings aside for a while, and on two threads may leave them so.
+    with warnings.catch_warnings():
+        pictures, drawn_nodes = side_by_side(
+            lambda: (draw_rankings(found), drawing.describe_nodes(found)),
+            lambda: (found.containment, found.outbreak),
+        )
     rows = tables.node_rows(found)
     listed = "Every node" if len(rows) == found.graph.node_count else f"{len(rows):,} leading nodes"
     return {
@@ -95,9 +102,9 @@ def _content(found: Findings, stats: Mapping[str, Any]) -> dict[str, Any]:
         },
         "caveats": found.caveats,
         "log": found.log,
-        "pictures": pictures,
+        "pictures": pictures | draw_picks(found),
         "drawn_whole": len(found.layout.nodes) == found.graph.node_count,
-        "drawn_nodes": drawing.describe_nodes(found),
+        "drawn_nodes": drawn_nodes,
         "least_chance": drawing.LEAST_CHANCE,
         "overlays": {"wide": drawing.overlay(found, FULL), "narrow": drawing.overlay(found, PHONE)},
         "rows": rows,

@@ -29,27 +29,33 @@ class Picture:
     narrow: str | None = None
 
 
-def draw_pictures(found: Findings) -> dict[str, Picture]:
-    """Return each picture under the name by which the template places it."""
+def draw_rankings(found: Findings) -> dict[str, Picture]:
+    """Return the pictures that need no picks, each under the name by which the template places it."""
     graph, layout = found.graph, found.layout
     pictures = {
         "network": _full(text.network(found), network.draw_network, graph, found.spreads, layout, "spread"),
         "scatter": _full(text.scatter(found), evaluation.scatter, found.evaluation),
         "sweep": _half(text.sweep(found), evaluation.sweep, found.sweep),
         "correlation": _half(present(found.comparison).paragraph, comparison.correlation, found.comparison),
+        "degrees": _half(text.degrees(graph), network.degrees, graph),
+    }
+    if found.log and found.log.fit.held_out:
+        pictures["calibration"] = _half(text.calibration(found.log.fit), logs.calibration, found.log.fit)
+    if found.log and found.log.evaluation:
+        pictures["leads"] = _half(text.leads(found.log.evaluation), logs.leads, found.log.evaluation)
+    return pictures
+
+
+def draw_picks(found: Findings) -> dict[str, Picture]:
+    pictures = {
         "seeds": _half(text.seed_methods(found), spread.spread_against_k, found.selections),
         "curve": _half(text.curve(found), spread.curve, found.outbreak),
-        "degrees": _half(text.degrees(graph), network.degrees, graph),
     }
     blockings, sensors, _ = found.containment
     if blockings:
         pictures["blocking"] = _half(text.blocking_methods(blockings), spread.outbreak_against_k, blockings)
     if sensors:
-        pictures["sensors"] = _half(text.sensors(graph, sensors), spread.detection_against_k, [sensors])
-    if found.log and found.log.fit.held_out:
-        pictures["calibration"] = _half(text.calibration(found.log.fit), logs.calibration, found.log.fit)
-    if found.log and found.log.evaluation:
-        pictures["leads"] = _half(text.leads(found.log.evaluation), logs.leads, found.log.evaluation)
+        pictures["sensors"] = _half(text.sensors(found.graph, sensors), spread.detection_against_k, [sensors])
     return pictures
 
 

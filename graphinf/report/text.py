@@ -88,7 +88,7 @@ def network(found: Findings) -> str:
     graph, layout = found.graph, found.layout
     shown = len(layout.nodes)
     top = min(10, max(2, shown // 3))
-    tied = graph.ties.matrix(weighted=False)[layout.nodes[:top]][:, layout.nodes[:top]].nnz // 2
+    tied = graph.ties.pattern()[layout.nodes[:top]][:, layout.nodes[:top]].nnz // 2
     pairs = top * (top - 1) // 2
     close = ", so they tend to reach the same nodes" if pairs > 1 and tied > 0.4 * pairs else ""
     said = (

@@ -19,6 +19,8 @@ from graphinf.runtime.wording import in_caller_terms
 
 # Each takes about 300 MB.
 _MOST_HELPERS = 8
+# A helper has one core, and idle BLAS threads would spin on the others.
+_HELPERS_SETTINGS = {"GRAPHINF_INTERPRET": "0", "OPENBLAS_NUM_THREADS": "1"}
 
 _on_next_compile: deque[Callable[[], None]] = deque()
 _exercises_module: str
@@ -51,7 +53,7 @@ def _start_helper(exercises: Sequence[str]) -> "subprocess.Popen[str]":
     """Start a process that prints each exercise's name once it is done."""
     return subprocess.Popen(
         [sys.executable, "-P", "-m", _exercises_module, *exercises],
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "GRAPHINF_INTERPRET": "0"},
+        env=os.environ | _HELPERS_SETTINGS | {"PYTHONPATH": os.pathsep.join(sys.path)},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

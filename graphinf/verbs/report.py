@@ -1,3 +1,4 @@
+import gc
 import os
 from contextlib import AbstractContextManager
 from dataclasses import KW_ONLY, dataclass
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from graphinf.db.source import DatabaseSource
 from graphinf.io.export.destination import PAGE_KINDS, check_destination
 from graphinf.io.options import FileSource
+from graphinf.io.raw.limits import collector_paused
 from graphinf.rendering.html import framed_page
 from graphinf.rendering.plain import shown_as
 from graphinf.report.options import ReportOptions
@@ -52,7 +54,7 @@ class WriteReport(ReportOptions, Request):
     title: Annotated[str | None, Flag("The page's heading; by default, the source's name.", "TEXT")] = None
 
     def run(self, setup: "Setup") -> Path:
-        from graphinf.report.findings import ReportPlan
+        from graphinf.report.plan import ReportPlan
 
         plan = ReportPlan(self)
         check_destination(self.path, PAGE_KINDS)
@@ -70,14 +72,24 @@ class WriteReport(ReportOptions, Request):
         return _UNNAMED if self.title is None else self.title
 
     def show(self, setup: "Setup", shell: Shell) -> None:
-        note(f"Wrote {self.run(setup)}.")
+        # The libraries and the compiler make millions of objects, and hardly any garbage.
+        with collector_paused():
+            note(f"Wrote {self.run(setup)}.")
+            if not gc.get_freeze_count():
+                # This makes them all old at once, where the next collection would visit each.
+                gc.freeze()
+                gc.unfreeze()
 
 
 def _compiling_the_last_steps(graph: "Graph") -> AbstractContextManager[None]:
-    """Other cores compile what a report needs last, while this one starts on what it needs first."""
+    """Other cores compile what a report needs last, while this one starts on what it needs first.
+
+    The seeds are needed before the spread, so they go to whichever process is free first.
+    """
     from graphinf.diffusion.stochastic.outbreaks import total_runs
     from graphinf.runtime.compile_ahead import compiling_ahead
     from graphinf.runtime.jit import dispatcher_of
 
-    steps = ["usual_spread", "directed_blocking" if graph.directed else "undirected_blocking"]
+    blocking = "directed_blocking" if graph.directed else "undirected_blocking"
+    steps = ["correlation", blocking, "usual_spread", "usual_seeds"]
     return compiling_ahead(steps, at_once=not dispatcher_of(total_runs).is_compiled)

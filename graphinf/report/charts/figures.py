@@ -137,7 +137,8 @@ def _usual_kind(subject: Any) -> str | None:
 def disable_math(figure: Figure) -> Figure:
     """Keep a name such as `$x$` from being set as mathematics."""
     for text in figure.findobj(Text):
-        text.set(parse_math=False, usetex=False)
+        text.set_parse_math(False)
+        text.set_usetex(False)
     return figure
 
 

@@ -29,7 +29,7 @@ class Layout:
 
 def lay_out(graph: Graph, influence: Floats) -> Layout:
     nodes = _influential_part(graph, best_first(influence))
-    among = sparse.triu(graph.ties.matrix(weighted=False)[nodes][:, nodes]).tocoo()
+    among = sparse.triu(graph.ties.pattern()[nodes][:, nodes]).tocoo()
     most_edges = _MOST_EDGES if len(nodes) == graph.node_count else _MOST_EDGES_IN_PART
     edges = _thin_edges(np.column_stack(among.coords), most_edges)
     return Layout(nodes, edges, among.nnz, _stress_layout(len(nodes), edges))

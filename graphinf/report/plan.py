@@ -1,0 +1,25 @@
+"""What a report will work out, checked before any work and before the slow imports."""
+
+from dataclasses import replace
+
+from graphinf.diffusion.model import parse_model
+from graphinf.measures import attributes_needed, parse_measures
+from graphinf.report.options import ReportOptions
+from graphinf.runtime import check_count
+from graphinf.runtime.specs import Spec
+
+
+class ReportPlan:
+    """The options with their specs parsed. Making one checks every name and number."""
+
+    def __init__(self, options: ReportOptions) -> None:
+        self.log = options.log_source() if options.names_a_log else None
+        for name, number in {"k": options.k, "runs": options.runs}.items():
+            if number is not None:
+                check_count(name, number)
+        self.k = options.k
+        self.runs = options.runs
+        self.fits_model = self.log is not None and options.model is None
+        self.model = replace(Spec.parse("sir" if options.model is None else options.model), alias=None)
+        self.measures = None if options.measures is None else parse_measures(options.measures)
+        self.attributes = [*attributes_needed(self.measures or ()), *parse_model(self.model).attributes]
