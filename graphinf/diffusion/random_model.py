@@ -82,7 +82,11 @@ class RandomModel(Model):
         key = stream_key(random_seed, "all nodes")
         if is_certain(contagion):
             return np.tile(route(graph, contagion, key, [(0, 1)]).astype(np.float64), (len(groups), 1))
-        means: Floats = route(graph, contagion, key, groups) / np.diff(groups)
+        totals = route(graph, contagion, key, groups)
+        # Row by row in the same memory, since the table can be larger than the graph.
+        means = totals.view(np.float64)
+        for row, (start, stop) in enumerate(groups):
+            means[row] = totals[row] / (stop - start)
         return means
 
     def prefix_spreads(

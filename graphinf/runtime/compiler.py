@@ -3,11 +3,13 @@
 This builds on classes that are private to Numba, which is why pyproject.toml caps its version.
 """
 
+import hashlib
 import os
 import pickle
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from types import FunctionType
 
@@ -155,5 +157,14 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         return not is_kernel(kernel) or _keyed_name(kernel) != f"{kernel_name}.{key}"
 
 
+@cache
+def _generators_digest() -> str:
+    """These files shape the machine code, though no kernel calls a function of theirs by name."""
+    texts = (
+        Path(__file__).with_stem(stem).read_bytes() for stem in ("pipeline", "new_arrays", "prefetching")
+    )
+    return hashlib.sha256(b"".join(texts)).hexdigest()
+
+
 def _keyed_name(kernel: Compilable) -> str:
-    return f"{kernel.py_func.__name__}.{kernel_key(kernel, _SHARED_OPTIONS)}"
+    return f"{kernel.py_func.__name__}.{kernel_key(kernel, {**_SHARED_OPTIONS, 'generators': _generators_digest()})}"

@@ -61,8 +61,9 @@ def percolate_from_each(
     ):
         row = np.searchsorted(stops, cuts[0], "right")
         totals[row : row + len(others)] += others
-    with_seed: Ints = totals[:, route.places] + np.diff(groups)
-    return with_seed
+    for row, (start, stop) in zip(totals, groups, strict=True):
+        row[:] = row[route.places] + (stop - start)
+    return totals
 
 
 def _runs_per_chunk(route: _Route, runs: int) -> int:
