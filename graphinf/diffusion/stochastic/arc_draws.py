@@ -33,23 +33,37 @@ def blank_block(arcs: int, runs: int) -> Ints:
     return np.empty((rows, -(-arcs // _WORD)), np.uint64)
 
 
+def rule_and_hazard(contagion: Contagion) -> tuple[Contagion | None, float]:
+    """Return those two arguments of `draw_live_arcs`."""
+    if contagion.rule == Transmission.EVERY_NEIGHBOR and contagion.duration:
+        return None, contagion.hazard * contagion.duration
+    return contagion, 0.0
+
+
 @kernel
 def draw_live_arcs(
-    ends: Ints, contagion: Contagion, keys: Ints, run: int, is_first: bool, block: Ints, live: Ints
+    ends: Ints,
+    rule: Contagion | None,
+    hazard: float,
+    keys: Ints,
+    run: int,
+    is_first: bool,
+    block: Ints,
+    live: Ints,
 ) -> int:
     """Write a run's live arcs into `live`, those of one tail together, and return how many there are.
 
-    Runs must come in order.
+    Runs must come in order. With no `rule`, all arcs have the `hazard`, and Numba compiles nothing else.
     """
-    if contagion.rule == Transmission.ONE_NEIGHBOR:
-        return _by_contact(contagion, keys, run, live)
+    if rule is not None and rule.rule == Transmission.ONE_NEIGHBOR:
+        return _by_contact(rule, keys, run, live)
     if is_first or run % len(block) == 0:
-        if contagion.rule == Transmission.BY_ARC:
-            _by_digits(ends, contagion.high, keys, False, run, block)
-        elif contagion.duration:
-            draw_with_one_hazard(ends, contagion.hazard * contagion.duration, keys, False, run, block)
+        if rule is None:
+            draw_with_one_hazard(ends, hazard, keys, False, run, block)
+        elif rule.rule == Transmission.BY_ARC:
+            _by_digits(ends, rule.high, keys, False, run, block)
         else:
-            _by_infectious_time(ends, contagion.hazard, contagion.recovery, keys, run, block)
+            _by_infectious_time(ends, rule.hazard, rule.recovery, keys, run, block)
     return list_live(block, run, live)
 
 

@@ -16,6 +16,7 @@ from graphinf.diffusion.stochastic.arc_draws import (
     draw_live_arcs,
     draw_with_one_hazard,
     list_live,
+    rule_and_hazard,
 )
 from graphinf.diffusion.stochastic.contagion import Contagion
 from graphinf.runtime.jit import Floats, Ints, int64, kernel, subkernel, uint32
@@ -113,14 +114,15 @@ def reach_totals(ends: Ints, contagion: Contagion, keys: Ints, cuts: Ints) -> In
     )
     totals = np.zeros((len(cuts) - 1, size), np.int64)
     block = blank_block(arcs, int(cuts[-1] - cuts[0]))
-    _add_runs(ends, contagion, keys, cuts, block, live, totals, sample, walk)
+    _add_runs(ends, *rule_and_hazard(contagion), keys, cuts, block, live, totals, sample, walk)
     return totals
 
 
 @kernel
 def _add_runs(
     ends: Ints,
-    contagion: Contagion,
+    rule: Contagion | None,
+    hazard: float,
     keys: Ints,
     cuts: Ints,
     block: Ints,
@@ -131,7 +133,7 @@ def _add_runs(
 ) -> None:
     for row in range(len(totals)):
         for run in range(cuts[row], cuts[row + 1]):
-            count = draw_live_arcs(ends, contagion, keys, run, run == cuts[0], block, live)
+            count = draw_live_arcs(ends, rule, hazard, keys, run, run == cuts[0], block, live)
             _add_reach(ends, live[:count], totals[row], sample, walk)
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import graphinf as gi
 from graphinf.diffusion.model import parse_model
-from graphinf.diffusion.stochastic.arc_draws import blank_block, draw_live_arcs
+from graphinf.diffusion.stochastic.arc_draws import blank_block, draw_live_arcs, rule_and_hazard
 from graphinf.graph.id_keys import id_keys
 from graphinf.runtime.rng import stream_key
 from tests.graph.test_id_keys import splitmix as draw
@@ -23,7 +23,9 @@ def drawer(graph, model, rows=64):
     live = np.empty(len(ends) + 4, np.uint32)
 
     def live_arcs(run, is_first):
-        return live[: draw_live_arcs(ends, contagion, keys, run, is_first, block, live)].tolist()
+        return live[
+            : draw_live_arcs(ends, *rule_and_hazard(contagion), keys, run, is_first, block, live)
+        ].tolist()
 
     return live_arcs, block, keys.tolist()
 
