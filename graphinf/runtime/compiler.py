@@ -3,11 +3,13 @@
 This builds on classes that are private to Numba, which is why pyproject.toml caps its version.
 """
 
+import hashlib
 import os
 import pickle
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from types import FunctionType
 
@@ -23,6 +25,7 @@ from numba.core.typing import Signature
 
 from graphinf.runtime.compile_ahead import compiling
 from graphinf.runtime.kernel_key import Compilable, Options, is_kernel, kernel_key
+from graphinf.runtime.pipeline import Pipeline
 
 _SHARED_OPTIONS: Options = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _LONGEST_WAIT_SECONDS = 60
@@ -36,11 +39,13 @@ class Dispatcher(CPUDispatcher):  # type: ignore[misc]
     def __init__(self, kernel: Compilable, *, for_python: bool) -> None:
         """What only other kernels call needs no code to unpack Python's objects, which is slow to compile."""
         function = kernel.py_func
-        copy = FunctionType(function.__code__, function.__globals__, function.__name__, function.__defaults__)
+        copy = FunctionType(
+            function.__code__, {**function.__globals__}, function.__name__, function.__defaults__
+        )
         # Numba names the machine code's symbols after this, and two different ones must never share a name.
         copy.__qualname__ = f"{_keyed_name(kernel)}.{'outer' if for_python else 'inner'}"
         options = {**kernel.targetoptions, **_SHARED_OPTIONS, "no_cpython_wrapper": not for_python}
-        super().__init__(copy, targetoptions=options)
+        super().__init__(copy, targetoptions=options, pipeline_class=Pipeline)
         self._compiler.compile = compiling(function)(self._compiler.compile)
         # No folder may be able to hold the cache, as in a read-only container.
         with suppress(RuntimeError):
@@ -152,5 +157,14 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         return not is_kernel(kernel) or _keyed_name(kernel) != f"{kernel_name}.{key}"
 
 
+@cache
+def _generators_digest() -> str:
+    """These files shape the machine code, though no kernel calls a function of theirs by name."""
+    texts = (
+        Path(__file__).with_stem(stem).read_bytes() for stem in ("pipeline", "new_arrays", "prefetching")
+    )
+    return hashlib.sha256(b"".join(texts)).hexdigest()
+
+
 def _keyed_name(kernel: Compilable) -> str:
-    return f"{kernel.py_func.__name__}.{kernel_key(kernel, _SHARED_OPTIONS)}"
+    return f"{kernel.py_func.__name__}.{kernel_key(kernel, {**_SHARED_OPTIONS, 'generators': _generators_digest()})}"
