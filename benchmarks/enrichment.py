@@ -254,7 +254,7 @@ def load_into_new_server(path, count, *, by_cypher):
         if by_cypher:
             assert loaded["relationships_created"] == users.graph().edge_count == count
             return starting + load.seconds, load, None
-        # `auto` would use GDS for the smaller size only, which would flatter the ratio.
+        # Whether `auto` would use GDS depends on the heap, and so perhaps on the size.
         enrich, record = command(environment, "enrich", "--label", "User", *MEASURES, "--engine", "local")
         assert loaded["relationships_created"] == record["counts"]["edges"] == count
         assert_stored(users, gi.rank(gi.read(path, flow="against"), SCORES))

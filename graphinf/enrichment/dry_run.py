@@ -15,7 +15,7 @@ from graphinf.db.scores.storing import warn_of_replacing
 from graphinf.runtime.specs import Spec
 
 # Bytes, roughly fitted to peaks on Higgs: the client's and the transaction's.
-_CLIENT_BASE, _CLIENT_PER_NODE, _CLIENT_PER_VALUE, _CLIENT_PER_EDGE = 330e6, 250, 80, 130
+_CLIENT_BASE, _CLIENT_PER_NODE, _CLIENT_PER_VALUE, _CLIENT_PER_EDGE = 330e6, 250, 80, 50
 _TRANSACTION_PER_NODE, _TRANSACTION_PER_VALUE = 500, 500
 
 

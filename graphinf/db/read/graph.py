@@ -141,7 +141,7 @@ def _read(
     may_stay: MayStay | None,
 ) -> StoredGraph:
     size = Size.of_relationships(connection, source) if source.reads_relationships else Size()
-    if may_stay is not None and not (can_count(source) and may_stay(size.least_nodes, size.least_rows)):
+    if may_stay is not None and not (_can_count(source) and may_stay(size.least_nodes, size.least_rows)):
         may_stay = None
     if may_stay is None:
         check_room(source, size.least_rows, size.least_nodes)
@@ -191,7 +191,7 @@ def _read(
     return StoredGraph(graph.with_captions(named), nodes, internal_ids)
 
 
-def can_count(source: DatabaseSource) -> bool:
+def _can_count(source: DatabaseSource) -> bool:
     return source.query is source.path is None and not source.largest_component
 
 
