@@ -67,9 +67,8 @@ def build_arcs(rows: EdgeRows, rules: GraphRules) -> Built:
     del edges
     arcs, directed, simplification = merge_edges(packed, directed=stated, rule=repeats)
     warn_of_twins(ids)
-    grouped = rows.keyed_nodes is not None and rows.keyed_nodes.grouped
-    if directed and stated is None and rules.flow is None and not grouped:
-        _warn_if_in_id_order(arcs)
+    if directed and stated is None and _are_in_id_order(arcs):
+        warn_of_id_order(len(arcs.indices), rules, rows.keyed_nodes)
     return Built(ids, arcs, directed, packed.weighted or repeats == "sum", simplification)
 
 
@@ -152,14 +151,18 @@ def _with_mirrors(edges: _Numbered, rows: NDArray[np.intp]) -> _Numbered:
     )
 
 
-def _warn_if_in_id_order(arcs: Arcs) -> None:
-    if len(arcs.indices) < _FEWEST_ARCS_FOR_A_PATTERN:
-        return
+def _are_in_id_order(arcs: Arcs) -> bool:
     tails = np.flatnonzero(arcs.degrees())
     # Each node's heads are in order, so its first and last settle it.
     lowest = arcs.indices[arcs.indptr[tails]]
     highest = arcs.indices[arcs.indptr[tails + 1] - 1]
-    if (lowest > tails).all() or (highest < tails).all():
+    return bool((lowest > tails).all() or (highest < tails).all())
+
+
+def warn_of_id_order(arc_count: int, rules: GraphRules, keyed: KeyedNodes | None) -> None:
+    """For a directed graph whose arcs all run one way in the order of the ids."""
+    is_guessed = rules.directed is None and rules.flow is None
+    if is_guessed and arc_count >= _FEWEST_ARCS_FOR_A_PATTERN and not (keyed is not None and keyed.grouped):
         warn(
             "Every arc runs one way in the order of the ids, as when each tie is listed once. If ties have no "
             f"direction, say {option('directed', False)}; if they have, {option('directed', True)}."

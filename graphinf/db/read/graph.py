@@ -28,6 +28,7 @@ from graphinf.db.read.room import Size, check_room
 from graphinf.db.read.text_numbers import advise_on_weights
 from graphinf.db.schema import describe_ties
 from graphinf.db.source import DatabaseSource, ResolvedSource
+from graphinf.graph.build import warn_of_id_order
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
 from graphinf.graph.edge_rows import EdgeRows
@@ -38,8 +39,6 @@ from graphinf.runtime import InputError, in_caller_terms, note, option, plural, 
 
 MayStay: TypeAlias = Callable[[int, int], bool]
 """Given so many nodes and edges, whether the server can do all that is wanted of them."""
-
-_FEWEST_ARCS_FOR_A_PATTERN = 10
 
 
 @dataclass(frozen=True)
@@ -216,12 +215,8 @@ def _count(nodes: StoredNodes, keyed: KeyedNodes, projected: int, may_stay: MayS
         account_for_weights(connection, source, census.given, census.weighed)
     else:
         note_unweighed_arcs(source, census.given - census.weighed)
-    in_id_order = abs(census.checksum.signed_arcs) == census.checksum.arcs >= _FEWEST_ARCS_FOR_A_PATTERN
-    if in_id_order and source.directed is None and source.flow is None and not keyed.grouped:
-        warn(
-            "Every arc runs one way in the order of the ids, as when each tie is listed once. If ties have no "
-            f"direction, say {option('directed', False)}; if they have, {option('directed', True)}."
-        )
+    if abs(census.checksum.signed_arcs) == census.checksum.arcs:
+        warn_of_id_order(census.checksum.arcs, source, keyed)
     return StoredGraph(census.outline(bare).with_captions(Captions()), nodes, internal_ids, census)
 
 
