@@ -186,6 +186,19 @@ def side_by_side(work: Callable[[], Result], other_work: Callable[[], object]) -
         return result
 
 
+def consume_alongside(items: Iterable[Item], consume: Callable[[Item], object]) -> None:
+    """Call `consume` on each item in turn, while this thread makes the next. A lone item starts no thread."""
+    items = iter(items)
+    for item in islice(items, None if worker_count() == 1 else 1):
+        consume(item)
+    with closing(Background()) as background:
+        finish: Callable[[], object] = checkpoint
+        for item in items:
+            finish()
+            finish = background.start(partial(consume, item))
+        finish()
+
+
 class Background:
     """Calls that run one after another beside this thread, under its settings, until `close`."""
 

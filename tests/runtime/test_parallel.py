@@ -9,6 +9,7 @@ import pytest
 
 import graphinf as gi
 from graphinf.runtime.parallel import (
+    consume_alongside,
     map_chunks,
     map_on_threads,
     pause,
@@ -73,6 +74,28 @@ def test_of_two_calls_side_by_side_either_can_fail_and_the_first_ends_the_other(
             side_by_side(lambda: 1 / 0, lambda: pause(3600))
         with pytest.raises(ZeroDivisionError):
             side_by_side(list, lambda: 1 / 0)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_items_are_consumed_in_order_with_at_most_one_waiting(workers):
+    consumed, threads = [], set()
+
+    def items():
+        for item in range(20):
+            assert len(consumed) >= item - 1
+            yield item
+
+    def consume(item):
+        time.sleep(0.001)
+        threads.add(threading.get_ident())
+        consumed.append(item)
+
+    with running(workers):
+        consume_alongside(items(), consume)
+        assert consumed == list(range(20))
+        assert (threads == {threading.get_ident()}) == (workers == 1)
+        with pytest.raises(ZeroDivisionError):
+            consume_alongside([1, 0], lambda item: 1 / item)
 
 
 def test_a_failing_chunk_ends_the_work():

@@ -16,6 +16,7 @@ from graphinf.graph.capacity import check_capacity
 from graphinf.graph.text_ids import factorize_text
 from graphinf.io.tables.cells import Column, is_text, plain_integers, text_column
 from graphinf.runtime.allocators import release_freed_memory
+from graphinf.runtime.parallel import consume_alongside
 
 _NARROW = np.iinfo(np.int32)
 _FEWEST_BYTES_CODED = 1 << 24
@@ -31,13 +32,17 @@ def join_batches(
         _Chunks() if likely_ends is None else _SmallColumn(holds_ids=at in likely_ends) for at in range(width)
     ]
     rows = checked = 0
-    for batch in batches:
+
+    def add(batch: list[Column]) -> None:
+        nonlocal rows, checked
         for column, cells in zip(columns, batch, strict=True):
             column.add(cells)
         rows += len(batch[0])
         if likely_ends is not None and rows - checked >= _ROWS_BETWEEN_CHECKS:
             checked = rows
             check_capacity(rows, 0, weighted=False, subject=f"Its first {rows:,} rows")
+
+    consume_alongside(batches, add)
     joined = [column.finish() for column in columns]
     release_freed_memory(rows)
     return joined
