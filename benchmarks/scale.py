@@ -59,7 +59,7 @@ def memory_for_each_edge():
         yield Figure(
             f"`{STRUCTURAL}` on {millions} million edges: peak memory",
             done.gigabytes * 1000 / millions,
-            " bytes an edge",
+            "bytes an edge",
             at_most=45,
             detail=f"{done.gigabytes:.2f} GB and {done.seconds:.1f} s, the whole command",
         )
@@ -69,7 +69,7 @@ def memory_for_each_edge():
 def two_hundred_million_edges():
     with follows(200 * MILLION) as run:
         done = run(STRUCTURAL)
-    yield Figure("The same on 200 million", done.gigabytes, " GB", at_most=10, detail=f"{done.seconds:.0f} s")
+    yield Figure("The same on 200 million", done.gigabytes, "GB", at_most=10, detail=f"{done.seconds:.0f} s")
 
 
 @benchmark
