@@ -39,9 +39,9 @@ class Limit:
 def check_memory(size: float, subject: str) -> None:
     """Refuse early, since the libraries below Python may crash where it would raise a MemoryError."""
     if size > _BYTES_NEVER_LACKING and size > (left := memory_left()):
-        raise InputError(
-            f"{subject} about {size / 1e9:,.1f} GB of memory, and this process has {left / 1e9:,.1f} GB left."
-        )
+        digits = 1 if size - left > 1e8 else 2 if size - left > 1e7 else 3
+        needed, free = (f"{each / 1e9:,.{digits}f} GB" for each in (size, left))
+        raise InputError(f"{subject} about {needed} of memory, and this process has {free} left.")
 
 
 def memory_left() -> float:

@@ -49,8 +49,8 @@ def test_help_imports_nothing_heavy():
 def test_a_second_run_compiles_nothing(cli, chain):
     assert cli("rank", chain, "-m", "ltr").code == 0
     script = (
-        "import sys, graphinf as gi; from graphinf.diffusion.threshold.shared_cascades import _visit;"
-        "gi.ltr(gi.read(sys.argv[1])); stats = _visit.compiled.stats;"
+        "import sys, graphinf as gi; from graphinf.diffusion.threshold.shared_cascades import _run_cascades;"
+        "gi.ltr(gi.read(sys.argv[1])); stats = _run_cascades.compiled.stats;"
         "print(len(stats.cache_hits), len(stats.cache_misses))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, chain], text=True).split() == ["1", "0"]

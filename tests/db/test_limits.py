@@ -113,6 +113,8 @@ def test_a_dense_network_that_does_not_fit_in_columns_is_streamed(server, monkey
     )
     tails, steps = np.repeat(np.arange(2000), 120), np.tile(np.arange(1, 121), 2000)
     expected = gi.Graph.from_edges(tails, (tails + steps) % 2000, steps).edges()
+    # In batches of the usual size, its relationships would fit.
+    monkeypatch.setattr("graphinf.db.read.relationships._ROWS_PER_READ", 10**9)
     streamed, stream = [], Connection.stream
     monkeypatch.setattr(Connection, "stream", lambda *given: (streamed.append(1), stream(*given))[1])
     query = "MATCH (a:Dense)-[r]->(b) RETURN a AS source, b AS target, r.weight AS weight"
