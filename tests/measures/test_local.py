@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import graphinf as gi
@@ -38,8 +38,10 @@ def test_a_self_loop_does_not_deepen_a_shell():
 
 
 @given(graphs(), st.booleans())
+@example(gi.Graph.from_edges([0, 1, 0, 1], [1, 0, 2, 2]), True)
 def test_clustering_agrees_with_networkx(graph, weighted):
-    network = nx.from_scipy_sparse_array(graph.ties.matrix())
+    matrix = graph.to_scipy()
+    network = nx.from_scipy_sparse_array(matrix + matrix.T)
     expected = nx.clustering(network, weight="weight" if weighted else None)
     assert_scores(gi.clustering(graph, weighted=weighted), expected)
 

@@ -54,13 +54,20 @@ def read(text: bytes, options: FileOptions) -> EdgeRows:
     if sparse:
         tails, heads = _to_indexes(values[0], rows, grid), _to_indexes(values[1], columns, grid)
         weights = values[2] if field != "pattern" and not options.unweighted else None
-        edge_rows = EdgeRows(tails, heads, weights, place=grid.place)
+        kept = None
     else:
         across, down = np.triu_indices(rows) if symmetric else np.divmod(np.arange(expected), max(rows, 1))
         kept = np.flatnonzero(values[0])
         weights = None if options.unweighted else values[0][kept]
         tails, heads = down[kept] + 1, across[kept] + 1
-        edge_rows = EdgeRows(tails, heads, weights, place=lambda at: grid.place(int(kept[at])))
+    if symmetric and options.directed:
+        # The file lists one triangle, and means both.
+        off = tails != heads
+        tails, heads = np.r_[tails, heads[off]], np.r_[heads, tails[off]]
+        weights = None if weights is None else np.r_[weights, weights[off]]
+    edge_rows = EdgeRows(
+        tails, heads, weights, place=lambda at: grid.place(at if kept is None else int(kept[at]))
+    )
     if two_mode:
         return split_modes(edge_rows, np.arange(1, rows + 1), np.arange(1, columns + 1), always=True)
     edge_rows.nodes = pd.DataFrame(index=pd.RangeIndex(1, rows + 1))

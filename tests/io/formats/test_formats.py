@@ -248,6 +248,12 @@ def test_pajek_without_vertex_lines_ranks_its_isolated_node(read):
     )
 
 
+@pytest.mark.parametrize(("layout", "body"), [("coordinate", "2 2 1\n2 1 3"), ("array", "2 2\n0\n3\n0")])
+def test_a_symmetric_matrix_read_as_directed_has_both_triangles(read, layout, body):
+    text = f"%%MatrixMarket matrix {layout} real symmetric\n{body}"
+    assert spelt(read(text, directed=True)) == "1>2:3 2>1:3"
+
+
 def test_a_repeated_gml_edge_is_noted(read, notes):
     read(READ["GML, repeated edge"][0])
     assert "merged 1 repeated edge" in notes()
