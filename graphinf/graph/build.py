@@ -4,6 +4,7 @@ The ends are numbered, the weights checked and the direction settled. Then loops
 A rule that drops rows or changes their weights is a step between numbering and merging.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
@@ -67,8 +68,8 @@ def build_arcs(rows: EdgeRows, rules: GraphRules) -> Built:
     del edges
     arcs, directed, simplification = merge_edges(packed, directed=stated, rule=repeats)
     warn_of_twins(ids)
-    if directed and stated is None and _are_in_id_order(arcs):
-        warn_of_id_order(len(arcs.indices), rules, rows.keyed_nodes)
+    if directed and stated is None:
+        warn_if_in_id_order(len(arcs.indices), rules, rows.keyed_nodes, lambda: _are_in_id_order(arcs))
     return Built(ids, arcs, directed, packed.weighted or repeats == "sum", simplification)
 
 
@@ -159,10 +160,13 @@ def _are_in_id_order(arcs: Arcs) -> bool:
     return bool((lowest > tails).all() or (highest < tails).all())
 
 
-def warn_of_id_order(arc_count: int, rules: GraphRules, keyed: KeyedNodes | None) -> None:
-    """For a directed graph whose arcs all run one way in the order of the ids."""
+def warn_if_in_id_order(
+    arc_count: int, rules: GraphRules, keyed: KeyedNodes | None, are_in_order: Callable[[], bool]
+) -> None:
+    """`are_in_order` may pass over all nodes, so it is asked last."""
     is_guessed = rules.directed is None and rules.flow is None
-    if is_guessed and arc_count >= _FEWEST_ARCS_FOR_A_PATTERN and not (keyed is not None and keyed.grouped):
+    grouped = keyed is not None and keyed.grouped
+    if is_guessed and not grouped and arc_count >= _FEWEST_ARCS_FOR_A_PATTERN and are_in_order():
         warn(
             "Every arc runs one way in the order of the ids, as when each tie is listed once. If ties have no "
             f"direction, say {option('directed', False)}; if they have, {option('directed', True)}."

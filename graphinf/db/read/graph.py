@@ -28,7 +28,7 @@ from graphinf.db.read.room import Size, check_room
 from graphinf.db.read.text_numbers import advise_on_weights
 from graphinf.db.schema import describe_ties
 from graphinf.db.source import DatabaseSource, ResolvedSource
-from graphinf.graph.build import warn_of_id_order
+from graphinf.graph.build import warn_if_in_id_order
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
 from graphinf.graph.edge_rows import EdgeRows
@@ -215,8 +215,8 @@ def _count(nodes: StoredNodes, keyed: KeyedNodes, projected: int, may_stay: MayS
         account_for_weights(connection, source, census.given, census.weighed)
     else:
         note_unweighed_arcs(source, census.given - census.weighed)
-    if abs(census.checksum.signed_arcs) == census.checksum.arcs:
-        warn_of_id_order(census.checksum.arcs, source, keyed)
+    arcs = census.checksum.arcs
+    warn_if_in_id_order(arcs, source, keyed, lambda: abs(census.checksum.signed_arcs) == arcs)
     return StoredGraph(census.outline(bare).with_captions(Captions()), nodes, internal_ids, census)
 
 
