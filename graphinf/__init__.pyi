@@ -5,6 +5,7 @@ from .api.database import Database as Database
 from .api.database import connect as connect
 from .api.functions import block as block
 from .api.functions import compare as compare
+from .api.functions import diff as diff
 from .api.functions import evaluate as evaluate
 from .api.functions import explain as explain
 from .api.functions import fit as fit
@@ -13,10 +14,12 @@ from .api.functions import select_seeds as select_seeds
 from .api.functions import select_sensors as select_sensors
 from .api.functions import spread as spread
 from .api.functions import stats as stats
+from .api.functions import trend as trend
 from .api.functions import write_report as write_report
 from .api.network import Network as Network
 from .calibration.against_log import LogEvaluation as LogEvaluation
 from .calibration.result import Fit as Fit
+from .changes.result import Changes as Changes
 from .containment.blocking import Blocking as Blocking
 from .containment.sensors import SensorSet as SensorSet
 from .diffusion.results import Spread as Spread

@@ -45,15 +45,28 @@ class Setup(Work):
     factors: Sequence[pd.DataFrame] = ()
     """Those of fitted models. They join the network's attributes."""
 
+    def in_process(self, verb: str) -> "Setup":
+        """For a verb that scores graphs which the database does not hold."""
+        if self.engine in IN_NEO4J:
+            raise InputError(
+                f"The {self.engine} engine cannot run a {verb}. Use {option('engine', 'auto')} or local."
+            )
+        return replace(self, engine="local") if self.engine == "auto" else self
+
     @contextmanager
-    def open(self, attributes: Sequence[str] = (), for_writing: bool = False) -> Iterator["Analysis"]:
-        """Read the network, and run the block on the chosen workers. A database gives only these `attributes`."""
+    def open(
+        self, attributes: Sequence[str] = (), for_writing: bool = False, *, timed: bool = False
+    ) -> Iterator["Analysis"]:
+        """Read the network, and run the block on the chosen workers.
+
+        A database gives only these `attributes`, and the times that `load` stored if the graph is to be `timed`.
+        """
         lacking = [name for name in attributes if not any(name in table for table in self.factors)]
-        with self._open(lacking, for_writing) as analysis:
+        with self._open(lacking, for_writing, timed) as analysis:
             yield reduce(Analysis.with_factors, self.factors, analysis)
 
     @contextmanager
-    def _open(self, attributes: Sequence[str], for_writing: bool) -> Iterator["Analysis"]:
+    def _open(self, attributes: Sequence[str], for_writing: bool, timed: bool) -> Iterator["Analysis"]:
         if self.engine not in (engines := get_args(EngineName)):
             raise InputError(f"There is no engine {self.engine!r}.{suggest(self.engine, engines)}")
         with busy(), running(self.workers, self.scheduler), ExitStack() as stack:
@@ -62,7 +75,9 @@ class Setup(Work):
                 from graphinf.db.read.graph import open_graph
 
                 connection = self.connection or stack.enter_context(closing(open_with(self.access)))
-                stored = stack.enter_context(open_graph(connection, self.source, attributes, for_writing))
+                stored = stack.enter_context(
+                    open_graph(connection, self.source, attributes, for_writing, timed=timed)
+                )
                 yield stack.enter_context(closing(analyse_stored(stored, self.engine, self.random_seed)))
             elif self.engine in IN_NEO4J:
                 raise InputError(

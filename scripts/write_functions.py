@@ -30,7 +30,7 @@ from typing import Any, Literal, overload
 from graphinf.api.dispatch import InDatabase, on_graph
 from graphinf.graph.core import Graph
 '''
-GRAPH = "graph: The network, from `read` or `Graph.from_…`."
+GRAPH = "The network, from `read` or `Graph.from_…`."
 
 
 def type_text(kind):
@@ -64,7 +64,7 @@ def taking_a_fit(option):
 
 def heading(verb, in_database, returns, narrowed=None):
     """`narrowed` has the text after the colon, for the parameters that an overload takes otherwise."""
-    by_position, by_name = ["self" if in_database else "graph: Graph"], []
+    by_position, by_name = ["self" if in_database else f"{verb.graph_argument}: Graph"], []
     for each in options(verb, in_database):
         declared = (narrowed or {}).get(each.name) or type_text(each.type) + default_text(
             verb, each, in_database
@@ -96,7 +96,10 @@ def docstring(verb, in_database):
     width = 104 if in_database else 108
     meanings = [f"{each.name}: {each.flag.python_help}" for each in options(verb, in_database)]
     parts = {
-        "Parameters": "\n".join(entry(each, 8, width) for each in [GRAPH] * (not in_database) + meanings),
+        "Parameters": "\n".join(
+            entry(each, 8, width)
+            for each in [f"{verb.graph_argument}: {GRAPH}"] * (not in_database) + meanings
+        ),
         "Returns": entry(" ".join(sections["Returns"].split()), 4, width),
         "Raises": entry("\n".join([BAD_INPUT] + [FAILURE] * in_database), 8, width),
         "Examples": on_a_network(sections["Examples"]) if in_database else sections["Examples"],
@@ -108,7 +111,12 @@ def docstring(verb, in_database):
 def definition(verb, in_database):
     name, request = verb.function or verb.name, verb.request.__name__
     returns = type_text(inspect.signature(verb.request.run).return_annotation)
-    call = f"self._run({request}, locals())" if in_database else f"on_graph({name!r}, {request}, locals())"
+    renamed = "" if verb.graph_argument == "graph" else f", {verb.graph_argument!r}"
+    call = (
+        f"self._run({request}, locals())"
+        if in_database
+        else f"on_graph({name!r}, {request}, locals(){renamed})"
+    )
     body = textwrap.indent(f"{docstring(verb, in_database)}\nreturn {call}", "    ")
     return "\n\n".join(
         [*overloads(verb, in_database, returns), f"{heading(verb, in_database, returns)}\n{body}"]

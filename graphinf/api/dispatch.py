@@ -20,10 +20,12 @@ class Runs(Protocol[Answer]):
     def run(self, setup: Setup) -> Answer: ...
 
 
-def on_graph(name: str, request: Callable[..., Runs[Answer]], given: Mapping[str, Any]) -> Answer:
+def on_graph(
+    name: str, request: Callable[..., Runs[Answer]], given: Mapping[str, Any], graph_argument: str = "graph"
+) -> Answer:
     """`given` holds the function's arguments by name."""
     arguments, factors = with_specs_for_fits(given)
-    graph = require_graph(arguments.pop("graph"), name)
+    graph = require_graph(arguments.pop(graph_argument), name)
     setup = Setup(graph, factors=factors, engine="local", **_take_work(arguments))
     return request(**arguments).run(setup)
 

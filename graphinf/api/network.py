@@ -56,7 +56,7 @@ class Network(Verbs):
             <Graph: 77 nodes, 254 edges, undirected, weighted>
         """
         names = [attributes] if isinstance(attributes, str) else list(attributes)
-        stored = read_graph(self._connection, self._source, names)
+        stored = read_graph(self._connection, self._source, names, timed=True)
         absent = [name for name in names if name not in stored.graph.attributes]
         require_properties(self._connection, stored.source.labels, absent)
         return stored.graph

@@ -14,6 +14,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from graphinf.cli.flags import FlagsOf
 from graphinf.runtime import InputError, Registry
+from graphinf.runtime.declarations import PairsFlag
 
 _WRITTEN = ("output", "plot", "metrics_file")
 
@@ -59,6 +60,13 @@ class PlainGroup(PlainHelp, TyperGroup):
 
 class StrictCommand(PlainHelp, TyperCommand):
     """Refuses a flag that takes one value and is given two, of which Typer would keep the last."""
+
+    def __init__(self, *values: Any, **named: Any) -> None:
+        super().__init__(*values, **named)
+        # Typer has no type for a flag that repeats and takes two words.
+        for each in self.params:
+            if each.metavar == PairsFlag.metavar:
+                each.nargs = 2
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         values, _, given = self.make_parser(ctx).parse_args(list(args))

@@ -10,6 +10,7 @@ from graphinf.cli.flags import FlagsOf, Given, spellings
 from graphinf.cli.options import Plot, SetupFlags
 from graphinf.cli.registry import ANALYSE, COMMANDS, Command
 from graphinf.cli.render.output import NodeOutput, Output
+from graphinf.db.source import TIME_RULES
 from graphinf.presentation import Presentation
 from graphinf.rendering.text import Passage
 from graphinf.runtime import Flag
@@ -19,6 +20,8 @@ from graphinf.verbs.common.request import VERBS, Verb
 if TYPE_CHECKING:
     from graphinf.graph.core import Graph
 
+# The source has this flag too, and it serves both the edges and a log.
+_SHARED = "time_unit"
 _OUTPUTS = {"rows": Output, "nodes": NodeOutput}
 
 
@@ -33,7 +36,8 @@ class _RequestFlags(FlagsOf):
 
     def options(self) -> Iterator[Option]:
         for each in self.declaration.options:
-            yield each
+            if each.name != _SHARED:
+                yield each
             if isinstance(each.flag, NodesFlag):
                 yield _file_of(each)
 
@@ -54,11 +58,20 @@ def _arguments(verb: Verb, given: Given, network: SetupFlags) -> Given:
             from graphinf.evaluation.sweeps import parse_sweep
 
             arguments[name] = parse_sweep(given[name])
+        elif name == _SHARED:
+            arguments[name] = network.rules.get(name) if _is_for_the_log(given, network.rules) else None
         elif name in given:
             arguments[name] = given[name]
         elif option.flag.default is not None:
             arguments[name] = option.flag.default
     return arguments
+
+
+def _is_for_the_log(given: Given, rules: Given) -> bool:
+    """Whether the unit of times is, and not for the edges alone."""
+    if rules.keys() & set(TIME_RULES) == {_SHARED}:
+        return True
+    return bool(given.keys() & {"log", "log_query"}) and "time_format" not in given
 
 
 @dataclass(frozen=True)

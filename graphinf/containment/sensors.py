@@ -96,8 +96,12 @@ def _reversed(graph: Graph, model: Model) -> tuple[Graph, Spec]:
     )
     arcs = graph.downstream
     if not isinstance(chances, np.ndarray):
-        return replace(graph, out_arcs=arcs, stated_flow="against"), Spec("ic", {"p": repr(chances), **limit})
+        return replace(graph, out_arcs=arcs, stated_flow="against", timeline=None), Spec(
+            "ic", {"p": repr(chances), **limit}
+        )
     weighted = arcs._replace(weights=chances.copy())
     weighted.weights.flags.writeable = False
-    turned = replace(graph, out_arcs=weighted, directed=True, weighted=True, stated_flow="against")
+    turned = replace(
+        graph, out_arcs=weighted, directed=True, weighted=True, stated_flow="against", timeline=None
+    )
     return turned, Spec("ic", {"p": "weight", **limit})

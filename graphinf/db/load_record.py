@@ -7,11 +7,13 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from graphinf.db.connection import Connection
-from graphinf.graph.rules import Flow
+from graphinf.graph.rules import Flow, Repeats
 from graphinf.neo4j_names import OWN_PREFIX
 from graphinf.runtime import ExternalError, InputError
+from graphinf.runtime.durations import TimeUnit
 
-FORMAT = 1
+FORMAT = 2
+"""Format 2 adds times. A record without them is written as format 1, which every release reads."""
 RECORD_LABEL = f"{OWN_PREFIX}Network"
 RESTORE = "restore"
 RECORD = f"(n:{RECORD_LABEL} {{label: $label}})"
@@ -26,6 +28,18 @@ class LoadedNetwork:
     weight: str | None
     directed: bool
     flow: Flow | None
+    edge_time: str | None = None
+    """If given, each relationship is a contact. Only contacts have the fields below."""
+    dated: bool = False
+    """Whether the times are stored as DATETIME, and not as plain numbers."""
+    time_unit: TimeUnit | None = None
+    repeats: Repeats | None = None
+
+    def as_stored(self) -> dict[str, Any]:
+        stored = asdict(self)
+        for name in () if self.edge_time else ("edge_time", "dated", "time_unit", "repeats"):
+            del stored[name]
+        return stored
 
 
 @dataclass(frozen=True)
@@ -49,9 +63,9 @@ class LoadRecord:
     def properties(self) -> dict[str, Any]:
         """Return what a load sets on the record's node; `step` and the time are set by each transaction."""
         return {
-            "format": FORMAT,
+            "format": FORMAT if any(each.edge_time for each in self.networks) else 1,
             "status": "loading" if self.unfinished else "complete",
-            "networks": json.dumps([asdict(each) for each in self.networks]),
+            "networks": json.dumps([each.as_stored() for each in self.networks]),
             "attributes": list(self.attributes),
             "unfinished": self.unfinished,
             "mode": self.mode,

@@ -4,17 +4,22 @@ The flags, the job file's [source], `Database.network` and a run's record all de
 """
 
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from datetime import timedelta
 from typing import Annotated, Any, NamedTuple, Self, TypeAlias
 
 from graphinf.neo4j_names import quote
 from graphinf.property_graph.pattern import Pattern, as_names
 from graphinf.property_graph.query_text import is_one_expression
 from graphinf.runtime import Flag, InputError, option, option_name
+from graphinf.runtime.durations import plain_number
+from graphinf.times.rules import TimeRules
 
 RecordedSource: TypeAlias = dict[str, Any]
 
+TIME_RULES = tuple(each.name for each in fields(TimeRules))
 _LONGEST_RECORDED_PARAMETER = 200
 
 
@@ -74,6 +79,14 @@ class DatabaseSource(Pattern):
             raise InputError("A query returns its own edges and weights: give it without a type or weight.")
         self._check_apart("path", "query", "projection")
         self._check_apart("query", "projection", "type_weights")
+        if self.projection is not None and self.time_option is not None:
+            raise InputError(
+                f"A projection is read without times. Apply the window where you project, or leave out "
+                f"{option_name(self.time_option)}."
+            )
+        if self.edge_time is not None:
+            self._set(edge_time=str(self.edge_time))
+            quote(str(self.edge_time))
         if self.parameters and self.query is self.path is self.where is None:
             raise InputError("Parameters belong to a query, and none was given.")
         if not self.labels and self.path is self.projection is None:
@@ -96,10 +109,13 @@ class DatabaseSource(Pattern):
         return f"({self.where}\n)" if self.where else "true"
 
     def as_recorded(self) -> RecordedSource:
-        """Return the fields as plain JSON, for a run's record."""
-        return _fields_of(self) | {
-            "parameters": {name: _shorten(value) for name, value in (self.parameters or {}).items()}
+        """Return the fields as plain JSON, for a run's record. The rules for times are there only if given."""
+        recorded = _fields_of(self)
+        times = {
+            name: _as_plain_time(given) for name in TIME_RULES if (given := recorded.pop(name)) is not None
         }
+        parameters = {name: _shorten(value) for name, value in (self.parameters or {}).items()}
+        return recorded | {"parameters": parameters} | times
 
 
 class ResolvedSource(DatabaseSource):
@@ -128,6 +144,14 @@ def _fields_of(source: DatabaseSource) -> dict[str, Any]:
     return {each.name: getattr(source, each.name) for each in fields(source)}
 
 
+def _as_plain_time(given: Any) -> str | float:
+    if isinstance(given, timedelta):
+        return f"{given.total_seconds():f}".rstrip("0").rstrip(".") + "s"
+    if math.isfinite(number := plain_number(given)) and not isinstance(given, str):
+        return int(number) if number.is_integer() else number
+    return str(given)
+
+
 def network_differences(one: Mapping[str, Any], other: Mapping[str, Any]) -> list[str]:
     """Return the fields in which two recorded sources name different networks."""
 
@@ -136,9 +160,11 @@ def network_differences(one: Mapping[str, Any], other: Mapping[str, Any]) -> lis
             return set(as_names(source[name]))
         if name in ("query", "path", "where"):
             return (source.get(name) or "").split()
+        if name in TIME_RULES:
+            return str(source.get(name))
         return None if source.get(name) in ("collapse", "count") else source.get(name) or None
 
-    names = [each.name for each in fields(DatabaseSource) if each.name not in ("key", "caption")]
+    names = [each.name for each in fields(DatabaseSource) if each.name not in ("key", "caption", "time_unit")]
     return [name for name in names if meaning(one, name) != meaning(other, name)]
 
 

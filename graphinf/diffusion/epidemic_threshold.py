@@ -1,14 +1,19 @@
 """The chance at which an outbreak just sustains itself, and the one default that follows from it."""
 
 import math
+from contextlib import AbstractContextManager
+from contextvars import ContextVar
 
 from graphinf.graph.core import Graph
+from graphinf.runtime.context import holding
 
 # Far below the threshold, spread only counts neighbours. Far above it, all nodes reach the same crowd.
 _ABOVE_THRESHOLD = 1.5
 # A directed network often has few walks of two arcs, and so a threshold near or above 1.
 _HIGHEST_DIRECTED = 0.3
 DEFAULT_IN_WORDS = "1.5 times the epidemic threshold, at most 1, or 0.3 on a directed network"
+
+_setting_defaults: ContextVar[Graph | None] = ContextVar("graphinf.setting_defaults", default=None)
 
 
 def epidemic_threshold(graph: Graph) -> float:
@@ -19,5 +24,15 @@ def epidemic_threshold(graph: Graph) -> float:
     return arcs / onward if onward else math.inf
 
 
+def defaults_from(graph: Graph) -> AbstractContextManager[None]:
+    """In the block, every graph gets this one's defaults, so that their spreads can be compared."""
+    return holding(_setting_defaults, graph)
+
+
+def graph_for_defaults(graph: Graph) -> Graph:
+    return _setting_defaults.get() or graph
+
+
 def default_chance(graph: Graph) -> float:
+    graph = graph_for_defaults(graph)
     return min(_HIGHEST_DIRECTED if graph.directed else 1.0, _ABOVE_THRESHOLD * epidemic_threshold(graph))

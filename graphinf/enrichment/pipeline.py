@@ -149,7 +149,7 @@ class _Steps:
         fingerprint = self._request.fingerprint(stored)
         self._run.note_network(NetworkRead.of(stored))
         if self._memory is not None:
-            self._memory.note_read(stored.source, fingerprint)
+            self._memory.note_read(stored, fingerprint)
         return fingerprint
 
     def _refresh(self, lease: Lease) -> None:

@@ -1,10 +1,11 @@
 """The one builder: from any source's `EdgeRows` to arcs, by the `GraphRules`. Callers use `Graph.build`.
 
 The ends are numbered, the weights checked and the direction settled. Then loops and repeats are merged away.
-A rule that drops rows or changes their weights is a step between numbering and merging.
+Rows with times become `Contacts` between those steps, by the window, and fade as they are merged.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
@@ -14,14 +15,17 @@ from numpy.typing import NDArray
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.attributes import to_floats
 from graphinf.graph.blockwise import as_positions, mark
+from graphinf.graph.contacts import Contacts
 from graphinf.graph.edge_rows import EdgeColumn, EdgeRows
 from graphinf.graph.ids import check_unrounded, warn_of_twins
 from graphinf.graph.keys import KeyedNodes
 from graphinf.graph.merging import PackedRows, Simplification, merge_edges
 from graphinf.graph.numbering import BadEdgeError, index_nodes
 from graphinf.graph.rules import Flow, GraphRules, Repeats
-from graphinf.runtime import InputError, option, plural, warn
+from graphinf.graph.timeline import Timeline
+from graphinf.runtime import InputError, option, option_name, plural, warn
 from graphinf.runtime.allocators import release_freed_memory
+from graphinf.times.window import Timing, Window
 
 _FEWEST_ARCS_FOR_A_PATTERN = 10
 
@@ -32,6 +36,7 @@ class Built(NamedTuple):
     directed: bool
     weighted: bool
     simplification: Simplification
+    timeline: Timeline | None
 
 
 class _Numbered(NamedTuple):
@@ -42,14 +47,20 @@ class _Numbered(NamedTuple):
     heads: NDArray[np.int32]
     weights: EdgeColumn | None
     one_way: bool | NDArray[np.bool_] | None
+    times: NDArray[np.float64] | None
+
+    def take(self, rows: NDArray[Any]) -> "_Numbered":
+        columns: list[Any] = [each[rows] if isinstance(each, np.ndarray) else each for each in self[1:]]
+        return _Numbered(self.ids, *columns)
 
 
 def build_arcs(rows: EdgeRows, rules: GraphRules) -> Built:
     """A direction in the rules overrides the declared one."""
     try:
         edges = _number_ids(rows) if rows.keyed_nodes is None else _number_keyed(rows, rows.keyed_nodes)
-        _check_rules(rules)
-        edges = edges._replace(weights=None if rules.unweighted else _checked_weights(edges))
+        _check_rules(rules, rows)
+        is_unweighted = rules.unweighted and not (rows.from_path and rules.half_life is not None)
+        edges = edges._replace(weights=None if is_unweighted else _checked_weights(edges))
     except BadEdgeError as error:
         if rows.place is None:
             raise
@@ -63,14 +74,65 @@ def build_arcs(rows: EdgeRows, rules: GraphRules) -> Built:
         rows.remarks.append(f"made two arcs of each of {plural(len(two_way), 'undirected edge')}")
     repeats = rules.repeats or "collapse"
     ids = edges.ids
+    timeline, tidied = rows.timeline, Simplification()
+    if timeline is not None and rows.places is not None:
+        positions = np.full(np.max(rows.places, initial=-1) + 1, -1, np.int32)
+        positions[rows.places[0]], positions[rows.places[1]] = edges.tails, edges.heads
+        timeline = timeline.renumbered(positions)
+    elif rows.timing is not None:
+        timeline, tidied = _as_contacts(edges, rows.timing, rules, stated)
+        faded = timeline.rows_of(slice(None), timeline.window.fading(timeline.times), repeats)
+        edges = _Numbered(ids, *faded, None, None)
+        del faded
     release_freed_memory(len(edges.tails))
     packed = PackedRows(len(ids), edges.tails, edges.heads, edges.weights)
     del edges
-    arcs, directed, simplification = merge_edges(packed, directed=stated, rule=repeats)
+    settled = not tidied.mirrored if stated is None and isinstance(timeline, Contacts) else stated
+    arcs, directed, simplification = merge_edges(packed, directed=settled, rule=repeats)
+    simplification = replace(
+        simplification,
+        loops=simplification.loops + tidied.loops,
+        zero_weights=simplification.zero_weights + tidied.zero_weights,
+        mirrored=simplification.mirrored or tidied.mirrored,
+        faded=rules.half_life is not None,
+    )
     warn_of_twins(ids)
     if directed and stated is None:
         warn_if_in_id_order(len(arcs.indices), rules, rows.keyed_nodes, lambda: _are_in_id_order(arcs))
-    return Built(ids, arcs, directed, packed.weighted or repeats == "sum", simplification)
+    return Built(ids, arcs, directed, packed.weighted or repeats == "sum", simplification, timeline)
+
+
+def _as_contacts(
+    edges: _Numbered, timing: Timing, rules: GraphRules, directed: bool | None
+) -> tuple[Contacts, Simplification]:
+    """Return the rows in the window, and what was dropped of them. Only mirrors at the same time undo direction."""
+    assert edges.times is not None
+    window = Window.of(rules, timing)
+    contacts = Contacts(
+        tails=edges.tails,
+        heads=edges.heads,
+        weights=edges.weights,
+        times=edges.times,
+        timing=timing,
+        window=window,
+    )
+    keep = window.holds(edges.times)
+    if not (inside := np.count_nonzero(keep)) and not window.is_open:
+        raise window.refusal(timing)
+    keep &= edges.tails != edges.heads
+    loops = inside - np.count_nonzero(keep)
+    if edges.weights is not None:
+        keep &= edges.weights > 0
+    kept = np.count_nonzero(keep)
+    contacts = contacts if kept == len(keep) else contacts.take(keep)
+    mirrored = False
+    if directed is False or (directed is None and contacts.may_be_mirrored):
+        upright = contacts.without_direction()
+        mirrored = directed is None and 2 * len(upright.times) == kept
+        contacts = upright if mirrored or directed is False else contacts
+    return contacts, Simplification(
+        int(loops), zero_weights=int(inside - loops - kept), mirrored=bool(mirrored)
+    )
 
 
 def _number_ids(rows: EdgeRows) -> _Numbered:
@@ -80,7 +142,7 @@ def _number_ids(rows: EdgeRows) -> _Numbered:
     for column in columns:
         check_unrounded(column)
     ids, (tails, heads, _) = index_nodes(*columns)
-    return _Numbered(ids, tails, heads, rows.weights, rows.directed)
+    return _Numbered(ids, tails, heads, rows.weights, rows.directed, rows.times)
 
 
 def _number_keyed(rows: EdgeRows, nodes: KeyedNodes) -> _Numbered:
@@ -92,14 +154,12 @@ def _number_keyed(rows: EdgeRows, nodes: KeyedNodes) -> _Numbered:
 
     tails = as_positions(np.asarray(rows.sources), find)
     heads = as_positions(np.asarray(rows.targets), find)
-    weights = rows.weights
-    one_way = rows.directed
+    edges = _Numbered(internal_ids, tails, heads, rows.weights, rows.directed, rows.times)
     # A node that fails a filter, or was made since the nodes were read, is not part of the graph.
     if not (known := (tails >= 0) & (heads >= 0)).all():
-        tails = tails[known]
-        heads = heads[known]
-        weights = None if weights is None else weights[known]
-        one_way = one_way[known] if isinstance(one_way, np.ndarray) else one_way
+        edges = edges.take(known)
+    tails, heads = edges.tails, edges.heads
+    edges = edges._replace(tails=np.empty(0, np.int32), heads=np.empty(0, np.int32))
     kept = np.full(len(nodes.ids), nodes.keep_isolated)
     if not nodes.keep_isolated:
         mark(kept, tails)
@@ -108,14 +168,24 @@ def _number_keyed(rows: EdgeRows, nodes: KeyedNodes) -> _Numbered:
     ids, (positions[kept],) = index_nodes(nodes.ids[kept])
     tails = as_positions(tails, positions.take)
     heads = as_positions(heads, positions.take)
-    return _Numbered(ids, tails, heads, weights, one_way)
+    return edges._replace(ids=ids, tails=tails, heads=heads)
 
 
-def _check_rules(rules: GraphRules) -> None:
+def _check_rules(rules: GraphRules, rows: EdgeRows) -> None:
     check_choice("flow", rules.flow or "along", Flow)
     if rules.directed not in (None, True, False):
         raise InputError(f"directed must be True, False or None, not {rules.directed!r}.")
     check_choice("repeats", rules.repeats or "collapse", Repeats)
+    rules.check_times()
+    rules.require_edge_time(rows.unused_times)
+    if rules.edge_time is not None and rows.timing is None and not rows.from_path:
+        raise InputError(
+            f"Its edges have no named values, so there is no {rules.edge_time!r} to take times from."
+        )
+    if rules.half_life is not None and rules.repeats == "min":
+        raise InputError(
+            f"With {option_name('half_life')}, repeats add up. Leave out {option('repeats', 'min')}."
+        )
 
 
 def check_choice(name: str, value: object, choices: object) -> None:
@@ -149,6 +219,7 @@ def _with_mirrors(edges: _Numbered, rows: NDArray[np.intp]) -> _Numbered:
         heads=np.r_[edges.heads, edges.tails[rows]],
         weights=None if edges.weights is None else np.r_[edges.weights, edges.weights[rows]],
         one_way=True,
+        times=None if edges.times is None else np.r_[edges.times, edges.times[rows]],
     )
 
 

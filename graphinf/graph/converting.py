@@ -12,6 +12,8 @@ from graphinf.graph.ids import check_unrounded, exact_index
 from graphinf.graph.node_table import index_by_node
 from graphinf.graph.rules import Flow, GraphRules
 from graphinf.runtime import InputError, note, option, plural, suggest, warn
+from graphinf.times.rules import is_named_like_a_time
+from graphinf.times.window import edge_moments
 
 # The graph attribute in which NetworkX carries a stated flow.
 FLOW_KEY = "graphinf_flow"
@@ -30,6 +32,7 @@ def convert_pandas(
     target: Hashable,
     weight: Hashable | None,
     nodes: pd.DataFrame | None,
+    rules: GraphRules,
 ) -> EdgeRows:
     edges, nodes = _as_pandas(edges), _as_pandas(nodes)
     _check_type(edges, pd.DataFrame, "a DataFrame of edges")
@@ -52,7 +55,25 @@ def convert_pandas(
             raise InputError(
                 "No id in the index of `nodes` is the end of an edge. Index it by ids of the same type."
             )
-    return EdgeRows(sources, targets, None if weight is None else _column(edges, weight), nodes)
+    rows = EdgeRows(sources, targets, None if weight is None else _column(edges, weight), nodes)
+    if rules.edge_time is None:
+        used = [each for name in (source, target, weight) for each in _match_columns(edges, name)]
+        timelike = (
+            name for name, kind in edges.dtypes.items() if kind.kind == "M" or is_named_like_a_time(name)
+        )
+        rows.unused_times = next((str(name) for name in timelike if name not in used), None)
+        return rows
+    rules.check_times()
+    in_index = rules.edge_time in edges.index.names and not _match_columns(edges, rules.edge_time)
+    times = (
+        pd.Series(edges.index.get_level_values(rules.edge_time))
+        if in_index
+        else _column(edges, rules.edge_time)
+    )
+    rows.times, rows.timing = edge_moments(str(times.name), times, rules, lambda row: f"Row {row + 1:,}")
+    rows.refuse_untimed("drop those rows")
+    rows.remarks += rows.timing.remarks
+    return rows
 
 
 def recall_origin(rows: EdgeRows, table: object, rules: GraphRules, *, has_nodes: bool) -> None:

@@ -1,6 +1,6 @@
 """The Graph: immutable arrays, the id index, direction, flow and node attributes."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -15,6 +15,7 @@ from graphinf.graph.attributes import ByNode, align, attribute_named, node_numbe
 from graphinf.graph.blockwise import as_positions
 from graphinf.graph.build import build_arcs, check_choice
 from graphinf.graph.captions import Captions
+from graphinf.graph.contacts import Contacts
 from graphinf.graph.converting import (
     FLOW_KEY,
     ORIGIN_KEY,
@@ -26,17 +27,22 @@ from graphinf.graph.converting import (
     recall_origin,
 )
 from graphinf.graph.edge_rows import EdgeRows
-from graphinf.graph.guesses import Remarks
+from graphinf.graph.editing import Edit, apply_edit
+from graphinf.graph.guesses import Remarks, tell
+from graphinf.graph.ids import exact_index
 from graphinf.graph.lookup import find_positions, locate
-from graphinf.graph.merging import Simplification
+from graphinf.graph.merging import PackedRows, Simplification, merge_edges
 from graphinf.graph.node_table import index_by_node
 from graphinf.graph.numbering import index_nodes
 from graphinf.graph.rules import Flow, GraphRules, Repeats
 from graphinf.graph.subsets import ids_kept
+from graphinf.graph.timeline import Timeline
 from graphinf.rendering.html import notebook_html
 from graphinf.runtime import InputError, note, option, plural
 from graphinf.runtime.declarations import meanings_of
 from graphinf.runtime.docstrings import documented
+from graphinf.runtime.durations import TimeUnit
+from graphinf.times.rules import Bound, Length, remark_on_unused
 
 _EDGES_SHOWN = 5
 
@@ -51,8 +57,8 @@ _building = documented(
 class Graph:
     """A simple graph: no loops, no repeated edges, positive weights.
 
-    Public are the `from_…` and `to_…` methods, `with_attributes`, `largest_component`, `ids`, `attributes`,
-    `node_count`, `edge_count`, `directed`, `weighted` and `flow`. The other members serve graphinf's own
+    Public are the `from_…` and `to_…` methods, `with_attributes`, `edited`, `largest_component`, `ids`,
+    `attributes`, `node_count`, `edge_count`, `directed`, `weighted` and `flow`. The other members serve graphinf's own
     algorithms, and may change.
 
     Nodes are numbered in ascending order of id, so no result depends on the order of a file's rows, and a
@@ -67,14 +73,18 @@ class Graph:
     attributes: pd.DataFrame = field(default_factory=pd.DataFrame)
     simplification: Simplification = field(default_factory=Simplification)
     given_captions: Captions | None = None
+    timeline: Timeline | None = None
+    """What the arcs were merged from, if edges have times. Whatever replaces the arcs must drop it, or keep it true."""
     _noted: set[str] = field(default_factory=set, init=False)
 
     @classmethod
     def build(cls, rows: EdgeRows, rules: GraphRules) -> "Graph":
         """Return the whole graph of the rows. Their source may check it or add nodes, before it is `narrowed`."""
-        ids, arcs, directed, weighted, simplification = build_arcs(rows, rules)
+        ids, arcs, directed, weighted, simplification, timeline = build_arcs(rows, rules)
         attributes = pd.DataFrame(index=ids)
-        graph = cls(ids, arcs, directed, weighted, rules.flow, attributes, simplification, rows.captions)
+        graph = cls(
+            ids, arcs, directed, weighted, rules.flow, attributes, simplification, rows.captions, timeline
+        )
         if rows.nodes is None or (rows.nodes.columns.empty and rows.nodes.index.is_unique):
             return graph
         return graph.with_attributes(rows.nodes.rename_axis("node"))
@@ -129,6 +139,12 @@ class Graph:
         directed: bool | None = None,
         flow: Flow | None = None,
         repeats: Repeats = "collapse",
+        edge_time: str | int | None = None,
+        since: Bound | None = None,
+        until: Bound | None = None,
+        half_life: Length | None = None,
+        time_unit: TimeUnit | None = None,
+        edge_time_format: str | None = None,
     ) -> "Graph":
         """Build a graph from a table with a row for each edge.
 
@@ -138,16 +154,28 @@ class Graph:
             target: The column where they end.
             weight: The column of weights. The default is used only if it is there.
             nodes: A table of node attributes and isolated nodes, indexed by id or with a column `id`.
+            edge_time: The column with each edge's time.
 
         Examples:
             >>> import pandas as pd
             >>> gi.Graph.from_pandas(pd.DataFrame({"boss": [1, 1], "hand": [2, 3]}), "boss", "hand")
             <Graph: 3 nodes, 2 edges, directed, unweighted>
         """
-        rows = convert_pandas(edges, source, target, weight, nodes)
-        rules = _rules(directed, flow, repeats)
+        rules = replace(
+            _rules(directed, flow, repeats),
+            edge_time=edge_time,
+            since=since,
+            until=until,
+            half_life=half_life,
+            time_unit=time_unit,
+            edge_time_format=edge_time_format,
+        )
+        rows = convert_pandas(edges, source, target, weight, nodes, rules)
         recall_origin(rows, edges, rules, has_nodes=nodes is not None)
-        return _noted(cls.build(rows, rules))
+        graph = _noted(cls.build(rows, rules), rows.remarks)
+        if rows.unused_times is not None:
+            note(f"The column {remark_on_unused(rows.unused_times)}.")
+        return graph
 
     @classmethod
     @_building
@@ -306,7 +334,28 @@ class Graph:
 
     def as_undirected(self) -> "Graph":
         """Return the graph with direction ignored: a mutual pair is one edge."""
-        return replace(self, out_arcs=self.ties, directed=False) if self.directed else self
+        return replace(self, out_arcs=self.ties, directed=False, timeline=None) if self.directed else self
+
+    def turned(self) -> "Graph":
+        """Return the graph with each arc turned, and the flow too. Things spread on it as they did."""
+        contacts = self.contacts.turned() if self.contacts and self.directed else self.contacts
+        flow: Flow = "against" if self.flow == "along" else "along"
+        return replace(self, out_arcs=self.in_arcs, stated_flow=flow, timeline=contacts)
+
+    @property
+    def contacts(self) -> Contacts | None:
+        return self.timeline if isinstance(self.timeline, Contacts) else None
+
+    def of_events(
+        self, events: NDArray[Any], factors: NDArray[np.float64] | None, repeats: Repeats
+    ) -> "Graph":
+        """Return the graph of the same nodes that only these events of the timeline make."""
+        assert self.timeline is not None
+        rows = PackedRows(self.node_count, *self.timeline.rows_of(events, factors, repeats))
+        arcs, _, tidied = merge_edges(rows, directed=self.directed, rule=repeats)
+        tidied = replace(tidied, faded=factors is not None)
+        weighted = rows.weighted or repeats == "sum"
+        return replace(self, out_arcs=arcs, weighted=weighted, simplification=tidied, timeline=None)
 
     def adjacency(self, weighted: bool = True) -> Any:
         """Return the read-only SciPy CSR array whose entry (u, v) is the arc u→v as stored."""
@@ -380,7 +429,8 @@ class Graph:
         values = self.out_arcs.lean_matrix().data
         arcs = Arcs.from_matrix(sparse.coo_array((values, ends), shape=(len(ids), len(ids))))
         attributes = reindex(self.attributes.set_axis(own), ids)
-        return replace(self, ids=ids, out_arcs=arcs, attributes=attributes)
+        timeline = self.timeline and self.timeline.renumbered(moved)
+        return replace(self, ids=ids, out_arcs=arcs, attributes=attributes, timeline=timeline)
 
     def align(self, table: ByNode, role: str) -> ByNode:
         return align(self.ids, table, role)
@@ -402,7 +452,45 @@ class Graph:
         else:
             kept = np.sort(self.positions(ids_kept(self.ids, keep))).astype(np.intp)
         arcs = Arcs.from_matrix(self.out_arcs.lean_matrix()[kept][:, kept])
-        return replace(self, ids=self.ids[kept], out_arcs=arcs, attributes=self.attributes.iloc[kept])
+        timeline = self.timeline
+        if timeline is not None:
+            positions = np.full(self.node_count, -1, np.int32)
+            positions[kept] = np.arange(len(kept))
+            timeline = timeline.renumbered(positions)
+        attributes = self.attributes.iloc[kept]
+        return replace(self, ids=self.ids[kept], out_arcs=arcs, attributes=attributes, timeline=timeline)
+
+    def edited(
+        self,
+        *,
+        remove: Iterable[Hashable] = (),
+        add: Iterable[Sequence[Any]] = (),
+        cut: Iterable[Sequence[Hashable]] = (),
+    ) -> "Graph":
+        """Ask "what if": return a copy with some nodes removed, and some edges added or cut.
+
+        Parameters:
+            remove: Nodes, by id or caption. Their edges go too.
+            add: Pairs of nodes to tie, which may be new. A third item is the weight, by default 1.
+            cut: Pairs of nodes to untie. In a directed graph, only the arc from the first to the second goes.
+
+        Returns:
+            A new graph. Its edges have no times.
+
+        Raises:
+            InputError: A node to remove or an edge to cut is not there, or an edge to add is.
+
+        Examples:
+            >>> graph = gi.Graph.from_edges(["a", "b", "x"], ["b", "c", "y"])
+            >>> graph.edited(remove=["y"], add=[("c", "x")], cut=[("a", "b")]).to_pandas().to_numpy().tolist()
+            [['b', 'c'], ['c', 'x']]
+        """
+        edit = Edit.of(remove, add, cut)
+        graph = replace(self, timeline=None, simplification=Simplification(faded=self.simplification.faded))
+        if new := edit.new_nodes(self.ids, self.captions):
+            graph = graph.with_isolated_nodes(exact_index(new))
+        arcs, kept = apply_edit(edit, graph.out_arcs, graph.positions, graph.directed, graph.weighted)
+        return replace(graph, out_arcs=arcs).subgraph(kept)
 
     def largest_component(self) -> "Graph":
         """Keep only the largest connected component, direction ignored.
@@ -429,7 +517,9 @@ class Graph:
             direction += f", flow {self.flow}"
         weights = "weighted" if self.weighted else "unweighted"
         size = f"{plural(self.node_count, 'node')}, {plural(self.edge_count, 'edge')}"
-        return "; ".join([f"{size}, {direction}, {weights}", *self.simplification.phrases()])
+        weights += " with a half-life" if self.simplification.faded else ""
+        events = [] if self.timeline is None else [self.timeline.describe()]
+        return "; ".join([f"{size}, {direction}, {weights}", *events, *self.simplification.phrases()])
 
     def __repr__(self) -> str:
         return f"<Graph: {self.describe()}>"
@@ -466,7 +556,7 @@ def _rules(directed: bool | None, flow: Flow | None, repeats: Repeats) -> GraphR
     return GraphRules(directed=directed, flow=flow, repeats=repeats)
 
 
-def _noted(graph: Graph) -> Graph:
-    if graph.simplification.phrases() or graph.simplification.mirrored:
-        note(f"Read {graph.describe()}.")
+def _noted(graph: Graph, remarks: Remarks | None = None) -> Graph:
+    if graph.simplification.phrases() or graph.simplification.mirrored or graph.timeline is not None:
+        tell(f"Read {graph.describe()}", remarks or ())
     return graph

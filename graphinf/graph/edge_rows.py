@@ -22,6 +22,9 @@ from numpy.typing import NDArray
 from graphinf.graph.captions import Captions
 from graphinf.graph.guesses import Remarks
 from graphinf.graph.keys import KeyedNodes
+from graphinf.graph.timeline import Timeline
+from graphinf.runtime import InputError, plural
+from graphinf.times.window import Timing
 
 EdgeColumn: TypeAlias = Any
 """A value for each row: a list, an array, an Index or a Series."""
@@ -44,19 +47,52 @@ class EdgeRows:
     """If given, the ends are internal ids of these nodes. A row with any other end is left out."""
     from_table: bool = False
     """Whether the rows are a table's, whose reader can drop those with a missing end."""
+    times: NDArray[Any] | None = None
+    """With `timing`, each row's moment. A row with NaN is left out, so a source first refuses those, or says so."""
+    timing: Timing | None = None
+    from_path: bool = False
+    """Whether the rows are a path's pairs. They have no times of their own, and come windowed and faded."""
+    timeline: Timeline | None = None
+    """That of a path's hops, which calls the two ends of each row by these `places`."""
+    places: tuple[NDArray[Any], NDArray[Any]] | None = None
+    unused_times: str | int | None = None
+    """A column or property that looks like times."""
 
     @classmethod
     def from_batches(cls, batches: Iterable["EdgeRows"]) -> "EdgeRows":
-        """Join the ends and the weights of one or more batches of arrays. Either all have weights, or none."""
+        """Join the ends, weights and times of one or more batches of arrays. All have the same columns."""
         sources = []
         targets = []
         weights = []
+        times = []
         for batch in batches:
             sources.append(batch.sources)
             targets.append(batch.targets)
             if batch.weights is not None:
                 weights.append(batch.weights)
-        return cls(_join(sources), _join(targets), _join(weights) if weights else None)
+            if batch.times is not None:
+                times.append(batch.times)
+        if len({each.dtype for each in times if len(each)}) > 1:
+            times = [each.astype(object) for each in times]
+        times = [each for each in times if len(each)] or times[:1]
+        return cls(
+            _join(sources),
+            _join(targets),
+            _join(weights) if weights else None,
+            times=_join(times) if times else None,
+        )
+
+    def count_untimed(self) -> int:
+        return 0 if self.times is None else int(np.count_nonzero(np.isnan(self.times)))
+
+    def refuse_untimed(self, way_out: str) -> None:
+        if self.times is not None and self.timing is not None and (count := self.count_untimed()):
+            row = int(np.argmax(np.isnan(self.times)))
+            place = f"Row {row + 1:,}" if self.place is None else self.place(row)
+            raise InputError(
+                f"{place}: the time is missing from {self.timing.name!r} ({plural(count, 'such edge')}). "
+                f"Mend it, or {way_out}."
+            )
 
     def take(self, rows: NDArray[np.intp] | None, *, with_all_nodes: bool = True) -> "EdgeRows":
         """Keep these rows, or all if None. Declared nodes stay, and `with_all_nodes` the other rows' too."""
@@ -76,6 +112,7 @@ class EdgeRows:
             sources=pd.Index(self.sources)[rows],
             targets=pd.Index(self.targets)[rows],
             weights=None if self.weights is None else np.asarray(self.weights)[rows],
+            times=None if self.times is None else self.times[rows],
             nodes=nodes,
             directed=self.directed[rows] if isinstance(self.directed, np.ndarray) else self.directed,
             place=None if place is None else lambda row: place(int(rows[row])),

@@ -31,6 +31,8 @@ class Simplification:
     rule: Repeats = "collapse"
     added_weights: int = 0
     """How many given weights were added to another's."""
+    faded: bool = False
+    """Whether weights were faded by a half-life."""
 
     def phrases(self) -> list[str]:
         fate = "kept the lesser of" if self.rule == "min" else "added"

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from typing import Annotated, Literal, TypeAlias
 
 from graphinf.runtime import Flag
+from graphinf.times.rules import TimeRules
 
 Flow: TypeAlias = Literal["along", "against"]
 Repeats: TypeAlias = Literal["collapse", "sum", "min"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class GraphRules:
+class GraphRules(TimeRules):
     directed: Annotated[
         bool | None, Flag("By default, as declared; else directed, unless every arc has an equal mirror.")
     ] = None

@@ -1,7 +1,7 @@
 """Nodes and edges that a file declares one at a time, each with named attributes."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,8 @@ from graphinf.io.tables.cells import Column, first_true, node_ids, text_column, 
 from graphinf.io.tables.relations import choose_network, choose_relations, find_relation_column
 from graphinf.io.tables.weights import EDGE_ATTRIBUTES, remark_on_weights
 from graphinf.runtime import InputError, option
+from graphinf.times.rules import is_named_like_a_time
+from graphinf.times.window import edge_moments
 
 _EXACT_BELOW = 1e15
 
@@ -87,13 +89,29 @@ class DeclaredNetwork:
         nodes = self._attributes().set_axis(ids)
         nodes = nodes.drop(columns=[named_by]) if names else nodes
         rows = choose_relations(self._relations(options), options, self.remarks)
-        weights = None if options.unweighted else self._weights(options.weight_column, rows)
+        weights = (
+            None if options.unweighted else self._weights(options.weight_column, rows, options.edge_time)
+        )
         if not options.unweighted and options.weight_column is None:
             self._doubt_ties()
         edge_rows = EdgeRows(
             sources, targets, weights, nodes, self._direction(), self.remarks, self._place, keyed_nodes=keyed
+        ).take(rows, with_all_nodes=False)
+        self._add_times(edge_rows, range(len(self._lines)) if rows is None else rows.tolist(), options)
+        return edge_rows
+
+    def _add_times(self, edge_rows: EdgeRows, rows: Sequence[int], options: FileOptions) -> None:
+        names = [*self._values, *self.edge_defaults]
+        if options.edge_time is None:
+            unused = (name for name in names if is_named_like_a_time(name) and name != options.weight_column)
+            edge_rows.unused_times = next(unused, None)
+            return
+        name = EDGE_ATTRIBUTES.find(options.edge_time, names)
+        values, default = self._values.get(name, {}), self.edge_defaults.get(name)
+        column = pd.Series([values.get(row, default) for row in rows], dtype=object)
+        edge_rows.times, edge_rows.timing = edge_moments(
+            name, column, options, lambda at: self._place(rows[at])
         )
-        return edge_rows.take(rows, with_all_nodes=False)
 
     def _doubt_ties(self) -> None:
         for name, values in self._values.items():
@@ -153,13 +171,13 @@ class DeclaredNetwork:
             return stated.pop()
         return np.array([self.directed is not False if each is None else each for each in self._directions])
 
-    def _weights(self, wanted: str | int | None, rows: Any) -> Any:
+    def _weights(self, wanted: str | int | None, rows: Any, time: str | int | None) -> Any:
         names = [*self._values, *self.edge_defaults]
         usual = (name for word in ("weight", "value") for name in names if name.casefold() == word)
         amounts = (
             name
             for name, values in self._values.items()
-            if is_amount(next(iter(values.values()))) and not headings.relation_names([name])
+            if is_amount(next(iter(values.values()))) and not headings.relation_names([name]) and name != time
         )
         name = EDGE_ATTRIBUTES.choose_weight(wanted, names, usual, amounts, self.remarks)
         if name is None:

@@ -77,7 +77,8 @@ def _check_lines_fit(lines: float) -> None:
 def check_options(options: FileOptions, takes: Collection[str], what: str) -> None:
     """No flag that would choose another graph is dropped in silence."""
     for name in sorted(TABLE_OPTIONS | PATTERN_OPTIONS | {"network"}):
-        if getattr(options, name) and name not in takes:
+        drops_untimed = name == "drop_missing" and options.edge_time is not None
+        if getattr(options, name) and name not in takes and not drops_untimed:
             for_labels = " Only Neo4j's own files have labels." if name in ("label", "path") else ""
             shown = "relation" if name == "types" else name
             raise InputError(f"{option_name(shown)} does not apply to {what}.{for_labels}")

@@ -35,7 +35,7 @@ def match_log(graph: Graph, table: LogTable, source: LogSource, *, trust_ids: bo
         np.int32
     )
     actions = _first_actions(items[whole], numbers[codes[whole]], times[whole])
-    log = assemble_log(graph, actions, window, end=float(np.nanmax(times)), dated=table.times.dated)
+    log = assemble_log(graph, actions, window, end=float(np.nanmax(times)), dated=table.times.clock.dated)
     count = len(log.actions.nodes)
     if log.item_count == count > _FEW_ACTIONS and np.ptp(log.actions.nodes):
         _refuse_lone_actions(table, count)

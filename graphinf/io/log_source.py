@@ -1,7 +1,6 @@
 """A log of who took up which item, and when: the one declaration of what Python and the command line take."""
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass, fields
 from datetime import timedelta
 from functools import partial
@@ -10,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 from graphinf.io.options import ArrowTable, PathOrFile
 from graphinf.runtime import Flag, InputError, option, option_name
-from graphinf.runtime.durations import UNIT_SECONDS, TimeUnit, seconds_with_unit
+from graphinf.runtime.durations import TimeUnit, check_length, check_unit, plain_number
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from graphinf.io.tables.times import Times
+    from graphinf.times.column import Times
 
 
 _flag = partial(Flag, panel="A log of what really spread")
@@ -67,49 +66,22 @@ class LogSource(LogOptions):
     def __post_init__(self) -> None:
         if (self.log is None) == (self.log_query is None):
             raise InputError(f"Name one log, with {option('log')} or {option('log_query')}.")
-        if self.time_unit not in (None, *UNIT_SECONDS):
-            raise InputError(
-                f"{option_name('time_unit')} is one of {', '.join(UNIT_SECONDS)}, not {self.time_unit!r}."
-            )
+        check_unit(self.time_unit)
         if self.time_unit is not None and self.time_format is not None:
             raise InputError(f"Say {option_name('time_unit')} or {option_name('time_format')}, not both.")
-        if self.window is not None and not max(self._window_with_unit, self._plain_window) > 0:
-            raise InputError(
-                f"{option_name('window')} takes a time above zero, such as 7d, 1h30m or a number, not {self.window!r}."
-            )
-
-    @property
-    def _window_with_unit(self) -> float:
-        return 0 if math.isnan(seconds := seconds_with_unit(self.window)) else seconds
-
-    @property
-    def _plain_window(self) -> float:
-        with suppress(TypeError, ValueError):
-            return float(self.window)  # type: ignore[arg-type]
-        return 0
+        if self.window is not None:
+            check_length("window", self.window)
 
     @property
     def has_plain_window(self) -> bool:
-        return self._plain_window > 0
+        return plain_number(self.window) > 0
 
     def window_for(self, times: "Times") -> float:
-        """Return the window in the unit of the times' values. A plain number counts what the log's numbers do."""
+        """Return the window in the unit of the times' values."""
         if self.window is None:
             return math.inf
-        if length := self._window_with_unit if times.dated else self._plain_window:
-            return length
-        if times.unit is not None and times.unit < 1:
+        length = times.clock.length(self.window, "window", "The log's", times.span)
+        if self.has_plain_window and (times.clock.unit or 1) < 1:
             # Fractions of a second are inexact, and a gap of just this length must stay within it.
-            return self._plain_window * times.unit + 4 * math.ulp(
-                times.length + self._plain_window * times.unit
-            )
-        if times.unit is not None:
-            return self._plain_window * times.unit
-        if times.dated:
-            raise InputError(
-                f"The log's times are dates, so the window needs a unit, as in {option('window', '7d')}."
-            )
-        raise InputError(
-            f"The log's times are plain numbers, {times.span}. Say what they count, as in {option('time_unit', 's')}, "
-            f"or give {option_name('window')} as a number in their unit."
-        )
+            return length + 4 * math.ulp(times.length + length)
+        return length

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -18,12 +17,15 @@ from graphinf.io.raw.decoding import decode_text
 from graphinf.io.raw.detection import is_json
 from graphinf.io.raw.json import parse_json
 from graphinf.io.tables import headings
-from graphinf.io.tables.cells import exact_series, is_number
+from graphinf.io.tables.cells import exact_series
 from graphinf.io.tables.grid import SAMPLE_ROWS, Row, find_header, usual_width
 from graphinf.io.tables.time_parts import TimeParts, is_joined_to
-from graphinf.io.tables.times import Times, parse_times
 from graphinf.runtime import InputError, option
 from graphinf.runtime.wording import in_series
+from graphinf.times.column import Times
+from graphinf.times.parsing import TimeStyle
+from graphinf.times.rules import TIME_NAMES
+from graphinf.written_numbers import is_number
 
 ROLES = ("item", "node", "time")
 # A role's own name comes first; among its other names there is no order of trust.
@@ -31,7 +33,7 @@ _NAMES = {
     "item": "item|cascade|product|post|tweet|status|hashtag|tag|url|link|story|content|topic|movie|film|video|article"
     "|message|object|meme|campaign|group|page|asin|sku|song|track|book|question|what",
     "node": "node|user|person|actor|customer|client|member|account|author|adopter|buyer|voter|vertex|handle|screen|who",
-    "time": "time|timestamp|datetime|date|when|at|t|ts|day|step|year|.*(time|timestamp|date|edat|edon)",
+    "time": TIME_NAMES,
 }
 
 
@@ -151,18 +153,11 @@ def log_table(
     names = list(map(str, table.columns))
     chosen = choose_columns(names, source)
     spare = [at for at in range(len(names)) if at not in chosen.values()]
-    parts = TimeParts(table, chosen["time"], spare, stated=source.time_column is not None)
-    parse = partial(
-        parse_times,
-        time_format=source.time_format,
-        place=place,
-        separator=separator,
-        unit=source.time_unit,
-        plain_window=source.has_plain_window,
-    )
-    joined = parts.read(parse, source.time_format)
+    style = TimeStyle(source.time_format, source.time_unit, plain_window=source.has_plain_window)
+    parts = TimeParts(table, chosen["time"], spare, style, stated=source.time_column is not None)
+    joined = parts.read(place, separator)
     doubts = parts.doubts(joined)
-    if not joined.times.span or math.isnan(joined.times.length):
+    if joined.times.is_empty or math.isnan(joined.times.length):
         raise InputError(f"It has no usable times: the column {names[chosen['time']]!r} is empty.")
     used = {"item": [chosen["item"]], "node": [chosen["node"]], "time": joined.columns}
     said = [
@@ -171,8 +166,8 @@ def log_table(
         if any(names[at].casefold() not in ("", role) for at in columns)
     ]
     remarks: Remarks = [", ".join(said)] if said else []
-    if joined.times.reading:
-        remarks.append(f"times read as {joined.times.reading}")
+    if joined.times.clock.reading:
+        remarks.append(f"times read as {joined.times.clock.reading}")
     items = _ids(table.iloc[:, chosen["item"]])
     if source.item_column is None and names[chosen["item"]]:
         doubts += _doubt_items(items, names[chosen["item"]])

@@ -20,11 +20,12 @@ from graphinf.io.raw.decoding import decode_text
 from graphinf.io.raw.detection import is_json
 from graphinf.io.raw.workbooks import is_workbook, open_workbook
 from graphinf.io.tables import headings
-from graphinf.io.tables.cells import is_number, is_text
+from graphinf.io.tables.cells import is_text
 from graphinf.io.tables.delimited import DelimitedText
 from graphinf.io.tables.edge_columns import id_column
 from graphinf.io.tables.grid import Grid, Row, find_header, read_grid, read_head, usual_width
 from graphinf.runtime import InputError, plural, warn
+from graphinf.written_numbers import is_number
 
 _ID_NAMES = (
     "id", "nodeid", "node", "vertex", "key", "userid", "user", "name", "handle", "label",

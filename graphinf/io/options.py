@@ -66,7 +66,7 @@ class FileOptions(Pattern):
         str | None, Flag(f"Between the nodes that one cell lists; or `{NO_LISTS}`.", "CHARACTER")
     ] = None
     drop_missing: Annotated[
-        bool, Flag("Leave out rows with an end that is empty, or like `NA` or `NULL`.")
+        bool, Flag("Leave out rows with an end or a time that is empty, or like `NA` or `NULL`.")
     ] = False
     trust_ids: Annotated[bool, Flag("Take ids as they are written, even if they look like slips.")] = False
     header: Annotated[bool | None, Flag("Whether the first row is no edge.")] = None
@@ -85,7 +85,13 @@ class FileOptions(Pattern):
 
     @property
     def named_columns(self) -> tuple[str | int | None, ...]:
-        return self.source_column, self.target_column, self.weight_column, self.relation_column
+        return (
+            self.source_column,
+            self.target_column,
+            self.weight_column,
+            self.relation_column,
+            self.edge_time,
+        )
 
     @property
     def names_ends(self) -> bool:
@@ -93,7 +99,7 @@ class FileOptions(Pattern):
 
     @property
     def describes_table(self) -> bool:
-        by_number = str(self.weight_column).isdecimal()
+        by_number = str(self.weight_column).isdecimal() or str(self.edge_time).isdecimal()
         return bool(
             self.names_ends or by_number or self.two_mode or self.list_separator or self.header is False
         )

@@ -41,6 +41,7 @@ from graphinf.runtime import InputError, busy, option, option_name, plural, sugg
 from graphinf.runtime.allocators import release_freed_memory
 from graphinf.runtime.declarations import meanings_of
 from graphinf.runtime.docstrings import documented
+from graphinf.times.rules import remark_on_unused
 
 _MOST_NAMES_COMPARED = 5000
 _SET_BY_RECIPE = {each.name for each in fields(FileOptions)} - {each.name for each in fields(GraphRules)}
@@ -177,6 +178,7 @@ def to_graph(opened: OpenedFile, file: FileSource) -> Graph:
         else:
             edges = select_network(contents, file) if isinstance(contents, PropertyFile) else contents
             recall_origin(edges, file.source, file, has_nodes=bool(nodes))
+            _settle_times(edges, file)
             graph = Graph.build(edges, file)
         if not graph.node_count:
             raise InputError("It holds no nodes and no edges.")
@@ -187,6 +189,18 @@ def to_graph(opened: OpenedFile, file: FileSource) -> Graph:
         remarks += [] if file.trust_ids else doubt_ids(graph.ids, edges)
     tell(f"Read {name}: {graph.describe()}", remarks)
     return graph if file.caption is None else graph.with_caption(file.caption)
+
+
+def _settle_times(edges: EdgeRows, file: FileSource) -> None:
+    if edges.unused_times is not None:
+        edges.remarks.append(remark_on_unused(edges.unused_times))
+    if edges.timing is None:
+        return
+    edges.remarks += edges.timing.remarks
+    if not file.drop_missing:
+        edges.refuse_untimed(f"leave out such edges with {option('drop_missing', True)}")
+    elif untimed := edges.count_untimed():
+        edges.remarks.append(f"dropped {plural(untimed, 'edge')} with a missing time")
 
 
 def read_ids(path: PathOrFile, encoding: str | None = None) -> list[str]:
@@ -218,6 +232,10 @@ def _find_recipe(source: object) -> Recipe | None:
 def _from_recipe(recipe: Recipe, file: FileOptions) -> tuple[EdgeRows, Graph]:
     if any(getattr(file, name) != getattr(FileOptions, name) for name in _SET_BY_RECIPE):
         raise InputError("A data set's recipe says how to read it. To read it another way, name its file.")
+    if file.time_option is not None:
+        raise InputError(
+            f"This data set's edges have no times, so {option_name(file.time_option)} does not apply."
+        )
     edges, graph = fetch_recipe(recipe)
     if file.unweighted:
         edges.remarks.clear()

@@ -2,7 +2,7 @@
 
 The database's bookmark changes with every commit, ours included, so it says only that a look is due. A look is a run
 that reads through the memory and, if the scores are current, ends without a lease or a record. The bookmark is taken
-before the look, so a commit during it brings another.
+before the look, so a commit during it brings another. A window that slides also brings one, when an edge leaves it.
 """
 
 import time
@@ -162,7 +162,7 @@ class Follower:
         with suppress(ExternalError):
             while True:
                 asked_at = time.monotonic()
-                if connection.latest_commit() == self._bookmark:
+                if time.time() <= self._memory.expires_at and connection.latest_commit() == self._bookmark:
                     self._current_at = asked_at
                     self._note_current()
                 else:

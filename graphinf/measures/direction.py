@@ -41,7 +41,8 @@ def needs_turning(graph: Graph, name: str, arguments: Mapping[str, Any]) -> bool
 
 def turned(graph: Graph) -> Graph:
     """Return the network with each arc pointing at the influencer. Things spread on it as they did."""
-    return replace(graph, out_arcs=graph.upstream, stated_flow="against")
+    graph.note_assumed_flow()
+    return graph.turned() if graph.flow == "along" else graph
 
 
 def without_direction(graph: Graph, name: str, parameters: Mapping[str, Any]) -> dict[str, Any]:

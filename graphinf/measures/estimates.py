@@ -46,25 +46,32 @@ class Estimate(NamedTuple):
         if len(self.sizes) < 2:
             return np.full(len(self.spreads), np.nan if len(self.sizes) else 0.0)
         runs = self.sizes.sum()
-        variances = self._variances(self.strays)
+        variances = self.variances(self.strays)
         # The size of the outbreak in which a reached node finds itself, on average.
         typical = self.spreads + runs * variances / self.spreads
         unseen = _largest_downstream(self.graph, typical) / runs
         if self.relative:
-            # To first order, a ratio strays as its numerator does, less its share of the denominator's stray.
-            variances = self._variances(self.strays - self.strays[:, [self.spreads.argmax()]] * self.scores)
+            variances = self.variances(self.score_strays * self._unit)
         errors: Floats = np.sqrt(variances + unseen**2) / self._unit
         return errors
+
+    @property
+    def score_strays(self) -> Floats:
+        if not self.relative:
+            return self.strays
+        # To first order, a ratio strays as its numerator does, less its share of the denominator's stray.
+        strays: Floats = (self.strays - self.strays[:, [self.spreads.argmax()]] * self.scores) / self._unit
+        return strays
 
     @property
     def is_mostly_noise(self) -> bool:
         """Whether the nodes differ by little more than noise. What moves them all alike changes no order."""
         if len(self.sizes) < 2:
             return False
-        noise = self._variances(self.strays - self.strays.mean(axis=1, keepdims=True)).mean()
+        noise = self.variances(self.strays - self.strays.mean(axis=1, keepdims=True)).mean()
         return bool(0 < self.spreads.var() < _CLEAR_OF_NOISE * noise)
 
-    def _variances(self, strays: Floats) -> Floats:
+    def variances(self, strays: Floats) -> Floats:
         variances: Floats = self.sizes @ strays**2 / ((len(self.sizes) - 1) * self.sizes.sum())
         return variances
 

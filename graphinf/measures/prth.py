@@ -53,7 +53,7 @@ def prune_equals(graph: Graph, scores: Any) -> Graph:
     if kept.nnz:
         kept.data[shares < shares.mean() - _ROUNDING] = 0
         kept.eliminate_zeros()
-    return replace(graph, out_arcs=Arcs.from_matrix(kept), directed=False, weighted=False)
+    return replace(graph, out_arcs=Arcs.from_matrix(kept), directed=False, weighted=False, timeline=None)
 
 
 @terms_of("prth")

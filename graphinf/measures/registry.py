@@ -92,3 +92,15 @@ def names_nodes(specs: Iterable[Spec]) -> bool:
 
 def names_measure(base: str) -> bool:
     return base.partition(":")[0].strip() in MEASURES
+
+
+def ignores_weights(name: str, parameters: Mapping[str, Any]) -> bool:
+    """Go by the parameter that chooses, or else by what the measure's docstring states. Its base may heed them."""
+    if "weighted" in parameters or "weights" in parameters:
+        return not parameters.get("weighted") and parameters.get("weights", "ignore") == "ignore"
+    if isinstance(base := parameters.get("base"), str) and names_measure(base):
+        spec = Spec.parse(base)
+        if not ignores_weights(spec.name, MEASURES[spec.name].bind(spec.arguments)):
+            return False
+    by_model = "weight" in (parameters.get("p"), parameters.get("per"))
+    return "Weights: ignored" in (MEASURES[name].function.__doc__ or "") and not by_model

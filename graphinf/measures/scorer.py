@@ -19,9 +19,17 @@ from graphinf.measures.direction import (
 )
 from graphinf.measures.estimates import ESTIMATORS, Estimate
 from graphinf.measures.ranking import describe_ties, largest_tie
-from graphinf.measures.registry import CAVEATS, MEASURES, Base, Scores, attributes_needed, names_measure
+from graphinf.measures.registry import (
+    CAVEATS,
+    MEASURES,
+    Base,
+    Scores,
+    attributes_needed,
+    ignores_weights,
+    names_measure,
+)
 from graphinf.measures.terms import TERMS, Terms
-from graphinf.runtime import InputError, checkpoint, note, option, suggest, warn
+from graphinf.runtime import InputError, checkpoint, note, option, option_name, suggest, warn
 from graphinf.runtime.allocators import release_freed_memory
 from graphinf.runtime.context import holding
 from graphinf.runtime.jit import Floats
@@ -131,6 +139,7 @@ class Scorer:
         found = [
             describe_backwards(self.graph, name, arguments),
             describe_ties(title, *largest_tie(scores), len(scores)),
+            _describe_ignored_decay(self.graph, name, self._parameters(name, arguments)),
         ]
         if name in CAVEATS:
             found.append(CAVEATS[name](self.graph, scores, self._parameters(name, arguments)))
@@ -249,6 +258,21 @@ class _TurnedScorer(Scorer):
             if self._run._columns.get(base, spec) == spec:
                 base = str(following_flow(spec))
         return self._run.base(base)
+
+
+def _describe_ignored_decay(graph: Graph, name: str, parameters: Mapping[str, Any]) -> str | None:
+    """A simulation says this of its model."""
+    if not graph.simplification.faded or name in ESTIMATORS or not ignores_weights(name, parameters):
+        return None
+    way = (
+        "weighted=true"
+        if "weighted" in parameters
+        else "weights=strength"
+        if "weights" in parameters
+        else None
+    )
+    advice = f"Say {name}:{way}" if way else "Use a measure that heeds weights, such as pagerank"
+    return f"{name} ignores weights here, and so {option_name('half_life')} too. {advice}."
 
 
 def _key(name: str, parameters: Mapping[str, Any]) -> tuple[Any, ...]:

@@ -9,7 +9,7 @@ import pandas as pd
 from pydantic import Field
 
 from graphinf.diffusion.model import Model, Probability, Steps
-from graphinf.diffusion.models.ic import ArcProbability, IndependentCascade
+from graphinf.diffusion.models.ic import ArcProbability, IndependentCascade, Per
 from graphinf.diffusion.models.lt import LinearThreshold
 from graphinf.diffusion.models.sir import SIR, Contact, Duration
 from graphinf.diffusion.random_model import RandomModel
@@ -55,6 +55,7 @@ def ic(
     steps: Steps = None,
     sender: Factor = None,
     receiver: Factor = None,
+    per: Per = None,
     runs: Runs = 1000,
     random_seed: int = 0,
 ) -> Scores:
@@ -66,7 +67,7 @@ def ic(
     Name: Spread under the independent cascade model.
     Family: simulation.
     Direction: follows the flow.
-    Weights: ignored, unless p=weight.
+    Weights: ignored, unless p=weight or per=weight.
     Cost: about one pass over the arcs that carry, for each run. With steps, one simulation per node and run.
     Source: Kempe, Kleinberg and Tardos (2003).
 
@@ -75,6 +76,7 @@ def ic(
         steps: stop after this many steps.
         sender: a node attribute that multiplies the chance of the node's own tries; 1 where it is missing.
         receiver: one that multiplies the chance of tries at the node. A chance is at most 1.
+        per: with weight, a try for each unit of weight: an arc's chance is 1 − (1 − p)^weight.
         runs: how many runs to average.
         random_seed: the same seed gives the same scores.
 
@@ -82,7 +84,7 @@ def ic(
         >>> gi.ic(gi.read("lesmis")).nlargest(2).round(0).to_dict()
         {'Valjean': 10.0, 'Gavroche': 9.0}
     """
-    return _expected(graph, IndependentCascade(p, steps, sender, receiver), runs, random_seed)
+    return _expected(graph, IndependentCascade(p, steps, sender, receiver, per), runs, random_seed)
 
 
 @measure("icr")
@@ -93,6 +95,7 @@ def icr(
     steps: Steps = None,
     sender: Factor = None,
     receiver: Factor = None,
+    per: Per = None,
     runs: Runs = 1000,
     random_seed: int = 0,
 ) -> Scores:
@@ -103,7 +106,7 @@ def icr(
     Name: Independent Cascade Rank.
     Family: simulation.
     Direction: follows the flow.
-    Weights: ignored, unless p=weight.
+    Weights: ignored, unless p=weight or per=weight.
     Cost: that of ic.
     Source: Riquelme, Gonzalez-Cantergiani, Molinero and Serna (2018).
 
@@ -112,6 +115,7 @@ def icr(
         steps: stop after this many steps.
         sender: as for `ic`.
         receiver: as for `ic`.
+        per: as for `ic`.
         runs: how many runs to average.
         random_seed: the same seed gives the same scores.
 
@@ -120,7 +124,7 @@ def icr(
         {'Valjean': 1.0, 'Gavroche': 0.9}
     """
     spreads = ic(
-        graph, p=p, steps=steps, sender=sender, receiver=receiver, runs=runs, random_seed=random_seed
+        graph, p=p, steps=steps, sender=sender, receiver=receiver, per=per, runs=runs, random_seed=random_seed
     )
     shares: Scores = spreads / spreads.max()
     return shares

@@ -13,10 +13,11 @@ import pandas as pd
 from graphinf.neo4j_names import unquote
 from graphinf.property_graph.contents import PropertyGraph
 from graphinf.property_graph.hubs import describe_hub
-from graphinf.property_graph.multiplying import can_multiply, multiply_hops
+from graphinf.property_graph.multiplying import can_multiply
 from graphinf.property_graph.path_pattern import Element, PathPattern
 from graphinf.property_graph.pattern import Pattern
 from graphinf.property_graph.query_text import tokens_of
+from graphinf.property_graph.timed_paths import TimedPaths, TimedRelationships, multiply_timed
 from graphinf.property_graph.trails import Steps
 from graphinf.runtime import InputError, suggest
 from graphinf.runtime.jit import Bools, Ints
@@ -28,8 +29,14 @@ def needs_a_server(what: str) -> InputError:
     return InputError(f"{what} needs Neo4j. Load the file, and then say the same without it.")
 
 
-def match_path(graph: PropertyGraph, path: PathPattern, source: Pattern, is_end: Bools) -> Any:
-    """Return a COO array with the weight of each pair that the path ties."""
+def match_path(
+    graph: PropertyGraph,
+    path: PathPattern,
+    source: Pattern,
+    is_end: Bools,
+    timed: TimedRelationships | None = None,
+) -> tuple[Any, TimedPaths | None]:
+    """Return a COO array with the weight of each pair that the path ties, and its timeline."""
     if not can_multiply(path):
         raise needs_a_server("A path whose hops vary in length or depend on each other")
     fits = [
@@ -50,6 +57,7 @@ def match_path(graph: PropertyGraph, path: PathPattern, source: Pattern, is_end:
                 f"The file has {describe_schema(graph)}."
             )
         reached = np.bincount(hops[-1].heads, minlength=len(reached)) > 0
+    hops = hops if timed is None else list(map(timed.within, hops))
 
     def degrees_of(nodes: Ints) -> "pd.Series[int]":
         counted = graph.has_any_type(path.types) if path.types else np.ones(len(graph.tails), bool)
@@ -60,9 +68,12 @@ def match_path(graph: PropertyGraph, path: PathPattern, source: Pattern, is_end:
         properties = {str(key): value for key, value in graph.nodes.iloc[node].dropna().items()}
         return describe_hub(graph.labels[node], properties, graph.ids[node])
 
-    if (pairs := multiply_hops(path, source, hops, is_end, degrees_of, name)) is None:
+    pairs, timeline = multiply_timed(path, source, hops, is_end, degrees_of, name, timed)
+    if pairs is None:
         raise needs_a_server("A path in which one relationship could serve so many hops")
-    return pairs
+    if timed is not None and not pairs.nnz:
+        raise timed.no_path()
+    return pairs, timeline
 
 
 def type_factors(graph: PropertyGraph, source: Pattern) -> Any:

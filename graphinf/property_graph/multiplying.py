@@ -52,7 +52,7 @@ def multiply_hops(
     if counts is None:
         return None
     pairs = counts.tocoo()
-    if (source.type_weights or source.path_weight == "newman") and pairs.nnz:
+    if (source.type_weights or source.path_weight == "newman" or source.half_life is not None) and pairs.nnz:
         weighed: Any = count_trails(hops, size)
         # Rounding must not make an undirected network look directed.
         weighed = (weighed + weighed.T) / 2 if path.is_symmetric else weighed

@@ -70,6 +70,7 @@ class Pattern(GraphRules):
             key=dict(self.key) or None if isinstance(self.key, Mapping) else self.key,
             type_weights=_as_factors(self.type_weights),
         )
+        self.check_times()
         self._check_keys()
         self._check_cypher("path")
         if self.path_weight not in (None, *get_args(PathWeight)):

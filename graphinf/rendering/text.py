@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
 from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
@@ -101,4 +102,6 @@ def format_cell(value: Any, decimals: int | None = None) -> str:
         return f"{value:.{_SIGNIFICANT - 1}e}" if lost else f"{value + 0:.{decimals}f}"
     if isinstance(value, list | tuple):
         return ", ".join(map(format_cell, value)) or _MISSING
+    if isinstance(value, datetime):
+        return str(value).removesuffix(" 00:00:00")
     return printable(str(value))

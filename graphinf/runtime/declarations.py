@@ -58,6 +58,14 @@ class NodesFlag(Flag):
 
 
 @dataclass(frozen=True)
+class PairsFlag(Flag):
+    """Pairs of nodes. In the shell the flag takes two words, as its metavar shows."""
+
+    metavar: str | None = "ID ID"
+    kind: Any = list[str]
+
+
+@dataclass(frozen=True)
 class SweepFlag(Flag):
     """Values for each of some parameters, which the shell takes as text."""
 
@@ -66,6 +74,7 @@ class SweepFlag(Flag):
 
 
 CountFlag = partial(Flag, metavar="N", kind=int, least=1)
+MeasureFlag = partial(Flag, metavar="SPEC", spelt=(as_flag("measure"), as_flag("measures")))
 MeasuresFlag = partial(Flag, metavar="SPEC", kind=list[str], spelt=(as_flag("measure"), as_flag("measures")))
 
 

@@ -3,10 +3,14 @@
 import logging
 import re
 import sys
+from contextlib import AbstractContextManager
+from contextvars import ContextVar
 
 import graphinf.runtime.notebook as notebook
+from graphinf.runtime.context import holding
 
 logger = logging.getLogger("graphinf")
+_silent = ContextVar("graphinf.silent", default=False)
 
 # Control codes, and the marks that reverse the direction of text.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -33,14 +37,21 @@ if logger.level == logging.NOTSET:
     logger.setLevel(logging.INFO)
 
 
+def silenced() -> AbstractContextManager[None]:
+    """Say nothing in the block, which repeats what has been commented on already."""
+    return holding(_silent, True)
+
+
 def note(message: str) -> None:
     """Tell the user something in one line. `--quiet` hides it."""
-    logger.info("%s", message)
+    if not _silent.get():
+        logger.info("%s", message)
 
 
 def warn(message: str) -> None:
     """Tell the user something that may make a result wrong for them. `--quiet` does not hide it."""
-    logger.warning("%s", message)
+    if not _silent.get():
+        logger.warning("%s", message)
 
 
 def plural(number: int, noun: str, irregular: str | None = None) -> str:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 @VERBS.register(
     "compare",
-    place=8,
+    place=10,
     question="Which measures say the same?",
     example="compare lesmis -m degree -m pagerank -m kshell",
     draws=True,

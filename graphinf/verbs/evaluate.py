@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 @VERBS.register(
     "evaluate",
-    place=10,
+    place=12,
     question="Which measure predicts spread best here?",
     example="evaluate lesmis",
     draws=True,

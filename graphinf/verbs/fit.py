@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 @VERBS.register(
     "fit",
-    place=9,
+    place=11,
     question="How easily did things really spread?",
     example="fit retweets.csv --flow against --log shares.csv",
     draws=True,

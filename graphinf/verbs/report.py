@@ -25,7 +25,7 @@ _UNNAMED = "Network"
 @VERBS.register(
     "report",
     function="write_report",
-    place=11,
+    place=13,
     question="Can I see all of that on one page?",
     example="report lesmis -o report.html",
     output=None,

@@ -7,6 +7,7 @@ from graphinf.cli.options import Quiet, count_option
 from graphinf.cli.options.source import RULES_PANEL, database_source, source_flags_only
 from graphinf.cli.registry import COMMANDS, NEO4J
 from graphinf.cli.render.output import Output
+from graphinf.db.source import TIME_RULES
 from graphinf.graph.rules import GraphRules
 from graphinf.runtime import InputError, note
 
@@ -34,7 +35,7 @@ def cypher(
         ),
     ] = None,
     database: Annotated[Given, source_flags_only("label", "types", "key", "weight")],
-    rules: Annotated[Given, FlagsOf(GraphRules, RULES_PANEL, ("largest_component", "caption"))],
+    rules: Annotated[Given, FlagsOf(GraphRules, RULES_PANEL, ("largest_component", "caption", *TIME_RULES))],
     nodes: Annotated[
         list[str] | None, Option("--from", metavar="ID", help="A seed, or the node asked about. Repeatable.")
     ] = None,

@@ -58,7 +58,7 @@ def load(
             help="Store nothing: write files for neo4j-admin's importer, and print its command.",
         ),
     ] = None,
-    rules: Annotated[Given, FlagsOf(GraphRules, RULES_PANEL, ("caption",))],
+    rules: Annotated[Given, FlagsOf(GraphRules, RULES_PANEL, ("caption", "half_life"))],
     layout: FileFlags,
     out: Output,
     quiet: Quiet,

@@ -27,6 +27,8 @@ def measure_refusal(measure: str) -> str | None:
 
 def source_refusal(source: DatabaseSource, engines: str = "auto, local or gds") -> str | None:
     used = [option_name(name) for name in NO_CYPHER_FORM if getattr(source, name)]
+    if source.time_option is not None:
+        used.append(option_name(source.time_option))
     if source.repeats == "min":
         used.append(option("repeats", "min"))
     if not used and len(source.labels) < 2:

@@ -43,7 +43,7 @@ def import_if_unused(connection: Connection, request: LoadRequest) -> LoadTarget
 
 
 def _size(request: LoadRequest) -> int:
-    return request.graph.node_count + request.graph.edge_count
+    return request.graph.node_count + request.edge_count
 
 
 def _is_unused(connection: Connection) -> bool:

@@ -17,19 +17,39 @@ from graphinf.runtime import InputError, note, option
 
 @dataclass(frozen=True)
 class GraphColumns:
-    """Edges are in ascending order of (tail, head); an undirected one is there once, from its lower end."""
+    """Edges are in ascending order of (tail, head); an undirected one is there once, from its lower end.
+
+    If the graph has contacts, each of those is an edge, and a pair's are in order of time.
+    """
 
     graph: Graph
     attributes: pd.DataFrame
     tails: NDArray[np.int32]
     heads: NDArray[np.int32]
     weights: NDArray[np.float64]
+    times: NDArray[Any] | None = None
+    """As they are stored: in microseconds of NumPy's if they are dates, and else as the numbers that were written."""
 
     @classmethod
     def of(cls, graph: Graph, key: str) -> "GraphColumns":
         """Refuse, before anything is written, whatever Neo4j could not store."""
         _check_ids(graph.ids)
-        return cls(graph, _checked_attributes(graph, key), *graph.out_arcs.edge_list(graph.directed))
+        attributes = _checked_attributes(graph, key)
+        if graph.contacts is None:
+            return cls(graph, attributes, *graph.out_arcs.edge_list(graph.directed))
+        contacts = graph.contacts.take(graph.contacts.order())
+        weights = np.broadcast_to(1.0, len(contacts.times)) if contacts.weights is None else contacts.weights
+        times = contacts.timing.clock.labels(contacts.times).to_numpy()
+        return cls(graph, attributes, contacts.tails, contacts.heads, weights, times)
+
+    @property
+    def are_dated(self) -> bool:
+        return self.times is not None and self.times.dtype.kind == "M"
+
+    def time_numbers(self) -> NDArray[Any]:
+        """Return the times, with dates as microseconds since 1970."""
+        assert self.times is not None
+        return self.times.view(np.int64) if self.are_dated else self.times
 
     def values(self, name: str, nodes: NDArray[Any]) -> list[Any]:
         """Return an attribute of these nodes, with None where it is missing."""
@@ -43,7 +63,12 @@ class GraphColumns:
         attributes = (_as_text(column) for _, column in self.attributes.items())
         for column in (pd.Series(self.graph.ids), *attributes):
             digest.update(pd.util.hash_pandas_object(column, index=False, categorize=False).to_numpy().data)
-        for array in (self.tails, self.heads, self.weights):
+        for array in (
+            self.tails,
+            self.heads,
+            self.weights,
+            *([] if self.times is None else [self.time_numbers()]),
+        ):
             digest.update(np.ascontiguousarray(array).data)
         return digest.hexdigest()
 

@@ -5,7 +5,6 @@ import shlex
 import shutil
 import time
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +44,8 @@ class ImportFiles:
         self.target = target = choose_target(request, LoadRecord())
         network, columns = target.network, target.columns
         for name in filter(
-            None, (target.label, network.type, network.key, network.weight, *target.attributes)
+            None,
+            (target.label, network.type, network.key, network.weight, network.edge_time, *target.attributes),
         ):
             if not _PLAIN_NAME.fullmatch(name):
                 raise NotImportableError(f"The importer cannot take the name {name!r}.")
@@ -61,7 +61,7 @@ class ImportFiles:
         ends = {":START_ID": pa.array(columns.tails), ":END_ID": pa.array(columns.heads)}
         weights = {f"{network.weight}:double": pa.array(columns.weights)} if network.weight else {}
         constants = {":TYPE": network.type, MARK: self.target.label}
-        _write_csv(folder / "relationships.csv", _in_parts(ends | weights, constants))
+        _write_csv(folder / "relationships.csv", _in_parts(ends | weights | _times(self.target), constants))
 
     def arguments(self, folder: Path) -> list[str]:
         """Return what follows `neo4j-admin`."""
@@ -104,9 +104,9 @@ def export_for_import(request: LoadRequest, folder: Path) -> dict[str, Any]:
     return {
         "status": "files_written",
         "label": target.label,
-        **asdict(target.network),
+        **target.network.as_stored(),
         "nodes": request.graph.node_count,
-        "edges": request.graph.edge_count,
+        "edges": request.edge_count,
         "command": shlex.join(["neo4j-admin", *files.arguments(folder)]),
         "constraints": str(folder / "constraints.cypher"),
     }
@@ -128,6 +128,16 @@ def _typed(name: str, values: "pd.Series[Any]") -> tuple[str, Any]:
     if kind == "floating":
         cells = pc.replace_substring(cells.cast(pa.string()), "inf", "Infinity")
     return f"{name}:{heading}", cells
+
+
+def _times(target: LoadTarget) -> dict[str, Any]:
+    name, times = target.network.edge_time, target.columns.times
+    if name is None or times is None:
+        return {}
+    if not target.columns.are_dated:
+        return dict([_typed(name, pd.Series(times))])
+    text = pa.array(times, pa.timestamp("us", "UTC")).cast(pa.large_string())
+    return {f"{name}:datetime": pc.replace_substring(text, " ", "T")}
 
 
 def _record(target: LoadTarget) -> dict[str, Any]:

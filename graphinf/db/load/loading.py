@@ -6,7 +6,7 @@ first write until after the last.
 """
 
 from contextlib import closing, suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -57,8 +57,9 @@ def _complete(connection: Connection, request: LoadRequest, imported: LoadTarget
     )
     make_records_unique(connection)
     index_key(connection, imported.label, imported.network.key, unique=True)
-    graph = request.graph
-    return _result(imported, {"nodes_created": graph.node_count, "relationships_created": graph.edge_count})
+    return _result(
+        imported, {"nodes_created": request.graph.node_count, "relationships_created": request.edge_count}
+    )
 
 
 def _load_by_cypher(connection: Connection, request: LoadRequest) -> dict[str, Any]:
@@ -91,9 +92,9 @@ def _result(target: LoadTarget, counts: dict[str, int] | None) -> dict[str, Any]
     return {
         "status": "loaded" if counts else "unchanged",
         "label": target.label,
-        **asdict(target.network),
+        **target.network.as_stored(),
         "nodes": target.columns.graph.node_count,
-        "edges": target.columns.graph.edge_count,
+        "edges": len(target.columns.tails),
         **dict.fromkeys(_COUNTS, 0) | (counts or {}),
     }
 

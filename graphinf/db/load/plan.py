@@ -223,6 +223,12 @@ def _stored_relationships(
     """
     columns = {"id": "id(r)", "tail": "id(a)", "head": "id(b)", "ours": _ours("r")}
     columns |= {"typed": "type(r) = $type", "weight": weight}
+    if target.network.edge_time is not None:
+        time = f"r.{quote(target.network.edge_time)}"
+        kind, number = "INTEGER NOT NULL | FLOAT NOT NULL", f"toFloat({time})"
+        if target.columns.are_dated:
+            kind, number = "ZONED DATETIME NOT NULL", f"{time}.epochSeconds * 1000000.0 + {time}.microsecond"
+        columns["time"] = f"CASE WHEN {time} IS :: {kind} THEN {number} ELSE NaN END"
     constants = {"label": target.label, "type": target.network.type, "other_types": target.other_types}
     degrees = stored.degree[(stored.degree > 0) & ((stored.node >= 0) | target.exact)]
     for _, batch in degrees.groupby(degrees.cumsum() // IDS_PER_READ):
@@ -231,12 +237,38 @@ def _stored_relationships(
             yield pd.DataFrame({name: np.array(column) for name, column in row.items()})
 
 
+class _ContactFinder:
+    """Pairs each stored relationship with one contact of the same ends and time. Equal ones go in order of weight."""
+
+    def __init__(self, pairs: Indices, times: NDArray[Any]) -> None:
+        self._instants = pd.Index(np.unique(times.astype(np.float64)))
+        firsts = np.searchsorted(pairs, pairs[:-1])
+        self._codes = np.append(self._code(firsts, times), np.iinfo(np.int64).max)
+
+    def _code(self, firsts: Indices, times: Any) -> Indices:
+        """A pair goes by its first contact. A time that no contact has gets a code that none has."""
+        instants = self._instants.get_indexer(pd.Index(times, dtype=np.float64))
+        return firsts * (len(self._instants) + 1) + instants + 1
+
+    def find(self, firsts: Indices, times: Any, weights: Any, wanted: NDArray[np.bool_]) -> Indices:
+        """Return a contact for each relationship, or -1. `times` and `weights` are of the `wanted` ones."""
+        codes = self._code(firsts[wanted], times)
+        order = np.lexsort((weights, codes))
+        codes = codes[order]
+        repeats = np.arange(len(codes)) - np.searchsorted(codes, codes)
+        places = (np.searchsorted(self._codes, codes) + repeats).clip(max=len(self._codes) - 1)
+        contacts = np.full(len(wanted), -1)
+        contacts[np.flatnonzero(wanted)[order]] = np.where(self._codes[places] == codes, places, -1)
+        return contacts
+
+
 def _compare_relationships(
     connection: Connection, target: LoadTarget, stored: pd.DataFrame
 ) -> dict[str, Any]:
     columns, size = target.columns, target.columns.graph.node_count
     # The last code matches nothing, and keeps every search within bounds.
     codes = np.append(columns.tails.astype(np.int64) * size + columns.heads, size * size)
+    contacts = None if columns.times is None else _ContactFinder(codes, columns.time_numbers())
     missing = np.ones(len(columns.tails), bool)
     changed_edges, changed_ids, doomed, weights_kept = [], [], [], 0
     for found in _stored_relationships(connection, target, stored):
@@ -246,6 +278,9 @@ def _compare_relationships(
         edges = np.searchsorted(codes, tails * size + heads)
         wanted = found.typed & (np.minimum(tails, heads) >= 0) & (codes[edges] == tails * size + heads)
         wanted &= ~(found.ours & target.rebuild)
+        if contacts is not None:
+            edges = contacts.find(edges, found[wanted].time, found[wanted].weight, wanted.to_numpy())
+            wanted &= edges >= 0
         missing[edges[wanted]] = False
         doomed.append(found.id[found.ours & ~wanted & target.exact])
         if target.network.weight:

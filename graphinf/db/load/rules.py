@@ -1,13 +1,14 @@
 """What a load may do to a label, given its mode and what the label's record says."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 from graphinf.db.load.columns import GraphColumns
 from graphinf.db.load_record import RESTORE, LoadedNetwork, LoadRecord
 from graphinf.graph.core import Graph
 from graphinf.neo4j_names import MARK, OWN_PREFIX, quote
-from graphinf.runtime import InputError, option, warn
+from graphinf.runtime import InputError, option, option_name, warn
+from graphinf.runtime.durations import UNIT_SECONDS
 
 LoadMode: TypeAlias = Literal["create", "append", "replace"]
 
@@ -32,13 +33,34 @@ class LoadRequest:
             raise InputError(
                 f"Labels that start with {OWN_PREFIX}, and the property {MARK}, are graphinf's own."
             )
-        if self.weight and not self.graph.weighted:
+        if self.weight and not self.has_weights:
             raise InputError(
                 f"{option('weight')} names the property that stores weights, and this network has none. "
                 f"To read them from a column, say {option('weight_column')}."
             )
+        if (contacts := self.graph.contacts) is not None:
+            quote(contacts.timing.name)
+            if contacts.timing.name in (MARK, self.weight or "weight"):
+                raise InputError(
+                    f"The times cannot be stored as {contacts.timing.name!r}. Rename their column."
+                )
+            if contacts.window.half_life is not None:
+                raise InputError(
+                    f"Contacts are stored as they are. Load them without {option_name('half_life')}, and give that "
+                    "when you read them."
+                )
         if not (self.graph.node_count if self.mode == "append" else self.graph.edge_count):
             raise InputError(f"There is nothing to load: {self.graph.describe()}.")
+
+    @property
+    def has_weights(self) -> bool:
+        contacts = self.graph.contacts
+        return self.graph.weighted if contacts is None else contacts.weights is not None
+
+    @property
+    def edge_count(self) -> int:
+        """How many relationships it takes."""
+        return self.graph.edge_count if self.graph.contacts is None else len(self.graph.contacts.times)
 
 
 @dataclass(frozen=True)
@@ -85,7 +107,11 @@ def choose_target(request: LoadRequest, record: LoadRecord) -> LoadTarget:
     new = tuple(columns.attributes.columns)
     written = tuple(name for name in dict.fromkeys([*record.attributes, *new]) if name != network.key)
     other_load_was_cut = record.unfinished not in (None, fingerprint)
-    reshaped = replaced is not None and replace(replaced, flow=network.flow) != network
+    reshaped = (
+        replaced is not None
+        and replace(replaced, flow=network.flow, time_unit=network.time_unit, repeats=network.repeats)
+        != network
+    )
     return LoadTarget(
         request.label,
         network,
@@ -120,12 +146,30 @@ def _network_concerned(request: LoadRequest, record: LoadRecord) -> LoadedNetwor
 
 def _network_wanted(request: LoadRequest, record: LoadRecord, before: LoadedNetwork) -> LoadedNetwork:
     graph = request.graph
-    return LoadedNetwork(
+    network = LoadedNetwork(
         type=request.type or before.type,
         key=request.key or _key(record) or before.key,
-        weight=(request.weight or before.weight or "weight") if graph.weighted else None,
+        weight=(request.weight or before.weight or "weight") if request.has_weights else None,
         directed=graph.directed,
         flow=graph.stated_flow or before.flow,
+    )
+    if graph.contacts is None:
+        return network
+    timing, rule = graph.contacts.timing, graph.simplification.rule
+    unit: Any = next((name for name, seconds in UNIT_SECONDS.items() if seconds == timing.clock.unit), None)
+    network = replace(
+        network,
+        edge_time=timing.name,
+        dated=timing.clock.calendar,
+        time_unit=unit,
+        repeats=None if rule == "collapse" else rule,
+    )
+    if request.mode != "append":
+        return network
+    return replace(
+        network,
+        time_unit=before.time_unit if network.dated or unit is None else unit,
+        repeats=network.repeats or before.repeats,
     )
 
 
@@ -162,6 +206,19 @@ def _check_appendable(label: str, old: LoadedNetwork, new: LoadedNetwork) -> Non
         problem = "has weights, and this network has none. Give it a column of weights"
     elif old.weight != new.weight:
         problem = f"keeps its weights in {old.weight!r}. Leave out {option('weight')}"
+    elif old.edge_time is None and new.edge_time:
+        problem = f"has no times, and this network has. Leave out {option('edge_time')}"
+    elif old.edge_time != new.edge_time:
+        problem = (
+            f"has times in {old.edge_time!r}. Give this network such a column, with {option('edge_time')}"
+        )
+    elif old.dated != new.dated or (not old.dated and old.time_unit != new.time_unit):
+        kind = (
+            "dates"
+            if old.dated
+            else f"plain numbers{f' that count {old.time_unit}' if old.time_unit else ''}"
+        )
+        problem = f"has {kind} for times, and this network has others. Convert them"
     else:
         return
     raise InputError(f"{label!r} {problem}, or append it as another {option('type')}.")

@@ -12,6 +12,12 @@ from graphinf.db.load.transactions import NEW_ENDS, OLD_ENDS, LoadTransactions, 
 from graphinf.neo4j_names import MARK, quote
 from graphinf.runtime import plural, warn
 
+# The driver takes far longer to send its own times.
+_AS_DATETIME = (
+    "datetime('1970-01-01T00:00Z') + duration({seconds: $times[i] / 1000000, "
+    "microseconds: $times[i] % 1000000})"
+)
+
 
 class LoadWriter:
     """Carries out a plan. Neo4j reuses internal ids, so each query also checks the key or the mark."""
@@ -132,12 +138,15 @@ class LoadWriter:
 
     def _create_relationships(self) -> int:
         weight = f", {self.weight}: $weights[i]" if self.weight else ""
+        time = ""
+        if (name := self.target.network.edge_time) is not None:
+            time = f", {quote(name)}: {_AS_DATETIME if self.target.columns.are_dated else '$times[i]'}"
         query = f"""
             UNWIND range(0, size($tails) - 1) AS i
             MATCH (a) WHERE id(a) = $tails[i] MATCH (b) WHERE id(b) = $heads[i]
             WITH a, b, i
             WHERE a:{self.label} AND b:{self.label} AND a.{self.key} = $tail_keys[i] AND b.{self.key} = $head_keys[i]
-            CREATE (a)-[r:{quote(self.target.network.type)} {{{MARK}: $label{weight}}}]->(b)
+            CREATE (a)-[r:{quote(self.target.network.type)} {{{MARK}: $label{weight}{time}}}]->(b)
             RETURN collect(id(r)) AS ids
         """
         columns, keys, edges = self.target.columns, self.plan.keys, self.plan.edges_to_create
@@ -150,6 +159,7 @@ class LoadWriter:
                 "tail_keys": keys[tails].tolist(),
                 "head_keys": keys[heads].tolist(),
                 "weights": columns.weights[batch].tolist() if self.weight else None,
+                "times": columns.time_numbers()[batch].tolist() if time else None,
             }
 
         def describe(edge: int) -> str:

@@ -37,6 +37,8 @@ def resolve(
     asked: DatabaseSource,
     labels: Sequence[str],
     usual_keys: Mapping[str, str | None] | None = None,
+    *,
+    timed: bool = False,
 ) -> ResolvedSource:
     """Check the names against the database, and fill in what `load` remembered and the default keys.
 
@@ -46,7 +48,7 @@ def resolve(
     if asked.projection is None:
         _check_types(connection, asked, {each.type for networks in loaded.values() for each in networks})
     if asked.reads_relationships and len(labels) == 1:
-        asked = _with_remembered(asked, loaded[labels[0]])
+        asked = _with_remembered(asked, loaded[labels[0]], timed or asked.time_option is not None)
     _check_factors(asked)
     keys = {}
     for label in labels:
@@ -97,7 +99,7 @@ def _default_key(connection: Connection, source: DatabaseSource, label: str, lab
     return "id" if has_id else None
 
 
-def _with_remembered(source: DatabaseSource, loaded: Sequence[LoadedNetwork]) -> DatabaseSource:
+def _with_remembered(source: DatabaseSource, loaded: Sequence[LoadedNetwork], timed: bool) -> DatabaseSource:
     if not loaded:
         return source
     types = source.types or (loaded[0].type, *(source.type_weights or ()))
@@ -108,8 +110,13 @@ def _with_remembered(source: DatabaseSource, loaded: Sequence[LoadedNetwork]) ->
         raise InputError(f"{source.title!r} was loaded undirected, so its arcs' directions mean nothing.")
     if (directed := source.directed) is None:
         directed = _agreed(named, "directed", option("directed", False))
+    if timed and source.edge_time is None:
+        source = replace(source, edge_time=_agreed(named, "edge_time", option("edge_time")))
+    own = [each for each in named if each.edge_time == source.edge_time]
     return replace(
         source,
+        time_unit=source.time_unit or _agreed(own, "time_unit", option("time_unit")),
+        repeats=source.repeats or _agreed(named, "repeats", option("repeats")),
         types=types,
         weight=source.weight or (None if source.unweighted else _agreed(named, "weight", option("weight"))),
         directed=directed,

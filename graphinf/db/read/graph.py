@@ -23,7 +23,7 @@ from graphinf.db.read.pairs import Pairs
 from graphinf.db.read.paths import read_path
 from graphinf.db.read.projection import check_projection, note_unweighed_arcs, read_projection
 from graphinf.db.read.query import query_edges, run_query
-from graphinf.db.read.relationships import account_for_weights, read_relationships
+from graphinf.db.read.relationships import account_for_weights, find_unused_time, read_relationships
 from graphinf.db.read.room import Size, check_room
 from graphinf.db.read.text_numbers import advise_on_weights
 from graphinf.db.schema import describe_ties
@@ -32,10 +32,12 @@ from graphinf.graph.build import warn_if_in_id_order
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
 from graphinf.graph.edge_rows import EdgeRows
+from graphinf.graph.guesses import tell
 from graphinf.graph.keys import KeyedNodes
 from graphinf.graph.numbering import BadEdgeError
 from graphinf.neo4j_names import any_of
 from graphinf.runtime import InputError, in_caller_terms, note, option, plural, progress_bar, warn
+from graphinf.times.rules import remark_on_unused
 
 MayStay: TypeAlias = Callable[[int, int], bool]
 """Given so many nodes and edges, whether the server can do all that is wanted of them."""
@@ -61,7 +63,7 @@ class StoredGraph:
 
     @cached_property
     def digest(self) -> str:
-        """Of the nodes' ids and the arcs. It is stored with scores, so it is part of their format."""
+        """Of the nodes' ids, the arcs and any contacts. It is stored with scores, so it is part of their format."""
         graph = self.graph
         digest = hashlib.sha256(f"{graph.directed} {graph.weighted} {graph.flow} {graph.node_count}".encode())
         digest.update(column_bytes(graph.ids.to_series()))
@@ -73,6 +75,8 @@ class StoredGraph:
         digest.update(np.ascontiguousarray(indices, "<i4").data)
         if graph.weighted:
             digest.update(np.ascontiguousarray(weights, "<f8").data)
+        if graph.contacts is not None:
+            digest.update(str(graph.contacts.checksum()).encode())
         return digest.hexdigest()
 
 
@@ -90,6 +94,7 @@ def open_graph(
     captions: bool = True,
     memory: EdgeMemory | None = None,
     may_stay: MayStay | None = None,
+    timed: bool = False,
 ) -> Iterator[StoredGraph]:
     """Read a graph. For writing to nodes without a key, keep their ids from being reused until the block ends.
 
@@ -97,7 +102,7 @@ def open_graph(
     """
     with ExitStack() as stack:
         hold = stack.enter_context(connection.idle_transaction()) if for_writing else None
-        stored = read_graph(connection, asked, attributes, captions, memory, may_stay)
+        stored = read_graph(connection, asked, attributes, captions, memory, may_stay, timed)
         if stored.nodes.are_keyed:
             hold = None
             # Edges that are yet to be projected go by these ids too.
@@ -113,20 +118,33 @@ def read_graph(
     captions: bool = True,
     memory: EdgeMemory | None = None,
     may_stay: MayStay | None = None,
+    timed: bool = False,
 ) -> StoredGraph:
     """Read the source, with those of the node properties in `attributes` that any node has.
 
     If its edges `may_stay` in the server, and need no closer look, only a census of them is taken.
+    The times that `load` stored are read only if a rule needs them, or the graph is to be `timed`.
     """
     labels = find_labels(connection, asked)
     with ExitStack() as stack:
         for label in labels:
             stack.enter_context(undisturbed(connection, label))
-        source = resolve(connection, asked, labels)
+        source = resolve(connection, asked, labels, timed=timed)
         if source.types and not asked.types:
             warn_of_other_types(connection, source)
+        unused = None
+        if source.edge_time is source.query is source.projection is None:
+            unused = find_unused_time(connection, source)
+        source.require_edge_time(unused)
+        # Cypher cannot hash all kinds of time, so a memory could not tell what has changed.
+        memory = memory if source.edge_time is None else None
         stored = _read(connection, source, attributes, captions, memory, may_stay)
-    note(f"{source.title}: {stored.graph.describe()}.")
+    timeline = stored.graph.timeline
+    remarks = [] if timeline is None else timeline.timing.remarks
+    tell(
+        f"{source.title}: {stored.graph.describe()}",
+        remarks if unused is None else [remark_on_unused(unused)],
+    )
     _warn_of_isolation(stored)
     return stored
 
@@ -191,7 +209,7 @@ def _read(
 
 
 def _can_count(source: DatabaseSource) -> bool:
-    return source.query is source.path is None and not source.largest_component
+    return source.query is source.path is source.edge_time is None and not source.largest_component
 
 
 def _count(nodes: StoredNodes, keyed: KeyedNodes, projected: int, may_stay: MayStay) -> StoredGraph | None:
@@ -226,7 +244,7 @@ def _other_networks() -> str:
 
 def _warn_of_isolation(stored: StoredGraph) -> None:
     graph, source = stored.graph, stored.source
-    if not source.reads_relationships:
+    if not source.reads_relationships or source.has_window:
         return
     if stored.census is None:
         has_edge = graph.out_arcs.degrees() > 0

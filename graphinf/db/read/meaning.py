@@ -31,6 +31,17 @@ def describe_edge(stored: StoredGraph) -> str:
         sentences.append(f"The type {in_series(factors)}.")
     if source.skip_hubs:
         sentences.append(f"Paths through nodes with over {source.skip_hubs:,} relationships are left out.")
+    if source.has_window:
+        sides = [
+            f"{word} {given}"
+            for word, given in (("since", source.since), ("until", source.until))
+            if given is not None
+        ]
+        sentences.append(
+            f"Only edges whose {source.edge_time} is {' and '.join(sides)}{' ago' * source.slides} count."
+        )
+    if source.half_life is not None:
+        sentences.append(f"Weights fade with a half-life of {source.half_life}.")
     if source.where:
         sentences.append(f"Only nodes with {source.where} count.")
     return " ".join(sentences)

@@ -1,9 +1,10 @@
 """Edges from a path pattern: by multiplying its hops here where that is exact, and else by Cypher."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,15 +13,24 @@ from graphinf.db.connection import Columns, Connection
 from graphinf.db.read.checking import blamed_on, check_read_only
 from graphinf.db.read.hubs import degree_of, name_hub, read_degrees
 from graphinf.db.read.nodes import by_internal_id
-from graphinf.db.read.relationships import edge_columns, edges_from, joined_parts, small_ids
+from graphinf.db.read.relationships import (
+    edge_columns,
+    edges_from,
+    joined_parts,
+    no_such_time,
+    small_ids,
+    time_of,
+)
 from graphinf.db.read.room import check_room_within
+from graphinf.db.read.times import Scope, StoredTimes, times_from
 from graphinf.db.schema import describe_ties, node_text, stored_counts, users_labels
 from graphinf.db.source import DatabaseSource, ResolvedSource
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.neo4j_names import any_of
 from graphinf.property_graph.hubs import PATH_EDGES, refuse_hubs
-from graphinf.property_graph.multiplying import can_multiply, multiply_hops, no_shared_item
+from graphinf.property_graph.multiplying import can_multiply, no_shared_item
 from graphinf.property_graph.path_pattern import PathPattern, PathSyntaxError
+from graphinf.property_graph.timed_paths import TimedRelationships, multiply_timed
 from graphinf.property_graph.trails import Steps
 from graphinf.runtime import InputError, note, option, suggest
 from graphinf.runtime.jit import Ints
@@ -90,21 +100,54 @@ def _schema_after(connection: Connection, source: DatabaseSource, pattern: PathP
 def read_path(connection: Connection, source: ResolvedSource, pattern: PathPattern, ends: Ints) -> EdgeRows:
     """Return a row for each pair that the path ties among the nodes with the internal ids `ends`."""
     with blamed_on("The path"):
-        edges = _multiply(connection, source, pattern, ends) if can_multiply(pattern) else None
+        timed = None if source.edge_time is None else _read_times(connection, source, pattern)
+        edges = _multiply(connection, source, pattern, ends, timed) if can_multiply(pattern) else None
         if edges is None:
             if source.path_weight == "newman":
                 raise no_shared_item()
             note("The server follows this path, since its hops depend on each other or vary in length.")
-            edges = _follow(connection, source, pattern)
+            edges = _follow(connection, source, pattern, timed)
     if not len(edges.sources):
         _blame_a_hop(connection, source, pattern)
-    return edges
+        if timed is not None:
+            raise timed.relationships.no_path()
+    return replace(edges, from_path=True)
+
+
+class _PathTimes(NamedTuple):
+    stored: StoredTimes
+    relationships: TimedRelationships
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {"_timeless": list(self.stored.timeless_types), **self.stored.bounds}
+
+
+def _read_times(connection: Connection, source: ResolvedSource, pattern: PathPattern) -> _PathTimes:
+    tie, time = f"()-[x{any_of(pattern.types)}]->()", time_of(source, "x")
+    stored = StoredTimes.survey(
+        connection, Scope(f"MATCH {tie}", time, type="type(x)"), source, types_may_lack=True
+    )
+    if stored is None:
+        raise no_such_time(connection, source, tie)
+    match = f"MATCH {tie} WHERE {stored.condition(time, by_index=True)}"
+    # Batches of rows carry times, so a relationship's id stands for both ends.
+    parts = connection.read_in_parts(
+        match,
+        stored.bounds,
+        lambda found: EdgeRows(ids := small_ids(found["ids"]), ids, times=times_from(found)),
+        ids="id(x)",
+        **stored.columns(time),
+    )
+    rows = joined_parts(parts)
+    assert rows.times is not None
+    return _PathTimes(stored, TimedRelationships.of(rows.sources, *stored.parsed(rows.times), source))
 
 
 def _multiply(
-    connection: Connection, source: ResolvedSource, pattern: PathPattern, ends: Ints
+    connection: Connection, source: ResolvedSource, pattern: PathPattern, ends: Ints, timed: _PathTimes | None
 ) -> EdgeRows | None:
-    stored = _read_hops(connection, source, pattern)
+    stored = _read_hops(connection, source, pattern, timed)
     nodes: Any = pd.Index(
         np.sort(pd.unique(np.concatenate([each for hop in stored for each in (hop.tails, hop.heads)])))
     )
@@ -115,19 +158,31 @@ def _multiply(
         degrees = read_degrees(connection, internal_ids[places], pattern.types)
         return degrees.set_axis(_places(nodes, degrees.index))
 
-    pairs = multiply_hops(
-        pattern, source, hops, nodes.isin(ends), degrees_of, lambda at: name_hub(connection, internal_ids[at])
+    def name(place: int) -> str:
+        return name_hub(connection, internal_ids[place])
+
+    pairs, timeline = multiply_timed(
+        pattern, source, hops, nodes.isin(ends), degrees_of, name, timed and timed.relationships
     )
-    return None if pairs is None else EdgeRows(internal_ids[pairs.row], internal_ids[pairs.col], pairs.data)
+    if pairs is None:
+        return None
+    rows = EdgeRows(internal_ids[pairs.row], internal_ids[pairs.col], pairs.data)
+    return rows if timed is None else replace(rows, timeline=timeline, places=(pairs.row, pairs.col))
 
 
 def _places(nodes: "pd.Index[int]", internal_ids: Any) -> Ints:
     return nodes.get_indexer(internal_ids).astype(np.int32)
 
 
-def _read_hops(connection: Connection, source: ResolvedSource, pattern: PathPattern) -> list[Steps]:
+def _read_hops(
+    connection: Connection, source: ResolvedSource, pattern: PathPattern, timed: _PathTimes | None
+) -> list[Steps]:
     """Read each hop from the nodes that the one before it has reached, by their internal ids."""
-    parameters = {**(source.parameters or {}), "_factors": source.type_weights}
+    parameters = {
+        **(source.parameters or {}),
+        "_factors": source.type_weights,
+        **(timed.parameters if timed else {}),
+    }
     start = connection.read_columns(f"MATCH {pattern.node(0)}", parameters, ids=f"id({pattern.variable(0)})")
     reached, hops = np.array(start["ids"], np.int64), list[Steps]()
     for place, hop in enumerate(pattern.hops):
@@ -140,6 +195,8 @@ def _read_hops(connection: Connection, source: ResolvedSource, pattern: PathPatt
         )
         arrow = f"{'<' * (hop.direction == -1)}-[{name} {hop.relationship.rest}]-{'>' * (hop.direction == 1)}"
         match = f"{by_internal_id((), tail)} MATCH ({tail}){arrow}{pattern.node(place + 1)}"
+        if timed is not None:
+            match += f" WHERE type({name}) IN $_timeless OR {timed.stored.condition(time_of(source, name))}"
         columns = edge_columns(source, f"id({tail})", f"id({head})", f"type({name})", None) | {
             "ids": f"id({name})"
         }
@@ -151,7 +208,8 @@ def _read_hops(connection: Connection, source: ResolvedSource, pattern: PathPatt
             f"relationships in hop {place + 1} of the path",
         )
         batches = connection.read_batches_by_ids(match, reached, parameters, **columns)
-        hops.append(_steps(chain([{name: list[Any]() for name in columns}], batches)))
+        steps = _steps(chain([{name: list[Any]() for name in columns}], batches))
+        hops.append(steps if timed is None else timed.relationships.within(steps))
         reached = np.sort(pd.unique(hops[-1].heads)).astype(np.int64)
     return hops
 
@@ -173,11 +231,29 @@ def _steps(batches: Iterable[Columns]) -> Steps:
     return Steps(rows.sources, np.concatenate(relationships), rows.targets, factors)
 
 
-def _follow(connection: Connection, source: ResolvedSource, pattern: PathPattern) -> EdgeRows:
-    match = f"MATCH _path = {pattern.text()}"
+def _follow(
+    connection: Connection, source: ResolvedSource, pattern: PathPattern, timed: _PathTimes | None
+) -> EdgeRows:
+    own: dict[str, Any] = {
+        "_most": source.skip_hubs,
+        "_factors": source.type_weights,
+        "_limit": PATH_EDGES.value + 1,
+    }
+    tests = []
+    terms = ["coalesce($_factors[type(_hop)], 1.0)"] if source.type_weights else []
     if source.skip_hubs:
-        match += f" WHERE all(_hub IN nodes(_path)[1..-1] WHERE {degree_of('_hub', pattern.types)} <= $_most)"
-    own = {"_most": source.skip_hubs, "_factors": source.type_weights, "_limit": PATH_EDGES.value + 1}
+        tests.append(f"all(_hub IN nodes(_path)[1..-1] WHERE {degree_of('_hub', pattern.types)} <= $_most)")
+    if timed is not None:
+        numbers, times, *_, window = timed.relationships
+        fading = window.fading(times)
+        left = [1.0] * len(times) if fading is None else fading.tolist()
+        own |= timed.parameters | {"_left": dict(zip(map(str, numbers), left, strict=True))}
+        lookup = "$_left[toString(id(_hop))]"
+        tests.append(
+            f"all(_hop IN relationships(_path) WHERE type(_hop) IN $_timeless OR {lookup} IS NOT NULL)"
+        )
+        terms += [] if fading is None else [f"coalesce({lookup}, 1.0)"]
+    match = f"MATCH _path = {pattern.text()}" + (f" WHERE {' AND '.join(tests)}" if tests else "")
     parameters = {**(source.parameters or {}), **own}
     # Counting needs no memory on the server, and grouping does.
     paths = connection.read(f"{match} WITH 1 AS one LIMIT $_limit RETURN count(*) AS n", parameters)[0]["n"]
@@ -186,8 +262,8 @@ def _follow(connection: Connection, source: ResolvedSource, pattern: PathPattern
         inner = np.array(connection.read_columns(sample, parameters, ids="id(n)")["ids"], np.int64)
         size = f"over {PATH_EDGES.value:,} paths"
         raise refuse_hubs(partial(name_hub, connection), size, read_degrees(connection, inner, pattern.types))
-    factors = "reduce(_all = 1.0, _hop IN relationships(_path) | _all * coalesce($_factors[type(_hop)], 1.0))"
-    weight = f"sum({factors})" if source.type_weights else "count(*)"
+    product = f"reduce(_all = 1.0, _hop IN relationships(_path) | _all * {' * '.join(terms)})"
+    weight = f"sum({product})" if terms else "count(*)"
     grouped = (
         f"{match} WITH id({pattern.variable(0)}) AS _a, id({pattern.variable(-1)}) AS _b, {weight} AS _weight"
     )

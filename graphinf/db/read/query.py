@@ -13,11 +13,14 @@ from graphinf.db.read.checking import blamed_on, check_read_only
 from graphinf.db.read.nodes import StoredNodes
 from graphinf.db.read.projection import check_streamed_projections
 from graphinf.db.read.relationships import small_ids, to_weights, weight_columns
+from graphinf.db.read.times import Scope, StoredTimes, parse_stored, time_columns, times_from
 from graphinf.db.source import ResolvedSource
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.ids import exact_index
+from graphinf.neo4j_names import quote
 from graphinf.property_graph.query_text import id_use, split_query
-from graphinf.runtime import InputError, note, option, plural, spans, warn
+from graphinf.runtime import InputError, note, option, plural, spans, suggest, warn
+from graphinf.times.rules import is_named_like_a_time, remark_on_unused
 
 _ENDS = ("source", "target")
 _NULL_END = "The query returned null for a source or a target. Filter those rows out."
@@ -42,7 +45,7 @@ class _Part(NamedTuple):
             raise InputError(_MIXED_ENDS)
         sources, targets = map(small_ids if kinds == {int} else exact_index, ends)
         weights = to_weights(found["weights"]) if "weights" in found else None
-        rows = EdgeRows(sources, targets, weights)
+        rows = EdgeRows(sources, targets, weights, times=times_from(found))
         return cls(rows, sum(found["whole"]), len(found.get("gaps", ())), len(found["nulls"]))
 
 
@@ -52,6 +55,8 @@ class QueryRows(NamedTuple):
     parts: list[EdgeRows]
     by_internal_id: bool
     with_null_end: int
+    times: StoredTimes | None
+    """None also if the server could not look at them, and every time has come."""
 
 
 def run_query(connection: Connection, source: ResolvedSource) -> QueryRows:
@@ -61,9 +66,14 @@ def run_query(connection: Connection, source: ResolvedSource) -> QueryRows:
         check_streamed_projections(connection, source)
     with blamed_on("The query"):
         weighted = "weight" in _checked_columns(connection, source) and not source.unweighted
-        found = _read_in_subquery(connection, source, weighted) or _read_as_typed(
-            connection, source, weighted
-        )
+        try:
+            times = _survey_times(connection, source)
+            found = _read_in_subquery(connection, source, weighted, times)
+        except ServerError as error:
+            # Not every valid query can stand in a subquery.
+            if not error.code.endswith(("SyntaxError", "SemanticError")):
+                raise
+            times, found = None, _read_as_typed(connection, source, weighted)
     total = sum(len(part.rows.sources) for part in found)
     whole, nulls = sum(part.whole for part in found), sum(part.nulls for part in found)
     if nulls and not total:
@@ -77,41 +87,59 @@ def run_query(connection: Connection, source: ResolvedSource) -> QueryRows:
     uses = {"exact"} if whole or not total else {id_use(text, end) for end in _ENDS}
     if uses not in ({"exact"}, {"none"}):
         raise InputError(f"The query makes source or target from id(), which is no key. {_RETURN_NODES}")
-    return QueryRows([part.rows for part in found], uses == {"exact"}, nulls)
+    return QueryRows([part.rows for part in found], uses == {"exact"}, nulls, times)
 
 
-def _read_in_subquery(connection: Connection, source: ResolvedSource, weighted: bool) -> list[_Part] | None:
-    """Let the server make columns of the rows. Not every valid query can stand in a subquery."""
+def _as_subquery(source: ResolvedSource) -> str:
     options, body = split_query(source.query or "")
+    return f"{options} CALL {{\n{body}\n}}"
+
+
+def _survey_times(connection: Connection, source: ResolvedSource) -> StoredTimes | None:
+    """That runs the query once more, which only a window is worth."""
+    if not source.has_window:
+        return None
+    scope = Scope(_as_subquery(source), quote(str(source.edge_time)), source.parameters)
+    if (times := StoredTimes.survey(connection, scope, source)) is None:
+        raise InputError(
+            f"The query returned no row with a time in {source.edge_time!r}. Check the property's name."
+        )
+    return times
+
+
+def _read_in_subquery(
+    connection: Connection, source: ResolvedSource, weighted: bool, times: StoredTimes | None
+) -> list[_Part]:
+    """Let the server make columns of the rows."""
+    time = "null" if source.edge_time is None else quote(str(source.edge_time))
     # Mixing in a list of several types keeps Cypher from rejecting the branch that does not apply.
-    clauses = f"""{options} CALL {{\n{body}\n}}
-        WITH [source, 0, ''][0] AS a, [target, 0, ''][0] AS b, {"weight" if weighted else "null"} AS w
-        WITH a, b, w, a IS :: NODE NOT NULL AND b IS :: NODE NOT NULL AS both, a IS NULL OR b IS NULL AS lacking"""
+    clauses = f"""{_as_subquery(source)}
+        WITH [source, 0, ''][0] AS a, [target, 0, ''][0] AS b, {"weight" if weighted else "null"} AS w,
+            [{time}, 0, ''][0] AS t {"" if times is None else f"WHERE {times.condition('t')}"}
+        WITH *, a IS :: NODE NOT NULL AND b IS :: NODE NOT NULL AS both, a IS NULL OR b IS NULL AS lacking"""
     columns = {
         "whole": "both",
         "sources": "CASE WHEN both THEN id(a) ELSE a END",
         "targets": "CASE WHEN both THEN id(b) ELSE b END",
     }
     columns |= weight_columns("w") if weighted else {}
+    if source.edge_time is not None:
+        columns |= time_columns("t") if times is None else times.columns("t")
     columns = {name: f"CASE WHEN NOT lacking THEN {value} END" for name, value in columns.items()}
-    try:
-        return connection.read_in_parts(
-            clauses, source.parameters, _Part.of, nulls="CASE WHEN lacking THEN 1 END", **columns
-        )
-    except ServerError as error:
-        if error.code.endswith(("SyntaxError", "SemanticError")):
-            return None
-        raise
+    parameters = {**(source.parameters or {}), **(times.bounds if times else {})}
+    return connection.read_in_parts(
+        clauses, parameters, _Part.of, nulls="CASE WHEN lacking THEN 1 END", **columns
+    )
 
 
 def _read_as_typed(connection: Connection, source: ResolvedSource, weighted: bool) -> list[_Part]:
     def shrink(typed: Columns) -> _Part:
-        return _Part.of(_as_collected(connection, typed, weighted))
+        return _Part.of(_as_collected(connection, typed, weighted, source.edge_time))
 
     return connection.stream(source.query or "", source.parameters, shrink)
 
 
-def _as_collected(connection: Connection, typed: Columns, weighted: bool) -> Columns:
+def _as_collected(connection: Connection, typed: Columns, weighted: bool, time: str | int | None) -> Columns:
     lacking = [a is None or b is None for a, b in zip(typed["source"], typed["target"], strict=True)]
     typed = {name: list(compress(column, map(not_, lacking))) for name, column in typed.items()}
     sources, targets = (typed[end] for end in _ENDS)
@@ -122,6 +150,8 @@ def _as_collected(connection: Connection, typed: Columns, weighted: bool) -> Col
         ids = _find_internal_ids(connection, list({node.element_id for node in sources + targets}))
         sources, targets = ([ids.get(node.element_id, -1) for node in ends] for ends in (sources, targets))
     found = {"sources": sources, "targets": targets, "whole": [True in are_nodes] * len(sources)}
+    if time is not None:
+        found["times"] = typed[str(time)]
     found["nulls"] = [1] * sum(lacking)
     if weighted:
         found["weights"] = [1 if weight is None else weight for weight in typed["weight"]]
@@ -141,8 +171,14 @@ def _checked_columns(connection: Connection, source: ResolvedSource) -> tuple[st
     )
     if not set(_ENDS) <= set(columns):
         raise InputError(f"The query must return source and target, but returns {', '.join(columns)}.")
-    if ignored := [name for name in columns if name not in (*_ENDS, "weight")]:
+    if source.edge_time not in (None, *columns):
+        raise InputError(
+            f"The query returns no column {source.edge_time!r}.{suggest(source.edge_time, columns)}"
+        )
+    if ignored := [name for name in columns if name not in (*_ENDS, "weight", source.edge_time)]:
         note(f"Ignored the query's {', '.join(ignored)}. Weights come from a column named weight.")
+    if source.edge_time is None and (unused := next(filter(is_named_like_a_time, ignored), None)):
+        note(f"The query's {remark_on_unused(unused)}.")
     return columns
 
 
@@ -161,7 +197,8 @@ def query_edges(found: QueryRows, keys: "pd.Series[Any]", nodes: StoredNodes) ->
         sources, targets = (known.get_indexer(exact_index(ends)) for ends in (part.sources, part.targets))
         inside = (sources >= 0) & (targets >= 0)
         weights = None if part.weights is None else part.weights[inside]
-        return EdgeRows(internal_ids[sources[inside]], internal_ids[targets[inside]], weights)
+        times = None if part.times is None else part.times[inside]
+        return EdgeRows(internal_ids[sources[inside]], internal_ids[targets[inside]], weights, times=times)
 
     rows = EdgeRows.from_batches(among_nodes(found.parts.pop()) for _ in range(len(found.parts)))
     if outside := total - len(rows.sources):
@@ -175,4 +212,8 @@ def query_edges(found: QueryRows, keys: "pd.Series[Any]", nodes: StoredNodes) ->
             )
         tell = note if source.where else warn
         tell(f"Left out {plural(outside, 'row')} of the query whose ends are not both {what}.")
+    if rows.times is not None and found.times is not None:
+        rows.times, rows.timing = found.times.parsed(rows.times)
+    elif rows.times is not None:
+        rows.times, rows.timing = parse_stored(str(source.edge_time), rows.times, source)
     return rows

@@ -13,12 +13,14 @@ from graphinf.db.connection import IDS_PER_READ, Columns, Connection
 from graphinf.db.read.edge_memory import EdgeMemory
 from graphinf.db.read.nodes import by_internal_id
 from graphinf.db.read.room import Size, check_room_within
+from graphinf.db.read.times import Scope, StoredTimes, times_from
 from graphinf.db.schema import sample_properties
 from graphinf.db.source import ResolvedSource
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.neo4j_names import any_of, quote
 from graphinf.runtime import InputError, checkpoint, note, option, plural, progress_bar, suggest
 from graphinf.runtime.jit import Ints
+from graphinf.times.rules import is_named_like_a_time
 
 _ROWS_PER_READ = 200_000
 
@@ -31,6 +33,9 @@ def read_relationships(
     memory: EdgeMemory | None = None,
 ) -> EdgeRows:
     """Read the relationships that start at these nodes, or only those that differ from the `memory`."""
+    times = None if source.edge_time is None else _survey_times(connection, source, size)
+    if times is not None and times.timing is not None and source.has_window and source.where is None:
+        return _finished(connection, source, *_read_window(connection, source, size, times), times)
     nodes_at_once = _ROWS_PER_READ * len(internal_ids) // max(size.most_rows, 1)
     # A filter may leave far fewer relationships than the bound.
     nodes_at_once = min(max(nodes_at_once, 1 if source.where is None else 1000), IDS_PER_READ // 2)
@@ -38,34 +43,102 @@ def read_relationships(
     # Testing each head's label is a good part of the work, and most types lead to only one kind of node.
     head = "" if size.heads_have_label else any_of(source.labels)
     match = f"{by_internal_id(source.labels, 'a')} MATCH (a)-[r{any_of(source.types)}]->(b{head})"
+    match += "" if times is None else f" WHERE {times.condition(time_of(source))}"
 
     def count(ids: Ints) -> int:
         counting = f"{match} WITH count(*) AS found"
-        return sum(connection.read_columns_by_ids(counting, ids, found="found")["found"])
+        return sum(
+            connection.read_columns_by_ids(counting, ids, times.bounds if times else None, found="found")[
+                "found"
+            ]
+        )
 
     def read(ids: Ints) -> tuple[EdgeRows, int]:
         if len(ids) == len(internal_ids):
             check_room_within(source, size.most_rows, partial(count, ids), len(ids))
-        return _read_batches(connection, source, ids, match, nodes_at_once)
+        return _read_batches(connection, source, ids, match, nodes_at_once, times)
 
     rows, weighed = read(internal_ids) if memory is None else memory.refreshed(internal_ids, read)
+    return _finished(connection, source, rows, weighed, times)
+
+
+def _finished(
+    connection: Connection, source: ResolvedSource, rows: EdgeRows, weighed: int, times: StoredTimes | None
+) -> EdgeRows:
     account_for_weights(connection, source, len(rows.sources), weighed)
+    if times is not None and rows.times is not None:
+        rows.times, rows.timing = times.parsed(rows.times)
     return rows if weighed or source.type_weights else replace(rows, weights=None)
 
 
+def time_of(source: ResolvedSource, relationship: str = "r") -> str:
+    return f"{relationship}.{quote(str(source.edge_time))}"
+
+
+def _every_relationship(source: ResolvedSource, size: Size) -> str:
+    """The labels are left out where they rule nothing out, so that an index on the time is all that is read."""
+    labels = "" if size.ends_have_label else any_of(source.labels)
+    return f"MATCH (n{labels})-[r{any_of(source.types)}]->(b{labels})"
+
+
+def _survey_times(connection: Connection, source: ResolvedSource, size: Size) -> StoredTimes:
+    match = _every_relationship(source, size)
+    scope = Scope(match, time_of(source), type="type(r)", total=size.most_rows)
+    if source.where is not None:
+        scope = scope._replace(
+            clauses=f"{match} WHERE {source.condition}", parameters=source.parameters, total=None
+        )
+    times = StoredTimes.survey(connection, scope, source)
+    if times is None:
+        raise no_such_time(connection, source, _pattern(source))
+    return times
+
+
+def no_such_time(connection: Connection, source: ResolvedSource, pattern: str) -> InputError:
+    hint = suggest(source.edge_time, sample_properties(connection, pattern))
+    return InputError(f"None of the relationships has the time {source.edge_time!r}.{hint}")
+
+
+def _read_window(
+    connection: Connection, source: ResolvedSource, size: Size, times: StoredTimes
+) -> tuple[EdgeRows, int]:
+    """Start from the times and not from the nodes, so that an index can serve."""
+    match = f"{_every_relationship(source, size)} WHERE {times.condition(time_of(source), by_index=True)}"
+    parameters = {"_factors": source.type_weights, **times.bounds}
+    counting = f"{match} RETURN count(*) AS found"
+    check_room_within(source, size.most_rows, lambda: connection.read(counting, parameters)[0]["found"], 0)
+    with progress_bar("Reading relationships", None):
+        parts = connection.read_in_parts(match, parameters, _batch, **_columns(source, "n", times))
+    return EdgeRows.from_batches(rows for rows, _ in parts), sum(weighed for _, weighed in parts)
+
+
+def _columns(source: ResolvedSource, tail: str, times: StoredTimes | None) -> dict[str, str]:
+    columns = edge_columns(
+        source, f"id({tail})", "id(b)", "type(r)", source.weight and f"r.{quote(source.weight)}"
+    )
+    return columns if times is None else columns | times.columns(time_of(source))
+
+
+def _batch(found: Columns) -> tuple[EdgeRows, int]:
+    return edges_from(found), len(found.get("weights", ())) - len(found.get("gaps", ()))
+
+
 def _read_batches(
-    connection: Connection, source: ResolvedSource, internal_ids: Ints, match: str, nodes_at_once: int
+    connection: Connection,
+    source: ResolvedSource,
+    internal_ids: Ints,
+    match: str,
+    nodes_at_once: int,
+    times: StoredTimes | None,
 ) -> tuple[EdgeRows, int]:
     """Batches bound the memory on both sides. Also count the relationships that have a weight."""
-    columns = edge_columns(source, "id(a)", "id(b)", "type(r)", source.weight and f"r.{quote(source.weight)}")
+    columns = _columns(source, "a", times)
+    parameters = {"_factors": source.type_weights, **(times.bounds if times else {})}
     id_batches = np.array_split(np.sort(internal_ids), len(internal_ids) // nodes_at_once + 1)
     weighed = 0
 
     def batch(ids: Ints) -> tuple[EdgeRows, int]:
-        found = connection.read_columns(
-            match, {"_ids": ids.tolist(), "_factors": source.type_weights}, **columns
-        )
-        return edges_from(found), len(found.get("weights", ())) - len(found.get("gaps", ()))
+        return _batch(connection.read_columns(match, {"_ids": ids.tolist(), **parameters}, **columns))
 
     def batches() -> Iterator[EdgeRows]:
         nonlocal weighed
@@ -98,7 +171,9 @@ def edges_from(found: Columns) -> EdgeRows:
     weights = to_weights(found["weights"]) if "weights" in found else None
     if "factors" in found and (weights is None or weights.dtype != object):
         weights = np.array(found["factors"]) * (1 if weights is None else weights)
-    return EdgeRows(small_ids(found["sources"]), small_ids(found["targets"]), weights)
+    return EdgeRows(
+        small_ids(found["sources"]), small_ids(found["targets"]), weights, times=times_from(found)
+    )
 
 
 def small_ids(ids: ArrayLike) -> Ints:
@@ -127,8 +202,24 @@ def to_weights(values: list[Any]) -> NDArray[Any]:
     return np.array([v if type(v) in (int, float) else s for v, s in zip(values, shown, strict=True)], object)
 
 
+def _pattern(source: ResolvedSource) -> str:
+    return f"({any_of(source.labels)})-[x{any_of(source.types)}]->({any_of(source.labels)})"
+
+
+def find_unused_time(connection: Connection, source: ResolvedSource) -> str | None:
+    """Return a property of the relationships that looks like their time."""
+    path = source.parsed_path
+    found = connection.read(
+        f"MATCH {_pattern(source) if path is None else f'()-[x{any_of(path.types)}]->()'} WITH x LIMIT 100 "
+        "UNWIND keys(x) AS name RETURN DISTINCT name, x[name] IS :: DATE | LOCAL DATETIME | ZONED DATETIME AS dated "
+        "ORDER BY dated DESC, name"
+    )
+    timelike = (row["name"] for row in found if row["dated"] or is_named_like_a_time(row["name"]))
+    return next((name for name in timelike if name != source.weight), None)
+
+
 def account_for_weights(connection: Connection, source: ResolvedSource, total: int, weighed: int) -> None:
-    pattern = f"({any_of(source.labels)})-[x{any_of(source.types)}]->({any_of(source.labels)})"
+    pattern = _pattern(source)
     if source.weight is None:
         sample = f"MATCH {pattern} WITH x LIMIT 100 RETURN count(x.weight) AS weighed"
         if total and not source.unweighted and connection.read(sample)[0]["weighed"]:

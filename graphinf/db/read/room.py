@@ -19,6 +19,8 @@ class Size(NamedTuple):
     most_rows: int = 0
     heads_have_label: bool = False
     """Whether no relationship of the types leads to a node of another kind."""
+    ends_have_label: bool = False
+    """Whether none comes from such a node either."""
 
     @classmethod
     def of_relationships(cls, connection: Connection, source: ResolvedSource) -> Self:
@@ -29,13 +31,17 @@ class Size(NamedTuple):
         *counts, every = stored_counts(connection, [*patterns, f"(){tie}()"])
         nodes, leaving, arriving = counts[::3], counts[1::3], counts[2::3]
         most = min(sum(leaving), sum(arriving), every)
+        labelled = max(arriving) == every, max(arriving) == max(leaving) == every
         if source.where is not None:
-            return cls(0, 0, most, max(arriving) == every)
-        return cls(max(nodes), max(max(leaving) + max(arriving) - every, 0), most, max(arriving) == every)
+            return cls(0, 0, most, *labelled)
+        least = 0 if source.has_window else max(max(leaving) + max(arriving) - every, 0)
+        return cls(max(nodes), least, most, *labelled)
 
 
 def check_room(source: ResolvedSource, rows: int, nodes: int, what: str = "relationships") -> None:
-    weighted = bool(source.weight or source.type_weights or source.path or source.repeats == "sum")
+    weighted = bool(
+        source.weight or source.type_weights or source.path or source.edge_time or source.repeats == "sum"
+    )
     check_capacity(rows, nodes, weighted=weighted, subject=f"{source.title}: {rows:,} {what}")
 
 

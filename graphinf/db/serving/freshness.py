@@ -20,7 +20,7 @@ from graphinf.db.runs.records import iso_time
 from graphinf.db.schema import require_label
 from graphinf.db.scores.ownership import FORMAT
 from graphinf.db.serving.scores import enrich_writes_scores
-from graphinf.db.source import DatabaseSource, RecordedSource, is_shortened, network_differences
+from graphinf.db.source import TIME_RULES, DatabaseSource, RecordedSource, is_shortened, network_differences
 from graphinf.graph.keys import ELEMENT_ID
 from graphinf.neo4j_names import SCORE
 from graphinf.property_graph.pattern import as_names
@@ -108,7 +108,9 @@ def _read_again(
                 return _Reading(
                     None, f"It was computed with {in_series(needed)}. Name the network in the same way."
                 )
-            asked = DatabaseSource(**{name: recorded[name] for name in _PLAIN})
+            asked = DatabaseSource(
+                **{name: recorded[name] for name in (*_PLAIN, *TIME_RULES) if name in recorded}
+            )
         elif differing := _differences(connection, asked, labels, recorded):
             return _Reading(None, f"It is of another network, which differs in {in_series(differing)}.")
         may_stay = (lambda *_size: True) if counted else None

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 import numpy as np
 from pydantic import ValidationError, WrapValidator
 
-from graphinf.diffusion.epidemic_threshold import DEFAULT_IN_WORDS, default_chance
+from graphinf.diffusion.epidemic_threshold import DEFAULT_IN_WORDS, default_chance, graph_for_defaults
 from graphinf.diffusion.model import MODELS, CypherForm, Probability, Steps
 from graphinf.diffusion.random_model import RandomModel
 from graphinf.diffusion.stochastic import reverse_sets
@@ -27,6 +27,7 @@ def _naming_every_choice(value: Any, check: Callable[[Any], Any]) -> Any:
 ArcProbability: TypeAlias = Annotated[
     Probability | Literal["auto", "wc", "weight"], WrapValidator(_naming_every_choice)
 ]
+Per: TypeAlias = Literal["weight"] | None
 
 
 @MODELS.register("ic")
@@ -35,21 +36,28 @@ class IndependentCascade(RandomModel):
     """One independent try per arc, with probability `p`: a number, `auto`, `wc` for 1/in-degree, or the `weight`.
 
     `sender` and `receiver` name node attributes. An arc's chance is then p times those of its two ends, at most 1.
+    With `per=weight`, an arc gets a try for each unit of its weight, and so has the chance 1 − (1 − p)^weight.
     """
 
     p: ArcProbability = 0.1
     steps: Steps = None
     sender: str | None = None
     receiver: str | None = None
+    per: Per = None
 
     chance_parameter = "p"
     takes_auto = True
     has_live_edges = True
     reverse_sets_are_exact = True
 
+    def __post_init__(self) -> None:
+        if self.per and self.p in ("wc", "weight"):
+            raise InputError(f"ic: per=weight takes a number or auto for p, and not {self.p}.")
+
     def describe(self, graph: Graph) -> str:
+        per = " for each unit of their edge's weight" if self.per else ""
         scaled = ", whose chance depends on who the two are" if self.attributes else ""
-        return f"a node that is reached gets one try at each neighbour{scaled}"
+        return f"a node that is reached gets one try at each neighbour{per}{scaled}"
 
     @property
     def attributes(self) -> list[str]:
@@ -57,23 +65,40 @@ class IndependentCascade(RandomModel):
 
     @property
     def uses_weights(self) -> bool:
-        return self.p == "weight"
+        return "weight" in (self.p, self.per)
 
     def chance(self, graph: Graph) -> float | None:
         if self.p == "auto":
-            return default_chance(graph)
+            return self.typical_chance(graph)
         return None if isinstance(self.p, str) else float(self.p)
 
     def uniform_chance(self, graph: Graph) -> float | None:
-        return None if self.attributes else self.chance(graph)
+        return None if self.attributes or self.per else self.chance(graph)
+
+    def typical_chance(self, graph: Graph) -> float:
+        """With `per`, the one at which the mean arc has the usual chance."""
+        usual, weights = default_chance(graph), graph_for_defaults(graph).out_arcs.weights
+        if not self.per or not len(weights) or not 0 < usual < 1:
+            return usual
+        from scipy.optimize import brentq
+
+        def excess(log_rate: float) -> float:
+            with np.errstate(over="ignore", under="ignore"):
+                return float(-np.expm1(-np.exp(log_rate) * weights).mean()) - usual
+
+        return 1.0 if excess(3) < 0 else float(-np.expm1(-np.exp(brentq(excess, -740, 3))))
 
     def parameters(self, graph: Graph) -> dict[str, Any]:
         return super().parameters(graph) | (
-            {"p": float(f"{default_chance(graph):.4g}")} if self.p == "auto" else {}
+            {"p": float(f"{self.typical_chance(graph):.4g}")} if self.p == "auto" else {}
         )
 
     def explain_defaults(self) -> str:
-        said = f"; p is {DEFAULT_IN_WORDS}" if self.p == "auto" else ""
+        said = (
+            f"; {'the mean chance of an arc' if self.per else 'p'} is {DEFAULT_IN_WORDS}"
+            if self.p == "auto"
+            else ""
+        )
         return said + ("; a node without a factor counts 1" if self.attributes else "")
 
     def contagion(self, graph: Graph) -> Contagion:
@@ -88,7 +113,15 @@ class IndependentCascade(RandomModel):
         return make_contagion(graph, Transmission.BY_ARC, self.steps)._replace(high=np.minimum(chances, 1))
 
     def _unscaled_chances(self, graph: Graph) -> Any:
-        if (chance := self.chance(graph)) is not None:
+        if (chance := self.chance(graph)) is not None and self.per:
+            if not graph.weighted:
+                raise InputError(
+                    f"ic: per=weight needs edge weights, and this network has none. To count repeated edges, say "
+                    f"{option('repeats', 'sum')}; to let them fade, {option('half_life')}."
+                )
+            with np.errstate(divide="ignore", over="ignore"):
+                return -np.expm1(graph.downstream.weights * np.log1p(-chance))
+        if chance is not None:
             return np.full(len(graph.downstream.indices), chance)
         if self.p == "wc":
             return 1.0 / graph.upstream.degrees()[graph.downstream.indices]
@@ -107,7 +140,7 @@ class IndependentCascade(RandomModel):
             raise InputError(
                 f"ic: p=weight takes weights as probabilities, but the edge {source} → {target} "
                 f"has weight {repr(float(weight)).removesuffix('.0')}, which is over 1.{repeats} "
-                f"{way_out}, or use p=wc."
+                f"{way_out}, or use p=wc, or p=0.1,per=weight for counts."
             )
         return graph.downstream.weights.copy()
 
@@ -116,7 +149,7 @@ class IndependentCascade(RandomModel):
 
     def reverse_rule(self, graph: Graph) -> reverse_sets.ReverseRule:
         contagion = self.contagion(graph)
-        if self.attributes:
+        if self.attributes or self.per:
             by_head = contagion.high[np.argsort(contagion.indices, kind="stable")]
             return reverse_sets.reverse_by_arc(graph, by_head, contagion.steps)
         if self.p == "wc":
@@ -128,9 +161,9 @@ class IndependentCascade(RandomModel):
         return reverse_sets.reverse_while_infectious(graph, contagion)
 
     def cypher_form(self) -> CypherForm:
-        if self.attributes:
+        if self.attributes or self.per:
             raise InputError(
-                f"ic has no Cypher form with sender or receiver. Use {option('engine', 'local')}."
+                f"ic has no Cypher form with sender, receiver or per. Use {option('engine', 'local')}."
             )
         beta = None if self.p == "auto" else self.p
         return CypherForm(

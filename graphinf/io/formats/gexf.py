@@ -1,5 +1,7 @@
-"""GEXF, Gephi's format. Time and hierarchy are flattened."""
+"""GEXF, Gephi's format. Hierarchy is flattened. If asked, each of an edge's spells is a contact, at its start."""
 
+import re
+from dataclasses import replace
 from typing import Any
 
 from graphinf.graph.edge_rows import EdgeRows
@@ -10,9 +12,13 @@ from graphinf.io.raw.detection import xml_root
 from graphinf.io.raw.xml import XmlElement, is_directed, typed, walk
 from graphinf.runtime import InputError
 
+_OWN_TIME = ("start", "timestamp", "time")
+
 
 class _Reader:
-    def __init__(self) -> None:
+    def __init__(self, edge_time: str | int | None) -> None:
+        self.edge_time = str(edge_time).casefold()
+        self.has_spells = False
         self.network = DeclaredNetwork()
         self.columns: dict[tuple[str, str], tuple[str, str]] = {}
         self.graphs = 0
@@ -41,22 +47,48 @@ class _Reader:
         for name in given.keys() & ("kind", "label"):
             values.setdefault(name, given[name])
         directed = is_directed(given.get("type") or element.inherited("defaultedgetype"), element.line)
-        self.network.add_edge(given.get("source"), given.get("target"), values, directed, element.line)
+        starts = _starts(element)
+        self.has_spells |= any(starts)
+        is_own = self.edge_time in _OWN_TIME and not any(name.casefold() == self.edge_time for name in values)
+        for start in starts if is_own and any(starts) else [None]:
+            timed = (
+                values if start is None else values | self._values(element, start) | {self.edge_time: start}
+            )
+            self.network.add_edge(given.get("source"), given.get("target"), timed, directed, element.line)
 
     def graph(self, element: XmlElement) -> None:
         self.graphs += 1
         self.network.directed = bool(is_directed(element.attributes.get("defaultedgetype"), element.line))
-        if element.attributes.get("mode") == "dynamic":
+        if self.has_spells and self.edge_time in _OWN_TIME:
+            self.network.remarks.append("a contact at the start of each spell, and its end ignored")
+        elif element.attributes.get("mode") == "dynamic":
             self.network.remarks.append("times ignored, and the last of each changing value kept")
 
-    def _values(self, element: XmlElement) -> dict[str, Any]:
+    def _values(self, element: XmlElement, start: str | None = None) -> dict[str, Any]:
+        """Return the last of each value, or only those that begin at `start`."""
         values = {}
         for holder in (element, *element.children):
             for value in (*(attributes for attributes, _ in holder.values), *_with_children(holder)):
                 key = value.get("for", value.get("id", ""))
                 name, kind = self.columns.get((element.tag, key), (key, "string"))
-                values[name] = typed(value.get("value", ""), kind)
+                if start in (None, _start(value)):
+                    values[name] = typed(value.get("value", ""), kind)
         return values
+
+
+def _start(attributes: dict[str, str]) -> str:
+    return attributes.get("start") or attributes.get("startopen") or attributes.get("timestamp", "")
+
+
+def _starts(edge: XmlElement) -> list[str]:
+    """GEXF 1.3 also has lists, as in timestamps="<[1, 2]>" and intervals="<[1, 2]; [5, 6]>". Empty is unknown."""
+    given = edge.attributes
+    spells = [_start(each.attributes) for tag in ("spell", "slice") for each in edge.all(tag)]
+    if "timestamps" in given:
+        spells += given["timestamps"].strip("<[]> ").split(",")
+    if "intervals" in given:
+        spells += re.findall(r"[\[(]([^,\])]*),", given["intervals"])
+    return [each.strip() for each in spells] or [_start(given)]
 
 
 def _with_children(holder: XmlElement) -> list[dict[str, str]]:
@@ -71,8 +103,9 @@ def _with_children(holder: XmlElement) -> list[dict[str, str]]:
     memory={b"<edge": 300},
 )
 def read(text: bytes, options: FileOptions) -> EdgeRows:
-    reader = _Reader()
+    reader = _Reader(options.edge_time)
     walk(text, {tag: getattr(reader, tag) for tag in ("attribute", "node", "edge", "graph")}, "attvalue")
     if reader.graphs != 1:
         raise InputError(f"A GEXF file must hold one graph, and this one has {reader.graphs}.")
-    return reader.network.edge_rows(options)
+    rows = reader.network.edge_rows(options)
+    return replace(rows, unused_times="start") if reader.has_spells and options.edge_time is None else rows

@@ -19,12 +19,13 @@ from graphinf.io.raw.detection import is_json
 from graphinf.io.raw.json import parse_json
 from graphinf.io.tables import adjacency, headings
 from graphinf.io.tables.attributes import is_amount
-from graphinf.io.tables.cells import Column, is_number, text_column
+from graphinf.io.tables.cells import Column, text_column
 from graphinf.io.tables.edge_columns import read_edges
 from graphinf.io.tables.grid import SAMPLE_ROWS, Grid, Row
 from graphinf.io.tables.relations import choose_network
 from graphinf.io.tables.weights import doubt_weights
 from graphinf.runtime import InputError, option, suggest
+from graphinf.written_numbers import is_number
 
 _LONE_SURROGATE = re.compile("[\ud800-\udfff]")
 _ID_KEYS = ("id", "key", "name", "label")

@@ -10,11 +10,12 @@ from graphinf.io.file_format import FORMATS
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.detection import starts_with
 from graphinf.io.raw.limits import check_declared_nodes
-from graphinf.io.tables.cells import is_integer, parse_numbers
+from graphinf.io.tables.cells import parse_numbers
 from graphinf.io.tables.delimited import BLANKS, DelimitedText
 from graphinf.io.tables.grid import Grid, read_grid
 from graphinf.io.tables.two_mode import split_modes
 from graphinf.runtime import InputError
+from graphinf.written_numbers import is_integer
 
 _FIELDS = ("real", "double", "integer", "unsigned-integer", "pattern")
 

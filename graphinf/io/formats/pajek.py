@@ -13,9 +13,10 @@ from graphinf.io.file_format import FORMATS
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.detection import COMMENTS, starts_with
 from graphinf.io.raw.limits import check_declared_nodes, check_lines, check_values
-from graphinf.io.tables.cells import is_integer, is_number, node_ids, text_column
+from graphinf.io.tables.cells import node_ids, text_column
 from graphinf.io.tables.relations import choose_network, choose_relations
 from graphinf.runtime import InputError, plural
+from graphinf.written_numbers import is_integer, is_number
 
 _WORD = re.compile(r'"((?:[^"\\]|\\.)*+)"(?!\S)|"([^"]*)"|(\S+)')
 _TIMES = re.compile(r'\s\[[-\d\s,*]*\](?=[^"]*(?:"[^"]*"[^"]*)*$)')

@@ -1,6 +1,6 @@
 """From a file's property graph to one network, by labels, types or a path, as in a database."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -20,9 +20,13 @@ from graphinf.io.tables.relations import choose_relations
 from graphinf.io.tables.weights import RELATIONSHIP_PROPERTIES, remark_on_weights
 from graphinf.property_graph.contents import PropertyGraph, nan_as_gap
 from graphinf.property_graph.matching import describe_schema, match_path, type_factors
+from graphinf.property_graph.timed_paths import TimedRelationships
 from graphinf.runtime import InputError, option, plural, suggest
-from graphinf.runtime.jit import Bools, Ints
+from graphinf.runtime.jit import Bools, Floats, Ints
 from graphinf.runtime.wording import first_few
+from graphinf.times.column import SAMPLE_TIMES
+from graphinf.times.rules import is_named_like_a_time, warn_of_untimed
+from graphinf.times.window import Timing, edge_moments
 
 
 def select_network(file: PropertyFile, options: FileOptions) -> EdgeRows:
@@ -41,12 +45,16 @@ def select_network(file: PropertyFile, options: FileOptions) -> EdgeRows:
             raise InputError(f"No node has the label {label!r}.{suggest(label, known)}")
     kept = graph.has_any_label(labels) if labels else np.ones(len(graph.ids), bool)
     rows: Ints = np.arange(0)
+    timeline = times = timing = None
     if path:
-        pairs = match_path(graph, path, options, kept)
-        tails, heads, weights = pairs.row, pairs.col, None if options.unweighted else pairs.data
+        pairs, timeline = match_path(graph, path, options, kept, _timed_hops(graph, path.types, options))
+        tails, heads, weights = pairs.row, pairs.col, pairs.data
         kept = np.bincount(np.r_[tails, heads], minlength=len(kept)) > 0
     else:
         rows = _relationships(graph, kept, options, remarks)
+        if options.edge_time is not None and len(rows):
+            times, timing = _times(graph, rows, options)
+            rows, times = rows[~np.isnan(times)], times[~np.isnan(times)]
         tails, heads = graph.tails[rows], graph.heads[rows]
         weights = None if options.unweighted else _weights(graph, rows, options, remarks)
     if not len(tails) and (labels or options.types):
@@ -76,7 +84,55 @@ def select_network(file: PropertyFile, options: FileOptions) -> EdgeRows:
         remarks,
         lambda at: f"Edge {rows[at] + 1:,}",
         captions,
+        times=times,
+        timing=timing,
+        from_path=path is not None,
+        timeline=timeline,
+        places=(tails, heads) if path else None,
+        unused_times=_unused_times(graph, _of_types(graph, path.types) if path else rows, options),
     )
+
+
+def _of_types(graph: PropertyGraph, types: Sequence[str]) -> Ints:
+    return np.flatnonzero(graph.has_any_type(types)) if types else np.arange(len(graph.types))
+
+
+def _time_column(graph: PropertyGraph, rows: Ints, options: FileOptions) -> "pd.Series[Any]":
+    table = nan_as_gap(graph.relationships.iloc[rows]).dropna(axis=1, how="all")
+    return table[RELATIONSHIP_PROPERTIES.find(str(options.edge_time), list(map(str, table)))]
+
+
+def _times(graph: PropertyGraph, rows: Ints, options: FileOptions) -> tuple[Floats, Timing]:
+    """As in a database, a relationship without a time is only warned of."""
+    column = _time_column(graph, rows, options)
+    times, timing = edge_moments(str(column.name), column, options, lambda at: f"Edge {rows[at] + 1:,}")
+    warn_of_untimed(int(np.isnan(times).sum()), timing.name)
+    return times, timing
+
+
+def _timed_hops(
+    graph: PropertyGraph, types: Sequence[str], options: FileOptions
+) -> TimedRelationships | None:
+    if options.edge_time is None:
+        return None
+    rows = _of_types(graph, types)
+    timed = rows[_time_column(graph, rows, options).notna().to_numpy()]
+    rows = _of_types(graph, list(pd.unique(graph.types[timed])))
+    return TimedRelationships.of(rows, *_times(graph, rows, options), options)
+
+
+def _unused_times(graph: PropertyGraph, rows: Ints, options: FileOptions) -> str | None:
+    if options.edge_time is not None:
+        return None
+    for name, column in graph.relationships.iloc[rows[:SAMPLE_TIMES]].items():
+        values = column.dropna()
+        if (
+            len(values)
+            and name != options.weight_column
+            and (is_named_like_a_time(name) or hasattr(values.iloc[0], "year"))
+        ):
+            return str(name)
+    return None
 
 
 def _narrowed(table: pd.DataFrame) -> pd.DataFrame:
@@ -106,7 +162,11 @@ def _relationships(graph: PropertyGraph, kept: Bools, options: FileOptions, rema
 
 def _weights(graph: PropertyGraph, rows: Ints, options: FileOptions, remarks: Remarks) -> Any:
     table = _narrowed(graph.relationships.iloc[rows])
-    numeric = [str(name) for name, column in table.items() if column.dtype.kind in "iuf"]
+    numeric = [
+        str(name)
+        for name, column in table.items()
+        if column.dtype.kind in "iuf" and name != options.edge_time
+    ]
     wanted = None if options.weight_column is None else str(options.weight_column)
     names = list(map(str, table))
     candidates = [name for name in names if name in numeric or name.casefold() == "weight"]

@@ -13,12 +13,13 @@ from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.guesses import Guess
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import headings
-from graphinf.io.tables.cells import is_number, node_ids, parse_numbers, text_column
+from graphinf.io.tables.cells import node_ids, parse_numbers, text_column
 from graphinf.io.tables.edge_columns import id_column
 from graphinf.io.tables.grid import SAMPLE_ROWS, Grid, Row, Sheet, read_grid, usual_width
 from graphinf.io.tables.relations import choose_relations
 from graphinf.io.tables.two_mode import split_modes
 from graphinf.runtime import InputError, option
+from graphinf.written_numbers import is_number
 
 _NO_EDGE = ["", "-", "NA", "FALSE", "False"]
 _EDGE = ["x", "X", "TRUE", "True"]

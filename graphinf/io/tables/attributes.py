@@ -10,12 +10,10 @@ import pyarrow.compute as pc
 
 from graphinf.io.options import FileOptions
 from graphinf.io.tables.cells import (
-    MISSING,
     SPREADSHEET_ERROR,
     Column,
     exact_series,
     first_true,
-    is_number,
     is_text,
     parse_numbers,
     plain_integers,
@@ -24,6 +22,7 @@ from graphinf.io.tables.cells import (
 )
 from graphinf.io.tables.grid import SAMPLE_ROWS, Grid
 from graphinf.runtime import plural, warn
+from graphinf.written_numbers import MISSING, is_number
 
 _MOSTLY = 0.65
 

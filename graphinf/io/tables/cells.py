@@ -1,8 +1,6 @@
 """What a column of text means: node ids, numbers, or neither."""
 
-import re
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,7 +12,7 @@ from numpy.typing import NDArray
 from graphinf.graph.blockwise import as_positions
 from graphinf.graph.ids import check_unrounded
 from graphinf.graph.text_ids import factorize_text
-from graphinf.runtime import InputError, option
+from graphinf.written_numbers import MISSING, numbers_in_text
 
 Column: TypeAlias = Any
 """An Arrow array. Text is trimmed, and an empty cell is the empty string.
@@ -24,7 +22,6 @@ In a table of edges, the text of the likely ends is coded, until `read_edges` kn
 
 SPREADSHEET_ERROR = r"#(N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!)"
 
-MISSING = ["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL", "None", "-", "\\N", "<NA>"]
 PLACEHOLDERS = [*filter(None, MISSING), "none", "NONE", "Null", "(null)", "undefined", "?"]
 """What may stand where a node is missing."""
 YES = frozenset(("1", "1.0", "true", "t", "yes", "y", "x", "present"))
@@ -32,21 +29,6 @@ NO = frozenset(("0", "0.0", "false", "f", "no", "n", "", "na", "absent"))
 
 _TIMES = {"years": (1900, 2100), "dates": (19000101, 21001231), "timestamps": (1e8, np.inf)}
 _PLAIN_INTEGER = r"^(0|-?[1-9][0-9]*)$"
-_NUMBER = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
-_SPACES = " \u00a0\u202f'’"
-_WRITTEN = {
-    ".": rf"^[-+]?([0-9]+|[1-9][0-9]{{0,2}}([,{_SPACES}][0-9]{{3}})+)?(\.[0-9]*)?([eE][-+]?[0-9]+)?$",
-    ",": rf"^[-+]?([0-9]+|[1-9][0-9]{{0,2}}([.{_SPACES}][0-9]{{3}})+)?(,[0-9]*)?([eE][-+]?[0-9]+)?$",
-}
-_ANY_NUMBER = re.compile(rf"(?=[-+]?[.,]?[0-9])({_WRITTEN['.']}|{_WRITTEN[',']})")
-
-
-def is_integer(cell: str) -> bool:
-    return cell.isascii() and cell.isdigit() and len(cell) < 19
-
-
-def is_number(cell: str) -> bool:
-    return _ANY_NUMBER.match(cell) is not None
 
 
 def is_text(column: Column) -> bool:
@@ -180,38 +162,4 @@ def parse_numbers(
         if not any(is_kind(column.type) for is_kind in numeric):
             return np.full(len(column), np.nan)
         return np.asarray(column.cast(pa.float64(), safe=False).fill_null(np.nan))
-    if decimal == "." or (decimal is None and separator != ";" and not _may_be_thousands(column)):
-        with suppress(pa.ArrowInvalid):
-            return np.asarray(column.cast(pa.float64()))
-    column = pc.replace_substring(column, "−", "-")
-    decimal = decimal or _decimal_mark(column, separator, place)
-    bare = pc.replace_substring_regex(column, f"[{_SPACES}{',' if decimal == '.' else '.'}]", "")
-    bare = pc.replace_substring(bare, ",", ".")
-    well_written = pc.match_substring_regex(column, _WRITTEN[decimal])
-    sound = pc.and_(well_written, pc.match_substring_regex(bare, _NUMBER))
-    return np.asarray(pc.if_else(sound, bare, "nan").cast(pa.float64()))
-
-
-def _may_be_thousands(column: Column) -> bool:
-    """Whether cells like 1.200 stand beside cells like 3, which no program writes if they are fractions."""
-    sample = column[:1000].to_pylist()
-    dotted = [cell for cell in sample if "." in cell]
-    grouped = all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell) for cell in dotted)
-    return grouped and any(cell.endswith("0") for cell in dotted) and any(map(is_integer, sample))
-
-
-def _decimal_mark(column: Column, separator: str, place: Callable[[int], str]) -> str:
-    """Choose the mark under which more cells are numbers. 1,234 is one under both."""
-    point, comma = (pc.match_substring_regex(column, _WRITTEN[mark]) for mark in ".,")
-    lead = (pc.sum(point).as_py() or 0) - (pc.sum(comma).as_py() or 0)
-    if lead:
-        return "." if lead > 0 else ","
-    usual = "," if separator == ";" or _may_be_thousands(column) else "."
-    unusual = pc.match_substring(column, "." if usual == "," else ",")
-    row = first_true(pc.and_(pc.and_(point, comma), unusual))
-    if row is not None:
-        raise InputError(
-            f"{place(row)}: {column[row].as_py()!r} may be a fraction or thousands. "
-            f"Name the decimal mark with {option('decimal', '.')} or {option('decimal', ',')}"
-        )
-    return usual
+    return numbers_in_text(column, decimal, separator, place)

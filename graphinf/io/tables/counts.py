@@ -9,10 +9,10 @@ from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.guesses import Guess
 from graphinf.graph.numbering import index_nodes
 from graphinf.io.options import FileOptions
-from graphinf.io.tables.cells import is_integer
 from graphinf.io.tables.edge_columns import read_edge_grid, read_edges
 from graphinf.io.tables.grid import Row, Sheet, usual_width
 from graphinf.runtime import InputError, option, plural
+from graphinf.written_numbers import is_integer
 
 # With fewer rows, an edge agrees with the counts by chance too often.
 _ROWS_TO_TRUST_COUNTS = 20

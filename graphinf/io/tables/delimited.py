@@ -18,7 +18,7 @@ from graphinf.io.raw.content import HEAD_BYTES, join_chunks
 from graphinf.io.raw.limits import COLUMNS, LINE_BYTES, check_lines
 from graphinf.io.raw.text import PREAMBLE, Text
 from graphinf.io.tables import headings
-from graphinf.io.tables.cells import SPREADSHEET_ERROR, Column, is_number
+from graphinf.io.tables.cells import SPREADSHEET_ERROR, Column
 from graphinf.io.tables.grid import (
     SAMPLE_ROWS,
     Row,
@@ -29,6 +29,7 @@ from graphinf.io.tables.grid import (
 )
 from graphinf.io.tables.quotes import double_escaped_quotes, quotes_are_regular
 from graphinf.runtime import InputError, option, plural
+from graphinf.written_numbers import is_number
 
 BLANKS = " "
 """As a separator: any run of spaces and tabs."""

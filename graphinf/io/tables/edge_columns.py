@@ -22,13 +22,13 @@ from graphinf.io.tables.cells import (
     is_coded,
     is_empty,
     is_list,
-    is_number,
     is_text,
     node_ids,
     spelt_out,
     text_column,
     whole_as_integers,
 )
+from graphinf.io.tables.edge_times import add_times, find_unused_times
 from graphinf.io.tables.ends import choose_ends, doubt_nested_ends
 from graphinf.io.tables.grid import Grid, Row, Sheet, read_grid
 from graphinf.io.tables.lists import split_lists
@@ -38,6 +38,7 @@ from graphinf.io.tables.ties import find_ties
 from graphinf.io.tables.two_mode import with_modes
 from graphinf.io.tables.weights import add_weights
 from graphinf.runtime import InputError, option
+from graphinf.written_numbers import is_number
 
 _MOST_UNNAMED_RELATIONS = 12
 
@@ -49,7 +50,8 @@ def read_edge_grid(sheet: Sheet, names: list[str], body: Sequence[Row], options:
 
 def likely_ends(names: list[str], options: FileOptions) -> set[int]:
     """Say which columns are probably the ends, before their cells are seen."""
-    ends = list(headings.end_columns(names) or headings.numbered_pair(names) or (0, 1))
+    first = (1, 2) if str(options.edge_time) == "1" else (0, 1)
+    ends = list(headings.end_columns(names) or headings.numbered_pair(names) or first)
     for at, wanted in enumerate((options.source_column, options.target_column)):
         if wanted is not None:
             with suppress(InputError):
@@ -68,6 +70,12 @@ def read_edges(grid: Grid, options: FileOptions) -> EdgeRows:
     _check_overflow(grid, ends, options)
     grid, alone = drop_missing_ends(grid, ends, options)
     spare = [at for at, column in enumerate(grid.columns) if at not in ends and not is_list(column)]
+    time = (
+        None
+        if options.edge_time is None
+        else headings.named_column(options.edge_time, grid.names, len(grid.columns))
+    )
+    spare = [at for at in spare if at != time]
     direction = next((at for at in spare if _read_directions(grid, at) is not None), None)
     relation = _relation_column(grid, [at for at in spare if at != direction], options)
     spare = [at for at in spare if at not in (direction, relation)]
@@ -86,8 +94,11 @@ def read_edges(grid: Grid, options: FileOptions) -> EdgeRows:
     if ties := find_ties(edge_rows, grid, [at for at in spare if not _is_weight(grid, at, options)], options):
         spare.remove(ties[0])
         grid, edge_rows = grid.take(ties[1]), edge_rows.take(ties[1])
-    if not options.unweighted:
-        add_weights(edge_rows, grid, spare, options)
+    if time is not None:
+        spare = add_times(edge_rows, grid, time, spare, options)
+    weights = None if options.unweighted else add_weights(edge_rows, grid, spare, options)
+    if time is None:
+        edge_rows.unused_times = find_unused_times(grid, [at for at in spare if at != weights])
     edge_rows.from_table = True
     return edge_rows
 

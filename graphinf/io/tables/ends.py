@@ -10,19 +10,10 @@ import pyarrow.compute as pc
 from graphinf.graph.guesses import Guess
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import headings
-from graphinf.io.tables.cells import (
-    NO,
-    YES,
-    Column,
-    is_empty,
-    is_integer,
-    is_list,
-    is_number,
-    is_placeholder,
-    kind_of_time,
-)
+from graphinf.io.tables.cells import NO, YES, Column, is_empty, is_list, is_placeholder, kind_of_time
 from graphinf.io.tables.grid import Grid
 from graphinf.runtime import InputError, option
+from graphinf.written_numbers import is_integer, is_number
 
 Ends = tuple[int, int]
 
@@ -52,7 +43,9 @@ def choose_ends(grid: Grid, options: FileOptions) -> Ends:
     free.sort(key=lambda at: named.index(at) if named and at in named else 2)
     chosen = [free.pop(0) if end is None and free else end for end in (source, target)]
     if chosen[0] is None or chosen[1] is None or chosen[0] == chosen[1] or set(chosen) & set(claimed):
-        raise InputError("The source, the target, the weight and the relation must be different columns.")
+        raise InputError(
+            "The source, the target, the weight, the time and the relation must be different columns."
+        )
     ends = chosen[0], chosen[1]
     if unstated and not named and len(grid):
         _judge_guess(grid, ends, free, options)
@@ -180,7 +173,11 @@ def _judge_guess(grid: Grid, ends: Ends, spare: list[int], options: FileOptions)
         doubt = (
             f"Columns {_titles(grid, likelier)} look more like the ends of edges than {_titles(grid, ends)}"
         )
-        raise _guess(grid, doubt, likelier, ends).refusal()
+        refusal = _guess(grid, doubt, likelier, ends).refusal()
+        if ends[0] not in likelier and options.edge_time is None:
+            column = grid.names[ends[0]] if grid.names and grid.names[ends[0]] else ends[0] + 1
+            raise InputError(f"{refusal} If column {grid.title(ends[0])} holds times, say {option('edge_time', column)}.")
+        raise refusal
     if grid.names:
         others += [at for at in spare if headings.normalize(grid.names[at]) == "id" and at < ends[0]]
     # Without a header, the first two columns are the ends by the custom of edge lists, if they share nodes at all.

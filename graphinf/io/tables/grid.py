@@ -11,9 +11,10 @@ import pyarrow.compute as pc
 
 from graphinf.graph.guesses import Remarks
 from graphinf.io.tables.batches import join_batches
-from graphinf.io.tables.cells import Column, is_empty, is_number, text_column
+from graphinf.io.tables.cells import Column, is_empty, text_column
 from graphinf.runtime import InputError, plural
 from graphinf.runtime.limits import check_memory
+from graphinf.written_numbers import is_number
 
 SAMPLE_ROWS = 200
 _MOST_TITLE_ROWS = 30

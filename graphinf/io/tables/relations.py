@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from graphinf.graph.guesses import Guess, Remarks
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import headings
-from graphinf.io.tables.cells import NO, Column, is_number, text_column
+from graphinf.io.tables.cells import NO, Column, text_column
 from graphinf.runtime import InputError, option, plural, suggest
 from graphinf.runtime.wording import first_few
+from graphinf.written_numbers import is_number
 
 _MOST_NAMED = 12
 _MOST_SAMPLED = 50_000

@@ -11,11 +11,11 @@ from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.guesses import Guess
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import adjacency, headings
-from graphinf.io.tables.cells import is_integer, is_number
 from graphinf.io.tables.counts import may_be_counts, read_below_counts
 from graphinf.io.tables.edge_columns import read_edge_grid, read_edges
 from graphinf.io.tables.grid import Row, Sheet, find_header, read_head, usual_width
 from graphinf.runtime import InputError, option, plural
+from graphinf.written_numbers import is_integer, is_number
 
 
 def read_sheet(sheet: Sheet, options: FileOptions) -> EdgeRows:

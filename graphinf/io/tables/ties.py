@@ -12,9 +12,10 @@ from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.guesses import Guess
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import headings
-from graphinf.io.tables.cells import NO, YES, is_number, text_column
+from graphinf.io.tables.cells import NO, YES, text_column
 from graphinf.io.tables.grid import Grid
 from graphinf.runtime import option, plural
+from graphinf.written_numbers import is_number
 
 _WRITTEN = {NO: r"0([.,]0*)?(e[-+]?0+)?", YES: r"1([.,]0*)?(e[-+]?0+)?"}
 _NEARLY_ALL, _MOST = 0.9, 0.7

@@ -1,8 +1,9 @@
 """A time that is spread over several columns: a date beside a clock, or a year, a month and a day."""
 
 import re
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,12 +12,13 @@ import pyarrow.compute as pc
 
 from graphinf.graph.guesses import Guess, Remarks
 from graphinf.io.tables import headings
-from graphinf.io.tables.cells import MISSING
 from graphinf.io.tables.grid import SAMPLE_ROWS
-from graphinf.io.tables.times import Times
 from graphinf.runtime import InputError, option
 from graphinf.runtime.durations import DAY
 from graphinf.runtime.jit import Floats
+from graphinf.times.column import Times
+from graphinf.times.parsing import Place, TimeStyle, parse_times
+from graphinf.written_numbers import MISSING
 
 _PART = re.compile(r"(.*?)(year|month|week|day|date|hour|minute|second|time)")
 _SYNONYMS = {"(timeofday|clock)$": "time", "(hourofday|^hr|^hours)$": "hour", "dayofmonth$": "day"}
@@ -32,8 +34,6 @@ _PLAIN_CLOCK = (
 _ZONED = r".*:\d\d.*([-+]\d\d|[B-LN-OQ-Z])|[\d.]+$"
 _LAST_CLOCK_AS_NUMBER = 2359
 _HOUR = 3600
-
-Parse: TypeAlias = Callable[["pd.Series[Any]"], Times]
 
 
 class JoinedTimes(NamedTuple):
@@ -66,7 +66,10 @@ def is_joined_to(names: list[str], column: int, other: int) -> bool:
 class TimeParts:
     """A table, the column that was chosen for its time, and the `spare` ones, which have no role."""
 
-    def __init__(self, table: pd.DataFrame, chosen: int, spare: list[int], *, stated: bool) -> None:
+    def __init__(
+        self, table: pd.DataFrame, chosen: int, spare: list[int], style: TimeStyle, *, stated: bool
+    ) -> None:
+        self._style = style
         self._table = table
         self._names = list(map(str, table.columns))
         self._chosen = chosen
@@ -74,21 +77,22 @@ class TimeParts:
         self._stated = stated
         self._parts = self._free(_parts_beside(self._names, chosen))
 
-    def read(self, parse: Parse, time_format: str | None) -> JoinedTimes:
+    def read(self, place: Place, separator: str) -> JoinedTimes:
+        parse = partial(parse_times, style=self._style, place=place, separator=separator)
         date, clock = self._date_and_clock()
         written = self._table.iloc[:, date]
         columns = [date]
         if in_three := date == self._day_of_month():
             columns = [self._parts["year"], self._parts["month"], date]
             written = self._text(columns[0]) + "/" + self._text(columns[1]) + "/" + self._text(date)
-        has_clock = re.search("%[HI]", time_format or "") is not None
+        has_clock = re.search("%[HI]", self._style.format or "") is not None
         seconds = None if clock is None or has_clock else self._seconds(clock, _HOUR)
         if seconds is None and clock == self._chosen:
             return JoinedTimes(parse(written.astype("str") + " " + self._text(clock)), [*columns, clock])
         times = parse(written)
         if in_three:
-            times = times._replace(unit=DAY)
-        if not times.dated and clock == self._chosen:
+            times = replace(times, clock=times.clock._replace(unit=DAY))
+        if not times.clock.dated and clock == self._chosen:
             return JoinedTimes(parse(self._table.iloc[:, clock]), [clock])
         if clock is None or seconds is None or not times.are_whole_days:
             return JoinedTimes(times, columns)
@@ -98,31 +102,30 @@ class TimeParts:
             if part in finer and (more := self._seconds(finer[part], size)) is not None:
                 seconds += more
                 columns.append(finer[part])
-        seconds += times.values
-        seconds -= np.fmin.reduce(seconds)
-        return JoinedTimes(times._replace(values=seconds), columns)
+        return JoinedTimes(replace(times, time_of_day=seconds), columns)
 
     def doubts(self, joined: JoinedTimes) -> Remarks:
         """Name a column that was left out, and may hold the time or the rest of it."""
+        column_option = option(self._style.column_option)
         own = repr(self._names[joined.columns[-1]])
         for at in (at for at in self._spare if at not in joined.columns):
             is_date = at == self._parts.get("date") or self._looks_like(_DATE, at)
-            if is_date and not self._stated and not joined.times.dated:
+            if is_date and not self._stated and not joined.times.clock.dated:
                 raise InputError(
                     f"The time could be the numbers in {own}, or the dates in {self._names[at]!r}. "
-                    f"Say which with {option('time_column')}."
+                    f"Say which with {column_option}."
                 )
             if self._may_complete(joined, at) and self._table.iloc[:, at].nunique() > 1:
                 doubt = f"The time is read from {own} without {self._names[at]!r}, which may be a part of it"
-                return [Guess(doubt, {"it is": f"{option('time_column')} for a column with the whole time"})]
+                return [Guess(doubt, {"it is": f"{column_option} for a column with the whole time"})]
         return []
 
     def _may_complete(self, joined: JoinedTimes, at: int) -> bool:
         times = joined.times
         part = _part_named(self._names[at])[1]
-        if not times.dated and self._chosen == self._parts.get("time"):
+        if not times.clock.dated and self._chosen == self._parts.get("time"):
             return part in ("day", "date") and times.length <= _LAST_CLOCK_AS_NUMBER
-        if not times.dated:
+        if not times.clock.dated:
             return {at, self._chosen} <= set(self._parts.values())
         if headings.normalize(self._names[at]) in _ZONE_COLUMNS:
             return not self._looks_like(_ZONED, joined.columns[-1]) and not times.are_whole_days

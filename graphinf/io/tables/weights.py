@@ -75,7 +75,8 @@ def remark_on_weights(name: str, lacking: int, remarks: Remarks) -> None:
         remarks.append(f"gave weight 1 to {plural(lacking, 'edge')} without one")
 
 
-def add_weights(edge_rows: EdgeRows, grid: Grid, spare: list[int], options: FileOptions) -> None:
+def add_weights(edge_rows: EdgeRows, grid: Grid, spare: list[int], options: FileOptions) -> int | None:
+    """Return the column that was taken."""
     if options.weight_column is not None:
         chosen: int | None = headings.named_column(options.weight_column, grid.names, len(grid.columns))
     elif grid.names:
@@ -120,21 +121,28 @@ def add_weights(edge_rows: EdgeRows, grid: Grid, spare: list[int], options: File
         if edge_rows.weights is None:
             remark += f" ({why}{option('weight_column')} takes one for weights)"
         edge_rows.remarks.append(remark)
+    return None if edge_rows.weights is None else chosen
 
 
 def doubt_weights(values: NDArray[np.float64], title: str, column: str | int) -> Remarks:
     """Doubt numbers that are weights only by their place, if they drop edges or may be times."""
+    rises = (values[1:] > values[:-1]).sum() > max(_RISES_PER_FALL * (values[1:] < values[:-1]).sum(), 1)
     if zeros := len(values) - int(np.count_nonzero(values)):
         reason = f"which drops {plural(zeros, 'row')} where it is 0"
-    elif (values[1:] > values[:-1]).sum() > max(_RISES_PER_FALL * (values[1:] < values[:-1]).sum(), 1):
+    elif rises:
         reason = "but it keeps rising, as times do"
     else:
         return []
-    return [Guess(f"{title} has no name and was taken for weights, {reason}", _ways_out(column))]
+    as_times = {"it holds times": option("edge_time", column)} if rises and isinstance(column, int) else {}
+    return [Guess(f"{title} has no name and was taken for weights, {reason}", _ways_out(column, as_times))]
 
 
-def _ways_out(column: str | int) -> dict[str, str]:
-    return {"it holds weights": option("weight_column", column), "not": option("unweighted", True)}
+def _ways_out(column: str | int, others: dict[str, str] | None = None) -> dict[str, str]:
+    return {
+        "it holds weights": option("weight_column", column),
+        **(others or {}),
+        "not": option("unweighted", True),
+    }
 
 
 def _parse_truths(grid: Grid, position: int) -> NDArray[np.float64] | None:

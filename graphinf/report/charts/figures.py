@@ -13,6 +13,7 @@ from matplotlib.text import Text
 
 from graphinf.calibration.against_log import LogEvaluation
 from graphinf.calibration.result import Fit
+from graphinf.changes.result import Changes
 from graphinf.containment.blocking import Blocking
 from graphinf.containment.sensors import SensorSet
 from graphinf.diffusion.results import Spread
@@ -21,7 +22,7 @@ from graphinf.evaluation.comparison import Comparison
 from graphinf.explanation.result import Explanation
 from graphinf.graph.core import Graph, require_graph
 from graphinf.io.export.destination import atomic_write
-from graphinf.report.charts import comparison, evaluation, logs, network, spread
+from graphinf.report.charts import changes, comparison, evaluation, logs, network, spread
 from graphinf.report.charts.ranking import ScoresToDraw, ranking
 from graphinf.report.charts.style import Canvas
 from graphinf.runtime import InputError, note
@@ -30,6 +31,7 @@ from graphinf.seeds.selection import SeedSet
 
 Drawable: TypeAlias = (
     (Graph | Spread | Picks | Sequence[Picks] | Comparison | Evaluation | Explanation | Fit | LogEvaluation)
+    | Changes
     | pd.Series
     | pd.DataFrame
 )
@@ -43,6 +45,7 @@ _KINDS: dict[type, dict[str, Callable[[Any, Canvas], Figure]]] = {
     SeedSet: {"spread": spread.spread_against_k, "sweep": spread.losses},
     Blocking: {"outbreak": spread.outbreak_against_k},
     SensorSet: {"detection": spread.detection_against_k},
+    Changes: {"periods": changes.by_period, "changes": changes.changes},
     Fit: {"calibration": logs.calibration},
     LogEvaluation: {"leads": logs.leads},
     Comparison: {"correlation": comparison.correlation, "rich_club": comparison.rich_club},
@@ -71,6 +74,8 @@ def plot(result: Drawable, kind: str | None = None, *, graph: Graph | None = Non
     | From `select_seeds`, one or a list | `spread`, `sweep`, `network` |
     | From `block`, one or a list | `outbreak`, `network` |
     | From `select_sensors`, one or a list | `detection`, `network` |
+    | From `trend` | `periods`, `changes` |
+    | From `diff` | `changes` |
     | From `fit` | `calibration` |
     | From `compare` | `correlation`, `rich_club` |
     | From `evaluate` | `scatter`, `sweep`, `bars`, `top_spread`, `within_degree`, `exclusive_curves`, `network` |
@@ -127,6 +132,8 @@ def _by_node(result: Spread | Picks) -> "pd.Series[float]":
 
 
 def _usual_kind(subject: Any) -> str | None:
+    if isinstance(subject, Changes) and subject.periods is None:
+        return "changes"
     if not isinstance(subject, Evaluation):
         return None
     if evaluation.swept_parameter(subject):

@@ -133,9 +133,11 @@ def format_correlation(value: float, decimals: int = 2) -> str:
     return "–" if np.isnan(value) else f"{value:z.{decimals}f}".replace("-", "−")
 
 
-def draw_lines(axes: Axes, lines: Lines, palette: Mapping[str, str]) -> None:
+def draw_lines(axes: Axes, lines: Lines, palette: Mapping[str, str], *, with_gaps: bool = False) -> None:
     """Draw a line for each column or Series, with its name where it ends. Set the axes' scales first."""
-    drawn = {str(name): line.dropna() for name, line in lines.items() if line.notna().any()}
+    drawn = {
+        str(name): line if with_gaps else line.dropna() for name, line in lines.items() if line.notna().any()
+    }
     if not drawn:
         say_empty(axes, "Nothing to draw")
         return
@@ -143,7 +145,7 @@ def draw_lines(axes: Axes, lines: Lines, palette: Mapping[str, str]) -> None:
         stroke = _LEADING_LINE if palette[name] == ACCENT else _OTHER_LINE
         marker = "o" if len(line) <= 12 else ""
         axes.plot(line.index.to_numpy(float), line.to_numpy(float), c=palette[name], marker=marker, **stroke)
-    _label_ends(axes, {name: float(line.iloc[-1]) for name, line in drawn.items()}, palette)
+    _label_ends(axes, {name: float(line.dropna().iloc[-1]) for name, line in drawn.items()}, palette)
 
 
 def _label_ends(axes: Axes, ends: Mapping[str, float], palette: Mapping[str, str]) -> None:

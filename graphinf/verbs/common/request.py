@@ -59,6 +59,8 @@ class Verb:
     place: int = 99
     function: str | None = None
     """The name in Python, if it is another."""
+    graph_argument: str = "graph"
+    """What the function calls its Graph."""
     output: Literal["rows", "nodes"] | None = "rows"
     """Rows that are `nodes` can be written with the network. With None, the verb writes a file of its own."""
     draws: bool = False

@@ -1,0 +1,1 @@
+"""How scores change: from period to period, between two networks, or by an edit."""

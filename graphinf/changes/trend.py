@@ -1,0 +1,194 @@
+"""A measure period by period."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from graphinf.changes.movers import MANY_PERIODS, Movers, find_movers
+from graphinf.changes.periods import Periods
+from graphinf.changes.result import Changes, Moves, ranks_of, say_who
+from graphinf.diffusion.epidemic_threshold import defaults_from
+from graphinf.graph.core import Graph
+from graphinf.graph.rules import Repeats
+from graphinf.measures import Scorer
+from graphinf.runtime import InputError, checkpoint, note, option, plural, progress_bar
+from graphinf.runtime.jit import Bools, Floats, Ints
+from graphinf.runtime.limits import check_memory
+from graphinf.runtime.notes import silenced
+from graphinf.runtime.specs import Spec
+from graphinf.times.rules import Length
+
+_CONTACTS = Spec("degree", {"direction": "flow", "weighted": "true"}, "contacts")
+_BYTES_PER_SCORE = 64
+
+
+def trend_of(graph: Graph, period: Length, spec: Spec | None, resamples: int, random_seed: int) -> Changes:
+    """The graph has a timeline."""
+    assert graph.timeline is not None
+    if not len(graph.timeline.times):
+        raise InputError("There is no contact between two different nodes, and so no trend.")
+    periods = Periods.of(graph.timeline, period)
+    filled = periods.filled
+    check_memory(
+        _BYTES_PER_SCORE * len(filled) * graph.node_count, f"The scores of {len(filled):,} periods need"
+    )
+    repeats = graph.simplification.rule
+    if spec is None:
+        spec, repeats = _CONTACTS, "sum"
+        note(
+            f"Counting the contacts that each node makes. For another measure, say {option('measure', 'pagerank')}."
+        )
+    scoring = _Scoring(graph, periods, spec, repeats, random_seed)
+    with defaults_from(scoring.typical):
+        # What is to be said of the measure is said once, of a typical period.
+        scoring.scores_of(scoring.typical, scoring.typical_period)
+        with silenced():
+            scores, active = scoring.observe()
+            movers = Movers(np.arange(0), np.empty(0, np.bool_), np.arange(0))
+            if resamples:
+                random = np.random.default_rng(random_seed % 2**64)
+                movers = find_movers(periods, scores, scoring.resample, resamples, random)
+
+    labels = periods.labels[filled]
+    moves = Moves(*_moved(graph, periods, scores, movers), *_came_and_went(graph, periods, active))
+    nodes = np.bincount(filled, active.sum(axis=1), len(periods.sizes)).astype(np.int64)
+    summary = pd.DataFrame({"period": periods.labels, "contacts": periods.sizes, "nodes": nodes})
+    return Changes(
+        str(spec),
+        pd.DataFrame(scores.T, graph.ids, labels),
+        _long_table(graph, labels, scores),
+        moves,
+        _sentences(graph, periods, spec, moves, resamples),
+        graph.captions,
+        summary,
+    )
+
+
+class _Scoring:
+    def __init__(
+        self, graph: Graph, periods: Periods, spec: Spec, repeats: Repeats, random_seed: int
+    ) -> None:
+        self._graph = graph
+        self._periods = periods
+        self._spec = spec
+        self._repeats = repeats
+        self._random_seed = random_seed
+        filled = periods.filled
+        self.typical_period = int(filled[np.argsort(periods.sizes[filled], kind="stable")[len(filled) // 2]])
+        self.typical = self._graph_of(self.typical_period, periods.order)
+
+    def _graph_of(self, period: int, order: Ints) -> Graph:
+        periods = self._periods
+        return self._graph.of_events(order[periods.places(period)], periods.fading(period), self._repeats)
+
+    def scores_of(self, graph: Graph, period: int | None) -> Any:
+        checkpoint()
+        spec = self._spec
+        scorer = Scorer(graph, random_seed=self._random_seed)
+        try:
+            if graph is self.typical:
+                return scorer.table([spec])
+            return scorer.compute(spec.name, spec.arguments).to_numpy()
+        except InputError as error:
+            where = (
+                "a resampled period" if period is None else f"the period from {self._periods.name(period)}"
+            )
+            raise InputError(f"In {where}: {error}") from None
+
+    def observe(self) -> tuple[Any, Bools]:
+        """Return each filled period's scores, and who has an edge in it."""
+        filled = self._periods.filled
+        scores, active = [], np.zeros((len(filled), self._graph.node_count), np.bool_)
+        with progress_bar("Scoring periods", len(filled)) as advance:
+            for row, period in zip(active, filled, strict=True):
+                graph = self._graph_of(period, self._periods.order)
+                scores.append(self.scores_of(graph, period))
+                row[:] = graph.out_arcs.degrees() > 0
+                row[graph.out_arcs.indices] = True
+                advance(1)
+        return np.array(scores), active
+
+    def resample(self, order: Ints) -> Floats:
+        return np.array([self.scores_of(self._graph_of(each, order), None) for each in self._periods.filled])
+
+
+def _long_table(graph: Graph, labels: "pd.Index[Any]", scores: Floats) -> pd.DataFrame:
+    ranks = np.array([ranks_of(each) for each in scores])
+    order = np.argsort(ranks, axis=1, kind="stable")
+    return pd.DataFrame(
+        {
+            "period": labels.repeat(graph.node_count),
+            "node": graph.ids.take(order.ravel()),
+            "score": np.take_along_axis(scores, order, 1).ravel(),
+            "rank": np.take_along_axis(ranks, order, 1).ravel(),
+        }
+    )
+
+
+def _moved(
+    graph: Graph, periods: Periods, scores: Floats, movers: Movers
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    count = len(movers.nodes)
+    means, ranks, expected = np.empty((2, count)), np.empty((2, count), np.int64), np.empty(count)
+    for split in np.unique(movers.splits):
+        own = movers.splits == split
+        sides = scores[:split].mean(axis=0), scores[split:].mean(axis=0)
+        means[:, own] = [side[movers.nodes[own]] for side in sides]
+        ranks[:, own] = [ranks_of(side)[movers.nodes[own]] for side in sides]
+        expected[own] = means[0, own] * sides[1].sum() / (sides[0].sum() or 1)
+    table = pd.DataFrame(
+        {
+            "node": graph.ids[movers.nodes],
+            "period": periods.labels[periods.filled[movers.splits]],
+            "before": means[0],
+            "after": means[1],
+            "change": means[1] - means[0],
+            "expected": expected,
+            "rank_before": ranks[0],
+            "rank_after": ranks[1],
+        }
+    )
+    order = np.argsort(-np.abs(means[1] - expected), kind="stable")
+    rose = movers.rose[order]
+    return table.iloc[order[rose]].reset_index(drop=True), table.iloc[order[~rose]].reset_index(drop=True)
+
+
+def _came_and_went(graph: Graph, periods: Periods, active: Bools) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Those who were active in most periods come first. Nobody has left by missing only a period that is not over."""
+    labels = periods.labels[periods.filled]
+    first, last = active.argmax(axis=0), len(active) - 1 - active[::-1].argmax(axis=0)
+    counts = active.sum(axis=0)
+    final = len(active) - (1 if periods.is_last_whole else 2)
+
+    def table(chosen: Bools, period: Ints) -> pd.DataFrame:
+        nodes = np.flatnonzero(chosen & (counts > 0))
+        nodes = nodes[np.argsort(-counts[nodes], kind="stable")]
+        return pd.DataFrame({"node": graph.ids[nodes], "period": labels[period[nodes]]})
+
+    return table(first > 0, first), table(last < final, last)
+
+
+def _sentences(graph: Graph, periods: Periods, spec: Spec, moves: Moves, resamples: int) -> list[str]:
+    captions, filled = graph.captions, periods.filled
+    said = [f"Scored {spec.column} in {plural(len(filled), 'period')} from {periods.name(filled[0])}."]
+    if empty := len(periods.sizes) - len(filled):
+        said.append(f"{plural(empty, 'more period has', 'more periods have')} no edge, and no scores.")
+    if not periods.is_last_whole:
+        said.append("The data end before the last period does.")
+    said += [
+        say_who(table, f"{did} beyond the noise", captions)
+        for table, did in ((moves.risers, "rose"), (moves.fallers, "fell"))
+        if len(table)
+    ]
+    if not resamples:
+        said.append("Nothing was resampled, so nobody is named as rising or falling.")
+    elif moves.risers.empty and moves.fallers.empty:
+        said.append("Nobody rose or fell beyond the noise.")
+    else:
+        said.append(f"If traffic were steady, anyone would be named once in {resamples + 1:,} trends.")
+    if resamples and len(filled) >= MANY_PERIODS:
+        said.append("Among so many periods, only a change that lasts for several shows.")
+    for table, did in ((moves.joined, "joined after the first period"), (moves.left, "left before the end")):
+        said += [say_who(table, did, captions)] if len(table) else []
+    return said

@@ -1,0 +1,254 @@
+"""Times as Neo4j stores them, and a window that the server applies.
+
+Dates, local and zoned times, numbers and text compare as null with each other, and WHERE would drop them in silence.
+So the kinds are counted first, and each gets bounds of its own. Those are a little wide, and the builder trims them.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from graphinf.db.connection import Columns, Connection
+from graphinf.runtime import InputError, note, plural
+from graphinf.runtime.durations import DAY
+from graphinf.runtime.notes import silenced
+from graphinf.runtime.wording import in_series
+from graphinf.times.clock import DATES, Clock
+from graphinf.times.rules import TimeRules, warn_of_untimed
+from graphinf.times.window import Timing, Window, edge_moments
+
+_ISO = r"[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])([T ].*)?"
+_YEARS_1_TO_9999 = -62_135_596_800 + 3 * DAY, 253_402_300_800 - 3 * DAY
+
+
+class _Kind(NamedTuple):
+    noun: str
+    type: str
+    lowest: Any
+    microseconds: str | None = None
+    """The Cypher for those since 1970, if it is a temporal type. What has no zone is in UTC."""
+
+
+_NUMBER = _Kind("number", "INTEGER NOT NULL | FLOAT NOT NULL", -math.inf)
+_TEXT = _Kind("text", "STRING NOT NULL", "")
+_DATE = _Kind("date", "DATE NOT NULL", date.min, "datetime({date: @, timezone: 'Z'}).epochSeconds * 1000000")
+_LOCAL = _Kind(
+    "local time",
+    "LOCAL DATETIME NOT NULL",
+    datetime.min,
+    "datetime({datetime: @, timezone: 'Z'}).epochSeconds * 1000000 + @.microsecond",
+)
+_ZONED = _Kind(
+    "zoned time",
+    "ZONED DATETIME NOT NULL",
+    datetime(1, 1, 2, tzinfo=UTC),
+    "@.epochSeconds * 1000000 + @.microsecond",
+)
+_KINDS = (_ZONED, _NUMBER, _DATE, _LOCAL, _TEXT)
+_MISSING = -1
+_NO_TIME = -2
+
+
+def time_columns(time: str, kinds: Sequence[_Kind] = _KINDS) -> dict[str, str]:
+    """Return the expressions that `times_from` reads, for a value of one of these kinds. Null becomes empty text."""
+    temporal = {kind: kind.microseconds.replace("@", time) for kind in kinds if kind.microseconds}
+    if len(kinds) == 1:
+        return {"microseconds": temporal[kinds[0]]} if temporal else {"times": time}
+    if not temporal:
+        return {"times": time}
+    cases = " ".join(f"WHEN {time} IS :: {kind.type} THEN {value}" for kind, value in temporal.items())
+    return {
+        "times": f"CASE {cases} ELSE coalesce({time}, '') END",
+        "dated": f"{time} IS :: {' | '.join(kind.type for kind in temporal)}",
+    }
+
+
+def times_from(found: Columns) -> NDArray[Any] | None:
+    """Return the times as they are stored, for the parser."""
+    if "microseconds" in found or (found.get("dated") and all(found["dated"])):
+        return np.array(found.get("microseconds", found.get("times")), np.int64).view("datetime64[us]")
+    if (values := found.get("times")) is None:
+        return None
+    if any(dated := found.get("dated", ())):
+        values = [
+            np.datetime64(each, "us") if it_is else each for each, it_is in zip(values, dated, strict=True)
+        ]
+    types = set(map(type, values))
+    return np.fromiter(
+        values, np.int64 if types == {int} else float if types == {float} else object, len(values)
+    )
+
+
+class _Count(NamedTuple):
+    """Of one type's relationships whose times are of one kind, which is a place in `_KINDS` if it is of any use."""
+
+    type: str
+    kind: int
+    rows: int
+    ends: list[Any]
+    in_iso: int
+
+
+class Scope(NamedTuple):
+    """Clauses with a row for each edge, and the Cypher for its `time` and its relationship's `type`."""
+
+    clauses: str
+    time: str
+    parameters: Mapping[str, Any] | None = None
+    type: str = "''"
+    total: int | None = None
+    """How many rows there are at most, if the server keeps that count. The clauses are then one MATCH."""
+
+
+@dataclass(frozen=True)
+class StoredTimes:
+    """What kinds of time some edges have. `timing` is None if that cannot be told without reading them all."""
+
+    name: str
+    rules: TimeRules
+    kinds: tuple[_Kind, ...]
+    ends: NDArray[np.object_]
+    """The earliest and the latest of each kind. They are parsed with any part, so that all parts share one clock."""
+    timing: Timing | None
+    bounds: dict[str, Any]
+    timeless_types: tuple[str, ...]
+
+    @classmethod
+    def survey(
+        cls, connection: Connection, scope: Scope, rules: TimeRules, *, types_may_lack: bool = False
+    ) -> Self | None:
+        """Return None if no edge has the time. Say what is left out, but for types that may lack it altogether."""
+        name, counts = str(rules.edge_time), _count_kinds(connection, scope)
+        timed = {each.type for each in counts if each.kind != _MISSING}
+        if not timed:
+            return None
+        timeless = {each.type for each in counts} - timed if types_may_lack else set()
+        totals = dict.fromkeys(sorted({each.kind for each in counts}), 0)
+        for each in counts:
+            totals[each.kind] += 0 if each.type in timeless else each.rows
+        missing, useless = totals.pop(_MISSING, 0), totals.pop(_NO_TIME, 0)
+        if not totals:
+            raise InputError(f"There are no usable times: {name!r} is never a date, a number or text.")
+        noun = "row" if scope.type == "''" else "relationship"
+        warn_of_untimed(missing, name, noun)
+        warn_of_untimed(useless, name, noun, "is no date, number or text")
+        if len(totals) > 1:
+            listed = in_series([plural(count, _KINDS[at].noun) for at, count in totals.items()])
+            note(
+                f"The times in {name!r} are of several kinds: {listed}. Those without a zone are taken as UTC."
+            )
+        kinds = tuple(_KINDS[at] for at in totals)
+        bounds = {f"_from{at}": kind.lowest for at, kind in enumerate(kinds)}
+        texts = [each for each in counts if each.kind == _KINDS.index(_TEXT)]
+        if any(each.in_iso < each.rows or rules.edge_time_format for each in texts):
+            if rules.has_window:
+                note(
+                    f"Some text in {name!r} is not in ISO 8601, so the server cannot apply the window. Reading all."
+                )
+            return cls(name, rules, kinds, np.empty(0, object), None, bounds, tuple(timeless))
+        ends = {
+            kind: [end for each in counts if each.kind == at for end in each.ends]
+            for at, kind in enumerate(_KINDS)
+        }
+        every_end = np.array(
+            [np.datetime64(end, "us") if kind.microseconds else end for kind in kinds for end in ends[kind]],
+            object,
+        )
+        with silenced():
+            timing = _parse(name, every_end, rules)[1]
+            numbers = (
+                _parse(name, np.array(ends[_NUMBER], object), rules)[1].clock if ends[_NUMBER] else DATES
+            )
+        window = Window.of(rules, timing)
+        for at, kind in enumerate(kinds):
+            for side, moment, outwards in (("_from", window.since, -1), ("_to", window.until, 1)):
+                if math.isfinite(moment):
+                    bounds[f"{side}{at}"] = _bound(kind, moment, outwards, numbers)
+        return cls(name, rules, kinds, every_end, timing, bounds, tuple(timeless))
+
+    def condition(self, time: str, *, by_index: bool = False) -> str:
+        """Return Cypher that needs the `bounds` as parameters. The planner may start from it only `by_index`."""
+        ranges = " OR ".join(
+            f"({time} >= $_from{at}{f' AND {time} < $_to{at}' if f'_to{at}' in self.bounds else ''})"
+            for at in range(len(self.kinds))
+        )
+        return f"({ranges})" if by_index else f"CASE WHEN {ranges} THEN true ELSE false END"
+
+    def columns(self, time: str) -> dict[str, str]:
+        return time_columns(time, self.kinds)
+
+    def parsed(self, stored: NDArray[Any]) -> tuple[NDArray[np.float64], Timing]:
+        """Return the moments of what `times_from` gave."""
+        if self.timing is None:
+            return parse_stored(self.name, stored, self.rules)
+        if not len(stored):
+            return np.empty(0), self.timing
+        if stored.dtype.kind == "M":
+            return _parse(self.name, stored, self.rules)[0], self.timing
+        if self.kinds == (_NUMBER,) and stored.dtype != object and not self.timing.clock.digits:
+            return self.timing.clock.moments(stored), self.timing
+        moments = _parse(self.name, np.concatenate([self.ends, stored.astype(object)]), self.rules)[0]
+        return moments[len(self.ends) :], self.timing
+
+
+def parse_stored(name: str, stored: NDArray[Any], rules: TimeRules) -> tuple[NDArray[np.float64], Timing]:
+    """For all the times of a source. It says how many are missing."""
+    moments, timing = _parse(name, stored, rules)
+    warn_of_untimed(int(np.isnan(moments).sum()), name, "edge")
+    return moments, timing
+
+
+def _parse(name: str, stored: NDArray[Any], rules: TimeRules) -> tuple[NDArray[np.float64], Timing]:
+    column = pd.Series(stored, dtype=stored.dtype, copy=False)
+    return edge_moments(name, column, rules, lambda _row: f"An edge's {name!r}")
+
+
+def _bound(kind: _Kind, moment: float, outwards: int, numbers: Clock) -> Any:
+    if kind is _NUMBER and not numbers.digits:
+        slack = (1e-3 if numbers.dated else 0) + 4 * math.ulp(moment)
+        return float(numbers.as_number(moment + outwards * slack))
+    # Text has its own zone, and Neo4j orders one instant in two zones by their offsets.
+    slack = {_ZONED: 1, _LOCAL: 1, _DATE: DAY}.get(kind, 2 * DAY)
+    low, high = _YEARS_1_TO_9999
+    time = DATES.labels(np.array([min(max(moment, low), high) + outwards * slack]))[0].to_pydatetime()
+    if kind is _NUMBER:
+        return int(time.strftime(numbers.digits)) + (outwards > 0)
+    return {_ZONED: time.replace(tzinfo=UTC), _LOCAL: time, _DATE: time.date()}.get(
+        kind, time.date().isoformat()
+    )
+
+
+def _count_kinds(connection: Connection, scope: Scope) -> list[_Count]:
+    """Most sources have one kind on every edge. A count proves that, and an index can serve it."""
+    parameters = {**(scope.parameters or {}), "_iso": _ISO}
+    tests = " ".join(f"WHEN _t IS :: {kind.type} THEN {at}" for at, kind in enumerate(_KINDS))
+    kinds = (
+        f"{scope.clauses} WITH {scope.type} AS _type, [{scope.time}, 0, ''][0] AS _t WITH _type, _t, "
+        f"CASE WHEN _t IS NULL THEN {_MISSING} WHEN _t <> _t THEN {_NO_TIME} {tests} ELSE {_NO_TIME} END AS _kind"
+    )
+    plain = time_columns("_end")["times"]
+    ends = f"[_end IN [_first, _last] WHERE _kind >= 0 | {plain}] AS ends"
+    returned = f"RETURN _type AS type, _kind AS kind, _rows AS rows, {ends}, _in_iso AS in_iso"
+    if scope.total:
+        first = connection.read(f"{kinds} RETURN _kind AS kind LIMIT 1", parameters)
+        if first and (at := first[0]["kind"]) >= 0:
+            time = scope.time
+            in_iso = f"count(CASE WHEN {time} =~ $_iso THEN 1 END)" if _KINDS[at] is _TEXT else "0"
+            (found,) = connection.read(
+                f"{scope.clauses} WHERE {time} >= $_lowest WITH count(*) AS _rows, min({time}) AS _first, "
+                f"max({time}) AS _last, {in_iso} AS _in_iso WITH *, '' AS _type, {at} AS _kind {returned}",
+                parameters | {"_lowest": _KINDS[at].lowest},
+            )
+            if found["rows"] == scope.total:
+                return [_Count(**found)]
+    counting = (
+        f"{kinds} WITH _type, _kind, count(*) AS _rows, min(_t) AS _first, max(_t) AS _last, "
+        f"count(CASE WHEN _kind = {_KINDS.index(_TEXT)} AND _t =~ $_iso THEN 1 END) AS _in_iso {returned}"
+    )
+    return [_Count(**each) for each in connection.read(counting, parameters)]

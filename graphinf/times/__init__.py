@@ -1,0 +1,1 @@
+"""Times as people write them, for edges and logs alike, and the windows that select by them."""
