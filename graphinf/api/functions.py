@@ -364,7 +364,7 @@ def trend(
         graph: The network, from `read` or `Graph.from_…`.
         period: How long each is: such as `7d` or `1mo`, or a number if the times are numbers.
         measure: The measure, such as `pagerank`. A `Fit` stands for its model.
-        resamples: Noise alone names a mover once in this many trends, plus 1. With 0, none is named.
+        resamples: How often time is shuffled, to tell movers from noise. With 0, none is named.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
         scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
@@ -1059,7 +1059,7 @@ class Verbs(InDatabase):
         Parameters:
             period: How long each is: such as `7d` or `1mo`, or a number if the times are numbers.
             measure: The measure, such as `pagerank`. A `Fit` stands for its model.
-            resamples: Noise alone names a mover once in this many trends, plus 1. With 0, none is named.
+            resamples: How often time is shuffled, to tell movers from noise. With 0, none is named.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
             workers: Threads; by default, all cores.

@@ -2,15 +2,16 @@
 
 For each node and each way to split the periods into earlier and later, take the difference of its mean scores. If
 nothing had changed, time could be shuffled, so each resample does that and takes all the differences again. A node is
-named if its own, in standard deviations, passes the largest that any node has in any resample. With r resamples,
-steady traffic then names anyone once in r + 1 times, however many nodes there are and however their scores are linked.
+named if its own, in standard deviations, passes the largest that any node has in nearly every resample. That holds
+false alarms to one share, however many nodes there are and however their scores are linked.
 
-What is shuffled keeps bursts whole. Among many periods it is the periods, which needs no more scoring. Among few it
-is slices of neighbouring contacts, and each period keeps its number of contacts. Either way, more or less traffic
-overall moves nobody.
+What is shuffled keeps bursts whole. Among few periods it is slices of neighbouring contacts, and each period keeps its
+number of contacts, so more or less traffic overall moves nobody. Among many it is the periods themselves, which needs
+no more scoring; if their traffic drifts, what a few shuffles of slices show of that is first taken off.
 """
 
 from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,12 @@ from graphinf.runtime import checkpoint, progress_bar
 from graphinf.runtime.jit import Floats, Ints
 from graphinf.runtime.limits import check_memory
 
-MANY_PERIODS = 26
+TRENDS_PER_FALSE_ALARM = 50
+MANY_PERIODS = 40
+# Among shuffled periods, a change that lasts for fewer is too like a few bursts that fell together.
+FEWEST_LASTING = 6
+_CLEAR_OF_CHANCE = 4
+_SHUFFLES_FOR_TRAFFIC = 2
 _FEWEST_SLICES = 192
 _SLICES_PER_PERIOD = 24
 # An instant that holds more of its period than this is a coarse date, and no burst.
@@ -38,6 +44,8 @@ class Movers(NamedTuple):
     nodes: Ints
     rose: NDArray[np.bool_]
     splits: Ints
+    drifts: Floats
+    """How much the traffic overall would have changed each one's mean score."""
 
 
 def find_movers(
@@ -52,46 +60,65 @@ def find_movers(
     count, size = scores.shape
     splits = _splits(count)
     check_memory(8 * (resamples + 1) * len(splits) * size, f"{resamples:,} resamples need")
-    if count >= MANY_PERIODS:
-        values = _steadied(scores / np.abs(scores).sum(axis=1, keepdims=True).clip(1e-300))
+    unit = np.abs(scores).max() or 1
+    values, usual = _steadied(scores / unit), np.zeros(scores.shape)
+
+    def shuffles(wanted: int) -> Iterator[NDArray[np.float32]]:
+        with progress_bar("Resampling", wanted) as advance:
+            for order in _shuffled_slices(periods, wanted, random):
+                shuffled = score(order)
+                np.add(usual, shuffled / wanted, out=usual)
+                yield _steadied(shuffled / unit)
+                advance(1)
+
+    if count < MANY_PERIODS:
+        contrasts = _contrasts(sizes, splits)
+        changes = np.array([contrasts @ each for each in chain([values], shuffles(resamples))])
+    else:
+        if _is_trending(sizes, splits):
+            values -= sum(shuffles(_SHUFFLES_FOR_TRAFFIC)) / _SHUFFLES_FOR_TRAFFIC
+            # A quiet period's scores are noisier, and must not be told from the others by that.
+            values /= np.sqrt(np.square(values).mean(axis=1, keepdims=True)).clip(1e-6)
+            sizes = np.ones_like(sizes)
         orders = [np.arange(count), *(random.permutation(count) for _ in range(resamples))]
         contrasts = np.concatenate(
             [_contrasts(sizes[order], splits)[:, np.argsort(order)] for order in orders]
         )
         changes = (contrasts @ values).reshape(-1, len(splits), size)
-    else:
-        unit, contrasts = np.abs(scores).max() or 1, _contrasts(sizes, splits)
-        values = _steadied(scores / unit)
-        changes = np.empty((resamples + 1, len(splits), size), np.float32)
-        changes[0] = contrasts @ values
-        with progress_bar("Resampling", resamples) as advance:
-            for place, order in enumerate(_shuffled_slices(periods, resamples, random), 1):
-                changes[place] = contrasts @ _steadied(score(order) / unit)
-                advance(1)
     changes = _standardised(changes)
-    sizes_of_change = np.abs(changes[0])
-    nodes = np.flatnonzero(sizes_of_change.max(axis=0) > max(changes[1:].max(), -changes[1:].min()))
-    best = sizes_of_change[:, nodes].argmax(axis=0)
-    rose = changes[0, best, nodes] > 0
-    if len(splits) == count - 1:
-        return Movers(nodes, rose, splits[best])
-    # Only some splits were tested. Of all, take the one that fits best.
-    every, earlier = np.arange(1, count), np.cumsum(sizes)[:-1] / sizes.sum()
-    fit = np.sqrt(earlier * (1 - earlier))[:, None] * (_contrasts(sizes, every) @ values[:, nodes])
-    return Movers(nodes, rose, every[np.where(rose, fit, -fit).argmax(axis=0)])
+    largest = np.sort(np.maximum(changes[1:].max(axis=(1, 2)), -changes[1:].min(axis=(1, 2))))
+    observed = np.abs(changes[0])
+    nodes = np.flatnonzero(observed.max(axis=0) > largest[-((resamples + 1) // TRENDS_PER_FALSE_ALARM)])
+    best = observed[:, nodes].argmax(axis=0)
+    rose, chosen = changes[0, best, nodes] > 0, splits[best]
+    if len(splits) < count - 1:
+        # Only some splits were tested. Of all, take the one that fits best.
+        every, earlier = np.arange(1, count), np.cumsum(sizes)[:-1] / sizes.sum()
+        own = values[:, nodes] - (_steadied(usual[:, nodes] / unit) if count < MANY_PERIODS else 0)
+        fit = np.sqrt(earlier * (1 - earlier))[:, None] * (_contrasts(sizes, every) @ own)
+        chosen = every[np.where(rose, fit, -fit).argmax(axis=0)]
+    drifts = np.einsum("np,pn->n", _contrasts(np.ones(count), chosen), usual[:, nodes])
+    return Movers(nodes, rose, chosen, drifts)
+
+
+def _is_trending(sizes: Ints, splits: Ints) -> bool:
+    """Whether the traffic before and after some split differs by more than chance would have it."""
+    differences = _contrasts(np.ones(len(sizes)), splits) @ sizes
+    return bool(
+        (differences**2 > _CLEAR_OF_CHANCE**2 * sizes.mean() * (1 / splits + 1 / (len(sizes) - splits))).any()
+    )
 
 
 def _splits(count: int) -> Ints:
     """Of many, those near the two ends lie closer together."""
     if count <= _MOST_SPLITS + 1:
         return np.arange(1, count)
-    # Among shuffled periods, a change that lasts one is any other period's burst.
-    nearest = 1 if count < MANY_PERIODS else 3
+    nearest = 1 if count < MANY_PERIODS else FEWEST_LASTING
     half = np.rint(np.geomspace(nearest, count / 2, _MOST_SPLITS // 2)).astype(np.int64)
     return np.unique(np.r_[half, count - half])
 
 
-def _contrasts(sizes: Ints, splits: Ints) -> NDArray[np.float32]:
+def _contrasts(sizes: Ints | Floats, splits: Ints) -> NDArray[np.float32]:
     """Return a row for each split, which takes the later mean less the earlier. A period counts by its contacts."""
     is_later = np.arange(len(sizes)) >= splits[:, None]
     later, earlier = is_later * sizes, ~is_later * sizes

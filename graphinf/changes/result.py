@@ -31,8 +31,7 @@ class Changes(Result):
     file would: `period`, `node`, `score` and `rank` for a trend, and `node`, `before`, `after` and `change` for a diff.
 
     `risers` and `fallers` have those who moved beyond the noise, the largest move first: `node`, `before`, `after`,
-    `change`, `rank_before` and `rank_after`. In a trend, those are means up to and from the `period` of the change, and
-    `expected` is what `after` would be if the node had kept its share of all scores.
+    `change`, `rank_before` and `rank_after`. In a trend, those are means up to and from the `period` of the change.
 
     `joined` and `left` have the nodes that are missing at first and at last. A trend gives the `period` of their first
     or their last edge, and has a row in `periods` for each `period`, with its `contacts` and active `nodes`.

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphinf.changes.movers import MANY_PERIODS, Movers, find_movers
+from graphinf.changes.movers import FEWEST_LASTING, MANY_PERIODS, TRENDS_PER_FALSE_ALARM, Movers, find_movers
 from graphinf.changes.periods import Periods
 from graphinf.changes.result import Changes, Moves, ranks_of, say_who
 from graphinf.diffusion.epidemic_threshold import defaults_from
@@ -45,7 +45,7 @@ def trend_of(graph: Graph, period: Length, spec: Spec | None, resamples: int, ra
         scoring.scores_of(scoring.typical, scoring.typical_period)
         with silenced():
             scores, active = scoring.observe()
-            movers = Movers(np.arange(0), np.empty(0, np.bool_), np.arange(0))
+            movers = Movers(np.arange(0), np.empty(0, np.bool_), np.arange(0), np.empty(0))
             if resamples:
                 random = np.random.default_rng(random_seed % 2**64)
                 movers = find_movers(periods, scores, scoring.resample, resamples, random)
@@ -130,13 +130,12 @@ def _moved(
     graph: Graph, periods: Periods, scores: Floats, movers: Movers
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     count = len(movers.nodes)
-    means, ranks, expected = np.empty((2, count)), np.empty((2, count), np.int64), np.empty(count)
+    means, ranks = np.empty((2, count)), np.empty((2, count), np.int64)
     for split in np.unique(movers.splits):
         own = movers.splits == split
         sides = scores[:split].mean(axis=0), scores[split:].mean(axis=0)
         means[:, own] = [side[movers.nodes[own]] for side in sides]
         ranks[:, own] = [ranks_of(side)[movers.nodes[own]] for side in sides]
-        expected[own] = means[0, own] * sides[1].sum() / (sides[0].sum() or 1)
     table = pd.DataFrame(
         {
             "node": graph.ids[movers.nodes],
@@ -144,12 +143,11 @@ def _moved(
             "before": means[0],
             "after": means[1],
             "change": means[1] - means[0],
-            "expected": expected,
             "rank_before": ranks[0],
             "rank_after": ranks[1],
         }
     )
-    order = np.argsort(-np.abs(means[1] - expected), kind="stable")
+    order = np.argsort(-np.abs(means[1] - means[0] - movers.drifts), kind="stable")
     rose = movers.rose[order]
     return table.iloc[order[rose]].reset_index(drop=True), table.iloc[order[~rose]].reset_index(drop=True)
 
@@ -186,9 +184,11 @@ def _sentences(graph: Graph, periods: Periods, spec: Spec, moves: Moves, resampl
     elif moves.risers.empty and moves.fallers.empty:
         said.append("Nobody rose or fell beyond the noise.")
     else:
-        said.append(f"If traffic were steady, anyone would be named once in {resamples + 1:,} trends.")
+        said.append(f"Steady traffic would name anyone in 1 of {TRENDS_PER_FALSE_ALARM} trends.")
+    if (moves.risers["change"] < 0).any() or (moves.fallers["change"] > 0).any():
+        said.append("Moves are judged against the traffic overall, so a node can rise while its score drops.")
     if resamples and len(filled) >= MANY_PERIODS:
-        said.append("Among so many periods, only a change that lasts for several shows.")
+        said.append(f"Among so many periods, only a change that lasts for about {FEWEST_LASTING} shows.")
     for table, did in ((moves.joined, "joined after the first period"), (moves.left, "left before the end")):
         said += [say_who(table, did, captions)] if len(table) else []
     return said

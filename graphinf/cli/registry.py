@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import is_dataclass
 from functools import wraps
-from itertools import product
+from itertools import islice, product
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
@@ -61,14 +61,8 @@ class PlainGroup(PlainHelp, TyperGroup):
 class StrictCommand(PlainHelp, TyperCommand):
     """Refuses a flag that takes one value and is given two, of which Typer would keep the last."""
 
-    def __init__(self, *values: Any, **named: Any) -> None:
-        super().__init__(*values, **named)
-        # Typer has no type for a flag that repeats and takes two words.
-        for each in self.params:
-            if each.metavar == PairsFlag.metavar:
-                each.nargs = 2
-
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        args = self._with_pairs_spelt_out(args)
         values, _, given = self.make_parser(ctx).parse_args(list(args))
         for flag in {each: None for each in given if given.count(each) > 1 and not each.multiple}:
             # What the flag holds after each word shows every value that it was given.
@@ -79,6 +73,21 @@ class StrictCommand(PlainHelp, TyperCommand):
                         names = " or ".join(flag.opts[:1] + flag.secondary_opts)
                         raise InputError(f"{names} is given twice, and takes one value. Give it once.")
         return super().parse_args(ctx, args)
+
+    def _with_pairs_spelt_out(self, args: list[str]) -> list[str]:
+        """Typer has no flag that repeats and takes two words, so `--add A B` becomes `--add A --add B`."""
+        paired = {name for each in self.params if each.metavar == PairsFlag.metavar for name in each.opts}
+        words, spelt = iter(args), []
+        for word in words:
+            flag, equals, first = word.partition("=")
+            if flag not in paired:
+                spelt.append(word)
+                continue
+            ends = [first, *islice(words, 1)] if equals else list(islice(words, 2))
+            if len(ends) < 2 or any(end.startswith("--") or end == "-m" for end in ends):
+                raise InputError(f"{flag} takes two nodes, as in {flag} ann bo.")
+            spelt += [flag, ends[0], flag, ends[1]]
+        return spelt
 
 
 def with_flag_groups(function: Callable[..., None]) -> Callable[..., None]:

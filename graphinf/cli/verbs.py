@@ -14,7 +14,7 @@ from graphinf.db.source import TIME_RULES
 from graphinf.presentation import Presentation
 from graphinf.rendering.text import Passage
 from graphinf.runtime import Flag
-from graphinf.runtime.declarations import NodesFlag, Option, SweepFlag
+from graphinf.runtime.declarations import NodesFlag, Option, PairsFlag, SweepFlag
 from graphinf.verbs.common.request import VERBS, Verb
 
 if TYPE_CHECKING:
@@ -58,6 +58,8 @@ def _arguments(verb: Verb, given: Given, network: SetupFlags) -> Given:
             from graphinf.evaluation.sweeps import parse_sweep
 
             arguments[name] = parse_sweep(given[name])
+        elif isinstance(option.flag, PairsFlag) and name in given:
+            arguments[name] = list(zip(given[name][::2], given[name][1::2], strict=True))
         elif name == _SHARED:
             arguments[name] = network.rules.get(name) if _is_for_the_log(given, network.rules) else None
         elif name in given:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from graphinf.analysis import Setup
     from graphinf.changes.result import Changes
 
-_FEWEST_RESAMPLES = 19
+_FEWEST_RESAMPLES = 49
 
 
 @VERBS.register(
@@ -45,7 +45,7 @@ class Trend(Request):
     _: KW_ONLY
     resamples: Annotated[
         int,
-        Flag("Noise alone names a mover once in this many trends, plus 1. With 0, none is named.", "N", int),
+        Flag("How often time is shuffled, to tell movers from noise. With 0, none is named.", "N", int),
     ] = 99
 
     def run(self, setup: "Setup") -> "Changes":

@@ -176,7 +176,9 @@ def _judge_guess(grid: Grid, ends: Ends, spare: list[int], options: FileOptions)
         refusal = _guess(grid, doubt, likelier, ends).refusal()
         if ends[0] not in likelier and options.edge_time is None:
             column = grid.names[ends[0]] if grid.names and grid.names[ends[0]] else ends[0] + 1
-            raise InputError(f"{refusal} If column {grid.title(ends[0])} holds times, say {option('edge_time', column)}.")
+            raise InputError(
+                f"{refusal} If column {grid.title(ends[0])} holds times, say {option('edge_time', column)}."
+            )
         raise refusal
     if grid.names:
         others += [at for at in spare if headings.normalize(grid.names[at]) == "id" and at < ends[0]]
