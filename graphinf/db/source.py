@@ -109,13 +109,10 @@ class DatabaseSource(Pattern):
         return f"({self.where}\n)" if self.where else "true"
 
     def as_recorded(self) -> RecordedSource:
-        """Return the fields as plain JSON, for a run's record. The rules for times are there only if given."""
-        recorded = _fields_of(self)
-        times = {
-            name: _as_plain_time(given) for name in TIME_RULES if (given := recorded.pop(name)) is not None
-        }
+        """Return the fields as plain JSON, for a run's record."""
+        times = {name: _as_plain_time(getattr(self, name)) for name in TIME_RULES}
         parameters = {name: _shorten(value) for name, value in (self.parameters or {}).items()}
-        return recorded | {"parameters": parameters} | times
+        return _fields_of(self) | {"parameters": parameters} | times
 
 
 class ResolvedSource(DatabaseSource):
@@ -144,7 +141,9 @@ def _fields_of(source: DatabaseSource) -> dict[str, Any]:
     return {each.name: getattr(source, each.name) for each in fields(source)}
 
 
-def _as_plain_time(given: Any) -> str | float:
+def _as_plain_time(given: Any) -> str | float | None:
+    if given is None:
+        return None
     if isinstance(given, timedelta):
         return f"{given.total_seconds():f}".rstrip("0").rstrip(".") + "s"
     if math.isfinite(number := plain_number(given)) and not isinstance(given, str):

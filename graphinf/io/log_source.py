@@ -41,7 +41,7 @@ class LogOptions:
     time_format: Annotated[str | None, _flag("How its dates are written, such as `%d/%m/%Y`.", "FORMAT")] = (
         None
     )
-    time_unit: Annotated[TimeUnit | None, _flag("What its times count, if they are plain numbers.")] = None
+    time_unit: Annotated[TimeUnit | None, _flag("What times count, if they are plain numbers.")] = None
     window: Annotated[
         str | float | timedelta | None,
         _flag(

@@ -254,3 +254,23 @@ def test_following_survives_a_restart_of_the_server(private_server, tmp_path):
     server = private_server(gds=False, settings={})
     populate(server)
     follow_through(server, tmp_path, server.restart)
+
+
+@pytest.mark.parametrize("side", ["since", "until"])
+def test_a_window_slides_with_no_commit(neo4j_current, follow, tmp_path, side):
+    populate(neo4j_current, 5)
+    neo4j_current.query(
+        "MATCH ()-[r:FOLLOWS]->() SET r.at = datetime() - duration({seconds: $age})",
+        age=1 if side == "since" else 100,
+    )
+    source = {"label": "User", "types": "FOLLOWS", "key": "handle", "edge_time": "at", side: "60s"}
+    follower, records = follow(job_file(tmp_path, ["degree"], source=source, **QUICK))
+    neo4j_current.query(
+        "MATCH (:User {handle: 'u0'})-[r:FOLLOWS]->() SET r.at = datetime() - duration('PT58S')"
+    )
+    edges, deadline = [], time.monotonic() + 30
+    while edges[-2:] != ([5, 4] if side == "since" else [4, 5]) and time.monotonic() < deadline:
+        follower.wait()
+        follower.look()
+        edges = [record["counts"]["edges"] for record in records]
+    assert edges == ([5, 5, 4] if side == "since" else [5, 4, 5])

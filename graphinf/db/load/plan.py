@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from graphinf.db.connection import IDS_PER_READ, Connection
 from graphinf.db.load.rules import LoadTarget
 from graphinf.db.load_record import LoadRecord
+from graphinf.db.read.times import microseconds_of
 from graphinf.graph.ids import exact_index
 from graphinf.neo4j_names import MARK, quote
 from graphinf.runtime import InputError, option, plural, progress_bar, spans
@@ -227,7 +228,7 @@ def _stored_relationships(
         time = f"r.{quote(target.network.edge_time)}"
         kind, number = "INTEGER NOT NULL | FLOAT NOT NULL", f"toFloat({time})"
         if target.columns.are_dated:
-            kind, number = "ZONED DATETIME NOT NULL", f"{time}.epochSeconds * 1000000.0 + {time}.microsecond"
+            kind, number = "ZONED DATETIME NOT NULL", f"toFloat({microseconds_of(time)})"
         columns["time"] = f"CASE WHEN {time} IS :: {kind} THEN {number} ELSE NaN END"
     constants = {"label": target.label, "type": target.network.type, "other_types": target.other_types}
     degrees = stored.degree[(stored.degree > 0) & ((stored.node >= 0) | target.exact)]

@@ -8,8 +8,9 @@ import pandas as pd
 from graphinf.db.connection import Connection
 from graphinf.db.read.checking import blamed_on, check_read_only
 from graphinf.db.read.graph import StoredGraph
+from graphinf.db.read.times import time_columns, times_from
 from graphinf.io.log_source import LogSource
-from graphinf.io.logs import ROLES, LogTable, choose_columns, log_table
+from graphinf.io.logs import LogTable, choose_columns, log_table
 from graphinf.io.raw.archives import prefix_errors
 from graphinf.neo4j_names import quote
 from graphinf.property_graph.query_text import id_use, split_query
@@ -20,9 +21,8 @@ _WHAT = "The log's query"
 _COLUMNS = {
     "item": "CASE WHEN _item IS :: NODE | RELATIONSHIP THEN coalesce(elementId(_item), '') ELSE _item END",
     "node": "CASE WHEN _node IS NULL THEN '' WHEN _node IS :: NODE THEN id(_node) ELSE _node END",
-    "time": "coalesce(_moment.epochSeconds * 1000000 + _moment.microsecond, _time, '')",
     "whole": "CASE WHEN _node IS :: NODE NOT NULL THEN true END",
-    "dated": "CASE WHEN _moment IS NOT NULL THEN true END",
+    **time_columns("_time"),
 }
 
 
@@ -34,12 +34,11 @@ def query_log(connection: Connection, source: LogSource, stored: StoredGraph | N
         chosen = {role: names[at] for role, at in choose_columns(names, source).items()}
     with blamed_on(_WHAT):
         found = _read(connection, text, chosen, parameters)
-    table = pd.DataFrame({role: _without_gaps(found[role]) for role in ROLES})
-    for role, marks in (("node", found["whole"]), ("time", found["dated"])):
-        if 0 < len(marks) < table[role].count():
-            raise InputError(f"{_WHAT} returns values of different kinds as the {role}. Convert them to one.")
-    if found["dated"]:
-        table["time"] = pd.to_datetime(table["time"], unit="us", utc=True)
+    table = pd.DataFrame({role: _without_gaps(found[role]) for role in ("item", "node")})
+    times = times_from(found)
+    table["time"] = times if times is not None and times.dtype != object else _without_gaps(times)
+    if 0 < len(found["whole"]) < table["node"].count():
+        raise InputError(f"{_WHAT} returns values of different kinds as the node. Convert them to one.")
     if found["whole"] or id_use(text, chosen["node"].lower()) != "none":
         if stored is None or not (found["whole"] or id_use(text, chosen["node"].lower()) == "exact"):
             raise InputError(
@@ -60,13 +59,10 @@ def _read(
     options, body = split_query(text)
     # Mixing in a list of several types keeps Cypher from rejecting the branch that does not apply.
     renamed = ", ".join(f"[{quote(name)}, 0, ''][0] AS _{role}" for role, name in chosen.items())
-    clauses = f"""{options} CALL {{\n{body}\n}} WITH {renamed}
-        WITH *, CASE WHEN _time IS NULL THEN null WHEN _time IS :: DATE THEN datetime({{date: _time, timezone: 'Z'}})
-            WHEN _time IS :: LOCAL DATETIME THEN datetime({{datetime: _time, timezone: 'Z'}})
-            WHEN _time IS :: ZONED DATETIME THEN _time END AS _moment"""
+    clauses = f"{options} CALL {{\n{body}\n}} WITH {renamed}"
     return connection.read_columns(clauses, parameters, **_COLUMNS)
 
 
-def _without_gaps(values: list[Any]) -> "pd.Series[Any]":
+def _without_gaps(values: Any) -> "pd.Series[Any]":
     """Integers stay integers beside a gap."""
     return pd.Series([None if each == "" else each for each in values], dtype=object).convert_dtypes()

@@ -27,6 +27,11 @@ _ISO = r"[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])([T ].*)?"
 _YEARS_1_TO_9999 = -62_135_596_800 + 3 * DAY, 253_402_300_800 - 3 * DAY
 
 
+def microseconds_of(zoned: str) -> str:
+    """Return the Cypher for those since 1970. Before then, `epochSeconds` rounds up."""
+    return f"({zoned}.epochMillis * 1000 + {zoned}.microsecond % 1000)"
+
+
 class _Kind(NamedTuple):
     noun: str
     type: str
@@ -42,13 +47,13 @@ _LOCAL = _Kind(
     "local time",
     "LOCAL DATETIME NOT NULL",
     datetime.min,
-    "datetime({datetime: @, timezone: 'Z'}).epochSeconds * 1000000 + @.microsecond",
+    "datetime({datetime: @, timezone: 'Z'}).epochMillis * 1000 + @.microsecond % 1000",
 )
 _ZONED = _Kind(
     "zoned time",
     "ZONED DATETIME NOT NULL",
     datetime(1, 1, 2, tzinfo=UTC),
-    "@.epochSeconds * 1000000 + @.microsecond",
+    microseconds_of("@"),
 )
 _KINDS = (_ZONED, _NUMBER, _DATE, _LOCAL, _TEXT)
 _MISSING = -1

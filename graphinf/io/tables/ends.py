@@ -35,6 +35,7 @@ def choose_ends(grid: Grid, options: FileOptions) -> Ends:
         None if wanted is None else headings.named_column(wanted, grid.names, len(grid.columns))
         for wanted in options.named_columns
     )
+    time = claimed[-1]
     free = [at for at in range(len(grid.columns)) if at not in (source, target, *claimed)]
     if grid.names:
         free.sort(key=lambda at: (not headings.may_be_end(grid.names[at]), is_list(grid.columns[at])))
@@ -42,7 +43,13 @@ def choose_ends(grid: Grid, options: FileOptions) -> Ends:
     named = _named_ends(grid, free) if unstated else headings.end_columns(grid.names)
     free.sort(key=lambda at: named.index(at) if named and at in named else 2)
     chosen = [free.pop(0) if end is None and free else end for end in (source, target)]
-    if chosen[0] is None or chosen[1] is None or chosen[0] == chosen[1] or set(chosen) & set(claimed):
+    if (
+        chosen[0] is None
+        or chosen[1] is None
+        or chosen[0] == chosen[1]
+        or set(chosen) & set(claimed)
+        or (time is not None and time in claimed[:-1])
+    ):
         raise InputError(
             "The source, the target, the weight, the time and the relation must be different columns."
         )

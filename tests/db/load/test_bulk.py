@@ -82,6 +82,28 @@ def test_an_empty_server_gets_just_what_cypher_would_store(line, any_size, notes
 
 @pytest.mark.database
 @pytest.mark.slow
+def test_the_importer_stores_the_contacts_that_cypher_would(any_size, cli, tmp_path):
+    times = ["1969-12-31 23:59:59.25", "2024-03-01 00:00:00.123456", "2024-03-01", "2024-03-01"]
+    (tmp_path / "sent.csv").write_text("from,to,at,weight\n" + "".join(f"a,b,{each},2\n" for each in times))
+    load = ("load", tmp_path / "sent.csv", "--label", "User", "--edge-time", "at")
+    code, out, err = cli(*load)
+    assert (code, "4 relationships" in out, "offline importer" in err, "by Cypher" in err) == (
+        0,
+        True,
+        True,
+        False,
+    )
+    assert "Nothing was written" in cli(*load).out
+    server = RunningServer(LocalServer().start(), "current")
+    imported = everything_in(server)
+    server.wipe()
+    assert "offline importer" not in cli(*load).err
+    assert imported == everything_in(server)
+    server.driver.close()
+
+
+@pytest.mark.database
+@pytest.mark.slow
 def test_a_new_server_gets_its_database_before_it_starts(any_size, cli, tmp_path):
     (tmp_path / "ring.txt").write_text("1 2\n2 3\n3 1\n")
     load = ("load", tmp_path / "ring.txt", "--label", "User", "--format", "json")

@@ -245,7 +245,7 @@ def test_the_first_stored_format_opens(neo4j):
 
 
 def test_a_later_format_is_left_alone(neo4j_current):
-    neo4j_current.query(FIRST_FORMAT.replace("format: 1", "format: 2"))
+    neo4j_current.query(FIRST_FORMAT.replace("format: 1", "format: 3"))
     with pytest.raises(InputError, match="newer graphinf"):
         load(neo4j_current, graph_of("a>b"), mode="replace")
 

@@ -1,0 +1,102 @@
+"""Contacts: a plain reference for the builder, and traffic with a planted change."""
+
+import os
+from collections import Counter, defaultdict
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import graphinf as gi
+
+WORKED = [("a", "b", 1), ("b", "c", 1), ("c", "d", 2), ("a", "b", 3), ("b", "c", 5), ("c", "e", 6)]
+
+
+def timed(rows, **rules):
+    """Rows of source, target, time and perhaps weight."""
+    names = ["source", "target", "at", "weight"][: len(rows[0])]
+    return gi.Graph.from_pandas(pd.DataFrame(rows, columns=names), edge_time="at", **rules)
+
+
+def weights_of(graph):
+    table = graph.to_pandas()
+    weights = table.get("weight", [1] * len(table))
+    return dict(zip(zip(table["source"], table["target"], strict=True), weights, strict=True))
+
+
+def contacts_of(graph):
+    contacts = graph.contacts
+    return sorted(zip(graph.ids[contacts.tails], graph.ids[contacts.heads], contacts.times, strict=True))
+
+
+def by_definition(rows, since=None, until=None, half_life=None, directed=None, repeats="collapse"):
+    """Return whether the rows are directed, their contacts, and each edge's weight."""
+    weighted = len(rows[0]) == 4
+    kept = Counter(
+        (u, v, t, w)
+        for u, v, t, w in ((*row, 1)[:4] for row in rows)
+        if u != v and w > 0 and (since is None or t >= since) and (until is None or t < until)
+    )
+    mirrors = Counter({(v, u, t, w): count for (u, v, t, w), count in kept.items()})
+    if directed is None:
+        directed = not kept or kept != mirrors
+    if not directed:
+        kept = Counter({row: count for row, count in (kept | mirrors).items() if row[0] < row[1]})
+    end = until if until is not None else max((t for _, _, t, _ in kept), default=0)
+    terms = defaultdict(list)
+    for u, v, t, w in kept.elements():
+        terms[u, v].append(w * (1 if half_life is None else 2 ** (-(end - t) / half_life)))
+    merge = min if repeats == "min" else sum if weighted or half_life or repeats == "sum" else max
+    return (
+        directed,
+        sorted(row[:3] for row in kept.elements()),
+        {pair: merge(each) for pair, each in terms.items()},
+    )
+
+
+def traffic(seed, size=60, periods=2, rate=40, factor=1, burst=1, growth=1, groups=1, whole_times=False):
+    """Return contacts at `rate` for a mean node and period, and the middling node whose rate changes half way.
+
+    Conversations have `burst` contacts on average. Most stay within one of the `groups`.
+    """
+    random = np.random.default_rng(seed)
+    usual = random.lognormal(0, 0.6, size)
+    usual /= usual.mean()
+    star, parts = int(np.argsort(usual)[size // 2]), []
+    for period in range(periods):
+        activity = usual.copy()
+        activity[star] *= factor if period >= periods // 2 else 1
+        is_inside = np.equal.outer(np.arange(size) % groups, np.arange(size) % groups)
+        rates = np.outer(activity, activity) * np.where(is_inside, 20, 1)
+        rates *= rate * size / burst / (np.outer(usual, usual) * np.where(is_inside, 20, 1)).sum()
+        pairs = np.repeat(
+            np.arange(size**2), random.poisson(rates * growth ** (period / (periods - 1))).ravel()
+        )
+        lengths = random.geometric(1 / burst, len(pairs))
+        times = np.repeat(random.random(len(pairs)) * 0.999, lengths) + random.random(lengths.sum()) * 0.001
+        sources, targets = np.divmod(np.repeat(pairs, lengths), size)
+        parts.append(
+            pd.DataFrame({"source": sources, "target": targets, "at": period + times * (not whole_times)})
+        )
+    return gi.Graph.from_pandas(pd.concat(parts), edge_time="at", since=0, repeats="sum"), star
+
+
+def published(name):
+    """Return the path of a public set of contacts, which the project does not ship."""
+    folder = os.environ.get("GRAPHINF_CONTACTS")
+    if not folder or not (Path(folder) / name).exists():
+        pytest.skip(f"GRAPHINF_CONTACTS does not name a folder that holds {name}")
+    return Path(folder) / name
+
+
+# The file, how to read it, a half-life with the node of the largest outgoing weight, and a window with its contacts.
+PUBLISHED = [
+    (
+        "hospital_lyon_contacts.dat.gz",
+        {"edge_time": 1, "directed": False, "time_unit": "s"},
+        ("1d", 1115, 1948.4044),
+        (86400, 108000, 3810),
+    ),
+    ("CollegeMsg.txt.gz", {"edge_time": 3}, ("30d", 1624, 228.34), (1083000000, 1084000000, 13277)),
+]
