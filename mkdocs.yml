@@ -55,6 +55,7 @@ nav:
       - measures.md
       - explain.md
       - statistics.md
+      - time.md
       - spread.md
       - seeds.md
       - containment.md

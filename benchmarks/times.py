@@ -1,9 +1,10 @@
-"""Times on edges: what reading them costs, a window in Neo4j, and a year of weekly PageRanks."""
+"""Times on edges: what reading them costs, a window in Neo4j, weekly PageRanks, and who is named as a mover."""
 
 import os
 import sys
 import tempfile
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from pyarrow import csv
 
 import graphinf as gi
 from benchmarks._servers import scratch_server
+from benchmarks._traffic import KINDS, traffic
 from benchmarks.harness import Figure, benchmark, timed
 
 _START = 1_704_067_200
@@ -43,8 +45,11 @@ def reading_times():
     }
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "contacts.csv"
+        options = csv.WriteOptions(quoting_style="none")
+        csv.write_csv(table.drop_columns("at"), path, options)
+        bare, _ = timed(partial(gi.read, path), 5)
         for form, (column, expected) in forms.items():
-            csv.write_csv(table.set_column(2, "at", column), path, csv.WriteOptions(quoting_style="none"))
+            csv.write_csv(table.set_column(2, "at", column), path, options)
             without, plain = timed(partial(gi.read, path), 5)
             with_times, graph = timed(partial(gi.read, path, edge_time="at"), 5)
             assert graph.edge_count == plain.edge_count
@@ -53,7 +58,7 @@ def reading_times():
                 f"Reading 5 million rows with their times, written as {form}, against leaving that column unused",
                 with_times / without,
                 at_most=1.5,
-                detail=f"{with_times:.2f} s against {without:.2f} s",
+                detail=f"{with_times:.2f} s against {without:.2f} s; a file without the column takes {bare:.2f} s",
             )
 
 
@@ -140,3 +145,41 @@ def weekly_pagerank():
                 at_least=1,
                 detail=f"{ours:.3f} s against {seconds:.3f} s, each from a DataFrame",
             )
+
+
+def _named(seeds, factor, kinds=KINDS):
+    """Yield each network's planted node, and its trend."""
+    for (options, measure), seed in product(kinds.values(), seeds):
+        graph, star = traffic(seed, factor=factor, **options)
+        yield star, gi.trend(graph, 1, measure)
+
+
+@benchmark
+def movers():
+    steady = [len(trend.risers) + len(trend.fallers) > 0 for _, trend in _named(range(100, 200), 1)]
+    yield Figure(
+        f"Networks with steady traffic, of {len(KINDS)} kinds, in which a mover is named",
+        100 * np.mean(steady),
+        "%",
+        at_most=10,
+        detail=f"{sum(steady)} of {len(steady)}; in the worst kind, {np.reshape(steady, (-1, 100)).sum(1).max()} of 100",
+    )
+    found = [star in trend.risers["node"].tolist() for star, trend in _named(range(200, 250), 3)]
+    yield Figure(
+        "The same, in which a node whose rate triples is named",
+        100 * np.mean(found),
+        "%",
+        at_least=90,
+        detail=f"{sum(found)} of {len(found)}; in the worst kind, {np.reshape(found, (-1, 50)).sum(1).min()} of 50",
+    )
+    for rate in (12, 24, 36):
+        kind = {"quiet": ({"size": 200, "rate": rate}, None)}
+        trends = list(_named(range(50), 3, kind))
+        before = np.mean([trend.scores.loc[star].iloc[0] for star, trend in trends])
+        share = np.mean([star in trend.risers["node"].tolist() for star, trend in trends])
+        yield Figure(
+            f"Among 200 nodes, a tripling from {before:.0f} contacts is named",
+            100 * share,
+            "%",
+            detail="50 networks",
+        )

@@ -150,7 +150,14 @@ def _shuffled_slices(periods: Periods, resamples: int, random: np.random.Generat
     instants = np.flatnonzero(firsts_of_runs(periods.times))
     lengths = np.diff(instants, append=total)
     instant_of = np.repeat(np.arange(len(instants)), lengths)
-    order = periods.order[np.argsort(instant_of + random.random(total))]
+    order = periods.order.copy()
+    tied = np.flatnonzero(lengths[instant_of] > 1)
+    # Simultaneous contacts are mixed, from an order in which the source's has no say.
+    for keys in (
+        periods.timeline.marks(order[tied]) >> np.uint64(32),
+        random.integers(2**32, size=len(tied), dtype=np.uint64),
+    ):
+        order[tied] = order[tied][np.argsort(instant_of[tied].astype(np.uint64) << np.uint64(32) | keys)]
     wanted = max(_FEWEST_SLICES, _SLICES_PER_PERIOD * len(periods.filled))
     starts = np.arange(wanted) * total // wanted
     own = instant_of[starts]

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -34,7 +35,7 @@ class Periods:
 
     @classmethod
     def of(cls, timeline: Timeline, period: Length) -> Self:
-        order = timeline.by_time()
+        order = np.argsort(timeline.times, kind="stable")
         times = timeline.times[order]
         edges = _edges(timeline, period, float(times[0]), float(times[-1]))
         periods = cls(timeline, edges, order, times, np.searchsorted(times, edges))
@@ -45,15 +46,15 @@ class Periods:
             )
         return periods
 
-    @property
+    @cached_property
     def sizes(self) -> Ints:
         return np.diff(self.cuts)
 
-    @property
+    @cached_property
     def filled(self) -> Ints:
         return np.flatnonzero(self.sizes)
 
-    @property
+    @cached_property
     def labels(self) -> "pd.Index[Any]":
         return self.timeline.timing.clock.labels(self.edges[:-1]).rename("period")
 
@@ -70,13 +71,16 @@ class Periods:
             self.times[self.places(period)]
         )
 
-    @property
+    @cached_property
     def is_last_whole(self) -> bool:
         """Whether the data reach the end of the last period, or nearly. A date or a year stands for all of it."""
         start, end = self.edges[-2:]
+        if end > self.timeline.window.until:
+            return False
+        if (lacking := start + _NEARLY_WHOLE * (end - start) - self.times[-1]) <= 0:
+            return True
         steps = np.diff(self.times)
-        reached = self.times[-1] + steps[steps > 0].min()
-        return bool(end <= self.timeline.window.until and reached >= start + _NEARLY_WHOLE * (end - start))
+        return bool(steps[steps > 0].min() >= lacking)
 
 
 def _edges(timeline: Timeline, period: Length, first: float, last: float) -> Floats:

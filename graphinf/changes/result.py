@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from graphinf.graph.captions import Captions
-from graphinf.measures.ranking import merge_near_ties
+from graphinf.measures.ranking import starts_of_ties
 from graphinf.presentation import Presentation, Result
 from graphinf.runtime import plural
 from graphinf.runtime.jit import Floats, Ints
@@ -86,9 +86,13 @@ class Changes(Result):
 
 
 def ranks_of(scores: Floats) -> Ints:
-    """1 is best, and ties share the best."""
-    lower_is_better = -merge_near_ties(scores)
-    return np.searchsorted(np.sort(lower_is_better), lower_is_better) + 1
+    """1 is best, and ties share the best. Each row is ranked by itself."""
+    order = np.argsort(scores)
+    is_last = np.roll(starts_of_ties(np.take_along_axis(scores, order, -1)), -1, -1)
+    from_the_top = np.where(is_last[..., ::-1], np.arange(1, scores.shape[-1] + 1), 0)
+    ranks = np.empty(scores.shape, np.int64)
+    np.put_along_axis(ranks, order[..., ::-1], np.maximum.accumulate(from_the_top, -1), -1)
+    return ranks
 
 
 def say_who(table: pd.DataFrame, did: str, captions: Captions) -> str:

@@ -114,8 +114,8 @@ class _Scoring:
 
 
 def _long_table(graph: Graph, labels: "pd.Index[Any]", scores: Floats) -> pd.DataFrame:
-    ranks = np.array([ranks_of(each) for each in scores])
-    order = np.argsort(ranks, axis=1, kind="stable")
+    ranks = ranks_of(scores)
+    order = np.sort(ranks << 32 | np.arange(graph.node_count)) & (2**32 - 1)
     return pd.DataFrame(
         {
             "period": labels.repeat(graph.node_count),

@@ -11,6 +11,9 @@ from scipy import sparse
 from graphinf.graph.blockwise import blocks, tally
 from graphinf.graph.capacity import check_arc_count
 
+# Below this many arcs, making its arrays takes SciPy longer than the work. A trend has thousands of such graphs.
+_FEWEST_FOR_SCIPY = 8192
+
 
 class Arcs(NamedTuple):
     """Node u's arcs end at `indices[indptr[u]:indptr[u + 1]]`, ascending. The arrays are read-only.
@@ -29,14 +32,11 @@ class Arcs(NamedTuple):
         check_arc_count(rows.nnz, f"The network has {rows.nnz:,} arcs")
         rows.sort_indices()
         all_ones = all((rows.data[block] == 1).all() for block in blocks(rows.nnz))
-        arcs = cls(
+        return cls(
             np.ascontiguousarray(rows.indptr, np.int32),
             np.ascontiguousarray(rows.indices, np.int32),
             np.broadcast_to(1.0, rows.nnz) if all_ones else np.ascontiguousarray(rows.data, np.float64),
-        )
-        for array in arcs:
-            array.flags.writeable = False
-        return arcs
+        ).sealed()
 
     @property
     def has_weights(self) -> bool:
@@ -98,6 +98,8 @@ class Arcs(NamedTuple):
     def sums_of(self, values: NDArray[Any]) -> NDArray[Any]:
         """Add up each node's heads' values, as `matrix(weighted=False) @ values` would without making the ones."""
         values = values.astype(np.result_type(values, np.int64), copy=False)
+        if len(self.indices) < _FEWEST_FOR_SCIPY and values.dtype == np.float64:
+            return np.bincount(self.tails(), values.take(self.indices), len(values)).astype(np.float64)
         sums = np.empty(len(values), values.dtype)
         for nodes, (indptr, heads, _) in self.in_blocks():
             rows = (np.ones(len(heads), values.dtype), heads, indptr)
@@ -126,4 +128,18 @@ class Arcs(NamedTuple):
         return self._replace(weights=np.broadcast_to(1.0, len(self.indices)))
 
     def transposed(self) -> "Arcs":
-        return Arcs.from_matrix(self.lean_matrix().T)
+        if len(self.indices) >= _FEWEST_FOR_SCIPY:
+            return Arcs.from_matrix(self.lean_matrix().T)
+        keys = self.indices.astype(np.int64) << 32 | np.arange(len(self.indices))
+        keys.sort()
+        keys &= 2**32 - 1
+        indptr = np.zeros_like(self.indptr)
+        np.cumsum(np.bincount(self.indices, minlength=len(indptr) - 1), out=indptr[1:])
+        return Arcs(
+            indptr, self.tails()[keys], self.weights[keys] if self.has_weights else self.weights
+        ).sealed()
+
+    def sealed(self) -> "Arcs":
+        for array in self:
+            array.flags.writeable = False
+        return self

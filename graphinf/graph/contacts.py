@@ -81,17 +81,9 @@ class Contacts(Timeline):
         mirrors: NDArray[np.intp] = order[np.arange(len(order)) - starts[group] < rarer[group]]
         return mirrors
 
-    def by_time(self) -> NDArray[np.intp]:
-        """Simultaneous ones go by a hash, so that the order of a source's rows has no say."""
-        order = np.argsort(self.times)
-        is_first = firsts_of_runs(self.times[order])
-        is_tied = ~is_first | np.r_[~is_first[1:], False]
-        rows = order[is_tied]
-        # One key for the instant and the row sorts faster than a key for each column.
-        instants = np.cumsum(is_first[is_tied], dtype=np.uint64) << np.uint64(32)
-        hashes = np.concatenate([np.empty(0, np.uint64), *self.take(rows)._hashes()])
-        order[is_tied] = rows[np.argsort(instants | hashes >> np.uint64(32))]
-        return order
+    def marks(self, events: NDArray[Any]) -> NDArray[np.uint64]:
+        """They go by what a contact is, so that the order of a source's rows has no say."""
+        return np.concatenate([np.empty(0, np.uint64), *self.take(events)._hashes()])
 
     def order(self) -> NDArray[np.intp]:
         """Return the rows by tail, head, time and weight."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from graphinf.graph.rules import Repeats
@@ -38,9 +39,9 @@ class Timeline(ABC):
     def renumbered(self, positions: NDArray[np.int32]) -> Self:
         """`positions` has each node's new one, or -1 if the node goes."""
 
-    def by_time(self) -> NDArray[np.intp]:
-        """Return the events from first to last."""
-        return np.argsort(self.times, kind="stable")
+    def marks(self, events: NDArray[Any]) -> NDArray[np.uint64]:
+        """Return a hash of each, which puts simultaneous ones in an order."""
+        return pd.util.hash_array(events)
 
     def describe(self) -> str:
         events = plural(len(self.times), self.noun)

@@ -17,7 +17,7 @@ def merge_near_ties(scores: Any) -> Floats:
         return values
     order = np.argsort(values)
     ascending = values[order]
-    starts = _starts_of_ties(ascending)
+    starts = starts_of_ties(ascending)
     tied = np.empty_like(values)
     tied[order] = ascending[starts][np.cumsum(starts) - 1]
     return tied
@@ -26,13 +26,15 @@ def merge_near_ties(scores: Any) -> Floats:
 def largest_tie(scores: Any) -> tuple[float, int]:
     """Return the score that most nodes have, rounding apart, and how many have it."""
     ascending = np.sort(np.asarray(scores, np.float64))
-    starts = np.flatnonzero(_starts_of_ties(ascending))
+    starts = np.flatnonzero(starts_of_ties(ascending))
     sizes = np.diff(starts, append=len(ascending))
     return float(ascending[starts[sizes.argmax()]]), int(sizes.max())
 
 
-def _starts_of_ties(ascending: Floats) -> Bools:
-    starts: Bools = np.r_[True, np.diff(ascending) > 1e-12 * np.abs(ascending[1:])]
+def starts_of_ties(ascending: Floats) -> Bools:
+    """Each row is taken by itself."""
+    starts = np.ones(ascending.shape, np.bool_)
+    starts[..., 1:] = np.diff(ascending) > 1e-12 * np.abs(ascending[..., 1:])
     return starts
 
 

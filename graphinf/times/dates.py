@@ -7,9 +7,11 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from graphinf.runtime import InputError, option, spans, warn
 from graphinf.runtime.parallel import map_on_threads
+from graphinf.times.column import SAMPLE_TIMES
 from graphinf.times.zones import in_zones, split_zones
 
 _THREE_NUMBERS = r"^(\d{1,4})[-/. 年]+(\d{1,2})[-/. 月]+(\d{1,4})[.日]?(?:[ ,T]+(\d.*))?$"
@@ -18,6 +20,8 @@ _WITH_MONTH_NAME = rf"(?i)^(?:.*{_MONTH}.*\b\d{{4}}\b|\d{{4}}\W+{_MONTH}|\d\d?[-
 _ZONE = r"(?:\d ?(?:Z|UTC|GMT)|:\d\d(?:\.\d+)? ?[-+]\d\d(?::?\d\d)?)(?: \d{4})?$"
 _ORDERS = {"%d/%m/%Y": (2, 1, 0), "%m/%d/%Y": (2, 0, 1), "%Y/%m/%d": (0, 1, 2)}
 _FORMAT_OF_ORDER = r"%[dmyY]\W%[dm]\W%[dyY]"
+_DAY = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
+_CLOCK = r"\d\d?:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?"
 _ROWS_AT_ONCE = 1 << 18
 
 
@@ -25,8 +29,41 @@ def parse_dates(text: "pd.Series[Any]", time_format: str | None, format_option: 
     """Return times in UTC, and NaT for what is none. A message names the `format_option`."""
     if time_format is None and (dates := all_in_iso(text)) is not None:
         return dates
+    if (
+        len(text) >= _ROWS_AT_ONCE
+        and (dates := _by_day_and_clock(text, time_format, format_option)) is not None
+    ):
+        return dates
     codes, distinct = pd.factorize(text)
     return _parse_distinct(pd.Series(distinct), time_format, format_option).take(codes).set_axis(text.index)
+
+
+def _by_day_and_clock(
+    text: "pd.Series[Any]", time_format: str | None, format_option: str
+) -> "pd.Series[Any] | None":
+    """Times like 31/12/2024 23:59 seldom repeat, but their days and their clocks do, and each is parsed once."""
+    if not (time_format is None or re.fullmatch(_FORMAT_OF_ORDER, time_format)):
+        return None
+    if not text.head(SAMPLE_TIMES).str.fullmatch(f"{_DAY} {_CLOCK}").all():
+        return None
+    cells = pa.chunked_array(pa.array(text))
+
+    def split(span: tuple[int, int]) -> list[Any]:
+        parts = pc.split_pattern(cells[slice(*span)].combine_chunks(), " ", max_splits=1)
+        return [pc.list_element(parts, at).dictionary_encode() for at in (0, 1)]
+
+    try:
+        coded = map_on_threads(split, spans(len(cells), _ROWS_AT_ONCE))
+    except pa.ArrowInvalid:
+        return None
+    day_codes, clock_codes = (pa.chunked_array(each).combine_chunks() for each in zip(*coded, strict=True))
+    days, clocks = (pd.Series(each.dictionary, dtype="str") for each in (day_codes, clock_codes))
+    if not (days.str.fullmatch(_DAY).all() and clocks.str.fullmatch(_CLOCK).all()):
+        return None
+    midnights = _parse_distinct(days, time_format, format_option).to_numpy("datetime64[us]")
+    hours = _parse_distinct("1970-01-01 " + clocks, None, format_option).to_numpy("datetime64[us]")
+    dates = midnights[day_codes.indices] + hours.view("timedelta64[us]")[clock_codes.indices]
+    return pd.Series(dates, text.index, copy=False).dt.tz_localize("UTC")
 
 
 def all_in_iso(text: "pd.Series[Any]") -> "pd.Series[Any] | None":

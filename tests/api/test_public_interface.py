@@ -26,7 +26,7 @@ from graphinf.seeds.method import METHODS
 ROOT = Path(__file__).parents[2]
 PROMISED = ROOT / "tests/public_interface.txt"
 GRAPH_MEMBERS = """from_edges from_pandas from_networkx from_scipy to_pandas to_networkx to_scipy with_attributes
-    largest_component ids attributes node_count edge_count directed weighted flow"""
+    edited largest_component ids attributes node_count edge_count directed weighted flow"""
 COMMANDS = [
     "load retweets.csv --label User --flow against",
     "rank retweets.csv -m degree:as=SCORE",
@@ -67,6 +67,9 @@ COMMANDS = [
         f"evaluate retweets.csv --runs 20 -m degree:as=SCORE -m kshell:as=OTHER --show {table}"
         for table in ("verdicts", "top_spread", "within_degree", "exclusive_curves", "spreads")
     ),
+    "trend messages.csv --edge-time sent --period 1mo --since 2025-02-01 --resamples 49",
+    "diff retweets.csv -m degree --remove u1 --add u2 new",
+    "load messages.csv --label Colleague --edge-time sent",
     "load cooks",
     "measures",
     "datasets",
@@ -133,6 +136,7 @@ def python_names():
     yield from members("SensorSet", gi.select_sensors(graph, 1))
     yield from members("fit()", gi.fit(graph, "shares.csv"))
     yield from members("LogEvaluation", gi.evaluate(graph, "ltr", log="shares.csv"))
+    yield from members("Changes", gi.diff(graph, graph, "degree"))
     yield from members("compare()", gi.compare(graph))
     yield from members("evaluate()", gi.evaluate(graph, runs=20))
 

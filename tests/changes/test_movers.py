@@ -3,26 +3,14 @@
 import pytest
 
 import graphinf as gi
-from tests.support.contacts import traffic
-
-KINDS = {
-    "sparse": ({"size": 150, "rate": 40}, "degree"),
-    "dense": ({"size": 20, "rate": 100}, None),
-    "clustered": ({"groups": 6, "rate": 60}, "pagerank"),
-    "in bursts": ({"burst": 5, "rate": 400, "size": 30}, None),
-    "with dates for times": ({"whole_times": True, "rate": 50}, None),
-    "growing": ({"growth": 3, "rate": 50}, None),
-    "six periods": ({"periods": 6, "rate": 20, "size": 30}, None),
-    "many periods": ({"periods": 52, "rate": 4}, "pagerank"),
-    "many shrinking periods": ({"periods": 52, "rate": 30, "growth": 0.1}, "pagerank"),
-}
+from benchmarks._traffic import KINDS, traffic
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_steady_traffic_names_a_mover_in_at_most_one_of_ten_networks(kind):
     options, measure = KINDS[kind]
-    results = [gi.trend(traffic(seed, **options)[0], 1, measure, resamples=49) for seed in range(10)]
-    assert sum(len(each.risers) + len(each.fallers) > 0 for each in results) <= 1
+    results = [gi.trend(traffic(seed, **options)[0], 1, measure, resamples=49) for seed in range(30)]
+    assert sum(len(each.risers) + len(each.fallers) > 0 for each in results) <= 3
 
 
 @pytest.mark.parametrize("kind", KINDS)

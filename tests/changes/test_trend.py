@@ -1,14 +1,18 @@
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import graphinf as gi
+from benchmarks._traffic import traffic
 from graphinf import InputError
+from graphinf.changes.movers import _shuffled_slices
+from graphinf.changes.periods import Periods
 from graphinf.diffusion.epidemic_threshold import default_chance
-from tests.support.contacts import WORKED, timed, traffic
+from tests.support.contacts import WORKED, timed
 
 NODE = st.integers(0, 5)
 ROWS = st.lists(st.tuples(NODE, NODE, st.integers(0, 11), st.sampled_from([1, 2.5])), max_size=30)
@@ -80,8 +84,12 @@ def test_a_simulation_has_one_model_for_all_periods(notes):
 def test_the_order_of_rows_has_no_say():
     graph, _ = traffic(1, factor=3, rate=14, whole_times=True)
     rows = list(zip(graph.contacts.tails, graph.contacts.heads, graph.contacts.times, strict=True))
-    one, other = (timed(each).contacts for each in (rows, rows[::-1]))
-    assert one.heads[one.by_time()].tolist() == other.heads[other.by_time()].tolist()
+    one, other = (Periods.of(timed(each).contacts, 1) for each in (rows, rows[::-1]))
+    shuffled = [
+        each.timeline.heads[next(_shuffled_slices(each, 1, np.random.default_rng(0)))].tolist()
+        for each in (one, other)
+    ]
+    assert shuffled[0] == shuffled[1]
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,7 @@ def test_auto_gives_the_mean_arc_the_usual_chance():
 
 
 def test_refusals():
-    with pytest.raises(InputError, match='has none.*repeats="sum"'):
+    with pytest.raises(InputError, match=r'has none.*repeats="sum"'):
         gi.ic(graph_of("a>b"), per="weight")
     with pytest.raises(InputError, match="a number or auto"):
         parse_model("ic:p=wc,per=weight")

@@ -170,7 +170,7 @@ def test_a_column_like_a_time_gets_a_note_and_a_rule_needs_it_named(notes):
     table = pd.DataFrame(DAYS, columns=["source", "target", "created_at"])
     assert gi.Graph.from_pandas(table).timeline is None
     assert 'edge_time="created_at"' in notes()
-    with pytest.raises(InputError, match='since needs times.*edge_time="created_at"'):
+    with pytest.raises(InputError, match=r'since needs times.*edge_time="created_at"'):
         gi.Graph.from_pandas(table, since=0)
 
 

@@ -9,6 +9,7 @@ import pytest
 
 import graphinf as gi
 from graphinf import InputError
+from graphinf.times import dates
 from tests.support.contacts import WORKED, contacts_of, weights_of
 
 MOMENTS = [("ann", "bo", 1709371800), ("bo", "cy", 1711963800)]
@@ -48,7 +49,7 @@ def test_a_clock_takes_its_date_from_the_column_beside_it(notes):
 
 def test_day_and_month_are_never_guessed():
     text = "from,to,sent\nann,bo,02/03/2024 09:30\nbo,cy,01/04/2024 09:30\n"
-    with pytest.raises(InputError, match='can be read in two ways.*edge_time_format="%d/%m/%Y"'):
+    with pytest.raises(InputError, match=r'can be read in two ways.*edge_time_format="%d/%m/%Y"'):
         read(text, edge_time="sent")
     assert contacts_of(read(text, edge_time="sent", edge_time_format="%d/%m/%Y")) == MOMENTS
     assert read(text, edge_time="sent", edge_time_format="%d/%m/%Y", since="01/04/2024").edge_count == 1
@@ -58,7 +59,7 @@ def test_day_and_month_are_never_guessed():
 @pytest.mark.parametrize("time", ["7", "2024-03-02"])
 def test_a_missing_time_is_refused_by_its_line_or_dropped_on_request(gap, time, notes):
     text = f"from,to,sent\nann,bo,{time}\nbo,cy,{gap}\n"
-    with pytest.raises(InputError, match="line 3: the time is missing from 'sent'.*drop_missing=True"):
+    with pytest.raises(InputError, match=r"line 3: the time is missing from 'sent'.*drop_missing=True"):
         read(text, edge_time="sent")
     graph = read(text, edge_time="sent", drop_missing=True)
     assert (graph.node_count, graph.edge_count) == (3, 1)
@@ -174,3 +175,19 @@ def test_one_flag_gives_the_unit_of_edges_and_of_a_log(cli, tmp_path):
     assert cli("fit", edges, "--log", log, "--window", "1h", *timed).code == 0
     assert cli("evaluate", edges, "--runs", 10, "-m", "pagerank", *timed).code == 0
     assert "Name one log" in cli("evaluate", edges, "--time-unit", "s").err
+
+
+@pytest.mark.parametrize(
+    "odd", ["13/01/2024 9:05:07 PM", "2024-01-13 21:05", "13/01/2024", "13/01/2024 21:05 CET"]
+)
+def test_a_long_column_of_days_and_clocks_is_read_as_a_short_one(odd, monkeypatch):
+    times = [f"{1 + k % 12}/{1 + k % 7}/2024 {k % 24}:{k % 60:02}" for k in range(250)] + [
+        odd,
+        "14/1/2024 0:00",
+    ]
+    text = "from,to,at\n" + "".join(f"a,b,{each}\n" for each in times)
+    short = read(text, edge_time="at").contacts.times
+    monkeypatch.setattr(dates, "_ROWS_AT_ONCE", 100)
+    assert read(text, edge_time="at").contacts.times.tolist() == short.tolist()
+    with pytest.raises(InputError, match="line 254: '14/1/2024 25:00' is no time"):
+        read(text + "a,b,14/1/2024 25:00\n", edge_time="at")

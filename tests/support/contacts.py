@@ -1,10 +1,9 @@
-"""Contacts: a plain reference for the builder, and traffic with a planted change."""
+"""Contacts: a plain reference for the builder, and published values."""
 
 import os
 from collections import Counter, defaultdict
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -53,33 +52,6 @@ def by_definition(rows, since=None, until=None, half_life=None, directed=None, r
         sorted(row[:3] for row in kept.elements()),
         {pair: merge(each) for pair, each in terms.items()},
     )
-
-
-def traffic(seed, size=60, periods=2, rate=40, factor=1, burst=1, growth=1, groups=1, whole_times=False):
-    """Return contacts at `rate` for a mean node and period, and the middling node whose rate changes half way.
-
-    Conversations have `burst` contacts on average. Most stay within one of the `groups`.
-    """
-    random = np.random.default_rng(seed)
-    usual = random.lognormal(0, 0.6, size)
-    usual /= usual.mean()
-    star, parts = int(np.argsort(usual)[size // 2]), []
-    for period in range(periods):
-        activity = usual.copy()
-        activity[star] *= factor if period >= periods // 2 else 1
-        is_inside = np.equal.outer(np.arange(size) % groups, np.arange(size) % groups)
-        rates = np.outer(activity, activity) * np.where(is_inside, 20, 1)
-        rates *= rate * size / burst / (np.outer(usual, usual) * np.where(is_inside, 20, 1)).sum()
-        pairs = np.repeat(
-            np.arange(size**2), random.poisson(rates * growth ** (period / (periods - 1))).ravel()
-        )
-        lengths = random.geometric(1 / burst, len(pairs))
-        times = np.repeat(random.random(len(pairs)) * 0.999, lengths) + random.random(lengths.sum()) * 0.001
-        sources, targets = np.divmod(np.repeat(pairs, lengths), size)
-        parts.append(
-            pd.DataFrame({"source": sources, "target": targets, "at": period + times * (not whole_times)})
-        )
-    return gi.Graph.from_pandas(pd.concat(parts), edge_time="at", since=0, repeats="sum"), star
 
 
 def published(name):

@@ -64,7 +64,7 @@ def test_every_kind_of_time_gives_one_window_and_the_server_filters(neo4j, kind,
             window = db.network("P", edge_time="at", since="2024-03-06", until=date(2024, 3, 12), **source)
             assert contacts_of(window.graph()) == days(5, 11)
             assert fetched[-1] == 20 if kind == "other text" else fetched[-1] <= 11
-            with pytest.raises(InputError, match="window is empty.*run from 2024-03-01 to 2024-03-20"):
+            with pytest.raises(InputError, match=r"window is empty.*run from 2024-03-01 to 2024-03-20"):
                 db.network("P", edge_time="at", since="30d", **source).graph()
     assert ("several kinds: 4 zoned times, 4 numbers" in notes()) == (kind == "mixed")
     assert ("cannot apply the window" in notes()) == (kind == "other text")
@@ -213,7 +213,7 @@ def test_on_a_path_each_hop_that_has_the_time_heeds_it(neo4j, tmp_path, notes):
         for graph in multiplied:
             scores = gi.trend(graph, 3, "degree:weighted=true").scores
             assert np.array_equal(scores.T, [[1, 1, 0], [2, 0, 2]])
-        with pytest.raises(InputError, match="No path has all its hops in the window.*1 to 6"):
+        with pytest.raises(InputError, match=r"No path has all its hops in the window.*1 to 6"):
             db.network(path=SAME_ROOM, edge_time="at", until=2).graph()
         with pytest.raises(InputError, match="path of plain hops"):
             db.network(path="(:P)-[:WENT*1..1]->(:Room)<-[:WENT]-(:P)", edge_time="at").trend(3)
