@@ -157,12 +157,13 @@ def _named(seeds, factor, kinds=KINDS):
 @benchmark
 def movers():
     steady = [len(trend.risers) + len(trend.fallers) > 0 for _, trend in _named(range(100, 200), 1)]
+    worst = np.reshape(steady, (-1, 100)).sum(axis=1).max()
     yield Figure(
         f"Networks with steady traffic, of {len(KINDS)} kinds, in which a mover is named",
         100 * np.mean(steady),
         "%",
         at_most=10,
-        detail=f"{sum(steady)} of {len(steady)}; in the worst kind, {np.reshape(steady, (-1, 100)).sum(1).max()} of 100",
+        detail=f"{sum(steady)} of {len(steady)}; in the worst kind, {worst} of 100",
     )
     found = [star in trend.risers["node"].tolist() for star, trend in _named(range(200, 250), 3)]
     yield Figure(

@@ -19,8 +19,9 @@ from graphinf.graph.core import Graph
 from graphinf.io.log_source import LogSource
 from graphinf.io.options import FileSource
 from graphinf.measures import Scorer
-from graphinf.runtime import InputError, busy, note, option, running, suggest
+from graphinf.runtime import InputError, busy, note, option, running, suggest, warn
 from graphinf.runtime.specs import Spec
+from graphinf.times.rules import ignores_decay
 from graphinf.work import EngineName, Work
 
 if TYPE_CHECKING:
@@ -147,7 +148,12 @@ class Analysis:
             return cypher.spread(seeds, model, runs, self.random_seed, trace)
         return simulate_spread(self.graph, seeds, model, runs, self.random_seed, trace, without)
 
+    def warn_of_ignored_decay(self, subject: str) -> None:
+        if self.graph.simplification.faded:
+            warn(ignores_decay(subject))
+
     def stats(self) -> dict[str, Any]:
+        self.warn_of_ignored_decay("Each statistic but weighted_clustering")
         cypher = self._insisted_cypher("describe a network")
         return describe_network(self.graph, self.random_seed, cypher.centralization() if cypher else None)
 

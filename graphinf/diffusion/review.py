@@ -7,8 +7,9 @@ import numpy as np
 
 from graphinf.diffusion.model import Model
 from graphinf.graph.core import Graph
-from graphinf.runtime import note, option, option_name, percent, plural, warn
+from graphinf.runtime import note, option, percent, plural, warn
 from graphinf.runtime.jit import Floats
+from graphinf.times.rules import ignores_decay
 
 _SATURATED = 2 / 3
 _FEWEST_IN_REACH_PER_SEED = 10
@@ -42,13 +43,10 @@ def describe_ignored_weights(graph: Graph, model: Model) -> str | None:
     if model.uses_weights or not graph.edge_count or not np.ptp(graph.out_arcs.weights):
         return None
     if graph.simplification.faded:
-        return (
-            f"{model.name} ignores weights here, and so {option_name('half_life')} too. The models "
-            "ic:p=auto,per=weight, lt and threshold use them."
-        )
+        return f"{ignores_decay(model.name)} The models ic:p=auto,per=weight, lt and threshold use them."
     return (
-        f"The network has weights, and {model.name} ignores them here. The models ic:p=weight, lt and threshold use "
-        f"them; {option('unweighted', True)} says that they do not matter."
+        f"The network has weights, and {model.name} ignores them here. The models ic:per=weight, ic:p=weight, lt "
+        f"and threshold use them; {option('unweighted', True)} says that they do not matter."
     )
 
 

@@ -29,11 +29,12 @@ from graphinf.measures.registry import (
     names_measure,
 )
 from graphinf.measures.terms import TERMS, Terms
-from graphinf.runtime import InputError, checkpoint, note, option, option_name, suggest, warn
+from graphinf.runtime import InputError, checkpoint, note, option, suggest, warn
 from graphinf.runtime.allocators import release_freed_memory
 from graphinf.runtime.context import holding
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.specs import Spec
+from graphinf.times.rules import ignores_decay
 
 LOCAL = "local"
 
@@ -272,7 +273,7 @@ def _describe_ignored_decay(graph: Graph, name: str, parameters: Mapping[str, An
         else None
     )
     advice = f"Say {name}:{way}" if way else "Use a measure that heeds weights, such as pagerank"
-    return f"{name} ignores weights here, and so {option_name('half_life')} too. {advice}."
+    return f"{ignores_decay(name)} {advice}."
 
 
 def _key(name: str, parameters: Mapping[str, Any]) -> tuple[Any, ...]:

@@ -87,3 +87,7 @@ def remark_on_unused(name: str | int) -> str:
 def warn_of_untimed(count: int, name: str, noun: str = "relationship", cause: str = "is missing") -> None:
     if count:
         warn(f"Left out {plural(count, noun)} whose time, {name!r}, {cause}.")
+
+
+def ignores_decay(subject: str) -> str:
+    return f"{subject} ignores weights here, and so {option_name('half_life')} too."

@@ -31,7 +31,9 @@ class Timing(NamedTuple):
 
     @classmethod
     def of(cls, name: str, clock: Clock, moments: NDArray[np.float64], rules: TimeRules) -> Self:
-        if not len(moments) or np.isnan(first := float(np.fmin.reduce(moments))):
+        if not len(moments):
+            raise InputError("There are no edges, and so no times.")
+        if np.isnan(first := float(np.fmin.reduce(moments))):
             raise InputError(f"There are no usable times: {name!r} is empty on every edge.")
         last = float(np.fmax.reduce(moments))
         if max(-first, last) > _EXACT_BELOW:

@@ -160,6 +160,7 @@ class SelectBlocks(Picking):
 
         constraints = Constraints(1, chosen=self.chosen, candidates=self.candidates, exclude=self.exclude)
         with self.open(setup, attributes) as analysis:
+            analysis.warn_of_ignored_decay("Breaking a network into pieces")
             campaign = plan_campaign(analysis.graph, constraints)
             results = [choose_dismantling(analysis.scorer(), campaign, size, spec) for spec in specs]
             self.store_places(analysis, results[0], "block")

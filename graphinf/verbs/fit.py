@@ -60,6 +60,7 @@ class FitModel(LogSource, Storing):
                 f"The {setup.engine} engine cannot fit a model. Use {option('engine', 'local')}."
             )
         with self.open(setup) as analysis:
+            analysis.warn_of_ignored_decay("The fit")
             result = fit_log(analysis.read_log(self), setup.random_seed, self.write)
             self.store(analysis, result.factors, "fit")
         return result

@@ -210,6 +210,12 @@ def test_what_ignores_weights_says_that_it_ignores_decay(measure, ignores, notes
     assert ("and so half_life too" in notes()) == ignores
 
 
+@pytest.mark.parametrize("call", [gi.stats, lambda graph: gi.block(graph, until_largest=0.5)])
+def test_so_does_a_verb(call, notes):
+    call(timed(WORKED, half_life=2))
+    assert notes().count("and so half_life too") == 1
+
+
 @pytest.mark.parametrize(("name", "options", "faded", "window"), PUBLISHED)
 def test_published_values(name, options, faded, window):
     half_life, node, weight = faded

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from graphinf.db.connection import IDS_PER_READ, Connection
 from graphinf.db.load.rules import LoadTarget
 from graphinf.db.load_record import LoadRecord
-from graphinf.db.read.times import microseconds_of
+from graphinf.db.read.time_kinds import microseconds_of
 from graphinf.graph.ids import exact_index
 from graphinf.neo4j_names import MARK, quote
 from graphinf.runtime import InputError, option, plural, progress_bar, spans

@@ -23,7 +23,8 @@ from graphinf.db.read.pairs import Pairs
 from graphinf.db.read.paths import read_path
 from graphinf.db.read.projection import check_projection, note_unweighed_arcs, read_projection
 from graphinf.db.read.query import query_edges, run_query
-from graphinf.db.read.relationships import account_for_weights, find_unused_time, read_relationships
+from graphinf.db.read.relationship_times import find_unused_time
+from graphinf.db.read.relationships import account_for_weights, read_relationships
 from graphinf.db.read.room import Size, check_room
 from graphinf.db.read.text_numbers import advise_on_weights
 from graphinf.db.schema import describe_ties

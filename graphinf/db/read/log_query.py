@@ -8,7 +8,7 @@ import pandas as pd
 from graphinf.db.connection import Connection
 from graphinf.db.read.checking import blamed_on, check_read_only
 from graphinf.db.read.graph import StoredGraph
-from graphinf.db.read.times import time_columns, times_from
+from graphinf.db.read.time_kinds import time_columns, times_from
 from graphinf.io.log_source import LogSource
 from graphinf.io.logs import LogTable, choose_columns, log_table
 from graphinf.io.raw.archives import prefix_errors

@@ -3,6 +3,7 @@
 from graphinf.db.read.graph import StoredGraph
 from graphinf.neo4j_names import any_of
 from graphinf.property_graph.path_pattern import PathPattern
+from graphinf.runtime.durations import seconds_with_unit
 from graphinf.runtime.wording import in_series
 
 
@@ -31,15 +32,10 @@ def describe_edge(stored: StoredGraph) -> str:
         sentences.append(f"The type {in_series(factors)}.")
     if source.skip_hubs:
         sentences.append(f"Paths through nodes with over {source.skip_hubs:,} relationships are left out.")
-    if source.has_window:
-        sides = [
-            f"{word} {given}"
-            for word, given in (("since", source.since), ("until", source.until))
-            if given is not None
-        ]
-        sentences.append(
-            f"Only edges whose {source.edge_time} is {' and '.join(sides)}{' ago' * source.slides} count."
-        )
+    for side, bound in (("from {} on", source.since), ("before {}", source.until)):
+        if bound is not None:
+            when = f"{bound} ago" if seconds_with_unit(bound) >= 0 else bound
+            sentences.append(f"Only edges {side.format(when)} count.")
     if source.half_life is not None:
         sentences.append(f"Weights fade with a half-life of {source.half_life}.")
     if source.where:

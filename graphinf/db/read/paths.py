@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,16 +13,10 @@ from graphinf.db.connection import Columns, Connection
 from graphinf.db.read.checking import blamed_on, check_read_only
 from graphinf.db.read.hubs import degree_of, name_hub, read_degrees
 from graphinf.db.read.nodes import by_internal_id
-from graphinf.db.read.relationships import (
-    edge_columns,
-    edges_from,
-    joined_parts,
-    no_such_time,
-    small_ids,
-    time_of,
-)
+from graphinf.db.read.path_times import PathTimes, read_path_times
+from graphinf.db.read.relationship_times import time_of
+from graphinf.db.read.relationships import edge_columns, edges_from, joined_parts, small_ids
 from graphinf.db.read.room import check_room_within
-from graphinf.db.read.times import Scope, StoredTimes, times_from
 from graphinf.db.schema import describe_ties, node_text, stored_counts, users_labels
 from graphinf.db.source import DatabaseSource, ResolvedSource
 from graphinf.graph.edge_rows import EdgeRows
@@ -30,7 +24,7 @@ from graphinf.neo4j_names import any_of
 from graphinf.property_graph.hubs import PATH_EDGES, refuse_hubs
 from graphinf.property_graph.multiplying import can_multiply, no_shared_item
 from graphinf.property_graph.path_pattern import PathPattern, PathSyntaxError
-from graphinf.property_graph.timed_paths import TimedRelationships, multiply_timed
+from graphinf.property_graph.timed_paths import multiply_timed
 from graphinf.property_graph.trails import Steps
 from graphinf.runtime import InputError, note, option, suggest
 from graphinf.runtime.jit import Ints
@@ -100,7 +94,7 @@ def _schema_after(connection: Connection, source: DatabaseSource, pattern: PathP
 def read_path(connection: Connection, source: ResolvedSource, pattern: PathPattern, ends: Ints) -> EdgeRows:
     """Return a row for each pair that the path ties among the nodes with the internal ids `ends`."""
     with blamed_on("The path"):
-        timed = None if source.edge_time is None else _read_times(connection, source, pattern)
+        timed = None if source.edge_time is None else read_path_times(connection, source, pattern)
         edges = _multiply(connection, source, pattern, ends, timed) if can_multiply(pattern) else None
         if edges is None:
             if source.path_weight == "newman":
@@ -114,38 +108,8 @@ def read_path(connection: Connection, source: ResolvedSource, pattern: PathPatte
     return replace(edges, from_path=True)
 
 
-class _PathTimes(NamedTuple):
-    stored: StoredTimes
-    relationships: TimedRelationships
-
-    @property
-    def parameters(self) -> dict[str, Any]:
-        return {"_timeless": list(self.stored.timeless_types), **self.stored.bounds}
-
-
-def _read_times(connection: Connection, source: ResolvedSource, pattern: PathPattern) -> _PathTimes:
-    tie, time = f"()-[x{any_of(pattern.types)}]->()", time_of(source, "x")
-    stored = StoredTimes.survey(
-        connection, Scope(f"MATCH {tie}", time, type="type(x)"), source, types_may_lack=True
-    )
-    if stored is None:
-        raise no_such_time(connection, source, tie)
-    match = f"MATCH {tie} WHERE {stored.condition(time, by_index=True)}"
-    # Batches of rows carry times, so a relationship's id stands for both ends.
-    parts = connection.read_in_parts(
-        match,
-        stored.bounds,
-        lambda found: EdgeRows(ids := small_ids(found["ids"]), ids, times=times_from(found)),
-        ids="id(x)",
-        **stored.columns(time),
-    )
-    rows = joined_parts(parts)
-    assert rows.times is not None
-    return _PathTimes(stored, TimedRelationships.of(rows.sources, *stored.parsed(rows.times), source))
-
-
 def _multiply(
-    connection: Connection, source: ResolvedSource, pattern: PathPattern, ends: Ints, timed: _PathTimes | None
+    connection: Connection, source: ResolvedSource, pattern: PathPattern, ends: Ints, timed: PathTimes | None
 ) -> EdgeRows | None:
     stored = _read_hops(connection, source, pattern, timed)
     nodes: Any = pd.Index(
@@ -175,7 +139,7 @@ def _places(nodes: "pd.Index[int]", internal_ids: Any) -> Ints:
 
 
 def _read_hops(
-    connection: Connection, source: ResolvedSource, pattern: PathPattern, timed: _PathTimes | None
+    connection: Connection, source: ResolvedSource, pattern: PathPattern, timed: PathTimes | None
 ) -> list[Steps]:
     """Read each hop from the nodes that the one before it has reached, by their internal ids."""
     parameters = {
@@ -232,7 +196,7 @@ def _steps(batches: Iterable[Columns]) -> Steps:
 
 
 def _follow(
-    connection: Connection, source: ResolvedSource, pattern: PathPattern, timed: _PathTimes | None
+    connection: Connection, source: ResolvedSource, pattern: PathPattern, timed: PathTimes | None
 ) -> EdgeRows:
     own: dict[str, Any] = {
         "_most": source.skip_hubs,

@@ -13,7 +13,8 @@ from graphinf.db.read.checking import blamed_on, check_read_only
 from graphinf.db.read.nodes import StoredNodes
 from graphinf.db.read.projection import check_streamed_projections
 from graphinf.db.read.relationships import small_ids, to_weights, weight_columns
-from graphinf.db.read.times import Scope, StoredTimes, parse_stored, time_columns, times_from
+from graphinf.db.read.time_kinds import time_columns, times_from
+from graphinf.db.read.times import Scope, StoredTimes, parse_stored
 from graphinf.db.source import ResolvedSource
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.ids import exact_index

@@ -12,15 +12,16 @@ from numpy.typing import ArrayLike, NDArray
 from graphinf.db.connection import IDS_PER_READ, Columns, Connection
 from graphinf.db.read.edge_memory import EdgeMemory
 from graphinf.db.read.nodes import by_internal_id
+from graphinf.db.read.relationship_times import every_relationship, sample_pattern, survey_times, time_of
 from graphinf.db.read.room import Size, check_room_within
-from graphinf.db.read.times import Scope, StoredTimes, times_from
+from graphinf.db.read.time_kinds import times_from
+from graphinf.db.read.times import StoredTimes
 from graphinf.db.schema import sample_properties
 from graphinf.db.source import ResolvedSource
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.neo4j_names import any_of, quote
 from graphinf.runtime import InputError, checkpoint, note, option, plural, progress_bar, suggest
 from graphinf.runtime.jit import Ints
-from graphinf.times.rules import is_named_like_a_time
 
 _ROWS_PER_READ = 200_000
 
@@ -33,7 +34,7 @@ def read_relationships(
     memory: EdgeMemory | None = None,
 ) -> EdgeRows:
     """Read the relationships that start at these nodes, or only those that differ from the `memory`."""
-    times = None if source.edge_time is None else _survey_times(connection, source, size)
+    times = None if source.edge_time is None else survey_times(connection, source, size)
     if times is not None and times.timing is not None and source.has_window and source.where is None:
         return _finished(connection, source, *_read_window(connection, source, size, times), times)
     nodes_at_once = _ROWS_PER_READ * len(internal_ids) // max(size.most_rows, 1)
@@ -71,39 +72,11 @@ def _finished(
     return rows if weighed or source.type_weights else replace(rows, weights=None)
 
 
-def time_of(source: ResolvedSource, relationship: str = "r") -> str:
-    return f"{relationship}.{quote(str(source.edge_time))}"
-
-
-def _every_relationship(source: ResolvedSource, size: Size) -> str:
-    """The labels are left out where they rule nothing out, so that an index on the time is all that is read."""
-    labels = "" if size.ends_have_label else any_of(source.labels)
-    return f"MATCH (n{labels})-[r{any_of(source.types)}]->(b{labels})"
-
-
-def _survey_times(connection: Connection, source: ResolvedSource, size: Size) -> StoredTimes:
-    match = _every_relationship(source, size)
-    scope = Scope(match, time_of(source), type="type(r)", total=size.most_rows)
-    if source.where is not None:
-        scope = scope._replace(
-            clauses=f"{match} WHERE {source.condition}", parameters=source.parameters, total=None
-        )
-    times = StoredTimes.survey(connection, scope, source)
-    if times is None:
-        raise no_such_time(connection, source, _pattern(source))
-    return times
-
-
-def no_such_time(connection: Connection, source: ResolvedSource, pattern: str) -> InputError:
-    hint = suggest(source.edge_time, sample_properties(connection, pattern))
-    return InputError(f"None of the relationships has the time {source.edge_time!r}.{hint}")
-
-
 def _read_window(
     connection: Connection, source: ResolvedSource, size: Size, times: StoredTimes
 ) -> tuple[EdgeRows, int]:
     """Start from the times and not from the nodes, so that an index can serve."""
-    match = f"{_every_relationship(source, size)} WHERE {times.condition(time_of(source), by_index=True)}"
+    match = f"{every_relationship(source, size)} WHERE {times.condition(time_of(source), by_index=True)}"
     parameters = {"_factors": source.type_weights, **times.bounds}
     counting = f"{match} RETURN count(*) AS found"
     check_room_within(source, size.most_rows, lambda: connection.read(counting, parameters)[0]["found"], 0)
@@ -202,24 +175,8 @@ def to_weights(values: list[Any]) -> NDArray[Any]:
     return np.array([v if type(v) in (int, float) else s for v, s in zip(values, shown, strict=True)], object)
 
 
-def _pattern(source: ResolvedSource) -> str:
-    return f"({any_of(source.labels)})-[x{any_of(source.types)}]->({any_of(source.labels)})"
-
-
-def find_unused_time(connection: Connection, source: ResolvedSource) -> str | None:
-    """Return a property of the relationships that looks like their time."""
-    path = source.parsed_path
-    found = connection.read(
-        f"MATCH {_pattern(source) if path is None else f'()-[x{any_of(path.types)}]->()'} WITH x LIMIT 100 "
-        "UNWIND keys(x) AS name RETURN DISTINCT name, x[name] IS :: DATE | LOCAL DATETIME | ZONED DATETIME AS dated "
-        "ORDER BY dated DESC, name"
-    )
-    timelike = (row["name"] for row in found if row["dated"] or is_named_like_a_time(row["name"]))
-    return next((name for name in timelike if name != source.weight), None)
-
-
 def account_for_weights(connection: Connection, source: ResolvedSource, total: int, weighed: int) -> None:
-    pattern = _pattern(source)
+    pattern = sample_pattern(source)
     if source.weight is None:
         sample = f"MATCH {pattern} WITH x LIMIT 100 RETURN count(x.weight) AS weighed"
         if total and not source.unweighted and connection.read(sample)[0]["weighed"]:

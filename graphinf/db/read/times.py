@@ -5,93 +5,30 @@ So the kinds are counted first, and each gets bounds of its own. Those are a lit
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from graphinf.db.connection import Columns, Connection
+from graphinf.db.connection import Connection
+from graphinf.db.read.time_kinds import KINDS, NUMBER, TEXT, TimeKind, bound_for, time_columns
 from graphinf.runtime import InputError, note, plural
-from graphinf.runtime.durations import DAY
 from graphinf.runtime.notes import silenced
 from graphinf.runtime.wording import in_series
-from graphinf.times.clock import DATES, Clock
+from graphinf.times.clock import DATES
 from graphinf.times.rules import TimeRules, warn_of_untimed
 from graphinf.times.window import Timing, Window, edge_moments
 
 _ISO = r"[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])([T ].*)?"
-_YEARS_1_TO_9999 = -62_135_596_800 + 3 * DAY, 253_402_300_800 - 3 * DAY
-
-
-def microseconds_of(zoned: str) -> str:
-    """Return the Cypher for those since 1970. Before then, `epochSeconds` rounds up."""
-    return f"({zoned}.epochMillis * 1000 + {zoned}.microsecond % 1000)"
-
-
-class _Kind(NamedTuple):
-    noun: str
-    type: str
-    lowest: Any
-    microseconds: str | None = None
-    """The Cypher for those since 1970, if it is a temporal type. What has no zone is in UTC."""
-
-
-_NUMBER = _Kind("number", "INTEGER NOT NULL | FLOAT NOT NULL", -math.inf)
-_TEXT = _Kind("text", "STRING NOT NULL", "")
-_DATE = _Kind("date", "DATE NOT NULL", date.min, "datetime({date: @, timezone: 'Z'}).epochSeconds * 1000000")
-_LOCAL = _Kind(
-    "local time",
-    "LOCAL DATETIME NOT NULL",
-    datetime.min,
-    "datetime({datetime: @, timezone: 'Z'}).epochMillis * 1000 + @.microsecond % 1000",
-)
-_ZONED = _Kind(
-    "zoned time",
-    "ZONED DATETIME NOT NULL",
-    datetime(1, 1, 2, tzinfo=UTC),
-    microseconds_of("@"),
-)
-_KINDS = (_ZONED, _NUMBER, _DATE, _LOCAL, _TEXT)
 _MISSING = -1
 _NO_TIME = -2
 
 
-def time_columns(time: str, kinds: Sequence[_Kind] = _KINDS) -> dict[str, str]:
-    """Return the expressions that `times_from` reads, for a value of one of these kinds. Null becomes empty text."""
-    temporal = {kind: kind.microseconds.replace("@", time) for kind in kinds if kind.microseconds}
-    if len(kinds) == 1:
-        return {"microseconds": temporal[kinds[0]]} if temporal else {"times": time}
-    if not temporal:
-        return {"times": time}
-    cases = " ".join(f"WHEN {time} IS :: {kind.type} THEN {value}" for kind, value in temporal.items())
-    return {
-        "times": f"CASE {cases} ELSE coalesce({time}, '') END",
-        "dated": f"{time} IS :: {' | '.join(kind.type for kind in temporal)}",
-    }
-
-
-def times_from(found: Columns) -> NDArray[Any] | None:
-    """Return the times as they are stored, for the parser."""
-    if "microseconds" in found or (found.get("dated") and all(found["dated"])):
-        return np.array(found.get("microseconds", found.get("times")), np.int64).view("datetime64[us]")
-    if (values := found.get("times")) is None:
-        return None
-    if any(dated := found.get("dated", ())):
-        values = [
-            np.datetime64(each, "us") if it_is else each for each, it_is in zip(values, dated, strict=True)
-        ]
-    types = set(map(type, values))
-    return np.fromiter(
-        values, np.int64 if types == {int} else float if types == {float} else object, len(values)
-    )
-
-
 class _Count(NamedTuple):
-    """Of one type's relationships whose times are of one kind, which is a place in `_KINDS` if it is of any use."""
+    """Of one type's relationships whose times are of one kind, which is a place in `KINDS` if it is of any use."""
 
     type: str
     kind: int
@@ -117,7 +54,7 @@ class StoredTimes:
 
     name: str
     rules: TimeRules
-    kinds: tuple[_Kind, ...]
+    kinds: tuple[TimeKind, ...]
     ends: NDArray[np.object_]
     """The earliest and the latest of each kind. They are parsed with any part, so that all parts share one clock."""
     timing: Timing | None
@@ -144,13 +81,13 @@ class StoredTimes:
         warn_of_untimed(missing, name, noun)
         warn_of_untimed(useless, name, noun, "is no date, number or text")
         if len(totals) > 1:
-            listed = in_series([plural(count, _KINDS[at].noun) for at, count in totals.items()])
+            listed = in_series([plural(count, KINDS[at].noun) for at, count in totals.items()])
             note(
                 f"The times in {name!r} are of several kinds: {listed}. Those without a zone are taken as UTC."
             )
-        kinds = tuple(_KINDS[at] for at in totals)
+        kinds = tuple(KINDS[at] for at in totals)
         bounds = {f"_from{at}": kind.lowest for at, kind in enumerate(kinds)}
-        texts = [each for each in counts if each.kind == _KINDS.index(_TEXT)]
+        texts = [each for each in counts if each.kind == KINDS.index(TEXT)]
         if any(each.in_iso < each.rows or rules.edge_time_format for each in texts):
             if rules.has_window:
                 note(
@@ -159,7 +96,7 @@ class StoredTimes:
             return cls(name, rules, kinds, np.empty(0, object), None, bounds, tuple(timeless))
         ends = {
             kind: [end for each in counts if each.kind == at for end in each.ends]
-            for at, kind in enumerate(_KINDS)
+            for at, kind in enumerate(KINDS)
         }
         every_end = np.array(
             [np.datetime64(end, "us") if kind.microseconds else end for kind in kinds for end in ends[kind]],
@@ -167,14 +104,12 @@ class StoredTimes:
         )
         with silenced():
             timing = _parse(name, every_end, rules)[1]
-            numbers = (
-                _parse(name, np.array(ends[_NUMBER], object), rules)[1].clock if ends[_NUMBER] else DATES
-            )
+            numbers = _parse(name, np.array(ends[NUMBER], object), rules)[1].clock if ends[NUMBER] else DATES
         window = Window.of(rules, timing)
         for at, kind in enumerate(kinds):
             for side, moment, outwards in (("_from", window.since, -1), ("_to", window.until, 1)):
                 if math.isfinite(moment):
-                    bounds[f"{side}{at}"] = _bound(kind, moment, outwards, numbers)
+                    bounds[f"{side}{at}"] = bound_for(kind, moment, outwards, numbers)
         return cls(name, rules, kinds, every_end, timing, bounds, tuple(timeless))
 
     def condition(self, time: str, *, by_index: bool = False) -> str:
@@ -196,7 +131,7 @@ class StoredTimes:
             return np.empty(0), self.timing
         if stored.dtype.kind == "M":
             return _parse(self.name, stored, self.rules)[0], self.timing
-        if self.kinds == (_NUMBER,) and stored.dtype != object and not self.timing.clock.digits:
+        if self.kinds == (NUMBER,) and stored.dtype != object and not self.timing.clock.digits:
             return self.timing.clock.moments(stored), self.timing
         moments = _parse(self.name, np.concatenate([self.ends, stored.astype(object)]), self.rules)[0]
         return moments[len(self.ends) :], self.timing
@@ -214,25 +149,10 @@ def _parse(name: str, stored: NDArray[Any], rules: TimeRules) -> tuple[NDArray[n
     return edge_moments(name, column, rules, lambda _row: f"An edge's {name!r}")
 
 
-def _bound(kind: _Kind, moment: float, outwards: int, numbers: Clock) -> Any:
-    if kind is _NUMBER and not numbers.digits:
-        slack = (1e-3 if numbers.dated else 0) + 4 * math.ulp(moment)
-        return float(numbers.as_number(moment + outwards * slack))
-    # Text has its own zone, and Neo4j orders one instant in two zones by their offsets.
-    slack = {_ZONED: 1, _LOCAL: 1, _DATE: DAY}.get(kind, 2 * DAY)
-    low, high = _YEARS_1_TO_9999
-    time = DATES.labels(np.array([min(max(moment, low), high) + outwards * slack]))[0].to_pydatetime()
-    if kind is _NUMBER:
-        return int(time.strftime(numbers.digits)) + (outwards > 0)
-    return {_ZONED: time.replace(tzinfo=UTC), _LOCAL: time, _DATE: time.date()}.get(
-        kind, time.date().isoformat()
-    )
-
-
 def _count_kinds(connection: Connection, scope: Scope) -> list[_Count]:
     """Most sources have one kind on every edge. A count proves that, and an index can serve it."""
     parameters = {**(scope.parameters or {}), "_iso": _ISO}
-    tests = " ".join(f"WHEN _t IS :: {kind.type} THEN {at}" for at, kind in enumerate(_KINDS))
+    tests = " ".join(f"WHEN _t IS :: {kind.type} THEN {at}" for at, kind in enumerate(KINDS))
     kinds = (
         f"{scope.clauses} WITH {scope.type} AS _type, [{scope.time}, 0, ''][0] AS _t WITH _type, _t, "
         f"CASE WHEN _t IS NULL THEN {_MISSING} WHEN _t <> _t THEN {_NO_TIME} {tests} ELSE {_NO_TIME} END AS _kind"
@@ -244,16 +164,16 @@ def _count_kinds(connection: Connection, scope: Scope) -> list[_Count]:
         first = connection.read(f"{kinds} RETURN _kind AS kind LIMIT 1", parameters)
         if first and (at := first[0]["kind"]) >= 0:
             time = scope.time
-            in_iso = f"count(CASE WHEN {time} =~ $_iso THEN 1 END)" if _KINDS[at] is _TEXT else "0"
+            in_iso = f"count(CASE WHEN {time} =~ $_iso THEN 1 END)" if KINDS[at] is TEXT else "0"
             (found,) = connection.read(
                 f"{scope.clauses} WHERE {time} >= $_lowest WITH count(*) AS _rows, min({time}) AS _first, "
                 f"max({time}) AS _last, {in_iso} AS _in_iso WITH *, '' AS _type, {at} AS _kind {returned}",
-                parameters | {"_lowest": _KINDS[at].lowest},
+                parameters | {"_lowest": KINDS[at].lowest},
             )
             if found["rows"] == scope.total:
                 return [_Count(**found)]
     counting = (
         f"{kinds} WITH _type, _kind, count(*) AS _rows, min(_t) AS _first, max(_t) AS _last, "
-        f"count(CASE WHEN _kind = {_KINDS.index(_TEXT)} AND _t =~ $_iso THEN 1 END) AS _in_iso {returned}"
+        f"count(CASE WHEN _kind = {KINDS.index(TEXT)} AND _t =~ $_iso THEN 1 END) AS _in_iso {returned}"
     )
     return [_Count(**each) for each in connection.read(counting, parameters)]

@@ -43,6 +43,8 @@ def choose_ends(grid: Grid, options: FileOptions) -> Ends:
     named = _named_ends(grid, free) if unstated else headings.end_columns(grid.names)
     free.sort(key=lambda at: named.index(at) if named and at in named else 2)
     chosen = [free.pop(0) if end is None and free else end for end in (source, target)]
+    if None in chosen and time is not None and len(grid.columns) < 3:
+        raise InputError("It has two columns, and an edge with a time needs three.")
     if (
         chosen[0] is None
         or chosen[1] is None
