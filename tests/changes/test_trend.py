@@ -130,3 +130,10 @@ def test_a_figure_claims_no_mover_where_there_is_none():
     result = gi.trend(timed(WORKED), 1)
     assert "none of whom is named" in gi.plot(result).get_suptitle()
     assert gi.plot(result, "changes").axes[0].texts[0].get_text() == "Nobody rose or fell"
+
+
+def test_one_mail_to_many_stays_whole_in_a_shuffle():
+    periods = Periods.of(timed([(0, 1 + k % 20, k // 20) for k in range(800)]).contacts, 20)
+    times = periods.timeline.times[next(_shuffled_slices(periods, 1, np.random.default_rng(0)))]
+    assert np.count_nonzero(np.diff(times)) == 39
+    assert (np.diff(times) < 0).any()

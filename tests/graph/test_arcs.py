@@ -11,6 +11,7 @@ from graphinf.graph.blockwise import tally
 from graphinf.measures.solvers.two_steps import _look_back
 from graphinf.runtime.jit import dispatcher_of
 from tests.support.batching import tiny_batches
+from tests.support.graphs import graphs
 
 matrices = st.integers(1, 7).flatmap(
     lambda size: arrays(np.int64, (size, size), elements=st.sampled_from([0, 0, 1]), fill=st.nothing())
@@ -91,3 +92,20 @@ def test_the_size_of_blocks_changes_no_score(spec, weighted):
     with tiny_batches(rows=4):
         in_blocks = scores()
     assert in_blocks == scores()
+
+
+@given(graphs(directed=True))
+def test_few_arcs_are_turned_and_summed_just_as_scipy_does_many(graph):
+    values = np.random.default_rng(0).random(graph.node_count)
+
+    def results():
+        turned = graph.out_arcs.transposed()
+        return [
+            (each.tobytes(), each.dtype, each.strides, each.flags.writeable)
+            for each in (*turned, turned.sums_of(values))
+        ]
+
+    few = results()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("graphinf.graph.arcs._FEWEST_FOR_SCIPY", 0)
+        assert results() == few

@@ -63,6 +63,7 @@ def test_a_weight_that_underflows_is_no_edge():
 
 def test_a_reply_is_no_mirror():
     assert timed([("a", "b", 1), ("b", "a", 2)]).directed
+    assert timed([("a", "b", 1), ("b", "a", 1), ("a", "b", 2), ("b", "a", 3)]).directed
     assert weights_of(timed([("a", "b", 1), ("b", "a", 2)], directed=False, repeats="sum")) == {("a", "b"): 2}
     mirrored = timed([("a", "b", 1), ("b", "a", 1)], repeats="sum")
     assert (mirrored.directed, weights_of(mirrored)) == (False, {("a", "b"): 1})

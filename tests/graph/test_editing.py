@@ -22,6 +22,7 @@ def test_an_edit_is_what_networkx_would_do(graph, data):
     expected.add_edges_from(add)
     assert edited.ids.tolist() == left
     assert weights_of(edited) == {pair: before.get(pair, 1) for pair in expected.edges}
+    assert graph.directed or not (edited.to_scipy() != edited.to_scipy().T).nnz
     assert weights_of(graph) == before
 
 
