@@ -36,6 +36,7 @@ _LARGEST_BURST = 1 / 16
 _MOST_SPLITS = 12
 # A score that hardly ever varies would make the rare resample in which it does the largest of all.
 _LEAST_SPREAD_QUANTILE = 0.25
+_USUAL_LARGEST_QUANTILE = 0.9
 
 
 class Movers(NamedTuple):
@@ -97,7 +98,8 @@ def find_movers(
         own = values[:, nodes] - (_steadied(usual[:, nodes] / unit) if count < MANY_PERIODS else 0)
         fit = np.sqrt(earlier * (1 - earlier))[:, None] * (_contrasts(sizes, every) @ own)
         chosen = every[np.where(rose, fit, -fit).argmax(axis=0)]
-    drifts = np.einsum("np,pn->n", _contrasts(np.ones(count), chosen), usual[:, nodes])
+    counted = np.r_[np.ones(count - 1), 1 if periods.is_last_whole else 1e-9]
+    drifts = np.einsum("np,pn->n", _contrasts(counted, chosen), usual[:, nodes])
     return Movers(nodes, rose, chosen, drifts)
 
 
@@ -142,6 +144,9 @@ def _standardised(changes: NDArray[np.float32]) -> NDArray[np.float32]:
         varying = row[row > 1e-6]
         np.maximum(row, np.quantile(varying, _LEAST_SPREAD_QUANTILE) if len(varying) else np.inf, out=row)
     changes /= spreads
+    # Where a split leaves few contacts on one side, chance goes further, and must not set the bar for the others.
+    largest = np.maximum(changes.max(axis=2), -changes.min(axis=2))
+    changes /= np.quantile(largest, _USUAL_LARGEST_QUANTILE, axis=0).clip(1e-6)[:, None]
     return changes
 
 

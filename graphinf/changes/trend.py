@@ -15,7 +15,7 @@ from graphinf.measures import Scorer
 from graphinf.runtime import InputError, checkpoint, note, option, plural, progress_bar
 from graphinf.runtime.jit import Bools, Floats, Ints
 from graphinf.runtime.limits import check_memory
-from graphinf.runtime.notes import silenced
+from graphinf.runtime.notes import silenced, warning_about
 from graphinf.runtime.specs import Spec
 from graphinf.times.rules import Length
 
@@ -36,13 +36,19 @@ def trend_of(graph: Graph, period: Length, spec: Spec | None, resamples: int, ra
     repeats = graph.simplification.rule
     if spec is None:
         spec, repeats = _CONTACTS, "sum"
+        has_weights = (
+            graph.contacts is None or graph.contacts.weights is not None or graph.simplification.faded
+        )
+        verb = "receives" if graph.directed and graph.flow == "against" else "makes"
         note(
-            f"Counting the contacts that each node makes. For another measure, say {option('measure', 'pagerank')}."
+            f"Counting the contacts that each node {verb}{', by their weight' if has_weights else ''}. "
+            f"For another measure, say {option('measure', 'pagerank')}."
         )
     scoring = _Scoring(graph, periods, spec, repeats, random_seed)
     with defaults_from(scoring.typical):
         # What is to be said of the measure is said once, of a typical period.
-        scoring.scores_of(scoring.typical, scoring.typical_period)
+        with warning_about(f"In a typical period, from {periods.name(scoring.typical_period)}"):
+            scoring.scores_of(scoring.typical, scoring.typical_period)
         with silenced():
             scores, active = scoring.observe()
             movers = Movers(np.arange(0), np.empty(0, np.bool_), np.arange(0), np.empty(0))
@@ -129,11 +135,11 @@ def _long_table(graph: Graph, labels: "pd.Index[Any]", scores: Floats) -> pd.Dat
 def _moved(
     graph: Graph, periods: Periods, scores: Floats, movers: Movers
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    count = len(movers.nodes)
+    count, whole = len(movers.nodes), len(scores) - (not periods.is_last_whole)
     means, ranks = np.empty((2, count)), np.empty((2, count), np.int64)
     for split in np.unique(movers.splits):
         own = movers.splits == split
-        sides = scores[:split].mean(axis=0), scores[split:].mean(axis=0)
+        sides = scores[:split].mean(axis=0), scores[split : max(split + 1, whole)].mean(axis=0)
         means[:, own] = [side[movers.nodes[own]] for side in sides]
         ranks[:, own] = [ranks_of(side)[movers.nodes[own]] for side in sides]
     table = pd.DataFrame(

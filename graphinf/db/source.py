@@ -7,14 +7,13 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from datetime import timedelta
 from typing import Annotated, Any, NamedTuple, Self, TypeAlias
 
 from graphinf.neo4j_names import quote
 from graphinf.property_graph.pattern import Pattern, as_names
 from graphinf.property_graph.query_text import is_one_expression
 from graphinf.runtime import Flag, InputError, option, option_name
-from graphinf.runtime.durations import plain_number
+from graphinf.runtime.durations import plain_number, seconds_with_unit
 from graphinf.times.rules import TimeRules
 
 RecordedSource: TypeAlias = dict[str, Any]
@@ -144,8 +143,8 @@ def _fields_of(source: DatabaseSource) -> dict[str, Any]:
 def _as_plain_time(given: Any) -> str | float | None:
     if given is None:
         return None
-    if isinstance(given, timedelta):
-        return f"{given.total_seconds():f}".rstrip("0").rstrip(".") + "s"
+    if not isinstance(given, str) and math.isfinite(seconds := seconds_with_unit(given)):
+        return f"{seconds:f}".rstrip("0").rstrip(".") + "s"
     if math.isfinite(number := plain_number(given)) and not isinstance(given, str):
         return int(number) if number.is_integer() else number
     return str(given)

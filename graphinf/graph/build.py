@@ -82,6 +82,8 @@ def build_arcs(rows: EdgeRows, rules: GraphRules) -> Built:
     elif rows.timing is not None:
         timeline, tidied = _as_contacts(edges, rows.timing, rules, stated)
         faded = timeline.rows_of(slice(None), timeline.window.fading(timeline.times), repeats)
+        if rules.half_life is not None and faded.weights is not None:
+            _judge_fading(faded.weights, rules, timeline.timing)
         edges = _Numbered(ids, *faded, None, None)
         del faded
     release_freed_memory(len(edges.tails))
@@ -133,6 +135,19 @@ def _as_contacts(
     return contacts, Simplification(
         int(loops), zero_weights=int(inside - loops - kept), mirrored=bool(mirrored)
     )
+
+
+def _judge_fading(weights: NDArray[np.float64], rules: GraphRules, timing: Timing) -> None:
+    if 2 * (gone := len(weights) - int(np.count_nonzero(weights))) <= len(weights):
+        return
+    hint = " A month is 1mo, and 1m a minute." if str(rules.half_life).endswith("m") else ""
+    said = (
+        f"With a half-life of {rules.half_life}, {gone:,} of {plural(len(weights), 'contact')} fade to nothing. "
+        f"The edges' times run from {timing.span}.{hint}"
+    )
+    if gone == len(weights):
+        raise InputError(said)
+    warn(said)
 
 
 def _number_ids(rows: EdgeRows) -> _Numbered:

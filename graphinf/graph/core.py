@@ -475,7 +475,7 @@ class Graph:
             cut: Pairs of nodes to untie. In a directed graph, only the arc from the first to the second goes.
 
         Returns:
-            A new graph. Its edges have no times.
+            A new graph. If an edge was added or cut, its edges have no times.
 
         Raises:
             InputError: A node to remove or an edge to cut is not there, or an edge to add is.
@@ -486,7 +486,10 @@ class Graph:
             [['b', 'c'], ['c', 'x']]
         """
         edit = Edit.of(remove, add, cut)
-        graph = replace(self, timeline=None, simplification=Simplification(faded=self.simplification.faded))
+        timeline = None if edit.add or edit.cut else self.timeline
+        graph = replace(
+            self, timeline=timeline, simplification=Simplification(faded=self.simplification.faded)
+        )
         if new := edit.new_nodes(self.ids, self.captions):
             graph = graph.with_isolated_nodes(exact_index(new))
         arcs, kept = apply_edit(edit, graph.out_arcs, graph.positions, graph.directed, graph.weighted)

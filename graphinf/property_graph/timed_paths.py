@@ -1,4 +1,4 @@
-"""Times on a path. The window and the half-life apply to each hop whose type has the time, and other hops pass."""
+"""Times on a path. The window and the half-life apply to each hop that has the time, and other hops pass."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -19,6 +19,24 @@ from graphinf.runtime.notes import silenced
 from graphinf.times.window import Timing, Window
 
 
+class HopKind(NamedTuple):
+    """Relationships of these types, between nodes with these labels. With no names, any will do."""
+
+    tails: tuple[str, ...]
+    types: tuple[str, ...]
+    heads: tuple[str, ...]
+
+
+def kinds_of_hop(path: PathPattern) -> list[HopKind]:
+    """Times count only on these: the same type may have others elsewhere. A hop of varying length can go anywhere."""
+    kinds = []
+    for tail, hop, head in zip(path.nodes, path.hops, path.nodes[1:], strict=False):
+        ends = [(tail.names, head.names), (head.names, tail.names)]
+        ways = [((), ())] if hop.direction is None else {1: ends[:1], -1: ends[1:], 0: ends}[hop.direction]
+        kinds += [HopKind(tails, hop.relationship.names, heads) for tails, heads in ways]
+    return list(dict.fromkeys(kinds))
+
+
 class TimedRelationships(NamedTuple):
     """Those in the window, by number, and those that are `outside`. Any other has no time, and needs none."""
 
@@ -30,7 +48,8 @@ class TimedRelationships(NamedTuple):
 
     @classmethod
     def of(cls, numbers: Ints, times: Floats, timing: Timing, source: Pattern) -> Self:
-        window = Window.of(source, timing)
+        numbers, firsts = np.unique(numbers, return_index=True)
+        times, window = times[firsts], Window.of(source, timing)
         if not (inside := window.holds(times)).any():
             raise window.refusal(timing)
         return cls(pd.Index(numbers[inside]), times[inside], numbers[~inside], timing, window)
@@ -40,7 +59,8 @@ class TimedRelationships(NamedTuple):
 
     def no_path(self) -> InputError:
         return InputError(
-            f"No path has all its hops in the window. The edges' times run from {self.timing.span}."
+            "No path has all its hops in the window, and not faded to nothing. "
+            f"The edges' times run from {self.timing.span}."
         )
 
 

@@ -18,6 +18,8 @@ _PART = r"(\d+(?:\.\d+)?) *(mo|[smhdwy]) *"
 
 def seconds_with_unit(duration: Any) -> float:
     """Read `90s`, `1h30m`, `6mo` or a timedelta. Anything else is NaN."""
+    if type(duration).__name__ == "timedelta64":
+        duration = duration.astype("timedelta64[us]").item()
     if isinstance(duration, timedelta):
         return duration.total_seconds()
     if isinstance(duration, str) and re.fullmatch(f"(?:{_PART})+", duration):

@@ -11,6 +11,7 @@ from graphinf.runtime.context import holding
 
 logger = logging.getLogger("graphinf")
 _silent = ContextVar("graphinf.silent", default=False)
+_subject = ContextVar("graphinf.subject", default="")
 
 # Control codes, and the marks that reverse the direction of text.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -42,6 +43,11 @@ def silenced() -> AbstractContextManager[None]:
     return holding(_silent, True)
 
 
+def warning_about(subject: str) -> AbstractContextManager[None]:
+    """Open each warning in the block with what it is true of."""
+    return holding(_subject, f"{subject}: ")
+
+
 def note(message: str) -> None:
     """Tell the user something in one line. `--quiet` hides it."""
     if not _silent.get():
@@ -51,7 +57,7 @@ def note(message: str) -> None:
 def warn(message: str) -> None:
     """Tell the user something that may make a result wrong for them. `--quiet` does not hide it."""
     if not _silent.get():
-        logger.warning("%s", message)
+        logger.warning("%s", _subject.get() + message)
 
 
 def plural(number: int, noun: str, irregular: str | None = None) -> str:

@@ -33,6 +33,8 @@ class TimeStyle(NamedTuple):
     column_option: str = "time_column"
     plain_window: bool = False
     """A log's plain window is a difference of the numbers as written, so with one 202402 stays a number."""
+    midnights_are_days: bool = True
+    """Whether a column of midnights loses its zone, so that they are whole days apart where the clocks change."""
 
 
 class _Count(NamedTuple):
@@ -76,7 +78,7 @@ def parse_times(column: "pd.Series[Any]", style: TimeStyle, place: Place, separa
         column.convert_dtypes() if column.dtype == object and kind == "integer" else column.infer_objects()
     )
     if column.dtype.kind == "M" or kind in ("date", "datetime", "datetime64"):
-        return Times(_in_utc(column), DATES)
+        return Times(_in_utc(column, style), DATES)
     if column.dtype.kind == "m":
         return Times(column.dt.total_seconds(), Clock(dated=True))
     if column.dtype.kind in "iuf" and style.format is None:
@@ -147,14 +149,13 @@ def _check_all_read(
         )
 
 
-def _in_utc(column: "pd.Series[Any]") -> Any:
+def _in_utc(column: "pd.Series[Any]", style: TimeStyle) -> Any:
     if column.dtype.kind != "M":
         return pd.to_datetime(column, utc=True)
     if column.dt.tz is None:
         return column.dt.tz_localize("UTC")
-    # Midnights are dates, and a whole day apart even where the clocks change.
     locals_ = (part.dropna().dt.tz_localize(None) for part in (column.head(SAMPLE_TIMES), column))
-    if all((each == each.dt.normalize()).all() for each in locals_):
+    if style.midnights_are_days and all((each == each.dt.normalize()).all() for each in locals_):
         return column.dt.tz_localize(None).dt.tz_localize("UTC")
     return column.dt.tz_convert("UTC")
 

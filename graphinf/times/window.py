@@ -18,6 +18,7 @@ from graphinf.times.parsing import Place, TimeStyle, parse_times
 from graphinf.times.rules import Bound, Length, TimeRules
 
 _YEARS = (1000, 3000)
+_FROM_1980 = 315_532_800
 _EXACT_BELOW = 2.0**53
 
 
@@ -57,7 +58,9 @@ class Timing(NamedTuple):
 
 
 def style_of(rules: TimeRules) -> TimeStyle:
-    return TimeStyle(rules.edge_time_format, rules.time_unit, "edge_time_format", "edge_time")
+    return TimeStyle(
+        rules.edge_time_format, rules.time_unit, "edge_time_format", "edge_time", midnights_are_days=False
+    )
 
 
 def edge_moments(
@@ -118,7 +121,7 @@ class Window(NamedTuple):
 
 
 def _moment(given: Bound, name: str, rules: TimeRules, timing: Timing) -> float:
-    clock = timing.clock
+    clock, unit_option = timing.clock, option("time_unit")
     number = plain_number(given)
     if not clock.calendar and math.isfinite(number):
         return float(clock.moments(np.array([number]))[0])
@@ -131,10 +134,11 @@ def _moment(given: Bound, name: str, rules: TimeRules, timing: Timing) -> float:
             f"{option_name(name)} takes a date such as 2024-03-31, a number that counts as the edges' times do, or a "
             f"time ago such as 30d; not {given!r}. The edges' times run from {timing.span}."
         )
-    if not clock.calendar:
+    # With a unit, numbers that reach our days count from 1970, even if some stray.
+    if not (clock.calendar or (clock.dated and timing.last > _FROM_1980)):
         raise InputError(
             f"The edges' times are plain numbers, {timing.span}, and no dates. Give {option_name(name)} as such a "
-            f"number, as in {option(name, clock.show(timing.first))}."
+            f"number{'' if clock.dated else f'; or if they count from 1970, say in what with {unit_option}'}."
         )
     return moment
 
@@ -155,7 +159,6 @@ def _from_number(number: float, clock: Clock) -> float | None:
 def _from_date(given: Bound, rules: TimeRules) -> float | None:
     if not isinstance(given, str):
         with suppress(TypeError, ValueError):
-            # As text, a midnight keeps its zone.
             given = pd.Timestamp(given).isoformat() if math.isnan(plain_number(given)) else ""  # type: ignore[arg-type]
     for time_format in (None, rules.edge_time_format):
         if (times := _parsed(given, time_format)) is not None and times.clock.calendar:
@@ -165,6 +168,8 @@ def _from_date(given: Bound, rules: TimeRules) -> float | None:
 
 def _parsed(given: object, time_format: str | None) -> Times | None:
     with suppress(InputError), silenced():
-        if not (times := parse_times(pd.Series([given]), TimeStyle(time_format), str)).is_empty:
+        if not (
+            times := parse_times(pd.Series([given]), TimeStyle(time_format, midnights_are_days=False), str)
+        ).is_empty:
             return times
     return None

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from graphinf.graph.rules import GraphRules
 from graphinf.io.options import FileSource
-from graphinf.runtime import Flag, InputError, option_name
+from graphinf.runtime import Flag, InputError, option, option_name
 from graphinf.runtime.declarations import MeasureFlag, NodesFlag, PairsFlag
 from graphinf.verbs.common.request import VERBS, Request
 
@@ -52,9 +52,14 @@ class Diff(Request):
         from graphinf.changes.difference import difference_of
         from graphinf.evaluation.default_ranking import default_ranking
         from graphinf.measures import attributes_needed, parse_measures
+        from graphinf.measures.registry import names_measure
 
         edits = {name: getattr(self, name) for name in ("remove", "add", "cut")}
         is_edit = any(not isinstance(each, tuple | list) or each for each in edits.values())
+        if is_edit and isinstance(self.after, str) and self.measure is None and names_measure(self.after):
+            raise InputError(
+                f"The second argument is the later network. Say {option('measure', self.after)}."
+            )
         if is_edit == (self.after is not None):
             names = [option_name(name) for name in edits]
             raise InputError(
@@ -64,14 +69,17 @@ class Diff(Request):
         specs = [] if self.measure is None else parse_measures([self.measure])
         with setup.in_process("diff").open(attributes_needed(specs)) as analysis:
             before = analysis.graph
-            after = before.edited(**edits) if is_edit else self._later(setup, before)
+            after = (
+                before.edited(**edits)
+                if is_edit
+                else self._later(analysis.stored.source if analysis.stored else setup.source, before)
+            )
             return difference_of(before, after, (specs or default_ranking(before))[0], analysis.random_seed)
 
-    def _later(self, setup: "Setup", before: "Graph") -> "Graph":
+    def _later(self, source: object, before: "Graph") -> "Graph":
         from graphinf.graph.core import require_graph
         from graphinf.io.reading import read_file
 
-        source = setup.source
         if not isinstance(self.after, str | Path):
             return require_graph(self.after, "diff")
         if isinstance(source, FileSource):

@@ -4,6 +4,7 @@ import pytest
 
 import graphinf as gi
 from benchmarks._traffic import KINDS, traffic
+from tests.support.contacts import timed
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -36,3 +37,19 @@ def test_a_rise_is_against_the_traffic_overall():
     result = gi.trend(graph, 1)
     assert (result.risers["node"].tolist(), result.risers["change"][0] < 0) == ([star], True)
     assert "can rise while its score drops" in repr(result)
+
+
+def test_a_last_period_of_a_few_bursts_hides_nobody_and_lowers_no_mean():
+    found = 0
+    for seed in range(10):
+        graph, star = traffic(seed, size=150, periods=4, rate=150, burst=5, factor=3)
+        contacts = graph.contacts
+        rows = [
+            *zip(contacts.tails, contacts.heads, contacts.times, strict=True),
+            *[(0, 1, 4.01), (2, 3, 4.02)] * 10,
+        ]
+        result = gi.trend(timed(rows, since=0, repeats="sum"), 1, "degree:weighted=true", resamples=49)
+        if result.risers["node"].tolist()[:1] == [star] and result.risers["period"][0] == 2:
+            found += 1
+            assert result.risers["after"][0] == result.scores.loc[star, [2, 3]].mean()
+    assert found >= 9

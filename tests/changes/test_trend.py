@@ -137,3 +137,8 @@ def test_one_mail_to_many_stays_whole_in_a_shuffle():
     times = periods.timeline.times[next(_shuffled_slices(periods, 1, np.random.default_rng(0)))]
     assert np.count_nonzero(np.diff(times)) == 39
     assert (np.diff(times) < 0).any()
+
+
+def test_a_warning_says_which_period_it_is_true_of(notes):
+    gi.trend(timed(WORKED), 2, "clustering", resamples=0)
+    assert "In a typical period, from 5: clustering gives all 5 nodes the same score" in notes()

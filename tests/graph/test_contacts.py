@@ -96,7 +96,7 @@ def test_a_bound_in_any_form_and_the_window_is_half_open(since):
     assert list(weights_of(timed(DAYS, until=since))) == [("a", "b")]
 
 
-@pytest.mark.parametrize("ago", ["30d", "1mo", timedelta(days=30)])
+@pytest.mark.parametrize("ago", ["30d", "1mo", timedelta(days=30), np.timedelta64(30, "D")])
 def test_a_length_of_time_is_that_long_ago(ago):
     rows = [("a", "b", time.time() - 32 * 86400), ("b", "c", time.time() - 29 * 86400)]
     assert list(weights_of(timed(rows, since=ago))) == [("b", "c")]
@@ -130,6 +130,19 @@ def test_a_frame_may_hold_times_in_any_type(convert):
     assert graph.contacts.times.tolist() == [1709251200, 1709337600, 1709424000, 1735689600]
 
 
+def test_midnights_keep_their_zone_and_periods_are_their_start():
+    table = pd.DataFrame(DAYS, columns=["source", "target", "at"]).astype({"at": "datetime64[s]"})
+    zoned = table.assign(at=table["at"].dt.tz_localize("America/New_York"))
+    assert gi.read(zoned, edge_time="at", since=zoned["at"][1]).edge_count == 3
+    assert gi.read(table.assign(at=table["at"].dt.to_period("M")), edge_time="at", until=2025).edge_count == 3
+
+
+def test_a_stray_number_is_named_and_a_unit_still_makes_dates(notes):
+    rows = [("a", "b", 0), ("b", "c", 1709337600123), ("c", "d", 1709337700123)]
+    assert timed(rows, since="2024-03-01", time_unit="ms").edge_count == 2
+    assert "Row 1 has the time 0" in notes()
+
+
 def test_times_may_be_the_index():
     table = pd.DataFrame(WORKED, columns=["source", "target", "at"]).set_index("at")
     assert contacts_of(gi.Graph.from_pandas(table, edge_time="at")) == sorted(WORKED)
@@ -149,6 +162,7 @@ def test_times_may_be_the_index():
         (WORKED, {"since": "2024-03-01", "time_unit": "s"}, "and no dates"),
         (WORKED, {"half_life": "1d"}, 'plain numbers, 1 to 6.*time_unit="s"'),
         (DAYS, {"half_life": 7}, "half-life needs a unit"),
+        (DAYS, {"half_life": "6m", "until": 2030}, "4 of 4 contacts fade to nothing.*A month is 1mo"),
         (DAYS, {"half_life": "0d"}, "above zero"),
         (DAYS, {"half_life": "1d", "repeats": "min"}, "repeats add up"),
         (DAYS, {"since": "01/02/2024"}, "takes a date such as"),
@@ -181,7 +195,8 @@ def test_contacts_follow_their_graph():
     assert contacts_of(graph.subgraph(["c", "e", "x"])) == [("c", "e", 6)]
     assert contacts_of(graph.with_isolated_nodes(pd.Index(["aa"]))) == contacts_of(graph)
     assert contacts_of(graph.turned()) == sorted((v, u, t) for u, v, t in contacts_of(graph))
-    assert graph.as_undirected().timeline is graph.edited(remove="x").timeline is None
+    assert graph.as_undirected().timeline is graph.edited(cut=[("x", "y")]).timeline is None
+    assert contacts_of(graph.edited(remove="x")) == sorted(WORKED)
 
 
 def test_the_checksum_covers_times_and_never_changes():

@@ -110,6 +110,8 @@ def _with_remembered(source: DatabaseSource, loaded: Sequence[LoadedNetwork], ti
         raise InputError(f"{source.title!r} was loaded undirected, so its arcs' directions mean nothing.")
     if (directed := source.directed) is None:
         directed = _agreed(named, "directed", option("directed", False))
+    # Whether two arcs are one undirected contact depends on their times.
+    timed |= source.directed is False and any(each.directed for each in named)
     if timed and source.edge_time is None:
         source = replace(source, edge_time=_agreed(named, "edge_time", option("edge_time")))
     own = [each for each in named if each.edge_time == source.edge_time]

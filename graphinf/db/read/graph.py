@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from graphinf.db.connection import Connection, with_smaller_way
 from graphinf.db.errors import TooLargeError
-from graphinf.db.load_record import undisturbed
+from graphinf.db.load_record import loaded_networks, undisturbed
 from graphinf.db.read.captions import read_captions
 from graphinf.db.read.census import Census
 from graphinf.db.read.defaults import find_labels, resolve, warn_of_other_types
@@ -137,6 +137,12 @@ def read_graph(
         if source.edge_time is source.query is source.projection is None:
             unused = find_unused_time(connection, source)
         source.require_edge_time(unused)
+        if (
+            unused
+            and source.reads_relationships
+            and unused in (each.edge_time for each in loaded_networks(connection, labels[0]))
+        ):
+            unused = None
         # Cypher cannot hash all kinds of time, so a memory could not tell what has changed.
         memory = memory if source.edge_time is None else None
         stored = _read(connection, source, attributes, captions, memory, may_stay)

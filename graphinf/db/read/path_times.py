@@ -2,7 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from graphinf.db.connection import Connection
+import numpy as np
+
+from graphinf.db.connection import Columns, Connection
 from graphinf.db.read.relationship_times import no_such_time, time_of
 from graphinf.db.read.relationships import joined_parts, small_ids
 from graphinf.db.read.time_kinds import times_from
@@ -11,34 +13,48 @@ from graphinf.db.source import ResolvedSource
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.neo4j_names import any_of
 from graphinf.property_graph.path_pattern import PathPattern
-from graphinf.property_graph.timed_paths import TimedRelationships
+from graphinf.property_graph.timed_paths import TimedRelationships, kinds_of_hop
 
 
 class PathTimes(NamedTuple):
     stored: StoredTimes
     relationships: TimedRelationships
 
-    @property
-    def parameters(self) -> dict[str, Any]:
-        return {"_timeless": list(self.stored.timeless_types), **self.stored.bounds}
-
 
 def read_path_times(connection: Connection, source: ResolvedSource, pattern: PathPattern) -> PathTimes:
-    tie, time = f"()-[x{any_of(pattern.types)}]->()", time_of(source, "x")
+    ties = [
+        f"({any_of(kind.tails)})-[x{any_of(kind.types)}]->({any_of(kind.heads)})"
+        for kind in kinds_of_hop(pattern)
+    ]
+    time = time_of(source, "x")
+
+    def rows_where(condition: str) -> str:
+        branches = (
+            f"MATCH {tie} WHERE {condition} RETURN x, '{at} ' + type(x) AS _group"
+            for at, tie in enumerate(ties)
+        )
+        return f"CALL {{ {' UNION ALL '.join(branches)} }}"
+
+    def batch(found: Columns) -> EdgeRows:
+        """Batches of edges carry times, so a relationship's id stands for both ends."""
+        return EdgeRows(ids := small_ids(found["ids"]), ids, times=times_from(found))
+
     stored = StoredTimes.survey(
-        connection, Scope(f"MATCH {tie}", time, type="type(x)"), source, types_may_lack=True
+        connection, Scope(rows_where("true"), time, group="_group"), source, groups_may_lack=True
     )
     if stored is None:
-        raise no_such_time(connection, source, tie)
-    match = f"MATCH {tie} WHERE {stored.condition(time, by_index=True)}"
-    # Batches of rows carry times, so a relationship's id stands for both ends.
-    parts = connection.read_in_parts(
-        match,
-        stored.bounds,
-        lambda found: EdgeRows(ids := small_ids(found["ids"]), ids, times=times_from(found)),
-        ids="id(x)",
-        **stored.columns(time),
+        raise no_such_time(connection, source, ties[0])
+    inside = rows_where(stored.condition(time, by_index=True))
+    rows = joined_parts(
+        connection.read_in_parts(inside, stored.bounds, batch, ids="id(x)", **stored.columns(time))
     )
-    rows = joined_parts(parts)
     assert rows.times is not None
-    return PathTimes(stored, TimedRelationships.of(rows.sources, *stored.parsed(rows.times), source))
+    moments, timing = stored.parsed(rows.times)
+    lacking: Any = ()
+    if stored.missing:
+        untimed = f"{rows_where(f'{time} IS NULL')} WITH * WHERE NOT _group IN $groups"
+        lacking = connection.read_columns(untimed, {"groups": stored.timeless_groups}, ids="id(x)")["ids"]
+    numbers = np.r_[rows.sources, small_ids(lacking)]
+    return PathTimes(
+        stored, TimedRelationships.of(numbers, np.r_[moments, np.full(len(lacking), np.nan)], timing, source)
+    )

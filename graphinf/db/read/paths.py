@@ -145,7 +145,7 @@ def _read_hops(
     parameters = {
         **(source.parameters or {}),
         "_factors": source.type_weights,
-        **(timed.parameters if timed else {}),
+        **(timed.stored.bounds if timed else {}),
     }
     start = connection.read_columns(f"MATCH {pattern.node(0)}", parameters, ids=f"id({pattern.variable(0)})")
     reached, hops = np.array(start["ids"], np.int64), list[Steps]()
@@ -160,7 +160,9 @@ def _read_hops(
         arrow = f"{'<' * (hop.direction == -1)}-[{name} {hop.relationship.rest}]-{'>' * (hop.direction == 1)}"
         match = f"{by_internal_id((), tail)} MATCH ({tail}){arrow}{pattern.node(place + 1)}"
         if timed is not None:
-            match += f" WHERE type({name}) IN $_timeless OR {timed.stored.condition(time_of(source, name))}"
+            match += (
+                f" WHERE {time_of(source, name)} IS NULL OR {timed.stored.condition(time_of(source, name))}"
+            )
         columns = edge_columns(source, f"id({tail})", f"id({head})", f"type({name})", None) | {
             "ids": f"id({name})"
         }
@@ -208,13 +210,13 @@ def _follow(
     if source.skip_hubs:
         tests.append(f"all(_hub IN nodes(_path)[1..-1] WHERE {degree_of('_hub', pattern.types)} <= $_most)")
     if timed is not None:
-        numbers, times, *_, window = timed.relationships
+        numbers, times, outside, _, window = timed.relationships
         fading = window.fading(times)
         left = [1.0] * len(times) if fading is None else fading.tolist()
-        own |= timed.parameters | {"_left": dict(zip(map(str, numbers), left, strict=True))}
+        own["_left"] = dict.fromkeys(map(str, outside), 0.0) | dict(zip(map(str, numbers), left, strict=True))
         lookup = "$_left[toString(id(_hop))]"
         tests.append(
-            f"all(_hop IN relationships(_path) WHERE type(_hop) IN $_timeless OR {lookup} IS NOT NULL)"
+            f"all(_hop IN relationships(_path) WHERE coalesce({lookup} > 0, {time_of(source, '_hop')} IS NULL))"
         )
         terms += [] if fading is None else [f"coalesce({lookup}, 1.0)"]
     match = f"MATCH _path = {pattern.text()}" + (f" WHERE {' AND '.join(tests)}" if tests else "")

@@ -1,9 +1,11 @@
 """Edges from the user's own query."""
 
+from functools import partial
 from itertools import compress
 from operator import not_
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 from neo4j.graph import Node
 
@@ -22,6 +24,7 @@ from graphinf.neo4j_names import quote
 from graphinf.property_graph.query_text import id_use, split_query
 from graphinf.runtime import InputError, note, option, plural, spans, suggest, warn
 from graphinf.times.rules import is_named_like_a_time, remark_on_unused
+from graphinf.times.window import Window
 
 _ENDS = ("source", "target")
 _NULL_END = "The query returned null for a source or a target. Filter those rows out."
@@ -213,8 +216,12 @@ def query_edges(found: QueryRows, keys: "pd.Series[Any]", nodes: StoredNodes) ->
             )
         tell = note if source.where else warn
         tell(f"Left out {plural(outside, 'row')} of the query whose ends are not both {what}.")
-    if rows.times is not None and found.times is not None:
-        rows.times, rows.timing = found.times.parsed(rows.times)
-    elif rows.times is not None:
-        rows.times, rows.timing = parse_stored(str(source.edge_time), rows.times, source)
-    return rows
+    return rows if rows.times is None else _in_window(rows, found.times, source)
+
+
+def _in_window(rows: EdgeRows, times: StoredTimes | None, source: ResolvedSource) -> EdgeRows:
+    """A query's nodes are those that its rows name, so the rows are trimmed before the builder sees them."""
+    assert rows.times is not None
+    parse = partial(parse_stored, str(source.edge_time), rules=source) if times is None else times.parsed
+    rows.times, rows.timing = parse(rows.times)
+    return rows.take(np.flatnonzero(Window.of(source, rows.timing).holds(rows.times)), with_all_nodes=False)

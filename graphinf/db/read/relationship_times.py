@@ -22,7 +22,7 @@ def every_relationship(source: ResolvedSource, size: Size) -> str:
 
 def survey_times(connection: Connection, source: ResolvedSource, size: Size) -> StoredTimes:
     match = every_relationship(source, size)
-    scope = Scope(match, time_of(source), type="type(r)", total=size.most_rows)
+    scope = Scope(match, time_of(source), group="type(r)", total=size.most_rows)
     if source.where is not None:
         scope = scope._replace(
             clauses=f"{match} WHERE {source.condition}", parameters=source.parameters, total=None

@@ -28,9 +28,9 @@ _NO_TIME = -2
 
 
 class _Count(NamedTuple):
-    """Of one type's relationships whose times are of one kind, which is a place in `KINDS` if it is of any use."""
+    """Of one group's edges whose times are of one kind, which is a place in `KINDS` if it is of any use."""
 
-    type: str
+    group: str
     kind: int
     rows: int
     ends: list[Any]
@@ -38,12 +38,12 @@ class _Count(NamedTuple):
 
 
 class Scope(NamedTuple):
-    """Clauses with a row for each edge, and the Cypher for its `time` and its relationship's `type`."""
+    """Clauses with a row for each edge, and the Cypher for its `time` and for the `group` in which it is counted."""
 
     clauses: str
     time: str
     parameters: Mapping[str, Any] | None = None
-    type: str = "''"
+    group: str = "''"
     total: int | None = None
     """How many rows there are at most, if the server keeps that count. The clauses are then one MATCH."""
 
@@ -59,25 +59,27 @@ class StoredTimes:
     """The earliest and the latest of each kind. They are parsed with any part, so that all parts share one clock."""
     timing: Timing | None
     bounds: dict[str, Any]
-    timeless_types: tuple[str, ...]
+    timeless_groups: list[str]
+    missing: int
+    """How many edges of the other groups have no time."""
 
     @classmethod
     def survey(
-        cls, connection: Connection, scope: Scope, rules: TimeRules, *, types_may_lack: bool = False
+        cls, connection: Connection, scope: Scope, rules: TimeRules, *, groups_may_lack: bool = False
     ) -> Self | None:
-        """Return None if no edge has the time. Say what is left out, but for types that may lack it altogether."""
+        """Return None if no edge has the time. Say what is left out, but for groups that may lack it altogether."""
         name, counts = str(rules.edge_time), _count_kinds(connection, scope)
-        timed = {each.type for each in counts if each.kind != _MISSING}
+        timed = {each.group for each in counts if each.kind != _MISSING}
         if not timed:
             return None
-        timeless = {each.type for each in counts} - timed if types_may_lack else set()
+        timeless = {each.group for each in counts} - timed if groups_may_lack else set()
         totals = dict.fromkeys(sorted({each.kind for each in counts}), 0)
         for each in counts:
-            totals[each.kind] += 0 if each.type in timeless else each.rows
+            totals[each.kind] += 0 if each.group in timeless else each.rows
         missing, useless = totals.pop(_MISSING, 0), totals.pop(_NO_TIME, 0)
         if not totals:
             raise InputError(f"There are no usable times: {name!r} is never a date, a number or text.")
-        noun = "row" if scope.type == "''" else "relationship"
+        noun = "row" if scope.group == "''" else "relationship"
         warn_of_untimed(missing, name, noun)
         warn_of_untimed(useless, name, noun, "is no date, number or text")
         if len(totals) > 1:
@@ -93,7 +95,7 @@ class StoredTimes:
                 note(
                     f"Some text in {name!r} is not in ISO 8601, so the server cannot apply the window. Reading all."
                 )
-            return cls(name, rules, kinds, np.empty(0, object), None, bounds, tuple(timeless))
+            return cls(name, rules, kinds, np.empty(0, object), None, bounds, sorted(timeless), missing)
         ends = {
             kind: [end for each in counts if each.kind == at for end in each.ends]
             for at, kind in enumerate(KINDS)
@@ -102,15 +104,16 @@ class StoredTimes:
             [np.datetime64(end, "us") if kind.microseconds else end for kind in kinds for end in ends[kind]],
             object,
         )
+        # Only this one has anything to say: a number that strays from the others is one of the ends.
+        numbers = _parse(name, np.array(ends[NUMBER], object), rules)[1].clock if ends[NUMBER] else DATES
         with silenced():
             timing = _parse(name, every_end, rules)[1]
-            numbers = _parse(name, np.array(ends[NUMBER], object), rules)[1].clock if ends[NUMBER] else DATES
         window = Window.of(rules, timing)
         for at, kind in enumerate(kinds):
             for side, moment, outwards in (("_from", window.since, -1), ("_to", window.until, 1)):
                 if math.isfinite(moment):
                     bounds[f"{side}{at}"] = bound_for(kind, moment, outwards, numbers)
-        return cls(name, rules, kinds, every_end, timing, bounds, tuple(timeless))
+        return cls(name, rules, kinds, every_end, timing, bounds, sorted(timeless), missing)
 
     def condition(self, time: str, *, by_index: bool = False) -> str:
         """Return Cypher that needs the `bounds` as parameters. The planner may start from it only `by_index`."""
@@ -154,12 +157,12 @@ def _count_kinds(connection: Connection, scope: Scope) -> list[_Count]:
     parameters = {**(scope.parameters or {}), "_iso": _ISO}
     tests = " ".join(f"WHEN _t IS :: {kind.type} THEN {at}" for at, kind in enumerate(KINDS))
     kinds = (
-        f"{scope.clauses} WITH {scope.type} AS _type, [{scope.time}, 0, ''][0] AS _t WITH _type, _t, "
+        f"{scope.clauses} WITH {scope.group} AS _group, [{scope.time}, 0, ''][0] AS _t WITH _group, _t, "
         f"CASE WHEN _t IS NULL THEN {_MISSING} WHEN _t <> _t THEN {_NO_TIME} {tests} ELSE {_NO_TIME} END AS _kind"
     )
     plain = time_columns("_end")["times"]
     ends = f"[_end IN [_first, _last] WHERE _kind >= 0 | {plain}] AS ends"
-    returned = f"RETURN _type AS type, _kind AS kind, _rows AS rows, {ends}, _in_iso AS in_iso"
+    returned = f"RETURN _group AS group, _kind AS kind, _rows AS rows, {ends}, _in_iso AS in_iso"
     if scope.total:
         first = connection.read(f"{kinds} RETURN _kind AS kind LIMIT 1", parameters)
         if first and (at := first[0]["kind"]) >= 0:
@@ -167,13 +170,13 @@ def _count_kinds(connection: Connection, scope: Scope) -> list[_Count]:
             in_iso = f"count(CASE WHEN {time} =~ $_iso THEN 1 END)" if KINDS[at] is TEXT else "0"
             (found,) = connection.read(
                 f"{scope.clauses} WHERE {time} >= $_lowest WITH count(*) AS _rows, min({time}) AS _first, "
-                f"max({time}) AS _last, {in_iso} AS _in_iso WITH *, '' AS _type, {at} AS _kind {returned}",
+                f"max({time}) AS _last, {in_iso} AS _in_iso WITH *, '' AS _group, {at} AS _kind {returned}",
                 parameters | {"_lowest": KINDS[at].lowest},
             )
             if found["rows"] == scope.total:
                 return [_Count(**found)]
     counting = (
-        f"{kinds} WITH _type, _kind, count(*) AS _rows, min(_t) AS _first, max(_t) AS _last, "
+        f"{kinds} WITH _group, _kind, count(*) AS _rows, min(_t) AS _first, max(_t) AS _last, "
         f"count(CASE WHEN _kind = {KINDS.index(TEXT)} AND _t =~ $_iso THEN 1 END) AS _in_iso {returned}"
     )
     return [_Count(**each) for each in connection.read(counting, parameters)]

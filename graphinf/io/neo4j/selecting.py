@@ -20,7 +20,8 @@ from graphinf.io.tables.relations import choose_relations
 from graphinf.io.tables.weights import RELATIONSHIP_PROPERTIES, remark_on_weights
 from graphinf.property_graph.contents import PropertyGraph, nan_as_gap
 from graphinf.property_graph.matching import describe_schema, match_path, type_factors
-from graphinf.property_graph.timed_paths import TimedRelationships
+from graphinf.property_graph.path_pattern import PathPattern
+from graphinf.property_graph.timed_paths import TimedRelationships, kinds_of_hop
 from graphinf.runtime import InputError, option, plural, suggest
 from graphinf.runtime.jit import Bools, Floats, Ints
 from graphinf.runtime.wording import first_few
@@ -47,7 +48,7 @@ def select_network(file: PropertyFile, options: FileOptions) -> EdgeRows:
     rows: Ints = np.arange(0)
     timeline = times = timing = None
     if path:
-        pairs, timeline = match_path(graph, path, options, kept, _timed_hops(graph, path.types, options))
+        pairs, timeline = match_path(graph, path, options, kept, _timed_hops(graph, path, options))
         tails, heads, weights = pairs.row, pairs.col, pairs.data
         kept = np.bincount(np.r_[tails, heads], minlength=len(kept)) > 0
     else:
@@ -110,14 +111,18 @@ def _times(graph: PropertyGraph, rows: Ints, options: FileOptions) -> tuple[Floa
     return times, timing
 
 
-def _timed_hops(
-    graph: PropertyGraph, types: Sequence[str], options: FileOptions
-) -> TimedRelationships | None:
+def _timed_hops(graph: PropertyGraph, path: PathPattern, options: FileOptions) -> TimedRelationships | None:
     if options.edge_time is None:
         return None
-    rows = _of_types(graph, types)
-    timed = rows[_time_column(graph, rows, options).notna().to_numpy()]
-    rows = _of_types(graph, list(pd.unique(graph.types[timed])))
+    has_time, needs_one = np.zeros((2, len(graph.types)), np.bool_)
+    rows = _of_types(graph, path.types)
+    has_time[rows] = _time_column(graph, rows, options).notna()
+    for kind in kinds_of_hop(path):
+        rows = _of_types(graph, kind.types)
+        for labels, ends in ((kind.tails, graph.tails), (kind.heads, graph.heads)):
+            rows = rows[graph.has_any_label(labels)[ends[rows]]] if labels else rows
+        needs_one[rows] |= np.isin(graph.types[rows], pd.unique(graph.types[rows[has_time[rows]]]))
+    rows = np.flatnonzero(needs_one)
     return TimedRelationships.of(rows, *_times(graph, rows, options), options)
 
 

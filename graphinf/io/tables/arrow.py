@@ -115,6 +115,10 @@ def _parquet_batches(file: IO[bytes], size: int) -> Iterator[pa.Table]:
 
 def table_batches(given: Any) -> Iterator[pa.Table]:
     """Yield a table of Arrow, Polars, DuckDB or pandas in batches, as it comes."""
+    if isinstance(given, pd.DataFrame):
+        # Arrow would give a period's number.
+        periods = [name for name, kind in given.dtypes.items() if isinstance(kind, pd.PeriodDtype)]
+        given = given.assign(**{str(name): given[name].dt.start_time for name in periods})
     with _damage_reported("The table"):
         reader = pa.RecordBatchReader.from_stream(
             pa.table(given) if isinstance(given, pd.DataFrame) else given

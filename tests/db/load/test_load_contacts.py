@@ -81,6 +81,20 @@ def test_an_append_adds_only_the_new_contacts_and_only_like_ones(neo4j_current):
     assert neo4j_current.query("MATCH (n:_GraphinfNetwork) RETURN n.format AS format") == [{"format": 1}]
 
 
+@loaded_before("User")
+def test_what_was_remembered_gives_the_files_answers(neo4j_current, cli, tmp_path):
+    (path := tmp_path / "sent.csv").write_text("from,to,at\na,b,1\nb,a,2\nb,c,3\n")
+    cli("load", path, "--label", "User", "--edge-time", "at", "--repeats", "sum")
+    ranking = ["rank", "-m", "degree:weighted=true", "--undirected"]
+    assert (
+        cli(*ranking, "--label", "User").out
+        == cli(*ranking, path, "--edge-time", "at", "--repeats", "sum").out
+    )
+    assert "--edge-time" not in cli("rank", "--label", "User", "-m", "degree").err
+    done = cli("diff", "--label", "User", "--since", 2, "--after", path, "-m", "degree:weighted=true")
+    assert ("Nobody rose or fell" in done.out, "Only one" in done.err) == (True, False)
+
+
 def test_the_second_stored_format_opens(neo4j_current):
     neo4j_current.query(SECOND_FORMAT)
     with gi.connect() as db:

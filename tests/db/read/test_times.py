@@ -62,7 +62,8 @@ def test_every_kind_of_time_gives_one_window_and_the_server_filters(neo4j, kind,
         for source in ({}, {"where": "n.id >= 0"}, {"query": QUERY}):
             assert contacts_of(db.network("P", edge_time="at", **source).graph()) == days(0, 20)
             window = db.network("P", edge_time="at", since="2024-03-06", until=date(2024, 3, 12), **source)
-            assert contacts_of(window.graph()) == days(5, 11)
+            assert contacts_of(graph := window.graph()) == days(5, 11)
+            assert graph.node_count == (7 if "query" in source else 21)
             assert fetched[-1] == 20 if kind == "other text" else fetched[-1] <= 11
             with pytest.raises(InputError, match=r"window is empty.*run from 2024-03-01 to 2024-03-20"):
                 db.network("P", edge_time="at", since="30d", **source).graph()
@@ -217,6 +218,20 @@ def test_on_a_path_each_hop_that_has_the_time_heeds_it(neo4j, tmp_path, notes):
             db.network(path=SAME_ROOM, edge_time="at", until=2).graph()
         with pytest.raises(InputError, match="path of plain hops"):
             db.network(path="(:P)-[:WENT*1..1]->(:Room)<-[:WENT]-(:P)", edge_time="at").trend(3)
+
+
+def test_the_same_type_between_other_labels_has_no_say_in_a_path(neo4j_current, tmp_path, notes):
+    ties = [("a1", "a2", 1), ("a2", "a3", 2), ("a3", "c1", None), ("b1", "b2", 5000), ("b2", "b1", None)]
+    nodes = pd.DataFrame({"id:ID": ["a1", "a2", "a3", "b1", "b2", "c1"], ":LABEL": list("AAABBC")})
+    nodes.to_csv(tmp_path / "nodes.csv", index=False)
+    table = pd.DataFrame(ties, columns=[":START_ID", ":END_ID", "at:int"]).convert_dtypes()
+    table.assign(**{":TYPE": "LINK"}).to_csv(tmp_path / "ties.csv", index=False)
+    rules = {"path": "(:A)-[:LINK]->(:A)-[:LINK]->(:A)-[:LINK]->(:C)", "edge_time": "at", "half_life": 1}
+    with gi.connect() as db:
+        db.restore(tmp_path)
+        for graph in (db.network(**rules).graph(), gi.read(tmp_path, **rules)):
+            assert list(weights_of(graph).values()) == [0.5]
+    assert "Left out" not in notes()
 
 
 @loaded_before("Person")
