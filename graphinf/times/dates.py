@@ -5,6 +5,7 @@ import warnings
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -27,15 +28,19 @@ _ROWS_AT_ONCE = 1 << 18
 
 def parse_dates(text: "pd.Series[Any]", time_format: str | None, format_option: str) -> "pd.Series[Any]":
     """Return times in UTC, and NaT for what is none. A message names the `format_option`."""
-    if time_format is None and (dates := all_in_iso(text)) is not None:
-        return dates
-    if (
-        len(text) >= _ROWS_AT_ONCE
-        and (dates := _by_day_and_clock(text, time_format, format_option)) is not None
-    ):
+    if (dates := parse_if_regular(text, time_format, format_option)) is not None:
         return dates
     codes, distinct = pd.factorize(text)
     return _parse_distinct(pd.Series(distinct), time_format, format_option).take(codes).set_axis(text.index)
+
+
+def parse_if_regular(
+    text: "pd.Series[Any]", time_format: str | None, format_option: str
+) -> "pd.Series[Any] | None":
+    """The quick ways, for a column with no gap, no slip and one form."""
+    if time_format is None and (dates := _all_in_iso(text)) is not None:
+        return dates
+    return _by_day_and_clock(text, time_format, format_option) if len(text) >= _ROWS_AT_ONCE else None
 
 
 def _by_day_and_clock(
@@ -62,11 +67,14 @@ def _by_day_and_clock(
         return None
     midnights = _parse_distinct(days, time_format, format_option).to_numpy("datetime64[us]")
     hours = _parse_distinct("1970-01-01 " + clocks, None, format_option).to_numpy("datetime64[us]")
-    dates = midnights[day_codes.indices] + hours.view("timedelta64[us]")[clock_codes.indices]
-    return pd.Series(dates, text.index, copy=False).dt.tz_localize("UTC")
+    if np.isnat(midnights).any() or np.isnat(hours).any():
+        return None
+    ticks = midnights.view(np.int64).take(day_codes.indices)
+    ticks += hours.view(np.int64).take(clock_codes.indices)
+    return pd.Series(ticks, text.index, "datetime64[us, UTC]", copy=False)
 
 
-def all_in_iso(text: "pd.Series[Any]") -> "pd.Series[Any] | None":
+def _all_in_iso(text: "pd.Series[Any]") -> "pd.Series[Any] | None":
     """Arrow reads ISO 8601 many times as fast as pandas, if all have an offset or none has."""
     cells = pa.chunked_array(pa.array(text))
     for kind in (pa.timestamp("us"), pa.timestamp("us", "UTC")):

@@ -13,7 +13,7 @@ from graphinf.runtime import InputError, option, plural, warn
 from graphinf.runtime.durations import DAY, UNIT_SECONDS, TimeUnit
 from graphinf.times.clock import DATES, Clock
 from graphinf.times.column import SAMPLE_TIMES, Times
-from graphinf.times.dates import all_in_iso, parse_dates, to_dates
+from graphinf.times.dates import parse_dates, parse_if_regular, to_dates
 from graphinf.written_numbers import MISSING, is_number, numbers_in_text
 
 Place: TypeAlias = Callable[[int], str]
@@ -83,7 +83,10 @@ def parse_times(column: "pd.Series[Any]", style: TimeStyle, place: Place, separa
         return Times(column.dt.total_seconds(), Clock(dated=True))
     if column.dtype.kind in "iuf" and style.format is None:
         return _interpret_numbers(column, style, place)
-    if column.dtype == "str" and style.format is None and (dates := all_in_iso(column)) is not None:
+    if (
+        column.dtype == "str"
+        and (dates := parse_if_regular(column, style.format, style.format_option)) is not None
+    ):
         return Times(dates, DATES)
     text = column.convert_dtypes().astype("str").str.strip() if column.dtype != "str" else column
     if (gaps := text.isna() | text.isin([*MISSING, "NaT"])).any():

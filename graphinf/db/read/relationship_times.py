@@ -1,6 +1,9 @@
 """The property that holds the times of a source's relationships."""
 
+from contextlib import suppress
+
 from graphinf.db.connection import Connection
+from graphinf.db.errors import ForbiddenError
 from graphinf.db.read.room import Size
 from graphinf.db.read.times import Scope, StoredTimes
 from graphinf.db.schema import sample_properties
@@ -22,7 +25,13 @@ def every_relationship(source: ResolvedSource, size: Size) -> str:
 
 def survey_times(connection: Connection, source: ResolvedSource, size: Size) -> StoredTimes:
     match = every_relationship(source, size)
-    scope = Scope(match, time_of(source), group="type(r)", total=size.most_rows)
+    scope = Scope(
+        match,
+        time_of(source),
+        group="type(r)",
+        total=size.most_rows,
+        has_index=_has_index(connection, source),
+    )
     if source.where is not None:
         scope = scope._replace(
             clauses=f"{match} WHERE {source.condition}", parameters=source.parameters, total=None
@@ -31,6 +40,17 @@ def survey_times(connection: Connection, source: ResolvedSource, size: Size) -> 
     if times is None:
         raise no_such_time(connection, source, sample_pattern(source))
     return times
+
+
+def _has_index(connection: Connection, source: ResolvedSource) -> bool:
+    listing = (
+        "SHOW RANGE INDEXES YIELD entityType, labelsOrTypes, properties, state WHERE entityType = 'RELATIONSHIP' "
+        "AND labelsOrTypes = $types AND properties = [$name] AND state = 'ONLINE' RETURN state"
+    )
+    # A login that may not list them only reads more slowly.
+    with suppress(ForbiddenError):
+        return bool(connection.read(listing, {"types": list(source.types), "name": source.edge_time}))
+    return False
 
 
 def no_such_time(connection: Connection, source: ResolvedSource, pattern: str) -> InputError:

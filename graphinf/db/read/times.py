@@ -46,6 +46,7 @@ class Scope(NamedTuple):
     group: str = "''"
     total: int | None = None
     """How many rows there are at most, if the server keeps that count. The clauses are then one MATCH."""
+    has_index: bool = False
 
 
 @dataclass(frozen=True)
@@ -168,9 +169,18 @@ def _count_kinds(connection: Connection, scope: Scope) -> list[_Count]:
         if first and (at := first[0]["kind"]) >= 0:
             time = scope.time
             in_iso = f"count(CASE WHEN {time} =~ $_iso THEN 1 END)" if KINDS[at] is TEXT else "0"
+            totals = [
+                f"count(*) AS _rows, {in_iso} AS _in_iso",
+                f"min({time}) AS _first",
+                f"max({time}) AS _last",
+            ]
+            # Alone, each end is one step in an index. Without one, each would be another scan.
+            calls = " ".join(
+                f"CALL {{ {scope.clauses} WHERE {time} >= $_lowest RETURN {each} }}"
+                for each in (totals if scope.has_index else [", ".join(totals)])
+            )
             (found,) = connection.read(
-                f"{scope.clauses} WHERE {time} >= $_lowest WITH count(*) AS _rows, min({time}) AS _first, "
-                f"max({time}) AS _last, {in_iso} AS _in_iso WITH *, '' AS _group, {at} AS _kind {returned}",
+                f"{calls} WITH *, '' AS _group, {at} AS _kind {returned}",
                 parameters | {"_lowest": KINDS[at].lowest},
             )
             if found["rows"] == scope.total:

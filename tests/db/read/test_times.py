@@ -84,6 +84,20 @@ def test_no_row_drops_out_unannounced(neo4j, source, notes):
     assert "Left out 3 " in notes()
 
 
+def test_an_index_changes_no_answer(neo4j, notes):
+    chain(neo4j, KINDS["zoned"])
+    neo4j.query("CREATE INDEX FOR ()-[r:SENT]-() ON (r.at)")
+    neo4j.query("CALL db.awaitIndexes()")
+    with gi.connect() as db:
+        window = db.network("P", "SENT", edge_time="at", since="2024-03-06", until="2024-03-12")
+        graph = window.graph()
+        assert (contacts_of(graph), graph.timeline.timing.span) == (days(5, 11), "2024-03-01 to 2024-03-20")
+        neo4j.query("MATCH ({id: 7})-[r]->() SET r.at = date(r.at + duration('P1D'))")
+        neo4j.query("MATCH ({id: 0})-[r]->() REMOVE r.at")
+        assert contacts_of(window.graph()) == days(5, 11)
+    assert "Left out 1 relationship" in notes()
+
+
 def test_plain_numbers_keep_one_clock_whatever_the_window(neo4j_current):
     chain(neo4j_current, "day * 100000000")
     with gi.connect() as db:
