@@ -113,8 +113,9 @@ def _as_contacts(
     contacts = Contacts(
         tails=edges.tails,
         heads=edges.heads,
-        weights=edges.weights,
-        times=edges.times,
+        # These may be views of the user's table, which can change.
+        weights=None if edges.weights is None else np.require(edges.weights, requirements="O"),
+        times=np.require(edges.times, requirements="O"),
         timing=timing,
         window=window,
     )

@@ -189,6 +189,14 @@ def test_a_column_like_a_time_gets_a_note_and_a_rule_needs_it_named(notes):
         gi.Graph.from_pandas(table, since=0)
 
 
+@pytest.mark.parametrize("build", [gi.Graph.from_pandas, gi.read])
+def test_a_later_change_to_the_table_leaves_the_contacts(build):
+    table = pd.DataFrame({"source": [1, 2], "target": [2, 3], "at": [1.5, 2.5], "weight": [1.5, 2.5]})
+    contacts = build(table, edge_time="at").contacts
+    table.loc[0, ["at", "weight"]] = 9.0
+    assert contacts.times.tolist() == contacts.weights.tolist() == [1.5, 2.5]
+
+
 def test_contacts_follow_their_graph():
     graph = timed([*WORKED, ("x", "y", 9)])
     assert contacts_of(graph.largest_component()) == sorted(WORKED)
