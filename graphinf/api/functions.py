@@ -485,7 +485,7 @@ def fit(
         node_column: Its column of nodes.
         time_column: Its column of times.
         time_format: How its dates are written, such as `%d/%m/%Y`.
-        time_unit: What its times count, if they are plain numbers.
+        time_unit: What times count, if they are plain numbers.
         window: How long an action can influence: such as `7d`, or a number if the times are numbers.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
@@ -625,7 +625,7 @@ def evaluate(
         node_column: Its column of nodes.
         time_column: Its column of times.
         time_format: How its dates are written, such as `%d/%m/%Y`.
-        time_unit: What its times count, if they are plain numbers.
+        time_unit: What times count, if they are plain numbers.
         window: How long an action can influence: such as `7d`, or a number if the times are numbers.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
@@ -686,7 +686,7 @@ def write_report(
         node_column: Its column of nodes.
         time_column: Its column of times.
         time_format: How its dates are written, such as `%d/%m/%Y`.
-        time_unit: What its times count, if they are plain numbers.
+        time_unit: What times count, if they are plain numbers.
         window: How long an action can influence: such as `7d`, or a number if the times are numbers.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
@@ -1186,7 +1186,7 @@ class Verbs(InDatabase):
             node_column: Its column of nodes.
             time_column: Its column of times.
             time_format: How its dates are written, such as `%d/%m/%Y`.
-            time_unit: What its times count, if they are plain numbers.
+            time_unit: What times count, if they are plain numbers.
             window: How long an action can influence: such as `7d`, or a number if the times are numbers.
             overwrite: Replace a property that graphinf did not write.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
@@ -1329,7 +1329,7 @@ class Verbs(InDatabase):
             node_column: Its column of nodes.
             time_column: Its column of times.
             time_format: How its dates are written, such as `%d/%m/%Y`.
-            time_unit: What its times count, if they are plain numbers.
+            time_unit: What times count, if they are plain numbers.
             window: How long an action can influence: such as `7d`, or a number if the times are numbers.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
@@ -1391,7 +1391,7 @@ class Verbs(InDatabase):
             node_column: Its column of nodes.
             time_column: Its column of times.
             time_format: How its dates are written, such as `%d/%m/%Y`.
-            time_unit: What its times count, if they are plain numbers.
+            time_unit: What times count, if they are plain numbers.
             window: How long an action can influence: such as `7d`, or a number if the times are numbers.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.

@@ -32,7 +32,8 @@ def test_a_kernel_is_compiled_anew_only_when_what_it_calls_changes_and_stale_fil
     def edit(file, old, new):
         text = (copy / file).read_text("utf-8")
         assert old in text
-        (copy / file).write_text(text.replace(old, new), "utf-8")
+        # Python keeps its own bytecode for a file of the same size and second.
+        (copy / file).write_text(text.replace(old, new) + "\n", "utf-8")
 
     first, _ = draw()
     for path in [
