@@ -96,11 +96,7 @@ def _noise(old: Estimate, stayed: Ints, new: Estimate, there: Ints) -> Floats:
     """
     from scipy.special import stdtrit
 
-    batches = (
-        min(len(each.sizes) for each in (old, new) if len(each.sizes))
-        if len(old.sizes) + len(new.sizes)
-        else 0
-    )
+    batches = min((len(each.sizes) for each in (old, new) if len(each.sizes)), default=0)
     if batches < 2:
         return np.full(len(stayed), np.inf if batches else 0.0)
     if np.array_equal(old.sizes, new.sizes):
@@ -118,13 +114,10 @@ def _others(graph: Graph, shared: Ints, column: str, scores: Floats) -> pd.DataF
 
 
 def _captions(before: Graph, after: Graph) -> Captions:
-    texts = before.captions.texts
-    more = after.captions.texts[~after.captions.texts.index.isin(texts.index)]
-    return (
-        replace(before.captions, texts=pd.concat([texts, more]))
-        if len(texts) and len(more)
-        else before.captions
-    )
+    old, new = before.captions, after.captions
+    if old.texts.empty or new.texts.empty:
+        return old
+    return Captions.joined((old, new), stated=old.stated, ids_are_opaque=old.ids_are_opaque)
 
 
 def _sentences(spec: Spec, moves: Moves, captions: Captions, *, is_noisy: bool) -> list[str]:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from graphinf.graph.timeline import Timeline
 from graphinf.runtime import InputError, option_name
-from graphinf.runtime.durations import DAY
+from graphinf.runtime.durations import DAY, month_hint
 from graphinf.runtime.jit import Floats, Ints
 from graphinf.times.clock import MICROSECONDS
 from graphinf.times.rules import Length
@@ -89,10 +89,9 @@ def _edges(timeline: Timeline, period: Length, first: float, last: float) -> Flo
     length = timing.length(period, "period")
     start = since if since > -math.inf else first
     if not (count := (last - start) / length) < _MOST_PERIODS or length == math.inf:
-        hint = " A month is 1mo, and 1m a minute." if str(period).endswith("m") else ""
         raise InputError(
             f"From {timing.clock.show(start)} to {timing.clock.show(last)} there are {count:,.0f} periods of {period}, "
-            f"and a trend takes 2 to {_MOST_PERIODS:,}. Choose another {option_name('period')}.{hint}"
+            f"and a trend takes 2 to {_MOST_PERIODS:,}. Choose another {option_name('period')}.{month_hint(period)}"
         )
     steps = np.arange(int(count) + 4)
     if timing.clock.calendar and (found := _MONTHS.fullmatch(str(period))):

@@ -14,7 +14,7 @@ from graphinf.runtime.jit import Floats, Ints
 from graphinf.runtime.wording import in_series
 
 _NAMED = 3
-ROWS_SHOWN = 10
+_ROWS_SHOWN = 10
 
 
 class Moves(NamedTuple):
@@ -57,11 +57,11 @@ class Changes(Result):
 
     def _tables(self) -> Mapping[str, pd.DataFrame]:
         if self.periods is None:
-            tables = {"changes": self.table.head(2 * ROWS_SHOWN)}
+            tables = {"changes": self.table.head(2 * _ROWS_SHOWN)}
         else:
-            tables = {"risers": self.risers.head(ROWS_SHOWN), "fallers": self.fallers.head(ROWS_SHOWN)}
+            tables = {"risers": self.risers.head(_ROWS_SHOWN), "fallers": self.fallers.head(_ROWS_SHOWN)}
             if self.risers.empty and self.fallers.empty:
-                tables = {"periods": self.periods.tail(2 * ROWS_SHOWN)}
+                tables = {"periods": self.periods.tail(2 * _ROWS_SHOWN)}
         return {
             name: self._captions.beside(each, for_people=True) for name, each in tables.items() if len(each)
         }

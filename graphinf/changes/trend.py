@@ -48,9 +48,9 @@ def trend_of(graph: Graph, period: Length, spec: Spec | None, resamples: int, ra
     with defaults_from(scoring.typical):
         # What is to be said of the measure is said once, of a typical period.
         with warning_about(f"In a typical period, from {periods.name(scoring.typical_period)}"):
-            scoring.scores_of(scoring.typical, scoring.typical_period)
+            typical_scores = scoring.scores_of(scoring.typical, scoring.typical_period, warns=True)
         with silenced():
-            scores, active = scoring.observe()
+            scores, active = scoring.observe(typical_scores)
             movers = Movers(np.arange(0), np.empty(0, np.bool_), np.arange(0), np.empty(0))
             if resamples:
                 random = np.random.default_rng(random_seed % 2**64)
@@ -88,13 +88,13 @@ class _Scoring:
         periods = self._periods
         return self._graph.of_events(order[periods.places(period)], periods.fading(period), self._repeats)
 
-    def scores_of(self, graph: Graph, period: int | None) -> Any:
+    def scores_of(self, graph: Graph, period: int | None, *, warns: bool = False) -> Any:
         checkpoint()
         spec = self._spec
         scorer = Scorer(graph, random_seed=self._random_seed)
         try:
-            if graph is self.typical:
-                return scorer.table([spec])
+            if warns:
+                scorer.table([spec])
             return scorer.compute(spec.name, spec.arguments).to_numpy()
         except InputError as error:
             where = (
@@ -102,16 +102,16 @@ class _Scoring:
             )
             raise InputError(f"In {where}: {error}") from None
 
-    def observe(self) -> tuple[Any, Bools]:
+    def observe(self, typical_scores: Any) -> tuple[Any, Bools]:
         """Return each filled period's scores, and who has an edge in it."""
         filled = self._periods.filled
         scores, active = [], np.zeros((len(filled), self._graph.node_count), np.bool_)
         with progress_bar("Scoring periods", len(filled)) as advance:
             for row, period in zip(active, filled, strict=True):
-                graph = self._graph_of(period, self._periods.order)
-                scores.append(self.scores_of(graph, period))
-                row[:] = graph.out_arcs.degrees() > 0
-                row[graph.out_arcs.indices] = True
+                is_typical = period == self.typical_period
+                graph = self.typical if is_typical else self._graph_of(period, self._periods.order)
+                scores.append(typical_scores if is_typical else self.scores_of(graph, period))
+                row[:] = graph.out_arcs.has_edge()
                 advance(1)
         return np.array(scores), active
 

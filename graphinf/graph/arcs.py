@@ -85,6 +85,12 @@ class Arcs(NamedTuple):
         """Count the arcs that end at each node, without turning them."""
         return tally(self.indices, len(self.indptr) - 1)
 
+    def has_edge(self) -> NDArray[np.bool_]:
+        """Say of each node whether an arc starts or ends at it."""
+        found = self.degrees() > 0
+        found[self.indices] = True
+        return found
+
     def in_blocks(self) -> Iterator[tuple[slice, "Arcs"]]:
         """Yield runs of nodes that have few arcs together, each with its rows. Heads keep their numbers."""
         starts = np.array([block.start for block in blocks(len(self.indices))], np.int32)

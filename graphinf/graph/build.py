@@ -25,6 +25,7 @@ from graphinf.graph.rules import Flow, GraphRules, Repeats
 from graphinf.graph.timeline import Timeline
 from graphinf.runtime import InputError, option, option_name, plural, warn
 from graphinf.runtime.allocators import release_freed_memory
+from graphinf.runtime.durations import month_hint
 from graphinf.times.window import Timing, Window
 
 _FEWEST_ARCS_FOR_A_PATTERN = 10
@@ -81,7 +82,7 @@ def build_arcs(rows: EdgeRows, rules: GraphRules) -> Built:
         timeline = timeline.renumbered(positions)
     elif rows.timing is not None:
         timeline, tidied = _as_contacts(edges, rows.timing, rules, stated)
-        faded = timeline.rows_of(slice(None), timeline.window.fading(timeline.times), repeats)
+        faded = timeline.rows_of(slice(None), timeline.window.fading(timeline.times))
         if rules.half_life is not None and faded.weights is not None:
             _judge_fading(faded.weights, rules, timeline.timing)
         edges = _Numbered(ids, *faded, None, None)
@@ -141,10 +142,9 @@ def _as_contacts(
 def _judge_fading(weights: NDArray[np.float64], rules: GraphRules, timing: Timing) -> None:
     if 2 * (gone := len(weights) - int(np.count_nonzero(weights))) <= len(weights):
         return
-    hint = " A month is 1mo, and 1m a minute." if str(rules.half_life).endswith("m") else ""
     said = (
         f"With a half-life of {rules.half_life}, {gone:,} of {plural(len(weights), 'contact')} fade to nothing. "
-        f"The edges' times run from {timing.span}.{hint}"
+        f"The edges' times run from {timing.span}.{month_hint(rules.half_life)}"
     )
     if gone == len(weights):
         raise InputError(said)

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphinf.graph.blockwise import as_positions, blocks, firsts_of_runs
-from graphinf.graph.rules import Repeats
 from graphinf.graph.timeline import Rows, Timeline
 
 _ODD = np.uint64(0x9E3779B97F4A7C15)
@@ -22,7 +21,7 @@ class Contacts(Timeline):
     heads: NDArray[np.int32]
     weights: NDArray[np.float64] | None
 
-    def rows_of(self, events: Any, factors: NDArray[np.float64] | None, repeats: Repeats) -> Rows:
+    def rows_of(self, events: Any, factors: NDArray[np.float64] | None) -> Rows:
         weights = None if self.weights is None else self.weights[events]
         if factors is not None:
             weights = factors if weights is None else weights * factors

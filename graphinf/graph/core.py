@@ -351,7 +351,7 @@ class Graph:
     ) -> "Graph":
         """Return the graph of the same nodes that only these events of the timeline make."""
         assert self.timeline is not None
-        rows = PackedRows(self.node_count, *self.timeline.rows_of(events, factors, repeats))
+        rows = PackedRows(self.node_count, *self.timeline.rows_of(events, factors))
         arcs, _, tidied = merge_edges(rows, directed=self.directed, rule=repeats)
         tidied = replace(tidied, faded=factors is not None)
         weighted = rows.weighted or repeats == "sum"

@@ -11,13 +11,11 @@ from scipy import sparse
 
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.captions import Captions
-from graphinf.graph.lookup import locate
-from graphinf.runtime import InputError, note, option_name, suggest, warn
+from graphinf.graph.lookup import locate, suggest_node
+from graphinf.runtime import InputError, note, option_name, warn
 from graphinf.runtime.durations import plain_number
 
 Find: TypeAlias = Callable[[Iterable[Hashable], str], NDArray[np.int32]]
-
-_MOST_IDS_COMPARED = 20_000
 
 
 class Edit(NamedTuple):
@@ -36,7 +34,7 @@ class Edit(NamedTuple):
         ends = dict.fromkeys(end for pair in self.add for end in pair[:2])
         new = [end for end in ends if locate(ids, [end])[0] < 0 and captions.find(end) is None]
         for node in new:
-            hint = suggest(node, [*captions.texts.iloc[:_MOST_IDS_COMPARED], *ids[:_MOST_IDS_COMPARED]])
+            hint = suggest_node(node, ids, captions)
             warn(
                 f"{str(node)!r} is not in the network, so it is added.{hint if 'Did you mean' in hint else ''}"
             )

@@ -26,6 +26,12 @@ def locate(ids: "pd.Index[Any]", nodes: Iterable[Hashable]) -> NDArray[np.intp]:
     return found
 
 
+def suggest_node(node: Hashable, ids: "pd.Index[Any]", captions: Captions) -> str:
+    return suggest(
+        node, captions.texts.iloc[:_MOST_IDS_COMPARED].tolist() + ids[:_MOST_IDS_COMPARED].tolist()
+    )
+
+
 def find_positions(
     ids: "pd.Index[Any]", get_captions: Callable[[], Captions], nodes: Iterable[Hashable], role: str
 ) -> NDArray[np.int32]:
@@ -40,11 +46,8 @@ def find_positions(
     for at in np.flatnonzero(found < 0):
         captions = get_captions()
         if (node := captions.find(wanted[at])) is None:
-            known = captions.texts.iloc[:_MOST_IDS_COMPARED].tolist()
-            known += [] if captions.ids_are_opaque else ids[:_MOST_IDS_COMPARED].tolist()
-            raise InputError(
-                f"The {role} {str(wanted[at])!r} is not in the network.{suggest(wanted[at], known)}"
-            )
+            hint = suggest_node(wanted[at], ids[:0] if captions.ids_are_opaque else ids, captions)
+            raise InputError(f"The {role} {str(wanted[at])!r} is not in the network.{hint}")
         found[at] = locate(ids, [node])[0]
     # A set's order changes with the hash seed.
     return np.unique(found) if isinstance(nodes, set | frozenset) else pd.unique(found)

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from graphinf.graph.rules import Repeats
 from graphinf.runtime import plural
 from graphinf.times.window import Timing, Window
 
@@ -32,7 +31,7 @@ class Timeline(ABC):
     noun = "contact"
 
     @abstractmethod
-    def rows_of(self, events: NDArray[Any], factors: NDArray[np.float64] | None, repeats: Repeats) -> Rows:
+    def rows_of(self, events: NDArray[Any], factors: NDArray[np.float64] | None) -> Rows:
         """Return the edges that these events make alone, if each one's weight is multiplied by its factor."""
 
     @abstractmethod

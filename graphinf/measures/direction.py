@@ -39,12 +39,6 @@ def needs_turning(graph: Graph, name: str, arguments: Mapping[str, Any]) -> bool
     return arguments.get("direction") == "flow" and credits_heads(name) and points_at_followers(graph)
 
 
-def turned(graph: Graph) -> Graph:
-    """Return the network with each arc pointing at the influencer. Things spread on it as they did."""
-    graph.note_assumed_flow()
-    return graph.turned() if graph.flow == "along" else graph
-
-
 def without_direction(graph: Graph, name: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
     """Return the parameters for arcs that need no more turning."""
     rest = {key: value for key, value in parameters.items() if key != "direction"}

@@ -14,7 +14,6 @@ from graphinf.measures.direction import (
     describe_backwards,
     following_flow,
     needs_turning,
-    turned,
     without_direction,
 )
 from graphinf.measures.estimates import ESTIMATORS, Estimate
@@ -248,7 +247,8 @@ class _TurnedScorer(Scorer):
     """The part of a run that is computed on turned arcs. Its bases are the run's, and follow the flow if they can."""
 
     def __init__(self, run: Scorer) -> None:
-        graph = turned(run.graph)
+        run.graph.note_assumed_flow()
+        graph = run.graph.turned()
         engine = None if run._engine is None else run._engine.on_turned_arcs(graph)
         super().__init__(graph, engine=engine, insist=run._insist, random_seed=run.random_seed)
         self._run = run

@@ -57,6 +57,11 @@ def split_query(text: str) -> tuple[str, str]:
     return text[:start], text[start : max(ends, default=0)]
 
 
+def as_subquery(text: str) -> str:
+    options, body = split_query(text)
+    return f"{options} CALL {{\n{body}\n}}"
+
+
 def _words_of(text: str) -> list[str]:
     """Return the tokens in lower case, each name as one word, and each string emptied."""
     words = [token[0].lower() for token in tokens_of(text)]

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from graphinf.graph.rules import Repeats
 from graphinf.graph.timeline import Rows, Timeline
 from graphinf.property_graph.multiplying import DegreesOf, multiply_hops
 from graphinf.property_graph.path_pattern import PathPattern
@@ -86,7 +85,7 @@ class TimedPaths(Timeline):
         ]
         return self.multiply(hops)
 
-    def rows_of(self, events: Any, factors: Floats | None, repeats: Repeats) -> Rows:
+    def rows_of(self, events: Any, factors: Floats | None) -> Rows:
         with silenced():
             pairs = self.pairs_of(events, factors)
         tails, heads = self.positions[pairs.row], self.positions[pairs.col]

@@ -75,7 +75,7 @@ class SweepFlag(Flag):
 
 CountFlag = partial(Flag, metavar="N", kind=int, least=1)
 MeasureFlag = partial(Flag, metavar="SPEC", spelt=(as_flag("measure"), as_flag("measures")))
-MeasuresFlag = partial(Flag, metavar="SPEC", kind=list[str], spelt=(as_flag("measure"), as_flag("measures")))
+MeasuresFlag = partial(MeasureFlag, kind=list[str])
 
 
 class Option(NamedTuple):

@@ -35,6 +35,11 @@ def plain_number(given: Any) -> float:
     return math.nan
 
 
+def month_hint(given: object) -> str:
+    """For a message about a length that is far too short."""
+    return " A month is 1mo, and 1m a minute." if str(given).endswith("m") else ""
+
+
 def check_length(name: str, given: object) -> None:
     if not (seconds_with_unit(given) > 0 or plain_number(given) > 0):
         raise InputError(

@@ -1,6 +1,5 @@
 """The choices about edges' times, which are among the rules that make a Graph."""
 
-import math
 import re
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
@@ -8,7 +7,7 @@ from functools import partial
 from typing import Annotated, TypeAlias
 
 from graphinf.runtime import Flag, InputError, option, option_name, plural, warn
-from graphinf.runtime.durations import TimeUnit, check_length, check_unit, seconds_with_unit
+from graphinf.runtime.durations import TimeUnit, check_length, check_unit
 
 TIME_NAMES = "time|timestamp|datetime|date|when|at|t|ts|day|step|year|.*(time|timestamp|date|edat|edon)"
 _MORE_FOR_EDGES = "since|start|sent|created|sentat|unix|epoch"
@@ -46,11 +45,6 @@ class TimeRules:
         """The first option that was given and needs times, if any."""
         names = ("since", "until", "half_life", "edge_time", "edge_time_format")
         return next((name for name in names if getattr(self, name) is not None), None)
-
-    @property
-    def slides(self) -> bool:
-        """Whether the window moves with the wall clock."""
-        return any(not math.isnan(seconds_with_unit(each)) for each in (self.since, self.until))
 
     def check_times(self) -> None:
         """Refuse what no data could make right."""

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from graphinf.db.connection import IDS_PER_READ, Connection
 from graphinf.db.load.rules import LoadTarget
 from graphinf.db.load_record import LoadRecord
-from graphinf.db.read.time_kinds import microseconds_of
+from graphinf.db.read.time_kinds import NUMBER, ZONED, microseconds_of
 from graphinf.graph.ids import exact_index
 from graphinf.neo4j_names import MARK, quote
 from graphinf.runtime import InputError, option, plural, progress_bar, spans
@@ -226,9 +226,9 @@ def _stored_relationships(
     columns |= {"typed": "type(r) = $type", "weight": weight}
     if target.network.edge_time is not None:
         time = f"r.{quote(target.network.edge_time)}"
-        kind, number = "INTEGER NOT NULL | FLOAT NOT NULL", f"toFloat({time})"
+        kind, number = NUMBER.type, f"toFloat({time})"
         if target.columns.are_dated:
-            kind, number = "ZONED DATETIME NOT NULL", f"toFloat({microseconds_of(time)})"
+            kind, number = ZONED.type, f"toFloat({microseconds_of(time)})"
         columns["time"] = f"CASE WHEN {time} IS :: {kind} THEN {number} ELSE NaN END"
     constants = {"label": target.label, "type": target.network.type, "other_types": target.other_types}
     degrees = stored.degree[(stored.degree > 0) & ((stored.node >= 0) | target.exact)]

@@ -254,9 +254,7 @@ def _warn_of_isolation(stored: StoredGraph) -> None:
     if not source.reads_relationships or source.has_window:
         return
     if stored.census is None:
-        has_edge = graph.out_arcs.degrees() > 0
-        has_edge[graph.out_arcs.indices] = True
-        tied = int(has_edge.sum())
+        tied = int(graph.out_arcs.has_edge().sum())
     else:
         tied = stored.census.count_tied(stored.connection)
     if 2 * tied < graph.node_count:

@@ -13,7 +13,7 @@ from graphinf.io.log_source import LogSource
 from graphinf.io.logs import LogTable, choose_columns, log_table
 from graphinf.io.raw.archives import prefix_errors
 from graphinf.neo4j_names import quote
-from graphinf.property_graph.query_text import id_use, split_query
+from graphinf.property_graph.query_text import as_subquery, id_use, split_query
 from graphinf.runtime import InputError
 
 _WHAT = "The log's query"
@@ -56,11 +56,9 @@ def query_log(connection: Connection, source: LogSource, stored: StoredGraph | N
 def _read(
     connection: Connection, text: str, chosen: Mapping[str, str], parameters: Mapping[str, Any] | None
 ) -> dict[str, list[Any]]:
-    options, body = split_query(text)
     # Mixing in a list of several types keeps Cypher from rejecting the branch that does not apply.
     renamed = ", ".join(f"[{quote(name)}, 0, ''][0] AS _{role}" for role, name in chosen.items())
-    clauses = f"{options} CALL {{\n{body}\n}} WITH {renamed}"
-    return connection.read_columns(clauses, parameters, **_COLUMNS)
+    return connection.read_columns(f"{as_subquery(text)} WITH {renamed}", parameters, **_COLUMNS)
 
 
 def _without_gaps(values: Any) -> "pd.Series[Any]":

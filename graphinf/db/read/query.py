@@ -21,7 +21,7 @@ from graphinf.db.source import ResolvedSource
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.ids import exact_index
 from graphinf.neo4j_names import quote
-from graphinf.property_graph.query_text import id_use, split_query
+from graphinf.property_graph.query_text import as_subquery, id_use, split_query
 from graphinf.runtime import InputError, note, option, plural, spans, suggest, warn
 from graphinf.times.rules import is_named_like_a_time, remark_on_unused
 from graphinf.times.window import Window
@@ -94,16 +94,11 @@ def run_query(connection: Connection, source: ResolvedSource) -> QueryRows:
     return QueryRows([part.rows for part in found], uses == {"exact"}, nulls, times)
 
 
-def _as_subquery(source: ResolvedSource) -> str:
-    options, body = split_query(source.query or "")
-    return f"{options} CALL {{\n{body}\n}}"
-
-
 def _survey_times(connection: Connection, source: ResolvedSource) -> StoredTimes | None:
     """That runs the query once more, which only a window is worth."""
     if not source.has_window:
         return None
-    scope = Scope(_as_subquery(source), quote(str(source.edge_time)), source.parameters)
+    scope = Scope(as_subquery(source.query or ""), quote(str(source.edge_time)), source.parameters)
     if (times := StoredTimes.survey(connection, scope, source)) is None:
         raise InputError(
             f"The query returned no row with a time in {source.edge_time!r}. Check the property's name."
@@ -117,7 +112,7 @@ def _read_in_subquery(
     """Let the server make columns of the rows."""
     time = "null" if source.edge_time is None else quote(str(source.edge_time))
     # Mixing in a list of several types keeps Cypher from rejecting the branch that does not apply.
-    clauses = f"""{_as_subquery(source)}
+    clauses = f"""{as_subquery(source.query or "")}
         WITH [source, 0, ''][0] AS a, [target, 0, ''][0] AS b, {"weight" if weighted else "null"} AS w,
             [{time}, 0, ''][0] AS t {"" if times is None else f"WHERE {times.condition('t')}"}
         WITH *, a IS :: NODE NOT NULL AND b IS :: NODE NOT NULL AS both, a IS NULL OR b IS NULL AS lacking"""

@@ -25,17 +25,11 @@ def every_relationship(source: ResolvedSource, size: Size) -> str:
 
 def survey_times(connection: Connection, source: ResolvedSource, size: Size) -> StoredTimes:
     match = every_relationship(source, size)
-    scope = Scope(
-        match,
-        time_of(source),
-        group="type(r)",
-        total=size.most_rows,
-        has_index=_has_index(connection, source),
-    )
-    if source.where is not None:
-        scope = scope._replace(
-            clauses=f"{match} WHERE {source.condition}", parameters=source.parameters, total=None
-        )
+    scope = Scope(match, time_of(source), group="type(r)")
+    if source.where is None:
+        scope = scope._replace(total=size.most_rows, has_index=_has_index(connection, source))
+    else:
+        scope = scope._replace(clauses=f"{match} WHERE {source.condition}", parameters=source.parameters)
     times = StoredTimes.survey(connection, scope, source)
     if times is None:
         raise no_such_time(connection, source, sample_pattern(source))

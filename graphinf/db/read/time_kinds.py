@@ -39,22 +39,22 @@ _LOCAL = TimeKind(
     datetime.min,
     "datetime({datetime: @, timezone: 'Z'}).epochMillis * 1000 + @.microsecond % 1000",
 )
-_ZONED = TimeKind(
+ZONED = TimeKind(
     "zoned time",
     "ZONED DATETIME NOT NULL",
     datetime(1, 1, 2, tzinfo=UTC),
     microseconds_of("@"),
 )
-KINDS = (_ZONED, NUMBER, _DATE, _LOCAL, TEXT)
+KINDS = (ZONED, NUMBER, _DATE, _LOCAL, TEXT)
 
 
 def time_columns(time: str, kinds: Sequence[TimeKind] = KINDS) -> dict[str, str]:
     """Return the expressions that `times_from` reads, for a value of one of these kinds. Null becomes empty text."""
     temporal = {kind: kind.microseconds.replace("@", time) for kind in kinds if kind.microseconds}
-    if len(kinds) == 1:
-        return {"microseconds": temporal[kinds[0]]} if temporal else {"times": time}
     if not temporal:
         return {"times": time}
+    if len(kinds) == 1:
+        return {"microseconds": temporal[kinds[0]]}
     cases = " ".join(f"WHEN {time} IS :: {kind.type} THEN {value}" for kind, value in temporal.items())
     return {
         "times": f"CASE {cases} ELSE coalesce({time}, '') END",
@@ -84,11 +84,11 @@ def bound_for(kind: TimeKind, moment: float, outwards: int, numbers: Clock) -> A
         slack = (1e-3 if numbers.dated else 0) + 4 * math.ulp(moment)
         return float(numbers.as_number(moment + outwards * slack))
     # Text has its own zone, and Neo4j orders one instant in two zones by their offsets.
-    slack = {_ZONED: 1, _LOCAL: 1, _DATE: DAY}.get(kind, 2 * DAY)
+    slack = {ZONED: 1, _LOCAL: 1, _DATE: DAY}.get(kind, 2 * DAY)
     low, high = _YEARS_1_TO_9999
     time = DATES.labels(np.array([min(max(moment, low), high) + outwards * slack]))[0].to_pydatetime()
     if kind is NUMBER:
         return int(time.strftime(numbers.digits)) + (outwards > 0)
-    return {_ZONED: time.replace(tzinfo=UTC), _LOCAL: time, _DATE: time.date()}.get(
+    return {ZONED: time.replace(tzinfo=UTC), _LOCAL: time, _DATE: time.date()}.get(
         kind, time.date().isoformat()
     )

@@ -13,10 +13,13 @@ from graphinf.io.raw.xml import XmlElement, is_directed, typed, walk
 from graphinf.runtime import InputError
 
 _OWN_TIME = ("start", "timestamp", "time")
+# Each attribute that `_starts` reads holds one of these, so a file without them is spared the search.
+_TIME_WORDS = (b"start", b"timestamp", b"intervals")
 
 
 class _Reader:
-    def __init__(self, edge_time: str | int | None) -> None:
+    def __init__(self, edge_time: str | int | None, may_have_spells: bool) -> None:
+        self.may_have_spells = may_have_spells
         self.edge_time = str(edge_time).casefold()
         self.has_spells = False
         self.network = DeclaredNetwork()
@@ -47,14 +50,13 @@ class _Reader:
         for name in given.keys() & ("kind", "label"):
             values.setdefault(name, given[name])
         directed = is_directed(given.get("type") or element.inherited("defaultedgetype"), element.line)
-        starts = _starts(element)
-        self.has_spells |= any(starts)
-        is_own = self.edge_time in _OWN_TIME and not any(name.casefold() == self.edge_time for name in values)
-        for start in starts if is_own and any(starts) else [None]:
-            timed = (
-                values if start is None else values | self._values(element, start) | {self.edge_time: start}
-            )
-            self.network.add_edge(given.get("source"), given.get("target"), timed, directed, element.line)
+        rows = [values]
+        if self.may_have_spells and any(starts := _starts(element)):
+            self.has_spells = True
+            if self.edge_time in _OWN_TIME and self.edge_time not in map(str.casefold, values):
+                rows = [values | self._values(element, start) | {self.edge_time: start} for start in starts]
+        for row in rows:
+            self.network.add_edge(given.get("source"), given.get("target"), row, directed, element.line)
 
     def graph(self, element: XmlElement) -> None:
         self.graphs += 1
@@ -103,7 +105,7 @@ def _with_children(holder: XmlElement) -> list[dict[str, str]]:
     memory={b"<edge": 300},
 )
 def read(text: bytes, options: FileOptions) -> EdgeRows:
-    reader = _Reader(options.edge_time)
+    reader = _Reader(options.edge_time, any(word in text for word in _TIME_WORDS))
     walk(text, {tag: getattr(reader, tag) for tag in ("attribute", "node", "edge", "graph")}, "attvalue")
     if reader.graphs != 1:
         raise InputError(f"A GEXF file must hold one graph, and this one has {reader.graphs}.")

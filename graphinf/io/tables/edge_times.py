@@ -11,6 +11,7 @@ from graphinf.io.options import FileOptions
 from graphinf.io.tables.cells import exact_series, kind_of_time
 from graphinf.io.tables.grid import Grid
 from graphinf.io.tables.time_parts import TimeParts
+from graphinf.io.tables.weights import counts_up
 from graphinf.times.rules import is_named_like_a_time
 from graphinf.times.window import Timing, style_of
 from graphinf.written_numbers import is_integer
@@ -57,6 +58,4 @@ def _holds_times(grid: Grid, at: int, *, is_named: bool) -> bool:
     if is_named or not all(map(is_integer, cells)):
         return all(map(_DATE.match, cells))
     numbers = np.array(cells, np.float64)
-    return kind_of_time(numbers) is not None or bool(
-        numbers[0] < numbers[-1] and (np.diff(numbers) >= 0).all()
-    )
+    return kind_of_time(numbers) is not None or counts_up(numbers)

@@ -93,7 +93,7 @@ def add_weights(edge_rows: EdgeRows, grid: Grid, spare: list[int], options: File
             values = parse_numbers(grid.columns[chosen], options.decimal, grid.separator, grid.place)
         trusted = stated or ((named or grid.weight_names) and any(grid.sample(chosen)))
         why = "" if trusted else _why_not_weights(values)
-        if not (why or trusted or grid.names or chosen) and _rises(values):
+        if not (why or trusted or grid.names or chosen) and counts_up(values):
             why = "times or row numbers, by the look of it; "
         elif (
             not (why or trusted or grid.names)
@@ -158,7 +158,7 @@ def _parse_truths(grid: Grid, position: int) -> NDArray[np.float64] | None:
     return np.asarray(pc.is_in(cells, text_column(list(YES))), np.float64)
 
 
-def _rises(values: NDArray[np.float64]) -> bool:
+def counts_up(values: NDArray[np.float64]) -> bool:
     return bool(
         len(values) > 1
         and values[0] < values[-1]
