@@ -14,6 +14,7 @@ from .api.functions import select_seeds as select_seeds
 from .api.functions import select_sensors as select_sensors
 from .api.functions import spread as spread
 from .api.functions import stats as stats
+from .api.functions import trace as trace
 from .api.functions import trend as trend
 from .api.functions import write_report as write_report
 from .api.network import Network as Network
@@ -23,6 +24,7 @@ from .changes.result import Changes as Changes
 from .containment.blocking import Blocking as Blocking
 from .containment.sensors import SensorSet as SensorSet
 from .diffusion.results import Spread as Spread
+from .diffusion.tracing import Trace as Trace
 from .evaluation.against_spread import Evaluation as Evaluation
 from .evaluation.comparison import Comparison as Comparison
 from .explanation.result import Explanation as Explanation
@@ -57,6 +59,8 @@ from .measures.simulated import ic as ic
 from .measures.simulated import icr as icr
 from .measures.simulated import lt as lt
 from .measures.simulated import sir as sir
+from .measures.temporal import reach as reach
+from .measures.temporal import temporal as temporal
 from .report.charts.figures import plot as plot
 from .runtime.errors import ExternalError as ExternalError
 from .runtime.errors import GraphinfError as GraphinfError

@@ -84,6 +84,26 @@ def _logs(graph: Graph) -> None:
     functions.evaluate(graph, "degree", log=log)
 
 
+def _contacts(graph: Graph) -> None:
+    edges = graph.to_pandas()
+    edges = edges.assign(at=edges.index // 3, end=edges.index + 1)
+    timed, lasting = (
+        Graph.from_pandas(edges, directed=graph.directed, flow="along", edge_time="at", edge_end=end)
+        for end in (None, "end")
+    )
+    functions.trace(graph, [1])
+    for each in (timed, lasting):
+        functions.trace(each, [1])
+        functions.rank(each, ["reach", "reach:wait=3"])
+    for model in ("temporal:p=0.5", "temporal:p=0.5,duration=9"):
+        functions.rank(timed, f"{model},runs={_RUNS}")
+        functions.spread(timed, [1], model, runs=_RUNS, trace=True, without=[2])
+        functions.select_seeds(timed, 2, model, runs=_RUNS)
+        functions.select_sensors(timed, 2, model, runs=_RUNS)
+        for cuts_edges in (False, True):
+            functions.block(timed, 2, sources=[1], model=model, edges=cuts_edges, runs=_RUNS)
+
+
 def _correlation() -> None:
     concordance(Ranking([0, 1]), Ranking([0, 1]))
 
@@ -105,7 +125,17 @@ def _both_ways(exercise: Callable[[Graph], None]) -> None:
 # These leave nothing uncompiled. The slowest come first, so that the helpers end together.
 EVERYTHING = {
     exercise.__name__.lstrip("_"): partial(_both_ways, exercise)
-    for exercise in (_measures, _blocking, _every_node, _seeds, _spread, _logs, _dismantling, _lengths)
+    for exercise in (
+        _measures,
+        _blocking,
+        _contacts,
+        _every_node,
+        _seeds,
+        _spread,
+        _logs,
+        _dismantling,
+        _lengths,
+    )
 }
 # These are steps of a report.
 _AHEAD = {

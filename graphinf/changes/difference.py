@@ -10,7 +10,7 @@ from graphinf.changes.result import Changes, Moves, ranks_of, say_who
 from graphinf.diffusion.epidemic_threshold import defaults_from
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
-from graphinf.measures import Scorer, attributes_needed
+from graphinf.measures import Scorer, attributes_needed, follow_time
 from graphinf.measures.estimates import Estimate
 from graphinf.runtime import InputError, warn
 from graphinf.runtime.jit import Floats, Ints
@@ -70,6 +70,11 @@ def _comparable(before: Graph, after: Graph, spec: Spec) -> Graph:
     for name in ("directed", "weighted"):
         if getattr(before, name) != getattr(after, name):
             warn(f"Only one of the two networks is {name}, which changes scores by itself.")
+    if follow_time([spec]) and before.has_timed_rows != after.has_timed_rows:
+        raise InputError(
+            f"{spec.name} follows the order of contacts, and only one of the two networks has times. "
+            "An edge that is added or cut leaves none."
+        )
     if after.stated_flow is None:
         after = replace(after, stated_flow=before.stated_flow)
     elif after.directed and after.flow != before.flow:

@@ -29,6 +29,8 @@ def trend_of(graph: Graph, period: Length, spec: Spec | None, resamples: int, ra
     if not len(graph.timeline.times):
         raise InputError("There is no contact between two different nodes, and so no trend.")
     periods = Periods.of(graph.timeline, period)
+    if graph.contacts is not None and graph.contacts.end_times is not None:
+        note("Each interval counts whole, in the period in which it begins.")
     filled = periods.filled
     check_memory(
         _BYTES_PER_SCORE * len(filled) * graph.node_count, f"The scores of {len(filled):,} periods need"
@@ -36,8 +38,12 @@ def trend_of(graph: Graph, period: Length, spec: Spec | None, resamples: int, ra
     repeats = graph.simplification.rule
     if spec is None:
         spec, repeats = _CONTACTS, "sum"
+        contacts = graph.contacts
         has_weights = (
-            graph.contacts is None or graph.contacts.weights is not None or graph.simplification.faded
+            contacts is None
+            or contacts.weights is not None
+            or contacts.weigh_their_length
+            or graph.simplification.faded
         )
         verb = "receives" if graph.directed and graph.flow == "against" else "makes"
         note(

@@ -14,7 +14,8 @@ from graphinf.containment.curve import outbreak_curve
 from graphinf.containment.dismantling import dismantle, largest_pieces, require_breakable
 from graphinf.containment.methods.netshield import ShieldValue
 from graphinf.containment.peeling import removal_order
-from graphinf.containment.threat import BLOCKING_METHODS, Threat
+from graphinf.containment.threat import BLOCKING_METHODS, Threat, TimedThreat
+from graphinf.containment.timed_outbreaks import timed_curve
 from graphinf.diffusion.model import parse_model
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
@@ -73,7 +74,9 @@ class Blocking(Picks):
         )
 
 
-def choose_blocking(scorer: Scorer, threat: Threat, model: str | Spec, method: Spec, runs: int) -> Blocking:
+def choose_blocking(
+    scorer: Scorer, threat: Threat | TimedThreat, model: str | Spec, method: Spec, runs: int
+) -> Blocking:
     check_count("runs", runs)
     graph, campaign, start = threat.graph, threat.campaign, time.perf_counter()
     if method.name in BLOCKING_METHODS:
@@ -83,7 +86,10 @@ def choose_blocking(scorer: Scorer, threat: Threat, model: str | Spec, method: S
         scores = merge_near_ties(scorer.table([method]).iloc[:, 0])
         picks = campaign.fill(FixedScores(scores[threat.ends].prod(axis=1) if threat.cuts_edges else scores))
     seconds, blocked = time.perf_counter() - start, [*campaign.chosen.tolist(), *picks]
-    spreads, errors = outbreak_curve(threat, blocked, int(runs))
+    if isinstance(threat, TimedThreat):
+        spreads, errors = timed_curve(threat, blocked, int(runs))
+    else:
+        spreads, errors = outbreak_curve(threat, blocked, int(runs))
     places: dict[str, Any] = {"node": np.array(blocked, np.int64)}
     if threat.cuts_edges:
         places = {"source": threat.ends[blocked, 0], "target": threat.ends[blocked, 1]}

@@ -89,7 +89,7 @@ def edge_between(contagion: Contagion, edge_of_arc: Ints, tail: int, head: int) 
 
 
 @kernel
-def _with_room(rows: Ints, needed: int) -> Ints:
+def with_room(rows: Ints, needed: int) -> Ints:
     larger = np.empty((2 * needed, rows.shape[1]), np.int32)
     for row in range(len(rows)):
         for column in range(rows.shape[1]):
@@ -132,9 +132,9 @@ def _draw(
             else:
                 found, found_heads[0] = 1, slots[slot, 3]
             if used + found + 1 > len(slots):
-                slots = _with_room(slots, used + found + 1)
+                slots = with_room(slots, used + found + 1)
             if listed + found > len(arcs):
-                arcs = _with_room(arcs, listed + found)
+                arcs = with_room(arcs, listed + found)
             for each in range(found):
                 head, step = found_heads[each], now + (delays[each] if unit < size else 0)
                 if step > contagion.steps:

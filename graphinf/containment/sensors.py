@@ -9,11 +9,13 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
+from graphinf.containment.timed_sensors import Watched
 from graphinf.diffusion.model import Model, parse_model
+from graphinf.diffusion.timed_model import TimedModel
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
 from graphinf.measures import Scorer
-from graphinf.runtime import plural
+from graphinf.runtime import InputError, option, option_name, plural
 from graphinf.runtime.specs import Spec
 from graphinf.seeds.campaign import Campaign
 from graphinf.seeds.picks import Picks, proved
@@ -65,6 +67,10 @@ def choose_sensors(
 ) -> SensorSet:
     """A node's value is how likely it is to be the source."""
     parsed, total = parse_model(model), campaign.values.sum()
+    if within is not None and parsed.follows_time:
+        raise InputError(
+            f"{option_name('within')} counts steps, and {parsed.name} goes by time. End it with {option('until')}."
+        )
     if within is not None:
         parsed = replace(parsed, steps=min(within, parsed.steps if parsed.steps is not None else within))  # type: ignore[type-var]
     graph, cascade = _reversed(scorer.graph, parsed)
@@ -89,7 +95,10 @@ def choose_sensors(
     )
 
 
-def _reversed(graph: Graph, model: Model) -> tuple[Graph, Spec]:
+def _reversed(graph: Graph, model: Model) -> tuple[Graph, Spec | Model]:
+    if isinstance(model, TimedModel):
+        turned = replace(graph, out_arcs=graph.downstream, stated_flow="against", timeline=None)
+        return turned, Watched(model, graph)
     chances, limit = (
         model.independent_chances(graph),
         {} if model.steps is None else {"steps": str(model.steps)},

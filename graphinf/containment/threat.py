@@ -7,7 +7,10 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from graphinf.diffusion.model import Model
 from graphinf.diffusion.stochastic.contagion import Contagion, Transmission
+from graphinf.diffusion.temporal.contagion import TimedContagion
+from graphinf.diffusion.timed_model import TimedModel
 from graphinf.graph.core import Graph
 from graphinf.runtime import InputError, Registry, option, plural
 from graphinf.runtime.jit import Ints
@@ -25,14 +28,14 @@ _FEWEST_NODES_TO_PERCOLATE = 300
 
 
 @dataclass(frozen=True, eq=False)
-class Threat:
+class AnyThreat:
     """Outbreaks from `sources`, or with none, from one uniformly random node.
 
     If it `cuts_edges`, the campaign picks places in `ends`; else node positions. Its values go by node either way.
     """
 
     graph: Graph
-    contagion: Contagion
+    contagion: object
     sources: Ints
     campaign: Campaign
     cuts_edges: bool
@@ -55,6 +58,17 @@ class Threat:
             numbered = numbered.T.tocsr()
         numbered.sort_indices()
         return np.asarray(numbered.data - 1, np.int32)
+
+    def require_nodes(self, method: str) -> None:
+        if self.cuts_edges:
+            raise InputError(f"{method} chooses nodes. To cut edges, use greedy or a measure.")
+
+
+@dataclass(frozen=True, eq=False)
+class Threat(AnyThreat):
+    """One over arcs that are drawn beforehand."""
+
+    contagion: Contagion
 
     @cached_property
     def percolation(self) -> tuple[float, Ints] | None:
@@ -101,9 +115,57 @@ class Threat:
             weaker = self.contagion._replace(hazard=hazard, table=geometric_table(hazard), duration=1)
         return replace(self, contagion=weaker)
 
-    def require_nodes(self, method: str) -> None:
-        if self.cuts_edges:
-            raise InputError(f"{method} chooses nodes. To cut edges, use greedy or a measure.")
+
+@dataclass(frozen=True, eq=False)
+class TimedThreat(AnyThreat):
+    """One over contacts, which has sources. To cut an edge is to stop all its contacts."""
+
+    contagion: TimedContagion
+
+    @cached_property
+    def units_in_stream(self) -> Ints:
+        """What the campaign would pick to stop each contact."""
+        size, tails, heads, _, _ = self.contagion.stream
+        if not self.cuts_edges:
+            return heads
+        arcs = self.graph.downstream
+        known, wanted = arcs.tails() * np.int64(size) + arcs.indices, tails * np.int64(size) + heads
+        if not np.isin(wanted, known).all():
+            raise InputError(
+                f"Some contacts have faded to nothing, and are no edges. Leave out {option('half_life')}."
+            )
+        return self.edge_of_arc[np.searchsorted(known, wanted)]
+
+    @cached_property
+    def units(self) -> Ints:
+        """The same, by tail."""
+        return self.units_in_stream.take(self.contagion.places)
+
+    @property
+    def _contacts_per_arc(self) -> float:
+        return len(self.contagion.times) / max(len(self.graph.out_arcs.indices), 1)
+
+    @property
+    def chance(self) -> float:
+        return -math.expm1(-self.contagion.hazard * self._contacts_per_arc)
+
+    def weakened(self, chance: float) -> "TimedThreat":
+        hazard = hazard_of(chance) / self._contacts_per_arc
+        return replace(self, contagion=self.contagion._replace(hazard=hazard, table=geometric_table(hazard)))
+
+
+def threat_of(
+    graph: Graph,
+    model: Model,
+    sources: Ints,
+    campaign: Campaign,
+    random_seed: int,
+    *,
+    cuts_edges: bool = False,
+) -> Threat | TimedThreat:
+    if isinstance(model, TimedModel) and len(sources):
+        return TimedThreat(graph, model.contagion(graph), sources, campaign, cuts_edges, random_seed)
+    return Threat(graph, model.live_edge_form(graph), sources, campaign, cuts_edges, random_seed)
 
 
 def edge_ends(graph: Graph) -> Ints:

@@ -34,11 +34,19 @@ class LoadedNetwork:
     """Whether the times are stored as DATETIME, and not as plain numbers."""
     time_unit: TimeUnit | None = None
     repeats: Repeats | None = None
+    edge_end: str | None = None
+    """If given, the contacts are intervals."""
+
+    @property
+    def time_properties(self) -> list[str]:
+        return [name for name in (self.edge_time, self.edge_end) if name is not None]
 
     def as_stored(self) -> dict[str, Any]:
         stored = asdict(self)
         for name in () if self.edge_time else ("edge_time", "dated", "time_unit", "repeats"):
             del stored[name]
+        if self.edge_end is None:
+            del stored["edge_end"]
         return stored
 
 

@@ -83,9 +83,10 @@ class DatabaseSource(Pattern):
                 f"A projection is read without times. Apply the window where you project, or leave out "
                 f"{option_name(self.time_option)}."
             )
-        if self.edge_time is not None:
-            self._set(edge_time=str(self.edge_time))
-            quote(str(self.edge_time))
+        for field in ("edge_time", "edge_end"):
+            if (given := getattr(self, field)) is not None:
+                self._set(**{field: str(given)})
+                quote(str(given))
         if self.parameters and self.query is self.path is self.where is None:
             raise InputError("Parameters belong to a query, and none was given.")
         if not self.labels and self.path is self.projection is None:
@@ -162,7 +163,10 @@ def network_differences(one: Mapping[str, Any], other: Mapping[str, Any]) -> lis
             return str(source.get(name))
         return None if source.get(name) in ("collapse", "count") else source.get(name) or None
 
-    names = [each.name for each in fields(DatabaseSource) if each.name not in ("key", "caption", "time_unit")]
+    # Times that were read only for a measure make no other network.
+    is_timed = None not in (one.get("edge_time"), other.get("edge_time"))
+    ignored = ("key", "caption", "time_unit", *(() if is_timed else ("edge_time",)))
+    names = [each.name for each in fields(DatabaseSource) if each.name not in ignored]
     return [name for name in names if meaning(one, name) != meaning(other, name)]
 
 

@@ -3,6 +3,10 @@
 import math
 from contextlib import AbstractContextManager
 from contextvars import ContextVar
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from graphinf.graph.core import Graph
 from graphinf.runtime.context import holding
@@ -31,6 +35,19 @@ def defaults_from(graph: Graph) -> AbstractContextManager[None]:
 
 def graph_for_defaults(graph: Graph) -> Graph:
     return _setting_defaults.get() or graph
+
+
+def chance_per_try(usual: float, tries: NDArray[Any]) -> float:
+    """Return the chance of one try at which arcs with so many `tries` carry with the `usual` chance on average."""
+    if not len(tries) or not 0 < usual < 1:
+        return usual
+    from scipy.optimize import brentq
+
+    def excess(log_rate: float) -> float:
+        with np.errstate(over="ignore", under="ignore"):
+            return float(-np.expm1(-np.exp(log_rate) * tries).mean()) - usual
+
+    return 1.0 if excess(3) < 0 else float(-np.expm1(-np.exp(brentq(excess, -740, 3))))
 
 
 def default_chance(graph: Graph) -> float:

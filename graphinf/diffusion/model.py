@@ -15,6 +15,7 @@ from graphinf.diffusion.epidemic_threshold import default_chance
 from graphinf.diffusion.results import RunTotals
 from graphinf.diffusion.stochastic.contagion import Contagion
 from graphinf.diffusion.stochastic.reverse_sets import ReverseRule
+from graphinf.diffusion.temporal.contagion import TimedContagion
 from graphinf.graph.core import Graph
 from graphinf.runtime import InputError, Registry, option
 from graphinf.runtime.jit import Bools, Floats, Ints
@@ -37,7 +38,8 @@ class Model(ABC):
 
     steps: Steps
     is_random: ClassVar[bool]
-    recovers: ClassVar[bool] = False
+    follows_time: ClassVar[bool] = False
+    """Whether it runs over the contacts, in their order."""
     chance_parameter: ClassVar[str | None] = None
     """The field that says how easily it spreads, which a report varies."""
     takes_auto: ClassVar[bool] = False
@@ -60,6 +62,13 @@ class Model(ABC):
     @property
     @abstractmethod
     def uses_weights(self) -> bool: ...
+
+    def ignores_weights(self, graph: Graph) -> bool:
+        return not self.uses_weights
+
+    @property
+    def recovers(self) -> bool:
+        return False
 
     @abstractmethod
     def check(self, graph: Graph) -> None:
@@ -121,6 +130,19 @@ class Model(ABC):
         """Whether a report should allow for simulating from each node in turn."""
         return self.steps is not None
 
+    def visits_per_run(self, graph: Graph) -> int:
+        """Estimate the work of one run from every node, in visits to a node or an arc."""
+        visits = graph.node_count + len(graph.out_arcs.indices)
+        return visits * (1 + graph.node_count // 20) if self.is_slow_from_every_node else visits
+
+    def curve_times(self, graph: Graph) -> "pd.Index[Any] | None":
+        """Return the times by which `simulate` counts, if it does not go by steps."""
+        return None
+
+    def describe_silence(self, graph: Graph, seeds: Ints | None) -> str | None:
+        """Say so if most of the seeds, or else of the nodes, cannot pass it on whatever the chance."""
+        return None
+
     def explain_defaults(self) -> str:
         """Return a clause on the values that were worked out from the graph, or nothing."""
         return ""
@@ -130,7 +152,7 @@ class Model(ABC):
         """Whether `reverse_rule` is proved to follow the model. Only then do seeds get a guarantee."""
         return False
 
-    def reverse_rule(self, graph: Graph) -> ReverseRule:
+    def reverse_rule(self, graph: Graph) -> ReverseRule | TimedContagion:
         """Say how reverse-reachable sets are drawn."""
         raise InputError(
             f"The model {self.name} has no reverse-reachable sets. Choose its seeds by a measure."

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,8 @@ from graphinf.graph.core import Graph
 from graphinf.presentation import Presentation, Result, record_of
 from graphinf.runtime import plural
 from graphinf.runtime.jit import Ints
+
+_TIMES_SHOWN = 20
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,7 @@ class Spread(Result):
     `reached` and `new`, and for SIR `susceptible`, `infected` and `recovered`. `probability` is each node's
     chance of being reached. `trace`, if it was asked for, is the first run: `step`, `node`, `reached_by`
     and, for SIR, `recovered_at`. `model` is the spec as given, and `resolved_model` has every value in effect.
+    Under `temporal`, a `time` takes the place of each `step`.
     """
 
     seeds: list[Hashable]
@@ -88,20 +92,31 @@ class Spread(Result):
             record=record,
             rows=curve if self.trace is None else self.trace,
             sentences=[f"{self._summary()}."],
-            tables={"curve": curve},
+            tables={"curve": _thinned(curve) if "time" in curve else curve},
             captions=self._captions,
         )
+
+
+def _thinned(curve: pd.DataFrame) -> pd.DataFrame:
+    """Keep evenly spaced times, and the last."""
+    spacing = -(-len(curve) // _TIMES_SHOWN)
+    kept = curve.iloc[np.unique([*range(0, len(curve), spacing), len(curve) - 1])].reset_index(drop=True)
+    return kept.assign(new=np.diff(kept["reached"], prepend=0))
+
+
+def ids_or_gaps(graph: Graph, positions: Ints) -> "pd.Series[Any]":
+    """-1 is a gap. As objects, integer ids do not turn into floats beside those."""
+    ids = graph.ids.take(np.maximum(positions, 0)).to_numpy(object, copy=True)
+    ids[positions < 0] = None
+    return pd.Series(ids, dtype="Int64" if graph.ids.dtype.kind == "i" else object)
 
 
 def trace_of(graph: Graph, rounds: Ints, causes: Ints, recoveries: Ints | None = None) -> pd.DataFrame:
     """Tabulate one run from arrays by node, in which -1 is never, or by nobody."""
     nodes = np.flatnonzero(rounds >= 0)
     nodes = nodes[np.argsort(rounds[nodes], kind="stable")]
-    # As objects, integer ids do not turn into floats beside the seeds' missing causes.
-    reached_by = graph.ids.take(np.maximum(causes[nodes], 0)).to_numpy(object, copy=True)
-    reached_by[causes[nodes] < 0] = None
     trace = pd.DataFrame({"step": rounds[nodes].astype(np.int64), "node": graph.ids.take(nodes)})
-    trace["reached_by"] = pd.Series(reached_by, dtype="Int64" if graph.ids.dtype.kind == "i" else object)
+    trace["reached_by"] = ids_or_gaps(graph, causes[nodes])
     if recoveries is not None:
         trace["recovered_at"] = pd.Series(recoveries[nodes], dtype="Int64").mask(recoveries[nodes] < 0)
     return trace

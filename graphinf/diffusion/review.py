@@ -8,7 +8,7 @@ import numpy as np
 from graphinf.diffusion.model import Model
 from graphinf.graph.core import Graph
 from graphinf.runtime import note, option, percent, plural, warn
-from graphinf.runtime.jit import Floats
+from graphinf.runtime.jit import Floats, Ints
 from graphinf.times.rules import ignores_decay
 
 _SATURATED = 2 / 3
@@ -16,10 +16,21 @@ _FEWEST_IN_REACH_PER_SEED = 10
 
 
 def review_model(
-    graph: Graph, model: Model, seeds: Sequence[Any], spread: float, values: Floats | None = None
+    graph: Graph,
+    model: Model,
+    seeds: Sequence[Any],
+    spread: float,
+    values: Floats | None = None,
+    *,
+    are_given: bool = False,
 ) -> list[str]:
-    """Judge by the mean `spread` of some seed positions, in nodes or in their `values`. Return the warnings."""
-    warnings = note_model(graph, model)
+    """Judge by the mean `spread` of some seed positions, in nodes or in their `values`. Return the warnings.
+
+    Unless the seeds `are_given` by the user, they are the best of all nodes.
+    """
+    warnings = note_model(graph, model, np.asarray(seeds) if are_given else None)
+    if warnings and model.describe_silence(graph, np.asarray(seeds)):
+        return warnings
     values = np.ones(graph.node_count) if values is None else values
     if model.chance_parameter and model.steps != 0 and graph.edge_count:
         gain = (spread - values[seeds].sum()) / values.mean() / len(seeds)
@@ -31,16 +42,24 @@ def review_model(
     return warnings
 
 
-def note_model(graph: Graph, model: Model) -> list[str]:
-    """Say what can be said before any simulation, and return the warnings."""
+def note_model(graph: Graph, model: Model, seeds: Ints | None = None) -> list[str]:
+    """Say what can be said before any simulation from these seeds, or else from all nodes. Return the warnings."""
     note(f"Model: {model.resolve(graph)}{model.explain_defaults()}.")
-    if ignored := describe_ignored_weights(graph, model):
-        warn(ignored)
-    return [ignored] if ignored else []
+    if graph.has_timed_rows and not model.follows_time:
+        note(
+            f"The edges have times, and {model.name} ignores their order, which can overstate outbreaks severalfold. "
+            "The model temporal follows it."
+        )
+    warnings = list(
+        filter(None, [describe_ignored_weights(graph, model), model.describe_silence(graph, seeds)])
+    )
+    for each in warnings:
+        warn(each)
+    return warnings
 
 
 def describe_ignored_weights(graph: Graph, model: Model) -> str | None:
-    if model.uses_weights or not graph.edge_count or not np.ptp(graph.out_arcs.weights):
+    if not model.ignores_weights(graph) or not graph.edge_count or not np.ptp(graph.out_arcs.weights):
         return None
     if graph.simplification.faded:
         return f"{ignores_decay(model.name)} The models ic:p=auto,per=weight, lt and threshold use them."

@@ -41,7 +41,7 @@ def summarize_spread(
         runs=runs,
         mean=total / runs,
         stderr=stderr,
-        curve=_curve(totals, graph.node_count, model.steps, model.recovers),
+        curve=_curve(totals, graph, model),
         probability=graph.series(totals.hits / runs, "probability"),
         trace=None if trace is None else graph.captions.beside(trace),
         _captions=graph.captions,
@@ -84,10 +84,13 @@ def groups_of_runs(runs: int, batches: int) -> list[tuple[int, int]]:
     return list(pairwise(int(runs) * batch // batches for batch in range(batches + 1)))
 
 
-def _curve(totals: RunTotals, size: int, steps: int | None, recovers: bool) -> pd.DataFrame:
+def _curve(totals: RunTotals, graph: Graph, model: Model) -> pd.DataFrame:
+    size, recovers, index = graph.node_count, model.recovers, model.curve_times(graph)
     events = [totals.reached_at, totals.recovered_at] if recovers else [totals.reached_at]
     last = max(int(np.flatnonzero(counts).max(initial=0)) for counts in events)
-    length = 1 + max(last, min(steps or 0, _MOST_STEPS_PADDED))
+    if index is None:
+        index = pd.RangeIndex(1 + max(last, min(model.steps or 0, _MOST_STEPS_PADDED)), name="step")
+    length = len(index)
     new = resize_counts(totals.reached_at, length)
     reached = np.cumsum(new)
     columns: dict[str, Any] = {"reached": reached, "new": new}
@@ -96,4 +99,4 @@ def _curve(totals: RunTotals, size: int, steps: int | None, recovers: bool) -> p
         susceptible = size * totals.runs - reached
         columns |= {"susceptible": susceptible, "infected": reached - recovered, "recovered": recovered}
     means = {name: counts / totals.runs for name, counts in columns.items()}
-    return pd.DataFrame(means, index=pd.RangeIndex(length, name="step"))
+    return pd.DataFrame(means, index=index)

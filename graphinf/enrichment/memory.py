@@ -46,9 +46,11 @@ class Memory:
         timeline = stored.graph.timeline
         since, until = map(seconds_with_unit, (source.since, source.until))
         self.expires_at = math.inf
-        if not math.isnan(since) and timeline is not None:
+        # An interval shrinks as the window slides, and a visit may be older than its meeting.
+        has_instants = timeline is not None and source.edge_end is source.linger is None
+        if not math.isnan(since) and timeline is not None and has_instants:
             self.expires_at = timeline.times.min() + since
-        if not math.isnan(until) or (not math.isnan(since) and timeline is None):
+        if not math.isnan(until) or (not math.isnan(since) and not has_instants):
             # What will come into the window was not read, so it takes a look to find out.
             pause = np.clip(np.fmin(since, until) * _SHARE_BETWEEN_LOOKS, *_SECONDS_BETWEEN_LOOKS)
             self.expires_at = min(self.expires_at, time.time() + pause)

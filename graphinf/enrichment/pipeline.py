@@ -28,7 +28,7 @@ from graphinf.db.scores.writing import check_names, check_ours
 from graphinf.enrichment.dry_run import describe_dry_run
 from graphinf.enrichment.memory import Memory
 from graphinf.enrichment.request import EnrichRequest
-from graphinf.measures import attributes_needed, names_nodes
+from graphinf.measures import attributes_needed, follow_time, names_nodes
 from graphinf.runtime import ExternalError, TransientError, checkpoint, note
 from graphinf.runtime.parallel import in_background
 
@@ -137,6 +137,7 @@ class _Steps:
                 names_nodes(specs),
                 self._edges,
                 may_stay,
+                follow_time(specs),
             )
             stored = reading.enter_context(graph)
             fingerprint = self._note_network(stored)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -14,7 +15,9 @@ from graphinf.db.runs.run import Run
 from graphinf.db.runs.settings import Settings
 from graphinf.db.source import DatabaseSource
 from graphinf.measures import attributes_needed, parse_measures
-from graphinf.runtime import InputError, version
+from graphinf.measures.registry import timed_among
+from graphinf.runtime import InputError, option, version
+from graphinf.runtime.durations import seconds_with_unit
 from graphinf.runtime.specs import Spec
 
 
@@ -25,6 +28,12 @@ def measures_to_write(measures: str | Iterable[str | Spec]) -> list[Spec]:
             f"The property {min(both)!r} would be both read and written, so each run would feed on the last. "
             "Give the score another name with as=NAME."
         )
+    for spec in timed_among(specs):
+        if not math.isnan(seconds_with_unit(spec.given.get("start"))):
+            raise InputError(
+                f"{spec}: a start that slides would change stored scores while the network stays the same. "
+                f"Give a date, or slide the window with {option('since', spec.given['start'])}."
+            )
     return specs
 
 

@@ -179,6 +179,7 @@ class Evaluation(Result):
         names = [measure, one_of(other or others[0], others, "other measure")]
         tops = [self._rankings[name].best_first[: self.top] for name in names]
         spec = str(self._plan.models[self._model(model)].spec)
+        is_timed = self._models[self._model(model)].follows_time
         # Runs that were added to settle the verdict would take long here.
         runs, curves = self.runs if self.runs < self._plan.runs + BATCHES else int(self._plan.runs), {}
         for name, own, rival in zip(names, tops, tops[::-1], strict=True):
@@ -186,7 +187,7 @@ class Evaluation(Result):
             if len(seeds):
                 outbreak = simulate_spread(self._graph, seeds, spec, runs, self._plan.random_seed)
                 curves[name] = outbreak.curve["reached"]
-        return pd.DataFrame(curves, columns=names).ffill().rename_axis("step")
+        return pd.DataFrame(curves, columns=names).ffill().rename_axis("time" if is_timed else "step")
 
     def _model(self, model: str | None) -> str:
         return str(self.spreads.columns[0]) if model is None else one_of(model, self.spreads.columns, "model")

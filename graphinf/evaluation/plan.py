@@ -12,7 +12,7 @@ from graphinf.evaluation.sweeps import Variant, expand
 from graphinf.evaluation.verdicts import CRITERIA
 from graphinf.graph.core import Graph
 from graphinf.graph.node_table import index_by_node
-from graphinf.measures import attributes_needed, parse_measures
+from graphinf.measures import attributes_needed, follow_time, parse_measures
 from graphinf.measures.direction import faces_backwards, followers_mode, following_flow
 from graphinf.runtime import InputError, check_count, note, plural, suggest
 from graphinf.runtime.specs import Spec
@@ -37,6 +37,7 @@ class EvaluationPlan:
             namesake = self.models.setdefault(each.spec.alias or str(each.spec), each)
             if namesake.spec != each.spec:
                 raise InputError(f"Two models are called {each.spec.alias!r}. Rename one.")
+        self.needs_times = follow_time(self.specs) or any(parse_model(each).follows_time for each in models)
         self.by = one_of(options.by, CRITERIA, "criterion")
         self.baseline = options.baseline
         if options.baseline and measures:

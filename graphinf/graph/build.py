@@ -26,6 +26,7 @@ from graphinf.graph.timeline import Timeline
 from graphinf.runtime import InputError, option, option_name, plural, warn
 from graphinf.runtime.allocators import release_freed_memory
 from graphinf.runtime.durations import month_hint
+from graphinf.times.intervals import settle_ends
 from graphinf.times.window import Timing, Window
 
 _FEWEST_ARCS_FOR_A_PATTERN = 10
@@ -48,11 +49,15 @@ class _Numbered(NamedTuple):
     heads: NDArray[np.int32]
     weights: EdgeColumn | None
     one_way: bool | NDArray[np.bool_] | None
-    times: NDArray[np.float64] | None
+    times: NDArray[np.float64] | None = None
+    end_times: NDArray[np.float64] | None = None
 
     def take(self, rows: NDArray[Any]) -> "_Numbered":
         columns: list[Any] = [each[rows] if isinstance(each, np.ndarray) else each for each in self[1:]]
         return _Numbered(self.ids, *columns)
+
+    def name(self, row: int) -> str:
+        return f"The edge {self.ids[self.tails[row]]} → {self.ids[self.heads[row]]}"
 
 
 def build_arcs(rows: EdgeRows, rules: GraphRules) -> Built:
@@ -62,6 +67,7 @@ def build_arcs(rows: EdgeRows, rules: GraphRules) -> Built:
         _check_rules(rules, rows)
         is_unweighted = rules.unweighted and not (rows.from_path and rules.half_life is not None)
         edges = edges._replace(weights=None if is_unweighted else _checked_weights(edges))
+        edges, timing = _with_settled_ends(edges, rows.timing)
     except BadEdgeError as error:
         if rows.place is None:
             raise
@@ -80,12 +86,12 @@ def build_arcs(rows: EdgeRows, rules: GraphRules) -> Built:
         positions = np.full(np.max(rows.places, initial=-1) + 1, -1, np.int32)
         positions[rows.places[0]], positions[rows.places[1]] = edges.tails, edges.heads
         timeline = timeline.renumbered(positions)
-    elif rows.timing is not None:
-        timeline, tidied = _as_contacts(edges, rows.timing, rules, stated)
-        faded = timeline.rows_of(slice(None), timeline.window.fading(timeline.times))
+    elif timing is not None:
+        timeline, tidied = _as_contacts(edges, timing, rules, stated)
+        faded = timeline.rows_of(slice(None), timeline.fading())
         if rules.half_life is not None and faded.weights is not None:
             _judge_fading(faded.weights, rules, timeline.timing)
-        edges = _Numbered(ids, *faded, None, None)
+        edges = _Numbered(ids, *faded, None)
         del faded
     release_freed_memory(len(edges.tails))
     packed = PackedRows(len(ids), edges.tails, edges.heads, edges.weights)
@@ -105,6 +111,18 @@ def build_arcs(rows: EdgeRows, rules: GraphRules) -> Built:
     return Built(ids, arcs, directed, packed.weighted or repeats == "sum", simplification, timeline)
 
 
+def _with_settled_ends(edges: _Numbered, timing: Timing | None) -> tuple[_Numbered, Timing | None]:
+    if timing is None or edges.times is None or edges.end_times is None:
+        return edges, timing
+    end_times, timing = settle_ends(
+        edges.times,
+        edges.end_times,
+        timing,
+        lambda row, fault: BadEdgeError(f"{edges.name(row)} {fault}", row),
+    )
+    return edges._replace(end_times=end_times), timing
+
+
 def _as_contacts(
     edges: _Numbered, timing: Timing, rules: GraphRules, directed: bool | None
 ) -> tuple[Contacts, Simplification]:
@@ -120,7 +138,15 @@ def _as_contacts(
         timing=timing,
         window=window,
     )
-    keep = window.holds(edges.times)
+    keep = window.holds(edges.times, edges.end_times)
+    if edges.end_times is not None:
+        keep &= edges.times < edges.end_times
+        contacts = replace(
+            contacts,
+            times=edges.times.clip(min=window.since),
+            end_times=edges.end_times.clip(max=window.until),
+            weigh_their_length=edges.weights is None and not rules.unweighted,
+        )
     if not (inside := np.count_nonzero(keep)) and not window.is_open:
         raise window.refusal(timing)
     keep &= edges.tails != edges.heads
@@ -158,7 +184,7 @@ def _number_ids(rows: EdgeRows) -> _Numbered:
     for column in columns:
         check_unrounded(column)
     ids, (tails, heads, _) = index_nodes(*columns)
-    return _Numbered(ids, tails, heads, rows.weights, rows.directed, rows.times)
+    return _Numbered(ids, tails, heads, rows.weights, rows.directed, rows.times, rows.end_times)
 
 
 def _number_keyed(rows: EdgeRows, nodes: KeyedNodes) -> _Numbered:
@@ -170,7 +196,7 @@ def _number_keyed(rows: EdgeRows, nodes: KeyedNodes) -> _Numbered:
 
     tails = as_positions(np.asarray(rows.sources), find)
     heads = as_positions(np.asarray(rows.targets), find)
-    edges = _Numbered(internal_ids, tails, heads, rows.weights, rows.directed, rows.times)
+    edges = _Numbered(internal_ids, tails, heads, rows.weights, rows.directed, rows.times, rows.end_times)
     # A node that fails a filter, or was made since the nodes were read, is not part of the graph.
     if not (known := (tails >= 0) & (heads >= 0)).all():
         edges = edges.take(known)
@@ -219,10 +245,9 @@ def _checked_weights(edges: _Numbered) -> NDArray[np.float64] | None:
     values, bad = to_floats(given)
     if bad.any():
         row = int(np.argmax(bad))
-        edge = f"{edges.ids[edges.tails[row]]} → {edges.ids[edges.heads[row]]}"
         shown = given.iloc[row : row + 1].tolist()[0]
         raise BadEdgeError(
-            f"The edge {edge} has weight {shown!r}; weights must be finite numbers, and not negative. "
+            f"{edges.name(row)} has weight {shown!r}; weights must be finite numbers, and not negative. "
             f"Mend it, or ignore weights with {option('unweighted', True)}.",
             row,
         )
@@ -236,6 +261,7 @@ def _with_mirrors(edges: _Numbered, rows: NDArray[np.intp]) -> _Numbered:
         weights=None if edges.weights is None else np.r_[edges.weights, edges.weights[rows]],
         one_way=True,
         times=None if edges.times is None else np.r_[edges.times, edges.times[rows]],
+        end_times=None if edges.end_times is None else np.r_[edges.end_times, edges.end_times[rows]],
     )
 
 

@@ -123,7 +123,7 @@ class Captions:
         shown = (table.reset_index() if by_index else table).drop(columns=CAPTION, errors="ignore")
         if for_people:
             for name in shown.columns.intersection(
-                ["reached_by", "source", "target"] + ["node"] * self.ids_are_opaque
+                ["reached_by", "via", "source", "target"] + ["node"] * self.ids_are_opaque
             ):
                 if not by_index or name == "node":
                     names = pd.Series(self.names_of(shown[name].tolist()), shown.index, object)

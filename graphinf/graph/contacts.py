@@ -15,22 +15,48 @@ _ODD = np.uint64(0x9E3779B97F4A7C15)
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Contacts(Timeline):
-    """In an undirected graph each is there once, from its lower end. `weights` have not faded."""
+    """In an undirected graph each is there once, from its lower end. `weights` have not faded.
+
+    With `end_times` they are intervals, which are clipped to the window and never empty.
+    """
 
     tails: NDArray[np.int32]
     heads: NDArray[np.int32]
     weights: NDArray[np.float64] | None
+    end_times: NDArray[np.float64] | None = None
+    weigh_their_length: bool = False
+
+    @property
+    def noun(self) -> str:
+        return "contact" if self.end_times is None else "interval"
+
+    @property
+    def last(self) -> float:
+        return float((self.times if self.end_times is None else self.end_times).max())
+
+    def fading(self) -> NDArray[np.float64] | None:
+        if self.end_times is None:
+            return self.window.fading(self.times)
+        return self.window.mean_fading(self.times, self.end_times)
 
     def rows_of(self, events: Any, factors: NDArray[np.float64] | None) -> Rows:
         weights = None if self.weights is None else self.weights[events]
+        if self.end_times is not None and self.weigh_their_length:
+            weights = (self.end_times[events] - self.times[events]) / (self.timing.clock.unit or 1)
         if factors is not None:
             weights = factors if weights is None else weights * factors
         return Rows(self.tails[events], self.heads[events], weights)
 
     def take(self, rows: NDArray[Any]) -> Self:
         weights = None if self.weights is None else self.weights[rows]
+        end_times = None if self.end_times is None else self.end_times[rows]
         return replace(
-            self, tails=self.tails[rows], heads=self.heads[rows], times=self.times[rows], weights=weights
+            self,
+            tails=self.tails[rows],
+            heads=self.heads[rows],
+            times=self.times[rows],
+            weights=weights,
+            end_times=end_times,
         )
 
     def renumbered(self, positions: NDArray[np.int32]) -> Self:
@@ -85,12 +111,15 @@ class Contacts(Timeline):
         return np.concatenate([np.empty(0, np.uint64), *self.take(events)._hashes()])
 
     def order(self) -> NDArray[np.intp]:
-        """Return the rows by tail, head, time and weight."""
+        """Return the rows by tail, head, time, end and weight."""
         return np.lexsort(self._columns()[::-1])
 
     def _columns(self, rows: slice = slice(None)) -> list[NDArray[Any]]:
         pairs = self.tails[rows].astype(np.int64) << 32 | self.heads[rows]
-        return [pairs, self.times[rows], *([] if self.weights is None else [self.weights[rows]])]
+        return [
+            pairs,
+            *(each[rows] for each in (self.times, self.end_times, self.weights) if each is not None),
+        ]
 
     def _hashes(self) -> Iterator[NDArray[np.uint64]]:
         for block in blocks(len(self.times)):

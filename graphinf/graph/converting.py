@@ -12,6 +12,7 @@ from graphinf.graph.ids import check_unrounded, exact_index
 from graphinf.graph.node_table import index_by_node
 from graphinf.graph.rules import Flow, GraphRules
 from graphinf.runtime import InputError, note, option, plural, suggest, warn
+from graphinf.times.intervals import read_end_times
 from graphinf.times.rules import is_named_like_a_time
 from graphinf.times.window import edge_moments
 
@@ -72,6 +73,11 @@ def convert_pandas(
     )
     rows.times, rows.timing = edge_moments(str(times.name), times, rules, lambda row: f"Row {row + 1:,}")
     rows.refuse_untimed("drop those rows")
+    if rules.edge_end is not None:
+        ends = _column(edges, rules.edge_end)
+        rows.end_times, rows.timing = read_end_times(
+            str(ends.name), ends, rows.timing, rules, lambda row: f"Row {row + 1:,}"
+        )
     rows.remarks += rows.timing.remarks
     return rows
 

@@ -82,9 +82,8 @@ class Graph:
         """Return the whole graph of the rows. Their source may check it or add nodes, before it is `narrowed`."""
         ids, arcs, directed, weighted, simplification, timeline = build_arcs(rows, rules)
         attributes = pd.DataFrame(index=ids)
-        graph = cls(
-            ids, arcs, directed, weighted, rules.flow, attributes, simplification, rows.captions, timeline
-        )
+        flow = rules.flow or rows.flow
+        graph = cls(ids, arcs, directed, weighted, flow, attributes, simplification, rows.captions, timeline)
         if rows.nodes is None or (rows.nodes.columns.empty and rows.nodes.index.is_unique):
             return graph
         return graph.with_attributes(rows.nodes.rename_axis("node"))
@@ -140,6 +139,7 @@ class Graph:
         flow: Flow | None = None,
         repeats: Repeats = "collapse",
         edge_time: str | int | None = None,
+        edge_end: str | int | None = None,
         since: Bound | None = None,
         until: Bound | None = None,
         half_life: Length | None = None,
@@ -155,6 +155,7 @@ class Graph:
             weight: The column of weights. The default is used only if it is there.
             nodes: A table of node attributes and isolated nodes, indexed by id or with a column `id`.
             edge_time: The column with each edge's time.
+            edge_end: The column with its end, if edges last.
 
         Examples:
             >>> import pandas as pd
@@ -164,6 +165,7 @@ class Graph:
         rules = replace(
             _rules(directed, flow, repeats),
             edge_time=edge_time,
+            edge_end=edge_end,
             since=since,
             until=until,
             half_life=half_life,
@@ -346,6 +348,11 @@ class Graph:
     def contacts(self) -> Contacts | None:
         return self.timeline if isinstance(self.timeline, Contacts) else None
 
+    @property
+    def has_timed_rows(self) -> bool:
+        """Whether the arcs were merged from rows with times, even if it does not hold their contacts."""
+        return self.timeline is not None or self.simplification.lost_times
+
     def of_events(
         self, events: NDArray[Any], factors: NDArray[np.float64] | None, repeats: Repeats
     ) -> "Graph":
@@ -353,7 +360,7 @@ class Graph:
         assert self.timeline is not None
         rows = PackedRows(self.node_count, *self.timeline.rows_of(events, factors))
         arcs, _, tidied = merge_edges(rows, directed=self.directed, rule=repeats)
-        tidied = replace(tidied, faded=factors is not None)
+        tidied = replace(tidied, faded=factors is not None, lost_times=True)
         weighted = rows.weighted or repeats == "sum"
         return replace(self, out_arcs=arcs, weighted=weighted, simplification=tidied, timeline=None)
 

@@ -22,6 +22,7 @@ from numpy.typing import NDArray
 from graphinf.graph.captions import Captions
 from graphinf.graph.guesses import Remarks
 from graphinf.graph.keys import KeyedNodes
+from graphinf.graph.rules import Flow
 from graphinf.graph.timeline import Timeline
 from graphinf.runtime import InputError, plural
 from graphinf.times.window import Timing
@@ -49,12 +50,16 @@ class EdgeRows:
     """Whether the rows are a table's, whose reader can drop those with a missing end."""
     times: NDArray[Any] | None = None
     """With `timing`, each row's moment. A row with NaN is left out, so a source first refuses those, or says so."""
+    end_times: NDArray[Any] | None = None
+    """If edges last, when each ends. NaN is no end."""
     timing: Timing | None = None
     from_path: bool = False
     """Whether the rows are a path's pairs. They have no times of their own, and come windowed and faded."""
     timeline: Timeline | None = None
     """That of a path's hops, which calls the two ends of each row by these `places`."""
     places: tuple[NDArray[Any], NDArray[Any]] | None = None
+    flow: Flow | None = None
+    """If the way in which the rows were made says so."""
     unused_times: str | int | None = None
     """A column or property that looks like times."""
 
@@ -65,6 +70,7 @@ class EdgeRows:
         targets = []
         weights = []
         times = []
+        end_times = []
         for batch in batches:
             sources.append(batch.sources)
             targets.append(batch.targets)
@@ -72,14 +78,14 @@ class EdgeRows:
                 weights.append(batch.weights)
             if batch.times is not None:
                 times.append(batch.times)
-        if len({each.dtype for each in times if len(each)}) > 1:
-            times = [each.astype(object) for each in times]
-        times = [each for each in times if len(each)] or times[:1]
+            if batch.end_times is not None:
+                end_times.append(batch.end_times)
         return cls(
             _join(sources),
             _join(targets),
             _join(weights) if weights else None,
-            times=_join(times) if times else None,
+            times=_join_times(times),
+            end_times=_join_times(end_times),
         )
 
     def count_untimed(self) -> int:
@@ -113,10 +119,19 @@ class EdgeRows:
             targets=pd.Index(self.targets)[rows],
             weights=None if self.weights is None else np.asarray(self.weights)[rows],
             times=None if self.times is None else self.times[rows],
+            end_times=None if self.end_times is None else self.end_times[rows],
             nodes=nodes,
             directed=self.directed[rows] if isinstance(self.directed, np.ndarray) else self.directed,
             place=None if place is None else lambda row: place(int(rows[row])),
         )
+
+
+def _join_times(parts: list[NDArray[Any]]) -> EdgeColumn | None:
+    """Each kind of time stays what it is."""
+    parts[:] = [each for each in parts if len(each)] or parts[:1]
+    if len({each.dtype for each in parts}) > 1:
+        parts[:] = [each.astype(object) for each in parts]
+    return _join(parts) if parts else None
 
 
 def _join(parts: list[EdgeColumn]) -> EdgeColumn:

@@ -33,6 +33,8 @@ class Simplification:
     """How many given weights were added to another's."""
     faded: bool = False
     """Whether weights were faded by a half-life."""
+    lost_times: bool = False
+    """Whether the rows had times, which the graph does not hold."""
 
     def phrases(self) -> list[str]:
         fate = "kept the lesser of" if self.rule == "min" else "added"

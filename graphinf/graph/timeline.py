@@ -28,7 +28,13 @@ class Timeline(ABC):
     timing: Timing
     window: Window
 
-    noun = "contact"
+    @property
+    def noun(self) -> str:
+        return "contact"
+
+    @property
+    def last(self) -> float:
+        return float(self.times.max())
 
     @abstractmethod
     def rows_of(self, events: NDArray[Any], factors: NDArray[np.float64] | None) -> Rows:
@@ -46,5 +52,5 @@ class Timeline(ABC):
         events = plural(len(self.times), self.noun)
         if not len(self.times):
             return events
-        first, last = map(self.timing.clock.show, (self.times.min(), self.times.max()))
+        first, last = map(self.timing.clock.show, (self.times.min(), self.last))
         return f"{events} from {first} to {last}"

@@ -19,6 +19,7 @@ from graphinf.io.tables.cells import Column, first_true, node_ids, text_column, 
 from graphinf.io.tables.relations import choose_network, choose_relations, find_relation_column
 from graphinf.io.tables.weights import EDGE_ATTRIBUTES, remark_on_weights
 from graphinf.runtime import InputError, option
+from graphinf.times.intervals import read_end_times
 from graphinf.times.rules import is_named_like_a_time
 from graphinf.times.window import edge_moments
 
@@ -90,7 +91,9 @@ class DeclaredNetwork:
         nodes = nodes.drop(columns=[named_by]) if names else nodes
         rows = choose_relations(self._relations(options), options, self.remarks)
         weights = (
-            None if options.unweighted else self._weights(options.weight_column, rows, options.edge_time)
+            None
+            if options.unweighted
+            else self._weights(options.weight_column, rows, (options.edge_time, options.edge_end))
         )
         if not options.unweighted and options.weight_column is None:
             self._doubt_ties()
@@ -106,12 +109,20 @@ class DeclaredNetwork:
             unused = (name for name in names if is_named_like_a_time(name) and name != options.weight_column)
             edge_rows.unused_times = next(unused, None)
             return
-        name = EDGE_ATTRIBUTES.find(options.edge_time, names)
-        values, default = self._values.get(name, {}), self.edge_defaults.get(name)
-        column = pd.Series([values.get(row, default) for row in rows], dtype=object)
-        edge_rows.times, edge_rows.timing = edge_moments(
-            name, column, options, lambda at: self._place(rows[at])
-        )
+
+        def named(wanted: str | int) -> "tuple[str, pd.Series[Any]]":
+            name = EDGE_ATTRIBUTES.find(wanted, names)
+            values, default = self._values.get(name, {}), self.edge_defaults.get(name)
+            return name, pd.Series([values.get(row, default) for row in rows], dtype=object)
+
+        def place(at: int) -> str:
+            return self._place(rows[at])
+
+        edge_rows.times, edge_rows.timing = edge_moments(*named(options.edge_time), options, place)
+        if options.edge_end is not None:
+            edge_rows.end_times, edge_rows.timing = read_end_times(
+                *named(options.edge_end), edge_rows.timing, options, place
+            )
 
     def _doubt_ties(self) -> None:
         for name, values in self._values.items():
@@ -171,13 +182,15 @@ class DeclaredNetwork:
             return stated.pop()
         return np.array([self.directed is not False if each is None else each for each in self._directions])
 
-    def _weights(self, wanted: str | int | None, rows: Any, time: str | int | None) -> Any:
+    def _weights(self, wanted: str | int | None, rows: Any, times: tuple[object, ...]) -> Any:
         names = [*self._values, *self.edge_defaults]
         usual = (name for word in ("weight", "value") for name in names if name.casefold() == word)
         amounts = (
             name
             for name, values in self._values.items()
-            if is_amount(next(iter(values.values()))) and not headings.relation_names([name]) and name != time
+            if is_amount(next(iter(values.values())))
+            and not headings.relation_names([name])
+            and name not in times
         )
         name = EDGE_ATTRIBUTES.choose_weight(wanted, names, usual, amounts, self.remarks)
         if name is None:

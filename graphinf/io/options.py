@@ -91,7 +91,12 @@ class FileOptions(Pattern):
             self.weight_column,
             self.relation_column,
             self.edge_time,
+            self.edge_end,
         )
+
+    @property
+    def _has_places(self) -> bool:
+        return self.path is not None or bool(self.two_mode)
 
     @property
     def names_ends(self) -> bool:
@@ -99,7 +104,7 @@ class FileOptions(Pattern):
 
     @property
     def describes_table(self) -> bool:
-        by_number = str(self.weight_column).isdecimal() or str(self.edge_time).isdecimal()
+        by_number = any(str(each).isdecimal() for each in (self.weight_column, self.edge_time, self.edge_end))
         return bool(
             self.names_ends or by_number or self.two_mode or self.list_separator or self.header is False
         )
@@ -115,6 +120,8 @@ class FileOptions(Pattern):
                 )
             self._set(weight_column=self.weight, weight=None)
         self._check_apart("path", "weight_column")
+        if self.has_visits:
+            self._check_unweighed("weight_column")
         if self.list_separator is not None:
             if not isinstance(self.list_separator, str) or not self.list_separator:
                 raise InputError(

@@ -36,6 +36,7 @@ from graphinf.io.recipes import Recipe, recipes
 from graphinf.io.tables.arrow import table_batches, to_grid
 from graphinf.io.tables.edge_columns import likely_ends, read_edges
 from graphinf.io.tables.grid import Grid
+from graphinf.io.tables.two_mode import meetings_in_table
 from graphinf.property_graph.contents import PropertyGraph
 from graphinf.runtime import InputError, busy, option, option_name, plural, suggest, taking_fields_of
 from graphinf.runtime.allocators import release_freed_memory
@@ -179,7 +180,8 @@ def to_graph(opened: OpenedFile, file: FileSource) -> Graph:
             edges = select_network(contents, file) if isinstance(contents, PropertyFile) else contents
             recall_origin(edges, file.source, file, has_nodes=bool(nodes))
             _settle_times(edges, file)
-            graph = Graph.build(edges, file)
+            are_visits = file.has_visits and file.path is None and edges.timing is not None
+            graph = Graph.build(meetings_in_table(edges, file) if are_visits else edges, file)
         if not graph.node_count:
             raise InputError("It holds no nodes and no edges.")
     remarks = edges.remarks

@@ -8,6 +8,7 @@ from graphinf.measures.registry import (
     Base,
     Scores,
     attributes_needed,
+    follow_time,
     names_nodes,
     parse_measure,
     parse_measures,

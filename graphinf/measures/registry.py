@@ -15,6 +15,8 @@ NAMES_BASE = "a measure, a node attribute or a Series"
 NAMES_ATTRIBUTE = "a node attribute or a Series"
 
 NAMES_NODES = "ids or captions"
+# Marks the start of a measure that follows the order of contacts.
+FOLLOWS_TIME = "a time"
 
 # A parameter of this type is read with `base_values`.
 Base: TypeAlias = Annotated[str | Scores, NAMES_BASE]
@@ -88,6 +90,24 @@ def names_nodes(specs: Iterable[Spec]) -> bool:
     """Whether a spec names nodes, so that a database source fetches their captions."""
     hints = (MEASURES[spec.name].hints[key] for spec in specs for key in spec.given)
     return any(NAMES_NODES in getattr(hint, "__metadata__", ()) for hint in hints)
+
+
+def timed_among(specs: Iterable[Spec]) -> list[Spec]:
+    """Return those of the specs and their bases that follow the order of contacts, for which times must be read."""
+    found = []
+    for spec in specs:
+        entry = MEASURES[spec.name]
+        for key, value in entry.bind(spec.arguments).items():
+            marks = getattr(entry.hints[key], "__metadata__", ())
+            if FOLLOWS_TIME in marks:
+                found.append(spec)
+            elif NAMES_BASE in marks and isinstance(value, str) and names_measure(value):
+                found += timed_among([Spec.parse(value)])
+    return found
+
+
+def follow_time(specs: Iterable[Spec]) -> bool:
+    return bool(timed_among(specs))
 
 
 def names_measure(base: str) -> bool:

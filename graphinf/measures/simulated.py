@@ -31,7 +31,7 @@ _TRIES_TO_EXPLAIN = 20_000_000
 _MOST_TIES = 100
 
 
-def _expected(graph: Graph, model: Model, runs: int, random_seed: int) -> Scores:
+def simulated_scores(graph: Graph, model: Model, runs: int, random_seed: int) -> Scores:
     spreads = expected_spreads(graph, model, runs=runs, random_seed=random_seed)[0]
     _review(graph, model, spreads)
     return graph.series(spreads)
@@ -84,7 +84,7 @@ def ic(
         >>> gi.ic(gi.read("lesmis")).nlargest(2).round(0).to_dict()
         {'Valjean': 10.0, 'Gavroche': 9.0}
     """
-    return _expected(graph, IndependentCascade(p, steps, sender, receiver, per), runs, random_seed)
+    return simulated_scores(graph, IndependentCascade(p, steps, sender, receiver, per), runs, random_seed)
 
 
 @measure("icr")
@@ -153,7 +153,7 @@ def lt(graph: Graph, *, steps: Steps = None, runs: Runs = 1000, random_seed: int
         >>> gi.lt(gi.read("lesmis")).nlargest(2).round(0).to_dict()
         {'Valjean': 30.0, 'Marius': 17.0}
     """
-    return _expected(graph, LinearThreshold(steps), runs, random_seed)
+    return simulated_scores(graph, LinearThreshold(steps), runs, random_seed)
 
 
 @measure("sir")
@@ -194,15 +194,15 @@ def sir(
         >>> gi.sir(gi.read("lesmis")).nlargest(2).round(0).to_dict()
         {'Valjean': 18.0, 'Gavroche': 17.0}
     """
-    return _expected(graph, SIR(beta, gamma, duration, contact, steps), runs, random_seed)
+    return simulated_scores(graph, SIR(beta, gamma, duration, contact, steps), runs, random_seed)
 
 
 def _estimate(
-    kind: Callable[..., RandomModel], graph: Graph, runs: int, random_seed: int, **rules: Any
+    kind: Callable[..., Model], graph: Graph, runs: int, random_seed: int, **rules: Any
 ) -> Estimate:
     model = kind(**rules)
     if model.is_certain(graph):
-        exact = _expected(graph, model, 1, random_seed).to_numpy()
+        exact = simulated_scores(graph, model, 1, random_seed).to_numpy()
         return Estimate(graph, exact, np.empty((0, len(exact))), np.empty(0, np.int64))
     batches = batch_count(runs, graph.node_count)
     means = expected_spreads(graph, model, runs=runs, random_seed=random_seed, batches=batches)
@@ -212,6 +212,11 @@ def _estimate(
     _review(graph, model, spreads)
     means -= spreads
     return Estimate(graph, spreads, means, sizes)
+
+
+def register_estimator(name: str, kind: Callable[..., Model]) -> None:
+    """For a measure whose parameters are the model's, with `runs` and `random_seed`."""
+    ESTIMATORS[name] = partial(_estimate, kind)
 
 
 def _estimate_icr(graph: Graph, **parameters: Any) -> Estimate:
@@ -247,7 +252,7 @@ def _spread_terms(
 
 for _name, _kind in {"ic": IndependentCascade, "lt": LinearThreshold, "sir": SIR}.items():
     terms_of(_name)(partial(_spread_terms, _kind))
-    ESTIMATORS[_name] = partial(_estimate, _kind)
+    register_estimator(_name, _kind)
 ESTIMATORS["icr"] = _estimate_icr
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from graphinf.graph.edge_rows import EdgeRows
 from graphinf.neo4j_names import unquote
 from graphinf.property_graph.contents import PropertyGraph
 from graphinf.property_graph.hubs import describe_hub
@@ -17,8 +18,9 @@ from graphinf.property_graph.multiplying import can_multiply
 from graphinf.property_graph.path_pattern import Element, PathPattern
 from graphinf.property_graph.pattern import Pattern
 from graphinf.property_graph.query_text import tokens_of
-from graphinf.property_graph.timed_paths import TimedPaths, TimedRelationships, multiply_timed
+from graphinf.property_graph.timed_paths import TimedRelationships, multiply_timed
 from graphinf.property_graph.trails import Steps
+from graphinf.property_graph.visit_paths import check_visit_path, meet_on_path
 from graphinf.runtime import InputError, suggest
 from graphinf.runtime.jit import Bools, Ints
 
@@ -35,8 +37,10 @@ def match_path(
     source: Pattern,
     is_end: Bools,
     timed: TimedRelationships | None = None,
-) -> tuple[Any, TimedPaths | None]:
-    """Return a COO array with the weight of each pair that the path ties, and its timeline."""
+) -> EdgeRows:
+    """Return a row for each pair that the path ties, or for each meeting. Its ends are places among the nodes."""
+    if source.has_visits:
+        check_visit_path(path, source)
     if not can_multiply(path):
         raise needs_a_server("A path whose hops vary in length or depend on each other")
     fits = [
@@ -68,12 +72,16 @@ def match_path(
         properties = {str(key): value for key, value in graph.nodes.iloc[node].dropna().items()}
         return describe_hub(graph.labels[node], properties, graph.ids[node])
 
+    if timed is not None and source.has_visits:
+        return meet_on_path(path, source, hops, is_end, degrees_of, name, timed)
     pairs, timeline = multiply_timed(path, source, hops, is_end, degrees_of, name, timed)
     if pairs is None:
         raise needs_a_server("A path in which one relationship could serve so many hops")
     if timed is not None and not pairs.nnz:
         raise timed.no_path()
-    return pairs, timeline
+    return EdgeRows(
+        pairs.row, pairs.col, pairs.data, from_path=True, timeline=timeline, places=(pairs.row, pairs.col)
+    )
 
 
 def type_factors(graph: PropertyGraph, source: Pattern) -> Any:

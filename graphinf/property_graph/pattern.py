@@ -86,6 +86,29 @@ class Pattern(GraphRules):
         for field in ("path_weight", "skip_hubs"):
             if getattr(self, field) and self.path is None:
                 raise InputError(f"{option_name(field)} goes with {option('path')}.")
+        if self.linger is not None and not self.has_visits:
+            raise InputError(
+                f"{option_name('linger')} is for visits to places: a {option('path')} that meets in one, or a table "
+                f"with {option('two_mode', True)}."
+            )
+        if self.has_visits:
+            self._check_unweighed("path_weight", "type_weights")
+
+    @property
+    def has_visits(self) -> bool:
+        """Whether edges lead from people to places, and the network is that of their meetings."""
+        return self._has_places and (self.edge_end is not None or self.linger is not None)
+
+    @property
+    def _has_places(self) -> bool:
+        return self.path is not None
+
+    def _check_unweighed(self, *fields: str) -> None:
+        for field in fields:
+            if getattr(self, field) is not None:
+                raise InputError(
+                    f"A meeting weighs as much as it lasts, so visits take no {option_name(field)}."
+                )
 
     def _set(self, **values: object) -> None:
         for field, value in values.items():

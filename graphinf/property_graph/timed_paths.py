@@ -44,14 +44,19 @@ class TimedRelationships(NamedTuple):
     outside: Ints
     timing: Timing
     window: Window
+    end_times: Floats | None
 
     @classmethod
-    def of(cls, numbers: Ints, times: Floats, timing: Timing, source: Pattern) -> Self:
+    def of(
+        cls, numbers: Ints, times: Floats, end_times: Floats | None, timing: Timing, source: Pattern
+    ) -> Self:
         numbers, firsts = np.unique(numbers, return_index=True)
         times, window = times[firsts], Window.of(source, timing)
-        if not (inside := window.holds(times)).any():
+        # A visit may last or linger into the window, so that is applied to the meetings.
+        if not (inside := (Window() if source.has_visits else window).holds(times)).any():
             raise window.refusal(timing)
-        return cls(pd.Index(numbers[inside]), times[inside], numbers[~inside], timing, window)
+        end_times = None if end_times is None else end_times[firsts[inside]]
+        return cls(pd.Index(numbers[inside]), times[inside], numbers[~inside], timing, window, end_times)
 
     def within(self, steps: Steps) -> Steps:
         return steps.where(~np.isin(steps.relationships, self.outside))
@@ -74,7 +79,9 @@ class TimedPaths(Timeline):
     """Of the hops' nodes: among the graph's, once that is built."""
     is_weighted: bool
 
-    noun = "timed relationship"
+    @property
+    def noun(self) -> str:
+        return "timed relationship"
 
     def pairs_of(self, events: Any, factors: Floats | None) -> Any:
         by_event = np.r_[np.zeros(len(self.times)), 1]

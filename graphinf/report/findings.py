@@ -21,7 +21,6 @@ from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.results import Spread
 from graphinf.diffusion.spreading import simulate_spread
 from graphinf.evaluation.against_spread import Evaluation, review_models
-from graphinf.evaluation.budget import visits_per_run
 from graphinf.evaluation.comparison import Comparison
 from graphinf.evaluation.correlation import rank_columns
 from graphinf.evaluation.options import EvaluationOptions, RunsAtFirst, Sweep
@@ -204,7 +203,7 @@ def _affordable_measures(graph: Graph) -> tuple[list[Spec], list[str]]:
 
 def _affordable_runs(graph: Graph, model: Spec, budget: int) -> int:
     """A thousand runs; more where they cost nothing, fewer where they would take long."""
-    visits = visits_per_run(graph, parse_model(model))
+    visits = parse_model(model).visits_per_run(graph)
     for runs in (_MOST_RUNS, 5000, 2000):
         if runs * visits <= _SMALL_VISITS:
             return runs

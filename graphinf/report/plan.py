@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from graphinf.diffusion.model import parse_model
-from graphinf.measures import attributes_needed, parse_measures
+from graphinf.measures import attributes_needed, follow_time, parse_measures
 from graphinf.report.options import ReportOptions
 from graphinf.runtime import check_count
 from graphinf.runtime.specs import Spec
@@ -23,3 +23,4 @@ class ReportPlan:
         self.model = replace(Spec.parse("sir" if options.model is None else options.model), alias=None)
         self.measures = None if options.measures is None else parse_measures(options.measures)
         self.attributes = [*attributes_needed(self.measures or ()), *parse_model(self.model).attributes]
+        self.needs_times = follow_time(self.measures or ()) or parse_model(self.model).follows_time

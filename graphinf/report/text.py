@@ -185,19 +185,25 @@ def curve(found: Findings) -> str:
     gained = by_step["reached"] - count
     if gained.iloc[-1] <= 0:
         return "Nothing spreads beyond the seeds."
+    if len(by_step) == 1:
+        return "All contacts are in one instant, so it spreads one hop at most."
+
+    def at(row: int) -> str:
+        return f"{by_step.index.name} {by_step.index[row]}"
+
     # The figure of an epidemic has other lines, and the sentence keeps to those.
     if "recovered" in by_step and by_step["recovered"].iloc[-1] >= 0.9 * by_step["reached"].iloc[-1]:
         peak, recovered = int(by_step["infected"].argmax()), by_step["recovered"]
         return (
-            f"From those seeds, the number infected at once peaks at step {peak}, at "
-            f"{amount(by_step['infected'].iloc[peak])}. Nine tenths of all who catch it have recovered by step "
-            f"{int((recovered < 0.9 * by_step['reached'].iloc[-1]).sum())}."
+            f"From those seeds, the number infected at once peaks at {at(peak)}, at "
+            f"{amount(by_step['infected'].iloc[peak])}. Nine tenths of all who catch it have recovered by "
+            f"{at(int((recovered < 0.9 * by_step['reached'].iloc[-1]).sum()))}."
         )
     fastest = int(by_step["new"].iloc[1:].argmax()) + 1
     mostly = int((gained < 0.9 * gained.iloc[-1]).sum())
     return (
-        f"From those seeds, the outbreak grows fastest at step {fastest}, by {amount(by_step['new'].iloc[fastest])} "
-        f"nodes. Nine tenths of its growth is over by step {mostly}."
+        f"From those seeds, the outbreak grows fastest at {at(fastest)}, by {amount(by_step['new'].iloc[fastest])} "
+        f"nodes. Nine tenths of its growth is over by {at(mostly)}."
     )
 
 

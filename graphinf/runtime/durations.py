@@ -40,10 +40,17 @@ def month_hint(given: object) -> str:
     return " A month is 1mo, and 1m a minute." if str(given).endswith("m") else ""
 
 
-def check_length(name: str, given: object) -> None:
-    if not (seconds_with_unit(given) > 0 or plain_number(given) > 0):
+def is_length(given: object, *, may_be_zero: bool = False) -> bool:
+    return any(
+        each > 0 or (may_be_zero and each == 0) for each in (seconds_with_unit(given), plain_number(given))
+    )
+
+
+def check_length(name: str, given: object, *, may_be_zero: bool = False) -> None:
+    if not is_length(given, may_be_zero=may_be_zero):
+        least = "from zero up" if may_be_zero else "above zero"
         raise InputError(
-            f"{option_name(name)} takes a time above zero, such as 7d, 1h30m or a number, not {given!r}."
+            f"{option_name(name)} takes a time {least}, such as 7d, 1h30m or a number, not {given!r}."
         )
 
 

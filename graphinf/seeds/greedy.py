@@ -1,11 +1,9 @@
-"""Plain greedy, for a model without chance. A gain can grow, so all are taken anew for each seed."""
+"""Plain greedy, for a model without reverse-reachable sets. A gain can grow, so all are taken anew for each seed."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from graphinf.diffusion.model import Model
-from graphinf.graph.core import Graph
 from graphinf.runtime.jit import Floats
 from graphinf.seeds.campaign import Campaign
 
@@ -26,11 +24,9 @@ class _Gains:
         self.gained += self._latest[node]
 
 
-def greedy_picks(graph: Graph, model: Model, campaign: Campaign) -> list[int]:
-    gains_after = model.gain_function(graph, campaign.values, campaign.eligible)
-
+def greedy_picks(gains_after: Callable[[list[int]], Floats], campaign: Campaign) -> list[int]:
     def by_rule(per_cost: bool) -> tuple[list[int], float]:
-        gains = _Gains(gains_after, graph.node_count)
+        gains = _Gains(gains_after, len(campaign.values))
         return campaign.fill(gains, per_cost=per_cost, frugal=True), gains.gained
 
     return max(map(by_rule, campaign.greedy_rules), key=lambda outcome: outcome[1])[0]

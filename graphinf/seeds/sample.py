@@ -12,6 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphinf.diffusion.stochastic.reverse_sets import Batch, ReverseRule, draw_sets
+from graphinf.diffusion.temporal.contagion import TimedContagion
+from graphinf.diffusion.temporal.sets import draw_timed_sets
 from graphinf.graph.blockwise import tally
 from graphinf.runtime import map_chunks, spans
 from graphinf.runtime.jit import Bools, Ints, kernel
@@ -33,7 +35,9 @@ class ReverseSample:
     The others are `members[starts[i]:starts[i + 1]]`. Sentinels are picks that every answer will include.
     """
 
-    def __init__(self, reverse: ReverseRule, campaign: Campaign, random_seed: int, gigabytes: float) -> None:
+    def __init__(
+        self, reverse: ReverseRule | TimedContagion, campaign: Campaign, random_seed: int, gigabytes: float
+    ) -> None:
         self.campaign = campaign
         self.size = self.given = self.covered = 0
         self.sentinels: list[int] = []
@@ -113,7 +117,8 @@ class ReverseSample:
             (Batch(count, key, stops, keep), *span)
             for span in spans(count, int(visits / self._visits_per_set))
         ]
-        return map_chunks(draw_sets, (self._reverse, self._running_values), chunks, "Sampling reverse sets")
+        draw = draw_sets if isinstance(self._reverse, ReverseRule) else draw_timed_sets
+        return map_chunks(draw, (self._reverse, self._running_values), chunks, "Sampling reverse sets")
 
 
 @kernel

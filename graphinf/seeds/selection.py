@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from graphinf.diffusion.model import parse_model
+from graphinf.diffusion.model import Model, parse_model
 from graphinf.diffusion.review import review_model
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
@@ -96,11 +96,17 @@ def _describe_losses(sweep: pd.DataFrame) -> str:
 
 
 def choose_seeds(
-    scorer: Scorer, campaign: Campaign, model: str | Spec, method: Spec, runs: int, graph: Graph | None = None
+    scorer: Scorer,
+    campaign: Campaign,
+    model: str | Spec | Model,
+    method: Spec,
+    runs: int,
+    graph: Graph | None = None,
 ) -> SeedSet:
     """Choose and measure seeds on the scorer's graph, or another of the same nodes. Measures come from the scorer."""
-    graph, parsed = graph or scorer.graph, parse_model(model)
+    graph, parsed = graph or scorer.graph, model if isinstance(model, Model) else parse_model(model)
     check_count("runs", runs)
+    resolved = str(parsed.resolve(graph))
     start = time.perf_counter()
     choice = choose(Problem(graph, parsed, campaign, scorer), method)
     seconds = time.perf_counter() - start
@@ -112,7 +118,7 @@ def choose_seeds(
     steps = steps.assign(spread=spreads, stderr=errors, chosen=places <= len(campaign.chosen))
     return SeedSet(
         method=label_of(method),
-        model=str(Spec.parse(model)),
+        model=resolved if isinstance(model, Model) else str(Spec.parse(model)),
         seeds=graph.ids.take(seeds).tolist(),
         spread=float(spreads[-1]),
         stderr=float(errors[-1]),
@@ -124,7 +130,7 @@ def choose_seeds(
         seconds=seconds,
         steps=graph.captions.beside(steps),
         added_guarantee=choice.added_guarantee,
-        resolved_model=str(parsed.resolve(graph)),
+        resolved_model=resolved,
         _captions=graph.captions,
     )
 

@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from graphinf.runtime import InputError, option, option_name
-from graphinf.runtime.durations import DAY, seconds_with_unit
+from graphinf.runtime.durations import DAY, plain_number, seconds_with_unit
 
 MICROSECONDS = 1_000_000
 
@@ -72,6 +72,8 @@ class Clock(NamedTuple):
     def length(self, given: object, name: str, whose: str, span: str) -> float:
         """Return the option `name` as a difference of moments. A plain number counts what the times' numbers do."""
         seconds = seconds_with_unit(given)
+        if 0 in (seconds, plain_number(given)):
+            return 0
         if not math.isnan(seconds) and not self.dated:
             raise InputError(
                 f"{whose} times are plain numbers, {span}. Say what they count, as in {option('time_unit', 's')}, "

@@ -23,6 +23,13 @@ class TimeRules:
     edge_time: Annotated[
         str | int | None, _flag("The column (or its number) or the property with each edge's time.", "NAME")
     ] = None
+    edge_end: Annotated[
+        str | int | None,
+        _flag("The one with its end, if edges last. With a path or two modes, they are visits.", "NAME"),
+    ] = None
+    linger: Annotated[
+        Length | None, _flag("A visitor also meets those who come within this time of leaving.", "TIME")
+    ] = None
     since: Annotated[
         Bound | None,
         _flag("Only edges from this time on: a date, a number, or `30d` for that long ago.", "TIME"),
@@ -43,14 +50,21 @@ class TimeRules:
     @property
     def time_option(self) -> str | None:
         """The first option that was given and needs times, if any."""
-        names = ("since", "until", "half_life", "edge_time", "edge_time_format")
+        names = ("since", "until", "half_life", "edge_time", "edge_end", "linger", "edge_time_format")
         return next((name for name in names if getattr(self, name) is not None), None)
 
     def check_times(self) -> None:
         """Refuse what no data could make right."""
         check_unit(self.time_unit)
-        if isinstance(self.edge_time, bool) or not isinstance(self.edge_time, str | int | None):
-            raise InputError(f"{option_name('edge_time')} takes a name or a number, not {self.edge_time!r}.")
+        for name, column in (("edge_time", self.edge_time), ("edge_end", self.edge_end)):
+            if isinstance(column, bool) or not isinstance(column, str | int | None):
+                raise InputError(f"{option_name(name)} takes a name or a number, not {column!r}.")
+        if self.edge_end is not None and str(self.edge_end) == str(self.edge_time):
+            raise InputError(
+                f"{option_name('edge_time')} and {option_name('edge_end')} both name {self.edge_end!r}."
+            )
+        if self.linger is not None:
+            check_length("linger", self.linger, may_be_zero=True)
         if self.half_life is not None:
             check_length("half_life", self.half_life)
 
@@ -71,6 +85,14 @@ def name_the_times(unused: str | int | None = None) -> str:
 def is_named_like_a_time(name: object) -> bool:
     word = re.sub(r"(?<=.)(utc|ms)$", "", re.sub(r"[\W_]+", "", str(name).casefold()))
     return re.fullmatch(f"{TIME_NAMES}|{_MORE_FOR_EDGES}", word) is not None
+
+
+def is_named_like_an_end(name: str) -> bool:
+    word = re.sub(r"[\W_]+", "", name.casefold())
+    return (
+        re.fullmatch("(end|ended|until|left|leave|stop|finish|departure|checkout)(at|on|time|date)?", word)
+        is not None
+    )
 
 
 def remark_on_unused(name: str | int) -> str:

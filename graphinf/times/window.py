@@ -29,6 +29,8 @@ class Timing(NamedTuple):
     clock: Clock
     first: float
     last: float
+    end_name: str | None = None
+    """What their ends are called, if edges last."""
 
     @classmethod
     def of(cls, name: str, clock: Clock, moments: NDArray[np.float64], rules: TimeRules) -> Self:
@@ -81,8 +83,8 @@ class Window(NamedTuple):
 
     @classmethod
     def of(cls, rules: TimeRules, timing: Timing) -> Self:
-        since = -math.inf if rules.since is None else _moment(rules.since, "since", rules, timing)
-        until = math.inf if rules.until is None else _moment(rules.until, "until", rules, timing)
+        since = -math.inf if rules.since is None else moment_of(rules.since, "since", rules, timing)
+        until = math.inf if rules.until is None else moment_of(rules.until, "until", rules, timing)
         if since >= until:
             raise InputError(
                 f"The window is empty: {option_name('since')}, {timing.clock.show(since)}, is not before "
@@ -96,8 +98,12 @@ class Window(NamedTuple):
     def is_open(self) -> bool:
         return self.since == -math.inf and self.until == math.inf
 
-    def holds(self, moments: NDArray[np.float64]) -> NDArray[np.bool_]:
-        inside: NDArray[np.bool_] = (moments >= self.since) & (moments < self.until)
+    def holds(
+        self, moments: NDArray[np.float64], ends: NDArray[np.float64] | None = None
+    ) -> NDArray[np.bool_]:
+        """With `ends`, whether a part of each interval is inside. NaN is no end."""
+        has_begun = moments >= self.since if ends is None else ~(ends <= self.since)
+        inside: NDArray[np.bool_] = has_begun & (moments < self.until)
         return inside
 
     def refusal(self, timing: Timing) -> InputError:
@@ -119,8 +125,19 @@ class Window(NamedTuple):
             np.exp2(ages, out=ages)
         return ages
 
+    def mean_fading(
+        self, begins: NDArray[np.float64], ends: NDArray[np.float64]
+    ) -> NDArray[np.float64] | None:
+        """Return the mean of `fading` over each interval."""
+        if (at_end := self.fading(ends)) is None or self.half_life is None:
+            return None
+        rates = np.maximum((ends - begins) * (math.log(2) / self.half_life), 1e-300)
+        means: NDArray[np.float64] = at_end * (-np.expm1(-rates) / rates)
+        return means
 
-def _moment(given: Bound, name: str, rules: TimeRules, timing: Timing) -> float:
+
+def moment_of(given: Bound, name: str, rules: TimeRules, timing: Timing) -> float:
+    """Read the option `name`: a date, a number, or a time ago."""
     clock, unit_option = timing.clock, option("time_unit")
     number = plain_number(given)
     if not clock.calendar and math.isfinite(number):

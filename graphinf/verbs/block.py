@@ -115,7 +115,7 @@ class SelectBlocks(Picking):
         import pandas as pd
 
         from graphinf.containment.blocking import choose_blocking
-        from graphinf.containment.threat import Threat, plan_blocking
+        from graphinf.containment.threat import plan_blocking, threat_of
         from graphinf.diffusion.model import parse_model
         from graphinf.diffusion.review import note_model
         from graphinf.diffusion.spreading import seed_positions
@@ -128,16 +128,17 @@ class SelectBlocks(Picking):
             *model.attributes,
             *(() if starts is None else starts.attributes),
         }
-        with self.open(setup, sorted(needed)) as analysis:
+        timed = self.needs_times(specs, self.model) or (starts is not None and starts.follow_time)
+        with self.open(setup, sorted(needed), timed=timed) as analysis:
             graph = analysis.graph
             sources = np.empty(0, np.int32)
             if starts is not None:
                 sources = seed_positions(graph, starts.resolve(analysis), "source").astype(np.int32)
             campaign = plan_blocking(graph, self, sources, cuts_edges=self.edges)
-            threat = Threat(
-                graph, model.live_edge_form(graph), sources, campaign, bool(self.edges), setup.random_seed
+            threat = threat_of(
+                graph, model, sources, campaign, setup.random_seed, cuts_edges=bool(self.edges)
             )
-            note_model(graph, model)
+            note_model(graph, model, sources)
             results = [
                 choose_blocking(analysis.scorer(), threat, self.model, spec, self.runs) for spec in specs
             ]
@@ -159,7 +160,7 @@ class SelectBlocks(Picking):
         from graphinf.seeds.campaign import plan_campaign
 
         constraints = Constraints(1, chosen=self.chosen, candidates=self.candidates, exclude=self.exclude)
-        with self.open(setup, attributes) as analysis:
+        with self.open(setup, attributes, timed=self.needs_times(specs)) as analysis:
             analysis.warn_of_ignored_decay("Breaking a network into pieces")
             campaign = plan_campaign(analysis.graph, constraints)
             results = [choose_dismantling(analysis.scorer(), campaign, size, spec) for spec in specs]

@@ -39,11 +39,11 @@ class Compare(ComparisonOptions, Request):
     def run(self, setup: "Setup") -> "Comparison":
         from graphinf.evaluation.comparison import Comparison
         from graphinf.evaluation.plan import check_rankable, default_measures
-        from graphinf.measures import attributes_needed
+        from graphinf.measures import attributes_needed, follow_time
         from graphinf.verbs.common.judging import scores_to_judge, specs_among
 
         specs = specs_among(self)
-        with setup.open(attributes_needed(specs)) as analysis:
+        with setup.open(attributes_needed(specs), timed=follow_time(specs)) as analysis:
             check_rankable(analysis.graph, self.top, "compare")
             scores = scores_to_judge(analysis, self, specs or default_measures(analysis.graph))
             return Comparison(analysis.graph, scores, self.top)

@@ -51,7 +51,7 @@ class Diff(Request):
     def run(self, setup: "Setup") -> "Changes":
         from graphinf.changes.difference import difference_of
         from graphinf.evaluation.default_ranking import default_ranking
-        from graphinf.measures import attributes_needed, parse_measures
+        from graphinf.measures import attributes_needed, follow_time, parse_measures
         from graphinf.measures.registry import names_measure
 
         edits = {name: getattr(self, name) for name in ("remove", "add", "cut")}
@@ -67,7 +67,7 @@ class Diff(Request):
                 f"or {names[2]}{'; not both' if is_edit else ''}."
             )
         specs = [] if self.measure is None else parse_measures([self.measure])
-        with setup.in_process("diff").open(attributes_needed(specs)) as analysis:
+        with setup.in_process("diff").open(attributes_needed(specs), timed=follow_time(specs)) as analysis:
             before = analysis.graph
             after = (
                 before.edited(**edits)

@@ -58,7 +58,7 @@ class Evaluate(EvaluationOptions, LogOptions, Request):
             plan = EvaluationPlan(usual_measures(), replace(self, baseline=None), setup.random_seed)
         else:
             plan = EvaluationPlan(specs_among(self), self, setup.random_seed)
-        with setup.open(plan.attributes) as analysis:
+        with setup.open(plan.attributes, timed=plan.needs_times) as analysis:
             check_rankable(analysis.graph, self.top, "evaluate")
             if self.measures is None:
                 plan = EvaluationPlan(default_measures(analysis.graph), self, setup.random_seed)
@@ -70,7 +70,7 @@ class Evaluate(EvaluationOptions, LogOptions, Request):
         from graphinf.calibration.against_log import LogEvaluation
         from graphinf.evaluation.plan import check_rankable, default_measures, one_of
         from graphinf.evaluation.verdicts import CRITERIA
-        from graphinf.measures import attributes_needed
+        from graphinf.measures import attributes_needed, follow_time
         from graphinf.verbs.common.judging import scores_to_judge, specs_among
 
         log = self.log_source()
@@ -83,7 +83,7 @@ class Evaluate(EvaluationOptions, LogOptions, Request):
             )
         specs = specs_among(self)
         by = one_of(self.by, CRITERIA, "criterion")
-        with setup.open(attributes_needed(specs)) as analysis:
+        with setup.open(attributes_needed(specs), timed=follow_time(specs)) as analysis:
             check_rankable(analysis.graph, self.top, "evaluate")
             actions = analysis.read_log(log)
             # The first of the usual measures is a baseline here.

@@ -50,11 +50,11 @@ class Explain(Request):
 
     def run(self, setup: "Setup") -> "Explanation":
         from graphinf.explanation.explaining import explain_node
-        from graphinf.measures import attributes_needed, parse_measures
+        from graphinf.measures import attributes_needed, follow_time, parse_measures
         from graphinf.measures.direction import following_flow, points_at_followers
 
         specs = parse_measures(self.measure)
-        with setup.open(attributes_needed(specs)) as analysis:
+        with setup.open(attributes_needed(specs), timed=follow_time(specs)) as analysis:
             if isinstance(self.measure, _Unnamed) and points_at_followers(analysis.graph):
                 specs = list(map(following_flow, specs))
             analysis.note_engines(specs)

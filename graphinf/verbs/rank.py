@@ -72,12 +72,12 @@ class Rank(Request):
 
     def _score(self, setup: "Setup") -> "tuple[pd.DataFrame, Graph]":
         from graphinf.evaluation.default_ranking import default_ranking
-        from graphinf.measures import attributes_needed, parse_measures, sort_best_first
+        from graphinf.measures import attributes_needed, follow_time, parse_measures, sort_best_first
 
         named = [] if self.measures is None else parse_measures(self.measures)
         if named and self.stderr:
             _check_errors_can_be_given(named)
-        with setup.open(attributes_needed(named)) as analysis:
+        with setup.open(attributes_needed(named), timed=follow_time(named)) as analysis:
             graph = analysis.graph
             specs = named or default_ranking(graph)
             scorer = analysis.scorer()
@@ -97,7 +97,7 @@ def _check_errors_can_be_given(specs: "list[Spec]") -> None:
     columns = {f"{spec.column}{_ERROR}" for spec in specs if spec.name in ESTIMATORS}
     if not columns:
         raise InputError(
-            f"{option('stderr', True)} is for the measures that simulate: ic, icr, lt and sir. "
+            f"{option('stderr', True)} is for the measures that simulate: ic, icr, lt, sir and temporal. "
             "Name one, or leave it out."
         )
     if taken := columns & {spec.column for spec in specs}:

@@ -58,7 +58,10 @@ class WriteReport(ReportOptions, Request):
 
         plan = ReportPlan(self)
         check_destination(self.path, PAGE_KINDS)
-        with setup.open(plan.attributes) as analysis, _compiling_the_last_steps(analysis.graph):
+        with (
+            setup.open(plan.attributes, timed=plan.needs_times) as analysis,
+            _compiling_the_last_steps(analysis.graph),
+        ):
             from graphinf.report.page import write_page
 
             write_page(analysis, plan, self._heading(setup), Path(self.path))

@@ -75,7 +75,7 @@ class SelectSeeds(Picking):
             )
         other_models = vary_model(Spec.parse(self.model), self.sweep) if self.sweep else []
         attributes.update(name for other, _ in other_models for name in parse_model(other).attributes)
-        with self.open(setup, sorted(attributes)) as analysis:
+        with self.open(setup, sorted(attributes), timed=self.needs_times(specs, self.model)) as analysis:
             campaign = plan_campaign(analysis.graph, self)
             analysis.note_engines(measures_among(specs))
             # Each method gets a scorer of its own, so that its time includes all its work.

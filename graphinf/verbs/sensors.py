@@ -73,7 +73,7 @@ class SelectSensors(Picking):
             *self.attributes,
             *parse_model(self.model).attributes,
         }
-        with self.open(setup, sorted(attributes)) as analysis:
+        with self.open(setup, sorted(attributes), timed=self.needs_times(specs, self.model)) as analysis:
             campaign = plan_campaign(analysis.graph, self)
             results = [
                 choose_sensors(analysis.scorer(), campaign, self.model, self.within, spec, self.runs)

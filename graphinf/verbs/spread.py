@@ -32,7 +32,7 @@ _SHOWN_TO_PEOPLE = 30
 )
 @dataclass(frozen=True)
 class SimulateSpread(Storing):
-    """Simulate what a set of seeds reaches: the mean, its standard error, and the curve by step.
+    """Simulate what a set of seeds reaches: the mean, its standard error, and the curve by step or time.
 
     Returns:
         A `Spread`, with the `mean` number of nodes reached, the `curve` by step, and each node's `probability`.
@@ -75,16 +75,17 @@ class SimulateSpread(Storing):
         starts = Starts(self.seeds, self.from_top, self.k, "k")
         self.check_store(setup, f"{as_flag('per_node')} -o FILE")
         model = parse_model(self.model)
-        with self.open(setup, [*model.attributes, *starts.attributes]) as analysis:
+        timed = model.follows_time or starts.follow_time
+        with self.open(setup, [*model.attributes, *starts.attributes], timed=timed) as analysis:
             graph = analysis.graph
             immune = graph.ids.take(graph.positions(self.without, "immune node"))
             result = analysis.spread(starts.resolve(analysis), self.model, self.runs, self.trace, immune)
             if len(immune):
                 # Little spread is then the point, and no fault of the model.
-                note_model(graph, model)
+                note_model(graph, model, graph.locate(result.seeds))
                 note(f"{plural(len(immune), 'node')} neither caught it nor passed it on.")
             else:
-                review_model(graph, model, graph.locate(result.seeds).tolist(), result.mean)
+                review_model(graph, model, graph.locate(result.seeds).tolist(), result.mean, are_given=True)
             self.store(analysis, result.probability, "spread")
         return result
 

@@ -50,7 +50,7 @@ class Trend(Request):
 
     def run(self, setup: "Setup") -> "Changes":
         from graphinf.changes.trend import trend_of
-        from graphinf.measures import attributes_needed, parse_measures
+        from graphinf.measures import attributes_needed, follow_time, parse_measures
 
         check_length("period", self.period)
         if not isinstance(self.resamples, int) or not (
@@ -60,6 +60,11 @@ class Trend(Request):
                 f"{option_name('resamples')} is 0, or from {_FEWEST_RESAMPLES} up; not {self.resamples!r}."
             )
         specs = [] if self.measure is None else parse_measures([self.measure])
+        if follow_time(specs):
+            raise InputError(
+                f"A trend shuffles time, so it takes no measure that follows the order of contacts, as {self.measure} "
+                f"does. Rank a window with {option('since')} and {option('until')}."
+            )
         with setup.in_process("trend").open(attributes_needed(specs), timed=True) as analysis:
             graph, source = analysis.graph, analysis.stored and analysis.stored.source
             if graph.timeline is None and source and source.edge_time is not None:

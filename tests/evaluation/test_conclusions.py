@@ -9,7 +9,7 @@ import graphinf as gi
 from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.spreading import simulate_spread
 from graphinf.evaluation.against_spread import _average, review_models
-from graphinf.evaluation.budget import RunsAtFirst, runs_to_try, visits_per_run
+from graphinf.evaluation.budget import RunsAtFirst, runs_to_try
 from graphinf.evaluation.correlation import Ranking
 from graphinf.evaluation.drift import UnsettledPairs
 from graphinf.evaluation.evaluator import Evaluator
@@ -223,7 +223,7 @@ def test_on_many_nodes_a_sample_of_pairs_gives_the_drift():
 
 def test_runs_grow_fourfold_while_the_budget_lasts():
     graph, quick = gi.Graph.from_edges(range(59), range(1, 60), flow="along"), parse_model("ic")
-    assert [visits_per_run(graph, each) for each in (quick, parse_model("ic:steps=2"))] == [119, 4 * 119]
+    assert [each.visits_per_run(graph) for each in (quick, parse_model("ic:steps=2"))] == [119, 4 * 119]
     tries = {most: runs_to_try(RunsAtFirst(81, 119 * most), graph, [quick]) for most in (199, 200, 1599)}
     assert tries == {199: [100], 200: [100, 200], 1599: [100, 400, 1200]}
     assert runs_to_try(81, graph, [quick]) == [100]
@@ -254,7 +254,7 @@ def test_a_caveat_follows_the_verdict_and_does_not_replace_it():
 
 
 def test_runs_are_added_only_while_the_verdict_is_open_and_not_to_the_exclusive_curves():
-    budget = RunsAtFirst(20, most_visits=80 * visits_per_run(CHAIN, parse_model("ic")))
+    budget = RunsAtFirst(20, most_visits=80 * parse_model("ic").visits_per_run(CHAIN))
     assert gi.evaluate(CHAIN, GUESSES, "ic:p=1", runs=budget).runs == 20
     # The two pairs spread alike, so no number of runs prefers one of them.
     pairs, scores = graph_of("a>b c>d"), pd.DataFrame({"x": [2, 0, 1, 0], "y": [1, 0, 2, 0]}, list("abcd"))

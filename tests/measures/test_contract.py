@@ -22,7 +22,9 @@ VARIANTS = [
     "ira:pool=global",
     "residual_closeness:samples=3",
 ]
-every_spec = pytest.mark.parametrize("spec", [*MEASURES.entries, *VARIANTS])
+# The one that needs times has its own tests of all this.
+UNTIMED = [name for name in MEASURES.entries if name != "temporal"]
+every_spec = pytest.mark.parametrize("spec", [*UNTIMED, *VARIANTS])
 
 AWKWARD = {
     "no nodes": ("", []),
@@ -100,7 +102,7 @@ def test_the_size_of_chunks_changes_only_rounding(spec, monkeypatch):
     )
 
 
-@pytest.mark.parametrize("name", MEASURES.entries)
+@pytest.mark.parametrize("name", UNTIMED)
 def test_each_measure_is_a_function_that_returns_a_series_by_node(name):
     graph = gi.Graph.from_networkx(nx.karate_club_graph())
     scores = getattr(gi, MEASURES[name].function.__name__)(graph)

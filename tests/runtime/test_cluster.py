@@ -17,6 +17,8 @@ from distributed import Client
 
 import graphinf as gi
 from graphinf.runtime import cluster, map_chunks, running
+from tests.support.contacts import timed
+from tests.support.routes import random_contacts
 
 # The workers cannot import this module, so its functions travel whole.
 cloudpickle.register_pickle_by_value(sys.modules[__name__])
@@ -107,6 +109,25 @@ def test_a_cluster_gives_the_same_bytes(client, graph):
         assert here.steps.equals(there.steps)
     assert client.status == "running"
     eventually(lambda: not leftovers(client))
+
+
+def test_a_cluster_gives_the_same_bytes_over_contacts(client):
+    graph = timed(random_contacts(0, 1500, 20_000), flow="along")
+    si, sir = "temporal:p=0.3", "temporal:p=0.5,mean_duration=90,start=own"
+    for verb in (
+        lambda **work: gi.rank(
+            graph, ["reach", "reach:wait=40,start=own", f"{si},runs=40", f"{sir},runs=9"], **work
+        ),
+        lambda **work: gi.trace(graph, [0], **work).table,
+        lambda **work: gi.spread(graph, [0], sir, runs=600, **work).curve,
+        lambda **work: gi.select_seeds(graph, 2, si, "auto:epsilon=0.5", runs=300, **work).steps,
+        lambda **work: gi.select_seeds(graph, 2, sir, "auto:memory=0.01", runs=300, **work).steps,
+        lambda **work: gi.select_sensors(graph, 2, sir, "ris:sets=200", runs=50, **work).steps,
+        lambda **work: (
+            gi.block(graph, 2, sources=[0], model=si, method="greedy:effort=0.02", runs=300, **work).steps
+        ),
+    ):
+        assert verb(workers=1).equals(verb(scheduler=client))
 
 
 def test_the_command_line_takes_an_address(client, cli):

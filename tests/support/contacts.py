@@ -3,6 +3,7 @@
 import os
 from collections import Counter, defaultdict
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 import pytest
@@ -72,3 +73,23 @@ PUBLISHED = [
     ),
     ("CollegeMsg.txt.gz", {"edge_time": 3}, ("30d", 1624, 228.34), (1083000000, 1084000000, 13277)),
 ]
+
+
+class PublicSet(NamedTuple):
+    """A file, how to read it, and a chance and a source that suit it."""
+
+    file: str
+    rules: dict
+    p: float
+    source: int
+
+
+_BADGES = {"edge_time": 1, "directed": False, "time_unit": "s"}
+SETS = {
+    "hospital": PublicSet("hospital_lyon_contacts.dat.gz", _BADGES, 0.003, 1115),
+    "conference": PublicSet("ht2009_contact_list.dat.gz", _BADGES, 0.01, 1128),
+    "office": PublicSet("workplace_InVS15_tij.dat.gz", _BADGES, 0.01, 366),
+    "highschool": PublicSet("HighSchool2013_proximity_net.csv.gz", _BADGES, 0.003, 884),
+    "college": PublicSet("CollegeMsg.txt.gz", {"edge_time": 3}, 0.05, 9),
+    "email": PublicSet("email-Eu-core-temporal.txt.gz", {"edge_time": 3, "time_unit": "s"}, 0.01, 987),
+}

@@ -1,6 +1,8 @@
 """Block what saves most on sampled outbreaks, then try swaps. Savings are not submodular, so nothing is proved."""
 
-from typing import Annotated
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, TypeAlias
 
 import numpy as np
 from pydantic import Field
@@ -9,7 +11,8 @@ from graphinf.containment.articulation import ArticulationSavings
 from graphinf.containment.curve import outbreak_curve
 from graphinf.containment.dominators import DominatorSavings, misses_sources
 from graphinf.containment.outbreaks import draw_outbreaks, entries_per_outbreak
-from graphinf.containment.threat import BLOCKING_METHODS, Threat
+from graphinf.containment.threat import BLOCKING_METHODS, Threat, TimedThreat
+from graphinf.containment.timed_outbreaks import TimedSavings
 from graphinf.diffusion.stochastic.contagion import Transmission
 from graphinf.runtime import note
 from graphinf.runtime.jit import Floats
@@ -21,6 +24,8 @@ _MOST_ENTRIES = 16_000_000
 _FEWEST_OUTBREAKS = 32
 _USUAL_OUTBREAKS = 8000
 _OUTBREAKS_A_NODE = 200
+# Over contacts nothing is stored, and each pick costs so many visits.
+_WORK_ON_A_PRICE = 4_000_000
 # Among few picks each swap matters more, so this is divided by the square of their number.
 _WORK_ON_SWAPS = 1_000_000_000
 _BOUNDS_ON_SWAP_WORK = (5_000_000, 150_000_000)
@@ -32,11 +37,18 @@ _WEAKER_CHANCES = (0.5, 0.2)
 _EFFORT_ON_HINTS = 0.25
 _ROUNDING = 1e-9
 
+_Savings: TypeAlias = DominatorSavings | TimedSavings
+
 
 @BLOCKING_METHODS.register("greedy")
-def greedy(threat: Threat, *, effort: Annotated[float, Field(gt=0, le=100)] = 1.0) -> list[int]:
+def greedy(threat: Threat | TimedThreat, *, effort: Annotated[float, Field(gt=0, le=100)] = 1.0) -> list[int]:
     """`effort` scales the samples, and with them the time and memory."""
-    if threat.contagion.steps != NEVER:
+    if isinstance(threat, TimedThreat) and threat.contagion.recovers:
+        note(
+            "Where nodes recover, greedy is approximate: it ignores that blocking shifts who is infectious when. "
+            "The outbreak is measured under the model itself."
+        )
+    if isinstance(threat, Threat) and threat.contagion.steps != NEVER:
         note(
             "With steps, greedy is approximate: it does not count on blocking to make a route too slow. "
             "The outbreak is measured under the model itself."
@@ -50,12 +62,33 @@ def greedy(threat: Threat, *, effort: Annotated[float, Field(gt=0, le=100)] = 1.
     return _choose(threat, effort, hints, swaps=True)
 
 
-def _choose(threat: Threat, effort: float, hints: list[list[int]], *, swaps: bool) -> list[int]:
+def _choose(threat: Threat | TimedThreat, effort: float, hints: list[list[int]], *, swaps: bool) -> list[int]:
     """A hint is a whole choice, which is taken if it does better than greedy's own."""
-    if threat.percolation:
+    if isinstance(threat, Threat) and threat.percolation:
         found = [_by_articulation(threat, effort, per_cost) for per_cost in threat.campaign.greedy_rules]
         found += hints
         return found[0] if len(found) == 1 else min(found, key=lambda picks: _measure(threat, picks))
+    savings_after = _stored(threat, effort) if isinstance(threat, Threat) else _simulated(threat, effort)
+
+    def improved(savings: _Savings, picks: list[int], per_cost: bool) -> tuple[float, list[int]]:
+        if swaps and not savings.capped:
+            work = effort * np.clip(_WORK_ON_SWAPS / max(len(picks), 1) ** 2, *_BOUNDS_ON_SWAP_WORK)
+            picks = _Swaps(threat.campaign, savings, per_cost, work).improve(picks)
+        return savings.outbreak, picks
+
+    def by_rule(per_cost: bool) -> tuple[float, list[int]]:
+        savings = savings_after([])
+        return improved(savings, threat.campaign.fill(savings, per_cost=per_cost, frugal=True), per_cost)
+
+    least, best = min(map(by_rule, threat.campaign.greedy_rules))
+    for hint in hints:
+        savings = savings_after([*threat.campaign.chosen, *hint])
+        if savings.outbreak < least - _ROUNDING:
+            least, best = improved(savings, hint, per_cost=False)
+    return best
+
+
+def _stored(threat: Threat, effort: float) -> Callable[[list[int]], _Savings]:
     entries = entries_per_outbreak(threat)
     wanted = _USUAL_OUTBREAKS + (0 if len(threat.sources) else _OUTBREAKS_A_NODE * threat.graph.node_count)
     count = max(_FEWEST_OUTBREAKS, int(effort * min(wanted, _MOST_ENTRIES / entries)))
@@ -67,30 +100,21 @@ def _choose(threat: Threat, effort: float, hints: list[list[int]], *, swaps: boo
         count = 1
     # Few outbreaks show whom a node lets a large one out to, but not whom it lets one in from. Reversed ones do.
     mirror = threat.reversed() if misses_sources(threat, count) and threat.graph.directed else None
-    outbreaks = draw_outbreaks(threat, count, "choose blocking", entries, mirror)
+    return partial(
+        DominatorSavings, threat, draw_outbreaks(threat, count, "choose blocking", entries, mirror)
+    )
 
-    def improved(savings: DominatorSavings, picks: list[int], per_cost: bool) -> tuple[float, list[int]]:
-        if swaps and not savings.capped:
-            work = effort * np.clip(_WORK_ON_SWAPS / max(len(picks), 1) ** 2, *_BOUNDS_ON_SWAP_WORK)
-            picks = _Swaps(threat.campaign, savings, per_cost, work).improve(picks)
-        return savings.outbreak, picks
 
-    def by_rule(per_cost: bool) -> tuple[float, list[int]]:
-        savings = DominatorSavings(threat, outbreaks)
-        return improved(savings, threat.campaign.fill(savings, per_cost=per_cost, frugal=True), per_cost)
-
-    least, best = min(map(by_rule, threat.campaign.greedy_rules))
-    for hint in hints:
-        savings = DominatorSavings(threat, outbreaks, [*threat.campaign.chosen, *hint])
-        if savings.outbreak < least - _ROUNDING:
-            least, best = improved(savings, hint, per_cost=False)
-    return best
+def _simulated(threat: TimedThreat, effort: float) -> Callable[[list[int]], _Savings]:
+    affordable = _WORK_ON_A_PRICE / TimedSavings.work_per_run(threat)
+    count = max(_FEWEST_OUTBREAKS, int(effort * min(_USUAL_OUTBREAKS, affordable)))
+    return partial(TimedSavings, threat, 1 if threat.contagion.is_certain else count)
 
 
 class _Swaps:
     """Greedy misses nodes that help only together, such as the sources' own neighbours."""
 
-    def __init__(self, campaign: Campaign, savings: DominatorSavings, per_cost: bool, work: float) -> None:
+    def __init__(self, campaign: Campaign, savings: _Savings, per_cost: bool, work: float) -> None:
         self._campaign, self._savings, self._per_cost = campaign, savings, per_cost
         self._work_limit = savings.work + work
         self._partners = np.argsort(-savings.traffic(), kind="stable")

@@ -1,13 +1,13 @@
 """NetShield (Tong et al. 2010): the nodes whose removal most lowers the largest eigenvalue. Direction is ignored."""
 
-from graphinf.containment.threat import BLOCKING_METHODS, Threat
+from graphinf.containment.threat import BLOCKING_METHODS, AnyThreat
 from graphinf.graph.core import Graph
 from graphinf.measures import Scorer
 from graphinf.runtime.jit import Floats
 
 
 @BLOCKING_METHODS.register("netshield")
-def netshield(threat: Threat) -> list[int]:
+def netshield(threat: AnyThreat) -> list[int]:
     threat.require_nodes("netshield")
     return threat.campaign.fill(ShieldValue(threat.graph))
 

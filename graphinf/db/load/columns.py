@@ -27,8 +27,8 @@ class GraphColumns:
     tails: NDArray[np.int32]
     heads: NDArray[np.int32]
     weights: NDArray[np.float64]
-    times: NDArray[Any] | None = None
-    """As they are stored: in microseconds of NumPy's if they are dates, and else as the numbers that were written."""
+    times: tuple[NDArray[Any], ...] = ()
+    """The contacts' times, and any ends, as they are stored: NumPy's microseconds, or the numbers that were written."""
 
     @classmethod
     def of(cls, graph: Graph, key: str) -> "GraphColumns":
@@ -39,17 +39,17 @@ class GraphColumns:
             return cls(graph, attributes, *graph.out_arcs.edge_list(graph.directed))
         contacts = graph.contacts.take(graph.contacts.order())
         weights = np.broadcast_to(1.0, len(contacts.times)) if contacts.weights is None else contacts.weights
-        times = contacts.timing.clock.labels(contacts.times).to_numpy()
+        moments = (each for each in (contacts.times, contacts.end_times) if each is not None)
+        times = tuple(contacts.timing.clock.labels(each).to_numpy() for each in moments)
         return cls(graph, attributes, contacts.tails, contacts.heads, weights, times)
 
     @property
     def are_dated(self) -> bool:
-        return self.times is not None and self.times.dtype.kind == "M"
+        return any(each.dtype.kind == "M" for each in self.times)
 
-    def time_numbers(self) -> NDArray[Any]:
-        """Return the times, with dates as microseconds since 1970."""
-        assert self.times is not None
-        return self.times.view(np.int64) if self.are_dated else self.times
+    def time_numbers(self) -> list[NDArray[Any]]:
+        """Return the `times`, with dates as microseconds since 1970."""
+        return [each.view(np.int64) if self.are_dated else each for each in self.times]
 
     def values(self, name: str, nodes: NDArray[Any]) -> list[Any]:
         """Return an attribute of these nodes, with None where it is missing."""
@@ -63,12 +63,7 @@ class GraphColumns:
         attributes = (_as_text(column) for _, column in self.attributes.items())
         for column in (pd.Series(self.graph.ids), *attributes):
             digest.update(pd.util.hash_pandas_object(column, index=False, categorize=False).to_numpy().data)
-        for array in (
-            self.tails,
-            self.heads,
-            self.weights,
-            *([] if self.times is None else [self.time_numbers()]),
-        ):
+        for array in (self.tails, self.heads, self.weights, *self.time_numbers()):
             digest.update(np.ascontiguousarray(array).data)
         return digest.hexdigest()
 

@@ -45,7 +45,14 @@ class ImportFiles:
         network, columns = target.network, target.columns
         for name in filter(
             None,
-            (target.label, network.type, network.key, network.weight, network.edge_time, *target.attributes),
+            (
+                target.label,
+                network.type,
+                network.key,
+                network.weight,
+                *network.time_properties,
+                *target.attributes,
+            ),
         ):
             if not _PLAIN_NAME.fullmatch(name):
                 raise NotImportableError(f"The importer cannot take the name {name!r}.")
@@ -131,13 +138,15 @@ def _typed(name: str, values: "pd.Series[Any]") -> tuple[str, Any]:
 
 
 def _times(target: LoadTarget) -> dict[str, Any]:
-    name, times = target.network.edge_time, target.columns.times
-    if name is None or times is None:
-        return {}
+    named = zip(target.network.time_properties, target.columns.times, strict=True)
     if not target.columns.are_dated:
-        return dict([_typed(name, pd.Series(times))])
-    text = pa.array(times, pa.timestamp("us", "UTC")).cast(pa.large_string())
-    return {f"{name}:datetime": pc.replace_substring(text, " ", "T")}
+        return dict(_typed(name, pd.Series(times)) for name, times in named)
+    return {
+        f"{name}:datetime": pc.replace_substring(
+            pa.array(times, pa.timestamp("us", "UTC")).cast(pa.large_string()), " ", "T"
+        )
+        for name, times in named
+    }
 
 
 def _record(target: LoadTarget) -> dict[str, Any]:

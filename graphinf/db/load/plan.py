@@ -1,6 +1,6 @@
 """The difference between what a label holds and what it is to hold. Nothing here writes."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -19,6 +19,7 @@ from graphinf.runtime import InputError, option, plural, progress_bar, spans
 Indices: TypeAlias = NDArray[np.int64]
 
 _IDS_AT_ONCE = 2_000_000
+_TIMES = ("time", "end_time")
 
 
 @dataclass(frozen=True)
@@ -224,12 +225,12 @@ def _stored_relationships(
     """
     columns = {"id": "id(r)", "tail": "id(a)", "head": "id(b)", "ours": _ours("r")}
     columns |= {"typed": "type(r) = $type", "weight": weight}
-    if target.network.edge_time is not None:
-        time = f"r.{quote(target.network.edge_time)}"
+    for column, stored_as in zip(_TIMES, target.network.time_properties, strict=False):
+        time = f"r.{quote(stored_as)}"
         kind, number = NUMBER.type, f"toFloat({time})"
         if target.columns.are_dated:
             kind, number = ZONED.type, f"toFloat({microseconds_of(time)})"
-        columns["time"] = f"CASE WHEN {time} IS :: {kind} THEN {number} ELSE NaN END"
+        columns[column] = f"CASE WHEN {time} IS :: {kind} THEN {number} ELSE NaN END"
     constants = {"label": target.label, "type": target.network.type, "other_types": target.other_types}
     degrees = stored.degree[(stored.degree > 0) & ((stored.node >= 0) | target.exact)]
     for _, batch in degrees.groupby(degrees.cumsum() // IDS_PER_READ):
@@ -239,17 +240,23 @@ def _stored_relationships(
 
 
 class _ContactFinder:
-    """Pairs each stored relationship with one contact of the same ends and time. Equal ones go in order of weight."""
+    """Pairs each stored relationship with one contact of the same pair and times. Equal ones go in order of weight."""
 
-    def __init__(self, pairs: Indices, times: NDArray[Any]) -> None:
-        self._instants = pd.Index(np.unique(times.astype(np.float64)))
+    def __init__(self, pairs: Indices, times: Sequence[NDArray[Any]]) -> None:
+        self._instants = pd.Index(np.unique(self._as_one(times)))
         firsts = np.searchsorted(pairs, pairs[:-1])
         self._codes = np.append(self._code(firsts, times), np.iinfo(np.int64).max)
 
-    def _code(self, firsts: Indices, times: Any) -> Indices:
+    @staticmethod
+    def _as_one(times: Sequence[NDArray[Any]]) -> NDArray[Any]:
+        """Complex numbers sort as intervals do: by beginning, and then by end."""
+        return times[0].astype(np.float64) if len(times) == 1 else np.asarray(times[0] + 1j * times[1])
+
+    def _code(self, firsts: Indices, times: Sequence[NDArray[Any]]) -> Indices:
         """A pair goes by its first contact. A time that no contact has gets a code that none has."""
-        instants = self._instants.get_indexer(pd.Index(times, dtype=np.float64))
-        return firsts * (len(self._instants) + 1) + instants + 1
+        instants = self._instants.get_indexer(pd.Index(self._as_one(times)))
+        codes: Indices = firsts * (len(self._instants) + 1) + instants + 1
+        return codes
 
     def find(self, firsts: Indices, times: Any, weights: Any, wanted: NDArray[np.bool_]) -> Indices:
         """Return a contact for each relationship, or -1. `times` and `weights` are of the `wanted` ones."""
@@ -269,7 +276,7 @@ def _compare_relationships(
     columns, size = target.columns, target.columns.graph.node_count
     # The last code matches nothing, and keeps every search within bounds.
     codes = np.append(columns.tails.astype(np.int64) * size + columns.heads, size * size)
-    contacts = None if columns.times is None else _ContactFinder(codes, columns.time_numbers())
+    contacts = _ContactFinder(codes, columns.time_numbers()) if columns.times else None
     missing = np.ones(len(columns.tails), bool)
     changed_edges, changed_ids, doomed, weights_kept = [], [], [], 0
     for found in _stored_relationships(connection, target, stored):
@@ -280,7 +287,8 @@ def _compare_relationships(
         wanted = found.typed & (np.minimum(tails, heads) >= 0) & (codes[edges] == tails * size + heads)
         wanted &= ~(found.ours & target.rebuild)
         if contacts is not None:
-            edges = contacts.find(edges, found[wanted].time, found[wanted].weight, wanted.to_numpy())
+            times = [found[name][wanted].to_numpy() for name in _TIMES if name in found]
+            edges = contacts.find(edges, times, found[wanted].weight, wanted.to_numpy())
             wanted &= edges >= 0
         missing[edges[wanted]] = False
         doomed.append(found.id[found.ours & ~wanted & target.exact])

@@ -39,11 +39,10 @@ class LoadRequest:
                 f"To read them from a column, say {option('weight_column')}."
             )
         if (contacts := self.graph.contacts) is not None:
-            quote(contacts.timing.name)
-            if contacts.timing.name in (MARK, self.weight or "weight"):
-                raise InputError(
-                    f"The times cannot be stored as {contacts.timing.name!r}. Rename their column."
-                )
+            for name in filter(None, (contacts.timing.name, contacts.timing.end_name)):
+                quote(name)
+                if name in (MARK, self.weight or "weight"):
+                    raise InputError(f"The times cannot be stored as {name!r}. Rename their column.")
             if contacts.window.half_life is not None:
                 raise InputError(
                     f"Contacts are stored as they are. Load them without {option_name('half_life')}, and give that "
@@ -160,6 +159,7 @@ def _network_wanted(request: LoadRequest, record: LoadRecord, before: LoadedNetw
     network = replace(
         network,
         edge_time=timing.name,
+        edge_end=timing.end_name,
         dated=timing.clock.calendar,
         time_unit=unit,
         repeats=None if rule == "collapse" else rule,
@@ -212,6 +212,10 @@ def _check_appendable(label: str, old: LoadedNetwork, new: LoadedNetwork) -> Non
         problem = (
             f"has times in {old.edge_time!r}. Give this network such a column, with {option('edge_time')}"
         )
+    elif old.edge_end is None and new.edge_end:
+        problem = f"has no ends, and this network has. Leave out {option('edge_end')}"
+    elif old.edge_end != new.edge_end:
+        problem = f"has ends in {old.edge_end!r}. Give this network such a column, with {option('edge_end')}"
     elif old.dated != new.dated or (not old.dated and old.time_unit != new.time_unit):
         kind = (
             "dates"

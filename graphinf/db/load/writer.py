@@ -13,10 +13,7 @@ from graphinf.neo4j_names import MARK, quote
 from graphinf.runtime import plural, warn
 
 # The driver takes far longer to send its own times.
-_AS_DATETIME = (
-    "datetime('1970-01-01T00:00Z') + duration({seconds: $times[i] / 1000000, "
-    "microseconds: $times[i] % 1000000})"
-)
+_AS_DATETIME = "datetime('1970-01-01T00:00Z') + duration({seconds: @ / 1000000, microseconds: @ % 1000000})"
 
 
 class LoadWriter:
@@ -138,9 +135,11 @@ class LoadWriter:
 
     def _create_relationships(self) -> int:
         weight = f", {self.weight}: $weights[i]" if self.weight else ""
-        time = ""
-        if (name := self.target.network.edge_time) is not None:
-            time = f", {quote(name)}: {_AS_DATETIME if self.target.columns.are_dated else '$times[i]'}"
+        value = _AS_DATETIME if self.target.columns.are_dated else "@"
+        time = "".join(
+            f", {quote(name)}: {value.replace('@', f'$times[{at}][i]')}"
+            for at, name in enumerate(self.target.network.time_properties)
+        )
         query = f"""
             UNWIND range(0, size($tails) - 1) AS i
             MATCH (a) WHERE id(a) = $tails[i] MATCH (b) WHERE id(b) = $heads[i]
@@ -159,7 +158,7 @@ class LoadWriter:
                 "tail_keys": keys[tails].tolist(),
                 "head_keys": keys[heads].tolist(),
                 "weights": columns.weights[batch].tolist() if self.weight else None,
-                "times": columns.time_numbers()[batch].tolist() if time else None,
+                "times": [each[batch].tolist() for each in columns.time_numbers()],
             }
 
         def describe(edge: int) -> str:

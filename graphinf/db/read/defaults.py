@@ -112,11 +112,14 @@ def _with_remembered(source: DatabaseSource, loaded: Sequence[LoadedNetwork], ti
         directed = _agreed(named, "directed", option("directed", False))
     # Whether two arcs are one undirected contact depends on their times.
     timed |= source.directed is False and any(each.directed for each in named)
+    # Intervals weigh as much as they last.
+    timed |= any(each.edge_end for each in named)
     if timed and source.edge_time is None:
         source = replace(source, edge_time=_agreed(named, "edge_time", option("edge_time")))
     own = [each for each in named if each.edge_time == source.edge_time]
     return replace(
         source,
+        edge_end=source.edge_end or _agreed(own, "edge_end", option("edge_end")),
         time_unit=source.time_unit or _agreed(own, "time_unit", option("time_unit")),
         repeats=source.repeats or _agreed(named, "repeats", option("repeats")),
         types=types,

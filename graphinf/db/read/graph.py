@@ -137,20 +137,22 @@ def read_graph(
         if source.edge_time is source.query is source.projection is None:
             unused = find_unused_time(connection, source)
         source.require_edge_time(unused)
-        if (
-            unused
+        were_loaded = (
+            bool(unused)
             and source.reads_relationships
             and unused in (each.edge_time for each in loaded_networks(connection, labels[0]))
-        ):
-            unused = None
+        )
         # Cypher cannot hash all kinds of time, so a memory could not tell what has changed.
         memory = memory if source.edge_time is None else None
         stored = _read(connection, source, attributes, captions, memory, may_stay)
     timeline = stored.graph.timeline
+    if timeline is None and (were_loaded or source.edge_time is not None):
+        tidied = replace(stored.graph.simplification, lost_times=True)
+        stored = replace(stored, graph=replace(stored.graph, simplification=tidied))
     remarks = [] if timeline is None else timeline.timing.remarks
     tell(
         f"{source.title}: {stored.graph.describe()}",
-        remarks if unused is None else [remark_on_unused(unused)],
+        remarks if unused is None or were_loaded else [remark_on_unused(unused)],
     )
     _warn_of_isolation(stored)
     return stored
@@ -174,7 +176,9 @@ def _read(
     if may_stay is None and memory is not None and source.reads_relationships:
         memory.ask(connection, source)
     nodes = read_nodes(connection, source)
-    keyed = KeyedNodes.by_label(nodes.keys, keep_isolated=source.query is None and source.path is None)
+    keyed = KeyedNodes.by_label(
+        nodes.keys, keep_isolated=source.query is source.path is None or source.has_visits
+    )
     known = keyed.ids.index.to_numpy()
     projected = None
     if source.projection is not None:

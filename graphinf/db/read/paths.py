@@ -14,7 +14,7 @@ from graphinf.db.read.checking import blamed_on, check_read_only
 from graphinf.db.read.hubs import degree_of, name_hub, read_degrees
 from graphinf.db.read.nodes import by_internal_id
 from graphinf.db.read.path_times import PathTimes, read_path_times
-from graphinf.db.read.relationship_times import time_of
+from graphinf.db.read.relationship_times import end_of, time_of
 from graphinf.db.read.relationships import edge_columns, edges_from, joined_parts, small_ids
 from graphinf.db.read.room import check_room_within
 from graphinf.db.schema import describe_ties, node_text, stored_counts, users_labels
@@ -26,6 +26,7 @@ from graphinf.property_graph.multiplying import can_multiply, no_shared_item
 from graphinf.property_graph.path_pattern import PathPattern, PathSyntaxError
 from graphinf.property_graph.timed_paths import multiply_timed
 from graphinf.property_graph.trails import Steps
+from graphinf.property_graph.visit_paths import check_visit_path, meet_on_path
 from graphinf.runtime import InputError, note, option, suggest
 from graphinf.runtime.jit import Ints
 
@@ -93,6 +94,8 @@ def _schema_after(connection: Connection, source: DatabaseSource, pattern: PathP
 
 def read_path(connection: Connection, source: ResolvedSource, pattern: PathPattern, ends: Ints) -> EdgeRows:
     """Return a row for each pair that the path ties among the nodes with the internal ids `ends`."""
+    if source.has_visits:
+        check_visit_path(pattern, source)
     with blamed_on("The path"):
         timed = None if source.edge_time is None else read_path_times(connection, source, pattern)
         edges = _multiply(connection, source, pattern, ends, timed) if can_multiply(pattern) else None
@@ -101,6 +104,8 @@ def read_path(connection: Connection, source: ResolvedSource, pattern: PathPatte
                 raise no_shared_item()
             note("The server follows this path, since its hops depend on each other or vary in length.")
             edges = _follow(connection, source, pattern, timed)
+    if source.has_visits:
+        return edges
     if not len(edges.sources):
         _blame_a_hop(connection, source, pattern)
         if timed is not None:
@@ -125,6 +130,11 @@ def _multiply(
     def name(place: int) -> str:
         return name_hub(connection, internal_ids[place])
 
+    if timed is not None and source.has_visits:
+        if not all(len(hop.tails) for hop in hops):
+            _blame_a_hop(connection, source, pattern)
+        met = meet_on_path(pattern, source, hops, nodes.isin(ends), degrees_of, name, timed.relationships)
+        return replace(met, sources=internal_ids[met.sources], targets=internal_ids[met.targets])
     pairs, timeline = multiply_timed(
         pattern, source, hops, nodes.isin(ends), degrees_of, name, timed and timed.relationships
     )
@@ -160,9 +170,8 @@ def _read_hops(
         arrow = f"{'<' * (hop.direction == -1)}-[{name} {hop.relationship.rest}]-{'>' * (hop.direction == 1)}"
         match = f"{by_internal_id((), tail)} MATCH ({tail}){arrow}{pattern.node(place + 1)}"
         if timed is not None:
-            match += (
-                f" WHERE {time_of(source, name)} IS NULL OR {timed.stored.condition(time_of(source, name))}"
-            )
+            time = time_of(source, name)
+            match += f" WHERE {time} IS NULL OR {timed.stored.condition(time, end_of(source, name))}"
         columns = edge_columns(source, f"id({tail})", f"id({head})", f"type({name})", None) | {
             "ids": f"id({name})"
         }
@@ -210,7 +219,7 @@ def _follow(
     if source.skip_hubs:
         tests.append(f"all(_hub IN nodes(_path)[1..-1] WHERE {degree_of('_hub', pattern.types)} <= $_most)")
     if timed is not None:
-        numbers, times, outside, _, window = timed.relationships
+        numbers, times, outside, _, window, _ = timed.relationships
         fading = window.fading(times)
         left = [1.0] * len(times) if fading is None else fading.tolist()
         own["_left"] = dict.fromkeys(map(str, outside), 0.0) | dict(zip(map(str, numbers), left, strict=True))

@@ -15,8 +15,8 @@ from graphinf.db.read.checking import blamed_on, check_read_only
 from graphinf.db.read.nodes import StoredNodes
 from graphinf.db.read.projection import check_streamed_projections
 from graphinf.db.read.relationships import small_ids, to_weights, weight_columns
-from graphinf.db.read.time_kinds import time_columns, times_from
-from graphinf.db.read.times import Scope, StoredTimes, parse_stored
+from graphinf.db.read.time_kinds import end_columns, end_times_from, time_columns, times_from
+from graphinf.db.read.times import Scope, StoredTimes, parse_stored, parse_stored_ends
 from graphinf.db.source import ResolvedSource
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.ids import exact_index
@@ -49,7 +49,7 @@ class _Part(NamedTuple):
             raise InputError(_MIXED_ENDS)
         sources, targets = map(small_ids if kinds == {int} else exact_index, ends)
         weights = to_weights(found["weights"]) if "weights" in found else None
-        rows = EdgeRows(sources, targets, weights, times=times_from(found))
+        rows = EdgeRows(sources, targets, weights, times=times_from(found), end_times=end_times_from(found))
         return cls(rows, sum(found["whole"]), len(found.get("gaps", ())), len(found["nulls"]))
 
 
@@ -110,11 +110,12 @@ def _read_in_subquery(
     connection: Connection, source: ResolvedSource, weighted: bool, times: StoredTimes | None
 ) -> list[_Part]:
     """Let the server make columns of the rows."""
-    time = "null" if source.edge_time is None else quote(str(source.edge_time))
+    time, end = ("null" if name is None else quote(str(name)) for name in (source.edge_time, source.edge_end))
     # Mixing in a list of several types keeps Cypher from rejecting the branch that does not apply.
     clauses = f"""{as_subquery(source.query or "")}
         WITH [source, 0, ''][0] AS a, [target, 0, ''][0] AS b, {"weight" if weighted else "null"} AS w,
-            [{time}, 0, ''][0] AS t {"" if times is None else f"WHERE {times.condition('t')}"}
+            [{time}, 0, ''][0] AS t, [{end}, 0, ''][0] AS e
+            {"" if times is None else f"WHERE {times.condition('t', 'e')}"}
         WITH *, a IS :: NODE NOT NULL AND b IS :: NODE NOT NULL AS both, a IS NULL OR b IS NULL AS lacking"""
     columns = {
         "whole": "both",
@@ -123,7 +124,8 @@ def _read_in_subquery(
     }
     columns |= weight_columns("w") if weighted else {}
     if source.edge_time is not None:
-        columns |= time_columns("t") if times is None else times.columns("t")
+        columns |= time_columns("t") if times is None else times.columns("t", None)
+    columns |= {} if source.edge_end is None else end_columns("e")
     columns = {name: f"CASE WHEN NOT lacking THEN {value} END" for name, value in columns.items()}
     parameters = {**(source.parameters or {}), **(times.bounds if times else {})}
     return connection.read_in_parts(
@@ -133,12 +135,12 @@ def _read_in_subquery(
 
 def _read_as_typed(connection: Connection, source: ResolvedSource, weighted: bool) -> list[_Part]:
     def shrink(typed: Columns) -> _Part:
-        return _Part.of(_as_collected(connection, typed, weighted, source.edge_time))
+        return _Part.of(_as_collected(connection, typed, weighted, source))
 
     return connection.stream(source.query or "", source.parameters, shrink)
 
 
-def _as_collected(connection: Connection, typed: Columns, weighted: bool, time: str | int | None) -> Columns:
+def _as_collected(connection: Connection, typed: Columns, weighted: bool, source: ResolvedSource) -> Columns:
     lacking = [a is None or b is None for a, b in zip(typed["source"], typed["target"], strict=True)]
     typed = {name: list(compress(column, map(not_, lacking))) for name, column in typed.items()}
     sources, targets = (typed[end] for end in _ENDS)
@@ -149,8 +151,9 @@ def _as_collected(connection: Connection, typed: Columns, weighted: bool, time: 
         ids = _find_internal_ids(connection, list({node.element_id for node in sources + targets}))
         sources, targets = ([ids.get(node.element_id, -1) for node in ends] for ends in (sources, targets))
     found = {"sources": sources, "targets": targets, "whole": [True in are_nodes] * len(sources)}
-    if time is not None:
-        found["times"] = typed[str(time)]
+    for column, name in (("times", source.edge_time), ("end_times", source.edge_end)):
+        if name is not None:
+            found[column] = typed[str(name)]
     found["nulls"] = [1] * sum(lacking)
     if weighted:
         found["weights"] = [1 if weight is None else weight for weight in typed["weight"]]
@@ -170,11 +173,11 @@ def _checked_columns(connection: Connection, source: ResolvedSource) -> tuple[st
     )
     if not set(_ENDS) <= set(columns):
         raise InputError(f"The query must return source and target, but returns {', '.join(columns)}.")
-    if source.edge_time not in (None, *columns):
-        raise InputError(
-            f"The query returns no column {source.edge_time!r}.{suggest(source.edge_time, columns)}"
-        )
-    if ignored := [name for name in columns if name not in (*_ENDS, "weight", source.edge_time)]:
+    times = source.edge_time, source.edge_end
+    for name in times:
+        if name not in (None, *columns):
+            raise InputError(f"The query returns no column {name!r}.{suggest(name, columns)}")
+    if ignored := [name for name in columns if name not in (*_ENDS, "weight", *times)]:
         note(f"Ignored the query's {', '.join(ignored)}. Weights come from a column named weight.")
     if source.edge_time is None and (unused := next(filter(is_named_like_a_time, ignored), None)):
         note(f"The query's {remark_on_unused(unused)}.")
@@ -195,9 +198,16 @@ def query_edges(found: QueryRows, keys: "pd.Series[Any]", nodes: StoredNodes) ->
     def among_nodes(part: EdgeRows) -> EdgeRows:
         sources, targets = (known.get_indexer(exact_index(ends)) for ends in (part.sources, part.targets))
         inside = (sources >= 0) & (targets >= 0)
-        weights = None if part.weights is None else part.weights[inside]
-        times = None if part.times is None else part.times[inside]
-        return EdgeRows(internal_ids[sources[inside]], internal_ids[targets[inside]], weights, times=times)
+        weights, times, end_times = (
+            None if each is None else each[inside] for each in (part.weights, part.times, part.end_times)
+        )
+        return EdgeRows(
+            internal_ids[sources[inside]],
+            internal_ids[targets[inside]],
+            weights,
+            times=times,
+            end_times=end_times,
+        )
 
     rows = EdgeRows.from_batches(among_nodes(found.parts.pop()) for _ in range(len(found.parts)))
     if outside := total - len(rows.sources):
@@ -219,4 +229,6 @@ def _in_window(rows: EdgeRows, times: StoredTimes | None, source: ResolvedSource
     assert rows.times is not None
     parse = partial(parse_stored, str(source.edge_time), rules=source) if times is None else times.parsed
     rows.times, rows.timing = parse(rows.times)
-    return rows.take(np.flatnonzero(Window.of(source, rows.timing).holds(rows.times)), with_all_nodes=False)
+    parse_stored_ends(rows, source)
+    inside = Window.of(source, rows.timing).holds(rows.times, rows.end_times)
+    return rows.take(np.flatnonzero(inside), with_all_nodes=False)

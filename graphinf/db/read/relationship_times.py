@@ -17,6 +17,19 @@ def time_of(source: ResolvedSource, relationship: str = "r") -> str:
     return f"{relationship}.{quote(str(source.edge_time))}"
 
 
+def end_of(source: ResolvedSource, relationship: str = "r") -> str | None:
+    return None if source.edge_end is None else f"{relationship}.{quote(str(source.edge_end))}"
+
+
+def require_ends(connection: Connection, source: ResolvedSource, pattern: str) -> None:
+    """A missing end means that an edge goes on, so a misspelt name would make all do so."""
+    if source.edge_end is not None and not connection.matches(
+        f"{pattern} WHERE {end_of(source, 'x')} IS NOT NULL"
+    ):
+        hint = suggest(source.edge_end, sample_properties(connection, pattern))
+        raise InputError(f"None of the relationships has the end {source.edge_end!r}.{hint}")
+
+
 def every_relationship(source: ResolvedSource, size: Size) -> str:
     """The labels are left out where they rule nothing out, so that an index on the time is all that is read."""
     labels = "" if size.ends_have_label else any_of(source.labels)
@@ -33,6 +46,7 @@ def survey_times(connection: Connection, source: ResolvedSource, size: Size) -> 
     times = StoredTimes.survey(connection, scope, source)
     if times is None:
         raise no_such_time(connection, source, sample_pattern(source))
+    require_ends(connection, source, sample_pattern(source))
     return times
 
 

@@ -12,10 +12,16 @@ from numpy.typing import ArrayLike, NDArray
 from graphinf.db.connection import IDS_PER_READ, Columns, Connection
 from graphinf.db.read.edge_memory import EdgeMemory
 from graphinf.db.read.nodes import by_internal_id
-from graphinf.db.read.relationship_times import every_relationship, sample_pattern, survey_times, time_of
+from graphinf.db.read.relationship_times import (
+    end_of,
+    every_relationship,
+    sample_pattern,
+    survey_times,
+    time_of,
+)
 from graphinf.db.read.room import Size, check_room_within
-from graphinf.db.read.time_kinds import times_from
-from graphinf.db.read.times import StoredTimes
+from graphinf.db.read.time_kinds import end_times_from, times_from
+from graphinf.db.read.times import StoredTimes, parse_stored_ends
 from graphinf.db.schema import sample_properties
 from graphinf.db.source import ResolvedSource
 from graphinf.graph.edge_rows import EdgeRows
@@ -44,7 +50,7 @@ def read_relationships(
     # Testing each head's label is a good part of the work, and most types lead to only one kind of node.
     head = "" if size.heads_have_label else any_of(source.labels)
     match = f"{by_internal_id(source.labels, 'a')} MATCH (a)-[r{any_of(source.types)}]->(b{head})"
-    match += "" if times is None else f" WHERE {times.condition(time_of(source))}"
+    match += "" if times is None else f" WHERE {times.condition(time_of(source), end_of(source))}"
 
     def count(ids: Ints) -> int:
         counting = f"{match} WITH count(*) AS found"
@@ -69,6 +75,7 @@ def _finished(
     account_for_weights(connection, source, len(rows.sources), weighed)
     if times is not None and rows.times is not None:
         rows.times, rows.timing = times.parsed(rows.times)
+        parse_stored_ends(rows, source)
     return rows if weighed or source.type_weights else replace(rows, weights=None)
 
 
@@ -76,7 +83,8 @@ def _read_window(
     connection: Connection, source: ResolvedSource, size: Size, times: StoredTimes
 ) -> tuple[EdgeRows, int]:
     """Start from the times and not from the nodes, so that an index can serve."""
-    match = f"{every_relationship(source, size)} WHERE {times.condition(time_of(source), by_index=True)}"
+    inside = times.condition(time_of(source), end_of(source), by_index=True)
+    match = f"{every_relationship(source, size)} WHERE {inside}"
     parameters = {"_factors": source.type_weights, **times.bounds}
     counting = f"{match} RETURN count(*) AS found"
     check_room_within(source, size.most_rows, lambda: connection.read(counting, parameters)[0]["found"], 0)
@@ -89,7 +97,7 @@ def _columns(source: ResolvedSource, tail: str, times: StoredTimes | None) -> di
     columns = edge_columns(
         source, f"id({tail})", "id(b)", "type(r)", source.weight and f"r.{quote(source.weight)}"
     )
-    return columns if times is None else columns | times.columns(time_of(source))
+    return columns if times is None else columns | times.columns(time_of(source), end_of(source))
 
 
 def _batch(found: Columns) -> tuple[EdgeRows, int]:
@@ -145,7 +153,11 @@ def edges_from(found: Columns) -> EdgeRows:
     if "factors" in found and (weights is None or weights.dtype != object):
         weights = np.array(found["factors"]) * (1 if weights is None else weights)
     return EdgeRows(
-        small_ids(found["sources"]), small_ids(found["targets"]), weights, times=times_from(found)
+        small_ids(found["sources"]),
+        small_ids(found["targets"]),
+        weights,
+        times=times_from(found),
+        end_times=end_times_from(found),
     )
 
 

@@ -12,6 +12,7 @@ from graphinf.db.connection import Columns
 from graphinf.runtime.durations import DAY
 from graphinf.times.clock import DATES, Clock
 
+_OF_ENDS = "end_"
 _YEARS_1_TO_9999 = -62_135_596_800 + 3 * DAY, 253_402_300_800 - 3 * DAY
 
 
@@ -60,6 +61,17 @@ def time_columns(time: str, kinds: Sequence[TimeKind] = KINDS) -> dict[str, str]
         "times": f"CASE {cases} ELSE coalesce({time}, '') END",
         "dated": f"{time} IS :: {' | '.join(kind.type for kind in temporal)}",
     }
+
+
+def end_columns(end: str) -> dict[str, str]:
+    """Ends are not surveyed, and may be null."""
+    return {f"{_OF_ENDS}{name}": value for name, value in time_columns(end).items()}
+
+
+def end_times_from(found: Columns) -> NDArray[Any] | None:
+    return times_from(
+        {name.removeprefix(_OF_ENDS): values for name, values in found.items() if name.startswith(_OF_ENDS)}
+    )
 
 
 def times_from(found: Columns) -> NDArray[Any] | None:

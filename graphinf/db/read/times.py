@@ -14,11 +14,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from graphinf.db.connection import Connection
-from graphinf.db.read.time_kinds import KINDS, NUMBER, TEXT, TimeKind, bound_for, time_columns
+from graphinf.db.read.time_kinds import KINDS, NUMBER, TEXT, TimeKind, bound_for, end_columns, time_columns
+from graphinf.graph.edge_rows import EdgeRows
 from graphinf.runtime import InputError, note, plural
 from graphinf.runtime.notes import silenced
 from graphinf.runtime.wording import in_series
 from graphinf.times.clock import DATES
+from graphinf.times.intervals import read_end_times
 from graphinf.times.rules import TimeRules, warn_of_untimed
 from graphinf.times.window import Timing, Window, edge_moments
 
@@ -110,22 +112,31 @@ class StoredTimes:
         with silenced():
             timing = _parse(name, every_end, rules)[1]
         window = Window.of(rules, timing)
+        since = window.since - timing.length(rules.linger or 0, "linger")
         for at, kind in enumerate(kinds):
-            for side, moment, outwards in (("_from", window.since, -1), ("_to", window.until, 1)):
+            # What lasts may have begun at any time before. Ends that are text may not be in ISO 8601.
+            lower = (
+                [("_from", since, -1)]
+                if rules.edge_end is None
+                else [("_ended", since, -1)] * (kind is not TEXT)
+            )
+            for side, moment, outwards in (*lower, ("_to", window.until, 1)):
                 if math.isfinite(moment):
                     bounds[f"{side}{at}"] = bound_for(kind, moment, outwards, numbers)
         return cls(name, rules, kinds, every_end, timing, bounds, sorted(timeless), missing)
 
-    def condition(self, time: str, *, by_index: bool = False) -> str:
+    def condition(self, time: str, end: str | None, *, by_index: bool = False) -> str:
         """Return Cypher that needs the `bounds` as parameters. The planner may start from it only `by_index`."""
         ranges = " OR ".join(
             f"({time} >= $_from{at}{f' AND {time} < $_to{at}' if f'_to{at}' in self.bounds else ''})"
             for at in range(len(self.kinds))
         )
-        return f"({ranges})" if by_index else f"CASE WHEN {ranges} THEN true ELSE false END"
+        ended = (f"coalesce({end} >= ${name}, true)" for name in self.bounds if name.startswith("_ended"))
+        tests = " AND ".join([f"({ranges})", *ended])
+        return f"({tests})" if by_index else f"CASE WHEN {tests} THEN true ELSE false END"
 
-    def columns(self, time: str) -> dict[str, str]:
-        return time_columns(time, self.kinds)
+    def columns(self, time: str, end: str | None) -> dict[str, str]:
+        return time_columns(time, self.kinds) | ({} if end is None else end_columns(end))
 
     def parsed(self, stored: NDArray[Any]) -> tuple[NDArray[np.float64], Timing]:
         """Return the moments of what `times_from` gave."""
@@ -146,6 +157,15 @@ def parse_stored(name: str, stored: NDArray[Any], rules: TimeRules) -> tuple[NDA
     moments, timing = _parse(name, stored, rules)
     warn_of_untimed(int(np.isnan(moments).sum()), name, "edge")
     return moments, timing
+
+
+def parse_stored_ends(rows: EdgeRows, rules: TimeRules) -> None:
+    """Turn any ends into moments, once the beginnings are."""
+    if rows.end_times is not None and rows.timing is not None:
+        name, column = str(rules.edge_end), pd.Series(rows.end_times, dtype=rows.end_times.dtype, copy=False)
+        rows.end_times, rows.timing = read_end_times(
+            name, column.mask(column == ""), rows.timing, rules, lambda _row: f"An edge's {name!r}"
+        )
 
 
 def _parse(name: str, stored: NDArray[Any], rules: TimeRules) -> tuple[NDArray[np.float64], Timing]:

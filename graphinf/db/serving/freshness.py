@@ -151,4 +151,5 @@ def _as_it_was_read(asked: DatabaseSource, recorded: RecordedSource) -> Database
         # A direction that was inferred may be inferred otherwise now.
         directed=recorded.get("stated_directed", recorded["directed"]),
         flow=recorded["flow"],
+        edge_time=recorded.get("edge_time"),
     )

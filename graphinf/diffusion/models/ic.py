@@ -7,7 +7,12 @@ from typing import Annotated, Any, Literal, TypeAlias
 import numpy as np
 from pydantic import ValidationError, WrapValidator
 
-from graphinf.diffusion.epidemic_threshold import DEFAULT_IN_WORDS, default_chance, graph_for_defaults
+from graphinf.diffusion.epidemic_threshold import (
+    DEFAULT_IN_WORDS,
+    chance_per_try,
+    default_chance,
+    graph_for_defaults,
+)
 from graphinf.diffusion.model import MODELS, CypherForm, Probability, Steps
 from graphinf.diffusion.random_model import RandomModel
 from graphinf.diffusion.stochastic import reverse_sets
@@ -77,16 +82,8 @@ class IndependentCascade(RandomModel):
 
     def typical_chance(self, graph: Graph) -> float:
         """With `per`, the one at which the mean arc has the usual chance."""
-        usual, weights = default_chance(graph), graph_for_defaults(graph).out_arcs.weights
-        if not self.per or not len(weights) or not 0 < usual < 1:
-            return usual
-        from scipy.optimize import brentq
-
-        def excess(log_rate: float) -> float:
-            with np.errstate(over="ignore", under="ignore"):
-                return float(-np.expm1(-np.exp(log_rate) * weights).mean()) - usual
-
-        return 1.0 if excess(3) < 0 else float(-np.expm1(-np.exp(brentq(excess, -740, 3))))
+        usual = default_chance(graph)
+        return chance_per_try(usual, graph_for_defaults(graph).out_arcs.weights) if self.per else usual
 
     def parameters(self, graph: Graph) -> dict[str, Any]:
         return super().parameters(graph) | (

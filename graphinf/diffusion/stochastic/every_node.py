@@ -7,6 +7,7 @@ keys, since that of the ids changes when numbers become text. So a node's total 
 import math
 import time
 from collections.abc import Callable
+from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -78,7 +79,7 @@ def _runs_per_chunk(route: _Route, runs: int) -> int:
     return size
 
 
-def _chunks_of_runs(groups: list[tuple[int, int]], size: int) -> tuple[list[int], list[tuple[int, int]]]:
+def chunks_of_groups(groups: list[tuple[int, int]], size: int) -> tuple[list[int], list[tuple[int, int]]]:
     """Cut each group of runs into chunks; return each chunk's group, and the chunks."""
     cut = [
         [(first + start, first + stop) for start, stop in spans(end - first, size)] for first, end in groups
@@ -151,25 +152,33 @@ def simulate_from_each(
     graph: Graph, contagion: Contagion, key: np.uint64, groups: list[tuple[int, int]]
 ) -> Ints:
     check_length(contagion)
-    size, runs = graph.node_count, groups[-1][1]
     keys = id_keys(graph.ids, key)
     shared = (_keyed(graph, contagion, keys), keys)
-    seconds = _seconds_per_outbreak(shared, size)
+    return totals_one_by_one(
+        single_seed_totals, shared, graph.node_count, groups, "steps or contact=susceptible"
+    )
+
+
+def totals_one_by_one(
+    kernel: Callable[..., Ints], shared: tuple[Any, ...], size: int, groups: list[tuple[int, int]], cause: str
+) -> Ints:
+    """After what is `shared`, the kernel takes sources and a span of runs. The `cause` bars a quicker way."""
+    runs, seconds = groups[-1][1], _seconds_per_outbreak(partial(kernel, *shared), size)
     if seconds * size * runs > _SLOW_SECONDS:
         warn(
-            f"With steps or contact=susceptible, each node is simulated on its own: about "
+            f"With {cause}, each node is simulated on its own: about "
             f"{_format_duration(seconds * size * runs)} of processor time. "
             f"Fewer runs, or {option('scheduler')}, would shorten it."
         )
     # The totals are whole numbers, so chunks that depend on a clock do not change them.
     outbreaks = max(1, int(_CHUNK_SECONDS / seconds))
-    rows, run_chunks = _chunks_of_runs(groups, max(1, outbreaks // size))
+    rows, run_chunks = chunks_of_groups(groups, max(1, outbreaks // size))
     # Striding spreads the hubs, whose ids are often close, over the chunks.
     stride = -(-size // outbreaks)
     sources = [np.arange(first, size, stride, dtype=np.int32) for first in range(stride)]
     chunks = [(some, *run_chunk) for run_chunk in run_chunks for some in sources]
     totals = np.zeros((len(groups), size), np.int64)
-    for number, sums in enumerate(map_chunks(single_seed_totals, shared, chunks, _LABEL)):
+    for number, sums in enumerate(map_chunks(kernel, shared, chunks, _LABEL)):
         totals[rows[number // stride], number % stride :: stride] += sums
     return totals
 
@@ -191,12 +200,12 @@ def _keyed(graph: Graph, contagion: Contagion, keys: Ints) -> Contagion:
     return contagion._replace(indices=reordered)
 
 
-def _seconds_per_outbreak(shared: tuple[Contagion, Ints], size: int) -> float:
+def _seconds_per_outbreak(simulate: Callable[[Ints, int, int], Ints], size: int) -> float:
     """Time ever larger samples of outbreaks, after an empty one that compiles the kernel."""
     sources = np.random.default_rng(0).integers(size, size=_PILOT_SOURCES, dtype=np.int32)
     for count in (0, 16, 128, _PILOT_SOURCES):
         start = time.perf_counter()
-        single_seed_totals(*shared, sources[:count], 0, 1)
+        simulate(sources[:count], 0, 1)
         took = time.perf_counter() - start
         if count and took > _PILOT_SECONDS:
             break

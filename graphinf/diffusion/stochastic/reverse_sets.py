@@ -84,25 +84,18 @@ def reverse_while_infectious(graph: Graph, contagion: Contagion) -> ReverseRule:
 def draw_sets(
     reverse: ReverseRule, running_values: Floats, batch: Batch, start: int, stop: int
 ) -> tuple[Ints, Ints, int, int]:
-    """Draw sets `start` to `stop`. Return the listed ones' members and sizes, the number abandoned, and the visits.
-
-    Set i has its root in the i-th of the batch's equal slices of the total value: the sets stay independent, and
-    vary less.
-    """
-    slices, key, stops, keep = batch
-    size, total = len(running_values), running_values[-1]
+    """Draw sets `start` to `stop`. Return the listed ones' members and sizes, the number abandoned, and the visits."""
+    _, key, stops, keep = batch
+    size = len(running_values)
     marks, sizes = np.zeros(size, np.int32), np.empty(stop - start if keep else 0, np.int32)
     for node in stops:
         marks[node] = _STOP
-    members = np.empty(2 * (size + 1 + len(sizes)), np.int32)
+    members: Ints = np.empty(2 * (size + 1 + len(sizes)), np.int32)
     used = kept = abandoned = visits = root = 0
     index = start
     while True:
         while index < stop and used + size < len(members):
-            stream = bits(key, index)
-            point = min((index + uniform(stream, 0)) / slices, 1 - 2.0**-52) * total
-            while running_values[root] <= point:
-                root += 1
+            stream, root = bits(key, index), drawn_root(running_values, batch, index, root)
             index += 1
             found = _search(reverse, root, stream, marks, index - start, members, used)
             visits += abs(found)
@@ -111,12 +104,29 @@ def draw_sets(
             elif keep:
                 sizes[kept] = found
                 kept, used = kept + 1, used + found
-        larger = np.empty(used if index == stop else 2 * len(members), np.int32)
-        for place in range(used):
-            larger[place] = members[place]
-        members = larger
+        members = resized(members, used, used if index == stop else 2 * len(members))
         if index == stop:
             return members, sizes[:kept], abandoned, visits
+
+
+@subkernel
+def drawn_root(running_values: Floats, batch: Batch, index: int, root: int) -> int:
+    """Set i has its root in the i-th of the batch's equal slices of the total value, so no lower than the last `root`.
+
+    The sets stay independent, and vary less.
+    """
+    point = min((index + uniform(bits(batch.key, index), 0)) / batch.size, 1 - 2.0**-52) * running_values[-1]
+    while running_values[root] <= point:
+        root += 1
+    return root
+
+
+@kernel
+def resized(members: Ints, used: int, length: int) -> Ints:
+    other = np.empty(length, np.int32)
+    for place in range(used):
+        other[place] = members[place]
+    return other
 
 
 @subkernel

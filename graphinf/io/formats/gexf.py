@@ -1,4 +1,4 @@
-"""GEXF, Gephi's format. Hierarchy is flattened. If asked, each of an edge's spells is a contact, at its start."""
+"""GEXF, Gephi's format. Hierarchy is flattened. If asked, each of an edge's spells is a contact or an interval."""
 
 import re
 from dataclasses import replace
@@ -10,17 +10,18 @@ from graphinf.io.file_format import FORMATS, RELATION_OPTIONS
 from graphinf.io.options import FileOptions
 from graphinf.io.raw.detection import xml_root
 from graphinf.io.raw.xml import XmlElement, is_directed, typed, walk
-from graphinf.runtime import InputError
+from graphinf.runtime import InputError, option
 
 _OWN_TIME = ("start", "timestamp", "time")
-# Each attribute that `_starts` reads holds one of these, so a file without them is spared the search.
+# Each attribute that `_spells` reads holds one of these, so a file without them is spared the search.
 _TIME_WORDS = (b"start", b"timestamp", b"intervals")
 
 
 class _Reader:
-    def __init__(self, edge_time: str | int | None, may_have_spells: bool) -> None:
+    def __init__(self, options: FileOptions, may_have_spells: bool) -> None:
         self.may_have_spells = may_have_spells
-        self.edge_time = str(edge_time).casefold()
+        self.edge_time = str(options.edge_time).casefold()
+        self.takes_ends = str(options.edge_end).casefold() == "end"
         self.has_spells = False
         self.network = DeclaredNetwork()
         self.columns: dict[tuple[str, str], tuple[str, str]] = {}
@@ -51,10 +52,17 @@ class _Reader:
             values.setdefault(name, given[name])
         directed = is_directed(given.get("type") or element.inherited("defaultedgetype"), element.line)
         rows = [values]
-        if self.may_have_spells and any(starts := _starts(element)):
+        spells = _spells(element) if self.may_have_spells else []
+        if any(start for start, _ in spells):
             self.has_spells = True
             if self.edge_time in _OWN_TIME and self.edge_time not in map(str.casefold, values):
-                rows = [values | self._values(element, start) | {self.edge_time: start} for start in starts]
+                rows = [
+                    values
+                    | self._values(element, start)
+                    | {self.edge_time: start}
+                    | ({"end": end} if self.takes_ends else {})
+                    for start, end in spells
+                ]
         for row in rows:
             self.network.add_edge(given.get("source"), given.get("target"), row, directed, element.line)
 
@@ -62,7 +70,11 @@ class _Reader:
         self.graphs += 1
         self.network.directed = bool(is_directed(element.attributes.get("defaultedgetype"), element.line))
         if self.has_spells and self.edge_time in _OWN_TIME:
-            self.network.remarks.append("a contact at the start of each spell, and its end ignored")
+            self.network.remarks.append(
+                "an interval for each spell"
+                if self.takes_ends
+                else f"a contact at the start of each spell, and its end ignored without {option('edge_end', 'end')}"
+            )
         elif element.attributes.get("mode") == "dynamic":
             self.network.remarks.append("times ignored, and the last of each changing value kept")
 
@@ -82,15 +94,22 @@ def _start(attributes: dict[str, str]) -> str:
     return attributes.get("start") or attributes.get("startopen") or attributes.get("timestamp", "")
 
 
-def _starts(edge: XmlElement) -> list[str]:
+def _span(attributes: dict[str, str]) -> tuple[str, str]:
+    """A timestamp ends as it starts."""
+    return _start(attributes), attributes.get("end") or attributes.get("endopen") or attributes.get(
+        "timestamp", ""
+    )
+
+
+def _spells(edge: XmlElement) -> list[tuple[str, str]]:
     """GEXF 1.3 also has lists, as in timestamps="<[1, 2]>" and intervals="<[1, 2]; [5, 6]>". Empty is unknown."""
     given = edge.attributes
-    spells = [_start(each.attributes) for tag in ("spell", "slice") for each in edge.all(tag)]
+    spells = [_span(each.attributes) for tag in ("spell", "slice") for each in edge.all(tag)]
     if "timestamps" in given:
-        spells += given["timestamps"].strip("<[]> ").split(",")
+        spells += [(each, each) for each in given["timestamps"].strip("<[]> ").split(",")]
     if "intervals" in given:
-        spells += re.findall(r"[\[(]([^,\])]*),", given["intervals"])
-    return [each.strip() for each in spells] or [_start(given)]
+        spells += re.findall(r"[\[(]([^,\])]*),([^,\])]*)", given["intervals"])
+    return [(start.strip(), end.strip().replace("Infinity", "")) for start, end in spells] or [_span(given)]
 
 
 def _with_children(holder: XmlElement) -> list[dict[str, str]]:
@@ -105,7 +124,7 @@ def _with_children(holder: XmlElement) -> list[dict[str, str]]:
     memory={b"<edge": 300},
 )
 def read(text: bytes, options: FileOptions) -> EdgeRows:
-    reader = _Reader(options.edge_time, any(word in text for word in _TIME_WORDS))
+    reader = _Reader(options, any(word in text for word in _TIME_WORDS))
     walk(text, {tag: getattr(reader, tag) for tag in ("attribute", "node", "edge", "graph")}, "attvalue")
     if reader.graphs != 1:
         raise InputError(f"A GEXF file must hold one graph, and this one has {reader.graphs}.")

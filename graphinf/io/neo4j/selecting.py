@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ from graphinf.runtime import InputError, option, plural, suggest
 from graphinf.runtime.jit import Bools, Floats, Ints
 from graphinf.runtime.wording import first_few
 from graphinf.times.column import SAMPLE_TIMES
+from graphinf.times.intervals import read_end_times
 from graphinf.times.rules import is_named_like_a_time, warn_of_untimed
 from graphinf.times.window import Timing, edge_moments
 
@@ -46,18 +48,19 @@ def select_network(file: PropertyFile, options: FileOptions) -> EdgeRows:
             raise InputError(f"No node has the label {label!r}.{suggest(label, known)}")
     kept = graph.has_any_label(labels) if labels else np.ones(len(graph.ids), bool)
     rows: Ints = np.arange(0)
-    timeline = times = timing = None
     if path:
-        pairs, timeline = match_path(graph, path, options, kept, _timed_hops(graph, path, options))
-        tails, heads, weights = pairs.row, pairs.col, pairs.data
-        kept = np.bincount(np.r_[tails, heads], minlength=len(kept)) > 0
+        edges = match_path(graph, path, options, kept, _timed_hops(graph, path, options))
+        if not options.has_visits:
+            kept = np.bincount(np.r_[edges.sources, edges.targets], minlength=len(kept)) > 0
     else:
         rows = _relationships(graph, kept, options, remarks)
+        edges = EdgeRows(graph.tails[rows], graph.heads[rows])
         if options.edge_time is not None and len(rows):
-            times, timing = _times(graph, rows, options)
-            rows, times = rows[~np.isnan(times)], times[~np.isnan(times)]
-        tails, heads = graph.tails[rows], graph.heads[rows]
-        weights = None if options.unweighted else _weights(graph, rows, options, remarks)
+            times, edges.end_times, edges.timing = _times(graph, rows, options)
+            timed = np.flatnonzero(~np.isnan(times))
+            rows, edges = rows[timed], replace(edges, times=times).take(timed, with_all_nodes=False)
+        edges.weights = None if options.unweighted else _weights(graph, rows, options, remarks)
+    tails, heads = np.asarray(edges.sources), np.asarray(edges.targets)
     if not len(tails) and (labels or options.types):
         raise InputError(
             f"That leaves no edges. The file has {describe_schema(graph)}. "
@@ -76,20 +79,15 @@ def select_network(file: PropertyFile, options: FileOptions) -> EdgeRows:
     nodes = nodes.drop(
         columns=[name for name in nodes if nodes[name].notna().all() and nodes[name].tolist() == ids.tolist()]
     )
-    return EdgeRows(
-        ids[places[tails]],
-        ids[places[heads]],
-        weights,
-        nodes,
-        directed,
-        remarks,
-        lambda at: f"Edge {rows[at] + 1:,}",
-        captions,
-        times=times,
-        timing=timing,
-        from_path=path is not None,
-        timeline=timeline,
-        places=(tails, heads) if path else None,
+    return replace(
+        edges,
+        sources=ids[places[tails]],
+        targets=ids[places[heads]],
+        nodes=nodes,
+        directed=directed if edges.directed is None else edges.directed,
+        remarks=remarks,
+        place=lambda at: f"Edge {rows[at] + 1:,}",
+        captions=captions,
         unused_times=_unused_times(graph, _of_types(graph, path.types) if path else rows, options),
     )
 
@@ -98,17 +96,27 @@ def _of_types(graph: PropertyGraph, types: Sequence[str]) -> Ints:
     return np.flatnonzero(graph.has_any_type(types)) if types else np.arange(len(graph.types))
 
 
-def _time_column(graph: PropertyGraph, rows: Ints, options: FileOptions) -> "pd.Series[Any]":
-    table = nan_as_gap(graph.relationships.iloc[rows]).dropna(axis=1, how="all")
-    return table[RELATIONSHIP_PROPERTIES.find(str(options.edge_time), list(map(str, table)))]
+def _time_column(graph: PropertyGraph, rows: Ints, wanted: object) -> "pd.Series[Any]":
+    table = graph.relationships
+    if wanted in table and (column := nan_as_gap(table[[wanted]].iloc[rows]).iloc[:, 0]).notna().any():
+        return column
+    table = nan_as_gap(table.iloc[rows]).dropna(axis=1, how="all")
+    return table[RELATIONSHIP_PROPERTIES.find(str(wanted), list(map(str, table)))]
 
 
-def _times(graph: PropertyGraph, rows: Ints, options: FileOptions) -> tuple[Floats, Timing]:
-    """As in a database, a relationship without a time is only warned of."""
-    column = _time_column(graph, rows, options)
-    times, timing = edge_moments(str(column.name), column, options, lambda at: f"Edge {rows[at] + 1:,}")
+def _times(graph: PropertyGraph, rows: Ints, options: FileOptions) -> tuple[Floats, Floats | None, Timing]:
+    """Return their times and ends. As in a database, a relationship without a time is only warned of."""
+
+    def place(at: int) -> str:
+        return f"Edge {rows[at] + 1:,}"
+
+    column = _time_column(graph, rows, options.edge_time)
+    times, timing = edge_moments(str(column.name), column, options, place)
     warn_of_untimed(int(np.isnan(times).sum()), timing.name)
-    return times, timing
+    if options.edge_end is None:
+        return times, None, timing
+    column = _time_column(graph, rows, options.edge_end)
+    return times, *read_end_times(str(column.name), column, timing, options, place)
 
 
 def _timed_hops(graph: PropertyGraph, path: PathPattern, options: FileOptions) -> TimedRelationships | None:
@@ -116,7 +124,7 @@ def _timed_hops(graph: PropertyGraph, path: PathPattern, options: FileOptions) -
         return None
     has_time, needs_one = np.zeros((2, len(graph.types)), np.bool_)
     rows = _of_types(graph, path.types)
-    has_time[rows] = _time_column(graph, rows, options).notna()
+    has_time[rows] = _time_column(graph, rows, options.edge_time).notna()
     for kind in kinds_of_hop(path):
         rows = _of_types(graph, kind.types)
         for labels, ends in ((kind.tails, graph.tails), (kind.heads, graph.heads)):
@@ -170,7 +178,7 @@ def _weights(graph: PropertyGraph, rows: Ints, options: FileOptions, remarks: Re
     numeric = [
         str(name)
         for name, column in table.items()
-        if column.dtype.kind in "iuf" and name != options.edge_time
+        if column.dtype.kind in "iuf" and name not in (options.edge_time, options.edge_end)
     ]
     wanted = None if options.weight_column is None else str(options.weight_column)
     names = list(map(str, table))

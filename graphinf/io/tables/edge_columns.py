@@ -35,7 +35,7 @@ from graphinf.io.tables.lists import split_lists
 from graphinf.io.tables.missing_ends import drop_missing_ends
 from graphinf.io.tables.relations import choose_relations, find_relation_column
 from graphinf.io.tables.ties import find_ties
-from graphinf.io.tables.two_mode import with_modes
+from graphinf.io.tables.two_mode import doubt_visits, with_modes
 from graphinf.io.tables.weights import add_weights
 from graphinf.runtime import InputError, option
 from graphinf.written_numbers import is_number
@@ -70,12 +70,11 @@ def read_edges(grid: Grid, options: FileOptions) -> EdgeRows:
     _check_overflow(grid, ends, options)
     grid, alone = drop_missing_ends(grid, ends, options)
     spare = [at for at, column in enumerate(grid.columns) if at not in ends and not is_list(column)]
-    time = (
-        None
-        if options.edge_time is None
-        else headings.named_column(options.edge_time, grid.names, len(grid.columns))
+    time, end_time = (
+        None if wanted is None else headings.named_column(wanted, grid.names, len(grid.columns))
+        for wanted in (options.edge_time, options.edge_end)
     )
-    spare = [at for at in spare if at != time]
+    spare = [at for at in spare if at not in (time, end_time)]
     direction = next((at for at in spare if _read_directions(grid, at) is not None), None)
     relation = _relation_column(grid, [at for at in spare if at != direction], options)
     spare = [at for at in spare if at not in (direction, relation)]
@@ -90,13 +89,17 @@ def read_edges(grid: Grid, options: FileOptions) -> EdgeRows:
         edge_rows.nodes = pd.DataFrame(
             index=pd.Index(isolated[0]).append(list(map(pd.Index, isolated[1:]))).unique()
         )
-    edge_rows = with_modes(edge_rows, grid, ends, options.two_mode)
+    if not options.has_visits:
+        edge_rows = with_modes(edge_rows, grid, ends, options.two_mode)
     if ties := find_ties(edge_rows, grid, [at for at in spare if not _is_weight(grid, at, options)], options):
         spare.remove(ties[0])
         grid, edge_rows = grid.take(ties[1]), edge_rows.take(ties[1])
     if time is not None:
-        spare = add_times(edge_rows, grid, time, spare, options)
-    weights = None if options.unweighted else add_weights(edge_rows, grid, spare, options)
+        spare = add_times(edge_rows, grid, time, end_time, spare, options)
+    if end_time is not None and options.two_mode is None:
+        doubt_visits(edge_rows)
+    takes_weights = not (options.unweighted or options.has_visits)
+    weights = add_weights(edge_rows, grid, spare, options) if takes_weights else None
     if time is None:
         edge_rows.unused_times = find_unused_times(grid, [at for at in spare if at != weights])
     edge_rows.from_table = True

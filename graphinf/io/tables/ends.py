@@ -35,7 +35,7 @@ def choose_ends(grid: Grid, options: FileOptions) -> Ends:
         None if wanted is None else headings.named_column(wanted, grid.names, len(grid.columns))
         for wanted in options.named_columns
     )
-    time = claimed[-1]
+    times = [at for at in claimed[-2:] if at is not None]
     free = [at for at in range(len(grid.columns)) if at not in (source, target, *claimed)]
     if grid.names:
         free.sort(key=lambda at: (not headings.may_be_end(grid.names[at]), is_list(grid.columns[at])))
@@ -43,14 +43,14 @@ def choose_ends(grid: Grid, options: FileOptions) -> Ends:
     named = _named_ends(grid, free) if unstated else headings.end_columns(grid.names)
     free.sort(key=lambda at: named.index(at) if named and at in named else 2)
     chosen = [free.pop(0) if end is None and free else end for end in (source, target)]
-    if None in chosen and time is not None and len(grid.columns) < 3:
+    if None in chosen and times and len(grid.columns) < 3:
         raise InputError("It has two columns, and an edge with a time needs three.")
     if (
         chosen[0] is None
         or chosen[1] is None
         or chosen[0] == chosen[1]
         or set(chosen) & set(claimed)
-        or (time is not None and time in claimed[:-1])
+        or any(claimed.count(at) > 1 for at in times)
     ):
         raise InputError(
             "The source, the target, the weight, the time and the relation must be different columns."
@@ -58,7 +58,11 @@ def choose_ends(grid: Grid, options: FileOptions) -> Ends:
     ends = chosen[0], chosen[1]
     if unstated and not named and len(grid):
         _judge_guess(grid, ends, free, options)
-    if grid.names and (ends != (0, 1) or not headings.end_columns(grid.names)):
+    if options.has_visits:
+        grid.remarks.append(
+            f"people from column {grid.title(ends[0])}, and places from {grid.title(ends[1])}"
+        )
+    elif grid.names and (ends != (0, 1) or not headings.end_columns(grid.names)):
         grid.remarks.append(f"edges run from column {grid.title(ends[0])} to {grid.title(ends[1])}")
     return ends
 
@@ -171,9 +175,9 @@ def _judge_guess(grid: Grid, ends: Ends, spare: list[int], options: FileOptions)
     if all(map(_OPEN_BRACKET.fullmatch, grid.sample(ends[0]))):
         raise InputError("Its edges stand in brackets, as Python prints them. Write them as CSV or JSON.")
     spare = [at for at in spare if not is_list(grid.columns[at])]
-    if grid.names:
+    if grid.names and not options.has_visits:
         _check_headed(grid, ends)
-    elif spare and options.weight_column is None and not options.unweighted:
+    elif not grid.names and spare and options.weight_column is None and not options.unweighted:
         _check_bare(grid, ends, spare[0])
     if any(is_list(grid.columns[end]) for end in ends):
         return

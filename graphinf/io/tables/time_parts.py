@@ -25,7 +25,7 @@ _SYNONYMS = {"(timeofday|clock)$": "time", "(hourofday|^hr|^hours)$": "hour", "d
 _SYNONYMS |= {"^min(utes)?$": "minute", "^sec(onds)?$": "second"}
 _ZONE_COLUMNS = ("timezone", "zone", "tz", "utcoffset")
 _CLOCK = r"\d\d?:\d\d"
-_DATE = r"\d{4}[-/.]\d\d?[-/.]\d|\d\d?[-/.]\d\d?[-/.]\d{4}"
+DATE = r"\d{4}[-/.]\d\d?[-/.]\d|\d\d?[-/.]\d\d?[-/.]\d{4}"
 _PLAIN_CLOCK = (
     r"^(?P<first>\d\d?)(?:\.0|:(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:\.\d+)?))?)?"
     r"(?: ?(?P<half>[ap])m)?$"
@@ -109,7 +109,7 @@ class TimeParts:
         column_option = option(self._style.column_option)
         own = repr(self._names[joined.columns[-1]])
         for at in (at for at in self._spare if at not in joined.columns):
-            is_date = at == self._parts.get("date") or self._looks_like(_DATE, at)
+            is_date = at == self._parts.get("date") or self._looks_like(DATE, at)
             if is_date and not self._stated and not joined.times.clock.dated:
                 raise InputError(
                     f"The time could be the numbers in {own}, or the dates in {self._names[at]!r}. "
@@ -138,7 +138,7 @@ class TimeParts:
         chosen = self._chosen
         is_hour = chosen == self._parts.get("hour") and self._seconds(chosen, _HOUR) is not None
         if is_hour or self._looks_like(_CLOCK, chosen):
-            dates = [at for at in self._spare if self._looks_like(_DATE, at)]
+            dates = [at for at in self._spare if self._looks_like(DATE, at)]
             date = self._parts.get("date", dates[0] if len(dates) == 1 else self._day_of_month())
             return (chosen, None) if date is None else (date, chosen)
         if self._stated and chosen != self._day_of_month():

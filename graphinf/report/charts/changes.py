@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.figure import Figure
 
 from graphinf.changes.result import Changes
@@ -41,12 +40,7 @@ def by_period(result: Changes, canvas: Canvas) -> Figure:
     lines = result.scores.loc[nodes].T.reindex(starts)
     lines.columns = pd.Index([mark + name for mark, name in zip(marks, _names(result, nodes), strict=True)])
     figure, axes = canvas.chart(title, "start of the period", column)
-    if isinstance(starts, pd.DatetimeIndex):
-        lines.index = pd.Index(date2num(starts.to_numpy()))  # type: ignore[no-untyped-call]
-        locator = AutoDateLocator(minticks=2, maxticks=8)  # type: ignore[no-untyped-call]
-        axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
-    elif starts.max() < 10_000:
-        axes.xaxis.set_major_formatter("{x:g}")
+    lines.index = style.along_time(axes, starts)
     style.draw_lines(axes, lines, style.colors(lines.columns, lines.columns[0]), with_gaps=True)
     return figure
 

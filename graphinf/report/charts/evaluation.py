@@ -141,11 +141,11 @@ def within_degree(result: Evaluation, canvas: Canvas) -> Figure:
 
 def exclusive_curves(result: Evaluation, canvas: Canvas) -> Figure:
     """Outbreaks from the nodes that only one of the first two measures has in its top list."""
-    figure, axes = canvas.chart(f"Outbreaks from nodes in one top {result.top} only", "Step", "Nodes reached")
     curves = result.exclusive_curves()
+    title = f"Outbreaks from nodes in one top {result.top} only"
+    figure, axes = canvas.chart(title, str(curves.index.name).title(), "Nodes reached")
     if curves.empty:
         style.say_empty(axes, f"Both measures have the same top {result.top}")
     else:
-        style.whole_ticks(axes.xaxis)
-        style.draw_lines(axes, curves, _palette(result))
+        style.draw_lines(axes, curves.set_axis(style.along_time(axes, curves.index)), _palette(result))
     return figure

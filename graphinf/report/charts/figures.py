@@ -17,12 +17,13 @@ from graphinf.changes.result import Changes
 from graphinf.containment.blocking import Blocking
 from graphinf.containment.sensors import SensorSet
 from graphinf.diffusion.results import Spread
+from graphinf.diffusion.tracing import Trace
 from graphinf.evaluation.against_spread import Evaluation
 from graphinf.evaluation.comparison import Comparison
 from graphinf.explanation.result import Explanation
 from graphinf.graph.core import Graph, require_graph
 from graphinf.io.export.destination import atomic_write
-from graphinf.report.charts import changes, comparison, evaluation, logs, network, spread
+from graphinf.report.charts import changes, comparison, evaluation, logs, network, spread, trace
 from graphinf.report.charts.ranking import ScoresToDraw, ranking
 from graphinf.report.charts.style import Canvas
 from graphinf.runtime import InputError, note
@@ -32,6 +33,7 @@ from graphinf.seeds.selection import SeedSet
 Drawable: TypeAlias = (
     (Graph | Spread | Picks | Sequence[Picks] | Comparison | Evaluation | Explanation | Fit | LogEvaluation)
     | Changes
+    | Trace
     | pd.Series
     | pd.DataFrame
 )
@@ -42,6 +44,7 @@ _KINDS: dict[type, dict[str, Callable[[Any, Canvas], Figure]]] = {
     ScoresToDraw: {"ranking": ranking, "network": network.values_on_network},
     Explanation: {"surroundings": network.surroundings},
     Spread: {"curve": spread.curve},
+    Trace: {"tree": trace.tree},
     SeedSet: {"spread": spread.spread_against_k, "sweep": spread.losses},
     Blocking: {"outbreak": spread.outbreak_against_k},
     SensorSet: {"detection": spread.detection_against_k},
@@ -71,6 +74,7 @@ def plot(result: Drawable, kind: str | None = None, *, graph: Graph | None = Non
     | A Graph | `network`, `degrees` |
     | From `explain` | `surroundings` |
     | From `spread` | `curve`, `network` |
+    | From `trace` | `tree` |
     | From `select_seeds`, one or a list | `spread`, `sweep`, `network` |
     | From `block`, one or a list | `outbreak`, `network` |
     | From `select_sensors`, one or a list | `detection`, `network` |

@@ -9,7 +9,17 @@ from matplotlib.figure import Figure
 from graphinf.containment.blocking import Blocking
 from graphinf.containment.sensors import SensorSet
 from graphinf.diffusion.results import Spread
-from graphinf.report.charts.style import ACCENT, BLUE, MUTED, Canvas, colors, draw_lines, label, whole_ticks
+from graphinf.report.charts.style import (
+    ACCENT,
+    BLUE,
+    MUTED,
+    Canvas,
+    along_time,
+    colors,
+    draw_lines,
+    label,
+    whole_ticks,
+)
 from graphinf.runtime import InputError, plural
 from graphinf.seeds.picks import Picks, outcome_by_k
 from graphinf.seeds.selection import SeedSet
@@ -21,9 +31,9 @@ _VISIBLE_SHARE = 0.2
 
 
 def curve(result: Spread, canvas: Canvas) -> Figure:
-    """The mean outbreak by step, without the long tail that a few runs leave."""
+    """The mean outbreak by step or time, without the long tail that a few runs leave."""
     title = f"Outbreaks from {plural(len(result.seeds), 'seed')} under {result.resolved_model}"
-    figure, axes = canvas.chart(title, "Step", "Nodes", height=3.7)
+    figure, axes = canvas.chart(title, str(result.curve.index.name).title(), "Nodes", height=3.7)
     if "recovered" not in result.curve:
         states = ["reached", "new"]
     elif result.mean < _VISIBLE_SHARE * len(result.probability):
@@ -33,8 +43,10 @@ def curve(result: Spread, canvas: Canvas) -> Figure:
         states = ["susceptible", "infected", "recovered"]
     final = result.curve["recovered" if "recovered" in states else "reached"]
     last = max(_FEWEST_STEPS, int((final < _SETTLED * final.iloc[-1]).sum()) + 1)
-    whole_ticks(axes.xaxis)
-    draw_lines(axes, {state: result.curve[state].iloc[: last + 1] for state in states}, _STATES)
+    shown = result.curve[states]
+    # Over contacts, some may still be infectious when the data end.
+    shown = shown if shown.index.name == "time" else shown.iloc[: last + 1]
+    draw_lines(axes, shown.set_axis(along_time(axes, shown.index)), _STATES)
     return figure
 
 

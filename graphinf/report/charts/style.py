@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
@@ -87,6 +88,20 @@ def _tick(value: float, _position: Any) -> str:
 
 def whole_ticks(axis: Axis) -> None:
     axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+
+
+def along_time(axes: Axes, times: "pd.Index[Any]") -> "pd.Index[Any]":
+    """Set the x axis for these dates, numbers or steps, and return them as numbers."""
+    if isinstance(times, pd.DatetimeIndex):
+        locator = AutoDateLocator(minticks=2, maxticks=8)  # type: ignore[no-untyped-call]
+        axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+        axes.xaxis.get_offset_text().set(size=SMALL, color=MUTED)
+        return pd.Index(date2num(times.to_numpy()))  # type: ignore[no-untyped-call]
+    if times.dtype.kind == "i":
+        whole_ticks(axes.xaxis)
+    if times.max() < 10_000 or np.ptp(times) < times.max() / 100:
+        axes.xaxis.set_major_formatter("{x:.12g}")
+    return times
 
 
 def log_scale(axes: Axes, which: str, most_ticks: int = 7, fine: bool = False) -> None:

@@ -4,11 +4,13 @@ from typing import Annotated, TypeAlias
 
 from pydantic import Field
 
+from graphinf.diffusion.timed_model import TimedModel
 from graphinf.runtime import InputError, note, plural, warn
 from graphinf.seeds.certificate import certify_picks, percent_at_least
 from graphinf.seeds.greedy import greedy_picks
 from graphinf.seeds.max_cover import max_cover
 from graphinf.seeds.method import METHODS, Choice, Problem
+from graphinf.seeds.overlaps import overlap_picks
 from graphinf.seeds.sample import MOST_SETS, ReverseSample
 
 Gigabytes: TypeAlias = Annotated[float, Field(gt=0)]
@@ -23,9 +25,15 @@ def auto(
     memory: Gigabytes = 1.0,
 ) -> Choice:
     """Sample until 1 − 1/e − `epsilon` of the optimum is proved, and noise costs the picks little."""
-    model = problem.model
+    graph, model, campaign = problem.graph, problem.model, problem.campaign
     if not model.is_random:
-        return Choice(greedy_picks(problem.graph, model, problem.campaign))
+        return Choice(greedy_picks(model.gain_function(graph, campaign.values, campaign.eligible), campaign))
+    if isinstance(model, TimedModel) and not model.reverse_sets_are_exact:
+        note(
+            "Where nodes recover, one more seed can make an outbreak smaller, so nothing is proved. The seeds are "
+            "those whose own outbreaks together cover most, and their spread is measured under the model itself."
+        )
+        return Choice(overlap_picks(model.contagion(graph), campaign, problem.scorer.random_seed, memory))
     sample = _sample(problem, memory)
     found = certify_picks(sample, epsilon, confidence)
     if found.memory_limited:

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 
 MethodFlag = partial(Flag, metavar="SPEC", kind=list[str], in_shell="Repeat it to compare methods.")
 ModelField: TypeAlias = Annotated[
-    "str | Spec", Flag("How it spreads, such as `ic:p=0.1`, `sir:beta=0.1,gamma=0.5` or `lt`.", "SPEC")
+    "str | Spec",
+    Flag("How it spreads, such as `ic:p=0.1`, `sir:beta=0.1,gamma=0.5`, `lt` or `temporal:p=0.1`.", "SPEC"),
 ]
 SeedMethodField: TypeAlias = Annotated[
     "str | Spec",
@@ -54,6 +55,13 @@ class Picking(Constraints, Storing):
                 f"The {setup.engine} engine computes only measures. For other methods, use {option('engine', 'local')}."
             )
         return attributes_needed(measures)
+
+    def needs_times(self, methods: "list[Spec]", *models: "str | Spec") -> bool:
+        from graphinf.diffusion.model import parse_model
+        from graphinf.measures import follow_time
+        from graphinf.seeds.method import measures_among
+
+        return follow_time(measures_among(methods)) or any(parse_model(each).follows_time for each in models)
 
     def store_places(self, analysis: "Analysis", picks: "Picks", verb: str) -> None:
         self.store(analysis, picks.steps.set_index("node")["k"], verb)

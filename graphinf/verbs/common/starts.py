@@ -32,6 +32,12 @@ class Starts:
 
         return attributes_needed(parse_measures(self.from_top)) if self.from_top else []
 
+    @property
+    def follow_time(self) -> bool:
+        from graphinf.measures import follow_time, parse_measures
+
+        return bool(self.from_top) and follow_time(parse_measures(self.from_top or ()))
+
     def resolve(self, analysis: "Analysis") -> Iterable[Hashable]:
         from graphinf.measures import parse_measures, sort_best_first
 

@@ -38,13 +38,15 @@ class Storing(Request):
                 f"For a file, say {for_a_file}."
             )
 
-    def open(self, setup: "Setup", attributes: Sequence[str] = ()) -> "AbstractContextManager[Analysis]":
+    def open(
+        self, setup: "Setup", attributes: Sequence[str] = (), *, timed: bool = False
+    ) -> "AbstractContextManager[Analysis]":
         if self.write in attributes:
             raise InputError(
                 f"The property {self.write!r} would be both read and written, so each run would feed on the last. "
                 f"Give {option_name('write')} another name."
             )
-        return setup.open(attributes, self.stores)
+        return setup.open(attributes, self.stores, timed=timed)
 
     def store(self, analysis: "Analysis", values: "pd.Series[Any] | pd.DataFrame", meaning: str) -> None:
         """A table's columns keep their names. A later write with another `meaning` is warned of."""

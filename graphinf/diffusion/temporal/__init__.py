@@ -1,0 +1,1 @@
+"""Spread that follows the order of contacts: tracing, and simulating."""
