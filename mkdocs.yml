@@ -57,6 +57,7 @@ nav:
       - statistics.md
       - time.md
       - spread.md
+      - tracing.md
       - seeds.md
       - containment.md
       - fitting.md

@@ -23,7 +23,7 @@ _YEAR = 365 * 86_400
 _WEEK = 7 * 86_400
 
 
-def _contacts(rows, nodes):
+def random_contacts(rows, nodes):
     random = np.random.default_rng(0)
     sources = random.integers(nodes, size=rows)
     targets = (sources + 1 + ((nodes - 1) * random.random(rows) ** 3).astype(np.int64)) % nodes
@@ -34,7 +34,7 @@ def _contacts(rows, nodes):
 
 @benchmark
 def reading_times():
-    table = pa.table(_contacts(5_000_000, 500_000))
+    table = pa.table(random_contacts(5_000_000, 500_000))
     seconds = table["at"].to_numpy()
     stamps = table["at"].cast(pa.timestamp("s"))
     forms = {
@@ -64,7 +64,7 @@ def reading_times():
 
 @benchmark
 def window_in_neo4j():
-    table = _contacts(1_000_000, 50_000)
+    table = random_contacts(1_000_000, 50_000)
     since = _START + _YEAR * 9 // 10
     with scratch_server() as (driver, _), gi.connect(driver) as db:
         db.load(gi.Graph.from_pandas(table, edge_time="at"), "User")

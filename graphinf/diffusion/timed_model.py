@@ -24,7 +24,7 @@ from graphinf.diffusion.temporal.outbreaks import (
 from graphinf.diffusion.temporal.timetable import Timetable
 from graphinf.diffusion.temporal.waves import Barrier
 from graphinf.graph.core import Graph
-from graphinf.runtime import InputError, in_caller_terms, map_chunks, note
+from graphinf.runtime import InputError, map_chunks, note, option
 from graphinf.runtime.jit import Floats, Ints
 from graphinf.runtime.rng import stream_key
 
@@ -113,5 +113,5 @@ class TimedModel(Model):
         self.check(graph)
         raise InputError(
             f"Under {self.name}, what blocking saves is priced only from known sources. "
-            f"Name them with {in_caller_terms('--from', 'sources=')}."
+            f"Name them with {option('sources')}."
         )

@@ -1,6 +1,6 @@
 """Measures that follow the order of contacts."""
 
-from typing import Annotated, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 
@@ -10,14 +10,19 @@ from graphinf.diffusion.models.temporal import Delay, Period, Temporal
 from graphinf.diffusion.spreading import expected_spreads
 from graphinf.diffusion.temporal.every_node import reach_of_each
 from graphinf.diffusion.temporal.timetable import Timetable
+from graphinf.diffusion.tracing import TraceRules, trace_from
 from graphinf.graph.core import Graph
-from graphinf.measures import Scores, measure
+from graphinf.measures import Scores, Terms, measure, terms_of
 from graphinf.measures.registry import FOLLOWS_TIME
 from graphinf.measures.simulated import Runs, register_estimator, simulated_scores
 from graphinf.runtime import warn
+from graphinf.runtime.jit import Floats
+from graphinf.runtime.notes import silenced
 from graphinf.times.rules import Bound
 
 Start: TypeAlias = Annotated[Bound | None, FOLLOWS_TIME]
+
+_RUNS_TO_EXPLAIN = 2000
 
 
 @measure("reach")
@@ -56,6 +61,17 @@ def reach(graph: Graph, *, start: Start = None, delay: Delay = None, wait: Perio
     return graph.series(
         reach_of_each(stream, timetable.starts(stream), timetable.length(delay, "delay", 0), limit)
     )
+
+
+@terms_of("reach")
+def _reach_terms(graph: Graph, node: int, _: Floats, **rules: Any) -> Terms:
+    with silenced():
+        table = trace_from(graph, graph.ids[[node]], TraceRules(**rules)).table[1:]
+    nodes, first_hop = graph.locate(table["node"]), np.arange(graph.node_count)
+    for reached, sender in zip(nodes, graph.locate(table["via"]), strict=True):
+        first_hop[reached] = reached if sender == node else first_hop[sender]
+    meaning = "It counts itself, and each of its ties adds the nodes that are first reached by way of it."
+    return Terms(meaning, first_hop[nodes], np.ones(len(nodes)), 1)
 
 
 @measure("temporal")
@@ -101,6 +117,23 @@ def temporal(
     """
     return simulated_scores(
         graph, Temporal(p, duration, mean_duration, delay, start, step), runs, random_seed
+    )
+
+
+@terms_of("temporal")
+def _temporal_terms(
+    graph: Graph, node: int, scores: Floats, runs: int, random_seed: int, **rules: Any
+) -> Terms:
+    """The score comes from all nodes' runs at once. Runs from this node alone say how it is shared out."""
+    seeds = np.array([node])
+    hits = Temporal(**rules).simulate(graph, seeds, seeds[:0], max(runs, _RUNS_TO_EXPLAIN), random_seed).hits
+    hits[node] = 0
+    nodes, meaning = (
+        np.flatnonzero(hits),
+        "It counts itself, and each other node adds its chance of being reached.",
+    )
+    return Terms(
+        meaning, nodes, (scores[node] - 1) * hits[nodes] / hits.sum(), 1 if len(nodes) else scores[node]
     )
 
 

@@ -14,6 +14,7 @@ _FLAGS = {
     "k": "-k",
     "measures": "-m",
     "types": "--type",
+    "sources": "--from",
     "parameters": "--param",
     "type_weights": "--type-weight",
 }

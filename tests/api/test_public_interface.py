@@ -68,6 +68,9 @@ COMMANDS = [
         for table in ("verdicts", "top_spread", "within_degree", "exclusive_curves", "spreads")
     ),
     "trend messages.csv --edge-time sent --period 1mo --since 2025-02-01 --resamples 49",
+    "trace messages.csv --edge-time sent --from ines",
+    "spread messages.csv --edge-time sent --from ines --model temporal:duration=9d",
+    "spread messages.csv --edge-time sent --from ines --model temporal:duration=9d --trace",
     "diff retweets.csv -m degree --remove u1 --add u2 new",
     "load messages.csv --label Colleague --edge-time sent",
     "load cooks",

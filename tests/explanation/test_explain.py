@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import graphinf as gi
 from graphinf.explanation.result import surroundings_of
 from graphinf.measures import MEASURES, Scorer, parse_measures
+from tests.support.contacts import WORKED, timed
 from tests.support.graphs import graph_of, graphs
 
 NO_SUMS = {"closeness", "hindex", "kshell", "ltr_depth", "nonbacktracking"}
@@ -45,12 +46,26 @@ def test_the_terms_of_a_sum_add_up_to_it(measure, graph, choice):
 @pytest.mark.parametrize("measure", sorted(MEASURES.entries))
 def test_every_measure_is_told_and_drawn(measure):
     graph = graph_of("a-b b-c a-c c-d d-e", nodes="z")
+    graph = gi.Graph.from_pandas(
+        graph.to_pandas().assign(at=range(5)), nodes=graph.attributes, edge_time="at"
+    )
     for node in "cz":
         told = gi.explain(graph, node, measure)
         assert told.sentences[0].startswith(f"{node} ranks ")
         assert told.adds_up == (measure not in NO_SUMS)
         assert not told.adds_up or told.terms["value"].sum() == pytest.approx(told.score, abs=1e-7)
         assert node in surroundings_of(told).graph.ids
+
+
+def test_over_contacts_a_score_is_shared_out_by_route_or_by_chance():
+    graph = timed([*WORKED, ("a", "f", 4)])
+    assert gi.explain(graph, "a", "reach").terms.set_index("node")["value"].to_dict() == {
+        "b": 3,
+        "a": 1,
+        "f": 1,
+    }
+    chances = gi.explain(graph, "a", "temporal:p=0.5,runs=40000").terms.set_index("node")["value"].to_dict()
+    assert chances == pytest.approx({"a": 1, "b": 0.75, "f": 0.5, "c": 0.375, "e": 0.1875}, abs=0.015)
 
 
 def test_tied_nodes_share_the_better_rank():

@@ -119,6 +119,7 @@ def test_every_format_with_named_values(suffix, tmp_path, notes):
     ("text", "flag"),
     [
         ("from,to,opened\na,b,2024-03-02\nb,c,2024-03-01\n", 'edge_time="opened"'),
+        ("from,to,opened\na,b,2024-03-02T09:00\nb,c,2024-03-01T10:00\n", 'edge_time="opened"'),
         ("1 2 1082040961\n2 3 1082040000\n", "edge_time=3"),
         ("1 2 0\n2 3 40\n3 1 50\n1 3 70\n", "edge_time=3"),
     ],

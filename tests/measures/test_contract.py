@@ -102,9 +102,10 @@ def test_the_size_of_chunks_changes_only_rounding(spec, monkeypatch):
     )
 
 
-@pytest.mark.parametrize("name", UNTIMED)
+@pytest.mark.parametrize("name", MEASURES.entries)
 def test_each_measure_is_a_function_that_returns_a_series_by_node(name):
-    graph = gi.Graph.from_networkx(nx.karate_club_graph())
+    edges = nx.to_pandas_edgelist(nx.karate_club_graph()).assign(at=range(78))
+    graph = gi.Graph.from_pandas(edges, directed=False, edge_time="at")
     scores = getattr(gi, MEASURES[name].function.__name__)(graph)
     assert scores.name == name
     assert scores.index.equals(graph.ids)

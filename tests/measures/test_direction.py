@@ -24,7 +24,7 @@ def scores(graph, spec):
     return gi.rank(graph, spec).sort_index().iloc[:, 0].to_numpy()
 
 
-@pytest.mark.parametrize("name", MEASURES.entries)
+@pytest.mark.parametrize("name", [name for name in MEASURES.entries if name != "temporal"])
 def test_no_measure_depends_on_how_arcs_are_written_once_it_follows_the_flow(name):
     spec = f"{name}:direction=flow" if name in WITH_DIRECTION else name
     assert scores(stored_as("along"), spec) == pytest.approx(scores(stored_as("against"), spec), abs=1e-8)

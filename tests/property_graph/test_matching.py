@@ -46,9 +46,9 @@ FILMS = property_graph(
 
 def tied(path, graph=FILMS, ends=None, **options):
     is_end = np.ones(len(graph.ids), bool) if ends is None else graph.ids.isin(ends)
-    pairs, _ = match_path(graph, parse_path(path), Pattern(path=path, **options), is_end)
-    named = zip(graph.ids[pairs.row], graph.ids[pairs.col], strict=True)
-    return {pair: weight for pair, weight in zip(named, pairs.data.tolist(), strict=True) if weight}
+    pairs = match_path(graph, parse_path(path), Pattern(path=path, **options), is_end)
+    named = zip(graph.ids[pairs.sources], graph.ids[pairs.targets], strict=True)
+    return {pair: weight for pair, weight in zip(named, pairs.weights.tolist(), strict=True) if weight}
 
 
 def co_actors(weigh=lambda cast: 1, without=()):
