@@ -72,8 +72,7 @@ def _comparable(before: Graph, after: Graph, spec: Spec) -> Graph:
             warn(f"Only one of the two networks is {name}, which changes scores by itself.")
     if follow_time([spec]) and before.has_timed_rows != after.has_timed_rows:
         raise InputError(
-            f"{spec.name} follows the order of contacts, and only one of the two networks has times. "
-            "An edge that is added or cut leaves none."
+            f"{spec.name} follows the order of contacts, and only one of the two networks has times."
         )
     if after.stated_flow is None:
         after = replace(after, stated_flow=before.stated_flow)

@@ -143,7 +143,7 @@ class Model(ABC):
         """Say so if most of the seeds, or else of the nodes, cannot pass it on whatever the chance."""
         return None
 
-    def explain_defaults(self) -> str:
+    def explain_defaults(self, graph: Graph) -> str:
         """Return a clause on the values that were worked out from the graph, or nothing."""
         return ""
 

@@ -44,7 +44,7 @@ def review_model(
 
 def note_model(graph: Graph, model: Model, seeds: Ints | None = None) -> list[str]:
     """Say what can be said before any simulation from these seeds, or else from all nodes. Return the warnings."""
-    note(f"Model: {model.resolve(graph)}{model.explain_defaults()}.")
+    note(f"Model: {model.resolve(graph)}{model.explain_defaults(graph)}.")
     if graph.has_timed_rows and not model.follows_time:
         note(
             f"The edges have times, and {model.name} ignores their order, which can overstate outbreaks severalfold. "

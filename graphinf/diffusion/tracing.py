@@ -14,7 +14,7 @@ from graphinf.diffusion.temporal.timetable import Timetable
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
 from graphinf.presentation import Presentation, Result, record_of
-from graphinf.runtime import InputError, map_chunks, option, option_name, plural, warn
+from graphinf.runtime import InputError, map_chunks, note, option, option_name, plural, warn
 from graphinf.runtime.jit import Ints
 from graphinf.times.rules import Bound, Length
 
@@ -111,4 +111,9 @@ def _follow(timetable: Timetable, sources: Ints, rules: TraceRules) -> tuple[Int
             warn(silence)
     routes = Routes.of(stream, timetable.length(rules.delay, "delay", 0), wait)
     (found,) = map_chunks(earliest_arrivals, (routes,), [(sources, starts)], "Tracing")
+    if rules.back and rules.wait is not None and (found[1] <= 0).all():
+        note(
+            f"A route must end within the wait before {timetable.show(timetable.shown_end)}. "
+            f"To trace back from another time, say {option('until')}."
+        )
     return found

@@ -67,7 +67,7 @@ def build_arcs(rows: EdgeRows, rules: GraphRules) -> Built:
         _check_rules(rules, rows)
         is_unweighted = rules.unweighted and not (rows.from_path and rules.half_life is not None)
         edges = edges._replace(weights=None if is_unweighted else _checked_weights(edges))
-        edges, timing = _with_settled_ends(edges, rows.timing)
+        edges, timing = _with_settled_ends(edges, rows.timing, rules)
     except BadEdgeError as error:
         if rows.place is None:
             raise
@@ -111,13 +111,16 @@ def build_arcs(rows: EdgeRows, rules: GraphRules) -> Built:
     return Built(ids, arcs, directed, packed.weighted or repeats == "sum", simplification, timeline)
 
 
-def _with_settled_ends(edges: _Numbered, timing: Timing | None) -> tuple[_Numbered, Timing | None]:
+def _with_settled_ends(
+    edges: _Numbered, timing: Timing | None, rules: GraphRules
+) -> tuple[_Numbered, Timing | None]:
     if timing is None or edges.times is None or edges.end_times is None:
         return edges, timing
     end_times, timing = settle_ends(
         edges.times,
         edges.end_times,
         timing,
+        rules,
         lambda row, fault: BadEdgeError(f"{edges.name(row)} {fault}", row),
     )
     return edges._replace(end_times=end_times), timing

@@ -64,6 +64,10 @@ class Contacts(Timeline):
         heads = as_positions(self.heads, positions.take)
         return replace(self, tails=tails, heads=heads).take((tails >= 0) & (heads >= 0))
 
+    def without_pairs(self, pairs: NDArray[Any]) -> Self:
+        """`pairs` has a row for each tail and head."""
+        return self.take(~np.isin(self._columns()[0], pairs[:, 0].astype(np.int64) << 32 | pairs[:, 1]))
+
     def turned(self) -> Self:
         return replace(self, tails=self.heads, heads=self.tails)
 

@@ -482,7 +482,7 @@ class Graph:
             cut: Pairs of nodes to untie. In a directed graph, only the arc from the first to the second goes.
 
         Returns:
-            A new graph. If an edge was added or cut, its edges have no times.
+            A new graph. A cut edge loses its contacts. If an edge was added, no edge has times.
 
         Raises:
             InputError: A node to remove or an edge to cut is not there, or an edge to add is.
@@ -493,13 +493,17 @@ class Graph:
             [['b', 'c'], ['c', 'x']]
         """
         edit = Edit.of(remove, add, cut)
-        timeline = None if edit.add or edit.cut else self.timeline
-        graph = replace(
-            self, timeline=timeline, simplification=Simplification(faded=self.simplification.faded)
-        )
+        timeline = None if edit.add or (edit.cut and self.contacts is None) else self.timeline
+        lost_times = self.has_timed_rows and timeline is None
+        tidied = Simplification(faded=self.simplification.faded, lost_times=lost_times)
+        graph = replace(self, timeline=timeline, simplification=tidied)
         if new := edit.new_nodes(self.ids, self.captions):
             graph = graph.with_isolated_nodes(exact_index(new))
         arcs, kept = apply_edit(edit, graph.out_arcs, graph.positions, graph.directed, graph.weighted)
+        if edit.cut and graph.contacts is not None:
+            pairs = [graph.positions(pair[:2]) for pair in edit.cut]
+            pairs += [] if graph.directed else [pair[::-1] for pair in pairs]
+            graph = replace(graph, timeline=graph.contacts.without_pairs(np.array(pairs)))
         return replace(graph, out_arcs=arcs).subgraph(kept)
 
     def largest_component(self) -> "Graph":

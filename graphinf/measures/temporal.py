@@ -54,7 +54,7 @@ def reach(graph: Graph, *, start: Start = None, delay: Delay = None, wait: Perio
     if timed_by is None and not graph.has_timed_rows:
         spreads = expected_spreads(graph, IndependentCascade(1), runs=1, random_seed=0)[0]
         return graph.series(spreads.astype(np.int64))
-    timetable = Timetable(graph, "reach" if timed_by is None else f"reach: {timed_by}", start)
+    timetable = Timetable(graph, "reach" if timed_by is None else f"reach: {timed_by}", start, in_spec=True)
     stream, limit = timetable.stream(), timetable.length(wait, "wait")
     if (silence := timetable.describe_silence(stream, limit, "wait", "start=own")) is not None:
         warn(silence)
@@ -106,7 +106,7 @@ def temporal(
         mean_duration: the mean of an exponential time, in place of duration.
         delay: how long a node takes to turn infectious.
         start: when the seed does; by default at the first contact. With own, at its own first contact.
-        step: if edges last, the time between tries; by default the median edge's length.
+        step: if edges last, the time between tries; by default a round tenth of the median edge's length, or less.
         runs: how many runs to average.
         random_seed: the same seed gives the same scores.
 

@@ -56,6 +56,7 @@ def meet_on_path(
     visits, timing = checked_visits(
         visits,
         timed.timing,
+        source,
         lambda row: f"The visit of {name(visits.people[row])} to {name(visits.places[row])}",
     )
     takers = None if path.is_symmetric else visits.where(~gives)

@@ -97,13 +97,16 @@ class _Arrivals(NamedTuple):
         return self.hosts.people[hosts], self.guests.people[guests], self.guests.begins[guests], ends
 
 
-def checked_visits(visits: Visits, timing: Timing, name_visit: Callable[[int], str]) -> tuple[Visits, Timing]:
+def checked_visits(
+    visits: Visits, timing: Timing, source: Pattern, name_visit: Callable[[int], str]
+) -> tuple[Visits, Timing]:
     if visits.ends is None:
         return visits, timing
     ends, timing = settle_ends(
         visits.begins,
         visits.ends,
         timing,
+        source,
         lambda row, fault: InputError(f"{name_visit(row)} {fault}"),
         "visit",
     )
@@ -120,6 +123,10 @@ def meetings_of(
     if one_way and source.directed is False:
         raise InputError(
             f"These meetings run one way, from who was there to who came. Leave out {option('directed', False)}."
+        )
+    if linger and source.flow == "against":
+        raise InputError(
+            f"What lingers passes to those who come later. Leave out {option('flow', 'against')}."
         )
     bounds = ticks.one(window.since), ticks.one(window.until)
     giving = _as_stays(givers, ticks, linger).clipped(*bounds).merged()
@@ -144,7 +151,6 @@ def meetings_of(
         )
     note(f"{plural(len(givers.people), 'visit')} gave {plural(len(tails), 'meeting')}.")
     end_times = None if givers.ends is None else ticks.moments(ends)
-    timing = timing._replace(last=max(timing.last, float(ticks.moments(begins.max()))))
     return EdgeRows(
         tails,
         heads,
@@ -152,7 +158,7 @@ def meetings_of(
         flow="along" if takers is None else None,
         times=ticks.moments(begins),
         end_times=end_times,
-        timing=timing,
+        timing=timing._replace(of_visits=True),
     )
 
 

@@ -21,6 +21,10 @@ _FLAGS = {
 _FLAGS |= {"directed=False": "--undirected", "mode=append": "--append", "mode=replace": "--replace"}
 
 
+class SpecParameter(str):
+    """The name of a spec's parameter, which is spelt alike in the shell and in Python."""
+
+
 def called_from_shell() -> AbstractContextManager[None]:
     return holding(_in_shell, True)
 
@@ -40,11 +44,13 @@ def as_flag(name: str, value: str | int | None = None) -> str:
 
 def option_name(name: str) -> str:
     """Name an option as the subject of a sentence: `--random-seed`, or `random_seed`."""
-    return in_caller_terms(as_flag(name), name)
+    return name if isinstance(name, SpecParameter) else in_caller_terms(as_flag(name), name)
 
 
 def option(name: str, value: str | int | None = None) -> str:
     """Spell an option as the caller would type it: `--flow against`, or `flow="against"`."""
+    if isinstance(name, SpecParameter):
+        return f"{name}={value or ''}"
     literal = "" if value is None else f'"{value}"' if isinstance(value, str) else value
     return in_caller_terms(as_flag(name, value), f"{name}={literal}")
 

@@ -31,6 +31,8 @@ class Timing(NamedTuple):
     last: float
     end_name: str | None = None
     """What their ends are called, if edges last."""
+    of_visits: bool = False
+    """Whether the edges are meetings. The first and the last time are then those of the visits."""
 
     @classmethod
     def of(cls, name: str, clock: Clock, moments: NDArray[np.float64], rules: TimeRules) -> Self:

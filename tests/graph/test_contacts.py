@@ -203,7 +203,10 @@ def test_contacts_follow_their_graph():
     assert contacts_of(graph.subgraph(["c", "e", "x"])) == [("c", "e", 6)]
     assert contacts_of(graph.with_isolated_nodes(pd.Index(["aa"]))) == contacts_of(graph)
     assert contacts_of(graph.turned()) == sorted((v, u, t) for u, v, t in contacts_of(graph))
-    assert graph.as_undirected().timeline is graph.edited(cut=[("x", "y")]).timeline is None
+    assert graph.as_undirected().timeline is graph.edited(add=[("x", "new")]).timeline is None
+    assert contacts_of(graph.edited(cut=[("x", "y")])) == [
+        row for row in contacts_of(graph) if row[:2] != ("x", "y")
+    ]
     assert contacts_of(graph.edited(remove="x")) == sorted(WORKED)
 
 

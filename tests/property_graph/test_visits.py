@@ -79,6 +79,20 @@ def test_visits_that_touch_are_one():
     assert arcs_of(graph)[0] == ("x", "y", 1, 9)
 
 
+def test_the_data_run_from_the_first_visit_to_the_last():
+    graph = visits([("x", "ward", 0, 4), ("y", "ward", 3, 5), ("y", "ward", 90, 99)])
+    assert gi.trace(graph, ["x"]).table["time"].tolist() == [0, 3]
+    assert gi.trace(graph, ["y"], back=True, wait=10).reached == gi.trace(graph, ["y"], start=50).reached == 1
+
+
+def test_places_before_people_are_refused():
+    table = pd.DataFrame(WORKED, columns=["person", "room", "begin", "end"])[
+        ["room", "person", "begin", "end"]
+    ]
+    with pytest.raises(InputError, match=r"seems to hold places.*source_column=\"person\""):
+        gi.read(table, two_mode=True, edge_time="begin", edge_end="end")
+
+
 def test_a_crowd_is_counted_and_refused_before_it_is_made():
     rows = [(who, "stadium", 0, 5) for who in range(100_000)] + [(1, "bus", 6, 8), (2, "bus", 7, 9)]
     with pytest.raises(
@@ -102,9 +116,13 @@ def test_an_interval_is_clipped_and_weighs_its_length():
 
 
 def test_a_missing_end_lasts_and_an_empty_interval_goes(notes):
-    graph = lasting([("a", "b", 1, None), ("b", "c", 3, 3), ("c", "d", 4, 9)])
-    assert arcs_of(graph) == [("a", "b", 1, 9), ("c", "d", 4, 9)]
-    assert "1 edge has no end in 'end', and so lasts until the data end, at 9." in notes()
+    rows = [("a", "b", 1, None), ("b", "c", 3, 3), ("c", "d", 4, 9), ("d", "e", 9, None)]
+    assert arcs_of(lasting(rows)) == [("a", "b", 1, 10), ("c", "d", 4, 9), ("d", "e", 9, 10)]
+    assert "2 edges have no end in 'end', and so last to the end, 10." in notes()
+    assert arcs_of(lasting(rows, since=20, until=30)) == [("a", "b", 20, 30), ("d", "e", 20, 30)]
+    still_there = [("x", "ward", "2024-03-01", "9999-12-31"), ("y", "ward", "2024-03-02", "")]
+    for since in (None, "2024-04-01"):
+        assert list(weights_of(visits(still_there, since=since)).items()) == [(("x", "y"), 1)]
     assert "Left out 1 edge with an end equal to the beginning" in notes()
 
 
@@ -114,6 +132,7 @@ def test_a_missing_end_lasts_and_an_empty_interval_goes(notes):
         ("from,to,in,out\na,b,2024-03-01 09:00,2024-03-01 10:30\n", {}),
         ("from,to,in,out\na,b,2024-03-01T10:00+01:00,1709289000\n", {}),
         ("from,to,in,out\na,b,1709283600000,1709289000000\n", {}),
+        ("from,to,in,out\na,b,1709283600,1709289000000\n", {}),
         ("from,to,date,in,out\na,b,2024-03-01,09:00,10:30\n", {}),
         ("a b 1709283600 1709289000\n", {"edge_time": 3, "edge_end": 4}),
         (
@@ -152,6 +171,9 @@ def test_ends_are_read_as_times_are(text, rules, tmp_path):
         ("a,b,1709283600,90", "--edge-end out", "not how long it lasts"),
         ("a,b,2024-03-01,soon", "--edge-end out", "line 2"),
         ("a,b,1,1", "--edge-end out", "That leaves none"),
+        ("a,p,1,5\nb,p,2,3", "--edge-end out --two-mode --linger 2 --flow against", "those who come later"),
+        ("a,p,1,5\nb,p,2,3\nc,P,2,3", "--edge-end out --two-mode", "look alike, but are two places"),
+        ("a,p,1,5\nb,p,2,3", "--two-mode", "for people who meet at places, say --edge-end or --linger 0"),
         ("a,b,1,5", "--edge-end in", "both name 'in'"),
         ("a,b,1,5", "--edge-end oute", "Did you mean 'out'"),
         ("a,b,1,5", "--edge-end out --linger 2", "--linger is for visits to places"),
@@ -179,7 +201,7 @@ def test_a_path_in_neo4js_files_gives_what_the_table_does(tmp_path):
         graph = gi.read(tmp_path, **{"path": PATH, "edge_time": "begin", "edge_end": "end"} | rules)
         assert sorted(arcs_of(graph)) == sorted(arcs_of(visits(WORKED, **rules)))
     assert weights_of(gi.read(tmp_path, edge_time="begin", edge_end="end"))["y", "ward"] == 15
-    with pytest.raises(InputError, match="With a path of visits to places, say edge_end= or linger="):
+    with pytest.raises(InputError, match="a path or an added edge leaves none"):
         gi.trace(gi.read(tmp_path, path=PATH, edge_time="begin"), ["x"])
     with pytest.raises(InputError, match="a path is two plain hops that meet in a place"):
         gi.read(tmp_path, path="(:Person)-[:VISITS]->(:Place)", edge_time="begin", edge_end="end")

@@ -157,4 +157,5 @@ def _tell_what_was_kept(plan: LoadPlan) -> None:
             "only nodes that it made, and that have no other label or relationship."
         )
     if plan.weights_kept:
-        warn(f"Kept the weight of {plural(plan.weights_kept, 'relationship')} that load did not make.")
+        kept = "weight or the end" if plan.target.network.edge_end else "weight"
+        warn(f"Kept the {kept} of {plural(plan.weights_kept, 'relationship')} that load did not make.")

@@ -1,6 +1,6 @@
 """The difference between what a label holds and what it is to hold. Nothing here writes."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -240,28 +240,22 @@ def _stored_relationships(
 
 
 class _ContactFinder:
-    """Pairs each stored relationship with one contact of the same pair and times. Equal ones go in order of weight."""
+    """Pairs each stored relationship with one contact of the same pair and time. Equal ones go by end, then weight."""
 
-    def __init__(self, pairs: Indices, times: Sequence[NDArray[Any]]) -> None:
-        self._instants = pd.Index(np.unique(self._as_one(times)))
+    def __init__(self, pairs: Indices, times: NDArray[Any]) -> None:
+        self._instants = pd.Index(np.unique(times.astype(np.float64)))
         firsts = np.searchsorted(pairs, pairs[:-1])
         self._codes = np.append(self._code(firsts, times), np.iinfo(np.int64).max)
 
-    @staticmethod
-    def _as_one(times: Sequence[NDArray[Any]]) -> NDArray[Any]:
-        """Complex numbers sort as intervals do: by beginning, and then by end."""
-        return times[0].astype(np.float64) if len(times) == 1 else np.asarray(times[0] + 1j * times[1])
-
-    def _code(self, firsts: Indices, times: Sequence[NDArray[Any]]) -> Indices:
+    def _code(self, firsts: Indices, times: Any) -> Indices:
         """A pair goes by its first contact. A time that no contact has gets a code that none has."""
-        instants = self._instants.get_indexer(pd.Index(self._as_one(times)))
-        codes: Indices = firsts * (len(self._instants) + 1) + instants + 1
-        return codes
+        instants = self._instants.get_indexer(pd.Index(times, dtype=np.float64))
+        return firsts * (len(self._instants) + 1) + instants + 1
 
-    def find(self, firsts: Indices, times: Any, weights: Any, wanted: NDArray[np.bool_]) -> Indices:
-        """Return a contact for each relationship, or -1. `times` and `weights` are of the `wanted` ones."""
-        codes = self._code(firsts[wanted], times)
-        order = np.lexsort((weights, codes))
+    def find(self, firsts: Indices, found: pd.DataFrame, wanted: NDArray[np.bool_]) -> Indices:
+        """Return a contact for each relationship, or -1. Only the `wanted` ones are `found`."""
+        codes = self._code(firsts[wanted], found.time)
+        order = np.lexsort((found.weight, found.get("end_time", found.time), codes))
         codes = codes[order]
         repeats = np.arange(len(codes)) - np.searchsorted(codes, codes)
         places = (np.searchsorted(self._codes, codes) + repeats).clip(max=len(self._codes) - 1)
@@ -276,7 +270,7 @@ def _compare_relationships(
     columns, size = target.columns, target.columns.graph.node_count
     # The last code matches nothing, and keeps every search within bounds.
     codes = np.append(columns.tails.astype(np.int64) * size + columns.heads, size * size)
-    contacts = _ContactFinder(codes, columns.time_numbers()) if columns.times else None
+    contacts = _ContactFinder(codes, columns.time_numbers()[0]) if columns.times else None
     missing = np.ones(len(columns.tails), bool)
     changed_edges, changed_ids, doomed, weights_kept = [], [], [], 0
     for found in _stored_relationships(connection, target, stored):
@@ -287,14 +281,15 @@ def _compare_relationships(
         wanted = found.typed & (np.minimum(tails, heads) >= 0) & (codes[edges] == tails * size + heads)
         wanted &= ~(found.ours & target.rebuild)
         if contacts is not None:
-            times = [found[name][wanted].to_numpy() for name in _TIMES if name in found]
-            edges = contacts.find(edges, times, found[wanted].weight, wanted.to_numpy())
+            edges = contacts.find(edges, found[wanted], wanted.to_numpy())
             wanted &= edges >= 0
         missing[edges[wanted]] = False
         doomed.append(found.id[found.ours & ~wanted & target.exact])
-        if target.network.weight:
+        if target.network.weight or target.network.edge_end:
             found, edges = found[wanted], edges[wanted]
             differs = found.weight != columns.weights[edges]
+            if target.network.edge_end:
+                differs |= found.end_time != columns.time_numbers()[1][edges]
             changed_edges.append(edges[differs & found.ours])
             changed_ids.append(found.id[differs & found.ours])
             weights_kept += int((differs & ~found.ours).sum())

@@ -133,13 +133,15 @@ class LoadWriter:
             self._created_nodes.append(self.node_ids[batch])
         return len(nodes)
 
+    def _times(self) -> list[tuple[str, str]]:
+        """Return each property of a contact's times, with the Cypher for row i of `$times`."""
+        value = _AS_DATETIME if self.target.columns.are_dated else "@"
+        names = self.target.network.time_properties
+        return [(quote(name), value.replace("@", f"$times[{at}][i]")) for at, name in enumerate(names)]
+
     def _create_relationships(self) -> int:
         weight = f", {self.weight}: $weights[i]" if self.weight else ""
-        value = _AS_DATETIME if self.target.columns.are_dated else "@"
-        time = "".join(
-            f", {quote(name)}: {value.replace('@', f'$times[{at}][i]')}"
-            for at, name in enumerate(self.target.network.time_properties)
-        )
+        time = "".join(f", {name}: {value}" for name, value in self._times())
         query = f"""
             UNWIND range(0, size($tails) - 1) AS i
             MATCH (a) WHERE id(a) = $tails[i] MATCH (b) WHERE id(b) = $heads[i]
@@ -175,18 +177,25 @@ class LoadWriter:
         return created
 
     def _update_relationships(self) -> int:
+        """An interval's end is replaced as a weight is, since one that was still open may have ended."""
+        values = [(self.weight, "$weights[i]")] * bool(self.weight) + self._times()[1:]
+        changes = ", ".join(f"r.{name} = {value}" for name, value in values)
         query = f"""
             UNWIND range(0, size($ids) - 1) AS i
-            MATCH ()-[r]->() WHERE id(r) = $ids[i] AND r.{MARK} = $label SET r.{self.weight} = $weights[i]
+            MATCH ()-[r]->() WHERE id(r) = $ids[i] AND r.{MARK} = $label SET {changes}
         """
         ids = self.plan.relationship_ids_to_update
-        weights = self.target.columns.weights[self.plan.edges_to_update]
+        columns, edges = self.target.columns, self.plan.edges_to_update
 
         def parameters(batch: Indices) -> dict[str, Any]:
-            return {"ids": ids[batch].tolist(), "weights": weights[batch].tolist()}
+            return {
+                "ids": ids[batch].tolist(),
+                "weights": columns.weights[edges[batch]].tolist(),
+                "times": [each[edges[batch]].tolist() for each in columns.time_numbers()],
+            }
 
         planned = np.flatnonzero(np.isin(ids, _without(ids, self._created_relationships)))
-        return self._count("Updating weights", query, planned, parameters)
+        return self._count("Updating relationships", query, planned, parameters)
 
     def _delete_relationships(self, ids: Indices) -> int:
         query = f"MATCH ()-[r]->() WHERE id(r) IN $ids AND r.{MARK} = $label DELETE r"

@@ -90,7 +90,7 @@ class IndependentCascade(RandomModel):
             {"p": float(f"{self.typical_chance(graph):.4g}")} if self.p == "auto" else {}
         )
 
-    def explain_defaults(self) -> str:
+    def explain_defaults(self, graph: Graph) -> str:
         said = (
             f"; {'the mean chance of an arc' if self.per else 'p'} is {DEFAULT_IN_WORDS}"
             if self.p == "auto"

@@ -87,7 +87,7 @@ class SIR(RandomModel):
         tries = "gets one try at each neighbour" if once else "tries its neighbours until it recovers"
         return f"an infected node {tries}, and a try succeeds {percent(self.chance(graph))} of the time"
 
-    def explain_defaults(self) -> str:
+    def explain_defaults(self, graph: Graph) -> str:
         return f"; beta is {DEFAULT_IN_WORDS}" if self.beta is None else ""
 
     def contagion(self, graph: Graph) -> Contagion:

@@ -41,7 +41,7 @@ Period: TypeAlias = Annotated[Length | None, AfterValidator(_above_zero)]
 Delay: TypeAlias = Annotated[Length | None, AfterValidator(_from_zero)]
 
 # Sorting the contacts costs as much as many runs, and a verb asks for them several times.
-_latest: "WeakKeyDictionary[Graph, tuple[Temporal, TimedContagion]]" = WeakKeyDictionary()
+_latest: "WeakKeyDictionary[Graph, tuple[tuple[Temporal, int], TimedContagion]]" = WeakKeyDictionary()
 
 
 @MODELS.register("temporal")
@@ -82,7 +82,7 @@ class Temporal(TimedModel):
         return chance_per_try(min(_ALLOWANCE_FOR_ORDER * default_chance(graph), 1), counts)
 
     def timetable(self, graph: Graph) -> Timetable:
-        return Timetable(graph, "The model temporal", self.start)
+        return Timetable(graph, "The model temporal", self.start, in_spec=True)
 
     def parameters(self, graph: Graph) -> dict[str, Any]:
         """The start matters only to those who recover."""
@@ -93,14 +93,19 @@ class Temporal(TimedModel):
             given["step"] = timetable.usual_step()
         return given
 
+    def explain_defaults(self, graph: Graph) -> str:
+        is_default = self.step is None and self.timetable(graph).has_intervals
+        return "; p is the chance in each step for which an edge lasts" if is_default else ""
+
     def contagion(self, graph: Graph) -> TimedContagion:
-        model, contagion = _latest.get(graph, (None, None))
-        if contagion is None or model != self:
-            _, contagion = _latest[graph] = self, self._contagion(graph)
+        timetable = self.timetable(graph)
+        made_for, contagion = _latest.get(graph, (None, None))
+        if contagion is None or made_for != (self, timetable.start):
+            _, contagion = _latest[graph] = (self, timetable.start), self._contagion(graph, timetable)
         return contagion
 
-    def _contagion(self, graph: Graph) -> TimedContagion:
-        timetable, step = self.timetable(graph), None
+    def _contagion(self, graph: Graph, timetable: Timetable) -> TimedContagion:
+        step = None
         if timetable.has_intervals:
             step = max(timetable.length(self.step or timetable.usual_step(), "step"), 1)
         elif self.step is not None:

@@ -98,6 +98,14 @@ def read_edges(grid: Grid, options: FileOptions) -> EdgeRows:
         spare = add_times(edge_rows, grid, time, end_time, spare, options)
     if end_time is not None and options.two_mode is None:
         doubt_visits(edge_rows)
+    if options.has_visits:
+        unused = (grid.title(at) for at in spare if _is_weight(grid, at, options))
+        edge_rows.remarks += [f"ignored column {title}, since visits have no weights" for title in unused]
+    elif options.two_mode and time is not None:
+        edge_rows.remarks.append(
+            "each row ties its two ends; for people who meet at places, "
+            f"say {option('edge_end')} or {option('linger', 0)}"
+        )
     takes_weights = not (options.unweighted or options.has_visits)
     weights = add_weights(edge_rows, grid, spare, options) if takes_weights else None
     if time is None:

@@ -28,6 +28,7 @@ _SMALLEST_MATRIX = 4
 # A column of a few small integers is more likely ratings than nodes, whatever it shares with another.
 _MOST_RATINGS = 10
 _SHORTEST_TICK = 5
+_PLACE = re.compile("(place|location|room|venue|site|ward|building|shop|store|event)(id|name)?")
 
 
 def choose_ends(grid: Grid, options: FileOptions) -> Ends:
@@ -45,6 +46,8 @@ def choose_ends(grid: Grid, options: FileOptions) -> Ends:
     chosen = [free.pop(0) if end is None and free else end for end in (source, target)]
     if None in chosen and times and len(grid.columns) < 3:
         raise InputError("It has two columns, and an edge with a time needs three.")
+    if None in chosen and len(set(times)) == 2 and len(grid.columns) < 4:
+        raise InputError("It has three columns, and an edge with a time and an end needs four.")
     if (
         chosen[0] is None
         or chosen[1] is None
@@ -59,6 +62,12 @@ def choose_ends(grid: Grid, options: FileOptions) -> Ends:
     if unstated and not named and len(grid):
         _judge_guess(grid, ends, free, options)
     if options.has_visits:
+        first, second = (
+            _PLACE.fullmatch(headings.normalize(grid.names[end] if grid.names else "")) for end in ends
+        )
+        if unstated and first and not second:
+            doubt = f"Column {grid.title(ends[0])} is where people are expected, but it seems to hold places"
+            raise _guess(grid, doubt, (ends[1], ends[0]), ends).refusal()
         grid.remarks.append(
             f"people from column {grid.title(ends[0])}, and places from {grid.title(ends[1])}"
         )

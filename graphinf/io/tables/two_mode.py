@@ -11,6 +11,8 @@ import pyarrow.compute as pc
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.guesses import Guess
 from graphinf.graph.keys import KeyedNodes
+from graphinf.graph.numbering import index_nodes
+from graphinf.io.id_checks import suspect_ids
 from graphinf.io.options import FileOptions
 from graphinf.io.tables import headings
 from graphinf.io.tables.grid import Grid
@@ -70,15 +72,19 @@ def meetings_in_table(rows: EdgeRows, options: FileOptions) -> EdgeRows:
     """The sources are people, who all stay, and the targets are places."""
     assert rows.times is not None
     assert rows.timing is not None
-    people, ids = pd.factorize(pd.Index(rows.sources))
-    places, place_ids = pd.factorize(pd.Index(rows.targets))
+    ids, (people,) = index_nodes(rows.sources)
+    place_ids, (places,) = index_nodes(rows.targets)
+    if not options.trust_ids and (suspicion := suspect_ids(place_ids, "places")):
+        rows.remarks.append(
+            Guess(f"{suspicion}. Mend the file if this is a slip", {"it is none": option("trust_ids", True)})
+        )
 
     def name_visit(row: int) -> str:
         line = "" if rows.place is None else f"{rows.place(row)}: "
         return f"{line}The visit of {ids[people[row]]} to {place_ids[places[row]]}"
 
     visits, timing = checked_visits(
-        Visits(people, places, rows.times, rows.end_times), rows.timing, name_visit
+        Visits(people, places, rows.times, rows.end_times), rows.timing, options, name_visit
     )
     meetings = meetings_of(
         visits.where(~np.isnan(rows.times)), None, timing, options, lambda place: repr(str(place_ids[place]))

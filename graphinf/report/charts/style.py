@@ -93,7 +93,7 @@ def whole_ticks(axis: Axis) -> None:
 def along_time(axes: Axes, times: "pd.Index[Any]") -> "pd.Index[Any]":
     """Set the x axis for these dates, numbers or steps, and return them as numbers."""
     if isinstance(times, pd.DatetimeIndex):
-        locator = AutoDateLocator(minticks=2, maxticks=8)  # type: ignore[no-untyped-call]
+        locator = AutoDateLocator(minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
         axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
         axes.xaxis.get_offset_text().set(size=SMALL, color=MUTED)
         return pd.Index(date2num(times.to_numpy()))  # type: ignore[no-untyped-call]

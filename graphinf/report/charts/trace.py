@@ -40,7 +40,8 @@ def tree(result: Trace, canvas: Canvas) -> Figure:
     x = style.along_time(axes, pd.Index(table["time" if is_timed else "hops"])).to_numpy(float)
     parents = pd.Index(table["node"].astype(object)).get_indexer(pd.Index(table["via"].astype(object)))
     y, linked = _rows(parents), np.flatnonzero(parents >= 0)
-    corners = [(x[parents], y[parents]), (x[parents], y), (x, y)]
+    # In time, a sender's line runs on to the contact.
+    corners = [(x[parents], y[parents]), (x, y[parents]) if is_timed else (x[parents], y), (x, y)]
     elbows = np.transpose(corners, (2, 0, 1))[linked]
     axes.add_collection(LineCollection(list(elbows), colors=FAINT, linewidths=1 if is_named else 0.4))
     axes.scatter(x[linked], y[linked], s=22 if is_named else 5, color=BLUE, linewidths=0, zorder=3)

@@ -13,6 +13,7 @@ from graphinf import InputError
 from tests.db.load.support import changes, load
 from tests.support.contacts import WORKED, contacts_of, timed, weights_of
 from tests.support.graphs import graph_of
+from tests.support.routes import lasting
 from tests.support.servers import loaded_before
 
 SECOND_FORMAT = Path(__file__).with_name("load_format_2.cypher").read_text()
@@ -102,3 +103,10 @@ def test_the_second_stored_format_opens(neo4j_current):
         assert weights_of(db.network("User", half_life=86400).graph()) == {("ann", "bob"): 1.5}
     same = timed([("ann", "bob", 1709251200), ("ann", "bob", 1709337600)], repeats="sum")
     assert load(neo4j_current, same)["status"] == "unchanged"
+
+
+def test_stored_intervals_open(neo4j_current):
+    neo4j_current.query(Path(__file__).with_name("load_format_2_intervals.cypher").read_text())
+    with gi.connect() as db:
+        assert weights_of(db.network("User").graph()) == {("ann", "bob"): 7}
+    assert load(neo4j_current, lasting([("ann", "bob", 3, 10)]))["status"] == "unchanged"

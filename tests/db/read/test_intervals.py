@@ -51,7 +51,7 @@ def test_what_lasts_into_the_window_is_read(neo4j, begin, end, monkeypatch):
 
     with gi.connect() as db:
         for source in ({}, {"where": "n.id >= 0"}, {"query": QUERY}):
-            assert hours(**source) == [*rows[:2], (2, 3, 3, 600), *rows[3:]]
+            assert hours(**source) == [*rows[:2], (2, 3, 3, 600 + 1 / HOUR), *rows[3:]]
             inside = hours(since=MARCH + 200 * HOUR, until=MARCH + 300 * HOUR, **source)
             assert inside == [(1, 2, 200, 300), (2, 3, 200, 300), rows[3]]
             assert fetched[-1] == (3 if begin == end != "text" else 4)
@@ -113,9 +113,11 @@ def test_load_keeps_intervals_and_changes_only_their_difference(neo4j_current, o
         db.load(graph(*kept, ("a", "b", 1, 4)), "User")
         before, changed = stored(), graph(*kept, ("a", "b", 1, 12))
         network = db.load(changed, "User", mode="replace")
-        assert len(before & stored()) == 2
+        assert stored() == before
         assert sorted(arcs_of(network.graph())) == sorted(arcs_of(changed))
         assert network.rank("degree:weighted=true")["degree_true"]["a"] == 19
+        db.load(graph(("b", "c", 2, 30), ("b", "c", 40, 41)), "User", mode="append")
+        assert weights_of(network.graph()) == {("a", "b"): 19, ("b", "c"): 29}
         with pytest.raises(InputError, match="has ends in 'end'"):
             instants = pd.DataFrame({"source": ["a"], "target": ["c"], "begin": [origin]})
             db.load(gi.Graph.from_pandas(instants, edge_time="begin"), "User", mode="append")

@@ -76,6 +76,6 @@ def test_traces(name, whole, window, limit, counts):
 def test_the_conferences_intervals_give_its_contacts():
     nested = json.loads(gzip.decompress(published("ht2009_contact_intervals.json.gz").read_bytes()))
     rows = [(u, v, *span) for u, others in nested.items() for v, spans in others.items() for span in spans]
-    graph, model = lasting(rows, directed=False), parse_model("temporal")
-    assert (len(graph.contacts.times), str(model.resolve(graph))) == (9865, "temporal:p=0.1,step=20")
+    graph, model = lasting(rows, directed=False), parse_model("temporal:step=20")
+    assert len(graph.contacts.times) == 9865
     assert len(model.contagion(graph).times) == 2 * 20818

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import graphinf as gi
 from graphinf import InputError
 from graphinf.diffusion.model import parse_model
-from graphinf.diffusion.temporal import every_node
+from graphinf.diffusion.temporal import every_node, waves
 from graphinf.runtime.rng import stream_key
 from tests.support.contacts import WORKED, timed
 from tests.support.graphs import graph_of
@@ -161,10 +161,43 @@ def test_intervals_get_a_try_in_each_step(notes):
         + [("z", "w", 12), ("z", "w", 14)]
     )
     assert gi.temporal(graph, p=0.3, step=2).equals(gi.temporal(cut, p=0.3))
-    assert gi.spread(graph, ["x"], "temporal:p=0.3").resolved_model == "temporal:p=0.3,step=5"
+    assert gi.spread(graph, ["x"], "temporal:p=1,step=5,start=6", runs=2).mean == 4
     assert "has weights" not in notes()
     with pytest.raises(InputError, match=r"the intervals make 18,000,000,000 contacts\. Take a longer one"):
         gi.temporal(graph, step=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("begin", "length", "rules", "step"),
+    [
+        (0, 5, {}, "1"),
+        (0, 2500, {}, "100"),
+        (0, 0.5, {}, "0.01"),
+        (0, 50, {"time_unit": "ms"}, "0.001s"),
+        (0, 30, {"time_unit": "d"}, "1d"),
+        (1_700_000_000, 1800, {}, "1m"),
+        (1_700_000_000, 2.5, {}, "1s"),
+    ],
+)
+def test_the_usual_step_is_round_and_lets_intervals_chain(begin, length, rules, step, notes):
+    graph = lasting([(node, node + 1, begin, begin + length) for node in range(3)], **rules)
+    result = gi.spread(graph, [0], "temporal:p=1", runs=2)
+    assert (result.resolved_model, result.mean) == (f"temporal:p=1,step={step}", 4)
+    assert "p is the chance in each step" in notes()
+
+
+@pytest.mark.parametrize("period", [15, 40])
+def test_a_large_outbreak_takes_its_nodes_in_order(period):
+    graph = timed(random_contacts(period, 150, 2500, 200), directed=False)
+    arcs = arcs_of(graph)
+    expected = [len(outbreak(arcs, [node], 0, period=period)) for node in graph.ids]
+    assert gi.temporal(graph, p=1, duration=period, start=0).tolist() == expected
+    contagion = parse_model("temporal:p=1").contagion(graph)
+    wave = waves.blank_wave(contagion)
+    _, tries = waves.spread(
+        contagion, waves.no_barrier(contagion), np.zeros(1, np.int32), np.uint64(0), wave, 0
+    )
+    assert len(set(wave.tried[:tries])) == tries > 1000
 
 
 def test_the_curve_is_in_real_time():

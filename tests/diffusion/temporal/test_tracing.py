@@ -171,6 +171,10 @@ def test_a_limit_that_ends_before_the_first_contact_is_warned_of(notes):
     assert gi.trace(graph, ["c"], wait=1).reached == 1
     assert "The source makes no contact within the wait from the start, 1." in notes()
     assert times_of(gi.trace(graph, ["c"], wait=1, start="own")) == {"c": 2, "d": 2}
+    assert gi.trace(graph, ["d"], wait=1, back=True).reached == 1
+    assert (
+        "A route must end within the wait before 6. To trace back from another time, say until=." in notes()
+    )
     gi.reach(timed([(0, 1, 1), (1, 2, 5), (2, 3, 6)]), wait=2)
     assert "67% of the nodes make no contact" in notes()
 
@@ -192,16 +196,29 @@ def test_what_the_data_cannot_answer_is_refused(arguments, message):
         gi.trace(timed(WORKED), ["a"], **arguments)
 
 
+def test_of_simultaneous_senders_the_lowest_is_named_unless_it_came_by_that_very_instant():
+    assert gi.trace(timed([(9, 5, 1), (9, 2, 2), (5, 7, 3), (2, 7, 3)]), [9]).table["via"].iloc[-1] == 2
+    table = gi.trace(lasting([(9, 8, 0, 5), (9, 1, 0, 5), (1, 8, 0, 5)], directed=False), [9]).table
+    assert table[["node", "hops", "via"]][1:].to_numpy().tolist() == [[1, 1, 9], [8, 1, 9]]
+    table = gi.trace(
+        lasting([(9, 1, 0, 5), (1, 2, 0, 5), (2, 8, 0, 5), (9, 7, 0, 5), (7, 8, 0, 5)]), [9]
+    ).table
+    assert table.set_index("node").loc[8, ["hops", "via"]].tolist() == [2, 7]
+
+
 def test_times_are_needed_where_they_are_asked_about():
     graph = graph_of("a>b b>c")
     with pytest.raises(InputError, match="delay needs times on the edges"):
         gi.trace(graph, ["a"], delay=1)
     with pytest.raises(InputError, match="reach: wait needs times on the edges"):
         gi.reach(graph, wait=1)
-    with pytest.raises(InputError, match=r"The start, 1, is outside the data\. The window's data"):
+    with pytest.raises(InputError, match=r"The start, 1, is outside the window: it is before since, 2"):
         gi.trace(timed(WORKED, since=2), ["a"], start=1)
     with pytest.raises(InputError, match="only one of the two networks has times"):
-        gi.diff(timed(WORKED), timed(WORKED).edited(cut=[("c", "d")]), "reach")
+        gi.diff(timed(WORKED), graph, "reach")
+    with pytest.raises(InputError, match="an added edge leaves none"):
+        gi.trace(timed(WORKED).edited(add=[("e", "z")]), ["a"])
+    assert gi.reach(timed(WORKED, directed=False).edited(cut=[("c", "b")])).tolist() == [2, 2, 3, 3, 2]
     with pytest.raises(InputError, match="A trend shuffles time"):
         gi.trend(timed(WORKED), 2, "ep:base=reach")
     assert gi.diff(timed(WORKED), timed(WORKED).edited(remove=["c"]), "reach").scores.loc["a"].tolist() == [
@@ -226,6 +243,8 @@ def test_the_command(cli, tmp_path):
     shown = cli(*command, "--start", "2024-02-29", "--plot", tmp_path / "tree.svg").out
     assert "ann can reach 2 of the 3 other nodes between 2024-02-29 and 2024-03-04, in up to 2 hops." in shown
     assert "Whom ann can reach" in (tmp_path / "tree.svg").read_text()
+    assert "as in --wait 7d" in cli(*command, "--wait", 3).err
+    assert "as in wait=7d" in cli("rank", *command[1:4], "-m", "reach:wait=3").err
     assert "Name the nodes to trace" in cli(*command[:4]).err
 
 
