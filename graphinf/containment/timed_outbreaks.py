@@ -15,14 +15,16 @@ from graphinf.containment.outbreaks import with_room
 from graphinf.containment.threat import TimedThreat
 from graphinf.diffusion.stochastic.prefixes import mean_of_runs
 from graphinf.diffusion.temporal.contagion import TimedContagion
+from graphinf.diffusion.temporal.marks import blank_marks, mark, take_marked
 from graphinf.diffusion.temporal.outbreaks import chunks_of_runs
-from graphinf.diffusion.temporal.scan import mark, take_marked
 from graphinf.diffusion.temporal.waves import Barrier, blank_wave, clear, spread
-from graphinf.runtime import map_chunks
+from graphinf.runtime import map_chunks, spans
 from graphinf.runtime.jit import Floats, Ints, kernel
 from graphinf.runtime.rng import bits, stream_key
 
 _PILOT_RUNS = 32
+_FEWEST_CHUNKS = 8
+_MOST_RUNS_PER_CHUNK = 1000
 _EMPTY = 0
 _UNREACHED = -1
 
@@ -55,9 +57,7 @@ class TimedSavings:
 
     @classmethod
     def work_per_run(cls, threat: TimedThreat) -> float:
-        pilot = cls(threat, _PILOT_RUNS)
-        pilot.scores()
-        return pilot.work / _PILOT_RUNS
+        return float(cls(threat, _PILOT_RUNS)._priced()[1].sum())
 
     @property
     def outbreak(self) -> float:
@@ -88,11 +88,10 @@ class TimedSavings:
                 key,
             )
             totals = np.zeros((2, len(barrier.ranks) + 1))
-            for part in map_chunks(
-                _price, shared, chunks_of_runs(threat.contagion, self._runs), "Pricing blocks"
-            ):
+            chunks = spans(self._runs, min(_MOST_RUNS_PER_CHUNK, -(-self._runs // _FEWEST_CHUNKS)))
+            for part in map_chunks(_price, shared, chunks, "Pricing blocks"):
                 totals += part
-            self.work += int(totals[1].sum())
+            self.work += int(totals[1].sum()) + len(chunks) * len(barrier.ranks)
             self._recent = {self._blocked: totals / self._runs}
         return self._recent[self._blocked]
 
@@ -139,7 +138,7 @@ def _price(
     """Return each unit's saving and its tries. After those come the whole outbreak's value and its size."""
     _, tails, heads, times, _ = contagion.stream
     wave, totals = blank_wave(contagion), np.zeros((2, len(barrier.ranks) + 1))
-    flags, order = np.zeros((len(times) + 63) >> 6, np.uint64), np.empty(len(times), np.int32)
+    marks, order = blank_marks(len(times)), np.empty(len(times), np.int32)
     lists, read = np.full(len(values), _UNREACHED, np.int32), np.empty(len(times), np.int32)
     seen, kept, stamp = np.zeros(len(barrier.ranks), np.int64), np.empty(len(values), np.int32), 0
     # A unit, and the cell with the rest of its list.
@@ -147,8 +146,8 @@ def _price(
     for run in range(start, stop):
         reached, tries = spread(contagion, barrier, sources, bits(key, run), wave, 0)
         for arc in wave.tried[:tries]:
-            mark(flags, contagion.places[arc])
-        take_marked(flags, order)
+            mark(marks, contagion.places[arc])
+        take_marked(marks, order)
         for source in sources:
             lists[source] = _EMPTY
         used, unread = 1, 0

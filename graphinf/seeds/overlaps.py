@@ -14,6 +14,7 @@ from graphinf.runtime.jit import Floats, Ints
 from graphinf.runtime.rng import stream_key
 from graphinf.seeds.campaign import Campaign
 from graphinf.seeds.greedy import greedy_picks
+from graphinf.seeds.method import Choice
 
 _BYTES_PER_MEMBER = 60
 _RUNS = (50, 2000)
@@ -23,9 +24,9 @@ _MEMBERS_PER_CHUNK = 500_000
 _FEWEST_CANDIDATES_A_PICK = 4
 
 
-def overlap_picks(
+def choose_by_overlap(
     contagion: TimedContagion, campaign: Campaign, random_seed: int, gigabytes: float
-) -> list[int]:
+) -> Choice:
     size, room = len(campaign.values), gigabytes * 1e9 / _BYTES_PER_MEMBER
     key = stream_key(random_seed, "choose by overlap")
     candidates = _likeliest_first(contagion, np.flatnonzero(campaign.eligible))
@@ -36,7 +37,7 @@ def overlap_picks(
         if few or len(candidates) == 1 or _RUNS[0] * each * len(candidates) <= room:
             break
         candidates = candidates[: len(candidates) // 2]
-    if len(candidates) < campaign.eligible.sum():
+    if is_limited := bool(len(candidates) < campaign.eligible.sum()):
         note(
             f"To fit in memory, only the {len(candidates):,} candidates with most contacts in their period are tried."
         )
@@ -58,7 +59,7 @@ def overlap_picks(
         gains[nodes] = reached @ left / runs
         return gains
 
-    return greedy_picks(gains_after, campaign)
+    return Choice(greedy_picks(gains_after, campaign), memory_limited=is_limited)
 
 
 def _likeliest_first(contagion: TimedContagion, nodes: Ints) -> Ints:

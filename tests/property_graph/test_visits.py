@@ -85,6 +85,19 @@ def test_the_data_run_from_the_first_visit_to_the_last():
     assert gi.trace(graph, ["y"], back=True, wait=10).reached == gi.trace(graph, ["y"], start=50).reached == 1
 
 
+def test_after_the_last_meeting_nothing_spreads():
+    graph = visits([("x", "ward", 0, 4), ("y", "ward", 3, 5), ("z", "ward", 90, 99)])
+    for model in ("temporal:p=1,start=50", "temporal:start=50,duration=3"):
+        assert gi.spread(graph, ["x"], model, trace=True).mean == gi.rank(graph, model).max().item() == 1
+        assert (
+            gi.select_seeds(graph, 1, model).spread
+            == gi.block(graph, 1, sources=["x"], model=model).after
+            == 1
+        )
+        assert gi.select_sensors(graph, 1, model).detection == pytest.approx(1 / 3, abs=0.01)
+    assert gi.reach(graph, start=50).tolist() == [1, 1, 1]
+
+
 def test_places_before_people_are_refused():
     table = pd.DataFrame(WORKED, columns=["person", "room", "begin", "end"])[
         ["room", "person", "begin", "end"]

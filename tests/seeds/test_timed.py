@@ -4,12 +4,15 @@ import math
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import graphinf as gi
 from graphinf import InputError
+from graphinf.seeds.method import Choice
+from graphinf.seeds.methods import sampling
 from tests.support.contacts import WORKED, timed
 from tests.support.routes import mean_outbreak, outbreak, random_contacts, small_contacts, worlds
 
@@ -80,9 +83,32 @@ def test_those_who_speak_first_are_seeded_and_those_who_listen_last_are_watched(
     assert sorted(gi.select_seeds(graph, None, model, cost=cost, budget=2, exclude=[25]).seeds) == [50, 75]
 
 
+@pytest.mark.parametrize("model", ["temporal:p=0.3", "temporal:p=0.3,mean_duration=6"])
+def test_where_all_nodes_are_alike_no_pick_is_said_to_do_better_than_any_other(model):
+    graph = timed(
+        [(node, (node + hop) % 30, t) for t in range(8) for hop in (1 + t, 13 + t) for node in range(30)]
+    )
+    anyone = gi.spread(graph, [0], model, runs=100_000).mean
+    seeds, sensors = gi.select_seeds(graph, 1, model), gi.select_sensors(graph, 1, model)
+    assert seeds.spread == pytest.approx(anyone, abs=3 * seeds.stderr)
+    assert sensors.detection == pytest.approx(anyone / 30, abs=3 * sensors.stderr)
+    noise = pd.DataFrame(np.random.default_rng(0).random((30, 4)), graph.ids, list("abcd"))
+    assert not gi.evaluate(graph, noise, model, runs=1000).clear
+
+
+def test_under_sir_the_better_of_two_choices_is_taken(monkeypatch):
+    late = [("late", f"l{each}", 50) for each in range(9)]
+    graph = timed([("early", "a", 0), ("early", "b", 1), *late], flow="along")
+    assert gi.select_seeds(graph, 1, "temporal:p=0.9").seeds == ["late"]
+    assert gi.select_seeds(graph, 1, "temporal:p=0.9,duration=5").seeds == ["early"]
+    monkeypatch.setattr(sampling, "choose_by_overlap", lambda *_: Choice([0]))
+    assert gi.select_seeds(graph, 1, "temporal:p=0.9,duration=99").seeds == ["late"]
+
+
 def test_with_little_memory_the_likeliest_candidates_are_tried(notes):
     chosen = gi.select_seeds(planted(), 2, "temporal:p=0.5,duration=400", "auto:memory=0.0002")
     assert set(chosen.seeds) < {0, 25, 50, 75}
+    assert chosen.memory_limited
     assert "To fit in memory, only the" in notes()
 
 

@@ -66,7 +66,7 @@ class TimedContagion(NamedTuple):
         return self.stream.size + int(self.chance * len(self.times))
 
     def reversed(self) -> "TimedContagion":
-        """Under SI, an outbreak of this is the set of sources from which one of the original would arrive."""
+        """Return it without recovery. An outbreak of that is the set of sources from which one of SI would arrive."""
         starts = np.full(self.stream.size, -FOREVER)
         turned = TimedContagion.of(self.stream.reversed(), self.keys, starts, 0, self.gap)
         return turned._replace(hazard=self.hazard, table=self.table)

@@ -10,8 +10,9 @@ import numpy as np
 
 from graphinf.diffusion.stochastic.every_node import chunks_of_groups, totals_one_by_one
 from graphinf.diffusion.temporal.contagion import FIRST_SKIP, TARGET_DRAW, TimedContagion
+from graphinf.diffusion.temporal.marks import blank_marks, mark, take_marked
 from graphinf.diffusion.temporal.routes import Routes, count_arrivals
-from graphinf.diffusion.temporal.scan import add_reached, blank_scratch, mark, reached_targets, take_marked
+from graphinf.diffusion.temporal.scan import add_reached, blank_scratch, reached_targets
 from graphinf.diffusion.temporal.stream import Stream
 from graphinf.diffusion.temporal.waiting import SOURCES_AT_ONCE, count_while_waiting
 from graphinf.diffusion.temporal.waves import blank_wave, clear, no_barrier, spread
@@ -56,7 +57,7 @@ def totals_from_each(contagion: TimedContagion, key: np.uint64, groups: list[tup
         reach = reach_of_each(contagion.stream, contagion.starts, contagion.gap - 1)
         return np.outer([stop - start for start, stop in groups], reach)
     stride = nodes_per_target(size)
-    words = contagion.visits_per_run * (8 + size // stride // 64) + len(contagion.times) // 64
+    words = contagion.visits_per_run * (8 + size // stride // 64)
     rows, chunks = chunks_of_groups(
         groups, min(_WORDS_PER_CHUNK // words, -(-groups[-1][1] // _FEWEST_CHUNKS))
     )
@@ -72,8 +73,8 @@ def _totals_by_scan(contagion: TimedContagion, stride: int, key: np.uint64, star
     """Return how many other targets each node reaches in these runs. One node in `stride` is a target."""
     stream, indptr, _, _, places, keys, _, hazard, table, gap, _, _ = contagion
     size, most = stream.size, len(places)
-    flags, kept, targets = (
-        np.zeros((most + 63) >> 6, np.uint64),
+    marks, kept, targets = (
+        blank_marks(most),
         np.empty(most, np.int32),
         np.empty(size, np.int32),
     )
@@ -87,10 +88,10 @@ def _totals_by_scan(contagion: TimedContagion, stride: int, key: np.uint64, star
             chosen += bits(own, TARGET_DRAW) & np.uint64(stride - 1) == 0
             arc, draw = indptr[node + 1] - 1 - tabled_geometric(own, FIRST_SKIP, hazard, table), FIRST_SKIP
             while arc >= indptr[node]:
-                mark(flags, places[np.uint64(arc)])
+                mark(marks, places[np.uint64(arc)])
                 draw += 1
                 arc -= 1 + tabled_geometric(own, draw, hazard, table)
-        count = take_marked(flags, kept)
+        count = take_marked(marks, kept)
         for each in range(count):
             place = np.uint32(kept[each])
             tails[each], heads[each], times[each] = (

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphinf.diffusion.temporal.marks import count_ones
 from graphinf.diffusion.temporal.stream import Stream
-from graphinf.runtime.jit import Bools, Ints, int64, kernel, subkernel
+from graphinf.runtime.jit import Bools, Ints, kernel, subkernel
 
 _WORDS = 4_000_000
 
@@ -95,31 +96,3 @@ def _scan(stream: Stream, gap: int, targets: Ints, ring: int, counts: Ints, scra
 def _unite(words: Ints, own: int, other: int, width: int) -> None:
     for word in range(np.uint64(width)):
         words[np.uint64(own) + word] |= words[np.uint64(other) + word]
-
-
-@kernel
-def count_ones(word: np.uint64) -> int:
-    """The compiler knows this form, and makes one instruction of it."""
-    word -= (word >> np.uint64(1)) & np.uint64(0x5555555555555555)
-    word = (word & np.uint64(0x3333333333333333)) + ((word >> np.uint64(2)) & np.uint64(0x3333333333333333))
-    word = (word + (word >> np.uint64(4))) & np.uint64(0x0F0F0F0F0F0F0F0F)
-    return int64((word * np.uint64(0x0101010101010101)) >> np.uint64(56))
-
-
-@subkernel
-def mark(flags: Ints, place: int) -> None:
-    flags[np.uint64(place >> 6)] |= np.uint64(1) << np.uint64(place & 63)
-
-
-@subkernel
-def take_marked(flags: Ints, places: Ints) -> int:
-    """List the marked places in order, clear them, and return their number. That is a sort without comparisons."""
-    count = 0
-    for index in range(len(flags)):
-        word = flags[index]
-        flags[index] = 0
-        while word:
-            rest = word & (word - np.uint64(1))
-            places[count] = 64 * index + count_ones((word ^ rest) - np.uint64(1))
-            count, word = count + 1, rest
-    return count

@@ -1,19 +1,24 @@
 """The methods that cover reverse-reachable sets."""
 
+from dataclasses import replace
 from typing import Annotated, TypeAlias
 
+import numpy as np
 from pydantic import Field
 
 from graphinf.diffusion.timed_model import TimedModel
 from graphinf.runtime import InputError, note, plural, warn
+from graphinf.runtime.rng import stream_key
 from graphinf.seeds.certificate import certify_picks, percent_at_least
 from graphinf.seeds.greedy import greedy_picks
 from graphinf.seeds.max_cover import max_cover
 from graphinf.seeds.method import METHODS, Choice, Problem
-from graphinf.seeds.overlaps import overlap_picks
+from graphinf.seeds.overlaps import choose_by_overlap
 from graphinf.seeds.sample import MOST_SETS, ReverseSample
 
 Gigabytes: TypeAlias = Annotated[float, Field(gt=0)]
+
+_RUNS_TO_COMPARE = 2000
 
 
 @METHODS.register("auto")
@@ -29,11 +34,7 @@ def auto(
     if not model.is_random:
         return Choice(greedy_picks(model.gain_function(graph, campaign.values, campaign.eligible), campaign))
     if isinstance(model, TimedModel) and not model.reverse_sets_are_exact:
-        note(
-            "Where nodes recover, one more seed can make an outbreak smaller, so nothing is proved. The seeds are "
-            "those whose own outbreaks together cover most, and their spread is measured under the model itself."
-        )
-        return Choice(overlap_picks(model.contagion(graph), campaign, problem.scorer.random_seed, memory))
+        return _with_recovery(problem, model, epsilon, memory)
     sample = _sample(problem, memory)
     found = certify_picks(sample, epsilon, confidence)
     if found.memory_limited:
@@ -56,6 +57,26 @@ def ris(
     if sample.size < sets:
         _warn_of_limit("ris", sample, memory)
     return Choice(max_cover(sample)[0].picks, memory_limited=sample.size < sets)
+
+
+def _with_recovery(problem: Problem, model: TimedModel, epsilon: float, memory: float) -> Choice:
+    """Neither of two choices is always the better, so the model itself decides between them."""
+    note(
+        "Where nodes recover, one more seed can make an outbreak smaller, so nothing is proved. The seeds' spread "
+        "is measured under the model itself."
+    )
+    graph, campaign, random_seed = problem.graph, problem.campaign, problem.scorer.random_seed
+    contagion, own_seed = model.contagion(graph), int(stream_key(random_seed, "compare seeds")) >> 1
+    by_overlap = choose_by_overlap(contagion, campaign, random_seed, memory)
+    for_si = certify_picks(ReverseSample(contagion.reversed(), campaign, random_seed, memory), epsilon, 0.5)
+
+    def reached(picks: list[int]) -> float:
+        seeds = np.array([*campaign.chosen, *picks], np.int32)
+        return float(
+            model.simulate(graph, seeds, seeds[:0], _RUNS_TO_COMPARE, own_seed).hits @ campaign.values
+        )
+
+    return replace(by_overlap, picks=max(by_overlap.picks, for_si.picks, key=reached))
 
 
 def _sample(problem: Problem, memory: float) -> ReverseSample:

@@ -84,8 +84,10 @@ def test_an_empty_server_gets_just_what_cypher_would_store(line, any_size, notes
 @pytest.mark.slow
 def test_the_importer_stores_the_contacts_that_cypher_would(any_size, cli, tmp_path):
     times = ["1969-12-31 23:59:59.25", "2024-03-01 00:00:00.123456", "2024-03-01", "2024-03-01"]
-    (tmp_path / "sent.csv").write_text("from,to,at,weight\n" + "".join(f"a,b,{each},2\n" for each in times))
-    load = ("load", tmp_path / "sent.csv", "--label", "User", "--edge-time", "at")
+    (tmp_path / "sent.csv").write_text(
+        "from,to,at,end,weight\n" + "".join(f"a,b,{each},2024-04-01,2\n" for each in times)
+    )
+    load = ("load", tmp_path / "sent.csv", "--label", "User", "--edge-time", "at", "--edge-end", "end")
     code, out, err = cli(*load)
     assert (code, "4 relationships" in out, "offline importer" in err, "by Cypher" in err) == (
         0,

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import graphinf as gi
 from graphinf import InputError
 from graphinf.diffusion.model import parse_model
-from graphinf.diffusion.temporal import every_node, waves
+from graphinf.diffusion.temporal import every_node, marks, waves
 from graphinf.runtime.rng import stream_key
 from tests.support.contacts import WORKED, timed
 from tests.support.graphs import graph_of
@@ -136,6 +136,15 @@ def test_a_sample_of_targets_has_no_bias_and_its_errors_hold(p, monkeypatch, not
     assert "each run counts a random 1 in 8 of the nodes" in notes()
     assert scores.mean() == pytest.approx(truth.mean(), rel=0.02)
     assert (np.abs(scores - truth) <= 2 * errors).mean() > 0.9
+
+
+@given(st.sets(st.integers(0, 12_288) | st.sampled_from([0, 63, 64, 4095, 4096, 12_288])))
+def test_marks_come_back_in_order(places):
+    flags, found = marks.blank_marks(12_289), np.empty(len(places), np.int32)
+    for place in places:
+        marks.mark(flags, place)
+    assert found[: marks.take_marked(flags, found)].tolist() == sorted(places)
+    assert not flags.any()
 
 
 def test_on_pure_noise_no_order_is_claimed(notes):
