@@ -220,9 +220,9 @@ def trace(
         InputError: A name, a spec or a value is wrong. The message says which.
 
     Examples:
-        >>> graph = gi.read("messages.csv", edge_time="sent", since="2025-06-28")
-        >>> gi.trace(graph, ["ines"]).table[["node", "hops", "via"]].to_numpy().tolist()[-2:]
-        [['ada', 1, 'ines'], ['pia', 2, 'omar']]
+        >>> graph = gi.read("messages.csv", edge_time="sent")
+        >>> gi.trace(graph, ["ines"], start="2025-06-28").table["node"].tolist()
+        ['ines', 'hana', 'omar', 'ada', 'pia']
     """
     return on_graph("trace", TraceFrom, locals())
 
@@ -945,9 +945,9 @@ class Verbs(InDatabase):
             ExternalError: The server cannot be reached, or fails.
 
         Examples:
-            >>> network = gi.connect().load(gi.read("messages.csv", edge_time="sent", since="2025-06-28"), "Messages")
-            >>> network.trace(["ines"]).table[["node", "hops", "via"]].to_numpy().tolist()[-2:]
-            [['ada', 1, 'ines'], ['pia', 2, 'omar']]
+            >>> network = gi.connect().load(gi.read("messages.csv", edge_time="sent"), "Messages")
+            >>> network.trace(["ines"], start="2025-06-28").table["node"].tolist()
+            ['ines', 'hana', 'omar', 'ada', 'pia']
         """
         return self._run(TraceFrom, locals())
 

@@ -91,8 +91,9 @@ class Contacts(Timeline):
         shared = back[along[np.searchsorted(along, back).clip(max=len(along) - 1)] == back]
         if not len(shared):
             return upright
+        # NumPy 2.0 overflows on large hashes unless it is told to sort.
         rows = (
-            np.flatnonzero(np.isin(hashes, shared))
+            np.flatnonzero(np.isin(hashes, shared, kind="sort"))
             if 4 * len(shared) < len(hashes)
             else np.arange(len(hashes))
         )

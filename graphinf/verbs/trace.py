@@ -35,9 +35,9 @@ class TraceFrom(Storing):
         A `Trace`, whose `table` has each `node` with its `time`, its `hops` and whom it was reached `via`.
 
     Examples:
-        >>> graph = gi.read("messages.csv", edge_time="sent", since="2025-06-28")
-        >>> gi.trace(graph, ["ines"]).table[["node", "hops", "via"]].to_numpy().tolist()[-2:]
-        [['ada', 1, 'ines'], ['pia', 2, 'omar']]
+        >>> graph = gi.read("messages.csv", edge_time="sent")
+        >>> gi.trace(graph, ["ines"], start="2025-06-28").table["node"].tolist()
+        ['ines', 'hana', 'omar', 'ada', 'pia']
     """
 
     sources: Annotated[
