@@ -36,7 +36,7 @@ from graphinf.io.recipes import Recipe, recipes
 from graphinf.io.tables.arrow import table_batches, to_grid
 from graphinf.io.tables.edge_columns import likely_ends, read_edges
 from graphinf.io.tables.grid import Grid
-from graphinf.io.tables.two_mode import meetings_in_table
+from graphinf.io.visit_tables import meetings_in_table
 from graphinf.property_graph.contents import PropertyGraph
 from graphinf.runtime import InputError, busy, option, option_name, plural, suggest, taking_fields_of
 from graphinf.runtime.allocators import release_freed_memory
