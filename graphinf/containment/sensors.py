@@ -95,22 +95,18 @@ def choose_sensors(
     )
 
 
+def _turned(graph: Graph) -> Graph:
+    return replace(graph, out_arcs=graph.downstream, stated_flow="against", timeline=None)
+
+
 def _reversed(graph: Graph, model: Model) -> tuple[Graph, Spec | Model]:
     if isinstance(model, TimedModel):
-        turned = replace(graph, out_arcs=graph.downstream, stated_flow="against", timeline=None)
-        return turned, Watched(model, graph)
-    chances, limit = (
-        model.independent_chances(graph),
-        {} if model.steps is None else {"steps": str(model.steps)},
-    )
-    arcs = graph.downstream
+        return _turned(graph), Watched(model, graph)
+    chances = model.independent_chances(graph)
+    limit = {} if model.steps is None else {"steps": str(model.steps)}
     if not isinstance(chances, np.ndarray):
-        return replace(graph, out_arcs=arcs, stated_flow="against", timeline=None), Spec(
-            "ic", {"p": repr(chances), **limit}
-        )
-    weighted = arcs._replace(weights=chances.copy())
+        return _turned(graph), Spec("ic", {"p": repr(chances), **limit})
+    weighted = graph.downstream._replace(weights=chances.copy())
     weighted.weights.flags.writeable = False
-    turned = replace(
-        graph, out_arcs=weighted, directed=True, weighted=True, stated_flow="against", timeline=None
-    )
+    turned = replace(_turned(graph), out_arcs=weighted, directed=True, weighted=True)
     return turned, Spec("ic", {"p": "weight", **limit})

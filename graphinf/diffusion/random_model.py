@@ -1,8 +1,6 @@
 """What all models with chance in them share: from a model's `contagion` to each kind of simulation."""
 
-import operator
 from abc import abstractmethod
-from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -55,8 +53,7 @@ class RandomModel(Model):
         contagion, *_ = shared = (*self._inputs(graph, seeds, random_seed), immune)
         work = len(contagion.indptr) + len(contagion.indices)
         chunks = spans(runs, int(np.clip(_ARCS_PER_CHUNK // work, *_RUNS_PER_CHUNK)))
-        counts = zip(map_chunks(total_runs, shared, chunks, "Simulating"), chunks, strict=True)
-        return reduce(operator.add, (RunTotals(stop - start, *each) for each, (start, stop) in counts))
+        return RunTotals.of_chunks(map_chunks(total_runs, shared, chunks, "Simulating"), chunks)
 
     def trace(self, graph: Graph, seeds: Ints, immune: Ints, random_seed: int) -> pd.DataFrame:
         contagion, ordered, key = self._inputs(graph, seeds, random_seed)

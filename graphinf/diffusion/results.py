@@ -1,7 +1,9 @@
 """What a simulation from a seed set gives back, and the counts that it is made from."""
 
-from collections.abc import Hashable
+import operator
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -33,6 +35,14 @@ class RunTotals:
         return cls(
             1, len(steps) ** 2, (rounds >= 0).astype(np.int64), np.bincount(steps), np.zeros(1, np.int64)
         )
+
+    @classmethod
+    def of_chunks(
+        cls, counts: Iterable[tuple[int, Ints, Ints, Ints]], chunks: list[tuple[int, int]]
+    ) -> "RunTotals":
+        """Add up what was counted in each (start, stop) of runs."""
+        by_chunk = zip(counts, chunks, strict=True)
+        return reduce(operator.add, (cls(stop - start, *each) for each, (start, stop) in by_chunk))
 
     def __add__(self, other: "RunTotals") -> "RunTotals":
         length = max(map(len, (self.reached_at, self.recovered_at, other.reached_at, other.recovered_at)))

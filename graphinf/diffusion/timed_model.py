@@ -1,8 +1,6 @@
 """What a model that follows the order of contacts does: from its `contagion` to each kind of simulation."""
 
-import operator
 from abc import abstractmethod
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -70,12 +68,11 @@ class TimedModel(Model):
         return contagion, barrier_of(contagion, immune), np.sort(seeds).astype(np.int32)
 
     def simulate(self, graph: Graph, seeds: Ints, immune: Ints, runs: int, random_seed: int) -> RunTotals:
-        contagion = self.contagion(graph)
+        contagion, barrier, ordered = self._inputs(graph, seeds, immune)
         marks = self.timetable(graph).marks(contagion.stream)
-        shared = (*self._inputs(graph, seeds, immune), marks, stream_key(random_seed, "spread"))
+        shared = (contagion, barrier, ordered, marks, stream_key(random_seed, "spread"))
         chunks = chunks_of_runs(contagion, runs)
-        counts = zip(map_chunks(total_runs, shared, chunks, "Simulating"), chunks, strict=True)
-        return reduce(operator.add, (RunTotals(stop - start, *each) for each, (start, stop) in counts))
+        return RunTotals.of_chunks(map_chunks(total_runs, shared, chunks, "Simulating"), chunks)
 
     def trace(self, graph: Graph, seeds: Ints, immune: Ints, random_seed: int) -> pd.DataFrame:
         timetable = self.timetable(graph)

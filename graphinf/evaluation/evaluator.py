@@ -15,7 +15,7 @@ from graphinf.graph.core import Graph
 from graphinf.runtime.allocators import release_freed_memory
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.parallel import map_on_threads
-from graphinf.runtime.rng import stream_key
+from graphinf.runtime.rng import derived_seed
 
 _CORRELATIONS = {"tau_a": tau_a, "tau_b": tau_b, "spearman": spearman}
 
@@ -51,7 +51,7 @@ class Evaluator:
     def simulate(self, model: Model, runs: int, random_seed: int) -> SimulationResult:
         release_freed_memory(BATCHES * self._graph.node_count)
         # A measure that is itself a simulation must not be judged by its own coins.
-        own_seed = int(stream_key(random_seed, "evaluate")) >> 1
+        own_seed = derived_seed(random_seed, "evaluate")
         batch_means = expected_spreads(self._graph, model, runs=runs, random_seed=own_seed, batches=BATCHES)
         return self.judge(batch_means, is_random=not model.is_certain(self._graph))
 

@@ -29,8 +29,8 @@ class Timeline(ABC):
     window: Window
 
     @property
-    def noun(self) -> str:
-        return "contact"
+    @abstractmethod
+    def noun(self) -> str: ...
 
     @property
     def last(self) -> float:

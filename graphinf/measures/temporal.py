@@ -128,10 +128,8 @@ def _temporal_terms(
     seeds = np.array([node])
     hits = Temporal(**rules).simulate(graph, seeds, seeds[:0], max(runs, _RUNS_TO_EXPLAIN), random_seed).hits
     hits[node] = 0
-    nodes, meaning = (
-        np.flatnonzero(hits),
-        "It counts itself, and each other node adds its chance of being reached.",
-    )
+    nodes = np.flatnonzero(hits)
+    meaning = "It counts itself, and each other node adds its chance of being reached."
     return Terms(
         meaning, nodes, (scores[node] - 1) * hits[nodes] / hits.sum(), 1 if len(nodes) else scores[node]
     )

@@ -105,7 +105,7 @@ def describe_schema(graph: PropertyGraph, most: int = 12) -> str:
 
 def _steps(graph: PropertyGraph, chosen: Ints, direction: int | None, factors: Any) -> Steps:
     forward = Steps(graph.tails[chosen], chosen, graph.heads[chosen], factors[chosen])
-    backward = forward._replace(tails=forward.heads, heads=forward.tails)
+    backward = forward.turned()
     if direction:
         return forward if direction == 1 else backward
     both: Any = map(np.concatenate, zip(forward, backward.where(forward.tails != forward.heads), strict=True))

@@ -33,6 +33,9 @@ class Steps(NamedTuple):
     def where(self, keep: Any) -> "Steps":
         return Steps(*(column[keep] for column in self))
 
+    def turned(self) -> "Steps":
+        return self._replace(tails=self.heads, heads=self.tails)
+
     def matrix(self, size: int) -> Any:
         return sparse.csr_array((self.weights, (self.tails, self.heads)), shape=(size, size))
 

@@ -34,11 +34,7 @@ def meet_on_path(
     timed: TimedRelationships,
 ) -> EdgeRows:
     """The hops are `within` the window. The rows' ends are among the hops' nodes."""
-    sides = (
-        [hops[0]]
-        if path.is_symmetric
-        else [hops[0], hops[1]._replace(tails=hops[1].heads, heads=hops[1].tails)]
-    )
+    sides = [hops[0]] if path.is_symmetric else [hops[0], hops[1].turned()]
     people, relationships, places, _ = map(np.concatenate, zip(*sides, strict=True))
     found = timed.numbers.get_indexer(pd.Index(relationships))
     if (found < 0).any():

@@ -118,7 +118,7 @@ def meetings_of(
 ) -> EdgeRows:
     """Return a row for each meeting, with people for its ends. With no `takers`, the givers meet each other."""
     ticks, window = Ticks.suiting(timing), Window.of(source, timing)
-    linger = ticks.one(timing.length(source.linger or 0, "linger")) if source.linger else 0
+    linger = ticks.one(timing.length(source.linger, "linger")) if source.linger else 0
     one_way = takers is not None or linger > 0 or bool(source.directed)
     if one_way and source.directed is False:
         raise InputError(

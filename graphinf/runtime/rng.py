@@ -25,6 +25,11 @@ def stream_key(random_seed: int, purpose: str) -> np.uint64:
     return np.uint64(int.from_bytes(digest, "little"))
 
 
+def derived_seed(random_seed: int, purpose: str) -> int:
+    """Return a random seed whose every use is independent of this one's."""
+    return int(stream_key(random_seed, purpose)) >> 1
+
+
 @kernel
 def bits(key: np.uint64, index: int) -> np.uint64:
     """Return 64 random bits: draw `index` of the stream `key`. They also serve as a new stream's key."""

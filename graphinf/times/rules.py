@@ -82,13 +82,17 @@ def name_the_times(unused: str | int | None = None) -> str:
     return f"To take them from {'column ' * isinstance(unused, int)}{unused!r}, say {option('edge_time', unused)}."
 
 
+def _as_one_word(name: object) -> str:
+    return re.sub(r"[\W_]+", "", str(name).casefold())
+
+
 def is_named_like_a_time(name: object) -> bool:
-    word = re.sub(r"(?<=.)(utc|ms)$", "", re.sub(r"[\W_]+", "", str(name).casefold()))
+    word = re.sub(r"(?<=.)(utc|ms)$", "", _as_one_word(name))
     return re.fullmatch(f"{TIME_NAMES}|{_MORE_FOR_EDGES}", word) is not None
 
 
 def is_named_like_an_end(name: str) -> bool:
-    word = re.sub(r"[\W_]+", "", name.casefold())
+    word = _as_one_word(name)
     return (
         re.fullmatch("(end|ended|until|left|leave|stop|finish|departure|checkout)(at|on|time|date)?", word)
         is not None

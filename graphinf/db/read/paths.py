@@ -161,7 +161,7 @@ def _read_hops(
     reached, hops = np.array(start["ids"], np.int64), list[Steps]()
     for place, hop in enumerate(pattern.hops):
         if place == len(pattern.hops) - 1 > 0 and pattern.mirrors(0):
-            return [*hops, hops[0]._replace(tails=hops[0].heads, heads=hops[0].tails)]
+            return [*hops, hops[0].turned()]
         tail, head, name = (
             pattern.variable(place),
             pattern.variable(place + 1),

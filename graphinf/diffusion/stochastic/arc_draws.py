@@ -14,6 +14,7 @@ import math
 import numpy as np
 
 from graphinf.diffusion.stochastic.contagion import Contagion, Transmission, infectious_time
+from graphinf.runtime.bit_counts import count_ones, lowest_bit
 from graphinf.runtime.jit import Floats, Ints, int64, kernel, subkernel
 from graphinf.runtime.rng import bits, geometric, uniform, uniform_of
 
@@ -101,7 +102,7 @@ def _by_darts(ends: Ints, hazard: float, keys: Ints, undirected: bool, run: int,
         for place in range(_find_streams(ends, keys, undirected, run, word, streams)):
             throwing |= np.uint64(uniform_of(streams[place]) >= no_dart) << np.uint64(place)
         while throwing:
-            thrower = np.uint64(_lowest(throwing))
+            thrower = np.uint64(lowest_bit(throwing))
             throwing &= throwing - _ONE
             product, dart = uniform_of(streams[thrower]), 0
             while product >= no_dart:
@@ -227,32 +228,17 @@ def list_live(block: Ints, run: int, live: Ints) -> int:
     """Write a run's live arcs into `live`, ascending, and return how many there are. It needs four spare places."""
     count = 0
     for word, alive in enumerate(block[run % len(block)]):
-        end = count + _ones(alive)
+        end = count + count_ones(alive)
         # Four at a time, wanted or not: a branch for each would cost more.
         while True:
             for ahead in range(4):
-                live[np.uint64(count + ahead)] = word * _WORD + _lowest(alive)
+                live[np.uint64(count + ahead)] = word * _WORD + lowest_bit(alive)
                 alive &= alive - _ONE
             count += 4
             if count >= end:
                 break
         count = end
     return count
-
-
-@subkernel
-def _lowest(word: np.uint64) -> int:
-    """Return the place of the lowest bit that is set."""
-    return _ones(~word & (word - _ONE))
-
-
-@subkernel
-def _ones(word: np.uint64) -> int:
-    """Count the bits that are set. The compiler knows this form, and makes it one instruction."""
-    word -= (word >> _ONE) & np.uint64(0x5555555555555555)
-    word = (word & np.uint64(0x3333333333333333)) + ((word >> np.uint64(2)) & np.uint64(0x3333333333333333))
-    word = (word + (word >> np.uint64(4))) & np.uint64(0x0F0F0F0F0F0F0F0F)
-    return int64((word * np.uint64(0x0101010101010101)) >> np.uint64(56))
 
 
 @kernel

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphinf.diffusion.temporal.stream import Stream, by_tail
+from graphinf.graph.blockwise import firsts_of_runs
 from graphinf.runtime.jit import Ints, int64, kernel
 from graphinf.runtime.rng import exponential, geometric_table, hazard_of
 from graphinf.times.ticks import FOREVER
@@ -39,7 +40,7 @@ class TimedContagion(NamedTuple):
     @classmethod
     def of(cls, stream: Stream, keys: Ints, starts: Ints, chance: float, gap: int) -> "TimedContagion":
         """Within an instant, contacts are put in the order of their heads' keys, which no other node affects."""
-        instants = np.cumsum(np.diff(stream.times, prepend=stream.times[:1]) > 0)
+        instants = np.cumsum(firsts_of_runs(stream.times))
         ranks = np.empty(stream.size, np.int64)
         ranks[np.argsort(keys)] = np.arange(stream.size)
         stream = stream.take(np.argsort(instants << 32 | ranks.take(stream.heads)))

@@ -24,9 +24,9 @@ def chunks_of_runs(contagion: TimedContagion, runs: int, outbreaks_each: int = 1
     )
 
 
-def barrier_of(contagion: TimedContagion, nodes: Ints, rank: int = 0) -> Barrier:
+def barrier_of(contagion: TimedContagion, nodes: Ints) -> Barrier:
     ranks = np.ones(len(contagion.keys), np.int32)
-    ranks[nodes] = rank
+    ranks[nodes] = 0
     return Barrier(contagion.indices, ranks, int(len(nodes) > 0))
 
 

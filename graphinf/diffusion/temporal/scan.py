@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphinf.diffusion.temporal.marks import count_ones
 from graphinf.diffusion.temporal.stream import Stream
+from graphinf.runtime.bit_counts import count_ones
 from graphinf.runtime.jit import Bools, Ints, kernel, subkernel
 
 _WORDS = 4_000_000

@@ -39,7 +39,8 @@ def add_times(
         edge_rows.end_times, edge_rows.timing = on_same_clock(name or "end", times, edge_rows.timing)
         used += used_for_ends
     elif options.weight_column is None:
-        for at in [at for at in spare if grid.names and is_named_like_an_end(grid.names[at])][:1]:
+        at = next((at for at in spare if grid.names and is_named_like_an_end(grid.names[at])), None)
+        if at is not None:
             unused = grid.names[at]
             edge_rows.remarks.append(
                 f"{unused!r} looks like their ends, which {option('edge_end', unused)} would use"

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from graphinf.diffusion.timed_model import TimedModel
 from graphinf.runtime import InputError, note, plural, warn
-from graphinf.runtime.rng import stream_key
+from graphinf.runtime.rng import derived_seed
 from graphinf.seeds.certificate import certify_picks, percent_at_least
 from graphinf.seeds.greedy import greedy_picks
 from graphinf.seeds.max_cover import max_cover
@@ -66,7 +66,7 @@ def _with_recovery(problem: Problem, model: TimedModel, epsilon: float, memory: 
         "is measured under the model itself."
     )
     graph, campaign, random_seed = problem.graph, problem.campaign, problem.scorer.random_seed
-    contagion, own_seed = model.contagion(graph), int(stream_key(random_seed, "compare seeds")) >> 1
+    contagion, own_seed = model.contagion(graph), derived_seed(random_seed, "compare seeds")
     by_overlap = choose_by_overlap(contagion, campaign, random_seed, memory)
     for_si = certify_picks(ReverseSample(contagion.reversed(), campaign, random_seed, memory), epsilon, 0.5)
 

@@ -36,7 +36,7 @@ class Starts:
     def follow_time(self) -> bool:
         from graphinf.measures import follow_time, parse_measures
 
-        return bool(self.from_top) and follow_time(parse_measures(self.from_top or ()))
+        return follow_time(parse_measures(self.from_top)) if self.from_top else False
 
     def resolve(self, analysis: "Analysis") -> Iterable[Hashable]:
         from graphinf.measures import parse_measures, sort_best_first
