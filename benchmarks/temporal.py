@@ -22,7 +22,7 @@ _RUNS = 1000
 _FRESH_RUNS = 20_000
 
 
-def _read(name, **rules):
+def read_contacts(name, **rules):
     if not (folder := os.environ.get("GRAPHINF_CONTACTS")):
         sys.exit(f"Set GRAPHINF_CONTACTS to the folder that holds {SETS[name].file}.")
     return gi.read(Path(folder) / SETS[name].file, **SETS[name].rules | rules)
@@ -58,7 +58,7 @@ def _agree(ours, error, outbreaks):
 @benchmark
 def against_raphtory():
     for name in ("college", "email"):
-        graph, (_, _, p, source) = _read(name), SETS[name]
+        graph, (_, _, p, source) = read_contacts(name), SETS[name]
         outbreaks, size, random = _raphtory(graph), graph.node_count, np.random.default_rng(0)
 
         sample = random.choice(graph.ids, _SAMPLE, replace=False)
@@ -141,7 +141,7 @@ def a_million_contacts():
 def ten_seeds():
     wins = 0
     for name, (_, _, p, _) in SETS.items():
-        graph, model = _read(name, repeats="sum"), f"temporal:p={p}"
+        graph, model = read_contacts(name, repeats="sum"), f"temporal:p={p}"
         teams = (
             gi.select_seeds(graph, 10, model),
             gi.select_seeds(graph, 10, model, "degree:direction=flow,weighted=true"),

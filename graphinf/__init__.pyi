@@ -9,6 +9,7 @@ from .api.functions import diff as diff
 from .api.functions import evaluate as evaluate
 from .api.functions import explain as explain
 from .api.functions import fit as fit
+from .api.functions import groups as groups
 from .api.functions import rank as rank
 from .api.functions import select_seeds as select_seeds
 from .api.functions import select_sensors as select_sensors
@@ -27,11 +28,14 @@ from .diffusion.results import Spread as Spread
 from .diffusion.tracing import Trace as Trace
 from .evaluation.against_spread import Evaluation as Evaluation
 from .evaluation.comparison import Comparison as Comparison
+from .evaluation.group_survey import Groups as Groups
 from .explanation.result import Explanation as Explanation
 from .graph.core import Graph as Graph
 from .io.export.tables import write as write
 from .io.reading import read as read
 from .measures.betweenness import betweenness as betweenness
+from .measures.brokers import constraint as constraint
+from .measures.brokers import participation as participation
 from .measures.closeness import closeness as closeness
 from .measures.closeness import residual_closeness as residual_closeness
 from .measures.clustering import clustering as clustering

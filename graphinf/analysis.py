@@ -11,15 +11,20 @@ from typing import TYPE_CHECKING, Any, cast, get_args
 
 import pandas as pd
 
+from graphinf.communities.leiden import detect_communities
 from graphinf.db.source import DatabaseSource
 from graphinf.diffusion.results import Spread
 from graphinf.diffusion.spreading import simulate_spread
 from graphinf.evaluation.statistics import describe_network
+from graphinf.graph.audience import audience_of
 from graphinf.graph.core import Graph
+from graphinf.graph.group_options import Audience, Grouping, audience_text
+from graphinf.graph.partition import Partition
 from graphinf.io.log_source import LogSource
 from graphinf.io.options import FileSource
 from graphinf.measures import Scorer
 from graphinf.runtime import InputError, busy, note, option, running, suggest, warn
+from graphinf.runtime.jit import Floats
 from graphinf.runtime.specs import Spec
 from graphinf.times.rules import ignores_decay
 from graphinf.work import EngineName, Work
@@ -113,6 +118,27 @@ class Analysis:
     encoding: str | None = None
     """That of the network's file, which serves other files too."""
     trust_ids: bool = False
+    groups: Partition | None = None
+    audience: str | None = None
+    """It and the groups serve each measure that takes one."""
+
+    def grouped(self, asked: Grouping, audience: Audience | None = None) -> "Analysis":
+        groups = None
+        if asked.group is not None:
+            groups = Partition.of_attribute(self.graph, asked.group)
+        elif asked.communities:
+            groups = detect_communities(self.graph, self.random_seed)
+            note(f"Found {groups.counted(groups.count)}.")
+            self._note_stored_communities()
+        audience_of(self.graph, audience)
+        return replace(self, groups=groups, audience=audience_text(audience))
+
+    def _note_stored_communities(self) -> None:
+        if self.stored is not None:
+            from graphinf.db.scores.partitions import stored_partitions
+
+            for name in stored_partitions(self.stored.connection, self.stored.source.labels)[:1]:
+                note(f"They are not the stored communities. For those, say {option('group', name)}.")
 
     def with_factors(self, factors: pd.DataFrame) -> "Analysis":
         if not (self.graph.locate(factors.index) >= 0).any():
@@ -122,7 +148,14 @@ class Analysis:
         return replace(self, graph=self.graph.with_attributes(factors))
 
     def scorer(self) -> Scorer:
-        return Scorer(self.graph, engine=self.engine, insist=self.insist, random_seed=self.random_seed)
+        settings = {"group": self.groups, "audience": self.audience}
+        return Scorer(
+            self.graph,
+            engine=self.engine,
+            insist=self.insist,
+            random_seed=self.random_seed,
+            settings=settings,
+        )
 
     def score(self, specs: Sequence[Spec]) -> pd.DataFrame:
         """Return a column for each spec, in node order."""
@@ -141,12 +174,19 @@ class Analysis:
         runs: int,
         trace: bool,
         without: Iterable[Hashable],
+        values: Floats | None = None,
     ) -> Spread:
         if cypher := self._insisted_cypher("simulate spread"):
             if len(self.graph.positions(without, "immune node")):
                 raise InputError(f"Immune nodes have no Cypher form. Use {option('engine', 'local')}.")
+            if values is not None or self.groups is not None:
+                raise InputError(
+                    f"Groups, audiences and values have no Cypher form. Use {option('engine', 'local')}."
+                )
             return cypher.spread(seeds, model, runs, self.random_seed, trace)
-        return simulate_spread(self.graph, seeds, model, runs, self.random_seed, trace, without)
+        return simulate_spread(
+            self.graph, seeds, model, runs, self.random_seed, trace, without, values, self.groups
+        )
 
     def warn_of_ignored_decay(self, subject: str) -> None:
         if self.graph.simplification.faded:

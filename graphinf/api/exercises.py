@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from graphinf.api import functions
+from graphinf.communities.continuity import update_communities
 from graphinf.evaluation.correlation import Ranking, concordance
 from graphinf.graph.core import Graph
 from graphinf.measures import MEASURES
@@ -104,6 +105,13 @@ def _contacts(graph: Graph) -> None:
             functions.block(timed, 2, sources=[1], model=model, edges=cuts_edges, runs=_RUNS)
 
 
+def _groups(graph: Graph) -> None:
+    labels = functions.groups(graph).membership
+    update_communities(graph.ties, labels.to_numpy(np.int64), len(labels), 0)
+    for model in ("ic", "threshold"):
+        functions.select_seeds(graph, 2, model, runs=_RUNS, group=labels % 2, fair=True)
+
+
 def _correlation() -> None:
     concordance(Ranking([0, 1]), Ranking([0, 1]))
 
@@ -133,6 +141,7 @@ EVERYTHING = {
         _seeds,
         _spread,
         _logs,
+        _groups,
         _dismantling,
         _lengths,
     )

@@ -21,9 +21,11 @@ from graphinf.diffusion.results import Spread
 from graphinf.diffusion.tracing import Trace
 from graphinf.evaluation.against_spread import Evaluation
 from graphinf.evaluation.comparison import Comparison
+from graphinf.evaluation.group_survey import Groups
 from graphinf.evaluation.options import Sweep
 from graphinf.explanation.result import Explanation
 from graphinf.graph.core import Graph
+from graphinf.graph.group_options import Audience
 from graphinf.io.options import ArrowTable, PathOrFile
 from graphinf.runtime.specs import Spec
 from graphinf.seeds.constraints import Nodes
@@ -34,6 +36,7 @@ from graphinf.verbs.diff import Diff
 from graphinf.verbs.evaluate import Evaluate
 from graphinf.verbs.explain import Explain
 from graphinf.verbs.fit import FitModel
+from graphinf.verbs.groups import SurveyGroups
 from graphinf.verbs.rank import Rank
 from graphinf.verbs.report import WriteReport
 from graphinf.verbs.seeds import SelectSeeds
@@ -49,6 +52,10 @@ def rank(
     measures: str | Fit | Iterable[str | Fit] | None = None,
     *,
     stderr: bool = False,
+    top: int | None = None,
+    audience: Audience | None = None,
+    group: str | pd.Series | None = None,
+    communities: bool = False,
     random_seed: int = 0,
     workers: int | None = None,
     scheduler: Any = None,
@@ -56,18 +63,24 @@ def rank(
     """Score every node, best first by the first measure. It writes nothing to a database.
 
     The default measure is `sir`, the size of a simulated outbreak from each node, beside its count of `followers`.
+    With groups, it gives the best of each in turn.
 
     Parameters:
         graph: The network, from `read` or `Graph.from_…`.
         measures: A measure or several, such as `ltr` or `ep:base=np`; by default, simulated spread. A `Fit`
             stands for its model.
         stderr: Give each simulated score's standard error too, in a column such as `sir_stderr`.
+        top: Only the best N, or of each group.
+        audience: Count only the nodes with this value, as in `country=se`. A list gives more values, or asks
+            for another attribute too.
+        group: Go by the groups that this node attribute names. Or a Series by node id.
+        communities: Go by detected communities.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
         scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
 
     Returns:
-        A DataFrame by node id, with a column for each measure.
+        A DataFrame by node id, with a column for each measure, after one for the `group` if there are any.
 
     Raises:
         InputError: A name, a spec or a value is wrong. The message says which.
@@ -87,6 +100,9 @@ def explain(
     node: Hashable,
     measure: str | Fit | Iterable[str | Fit] = Explain.measure,
     *,
+    audience: Audience | None = None,
+    group: str | pd.Series | None = None,
+    communities: bool = False,
     random_seed: int = 0,
     workers: int | None = None,
     scheduler: Any = None,
@@ -98,6 +114,10 @@ def explain(
         node: The node's id, or its caption.
         measure: The measure to take apart; by default `pagerank`, following the flow. Of several, the first is.
             The node is ranked by all, and by some quick ones. A `Fit` stands for its model.
+        audience: Count only the nodes with this value, as in `country=se`. A list gives more values, or asks
+            for another attribute too.
+        group: Go by the groups that this node attribute names. Or a Series by node id.
+        communities: Go by detected communities.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
         scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
@@ -115,6 +135,41 @@ def explain(
         ['Valjean', 'Thenardier']
     """
     return on_graph("explain", Explain, locals())
+
+
+def groups(
+    graph: Graph,
+    measure: str | Fit | None = None,
+    *,
+    group: str | pd.Series | None = None,
+    communities: bool = False,
+    random_seed: int = 0,
+    workers: int | None = None,
+    scheduler: Any = None,
+) -> Groups:
+    """Find communities, or take your own groups, and give each one's size, leader, inner ties and links to others.
+
+    Parameters:
+        graph: The network, from `read` or `Graph.from_…`.
+        measure: What makes a leader; by default `pagerank`, following the flow. A `Fit` stands for its model.
+        group: Go by the groups that this node attribute names. Or a Series by node id.
+        communities: Go by detected communities.
+        random_seed: The same seed gives the same result.
+        workers: Threads; by default, all cores.
+        scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
+
+    Returns:
+        A `Groups`, with a row of `groups` for each, their `modularity`, and each node's `membership`.
+
+    Raises:
+        InputError: A name, a spec or a value is wrong. The message says which.
+
+    Examples:
+        >>> graph = gi.read("lesmis")
+        >>> gi.groups(graph).groups[["size", "leader"]].head(2).to_numpy().tolist()
+        [[22, 'Valjean'], [17, 'Enjolras']]
+    """
+    return on_graph("groups", SurveyGroups, locals())
 
 
 def stats(
@@ -154,6 +209,10 @@ def spread(
     runs: int = 1000,
     trace: bool = False,
     without: Nodes = (),
+    value: str | pd.Series | None = None,
+    audience: Audience | None = None,
+    group: str | pd.Series | None = None,
+    communities: bool = False,
     random_seed: int = 0,
     workers: int | None = None,
     scheduler: Any = None,
@@ -168,6 +227,11 @@ def spread(
         runs: How many runs to average. The `threshold` model runs once.
         trace: Also give the first run: who reached whom, and when.
         without: Nodes that are immune. They neither catch it nor pass it on.
+        value: How much each node counts. A node attribute's name, or a Series by node id.
+        audience: Count only the nodes with this value, as in `country=se`. A list gives more values, or asks
+            for another attribute too.
+        group: Go by the groups that this node attribute names. Or a Series by node id.
+        communities: Go by detected communities.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
         scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
@@ -241,6 +305,12 @@ def select_seeds(
     cost: str | pd.Series | None = None,
     budget: float | None = None,
     value: str | pd.Series | None = None,
+    audience: Audience | None = None,
+    fair: bool = False,
+    min_per_group: int | None = None,
+    max_per_group: int | None = None,
+    group: str | pd.Series | None = None,
+    communities: bool = False,
     random_seed: int = 0,
     workers: int | None = None,
     scheduler: Any = None,
@@ -262,6 +332,13 @@ def select_seeds(
         cost: What it costs to choose a node. A node attribute's name, or a Series by node id.
         budget: What the new picks may cost in all.
         value: How much each node counts. A node attribute's name, or a Series by node id.
+        audience: Count only the nodes with this value, as in `country=se`. A list gives more values, or asks
+            for another attribute too.
+        fair: Raise the share that is reached of the worst served group.
+        min_per_group: The fewest seeds in each group, chosen ones included.
+        max_per_group: The most, likewise.
+        group: Go by the groups that this node attribute names. Or a Series by node id.
+        communities: Go by detected communities.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
         scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
@@ -297,6 +374,7 @@ def block(
     cost: str | pd.Series | None = None,
     budget: float | None = None,
     value: str | pd.Series | None = None,
+    audience: Audience | None = None,
     random_seed: int = 0,
     workers: int | None = None,
     scheduler: Any = None,
@@ -319,6 +397,8 @@ def block(
         cost: What it costs to choose a node. A node attribute's name, or a Series by node id.
         budget: What the new picks may cost in all.
         value: How much each node counts. A node attribute's name, or a Series by node id.
+        audience: Count only the nodes with this value, as in `country=se`. A list gives more values, or asks
+            for another attribute too.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
         scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
@@ -346,6 +426,7 @@ def select_sensors(
     within: int | None = None,
     runs: int = 1000,
     value: str | pd.Series | None = None,
+    audience: Audience | None = None,
     chosen: Nodes = (),
     candidates: Nodes | None = None,
     exclude: Nodes = (),
@@ -366,6 +447,8 @@ def select_sensors(
         within: Count only outbreaks that are caught within so many steps.
         runs: Simulations that measure the sensors.
         value: How likely each node is to be the source. A node attribute's name, or a Series by node id.
+        audience: Count only outbreaks that start at nodes with this value, as in `country=se`. A list gives
+            more values, or asks for another attribute too.
         chosen: Nodes that you have chosen already. They count towards neither k nor the budget.
         candidates: Choose only among these nodes.
         exclude: Never choose these nodes.
@@ -755,6 +838,10 @@ class Verbs(InDatabase):
         measures: str | Fit | Iterable[str | Fit] | None = None,
         *,
         stderr: bool = False,
+        top: int | None = None,
+        audience: Audience | None = None,
+        group: str | pd.Series | None = None,
+        communities: bool = False,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
         random_seed: int = 0,
         workers: int | None = None,
@@ -763,18 +850,24 @@ class Verbs(InDatabase):
         """Score every node, best first by the first measure. It writes nothing to a database.
 
         The default measure is `sir`, the size of a simulated outbreak from each node, beside its count of `followers`.
+        With groups, it gives the best of each in turn.
 
         Parameters:
             measures: A measure or several, such as `ltr` or `ep:base=np`; by default, simulated spread. A `Fit`
                 stands for its model.
             stderr: Give each simulated score's standard error too, in a column such as `sir_stderr`.
+            top: Only the best N, or of each group.
+            audience: Count only the nodes with this value, as in `country=se`. A list gives more values, or
+                asks for another attribute too.
+            group: Go by the groups that this node attribute names. Or a Series by node id.
+            communities: Go by detected communities.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
             workers: Threads; by default, all cores.
             scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
 
         Returns:
-            A DataFrame by node id, with a column for each measure.
+            A DataFrame by node id, with a column for each measure, after one for the `group` if there are any.
 
         Raises:
             InputError: A name, a spec or a value is wrong. The message says which.
@@ -794,6 +887,9 @@ class Verbs(InDatabase):
         node: Hashable,
         measure: str | Fit | Iterable[str | Fit] = Explain.measure,
         *,
+        audience: Audience | None = None,
+        group: str | pd.Series | None = None,
+        communities: bool = False,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
         random_seed: int = 0,
         workers: int | None = None,
@@ -805,6 +901,10 @@ class Verbs(InDatabase):
             node: The node's id, or its caption.
             measure: The measure to take apart; by default `pagerank`, following the flow. Of several, the first
                 is. The node is ranked by all, and by some quick ones. A `Fit` stands for its model.
+            audience: Count only the nodes with this value, as in `country=se`. A list gives more values, or
+                asks for another attribute too.
+            group: Go by the groups that this node attribute names. Or a Series by node id.
+            communities: Go by detected communities.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
             workers: Threads; by default, all cores.
@@ -824,6 +924,43 @@ class Verbs(InDatabase):
             ['Valjean', 'Thenardier']
         """
         return self._run(Explain, locals())
+
+    def groups(
+        self,
+        measure: str | Fit | None = None,
+        *,
+        group: str | pd.Series | None = None,
+        communities: bool = False,
+        engine: Literal["auto", "gds", "local", "cypher"] = "auto",
+        random_seed: int = 0,
+        workers: int | None = None,
+        scheduler: Any = None,
+    ) -> Groups:
+        """Find communities, or take your own groups, and give each one's size, leader, inner ties and links to others.
+
+        Parameters:
+            measure: What makes a leader; by default `pagerank`, following the flow. A `Fit` stands for its
+                model.
+            group: Go by the groups that this node attribute names. Or a Series by node id.
+            communities: Go by detected communities.
+            engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
+            random_seed: The same seed gives the same result.
+            workers: Threads; by default, all cores.
+            scheduler: Run on this Dask cluster. An address, or a `distributed.Client`.
+
+        Returns:
+            A `Groups`, with a row of `groups` for each, their `modularity`, and each node's `membership`.
+
+        Raises:
+            InputError: A name, a spec or a value is wrong. The message says which.
+            ExternalError: The server cannot be reached, or fails.
+
+        Examples:
+            >>> network = gi.connect().load(gi.read("lesmis"), "Lesmis")
+            >>> network.groups().groups[["size", "leader"]].head(2).to_numpy().tolist()
+            [[22, 'Valjean'], [17, 'Enjolras']]
+        """
+        return self._run(SurveyGroups, locals())
 
     def stats(
         self,
@@ -867,8 +1004,12 @@ class Verbs(InDatabase):
         runs: int = 1000,
         trace: bool = False,
         without: Nodes = (),
+        value: str | pd.Series | None = None,
+        audience: Audience | None = None,
         write: str | None = None,
         overwrite: bool = False,
+        group: str | pd.Series | None = None,
+        communities: bool = False,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
         random_seed: int = 0,
         workers: int | None = None,
@@ -883,8 +1024,13 @@ class Verbs(InDatabase):
             runs: How many runs to average. The `threshold` model runs once.
             trace: Also give the first run: who reached whom, and when.
             without: Nodes that are immune. They neither catch it nor pass it on.
+            value: How much each node counts. A node attribute's name, or a Series by node id.
+            audience: Count only the nodes with this value, as in `country=se`. A list gives more values, or
+                asks for another attribute too.
             write: Store each node's chance of being reached in this property.
             overwrite: Replace a property that graphinf did not write.
+            group: Go by the groups that this node attribute names. Or a Series by node id.
+            communities: Go by detected communities.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
             workers: Threads; by default, all cores.
@@ -965,8 +1111,14 @@ class Verbs(InDatabase):
         cost: str | pd.Series | None = None,
         budget: float | None = None,
         value: str | pd.Series | None = None,
+        audience: Audience | None = None,
         write: str | None = None,
         overwrite: bool = False,
+        fair: bool = False,
+        min_per_group: int | None = None,
+        max_per_group: int | None = None,
+        group: str | pd.Series | None = None,
+        communities: bool = False,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
         random_seed: int = 0,
         workers: int | None = None,
@@ -988,8 +1140,15 @@ class Verbs(InDatabase):
             cost: What it costs to choose a node. A node attribute's name, or a Series by node id.
             budget: What the new picks may cost in all.
             value: How much each node counts. A node attribute's name, or a Series by node id.
+            audience: Count only the nodes with this value, as in `country=se`. A list gives more values, or
+                asks for another attribute too.
             write: Store each pick's place, 1 first, in this node property.
             overwrite: Replace a property that graphinf did not write.
+            fair: Raise the share that is reached of the worst served group.
+            min_per_group: The fewest seeds in each group, chosen ones included.
+            max_per_group: The most, likewise.
+            group: Go by the groups that this node attribute names. Or a Series by node id.
+            communities: Go by detected communities.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
             workers: Threads; by default, all cores.
@@ -1028,6 +1187,7 @@ class Verbs(InDatabase):
         cost: str | pd.Series | None = None,
         budget: float | None = None,
         value: str | pd.Series | None = None,
+        audience: Audience | None = None,
         overwrite: bool = False,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
         random_seed: int = 0,
@@ -1053,6 +1213,8 @@ class Verbs(InDatabase):
             cost: What it costs to choose a node. A node attribute's name, or a Series by node id.
             budget: What the new picks may cost in all.
             value: How much each node counts. A node attribute's name, or a Series by node id.
+            audience: Count only the nodes with this value, as in `country=se`. A list gives more values, or
+                asks for another attribute too.
             overwrite: Replace a property that graphinf did not write.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
@@ -1082,6 +1244,7 @@ class Verbs(InDatabase):
         within: int | None = None,
         runs: int = 1000,
         value: str | pd.Series | None = None,
+        audience: Audience | None = None,
         chosen: Nodes = (),
         candidates: Nodes | None = None,
         exclude: Nodes = (),
@@ -1104,6 +1267,8 @@ class Verbs(InDatabase):
             within: Count only outbreaks that are caught within so many steps.
             runs: Simulations that measure the sensors.
             value: How likely each node is to be the source. A node attribute's name, or a Series by node id.
+            audience: Count only outbreaks that start at nodes with this value, as in `country=se`. A list gives
+                more values, or asks for another attribute too.
             chosen: Nodes that you have chosen already. They count towards neither k nor the budget.
             candidates: Choose only among these nodes.
             exclude: Never choose these nodes.

@@ -23,6 +23,7 @@ from graphinf.enrichment.options import EnrichArguments
 from graphinf.enrichment.pipeline import enrich
 from graphinf.enrichment.request import EnrichRequest, measures_to_write
 from graphinf.graph.core import Graph
+from graphinf.graph.group_options import Grouping
 from graphinf.graph.node_table import index_by_node
 from graphinf.rendering.html import field_rows, notebook_html
 from graphinf.runtime import InputError, busy, running
@@ -75,7 +76,9 @@ class Network(Verbs):
             ['hindex']
         """
         settings = checked_settings(**given.settings())
-        request = EnrichRequest(self._source, measures_to_write(given.measures), settings)
+        request = EnrichRequest(
+            self._source, measures_to_write(given.measures), settings, grouping=given.grouping()
+        )
         with busy(), running(given.workers, None if given.dry_run else given.scheduler):
             return displays.run(enrich(self._connection, request, request.new_run(), dry_run=given.dry_run))
 
@@ -124,18 +127,27 @@ class Network(Verbs):
 
     @in_database()
     def top(
-        self, by: str, n: int = 10, *, near: Hashable | None = None, hops: int | None = None
+        self,
+        by: str,
+        n: int = 10,
+        *,
+        near: Hashable | None = None,
+        hops: int | None = None,
+        group: str | None = None,
+        communities: bool = False,
     ) -> pd.DataFrame:
         """Read the best nodes by a stored score.
 
         Parameters:
-            by: The property. For the places of seeds, blocks and sensors, the lowest is best.
-            n: How many nodes.
+            by: The property. For the places of seeds, blocks and sensors, and for constraint, the lowest is best.
+            n: How many nodes, or of each group.
             near: A node's id or caption. Only the nodes around it count, whichever way relationships point.
             hops: How far `near` looks; by default 2.
+            group: Give the best of each group that this node property names.
+            communities: Or of each stored community.
 
         Returns:
-            A DataFrame by node id, best first. With `near`, it also has `hops`.
+            A DataFrame by node id, best first. With `near`, it also has `hops`, and with groups, `group`.
 
         Examples:
             >>> network = gi.connect().load(gi.read("lesmis"), "Character")
@@ -145,7 +157,9 @@ class Network(Verbs):
             >>> network.top("degree", 2, near="Napoleon").index.tolist()
             ['Valjean', 'Myriel']
         """
-        scores, captions = top_scores(self._connection, self._source, by, n, near, hops)
+        scores, captions = top_scores(
+            self._connection, self._source, by, n, near, hops, Grouping(group=group, communities=communities)
+        )
         return captions.beside(scores)
 
     @in_database()

@@ -10,7 +10,7 @@ from graphinf.changes.result import Changes, Moves, ranks_of, say_who
 from graphinf.diffusion.epidemic_threshold import defaults_from
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
-from graphinf.measures import Scorer, attributes_needed, follow_time
+from graphinf.measures import Scorer, attributes_needed, follow_time, merits
 from graphinf.measures.estimates import Estimate
 from graphinf.runtime import InputError, warn
 from graphinf.runtime.jit import Floats, Ints
@@ -90,7 +90,7 @@ def _comparable(before: Graph, after: Graph, spec: Spec) -> Graph:
 def _score(graph: Graph, spec: Spec, random_seed: int) -> tuple[Any, Estimate | None]:
     scorer = Scorer(graph, random_seed=random_seed)
     estimate = scorer.estimates([spec]).get(spec.column)
-    return scorer.table([spec])[spec.column].to_numpy(), estimate
+    return merits(scorer.table([spec]), are_shown=True)[spec.column].to_numpy(), estimate
 
 
 def _noise(old: Estimate, stayed: Ints, new: Estimate, there: Ints) -> Floats:

@@ -11,7 +11,8 @@ from graphinf.changes.result import Changes, Moves, ranks_of, say_who
 from graphinf.diffusion.epidemic_threshold import defaults_from
 from graphinf.graph.core import Graph
 from graphinf.graph.rules import Repeats
-from graphinf.measures import Scorer
+from graphinf.measures import Scorer, merits
+from graphinf.measures.registry import LOWEST_FIRST
 from graphinf.runtime import InputError, checkpoint, note, option, plural, progress_bar
 from graphinf.runtime.jit import Bools, Floats, Ints
 from graphinf.runtime.limits import check_memory
@@ -100,8 +101,9 @@ class _Scoring:
         scorer = Scorer(graph, random_seed=self._random_seed)
         try:
             if warns:
-                scorer.table([spec])
-            return scorer.compute(spec.name, spec.arguments).to_numpy()
+                merits(scorer.table([spec]), are_shown=True)
+            scores = scorer.compute(spec.name, spec.arguments).to_numpy()
+            return -scores if spec.name in LOWEST_FIRST else scores
         except InputError as error:
             where = (
                 "a resampled period" if period is None else f"the period from {self._periods.name(period)}"

@@ -19,7 +19,8 @@ from graphinf.containment.timed_outbreaks import timed_curve
 from graphinf.diffusion.model import parse_model
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
-from graphinf.measures import Scorer, best_first, merge_near_ties
+from graphinf.measures import Scorer, best_first
+from graphinf.measures.registry import LOWEST_FIRST
 from graphinf.runtime import InputError, check_count, option_name, percent, plural
 from graphinf.runtime.specs import Spec
 from graphinf.seeds.campaign import Campaign
@@ -83,8 +84,11 @@ def choose_blocking(
         entry = BLOCKING_METHODS[method.name]
         picks = entry.function(threat, **entry.bind(method.arguments))
     else:
-        scores = merge_near_ties(scorer.table([method]).iloc[:, 0])
-        picks = campaign.fill(FixedScores(scores[threat.ends].prod(axis=1) if threat.cuts_edges else scores))
+        scores = scorer.merits(method)
+        if threat.cuts_edges:
+            # Negated scores must stay negated.
+            scores = scores[threat.ends].prod(axis=1) * (-1 if method.name in LOWEST_FIRST else 1)
+        picks = campaign.fill(FixedScores(scores))
     seconds, blocked = time.perf_counter() - start, [*campaign.chosen.tolist(), *picks]
     if isinstance(threat, TimedThreat):
         spreads, errors = timed_curve(threat, blocked, int(runs))
@@ -171,6 +175,6 @@ def _whole_order(scorer: Scorer, campaign: Campaign, method: Spec) -> list[int]:
     elif method.name in BLOCKING_METHODS:
         raise InputError(f"{method.name} cannot dismantle a network. Use greedy, corehd or a measure.")
     else:
-        order = best_first(scorer.table([method]).iloc[:, 0])
+        order = best_first(scorer.merits(method))
     picks: list[int] = order[campaign.eligible[order]].tolist()
     return picks

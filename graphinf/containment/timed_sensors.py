@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from graphinf.diffusion.counting import Counting
 from graphinf.diffusion.stochastic.reverse_sets import Batch
 from graphinf.diffusion.temporal.contagion import TimedContagion
 from graphinf.diffusion.temporal.sets import draw_timed_sets
@@ -52,11 +53,12 @@ class Watched(TimedModel):
         return self.model.contagion(self.graph)
 
     def prefix_spreads(
-        self, graph: Graph, seeds: Ints, values: Floats, runs: int, random_seed: int
+        self, graph: Graph, seeds: Ints, counting: Counting, runs: int, random_seed: int
     ) -> tuple[Floats, Floats]:
         """With recovery, time cannot be reversed, so each run is some outbreaks from random sources."""
         if not self.model.recovers:
-            return super().prefix_spreads(graph, seeds, values, runs, random_seed)
+            return super().prefix_spreads(graph, seeds, counting, runs, random_seed)
+        values = counting.values
         contagion, count = self.reverse_rule(graph), runs * _SOURCES_A_RUN
         batch = Batch(count, stream_key(random_seed, "measure sensors"), np.empty(0, np.int32), keep=True)
         ranks, caught = np.full(len(values), len(seeds)), np.zeros(len(seeds) + 1)

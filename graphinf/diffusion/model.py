@@ -11,6 +11,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple, TypeAlias
 import pandas as pd
 from pydantic import Field
 
+from graphinf.diffusion.counting import Counting
 from graphinf.diffusion.epidemic_threshold import default_chance
 from graphinf.diffusion.results import RunTotals
 from graphinf.diffusion.stochastic.contagion import Contagion
@@ -75,7 +76,9 @@ class Model(ABC):
         """Raise what simulating would, without simulating."""
 
     @abstractmethod
-    def simulate(self, graph: Graph, seeds: Ints, immune: Ints, runs: int, random_seed: int) -> RunTotals:
+    def simulate(
+        self, graph: Graph, seeds: Ints, immune: Ints, counting: Counting, runs: int, random_seed: int
+    ) -> RunTotals:
         """`immune` nodes neither catch it nor pass it on. All chances and thresholds stay those of the whole graph."""
 
     @abstractmethod
@@ -83,14 +86,19 @@ class Model(ABC):
         """Tabulate the first run of `simulate`."""
 
     @abstractmethod
-    def single_seed_spreads(self, graph: Graph, groups: list[tuple[int, int]], random_seed: int) -> Floats:
-        """Return each node's mean spread as the only seed, with a row for each (start, stop) of runs."""
+    def single_seed_spreads(
+        self, graph: Graph, groups: list[tuple[int, int]], random_seed: int, audience: Bools | None = None
+    ) -> Floats:
+        """Return each node's mean spread in the audience as the only seed, by (start, stop) of runs."""
 
     @abstractmethod
     def prefix_spreads(
-        self, graph: Graph, seeds: Ints, values: Floats, runs: int, random_seed: int
+        self, graph: Graph, seeds: Ints, counting: Counting, runs: int, random_seed: int
     ) -> tuple[Floats, Floats]:
-        """Return the mean value reached by each prefix of the seeds, in fresh runs, and its standard error."""
+        """Return the mean value reached by each prefix of the seeds, in fresh runs, and its standard error.
+
+        After those comes what all the seeds reach of each group.
+        """
 
     @property
     def attributes(self) -> list[str]:

@@ -5,6 +5,10 @@ from abc import abstractmethod
 import numpy as np
 import pandas as pd
 
+from graphinf.diffusion.counting import (
+    Counting,
+    as_flags,
+)
 from graphinf.diffusion.model import Model
 from graphinf.diffusion.results import RunTotals, trace_of
 from graphinf.diffusion.stochastic.contagion import Contagion, is_certain
@@ -13,7 +17,7 @@ from graphinf.diffusion.stochastic.outbreaks import blank_outbreak, check_length
 from graphinf.diffusion.stochastic.prefixes import measure_prefixes
 from graphinf.graph.core import Graph
 from graphinf.runtime import map_chunks, spans
-from graphinf.runtime.jit import Floats, Ints
+from graphinf.runtime.jit import Bools, Floats, Ints
 from graphinf.runtime.rng import NEVER, bits, stream_key
 
 _ARCS_PER_CHUNK = 20_000_000
@@ -49,8 +53,10 @@ class RandomModel(Model):
         self.check(graph)
         return self.contagion(graph) if self.has_live_edges else super().live_edge_form(graph)
 
-    def simulate(self, graph: Graph, seeds: Ints, immune: Ints, runs: int, random_seed: int) -> RunTotals:
-        contagion, *_ = shared = (*self._inputs(graph, seeds, random_seed), immune)
+    def simulate(
+        self, graph: Graph, seeds: Ints, immune: Ints, counting: Counting, runs: int, random_seed: int
+    ) -> RunTotals:
+        contagion, *_ = shared = (*self._inputs(graph, seeds, random_seed), immune, counting)
         work = len(contagion.indptr) + len(contagion.indices)
         chunks = spans(runs, int(np.clip(_ARCS_PER_CHUNK // work, *_RUNS_PER_CHUNK)))
         return RunTotals.of_chunks(map_chunks(total_runs, shared, chunks, "Simulating"), chunks)
@@ -72,14 +78,19 @@ class RandomModel(Model):
         check_length(contagion)
         return contagion, np.sort(seeds).astype(np.int32), stream_key(random_seed, "spread")
 
-    def single_seed_spreads(self, graph: Graph, groups: list[tuple[int, int]], random_seed: int) -> Floats:
+    def single_seed_spreads(
+        self, graph: Graph, groups: list[tuple[int, int]], random_seed: int, audience: Bools | None = None
+    ) -> Floats:
         contagion = self.contagion(graph)
         percolates = self.has_live_edges and contagion.steps == NEVER
         route = percolate_from_each if percolates else simulate_from_each
         key = stream_key(random_seed, "all nodes")
         if is_certain(contagion):
-            return np.tile(route(graph, contagion, key, [(0, 1)]).astype(np.float64), (len(groups), 1))
-        totals = route(graph, contagion, key, groups)
+            return np.tile(
+                route(graph, contagion, key, as_flags(audience), [(0, 1)]).astype(np.float64),
+                (len(groups), 1),
+            )
+        totals = route(graph, contagion, key, as_flags(audience), groups)
         # Row by row in the same memory, since the table can be larger than the graph.
         means = totals.view(np.float64)
         for row, (start, stop) in enumerate(groups):
@@ -87,9 +98,9 @@ class RandomModel(Model):
         return means
 
     def prefix_spreads(
-        self, graph: Graph, seeds: Ints, values: Floats, runs: int, random_seed: int
+        self, graph: Graph, seeds: Ints, counting: Counting, runs: int, random_seed: int
     ) -> tuple[Floats, Floats]:
         key = stream_key(random_seed, "measure seeds")
         return measure_prefixes(
-            self.contagion(graph), seeds, values, runs, key, has_live_edges=self.has_live_edges
+            self.contagion(graph), seeds, counting, runs, key, has_live_edges=self.has_live_edges
         )

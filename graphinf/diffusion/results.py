@@ -9,36 +9,38 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from graphinf.diffusion.counting import Counting
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
 from graphinf.presentation import Presentation, Result, record_of
 from graphinf.runtime import plural
-from graphinf.runtime.jit import Ints
+from graphinf.runtime.jit import Floats, Ints
 
 _TIMES_SHOWN = 20
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
 class RunTotals:
-    """Counts summed over runs. They are whole numbers, so adding them in any order gives one result."""
+    """The values of the nodes that were reached, summed over runs."""
 
     runs: int
-    squares: int  # of the runs' sizes
-    hits: Ints  # by node
-    reached_at: Ints  # by step
-    recovered_at: Ints  # by step; only SIR reads it
+    squares: Floats  # of what each run reached: in all, and then in each group
+    hits: Ints  # by node, without its value
+    reached_at: Floats  # by step
+    recovered_at: Floats  # by step; only SIR reads it
 
     @classmethod
-    def of_run(cls, rounds: Ints) -> "RunTotals":
+    def of_run(cls, rounds: Ints, counting: Counting) -> "RunTotals":
         """Count one run, given the step at which each node was reached, or -1."""
-        steps = rounds[rounds >= 0]
-        return cls(
-            1, len(steps) ** 2, (rounds >= 0).astype(np.int64), np.bincount(steps), np.zeros(1, np.int64)
-        )
+        reached = rounds >= 0
+        by_step = np.bincount(rounds[reached], counting.values[reached]).astype(np.float64)
+        squares = np.r_[by_step.sum(), counting.by_group(reached)] ** 2
+        return cls(1, squares, reached.astype(np.int64), by_step, np.zeros(1))
 
     @classmethod
     def of_chunks(
-        cls, counts: Iterable[tuple[int, Ints, Ints, Ints]], chunks: list[tuple[int, int]]
+        cls, counts: Iterable[tuple[Floats, Ints, Floats, Floats]], chunks: list[tuple[int, int]]
     ) -> "RunTotals":
         """Add up what was counted in each (start, stop) of runs."""
         by_chunk = zip(counts, chunks, strict=True)
@@ -52,9 +54,16 @@ class RunTotals:
             self.runs + other.runs, self.squares + other.squares, self.hits + other.hits, reached, recovered
         )
 
+    def means(self, counting: Counting) -> tuple[Floats, Floats]:
+        """Return the mean that is reached in all, and then in each group, and the standard errors."""
+        means = np.r_[(self.hits * counting.values).sum(), counting.by_group(self.hits)] / self.runs
+        variances = self.squares / self.runs - means**2
+        variances[variances < _ROUNDING * means**2] = 0
+        return means, np.sqrt(variances / (self.runs - 1 or np.nan))
 
-def resize_counts(counts: Ints, length: int) -> Ints:
-    fitted = np.zeros(length, np.int64)
+
+def resize_counts(counts: Floats, length: int) -> Floats:
+    fitted = np.zeros(length)
     fitted[: len(counts)] = counts[:length]
     return fitted
 
@@ -68,6 +77,9 @@ class Spread(Result):
     chance of being reached. `trace`, if it was asked for, is the first run: `step`, `node`, `reached_by`
     and, for SIR, `recovered_at`. `model` is the spec as given, and `resolved_model` has every value in effect.
     Under `temporal`, a `time` takes the place of each `step`.
+
+    With an audience or values, `mean` and `curve` count those, of which the network has `total`. `groups`, if any were
+    asked for, has each `group`'s `size`, its `seeds`, how much of it is `reached`, and that `share` with its `stderr`.
     """
 
     seeds: list[Hashable]
@@ -79,14 +91,18 @@ class Spread(Result):
     probability: "pd.Series[float]"
     trace: pd.DataFrame | None
     resolved_model: str
+    total: float | None = None
+    groups: pd.DataFrame | None = None
     _captions: Captions = field(default_factory=Captions)
+    _of_groups: str = ""
 
     def _summary(self) -> str:
         nodes = len(self.probability)
-        size = f"{self.mean:,.0f}" if self.runs == 1 else f"{self.mean:,.2f} ± {self.stderr:,.2f}"
+        whole = plural(nodes, "node") if self.total is None else f"the {self.total:,.10g} that count"
+        size = f"{self.mean:,.10g}" if self.runs == 1 else f"{self.mean:,.2f} ± {self.stderr:,.2f}"
         return (
-            f"{plural(len(self.seeds), 'seed')} reached {size} of {plural(nodes, 'node')} "
-            f"({self.mean / nodes:.1%}) under {self.resolved_model}, in {plural(self.runs, 'run')}"
+            f"{plural(len(self.seeds), 'seed')} reached {size} of {whole} "
+            f"({self.mean / (self.total or nodes):.1%}) under {self.resolved_model}, in {plural(self.runs, 'run')}"
         )
 
     def __repr__(self) -> str:
@@ -96,13 +112,16 @@ class Spread(Result):
         curve = self.curve.reset_index()
         record = record_of(self, "model", "resolved_model", "seeds", "runs")
         record |= {"nodes": len(self.probability), "mean": self.mean, "stderr": self.stderr, "curve": curve}
-        if self.trace is not None:
-            record["trace"] = self.trace
+        extras = {name: vars(self)[name] for name in ("trace", "total", "groups")}
+        record |= {name: each for name, each in extras.items() if each is not None}
+        tables = {"curve": _thinned(curve) if "time" in curve else curve}
+        if self.groups is not None:
+            tables["groups"] = self.groups
         return Presentation(
             record=record,
-            rows=curve if self.trace is None else self.trace,
-            sentences=[f"{self._summary()}."],
-            tables={"curve": _thinned(curve) if "time" in curve else curve},
+            rows=next(each for each in (self.trace, self.groups, curve) if each is not None),
+            sentences=list(filter(None, [f"{self._summary()}.", self._of_groups])),
+            tables=tables,
             captions=self._captions,
         )
 

@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from graphinf.diffusion.counting import (
+    Counting,
+)
 from graphinf.diffusion.model import Model
 from graphinf.diffusion.results import RunTotals, ids_or_gaps
 from graphinf.diffusion.stochastic.contagion import Contagion
@@ -23,7 +26,7 @@ from graphinf.diffusion.temporal.timetable import Timetable
 from graphinf.diffusion.temporal.waves import Barrier
 from graphinf.graph.core import Graph
 from graphinf.runtime import InputError, map_chunks, note, option
-from graphinf.runtime.jit import Floats, Ints
+from graphinf.runtime.jit import Bools, Floats, Ints
 from graphinf.runtime.rng import stream_key
 
 _WORDS_PER_VISIT = 16
@@ -67,10 +70,12 @@ class TimedModel(Model):
         contagion = self.contagion(graph)
         return contagion, barrier_of(contagion, immune), np.sort(seeds).astype(np.int32)
 
-    def simulate(self, graph: Graph, seeds: Ints, immune: Ints, runs: int, random_seed: int) -> RunTotals:
+    def simulate(
+        self, graph: Graph, seeds: Ints, immune: Ints, counting: Counting, runs: int, random_seed: int
+    ) -> RunTotals:
         contagion, barrier, ordered = self._inputs(graph, seeds, immune)
         marks = self.timetable(graph).marks(contagion.stream)
-        shared = (contagion, barrier, ordered, marks, stream_key(random_seed, "spread"))
+        shared = (contagion, barrier, ordered, marks, counting, stream_key(random_seed, "spread"))
         chunks = chunks_of_runs(contagion, runs)
         return RunTotals.of_chunks(map_chunks(total_runs, shared, chunks, "Simulating"), chunks)
 
@@ -86,23 +91,28 @@ class TimedModel(Model):
             trace["recovered_at"] = recovered_at.convert_dtypes().where(is_over)
         return trace
 
-    def single_seed_spreads(self, graph: Graph, groups: list[tuple[int, int]], random_seed: int) -> Floats:
+    def single_seed_spreads(
+        self, graph: Graph, groups: list[tuple[int, int]], random_seed: int, audience: Bools | None = None
+    ) -> Floats:
         contagion, key = self.contagion(graph), stream_key(random_seed, "all nodes")
         if contagion.is_certain:
-            return np.tile(totals_from_each(contagion, key, [(0, 1)]).astype(np.float64), (len(groups), 1))
-        if not self.recovers and (stride := nodes_per_target(graph.node_count)) > 1:
+            return np.tile(
+                totals_from_each(contagion, key, [(0, 1)], audience).astype(np.float64), (len(groups), 1)
+            )
+        targets = graph.node_count if audience is None else int(audience.sum())
+        if not self.recovers and (stride := nodes_per_target(targets)) > 1:
             note(
                 f"In a network this large, each run counts a random 1 in {stride} of the nodes. That adds about "
                 f"{(stride - 1) / groups[-1][1]:.2g} × (score − 1) to a score's variance, and so to its error."
             )
-        means: Floats = totals_from_each(contagion, key, groups) / np.diff(groups)
+        means: Floats = totals_from_each(contagion, key, groups, audience) / np.diff(groups)
         return means
 
     def prefix_spreads(
-        self, graph: Graph, seeds: Ints, values: Floats, runs: int, random_seed: int
+        self, graph: Graph, seeds: Ints, counting: Counting, runs: int, random_seed: int
     ) -> tuple[Floats, Floats]:
         contagion = self.contagion(graph)
-        shared = contagion, seeds.astype(np.int32), values, stream_key(random_seed, "measure seeds")
+        shared = contagion, seeds.astype(np.int32), counting, stream_key(random_seed, "measure seeds")
         chunks = chunks_of_runs(contagion, runs, len(seeds) if contagion.recovers else 1)
         return mean_of_runs(map_chunks(prefix_values, shared, chunks, "Measuring the spread"), runs)
 

@@ -12,6 +12,7 @@ from graphinf.db.runs.run import Run
 from graphinf.db.scores.indexes import unindexed
 from graphinf.db.scores.stored import StoredProperties, find_off_label
 from graphinf.db.scores.storing import warn_of_replacing
+from graphinf.measures.scorer import LOCAL
 from graphinf.runtime.specs import Spec
 
 # Bytes, roughly fitted to peaks on Higgs: the client's and the transaction's.
@@ -28,7 +29,7 @@ def describe_dry_run(
 ) -> dict[str, Any]:
     connection = stored.connection
     with closing(analyse_stored(stored, run.settings.engine, run.settings.random_seed)) as analysis:
-        engines = analysis.scorer().plan(specs)
+        engines = dict.fromkeys(run.properties, LOCAL) | analysis.scorer().plan(specs)
     warn_of_replacing(run.details, connection, properties)
     indexed_labels = run.labels if run.settings.index else ()
     new_indexes = {name for label in indexed_labels for name in unindexed(connection, label, run.properties)}

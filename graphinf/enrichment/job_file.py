@@ -55,6 +55,10 @@ class _File(Strict):
     format: int = Field(default=FORMAT, ge=1)
     name: str | None = Field(default=None, min_length=1)
     measures: _OneOrMore = Field(default_factory=list)
+    communities: bool = False
+    community_property: str | None = Field(default=None, min_length=1)
+    group: str | None = Field(default=None, min_length=1)
+    audience: _OneOrMore | None = None
     connection: ConnectionSettings = ConnectionSettings()
     source: _Source  # type: ignore[valid-type]
     write: _Write = _Write()  # type: ignore[valid-type]

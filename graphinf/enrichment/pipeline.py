@@ -21,15 +21,21 @@ from graphinf.db.runs.details import NetworkRead
 from graphinf.db.runs.lease import Lease
 from graphinf.db.runs.run import Run
 from graphinf.db.scores.ownership import mark_checked, read_fingerprints
+from graphinf.db.scores.partitions import stored_labels
 from graphinf.db.scores.stored import StoredProperties, read_on_nodes
 from graphinf.db.scores.storing import columns_of, index_scores, write_columns
 from graphinf.db.scores.value_memory import ValueMemory
 from graphinf.db.scores.writing import check_names, check_ours
+from graphinf.enrichment.communities import next_labels
 from graphinf.enrichment.dry_run import describe_dry_run
 from graphinf.enrichment.memory import Memory
 from graphinf.enrichment.request import EnrichRequest
-from graphinf.measures import attributes_needed, follow_time, names_nodes
+from graphinf.graph.group_options import Grouping
+from graphinf.graph.partition import Partition
+from graphinf.measures import follow_time, names_nodes
+from graphinf.measures.scorer import LOCAL
 from graphinf.runtime import ExternalError, TransientError, checkpoint, note
+from graphinf.runtime.jit import Ints
 from graphinf.runtime.parallel import in_background
 
 # For each label, those of the properties that have a record.
@@ -127,12 +133,13 @@ class _Steps:
         may_stay = None
         # GDS is asked where writes go, which a dry run need not reach.
         with suppress(ExternalError) if dry_run else nullcontext():
-            may_stay = may_stay_for(connection, self._engine, specs)
+            if self._request.community_property is None:
+                may_stay = may_stay_for(connection, self._engine, specs)
         with run.timing("read"):
             graph = open_graph(
                 connection,
                 self._request.source,
-                attributes_needed(specs),
+                self._request.attributes,
                 not dry_run,
                 names_nodes(specs),
                 self._edges,
@@ -173,10 +180,11 @@ class _Steps:
                 return
 
             # 4. Compute every score. Where each second is lag, the server meanwhile checks the old ones.
+            labels = None if fingerprint in self._computed else self._communities(stored, existing)
             read_old = partial(read_on_nodes, stored.nodes, run.properties, values)
             reading_old = None if values is None else in_background(read_old)
             with run.timing("compute"):
-                scores = self._computed.get(fingerprint) or self._compute(stored)
+                scores = self._computed.get(fingerprint) or self._compute(stored, labels)
                 if scores.census is not None:
                     stored = replace(stored, graph=scores.census.outline(stored.graph), census=scores.census)
                     fingerprint = self._note_network(stored)
@@ -190,9 +198,22 @@ class _Steps:
                 old = existing  # Every value is then written, and so checked again under its lock.
             write_columns(run, lease, stored.nodes, columns, fingerprint, values, old)
 
-    def _compute(self, stored: StoredGraph) -> _Scores:
-        specs = self._request.measures
-        with closing(analyse_stored(stored, self._engine, self._run.settings.random_seed)) as analysis:
+    def _communities(self, stored: StoredGraph, existing: StoredProperties) -> Ints | None:
+        if (name := self._request.community_property) is None:
+            return None
+        with self._run.timing("compute"):
+            if not all(name in each for each in existing.values()):
+                existing = read_on_nodes(stored.nodes, [name])
+            return next_labels(
+                stored.graph, stored_labels(stored, existing, name), self._run.settings.random_seed
+            )
+
+    def _compute(self, stored: StoredGraph, labels: Ints | None) -> _Scores:
+        specs, asked = self._request.measures, self._request.grouping
+        with closing(analyse_stored(stored, self._engine, self._run.settings.random_seed)) as opened:
+            analysis = opened.grouped(Grouping(group=asked.group), asked.audience)
+            if labels is not None and asked.group is None:
+                analysis = replace(analysis, groups=Partition.of_communities(labels))
             try:
                 table = analysis.score(specs)
             except ExternalError as error:
@@ -201,7 +222,10 @@ class _Steps:
                     raise
                 raise _GdsFailedError(error) from None
             census = analysis.engine.census if isinstance(analysis.engine, WholeGdsEngine) else None
-            return _Scores(table, analysis.scorer().plan(specs), census)
+            engines = analysis.scorer().plan(specs)
+            if (name := self._request.community_property) is not None:
+                table[name], engines[name] = labels, LOCAL
+            return _Scores(table, engines, census)
 
 
 def _is_worth_another_attempt(error: ExternalError) -> bool:

@@ -4,30 +4,38 @@ import hashlib
 import json
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from graphinf.analysis import IN_NEO4J
 from graphinf.db.engines.choice import check_engine
 from graphinf.db.read.graph import StoredGraph, column_bytes
 from graphinf.db.runs.details import RunDetails
 from graphinf.db.runs.run import Run
 from graphinf.db.runs.settings import Settings
+from graphinf.db.scores.ownership import COMMUNITIES
 from graphinf.db.source import DatabaseSource
+from graphinf.enrichment.options import StoredGrouping
+from graphinf.graph.group_options import audience_text, conditions_of
 from graphinf.measures import attributes_needed, parse_measures
-from graphinf.measures.registry import timed_among
-from graphinf.runtime import InputError, option, version
+from graphinf.measures.registry import (
+    check_audience_is_used,
+    check_groups_are_used,
+    parameters_taken,
+    timed_among,
+)
+from graphinf.runtime import InputError, option, option_name, version
 from graphinf.runtime.durations import seconds_with_unit
 from graphinf.runtime.specs import Spec
 
+_USUAL_PROPERTY = "community"
+
 
 def measures_to_write(measures: str | Iterable[str | Spec]) -> list[Spec]:
-    specs = parse_measures(measures)
-    if both := set(attributes_needed(specs)) & {spec.column for spec in specs}:
-        raise InputError(
-            f"The property {min(both)!r} would be both read and written, so each run would feed on the last. "
-            "Give the score another name with as=NAME."
-        )
+    """There may be none, for a run that stores only communities."""
+    listed = [measures] if isinstance(measures, str) else list(measures)
+    specs = parse_measures(listed) if listed else []
     for spec in timed_among(specs):
         if not math.isnan(seconds_with_unit(spec.given.get("start"))):
             raise InputError(
@@ -44,12 +52,55 @@ class EnrichRequest:
     settings: Settings
     name: str | None = None
     """The job's, if a file gave the request."""
+    grouping: StoredGrouping = field(default_factory=StoredGrouping)
+
+    @property
+    def community_property(self) -> str | None:
+        asked = self.grouping
+        return (asked.community_property or _USUAL_PROPERTY) if asked.communities else None
+
+    @property
+    def attributes(self) -> list[str]:
+        group = [] if self.grouping.group is None else [self.grouping.group.removeprefix("@")]
+        return sorted({*attributes_needed(self.measures), *group, *conditions_of(self.grouping.audience)})
 
     def new_run(self) -> Run:
         """Return a run that has not begun. This checks all that can be checked offline."""
+        self._check_groups()
         check_engine(self.settings.engine, self.source, self.measures)
-        details = RunDetails(self.settings, self._spec_texts(), self.source.as_recorded())
-        return Run(self.source.known_labels, [spec.column for spec in self.measures], details, self.name)
+        specs = self._spec_texts()
+        if both := set(self.attributes) & set(specs):
+            way = "Give the score another name with as=NAME."
+            if min(both) == self.community_property:
+                way = "participation goes by the run's communities without being told to."
+            raise InputError(
+                f"The property {min(both)!r} would be both read and written, so each run would feed on the last. {way}"
+            )
+        details = RunDetails(self.settings, specs, self.source.as_recorded())
+        return Run(self.source.known_labels, list(specs), details, self.name)
+
+    def _check_groups(self) -> None:
+        asked, name = self.grouping, self.community_property
+        if name is None and asked.community_property is not None:
+            raise InputError(f"{option_name('community_property')} goes with {option('communities', True)}.")
+        if name is None and not self.measures:
+            parse_measures([])
+        if name is not None and self.settings.engine in IN_NEO4J:
+            raise InputError(
+                f"The {self.settings.engine} engine cannot find communities. Use {option('engine', 'auto')} or local."
+            )
+        if name in [spec.column for spec in self.measures]:
+            raise InputError(
+                f"{name!r} would hold both a score and the communities. Give the score another as=NAME."
+            )
+        if asked.group is not None:
+            if not isinstance(asked.group, str):
+                raise InputError(
+                    "enrich reads groups from the database, so its group is the name of a node property."
+                )
+            check_groups_are_used(self.measures)
+        if asked.audience is not None:
+            check_audience_is_used(self.measures)
 
     def fingerprint(self, stored: StoredGraph) -> str:
         """Digest all that decides the scores and where they go. A new release computes afresh."""
@@ -67,4 +118,15 @@ class EnrichRequest:
         return digest.hexdigest()
 
     def _spec_texts(self) -> dict[str, str]:
-        return {spec.column: str(spec) for spec in self.measures}
+        """By property. Each says what the run gives its measure, too."""
+        name = self.community_property
+        given = {"group": self.grouping.group or name, "audience": audience_text(self.grouping.audience)}
+        texts = {}
+        for spec in self.measures:
+            usual = {
+                key: given[key] or ""
+                for key in parameters_taken(spec)
+                if given[key] and key not in spec.given
+            }
+            texts[spec.column] = str(replace(spec, given={**spec.given, **usual}))
+        return texts if name is None else texts | {name: COMMUNITIES}

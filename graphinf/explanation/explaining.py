@@ -10,7 +10,7 @@ import pandas as pd
 from graphinf.evaluation.plan import default_measures
 from graphinf.explanation.result import Explanation
 from graphinf.graph.core import Graph
-from graphinf.measures import Scorer, Terms, best_first, merge_near_ties
+from graphinf.measures import Scorer, Terms, best_first, merge_near_ties, merits
 from graphinf.measures.direction import faces_backwards
 from graphinf.runtime import InputError
 from graphinf.runtime.specs import Spec
@@ -21,14 +21,24 @@ def explain_node(scorer: Scorer, node: Hashable, specs: Sequence[Spec]) -> Expla
     if isinstance(node, list | set | pd.Series | pd.Index | np.ndarray):
         raise InputError("explain takes one node: its id, or its caption.")
     position = int(graph.positions([node])[0])
-    scores = dict(scorer.table(specs).items())
+    table = scorer.table(specs)
+    scores, turned = dict(table.items()), dict(merits(table).items())
     in_process = Scorer(graph, random_seed=scorer.random_seed)
     usual = [spec for spec in default_measures(graph) if spec.column not in scores]
     for spec in usual:
         # A measure that nobody asked for may be undefined on this network.
         with suppress(InputError):
             scores[spec.column] = in_process.compute(spec.name, spec.arguments)
-    ranks = pd.DataFrame([{"measure": name, **_standing(each, position)} for name, each in scores.items()])
+    ranks = pd.DataFrame(
+        [
+            {
+                "measure": name,
+                "score": float(each.iloc[position]),
+                **_standing(turned.get(name, each), position),
+            }
+            for name, each in scores.items()
+        ]
+    )
     terms, first = scorer.terms(specs[0], position), ranks.iloc[0]
     return Explanation(
         node=graph.ids[[position]].tolist()[0],
@@ -53,7 +63,6 @@ def _standing(scores: "pd.Series[Any]", position: int) -> dict[str, Any]:
     merged = merge_near_ties(scores)
     above, level = int((merged > merged[position]).sum()), int((merged == merged[position]).sum())
     return {
-        "score": float(scores.iloc[position]),
         "rank": above + 1,
         "tied": level - 1,
         "percentile": 100 * (len(merged) - above - (level - 1) / 2) / len(merged),

@@ -11,6 +11,8 @@ from graphinf.graph.lookup import locate
 from graphinf.runtime import InputError, option, plural, suggest
 
 ByNode = TypeVar("ByNode", pd.DataFrame, "pd.Series[Any]")
+# The key in the attributes' `attrs` with the names of those that a database has, and that were not read.
+UNREAD = "graphinf.unread"
 
 
 def align(ids: "pd.Index[Any]", table: ByNode, role: str) -> ByNode:
@@ -34,9 +36,13 @@ def reindex(table: ByNode, index: "pd.Index[Any]") -> ByNode:
     return table.reindex(index)
 
 
+def known_attributes(attributes: pd.DataFrame) -> list[Any]:
+    return [*attributes.columns, *attributes.attrs.get(UNREAD, ())]
+
+
 def attribute_named(attributes: pd.DataFrame, name: str, role: str) -> "pd.Series[Any]":
     if name not in attributes:
-        hint = suggest(name, attributes.columns) or f" A file's come from {option('nodes')}."
+        hint = suggest(name, known_attributes(attributes)) or f" A file's come from {option('nodes')}."
         raise InputError(f"{role}: the nodes have no attribute {name!r}.{hint}")
     return attributes[name]
 

@@ -327,12 +327,16 @@ class Graph:
 
     def note_assumed_flow(self) -> None:
         """Say once which way influence is taken to run, unless that was stated."""
-        if self.directed and self.stated_flow is None and "flow" not in self._noted:
-            self._noted.add("flow")
-            note(
+        if self.directed and self.stated_flow is None:
+            self.note_once(
                 f"Assuming that u→v means u influences v. "
                 f"If it means that u follows v, say {option('flow', 'against')}."
             )
+
+    def note_once(self, message: str) -> None:
+        if message not in self._noted:
+            self._noted.add(message)
+            note(message)
 
     def as_undirected(self) -> "Graph":
         """Return the graph with direction ignored: a mutual pair is one edge."""

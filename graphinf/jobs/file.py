@@ -1,7 +1,7 @@
 """A job: what to enrich, where it runs and how it is watched."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +9,7 @@ from graphinf.db.access import ConnectionSettings, open_with
 from graphinf.db.connection import Connection
 from graphinf.db.runs.settings import Settings
 from graphinf.enrichment.job_file import read_job_file
-from graphinf.enrichment.options import Following, Monitoring
+from graphinf.enrichment.options import Following, Monitoring, StoredGrouping
 from graphinf.enrichment.request import EnrichRequest, measures_to_write
 from graphinf.io.export.destination import check_writable
 from graphinf.runtime import InputError, warn
@@ -39,15 +39,18 @@ class Job(EnrichRequest, Following, Monitoring):
         return open_with(self.access)
 
 
-def read_job(path: Path, measures: Sequence[str] = ()) -> Job:
-    """Read and check a job file. `measures` serve one that only defines a network."""
+def read_job(path: Path, measures: Sequence[str] = (), grouping: Mapping[str, Any] | None = None) -> Job:
+    """Read and check a job file. `measures` serve one that only defines a network, and `grouping` overrides it."""
     file, source, access = read_job_file(path)
     run: dict[str, Any] = dict(file.run)
     monitoring: dict[str, Any] = dict(file.monitoring)
     try:
-        if bool(measures) == ("measures" in file.model_fields_set):
-            problem = "It names its own measures, so leave out -m." if measures else "measures is missing."
-            raise InputError(problem)
+        own = {each.name: getattr(file, each.name) for each in fields(StoredGrouping)}
+        asked = StoredGrouping(**own | dict(grouping or {}))
+        if measures and "measures" in file.model_fields_set:
+            raise InputError("It names its own measures, so leave out -m.")
+        if not (measures or asked.communities or file.measures):
+            raise InputError("measures is missing, or empty.")
         if monitoring["metrics_file"] is not None:
             monitoring["metrics_file"] = (
                 path.absolute().parent / Path(monitoring["metrics_file"]).expanduser()
@@ -55,6 +58,7 @@ def read_job(path: Path, measures: Sequence[str] = ()) -> Job:
         return Job(
             source=source,
             measures=measures_to_write(measures or file.measures),
+            grouping=asked,
             name=file.name or path.stem,
             access=access or ConnectionSettings(),
             workers=run["workers"],

@@ -2,7 +2,7 @@
 
 from graphinf.measures.definition import base_values, measure
 from graphinf.measures.direction import Direction
-from graphinf.measures.ranking import best_first, merge_near_ties, sort_best_first
+from graphinf.measures.ranking import best_first, merge_near_ties, merits, sort_best_first
 from graphinf.measures.registry import (
     MEASURES,
     Base,

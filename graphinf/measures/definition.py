@@ -9,7 +9,8 @@ import numpy as np
 
 from graphinf.graph.core import Graph, require_graph
 from graphinf.measures.direction import DIRECTION_MEANING
-from graphinf.measures.registry import CAVEATS, MEASURES, Base, Caveat, Scores
+from graphinf.measures.ranking import LOWEST_IS_BEST
+from graphinf.measures.registry import CAVEATS, LOWEST_FIRST, MEASURES, Base, Caveat, Scores
 from graphinf.measures.scorer import scorer_for
 from graphinf.runtime import InputError
 from graphinf.runtime.docstrings import documented
@@ -24,7 +25,11 @@ _documented = documented(
 
 
 def measure(
-    name: str, on_overflow: str = "Scale the weights or the base down.", caveat: Caveat | None = None
+    name: str,
+    on_overflow: str = "Scale the weights or the base down.",
+    caveat: Caveat | None = None,
+    *,
+    lowest_is_best: bool = False,
 ) -> Callable[[_Measure], _Measure]:
     """Register `function(graph, *, parameter=default, …) -> Series` under the name that specs use.
 
@@ -48,10 +53,15 @@ def measure(
 
         @wraps(MEASURES.register(name)(_documented(finite)))
         def checked(graph: Graph, **arguments: Any) -> Scores:
-            return scorer_for(require_graph(graph, name)).score(name, arguments, name).rename(name)
+            scores = scorer_for(require_graph(graph, name)).score(name, arguments, name).rename(name)
+            if lowest_is_best:
+                scores.attrs[LOWEST_IS_BEST] = [name]
+            return scores
 
         if caveat:
             CAVEATS[name] = caveat
+        if lowest_is_best:
+            LOWEST_FIRST.add(name)
         return cast(_Measure, checked)
 
     return register

@@ -48,7 +48,7 @@ class Estimate(NamedTuple):
         runs = self.sizes.sum()
         variances = self.variances(self.strays)
         # The size of the outbreak in which a reached node finds itself, on average.
-        typical = self.spreads + runs * variances / self.spreads
+        typical = self.spreads + runs * variances / np.where(self.spreads > 0, self.spreads, 1)
         unseen = _largest_downstream(self.graph, typical) / runs
         if self.relative:
             variances = self.variances(self.score_strays * self._unit)

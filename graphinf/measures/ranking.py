@@ -5,9 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from graphinf.graph.partition import GROUP, Partition
+from graphinf.runtime import InputError, note
 from graphinf.runtime.jit import Bools, Floats
 
 _NEARLY_ALL = 0.95
+# The key in a table's `attrs` that lists the columns in which the lowest score is the best.
+LOWEST_IS_BEST = "graphinf.lowest_is_best"
 
 
 def merge_near_ties(scores: Any) -> Floats:
@@ -55,7 +59,30 @@ def best_first(scores: Any) -> Any:
     return np.argsort(-merge_near_ties(scores), kind="stable")
 
 
+def merits(table: pd.DataFrame, *, are_shown: bool = False) -> pd.DataFrame:
+    """Return scores of which the highest is the best. If they `are_shown`, say which were negated."""
+    if not (turned := [name for name in table.attrs.get(LOWEST_IS_BEST, ()) if name in table]):
+        return table
+    if are_shown:
+        note(f"The lowest score is the best by {', '.join(turned)}, so it is negated here.")
+    negated = table.assign(**{name: -table[name] for name in turned})
+    negated.attrs = {}
+    return negated
+
+
 def sort_best_first(table: pd.DataFrame) -> pd.DataFrame:
     """Order a table that is in the graph's node order by its first column, best first."""
-    ordered: pd.DataFrame = table.iloc[best_first(table.iloc[:, 0])]
+    ordered: pd.DataFrame = table.iloc[best_first(merits(table).iloc[:, 0])]
     return ordered
+
+
+def best_rows(table: pd.DataFrame, count: int | None, groups: Partition | None) -> pd.DataFrame:
+    """Return the best `count` rows of a table in node order; or those of each group in turn, with a column for that."""
+    if groups is None:
+        return sort_best_first(table).iloc[:count]
+    if GROUP in table:
+        raise InputError(f"A score is called {GROUP}, and so is the groups' column. Rename the score.")
+    rows = groups.best_of_each(best_first(merits(table).iloc[:, 0]), count)
+    best: pd.DataFrame = table.iloc[rows]
+    best.insert(0, GROUP, groups.column(rows))
+    return best

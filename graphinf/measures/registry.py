@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, TypeAlias, get_args, get_origin
 import pandas as pd
 
 from graphinf.graph.core import Graph
+from graphinf.graph.group_options import conditions_of
 from graphinf.runtime import InputError, Registry, option
 from graphinf.runtime.specs import Entry, Spec
 
@@ -14,6 +15,8 @@ Scores: TypeAlias = pd.Series
 NAMES_BASE = "a measure, a node attribute or a Series"
 NAMES_ATTRIBUTE = "a node attribute or a Series"
 
+NAMES_AUDIENCE = "attributes and their values"
+NAMES_GROUPS = "the groups of nodes"
 NAMES_NODES = "ids or captions"
 # Marks the start of a measure that follows the order of contacts.
 FOLLOWS_TIME = "a time"
@@ -25,6 +28,7 @@ Base: TypeAlias = Annotated[str | Scores, NAMES_BASE]
 # Given the graph, the scores and the parameters, it may say why the ranking does not mean what it seems to.
 Caveat: TypeAlias = Callable[[Graph, Scores, Mapping[str, Any]], str | None]
 CAVEATS: dict[str, Caveat] = {}
+LOWEST_FIRST: set[str] = set()
 
 _HELPERS = ("definition", "descriptions", "direction", "estimates", "ranking", "registry", "scorer", "terms")
 MEASURES: Registry[Entry[Scores]] = Registry("measure", Entry, "graphinf.measures", _HELPERS)
@@ -82,6 +86,8 @@ def attributes_needed(specs: Iterable[Spec]) -> list[str]:
                 yield from named_by(Spec.parse(value))
             elif NAMES_BASE in marks or NAMES_ATTRIBUTE in marks:
                 yield value.removeprefix("@")
+            elif NAMES_AUDIENCE in marks:
+                yield from conditions_of(value)
 
     return sorted({name for spec in specs for name in named_by(spec)})
 
@@ -92,18 +98,51 @@ def names_nodes(specs: Iterable[Spec]) -> bool:
     return any(NAMES_NODES in getattr(hint, "__metadata__", ()) for hint in hints)
 
 
-def timed_among(specs: Iterable[Spec]) -> list[Spec]:
-    """Return those of the specs and their bases that follow the order of contacts, for which times must be read."""
+def _marked(specs: Iterable[Spec], mark: str) -> list[Spec]:
+    """Return those of the specs and their bases that have a parameter with this mark."""
     found = []
     for spec in specs:
         entry = MEASURES[spec.name]
         for key, value in entry.bind(spec.arguments).items():
             marks = getattr(entry.hints[key], "__metadata__", ())
-            if FOLLOWS_TIME in marks:
+            if mark in marks:
                 found.append(spec)
             elif NAMES_BASE in marks and isinstance(value, str) and names_measure(value):
-                found += timed_among([Spec.parse(value)])
+                found += _marked([Spec.parse(value)], mark)
     return found
+
+
+def timed_among(specs: Iterable[Spec]) -> list[Spec]:
+    """Return those that follow the order of contacts, for which times must be read."""
+    return _marked(specs, FOLLOWS_TIME)
+
+
+def check_audience_is_used(specs: Iterable[Spec]) -> None:
+    if all("audience" in spec.given for spec in _marked(specs, NAMES_AUDIENCE)):
+        raise InputError(
+            f"{option('audience')} is for the measures that count who is reached: ic, icr, lt, reach, sir and "
+            "temporal. Name one that has no audience of its own, or leave it out."
+        )
+
+
+def check_groups_are_used(specs: Iterable[Spec]) -> None:
+    if all("group" in spec.given for spec in _marked(specs, NAMES_GROUPS)):
+        raise InputError(
+            f"Here, groups serve only the measure participation. Say {option('measures', 'participation')}, or "
+            "leave them out."
+        )
+
+
+def parameters_taken(spec: Spec) -> list[str]:
+    """Return which of a run's `group` and `audience` reach the measure or its bases."""
+    return [
+        key for key, mark in (("group", NAMES_GROUPS), ("audience", NAMES_AUDIENCE)) if _marked([spec], mark)
+    ]
+
+
+def is_lowest_first(spec: str | None) -> bool:
+    """Go by the text of a spec, which may be that of no measure."""
+    return spec is not None and names_measure(spec) and Spec.parse(spec).name in LOWEST_FIRST
 
 
 def follow_time(specs: Iterable[Spec]) -> bool:

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
+from graphinf.graph.attributes import known_attributes
 from graphinf.graph.core import Graph
 from graphinf.measures.direction import (
     TURNED,
@@ -17,9 +18,10 @@ from graphinf.measures.direction import (
     without_direction,
 )
 from graphinf.measures.estimates import ESTIMATORS, Estimate
-from graphinf.measures.ranking import describe_ties, largest_tie
+from graphinf.measures.ranking import LOWEST_IS_BEST, describe_ties, largest_tie, merge_near_ties, merits
 from graphinf.measures.registry import (
     CAVEATS,
+    LOWEST_FIRST,
     MEASURES,
     Base,
     Scores,
@@ -68,15 +70,23 @@ class Scorer:
     """Computes measures on one graph and remembers them.
 
     With `insist`, a measure that `engine` refuses is an error; its bases may still be computed in process.
+    Each of the `settings`, such as `audience`, serves the measures that have such a parameter and were not given it.
     """
 
     def __init__(
-        self, graph: Graph, *, engine: Engine | None = None, insist: bool = False, random_seed: int = 0
+        self,
+        graph: Graph,
+        *,
+        engine: Engine | None = None,
+        insist: bool = False,
+        random_seed: int = 0,
+        settings: Mapping[str, Any] | None = None,
     ) -> None:
         self.graph = graph
         self._engine = engine
         self._insist = insist
         self.random_seed = random_seed
+        self._settings = {"random_seed": random_seed, **(settings or {})}
         self._columns: dict[str, Spec] = {}
         self._computed: dict[tuple[Any, ...], tuple[Scores, dict[str, Any]]] = {}
         self._open: list[Spec] = []
@@ -129,7 +139,13 @@ class Scorer:
         table = pd.DataFrame({spec.column: self._column(spec) for spec in specs}, index=self.graph.ids)
         for spec in specs:
             self.score(spec.name, spec.arguments, spec.column)
+        if turned := [spec.column for spec in specs if spec.name in LOWEST_FIRST]:
+            table.attrs[LOWEST_IS_BEST] = turned
         return table
+
+    def merits(self, spec: Spec) -> Floats:
+        """Return one measure's scores as a ranking: the highest is the best, and near ties are ties."""
+        return merge_near_ties(merits(self.table([spec])).iloc[:, 0])
 
     def score(self, name: str, arguments: Mapping[str, Any], title: str) -> Scores:
         """Like `compute`; and unless it is a step of another measure, warn once of what may mislead in the ranking."""
@@ -221,7 +237,7 @@ class Scorer:
     def _require_attribute(self, name: str) -> None:
         name = name.removeprefix("@")
         if name not in self.graph.attributes and name not in self._columns:
-            hint = suggest(name, [*MEASURES.entries, *self.graph.attributes.columns])
+            hint = suggest(name, [*MEASURES.entries, *known_attributes(self.graph.attributes)])
             raise InputError(f"There is no measure or node attribute {name!r}.{hint}")
 
     def _column(self, spec: Spec) -> Scores:
@@ -236,8 +252,8 @@ class Scorer:
 
     def _parameters(self, name: str, arguments: Mapping[str, Any]) -> dict[str, Any]:
         entry = MEASURES[name]
-        seeded = {"random_seed": self.random_seed} if "random_seed" in entry.defaults else {}
-        return without_direction(self.graph, name, entry.bind({**seeded, **arguments}))
+        usual = {key: value for key, value in self._settings.items() if key in entry.defaults}
+        return without_direction(self.graph, name, entry.bind(usual | dict(arguments)))
 
     def _refusal(self, name: str, parameters: Mapping[str, Any]) -> str | None:
         return self._engine.refusal(name, parameters) if self._engine else None
@@ -250,7 +266,9 @@ class _TurnedScorer(Scorer):
         run.graph.note_assumed_flow()
         graph = run.graph.turned()
         engine = None if run._engine is None else run._engine.on_turned_arcs(graph)
-        super().__init__(graph, engine=engine, insist=run._insist, random_seed=run.random_seed)
+        super().__init__(
+            graph, engine=engine, insist=run._insist, settings=run._settings, random_seed=run.random_seed
+        )
         self._run = run
 
     def base(self, base: Base) -> Floats:

@@ -4,6 +4,9 @@ from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 
+from graphinf.diffusion.counting import (
+    Counting,
+)
 from graphinf.diffusion.model import Probability
 from graphinf.diffusion.models.ic import IndependentCascade
 from graphinf.diffusion.models.temporal import Delay, Period, Temporal
@@ -11,10 +14,11 @@ from graphinf.diffusion.spreading import expected_spreads
 from graphinf.diffusion.temporal.every_node import reach_of_each
 from graphinf.diffusion.temporal.timetable import Timetable
 from graphinf.diffusion.tracing import TraceRules, trace_from
+from graphinf.graph.audience import audience_of, values_of
 from graphinf.graph.core import Graph
 from graphinf.measures import Scores, Terms, measure, terms_of
 from graphinf.measures.registry import FOLLOWS_TIME
-from graphinf.measures.simulated import Runs, register_estimator, simulated_scores
+from graphinf.measures.simulated import AudienceSpec, Runs, own_part, register_estimator, simulated_scores
 from graphinf.runtime import warn
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.notes import silenced
@@ -26,7 +30,14 @@ _RUNS_TO_EXPLAIN = 2000
 
 
 @measure("reach")
-def reach(graph: Graph, *, start: Start = None, delay: Delay = None, wait: Period = None) -> Scores:
+def reach(
+    graph: Graph,
+    *,
+    start: Start = None,
+    delay: Delay = None,
+    wait: Period = None,
+    audience: AudienceSpec = None,
+) -> Scores:
     """How many nodes can this node reach, given the dates?
 
     The exact number of nodes that `trace` finds from it, itself included. Without times, it counts those to which
@@ -43,35 +54,38 @@ def reach(graph: Graph, *, start: Start = None, delay: Delay = None, wait: Perio
         start: from when a node can pass it on; by default the first contact. With own, from its own first contact.
         delay: how long a node takes before it can pass it on.
         wait: for how long after that it can, unless it is reached anew.
+        audience: count only the nodes with an attribute's value, as in `audience=country=se`.
 
     Examples:
         >>> graph = gi.read("messages.csv", edge_time="sent", since="2025-06-25")
         >>> gi.reach(graph).nlargest(2).to_dict()
         {'ned': 17, 'hana': 14}
     """
+    counted = audience_of(graph, audience)
     given = {"start": start, "delay": delay, "wait": wait}
     timed_by = next((name for name, value in given.items() if value is not None), None)
     if timed_by is None and not graph.has_timed_rows:
-        spreads = expected_spreads(graph, IndependentCascade(1), runs=1, random_seed=0)[0]
+        spreads = expected_spreads(graph, IndependentCascade(1), runs=1, random_seed=0, audience=counted)[0]
         return graph.series(spreads.astype(np.int64))
     timetable = Timetable(graph, "reach" if timed_by is None else f"reach: {timed_by}", start, in_spec=True)
     stream, limit = timetable.stream(), timetable.length(wait, "wait")
     if (silence := timetable.describe_silence(stream, limit, "wait", "start=own")) is not None:
         warn(silence)
     return graph.series(
-        reach_of_each(stream, timetable.starts(stream), timetable.length(delay, "delay", 0), limit)
+        reach_of_each(stream, timetable.starts(stream), timetable.length(delay, "delay", 0), limit, counted)
     )
 
 
 @terms_of("reach")
-def _reach_terms(graph: Graph, node: int, _: Floats, **rules: Any) -> Terms:
+def _reach_terms(graph: Graph, node: int, _: Floats, audience: str | None, **rules: Any) -> Terms:
     with silenced():
         table = trace_from(graph, graph.ids[[node]], TraceRules(**rules)).table[1:]
     nodes, first_hop = graph.locate(table["node"]), np.arange(graph.node_count)
     for reached, sender in zip(nodes, graph.locate(table["via"]), strict=True):
         first_hop[reached] = reached if sender == node else first_hop[sender]
-    meaning = "It counts itself, and each of its ties adds the nodes that are first reached by way of it."
-    return Terms(meaning, first_hop[nodes], np.ones(len(nodes)), 1)
+    values = values_of(graph, None, audience)
+    meaning = f"{own_part(values[node])} each of its ties adds the nodes that are first reached by way of it."
+    return Terms(meaning, first_hop[nodes], values[nodes], values[node])
 
 
 @measure("temporal")
@@ -86,6 +100,7 @@ def temporal(
     step: Period = None,
     runs: Runs = 1000,
     random_seed: int = 0,
+    audience: AudienceSpec = None,
 ) -> Scores:
     """How many nodes does an outbreak from this node reach, given the dates?
 
@@ -109,6 +124,7 @@ def temporal(
         step: if edges last, the time between tries; by default a round tenth of the median edge's length, or less.
         runs: how many runs to average.
         random_seed: the same seed gives the same scores.
+        audience: count only the nodes with an attribute's value, as in `audience=country=se`.
 
     Examples:
         >>> graph = gi.read("messages.csv", edge_time="sent")
@@ -116,22 +132,25 @@ def temporal(
         {'ines': 5.0, 'omar': 4.0}
     """
     return simulated_scores(
-        graph, Temporal(p, duration, mean_duration, delay, start, step), runs, random_seed
+        graph, Temporal(p, duration, mean_duration, delay, start, step), runs, random_seed, audience
     )
 
 
 @terms_of("temporal")
 def _temporal_terms(
-    graph: Graph, node: int, scores: Floats, runs: int, random_seed: int, **rules: Any
+    graph: Graph, node: int, scores: Floats, runs: int, random_seed: int, audience: str | None, **rules: Any
 ) -> Terms:
     """The score comes from all nodes' runs at once. Runs from this node alone say how it is shared out."""
-    seeds = np.array([node])
-    hits = Temporal(**rules).simulate(graph, seeds, seeds[:0], max(runs, _RUNS_TO_EXPLAIN), random_seed).hits
+    seeds, values = np.array([node]), values_of(graph, None, audience)
+    totals = Temporal(**rules).simulate(
+        graph, seeds, seeds[:0], Counting.of(values), max(runs, _RUNS_TO_EXPLAIN), random_seed
+    )
+    hits = totals.hits * values
     hits[node] = 0
-    nodes = np.flatnonzero(hits)
-    meaning = "It counts itself, and each other node adds its chance of being reached."
+    nodes, own = np.flatnonzero(hits), values[node]
+    meaning = f"{own_part(own)} each other node adds its chance of being reached."
     return Terms(
-        meaning, nodes, (scores[node] - 1) * hits[nodes] / hits.sum(), 1 if len(nodes) else scores[node]
+        meaning, nodes, (scores[node] - own) * hits[nodes] / hits.sum(), own if len(nodes) else scores[node]
     )
 
 

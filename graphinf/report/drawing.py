@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from graphinf.diffusion.counting import Counting
 from graphinf.diffusion.model import parse_model
 from graphinf.report import tables, text
 from graphinf.report.charts.network import place_nodes
@@ -46,8 +47,9 @@ def _chances(found: Findings) -> Any:
     count = int(np.clip(count, 1, len(nodes)))
     runs = int(np.clip(_ARCS_TRIED / tried[count - 1], _FEWEST_RUNS, _MOST_RUNS))
     nobody, rows = np.empty(0, np.int32), []
+    everyone = Counting.of(np.ones(graph.node_count))
     for node in nodes[:count]:
-        totals = model.simulate(graph, np.array([node], np.int32), nobody, runs, found.random_seed)
+        totals = model.simulate(graph, np.array([node], np.int32), nobody, everyone, runs, found.random_seed)
         rows.append(totals.hits[nodes] / totals.runs)
     return np.array(rows)
 

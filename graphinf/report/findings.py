@@ -27,7 +27,7 @@ from graphinf.evaluation.options import EvaluationOptions, RunsAtFirst, Sweep
 from graphinf.evaluation.plan import EvaluationPlan, describe_turned, usual_measures
 from graphinf.evaluation.verdicts import BATCHES
 from graphinf.graph.core import Graph
-from graphinf.measures import Scorer
+from graphinf.measures import Scorer, merits
 from graphinf.presentation import present
 from graphinf.report.charts.layout import Layout, lay_out
 from graphinf.report.plan import ReportPlan
@@ -126,7 +126,7 @@ def gather_findings(analysis: Analysis, plan: ReportPlan) -> Findings:
     runs = plan.runs or RunsAtFirst(_affordable_runs(graph, model, _MAIN_VISITS), _MAIN_VISITS)
     side_runs = plan.runs or _affordable_runs(graph, model, _SIDE_VISITS)
     scorer = analysis.scorer()
-    scores = scorer.table(specs)
+    scores = merits(scorer.table(specs), are_shown=True)
     rankings = rank_columns(scores)
 
     def evaluate(model: Spec, sweep: Sweep | None, runs: int) -> Evaluation:

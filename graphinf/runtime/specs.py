@@ -17,8 +17,8 @@ Result = TypeVar("Result")
 
 _INTEGER = re.compile(r"[+-]?\d+")
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-# The nodes 1.10 and 1.1 are two.
-_NAMING_NODES = ("source",)
+# The nodes 1.10 and 1.1 are two, and an attribute may be called 2024.
+_NAMES = ("source", "group")
 _CHECKS = ConfigDict(arbitrary_types_allowed=True, allow_inf_nan=False)
 
 
@@ -59,15 +59,16 @@ class Spec:
     @property
     def column(self) -> str:
         """The name of its column and node property: the name plus the given values."""
-        return self.alias or "_".join([self.name, *map(_column_part, self.given.values())])
+        parts = [
+            re.sub("[=,]", "_", value) if key == "audience" else _column_part(value)
+            for key, value in self.given.items()
+        ]
+        return self.alias or "_".join([self.name, *parts])
 
     @property
     def arguments(self) -> dict[str, Any]:
         """The given parameters, with numbers as numbers."""
-        return {
-            key: value if key in _NAMING_NODES else _number_or_text(value)
-            for key, value in self.given.items()
-        }
+        return {key: value if key in _NAMES else _number_or_text(value) for key, value in self.given.items()}
 
     def __str__(self) -> str:
         items = {**self.given, **({"as": self.alias} if self.alias else {})}

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
+from graphinf.graph.audience import values_of
 from graphinf.graph.core import Graph
+from graphinf.graph.partition import Partition
 from graphinf.runtime import InputError, checkpoint, plural
 from graphinf.runtime.jit import Bools, Floats, Ints
-from graphinf.seeds.constraints import Constraints
+from graphinf.seeds.constraints import Constraints, GroupConstraints
+from graphinf.seeds.quotas import Quotas, plan_quotas
 
 # Three costs of 0.1 fit a budget of 0.3, and scores this close are tied.
 _ROUNDING = 1e-12
@@ -34,6 +37,14 @@ class Campaign:
     values: Floats
     costs: Floats | None = None
     budget: float = math.inf
+    groups: Partition | None = None
+    quotas: Quotas | None = None
+    is_fair: bool = False
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether any k candidates may be picked, so that greedy reaches 1 − 1/e of the optimum."""
+        return self.costs is None and self.quotas is None
 
     @property
     def greedy_rules(self) -> tuple[bool, ...]:
@@ -52,11 +63,12 @@ class Campaign:
     def picks(self, objective: Objective, taken: list[int], *, per_cost: bool, frugal: bool) -> Iterator[int]:
         """Take and yield the best affordable node, the lowest of equals, until the campaign is full.
 
-        `taken` are earlier picks. Under a budget, `frugal` stops once no node scores above 0.
+        `taken` are earlier picks. Under a budget, `frugal` stops once no node scores above 0 and quotas are met.
         """
         barred = np.where(self.eligible, 0.0, -np.inf)
         barred[taken] = -np.inf
         left = self.budget * (1 + _ROUNDING) - (self.spent(taken) or 0)
+        taken = list(taken)
         for place in range(len(taken), self.k):
             checkpoint()
             scores = objective.scores()
@@ -64,12 +76,20 @@ class Campaign:
                 barred[self.costs > left] = -np.inf
                 scores = self._per_cost(scores) if per_cost else scores
             scores = scores + barred
+            if self.quotas is not None:
+                scores[~self.quotas.allow(taken, self.k - place, left)] = -np.inf
             best = scores.max()
-            if best == -np.inf or (frugal and self.costs is not None and place and best <= 0):
+            if frugal and self.costs is not None and place and best <= 0:
+                if self.quotas is None:
+                    return
+                scores[self.quotas.needed_after(taken)[self.quotas.groups.codes] == 0] = -np.inf
+                best = scores.max()
+            if best == -np.inf:
                 return
             node = int(np.argmax(scores >= best - _ROUNDING * abs(best)))
             barred[node] = -np.inf
             left -= self.spent([node]) or 0
+            taken.append(node)
             objective.take(node)
             yield node
 
@@ -81,7 +101,10 @@ class Campaign:
         """Return a bound on the sum of these gains over any set that the campaign allows."""
         useful = np.flatnonzero(self.eligible & (gains > 0))
         gains = gains[useful]
-        by_count = np.partition(gains, -self.k)[-self.k :].sum() if len(gains) > self.k else gains.sum()
+        if self.quotas is not None:
+            by_count = self.quotas.best_sum(useful, gains, self.k)
+        else:
+            by_count = np.partition(gains, -self.k)[-self.k :].sum() if len(gains) > self.k else gains.sum()
         if self.costs is None:
             return float(by_count)
         # The best knapsack that may hold a part of a node.
@@ -113,9 +136,7 @@ def plan_campaign(graph: Graph, given: Constraints, barred: Ints | None = None) 
     if k is not None and k > count:
         among = plural(count, "node" if count == graph.node_count else "candidate")
         raise InputError(f"k = {k:,} exceeds the {among}. Ask for at most {count:,}.")
-    values = np.ones(graph.node_count) if given.value is None else graph.numbers(given.value, "value")
-    if not values.any():
-        raise InputError("value is 0 for every node, so no choice is better than another.")
+    values = values_of(graph, given.value, given.audience)
     if cost is None or budget is None:
         return Campaign(int(k or count), already, eligible, values)
 
@@ -125,3 +146,14 @@ def plan_campaign(graph: Graph, given: Constraints, barred: Ints | None = None) 
     if (cheapest := costs[eligible].min()) > budget:
         raise InputError(f"A budget of {budget:g} buys nothing: the cheapest candidate costs {cheapest:g}.")
     return Campaign(int(k or count), already, eligible & (costs <= budget), values, costs, float(budget))
+
+
+def with_groups(
+    campaign: Campaign, groups: Partition | None, given: GroupConstraints, k: int | None
+) -> Campaign:
+    """Check the quotas. `k` is as the user gave it."""
+    least, most, quotas = given.min_per_group, given.max_per_group, None
+    if groups is not None and (least is not None or most is not None):
+        quotas = plan_quotas(groups, least, most, campaign.chosen, campaign.eligible, campaign.costs)
+        quotas.check(least, most, k, campaign.budget * (1 + _ROUNDING))
+    return replace(campaign, groups=groups, quotas=quotas, is_fair=bool(given.fair))

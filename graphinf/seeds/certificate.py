@@ -80,8 +80,8 @@ def certify_picks(sample: ReverseSample, epsilon: float, confidence: float) -> C
 
         lower, added_lower = _spread_lower_bounds(sample, picks, cover, epsilon, risk)
         added_share = min(added_lower / added_upper, 1.0)
-        # Under a budget, greedy may fall short of its usual share however many sets there are.
-        reachable = 1 if campaign.costs is None else cover.total / max(bound, 1)
+        # Under a budget or quotas, greedy may fall short of its usual share however many sets there are.
+        reachable = 1 if campaign.is_plain else cover.total / max(bound, 1)
         done = growth <= 1 and (little_left or added_share >= min(GREEDY_SHARE, reachable) - epsilon)
         if done or sample.full:
             return Certificate(picks, lower, upper, added_share, not done)

@@ -6,8 +6,9 @@ from dataclasses import KW_ONLY, dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, Annotated, TypeAlias
 
+from graphinf.graph.group_options import GROUPS_PANEL, AudienceField, Grouping, conditions_of
 from graphinf.runtime import Flag, InputError, check_count, option, option_name
-from graphinf.runtime.declarations import NodesFlag
+from graphinf.runtime.declarations import CountFlag, NodesFlag
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,10 +43,11 @@ class Constraints:
         float | None, Flag("What the new picks may cost in all.", "AMOUNT", float, panel=_PANEL)
     ] = None
     value: Annotated["str | pd.Series | None", attribute_flag("How much each node counts.")] = None
+    audience: AudienceField = None
 
     def __post_init__(self) -> None:
         # They may be read twice, which would find an iterator used up.
-        for name in ("chosen", "candidates", "exclude"):
+        for name in ("chosen", "candidates", "exclude", "audience"):
             if isinstance(nodes := getattr(self, name), Iterator):
                 object.__setattr__(self, name, list(nodes))
         if self.k is not None:
@@ -68,4 +70,33 @@ class Constraints:
 
     @property
     def attributes(self) -> list[str]:
-        return [name.removeprefix("@") for name in (self.cost, self.value) if isinstance(name, str)]
+        named = [name.removeprefix("@") for name in (self.cost, self.value) if isinstance(name, str)]
+        return [*named, *conditions_of(self.audience)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class GroupConstraints(Grouping):
+    """What a choice of seeds owes to groups."""
+
+    fair: Annotated[
+        bool, Flag("Raise the share that is reached of the worst served group.", panel=GROUPS_PANEL)
+    ] = False
+    min_per_group: Annotated[
+        int | None, CountFlag("The fewest seeds in each group, chosen ones included.", panel=GROUPS_PANEL)
+    ] = None
+    max_per_group: Annotated[int | None, CountFlag("The most, likewise.", panel=GROUPS_PANEL)] = None
+
+    def check_groups(self) -> None:
+        least, most = self.min_per_group, self.max_per_group
+        for name, given in {"fair": self.fair or None, "min_per_group": least, "max_per_group": most}.items():
+            if given is not None and not self.has_groups:
+                raise InputError(
+                    f"{option_name(name)} needs groups. Name their attribute with {option('group')}, or say "
+                    f"{option('communities', True)}."
+                )
+            if given is not None and name != "fair":
+                check_count(name, given)
+        if least is not None and most is not None and least > most:
+            raise InputError(
+                f"{option('min_per_group', least)} is more than {option('max_per_group', most)}."
+            )

@@ -72,7 +72,7 @@ def _greedy(sample: ReverseSample, left: _Uncovered, per_cost: bool) -> Cover:
     picks, bounds, next_bound = [], [bound()], 1.0
     for node in campaign.picks(left, sample.sentinels, per_cost=per_cost, frugal=True):
         picks.append(node)
-        if campaign.costs is None:
+        if campaign.is_plain:
             # Taken at every step, this one alone is within 1 − 1/e of the final cover.
             before, after = left.covered[-2:]
             bounds[-1] = min(bounds[-1], before + campaign.k * (after - before))

@@ -4,11 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from graphinf.diffusion.model import Model
 from graphinf.graph.core import Graph
-from graphinf.measures import MEASURES, Scorer, merge_near_ties, parse_measure
+from graphinf.measures import MEASURES, Scorer, parse_measure
 from graphinf.runtime import InputError, Registry, suggest
 from graphinf.runtime.jit import Floats
 from graphinf.runtime.specs import Entry, Spec
@@ -32,6 +30,8 @@ class Choice:
     confidence: float | None = None
     memory_limited: bool = False
     added_guarantee: float | None = None
+    for_spread: list[int] | None = None
+    """If the picks are fair, those that would spread furthest."""
 
 
 class FixedScores:
@@ -83,5 +83,4 @@ def choose(problem: Problem, method: Spec) -> Choice:
     if method.name in METHODS:
         entry = METHODS[method.name]
         return entry.function(problem, **entry.bind(method.arguments))
-    scores = problem.scorer.table([method]).iloc[:, 0]
-    return Choice(problem.campaign.fill(FixedScores(merge_near_ties(np.asarray(scores)))))
+    return Choice(problem.campaign.fill(FixedScores(problem.scorer.merits(method))))

@@ -4,6 +4,8 @@ Each candidate's own outbreaks are simulated, and the seeds are those whose outb
 exact for one seed. For several it leaves out how one outbreak gets in another's way, so nothing is proved.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
@@ -14,7 +16,6 @@ from graphinf.runtime.jit import Floats, Ints
 from graphinf.runtime.rng import stream_key
 from graphinf.seeds.campaign import Campaign
 from graphinf.seeds.greedy import greedy_picks
-from graphinf.seeds.method import Choice
 
 _BYTES_PER_MEMBER = 60
 _RUNS = (50, 2000)
@@ -24,9 +25,18 @@ _MEMBERS_PER_CHUNK = 500_000
 _FEWEST_CANDIDATES_A_PICK = 4
 
 
-def choose_by_overlap(
+class Outbreaks(NamedTuple):
+    """`reached` has a row for each of the `nodes`, and a column for each node in each run, which holds its value."""
+
+    nodes: Ints
+    reached: sparse.csr_array
+    runs: int
+    is_limited: bool
+
+
+def simulate_candidates(
     contagion: TimedContagion, campaign: Campaign, random_seed: int, gigabytes: float
-) -> Choice:
+) -> Outbreaks:
     size, room = len(campaign.values), gigabytes * 1e9 / _BYTES_PER_MEMBER
     key = stream_key(random_seed, "choose by overlap")
     candidates = _likeliest_first(contagion, np.flatnonzero(campaign.eligible))
@@ -50,16 +60,22 @@ def choose_by_overlap(
     columns = members + np.repeat(np.tile(size * np.arange(runs), len(nodes)), sizes)
     indptr = np.r_[0, sizes.cumsum()[runs - 1 :: runs]]
     reached = sparse.csr_array((campaign.values[members], columns, indptr), shape=(len(nodes), runs * size))
-    row_of = np.zeros(size, np.intp)
+    return Outbreaks(nodes, reached, runs, is_limited)
+
+
+def choose_by_overlap(outbreaks: Outbreaks, campaign: Campaign) -> list[int]:
+    (nodes, reached, runs, _), size = outbreaks, len(campaign.values)
+    row_of = np.full(size, -1)
     row_of[nodes] = np.arange(len(nodes))
 
     def gains_after(seeds: list[int]) -> Floats:
         left, gains = np.ones(runs * size), np.zeros(size)
-        left[reached[row_of[seeds]].indices] = 0
+        rows = row_of[seeds]
+        left[reached[rows[rows >= 0]].indices] = 0
         gains[nodes] = reached @ left / runs
         return gains
 
-    return Choice(greedy_picks(gains_after, campaign), memory_limited=is_limited)
+    return greedy_picks(gains_after, campaign)
 
 
 def _likeliest_first(contagion: TimedContagion, nodes: Ints) -> Ints:

@@ -11,7 +11,7 @@ from graphinf.presentation import Presentation, Record, Result
 from graphinf.seeds.certificate import percent_at_least
 
 _SIZES_SHOWN = 10
-_COMPARED = ("cost", "spread", "after", "detection", "stderr", "guarantee", "seconds")
+_COMPARED = ("cost", "spread", "after", "detection", "stderr", "guarantee", "worst_share", "seconds")
 
 
 class Picks(Result):
@@ -101,6 +101,8 @@ def _compare_methods(results: Sequence[Picks]) -> pd.DataFrame:
     """Return a row for each method, without the columns that none fills."""
     noun = results[0]._noun
     table = pd.DataFrame([each._figures() | {noun: len(each.steps)} for each in results])
+    if "groups" in table:
+        table["worst_share"] = [shares.dropna(subset="group")["share"].min() for shares in table["groups"]]
     return table.reindex(columns=["method", noun, *_COMPARED]).dropna(axis="columns", how="all")
 
 

@@ -3,21 +3,29 @@
 import time
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from graphinf.diffusion.counting import (
+    Counting,
+    describe_shares,
+    tabulate_shares,
+)
 from graphinf.diffusion.model import Model, parse_model
 from graphinf.diffusion.review import review_model
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
+from graphinf.graph.partition import GROUP
 from graphinf.measures import Scorer
-from graphinf.presentation import Presentation
+from graphinf.presentation import Presentation, Record
 from graphinf.runtime import check_count, percent, plural
+from graphinf.runtime.jit import Floats, Ints
 from graphinf.runtime.specs import Spec
 from graphinf.seeds.campaign import Campaign
 from graphinf.seeds.certificate import percent_at_least
+from graphinf.seeds.fairness import price_fairness
 from graphinf.seeds.method import Problem, choose, label_of
 from graphinf.seeds.picks import Picks, proved
 
@@ -35,6 +43,10 @@ class SeedSet(Picks):
     `added_guarantee` is like `guarantee`, for what the new seeds add to the chosen ones. `model` is the spec as
     given, and `resolved_model` has every value in effect. `sweep`, if one was asked for, has a row for each `model`:
     the seeds' `spread`, the `best_spread` of seeds chosen for it, the `loss` as a share of that, and `shared_seeds`.
+
+    `groups`, if any were asked for, is as in a `Spread`. Under quotas, the guarantee is a share of the best that meets
+    them. Fair seeds have none. Their `fairness` has the `worst_share`, the `plain_worst_share` and `plain_spread` of
+    seeds chosen for spread, and the `price`: the share of that spread which is given up.
     """
 
     method: str
@@ -52,7 +64,11 @@ class SeedSet(Picks):
     added_guarantee: float | None
     resolved_model: str
     sweep: pd.DataFrame | None = None
+    groups: pd.DataFrame | None = None
+    fairness: Record | None = None
     _captions: Captions = field(default_factory=Captions)
+    _of_groups: Sequence[str] = ()
+    _has_quotas: bool = False
 
     _noun: ClassVar[str] = "seeds"
 
@@ -63,7 +79,13 @@ class SeedSet(Picks):
     def _summary(self) -> str:
         size = f"{self.spread:,.2f} ± {self.stderr:,.2f}" if self.stderr > 0 else f"{self.spread:,.10g}"
         said = f"{plural(len(self.seeds), 'seed')} {self._by_method()}, spread {size} under {self.resolved_model}"
-        return said + proved(self.guarantee, self.confidence, self._added())
+        return said + proved(
+            self.guarantee, self.confidence, " within the quotas" * self._has_quotas + self._added()
+        )
+
+    def _figures(self) -> Record:
+        absent = [name for name in ("groups", "fairness") if vars(self)[name] is None]
+        return {name: value for name, value in super()._figures().items() if name not in absent}
 
     def _added(self) -> str:
         if self.added_guarantee is None or not self.steps["chosen"].any():
@@ -74,6 +96,9 @@ class SeedSet(Picks):
 
     def _presentation_(self) -> Presentation:
         shown = super()._presentation_()
+        if self.groups is not None:
+            sentences, tables = [*shown.sentences, *self._of_groups], {**shown.tables, "groups": self.groups}
+            shown = replace(shown, sentences=sentences, tables=tables)
         if self.sweep is None:
             return shown
         return replace(
@@ -95,6 +120,13 @@ def _describe_losses(sweep: pd.DataFrame) -> str:
     )
 
 
+class _Measured(NamedTuple):
+    seeds: Ints
+    spreads: Floats
+    errors: Floats
+    shares: pd.DataFrame | None
+
+
 def choose_seeds(
     scorer: Scorer,
     campaign: Campaign,
@@ -111,11 +143,26 @@ def choose_seeds(
     choice = choose(Problem(graph, parsed, campaign, scorer), method)
     seconds = time.perf_counter() - start
 
-    seeds = np.array([*campaign.chosen, *choice.picks], np.int32)
-    spreads, errors = parsed.prefix_spreads(graph, seeds, campaign.values, int(runs), scorer.random_seed)
+    def measured(picks: list[int]) -> _Measured:
+        seeds, counting = (
+            np.array([*campaign.chosen, *picks], np.int32),
+            Counting.of(campaign.values, campaign.groups),
+        )
+        means, errors = parsed.prefix_spreads(graph, seeds, counting, int(runs), scorer.random_seed)
+        count, shares = len(seeds), None
+        if campaign.groups is not None:
+            shares = tabulate_shares(campaign.groups, campaign.values, seeds, means[count:], errors[count:])
+        return _Measured(seeds, means[:count], errors[:count], shares)
+
+    seeds, spreads, errors, _ = ours = measured(choice.picks)
+    plain = None
+    if choice.for_spread is not None:
+        plain = ours if set(choice.for_spread) == set(choice.picks) else measured(choice.for_spread)
     places = np.arange(1, len(seeds) + 1)
     steps = pd.DataFrame({"k": places, "node": graph.ids.take(seeds), "gain": np.diff(spreads, prepend=0)})
     steps = steps.assign(spread=spreads, stderr=errors, chosen=places <= len(campaign.chosen))
+    if campaign.groups is not None:
+        steps.insert(2, GROUP, campaign.groups.labels_at(campaign.groups.codes[seeds]))
     return SeedSet(
         method=label_of(method),
         model=resolved if isinstance(model, Model) else str(Spec.parse(model)),
@@ -132,7 +179,26 @@ def choose_seeds(
         added_guarantee=choice.added_guarantee,
         resolved_model=resolved,
         _captions=graph.captions,
+        **_of_groups(campaign, ours, plain),
     )
+
+
+def _of_groups(campaign: Campaign, ours: _Measured, plain: _Measured | None) -> dict[str, Any]:
+    """Return the fields of a SeedSet that are about groups."""
+    if (groups := campaign.groups) is None or (shares := ours.shares) is None:
+        return {}
+    figures, said = None, [describe_shares(groups, shares)]
+    if plain is not None and plain.shares is not None:
+        spreads = float(ours.spreads[-1]), float(plain.spreads[-1])
+        figures, sentence = price_fairness(groups, shares, plain.shares, spreads, plain is ours)
+        shares, said = shares.assign(plain_share=plain.shares["share"]), [*said, sentence]
+    has_quotas = campaign.quotas is not None
+    return {
+        "groups": shares.reset_index(drop=True),
+        "fairness": figures,
+        "_of_groups": said,
+        "_has_quotas": has_quotas,
+    }
 
 
 def review_seeds(graph: Graph, campaign: Campaign, selections: Sequence[SeedSet]) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from graphinf.diffusion.counting import Counting
 from graphinf.diffusion.model import parse_model
 from graphinf.measures import Scorer
 from graphinf.runtime.specs import Spec
@@ -31,7 +32,7 @@ def sweep_seeds(
     for model, swept in models:
         best = choose_seeds(scorer, campaign, model, method if method.name == "auto" else Spec("auto"), runs)
         spreads, errors = parse_model(model).prefix_spreads(
-            graph, seeds, campaign.values, runs, scorer.random_seed
+            graph, seeds, Counting.of(campaign.values), runs, scorer.random_seed
         )
         same = set(best.seeds) == set(chosen.seeds)
         spread, error = (best.spread, 0) if same else (spreads[-1], math.hypot(errors[-1], best.stderr))

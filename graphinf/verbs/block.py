@@ -80,7 +80,9 @@ class SelectBlocks(Picking):
             return
         check_piece_size(self.until_largest or 0)
         unused = [
-            option_name(name) for name in ("k", "cost", "budget", "value") if getattr(self, name) is not None
+            option_name(name)
+            for name in ("k", "cost", "budget", "value", "audience")
+            if getattr(self, name) is not None
         ]
         if self.edges:
             unused.append(option_name("edges"))

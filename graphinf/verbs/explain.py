@@ -6,7 +6,8 @@ from graphinf.presentation import Presentation, present
 from graphinf.rendering.text import Passage, Prose
 from graphinf.runtime import Flag, as_flag, note
 from graphinf.runtime.declarations import CountFlag, MeasuresFlag
-from graphinf.verbs.common.request import VERBS, Request, Shell
+from graphinf.verbs.common.request import VERBS, Shell
+from graphinf.verbs.common.scoring import Scoring
 
 if TYPE_CHECKING:
     from graphinf.analysis import Setup
@@ -25,7 +26,7 @@ class _Unnamed(str):
     draws=True,
 )
 @dataclass(frozen=True)
-class Explain(Request):
+class Explain(Scoring):
     """Say why a node scores as it does by one measure, and where it ranks by others.
 
     Returns:
@@ -50,11 +51,14 @@ class Explain(Request):
 
     def run(self, setup: "Setup") -> "Explanation":
         from graphinf.explanation.explaining import explain_node
-        from graphinf.measures import attributes_needed, follow_time, parse_measures
+        from graphinf.measures import parse_measures
         from graphinf.measures.direction import following_flow, points_at_followers
+        from graphinf.measures.registry import check_groups_are_used
 
         specs = parse_measures(self.measure)
-        with setup.open(attributes_needed(specs), timed=follow_time(specs)) as analysis:
+        if self.has_groups:
+            check_groups_are_used(specs)
+        with self.open(setup, specs) as analysis:
             if isinstance(self.measure, _Unnamed) and points_at_followers(analysis.graph):
                 specs = list(map(following_flow, specs))
             analysis.note_engines(specs)

@@ -3,9 +3,10 @@ from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Annotated
 
 from graphinf.presentation import Presentation
-from graphinf.runtime import Flag, InputError, as_flag, note, option
+from graphinf.runtime import Flag, InputError, as_flag, check_count, note, option
 from graphinf.runtime.declarations import CountFlag, MeasuresFlag
-from graphinf.verbs.common.request import VERBS, Request, Shell
+from graphinf.verbs.common.request import VERBS, Shell
+from graphinf.verbs.common.scoring import Scoring
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
     from graphinf.runtime.specs import Spec
 
 _SHOWN_TO_PEOPLE = 20
+_SHOWN_OF_A_GROUP = 3
+_GROUPS_SHOWN = 20
 _ERROR = "_stderr"
 # An estimate takes 20 numbers for each node.
 _MOST_NODES_CHECKED = 1_000_000
@@ -29,13 +32,14 @@ _MOST_NODES_CHECKED = 1_000_000
     draws=True,
 )
 @dataclass(frozen=True)
-class Rank(Request):
+class Rank(Scoring):
     """Score every node, best first by the first measure. It writes nothing to a database.
 
     The default measure is `sir`, the size of a simulated outbreak from each node, beside its count of `followers`.
+    With groups, it gives the best of each in turn.
 
     Returns:
-        A DataFrame by node id, with a column for each measure.
+        A DataFrame by node id, with a column for each measure, after one for the `group` if there are any.
 
     Examples:
         >>> graph = gi.read("lesmis")
@@ -54,7 +58,8 @@ class Rank(Request):
         bool, Flag("Give each simulated score's standard error too, in a column such as `sir_stderr`.")
     ] = False
     top: Annotated[
-        int | None, CountFlag("Only the best N. A table shows 20; other formats, all.", only="shell")
+        int | None,
+        CountFlag("Only the best N, or of each group.", in_shell="A table shows 20; other formats, all."),
     ] = None
 
     def run(self, setup: "Setup") -> "pd.DataFrame":
@@ -62,22 +67,36 @@ class Rank(Request):
 
     def show(self, setup: "Setup", shell: Shell) -> None:
         scores, graph = self._score(setup)
-        top = self.top
-        if top is None and shell.for_people and len(scores) > _SHOWN_TO_PEOPLE:
-            top = _SHOWN_TO_PEOPLE
-            more = f"{as_flag('top', 'N')} or {as_flag('format', 'csv')}"
-            note(f"The best {top} of {len(scores):,}. For more, say {more}.")
-        shell.give(Presentation(rows=scores.iloc[:top], graph=graph, captions=graph.captions))
-        shell.draw(scores.iloc[:top], "ranking", graph)
+        if self.top is None and shell.for_people and len(scores) > _SHOWN_TO_PEOPLE:
+            more = f"For more, say {as_flag('top', 'N')} or {as_flag('format', 'csv')}."
+            if self.has_groups:
+                by_group = scores.groupby("group", sort=False, dropna=False)
+                scores = scores[
+                    (by_group.cumcount() < _SHOWN_OF_A_GROUP) & (by_group.ngroup() < _GROUPS_SHOWN)
+                ]
+                which = (
+                    "each group"
+                    if by_group.ngroups <= _GROUPS_SHOWN
+                    else f"the {_GROUPS_SHOWN} largest groups"
+                )
+                note(f"The best {_SHOWN_OF_A_GROUP} of {which}. {more}")
+            else:
+                note(f"The best {_SHOWN_TO_PEOPLE} of {len(scores):,}. {more}")
+                scores = scores.head(_SHOWN_TO_PEOPLE)
+        shell.give(Presentation(rows=scores, graph=graph, captions=graph.captions))
+        shell.draw(scores, "ranking", graph)
 
     def _score(self, setup: "Setup") -> "tuple[pd.DataFrame, Graph]":
         from graphinf.evaluation.default_ranking import default_ranking
-        from graphinf.measures import attributes_needed, follow_time, parse_measures, sort_best_first
+        from graphinf.measures import parse_measures
+        from graphinf.measures.ranking import best_rows
 
         named = [] if self.measures is None else parse_measures(self.measures)
         if named and self.stderr:
             _check_errors_can_be_given(named)
-        with setup.open(attributes_needed(named), timed=follow_time(named)) as analysis:
+        if self.top is not None:
+            check_count("top", self.top)
+        with self.open(setup, named) as analysis:
             graph = analysis.graph
             specs = named or default_ranking(graph)
             scorer = analysis.scorer()
@@ -88,7 +107,7 @@ class Rank(Request):
             analysis.note_engines(specs)
             for column in estimates if self.stderr else ():
                 table.insert(list(table).index(column) + 1, f"{column}{_ERROR}", estimates[column].errors)
-            return graph.captions.beside(sort_best_first(table)), graph
+            return graph.captions.beside(best_rows(table, self.top, analysis.groups)), graph
 
 
 def _check_errors_can_be_given(specs: "list[Spec]") -> None:

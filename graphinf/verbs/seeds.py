@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 from graphinf.evaluation.options import Sweep
 from graphinf.presentation import Presentation
 from graphinf.rendering.text import Passage
-from graphinf.runtime import InputError, as_flag
+from graphinf.runtime import InputError, as_flag, option, option_name
 from graphinf.runtime.declarations import CountFlag, SweepFlag
+from graphinf.seeds.constraints import GroupConstraints
 from graphinf.verbs.common.picking import ModelField, Picking, SeedMethodField
 from graphinf.verbs.common.request import VERBS, Shell
+from graphinf.verbs.common.shares import share_passages
 
 if TYPE_CHECKING:
     from graphinf.analysis import Setup
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
     draws=True,
 )
 @dataclass(frozen=True)
-class SelectSeeds(Picking):
+class SelectSeeds(Picking, GroupConstraints):
     """Choose the nodes that together spread furthest, and say how far that is and how near the optimum.
 
     Returns:
@@ -58,15 +60,18 @@ class SelectSeeds(Picking):
         from graphinf.diffusion.model import parse_model
         from graphinf.evaluation.sweeps import vary_model
         from graphinf.runtime.specs import Spec
-        from graphinf.seeds.campaign import plan_campaign
+        from graphinf.seeds.campaign import plan_campaign, with_groups
         from graphinf.seeds.method import measures_among, parse_methods
         from graphinf.seeds.selection import choose_seeds, review_seeds
         from graphinf.seeds.sensitivity import sweep_seeds
 
         specs = parse_methods(methods)
+        self.check_groups()
+        self._check_fair(specs)
         attributes = {
             *self.check_methods(setup, specs),
             *self.attributes,
+            *self.group_attributes(),
             *parse_model(self.model).attributes,
         }
         if self.sweep and len(specs) > 1:
@@ -75,8 +80,9 @@ class SelectSeeds(Picking):
             )
         other_models = vary_model(Spec.parse(self.model), self.sweep) if self.sweep else []
         attributes.update(name for other, _ in other_models for name in parse_model(other).attributes)
-        with self.open(setup, sorted(attributes), timed=self.needs_times(specs, self.model)) as analysis:
-            campaign = plan_campaign(analysis.graph, self)
+        with self.open(setup, sorted(attributes), timed=self.needs_times(specs, self.model)) as opened:
+            analysis = opened.grouped(self, self.audience)
+            campaign = with_groups(plan_campaign(analysis.graph, self), analysis.groups, self, self.k)
             analysis.note_engines(measures_among(specs))
             # Each method gets a scorer of its own, so that its time includes all its work.
             results = [
@@ -90,13 +96,26 @@ class SelectSeeds(Picking):
             self.store_places(analysis, results[0], "seeds")
         return results
 
+    def _check_fair(self, methods: "list[Spec]") -> None:
+        if self.fair and (others := [each.name for each in methods if each.name != "auto"]):
+            raise InputError(
+                f"{option_name('fair')} goes with the method auto, and not {others[0]}. Quotas, such as "
+                f"{option('min_per_group', 1)}, go with any."
+            )
+        if self.fair and self.sweep:
+            raise InputError(
+                f"{option_name('sweep')} compares total spread, so it does not go with {option_name('fair')}."
+            )
+
     def show(self, setup: "Setup", shell: Shell) -> None:
         self.show_picks(setup, shell, self.method, "sweep" if self.sweep else None)
 
     def passages(self, shown: Presentation) -> Iterator[Passage]:
         yield from super().passages(shown)
+        if self.has_groups:
+            yield from share_passages(shown.tables["groups"], shown.sentences[1 : -1 if self.sweep else None])
         if self.sweep:
             yield shown.tables["sweep"][
                 ["model", "spread", "best_spread", "loss", "loss_stderr", "shared_seeds"]
             ]
-            yield shown.sentences[1]
+            yield shown.sentences[-1]

@@ -3,6 +3,7 @@ from dataclasses import KW_ONLY, dataclass
 from numbers import Integral
 from typing import TYPE_CHECKING, Annotated
 
+from graphinf.graph.group_options import Audience, AudienceFlag
 from graphinf.runtime import Flag, InputError, option_name
 from graphinf.runtime.declarations import CountFlag
 from graphinf.seeds.constraints import attribute_flag
@@ -47,6 +48,10 @@ class SelectSensors(Picking):
     runs: Annotated[int, CountFlag("Simulations that measure the sensors.")] = 1000
     value: Annotated[
         "str | pd.Series | None", attribute_flag("How likely each node is to be the source.")
+    ] = None
+    audience: Annotated[
+        "Audience | None",
+        AudienceFlag("Count only outbreaks that start at nodes with this value, as in `country=se`."),
     ] = None
 
     def __post_init__(self) -> None:

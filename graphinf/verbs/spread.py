@@ -2,6 +2,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING, Annotated
 
+from graphinf.graph.group_options import AudienceField, Grouping, audience_text, conditions_of
 from graphinf.presentation import Presentation, present
 from graphinf.rendering.text import Passage
 from graphinf.runtime import Flag, InputError, as_flag, note, plural
@@ -9,6 +10,7 @@ from graphinf.runtime.declarations import CountFlag, NodesFlag
 from graphinf.seeds.constraints import Nodes
 from graphinf.verbs.common.picking import ModelField
 from graphinf.verbs.common.request import VERBS, Shell
+from graphinf.verbs.common.shares import share_passages
 from graphinf.verbs.common.starts import Starts
 from graphinf.verbs.common.storing import Storing, WriteFlag
 
@@ -31,7 +33,7 @@ _SHOWN_TO_PEOPLE = 30
     draws=True,
 )
 @dataclass(frozen=True)
-class SimulateSpread(Storing):
+class SimulateSpread(Storing, Grouping):
     """Simulate what a set of seeds reaches: the mean, its standard error, and the curve by step or time.
 
     Returns:
@@ -63,6 +65,15 @@ class SimulateSpread(Storing):
     without: Annotated[
         "Nodes", NodesFlag("Nodes that are immune. They neither catch it nor pass it on.")
     ] = ()
+    value: Annotated[
+        "str | pd.Series | None",
+        Flag(
+            "How much each node counts.",
+            "ATTRIBUTE",
+            in_python="A node attribute's name, or a Series by node id.",
+        ),
+    ] = None
+    audience: AudienceField = None
     per_node: Annotated[bool, Flag("Give each node's chance of being reached.", only="shell")] = False
     write: Annotated[str | None, WriteFlag("Store each node's chance of being reached in this property.")] = (
         None
@@ -71,21 +82,37 @@ class SimulateSpread(Storing):
     def run(self, setup: "Setup") -> "Spread":
         from graphinf.diffusion.model import parse_model
         from graphinf.diffusion.review import note_model, review_model
+        from graphinf.graph.audience import values_of
 
         starts = Starts(self.seeds, self.from_top, self.k, "k")
         self.check_store(setup, f"{as_flag('per_node')} -o FILE")
         model = parse_model(self.model)
         timed = model.follows_time or starts.follow_time
-        with self.open(setup, [*model.attributes, *starts.attributes], timed=timed) as analysis:
-            graph = analysis.graph
+        audience = audience_text(self.audience)
+        attributes = [
+            *model.attributes,
+            *starts.attributes,
+            *self.group_attributes(),
+            *conditions_of(audience),
+        ]
+        attributes += [self.value.removeprefix("@")] if isinstance(self.value, str) else []
+        with self.open(setup, sorted(set(attributes)), timed=timed) as opened:
+            analysis, graph = opened.grouped(self, audience), opened.graph
+            values = (
+                None if self.value is None and audience is None else values_of(graph, self.value, audience)
+            )
             immune = graph.ids.take(graph.positions(self.without, "immune node"))
-            result = analysis.spread(starts.resolve(analysis), self.model, self.runs, self.trace, immune)
+            result = analysis.spread(
+                starts.resolve(analysis), self.model, self.runs, self.trace, immune, values
+            )
             if len(immune):
                 # Little spread is then the point, and no fault of the model.
                 note_model(graph, model, graph.locate(result.seeds))
                 note(f"{plural(len(immune), 'node')} neither caught it nor passed it on.")
             else:
-                review_model(graph, model, graph.locate(result.seeds).tolist(), result.mean, are_given=True)
+                review_model(
+                    graph, model, graph.locate(result.seeds).tolist(), result.mean, values, are_given=True
+                )
             self.store(analysis, result.probability, "spread")
         return result
 
@@ -117,7 +144,9 @@ class SimulateSpread(Storing):
 
 
 def _passages(shown: Presentation, tables: "Sequence[pd.DataFrame]") -> Iterator[Passage]:
-    yield shown.paragraph
+    yield shown.sentences[0]
+    if "groups" in shown.tables:
+        yield from share_passages(shown.tables["groups"], shown.sentences[1:])
     for rows in tables:
         yield shown.captioned(rows.head(_SHOWN_TO_PEOPLE), for_people=True)
         if len(rows) > _SHOWN_TO_PEOPLE:

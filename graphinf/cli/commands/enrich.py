@@ -13,7 +13,7 @@ from graphinf.cli.registry import COMMANDS, NEO4J
 from graphinf.cli.render.output import Output
 from graphinf.cli.render.records import plan_rows, show_plan, show_run
 from graphinf.db.runs.settings import RunSettings, Settings, WriteSettings, seconds_in
-from graphinf.enrichment.options import EnrichArguments, Following, Monitoring
+from graphinf.enrichment.options import EnrichArguments, Following, Monitoring, StoredGrouping
 from graphinf.enrichment.summaries import run_rows
 from graphinf.runtime import GraphinfError, InputError, logger
 from graphinf.work import Resources
@@ -39,6 +39,7 @@ def enrich(
         Path | None, Argument(metavar="JOB.toml", help="A job file, in place of --label and -m.")
     ] = None,
     asked: Annotated[Given, FlagsOf(EnrichArguments, only=("measures", "dry_run"))],
+    grouping: Annotated[Given, FlagsOf(StoredGrouping)],
     database: DatabaseFlags,
     rules: RuleFlags,
     writing: Annotated[Given, Overriding(WriteSettings, _WRITING)],
@@ -69,7 +70,7 @@ def enrich(
             {"--every": every is not None, "--follow": "follow" in following, "--dry-run": dry_run}
         )
         interval = _parse_interval(every)
-        job = _make_job(file, asked.get("measures"), database | rules)
+        job = _make_job(file, asked.get("measures"), database | rules, grouping)
         job = replace(
             job,
             settings=checked_settings(**asdict(job.settings) | writing | running),
@@ -106,20 +107,25 @@ def _parse_interval(every: str | None) -> float | None:
         raise InputError(f"--every {error}, not {every!r}.") from None
 
 
-def _make_job(file: Path | None, measures: list[str] | None, source: Given) -> "Job":
+def _make_job(file: Path | None, measures: list[str] | None, source: Given, grouping: Given) -> "Job":
     from graphinf.enrichment.request import measures_to_write
     from graphinf.jobs.file import Job, read_job
 
     if file is None:
         if not names_nodes(source):
             raise InputError("Name a job file, or the nodes and measures: --label LABEL -m SPEC.")
-        return Job(database_source(source), measures_to_write(measures or ()), Settings())
+        return Job(
+            database_source(source),
+            measures_to_write(measures or ()),
+            Settings(),
+            grouping=StoredGrouping(**grouping),
+        )
     if source or (measures and file.suffix.lower() != ".toml"):
         raise InputError(
             f"{file} is taken for a job file, which names its own source and measures. "
             "To score a network file, `graphinf load` it, then enrich its --label."
         )
-    return read_job(file, measures or ())
+    return read_job(file, measures or (), grouping)
 
 
 @contextmanager

@@ -11,6 +11,9 @@ from graphinf.db.engines import procedures
 from graphinf.db.engines.statements import Statement
 from graphinf.db.errors import ServerError, TooLargeError
 from graphinf.db.read.graph import StoredGraph
+from graphinf.diffusion.counting import (
+    Counting,
+)
 from graphinf.diffusion.model import Model, parse_model
 from graphinf.diffusion.models.threshold import Threshold
 from graphinf.diffusion.results import RunTotals, Spread, trace_of
@@ -18,7 +21,7 @@ from graphinf.diffusion.spreading import seed_positions, summarize_spread
 from graphinf.graph.core import Graph
 from graphinf.measures import MEASURES, base_values
 from graphinf.runtime import ExternalError, InputError, check_count, checkpoint, note, option, progress_bar
-from graphinf.runtime.jit import Ints
+from graphinf.runtime.jit import Floats, Ints
 from graphinf.runtime.specs import Spec
 
 # How a procedure fails on a bad weight, base or seed; all of these were sound when the graph was read.
@@ -93,7 +96,9 @@ class CypherEngine:
             totals = self._totals(rows, runs)
         else:
             first_run = [row | {"step": row["round"]} for row in rows]
-            totals = RunTotals.of_run(self._by_node(first_run, "step"))
+            totals = RunTotals.of_run(
+                self._by_node(first_run, "step"), Counting.of(np.ones(graph.node_count))
+            )
         traced = None
         if trace:
             recoveries = self._by_node(first_run, "recovered_at") if parsed.recovers else None
@@ -169,12 +174,14 @@ class CypherEngine:
         # The sum of the squared sizes is a whole number, which the standard error gives back.
         squares = round((rows[0]["stderr"] or 0) ** 2 * runs * (runs - 1) + int(hits.sum()) ** 2 / runs)
 
-        def by_step(column: str) -> Ints:
+        def by_step(column: str) -> Floats:
             events = [each for row in rows for each in row["timeline"] if each[column] is not None]
             steps = np.array([each[column] for each in events], np.int64)
-            return np.bincount(steps, [each["runs"] for each in events], 1).astype(np.int64)
+            return np.bincount(steps, [each["runs"] for each in events], 1).astype(np.float64)
 
-        return RunTotals(runs, squares, hits, by_step("step"), by_step("recovered_at"))
+        return RunTotals(
+            runs, np.array([squares], np.float64), hits, by_step("step"), by_step("recovered_at")
+        )
 
 
 def _changed_meanwhile() -> ExternalError:

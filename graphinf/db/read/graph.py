@@ -27,8 +27,9 @@ from graphinf.db.read.relationship_times import find_unused_time
 from graphinf.db.read.relationships import account_for_weights, read_relationships
 from graphinf.db.read.room import Size, check_room
 from graphinf.db.read.text_numbers import advise_on_weights
-from graphinf.db.schema import describe_ties
+from graphinf.db.schema import describe_ties, sample_properties
 from graphinf.db.source import DatabaseSource, ResolvedSource
+from graphinf.graph.attributes import UNREAD
 from graphinf.graph.build import warn_if_in_id_order
 from graphinf.graph.captions import Captions
 from graphinf.graph.core import Graph
@@ -215,6 +216,9 @@ def _read(
     if attributes:
         table = read_properties(connection, source.labels, internal_ids, attributes)
         graph = graph.with_attributes(table.dropna(axis=1, how="all").set_axis(graph.ids))
+        if len(graph.attributes.columns) < len(set(attributes)):
+            others = sample_properties(connection, f"(x{any_of(source.labels)})")
+            graph.attributes.attrs[UNREAD] = sorted(set(others) - set(attributes))
     named = read_captions(connection, source, nodes.keys, ids) if captions else Captions()
     return StoredGraph(graph.with_captions(named), nodes, internal_ids)
 

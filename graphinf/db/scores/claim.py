@@ -11,7 +11,7 @@ import pandas as pd
 from graphinf.db.runs.details import NetworkRead
 from graphinf.db.scores.ledger import Ledger, key_checksums, value_checksums
 from graphinf.db.scores.node_values import NodeValues
-from graphinf.db.scores.ownership import Ownership
+from graphinf.db.scores.ownership import COMMUNITIES, Ownership
 from graphinf.db.scores.stored import StoredProperty
 from graphinf.db.source import KeyedLabel
 
@@ -64,6 +64,12 @@ class Claim:
     def _ownership(self, name: str) -> Ownership:
         ledger = self._ledger(self.columns[name])
         ownership = Ownership(name, self.nodes.key, ledger, self.specs.get(name), self.fingerprint)
+        if ownership.spec == COMMUNITIES:
+            before = self.existing[name].ownership
+            used = max(
+                int(self.columns[name].values.max(initial=-1)) + 1, (before and before.labels_used) or 0
+            )
+            ownership = replace(ownership, labels_used=used)
         if self.network is None:
             return ownership
         ownership = replace(ownership, source=self.network.source_as_json)

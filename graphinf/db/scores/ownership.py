@@ -5,6 +5,7 @@ It is a node with `format`, `label`, `property`, `spec`, `run`, `written_at`, `c
 
 Format 1 has the whole `ledger` on that node. Format 2 adds `source` (JSON) and `network` (the graph's digest), and
 keeps the ledger in nodes with `label`, `property`, `part`, `entries` and `cleared`. The first write migrates a record.
+Communities also have `labels_used`: all labels so far are lower, even those that no node has any more.
 
 If the edges stayed in the server, the digest is in `census`, and there is no `network`. A release that knows no census
 then says that it cannot tell whether the network has changed. If it writes, its `network` counts.
@@ -26,10 +27,22 @@ FORMAT = 2
 LEDGER = f"{OWN_PREFIX}Ledger"
 # The `spec`s of picks' places, of which the lowest is the best.
 PLACES = frozenset({"seeds", "block", "sensors"})
+# The `spec` of labels, which are no scores.
+COMMUNITIES = "communities"
 
 _NAMED = f"MATCH (score:{SCORE} {{label: $label}}) WHERE score.property IN $names"
 _PARTS = f"MATCH (part:{LEDGER} {{label: $label}}) WHERE part.property IN $names"
-_DESCRIPTION = ("property", "key", "spec", "fingerprint", "complete", "source", "network", "census")
+_DESCRIPTION = (
+    "property",
+    "key",
+    "spec",
+    "fingerprint",
+    "complete",
+    "source",
+    "network",
+    "census",
+    "labels_used",
+)
 
 
 @dataclass(frozen=True)
@@ -43,6 +56,7 @@ class Ownership:
     source: str | None = None
     network: str | None = None
     census: str | None = None
+    labels_used: int | None = None
     parts: Sequence[LedgerPart] = ()
     """The ledger as it is stored, if it was read from a record of format 2."""
 

@@ -21,6 +21,7 @@ from graphinf.db.runs.run import Run
 from graphinf.db.scores.changes import ValuesChangedError, WriteCounts, with_close_values_kept
 from graphinf.db.scores.indexes import drop_indexes, ensure_indexes, our_indexes
 from graphinf.db.scores.node_values import NodeValues
+from graphinf.db.scores.ownership import COMMUNITIES
 from graphinf.db.scores.stored import StoredProperties, read_on_nodes
 from graphinf.db.scores.value_memory import ValueMemory
 from graphinf.db.scores.writing import ScoreWrite, check_names, check_ours, narrow_to_replaceable
@@ -151,7 +152,7 @@ def write_columns(
             properties = _replaceable(run, found, columns, memory)
             if first:
                 warn_of_replacing(run.details, lease.connection, properties)
-            wanted, kept = _within_tolerance(columns, properties, run.settings.tolerance)
+            wanted, kept = _within_tolerance(columns, properties, run.details)
             run.note_tally(replace(run.details.tally, values_kept=kept))
             write = ScoreWrite(nodes, wanted, properties, run.details, fingerprint, strict=rounds_left > 0)
             try:
@@ -184,16 +185,17 @@ def _replaceable(
 
 
 def _within_tolerance(
-    columns: Mapping[str, NodeValues], properties: StoredProperties, tolerance: float
+    columns: Mapping[str, NodeValues], properties: StoredProperties, details: RunDetails
 ) -> tuple[Mapping[str, NodeValues], int | None]:
     """Keep our stored values that are close to the new ones, and count them. It is they that go on our record."""
-    if not tolerance:
+    if not (tolerance := details.settings.tolerance):
         return columns, None
     kept = dict(columns)
     for by_name in properties.values():
         for name, existing in by_name.items():
-            ours = existing.column.where(existing.ours)
-            kept[name] = with_close_values_kept(kept[name], ours, tolerance)
+            if details.specs.get(name) != COMMUNITIES:
+                ours = existing.column.where(existing.ours)
+                kept[name] = with_close_values_kept(kept[name], ours, tolerance)
     return kept, sum(int((kept[name].values != new.values).sum()) for name, new in columns.items())
 
 

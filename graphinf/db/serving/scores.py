@@ -7,9 +7,11 @@ from graphinf.db.read.defaults import resolve
 from graphinf.db.read.text_numbers import advise_on_filter, advise_on_nodes
 from graphinf.db.schema import sample_properties
 from graphinf.db.scores.ownership import PLACES, key_and_spec
+from graphinf.db.scores.partitions import stored_partitions
 from graphinf.db.source import DatabaseSource, ResolvedSource
+from graphinf.measures.registry import is_lowest_first
 from graphinf.neo4j_names import SCORE, any_of, quote
-from graphinf.runtime import InputError, in_caller_terms, suggest, warn
+from graphinf.runtime import InputError, in_caller_terms, option, suggest, warn
 
 
 def resolve_as_scored(
@@ -24,7 +26,16 @@ def resolve_as_scored(
 
 
 def is_lowest_best(connection: Connection, source: ResolvedSource, by: str) -> bool:
-    return any(key_and_spec(connection, label, by)[1] in PLACES for label in source.labels)
+    specs = (key_and_spec(connection, label, by)[1] for label in source.labels)
+    return any(spec in PLACES or is_lowest_first(spec) for spec in specs)
+
+
+def require_score(connection: Connection, labels: Sequence[str], by: str) -> None:
+    if by in stored_partitions(connection, labels):
+        raise InputError(
+            f"{by!r} holds the labels of communities, which have no order. For the best of each, go by a score, "
+            f"and give `top` {option('group', by)}."
+        )
 
 
 def is_scored(connection: Connection, source: ResolvedSource, by: str) -> bool:

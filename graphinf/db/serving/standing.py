@@ -7,12 +7,14 @@ import pandas as pd
 from graphinf.db.connection import Connection
 from graphinf.db.read.defaults import find_labels
 from graphinf.db.scores.ownership import scores_of
+from graphinf.db.scores.partitions import stored_partitions
 from graphinf.db.serving.files import ask_file
 from graphinf.db.serving.lookup import find_node
 from graphinf.db.serving.scores import (
     enrich_writes_scores,
     is_scored,
     not_scored,
+    require_score,
     resolve_as_scored,
     warn_of_unlike_scores,
 )
@@ -27,9 +29,12 @@ def read_standing(
 ) -> pd.DataFrame:
     """Return a row for the property `by`, or for each number that graphinf stored. It is null if the node has none."""
     labels = find_labels(connection, asked)
-    names = (
-        sorted({name for label in labels for name in scores_of(connection, label)}) if by is None else [by]
-    )
+    if by is None:
+        stored = {name for label in labels for name in scores_of(connection, label)}
+        names = sorted(stored - {*stored_partitions(connection, labels)})
+    else:
+        require_score(connection, labels, by)
+        names = [by]
     source = resolve_as_scored(connection, asked, labels, names)
     element_id = find_node(connection, source, node)
     rows = {}

@@ -10,22 +10,27 @@ from graphinf.db.read.captions import read_captions
 from graphinf.db.read.checking import blamed_on
 from graphinf.db.read.defaults import find_labels
 from graphinf.db.read.keyless import check_key_types, require_key
+from graphinf.db.read.nodes import read_properties, require_properties
+from graphinf.db.scores.partitions import stored_partitions
 from graphinf.db.serving.files import ask_file
 from graphinf.db.serving.lookup import find_node
 from graphinf.db.serving.scores import (
     is_lowest_best,
     is_scored,
     not_scored,
+    require_score,
     resolve_as_scored,
     warn_of_unlike_scores,
 )
 from graphinf.db.source import DatabaseSource, KeyedLabel, ResolvedSource
 from graphinf.graph.captions import Captions
+from graphinf.graph.group_options import Grouping
 from graphinf.graph.ids import exact_index
 from graphinf.graph.keys import KeyedNodes, other_keys
-from graphinf.measures.ranking import describe_ties
+from graphinf.graph.partition import Partition
+from graphinf.measures.ranking import LOWEST_IS_BEST, best_rows, describe_ties
 from graphinf.neo4j_names import any_of, quote
-from graphinf.runtime import InputError, check_count, note, option, option_name, plural, warn
+from graphinf.runtime import InputError, check_count, in_caller_terms, note, option, option_name, plural, warn
 
 _USUAL_HOPS = 2
 _MOST_HOPS = 100
@@ -38,12 +43,20 @@ def top_scores(
     count: int,
     near: Hashable | None = None,
     hops: int | None = None,
+    grouping: Grouping | None = None,
 ) -> tuple[pd.DataFrame, Captions]:
-    """Return the `count` nodes with the best number in the property `by`; ties break by id."""
+    """Return the `count` nodes with the best number in the property `by`, or of each group; ties break by id."""
     check_count("n", count)
     _check_neighbourhood(asked, by, near, hops)
     source = resolve_as_scored(connection, asked, find_labels(connection, asked), [by])
+    require_score(connection, source.labels, by)
     lowest_first = is_lowest_best(connection, source, by)
+    if grouping is not None and grouping.has_groups:
+        if near is not None:
+            raise InputError(f"{option_name('near')} does not go with groups. Ask for one or the other.")
+        return _best_of_each(
+            connection, source, by, count, lowest_first, _group_property(connection, source, grouping)
+        )
     with blamed_on("The filter"):
         if near is None:
             found = [
@@ -111,13 +124,73 @@ def _by_internal_id(rows: list[ResultRow], *columns: str) -> pd.DataFrame:
     )
 
 
+def _group_property(connection: Connection, source: ResolvedSource, grouping: Grouping) -> str:
+    if named := grouping.group_attributes():
+        require_properties(connection, source.labels, named)
+        return named[0]
+    if grouping.group is not None:
+        raise InputError("top reads what is stored, so its group is the name of a node property.")
+    names = stored_partitions(connection, source.labels)
+    if not names:
+        way = in_caller_terms("graphinf enrich --communities", "enrich(communities=True)")
+        raise InputError(f"{source.title} has no stored communities. `{way}` stores them.")
+    if len(names) > 1:
+        raise InputError(
+            f"{source.title} has communities in {' and '.join(names)}. Name one with {option('group')}."
+        )
+    return names[0]
+
+
+def _best_of_each(
+    connection: Connection, source: ResolvedSource, by: str, count: int, lowest_first: bool, group: str
+) -> tuple[pd.DataFrame, Captions]:
+    """Every scored node is read, so that groups are checked and ordered as they are everywhere else."""
+    found = {}
+    for place, nodes in enumerate(source.keyed_labels):
+        clauses = (
+            f"{_match(source, place)} AND n.{quote(by)} >= -Infinity AND {nodes.key_of('n')} IS NOT NULL"
+        )
+        with blamed_on("The filter"):
+            columns = connection.read_columns(
+                clauses, source.parameters, node="id(n)", key=nodes.key_of("n"), score=f"n.{quote(by)}"
+            )
+        found[nodes.label] = (
+            pd.DataFrame(columns, dtype=object)
+            .astype({"node": "int64"})
+            .drop_duplicates("node")
+            .set_index("node")
+        )
+        _check_keys(connection, nodes, found[nodes.label]["key"])
+    keys = {label: each["key"] for label, each in found.items()}
+    ids = KeyedNodes.by_label(keys).ids
+    if not len(ids):
+        raise not_scored(connection, source, by)
+    warn_of_unlike_scores(connection, source, by)
+    ids = ids.sort_values(
+        key=lambda each: each.map(str) if pd.api.types.infer_dtype(each).startswith("mixed") else each
+    )
+    values = read_properties(connection, source.labels, ids.index.to_numpy(), [group])[group]
+    groups = Partition.of_values(values.set_axis(exact_index(ids)), group)
+    table = pd.DataFrame({by: pd.concat(found.values())["score"][ids.index].tolist()}, ids.index)
+    table.attrs[LOWEST_IS_BEST] = [by] * lowest_first
+    table = best_rows(table, count, groups)
+    ids = ids[table.index]
+    keys = {label: each[each.index.isin(ids.index)] for label, each in keys.items()}
+    captions = read_captions(connection, source, keys, ids[~ids.duplicated(keep=False)])
+    return table.set_axis(exact_index(ids).rename("node")), captions
+
+
+def _match(source: ResolvedSource, place: int) -> str:
+    """A node counts under its first label."""
+    match = f"MATCH (n:{quote(source.labels[place])}) WHERE {source.condition}"
+    return match + (f" AND NOT n{any_of(source.labels[:place])}" if place else "")
+
+
 def _best_of(
     connection: Connection, source: ResolvedSource, place: int, by: str, count: int, lowest_first: bool
 ) -> pd.DataFrame:
-    """Return the `key` and `score` of one label's best, by internal id. A node counts under its first label."""
-    nodes, score = source.keyed_labels[place], f"n.{quote(by)}"
-    match = f"MATCH (n:{quote(nodes.label)}) WHERE {source.condition}"
-    match += f" AND NOT n{any_of(source.labels[:place])}" if place else ""
+    """Return the `key` and `score` of one label's best, by internal id."""
+    nodes, score, match = source.keyed_labels[place], f"n.{quote(by)}", _match(source, place)
     order, worst, as_good = ("ASC", "max", "<=") if lowest_first else ("DESC", "min", ">=")
     # The index gives the cut-off at once; only nodes from there up are sorted by id. Comparing with a
     # number leaves out text and NaN.

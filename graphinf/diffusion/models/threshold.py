@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from graphinf.diffusion.counting import Counting
 from graphinf.diffusion.model import MODELS, CypherForm, Model, Steps
 from graphinf.diffusion.results import RunTotals, trace_of
 from graphinf.diffusion.threshold.cascade import ThresholdRule, cascade, threshold_system
@@ -39,9 +40,11 @@ class Threshold(Model):
         if isinstance(self.threshold, str):
             graph.numbers(self.threshold, "threshold")
 
-    def simulate(self, graph: Graph, seeds: Ints, immune: Ints, runs: int, random_seed: int) -> RunTotals:
+    def simulate(
+        self, graph: Graph, seeds: Ints, immune: Ints, counting: Counting, runs: int, random_seed: int
+    ) -> RunTotals:
         return RunTotals.of_run(
-            cascade(threshold_system(graph, self.threshold).without(immune), seeds, self.steps)[0]
+            cascade(threshold_system(graph, self.threshold).without(immune), seeds, self.steps)[0], counting
         )
 
     def trace(self, graph: Graph, seeds: Ints, immune: Ints, random_seed: int) -> pd.DataFrame:
@@ -49,18 +52,23 @@ class Threshold(Model):
             graph, *cascade(threshold_system(graph, self.threshold).without(immune), seeds, self.steps)
         )
 
-    def single_seed_spreads(self, graph: Graph, groups: list[tuple[int, int]], random_seed: int) -> Floats:
+    def single_seed_spreads(
+        self, graph: Graph, groups: list[tuple[int, int]], random_seed: int, audience: Bools | None = None
+    ) -> Floats:
+        assert audience is None, "no measure simulates this model"
         sizes, _ = cascades_by_round(threshold_system(graph, self.threshold), graph.downstream, 0, self.steps)
         return np.tile(np.asarray(sizes, np.float64), (len(groups), 1))
 
     def prefix_spreads(
-        self, graph: Graph, seeds: Ints, values: Floats, runs: int, random_seed: int
+        self, graph: Graph, seeds: Ints, counting: Counting, runs: int, random_seed: int
     ) -> tuple[Floats, Floats]:
         system, reached = threshold_system(graph, self.threshold), np.empty(len(seeds))
         for place in range(len(seeds)):
             checkpoint()
-            reached[place] = values[cascade(system, seeds[: place + 1], self.steps)[0] >= 0].sum()
-        return reached, np.zeros(len(seeds))
+            active = cascade(system, seeds[: place + 1], self.steps)[0] >= 0
+            reached[place] = counting.values[active].sum()
+        reached = np.r_[reached, counting.by_group(active)]
+        return reached, np.zeros(len(reached))
 
     def gain_function(self, graph: Graph, values: Floats, eligible: Bools) -> Callable[[list[int]], Floats]:
         if self.steps is not None:

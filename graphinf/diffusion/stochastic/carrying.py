@@ -18,10 +18,10 @@ _CHUNKS = 8
 _MOST_RUNS_PER_CHUNK = 2500
 
 
-def carried_by_arc(contagion: Contagion, seed: int, runs: int, random_seed: int) -> Floats:
+def carried_by_arc(contagion: Contagion, seed: int, values: Floats, runs: int, random_seed: int) -> Floats:
     """Return the mean for each of the contagion's arcs."""
     check_length(contagion)
-    shared = (contagion, np.array([seed], np.int32), stream_key(random_seed, "explain"))
+    shared = (contagion, np.array([seed], np.int32), values, stream_key(random_seed, "explain"))
     parts = map_chunks(
         _carry, shared, spans(runs, min(-(-runs // _CHUNKS), _MOST_RUNS_PER_CHUNK)), "Simulating"
     )
@@ -29,16 +29,18 @@ def carried_by_arc(contagion: Contagion, seed: int, runs: int, random_seed: int)
 
 
 @kernel
-def _carry(contagion: Contagion, seeds: Ints, key: np.uint64, start: int, stop: int) -> Ints:
+def _carry(
+    contagion: Contagion, seeds: Ints, values: Floats, key: np.uint64, start: int, stop: int
+) -> Floats:
     indptr, heads = contagion.indptr, contagion.indices
-    carried, below = np.zeros(len(heads), np.int64), np.zeros(len(indptr) - 1, np.int64)
+    carried, below = np.zeros(len(heads)), np.zeros(len(indptr) - 1)
     outbreak = blank_outbreak(len(below))
     for run in range(start, stop):
         for place in range(simulate(contagion, seeds, bits(key, run), outbreak, True) - 1, -1, -1):
             node, cause = outbreak.nodes[place], outbreak.causes[place]
             if cause >= 0:
-                below[cause] += below[node] + 1
+                below[cause] += below[node] + values[node]
                 arc = indptr[cause] + np.searchsorted(heads[indptr[cause] : indptr[cause + 1]], node)
-                carried[arc] += below[node] + 1
+                carried[arc] += below[node] + values[node]
             below[node], outbreak.step_of[node] = 0, -1
     return carried

@@ -2,6 +2,7 @@
 
 All draws go by the keys of the nodes' ids. Where a draw picks one of a node's arcs, they are put in the order of those
 keys, since that of the ids changes when numbers become text. So a node's total depends only on what it can reach.
+`counted` flags the audience, as `counting.as_flags` gives it.
 """
 
 import math
@@ -37,7 +38,7 @@ _SLOW_SECONDS = 20
 
 
 class _Route(NamedTuple):
-    """A percolation kernel, its arguments before the cuts, and where it puts each node."""
+    """A percolation kernel, its first arguments, and where it puts each node."""
 
     kernel: Callable[..., Ints]
     arguments: tuple[Any, ...]
@@ -47,9 +48,12 @@ class _Route(NamedTuple):
 
 
 def percolate_from_each(
-    graph: Graph, contagion: Contagion, key: np.uint64, groups: list[tuple[int, int]]
+    graph: Graph, contagion: Contagion, key: np.uint64, counted: Ints, groups: list[tuple[int, int]]
 ) -> Ints:
     route = _route(graph, contagion, id_keys(graph.ids, key))
+    in_place = counted.copy()
+    if len(counted):
+        in_place[route.places] = counted
     runs = groups[-1][1]
     stops = np.array([stop for _, stop in groups])
     chunks = [
@@ -58,12 +62,12 @@ def percolate_from_each(
     ]
     totals = np.zeros((len(groups), graph.node_count), np.int64)
     for others, (cuts,) in zip(
-        map_chunks(route.kernel, route.arguments, chunks, _LABEL), chunks, strict=True
+        map_chunks(route.kernel, (*route.arguments, in_place), chunks, _LABEL), chunks, strict=True
     ):
         row = np.searchsorted(stops, cuts[0], "right")
         totals[row : row + len(others)] += others
     for row, (start, stop) in zip(totals, groups, strict=True):
-        row[:] = row[route.places] + (stop - start)
+        row[:] = row[route.places] + (stop - start) * (counted.astype(np.int64) if len(counted) else 1)
     return totals
 
 
@@ -149,11 +153,11 @@ def _pairs(tails: Ints, heads: Ints) -> Ints:
 
 
 def simulate_from_each(
-    graph: Graph, contagion: Contagion, key: np.uint64, groups: list[tuple[int, int]]
+    graph: Graph, contagion: Contagion, key: np.uint64, counted: Ints, groups: list[tuple[int, int]]
 ) -> Ints:
     check_length(contagion)
     keys = id_keys(graph.ids, key)
-    shared = (_keyed(graph, contagion, keys), keys)
+    shared = (_keyed(graph, contagion, keys), keys, counted)
     return totals_one_by_one(
         single_seed_totals, shared, graph.node_count, groups, "steps or contact=susceptible"
     )

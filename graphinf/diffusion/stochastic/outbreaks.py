@@ -10,9 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphinf.diffusion.counting import (
+    Counting,
+    add_squares_by_group,
+    count_flagged,
+)
 from graphinf.diffusion.stochastic.contagion import Contagion, Transmission, infectious_time
 from graphinf.runtime import InputError
-from graphinf.runtime.jit import Ints, inlined, int64, kernel, uint32
+from graphinf.runtime.jit import Floats, Ints, inlined, int64, kernel, uint32
 from graphinf.runtime.rng import bits, tabled_geometric, uniform
 
 _LONGEST_INFECTION = 100_000
@@ -155,19 +160,19 @@ def _contact(neighbors: Ints, rule: Transmission, draw: float, step: int, step_o
 
 @kernel
 def total_runs(
-    contagion: Contagion, seeds: Ints, key: np.uint64, immune: Ints, start: int, stop: int
-) -> tuple[int, Ints, Ints, Ints]:
-    """Return the sum of squared sizes, how often each node was reached, and infections and recoveries by step."""
+    contagion: Contagion, seeds: Ints, key: np.uint64, immune: Ints, counting: Counting, start: int, stop: int
+) -> tuple[Floats, Ints, Floats, Floats]:
+    """Return what makes `RunTotals`."""
     outbreak = blank_outbreak(len(contagion.indptr) - 1)
     nodes, _, recoveries, step_of, _ = outbreak
     for node in immune:
         step_of[node] = 0
-    squares, hits = 0, np.zeros(len(step_of), np.int64)
-    infected_at: Ints = np.zeros(1, np.int64)
-    recovered_at: Ints = np.zeros(1, np.int64)
+    squares, scratch = np.zeros(1 + counting.width), np.zeros(counting.width)
+    hits = np.zeros(len(step_of), np.int64)
+    infected_at: Floats = np.zeros(1)
+    recovered_at: Floats = np.zeros(1)
     for run in range(start, stop):
-        reached = simulate(contagion, seeds, bits(key, run), outbreak, False)
-        squares += reached * reached
+        reached, total = simulate(contagion, seeds, bits(key, run), outbreak, False), 0.0
         last = 0
         for place in range(reached):
             last = max(last, min(recoveries[place], contagion.steps))
@@ -177,23 +182,28 @@ def total_runs(
         for place in range(reached):
             node = nodes[place]
             hits[node] += 1
-            infected_at[step_of[node]] += 1
+            total += counting.values[node]
+            infected_at[step_of[node]] += counting.values[node]
             if recoveries[place] <= last:
-                recovered_at[recoveries[place]] += 1
+                recovered_at[recoveries[place]] += counting.values[node]
             step_of[node] = -1
+        squares[0] += total * total
+        add_squares_by_group(counting, nodes[:reached], scratch, squares[1:])
     return squares, hits, infected_at, recovered_at
 
 
 @kernel
-def _lengthen(counts: Ints, length: int) -> Ints:
-    longer = np.zeros(length, np.int64)
+def _lengthen(counts: Floats, length: int) -> Floats:
+    longer = np.zeros(length)
     for step, count in enumerate(counts):
         longer[step] = count
     return longer
 
 
 @kernel
-def single_seed_totals(contagion: Contagion, keys: Ints, sources: Ints, start: int, stop: int) -> Ints:
+def single_seed_totals(
+    contagion: Contagion, keys: Ints, counted: Ints, sources: Ints, start: int, stop: int
+) -> Ints:
     """Return the sum over these runs of what each source reaches as the only seed. `keys` go by node.
 
     An outbreak takes its draws in the order in which it meets arcs, so only the arcs of those it reaches affect it.
@@ -204,7 +214,7 @@ def single_seed_totals(contagion: Contagion, keys: Ints, sources: Ints, start: i
         seeds[0] = source
         for run in range(start, stop):
             reached = simulate(contagion, seeds, bits(keys[source], run), outbreak, False)
-            totals[place] += reached
+            totals[place] += count_flagged(counted, outbreak.nodes[:reached])
             for each in range(reached):
                 outbreak.step_of[outbreak.nodes[each]] = -1
     return totals

@@ -1,4 +1,5 @@
 """For every node, how many others its outbreak reaches, summed over the runs between each two `cuts`.
+Unless `counted` is empty, only the nodes that it flags count.
 
 Algorithm: bond percolation, one sample of live edges a run. Components by union-find if undirected; a backward
 depth-first walk if directed (`_add_reach`); subtree sizes for Kempe's model.
@@ -24,20 +25,22 @@ from graphinf.runtime.prefetching import prefetch
 from graphinf.runtime.rng import uniform
 
 
-def component_totals(ends: Ints, hazard: float, keys: Ints, cuts: Ints) -> Ints:
+def component_totals(ends: Ints, hazard: float, keys: Ints, counted: Ints, cuts: Ints) -> Ints:
     """Undirected with one chance: an outbreak is a component."""
     block = blank_block(len(ends), int(cuts[-1] - cuts[0]))
-    return _component_totals(ends, hazard, keys, cuts, block)
+    return _component_totals(ends, hazard, keys, counted, cuts, block)
 
 
 @kernel
-def _component_totals(ends: Ints, hazard: float, keys: Ints, cuts: Ints, block: Ints) -> Ints:
+def _component_totals(ends: Ints, hazard: float, keys: Ints, counted: Ints, cuts: Ints, block: Ints) -> Ints:
     size = len(keys)
     rows, live = np.zeros((len(cuts) - 1, size), np.int64), np.empty(len(ends) + 4, np.uint32)
     parent, members = np.empty(size, np.uint32), np.empty(size, np.int32)
     absorbed = np.empty(size, np.uint32)
     for node in range(size):
         parent[node], members[node] = node, 1
+    # Trees are joined by their size, so an audience is counted beside that.
+    tallies = np.empty(size, np.int32) if len(counted) else members
     row = 0
     for run in range(cuts[0], cuts[-1]):
         if run == cuts[0] or run % len(block) == 0:
@@ -52,17 +55,28 @@ def _component_totals(ends: Ints, hazard: float, keys: Ints, cuts: Ints, block: 
                 small = uint32(one ^ other ^ large)
                 parent[small], absorbed[merges] = large, small
                 members[large] += members[small]
-                totals[large] += members[small]
+                totals[large] += 0 if len(counted) else members[small]
                 merges += 1
+        if len(counted):
+            _tally_audience(absorbed[:merges], parent, counted, tallies, totals)
         # Backwards, a node's parent already knows the size of their component.
         for merge in range(merges - 1, -1, -1):
             node = absorbed[merge]
-            totals[node] += members[parent[node]] - members[node]
-            members[node] = members[parent[node]]
+            totals[node] += tallies[parent[node]] - tallies[node]
+            tallies[node] = tallies[parent[node]]
         for node in absorbed[:merges]:
             members[node] = members[parent[node]] = 1
             parent[node] = node
     return rows
+
+
+@subkernel
+def _tally_audience(absorbed: Ints, parent: Ints, counted: Ints, tallies: Ints, totals: Ints) -> None:
+    for node in absorbed:
+        tallies[node], tallies[parent[node]] = counted[node], counted[parent[node]]
+    for node in absorbed:
+        tallies[parent[node]] += tallies[node]
+        totals[parent[node]] += tallies[node]
 
 
 @subkernel
@@ -99,9 +113,11 @@ class _Walk(NamedTuple):
     trail: Ints
     waiting: Ints
     floors: Ints
+    counted: Ints
+    tallies: Ints  # `tallies[i]` of the first i on the trail are counted
 
 
-def reach_totals(ends: Ints, contagion: Contagion, keys: Ints, cuts: Ints) -> Ints:
+def reach_totals(ends: Ints, contagion: Contagion, keys: Ints, counted: Ints, cuts: Ints) -> Ints:
     """Directed, or with chances that differ by direction. Nodes must be numbered hubs first."""
     # On a large graph, the walk waits for memory. So what is read together lies together, flags take a byte, and the
     # arrays are NumPy's, which asks for huge pages.
@@ -110,7 +126,13 @@ def reach_totals(ends: Ints, contagion: Contagion, keys: Ints, cuts: Ints) -> In
     heads, live, waiting, floors = np.empty((4, arcs + 4), np.uint32)
     sample = _Sample(by_arc, heads, by_node)
     walk = _Walk(
-        np.zeros(size, np.uint8), np.zeros(size, np.uint8), np.zeros(size + 1, np.uint32), waiting, floors
+        np.zeros(size, np.uint8),
+        np.zeros(size, np.uint8),
+        np.zeros(size + 1, np.uint32),
+        waiting,
+        floors,
+        counted,
+        np.zeros(len(counted) + 1, np.uint32),
     )
     totals = np.zeros((len(cuts) - 1, size), np.int64)
     block = blank_block(arcs, int(cuts[-1] - cuts[0]))
@@ -147,7 +169,7 @@ def _add_reach(ends: Ints, live: Ints, totals: Ints, sample: _Sample, walk: _Wal
     pay only for what they add.
     """
     by_arc, heads, by_node = sample
-    pending, marked, trail, waiting, floors = walk
+    pending, marked, trail, waiting, floors, counted, tallies = walk
     for place in range(len(live)):
         arc = np.uint64(place + 1)
         prefetch(by_node, ends[live[min(place + _AHEAD, len(live) - 1)], 1])
@@ -173,8 +195,10 @@ def _add_reach(ends: Ints, live: Ints, totals: Ints, sample: _Sample, walk: _Wal
                 reached -= 1
                 marked[trail[np.uint64(reached)]] = 0
             if not marked[node]:
-                reached = _extend(node, reached, sample, marked, trail)
-            totals[node] += reached - 1
+                before, reached = reached, _extend(node, reached, sample, marked, trail)
+                for each in range(before, reached if len(counted) else 0):
+                    tallies[each + 1] = tallies[each] + counted[trail[each]]
+            totals[node] += int64(tallies[reached]) - int64(counted[node]) if len(counted) else reached - 1
             while back:
                 prefetch(by_node, by_arc[back, _TAIL])
                 prefetch(marked, by_arc[back, _TAIL])
@@ -211,19 +235,22 @@ def _extend(node: int, reached: int, sample: _Sample, marked: Ints, trail: Ints)
 
 
 @kernel
-def subtree_totals(indptr: Ints, indices: Ints, shares: Floats, keys: Ints, cuts: Ints) -> Ints:
+def subtree_totals(
+    indptr: Ints, indices: Ints, shares: Floats, keys: Ints, counted: Ints, cuts: Ints
+) -> Ints:
     """Kempe's model: each node heeds one influencer, so a sample is a set of trees, some rooted in a cycle.
 
     The arrays list each node's influencers in the order of their keys, with their shares of its weight added up.
     """
     size = len(indptr) - 1
+    # A node's `followers` include itself.
     totals, heeded = np.zeros((len(cuts) - 1, size), np.int64), np.empty(size, np.int32)
     followers, unsettled = np.empty(size, np.int32), np.zeros(size, np.int32)
     row = 0
     for run in range(cuts[0], cuts[-1]):
         row += run == cuts[row + 1]
         for node in range(size):
-            heeded[node], followers[node], unsettled[node] = -1, 0, 0
+            heeded[node], followers[node], unsettled[node] = -1, counted[node] if len(counted) else 1, 0
         for node in range(size):
             if indptr[node] < indptr[node + 1]:
                 arc = drawn_arc(shares, indptr[node], indptr[node + 1], uniform(keys[node], run))
@@ -231,7 +258,7 @@ def subtree_totals(indptr: Ints, indices: Ints, shares: Floats, keys: Ints, cuts
                 unsettled[heeded[node]] += 1
         _count_followers(heeded, unsettled, followers)
         for node in range(size):
-            totals[row, node] += followers[node]
+            totals[row, node] += followers[node] - (int64(counted[node]) if len(counted) else 1)
     return totals
 
 
@@ -253,15 +280,15 @@ def _count_followers(heeded: Ints, unsettled: Ints, followers: Ints) -> None:
         node = leaf
         while unsettled[node] == 0 and heeded[node] >= 0:
             unsettled[node] = -1
-            followers[heeded[node]] += followers[node] + 1
+            followers[heeded[node]] += followers[node]
             node = heeded[node]
             unsettled[node] -= 1
     for entry in range(len(heeded)):
         if unsettled[entry] > 0:
-            others, node = followers[entry], heeded[entry]
+            total, node = followers[entry], heeded[entry]
             while node != entry:
-                others += followers[node] + 1
+                total += followers[node]
                 node = heeded[node]
             while unsettled[node] > 0:
-                followers[node], unsettled[node] = others, -1
+                followers[node], unsettled[node] = total, -1
                 node = heeded[node]

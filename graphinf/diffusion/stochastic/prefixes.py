@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from graphinf.diffusion.counting import Counting, add_by_group
 from graphinf.diffusion.stochastic.contagion import Contagion, Transmission, infectious_time
 from graphinf.diffusion.stochastic.outbreaks import blank_outbreak, check_length, simulate
 from graphinf.runtime import map_chunks, spans
@@ -23,16 +24,17 @@ _UNREACHED = 2**62
 
 
 def measure_prefixes(
-    contagion: Contagion, seeds: Ints, values: Floats, runs: int, key: np.uint64, *, has_live_edges: bool
+    contagion: Contagion, seeds: Ints, counting: Counting, runs: int, key: np.uint64, *, has_live_edges: bool
 ) -> tuple[Floats, Floats]:
     if contagion.rule in (Transmission.ONE_NEIGHBOR, Transmission.ONE_SUSCEPTIBLE):
         check_length(contagion)
-    work = (len(values) + len(contagion.indices)) * (1 if has_live_edges else len(seeds))
+    work = (len(counting.values) + len(contagion.indices)) * (1 if has_live_edges else len(seeds))
     chunks = spans(runs, int(np.clip(_ARCS_PER_CHUNK // work, *_RUNS_PER_CHUNK)))
-    measure_runs, shared = _in_turn if has_live_edges else _one_by_one, (contagion, values, seeds, key)
+    measure_runs, shared = _in_turn if has_live_edges else _one_by_one, (contagion, counting, seeds, key)
     means, errors = mean_of_runs(map_chunks(measure_runs, shared, chunks, "Measuring the spread"), runs)
     # Runs made one by one are apart, so noise could put a prefix above a longer one.
-    return np.minimum.accumulate(means[::-1])[::-1], errors
+    means[: len(seeds)] = np.minimum.accumulate(means[len(seeds) - 1 :: -1])[::-1]
+    return means, errors
 
 
 def mean_of_runs(parts: Iterable[Floats], runs: int) -> tuple[Floats, Floats]:
@@ -52,15 +54,15 @@ def mean_of_runs(parts: Iterable[Floats], runs: int) -> tuple[Floats, Floats]:
 
 @kernel
 def _in_turn(
-    contagion: Contagion, values: Floats, seeds: Ints, key: np.uint64, start: int, stop: int
+    contagion: Contagion, counting: Counting, seeds: Ints, key: np.uint64, start: int, stop: int
 ) -> Floats:
-    """Return a row for each run. A node is visited again if a later seed reaches it sooner."""
-    size = len(values)
+    """Return a row for each run, with the groups last. A node is visited again if a later seed reaches it sooner."""
+    values, size = counting.values, len(counting.values)
     arrivals, reached = np.empty(size, np.int64), np.empty(size, np.int32)
     arrivals[:] = _UNREACHED
     ring, waiting = np.empty(size + 1, np.int32), np.zeros(size, np.bool_)
     heads, delays = np.empty(size, np.int32), np.zeros(size, np.int64)
-    timed, totals = contagion.steps < NEVER, np.empty((stop - start, len(seeds)))
+    timed, totals = contagion.steps < NEVER, np.zeros((stop - start, len(seeds) + counting.width))
     for run in range(start, stop):
         stream, count, total = bits(key, run), 0, 0.0
         for place, seed in enumerate(seeds):
@@ -83,6 +85,7 @@ def _in_turn(
                 waiting[node], now = False, arrivals[node]
                 found = infections_by(contagion, stream, node, heads, delays)
             totals[run - start, place] = total
+        add_by_group(counting, reached[:count], totals[run - start, len(seeds) :])
         for node in reached[:count]:
             arrivals[node] = _UNREACHED
     return totals
@@ -138,14 +141,18 @@ def _contacts(neighbors: Ints, hazard: float, time: int, key: np.uint64, heads: 
 
 @kernel
 def _one_by_one(
-    contagion: Contagion, values: Floats, seeds: Ints, key: np.uint64, start: int, stop: int
+    contagion: Contagion, counting: Counting, seeds: Ints, key: np.uint64, start: int, stop: int
 ) -> Floats:
     """Simulate each prefix apart, for a model in which whom a node meets depends on who is infected."""
-    outbreak, totals = blank_outbreak(len(values)), np.zeros((stop - start, len(seeds)))
+    outbreak, totals = (
+        blank_outbreak(len(counting.values)),
+        np.zeros((stop - start, len(seeds) + counting.width)),
+    )
     for run in range(start, stop):
         for place in range(len(seeds)):
             reached = simulate(contagion, seeds[: place + 1], bits(key, run), outbreak, False)
             for node in outbreak.nodes[:reached]:
-                totals[run - start, place] += values[node]
+                totals[run - start, place] += counting.values[node]
                 outbreak.step_of[node] = -1
+        add_by_group(counting, outbreak.nodes[:reached], totals[run - start, len(seeds) :])
     return totals

@@ -7,6 +7,7 @@ Cost: an outbreak a run; under SIR, one for each seed.
 
 import numpy as np
 
+from graphinf.diffusion.counting import Counting, add_by_group, add_squares_by_group
 from graphinf.diffusion.temporal.contagion import TimedContagion, infectious_period
 from graphinf.diffusion.temporal.waves import Barrier, Wave, blank_wave, clear, first_from, no_barrier, spread
 from graphinf.runtime import spans
@@ -44,23 +45,28 @@ def total_runs(
     barrier: Barrier,
     seeds: Ints,
     marks: Ints,
+    counting: Counting,
     key: np.uint64,
     start: int,
     stop: int,
-) -> tuple[int, Ints, Ints, Ints]:
-    """Return the sum of squared sizes, how often each node was reached, and infections and recoveries by mark."""
+) -> tuple[Floats, Ints, Floats, Floats]:
+    """Return what makes `RunTotals`, by mark."""
     wave, count = blank_wave(contagion), len(marks)
-    squares, hits = 0, np.zeros(len(contagion.keys), np.int64)
-    infected_by, recovered_by = np.zeros(count + 1, np.int64), np.zeros(count + 1, np.int64)
+    squares, scratch = np.zeros(1 + counting.width), np.zeros(counting.width)
+    hits = np.zeros(len(contagion.keys), np.int64)
+    infected_by, recovered_by = np.zeros(count + 1), np.zeros(count + 1)
     for run in range(start, stop):
         reached, _ = spread(contagion, barrier, seeds, bits(key, run), wave, 0)
-        squares += reached * reached
+        total = 0.0
         for node in wave.nodes[:reached]:
             infected, recovered = _course(contagion, wave, bits(key, run), node)
             hits[node] += 1
-            infected_by[first_from(marks, 0, count, infected)] += 1
+            total += counting.values[node]
+            infected_by[first_from(marks, 0, count, infected)] += counting.values[node]
             if contagion.period < FOREVER:
-                recovered_by[first_from(marks, 0, count, recovered)] += 1
+                recovered_by[first_from(marks, 0, count, recovered)] += counting.values[node]
+        squares[0] += total * total
+        add_squares_by_group(counting, wave.nodes[:reached], scratch, squares[1:])
         clear(wave, reached)
     return squares, hits, infected_by[:count], recovered_by[:count]
 
@@ -79,10 +85,11 @@ def first_run(contagion: TimedContagion, barrier: Barrier, seeds: Ints, key: np.
 
 @kernel
 def prefix_values(
-    contagion: TimedContagion, seeds: Ints, values: Floats, key: np.uint64, start: int, stop: int
+    contagion: TimedContagion, seeds: Ints, counting: Counting, key: np.uint64, start: int, stop: int
 ) -> Floats:
-    """Return a row for each run, with the value that the first seed reaches, the first two, and so on."""
-    wave, barrier, totals = blank_wave(contagion), no_barrier(contagion), np.empty((stop - start, len(seeds)))
+    """Return a row for each run, with what the first seed reaches, the first two and so on; then the groups."""
+    wave, barrier = blank_wave(contagion), no_barrier(contagion)
+    totals = np.zeros((stop - start, len(seeds) + counting.width))
     for run in range(start, stop):
         reached, total = 0, 0.0
         for place in range(len(seeds)):
@@ -93,7 +100,8 @@ def prefix_values(
             before = reached
             reached, _ = spread(contagion, barrier, seeds[first : place + 1], bits(key, run), wave, before)
             for node in wave.nodes[before:reached]:
-                total += values[node]
+                total += counting.values[node]
             totals[run - start, place] = total
+        add_by_group(counting, wave.nodes[:reached], totals[run - start, len(seeds) :])
         clear(wave, reached)
     return totals

@@ -92,13 +92,13 @@ def earliest_arrivals(routes: Routes, sources: Ints, starts: Ints) -> tuple[Ints
 
 
 @kernel
-def count_arrivals(routes: Routes, starts: Ints, start: int, stop: int) -> Ints:
-    """Return how many nodes each of these reaches by itself."""
+def count_arrivals(routes: Routes, starts: Ints, counted: Ints, start: int, stop: int) -> Ints:
+    """Return how many counted nodes each of these reaches by itself."""
     counts, sources = np.zeros(stop - start, np.int64), np.empty(1, np.int32)
     for source in range(start, stop):
         sources[0] = source
-        for hops in earliest_arrivals(routes, sources, starts)[1]:
-            counts[source - start] += hops >= 0
+        for node, hops in enumerate(earliest_arrivals(routes, sources, starts)[1]):
+            counts[source - start] += counted[node] * (hops >= 0)
     return counts
 
 

@@ -32,11 +32,9 @@ def blank_scratch(stream: Stream) -> Scratch:
 
 
 @kernel
-def reached_targets(stream: Stream, gap: int, start: int, stop: int) -> Ints:
-    """Count, for each node, the others from `start` to `stop` that it can reach."""
-    counts, targets = np.zeros(stream.size, np.int64), np.empty(stop - start, np.int32)
-    for place in range(len(targets)):
-        targets[place] = start + place
+def reached_targets(stream: Stream, gap: int, targets: Ints) -> Ints:
+    """Count, for each node, the other targets that it can reach."""
+    counts = np.zeros(stream.size, np.int64)
     add_reached(stream, gap, targets, counts, blank_scratch(stream))
     return counts
 

@@ -15,8 +15,10 @@ SOURCES_AT_ONCE = 32
 
 
 @kernel
-def count_while_waiting(stream: Stream, starts: Ints, gap: int, wait: int, start: int, stop: int) -> Ints:
-    """No source has a contact before its start."""
+def count_while_waiting(
+    stream: Stream, starts: Ints, gap: int, wait: int, counted: Ints, start: int, stop: int
+) -> Ints:
+    """No source has a contact before its start. `counted` is 1 for each node that counts."""
     size, tails, heads, times, _ = stream
     until, latest = np.full((size, SOURCES_AT_ONCE), -FOREVER, np.int64), np.full(size, -FOREVER, np.int64)
     # A bit for each source.
@@ -40,7 +42,7 @@ def count_while_waiting(stream: Stream, starts: Ints, gap: int, wait: int, start
             reached[np.uint32(heads[contact])] |= which
         passed[contact] = which
     counts = np.zeros(stop - start, np.int64)
-    for which in reached:
+    for node, which in enumerate(reached):
         for lane in range(stop - start):
-            counts[lane] += which >> lane & 1
+            counts[lane] += which >> lane & counted[node]
     return counts

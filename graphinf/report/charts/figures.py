@@ -20,10 +20,11 @@ from graphinf.diffusion.results import Spread
 from graphinf.diffusion.tracing import Trace
 from graphinf.evaluation.against_spread import Evaluation
 from graphinf.evaluation.comparison import Comparison
+from graphinf.evaluation.group_survey import Groups
 from graphinf.explanation.result import Explanation
 from graphinf.graph.core import Graph, require_graph
 from graphinf.io.export.destination import atomic_write
-from graphinf.report.charts import changes, comparison, evaluation, logs, network, spread, trace
+from graphinf.report.charts import changes, comparison, evaluation, groups, logs, network, spread, trace
 from graphinf.report.charts.ranking import ScoresToDraw, ranking
 from graphinf.report.charts.style import Canvas
 from graphinf.runtime import InputError, note
@@ -33,6 +34,7 @@ from graphinf.seeds.selection import SeedSet
 Drawable: TypeAlias = (
     (Graph | Spread | Picks | Sequence[Picks] | Comparison | Evaluation | Explanation | Fit | LogEvaluation)
     | Changes
+    | Groups
     | Trace
     | pd.Series
     | pd.DataFrame
@@ -43,9 +45,10 @@ _KINDS: dict[type, dict[str, Callable[[Any, Canvas], Figure]]] = {
     Graph: {"network": network.network_by_degree, "degrees": network.degrees},
     ScoresToDraw: {"ranking": ranking, "network": network.values_on_network},
     Explanation: {"surroundings": network.surroundings},
-    Spread: {"curve": spread.curve},
+    Spread: {"curve": spread.curve, "groups": groups.shares},
+    Groups: {"links": groups.links},
     Trace: {"tree": trace.tree},
-    SeedSet: {"spread": spread.spread_against_k, "sweep": spread.losses},
+    SeedSet: {"spread": spread.spread_against_k, "sweep": spread.losses, "groups": groups.shares},
     Blocking: {"outbreak": spread.outbreak_against_k},
     SensorSet: {"detection": spread.detection_against_k},
     Changes: {"periods": changes.by_period, "changes": changes.changes},
@@ -73,9 +76,10 @@ def plot(result: Drawable, kind: str | None = None, *, graph: Graph | None = Non
     | Scores by node, as a Series or from `rank` | `ranking`, `network` |
     | A Graph | `network`, `degrees` |
     | From `explain` | `surroundings` |
-    | From `spread` | `curve`, `network` |
+    | From `spread` | `curve`, `groups`, `network` |
+    | From `groups` | `links` |
     | From `trace` | `tree` |
-    | From `select_seeds`, one or a list | `spread`, `sweep`, `network` |
+    | From `select_seeds`, one or a list | `spread`, `sweep`, `groups`, `network` |
     | From `block`, one or a list | `outbreak`, `network` |
     | From `select_sensors`, one or a list | `detection`, `network` |
     | From `trend` | `periods`, `changes` |
@@ -88,6 +92,7 @@ def plot(result: Drawable, kind: str | None = None, *, graph: Graph | None = Non
     Parameters:
         result: What to draw.
         kind: Which figure. An evaluation's default is `sweep` after a sweep, and `bars` for several models.
+            That of a spread or of seeds with groups is `groups`.
         graph: The network to draw scores, a spread or picks on. With it, the default kind is `network`.
 
     Returns:
@@ -138,6 +143,9 @@ def _by_node(result: Spread | Picks) -> "pd.Series[float]":
 def _usual_kind(subject: Any) -> str | None:
     if isinstance(subject, Changes) and subject.periods is None:
         return "changes"
+    one = subject[0] if isinstance(subject, list) and len(subject) == 1 else subject
+    if isinstance(one, Spread | SeedSet) and one.groups is not None:
+        return "groups"
     if not isinstance(subject, Evaluation):
         return None
     if evaluation.swept_parameter(subject):

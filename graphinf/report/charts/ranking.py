@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from graphinf.graph.captions import CAPTION
 from graphinf.graph.core import Graph
-from graphinf.measures import best_first
+from graphinf.measures import best_first, merits
 from graphinf.report.charts import style
 from graphinf.report.charts.style import ACCENT, BLUE, INK, SMALL, Canvas
 from graphinf.runtime import InputError
@@ -34,6 +34,7 @@ class ScoresToDraw(NamedTuple):
         numbers = table.select_dtypes(["number", "bool"]).astype(float).replace([np.inf, -np.inf], np.nan)
         if numbers.empty or not numbers.iloc[:, 0].notna().any():
             raise InputError("plot takes numbers by node id, and this table has none.")
+        numbers.attrs = values.attrs
         return cls(numbers, table.get(CAPTION), graph)
 
     def names_at(self, rows: Any) -> list[str]:
@@ -46,7 +47,7 @@ class ScoresToDraw(NamedTuple):
 
 def ranking(values: ScoresToDraw, canvas: Canvas) -> Figure:
     """The best nodes by the first column, with a panel for each of the first few columns."""
-    first = values.table.iloc[:, 0]
+    first = merits(values.table).iloc[:, 0]
     rows = best_first(first.fillna(first.min() - 1))[: min(_MOST_BARS, first.count())]
     shown = values.table.iloc[rows, :_MOST_PANELS]
     names = list(map(style.wrapped, values.names_at(rows)))

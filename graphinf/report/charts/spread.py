@@ -36,7 +36,7 @@ def curve(result: Spread, canvas: Canvas) -> Figure:
     figure, axes = canvas.chart(title, str(result.curve.index.name).title(), "Nodes", height=3.7)
     if "recovered" not in result.curve:
         states = ["reached", "new"]
-    elif result.mean < _VISIBLE_SHARE * len(result.probability):
+    elif result.mean < _VISIBLE_SHARE * (result.total or len(result.probability)):
         # The susceptible would flatten the other two lines.
         states = ["infected", "recovered"]
     else:

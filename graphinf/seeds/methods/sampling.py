@@ -1,19 +1,23 @@
 """The methods that cover reverse-reachable sets."""
 
-from dataclasses import replace
 from typing import Annotated, TypeAlias
 
 import numpy as np
 from pydantic import Field
 
+from graphinf.diffusion.counting import (
+    Counting,
+)
 from graphinf.diffusion.timed_model import TimedModel
 from graphinf.runtime import InputError, note, plural, warn
+from graphinf.runtime.jit import Floats
 from graphinf.runtime.rng import derived_seed
+from graphinf.seeds import fairness
 from graphinf.seeds.certificate import certify_picks, percent_at_least
 from graphinf.seeds.greedy import greedy_picks
 from graphinf.seeds.max_cover import max_cover
 from graphinf.seeds.method import METHODS, Choice, Problem
-from graphinf.seeds.overlaps import choose_by_overlap
+from graphinf.seeds.overlaps import choose_by_overlap, simulate_candidates
 from graphinf.seeds.sample import MOST_SETS, ReverseSample
 
 Gigabytes: TypeAlias = Annotated[float, Field(gt=0)]
@@ -31,12 +35,28 @@ def auto(
 ) -> Choice:
     """Sample until 1 − 1/e − `epsilon` of the optimum is proved, and noise costs the picks little."""
     graph, model, campaign = problem.graph, problem.model, problem.campaign
+    if campaign.is_fair:
+        fairness.require_paths(problem)
     if not model.is_random:
-        return Choice(greedy_picks(model.gain_function(graph, campaign.values, campaign.eligible), campaign))
+        picks = greedy_picks(model.gain_function(graph, campaign.values, campaign.eligible), campaign)
+        return (
+            Choice(fairness.fair_by_exact_gains(problem, picks), for_spread=picks)
+            if campaign.is_fair
+            else Choice(picks)
+        )
     if isinstance(model, TimedModel) and not model.reverse_sets_are_exact:
         return _with_recovery(problem, model, epsilon, memory)
-    sample = _sample(problem, memory)
-    found = certify_picks(sample, epsilon, confidence)
+    found = certify_picks(sample := _sample(problem, memory), epsilon, confidence)
+    if campaign.is_fair:
+        del sample
+        picks, cut_short = fairness.fair_by_sampling(
+            problem, model.reverse_rule(graph), found.picks, epsilon, memory
+        )
+        if cut_short is not None:
+            _warn_of_limit("auto", cut_short, memory)
+        return Choice(
+            picks, memory_limited=found.memory_limited or cut_short is not None, for_spread=found.picks
+        )
     if found.memory_limited:
         proved = f", with {percent_at_least(found.added_share)} of the optimum proved"
         _warn_of_limit("auto", sample, memory, proved if model.reverse_sets_are_exact else "")
@@ -67,16 +87,30 @@ def _with_recovery(problem: Problem, model: TimedModel, epsilon: float, memory: 
     )
     graph, campaign, random_seed = problem.graph, problem.campaign, problem.scorer.random_seed
     contagion, own_seed = model.contagion(graph), derived_seed(random_seed, "compare seeds")
-    by_overlap = choose_by_overlap(contagion, campaign, random_seed, memory)
+    outbreaks = simulate_candidates(contagion, campaign, random_seed, memory)
     for_si = certify_picks(ReverseSample(contagion.reversed(), campaign, random_seed, memory), epsilon, 0.5)
 
-    def reached(picks: list[int]) -> float:
-        seeds = np.array([*campaign.chosen, *picks], np.int32)
-        return float(
-            model.simulate(graph, seeds, seeds[:0], _RUNS_TO_COMPARE, own_seed).hits @ campaign.values
+    def chances(picks: list[int]) -> Floats:
+        seeds, counting = np.array([*campaign.chosen, *picks], np.int32), Counting.of(campaign.values)
+        return (
+            model.simulate(graph, seeds, seeds[:0], counting, _RUNS_TO_COMPARE, own_seed).hits
+            / _RUNS_TO_COMPARE
         )
 
-    return replace(by_overlap, picks=max(by_overlap.picks, for_si.picks, key=reached))
+    best = max(
+        choose_by_overlap(outbreaks, campaign),
+        for_si.picks,
+        key=lambda picks: chances(picks) @ campaign.values,
+    )
+    if not campaign.is_fair:
+        return Choice(best, memory_limited=outbreaks.is_limited)
+    fair_for_si, _ = fairness.fair_by_sampling(problem, contagion.reversed(), best, epsilon, memory)
+    rivals, stakes = (
+        [best, fairness.fair_by_overlap(problem, outbreaks, best), fair_for_si],
+        fairness.Stakes(campaign),
+    )
+    fairest = max(rivals, key=lambda picks: sorted(stakes.shares(chances(picks))))
+    return Choice(fairest, memory_limited=outbreaks.is_limited, for_spread=best)
 
 
 def _sample(problem: Problem, memory: float) -> ReverseSample:

@@ -1,0 +1,1 @@
+"""Communities: finding them, keeping stored ones steady, and telling them from chance."""
