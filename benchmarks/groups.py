@@ -3,7 +3,7 @@
 import math
 import os
 import random
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import networkx as nx
@@ -12,7 +12,7 @@ import pandas as pd
 
 import graphinf as gi
 from benchmarks.harness import Figure, benchmark, network_file, timed
-from benchmarks.temporal import read_contacts
+from benchmarks.temporal import afresh, read_contacts
 from graphinf.communities.continuity import update_communities
 from graphinf.communities.leiden import detect_communities
 from graphinf.graph.partition import modularity
@@ -59,12 +59,12 @@ def communities():
             detail=f"our mean is {np.mean(found):.4f}, and igraph's {rival:.4f}",
             digits=1,
         )
-    their_time, _ = timed(lambda: _their_leiden(theirs, weights, 0))
+    their_time, _ = timed(partial(_their_leiden, theirs, weights, 0), 5)
     for what, run in {
-        "Finding them": lambda each: detect_communities(each, 0),
+        "Finding them": partial(detect_communities, random_seed=0),
         "All of `groups`": gi.groups,
     }.items():
-        seconds, _ = timed(lambda run=run: run(replace(graph)))
+        seconds, _ = afresh(run, graph)
         yield Figure(
             f"{what} on Higgs, over igraph's time",
             seconds / their_time,
@@ -80,17 +80,17 @@ def stored_labels():
         labels = detect_communities(graph, 0).codes.astype(np.int64)
         for step in range(20):
             graph = rewired(graph, 0.001, step)
-            seconds, new = timed(lambda: update_communities(graph.ties, labels, labels.max() + 1, 0), 1)  # noqa: B023
+            seconds, new = timed(partial(update_communities, graph.ties, labels, labels.max() + 1, 0), 1)
             moved.append(np.mean(new != labels))
             labels = new
-        afresh = detect_communities(graph, 0).modularity(graph.ties)
+        cold = detect_communities(graph, 0).modularity(graph.ties)
         yield Figure(
             f"Labels that change with 0.1% of the edges, {name}, the most in 20 such changes",
             100 * max(moved),
             "%",
             at_most=2,
             detail=f"the mean is {np.mean(moved):.2%}, in {seconds:.2f} s; modularity ends at "
-            f"{modularity(graph.ties, labels):.3f}, against {afresh:.3f} afresh",
+            f"{modularity(graph.ties, labels):.3f}, against {cold:.3f} afresh",
         )
 
 
@@ -104,9 +104,9 @@ def constraint():
     }
     for name, graph in networks.items():
         theirs = graph.to_networkx()
-        seconds, ours = timed(lambda: gi.constraint(replace(graph)), 20)  # noqa: B023
+        seconds, ours = afresh(gi.constraint, graph)
         for way, nodes, repeat in (("by matrices", None, 5), ("node by node", list(theirs), 1)):
-            their_time, expected = timed(lambda: nx.constraint(theirs, nodes), repeat)  # noqa: B023
+            their_time, expected = timed(partial(nx.constraint, theirs, nodes), repeat)
             assert np.allclose(ours, pd.Series(expected).fillna(1)[ours.index], rtol=1e-12)
             yield Figure(
                 f"`constraint` against NetworkX {way}, {name}",
@@ -153,10 +153,8 @@ def high_school():
         ("temporal:p=0.002", 10),
         ("temporal:p=0.01,duration=1d", 10),
     ):
-        plain_time, plain = timed(lambda: gi.select_seeds(replace(graph), k, model), 5)  # noqa: B023
-        fair_time, fair = timed(
-            lambda: gi.select_seeds(replace(graph), k, model, group="class", fair=True), 5
-        )  # noqa: B023
+        plain_time, plain = afresh(gi.select_seeds, graph, k, model)
+        fair_time, fair = afresh(gi.select_seeds, graph, k, model, group="class", fair=True)
         without, with_it = (
             gi.spread(graph, each.seeds, model, group="class", runs=_FRESH_RUNS, random_seed=1)
             for each in (plain, fair)

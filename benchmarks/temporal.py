@@ -28,7 +28,7 @@ def read_contacts(name, **rules):
     return gi.read(Path(folder) / SETS[name].file, **SETS[name].rules | rules)
 
 
-def _afresh(verb, graph, *arguments, **options):
+def afresh(verb, graph, *arguments, **options):
     """A copy has none of the sorted contacts that an earlier call left."""
     return timed(lambda: verb(replace(graph), *arguments, **options), 5)
 
@@ -62,7 +62,7 @@ def against_raphtory():
         outbreaks, size, random = _raphtory(graph), graph.node_count, np.random.default_rng(0)
 
         sample = random.choice(graph.ids, _SAMPLE, replace=False)
-        ours, reach = _afresh(gi.reach, graph)
+        ours, reach = afresh(gi.reach, graph)
         theirs, found = timed(partial(outbreaks, sample, 1.0), 2)
         assert list(map(len, found)) == reach[sample].tolist()
         theirs *= size / _SAMPLE
@@ -73,7 +73,7 @@ def against_raphtory():
             detail=f"{ours:.4f} s against {theirs:.1f} s",
         )
 
-        ours, spread = _afresh(gi.spread, graph, [source], f"temporal:p={p}", runs=_RUNS)
+        ours, spread = afresh(gi.spread, graph, [source], f"temporal:p={p}", runs=_RUNS)
         theirs, found = timed(partial(outbreaks, [source] * _RUNS, p), 2)
         _agree(spread.mean, spread.stderr, found)
         yield Figure(
@@ -83,7 +83,7 @@ def against_raphtory():
             detail=f"{ours:.3f} s against {theirs:.2f} s",
         )
 
-        ours, scores = _afresh(gi.temporal, graph, p=p, runs=_RUNS)
+        ours, scores = afresh(gi.temporal, graph, p=p, runs=_RUNS)
         theirs, found = timed(partial(outbreaks, np.tile(graph.ids, 2), p), 2)
         _agree(scores.mean(), 0, found)
         theirs *= _RUNS / 2

@@ -10,6 +10,7 @@ import pandas as pd
 
 from graphinf.communities.chance import is_beyond_chance
 from graphinf.evaluation.leaders import members_by_rank
+from graphinf.graph.arcs import Arcs
 from graphinf.graph.captions import Captions
 from graphinf.graph.labels import spelt
 from graphinf.graph.partition import GROUP, Partition
@@ -147,8 +148,8 @@ def _by_group(items: list[Any], codes: Ints, count: int) -> list[list[Any]]:
     return [items[start:stop] for start, stop in pairwise(bounds)]
 
 
-def warn_if_by_chance(modularity: float, chance: float, edge_count: int) -> None:
-    if not is_beyond_chance(modularity, chance, edge_count):
+def warn_if_by_chance(modularity: float, chance: float, ties: Arcs) -> None:
+    if not is_beyond_chance(modularity, chance, ties):
         warn(
             f"These communities may be mere chance: their modularity is {modularity:.2f}, and with the ties shuffled "
             f"it is {chance:.2f}. Any network can be cut into parts like these."

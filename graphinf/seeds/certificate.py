@@ -49,6 +49,7 @@ class Certificate(NamedTuple):
     upper: float
     added_share: float
     memory_limited: bool
+    sets: int
 
     @property
     def share(self) -> float:
@@ -84,7 +85,7 @@ def certify_picks(sample: ReverseSample, epsilon: float, confidence: float) -> C
         reachable = 1 if campaign.is_plain else cover.total / max(bound, 1)
         done = growth <= 1 and (little_left or added_share >= min(GREEDY_SHARE, reachable) - epsilon)
         if done or sample.full:
-            return Certificate(picks, lower, upper, added_share, not done)
+            return Certificate(picks, lower, upper, added_share, not done, sample.size)
 
 
 def percent_at_least(share: float) -> str:

@@ -25,8 +25,13 @@ from graphinf.seeds.sample import ReverseSample
 
 _FEWEST_SETS_A_GROUP = 256
 # Sampling ends once the smallest share's standard error is this part of epsilon, as a share of itself.
-_PRECISION = 0.2
+_PRECISION = 0.3
 _LONGEST_LEAP = 16
+# It goes on to half as many sets as the seeds for spread took, while they hold no more members than this.
+_CHEAP_MEMBERS = 4_000_000
+# Picks look better on the sets that chose them. A lead of fewer standard errors than this is checked by simulation.
+_CLEAR_LEAD = 5
+_RUNS_TO_COMPARE = 1000
 # While some group gets nothing, no precision can be had.
 _MOST_SETS_A_GROUP_IF_MISSED = 4096
 _MOST_SETS_IF_MISSED = 2**20
@@ -72,7 +77,7 @@ def require_paths(problem: Problem) -> None:
 def fair_by_sampling(
     problem: Problem,
     reverse: ReverseRule | TimedContagion,
-    rival: list[int],
+    rival: Certificate,
     epsilon: float,
     gigabytes: float,
 ) -> tuple[list[int], ReverseSample | None]:
@@ -93,16 +98,27 @@ def fair_by_sampling(
             sample.members, sample.starts, groups, 1 / sets[groups], len(stakes.parts), stakes.count
         )
         search = Maximin(cover, campaign)
-        guesses = search.greedy(float(search.shares_of(rival).mean()) or 1 / len(stakes.parts))
-        shares = max(map(search.shares_of, (rival, *guesses)), key=min)
+        guesses = search.greedy(float(search.shares_of(rival.picks).mean()) or 1 / len(stakes.parts))
+        shares = max(map(search.shares_of, (rival.picks, *guesses)), key=min)
         enough = _sets_needed(shares, epsilon)
-        if sample.size >= enough or sample.full:
+        cheap = min(rival.sets // 2, _CHEAP_MEMBERS * sample.size // len(sample.members))
+        if (sample.size >= enough and 2 * sample.size > cheap) or sample.full:
             break
         # A little more than enough, so that the next look is likely to be the last.
-        wanted = math.ceil(min(1.2 * enough, _LONGEST_LEAP * sample.size))
+        wanted = math.ceil(min(max(1.2 * enough, cheap), _LONGEST_LEAP * sample.size))
     if sample.size >= enough:
         _require_any_gain(problem, stakes, cover)
-    return search.best(rival, guesses), sample if sample.size < enough else None
+    picks = search.best(rival.picks, guesses)
+    ours, theirs = (search.shares_of(each).min() for each in (picks, rival.picks))
+    if 0 < ours - theirs < _CLEAR_LEAD * math.sqrt(ours * (1 - ours) / sets.mean()) and theirs:
+        picks = fairest(problem, [picks, rival.picks])
+    return picks, sample if sample.size < enough else None
+
+
+def fairest(problem: Problem, rivals: list[list[int]]) -> list[int]:
+    """Let the model itself decide."""
+    stakes = Stakes(problem.campaign)
+    return max(rivals, key=lambda picks: sorted(stakes.shares(problem.chances(picks, _RUNS_TO_COMPARE))))
 
 
 def _sets_needed(shares: Floats, epsilon: float) -> float:
@@ -112,12 +128,13 @@ def _sets_needed(shares: Floats, epsilon: float) -> float:
 
 
 def _require_any_gain(problem: Problem, stakes: Stakes, cover: GroupCover) -> None:
-    offsets, groups, gains = cover.gains()
+    chosen = problem.campaign.chosen.tolist()
+    offsets, groups, gains = cover.gains(chosen)
     offered = np.bincount(
         groups, gains * np.repeat(problem.campaign.eligible, np.diff(offsets)), stakes.count
     )
     why = f"under {problem.model.resolve(problem.graph)}, no simulated outbreak got there"
-    stakes.require_reachable(offered + cover.shares(), why)
+    stakes.require_reachable(offered + cover.shares(chosen), why)
 
 
 def fair_by_overlap(problem: Problem, outbreaks: Outbreaks, rival: list[int]) -> list[int]:
@@ -153,25 +170,21 @@ class _ExactReach:
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._stakes = problem, Stakes(problem.campaign)
-        self._seeds: list[int] = []
         self.work = self._WORK * self._stakes.count * (problem.graph.node_count + problem.graph.edge_count)
 
-    def shares(self) -> Floats:
-        graph, seeds = self._problem.graph, np.array(self._seeds, np.int32)
-        totals = self._problem.model.simulate(graph, seeds, seeds[:0], Counting.of(self._stakes.parts), 1, 0)
+    def shares(self, seeds: list[int]) -> Floats:
+        graph, nodes = self._problem.graph, np.array(seeds, np.int32)
+        totals = self._problem.model.simulate(graph, nodes, nodes[:0], Counting.of(self._stakes.parts), 1, 0)
         return self._stakes.shares(totals.hits.astype(np.float64))
 
-    def gains(self) -> GroupGains:
+    def gains(self, seeds: list[int]) -> GroupGains:
         problem, stakes, rows = self._problem, self._stakes, []
         for group in range(stakes.count):
             values = stakes.parts * (stakes.number_of == group)
-            gains = problem.model.gain_function(problem.graph, values, problem.campaign.eligible)(self._seeds)
+            gains = problem.model.gain_function(problem.graph, values, problem.campaign.eligible)(seeds)
             rows.append(sparse.csr_array(gains[None]))
         by_node = sparse.vstack(rows).tocsc()
         return GroupGains(by_node.indptr.astype(np.int64), by_node.indices.astype(np.int32), by_node.data)
-
-    def change(self, node: int, by: int) -> None:
-        self._seeds = [*self._seeds, node] if by > 0 else [each for each in self._seeds if each != node]
 
 
 def price_fairness(

@@ -1,9 +1,9 @@
 """The share of each group that some seeds reach, as a cover of sets that each stand for a part of one group.
 
 Algorithm: for each node and each group whose sets hold it, one pair keeps what the node would add to that group.
-Invariant: `gains` and `shares` add up the weights of the unmet and the met sets. Weights are multiples of 2^−40, so
+Invariant: the gains add up the weights of the sets that no `_held` seed meets. Weights are multiples of 2^−40, so
 that these sums are exact in any order.
-Cost: about 20 bytes for each member. A seed costs the members of the sets that only it meets.
+Cost: about 20 bytes for each member. Gains for other seeds cost the members of the sets that are met or given up.
 """
 
 from typing import NamedTuple
@@ -35,20 +35,28 @@ class GroupCover:
             members, starts, groups, weights, np.argsort(groups, kind="stable"), size
         )
         self._gains = GroupGains(offsets, pair_groups, gains)
-        self._shares = np.zeros(count)
-        self._sets = starts, groups, weights, pair_of, np.zeros(len(groups), np.int32)
+        self._count, self._groups, self._weights = count, groups, weights
+        self._sets = starts, weights, pair_of, np.zeros(len(groups), np.int32)
         self._offsets, self._sets_of = sets_by_node(members, starts, size)
-        self.work = size + len(self._gains.gains)
+        self._held: set[int] = set()
+        self.work = size + len(gains)
 
-    def shares(self) -> Floats:
-        return self._shares
+    def shares(self, seeds: list[int]) -> Floats:
+        by_node = self._offsets, self._sets_of
+        return _shares(*by_node, np.array(seeds, np.int64), self._groups, self._weights, self._count)
 
-    def gains(self) -> GroupGains:
+    def gains(self, seeds: list[int]) -> GroupGains:
+        wanted = set(seeds)
+        for nodes, by in ((wanted - self._held, 1), (self._held - wanted, -1)):
+            for node in nodes:
+                _meet(
+                    self._sets_of[self._offsets[node] : self._offsets[node + 1]],
+                    by,
+                    *self._sets,
+                    self._gains.gains,
+                )
+        self._held = wanted
         return self._gains
-
-    def change(self, node: int, by: int) -> None:
-        sets = self._sets_of[self._offsets[node] : self._offsets[node + 1]]
-        _meet(sets, by, *self._sets, self._gains.gains, self._shares)
 
 
 @kernel
@@ -79,20 +87,21 @@ def _pair_up(
 
 @kernel
 def _meet(
-    sets: Ints,
-    by: int,
-    starts: Ints,
-    groups: Ints,
-    weights: Floats,
-    pair_of: Ints,
-    met: Ints,
-    gains: Floats,
-    shares: Floats,
+    sets: Ints, by: int, starts: Ints, weights: Floats, pair_of: Ints, met: Ints, gains: Floats
 ) -> None:
     for each in sets:
         met[each] += by
         if met[each] == (by > 0):
             change = by * weights[each]
-            shares[groups[each]] += change
-            for pair in pair_of[starts[each] : starts[each + 1]]:
-                gains[pair] -= change
+            for place in range(np.uint64(starts[each]), np.uint64(starts[each + 1])):
+                gains[pair_of[place]] -= change
+
+
+@kernel
+def _shares(offsets: Ints, sets: Ints, seeds: Ints, groups: Ints, weights: Floats, count: int) -> Floats:
+    shares, met = np.zeros(count), np.zeros(len(groups), np.bool_)
+    for node in seeds:
+        for each in sets[offsets[node] : offsets[node + 1]]:
+            shares[groups[each]] += 0 if met[each] else weights[each]
+            met[each] = True
+    return shares

@@ -2,10 +2,11 @@
 
 Algorithm: greedy on −Σ (share + slack)^−8, which favours those who are behind, with several slacks. Each result, and
 the seeds for spread, is then improved by swaps under the power 32, which is nearly the smallest share itself.
-Invariant: between steps, the `Reach` holds the seeds that were chosen beforehand and no others.
+Invariant: every set of picks that is tried meets the campaign, since `Campaign.picks` makes it.
 Cost: a pass over the pairs of a node and a group for each pick, and for each swap that `_WORK` affords.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -29,96 +30,76 @@ class Reach(Protocol):
 
     work: int
 
-    def shares(self) -> Floats: ...
+    def shares(self, seeds: list[int]) -> Floats: ...
 
-    def gains(self) -> GroupGains: ...
-
-    def change(self, node: int, by: int) -> None:
-        """Add a seed, with 1, or take it back, with −1."""
+    def gains(self, seeds: list[int]) -> GroupGains: ...
 
 
 @dataclass(frozen=True)
 class _Welfare:
     reach: Reach
+    seeds: list[int]
     slack: float
     squarings: int
 
     def scores(self) -> Floats:
-        return _rises(self.reach.gains(), self.reach.shares() + self.slack, self.squarings)
+        return _rises(
+            self.reach.gains(self.seeds), self.reach.shares(self.seeds) + self.slack, self.squarings
+        )
 
     def take(self, node: int) -> None:
-        self.reach.change(node, 1)
-
-    def level(self) -> float:
-        levels, power = self.reach.shares() + self.slack, 2**self.squarings
-        return float(levels.min() * np.sum((levels.min() / levels) ** power) ** (-1 / power))
+        self.seeds.append(node)
 
 
+@dataclass(frozen=True)
 class Maximin:
-    def __init__(self, reach: Reach, campaign: Campaign) -> None:
-        self._reach = reach
-        self._campaign = campaign
-        self._change(campaign.chosen.tolist(), 1)
-
-    def _change(self, nodes: list[int], by: int) -> None:
-        for node in nodes:
-            self._reach.change(node, by)
+    reach: Reach
+    campaign: Campaign
 
     def shares_of(self, picks: list[int]) -> Floats:
-        self._change(picks, 1)
-        shares = self._reach.shares().copy()
-        self._change(picks, -1)
-        return shares
+        return self.reach.shares([*self.campaign.chosen.tolist(), *picks])
 
     def greedy(self, scale: float, slacks: tuple[float, ...] = _SLACKS[:1]) -> list[list[int]]:
         """`scale` is a guess at the best smallest share."""
-        found = []
-        for slack in slacks:
-            for per_cost in self._campaign.greedy_rules:
-                welfare = _Welfare(self._reach, slack * scale, _GENTLE)
-                found.append(list(self._campaign.picks(welfare, [], per_cost=per_cost, frugal=True)))
-                self._change(found[-1], -1)
-        return found
+        return [picks for slack in slacks for picks in self._completions([], slack * scale, _GENTLE)]
+
+    def _completions(self, taken: list[int], slack: float, squarings: int) -> Iterator[list[int]]:
+        for per_cost in self.campaign.greedy_rules:
+            welfare = _Welfare(self.reach, [*self.campaign.chosen.tolist(), *taken], slack, squarings)
+            yield list(self.campaign.picks(welfare, taken, per_cost=per_cost, frugal=True))
 
     def best(self, rival: list[int], guesses: list[list[int]]) -> list[int]:
         """Return the fairest picks found, given some from `greedy`. The `rival` is given up only for fairer ones."""
-        scale = scale_of(max((self.shares_of(each) for each in (rival, *guesses)), key=min))
         starts = [rival, *guesses]
-        if self._reach.work * len(rival) * len(_SLACKS) < _WORK:
+        scale = scale_of(max(map(self.shares_of, starts), key=min))
+        if self.reach.work * len(rival) * len(_SLACKS) < _WORK:
             starts += self.greedy(scale, _SLACKS[1:])
-        starts = list({frozenset(each): each for each in starts}.values())
-        welfare = _Welfare(self._reach, _SLACK_FOR_SWAPS * scale, _SHARP)
-        starts.sort(key=lambda picks: -self._merit(picks, welfare)[1])
-        swaps, found = _WORK // self._reach.work, [rival, *starts]
-        for start in starts:
-            picks, tried = self._swapped(start, welfare, min(swaps, _MOST_SWEEPS * len(start)))
+        slack = _SLACK_FOR_SWAPS * scale
+        swaps, found, seen = _WORK // self.reach.work, list(starts), set[frozenset[int]]()
+        for start in sorted(starts, key=lambda picks: -self._level(picks, slack)):
+            picks, tried = self._swapped(start, slack, min(swaps, _MOST_SWEEPS * len(start)), seen)
             found.append(picks)
             swaps -= tried
-        return max(found, key=lambda picks: self._merit(picks, welfare))
+        return max(found, key=lambda picks: (self.shares_of(picks).min(), self._level(picks, slack)))
 
-    def _merit(self, picks: list[int], welfare: _Welfare) -> tuple[float, float]:
-        self._change(picks, 1)
-        merit = float(self._reach.shares().min()), welfare.level()
-        self._change(picks, -1)
-        return merit
+    def _level(self, picks: list[int], slack: float) -> float:
+        """A mean of the shares that is all but the smallest."""
+        levels, power = self.shares_of(picks) + slack, 2**_SHARP
+        return float(levels.min() * np.sum((levels.min() / levels) ** power) ** (-1 / power))
 
-    def _swapped(self, picks: list[int], welfare: _Welfare, most: int) -> tuple[list[int], int]:
+    def _swapped(
+        self, picks: list[int], slack: float, most: int, seen: set[frozenset[int]]
+    ) -> tuple[list[int], int]:
         """Give up each pick in turn for the best that may replace it, until none gains. Count the tries."""
-        self._change(picks, 1)
-        level, tried, idle = welfare.level(), 0, 0
-        while idle < len(picks) and tried < most:
+        level, tried, idle = self._level(picks, slack), 0, 0
+        while idle < len(picks) and tried < most and (idle or frozenset(picks) not in seen):
+            seen.add(frozenset(picks))
             place = tried % len(picks)
             tried, idle = tried + 1, idle + 1
-            for per_cost in self._campaign.greedy_rules:
-                others = picks[:place] + picks[place + 1 :]
-                self._change(picks[place : place + 1], -1)
-                new = list(self._campaign.picks(welfare, others, per_cost=per_cost, frugal=True))
-                if welfare.level() > level:
-                    picks, level, idle = picks[:place] + new + picks[place + 1 :], welfare.level(), 0
-                    break
-                self._change(new, -1)
-                self._change(picks[place : place + 1], 1)
-        self._change(picks, -1)
+            before, after = picks[:place], picks[place + 1 :]
+            for new in self._completions(before + after, slack, _SHARP):
+                if (raised := self._level(before + new + after, slack)) > level:
+                    picks, level, idle = before + new + after, raised, 0
         return picks, tried
 
 

@@ -4,11 +4,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from graphinf.diffusion.counting import Counting
 from graphinf.diffusion.model import Model
 from graphinf.graph.core import Graph
 from graphinf.measures import MEASURES, Scorer, parse_measure
 from graphinf.runtime import InputError, Registry, suggest
 from graphinf.runtime.jit import Floats
+from graphinf.runtime.rng import derived_seed
 from graphinf.runtime.specs import Entry, Spec
 from graphinf.seeds.campaign import Campaign
 
@@ -19,6 +23,16 @@ class Problem:
     model: Model
     campaign: Campaign
     scorer: Scorer
+
+    def chances(self, picks: list[int], runs: int) -> Floats:
+        """Simulate how likely each node is to be reached, in other runs than those that will measure the choice."""
+        seeds, counting = (
+            np.array([*self.campaign.chosen, *picks], np.int32),
+            Counting.of(self.campaign.values),
+        )
+        own_seed = derived_seed(self.scorer.random_seed, "compare seeds")
+        totals = self.model.simulate(self.graph, seeds, seeds[:0], counting, runs, own_seed)
+        return totals.hits / totals.runs
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,7 @@ class SurveyGroups(Request, Grouping):
             found = survey_groups(analysis.scorer(), analysis.groups, spec)
             if chance is None:
                 return found
-            warn_if_by_chance(found.modularity, chance.result(), len(graph.ties.indices) // 2)
+            warn_if_by_chance(found.modularity, chance.result(), graph.ties)
             return replace(found, chance_modularity=chance.result())
 
     def show(self, setup: "Setup", shell: Shell) -> None:

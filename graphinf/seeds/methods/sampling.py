@@ -2,16 +2,10 @@
 
 from typing import Annotated, TypeAlias
 
-import numpy as np
 from pydantic import Field
 
-from graphinf.diffusion.counting import (
-    Counting,
-)
 from graphinf.diffusion.timed_model import TimedModel
 from graphinf.runtime import InputError, note, plural, warn
-from graphinf.runtime.jit import Floats
-from graphinf.runtime.rng import derived_seed
 from graphinf.seeds import fairness
 from graphinf.seeds.certificate import certify_picks, percent_at_least
 from graphinf.seeds.greedy import greedy_picks
@@ -50,7 +44,7 @@ def auto(
     if campaign.is_fair:
         del sample
         picks, cut_short = fairness.fair_by_sampling(
-            problem, model.reverse_rule(graph), found.picks, epsilon, memory
+            problem, model.reverse_rule(graph), found, epsilon, memory
         )
         if cut_short is not None:
             _warn_of_limit("auto", cut_short, memory)
@@ -86,31 +80,20 @@ def _with_recovery(problem: Problem, model: TimedModel, epsilon: float, memory: 
         "is measured under the model itself."
     )
     graph, campaign, random_seed = problem.graph, problem.campaign, problem.scorer.random_seed
-    contagion, own_seed = model.contagion(graph), derived_seed(random_seed, "compare seeds")
+    contagion = model.contagion(graph)
     outbreaks = simulate_candidates(contagion, campaign, random_seed, memory)
     for_si = certify_picks(ReverseSample(contagion.reversed(), campaign, random_seed, memory), epsilon, 0.5)
-
-    def chances(picks: list[int]) -> Floats:
-        seeds, counting = np.array([*campaign.chosen, *picks], np.int32), Counting.of(campaign.values)
-        return (
-            model.simulate(graph, seeds, seeds[:0], counting, _RUNS_TO_COMPARE, own_seed).hits
-            / _RUNS_TO_COMPARE
-        )
 
     best = max(
         choose_by_overlap(outbreaks, campaign),
         for_si.picks,
-        key=lambda picks: chances(picks) @ campaign.values,
+        key=lambda picks: problem.chances(picks, _RUNS_TO_COMPARE) @ campaign.values,
     )
     if not campaign.is_fair:
         return Choice(best, memory_limited=outbreaks.is_limited)
-    fair_for_si, _ = fairness.fair_by_sampling(problem, contagion.reversed(), best, epsilon, memory)
-    rivals, stakes = (
-        [best, fairness.fair_by_overlap(problem, outbreaks, best), fair_for_si],
-        fairness.Stakes(campaign),
-    )
-    fairest = max(rivals, key=lambda picks: sorted(stakes.shares(chances(picks))))
-    return Choice(fairest, memory_limited=outbreaks.is_limited, for_spread=best)
+    fair_for_si, _ = fairness.fair_by_sampling(problem, contagion.reversed(), for_si, epsilon, memory)
+    picks = fairness.fairest(problem, [best, fairness.fair_by_overlap(problem, outbreaks, best), fair_for_si])
+    return Choice(picks, memory_limited=outbreaks.is_limited, for_spread=best)
 
 
 def _sample(problem: Problem, memory: float) -> ReverseSample:
