@@ -59,6 +59,7 @@ nav:
       - spread.md
       - tracing.md
       - seeds.md
+      - groups.md
       - containment.md
       - fitting.md
       - report.md

@@ -15,6 +15,7 @@ from graphinf.db.runs.details import RunDetails
 from graphinf.db.runs.run import Run
 from graphinf.db.runs.settings import Settings
 from graphinf.db.scores.ownership import COMMUNITIES
+from graphinf.db.scores.partitions import USUAL_FOR_COMMUNITIES
 from graphinf.db.source import DatabaseSource
 from graphinf.enrichment.options import StoredGrouping
 from graphinf.graph.group_options import audience_text, conditions_of
@@ -28,8 +29,6 @@ from graphinf.measures.registry import (
 from graphinf.runtime import InputError, option, option_name, version
 from graphinf.runtime.durations import seconds_with_unit
 from graphinf.runtime.specs import Spec
-
-_USUAL_PROPERTY = "community"
 
 
 def measures_to_write(measures: str | Iterable[str | Spec]) -> list[Spec]:
@@ -57,7 +56,7 @@ class EnrichRequest:
     @property
     def community_property(self) -> str | None:
         asked = self.grouping
-        return (asked.community_property or _USUAL_PROPERTY) if asked.communities else None
+        return (asked.community_property or USUAL_FOR_COMMUNITIES) if asked.communities else None
 
     @property
     def attributes(self) -> list[str]:

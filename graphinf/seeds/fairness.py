@@ -17,6 +17,7 @@ from graphinf.runtime.jit import Floats, Ints
 from graphinf.runtime.notes import silenced
 from graphinf.runtime.rng import derived_seed
 from graphinf.seeds.campaign import Campaign
+from graphinf.seeds.certificate import Certificate
 from graphinf.seeds.group_cover import GroupCover, GroupGains
 from graphinf.seeds.maximin import Maximin, Reach, scale_of
 from graphinf.seeds.method import Problem

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from graphinf.diffusion.counting import Counting
 from graphinf.diffusion.model import parse_model
 from graphinf.seeds import sample as sample_module
 from graphinf.seeds.campaign import plan_campaign
@@ -52,14 +53,16 @@ def test_reverse_sets_meet_seeds_as_often_as_the_model_says(spec):
 @pytest.mark.parametrize("spec", SPECS)
 def test_each_prefix_is_measured_as_the_model_says(spec):
     seeds = np.array([0, 2], np.int32)
-    means, errors = parse_model(spec).prefix_spreads(SMALL, seeds, VALUES, 40_000, 0)
+    means, errors = parse_model(spec).prefix_spreads(SMALL, seeds, Counting.of(VALUES), 40_000, 0)
     for place in range(len(seeds)):
         expected = exact(SMALL, seeds[: place + 1], spec)[0] @ VALUES
         assert abs(means[place] - expected) <= 4 * errors[place] + 1e-5
 
 
 def test_the_standard_error_is_that_of_the_exact_distribution():
-    _, errors = parse_model("ic:p=0.4").prefix_spreads(SMALL, np.array([0], np.int32), np.ones(5), 40_000, 0)
+    _, errors = parse_model("ic:p=0.4").prefix_spreads(
+        SMALL, np.array([0], np.int32), Counting.of(np.ones(5)), 40_000, 0
+    )
     assert errors[0] == pytest.approx(np.sqrt(exact(SMALL, [0], "ic:p=0.4")[1] / 40_000), rel=0.02)
 
 
@@ -67,7 +70,7 @@ def test_the_standard_error_is_that_of_the_exact_distribution():
 def test_within_a_run_the_order_of_the_seeds_does_not_change_their_reach(graph, spec):
     seeds, values = np.arange(0, graph.node_count, 3, dtype=np.int32), np.ones(graph.node_count)
     forward, backward = (
-        parse_model(spec).prefix_spreads(graph, order.copy(), values, 20, 0)[0]
+        parse_model(spec).prefix_spreads(graph, order.copy(), Counting.of(values), 20, 0)[0]
         for order in (seeds, seeds[::-1])
     )
     assert forward[-1] == pytest.approx(backward[-1])

@@ -13,6 +13,8 @@ from graphinf.db.scores.stored import StoredProperties
 from graphinf.neo4j_names import SCORE
 from graphinf.runtime.jit import Ints
 
+USUAL_FOR_COMMUNITIES = "community"
+
 
 class StoredLabels(NamedTuple):
     """`labels` are in node order, with -1 for none. If they `are_current`, they are of this very network."""

@@ -21,16 +21,21 @@ from graphinf.db.scores.claim import Claim
 from graphinf.db.scores.ledger_parts import LedgerPart
 from graphinf.db.scores.node_values import NodeValues
 from graphinf.db.scores.ownership import Ownership, labels_by_score, save_ownership
+from graphinf.db.scores.partitions import USUAL_FOR_COMMUNITIES
 from graphinf.db.scores.stored import StoredProperties, StoredProperty, find_off_label
 from graphinf.db.scores.value_memory import ValueMemory
 from graphinf.db.source import KeyedLabel
-from graphinf.runtime import InputError, checkpoint, option, plural, progress_bar, spans, warn
+from graphinf.runtime import InputError, checkpoint, option, option_name, plural, progress_bar, spans, warn
 
 _NODES_PER_STATEMENT = 25_000
-_RENAME = "Choose another name (in a spec, as=NAME)"
 
 # The ledgers as they are stored, by label and property.
 _Parts: TypeAlias = Mapping[tuple[str, str], Sequence[LedgerPart]]
+
+
+def _rename(name: str) -> str:
+    other = f"; for communities, {option_name('community_property')}" if name == USUAL_FOR_COMMUNITIES else ""
+    return f"Choose another name (in a spec, as=NAME{other})"
 
 
 def check_names(nodes: StoredNodes, names: Sequence[str]) -> None:
@@ -39,12 +44,12 @@ def check_names(nodes: StoredNodes, names: Sequence[str]) -> None:
     labels_of = labels_by_score(connection)
     for (label, key), name in product(nodes.source.keyed_labels, names):
         if name in (key, *(each.key for each in loaded_networks(connection, label))):
-            raise InputError(f"{name!r} is the key of {label}, and is never overwritten. {_RENAME}.")
+            raise InputError(f"{name!r} is the key of {label}, and is never overwritten. {_rename(name)}.")
         for other in labels_of.get(name, []):
             if other not in nodes.source.labels and share_nodes(connection, label, other):
                 raise InputError(
                     f"{name!r} holds the scores of {other}, and some nodes are both {label} and {other}. "
-                    f"{_RENAME}, or clean {other} first."
+                    f"{_rename(name)}, or clean {other} first."
                 )
 
 
@@ -55,7 +60,7 @@ def check_ours(label: str, properties: Mapping[str, StoredProperty]) -> None:
             whose = "most of which are no longer what graphinf wrote" if existing.ownership else None
             raise InputError(
                 f"{name!r} already has values on {nodes}, {whose or 'which graphinf did not write'}. "
-                f"{_RENAME}, or replace them with {option('overwrite', True)}."
+                f"{_rename(name)}, or replace them with {option('overwrite', True)}."
             )
 
 
@@ -71,7 +76,7 @@ def narrow_to_replaceable(
         if 2 * in_all > len(keep):
             raise InputError(
                 f"Since this job began, someone else has written {name!r} on most {label} nodes. "
-                f"{_RENAME}, or replace their values with {option('overwrite', True)}."
+                f"{_rename(name)}, or replace their values with {option('overwrite', True)}."
             )
         so_far = f" That makes {in_all:,} since this job began." if in_all > replaced else ""
         warn(

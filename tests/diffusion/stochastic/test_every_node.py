@@ -8,6 +8,7 @@ from hypothesis import given, settings
 
 import graphinf as gi
 from benchmarks.diffusion import cynetdiff_cascade
+from graphinf.diffusion.counting import as_flags
 from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.spreading import expected_spreads
 from graphinf.diffusion.stochastic import every_node
@@ -66,7 +67,9 @@ def test_components_match_networkx_on_the_same_coins(graph):
         count = list_live(block, run, live)
         for component in nx.connected_components(nx.Graph(ends[live[:count]].tolist())):
             expected[list(component)] += len(component) - 1
-    assert component_totals(ends, hazard, keys, np.array([61, 66])).tolist() == [expected.tolist()]
+    assert component_totals(ends, hazard, keys, as_flags(None), np.array([61, 66])).tolist() == [
+        expected.tolist()
+    ]
 
 
 @pytest.mark.parametrize("directed", [False, True])

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import graphinf as gi
 from graphinf import InputError
+from graphinf.diffusion.counting import Counting
 from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.temporal import every_node, marks, waves
 from graphinf.runtime.rng import stream_key
@@ -87,7 +88,9 @@ def test_every_route_to_a_mean_gives_that_of_all_outcomes(rows, way, delay, peri
     assert scores.tolist() == pytest.approx(alone, abs=0.04)
     both = mean_outbreak(graph, p, list(graph.ids[:2]), **rules)
     assert gi.spread(graph, graph.ids[:2], spec, runs=RUNS).mean == pytest.approx(both, abs=0.04)
-    means, _ = parse_model(spec).prefix_spreads(graph, np.array([1, 0]), np.ones(graph.node_count), RUNS, 0)
+    means, _ = parse_model(spec).prefix_spreads(
+        graph, np.array([1, 0]), Counting.of(np.ones(graph.node_count)), RUNS, 0
+    )
     assert means.tolist() == pytest.approx([alone[1], both], abs=0.04)
 
 
