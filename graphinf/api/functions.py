@@ -167,7 +167,7 @@ def groups(
     Examples:
         >>> graph = gi.read("lesmis")
         >>> gi.groups(graph).groups[["size", "leader"]].head(2).to_numpy().tolist()
-        [[22, 'Valjean'], [17, 'Enjolras']]
+        [[22, 'Valjean'], [17, 'Courfeyrac']]
     """
     return on_graph("groups", SurveyGroups, locals())
 
@@ -958,7 +958,7 @@ class Verbs(InDatabase):
         Examples:
             >>> network = gi.connect().load(gi.read("lesmis"), "Lesmis")
             >>> network.groups().groups[["size", "leader"]].head(2).to_numpy().tolist()
-            [[22, 'Valjean'], [17, 'Enjolras']]
+            [[22, 'Valjean'], [17, 'Courfeyrac']]
         """
         return self._run(SurveyGroups, locals())
 

@@ -12,6 +12,7 @@ from graphinf.enrichment.job_file import read_job_file
 from graphinf.enrichment.options import Following, Monitoring, StoredGrouping
 from graphinf.enrichment.request import EnrichRequest, measures_to_write
 from graphinf.io.export.destination import check_writable
+from graphinf.measures import parse_measures
 from graphinf.runtime import InputError, warn
 
 
@@ -49,15 +50,16 @@ def read_job(path: Path, measures: Sequence[str] = (), grouping: Mapping[str, An
         asked = StoredGrouping(**own | dict(grouping or {}))
         if measures and "measures" in file.model_fields_set:
             raise InputError("It names its own measures, so leave out -m.")
-        if not (measures or asked.communities or file.measures):
-            raise InputError("measures is missing, or empty.")
+        if not (measures or asked.communities or "measures" in file.model_fields_set):
+            raise InputError("measures is missing.")
         if monitoring["metrics_file"] is not None:
             monitoring["metrics_file"] = (
                 path.absolute().parent / Path(monitoring["metrics_file"]).expanduser()
             )
+        named = list(measures or file.measures)
         return Job(
             source=source,
-            measures=measures_to_write(measures or file.measures),
+            measures=measures_to_write(named if asked.communities else parse_measures(named)),
             grouping=asked,
             name=file.name or path.stem,
             access=access or ConnectionSettings(),

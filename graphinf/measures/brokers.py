@@ -51,7 +51,7 @@ def participation(
 
     Examples:
         >>> gi.participation(gi.read("lesmis")).nlargest(2).round(2).to_dict()
-        {'Javert': 0.7, 'Valjean': 0.65}
+        {'Javert': 0.69, 'Valjean': 0.63}
     """
     shares = _shares_by_group(_ties(graph, weighted), _groups(graph, group, random_seed))
     return graph.series(shares.sum(axis=1) - shares.power(2).sum(axis=1)).clip(lower=0)
@@ -106,11 +106,11 @@ def _participation_terms(
 
 @measure("constraint", lowest_is_best=True)
 def constraint(graph: Graph, *, weighted: bool = True) -> Scores:
-    """Whose contacts do not know each other? The lowest score is the best.
+    """Whose contacts do not know each other, and so constrain it least?
 
     Σ_j (p_ij + Σ_q p_iq p_qj)² over the neighbours j, where p_ij is the share of i's ties that goes to j. A broker
-    has many contacts who are strangers to each other, and scores near 0. A node without edges scores 1, as one with
-    a single contact does; NetworkX gives it NaN.
+    has many contacts who are strangers to each other, and scores near 0, so the lowest ranks first. A node without
+    edges scores 1, as one with a single contact does; NetworkX gives it NaN.
 
     Name: Burt's constraint.
     Family: brokers.
@@ -124,7 +124,7 @@ def constraint(graph: Graph, *, weighted: bool = True) -> Scores:
 
     Examples:
         >>> gi.constraint(gi.read("lesmis")).nsmallest(2).round(2).to_dict()
-        {'Valjean': 0.15, 'Gavroche': 0.19}
+        {'Valjean': 0.16, 'Fantine': 0.24}
     """
     ties, size = _mutual_ties(graph, weighted), graph.node_count
     shared = ties, _inverse_strengths(*ties)

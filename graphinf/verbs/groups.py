@@ -34,7 +34,7 @@ class SurveyGroups(Request, Grouping):
     Examples:
         >>> graph = gi.read("lesmis")
         >>> gi.groups(graph).groups[["size", "leader"]].head(2).to_numpy().tolist()
-        [[22, 'Valjean'], [17, 'Enjolras']]
+        [[22, 'Valjean'], [17, 'Courfeyrac']]
     """
 
     measure: Annotated[

@@ -74,6 +74,10 @@ COMMANDS = [
     "diff retweets.csv -m degree --remove u1 --add u2 new",
     "load messages.csv --label Colleague --edge-time sent",
     "load cooks",
+    "groups retweets.csv --per-node",
+    "spread retweets.csv --nodes users.csv --from u1 --group team --value value",
+    "seeds retweets.csv --nodes users.csv -k 2 --group team --fair",
+    "rank retweets.csv --nodes users.csv -m degree --group team",
     "measures",
     "datasets",
     "server status",
@@ -137,6 +141,7 @@ def python_names():
     yield from members("select_seeds()", gi.select_seeds(graph, 1))
     yield from members("Blocking", gi.block(graph, 1, sources=["u1"]))
     yield from members("SensorSet", gi.select_sensors(graph, 1))
+    yield from members("Groups", gi.groups(graph))
     yield from members("fit()", gi.fit(graph, "shares.csv"))
     yield from members("LogEvaluation", gi.evaluate(graph, "ltr", log="shares.csv"))
     yield from members("Changes", gi.diff(graph, graph, "degree"))

@@ -18,7 +18,7 @@ from tests.support.graphs import graphs
 
 PACKAGE = Path(gi.__file__).parent
 SPECS = ["ltr", "ltr:threshold=0.3", "pagerank", "katz", "kshell", "betweenness", "closeness", "gravity"]
-SPECS += ["clustering:weighted=true", "ep:distinct=true", "semilocal"]
+SPECS += ["clustering:weighted=true", "ep:distinct=true", "semilocal", "constraint"]
 
 
 def described(value):

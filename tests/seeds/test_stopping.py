@@ -48,7 +48,7 @@ def test_a_share_is_rounded_down():
 
 @pytest.mark.parametrize(("lower", "added", "share"), [(0.2, 0.3, 0.5), (0.2, 0.7, 0.7), (0.5, 0.7, 1)])
 def test_the_guarantee_is_the_better_of_two_proofs(lower, added, share):
-    assert Certificate([], lower, 0.4, added, False).share == share
+    assert Certificate([], lower, 0.4, added, False, 1).share == share
 
 
 @pytest.mark.parametrize("epsilon", [0.3, 0.1])

@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 
 import graphinf as gi
 from graphinf import InputError
-from graphinf.seeds.method import Choice
 from graphinf.seeds.methods import sampling
 from tests.support.contacts import WORKED, timed
 from tests.support.routes import mean_outbreak, outbreak, random_contacts, small_contacts, worlds
@@ -101,7 +100,7 @@ def test_under_sir_the_better_of_two_choices_is_taken(monkeypatch):
     graph = timed([("early", "a", 0), ("early", "b", 1), *late], flow="along")
     assert gi.select_seeds(graph, 1, "temporal:p=0.9").seeds == ["late"]
     assert gi.select_seeds(graph, 1, "temporal:p=0.9,duration=5").seeds == ["early"]
-    monkeypatch.setattr(sampling, "choose_by_overlap", lambda *_: Choice([0]))
+    monkeypatch.setattr(sampling, "choose_by_overlap", lambda *_: [0])
     assert gi.select_seeds(graph, 1, "temporal:p=0.9,duration=99").seeds == ["late"]
 
 

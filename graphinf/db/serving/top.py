@@ -30,7 +30,7 @@ from graphinf.graph.keys import KeyedNodes, other_keys
 from graphinf.graph.partition import Partition
 from graphinf.measures.ranking import LOWEST_IS_BEST, best_rows, describe_ties
 from graphinf.neo4j_names import any_of, quote
-from graphinf.runtime import InputError, check_count, in_caller_terms, note, option, option_name, plural, warn
+from graphinf.runtime import InputError, check_count, note, option, option_name, plural, warn
 
 _USUAL_HOPS = 2
 _MOST_HOPS = 100
@@ -132,8 +132,9 @@ def _group_property(connection: Connection, source: ResolvedSource, grouping: Gr
         raise InputError("top reads what is stored, so its group is the name of a node property.")
     names = stored_partitions(connection, source.labels)
     if not names:
-        way = in_caller_terms("graphinf enrich --communities", "enrich(communities=True)")
-        raise InputError(f"{source.title} has no stored communities. `{way}` stores them.")
+        raise InputError(
+            f"{source.title} has no stored communities. `enrich` with {option('communities', True)} stores them."
+        )
     if len(names) > 1:
         raise InputError(
             f"{source.title} has communities in {' and '.join(names)}. Name one with {option('group')}."

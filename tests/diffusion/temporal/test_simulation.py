@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import graphinf as gi
 from graphinf import InputError
-from graphinf.diffusion.counting import Counting
+from graphinf.diffusion.counting import Counting, as_flags
 from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.temporal import every_node, marks, waves
 from graphinf.runtime.rng import stream_key
@@ -122,7 +122,7 @@ def test_a_static_graph_repeated_in_time_gives_sir():
 def test_one_scan_gives_each_nodes_own_outbreak_draw_for_draw(instants, delay):
     graph = timed(random_contacts(1, 200, 3000, instants, skew=2), directed=False)
     contagion, key = parse_model(spec_of(0.2, delay)).contagion(graph), stream_key(0, "any")
-    alone = every_node._totals_alone(contagion, key, np.arange(200, dtype=np.int32), 0, 30)
+    alone = every_node._totals_alone(contagion, key, as_flags(None), np.arange(200, dtype=np.int32), 0, 30)
     assert alone.mean() > 5 * 30
     assert (
         every_node.totals_from_each(contagion, key, [(0, 10), (10, 30)]).sum(axis=0).tolist()

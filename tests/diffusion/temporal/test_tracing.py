@@ -106,7 +106,9 @@ def test_blocks_of_targets_and_of_sources_agree_with_tracing_each(instants, dela
     graph = timed(random_contacts(instants, 300, 1500, instants))
     timetable = Timetable(graph, "")
     stream, lengths = timetable.stream(), (timetable.length(delay, ""), timetable.length(wait, ""))
-    expected = count_arrivals(Routes.of(stream, *lengths), timetable.starts(stream), 0, 300)
+    expected = count_arrivals(
+        Routes.of(stream, *lengths), timetable.starts(stream), np.ones(300, np.int64), 0, 300
+    )
     assert 5 < expected.mean() < 250
     assert gi.reach(graph, delay=delay, wait=wait).tolist() == expected.tolist()
     if wait is None:
