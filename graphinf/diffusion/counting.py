@@ -94,12 +94,14 @@ def describe_shares(groups: Partition, table: pd.DataFrame) -> str:
         f"{percent(share)} ({groups.named(code)})"
         for share, code in ((shares.min(), shares.idxmin()), (shares.max(), shares.idxmax()))
     )
+    if len(table) == 1:
+        return f"Only one group counts, and {low} of it is reached."
     if percent(shares.min()) == percent(shares.max()):
-        said = f"Of {'each of ' if len(table) > 1 else ''}the {among}, {percent(shares.min())} is reached."
+        said = f"Of each of the {among}, {percent(shares.min())} is reached."
     else:
         said = f"The share that is reached of each of the {among} runs from {low} to {high}."
     if unseeded := int((table["seeds"] == 0).sum()):
         missed = int((table["reached"] == 0).sum())
-        never = f", and no run reached {missed:,}" if missed else ""
+        never = f", and {missed:,} {'was' if missed == 1 else 'were'} never reached" if missed else ""
         said += f" {unseeded:,} of them {'has' if unseeded == 1 else 'have'} no seed{never}."
     return said

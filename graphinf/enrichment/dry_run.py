@@ -12,8 +12,9 @@ from graphinf.db.runs.run import Run
 from graphinf.db.scores.indexes import unindexed
 from graphinf.db.scores.stored import StoredProperties, find_off_label
 from graphinf.db.scores.storing import warn_of_replacing
+from graphinf.enrichment.request import EnrichRequest
+from graphinf.graph.group_options import Grouping
 from graphinf.measures.scorer import LOCAL
-from graphinf.runtime.specs import Spec
 
 # Bytes, roughly fitted to peaks on Higgs: the client's and the transaction's.
 _CLIENT_BASE, _CLIENT_PER_NODE, _CLIENT_PER_VALUE, _CLIENT_PER_EDGE = 330e6, 250, 80, 50
@@ -23,13 +24,14 @@ _TRANSACTION_PER_NODE, _TRANSACTION_PER_VALUE = 500, 500
 def describe_dry_run(
     run: Run,
     stored: StoredGraph,
-    specs: list[Spec],
+    request: EnrichRequest,
     properties: StoredProperties,
     unchanged: bool,
 ) -> dict[str, Any]:
     connection = stored.connection
     with closing(analyse_stored(stored, run.settings.engine, run.settings.random_seed)) as analysis:
-        engines = dict.fromkeys(run.properties, LOCAL) | analysis.scorer().plan(specs)
+        analysis.grouped(Grouping(group=request.grouping.group), request.grouping.audience)
+        engines = dict.fromkeys(run.properties, LOCAL) | analysis.scorer().plan(request.measures)
     warn_of_replacing(run.details, connection, properties)
     indexed_labels = run.labels if run.settings.index else ()
     new_indexes = {name for label in indexed_labels for name in unindexed(connection, label, run.properties)}

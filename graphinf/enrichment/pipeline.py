@@ -76,7 +76,7 @@ def enrich(
     if dry_run:
         with ExitStack() as reading:
             read = steps.read(reading, dry_run=True)
-            return describe_dry_run(run, read.stored, request.measures, read.existing, read.current)
+            return describe_dry_run(run, read.stored, request, read.existing, read.current)
     # However this block ends, the run's record says so.
     with run.supervised(connection) as lease:
         for attempt in run.attempts(request.settings.retries):

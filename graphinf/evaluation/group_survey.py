@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphinf.communities.chance import is_beyond_chance
+from graphinf.communities.chance import chance_modularity, is_beyond_chance
 from graphinf.evaluation.leaders import members_by_rank
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.captions import Captions
@@ -16,7 +16,7 @@ from graphinf.graph.labels import spelt
 from graphinf.graph.partition import GROUP, Partition
 from graphinf.measures import Scorer, best_first
 from graphinf.presentation import Presentation, Result, record_of
-from graphinf.runtime import percent, plural, warn
+from graphinf.runtime import note, percent, plural, warn
 from graphinf.runtime.jit import Ints
 from graphinf.runtime.specs import Spec
 
@@ -52,7 +52,7 @@ class Groups(Result):
         chance = (
             ""
             if self.chance_modularity is None
-            else f", against {self.chance_modularity:.2f} with shuffled ties"
+            else f", against {self.chance_modularity:z.2f} with shuffled ties"
         )
         return f"{self._partition.counted(len(self.groups))}{by}, with a modularity of {self.modularity:z.2f}{chance}"
 
@@ -148,9 +148,20 @@ def _by_group(items: list[Any], codes: Ints, count: int) -> list[list[Any]]:
     return [items[start:stop] for start, stop in pairwise(bounds)]
 
 
-def warn_if_by_chance(modularity: float, chance: float, ties: Arcs) -> None:
-    if not is_beyond_chance(modularity, chance, ties):
-        warn(
-            f"These communities may be mere chance: their modularity is {modularity:.2f}, and with the ties shuffled "
-            f"it is {chance:.2f}. Any network can be cut into parts like these."
-        )
+def warn_if_by_chance(found: Groups, ties: Arcs, random_seed: int) -> None:
+    assert found.chance_modularity is not None
+    if is_beyond_chance(found.modularity, found.chance_modularity, ties):
+        return
+    if ties.has_weights:
+        # A shuffle scatters the heavy edges, each of which then passes for a community.
+        bare = ties.unweighted()
+        modularity, chance = found._partition.modularity(bare), chance_modularity(bare, random_seed)
+        if is_beyond_chance(modularity, chance, bare):
+            note(
+                f"They are no chance: without weights their modularity is {modularity:.2f}, against {chance:.2f}."
+            )
+            return
+    warn(
+        f"These communities may be mere chance: their modularity is {found.modularity:z.2f}, and with the ties "
+        f"shuffled it is {found.chance_modularity:z.2f}. Any network can be cut into parts like these."
+    )

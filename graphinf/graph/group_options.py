@@ -58,7 +58,9 @@ def conditions_of(audience: Audience | None) -> dict[str, list[str]]:
     if audience is None:
         return {}
     if isinstance(audience, Mapping):
-        pairs = [(str(name), str(each)) for name, values in audience.items() for each in _listed(values)]
+        pairs = [
+            (str(name), str(each)) for name, values in audience.items() for each in _listed(values) or [""]
+        ]
     else:
         texts = [part for each in _listed(audience) for part in _BETWEEN_CONDITIONS.split(str(each))]
         pairs = [(name, value) for name, _, value in (text.partition("=") for text in texts)]

@@ -9,7 +9,7 @@ from graphinf.runtime.jit import Ints
 
 
 def is_list(value: object) -> bool:
-    return isinstance(value, list | tuple | set | frozenset | np.ndarray)
+    return isinstance(value, list | tuple | set | frozenset | dict | np.ndarray)
 
 
 def encode_labels(values: "pd.Series[Any]") -> "tuple[Ints, pd.Index[Any]]":

@@ -48,26 +48,30 @@ class Partition:
         return cls.of_values(graph.align(group, GROUP), GROUP if group.name is None else str(group.name))
 
     @classmethod
-    def of_values(cls, values: "pd.Series[Any]", name: str) -> "Partition":
-        """Refuse values, by node id, that are no groups, and warn of nodes that have none."""
+    def of_values(cls, values: "pd.Series[Any]", name: str, *, are_all: bool = True) -> "Partition":
+        """Refuse values, by node id, that are no groups, and warn of nodes that have none.
+
+        Unless they `are_all` of a network's, each may well be of another group.
+        """
         if values.dtype == object and (lists := [node for node, each in values.items() if is_list(each)]):
             raise InputError(
-                f"group: {name!r} is a list on node {lists[0]}, and a node can have only one group."
+                f"group: {name!r} holds several values on node {lists[0]}, and a node can have only one group."
             )
         codes, labels = encode_labels(values)
         grouped = int((codes >= 0).sum())
         if not grouped:
             raise InputError(f"group: no node of this network has a value in {name!r}.")
-        if len(labels) == grouped > 1:
+        if are_all and len(labels) == grouped > 1:
             raise InputError(
                 f"group: {name!r} has a different value for every node, so it makes no groups. Name an attribute "
                 f"that nodes share, or detect groups with {option('communities', True)}."
             )
-        if 2 * len(labels) > grouped >= _FEWEST_TO_DOUBT:
+        if are_all and 2 * len(labels) > grouped >= _FEWEST_TO_DOUBT:
             warn(f"{name!r} has {len(labels):,} values on {grouped:,} nodes, so its groups are tiny.")
         if len(without := values.index[codes < 0]):
             named = first_few(list(map(str, without[: _MOST_NAMED + 1])), _MOST_NAMED)
-            warn(f"{plural(len(without), 'node has', 'nodes have')} no {name}, and so no group: {named}")
+            lacking = GROUP if name == GROUP else f"{name}, and so no group"
+            warn(f"{plural(len(without), 'node has', 'nodes have')} no {lacking}: {named}")
         _warn_of_spellings(labels, name)
         return cls._by_size(codes, labels, name)
 

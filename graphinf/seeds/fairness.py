@@ -65,7 +65,7 @@ class Stakes:
         if len(lost := self.codes[is_reachable == 0]):
             raise InputError(
                 f"No candidate can reach {self.groups.named(lost)}: {why}. So the smallest share is 0 whatever the "
-                f"seeds. Allow candidates there, or leave such groups out with {option('audience')}."
+                f"seeds. Allow candidates there, or leave such groups out with {_way_out(self.groups)}."
             )
 
 
@@ -111,7 +111,7 @@ def fair_by_sampling(
         _require_any_gain(problem, stakes, cover)
     picks = search.best(rival.picks, guesses)
     ours, theirs = (search.shares_of(each).min() for each in (picks, rival.picks))
-    if 0 < ours - theirs < _CLEAR_LEAD * math.sqrt(ours * (1 - ours) / sets.mean()) and theirs:
+    if 0 < ours - theirs < _CLEAR_LEAD * math.sqrt(ours * abs(1 - ours) / sets.mean()) and theirs:
         picks = fairest(problem, [picks, rival.picks])
     return picks, sample if sample.size < enough else None
 
@@ -220,6 +220,9 @@ def _warn_of_missed(groups: Partition, missed: Ints) -> None:
     if len(missed):
         warn(
             f"Even fair seeds miss {len(missed):,} of {groups.counted(groups.count)} ({groups.named(missed)}), so they "
-            f"reach as many as they can. Allow more seeds, or leave out small parts with "
-            f"{option('largest_component', True)} or {option('audience')}."
+            f"reach as many as they can. Allow more seeds, or leave some out with {_way_out(groups)}."
         )
+
+
+def _way_out(groups: Partition) -> str:
+    return option("largest_component", True) if groups.name is None else option("audience")

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from graphinf.graph.partition import Partition
-from graphinf.runtime import InputError, option, plural
+from graphinf.runtime import InputError, option, plural, warn
 from graphinf.runtime.jit import Bools, Floats, Ints
 
 
@@ -79,10 +79,12 @@ class Quotas:
                 f"{at_least} cannot be met: {groups.counted(int(np.count_nonzero(self.needed)))} need "
                 f"{plural(needed, 'more seed')}, and k is {k:,}."
             )
-        if (room := int(np.minimum(candidates, self.room).sum())) < (k or 1):
+        # Under a budget, k is only a limit.
+        wanted = k if self.costs is None else None
+        if (room := int(np.minimum(candidates, self.room).sum())) < (wanted or 1):
             raise InputError(
                 f"{at_most} leaves room for {plural(room, 'more seed')} in {groups.counted(groups.count)}"
-                + ("." if k is None else f", and k is {k:,}.")
+                + ("." if wanted is None else f", and k is {k:,}.")
             )
         if self.costs is not None and (price := math.fsum(self.costs[self._cheapest([])])) > budget:
             raise InputError(
@@ -102,5 +104,8 @@ def plan_quotas(
     size = len(eligible)
     had = np.bincount(groups.codes[chosen], minlength=groups.count + 1)
     needed, room = (np.maximum(min(each, size + 1) - had, 0) for each in (least or 0, most or size))
+    if most is not None and len(over := np.flatnonzero(had[:-1] > most)):
+        limit = option("max_per_group", most)
+        warn(f"The chosen seeds already exceed {limit} in {groups.named(over)}, which gets no more.")
     needed[-1], room[-1] = 0, size
     return Quotas(groups, needed, room, eligible, costs)

@@ -60,10 +60,10 @@ class SurveyGroups(Request, Grouping):
             if self.measure is None and points_at_followers(graph):
                 spec = following_flow(spec)
             found = survey_groups(analysis.scorer(), analysis.groups, spec)
-            if chance is None:
-                return found
-            warn_if_by_chance(found.modularity, chance.result(), graph.ties)
-            return replace(found, chance_modularity=chance.result())
+            if chance is not None:
+                found = replace(found, chance_modularity=chance.result())
+                warn_if_by_chance(found, graph.ties, setup.random_seed)
+        return found
 
     def show(self, setup: "Setup", shell: Shell) -> None:
         result = self.run(setup)

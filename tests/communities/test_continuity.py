@@ -87,3 +87,19 @@ def test_a_set_moves_exactly_if_it_pays(graph, random, price):
     if abs(worth[0] - worth[1]) > 1e-9:
         assert labels.tolist() == (wanted if worth[1] > worth[0] else old).tolist()
     assert totals == pytest.approx(np.bincount(labels, strengths, 3))
+
+
+def proposing(monkeypatch, labels):
+    monkeypatch.setattr(continuity, "leiden_from", lambda *_: np.array(labels))
+
+
+def test_a_move_that_pays_is_made_without_one_that_does_not(monkeypatch):
+    graph = cliques(range(5), range(5, 11), range(11, 16), more=[(0, 5), (6, 11)])
+    proposing(monkeypatch, [0] * 5 + [1] * 11)
+    assert updated(graph, [0] * 6 + [1] * 5 + [2] * 5) == [0] * 5 + [1] * 6 + [2] * 5
+
+
+def test_a_community_that_a_move_cuts_in_two_is_mended(monkeypatch):
+    graph = cliques(range(5), range(6, 12), more=[(0, 5), (5, 12), *((5, each) for each in range(6, 12))])
+    proposing(monkeypatch, [0] * 5 + [1] * 7 + [0])
+    assert updated(graph, [0] * 6 + [1] * 6 + [0]) == [0] * 5 + [1] * 8

@@ -91,3 +91,12 @@ def test_results_repeat_with_the_random_seed_whatever_the_order_of_rows():
     assert first.membership.equals(again.membership)
     assert first.chance_modularity == again.chance_modularity
     assert not first.membership.equals(other.membership)
+
+
+def test_heavy_edges_among_hubs_do_not_hide_real_communities(notes):
+    edges = blocks([30] * 3, 0.3, 0.01).to_pandas()
+    edges["weight"] = np.where(edges["target"] % 30 < 5, 200, 1)
+    found = gi.groups(gi.Graph.from_pandas(edges, directed=False))
+    assert found.modularity < found.chance_modularity
+    assert "They are no chance" in notes()
+    assert BY_CHANCE not in notes()

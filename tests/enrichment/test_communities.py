@@ -64,7 +64,7 @@ def test_labels_stay_put_and_none_is_used_twice(server, users, notes):
     assert labels(server) == {}
 
 
-def test_no_tolerance_applies_and_participation_goes_by_the_stored_labels(server, users):
+def test_no_tolerance_applies_and_participation_goes_by_the_stored_labels(server, users, notes):
     users.enrich("participation", communities=True, index=False)
     server.query("MATCH (:User {handle: 'b5'})-[tie]-() DELETE tie")
     tie(server, [("b5", "c1"), ("b5", "c2")])
@@ -75,6 +75,7 @@ def test_no_tolerance_applies_and_participation_goes_by_the_stored_labels(server
         "community": "communities",
     }
     assert stored(server, ["participation"])["b5", "participation"] == 0
+    assert "participation goes by" not in notes()
 
 
 def test_the_same_network_keeps_its_labels_and_a_damaged_one_is_mended(server, users, monkeypatch):
@@ -130,6 +131,11 @@ def test_top_gives_the_best_of_each_and_takes_no_label_for_a_score(server, users
     assert users.standing("a0")["rank"].to_dict() == {"constraint": 1, "degree": 1}
     shown = cli("top", *SOURCE, "--by", "degree", "--group", "team", "--top", 1, "--format", "csv")
     assert shown.out.split() == ["node,group,degree", "a0,a,7", "b0,b,6", "c0,c,5", "c4,,4"]
+    users.select_seeds(3, group="community", max_per_group=1, write="place")
+    assert sorted(users.top("place", 1, communities=True)["group"]) == [0, 1, 2]
+    assert (
+        "Did you mean 'team'" in cli("enrich", *SOURCE, "-m", "sir", "--audience", "taem=a", "--dry-run").err
+    )
     assert "labels of communities" in cli("top", *SOURCE, "--by", "community").err
     assert "Did you mean 'team'" in cli("top", *SOURCE, "--by", "degree", "--group", "taem").err
 

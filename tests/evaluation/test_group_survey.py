@@ -105,7 +105,7 @@ def test_spread_and_seeds_give_each_group_s_share(verb, cli, source, tmp_path):
         ["none", 1, 0, 0],
     ]
     shown = cli(*flags, "--plot", tmp_path / "shares.svg").out
-    assert "from 0% (team=y) to 100% (team=x). 2 of them have no seed, and no run reached 2." in shown
+    assert "from 0% (team=y) to 100% (team=x). 2 of them have no seed, and 2 were never reached." in shown
     assert "x (1 seed)" in (tmp_path / "shares.svg").read_text()
     assert pd.read_csv(io.StringIO(cli(*flags, "--format", "csv").out))["group"][0] == "x"
     assert "groups" not in json.loads(cli(*verb, *source, "--format", "json").out)
@@ -131,3 +131,18 @@ def test_methods_are_compared_by_their_worst_share_too(cli, source):
         4,
         4,
     ]
+
+
+def test_the_plot_of_a_ranking_by_group_says_so():
+    figure = gi.plot(gi.rank(GRAPH, "degree", group="team", top=2))
+    assert figure.get_suptitle() == "The top 2 of each group by degree"
+    names = [each.get_text() for each in figure.axes[0].get_yticklabels()]
+    assert names == ["b (x)", "a (x)", "p (y)", "q (y)", "s (z)", "n (no group)"]
+
+
+def test_two_spellings_of_one_number_draw_a_warning(cli, tmp_path):
+    (tmp_path / "edges.csv").write_text("source,target\na,b\nc,d\n")
+    (tmp_path / "nodes.csv").write_text("id,version,cost\na,1.1,1.5\nb,1.10,1.5\nc,2,2\nd,2,3\n")
+    said = cli("groups", tmp_path / "edges.csv", "--nodes", tmp_path / "nodes.csv", "--group", "version").err
+    assert "both '1.1' and '1.10', which are read as one number" in said
+    assert said.count("one number") == 1

@@ -49,7 +49,7 @@ def test_nodes_without_a_group_and_doubtful_groups_are_reported(notes):
     [
         ("taem", "no attribute 'taem'. Did you mean 'team'"),
         ("name", "'name' has a different value for every node"),
-        ("tags", "'tags' is a list on node 0"),
+        ("tags", "'tags' holds several values on node 0"),
         ("blank", "no node of this network has a value"),
         (pd.Series({"x": 1}), "no node of this network has a value"),
         (["a"] * 5, "not list"),
@@ -95,6 +95,7 @@ def test_an_audience_has_any_value_of_each_attribute(audience, nodes):
         ("country=se,no", "Give country= with each value"),
         (["country=no", "year=2024"], "empty: no node has country=no and year=2024"),
         ("country", "an attribute and its value"),
+        ({"country": [], "year": 2025}, "an attribute and its value"),
         ([], "an attribute and its value"),
     ],
 )

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import graphinf as gi
 from graphinf.graph.partition import Partition
+from graphinf.seeds import fairness
 from graphinf.seeds.group_cover import GroupCover
 from graphinf.seeds.maximin import _rises
 from graphinf.seeds.quotas import plan_quotas
@@ -136,13 +137,23 @@ def test_quotas_are_met_or_rightly_refused_and_no_guarantee_is_overstated():
 
 def test_the_guarantee_knows_where_greedy_under_a_quota_gets_half():
     """Taking a bars b, and leaves c nothing to add."""
-    edges = [(each, f"s{n}") for each in "ac" for n in range(30)] + [("b", f"t{n}") for n in range(25)]
+    edges = [(each, f"s{n}") for each in "ac" for n in range(30)] + [("b", f"t{n}") for n in range(29)]
     graph = gi.Graph.from_edges(*zip(*edges, *[("a", f"u{n}") for n in range(3)], strict=True), flow="along")
     teams = pd.Series({"a": "x", "b": "x", "c": "y"})
     result = gi.select_seeds(graph, 2, "ic:p=1", group=teams, candidates=teams.index, max_per_group=1)
     assert result.seeds == ["a", "c"]
-    assert 0.45 < result.guarantee <= 35 / 57
+    assert 0.4 < result.guarantee <= 35 / 61
     assert "within the quotas" in repr(result)
+    finer = gi.select_seeds(
+        graph,
+        2,
+        "ic:p=1",
+        "auto:epsilon=0.02,memory=0.1",
+        group=teams,
+        candidates=teams.index,
+        max_per_group=1,
+    )
+    assert not finer.memory_limited
 
 
 @pytest.mark.parametrize("inside", [[0.02, 0.01, 0.02], [0.3, 0.1, 0.2]], ids=["sparse", "dense"])
@@ -205,3 +216,23 @@ def test_the_bound_under_quotas_is_the_best_allowed_sum(random, quota, k):
     assert quotas.best_sum(np.arange(9), gains, k) == pytest.approx(
         max(gains[each].sum() for each in allowed)
     )
+
+
+def test_under_a_budget_k_is_only_a_limit_and_too_many_chosen_seeds_draw_a_warning(notes):
+    assert choose(5, cost=by_node(1), budget=9, max_per_group=1, exclude=["d"]).seeds == ["a", "c"]
+    assert choose(1, chosen=["a", "b"], max_per_group=1).steps["group"].tolist() == ["x", "x", "y"]
+    assert "already exceed max_per_group=1 in team=x" in notes()
+
+
+def test_a_small_group_gets_as_many_sets_as_a_large_one(monkeypatch):
+    drawn = []
+    monkeypatch.setattr(fairness, "GroupCover", lambda *given: drawn.append(given[2]) or GroupCover(*given))
+    gi.select_seeds(blocks([200, 5], 0.05, 0.01), 2, group="block", fair=True)
+    assert np.mean(drawn[-1]) == pytest.approx(0.5, abs=0.02)
+
+
+@pytest.mark.parametrize(("share", "is_clear"), [(0.52, False), (0.56, True)])
+def test_a_gain_within_the_noise_is_called_so(share, is_clear):
+    fair, plain = (pd.DataFrame({"share": [each, 0.9], "stderr": 0.01}) for each in (share, 0.5))
+    _, said = fairness.price_fairness(Partition.of_attribute(STARS, "team"), fair, plain, (9, 10), False)
+    assert ("no clear gain" not in said, "costs 10% of the total" in said) == (is_clear, True)

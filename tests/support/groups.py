@@ -127,7 +127,7 @@ def guarantee_against_the_best(seed, size=9, edges=11):
     try:
         result = gi.select_seeds(graph, k, f"ic:p={p}", group="team", runs=10, **options)
     except gi.InputError as error:
-        assert not allowed or (budget and "room for" in str(error)), error
+        assert not allowed, error
         return None
     by_degree = gi.select_seeds(graph, k, f"ic:p={p}", "degree", group="team", runs=10, **options)
     for each in (result, by_degree):

@@ -171,7 +171,9 @@ def _best_of_each(
         key=lambda each: each.map(str) if pd.api.types.infer_dtype(each).startswith("mixed") else each
     )
     values = read_properties(connection, source.labels, ids.index.to_numpy(), [group])[group]
-    groups = Partition.of_values(values.set_axis(exact_index(ids)), group)
+    unscored = f"(n{any_of(source.labels)}) WHERE {source.condition} AND n.{quote(by)} IS NULL"
+    are_all = not connection.matches(unscored, source.parameters)
+    groups = Partition.of_values(values.set_axis(exact_index(ids)), group, are_all=are_all)
     table = pd.DataFrame({by: pd.concat(found.values())["score"][ids.index].tolist()}, ids.index)
     table.attrs[LOWEST_IS_BEST] = [by] * lowest_first
     table = best_rows(table, count, groups)

@@ -59,6 +59,7 @@ def _parse(filled: Column, grid: Grid, rows: Any, position: int, options: FileOp
     if sum(map(is_number, sample)) >= _MOSTLY * len(sample):
         found = parse_numbers(filled, options.decimal, grid.separator, lambda at: grid.place(int(rows[at])))
         if not (bad := np.isnan(found)).any():
+            _warn_of_two_spellings(filled, found, grid.title(position))
             return found
         at = int(np.argmax(bad))
         warn(
@@ -69,6 +70,18 @@ def _parse(filled: Column, grid: Grid, rows: Any, position: int, options: FileOp
         truths = np.asarray(pc.equal(pc.utf8_lower(filled), "true"))
         return pd.array(truths, "boolean") if gaps else truths
     return None
+
+
+def _warn_of_two_spellings(filled: Column, numbers: Any, title: str) -> None:
+    """The versions 1.1 and 1.10 would be one group."""
+    if pc.count_distinct(filled).as_py() > len(pd.unique(numbers)):
+        spellings = pd.Series(numbers, filled.to_pandas())
+        spellings = spellings[~spellings.index.duplicated()]
+        one, other, *_ = spellings.index[spellings == spellings[spellings.duplicated()].iloc[0]]
+        warn(
+            f"{title} has both {one!r} and {other!r}, which are read as one number. If they are names, put a letter "
+            "before each."
+        )
 
 
 def to_series(values: list[Any], *, exact: bool = False) -> "pd.Series[Any]":

@@ -84,7 +84,7 @@ def shares(subject: Spread | Sequence[SeedSet], canvas: Canvas) -> Figure:
             label="With seeds chosen for spread",
         )
         figure.legend(loc="outside lower right", frameon=False, fontsize=SMALL)
-    names = ["(no group)" if pd.isna(each) else label(spelt(each)) for each in shown["group"].tolist()]
+    names = ["No group" if pd.isna(each) else label(spelt(each)) for each in shown["group"].tolist()]
     axes.set_yticks(
         places,
         [f"{name} ({plural(seeds, 'seed')})" for name, seeds in zip(names, shown["seeds"], strict=True)],

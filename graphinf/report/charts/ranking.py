@@ -8,6 +8,8 @@ from matplotlib.figure import Figure
 
 from graphinf.graph.captions import CAPTION
 from graphinf.graph.core import Graph
+from graphinf.graph.labels import spelt
+from graphinf.graph.partition import GROUP
 from graphinf.measures import best_first, merits
 from graphinf.report.charts import style
 from graphinf.report.charts.style import ACCENT, BLUE, INK, SMALL, Canvas
@@ -23,6 +25,7 @@ class ScoresToDraw(NamedTuple):
     table: pd.DataFrame
     captions: "pd.Series[Any] | None"
     graph: Graph | None
+    groups: "pd.Series[Any] | None" = None
 
     @classmethod
     def of(cls, values: "pd.DataFrame | pd.Series[Any]", graph: Graph | None) -> "ScoresToDraw":
@@ -35,7 +38,8 @@ class ScoresToDraw(NamedTuple):
         if numbers.empty or not numbers.iloc[:, 0].notna().any():
             raise InputError("plot takes numbers by node id, and this table has none.")
         numbers.attrs = values.attrs
-        return cls(numbers, table.get(CAPTION), graph)
+        has_groups = GROUP in table and isinstance(table[GROUP].dtype, pd.CategoricalDtype)
+        return cls(numbers, table.get(CAPTION), graph, table[GROUP] if has_groups else None)
 
     def names_at(self, rows: Any) -> list[str]:
         ids = self.table.index[rows]
@@ -45,14 +49,29 @@ class ScoresToDraw(NamedTuple):
         return [str(node if pd.isna(text) else text) for node, text in zip(ids, texts, strict=True)]
 
 
+def _best_of_groups(groups: "pd.Series[Any]") -> tuple[str, Any]:
+    """The rows come group by group, each from its best down. Say which are shown."""
+    by_group = groups.groupby(groups, sort=False, dropna=False)
+    count = int(np.clip(_MOST_BARS // by_group.ngroups, 1, by_group.size().max()))
+    which = "each group" if by_group.ngroups <= _MOST_BARS else f"the {_MOST_BARS} largest groups"
+    return f"top {count} of {which}", np.flatnonzero(by_group.cumcount() < count)[:_MOST_BARS]
+
+
 def ranking(values: ScoresToDraw, canvas: Canvas) -> Figure:
     """The best nodes by the first column, with a panel for each of the first few columns."""
     first = merits(values.table).iloc[:, 0]
     rows = best_first(first.fillna(first.min() - 1))[: min(_MOST_BARS, first.count())]
+    which, names = f"top {len(rows)}", values.names_at(rows)
+    if values.groups is not None:
+        which, rows = _best_of_groups(values.groups)
+        labels = (
+            "no group" if pd.isna(each) else spelt(each) for each in values.groups.astype(object).iloc[rows]
+        )
+        names = [f"{name} ({group})" for name, group in zip(values.names_at(rows), labels, strict=True)]
     shown = values.table.iloc[rows, :_MOST_PANELS]
-    names = list(map(style.wrapped, values.names_at(rows)))
+    names = list(map(style.wrapped, names))
     lines = max(name.count("\n") for name in names) + 1
-    title = f"The top {len(rows)} by {style.label(first.name, 60)}"
+    title = f"The {which} by {style.label(first.name, 60)}"
     figure = canvas.figure(title, 0.7 + len(rows) * (0.09 + 0.15 * lines))
     panels = figure.subplots(1, len(shown.columns), sharey=True, squeeze=False)[0]
     for place, (axes, (name, column)) in enumerate(zip(panels, shown.items(), strict=True)):
