@@ -147,6 +147,7 @@ def high_school():
         pupils.set_index(0)[[1]].set_axis(["class"], axis=1).rename_axis("node")
     )
     for model, k in (
+        ("ic:p=0.02", 2),
         ("ic:p=0.02", 5),
         ("ic:p=0.02", 10),
         ("temporal:p=0.002", 5),

@@ -172,20 +172,22 @@ def _constraints(ties: Arcs, inverses: Floats, start: int, stop: int) -> Floats:
     """Add up, for both ends, the terms of the edges whose busier end is one of these nodes."""
     indptr, heads, weights = ties
     totals, marked = np.zeros(len(inverses)), np.zeros(len(inverses))
+    lighter = np.empty(len(inverses), np.uint32)
     for node in range(start, stop):
-        first, end = np.uint32(indptr[node]), np.uint32(indptr[node + 1])
-        for arc in range(first, end):
-            marked[np.uint32(heads[arc])] = weights[arc] * inverses[np.uint32(heads[arc])]
+        first, end, count = np.uint32(indptr[node]), np.uint32(indptr[node + 1]), 0
         for arc in range(first, end):
             other = np.uint32(heads[arc])
-            low, high = np.uint32(indptr[other]), np.uint32(indptr[other + np.uint32(1)])
-            if high - low < end - first or (high - low == end - first and other < node):
-                tie = weights[arc]
-                for onward in range(low, high):
-                    tie += marked[np.uint32(heads[onward])] * weights[onward]
-                own, theirs = tie * inverses[node], tie * inverses[other]
-                totals[node] += own * own
-                totals[other] += theirs * theirs
+            marked[other] = weights[arc] * inverses[other]
+            # Written always and kept only if less busy: that branch is too hard to predict.
+            lighter[np.uint64(count)] = arc
+            count += int(indptr[other + np.uint32(1)] - indptr[other] < int(end - first) + int(other < node))
+        for arc in lighter[:count]:
+            other, tie = np.uint32(heads[arc]), weights[arc]
+            for onward in range(np.uint32(indptr[other]), np.uint32(indptr[other + np.uint32(1)])):
+                tie += marked[np.uint32(heads[onward])] * weights[onward]
+            own, theirs = tie * inverses[node], tie * inverses[other]
+            totals[node] += own * own
+            totals[other] += theirs * theirs
         for arc in range(first, end):
             marked[np.uint32(heads[arc])] = 0
     return totals

@@ -19,7 +19,7 @@ from graphinf.runtime.rng import derived_seed
 from graphinf.seeds.campaign import Campaign
 from graphinf.seeds.certificate import Certificate
 from graphinf.seeds.group_cover import GroupCover, GroupGains
-from graphinf.seeds.maximin import Maximin, Reach, scale_of
+from graphinf.seeds.maximin import Maximin, Reach, scale_of, standard_error
 from graphinf.seeds.method import Problem
 from graphinf.seeds.overlaps import Outbreaks
 from graphinf.seeds.sample import ReverseSample
@@ -46,7 +46,7 @@ class Stakes:
         self.groups = groups = campaign.groups
         totals = groups.totals(campaign.values)
         self.codes = np.flatnonzero(totals[:-1])
-        self.count = len(self.codes)
+        self.count, self.totals = len(self.codes), totals[self.codes]
         numbers = np.full(len(totals), -1)
         numbers[self.codes] = np.arange(self.count)
         self.number_of = numbers[groups.codes]
@@ -109,9 +109,9 @@ def fair_by_sampling(
         wanted = math.ceil(min(max(1.2 * enough, cheap), _LONGEST_LEAP * sample.size))
     if sample.size >= enough:
         _require_any_gain(problem, stakes, cover)
-    picks = search.best(rival.picks, guesses)
+    picks = search.best(rival.picks, guesses, stakes.totals, sets.mean())
     ours, theirs = (search.shares_of(each).min() for each in (picks, rival.picks))
-    if 0 < ours - theirs < _CLEAR_LEAD * math.sqrt(ours * abs(1 - ours) / sets.mean()) and theirs:
+    if 0 < ours - theirs < _CLEAR_LEAD * standard_error(ours, sets.mean()) and theirs:
         picks = fairest(problem, [picks, rival.picks])
     return picks, sample if sample.size < enough else None
 
@@ -158,9 +158,8 @@ def fair_by_exact_gains(problem: Problem, rival: list[int]) -> list[int]:
 
 def _search(reach: Reach, campaign: Campaign, rival: list[int]) -> list[int]:
     search = Maximin(reach, campaign)
-    return search.best(
-        rival, search.greedy(float(search.shares_of(rival).mean()) or 1 / len(campaign.values))
-    )
+    guesses = search.greedy(float(search.shares_of(rival).mean()) or 1 / len(campaign.values))
+    return search.best(rival, guesses, Stakes(campaign).totals)
 
 
 class _ExactReach:

@@ -6,6 +6,7 @@ Invariant: every set of picks that is tried meets the campaign, since `Campaign.
 Cost: a pass over the pairs of a node and a group for each pick, and for each swap that `_WORK` affords.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
@@ -68,8 +69,13 @@ class Maximin:
             welfare = _Welfare(self.reach, [*self.campaign.chosen.tolist(), *taken], slack, squarings)
             yield list(self.campaign.picks(welfare, taken, per_cost=per_cost, frugal=True))
 
-    def best(self, rival: list[int], guesses: list[list[int]]) -> list[int]:
-        """Return the fairest picks found, given some from `greedy`. The `rival` is given up only for fairer ones."""
+    def best(
+        self, rival: list[int], guesses: list[list[int]], totals: Floats, sets: float = math.inf
+    ) -> list[int]:
+        """Return the fairest picks found, given some from `greedy`.
+
+        Of those that so many `sets` a group cannot tell apart, it takes the ones that reach most of the `totals`.
+        """
         starts = [rival, *guesses]
         scale = scale_of(max(map(self.shares_of, starts), key=min))
         if self.reach.work * len(rival) * len(_SLACKS) < _WORK:
@@ -80,7 +86,11 @@ class Maximin:
             picks, tried = self._swapped(start, slack, min(swaps, _MOST_SWEEPS * len(start)), seen)
             found.append(picks)
             swaps -= tried
-        return max(found, key=lambda picks: (self.shares_of(picks).min(), self._level(picks, slack)))
+        shares = np.array([self.shares_of(picks) for picks in found])
+        if not (worst := shares.min(axis=1).max()):
+            return max(found, key=lambda picks: self._level(picks, slack))
+        is_level = shares.min(axis=1) >= worst - standard_error(worst, sets)
+        return found[np.argmax(np.where(is_level, shares @ totals, -1))]
 
     def _level(self, picks: list[int], slack: float) -> float:
         """A mean of the shares that is all but the smallest."""
@@ -101,6 +111,10 @@ class Maximin:
                 if (raised := self._level(before + new + after, slack)) > level:
                     picks, level, idle = before + new + after, raised, 0
         return picks, tried
+
+
+def standard_error(share: float, sets: float) -> float:
+    return math.sqrt(share * max(1 - share, 0) / sets)
 
 
 def scale_of(shares: Floats) -> float:

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 import graphinf as gi
 from graphinf.graph.partition import Partition
 from graphinf.seeds import fairness
+from graphinf.seeds.campaign import Campaign
 from graphinf.seeds.group_cover import GroupCover
-from graphinf.seeds.maximin import _rises
+from graphinf.seeds.maximin import Maximin, _rises
 from graphinf.seeds.quotas import plan_quotas
 from tests.support.graphs import graph_of
 from tests.support.groups import blocks, fairness_against_the_best, guarantee_against_the_best
@@ -236,3 +237,18 @@ def test_a_gain_within_the_noise_is_called_so(share, is_clear):
     fair, plain = (pd.DataFrame({"share": [each, 0.9], "stderr": 0.01}) for each in (share, 0.5))
     _, said = fairness.price_fairness(Partition.of_attribute(STARS, "team"), fair, plain, (9, 10), False)
     assert ("no clear gain" not in said, "costs 10% of the total" in said) == (is_clear, True)
+
+
+def test_of_equally_fair_seeds_those_that_reach_more_are_taken():
+    """Seed 0 reaches half of each group, and seed 1 a little less of the first but all of the second."""
+    sets = [[0, 1], [0], [0, 1], [1]]
+    cover = GroupCover(
+        np.concatenate(sets).astype(np.int32),
+        np.array([0, 2, 3, 5, 6]),
+        np.array([0, 0, 1, 1]),
+        np.array([0.49, 0.01, 0.5, 0.5]),
+        2,
+        2,
+    )
+    search = Maximin(cover, Campaign(1, np.empty(0, int), np.ones(2, bool), np.ones(2)))
+    assert [search.best([1], [[0]], np.ones(2), count) for count in (1e6, 100)] == [[0], [1]]

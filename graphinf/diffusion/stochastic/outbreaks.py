@@ -181,11 +181,12 @@ def total_runs(
             recovered_at = _lengthen(recovered_at, last + 1)
         for place in range(reached):
             node = nodes[place]
+            value = counting.values[node]
             hits[node] += 1
-            total += counting.values[node]
-            infected_at[step_of[node]] += counting.values[node]
+            total += value
+            infected_at[step_of[node]] += value
             if recoveries[place] <= last:
-                recovered_at[recoveries[place]] += counting.values[node]
+                recovered_at[recoveries[place]] += value
             step_of[node] = -1
         squares[0] += total * total
         add_squares_by_group(counting, nodes[:reached], scratch, squares[1:])
