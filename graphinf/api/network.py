@@ -76,9 +76,8 @@ class Network(Verbs):
             ['hindex']
         """
         settings = checked_settings(**given.settings())
-        request = EnrichRequest(
-            self._source, measures_to_write(given.measures), settings, grouping=given.grouping()
-        )
+        specs = measures_to_write(given.measures, communities=given.communities)
+        request = EnrichRequest(self._source, specs, settings, grouping=given.grouping())
         with busy(), running(given.workers, None if given.dry_run else given.scheduler):
             return displays.run(enrich(self._connection, request, request.new_run(), dry_run=given.dry_run))
 

@@ -9,10 +9,10 @@ Cost: Leiden's, and the arcs of the nodes that it moves.
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from graphinf.communities.leiden import leiden_from
 from graphinf.graph.arcs import Arcs
+from graphinf.graph.blockwise import firsts_of_runs
 from graphinf.runtime.jit import Floats, Ints, kernel, subkernel
 
 # To relabel 1% of the nodes, modularity must rise by 0.001.
@@ -34,7 +34,7 @@ def update_communities(ties: Arcs, old: Ints, first_unused: int, random_seed: in
     for sets in (np.arange(size), kin, wanted, np.zeros(size, np.int64)):
         movers = np.flatnonzero(labels != wanted)
         movers = movers[np.argsort(sets[movers], kind="stable")]
-        starts = np.append(np.flatnonzero(np.diff(sets[movers], prepend=-1)), len(movers))
+        starts = np.append(np.flatnonzero(firsts_of_runs(sets[movers])), len(movers))
         totals = np.bincount(labels, strengths, max(labels.max(), wanted.max()) + 1).astype(np.float64)
         _move_where_it_pays(*ties, strengths, before, wanted, movers, starts, _PRICE / size, labels, totals)
 
@@ -45,12 +45,8 @@ def update_communities(ties: Arcs, old: Ints, first_unused: int, random_seed: in
 
 def _pieces(ties: Arcs, labels: Ints) -> Ints:
     """Number the connected parts of each community. A node with the label -1 is a part by itself."""
-    tails, heads, _ = ties.edge_list(directed=False)
-    inside = (labels[tails] == labels[heads]) & (labels[tails] >= 0)
-    inner = sparse.csr_array(
-        (np.ones(inside.sum()), (tails[inside], heads[inside])), shape=(len(labels),) * 2
-    )
-    return np.asarray(connected_components(inner, directed=False)[1], np.int64)
+    apart = np.where(labels >= 0, labels, -1 - np.arange(len(labels)))
+    return ties.unweighted().within(apart).components().astype(np.int64)
 
 
 def _matched(found: Ints, old: Ints) -> Ints:

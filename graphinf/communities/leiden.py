@@ -7,6 +7,7 @@ from typing import Any
 
 import graspologic_native
 import numpy as np
+import pandas as pd
 
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.core import Graph
@@ -25,7 +26,7 @@ def detect_communities(graph: Graph, random_seed: int) -> Partition:
     """They are numbered from 0, the largest first. A node without edges is one by itself."""
     with progress_bar("Finding communities", None):
         found = Partition.of_communities(leiden(graph.ties, random_seed))
-    return Partition.of_communities(found.codes)
+    return Partition(found.codes, pd.Index(np.arange(found.count, dtype=np.int32)), None)
 
 
 def leiden(ties: Arcs, random_seed: int) -> Ints:

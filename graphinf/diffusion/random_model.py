@@ -5,10 +5,7 @@ from abc import abstractmethod
 import numpy as np
 import pandas as pd
 
-from graphinf.diffusion.counting import (
-    Counting,
-    as_flags,
-)
+from graphinf.diffusion.counting import Counting, as_flags
 from graphinf.diffusion.model import Model
 from graphinf.diffusion.results import RunTotals, trace_of
 from graphinf.diffusion.stochastic.contagion import Contagion, is_certain

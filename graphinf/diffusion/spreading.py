@@ -7,11 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphinf.diffusion.counting import (
-    Counting,
-    describe_shares,
-    tabulate_shares,
-)
+from graphinf.diffusion.counting import Counting, describe_shares, tabulate_shares
 from graphinf.diffusion.model import Model, parse_model
 from graphinf.diffusion.results import RunTotals, Spread, resize_counts
 from graphinf.graph.core import Graph

@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphinf.diffusion.counting import (
-    Counting,
-)
+from graphinf.diffusion.counting import Counting
 from graphinf.diffusion.model import Model
 from graphinf.diffusion.results import RunTotals, ids_or_gaps
 from graphinf.diffusion.stochastic.contagion import Contagion

@@ -18,6 +18,7 @@ from graphinf.db.scores.ownership import COMMUNITIES
 from graphinf.db.scores.partitions import USUAL_FOR_COMMUNITIES
 from graphinf.db.source import DatabaseSource
 from graphinf.enrichment.options import StoredGrouping
+from graphinf.graph.attribute_names import attribute_names
 from graphinf.graph.group_options import audience_text, conditions_of
 from graphinf.measures import attributes_needed, parse_measures
 from graphinf.measures.registry import (
@@ -31,10 +32,10 @@ from graphinf.runtime.durations import seconds_with_unit
 from graphinf.runtime.specs import Spec
 
 
-def measures_to_write(measures: str | Iterable[str | Spec]) -> list[Spec]:
-    """There may be none, for a run that stores only communities."""
+def measures_to_write(measures: str | Iterable[str | Spec], *, communities: bool) -> list[Spec]:
+    """There may be none, if the run stores `communities`."""
     listed = [measures] if isinstance(measures, str) else list(measures)
-    specs = parse_measures(listed) if listed else []
+    specs = [] if communities and not listed else parse_measures(listed)
     for spec in timed_among(specs):
         if not math.isnan(seconds_with_unit(spec.given.get("start"))):
             raise InputError(
@@ -60,7 +61,7 @@ class EnrichRequest:
 
     @property
     def attributes(self) -> list[str]:
-        group = [] if self.grouping.group is None else [self.grouping.group.removeprefix("@")]
+        group = attribute_names(self.grouping.group)
         return sorted({*attributes_needed(self.measures), *group, *conditions_of(self.grouping.audience)})
 
     def new_run(self) -> Run:
@@ -82,8 +83,6 @@ class EnrichRequest:
         asked, name = self.grouping, self.community_property
         if name is None and asked.community_property is not None:
             raise InputError(f"{option_name('community_property')} goes with {option('communities', True)}.")
-        if name is None and not self.measures:
-            parse_measures([])
         if name is not None and self.settings.engine in IN_NEO4J:
             raise InputError(
                 f"The {self.settings.engine} engine cannot find communities. Use {option('engine', 'auto')} or local."

@@ -22,7 +22,7 @@ from graphinf.runtime.specs import Spec
 
 _LEADING = 3
 _STRONGEST = 3
-GROUPS_SHOWN = 20
+_GROUPS_SHOWN = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,7 +71,7 @@ class Groups(Result):
         yield f"A leader ranks first by {self.measure} inside its group, and the best member in the whole network."
 
     def _for_people(self) -> pd.DataFrame:
-        names, shown = self._captions.names_of, self.groups.head(GROUPS_SHOWN)
+        names, shown = self._captions.names_of, self.groups.head(_GROUPS_SHOWN)
         links = self.links[self.links[GROUP].isin(shown[GROUP])].groupby(GROUP).head(_STRONGEST)
         linked: dict[Hashable, list[str]] = {}
         for group, other, share in zip(links[GROUP], links["other"], links["share"], strict=True):

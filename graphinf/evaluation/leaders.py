@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from graphinf.graph.arcs import Arcs
 from graphinf.graph.core import Graph
 from graphinf.graph.partition import Partition
 from graphinf.measures import Scorer
@@ -20,20 +19,13 @@ _BY_COMPONENT = ("degree", "pagerank", "kshell", "hindex", "constraint")
 def members_by_rank(scorer: Scorer, groups: Partition, spec: Spec, overall: Floats) -> Ints:
     """Return the positions group by group, from each one's leader down. Ties go by the `overall` merit."""
     graph = scorer.graph
-    inner = _without_ties_between(graph, groups)
+    inner = replace(graph, out_arcs=graph.out_arcs.within(groups.codes), timeline=None)
     if spec.name in _BY_COMPONENT and "source" not in spec.given:
         with silenced():
             inside = Scorer(inner, random_seed=scorer.random_seed).merits(spec)
     else:
         inside = _group_by_group(scorer, inner, groups, spec)
     return np.lexsort((-overall, -inside, groups.codes))
-
-
-def _without_ties_between(graph: Graph, groups: Partition) -> Graph:
-    matrix = graph.out_arcs.lean_matrix().copy()
-    matrix.data[groups.codes[graph.out_arcs.tails()] != groups.codes[graph.out_arcs.indices]] = 0
-    matrix.eliminate_zeros()
-    return replace(graph, out_arcs=Arcs.from_matrix(matrix), timeline=None)
 
 
 def _group_by_group(scorer: Scorer, inner: Graph, groups: Partition, spec: Spec) -> Floats:

@@ -68,6 +68,20 @@ class Arcs(NamedTuple):
         reached[breadth_first_order(rooted.for_searches(), size, return_predecessors=False)] = True
         return reached[:size]
 
+    def components(self) -> NDArray[np.int32]:
+        """Number each node's connected component, direction ignored, in order of their first nodes."""
+        from scipy.sparse.csgraph import connected_components
+
+        labels: NDArray[np.int32] = connected_components(self.for_searches(), directed=False)[1]
+        return labels
+
+    def within(self, labels: NDArray[Any]) -> "Arcs":
+        """Keep the arcs whose ends have the same label."""
+        matrix = self.lean_matrix().copy()
+        matrix.data[labels[self.tails()] != labels[self.indices]] = 0
+        matrix.eliminate_zeros()
+        return Arcs.from_matrix(matrix)
+
     def lean_matrix(self) -> Any:
         """Return the smallest array from which `from_matrix` gets the weights back."""
         return self.matrix() if self.has_weights else self.pattern()

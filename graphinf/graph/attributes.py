@@ -47,6 +47,19 @@ def attribute_named(attributes: pd.DataFrame, name: str, role: str) -> "pd.Serie
     return attributes[name]
 
 
+def values_by_node(
+    ids: "pd.Index[Any]", attributes: pd.DataFrame, values: "str | pd.Series[Any]", role: str
+) -> "pd.Series[Any]":
+    """Return the attribute of that name, or the Series in the order of the ids."""
+    if isinstance(values, str):
+        return attribute_named(attributes, values.removeprefix("@"), role)
+    if not isinstance(values, pd.Series):
+        raise InputError(
+            f"{role} is a node attribute's name or a Series by node id, not {type(values).__name__}."
+        )
+    return align(ids, values, role)
+
+
 def node_numbers(
     ids: "pd.Index[Any]",
     attributes: pd.DataFrame,
@@ -54,16 +67,9 @@ def node_numbers(
     role: str,
     missing: float | None,
 ) -> NDArray[np.float64]:
+    given = values_by_node(ids, attributes, values, role)
     if isinstance(values, str):
-        name = values.removeprefix("@")
-        given = attribute_named(attributes, name, role)
-        role = f"{role} {name!r}"
-    elif isinstance(values, pd.Series):
-        given = align(ids, values, role)
-    else:
-        raise InputError(
-            f"{role} is a node attribute's name or a Series by node id, not {type(values).__name__}."
-        )
+        role = f"{role} {given.name!r}"
     numbers, bad = to_floats(given if missing is None else given.astype(object).fillna(missing))
     if bad.any():
         first = int(np.argmax(bad))

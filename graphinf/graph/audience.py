@@ -8,7 +8,7 @@ import pandas as pd
 from graphinf.graph.attributes import attribute_named
 from graphinf.graph.core import Graph
 from graphinf.graph.group_options import Audience, conditions_of
-from graphinf.graph.labels import encode_labels, is_list, spelt
+from graphinf.graph.labels import encode_labels, holds_several, spelt
 from graphinf.runtime import InputError, plural, suggest
 from graphinf.runtime.jit import Bools, Floats
 from graphinf.runtime.wording import in_series
@@ -35,7 +35,7 @@ def audience_of(graph: Graph, audience: Audience | None) -> Bools | None:
 def _has_one_of(values: "pd.Series[Any]", name: str, wanted: list[str]) -> Bools:
     """A list has each of its items."""
     items = values.reset_index(drop=True)
-    if items.dtype == object and any(map(is_list, items)):
+    if items.dtype == object and any(map(holds_several, items)):
         items = items.explode()
     codes, labels = encode_labels(items)
     places = {spelt(label): place for place, label in enumerate(labels.tolist())}

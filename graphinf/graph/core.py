@@ -306,6 +306,11 @@ class Graph:
         matrix = Arcs.matrix if self.weighted else Arcs.pattern
         return Arcs.from_matrix(matrix(self.out_arcs) + matrix(self.in_arcs))
 
+    @property
+    def summed_ties(self) -> Arcs:
+        """Like `ties`, but a mutual pair weighs 2 where all arcs weigh 1."""
+        return self.ties if self.weighted or not self.directed else replace(self, weighted=True).ties
+
     @cached_property
     def mirrored_arc_count(self) -> int:
         """How many arcs have one that runs back."""
@@ -448,10 +453,7 @@ class Graph:
 
     def components(self) -> NDArray[np.int32]:
         """Number each node's connected component, direction ignored, in order of their lowest ids."""
-        from scipy.sparse.csgraph import connected_components
-
-        labels: NDArray[np.int32] = connected_components(self.out_arcs.for_searches(), directed=False)[1]
-        return labels
+        return self.out_arcs.components()
 
     def subgraph(self, keep: NDArray[np.bool_] | Iterable[Hashable]) -> "Graph":
         """Return the graph on these nodes: a list of ids, or a truth value (or 0 or 1) for each node.

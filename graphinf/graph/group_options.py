@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
+from graphinf.graph.attribute_names import attribute_names
 from graphinf.runtime import Flag, InputError, option, option_name
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ class Grouping:
         """Check what needs no graph, and return the attributes to read."""
         if self.group is not None and self.communities:
             raise InputError(f"Say {option_name('group')} or {option('communities', True)}, not both.")
-        return [self.group.removeprefix("@")] if isinstance(self.group, str) else []
+        return attribute_names(self.group)
 
 
 def conditions_of(audience: Audience | None) -> dict[str, list[str]]:

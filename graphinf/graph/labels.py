@@ -8,7 +8,7 @@ import pandas as pd
 from graphinf.runtime.jit import Ints
 
 
-def is_list(value: object) -> bool:
+def holds_several(value: object) -> bool:
     return isinstance(value, list | tuple | set | frozenset | dict | np.ndarray)
 
 

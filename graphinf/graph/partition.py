@@ -8,9 +8,9 @@ import pandas as pd
 from scipy import sparse
 
 from graphinf.graph.arcs import Arcs
-from graphinf.graph.attributes import attribute_named
+from graphinf.graph.attributes import values_by_node
 from graphinf.graph.core import Graph
-from graphinf.graph.labels import encode_labels, is_list, spelt
+from graphinf.graph.labels import encode_labels, holds_several, spelt
 from graphinf.runtime import InputError, option, plural, warn
 from graphinf.runtime.jit import Floats, Ints
 from graphinf.runtime.wording import first_few
@@ -38,14 +38,8 @@ class Partition:
 
     @classmethod
     def of_attribute(cls, graph: Graph, group: "str | pd.Series[Any]") -> "Partition":
-        if isinstance(group, str):
-            name = group.removeprefix("@")
-            return cls.of_values(attribute_named(graph.attributes, name, GROUP), name)
-        if not isinstance(group, pd.Series):
-            raise InputError(
-                f"group is a node attribute's name or a Series by node id, not {type(group).__name__}."
-            )
-        return cls.of_values(graph.align(group, GROUP), GROUP if group.name is None else str(group.name))
+        values = values_by_node(graph.ids, graph.attributes, group, GROUP)
+        return cls.of_values(values, GROUP if values.name is None else str(values.name))
 
     @classmethod
     def of_values(cls, values: "pd.Series[Any]", name: str, *, are_all: bool = True) -> "Partition":
@@ -53,7 +47,9 @@ class Partition:
 
         Unless they `are_all` of a network's, each may well be of another group.
         """
-        if values.dtype == object and (lists := [node for node, each in values.items() if is_list(each)]):
+        if values.dtype == object and (
+            lists := [node for node, each in values.items() if holds_several(each)]
+        ):
             raise InputError(
                 f"group: {name!r} holds several values on node {lists[0]}, and a node can have only one group."
             )

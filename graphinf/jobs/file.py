@@ -12,7 +12,6 @@ from graphinf.enrichment.job_file import read_job_file
 from graphinf.enrichment.options import Following, Monitoring, StoredGrouping
 from graphinf.enrichment.request import EnrichRequest, measures_to_write
 from graphinf.io.export.destination import check_writable
-from graphinf.measures import parse_measures
 from graphinf.runtime import InputError, warn
 
 
@@ -56,10 +55,9 @@ def read_job(path: Path, measures: Sequence[str] = (), grouping: Mapping[str, An
             monitoring["metrics_file"] = (
                 path.absolute().parent / Path(monitoring["metrics_file"]).expanduser()
             )
-        named = list(measures or file.measures)
         return Job(
             source=source,
-            measures=measures_to_write(named if asked.communities else parse_measures(named)),
+            measures=measures_to_write(measures or file.measures, communities=asked.communities),
             grouping=asked,
             name=file.name or path.stem,
             access=access or ConnectionSettings(),

@@ -70,12 +70,11 @@ def _groups(graph: Graph, group: Group, random_seed: int) -> Partition:
 
 
 def _ties(graph: Graph, weighted: bool) -> Arcs:
-    ties = graph.ties
-    return (
-        ties._replace(weights=ties.weights / ties.weights.max())
-        if weighted and ties.has_weights
-        else ties.unweighted()
-    )
+    return _scaled(graph.ties) if weighted else graph.ties.unweighted()
+
+
+def _scaled(ties: Arcs) -> Arcs:
+    return ties._replace(weights=ties.weights / ties.weights.max()) if ties.has_weights else ties
 
 
 def _shares_by_group(ties: Arcs, groups: Partition) -> sparse.csr_array:
@@ -134,11 +133,9 @@ def constraint(graph: Graph, *, weighted: bool = True) -> Scores:
 
 
 def _mutual_ties(graph: Graph, weighted: bool) -> Arcs:
-    if graph.directed:
-        graph = replace(
-            graph, out_arcs=graph.out_arcs if weighted else graph.out_arcs.unweighted(), weighted=True
-        )
-    return _ties(graph, weighted or graph.directed).sealed()
+    if not weighted:
+        graph = replace(graph, out_arcs=graph.out_arcs.unweighted(), weighted=False)
+    return _scaled(graph.summed_ties).sealed()
 
 
 @terms_of("constraint")

@@ -5,8 +5,6 @@ Invariant: each triangle is met once, from its least busy corner; `closing` is a
 Cost: m^1.5 at worst.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from graphinf.graph.arcs import Arcs
@@ -61,8 +59,7 @@ def clustering(graph: Graph, *, weighted: bool = False) -> Scores:
 
 
 def _ties(graph: Graph, weighted: bool) -> Arcs:
-    """A mutual pair weighs 2 where all arcs weigh 1."""
-    return replace(graph, weighted=True).ties if weighted and not graph.weighted else graph.ties
+    return graph.summed_ties if weighted else graph.ties
 
 
 @terms_of("clustering")

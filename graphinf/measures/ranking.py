@@ -86,3 +86,12 @@ def best_rows(table: pd.DataFrame, count: int | None, groups: Partition | None) 
     best: pd.DataFrame = table.iloc[rows]
     best.insert(0, GROUP, groups.column(rows))
     return best
+
+
+def first_of_largest(groups: "pd.Series[Any]", count: int, most_groups: int) -> tuple[Bools, str]:
+    """Given the groups' column of `best_rows`, flag `count` rows of each of the first groups, and say which."""
+    by_group = groups.groupby(groups, sort=False, dropna=False)
+    which = "each group" if by_group.ngroups <= most_groups else f"the {most_groups} largest groups"
+    return np.asarray(
+        (by_group.cumcount() < count) & (by_group.ngroup() < most_groups)
+    ), f"{count} of {which}"

@@ -4,9 +4,7 @@ from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 
-from graphinf.diffusion.counting import (
-    Counting,
-)
+from graphinf.diffusion.counting import Counting
 from graphinf.diffusion.model import Probability
 from graphinf.diffusion.models.ic import IndependentCascade
 from graphinf.diffusion.models.temporal import Delay, Period, Temporal

@@ -51,6 +51,9 @@ class Campaign:
         """The values of `per_cost` to try: under a budget, either alone can do arbitrarily badly."""
         return (False,) if self.costs is None else (True, False)
 
+    def seeds_with(self, picks: list[int]) -> Ints:
+        return np.array([*self.chosen, *picks], np.int32)
+
     def spent(self, picks: list[int]) -> float | None:
         return None if self.costs is None else math.fsum(self.costs[picks])
 

@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, Annotated, TypeAlias
 
+from graphinf.graph.attribute_names import attribute_names
 from graphinf.graph.group_options import GROUPS_PANEL, AudienceField, Grouping, conditions_of
 from graphinf.runtime import Flag, InputError, check_count, option, option_name
 from graphinf.runtime.declarations import CountFlag, NodesFlag
@@ -70,8 +71,7 @@ class Constraints:
 
     @property
     def attributes(self) -> list[str]:
-        named = [name.removeprefix("@") for name in (self.cost, self.value) if isinstance(name, str)]
-        return [*named, *conditions_of(self.audience)]
+        return [*attribute_names(self.cost, self.value), *conditions_of(self.audience)]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -19,7 +19,7 @@ from graphinf.runtime.rng import derived_seed
 from graphinf.seeds.campaign import Campaign
 from graphinf.seeds.certificate import Certificate
 from graphinf.seeds.group_cover import GroupCover, GroupGains
-from graphinf.seeds.maximin import Maximin, Reach, scale_of, standard_error
+from graphinf.seeds.maximin import Maximin, Reach, standard_error
 from graphinf.seeds.method import Problem
 from graphinf.seeds.overlaps import Outbreaks
 from graphinf.seeds.sample import ReverseSample
@@ -99,7 +99,7 @@ def fair_by_sampling(
             sample.members, sample.starts, groups, 1 / sets[groups], len(stakes.parts), stakes.count
         )
         search = Maximin(cover, campaign)
-        guesses = search.greedy(float(search.shares_of(rival.picks).mean()) or 1 / len(stakes.parts))
+        guesses = search.guesses(rival.picks)
         shares = max(map(search.shares_of, (rival.picks, *guesses)), key=min)
         enough = _sets_needed(shares, epsilon)
         cheap = min(rival.sets // 2, _CHEAP_MEMBERS * sample.size // len(sample.members))
@@ -123,9 +123,9 @@ def fairest(problem: Problem, rivals: list[list[int]]) -> list[int]:
 
 
 def _sets_needed(shares: Floats, epsilon: float) -> float:
-    if not shares.min():
+    if not (worst := float(shares.min())):
         return min(_MOST_SETS_A_GROUP_IF_MISSED * len(shares), _MOST_SETS_IF_MISSED)
-    return len(shares) * (1 - (worst := scale_of(shares))) / worst / (_PRECISION * epsilon) ** 2
+    return len(shares) * (1 - worst) / worst / (_PRECISION * epsilon) ** 2
 
 
 def _require_any_gain(problem: Problem, stakes: Stakes, cover: GroupCover) -> None:
@@ -158,8 +158,7 @@ def fair_by_exact_gains(problem: Problem, rival: list[int]) -> list[int]:
 
 def _search(reach: Reach, campaign: Campaign, rival: list[int]) -> list[int]:
     search = Maximin(reach, campaign)
-    guesses = search.greedy(float(search.shares_of(rival).mean()) or 1 / len(campaign.values))
-    return search.best(rival, guesses, Stakes(campaign).totals)
+    return search.best(rival, search.guesses(rival), Stakes(campaign).totals)
 
 
 class _ExactReach:

@@ -60,7 +60,11 @@ class Maximin:
     def shares_of(self, picks: list[int]) -> Floats:
         return self.reach.shares([*self.campaign.chosen.tolist(), *picks])
 
-    def greedy(self, scale: float, slacks: tuple[float, ...] = _SLACKS[:1]) -> list[list[int]]:
+    def guesses(self, rival: list[int]) -> list[list[int]]:
+        """Return first picks, scaled by what the `rival` reaches of a group on average."""
+        return self._greedy(float(self.shares_of(rival).mean()) or 1 / len(self.campaign.values), _SLACKS[:1])
+
+    def _greedy(self, scale: float, slacks: tuple[float, ...]) -> list[list[int]]:
         """`scale` is a guess at the best smallest share."""
         return [picks for slack in slacks for picks in self._completions([], slack * scale, _GENTLE)]
 
@@ -72,14 +76,14 @@ class Maximin:
     def best(
         self, rival: list[int], guesses: list[list[int]], totals: Floats, sets: float = math.inf
     ) -> list[int]:
-        """Return the fairest picks found, given some from `greedy`.
+        """Return the fairest picks found, given some `guesses`.
 
         Of those that so many `sets` a group cannot tell apart, it takes the ones that reach most of the `totals`.
         """
         starts = [rival, *guesses]
-        scale = scale_of(max(map(self.shares_of, starts), key=min))
+        scale = _scale_of(max(map(self.shares_of, starts), key=min))
         if self.reach.work * len(rival) * len(_SLACKS) < _WORK:
-            starts += self.greedy(scale, _SLACKS[1:])
+            starts += self._greedy(scale, _SLACKS[1:])
         slack = _SLACK_FOR_SWAPS * scale
         swaps, found, seen = _WORK // self.reach.work, list(starts), set[frozenset[int]]()
         for start in sorted(starts, key=lambda picks: -self._level(picks, slack)):
@@ -117,7 +121,7 @@ def standard_error(share: float, sets: float) -> float:
     return math.sqrt(share * max(1 - share, 0) / sets)
 
 
-def scale_of(shares: Floats) -> float:
+def _scale_of(shares: Floats) -> float:
     """Return the smallest share that is not 0."""
     return float(shares.min(where=shares > 0, initial=1))
 

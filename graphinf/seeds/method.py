@@ -4,8 +4,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from graphinf.diffusion.counting import Counting
 from graphinf.diffusion.model import Model
 from graphinf.graph.core import Graph
@@ -26,10 +24,7 @@ class Problem:
 
     def chances(self, picks: list[int], runs: int) -> Floats:
         """Simulate how likely each node is to be reached, in other runs than those that will measure the choice."""
-        seeds, counting = (
-            np.array([*self.campaign.chosen, *picks], np.int32),
-            Counting.of(self.campaign.values),
-        )
+        seeds, counting = self.campaign.seeds_with(picks), Counting.of(self.campaign.values)
         own_seed = derived_seed(self.scorer.random_seed, "compare seeds")
         totals = self.model.simulate(self.graph, seeds, seeds[:0], counting, runs, own_seed)
         return totals.hits / totals.runs

@@ -109,7 +109,7 @@ class ReverseSample:
         return sum(abandoned for _, _, abandoned, _ in self._draw("check", count, picks, keep=False))
 
     def _draw(self, purpose: str, count: int, picks: list[int], *, keep: bool) -> Any:
-        stops = np.array([*self.campaign.chosen, *picks], np.int32)
+        stops = self.campaign.seeds_with(picks)
         key = stream_key(self._random_seed, f"{purpose} at {self.size} sets")
         # A chunk starts by clearing a mark for each node.
         visits = max(_VISITS_PER_CHUNK, len(self._running_values))

@@ -8,11 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
-from graphinf.diffusion.counting import (
-    Counting,
-    describe_shares,
-    tabulate_shares,
-)
+from graphinf.diffusion.counting import Counting, describe_shares, tabulate_shares
 from graphinf.diffusion.model import Model, parse_model
 from graphinf.diffusion.review import review_model
 from graphinf.graph.captions import Captions
@@ -144,10 +140,7 @@ def choose_seeds(
     seconds = time.perf_counter() - start
 
     def measured(picks: list[int]) -> _Measured:
-        seeds, counting = (
-            np.array([*campaign.chosen, *picks], np.int32),
-            Counting.of(campaign.values, campaign.groups),
-        )
+        seeds, counting = campaign.seeds_with(picks), Counting.of(campaign.values, campaign.groups)
         means, errors = parsed.prefix_spreads(graph, seeds, counting, int(runs), scorer.random_seed)
         count, shares = len(seeds), None
         if campaign.groups is not None:

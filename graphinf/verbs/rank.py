@@ -66,23 +66,16 @@ class Rank(Scoring):
         return self._score(setup)[0]
 
     def show(self, setup: "Setup", shell: Shell) -> None:
+        from graphinf.measures.ranking import first_of_largest
+
         scores, graph = self._score(setup)
         if self.top is None and shell.for_people and len(scores) > _SHOWN_TO_PEOPLE:
-            more = f"For more, say {as_flag('top', 'N')} or {as_flag('format', 'csv')}."
             if self.has_groups:
-                by_group = scores.groupby("group", sort=False, dropna=False)
-                scores = scores[
-                    (by_group.cumcount() < _SHOWN_OF_A_GROUP) & (by_group.ngroup() < _GROUPS_SHOWN)
-                ]
-                which = (
-                    "each group"
-                    if by_group.ngroups <= _GROUPS_SHOWN
-                    else f"the {_GROUPS_SHOWN} largest groups"
-                )
-                note(f"The best {_SHOWN_OF_A_GROUP} of {which}. {more}")
+                rows, which = first_of_largest(scores["group"], _SHOWN_OF_A_GROUP, _GROUPS_SHOWN)
+                scores = scores[rows]
             else:
-                note(f"The best {_SHOWN_TO_PEOPLE} of {len(scores):,}. {more}")
-                scores = scores.head(_SHOWN_TO_PEOPLE)
+                scores, which = scores.head(_SHOWN_TO_PEOPLE), f"{_SHOWN_TO_PEOPLE} of {len(scores):,}"
+            note(f"The best {which}. For more, say {as_flag('top', 'N')} or {as_flag('format', 'csv')}.")
         shell.give(Presentation(rows=scores, graph=graph, captions=graph.captions))
         shell.draw(scores, "ranking", graph)
 

@@ -2,6 +2,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING, Annotated
 
+from graphinf.graph.attribute_names import attribute_names
 from graphinf.graph.group_options import AudienceField, Grouping, audience_text, conditions_of
 from graphinf.presentation import Presentation, present
 from graphinf.rendering.text import Passage
@@ -94,8 +95,8 @@ class SimulateSpread(Storing, Grouping):
             *starts.attributes,
             *self.group_attributes(),
             *conditions_of(audience),
+            *attribute_names(self.value),
         ]
-        attributes += [self.value.removeprefix("@")] if isinstance(self.value, str) else []
         with self.open(setup, sorted(set(attributes)), timed=timed) as opened:
             analysis, graph = opened.grouped(self, audience), opened.graph
             values = (

@@ -114,11 +114,12 @@ def _make_job(file: Path | None, measures: list[str] | None, source: Given, grou
     if file is None:
         if not names_nodes(source):
             raise InputError("Name a job file, or the nodes and measures: --label LABEL -m SPEC.")
+        asked = StoredGrouping(**grouping)
         return Job(
             database_source(source),
-            measures_to_write(measures or ()),
+            measures_to_write(measures or (), communities=asked.communities),
             Settings(),
-            grouping=StoredGrouping(**grouping),
+            grouping=asked,
         )
     if source or (measures and file.suffix.lower() != ".toml"):
         raise InputError(

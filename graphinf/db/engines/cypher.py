@@ -11,9 +11,7 @@ from graphinf.db.engines import procedures
 from graphinf.db.engines.statements import Statement
 from graphinf.db.errors import ServerError, TooLargeError
 from graphinf.db.read.graph import StoredGraph
-from graphinf.diffusion.counting import (
-    Counting,
-)
+from graphinf.diffusion.counting import Counting
 from graphinf.diffusion.model import Model, parse_model
 from graphinf.diffusion.models.threshold import Threshold
 from graphinf.diffusion.results import RunTotals, Spread, trace_of

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from graphinf.db.connection import Connection, ResultRow
+from graphinf.db.connection import Columns, Connection, ResultRow
 from graphinf.db.read.captions import read_captions
 from graphinf.db.read.checking import blamed_on
 from graphinf.db.read.defaults import find_labels
@@ -116,7 +116,7 @@ def _best_near(
     return [found[found["label"] == label] for label in source.labels]
 
 
-def _by_internal_id(rows: list[ResultRow], *columns: str) -> pd.DataFrame:
+def _by_internal_id(rows: list[ResultRow] | Columns, *columns: str) -> pd.DataFrame:
     return (
         pd.DataFrame(rows, columns=["node", *columns], dtype=object)
         .astype({"node": "int64"})
@@ -155,12 +155,8 @@ def _best_of_each(
             columns = connection.read_columns(
                 clauses, source.parameters, node="id(n)", key=nodes.key_of("n"), score=f"n.{quote(by)}"
             )
-        found[nodes.label] = (
-            pd.DataFrame(columns, dtype=object)
-            .astype({"node": "int64"})
-            .drop_duplicates("node")
-            .set_index("node")
-        )
+        rows = _by_internal_id(columns, "key", "score")
+        found[nodes.label] = rows[~rows.index.duplicated()]
         _check_keys(connection, nodes, found[nodes.label]["key"])
     keys = {label: each["key"] for label, each in found.items()}
     ids = KeyedNodes.by_label(keys).ids

@@ -17,6 +17,7 @@ from graphinf.diffusion.model import MODELS, CypherForm, Probability, Steps
 from graphinf.diffusion.random_model import RandomModel
 from graphinf.diffusion.stochastic import reverse_sets
 from graphinf.diffusion.stochastic.contagion import Contagion, Transmission, make_contagion
+from graphinf.graph.attribute_names import attribute_names
 from graphinf.graph.core import Graph
 from graphinf.runtime import InputError, option
 from graphinf.runtime.jit import Floats
@@ -66,7 +67,7 @@ class IndependentCascade(RandomModel):
 
     @property
     def attributes(self) -> list[str]:
-        return [name.removeprefix("@") for name in (self.sender, self.receiver) if name is not None]
+        return attribute_names(self.sender, self.receiver)
 
     @property
     def uses_weights(self) -> bool:

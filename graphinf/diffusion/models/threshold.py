@@ -13,6 +13,7 @@ from graphinf.diffusion.results import RunTotals, trace_of
 from graphinf.diffusion.threshold.cascade import ThresholdRule, cascade, threshold_system
 from graphinf.diffusion.threshold.gains import marginal_gains
 from graphinf.diffusion.threshold.rounds import cascades_by_round
+from graphinf.graph.attribute_names import attribute_names
 from graphinf.graph.core import Graph
 from graphinf.runtime import checkpoint, note
 from graphinf.runtime.jit import Bools, Floats, Ints
@@ -34,7 +35,7 @@ class Threshold(Model):
 
     @property
     def attributes(self) -> list[str]:
-        return [self.threshold.removeprefix("@")] if isinstance(self.threshold, str) else []
+        return attribute_names(self.threshold)
 
     def check(self, graph: Graph) -> None:
         if isinstance(self.threshold, str):

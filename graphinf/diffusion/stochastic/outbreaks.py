@@ -10,11 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphinf.diffusion.counting import (
-    Counting,
-    add_squares_by_group,
-    count_flagged,
-)
+from graphinf.diffusion.counting import Counting, add_squares_by_group, count_flagged
 from graphinf.diffusion.stochastic.contagion import Contagion, Transmission, infectious_time
 from graphinf.runtime import InputError
 from graphinf.runtime.jit import Floats, Ints, inlined, int64, kernel, uint32

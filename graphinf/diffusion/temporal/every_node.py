@@ -8,10 +8,7 @@ Cost: kept contacts × targets / 64 for each run; with a limit, an outbreak for 
 
 import numpy as np
 
-from graphinf.diffusion.counting import (
-    as_flags,
-    count_flagged,
-)
+from graphinf.diffusion.counting import as_flags, count_flagged
 from graphinf.diffusion.stochastic.every_node import chunks_of_groups, totals_one_by_one
 from graphinf.diffusion.temporal.contagion import FIRST_SKIP, TARGET_DRAW, TimedContagion
 from graphinf.diffusion.temporal.marks import blank_marks, mark, take_marked

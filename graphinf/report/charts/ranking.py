@@ -11,6 +11,7 @@ from graphinf.graph.core import Graph
 from graphinf.graph.labels import spelt
 from graphinf.graph.partition import GROUP
 from graphinf.measures import best_first, merits
+from graphinf.measures.ranking import first_of_largest
 from graphinf.report.charts import style
 from graphinf.report.charts.style import ACCENT, BLUE, INK, SMALL, Canvas
 from graphinf.runtime import InputError
@@ -49,29 +50,32 @@ class ScoresToDraw(NamedTuple):
         return [str(node if pd.isna(text) else text) for node, text in zip(ids, texts, strict=True)]
 
 
-def _best_of_groups(groups: "pd.Series[Any]") -> tuple[str, Any]:
-    """The rows come group by group, each from its best down. Say which are shown."""
-    by_group = groups.groupby(groups, sort=False, dropna=False)
-    count = int(np.clip(_MOST_BARS // by_group.ngroups, 1, by_group.size().max()))
-    which = "each group" if by_group.ngroups <= _MOST_BARS else f"the {_MOST_BARS} largest groups"
-    return f"top {count} of {which}", np.flatnonzero(by_group.cumcount() < count)[:_MOST_BARS]
+def _bars(values: ScoresToDraw) -> tuple[Any, list[str], str]:
+    """Return the rows to draw, their names, and which they are."""
+    if (groups := values.groups) is None:
+        first = merits(values.table).iloc[:, 0]
+        rows = best_first(first.fillna(first.min() - 1))[: min(_MOST_BARS, first.count())]
+        return rows, values.names_at(rows), str(len(rows))
+    sizes = groups.cat.codes.value_counts()
+    is_shown, which = first_of_largest(
+        groups, int(np.clip(_MOST_BARS // len(sizes), 1, sizes.max())), _MOST_BARS
+    )
+    rows = np.flatnonzero(is_shown)
+    labels = ("no group" if pd.isna(each) else spelt(each) for each in groups.astype(object).iloc[rows])
+    return (
+        rows,
+        [f"{name} ({group})" for name, group in zip(values.names_at(rows), labels, strict=True)],
+        which,
+    )
 
 
 def ranking(values: ScoresToDraw, canvas: Canvas) -> Figure:
     """The best nodes by the first column, with a panel for each of the first few columns."""
-    first = merits(values.table).iloc[:, 0]
-    rows = best_first(first.fillna(first.min() - 1))[: min(_MOST_BARS, first.count())]
-    which, names = f"top {len(rows)}", values.names_at(rows)
-    if values.groups is not None:
-        which, rows = _best_of_groups(values.groups)
-        labels = (
-            "no group" if pd.isna(each) else spelt(each) for each in values.groups.astype(object).iloc[rows]
-        )
-        names = [f"{name} ({group})" for name, group in zip(values.names_at(rows), labels, strict=True)]
+    rows, names, which = _bars(values)
     shown = values.table.iloc[rows, :_MOST_PANELS]
     names = list(map(style.wrapped, names))
     lines = max(name.count("\n") for name in names) + 1
-    title = f"The {which} by {style.label(first.name, 60)}"
+    title = f"The top {which} by {style.label(shown.columns[0], 60)}"
     figure = canvas.figure(title, 0.7 + len(rows) * (0.09 + 0.15 * lines))
     panels = figure.subplots(1, len(shown.columns), sharey=True, squeeze=False)[0]
     for place, (axes, (name, column)) in enumerate(zip(panels, shown.items(), strict=True)):

@@ -82,7 +82,8 @@ def _with_recovery(problem: Problem, model: TimedModel, epsilon: float, memory: 
     graph, campaign, random_seed = problem.graph, problem.campaign, problem.scorer.random_seed
     contagion = model.contagion(graph)
     outbreaks = simulate_candidates(contagion, campaign, random_seed, memory)
-    for_si = certify_picks(ReverseSample(contagion.reversed(), campaign, random_seed, memory), epsilon, 0.5)
+    reverse = contagion.reversed()
+    for_si = certify_picks(ReverseSample(reverse, campaign, random_seed, memory), epsilon, 0.5)
 
     best = max(
         choose_by_overlap(outbreaks, campaign),
@@ -91,7 +92,7 @@ def _with_recovery(problem: Problem, model: TimedModel, epsilon: float, memory: 
     )
     if not campaign.is_fair:
         return Choice(best, memory_limited=outbreaks.is_limited)
-    fair_for_si, _ = fairness.fair_by_sampling(problem, contagion.reversed(), for_si, epsilon, memory)
+    fair_for_si, _ = fairness.fair_by_sampling(problem, reverse, for_si, epsilon, memory)
     picks = fairness.fairest(problem, [best, fairness.fair_by_overlap(problem, outbreaks, best), fair_for_si])
     return Choice(picks, memory_limited=outbreaks.is_limited, for_spread=best)
 
