@@ -1,4 +1,4 @@
-# Neo4j with GDS, and a job that enriches it every hour. docs/docker.md shows how to start it.
+# Neo4j with GDS, and a job that enriches it every hour. docs/production.md shows how to start it.
 name: graphinf
 
 services:

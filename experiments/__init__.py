@@ -1,1 +1,1 @@
-"""The five papers' experiments, rerun. `python -m experiments` writes docs/papers.md."""
+"""The five papers' experiments, rerun. `python -m experiments` writes experiments/README.md."""

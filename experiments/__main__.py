@@ -1,4 +1,4 @@
-"""Rerun every paper's experiments and write docs/papers.md; or, given papers' names, print those sections."""
+"""Rerun every paper's experiments and write experiments/README.md; or, given papers' names, print those sections."""
 
 import argparse
 import logging
@@ -13,7 +13,7 @@ PAPERS = {
     paper.__name__.partition(".")[2]: paper
     for paper in (linear_threshold, p_centrality, semilocal, resource_allocation, prdd)
 }
-PAGE = Path(__file__).parent.parent / "docs" / "papers.md"
+PAGE = Path(__file__).with_name("README.md")
 
 INTRODUCTION = """
     <!-- Written by `make papers`. Edit the modules in experiments/, then run it. -->
@@ -22,12 +22,12 @@ INTRODUCTION = """
 
     Which results of its five source papers does graphinf reproduce? `make papers` reruns the experiments with fixed
     random seeds, and writes this page. `make papers ARGS=semilocal` prints one section. Networks come from the folder
-    `GRAPHINF_NETWORKS`, or are [downloaded](input.md#public-networks). Two need a manual download; the command
+    `GRAPHINF_NETWORKS`, or are [downloaded](../docs/input.md#public-networks). Two need a manual download; the command
     says where.
 
     Each cell gives graphinf's figure, then **the published one in brackets**. graphinf follows the papers'
     definitions, with the departures listed below. For plots, the text's claims are tested, not each point.
-    Tau and ρ are [rank correlations](glossary.md).
+    Tau and ρ are [rank correlations](../docs/glossary.md).
 
     | Paper | Reproduces | Does not | Unavailable data |
     | --- | --- | --- | --- |

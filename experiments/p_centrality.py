@@ -198,7 +198,7 @@ DIFFERENCES = """
     - **`pagerank`** differs in the last digit for three nodes, and swaps two that are nearly tied. Stopping the
       iteration early gives the same swap.
     - **EP** swaps two nodes in two rows of Table 3, and is up to 0.03 off in Table 4. Equation 14 does not say how to
-      count a node with several two-step routes; [`ep`](measures.md#ep) counts each route.
+      count a node with several two-step routes; [`ep`](../docs/measures.md#ep) counts each route.
     - **Table 5** agrees only in pattern, as the paper omits its values of β. The seventh graders'
       `betweenness` is furthest off: its plain tau is small, so the ratio is unstable.
     - **Table 4** is tau-b, though the paper defines tau-a. Its averages over four networks cannot be checked

@@ -98,7 +98,8 @@ def parts(graphs):
     yield prose("""
         ## PRTH and PRDD
 
-        The paper that proposes these two [seed methods](seeds.md#methods). Its title and authors are unidentified.
+        The paper that proposes these two [seed methods](../docs/seeds.md#methods).
+        Its title and authors are unidentified.
 
         **Table I.** The networks.
     """)
@@ -128,10 +129,10 @@ DIFFERENCES = """
       omits its number of sets. With `sets=1000`, 50 seeds from `ris` do trail them on CA-HepTh and NetHEPT.
     - **PRDD's lead over PRTH.** With 50 seeds it is level or slightly behind. The smallest α tested is best, so
       the discount adds nothing here. Algorithm 2 starts the discounted degree at 0, which would reward a seed's
-      neighbours; [`prdd`](seeds.md#methods) starts it at the degree.
+      neighbours; [`prdd`](../docs/seeds.md#methods) starts it at the degree.
     - **PRTH on NetHEPT** does better than published: it stays well ahead of `pagerank`.
     - **PrKatz** is not defined in the paper. `prkatz` is a reconstruction, so those claims prove little.
     - **Table I** counts file rows, including self-loops and repeats, and takes NetPHY's node count from its header.
       graphinf counts each edge once. The paper does not say whether its cascades retry repeated edges.
-    - **Figure 7** times the authors' code, and is not rerun. See [Benchmarks](benchmarks.md).
+    - **Figure 7** times the authors' code, and is not rerun. See [Benchmarks](../docs/benchmarks.md).
 """

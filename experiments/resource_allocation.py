@@ -233,5 +233,5 @@ DIFFERENCES = """
     - **Table 2.** Its thresholds fit ⟨k⟩/⟨k²⟩, where graphinf's is ⟨k⟩/(⟨k²⟩ − ⟨k⟩). Its assortativity is up to
       0.02 higher; the cause is unknown.
     - **AS** is CAIDA's snapshot of 5 November 2007, not the paper's, so its figures differ.
-    - **Figure 2** shows the iteration converging. [`ira`](measures.md#ira) computes the limit directly.
+    - **Figure 2** shows the iteration converging. [`ira`](../docs/measures.md#ira) computes the limit directly.
 """

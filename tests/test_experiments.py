@@ -83,7 +83,7 @@ def papers(monkeypatch, tmp_path):
     edges = tmp_path / "edges.csv"
     edges.write_text("source,target\na,b\n")
     monkeypatch.setattr(command, "PAPERS", {"one": paper("One", "lesmis"), "two": paper("Two", edges)})
-    monkeypatch.setattr(command, "PAGE", tmp_path / "papers.md")
+    monkeypatch.setattr(command, "PAGE", tmp_path / "README.md")
     command.PAGE.write_text("old")
     return edges
 
