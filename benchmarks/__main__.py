@@ -22,7 +22,8 @@ def row(figure):
     bounds = [("≥", figure.at_least), ("≤", figure.at_most)]
     target = ", ".join(f"{sign} {bound:,.4g}" for sign, bound in bounds if bound is not None)
     verdict = target and (f"{target}, met" if figure.met else f"{target}, **missed**")
-    return f"| {figure.what} | {figure.value:,.4g} {figure.unit} | {verdict} | {figure.detail} |"
+    what = f"{figure.what}: {figure.case}" if figure.case else figure.what
+    return f"| {what} | {figure.value:,.4g} {figure.unit} | {verdict} | {figure.detail} |"
 
 
 def module_of(name):

@@ -101,7 +101,7 @@ def known_sources():
         digits=3,
         detail=f"from {before:.1f}",
     )
-    yield Figure("Its time, against `seeds -k 50`", ratio, at_most=2, detail=times)
+    yield Figure("Its time, against `seeds -k 50`", ratio, at_most=2, detail=times, on_page=False)
 
 
 @benchmark
@@ -123,7 +123,7 @@ def unknown_source():
             digits=3,
             detail=detail,
         )
-    yield Figure("Its time, against `seeds -k 50`", ratio, at_most=10, detail=times)
+    yield Figure("Its time, against `seeds -k 50`", ratio, at_most=10, detail=times, on_page=False)
 
 
 @benchmark
@@ -138,14 +138,14 @@ def dismantling():
         network.remove_nodes_from(found.blocked)
         assert max(map(len, nx.connected_components(network))) < 0.01 * graph.node_count
         plain = len(gi.block(graph, until_largest=0.01, method="corehd").blocked)
-        what = f"{file.name.partition('.')[0]}, removed until pieces are under 1%"
         yield Figure(
-            what,
+            "Removed until pieces are under 1%",
             len(found.blocked),
             "nodes",
             at_most=published,
             digits=5,
-            detail=f"{seconds:.2f} s; `corehd` takes {plain:,}",
+            detail=f"{seconds:.2f} s",
+            case=f"{file.name.partition('.')[0]} (`corehd` takes {plain:,})",
         )
 
 
@@ -176,10 +176,11 @@ def large_networks():
             )
             assert done.gigabytes < 2
             yield Figure(
-                f"{name}, {'ten hubs' if sources else 'unknown source'}, 50 blocked: less than adaptive degree",
+                "50 blocked: outbreak less than adaptive degree's",
                 100 * (1 - ours / theirs),
                 "%",
                 at_least=0,
                 detail=f"{ours:,.6g} against {theirs:,.6g}; the command took {done.seconds:.1f} s "
                 f"and {done.gigabytes:.2f} GB",
+                case=f"{name}, {'ten hubs' if sources else 'unknown source'} ({done.seconds:.1f} s)",
             )

@@ -59,7 +59,10 @@ class Contest:
     def figure(self, what, procedure, kernel, remark=""):
         detail = f"{procedure:.2f} s{remark}; kernel {kernel * 1000:.1f} ms"
         return Figure(
-            f"Cypher {what}, {self.label}, time against its kernel", procedure / kernel, detail=detail
+            f"Procedures on {self.label}: time against their kernels",
+            procedure / kernel,
+            detail=detail,
+            case=f"{what} ({procedure:.2f} s)",
         )
 
     def measure(self, spec, sample=None):

@@ -64,7 +64,7 @@ def tau(x, y):
     return kendalltau(x, y).statistic
 
 
-def judge(title, graph, arcs):
+def judge(kind, name, graph, arcs):
     halves = peer_spreads(arcs, graph.directed)
     truth = halves.mean(axis=1)
     ours = gi.rank(graph).loc[truth.index]
@@ -75,7 +75,7 @@ def judge(title, graph, arcs):
         f"followers {counted}; at 100 runs {tau(fewest, truth):.2f}; "
         f"the peer's halves with each other {tau(halves[0], halves[1]):.2f}"
     )
-    yield Figure(title, tau(ours["sir"], truth), "tau-b", at_least=0.8, detail=detail)
+    yield Figure(kind, tau(ours["sir"], truth), "tau-b", at_least=0.8, detail=detail, case=name)
     estimated = gi.rank(graph, "sir", stderr=True).loc[truth.index]
     uncertain = estimated["sir_stderr"] > 0
     assert (estimated["sir"][~uncertain] == truth[~uncertain]).all()
@@ -89,16 +89,16 @@ def against_node_by_node():
         for flow in ("along", "against"):
             graph = gi.read(network_file(file), directed=True, flow=flow, unweighted=True)
             arcs = pairs_in(file) if flow == "along" else {(v, u) for u, v in pairs_in(file)}
-            covered.append((yield from judge(f"{name}, flow {flow}", graph, arcs)))
+            covered.append((yield from judge(f"Flow {flow}", name, graph, arcs)))
     for name, file in UNDIRECTED.items():
         arcs = pairs_in(file) | {(v, u) for u, v in pairs_in(file)}
         graph = gi.read(network_file(file), directed=False)
-        covered.append((yield from judge(f"{name}, undirected", graph, arcs)))
+        covered.append((yield from judge("Undirected", name, graph, arcs)))
     every = np.concatenate(covered)
     yield Figure(
         "`sir` at 1,000 runs: scores within 1.96 standard errors of the peer's",
         100 * every.mean(),
         "%",
         at_least=93,
-        detail=f"of {len(every):,} that are not exact; {min(each.mean() for each in covered):.0%} in the worst row",
+        detail=f"of {len(every):,} that are not exact; {min(each.mean() for each in covered):.0%} in the worst case",
     )

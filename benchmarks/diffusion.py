@@ -113,10 +113,14 @@ def large_networks():
             direct = gi.spread(graph, table.index[:1], spec, runs=300)
             assert abs(table.iloc[0, 0] - direct.mean) < 6 * direct.stderr, (table.iloc[0, 0], direct)
             detail = f"1,000 runs; the best node reaches {table.iloc[0, 0]:,.0f}"
-            yield Figure(f"`{spec}` from all nodes of {title}", seconds, "s", detail=detail)
+            yield Figure(f"`{spec}` from all nodes", seconds, "s", detail=detail, case=title)
 
     few, many = (command(*networks[1][1:], f"sir:runs={runs}")[0].gigabytes for runs in (1000, 20_000))
     detail = f"{few * 1e3:.0f} MB and {many * 1e3:.0f} MB"
     yield Figure(
-        "Peak memory of `sir` on Slashdot, 20,000 runs to 1,000", many / few, at_most=1.1, detail=detail
+        "Peak memory of `sir` on Slashdot, 20,000 runs to 1,000",
+        many / few,
+        at_most=1.1,
+        detail=detail,
+        on_page=False,
     )

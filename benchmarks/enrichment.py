@@ -140,10 +140,11 @@ def against_plain_gds():
     best = {name: min(times) for name, times in seconds.items()}
     for engine, most in (("auto", 1.2), ("local", 0.8)):
         yield Figure(
-            f"`enrich` of `pagerank` and `kshell` on Higgs with engine `{engine}`: time against plain GDS",
+            "`enrich` of `pagerank` and `kshell` on Higgs: time against plain GDS",
             best[engine] / best["plain"],
             at_most=most,
             detail=f"{best[engine]:.1f} s against {best['plain']:.1f} s, from Python on a warm server",
+            case=f"`{engine}` ({best[engine]:.1f} s)",
         )
 
 
@@ -215,15 +216,21 @@ def after_more_arcs(driver, users, graph):
             driver.execute_query("MATCH ()-[r:LINK {added: true}]->() DELETE r")
             users.clean()
         yield Figure(
-            f"After 0.1% more arcs, with a tolerance of 1% and engine `{engine}`: time against a first run",
+            "After 0.1% more arcs, with a tolerance of 1%: time against a first run",
             min(later) / min(first),
             at_most=0.5,
             detail=f"{min(later):.1f} s against {min(first):.1f} s",
+            case=f"`{engine}` ({min(later):.1f} s)",
         )
     written, kept = record["counts"]["values_written"], record["counts"]["values_kept"]
     detail = f"{written:,} values; with no tolerance, {written + kept:,}"
     yield Figure(
-        "The values that it rewrote", 100 * written / (3 * graph.node_count), "%", at_most=5, detail=detail
+        "The values that it rewrote",
+        100 * written / (3 * graph.node_count),
+        "%",
+        at_most=5,
+        detail=detail,
+        on_page=False,
     )
 
 
@@ -277,7 +284,7 @@ def ten_million_relationships():
         detail=f"{fast:.0f} s against {slow:.0f} s, each with the server's start; 1 million take {small:.0f} s",
     )
     detail = f"the larger of the client's and the importer's; by Cypher, {slow_load.gigabytes:.1f} GB"
-    yield Figure("Its peak memory", load.gigabytes, "GB", at_most=3, detail=detail)
+    yield Figure("Its peak memory", load.gigabytes, "GB", at_most=3, detail=detail, on_page=False)
     yield Figure(
         "`enrich` of 10 million relationships: time against 1 million",
         ten.seconds / one.seconds,

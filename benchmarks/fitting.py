@@ -39,13 +39,13 @@ def planted_fits(planted, count):
     ]
 
 
-def error_of_p(kind, planted, fits, at_most=None):
+def error_of_p(what, kind, planted, fits, at_most=None):
     errors = 100 * (np.array([each.p for each in fits]) / planted.p - 1)
     detail = (
         f"{errors.mean():+.1f}% on average, and ±{errors.std():.1f}% from log to log, where p is {planted.p}. "
         f"{covering(planted, fits)} of {len(fits)} intervals cover it."
     )
-    return Figure(f"Bias of p: {kind}", abs(errors.mean()), "%", at_most=at_most, detail=detail)
+    return Figure(what, abs(errors.mean()), "%", at_most=at_most, detail=detail, case=kind)
 
 
 def covering(planted, fits):
@@ -61,7 +61,7 @@ def planted_cascades():
     fits, covered = [], 0
     for kind, planted in SPREADING.items():
         own = planted_fits(planted, LOGS)
-        yield error_of_p(kind, planted, own, at_most=3)
+        yield error_of_p("Bias of p", kind, planted, own, at_most=3)
         fits += own
         covered += covering(planted, own)
     yield share("95% intervals that cover p, in all those", covered, len(fits), at_least=93)
@@ -70,7 +70,7 @@ def planted_cascades():
         "Factors wrongly recommended in those", sum(each.factors_recommended for each in fits), len(fits)
     )
     for kind, planted in HARD.items():
-        yield error_of_p(kind, planted, planted_fits(planted, LOGS))
+        yield error_of_p("Bias where the model is strained", kind, planted, planted_fits(planted, LOGS))
 
 
 @benchmark
@@ -84,11 +84,12 @@ def no_spreading():
             winners += gi.evaluate(graph, ["ep", "katz"], log=log, random_seed=seed).clear
         detail = f"{claims} of {len(cases)} logs, and a clear winner in {winners}"
         yield Figure(
-            f"Evidence where nothing spreads: {kind}",
+            "Evidence where nothing spreads",
             100 * claims / len(cases),
             "%",
             at_most=5,
             detail=detail,
+            case=kind,
         )
 
 
@@ -101,7 +102,14 @@ def planted_factors():
     for side, planted in (("sender", sender), ("receiver", receiver)):
         correlation = np.corrcoef(found.factors[side], planted)[0, 1]
         detail = f"{found.counts['adoptions']:,} adoptions"
-        yield Figure(f"Correlation of the {side} factors with planted ones", correlation, "", detail=detail)
+        yield Figure(
+            "Correlation of factors with planted ones",
+            correlation,
+            "",
+            detail=detail,
+            case=side,
+            on_page=False,
+        )
 
 
 @benchmark
@@ -128,7 +136,8 @@ def public_logs():
             f"and are {'' if found.factors_recommended else 'not '}recommended",
             judged.verdict.partition(". ")[0],
         ]
-        yield Figure(f"One p on {name}", found.p, "", detail=". ".join(detail) + ".")
+        case = f"{name} ({found.outside_share:.0%} from outside)"
+        yield Figure("One p on public logs", found.p, "", detail=". ".join(detail) + ".", case=case)
 
 
 def cascades_in_bulk(arcs, p, items, rng):

@@ -119,6 +119,7 @@ def higgs():
         "%",
         at_most=100 / 6,
         detail=f"the first run took {first:.1f} s, in process and without Python's start",
+        on_page=False,
     )
     yield Figure(
         "Following while nothing happens: share of a core",
@@ -201,8 +202,8 @@ def deadlocks():
         users = gi.connect(driver).network("User", "LINK")
         modes = {
             "`atomic`": {},
-            "`batched`, 5,000 nodes at a time": {"write_mode": "batched", "batch_size": 5000},
-            "`batched`, 500 at a time": {"write_mode": "batched", "batch_size": 500},
+            "batches of 5,000": {"write_mode": "batched", "batch_size": 5000},
+            "batches of 500": {"write_mode": "batched", "batch_size": 500},
         }
         for mode, settings in modes.items():
             with traffic(driver, touch_two, 50) as touching, traffic(driver, tie_two, 50, seed=1) as tying:
@@ -211,10 +212,11 @@ def deadlocks():
                     record = users.enrich(f"{measure}:as=score", engine="local", **settings)
                     assert record["counts"]["values_written"] == size
             yield Figure(
-                f"Deadlocks that an application loses in {runs} runs: {mode}",
+                f"Deadlocks that an application loses in {runs} runs",
                 touching.lost + tying.lost,
                 "lost",
                 detail=f"{touching.lost} of {len(touching.seconds):,} that set a property on two nodes, and "
                 f"{tying.lost} of {len(tying.seconds):,} that tie two; the longest took "
                 f"{max(touching.seconds + tying.seconds):.1f} s",
+                case=f"{mode} (of {len(touching.seconds + tying.seconds):,} transactions)",
             )

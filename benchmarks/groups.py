@@ -52,12 +52,13 @@ def communities():
         found = [each.modularity for each in ours]
         rival = np.mean([theirs.modularity(_their_leiden(theirs, weights, seed), weights) for seed in _SEEDS])
         yield Figure(
-            f"Modularity less that of igraph's Leiden, {name}, the worst of 5 random seeds",
+            "Modularity less that of igraph's Leiden, the worst of 5 random seeds",
             min(found) - rival,
             "",
             at_least=-0.01,
             detail=f"our mean is {np.mean(found):.4f}, and igraph's {rival:.4f}",
             digits=1,
+            case=name,
         )
     their_time, _ = timed(partial(_their_leiden, theirs, weights, 0), 5)
     for what, run in {
@@ -85,12 +86,13 @@ def stored_labels():
             labels = new
         cold = detect_communities(graph, 0).modularity(graph.ties)
         yield Figure(
-            f"Labels that change with 0.1% of the edges, {name}, the most in 20 such changes",
+            "Labels that change with 0.1% of the edges, the most in 20 such changes",
             100 * max(moved),
             "%",
             at_most=2,
             detail=f"the mean is {np.mean(moved):.2%}, in {seconds:.2f} s; modularity ends at "
             f"{modularity(graph.ties, labels):.3f}, against {cold:.3f} afresh",
+            case=name,
         )
 
 
@@ -98,9 +100,7 @@ def stored_labels():
 def constraint():
     networks = {
         "ca-GrQc": gi.read(network_file(_NETWORKS["ca-GrQc"])),
-        "5,000 nodes by preferential attachment": gi.Graph.from_networkx(
-            nx.barabasi_albert_graph(5000, 5, seed=0)
-        ),
+        "preferential attachment": gi.Graph.from_networkx(nx.barabasi_albert_graph(5000, 5, seed=0)),
     }
     for name, graph in networks.items():
         theirs = graph.to_networkx()
@@ -109,10 +109,11 @@ def constraint():
             their_time, expected = timed(partial(nx.constraint, theirs, nodes), repeat)
             assert np.allclose(ours, pd.Series(expected).fillna(1)[ours.index], rtol=1e-12)
             yield Figure(
-                f"`constraint` against NetworkX {way}, {name}",
+                f"`constraint`, speed against NetworkX {way}",
                 their_time / seconds,
                 at_least=100,
                 detail=f"{1000 * seconds:.1f} ms; NetworkX, {their_time:.3g} s",
+                case=name,
             )
 
 
@@ -135,6 +136,7 @@ def against_exhaustive_search():
         "",
         at_most=0,
         detail=f"they average {claimed.mean():.0%}, and the truth {true.mean():.1%}",
+        on_page=False,
     )
 
 
@@ -165,8 +167,9 @@ def high_school():
             for each in (without, with_it)
         )
         yield Figure(
-            f"The time of {k} fair seeds over plain ones, high school, `{model}`",
+            "The time of fair seeds over plain ones, high school",
             fair_time / plain_time,
             at_most=5,
             detail="{:.2f} s; plain seeds reach of a class {}; fair ones, {}".format(fair_time, *ranges),
+            case=f"{k} seeds, `{model}`",
         )

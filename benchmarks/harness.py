@@ -12,7 +12,10 @@ BENCHMARKS = {}
 
 @dataclass(frozen=True)
 class Figure:
-    """One measured figure and its target. `detail` gives the times behind a ratio."""
+    """One measured figure and its target. `detail` gives the times behind a ratio.
+
+    A run prints every figure in full. The manual gives the cases of one `what` a single row, without their details.
+    """
 
     what: str
     value: float
@@ -21,6 +24,8 @@ class Figure:
     at_most: float | None = None
     detail: str = ""
     digits: int = 2
+    case: str = ""
+    on_page: bool = True
 
     @property
     def met(self):

@@ -74,5 +74,7 @@ def ten_copies():
     one, ten = runs[1], runs[10]
     what = "`rank -m ltr` on ten copies of Higgs"
     detail = f"whole command, to CSV: {ten.seconds:.1f} s; one copy {one.seconds:.2f} s"
-    yield Figure(f"{what}, time against one copy", ten.seconds / one.seconds, at_most=15, detail=detail)
-    yield Figure(f"{what}, peak memory", ten.gigabytes, "GB", at_most=1.5)
+    yield Figure(
+        f"{what}, time against one copy", ten.seconds / one.seconds, at_most=15, detail=detail, on_page=False
+    )
+    yield Figure(f"{what}, peak memory", ten.gigabytes, "GB", at_most=1.5, on_page=False)

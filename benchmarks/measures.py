@@ -61,10 +61,11 @@ def against_peers(measure, network, repeat):
             assert error < 2e-9, f"{peer}'s {measure} on {network} is {error:.1e} from ours"
     listed = ", ".join(f"{name} {seconds:.2g} s" for name, seconds in {"graphinf": ours, **times}.items())
     return Figure(
-        f"`{measure}` on {network}, against the fastest peer",
+        f"`{measure}`, against the fastest peer",
         min(times.values()) / ours,
         at_least=1.5 if measure == "pagerank" else 1,
         detail=listed,
+        case=f"{network} ({ours:.2g} s)",
     )
 
 
@@ -114,7 +115,11 @@ def papers_measures_on_higgs():
         assert scores.index[0] == 88
         detail = f"graphinf {ours:.3g} s, NetworkX {theirs:.3g} s at its default tolerance"
         yield Figure(
-            f"`{spec}` on Higgs, against NetworkX's PageRank", theirs / ours, at_least=1, detail=detail
+            "The papers' measures on Higgs, against NetworkX's PageRank",
+            theirs / ours,
+            at_least=1,
+            detail=detail,
+            case=f"`{spec}`",
         )
 
 
@@ -124,7 +129,7 @@ def stats_on_higgs():
     graph = read("Higgs")
     seconds, figures = timed(lambda: gi.stats(graph), 1)
     assert (figures["main_core_size"], round(figures["clustering"], 4)) == (10, 0.0156)
-    yield Figure("`stats` on Higgs", seconds, "s")
+    yield Figure("`stats` on Higgs", seconds, "s", on_page=False)
 
 
 @benchmark
@@ -132,5 +137,10 @@ def memory_at_a_hub():
     run = in_process("-c", HUB)
     detail = f"{run.out.strip()} measures in one process, {run.seconds:.3g} s"
     yield Figure(
-        "Structural measures on a hub with 100,000 neighbours", run.gigabytes, "GB", at_most=1, detail=detail
+        "Structural measures on a hub with 100,000 neighbours",
+        run.gigabytes,
+        "GB",
+        at_most=1,
+        detail=detail,
+        on_page=False,
     )

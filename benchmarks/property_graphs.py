@@ -61,7 +61,12 @@ def path_against_query():
         )
         assert by_path.out == by_query.out
         detail = f"{by_path.seconds:.1f} s against {by_query.seconds:.1f} s"
-        yield Figure("The same, as whole `rank` commands", by_query.seconds / by_path.seconds, detail=detail)
+        yield Figure(
+            "The same, as whole `rank` commands",
+            by_query.seconds / by_path.seconds,
+            detail=detail,
+            on_page=False,
+        )
 
 
 @benchmark

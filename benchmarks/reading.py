@@ -125,7 +125,11 @@ def other_formats():
             assert count == _EDGES
             detail = f"{ours:.2f} s against {theirs:.2f} s"
             yield Figure(
-                f"{name} of 300,000 edges: time against {peer}", ours / theirs, at_most=most, detail=detail
+                f"300,000 edges: time against {peer}",
+                ours / theirs,
+                at_most=most,
+                detail=detail,
+                case=f"{name} ({ours:.2f} s)",
             )
 
 
@@ -139,11 +143,13 @@ def awkward_tables():
         (slow, graph), (fast, _) = side_by_side(partial(gi.read, quoted), partial(gi.read, plain), 7)
         verify(graph, edges.drop(columns="remark"))
         what = 'A CSV of 300,000 edges with one `""` in an unused column: time against one without'
-        yield Figure(what, slow / fast, at_most=1.5, detail=f"{slow:.3f} s against {fast:.3f} s")
+        yield Figure(
+            what, slow / fast, at_most=1.5, detail=f"{slow:.3f} s against {fast:.3f} s", on_page=False
+        )
         for path, width in ((narrow, 10_000), (wide, 50_000)):
             header = ",".join(["source", "target", *(f"c{at}" for at in range(width - 2))])
             path.write_text(header + "".join(f"\n{row},{row + 1}" + ",5" * (width - 2) for row in range(3)))
         (slow, graph), (fast, _) = side_by_side(partial(gi.read, wide), partial(gi.read, narrow))
         assert graph.edge_count == 3
         what = "A CSV of 50,000 columns: time against one of 10,000"
-        yield Figure(what, slow / fast, at_most=7, detail=f"{slow:.2f} s against {fast:.2f} s")
+        yield Figure(what, slow / fast, at_most=7, detail=f"{slow:.2f} s against {fast:.2f} s", on_page=False)

@@ -88,16 +88,18 @@ def other_libraries():
     ours = runs.pop("graphinf")
     for library, theirs in runs.items():
         yield Figure(
-            f"Reading 10 million edges, PageRank and k-core: speed against {library}",
+            "Reading 10 million edges, PageRank and k-core, whole processes",
             theirs.seconds / ours.seconds,
             at_least=3,
             detail=f"{ours.seconds:.1f} s against {theirs.seconds:.1f} s, whole processes",
+            case=f"{library} ({ours.seconds:.1f} s)",
         )
         yield Figure(
-            f"Peak memory against {library}",
+            "Peak memory, as a share of theirs",
             ours.gigabytes / theirs.gigabytes,
             at_most=1,
             detail=f"{ours.gigabytes:.2f} GB against {theirs.gigabytes:.2f} GB",
+            case=library,
         )
 
 
@@ -109,9 +111,10 @@ def growth():
             sizes.append(list(map(run, GROWING)))
     for command, small, large in zip(GROWING, *sizes, strict=True):
         yield Figure(
-            f"`{command}` on 50 million edges: time against 5 million",
+            "50 million edges: time against 5 million",
             large.seconds / small.seconds,
             at_most=15,
             detail=f"{large.seconds:.0f} s and {large.gigabytes:.1f} GB, against {small.seconds:.1f} s and "
             f"{small.gigabytes:.1f} GB",
+            case=f"`{command}` ({large.seconds:.0f} s, {large.gigabytes:.1f} GB)",
         )

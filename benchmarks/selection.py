@@ -108,13 +108,14 @@ def papers_networks():
         seconds, result = ours(graph, "ic:p=0.1", repeat=1)
         prdd_seeds = gi.select_seeds(graph, K, "ic:p=0.1", "prdd", runs=1).seeds
         spread, prdd = (judged(graph, seeds, "ic:p=0.1", runs) for seeds in (result.seeds, prdd_seeds))
-        what = f"{K} seeds on {name}, ic:p=0.1: spread"
+        what = f"{K} seeds, ic:p=0.1: spread"
         yield Figure(
             f"{what} against PRDD",
             spread / prdd,
             at_least=1,
             digits=3,
             detail=f"{spread:.0f} against {prdd:.0f}",
+            case=name,
         )
         yield Figure(
             f"{what} as a share of greedy on 1,000 samples",
@@ -122,6 +123,7 @@ def papers_networks():
             at_least=0.99,
             digits=3,
             detail=f"{spread:.0f} against a recorded {greedy}; {result.guarantee:.2f} proved in {seconds:.2f} s",
+            case=name,
         )
 
 
@@ -139,12 +141,13 @@ def large_networks():
             assert not record["memory_limited"]
             assert abs(judged(graph, record["seeds"], model, 50) / record["spread"] - 1) < 0.03
             yield Figure(
-                f"{K} seeds on {name}, {model}: peak memory of the command",
+                f"{K} seeds: peak memory of the command",
                 done.gigabytes,
                 "GB",
                 at_most=2,
                 detail=f"{done.seconds:.1f} s in all, {record['seconds']:.1f} s to choose; "
                 f"spread {record['spread']:.0f}, {record['guarantee']:.2f} of the optimum proved",
+                case=f"{name}, {model} ({done.seconds:.1f} s)",
             )
 
 

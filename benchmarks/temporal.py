@@ -67,20 +67,22 @@ def against_raphtory():
         assert list(map(len, found)) == reach[sample].tolist()
         theirs *= size / _SAMPLE
         yield Figure(
-            f"Reach from every node, {name}",
+            "Reach from every node, against Raphtory",
             theirs / ours,
             at_least=300,
             detail=f"{ours:.4f} s against {theirs:.1f} s",
+            case=f"{name} ({ours:.4f} s)",
         )
 
         ours, spread = afresh(gi.spread, graph, [source], f"temporal:p={p}", runs=_RUNS)
         theirs, found = timed(partial(outbreaks, [source] * _RUNS, p), 2)
         _agree(spread.mean, spread.stderr, found)
         yield Figure(
-            f"1,000 SI runs from one source, {name}",
+            "1,000 SI runs from one source, likewise",
             theirs / ours,
             at_least=20,
             detail=f"{ours:.3f} s against {theirs:.2f} s",
+            case=f"{name} ({ours:.3f} s)",
         )
 
         ours, scores = afresh(gi.temporal, graph, p=p, runs=_RUNS)
@@ -88,10 +90,11 @@ def against_raphtory():
         _agree(scores.mean(), 0, found)
         theirs *= _RUNS / 2
         yield Figure(
-            f"1,000 SI runs from every node, {name}",
+            "1,000 SI runs from every node, likewise",
             theirs / ours,
             at_least=1500,
             detail=f"{ours:.3f} s against {theirs:,.0f} s",
+            case=f"{name} ({ours:.3f} s)",
         )
 
 
@@ -112,11 +115,16 @@ def a_million_contacts():
                 gi.trace(graph, [node]).reached == scores["reach"][node]
                 for node in random.choice(graph.ids, 20)
             )
-            what = f"Reach of 50,000 nodes over a million {way} contacts, whole command"
+            what = "Reach of 50,000 nodes over a million contacts, whole command"
             yield Figure(
-                what, done.seconds, "s", at_most=10, detail=f"a node reaches {scores['reach'].mean():,.0f}"
+                what,
+                done.seconds,
+                "s",
+                at_most=10,
+                detail=f"a node reaches {scores['reach'].mean():,.0f}",
+                case=way,
             )
-            yield Figure("Its memory", done.gigabytes, "GB", at_most=1)
+            yield Figure("Its memory", done.gigabytes, "GB", at_most=1, case=way)
 
         graph = gi.Graph.from_pandas(table, edge_time="at")
         for p, checks in ((0.1, 4000), (0.5, 100)):
@@ -128,12 +136,13 @@ def a_million_contacts():
             within = np.mean(gaps <= 2 * np.hypot(sample["si_stderr"], errors))
             assert within > 0.9
             yield Figure(
-                f"1,000 SI runs from each of those nodes, directed, at p = {p}, whole command",
+                "1,000 SI runs from each of those nodes, directed, whole command",
                 done.seconds,
                 "s",
                 detail=f"{done.gigabytes:.2f} GB; the mean score is {scores['si'].mean():,.1f}, and the median error "
                 f"{(scores['si_stderr'] / scores['si']).median():.1%}; {within:.0%} of 100 scores are within two "
                 "errors of `spread`",
+                case=f"p={p} ({done.gigabytes:.2f} GB)",
             )
 
 
@@ -152,9 +161,12 @@ def ten_seeds():
         )
         wins += all(ours.mean - each.mean > 2 * math.hypot(ours.stderr, each.stderr) for each in rivals)
         yield Figure(
-            f"What ten seeds reach, {name}, against the better rival",
+            "What ten seeds reach, against the better rival",
             ours.mean / max(each.mean for each in rivals),
             detail=f"{ours.mean:.1f}; the busiest, {rivals[0].mean:.1f}; the merged graph's, {rivals[1].mean:.1f}",
             digits=3,
+            case=name,
         )
-    yield Figure("Sets on which they beat both by two standard errors", wins, "of 6", at_least=5)
+    yield Figure(
+        "Sets on which they beat both by two standard errors", wins, "of 6", at_least=5, on_page=False
+    )

@@ -55,10 +55,11 @@ def reading_times():
             assert graph.edge_count == plain.edge_count
             assert np.array_equal(graph.contacts.times, expected)
             yield Figure(
-                f"Reading 5 million rows with their times, written as {form}, against leaving that column unused",
+                "Reading 5 million rows with their times: time against leaving that column unused",
                 with_times / without,
                 at_most=1.5,
                 detail=f"{with_times:.2f} s against {without:.2f} s; a file without the column takes {bare:.2f} s",
+                case=f"{form} ({with_times:.2f} s)",
             )
 
 
@@ -76,7 +77,7 @@ def window_in_neo4j():
     assert np.array_equal(np.sort(every.contacts.times), np.sort(table["at"]))
     assert some.to_pandas().equals(gi.Graph.from_pandas(table, edge_time="at", since=since).to_pandas())
     yield Figure(
-        "Reading a tenth of a million stored contacts by an index, against all of them",
+        "Reading a tenth of a million stored contacts by an index: time against all of them",
         window / whole,
         at_most=1 / 3,
         detail=f"{window:.2f} s against {whole:.2f} s; all of them without their times, {untimed:.2f} s",
@@ -138,12 +139,13 @@ def weekly_pagerank():
         theirs = pd.Series({node.id: value["pagerank_score"] for node, value in week.items()})
         assert np.allclose(ours[theirs.index] / ours[theirs.index].sum(), theirs, rtol=0, atol=1e-5)
     for peer, seconds in (("Raphtory's rolling windows", raphtory), ("pandas with igraph", igraph)):
-        for what, ours in (("", plain), (", with the test for movers", whole)):
+        for case, ours in (("alone", plain), ("with the test for movers", whole)):
             yield Figure(
-                f"52 weekly PageRanks of 215,711 emails{what}, against {peer}",
+                f"52 weekly PageRanks of 215,711 emails, against {peer}",
                 seconds / ours,
                 at_least=1,
                 detail=f"{ours:.3f} s against {seconds:.3f} s, each from a DataFrame",
+                case=f"{case} ({ours:.3f} s)",
             )
 
 
@@ -179,8 +181,9 @@ def movers():
         before = np.mean([trend.scores.loc[star].iloc[0] for star, trend in trends])
         share = np.mean([star in trend.risers["node"].tolist() for star, trend in trends])
         yield Figure(
-            f"Among 200 nodes, a tripling from {before:.0f} contacts is named",
+            "Among 200 nodes, a tripling is named",
             100 * share,
             "%",
             detail="50 networks",
+            case=f"from {before:.0f} contacts",
         )

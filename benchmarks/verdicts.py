@@ -46,20 +46,22 @@ def trials(name, strength):
         }
 
 
-def wrongly_clear(what, found):
+def wrongly_clear(what, found, case=""):
     wrong = found["clear"] & found["misled"]
     detail = (
         f"{wrong.sum()} of {len(found)} trials; {found['clear'].sum()} were clear, "
         f"and in {found['misled'].sum()} the leader was not the true one"
     )
-    return Figure(f"Clear and wrong, {what}", 100 * wrong.mean(), "%", at_most=1, detail=detail)
+    return Figure(f"Clear and wrong, {what}", 100 * wrong.mean(), "%", at_most=1, detail=detail, case=case)
 
 
-def share_clear(what, found, at_least=None):
+def share_clear(what, case, found, at_least=None):
     detail = (
         f"{found['clear'].sum()} of {len(found)}; the median trial took {found['runs'].median():,.0f} runs"
     )
-    return Figure(f"Clear, {what}", 100 * found["clear"].mean(), "%", at_least=at_least, detail=detail)
+    return Figure(
+        f"Clear, {what}", 100 * found["clear"].mean(), "%", at_least=at_least, detail=detail, case=case
+    )
 
 
 @benchmark
@@ -72,10 +74,8 @@ def against_long_runs():
     added = by_way["added"]
     yield wrongly_clear("with runs added", added)
     for by, title in CRITERIA.items():
-        yield wrongly_clear(f"at {FIXED_RUNS:,} runs, by {title}", by_way[by])
+        yield wrongly_clear(f"at {FIXED_RUNS:,} runs", by_way[by], f"by {title}")
     for strength in STRENGTHS:
-        yield share_clear(
-            f"with runs added, under {strength} spreading", added[added["strength"] == strength]
-        )
-    yield share_clear("with runs added, in easy cases", added[added["easy"]], 95)
-    yield share_clear(f"at {FIXED_RUNS:,} runs, in easy cases", by_way["tau_a"].query("easy"), 95)
+        yield share_clear("with runs added", f"{strength} spreading", added[added["strength"] == strength])
+    yield share_clear("with runs added", "easy cases", added[added["easy"]], 95)
+    yield share_clear(f"at {FIXED_RUNS:,} runs", "easy cases", by_way["tau_a"].query("easy"), 95)
