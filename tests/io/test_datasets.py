@@ -41,7 +41,7 @@ def test_lesmis_needs_no_file_and_takes_options():
 
 def test_the_list_credits_every_network(cli):
     listed = json.loads(cli("datasets", "--format", "json").out)
-    assert len(listed) == 21
+    assert len(listed) == 22
     assert all(each["credit"] and each["license"] and each["page"] for each in listed)
     assert "De Domenico" in cli("datasets", "higgs").out
     assert "Did you mean 'higgs'" in cli("datasets", "higs").err
@@ -111,7 +111,8 @@ def test_a_local_copy_comes_first_and_is_checked(publisher, tmp_path):
     assert publisher.requests == 0
 
 
-def test_the_tutorials_property_graph_ships_with_the_package():
-    whole, recipe = gi.read("cooks"), recipes()["cooks"]
+@pytest.mark.parametrize(("name", "ties"), [("cooks", "FOLLOWS"), ("cooks-forum", "ANSWERED")])
+def test_the_tutorials_property_graphs_ship_with_the_package(name, ties):
+    whole, recipe = gi.read(name), recipes()[name]
     assert (whole.node_count, whole.edge_count) == (recipe.nodes, recipe.edges)
-    assert gi.read("cooks", "Cook", "FOLLOWS").node_count == 120
+    assert gi.read(name, "Cook", ties).node_count == 120
