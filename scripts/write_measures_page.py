@@ -2,6 +2,8 @@
 
 import re
 import textwrap
+from collections import Counter
+from itertools import groupby
 from pathlib import Path
 
 from graphinf.measures.descriptions import describe_all
@@ -13,97 +15,91 @@ OPENING = """\
 
 # Measures
 
-A measure gives each node a score. `graphinf measures` lists them, and `graphinf measures NAME` prints one
-section of this page. To find out which suits your network, see [Choosing a measure](choosing.md).
+What does each measure compute? `graphinf measures` lists them, and `graphinf measures NAME` describes one, with its
+full source. To find out which suits your network, see [Choosing a measure](choosing.md).
 
 ```sh
-graphinf measures ira
 graphinf rank retweets.csv --flow against -m ltr -m ep:base=degree -m ira:alpha=3,pool=global --top 5
 ```
 
-```python
-import graphinf as gi
-
-graph = gi.read("retweets.csv", flow="against")
-gi.semilocal(graph).nlargest(5)  # a Series by node id
-gi.ep_centrality(graph, base=gi.pagerank(graph))
-gi.rank(graph, ["ltr", "ep:base=degree"])  # a DataFrame, best first
-```
-
-Here n is the number of nodes, and m the number of edges.
-
-| Measure | Full name | Family | Cost | Question |
-|---|---|---|---|---|
-{index}
+In Python, each is a function that returns a Series by node id, such as `gi.semilocal(graph)`.
 
 ## Specs and bases
 
 A spec is a name and its parameters: `ira:base=degree,alpha=3`. Its column, and its property in Neo4j, is the
 name plus the given values (`ira_degree_3`), or what `as=NAME` says. A column whose values are all fixed choices,
-such as `degree_in` or `katz_flow`, is accepted as a spec. Ties in a ranking break by node id.
+such as `degree_in`, is accepted as a spec. Ties in a ranking break by node id.
 
-A `base` needs a finite number that is not negative for every node. It is computed once in a run.
-
-| Base | Example |
-|---|---|
-| A measure | `p:base=pagerank` |
-| A measure with parameters | `p:base=(ira:alpha=2,pool=global)` |
-| Another column of the run | `-m degree:mode=in,as=fans -m p:base=fans` |
-| A node property, or a column of `--nodes FILE` | `p:base=value`; `p:base=@degree` if a measure has that name |
-| A Series by node id, in Python | `gi.p_centrality(graph, base=series)` |
+A `base` needs a finite number that is not negative for every node. It can be a measure, as in
+`p:base=(ira:alpha=2,pool=global)`, another column of the run, or a node attribute. If a measure has the attribute's
+name, write `base=@degree`.
 
 ## Direction and flow
 
-The measures that spread something (`ltr`, `ltr_depth`, `ic`, `icr`, `lt`, `sir`) always follow `--flow`. The others
-read arcs as stored, and most credit the node that is pointed at. That suits a network in which u→v means that u
-follows, cites or retweets v (`--flow against`). Where u→v means that u influences v, it credits the wrong end.
+Simulations and `reach` always follow `--flow`. The other measures read arcs as stored, and most credit the node that is
+pointed at. That suits a network in which u→v means that u follows v (`--flow against`). Under `--flow along` it credits
+the wrong end, and draws a warning unless you say `direction=stored`. With `direction=flow`, it credits the influencer
+under either flow, in a column such as `pagerank_flow`.
 
-| Spec | Credits | Column |
-|---|---|---|
-| `pagerank` | The node pointed at. Under a stated `--flow along`, that draws a warning. | `pagerank` |
-| `pagerank:direction=flow` | The influencer, under either flow | `pagerank_flow` |
-| `pagerank:direction=stored,as=pagerank` | The node pointed at, with no warning | `pagerank` |
-| `degree:direction=flow` | The influencer: it counts followers | `degree_flow` |
-
-Every measure whose scores would change if the arcs were turned takes `direction`. A base that is such a measure follows
-the flow with the measure built on it, unless it is `degree` or states its own direction. `ira` and `gravity` ignore
-direction, so give it to their base: `ira:base=(katz:direction=flow)`.
-
+A base follows the flow with the measure built on it, unless it is `degree` or states its own direction. `ira` and
+`gravity` ignore direction, so give it to their base: `ira:base=(katz:direction=flow)`.
 Where arcs must be turned, `--engine auto` computes in process, `gds` makes a second projection, and `cypher` refuses.
 
-## Large networks
+## What the measures share
 
-`betweenness`, `closeness` and `residual_closeness` search from every node. Where that is slow, a note says so
-before the work starts; `samples=1000` gives an estimate. No measure builds the squared adjacency matrix, and
-no score depends on the number of workers. An iteration that does not converge is an error.
+Unless its entry says otherwise, a measure ignores direction and weights, and its cost is linear in the n nodes and m
+edges. An iteration that does not converge is an error. Several measures take these parameters:
+
+{shared}
 """
+UNSAID = {
+    ("Direction", "ignored."),
+    ("Weights", "ignored."),
+    ("Cost", "linear."),
+    ("Cost", "linear, after the base."),
+}
+SHARED_BY = 3
 
 
-def section(measure):
-    parts = [f"## {measure.name}", f"**{measure.question}**"]
-    parts += [textwrap.fill(each, 110, break_on_hyphens=False) for each in measure.formula.split("\n\n")]
-    if measure.parameters:
-        rows = [f"| `{each.setting}` | {each.meaning} |" for each in measure.parameters]
-        parts.append("\n".join(["| Parameter | Meaning |", "|---|---|", *rows]))
-    facts = {**measure.facts, "Python": f"`gi.{measure.function}(graph)`"}
-    parts.append("\n".join(f"- **{heading}:** {text}" for heading, text in facts.items()))
-    return "\n\n".join(parts) + "\n"
+def wrapped(text):
+    return textwrap.fill(text, 110, break_on_hyphens=False, break_long_words=False)
 
 
-def brief(cost):
-    """Return the first clause; the measure's section has the rest."""
-    clause = re.split(r"[.;] |\.$", cost)[0]
-    return clause if clause.startswith("m^") else clause[0].upper() + clause[1:]
+def item(parameter):
+    return f"- `{parameter.setting}`: {parameter.meaning}"
+
+
+def without_titles(source):
+    """Keep the authors, the year and the place in the paper."""
+    return re.sub(r"(?<=\d{4}\)), (?!Definition|\w+ et al)[A-Z][^,;.]*", "", source)
+
+
+def entry(measure, shared):
+    parts = [f"### {measure.name}", wrapped(f"**{measure.full_name}.** {measure.question}")]
+    parts += map(wrapped, measure.formula.split("\n\n"))
+    borrowed = [each for each in measure.parameters if each.meaning.startswith("as for ")]
+    items = [item(each) for each in measure.parameters if each not in (*shared, *borrowed)]
+    for meaning, alike in groupby(borrowed, lambda each: each.meaning):
+        items.append(f"- {', '.join(f'`{each.name}`' for each in alike)}: {meaning}")
+    if names := [f"`{each.name}`" for each in measure.parameters if each in shared and each not in borrowed]:
+        items.append(f"- {'Also' if items else 'Takes'} {', '.join(names)}.")
+    facts = {**measure.facts, "Source": without_titles(measure.source)}
+    if measure.function != measure.name:
+        facts["Python"] = f"`gi.{measure.function}`."
+    said = [f"*{heading}:* {text}" for heading, text in facts.items() if (heading, text) not in UNSAID]
+    return [*parts, *(["\n".join(items)] if items else []), wrapped(" ".join(said))]
 
 
 def page():
-    measures = describe_all()
-    index = "\n".join(
-        f"| [`{each.name}`](#{each.name}) | {each.full_name} | {each.family.capitalize()} | {brief(each.cost)} | "
-        f"{each.question} |"
-        for each in sorted(measures, key=lambda each: each.family)
-    )
-    return "\n".join([OPENING.format(index=index), *map(section, measures)])
+    measures = sorted(describe_all(), key=lambda each: each.family)
+    uses = Counter(parameter for each in measures for parameter in each.parameters)
+    shared = [parameter for parameter, count in uses.items() if count >= SHARED_BY]
+    once = {each.setting: each for each in shared}.values()
+    parts = [OPENING.format(shared="\n".join(map(item, once))).rstrip()]
+    for family, members in groupby(measures, lambda each: each.family):
+        parts.append(f"## {family.capitalize()}")
+        parts += [part for each in members for part in entry(each, shared)]
+    return "\n\n".join(parts) + "\n"
 
 
 if __name__ == "__main__":

@@ -63,3 +63,7 @@ def test_the_readme_lists_every_page():
     assert [
         page for page in PAGES if page not in ("README.md", "docs/index.md") and f"]({page})" not in readme
     ] == []
+
+
+def test_the_manual_stays_short():
+    assert sum(len(path.read_text("utf-8").split()) for path in ROOT.glob("docs/*.md")) <= 36_000
