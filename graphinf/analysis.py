@@ -3,7 +3,7 @@
 The database's modules are imported only for a database, so that a file is analysed without the driver.
 """
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -50,6 +50,8 @@ class Setup(Work):
     access: "ConnectionSettings | None" = None
     factors: Sequence[pd.DataFrame] = ()
     """Those of fitted models. They join the network's attributes."""
+    on_read: Callable[[Graph], None] | None = None
+    """For a caller that needs the network beside the result."""
 
     def in_process(self, verb: str) -> "Setup":
         """For a verb that scores graphs which the database does not hold."""
@@ -69,6 +71,8 @@ class Setup(Work):
         """
         lacking = [name for name in attributes if not any(name in table for table in self.factors)]
         with self._open(lacking, for_writing, timed) as analysis:
+            if self.on_read is not None:
+                self.on_read(analysis.graph)
             yield reduce(Analysis.with_factors, self.factors, analysis)
 
     @contextmanager

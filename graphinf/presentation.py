@@ -11,7 +11,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from graphinf.graph.captions import Captions
-    from graphinf.graph.core import Graph
 
 Record: TypeAlias = dict[str, Any]
 """Plain values, lists, records and tables by name. The names are output keys, which are promised."""
@@ -31,8 +30,8 @@ class Presentation:
     """What even a reader of the bare figures must be told."""
     captions: "Captions | None" = None
     """What people call the nodes in any of the result's tables."""
-    graph: "Graph | None" = None
-    """With it, rows by node can be written as a network."""
+    by_node: "pd.DataFrame | None" = None
+    """For a network's file, to put on its nodes. Without it, that has the `rows` of a result that is a bare table."""
 
     @property
     def paragraph(self) -> str:
@@ -46,7 +45,17 @@ class Presentation:
 
 
 class Result(ABC):
-    """Every other public name of a result is promised for good, so this one hook is all that the package reads."""
+    """Every other public name of a result is promised for good, so one hook is all that the package reads."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--format json` prints, as plain values. A table is a list of records.
+
+        A simulation's `resolved_model` is a spec that can be given again. Picks have their `guarantee`, if any.
+        """
+        from graphinf.rendering.json_data import json_data
+
+        record: dict[str, Any] = json_data(present(self).record)
+        return record
 
     @abstractmethod
     def _presentation_(self) -> Presentation: ...

@@ -34,6 +34,7 @@ def difference_of(before: Graph, after: Graph, spec: Spec, random_seed: int) -> 
         )
     with defaults_from(before):
         old, old_estimate = _score(before, spec, random_seed)
+        model = Scorer(before).resolved_model(spec.name, spec.arguments)
         try:
             with silenced():
                 new, new_estimate = _score(after, spec, random_seed)
@@ -60,7 +61,9 @@ def difference_of(before: Graph, after: Graph, spec: Spec, random_seed: int) -> 
     table = pd.concat([common.iloc[order], *filter(len, (moves.left, moves.joined))], ignore_index=True)
     captions = _captions(before, after)
     sentences = _sentences(spec, moves, captions, is_noisy=is_noisy)
-    return Changes(str(spec), table.set_index("node")[["before", "after"]], table, moves, sentences, captions)
+    return Changes(
+        str(spec), model, table.set_index("node")[["before", "after"]], table, moves, sentences, captions
+    )
 
 
 def _comparable(before: Graph, after: Graph, spec: Spec) -> Graph:

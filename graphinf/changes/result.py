@@ -8,7 +8,7 @@ import pandas as pd
 
 from graphinf.graph.captions import Captions
 from graphinf.measures.ranking import starts_of_ties
-from graphinf.presentation import Presentation, Result
+from graphinf.presentation import Presentation, Result, record_of
 from graphinf.runtime import plural
 from graphinf.runtime.jit import Floats, Ints
 from graphinf.runtime.wording import in_series
@@ -25,7 +25,7 @@ class Moves(NamedTuple):
 
 
 class Changes(Result):
-    """How the scores by one `measure` changed.
+    """How the scores by one `measure` changed. If that simulates, `resolved_model` is the model's spec.
 
     `scores` has a row for each node, and a column for each period, or for `before` and `after`. `table` has what a CSV
     file would: `period`, `node`, `score` and `rank` for a trend, and `node`, `before`, `after` and `change` for a diff.
@@ -40,6 +40,7 @@ class Changes(Result):
     def __init__(
         self,
         measure: str,
+        resolved_model: str | None,
         scores: pd.DataFrame,
         table: pd.DataFrame,
         moves: Moves,
@@ -48,6 +49,7 @@ class Changes(Result):
         periods: pd.DataFrame | None = None,
     ) -> None:
         self.measure = measure
+        self.resolved_model = resolved_model
         self.scores = scores
         self.table = table
         self.risers, self.fallers, self.joined, self.left = moves
@@ -77,7 +79,7 @@ class Changes(Result):
         rows = self._captions.beside(self.table)
         periods = {} if self.periods is None else {"periods": self.periods}
         return Presentation(
-            record={"measure": self.measure, **lists, **periods, "scores": rows},
+            record={**record_of(self, "measure", "resolved_model"), **lists, **periods, "scores": rows},
             rows=rows,
             sentences=self._sentences,
             tables=self._tables(),

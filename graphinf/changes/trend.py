@@ -57,6 +57,7 @@ def trend_of(graph: Graph, period: Length, spec: Spec | None, resamples: int, ra
         with warning_about(f"In a typical period, from {periods.name(scoring.typical_period)}"):
             typical_scores = scoring.scores_of(scoring.typical, scoring.typical_period, warns=True)
         with silenced():
+            model = Scorer(scoring.typical).resolved_model(spec.name, spec.arguments)
             scores, active = scoring.observe(typical_scores)
             movers = Movers(np.arange(0), np.empty(0, np.bool_), np.arange(0), np.empty(0))
             if resamples:
@@ -69,6 +70,7 @@ def trend_of(graph: Graph, period: Length, spec: Spec | None, resamples: int, ra
     summary = pd.DataFrame({"period": periods.labels, "contacts": periods.sizes, "nodes": nodes})
     return Changes(
         str(spec),
+        model,
         pd.DataFrame(scores.T, graph.ids, labels),
         _long_table(graph, labels, scores),
         moves,

@@ -5,15 +5,16 @@ import io
 import logging
 import os
 import sys
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, Any
 
 import typer
 
+from graphinf.cli.failures import INTERRUPTED, asks_for_json, failure_of, is_unexpected
 from graphinf.cli.registry import PANELS, PlainGroup, StrictCommand, help_of, with_flag_groups
 from graphinf.cli.verbs import every_command
-from graphinf.runtime import GraphinfError, InputError, called_from_shell, printable, version
+from graphinf.runtime import called_from_shell, version
 
-_INTERRUPTED = 130
+_STDERR = 2
 _SILENCE = logging.NullHandler()
 
 
@@ -28,10 +29,7 @@ def _root(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Influence analytics for Neo4j: who spreads things furthest, and whom to seed.
-
-    Try `graphinf rank lesmis`. `graphinf COMMAND --help` opens with an example.
-    """
+    """Influence analytics for Neo4j: who spreads things furthest, and whom to seed."""
 
 
 def build_app(first_word: str | None = None) -> typer.Typer:
@@ -41,20 +39,19 @@ def build_app(first_word: str | None = None) -> typer.Typer:
     app = typer.Typer(
         name="graphinf",
         cls=PlainGroup,
-        no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
-        rich_markup_mode="markdown",
+        rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
-    app.callback()(_root)
+    app.callback(help=help_of(_root, "rank lesmis --top 5"))(_root)
     for command in sorted(wanted, key=lambda each: (PANELS.index(each.panel), each.place)):
         shown: dict[str, Any] = {
             "help": help_of(command.function, command.example),
             "short_help": command.question,
         }
         if command.subcommands:
-            group = typer.Typer(cls=PlainGroup, no_args_is_help=True, **shown)
+            group = typer.Typer(cls=PlainGroup, **shown)
             for each in command.subcommands:
                 own = help_of(each, f"{command.name} {each.__name__}")
                 group.command(cls=StrictCommand, help=own, short_help=each.__doc__)(with_flag_groups(each))
@@ -71,31 +68,34 @@ def main(arguments: list[str] | None = None) -> None:
     logging.getLogger("neo4j").addHandler(_SILENCE)
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="backslashreplace")
+    words = sys.argv[1:] if arguments is None else arguments
+    as_json = asks_for_json(words)
+    code: Any
     try:
         with called_from_shell():
-            words = sys.argv[1:] if arguments is None else arguments
-            build_app(next(iter(words), None))(arguments, prog_name="graphinf")
-    except SystemExit as stopped:
-        if stopped.code == _INTERRUPTED and arguments is None:
-            # All is cleaned up by now. A normal exit would wait for kernels that are still running.
-            sys.stderr.flush()
-            os._exit(_INTERRUPTED)
-        if arguments is None:
-            # Searching all the libraries' objects for cycles on the way out would take a tenth of a short command.
-            gc.freeze()
-        raise
-    except GraphinfError as error:
-        _fail(str(error), 2 if isinstance(error, InputError) else 1)
-    except MemoryError:
-        _fail("Out of memory. Try a smaller selection, fewer --workers, or a larger machine.", 1)
-    except OSError as error:
-        _fail(str(error), 1)
-    except Exception as error:
-        if os.environ.get("GRAPHINF_DEBUG"):
+            app = build_app(next(iter(words), None))
+            code = app(arguments, prog_name="graphinf", standalone_mode=False) or 0
+        if code == INTERRUPTED:
+            # Typer has turned it into a code.
+            raise KeyboardInterrupt
+    except BaseException as error:
+        if is_unexpected(error) and os.environ.get("GRAPHINF_DEBUG"):
             raise
-        _fail(f"Unexpected {type(error).__name__}: {error}. GRAPHINF_DEBUG=1 shows where it arose.", 1)
-
-
-def _fail(message: str, code: int) -> NoReturn:
-    print(*map(printable, f"error: {message}".split("\n")), sep="\n", file=sys.stderr)
+        if failure := failure_of(error):
+            failure.tell(as_json=as_json)
+        code = failure.code if failure else getattr(error, "code", 1)
+    if arguments is None:
+        _prepare_to_exit(code, keeps_last_line=as_json and code != 0)
     raise SystemExit(code)
+
+
+def _prepare_to_exit(code: object, *, keeps_last_line: bool) -> None:
+    if code == INTERRUPTED:
+        # All is cleaned up by now. A normal exit would wait for kernels that are still running.
+        sys.stderr.flush()
+        os._exit(INTERRUPTED)
+    if keeps_last_line:
+        # A thread or a library may have more to say as it shuts down.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), _STDERR)
+    # Searching all the libraries' objects for cycles on the way out would take a tenth of a short command.
+    gc.freeze()

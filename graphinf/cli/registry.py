@@ -1,6 +1,7 @@
 """How a function becomes a command, with whole groups of flags as single parameters."""
 
 import inspect
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import is_dataclass
@@ -13,6 +14,8 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from graphinf.cli.flags import FlagsOf
+from graphinf.cli.help import help_text
+from graphinf.cli.render.output import print_text
 from graphinf.runtime import InputError, Registry
 from graphinf.runtime.declarations import PairsFlag
 
@@ -38,24 +41,32 @@ class Command(NamedTuple):
 
 
 def help_of(function: Callable[..., None], example: str) -> str:
-    return f"Example: `graphinf {example}`\n\n{inspect.getdoc(function) or ''}"
+    return f"Example: graphinf {example}\n\n{inspect.getdoc(function) or ''}"
 
 
 COMMANDS = Registry("command", Command, "graphinf.cli.commands")
 
 
 class PlainHelp:
-    """Typer shows a type beside each flag, such as `<bool>` beside a switch, that the user never types."""
+    """Typer has one help for both flags, and cuts a long flag's name to fit its boxes."""
 
-    def format_help(self, ctx: Any, formatter: Any) -> None:
-        for each in self.get_params(ctx):  # type: ignore[attr-defined]
-            if getattr(each, "is_flag", False) or each.param_type_name == "argument":
-                each.display_type_rich = lambda **_: None
-        super().format_help(ctx, formatter)  # type: ignore[misc]
+    _in_full = False
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        self._in_full = "--help" in args
+        return super().parse_args(ctx, args)  # type: ignore[misc, no-any-return]
+
+    def get_help(self, ctx: Any) -> str:
+        encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+        return help_text(self, ctx, in_full=self._in_full).encode(encoding, "replace").decode(encoding)
 
 
 class PlainGroup(PlainHelp, TyperGroup):
-    pass
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if not args:
+            print_text(self.get_help(ctx))
+            raise typer.Exit(2)
+        return super().parse_args(ctx, args)
 
 
 class StrictCommand(PlainHelp, TyperCommand):

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,9 +15,10 @@ from graphinf.presentation import Presentation
 from graphinf.rendering.text import Passage
 from graphinf.runtime import Flag
 from graphinf.runtime.declarations import NodesFlag, Option, PairsFlag, SweepFlag
-from graphinf.verbs.common.request import VERBS, Verb
+from graphinf.verbs.common.request import VERBS, Request, Verb
 
 if TYPE_CHECKING:
+    from graphinf.analysis import Setup
     from graphinf.graph.core import Graph
 
 # The source has this flag too, and it serves both the edges and a log.
@@ -76,10 +77,20 @@ def _is_for_the_log(given: Given, rules: Given) -> bool:
     return bool(given.keys() & {"log", "log_query"}) and "time_format" not in given
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Shell:
     out: Output = field(default_factory=Output)
     figure: Plot = field(default_factory=Plot)
+    _graph: "Graph | None" = None
+    _held_back: Presentation | None = None
+
+    def answer(self, request: Request, setup: "Setup") -> None:
+        request.show(replace(setup, on_read=self._keep) if self.out.holds_network else setup, self)
+        if self._held_back is not None:
+            self.out.give(self._held_back)
+
+    def _keep(self, graph: "Graph") -> None:
+        self._graph = graph
 
     @property
     def for_people(self) -> bool:
@@ -90,7 +101,11 @@ class _Shell:
         return self.out.format
 
     def give(self, shown: Presentation, passages: Iterable[Passage] | None = None) -> None:
-        self.out.give(shown, passages)
+        if self.out.format == "json":
+            # If the figure then fails, a program must not find a result beside the error.
+            self._held_back = shown
+        else:
+            self.out.give(shown, passages, self._graph)
 
     def draw(self, result: object, kind: str | None = None, graph: "Graph | None" = None) -> None:
         self.figure.save(result, kind, graph)
@@ -99,7 +114,7 @@ class _Shell:
 def _as_command(verb: Verb) -> Command:
     def run(*, network: SetupFlags, given: Given, **destinations: Any) -> None:
         request = verb.request(**_arguments(verb, given, network))
-        request.show(network.setup(), _Shell(**destinations))
+        _Shell(**destinations).answer(request, network.setup())
 
     groups: dict[str, Any] = {"network": SetupFlags, "given": Annotated[Given, _RequestFlags(verb)]}
     if verb.output is not None:

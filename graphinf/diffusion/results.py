@@ -120,6 +120,7 @@ class Spread(Result):
         return Presentation(
             record=record,
             rows=next(each for each in (self.trace, self.groups, curve) if each is not None),
+            by_node=self.probability.to_frame(),
             sentences=list(filter(None, [f"{self._summary()}.", self._of_groups])),
             tables=tables,
             captions=self._captions,

@@ -53,6 +53,7 @@ class Trace(Result):
             record=record_of(self, "sources", "back", "reached")
             | {"nodes": self._node_count, "trace": self.table},
             rows=self.table,
+            by_node=self.table,
             sentences=[f"{self._summary()}."],
             tables={"trace": shown if self._when else shown.drop(columns="time")},
             captions=self._captions,

@@ -51,6 +51,7 @@ def explain_node(scorer: Scorer, node: Hashable, specs: Sequence[Spec]) -> Expla
         adds_up=terms is not None and terms.add_up,
         rounds=None if terms is None or terms.rounds is None else graph.captions.beside(terms.rounds),
         ties=terms.ties if terms else None,
+        resolved_model=scorer.resolved_model(specs[0].name, specs[0].arguments),
         _meaning=terms.meaning if terms else "",
         _backwards=[spec.column for spec in usual if faces_backwards(graph, spec.name, spec.given)],
         _graph=graph,

@@ -25,7 +25,8 @@ class Explanation(Result):
     `ranks` has a row for each measure: `score`, `rank`, how many others are `tied` with it, and `percentile`.
     `terms` has the `value` that each `node` gives the score, and its `share`; what comes from no other node
     stands under the node itself. If `adds_up`, the values sum to the score. For `ltr`, `rounds` says who turns
-    at which `step`. For a simulated spread, `ties` has how many nodes each of the busiest ties `carries`.
+    at which `step`. For a simulated spread, `ties` has how many nodes each of the busiest ties `carries`, and
+    `resolved_model` is the model's spec, with every value in effect.
     """
 
     node: Hashable
@@ -38,6 +39,7 @@ class Explanation(Result):
     adds_up: bool
     rounds: pd.DataFrame | None
     ties: pd.DataFrame | None
+    resolved_model: str | None
     _meaning: str
     _backwards: list[str]
     _graph: Graph
@@ -140,7 +142,7 @@ class Explanation(Result):
         if captions.stated:
             record["caption"] = captions.texts_of([self.node])[0]
         record |= record_of(self, "measure", "score", "rank", "percentile", "sentences", "ranks")
-        record |= record_of(self, "adds_up", "terms", "rounds", "ties")
+        record |= record_of(self, "adds_up", "terms", "rounds", "ties", "resolved_model")
         return Presentation(
             record=record,
             rows=self.terms,

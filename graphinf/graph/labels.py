@@ -15,7 +15,8 @@ def holds_several(value: object) -> bool:
 def encode_labels(values: "pd.Series[Any]") -> "tuple[Ints, pd.Index[Any]]":
     """Return each value's place among the distinct ones, which ascend, and those. A null or a blank has -1.
 
-    Whole numbers are integers, however they are held. Values of several kinds, and dates, go by their text.
+    Whole numbers are integers, however they are held. Truth values, dates and values of several kinds go by their
+    text, so that every format spells them as a user would type them.
     """
     plain = values.astype(object) if isinstance(values.dtype, pd.CategoricalDtype) else values
     if plain.dtype == object and pd.api.types.infer_dtype(plain) not in ("string", "integer", "boolean"):
@@ -33,6 +34,8 @@ def encode_labels(values: "pd.Series[Any]") -> "tuple[Ints, pd.Index[Any]]":
 def _simplest(value: Any) -> Any:
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
         return int(value)
+    if isinstance(value, bool):
+        return spelt(value)
     return value if isinstance(value, int | str) else str(value).removesuffix(" 00:00:00")
 
 

@@ -13,9 +13,12 @@ Repeats: TypeAlias = Literal["collapse", "sum", "min"]
 @dataclass(frozen=True, kw_only=True)
 class GraphRules(TimeRules):
     directed: Annotated[
-        bool | None, Flag("By default, as declared; else directed, unless every arc has an equal mirror.")
+        bool | None,
+        Flag("By default, as declared; else directed, unless every arc has an equal mirror.", common=True),
     ] = None
-    flow: Annotated[Flow | None, Flag("`along`: u→v means u influences v. `against`: u follows v.")] = None
+    flow: Annotated[
+        Flow | None, Flag("`along`: u→v means u influences v. `against`: u follows v.", common=True)
+    ] = None
     unweighted: Annotated[bool, Flag("Ignore weights.")] = False
     repeats: Annotated[
         Repeats | None,

@@ -41,7 +41,13 @@ class FileOptions(Pattern):
 
     nodes: Annotated[
         "PathOrFile | pd.DataFrame | ArrowTable | Sequence[PathOrFile | pd.DataFrame | ArrowTable] | None",
-        Flag("A file or table of node attributes.", "FILE", list[Path], in_python="Or a list of them."),
+        Flag(
+            "A file or table of node attributes.",
+            "FILE",
+            list[Path],
+            in_python="Or a list of them.",
+            common=True,
+        ),
     ] = None
     source_column: Annotated[
         str | int | None, Flag("The column where edges start: a name, or a number from 1.", "COLUMN")

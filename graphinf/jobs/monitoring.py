@@ -65,6 +65,7 @@ class Reporter:
     logs: JsonLines | None
     metrics_file: Path | None
     on_record: Callable[[RunRecord], None]
+    word_error: Callable[[Exception], str] = "error: {}".format
 
     @contextmanager
     def watching(self, run: Run) -> Iterator[None]:
@@ -97,7 +98,7 @@ class Reporter:
     def outlive(self, error: Exception) -> None:
         """The database, and what the application puts in it, may well be right again next time."""
         if not self.logs:
-            logger.error("error: %s", error)
+            logger.error("%s", self.word_error(error))
 
 
 def write_metrics(path: Path, record: RunRecord, current_at: float | None = None) -> None:

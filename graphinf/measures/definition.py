@@ -9,6 +9,7 @@ import numpy as np
 
 from graphinf.graph.core import Graph, require_graph
 from graphinf.measures.direction import DIRECTION_MEANING
+from graphinf.measures.estimates import RESOLVED_MODELS
 from graphinf.measures.ranking import LOWEST_IS_BEST
 from graphinf.measures.registry import CAVEATS, LOWEST_FIRST, MEASURES, Base, Caveat, Scores
 from graphinf.measures.scorer import scorer_for
@@ -53,7 +54,10 @@ def measure(
 
         @wraps(MEASURES.register(name)(_documented(finite)))
         def checked(graph: Graph, **arguments: Any) -> Scores:
-            scores = scorer_for(require_graph(graph, name)).score(name, arguments, name).rename(name)
+            scorer = scorer_for(require_graph(graph, name))
+            scores = scorer.score(name, arguments, name).rename(name)
+            if model := scorer.resolved_model(name, arguments):
+                scores.attrs[RESOLVED_MODELS] = {name: model}
             if lowest_is_best:
                 scores.attrs[LOWEST_IS_BEST] = [name]
             return scores

@@ -78,6 +78,10 @@ class Estimate(NamedTuple):
 
 # By measure: `function(graph, **parameters)`, whose scores are the measure's own.
 ESTIMATORS: dict[str, Callable[..., Estimate]] = {}
+# Likewise, the spec of the model that it simulates, with every value in effect.
+RESOLVERS: dict[str, Callable[..., str]] = {}
+# The key in a table's `attrs` that has those specs, by column.
+RESOLVED_MODELS = "graphinf.resolved_models"
 
 
 def batch_count(runs: int, node_count: int) -> int:

@@ -66,7 +66,7 @@ def merits(table: pd.DataFrame, *, are_shown: bool = False) -> pd.DataFrame:
     if are_shown:
         note(f"The lowest score is the best by {', '.join(turned)}, so it is negated here.")
     negated = table.assign(**{name: -table[name] for name in turned})
-    negated.attrs = {}
+    negated.attrs = {key: value for key, value in table.attrs.items() if key != LOWEST_IS_BEST}
     return negated
 
 

@@ -17,7 +17,7 @@ from graphinf.measures.direction import (
     needs_turning,
     without_direction,
 )
-from graphinf.measures.estimates import ESTIMATORS, Estimate
+from graphinf.measures.estimates import ESTIMATORS, RESOLVED_MODELS, RESOLVERS, Estimate
 from graphinf.measures.ranking import LOWEST_IS_BEST, describe_ties, largest_tie, merge_near_ties, merits
 from graphinf.measures.registry import (
     CAVEATS,
@@ -141,7 +141,14 @@ class Scorer:
             self.score(spec.name, spec.arguments, spec.column)
         if turned := [spec.column for spec in specs if spec.name in LOWEST_FIRST]:
             table.attrs[LOWEST_IS_BEST] = turned
+        models = {spec.column: self.resolved_model(spec.name, spec.arguments) for spec in specs}
+        if any(models.values()):
+            table.attrs[RESOLVED_MODELS] = {column: model for column, model in models.items() if model}
         return table
+
+    def resolved_model(self, name: str, arguments: Mapping[str, Any]) -> str | None:
+        """Return the spec of the model that a measure simulates, if it does."""
+        return RESOLVERS[name](self.graph, **self._parameters(name, arguments)) if name in RESOLVERS else None
 
     def merits(self, spec: Spec) -> Floats:
         """Return one measure's scores as a ranking: the highest is the best, and near ties are ties."""

@@ -19,7 +19,7 @@ from graphinf.diffusion.stochastic.carrying import carried_by_arc
 from graphinf.graph.audience import audience_of, values_of
 from graphinf.graph.core import Graph
 from graphinf.measures import Scores, Terms, measure, terms_of
-from graphinf.measures.estimates import ESTIMATORS, Estimate, batch_count
+from graphinf.measures.estimates import ESTIMATORS, RESOLVERS, Estimate, batch_count
 from graphinf.measures.registry import NAMES_ATTRIBUTE, NAMES_AUDIENCE
 from graphinf.runtime import note
 from graphinf.runtime.jit import Bools, Floats
@@ -245,9 +245,16 @@ def _estimate(
     return Estimate(graph, spreads, means, sizes)
 
 
+def _resolve(
+    kind: Callable[..., Model], graph: Graph, runs: int, random_seed: int, audience: str | None, **rules: Any
+) -> str:
+    return str(kind(**rules).resolve(graph))
+
+
 def register_estimator(name: str, kind: Callable[..., Model]) -> None:
     """For a measure whose parameters are the model's, with `runs`, `random_seed` and `audience`."""
     ESTIMATORS[name] = partial(_estimate, kind)
+    RESOLVERS[name] = partial(_resolve, kind)
 
 
 def _estimate_icr(graph: Graph, **parameters: Any) -> Estimate:
@@ -292,6 +299,7 @@ for _name, _kind in {"ic": IndependentCascade, "lt": LinearThreshold, "sir": SIR
     terms_of(_name)(partial(_spread_terms, _kind))
     register_estimator(_name, _kind)
 ESTIMATORS["icr"] = _estimate_icr
+RESOLVERS["icr"] = RESOLVERS["ic"]
 
 
 @terms_of("icr")

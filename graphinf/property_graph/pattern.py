@@ -27,9 +27,12 @@ class Pattern(GraphRules):
             "LABEL",
             list[str],
             in_python="With a list of them, a node's id is `Label:key`.",
+            common=True,
         ),
     ] = None
-    types: Annotated[Sequence[str], Flag("The relationship types; by default, any.", "TYPE", list[str])] = ()
+    types: Annotated[
+        Sequence[str], Flag("The relationship types; by default, any.", "TYPE", list[str], common=True)
+    ] = ()
     _: KW_ONLY
     key: Annotated[
         str | Mapping[str, str] | None,

@@ -34,6 +34,8 @@ class Flag:
     """For the shell, where Python has none."""
     only: Literal["shell", "database"] | None = None
     """A function of a Graph has neither kind. A method of a Network has the second. The shell has both."""
+    common: bool = False
+    """Whether `-h` shows this flag of a source. It leaves the others to `--help`."""
 
     @property
     def repeats(self) -> bool:

@@ -54,7 +54,11 @@ class Picks(Result):
         else:
             steps = steps.drop(columns="chosen")
         return Presentation(
-            record=record, rows=rows, sentences=[f"{self._summary()}."], tables={"steps": steps}
+            record=record,
+            rows=rows,
+            by_node=self.steps if "node" in self.steps else None,
+            sentences=[f"{self._summary()}."],
+            tables={"steps": steps},
         )
 
     def __repr__(self) -> str:

@@ -21,7 +21,8 @@ _flag = partial(Flag, panel="Times on edges")
 @dataclass(frozen=True, kw_only=True)
 class TimeRules:
     edge_time: Annotated[
-        str | int | None, _flag("The column (or its number) or the property with each edge's time.", "NAME")
+        str | int | None,
+        _flag("The column (or its number) or the property with each edge's time.", "NAME", common=True),
     ] = None
     edge_end: Annotated[
         str | int | None,

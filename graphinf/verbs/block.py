@@ -26,6 +26,7 @@ _SHOWN_TO_PEOPLE = 100
     place=6,
     question="Whom should I block or vaccinate, to stop it?",
     example="block lesmis -k 3 --from Myriel",
+    output="nodes",
     draws=True,
 )
 @dataclass(frozen=True, kw_only=True)

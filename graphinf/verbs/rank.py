@@ -76,7 +76,7 @@ class Rank(Scoring):
             else:
                 scores, which = scores.head(_SHOWN_TO_PEOPLE), f"{_SHOWN_TO_PEOPLE} of {len(scores):,}"
             note(f"The best {which}. For more, say {as_flag('top', 'N')} or {as_flag('format', 'csv')}.")
-        shell.give(Presentation(rows=scores, graph=graph, captions=graph.captions))
+        shell.give(Presentation(rows=scores, captions=graph.captions))
         shell.draw(scores, "ranking", graph)
 
     def _score(self, setup: "Setup") -> "tuple[pd.DataFrame, Graph]":

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     place=5,
     question="Whom should I seed, to reach the most?",
     example="seeds lesmis -k 3 --model ic:p=0.1",
+    output="nodes",
     draws=True,
 )
 @dataclass(frozen=True)

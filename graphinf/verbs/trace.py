@@ -22,7 +22,8 @@ _SHOWN_TO_PEOPLE = 50
     "trace",
     place=4,
     question="Who could have caught it from these nodes, or given it to them?",
-    example="trace messages.csv --edge-time sent --from ines --since 2025-06-25",
+    example="trace cooks-forum --edge-time at --from minty_yam",
+    output="nodes",
     draws=True,
 )
 @dataclass(frozen=True)

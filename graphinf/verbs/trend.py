@@ -19,7 +19,7 @@ _FEWEST_RESAMPLES = 49
     "trend",
     place=8,
     question="Who is rising, and who is falling?",
-    example="trend messages.csv --edge-time sent --period 1mo",
+    example="trend cooks-forum --edge-time at --period 1mo",
     draws=True,
 )
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ def having(**columns):
         (["b", None, " ", "", "b"], ["b"], [0, 1, 1, 1, 0]),
         ([10.0, 9.0, None, 9.0, 10.0], [9, 10], [1, 0, 2, 0, 1]),
         ([1, "1", True, 1.0, "x"], ["1", "true", "x"], [0, 0, 1, 0, 2]),
-        ([True, None, False, False, False], [False, True], [1, 2, 0, 0, 0]),
+        ([True, None, False, False, False], ["false", "true"], [1, 2, 0, 0, 0]),
         ([datetime.date(2025, 1, 2)] * 5, ["2025-01-02"], [0] * 5),
         (pd.Categorical(["x", "y", "y", "x", "y"], ["z", "y", "x"]), ["y", "x"], [1, 0, 0, 1, 0]),
     ],

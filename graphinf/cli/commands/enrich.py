@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from graphinf.cli.failures import Reported, failure_of
 from graphinf.cli.flags import FlagsOf, Given, Overriding
 from graphinf.cli.options import RUNNING, Quiet
 from graphinf.cli.options.source import DatabaseFlags, RuleFlags, database_source, names_nodes
@@ -15,7 +16,7 @@ from graphinf.cli.render.records import plan_rows, show_plan, show_run
 from graphinf.db.runs.settings import RunSettings, Settings, WriteSettings, seconds_in
 from graphinf.enrichment.options import EnrichArguments, Following, Monitoring, StoredGrouping
 from graphinf.enrichment.summaries import run_rows
-from graphinf.runtime import GraphinfError, InputError, logger
+from graphinf.runtime import InputError, logger
 from graphinf.work import Resources
 
 if TYPE_CHECKING:
@@ -39,16 +40,16 @@ def enrich(
         Path | None, Argument(metavar="JOB.toml", help="A job file, in place of --label and -m.")
     ] = None,
     asked: Annotated[Given, FlagsOf(EnrichArguments, only=("measures", "dry_run"))],
-    grouping: Annotated[Given, FlagsOf(StoredGrouping)],
     database: DatabaseFlags,
     rules: RuleFlags,
-    writing: Annotated[Given, Overriding(WriteSettings, _WRITING)],
     every: Annotated[
         str | None,
         Option(metavar="TIME", help="Keep running, such as every `1h`.", rich_help_panel=_UNATTENDED),
     ] = None,
     following: Annotated[Given, Overriding(Following, _UNATTENDED)],
     monitoring: Annotated[Given, Overriding(Monitoring, _UNATTENDED)],
+    writing: Annotated[Given, Overriding(WriteSettings, _WRITING)],
+    grouping: Annotated[Given, FlagsOf(StoredGrouping)],
     running: Annotated[Given, Overriding(RunSettings, RUNNING)],
     resources: Annotated[Given, FlagsOf(Resources, RUNNING)],
     out: Output,
@@ -63,6 +64,11 @@ def enrich(
     def show_record(record: dict[str, Any]) -> None:
         if not (record["error"] and out.for_people):
             out.record(record, run_rows([record]), lambda: show_run(record))
+
+    def word_error(error: Exception) -> str:
+        failure = failure_of(error)
+        assert failure is not None
+        return failure.line(as_json=out.format == "json")
 
     dry_run = "dry_run" in asked
     with _logging_as(monitoring.get("log_format")):
@@ -82,7 +88,7 @@ def enrich(
             raise InputError("--server-share goes with --follow.")
     with _logging_as(job.log_format, job.name) as logs:
         job.check()
-        reporter = Reporter(logs, job.metrics_file, show_record)
+        reporter = Reporter(logs, job.metrics_file, show_record, word_error)
         if dry_run:
             planned = schedule.plan_job(job)
             out.record(planned, plan_rows(planned), lambda: show_plan(planned))
@@ -131,7 +137,7 @@ def _make_job(file: Path | None, measures: list[str] | None, source: Given, grou
 
 @contextmanager
 def _logging_as(log_format: str | None, job: str | None = None) -> Iterator["JsonLines | None"]:
-    """With JSON logs, nothing else may reach stderr, so an error is logged here and only its code goes on."""
+    """With JSON logs, nothing else may reach stderr, so a failure is logged here and only its code goes on."""
     from graphinf.jobs.monitoring import JsonLines
 
     if log_format != "json":
@@ -140,7 +146,9 @@ def _logging_as(log_format: str | None, job: str | None = None) -> Iterator["Jso
     with JsonLines(job).installed() as logs:
         try:
             yield logs
-        except Exception as error:
+        except BaseException as error:
+            if (failure := failure_of(error)) is None:
+                raise
             if not logs.failure_logged:
-                logger.error("%s", error if isinstance(error, GraphinfError) else repr(error))
-            raise SystemExit(2 if isinstance(error, InputError) else 1) from None
+                logger.error("%s", failure.message)
+            raise Reported(failure.code) from None

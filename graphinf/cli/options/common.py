@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from graphinf.cli.render.output import OUTPUT
 from graphinf.io.export.destination import FIGURE_KINDS, check_destination
 from graphinf.runtime import logger
 
@@ -38,7 +39,7 @@ class Quiet:
 class Plot:
     plot: Annotated[
         Path | None,
-        Option(metavar="FILE", help="Save a figure as .png, .svg or .pdf.", rich_help_panel="Output"),
+        Option(metavar="FILE", help="Save a figure as .png, .svg or .pdf.", rich_help_panel=OUTPUT),
     ] = None
 
     @contextmanager

@@ -28,12 +28,13 @@ PATTERN = tuple(each.name for each in fields(Pattern))
 RESOURCES = tuple(each.name for each in fields(Resources))
 RULES_PANEL = "How to read the network"
 DATABASE_PANEL = "A part of the database, or of a file that Neo4j wrote"
+FILE_PANEL = "A file, where the guess is wrong"
 FILE_HELP = "A file or folder, - for standard input, or a name from `graphinf datasets`."
 _NAME_NODES = ("label", "path", "projection")
 
 Source = TypeVar("Source", bound=Pattern)
 RuleFlags: TypeAlias = Annotated[Given, FlagsOf(GraphRules, RULES_PANEL)]
-FileFlags: TypeAlias = Annotated[Given, FlagsOf(FileOptions, "A file, where the guess is wrong", PATTERN)]
+FileFlags: TypeAlias = Annotated[Given, FlagsOf(FileOptions, FILE_PANEL, PATTERN)]
 DatabaseFlags: TypeAlias = Annotated[Given, FlagsOf(DatabaseSource, DATABASE_PANEL, RULES)]
 
 
@@ -164,7 +165,7 @@ class SetupFlags:
 
     file: Annotated[
         str | None,
-        Argument(metavar="SOURCE", help=f"{FILE_HELP} A job file (.toml) names a part of the database."),
+        Argument(metavar="SOURCE", help=f"{FILE_HELP} For Neo4j, give --label or a job file (.toml)."),
     ] = None
     database: DatabaseFlags
     rules: RuleFlags

@@ -25,9 +25,9 @@ if TYPE_CHECKING:
     from graphinf.graph.captions import Captions
     from graphinf.graph.core import Graph
 
-_OUTPUT = "Output"
+OUTPUT = "Output"
 _WIDEST_PARAGRAPH = 100
-_file_option = partial(Option, "--output", "-o", metavar="FILE", rich_help_panel=_OUTPUT)
+_file_option = partial(Option, "--output", "-o", metavar="FILE", rich_help_panel=OUTPUT)
 _WRITE_A_TABLE = "Write a .csv, .tsv, .json, .parquet, .xlsx or .txt file"
 
 
@@ -35,7 +35,7 @@ _WRITE_A_TABLE = "Write a .csv, .tsv, .json, .parquet, .xlsx or .txt file"
 class Output:
     format: Annotated[
         Literal["table", "csv", "json"] | None,
-        Option(help="By default a table, or what --output's suffix says.", rich_help_panel=_OUTPUT),
+        Option(help="By default a table, or what --output's suffix says.", rich_help_panel=OUTPUT),
     ] = None
     output: Annotated[Path | None, _file_option(help=f"{_WRITE_A_TABLE}.")] = None
 
@@ -55,6 +55,10 @@ class Output:
     def for_people(self) -> bool:
         """Whether the result is shown as a table on standard output."""
         return self.output is None and self.format in (None, "table")
+
+    @property
+    def holds_network(self) -> bool:
+        return self._kind() in NETWORK_KINDS
 
     def table(
         self, rows: "pd.DataFrame", graph: "Graph | None" = None, captions: "Captions | None" = None
@@ -88,10 +92,20 @@ class Output:
         else:
             self.table(tables.one_row(fields) if rows is None else rows)
 
-    def give(self, shown: Presentation, passages: Iterable[Passage] | None = None) -> None:
+    def give(
+        self, shown: Presentation, passages: Iterable[Passage] | None = None, graph: "Graph | None" = None
+    ) -> None:
         """Give a result. People get the `passages`: by default its sentences and tables, or else its record."""
+        if self._kind() not in ("txt", "json") and shown.record.get("guarantee"):
+            # A table has no place for the guarantee.
+            note(shown.sentences[0])
+        if self.holds_network:
+            from graphinf.io.export.tables import rows_by_node
+
+            self.table(rows_by_node(shown), graph, shown.captions)
+            return
         if shown.rows is not None and not shown.record:
-            self.table(shown.rows, shown.graph, shown.captions)
+            self.table(shown.rows, captions=shown.captions)
             return
         if passages is None:
             usual: list[Passage] = [Prose([shown.paragraph])] if shown.sentences else []
@@ -133,7 +147,7 @@ class Output:
 
 @dataclass(frozen=True)
 class NodeOutput(Output):
-    """For a command whose rows are nodes, and which passes `table` its graph."""
+    """For a command that has figures by node, and passes its graph with them."""
 
     output: Annotated[
         Path | None, _file_option(help=f"{_WRITE_A_TABLE}; or, with the network, .graphml or .gexf.")
@@ -162,7 +176,7 @@ def print_passages(passages: Iterable[Passage]) -> None:
 
 def print_table(rows: "pd.DataFrame") -> None:
     """Print rows for people."""
-    from graphinf.io.export.tables import flat
+    from graphinf.rendering.json_data import flat
 
     print_text(table_text([(str(name), column.tolist()) for name, column in flat(rows).items()], _bold()))
 
@@ -175,6 +189,10 @@ def print_fields(fields: Mapping[str, Any]) -> None:
 def print_paragraph(text: str) -> None:
     width = min(shutil.get_terminal_size().columns, _WIDEST_PARAGRAPH) if sys.stdout.isatty() else sys.maxsize
     print_text(textwrap.fill(printable(text), width, break_on_hyphens=False))
+
+
+def in_bold(text: str) -> str:
+    return f"\x1b[1m{text}\x1b[0m" if _bold() else text
 
 
 def _bold() -> bool:

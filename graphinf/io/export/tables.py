@@ -2,19 +2,18 @@
 
 import csv
 import json
-import math
 import os
 import re
 from collections.abc import Mapping
-from datetime import date
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from graphinf.graph.core import Graph
 from graphinf.io.export.destination import NETWORK_KINDS, TABLE_KINDS, atomic_write, kind_of
+from graphinf.presentation import Presentation, Record, Result, present
+from graphinf.rendering.json_data import flat, json_data
 from graphinf.rendering.text import flatten
 from graphinf.runtime import InputError, plural, warn
 
@@ -23,14 +22,17 @@ _FORMULA = re.compile(r"\s*(=|[-+](?!(\d*\.?\d*|[\d.]+[eE][-+]?\d+)\Z)|@([A-Za-z
 
 
 def write(
-    table: "pd.DataFrame | pd.Series[Any]", path: str | os.PathLike[str], graph: Graph | None = None
+    table: "pd.DataFrame | pd.Series[Any] | Result | Record | list[Record] | Graph",
+    path: str | os.PathLike[str],
+    graph: Graph | None = None,
 ) -> None:
-    """Write a table to a file. If that fails, a file that was there stays whole.
+    """Write a table or any other result to a file. If that fails, a file that was there stays whole.
 
     Parameters:
-        table: Such as `rank` returns. A named index is the first column.
+        table: What any function returns. JSON holds all of it, as `to_dict` gives it, and the other formats its main
+            table. A named index is the first column. A Graph's table is its edges.
         path: Its suffix names the format: .csv, .tsv, .json, .parquet or .xlsx; with `graph`, also .graphml or .gexf.
-        graph: The network, for a format that holds it with the table's columns as node attributes.
+        graph: The network, for a format that holds it with each node's figures as its attributes.
 
     Returns:
         Nothing.
@@ -43,12 +45,41 @@ def write(
         >>> gi.write(gi.rank(graph, "degree").head(2), "scores.csv")
         >>> open("scores.csv").read().split()
         ['node,degree', 'Valjean,36', 'Gavroche,22']
+        >>> gi.write(gi.select_seeds(graph, k=2), "seeds.json")
     """
-    if not isinstance(table, pd.DataFrame | pd.Series):
-        raise InputError(f"write takes a DataFrame or a Series, not a {type(table).__name__}.")
-    if isinstance(table, pd.Series):
-        table = table.to_frame("value" if table.name is None else table.name)
-    write_as(kind_of(path, TABLE_KINDS + NETWORK_KINDS), table, Path(path), graph)
+    shown, kind = _presented(table), kind_of(path, TABLE_KINDS + NETWORK_KINDS)
+    if isinstance(table, Graph):
+        graph = table
+    if kind == "json" and (shown.record or isinstance(table, list | dict)):
+        with atomic_write(path) as temporary:
+            temporary.write_bytes(json_text(shown.record or table).encode())
+    elif kind in NETWORK_KINDS:
+        write_as(kind, rows_by_node(shown), Path(path), graph)
+    else:
+        write_as(kind, one_row(shown.record) if shown.rows is None else shown.rows, Path(path), None)
+
+
+def _presented(given: object) -> Presentation:
+    if isinstance(given, pd.Series):
+        return present(given.to_frame("value" if given.name is None else given.name))
+    if isinstance(given, pd.DataFrame | Result | dict):
+        return present(given)
+    if isinstance(given, Graph):
+        return Presentation(rows=given.to_pandas(), by_node=pd.DataFrame(index=given.ids))
+    if isinstance(given, list) and all(isinstance(each, dict) for each in given):
+        return present(pd.DataFrame([dict(flatten(each)) for each in given]))
+    raise InputError(f"write takes a DataFrame, a Series or a result, not a {type(given).__name__}.")
+
+
+def rows_by_node(shown: Presentation) -> pd.DataFrame:
+    """Return what a network's file holds on its nodes."""
+    if shown.by_node is not None:
+        return shown.by_node
+    if shown.rows is None or shown.record:
+        raise InputError(
+            "This result has no one row for each node, so it cannot be written as a network. Write CSV or JSON."
+        )
+    return shown.rows
 
 
 def write_as(kind: str, table: pd.DataFrame, path: Path, graph: Graph | None) -> None:
@@ -74,13 +105,6 @@ def write_as(kind: str, table: pd.DataFrame, path: Path, graph: Graph | None) ->
             temporary.write_bytes(text.encode())
 
 
-def flat(table: pd.DataFrame) -> pd.DataFrame:
-    """Make the index the first column, unless it only numbers the rows."""
-    if not any(table.index.names) and (table.index.dtype.kind == "i" or table.empty):
-        return table
-    return table.reset_index(allow_duplicates=True)
-
-
 def one_row(fields: Mapping[str, Any]) -> pd.DataFrame:
     return pd.DataFrame([dict(flatten(fields))])
 
@@ -98,35 +122,15 @@ def json_text(value: Any) -> str:
     """Return strict JSON. A table is a list of records, one a line."""
     if isinstance(value, pd.DataFrame):
         encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
-        return "[" + ",".join(f"\n  {encode(record)}" for record in _to_builtin(value)) + "\n]\n"
-    return json.dumps(_to_builtin(value), ensure_ascii=False, allow_nan=False, indent=2) + "\n"
-
-
-def _to_builtin(value: Any) -> Any:
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    if value is None or isinstance(value, str | int):
-        return value
-    if value is pd.NA or value is pd.NaT:
-        return None
-    if isinstance(value, pd.DataFrame):
-        rows = flat(value)
-        names, columns = list(map(str, rows)), (_to_builtin(column) for _, column in rows.items())
-        return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
-    if isinstance(value, Mapping):
-        return {str(key): _to_builtin(each) for key, each in value.items()}
-    if isinstance(value, np.generic | np.ndarray | pd.Series | pd.Index):
-        return _to_builtin(value.tolist())
-    if isinstance(value, list | tuple):
-        return list(map(_to_builtin, value))
-    return value.isoformat() if isinstance(value, date) else str(value)
+        return "[" + ",".join(f"\n  {encode(record)}" for record in json_data(value)) + "\n]\n"
+    return json.dumps(json_data(value), ensure_ascii=False, allow_nan=False, indent=2) + "\n"
 
 
 def _to_cells(table: pd.DataFrame, mixed_as_text: bool = False) -> pd.DataFrame:
     """Return the table with one plain value a cell: lists and records become JSON."""
 
     def cell(value: Any) -> Any:
-        value = _to_builtin(value)
+        value = json_data(value)
         return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
 
     cells = flat(table).reset_index(drop=True).rename(columns=str)
@@ -140,12 +144,16 @@ def _to_cells(table: pd.DataFrame, mixed_as_text: bool = False) -> pd.DataFrame:
     return cells
 
 
+def is_formula(text: str) -> bool:
+    return _FORMULA.match(text) is not None
+
+
 def _escape_formulas(cells: pd.DataFrame) -> pd.DataFrame:
     """CSV cannot mark a cell as text, but a spreadsheet computes nothing that starts with an apostrophe."""
     changed = []
 
     def escape(value: Any) -> Any:
-        if isinstance(value, str) and _FORMULA.match(value):
+        if isinstance(value, str) and is_formula(value):
             changed.append(value)
             return f"'{value}"
         return value

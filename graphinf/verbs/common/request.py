@@ -62,7 +62,7 @@ class Verb:
     graph_argument: str = "graph"
     """What the function calls its Graph."""
     output: Literal["rows", "nodes"] | None = "rows"
-    """Rows that are `nodes` can be written with the network. With None, the verb writes a file of its own."""
+    """Figures for `nodes` can be written with the network. With None, the verb writes a file of its own."""
     draws: bool = False
     """Whether `plot` takes the result."""
     returns_with: Mapping[str, str] = field(default_factory=dict)
