@@ -31,8 +31,9 @@ lint: $(VENV)/with-test $(VENV)/with-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# As a module, so that it finds scripts/. Its cache would miss a changed docstring or extension.
 docs: $(VENV)/with-docs
-	$(BIN)/mkdocs build
+	$(BIN)/python -m zensical build --clean --strict
 
 bench: $(VENV)/with-bench
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -1,29 +1,28 @@
+# The manual's site. Zensical builds it from this file: `make docs`.
 site_name: graphinf
 site_description: Influence analytics for Neo4j, in Python.
-strict: true
-# So that site/index.html opens from disk.
-use_directory_urls: false
 
 theme:
-  name: material
+  custom_dir: scripts/docs_theme
   font: false
   features: [navigation.sections, navigation.footer, content.code.copy]
   palette:
     - {media: "(prefers-color-scheme: light)", scheme: default, primary: white, accent: deep orange}
     - {media: "(prefers-color-scheme: dark)", scheme: slate, primary: black, accent: deep orange}
 
-validation:
-  omitted_files: warn
-  unrecognized_links: warn
-  anchors: warn
+extra:
+  polyfills: [assets/iframe-worker.js]
+extra_css: [assets/site.css]
 
 markdown_extensions:
   - pymdownx.highlight
   - pymdownx.superfences
+  - scripts.docs_extension:PipesInTables
   - toc: {permalink: true, toc_depth: 3}
 
 plugins:
   - search
+  - offline
   - mkdocstrings:
       handlers:
         python:
@@ -41,34 +40,35 @@ plugins:
             show_source: false
 
 nav:
-  - Start:
-      - index.md
+  - Where do I start?:
+      - Overview: index.md
       - tutorial.md
       - coming-from.md
       - glossary.md
-  - Data:
+  - How do I read my data?:
       - input.md
-  - Analysis:
+      - property-graphs.md
+      - neo4j.md
+  - Who matters?:
       - choosing.md
       - measures.md
+      - groups.md
       - time.md
+      - report.md
+  - How will it spread?:
       - spread.md
       - tracing.md
-      - seeds.md
-      - groups.md
-      - containment.md
       - fitting.md
-      - report.md
-  - Neo4j:
-      - neo4j.md
-      - property-graphs.md
+  - Whom do I seed or stop?:
+      - seeds.md
+      - containment.md
+  - How do I keep scores in Neo4j?:
       - loading.md
-      - serving.md
-      - server.md
-      - cypher.md
-  - Operating:
       - production.md
-  - Reference:
+      - serving.md
+      - cypher.md
+      - server.md
+  - Where do I look it up?:
       - reference.md
       - api.md
       - benchmarks.md

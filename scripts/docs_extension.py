@@ -1,14 +1,31 @@
-"""For the API reference: the docstrings and signatures that users get, which decorators complete on import."""
+"""What the manual's site needs beyond its builder. mkdocs.yml names both extensions."""
 
 import inspect
 import re
 
 import griffe
+import markdown
+from markdown.treeprocessors import Treeprocessor
 
 _FACT = re.compile(r"^(Name|Family|Direction|Weights|Cost|Source):", re.M)
 
 
+class PipesInTables(markdown.Extension):
+    """GitHub needs a backslash before a pipe in a table's code, and drops it. Python-Markdown would show it."""
+
+    def extendMarkdown(self, md):
+        md.treeprocessors.register(_UnescapePipes(md), "pipes_in_tables", 15)
+
+
+class _UnescapePipes(Treeprocessor):
+    def run(self, root):
+        for code in root.iterfind(".//table//code"):
+            code.text = code.text.replace("\\|", "|")
+
+
 class AsImported(griffe.Extension):
+    """The docstrings and signatures that users get, which decorators complete on import."""
+
     def on_function(self, *, func, **_):
         if func.name.startswith("_") or not func.docstring or not _is_public(func):
             return
