@@ -31,10 +31,19 @@ def clean(
         if not yes and (listed := _list_traces(cleaning.find_traces(connection, labels))):
             if not (sys.stdin and sys.stdin.isatty()):
                 raise InputError(f"This would remove {listed}. To do so, add --yes.")
-            typer.confirm(f"Remove {listed}?", abort=True, err=True)
+            _confirm(f"Remove {listed}?")
         removed = cleaning.clean(connection, labels)
     said = f"Removed {_list_traces(removed)}." if _list_traces(removed) else "There was nothing to remove."
     out.record(removed, show=lambda: print(said))
+
+
+def _confirm(question: str) -> None:
+    try:
+        typer.confirm(question, abort=True, err=True)
+    finally:
+        if not sys.stderr.isatty():
+            # Only a terminal echoes the answer's line break, and an error needs a line of its own.
+            print(file=sys.stderr)
 
 
 def _list_traces(found: dict[str, Any]) -> str:
