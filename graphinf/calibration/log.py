@@ -29,7 +29,8 @@ class Log:
     """An action can influence for `window`. `starts` has each item's first time, by anyone. No item is empty.
 
     If the log seems to hold only items of `least_size` actions or more, and that can be allowed for, `admitted` has
-    the time at which each got there. Else it is minus infinity.
+    the time at which each got there. Else it is minus infinity. `strangers_actions` counts those that were left out,
+    since their nodes are not in the network.
     """
 
     graph: Graph
@@ -39,6 +40,7 @@ class Log:
     least_size: int
     window: float
     clock: Clock
+    strangers_actions: int
 
     @property
     def item_count(self) -> int:
@@ -109,8 +111,8 @@ def assemble_log(graph: Graph, actions: Actions, window: float, *, end: float, d
     clock = Clock(find_tick(gaps, float(np.abs(times).max())), end, dated)
     del gaps
     least, admitted = find_filter(graph, *actions)
-    log = Log(graph, actions, times[firsts], admitted, least, window, clock)
     known = nodes < graph.node_count
+    log = Log(graph, actions, times[firsts], admitted, least, window, clock, int((~known).sum()))
     return log if known.all() else log.where(known)
 
 

@@ -148,20 +148,22 @@ def _by_group(items: list[Any], codes: Ints, count: int) -> list[list[Any]]:
     return [items[start:stop] for start, stop in pairwise(bounds)]
 
 
-def warn_if_by_chance(found: Groups, ties: Arcs, random_seed: int) -> None:
-    assert found.chance_modularity is not None
-    if is_beyond_chance(found.modularity, found.chance_modularity, ties):
-        return
+def warn_if_by_chance(communities: Partition, chance: float, ties: Arcs, random_seed: int) -> str | None:
+    """`chance` is the modularity with the ties shuffled. Return the warning, if there is one."""
+    if is_beyond_chance(modularity := communities.modularity(ties), chance, ties):
+        return None
     if ties.has_weights:
         # A shuffle scatters the heavy edges, each of which then passes for a community.
         bare = ties.unweighted()
-        modularity, chance = found._partition.modularity(bare), chance_modularity(bare, random_seed)
-        if is_beyond_chance(modularity, chance, bare):
+        own, shuffled = communities.modularity(bare), chance_modularity(bare, random_seed)
+        if is_beyond_chance(own, shuffled, bare):
             note(
-                f"They are no chance: without weights their modularity is {modularity:.2f}, against {chance:.2f}."
+                f"They are no chance: without weights their modularity is {own:.2f}, against {shuffled:.2f}."
             )
-            return
-    warn(
-        f"These communities may be mere chance: their modularity is {found.modularity:z.2f}, and with the ties "
-        f"shuffled it is {found.chance_modularity:z.2f}. Any network can be cut into parts like these."
+            return None
+    doubt = (
+        f"These communities may be mere chance: their modularity is {modularity:z.2f}, and with the ties "
+        f"shuffled it is {chance:z.2f}. Any network can be cut into parts like these."
     )
+    warn(doubt)
+    return doubt

@@ -49,5 +49,5 @@ def framed_page(path: Path) -> str | None:
     if not path.is_file():
         return None
     page = html.escape(path.read_text("utf-8"))
-    frame = f'<iframe sandbox="allow-scripts" style="{_FRAME}" srcdoc="{page}">'
+    frame = f'<iframe sandbox="allow-scripts allow-downloads" style="{_FRAME}" srcdoc="{page}">'
     return f"{notebook_html(f'The report is in {path}.')}{frame}</iframe>"

@@ -5,16 +5,18 @@ import io
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from matplotlib.figure import Figure
 
 from graphinf.presentation import present
-from graphinf.report import text
-from graphinf.report.charts import comparison, evaluation, logs, network, spread
+from graphinf.report import captions
+from graphinf.report.charts import changes, comparison, evaluation, logs, network, spread
 from graphinf.report.charts.figures import disable_math, write_figure
 from graphinf.report.charts.style import Canvas
 from graphinf.report.findings import Findings
+from graphinf.report.served import node_colors
 
 FULL, _HALF, PHONE = (Canvas(inches, titled=False) for inches in (9.2, 4.3, 3.7))
 _PAGE_FONTS = "font-family: system-ui, -apple-system, Roboto, Arial, sans-serif"
@@ -32,30 +34,41 @@ class Picture:
 def draw_rankings(found: Findings) -> dict[str, Picture]:
     """Return the pictures that need no picks, each under the name by which the template places it."""
     graph, layout = found.graph, found.layout
+    drawing = partial(network.draw_network, colors=node_colors(found))
+    caption = captions.network(graph, layout, by_group=found.groups is not None)
     pictures = {
-        "network": _full(text.network(found), network.draw_network, graph, found.spreads, layout, "spread"),
-        "scatter": _full(text.scatter(found), evaluation.scatter, found.evaluation),
-        "sweep": _half(text.sweep(found), evaluation.sweep, found.sweep),
+        "network": _full(caption, drawing, graph, found.spreads, layout, "spread"),
+        "scatter": _full(captions.scatter(found.evaluation), evaluation.scatter, found.evaluation),
         "correlation": _half(present(found.comparison).paragraph, comparison.correlation, found.comparison),
-        "degrees": _half(text.degrees(graph), network.degrees, graph),
+        "degrees": _half(captions.degrees(graph), network.degrees, graph),
     }
+    if found.sweep:
+        pictures["sweep"] = _half(captions.sweep(found.sweep), evaluation.sweep, found.sweep)
+    if found.trend:
+        pictures["movers"] = _full(
+            captions.movers(found.trend.changes), changes.by_period, found.trend.changes
+        )
     if found.log and found.log.fit.held_out:
-        pictures["calibration"] = _half(text.calibration(found.log.fit), logs.calibration, found.log.fit)
+        pictures["calibration"] = _half(captions.calibration(found.log.fit), logs.calibration, found.log.fit)
     if found.log and found.log.evaluation:
-        pictures["leads"] = _half(text.leads(found.log.evaluation), logs.leads, found.log.evaluation)
+        pictures["leads"] = _half(captions.leads(found.log.evaluation), logs.leads, found.log.evaluation)
     return pictures
 
 
 def draw_picks(found: Findings) -> dict[str, Picture]:
     pictures = {
-        "seeds": _half(text.seed_methods(found), spread.spread_against_k, found.selections),
-        "curve": _half(text.curve(found), spread.curve, found.outbreak),
+        "seeds": _half(captions.seed_methods(found.selections), spread.spread_against_k, found.selections),
+        "curve": _half(captions.curve(found.outbreak), spread.curve, found.outbreak),
     }
     blockings, sensors, _ = found.containment
     if blockings:
-        pictures["blocking"] = _half(text.blocking_methods(blockings), spread.outbreak_against_k, blockings)
+        pictures["blocking"] = _half(
+            captions.blocking_methods(blockings), spread.outbreak_against_k, blockings
+        )
     if sensors:
-        pictures["sensors"] = _half(text.sensors(found.graph, sensors), spread.detection_against_k, [sensors])
+        pictures["sensors"] = _half(
+            captions.sensors(found.graph, sensors), spread.detection_against_k, [sensors]
+        )
     return pictures
 
 

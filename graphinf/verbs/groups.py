@@ -22,6 +22,7 @@ _NODES_SHOWN = 30
     place=3,
     question="What groups are there, and who leads each?",
     example="groups lesmis",
+    output="nodes",
     draws=True,
 )
 @dataclass(frozen=True)
@@ -62,12 +63,12 @@ class SurveyGroups(Request, Grouping):
             found = survey_groups(analysis.scorer(), analysis.groups, spec)
             if chance is not None:
                 found = replace(found, chance_modularity=chance.result())
-                warn_if_by_chance(found, graph.ties, setup.random_seed)
+                warn_if_by_chance(analysis.groups, chance.result(), graph.ties, setup.random_seed)
         return found
 
     def show(self, setup: "Setup", shell: Shell) -> None:
         result = self.run(setup)
-        shown = present(result)
+        shown = replace(present(result), by_node=result.membership.to_frame())
         table, whole, noun = shown.tables["groups"], len(result.groups), "largest"
         if self.per_node:
             rows = result.membership.reset_index()

@@ -35,7 +35,8 @@ _UNNAMED = "Network"
 class WriteReport(ReportOptions, Request):
     """Write one HTML page on who is influential, which measure to trust, whom to seed, and whom to block.
 
-    What you leave open is sized to the network. With a log, the model is fitted to it.
+    What you leave open is sized to the network. With a log, the model is fitted to it. With times on the
+    edges, it shows who is rising; with groups, whom the seeds miss.
 
     Returns:
         The path. A notebook shows the page.

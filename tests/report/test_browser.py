@@ -1,22 +1,15 @@
-"""The report in a real Chromium."""
+"""The report in a real browser."""
 
 import base64
-import shutil
 from xml.etree import ElementTree
 
 import pytest
 
 import graphinf as gi
-from tests.support.programs import missing
+from tests.report.pages import shown
+from tests.report.pages import visit as visit
+from tests.support.browsers import browser as browser
 
-OFFLINE = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 HOSTILE = {
     "Valjean": "<script>",
     "Gavroche": "$x$",
@@ -29,49 +22,14 @@ TITLE = "<b>Les Misérables</b>"
 
 
 @pytest.fixture(scope="module")
-def browser():
-    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if program is None:
-        missing("chromium")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=OFFLINE)
-
-
-@pytest.fixture(scope="module")
 def report(browser, tmp_path_factory):
     edges = gi.read("lesmis").edges().replace(HOSTILE)
     graph = gi.Graph.from_edges(edges["source"], edges["target"], directed=False)
     return gi.write_report(graph, tmp_path_factory.mktemp("report") / "page.html", title=TITLE)
 
 
-@pytest.fixture
-def visit(browser, report):
-    """Open the report. Any dialog, console message, error or request for another file fails the test."""
-    surprises, pages = [], []
-
-    def opened(width=1280, **options):
-        page = browser.new_page(viewport={"width": width, "height": 800}, offline=True, **options)
-        for event in ("dialog", "console", "pageerror"):
-            page.on(event, lambda what: surprises.append(what))
-        page.on("request", lambda sent: sent.url == report.as_uri() or surprises.append(sent.url))
-        page.goto(report.as_uri())
-        pages.append(page)
-        return page
-
-    yield opened
-    for page in pages:
-        page.close()
-    assert not surprises
-
-
-def shown(page, cell="th"):
-    return page.locator(f"#nodes tbody tr:visible > {cell}").all_inner_texts()
-
-
-def test_it_answers_five_questions_and_explains_each_figure(visit):
-    page = visit()
+def test_it_answers_five_questions_and_explains_each_figure(visit, report):
+    page = visit(report)
     assert [each.get_attribute("id") for each in page.locator("section").all()] == [
         "who",
         "trust",
@@ -84,11 +42,16 @@ def test_it_answers_five_questions_and_explains_each_figure(visit):
     assert [each.get_attribute("id") for each in figures] == names
     for figure in figures:
         assert figure.locator("img").evaluate("image => image.naturalWidth") > 300
-        assert any(map(str.isdigit, figure.locator("figcaption p").inner_text()))
+        sentence, _, basis = figure.locator("figcaption p").inner_text().rpartition("\n")
+        assert any(map(str.isdigit, sentence))
+        assert basis.startswith(("Simulated under sir", "Observed in the network"))
+    claims = page.locator("#summary dd p").all_inner_texts()
+    assert len(claims) == 4
+    assert all("Simulated under sir:beta=0.1357,gamma=1" in each for each in claims)
 
 
-def test_names_stay_text(visit):
-    page = visit()
+def test_names_stay_text(visit, report):
+    page = visit(report)
     assert page.locator("h1").inner_text() == TITLE
     assert set(shown(page)) >= set(HOSTILE.values())
     assert page.locator("#who .answer").inner_text().startswith("<script> spreads furthest")
@@ -100,8 +63,8 @@ def test_names_stay_text(visit):
     }
 
 
-def test_the_table_sorts_searches_and_expands(visit):
-    page = visit()
+def test_the_table_sorts_searches_and_expands(visit, report):
+    page = visit(report)
     assert len(shown(page)) == 10
     page.click("#more")
     assert len(shown(page)) == 77
@@ -119,12 +82,12 @@ def test_the_table_sorts_searches_and_expands(visit):
     page.fill("#search", "$X")
     assert shown(page) == ["$x$"]
     page.fill("#search", "nobody")
-    assert page.inner_text("#count") == "No such node in this table"
+    assert page.inner_text("#count") == "No such node among 77 nodes"
 
 
 @pytest.mark.parametrize("width", [320, 390, 760, 1280])
-def test_it_fits_the_screen_with_readable_figures(visit, width):
-    page = visit(width)
+def test_it_fits_the_screen_with_readable_figures(visit, report, width):
+    page = visit(report, width)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     scales = page.locator("img").evaluate_all("images => images.map(each => each.width / each.naturalWidth)")
     assert min(scales) > 0.68
@@ -132,25 +95,23 @@ def test_it_fits_the_screen_with_readable_figures(visit, width):
     clipped = (
         "parts => parts.filter(each => each.scrollWidth > each.clientWidth + 1).map(each => each.outerHTML)"
     )
-    assert page.locator(".table, tr:visible > *, nav strong").evaluate_all(clipped) == []
+    assert page.locator(".table, tr:visible > *, #summary dd").evaluate_all(clipped) == []
     assert page.locator("#nodes").evaluate("table => getComputedStyle(table).display == 'table'") == (
         width > 1000
     )
 
 
-def test_measures_that_come_twice_still_make_a_table_on_a_desktop(browser, tmp_path):
+def test_measures_that_come_twice_still_make_a_table_on_a_desktop(visit, tmp_path):
     graph = gi.Graph.from_pandas(gi.read("lesmis").edges(), directed=True, flow="along")
-    page = browser.new_page(viewport={"width": 1280, "height": 800}, offline=True)
-    page.goto(gi.write_report(graph, tmp_path / "page.html", runs=20).as_uri())
+    page = visit(gi.write_report(graph, tmp_path / "page.html", runs=20))
     assert "pagerank_flow" in page.locator("#nodes thead button").all_text_contents()
     assert page.locator("#nodes").evaluate("table => getComputedStyle(table).display") == "table"
     assert page.evaluate("document.documentElement.scrollWidth") <= 1280
-    page.close()
 
 
 @pytest.mark.parametrize("width", [390, 1280])
-def test_the_drawing_answers_a_pointer_or_a_tap(visit, width):
-    page = visit(width, has_touch=width < 500)
+def test_the_drawing_answers_a_pointer_or_a_tap(visit, report, width):
+    page = visit(report, width, has_touch=width < 500)
     circles = page.locator(".drawing svg:visible circle")
     assert circles.count() == 77
     (circles.first.tap if width < 500 else circles.first.hover)(force=True)
@@ -166,9 +127,37 @@ def test_the_drawing_answers_a_pointer_or_a_tap(visit, width):
     assert page.locator(".reached").count() == 0
 
 
-def test_without_scripts_every_row_shows(visit):
-    page = visit(java_script_enabled=False)
+def test_without_scripts_every_row_shows(visit, report):
+    page = visit(report, java_script_enabled=False)
     assert len(shown(page)) == 77
     assert not page.locator("#search").is_visible()
     assert not page.locator("#node-card").is_visible()
     assert page.locator(".drawing .wide title").first.text_content() == "<script>"
+
+
+def test_a_click_pins_the_card_until_it_is_closed(visit, report):
+    page = visit(report)
+    circles, name = page.locator(".drawing svg:visible circle"), page.locator("#node-card strong")
+    circles.first.click(force=True)
+    circles.nth(1).hover(force=True)
+    page.mouse.move(5, 5)
+    assert name.inner_text() == "<script>"
+    circles.nth(1).click(force=True)
+    assert name.inner_text() == "$x$"
+    page.get_by_label("Close").click()
+    assert name.count() == 0
+    circles.first.hover(force=True)
+    page.mouse.move(5, 5)
+    assert name.count() == 0
+
+
+@pytest.mark.parametrize(("width", "height"), [(380, 600), (700, 360), (1200, 500)])
+def test_the_card_is_in_view_though_the_drawing_runs_off_the_screen(visit, report, width, height):
+    page = visit(report, width, height)
+    circle = page.locator(".drawing svg:visible circle").first
+    circle.evaluate("circle => circle.scrollIntoView({block: 'center'})")
+    circle.click(force=True)
+    drawing, card = (page.locator(each).bounding_box() for each in (".drawing", "#node-card"))
+    assert drawing["y"] + drawing["height"] + card["height"] > height
+    assert 0 <= card["y"] < card["y"] + card["height"] <= height
+    assert circle.bounding_box()["y"] < card["y"]

@@ -1,24 +1,12 @@
-import html
 import re
 
 import pytest
 
 import graphinf as gi
-from graphinf.analysis import Analysis
 from graphinf.presentation import present
-from graphinf.report import findings, text
-from graphinf.report.options import ReportOptions
+from graphinf.report import captions, findings, ranking, summary, text
+from tests.report.pages import findings_for, plain, words_of
 from tests.support.graphs import graph_of
-
-
-def words_of(path):
-    page = re.sub(r"<(style|script)>.*?</\1>", "", path.read_text("utf-8"), flags=re.DOTALL)
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", page)).split())
-
-
-def findings_for(graph, model=None, k=None, runs=100):
-    request = findings.ReportPlan(ReportOptions(measures=["degree", "kshell"], model=model, k=k, runs=runs))
-    return findings.gather_findings(Analysis(graph), request)
 
 
 def test_the_command_repeats_the_function_byte_for_byte(cli, tmp_path):
@@ -43,6 +31,7 @@ def test_a_large_network_says_what_was_left_out(tmp_path, monkeypatch):
     monkeypatch.setattr(findings, "_PATH_VISITS", 1000)
     monkeypatch.setattr(findings, "_SMALL_VISITS", 0)
     monkeypatch.setattr(findings, "_SIDE_VISITS", 1000)
+    monkeypatch.setattr(ranking, "MOST_NODES", 2000)
     size = 2500
     tree = gi.Graph.from_edges(
         range(1, size), [int(child**0.8) - 1 for child in range(1, size)], flow="against"
@@ -51,7 +40,8 @@ def test_a_large_network_says_what_was_left_out(tmp_path, monkeypatch):
     for said in [
         "Betweenness is slow",
         "those of the sweep and the seeds 40",
-        "of 2,500 nodes: the 500 best spreaders",
+        "the 2,000 best spreaders of 2,500 nodes",
+        "The first 500 of 2,500 nodes",
         "The drawing has",
         "Every tau is over all nodes",
         "The influential part",
@@ -61,21 +51,25 @@ def test_a_large_network_says_what_was_left_out(tmp_path, monkeypatch):
 
 def test_sentences_follow_the_network():
     found = findings_for(graph_of("hub>a hub>b hub>c c>d"), "ic:p=1", k=1)
-    assert text.who(found).startswith("hub spreads furthest, reaching 5 of 5 nodes on average. Next: c (2)")
+    assert plain(text.who(found)).startswith(
+        "hub spreads furthest, reaching 5 of 5 nodes on average. Next: c (2)"
+    )
     assert text.seed(found).startswith("Seeding the 1 node below reaches 5 nodes, 100% of the network.")
-    assert "grows fastest at step 1, by 3 nodes" in text.curve(found)
-    assert "by step 2" in text.curve(found)
-    assert text.degrees(found.graph) == "The median node has 1 neighbour; hub has the most, 3."
+    assert "grows fastest at step 1, by 3 nodes" in captions.curve(found.outbreak)
+    assert "by step 2" in captions.curve(found.outbreak)
+    assert plain(captions.degrees(found.graph)) == "The median node has 1 neighbour; hub has the most, 3."
     assert list(found.sweep.spreads) == ["ic:p=0.25", "ic:p=0.5", "ic:p=1"]
 
 
 @pytest.mark.parametrize("model", ["ic:p=0", "ic:p=1", "ic:p=wc", "lt", "threshold", "sir:gamma=0.5,steps=2"])
 def test_every_sentence_holds_up_where_all_nodes_are_alike(model):
     found = findings_for(graph_of("a-b b-c c-a"), model)
-    about = ["who", "model", "trust", "scatter", "sweep", "seed", "seed_methods", "curve"]
-    said = [getattr(text, each)(found) for each in about]
-    said += [text.network(found), present(found.comparison).paragraph]
-    assert all(each.endswith(".") and not re.search(r"\b(nan|inf|None)\b", each) for each in said)
+    said = [getattr(text, each)(found) for each in ("who", "model", "trust", "seed", "stop")]
+    said += [captions.scatter(found.evaluation), captions.seed_methods(found.selections)]
+    said += [captions.curve(found.outbreak), captions.network(found.graph, found.layout, by_group=False)]
+    said += [present(found.comparison).paragraph, *([captions.sweep(found.sweep)] if found.sweep else [])]
+    said += [claim.sentence for answer in summary.answers(found) for claim in answer.claims]
+    assert all(each.endswith((".", "?")) and not re.search(r"\b(nan|inf|None)\b", each) for each in said)
     assert model.partition(":")[0] in said[1]
 
 
@@ -84,6 +78,8 @@ def test_every_sentence_holds_up_where_all_nodes_are_alike(model):
     [
         ({"path": "page.csv"}, "End the name in .html"),
         ({"k": 9}, "9"),
+        ({"period": "7d"}, "period needs times on the edges"),
+        ({"group": "team"}, "team"),
         ({"k": 0}, "k must be a whole number"),
         ({"model": "sri"}, "Did you mean 'sir'"),
         ({"measures": ["pagrank"]}, "Did you mean 'pagerank'"),
@@ -102,3 +98,17 @@ def test_a_crowd_at_the_top_is_not_called_one_leader():
     tails = [f"c0-t{each}" for each in range(30)]
     found = findings_for(graph_of(" ".join(clique + tails)), "sir:beta=0.4", runs=1000)
     assert text.who(found).startswith("No one node leads: 12 are within 1% of each other")
+
+
+@pytest.mark.parametrize(("model", "is_swept"), [("lt", False), ("ic:p=wc", False), ("ic:p=0.2", True)])
+def test_no_model_is_swept_but_the_one_asked_for(tmp_path, model, is_swept):
+    path = gi.write_report(
+        graph_of("a-b b-c c-d"), tmp_path / "page.html", model=model, measures="degree", runs=20
+    )
+    assert ("Simulated under ic, with its chance varied" in words_of(path)) == is_swept
+    assert not re.search(r"\b(sir|beta)\b", words_of(path))
+
+
+def test_the_seeds_are_said_to_miss_those_whom_no_run_reached():
+    found = findings_for(graph_of("hub>a hub>b hub>c x>y"), "ic:p=0.5", k=1)
+    assert text.seed(found).endswith("The seeds miss 2 nodes in all of 100 runs.")

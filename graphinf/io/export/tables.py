@@ -11,6 +11,8 @@ from typing import Any
 import pandas as pd
 
 from graphinf.graph.core import Graph
+from graphinf.graph.given_tables import as_pandas, type_name
+from graphinf.graph.table_types import ArrowTable
 from graphinf.io.export.destination import NETWORK_KINDS, TABLE_KINDS, atomic_write, kind_of
 from graphinf.presentation import Presentation, Record, Result, present
 from graphinf.rendering.json_data import flat, json_data
@@ -22,15 +24,15 @@ _FORMULA = re.compile(r"\s*(=|[-+](?!(\d*\.?\d*|[\d.]+[eE][-+]?\d+)\Z)|@([A-Za-z
 
 
 def write(
-    table: "pd.DataFrame | pd.Series[Any] | Result | Record | list[Record] | Graph",
+    table: "pd.DataFrame | pd.Series[Any] | ArrowTable | Result | Record | list[Record] | Graph",
     path: str | os.PathLike[str],
     graph: Graph | None = None,
 ) -> None:
     """Write a table or any other result to a file. If that fails, a file that was there stays whole.
 
     Parameters:
-        table: What any function returns. JSON holds all of it, as `to_dict` gives it, and the other formats its main
-            table. A named index is the first column. A Graph's table is its edges.
+        table: What any function returns, or a table of Polars or Arrow. JSON holds all of a result, as `to_dict` gives
+            it, and the other formats its main table. A named index is the first column. A Graph's table is its edges.
         path: Its suffix names the format: .csv, .tsv, .json, .parquet or .xlsx; with `graph`, also .graphml or .gexf.
         graph: The network, for a format that holds it with each node's figures as its attributes.
 
@@ -47,7 +49,7 @@ def write(
         ['node,degree', 'Valjean,36', 'Gavroche,22']
         >>> gi.write(gi.select_seeds(graph, k=2), "seeds.json")
     """
-    shown, kind = _presented(table), kind_of(path, TABLE_KINDS + NETWORK_KINDS)
+    shown, kind = _presented(as_pandas(table)), kind_of(path, TABLE_KINDS + NETWORK_KINDS)
     if isinstance(table, Graph):
         graph = table
     if kind == "json" and (shown.record or isinstance(table, list | dict)):
@@ -68,7 +70,7 @@ def _presented(given: object) -> Presentation:
         return Presentation(rows=given.to_pandas(), by_node=pd.DataFrame(index=given.ids))
     if isinstance(given, list) and all(isinstance(each, dict) for each in given):
         return present(pd.DataFrame([dict(flatten(each)) for each in given]))
-    raise InputError(f"write takes a DataFrame, a Series or a result, not a {type(given).__name__}.")
+    raise InputError(f"write takes a DataFrame, a Series or a result, not a {type_name(given)}.")
 
 
 def rows_by_node(shown: Presentation) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from graphinf.changes.result import Changes
 from graphinf.presentation import present
 from graphinf.report.charts import style
+from graphinf.report.charts.names import label
 from graphinf.report.charts.style import ACCENT, BLUE, FAINT, INK, MUTED, SMALL, Canvas
 from graphinf.runtime import InputError
 from graphinf.runtime.specs import Spec
@@ -22,20 +23,24 @@ def _names(result: Changes, nodes: Any) -> list[str]:
     return list(map(str, nodes)) if captions is None else captions.names_of(nodes)
 
 
+def nodes_by_period(result: Changes) -> tuple[list[Any], list[str]]:
+    """Return the nodes that get a line, and the mark before each one's name."""
+    up, down = (list(each["node"].head(_MOST_EACH_WAY)) for each in (result.risers, result.fallers))
+    if up or down:
+        return up + down, ["▲ "] * len(up) + ["▼ "] * len(down)
+    best = list(result.scores.mean(axis=1).nlargest(2 * _MOST_EACH_WAY).index)
+    return best, [""] * len(best)
+
+
 def by_period(result: Changes, canvas: Canvas) -> Figure:
     """A line for each of the largest movers, or else for the best nodes. A period without edges is a gap."""
     if result.periods is None:
         raise InputError("A diff has no periods. Its figure is `changes`.")
-    column = style.label(Spec.parse(result.measure).column, 40)
-    up, down = (list(each["node"].head(_MOST_EACH_WAY)) for each in (result.risers, result.fallers))
-    nodes, marks, title = (
-        up + down,
-        ["▲ "] * len(up) + ["▼ "] * len(down),
-        f"Who rose and fell most, by {column}",
-    )
-    if not nodes:
-        nodes = list(result.scores.mean(axis=1).nlargest(2 * _MOST_EACH_WAY).index)
-        marks, title = [""] * len(nodes), f"The best by {column}, none of whom is named as a mover"
+    column = label(Spec.parse(result.measure).column, 40)
+    nodes, marks = nodes_by_period(result)
+    title = f"Who rose and fell most, by {column}"
+    if not any(marks):
+        title = f"The best by {column}, none of whom is named as a mover"
     starts = pd.Index(result.periods["period"])
     lines = result.scores.loc[nodes].T.reindex(starts)
     lines.columns = pd.Index([mark + name for mark, name in zip(marks, _names(result, nodes), strict=True)])
@@ -49,7 +54,7 @@ def changes(result: Changes, canvas: Canvas) -> Figure:
     """From before to after, for those who moved most."""
     moved = pd.concat([result.risers.assign(rose=True), result.fallers.assign(rose=False)])
     moved = moved.iloc[np.argsort(-moved["change"].abs().to_numpy(), kind="stable")[:_MOST_ROWS]]
-    column = style.label(Spec.parse(result.measure).column, 40)
+    column = label(Spec.parse(result.measure).column, 40)
     figure, axes = canvas.chart(f"The largest changes in {column}", "", "", 1.1 + 0.24 * len(moved))
     if moved.empty:
         style.say_empty(axes, "Nobody rose or fell")
@@ -58,7 +63,7 @@ def changes(result: Changes, canvas: Canvas) -> Figure:
     axes.hlines(rows, moved["before"], moved["after"], colors=colors, linewidth=1.6)
     axes.scatter(moved["before"], rows, facecolor="white", edgecolor=FAINT, s=28, zorder=3)
     axes.scatter(moved["after"], rows, color=colors, s=28, zorder=4)
-    axes.set_yticks(rows, [style.label(name, 32) for name in _names(result, moved["node"])], color=INK)
+    axes.set_yticks(rows, [label(name, 32) for name in _names(result, moved["node"])], color=INK)
     axes.set_ylim(len(moved) - 0.5, -0.5)
     axes.set_xlabel(f"{column}: hollow before, filled after", size=SMALL, color=MUTED)
     return figure

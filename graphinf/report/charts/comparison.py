@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from graphinf.evaluation.comparison import Comparison
 from graphinf.report.charts import style
+from graphinf.report.charts.names import wrapped
 from graphinf.report.charts.style import ACCENT, BLUE, INK, SMALL, Canvas
 
 _DIVERGING = LinearSegmentedColormap.from_list(
@@ -16,7 +17,7 @@ _DIVERGING = LinearSegmentedColormap.from_list(
 def correlation(result: Comparison, canvas: Canvas) -> Figure:
     """A heat map of tau-b."""
     matrix = result.matrix("tau_b")
-    names, values = [style.wrapped(name, 16) for name in matrix.columns], matrix.to_numpy()
+    names, values = [wrapped(name, 16) for name in matrix.columns], matrix.to_numpy()
     height = min(0.82 * canvas.width, 1.2 + 0.55 * len(names))
     figure = canvas.figure("Agreement between measures (tau-b)", height)
     axes = figure.add_subplot()

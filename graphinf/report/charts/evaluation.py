@@ -10,6 +10,7 @@ from graphinf.evaluation.against_spread import Evaluation, workings
 from graphinf.evaluation.correlation import Ranking
 from graphinf.evaluation.verdicts import CRITERIA, format_statistic
 from graphinf.report.charts import style
+from graphinf.report.charts.names import wrapped
 from graphinf.report.charts.style import ACCENT, BLUE, FAINT, INK, LINEAR_UP_TO, MUTED, SMALL, Canvas
 from graphinf.runtime import InputError
 
@@ -34,7 +35,7 @@ def bars(result: Evaluation, canvas: Canvas) -> Figure:
     drawn = axes.barh(range(len(means)), means.fillna(0), height=0.62, color=fills)
     texts = ["undefined" if math.isnan(mean) else format_statistic(mean) for mean in means]
     axes.bar_label(drawn, texts, padding=4, size=SMALL, color=INK)
-    axes.set_yticks(range(len(means)), [style.wrapped(name) for name in means.index], color=INK)
+    axes.set_yticks(range(len(means)), [wrapped(name) for name in means.index], color=INK)
     axes.invert_yaxis()
     axes.margins(x=0.22, y=0.03)
     axes.grid(visible=False)
@@ -59,7 +60,7 @@ def scatter(result: Evaluation, canvas: Canvas) -> Figure:
         if spreads.max() > _SKEWED * spreads.min():
             style.log_scale(axes, "y", most_ticks=5)
         _draw_dots(axes, workings(result).rankings[name], spreads, ACCENT if name == result.best else BLUE)
-        title = style.wrapped(name, 12 if canvas.narrow else 14)
+        title = wrapped(name, 12 if canvas.narrow else 14)
         axes.set_title(title, loc="left", size=SMALL, weight="bold", color=INK)
         tau = style.format_correlation(rows["tau_a"][name])
         axes.set_title(f"τ {tau}", loc="right", size=SMALL, color=MUTED)

@@ -23,6 +23,8 @@ from graphinf.evaluation.comparison import Comparison
 from graphinf.evaluation.group_survey import Groups
 from graphinf.explanation.result import Explanation
 from graphinf.graph.core import Graph, require_graph
+from graphinf.graph.given_tables import as_node_table, holds_values
+from graphinf.graph.table_types import PerNode
 from graphinf.io.export.destination import atomic_write
 from graphinf.report.charts import changes, comparison, evaluation, groups, logs, network, spread, trace
 from graphinf.report.charts.ranking import ScoresToDraw, ranking
@@ -68,7 +70,7 @@ _KINDS: dict[type, dict[str, Callable[[Any, Canvas], Figure]]] = {
 _UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}
 
 
-def plot(result: Drawable, kind: str | None = None, *, graph: Graph | None = None) -> Figure:
+def plot(result: "Drawable | PerNode", kind: str | None = None, *, graph: Graph | None = None) -> Figure:
     """Draw a result as a matplotlib Figure, without pyplot.
 
     | Result | Kinds, the default first |
@@ -113,7 +115,9 @@ def plot(result: Drawable, kind: str | None = None, *, graph: Graph | None = Non
     subject: Any = list(result) if isinstance(result, list | tuple) else result
     if kind == "network" and isinstance(subject, Spread | Picks):
         subject = _by_node(subject)
-    if isinstance(subject, pd.Series | pd.DataFrame):
+    if holds_values(subject):
+        if not isinstance(subject, pd.Series | pd.DataFrame):
+            subject = as_node_table(subject, graph.ids if graph else None, "What plot draws", unnamed="value")
         subject = ScoresToDraw.of(subject, graph)
     subject = [subject] if isinstance(subject, Picks) else subject
     first = subject

@@ -10,7 +10,8 @@ from matplotlib.ticker import PercentFormatter
 from graphinf.diffusion.results import Spread
 from graphinf.evaluation.group_survey import Groups, leader_names
 from graphinf.graph.labels import spelt
-from graphinf.report.charts.style import ACCENT, BLUE, FAINT, INK, SMALL, Canvas, label
+from graphinf.report.charts.names import label
+from graphinf.report.charts.style import ACCENT, BLUE, FAINT, INK, SMALL, Canvas
 from graphinf.runtime import InputError, plural
 from graphinf.seeds.selection import SeedSet
 

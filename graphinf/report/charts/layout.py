@@ -15,6 +15,7 @@ _MOST_EDGES = 1200
 _MOST_EDGES_IN_PART = 450
 _LEADERS = 30
 _ROUNDS = 150
+ALL_TIES_AMONG = 10
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,10 @@ def _influential_part(graph: Graph, order: Ints) -> Ints:
 
 
 def _thin_edges(edges: Ints, most: int) -> Ints:
-    """Of too many edges, keep a spanning forest, then equally many for each node: those to the most alike."""
+    """Of too many edges, keep a spanning forest and those among the very best.
+
+    Then keep equally many for each node: those to the most alike.
+    """
     from scipy.sparse.csgraph import minimum_spanning_tree
 
     if len(edges) <= most:
@@ -62,7 +66,8 @@ def _thin_edges(edges: Ints, most: int) -> Ints:
     turn[order] = np.arange(len(ends)) - np.searchsorted(ends[order], ends[order])
     forest = minimum_spanning_tree(_as_matrix(size, edges, lengths))
     in_forest = (forest + forest.T).toarray()[edges[:, 0], edges[:, 1]] > 0
-    return edges[np.lexsort((turn.reshape(-1, 2).min(axis=1), ~in_forest))[:most]]
+    is_kept = in_forest | (edges.max(axis=1) < ALL_TIES_AMONG)
+    return edges[np.lexsort((turn.reshape(-1, 2).min(axis=1), ~is_kept))[:most]]
 
 
 def _edge_lengths(size: int, edges: Ints) -> Floats:

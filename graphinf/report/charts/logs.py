@@ -7,6 +7,7 @@ from graphinf.calibration.against_log import BASELINES, LogEvaluation
 from graphinf.calibration.result import MODEL_NAMES, Fit
 from graphinf.evaluation.verdicts import CRITERIA
 from graphinf.report.charts import style
+from graphinf.report.charts.names import wrapped
 from graphinf.report.charts.style import ACCENT, BLUE, FAINT, INK, MUTED, SMALL, Canvas
 
 
@@ -47,7 +48,7 @@ def leads(result: LogEvaluation, canvas: Canvas) -> Figure:
     axes.axvline(0, color=INK, linewidth=0.8)
     axes.hlines(places, rows["lead_low"], rows["lead_high"], colors=colors, linewidth=1.6)
     axes.scatter(rows["lead"], places, s=22, c=colors, zorder=3)
-    axes.set_yticks(places, [style.wrapped(name) for name in rows["measure"]], color=INK)
+    axes.set_yticks(places, [wrapped(name) for name in rows["measure"]], color=INK)
     axes.set_ylim(len(rows) - 0.5, -0.5)
     axes.locator_params(axis="x", nbins=5)
     return figure

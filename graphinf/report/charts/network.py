@@ -15,6 +15,7 @@ from graphinf.explanation.result import Explanation, surroundings_of
 from graphinf.graph.core import Graph
 from graphinf.report.charts import style
 from graphinf.report.charts.layout import Layout, lay_out
+from graphinf.report.charts.names import label, wrapped
 from graphinf.report.charts.ranking import ScoresToDraw
 from graphinf.report.charts.style import ACCENT, BLUE, FAINT, INK, SMALL, Canvas
 from graphinf.runtime import InputError
@@ -44,7 +45,7 @@ def network_by_spread(result: Evaluation, canvas: Canvas) -> Figure:
 def surroundings(result: Explanation, canvas: Canvas) -> Figure:
     """One node and those around it, sized by their part in its score."""
     graph, centre, parts = surroundings_of(result)
-    name = style.label(graph.name_of(centre), _LONGEST_IN_TITLE)
+    name = label(graph.name_of(centre), _LONGEST_IN_TITLE)
     meaning = "add more to" if result.adds_up else "matter more to"
     title = f"Around {name}: larger nodes {meaning} its {result.measure}"
     if result.rounds is not None:
@@ -54,11 +55,19 @@ def surroundings(result: Explanation, canvas: Canvas) -> Figure:
     return _draw(graph, parts, lay_out(graph, parts), title, canvas, centre)
 
 
-def draw_network(graph: Graph, influence: Floats, layout: Layout, sized_by: str, canvas: Canvas) -> Figure:
+def draw_network(
+    graph: Graph,
+    influence: Floats,
+    layout: Layout,
+    sized_by: str,
+    canvas: Canvas,
+    colors: Sequence[str] | None = None,
+) -> Figure:
+    """`colors` has one for each node of the layout. Without them, the colour follows the size."""
     count, title = len(layout.nodes), f"Nodes sized by {sized_by}"
     if count < graph.node_count:
         title += f": the influential {count} of {graph.node_count:,}"
-    return _draw(graph, influence, layout, title, canvas)
+    return _draw(graph, influence, layout, title, canvas, colors=colors)
 
 
 def values_on_network(values: ScoresToDraw, canvas: Canvas) -> Figure:
@@ -69,9 +78,7 @@ def values_on_network(values: ScoresToDraw, canvas: Canvas) -> Figure:
     if not column.notna().any():
         raise InputError("None of the result's ids is a node of this graph.")
     sizes = column.fillna(min(column.min(), 0)).to_numpy(np.float64)
-    return draw_network(
-        values.graph, sizes, lay_out(values.graph, sizes), style.label(column.name, 60), canvas
-    )
+    return draw_network(values.graph, sizes, lay_out(values.graph, sizes), label(column.name, 60), canvas)
 
 
 def place_nodes(influence: Floats, layout: Layout, canvas: Canvas) -> tuple[Floats, Floats, Floats, Floats]:
@@ -88,7 +95,13 @@ def place_nodes(influence: Floats, layout: Layout, canvas: Canvas) -> tuple[Floa
 
 
 def _draw(
-    graph: Graph, influence: Floats, layout: Layout, title: str, canvas: Canvas, centre: int | None = None
+    graph: Graph,
+    influence: Floats,
+    layout: Layout,
+    title: str,
+    canvas: Canvas,
+    centre: int | None = None,
+    colors: Sequence[str] | None = None,
 ) -> Figure:
     """Draw in points, so that the room which a name takes can be worked out. The `centre` stands out, with its ties."""
     count = len(layout.nodes)
@@ -108,7 +121,7 @@ def _draw(
     axes.plot(*strokes.reshape(-1, 2).T, color=FAINT, alpha=0.55, linewidth=linewidth, zorder=1)
     # The most influential are drawn last, on top.
     x, y = points[::-1].T
-    sizes, fills = (2 * radii[::-1]) ** 2, _WARMING(strength[::-1])
+    sizes, fills = (2 * radii[::-1]) ** 2, _WARMING(strength[::-1]) if colors is None else colors[::-1]
     axes.scatter(x, y, s=sizes, c=fills, edgecolors="white", linewidths=0.7, zorder=2)
     named = count if count <= 20 or centre is not None else 6 if canvas.narrow else 10
     if count > 20 and centre is None and strength.min() == 0:
@@ -144,7 +157,7 @@ def _fit_to_frame(points: Floats, frame: Floats) -> Any:
 def _label_nodes(axes: Axes, names: Sequence[str], points: Floats, radii: Floats, frame: Floats) -> None:
     """Put each name beside its node where it hides least. One that would cover another name is left out."""
     taken: list[tuple[Floats, Floats]] = []
-    for name, point, radius in zip(map(style.wrapped, names), points, radii, strict=False):
+    for name, point, radius in zip(map(wrapped, names), points, radii, strict=False):
         half = np.array(
             [max(map(_width_of, name.split("\n"))) / 2 + 1.5, 0.62 * SMALL * (name.count("\n") + 1)]
         )

@@ -13,6 +13,7 @@ from graphinf.graph.partition import GROUP
 from graphinf.measures import best_first, merits
 from graphinf.measures.ranking import first_of_largest
 from graphinf.report.charts import style
+from graphinf.report.charts.names import label, wrapped
 from graphinf.report.charts.style import ACCENT, BLUE, INK, SMALL, Canvas
 from graphinf.runtime import InputError
 
@@ -73,15 +74,15 @@ def ranking(values: ScoresToDraw, canvas: Canvas) -> Figure:
     """The best nodes by the first column, with a panel for each of the first few columns."""
     rows, names, which = _bars(values)
     shown = values.table.iloc[rows, :_MOST_PANELS]
-    names = list(map(style.wrapped, names))
+    names = list(map(wrapped, names))
     lines = max(name.count("\n") for name in names) + 1
-    title = f"The top {which} by {style.label(shown.columns[0], 60)}"
+    title = f"The top {which} by {label(shown.columns[0], 60)}"
     figure = canvas.figure(title, 0.7 + len(rows) * (0.09 + 0.15 * lines))
     panels = figure.subplots(1, len(shown.columns), sharey=True, squeeze=False)[0]
     for place, (axes, (name, column)) in enumerate(zip(panels, shown.items(), strict=True)):
         style.restyle(axes).grid(visible=False)
         axes.barh(range(len(rows)), column, color=BLUE if place else ACCENT, height=0.68)
-        axes.set_xlabel(style.wrapped(name), size=SMALL, color=INK)
+        axes.set_xlabel(wrapped(name), size=SMALL, color=INK)
         axes.locator_params(axis="x", nbins=max(2, 8 // len(panels)))
     panels[0].set_yticks(range(len(rows)), names, color=INK)
     panels[0].set_ylim(len(rows) - 0.5, -0.5)

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from graphinf.containment.blocking import Blocking
 from graphinf.containment.sensors import SensorSet
 from graphinf.diffusion.results import Spread
+from graphinf.report.charts.names import label
 from graphinf.report.charts.style import (
     ACCENT,
     BLUE,
@@ -17,7 +18,6 @@ from graphinf.report.charts.style import (
     along_time,
     colors,
     draw_lines,
-    label,
     whole_ticks,
 )
 from graphinf.runtime import InputError, plural
@@ -34,6 +34,12 @@ def curve(result: Spread, canvas: Canvas) -> Figure:
     """The mean outbreak by step or time, without the long tail that a few runs leave."""
     title = f"Outbreaks from {plural(len(result.seeds), 'seed')} under {result.resolved_model}"
     figure, axes = canvas.chart(title, str(result.curve.index.name).title(), "Nodes", height=3.7)
+    shown = curve_lines(result)
+    draw_lines(axes, shown.set_axis(along_time(axes, shown.index)), _STATES)
+    return figure
+
+
+def curve_lines(result: Spread) -> pd.DataFrame:
     if "recovered" not in result.curve:
         states = ["reached", "new"]
     elif result.mean < _VISIBLE_SHARE * (result.total or len(result.probability)):
@@ -45,9 +51,7 @@ def curve(result: Spread, canvas: Canvas) -> Figure:
     last = max(_FEWEST_STEPS, int((final < _SETTLED * final.iloc[-1]).sum()) + 1)
     shown = result.curve[states]
     # Over contacts, some may still be infectious when the data end.
-    shown = shown if shown.index.name == "time" else shown.iloc[: last + 1]
-    draw_lines(axes, shown.set_axis(along_time(axes, shown.index)), _STATES)
-    return figure
+    return shown if shown.index.name == "time" else shown.iloc[: last + 1]
 
 
 def spread_against_k(selections: Sequence[SeedSet], canvas: Canvas) -> Figure:

@@ -1,7 +1,6 @@
 """What all figures share: colours, axes and labels. Nothing here touches pyplot or its settings."""
 
 import io
-import textwrap
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import cycle
@@ -15,16 +14,28 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from graphinf.report.charts.names import label
+
 Lines: TypeAlias = "pd.DataFrame | Mapping[str, pd.Series[Any]]"
 
 INK, MUTED, FAINT, RULE = "#1c2430", "#5d6877", "#aab3bf", "#e4e7ec"
 ACCENT, BLUE = "#c8401f", "#2c5f8a"
 _OTHERS = [BLUE, "#8a7a2e", "#3f8a7e", "#7b6aa6", "#6f7b8a", "#b0698a", "#4f93bd", "#5f8a4a", "#9a7457"]
+GROUP_COLORS = [
+    BLUE,
+    ACCENT,
+    "#2f9e77",
+    "#e3a01b",
+    "#7b5bb5",
+    "#62b5e0",
+    "#d86fa6",
+    "#8a5a2e",
+    "#9bbd3a",
+    INK,
+]
 
 TEXT, SMALL = 10, 9
 LINEAR_UP_TO = 300
-_LONGEST_LABEL = 24
-_LONGEST_WRAPPED = 90
 _MOST_LABELLED_LINES = 14
 _LEADING_LINE: dict[str, Any] = {"linewidth": 2.4, "markersize": 4.5, "zorder": 3}
 _OTHER_LINE: dict[str, Any] = {"linewidth": 1.4, "markersize": 3, "zorder": 2}
@@ -124,24 +135,6 @@ def count_scale(axes: Axes, largest: float, most_ticks: int = 7) -> None:
 def colors(names: Iterable[str], leader: str | None = None) -> dict[str, str]:
     """Give each name the colour of its place, and the leader the accent."""
     return {name: ACCENT if name == leader else color for name, color in zip(names, cycle(_OTHERS))}
-
-
-def label(name: object, longest: int = _LONGEST_LABEL) -> str:
-    """Return a name as one short line that XML can hold."""
-    text = "".join(each if each.isprintable() else " " for each in str(name))
-    return text if len(text) <= longest else f"{text[: longest - 1]}…"
-
-
-def wrapped(name: object, width: int = _LONGEST_LABEL) -> str:
-    """Return a name on as many lines as it takes. Only one of paragraph length is cut."""
-    lines = max(1, -(-len(text := label(name, _LONGEST_WRAPPED)) // width))
-    parts = textwrap.wrap(
-        text.replace("_", "_\t"),
-        min(width, -(-len(text) // lines) + 6),
-        expand_tabs=False,
-        replace_whitespace=False,
-    )
-    return "\n".join(parts).replace("\t", "") if lines > 1 else text
 
 
 def format_correlation(value: float, decimals: int = 2) -> str:

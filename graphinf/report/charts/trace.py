@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from graphinf.diffusion.tracing import Trace
 from graphinf.presentation import present
 from graphinf.report.charts import style
+from graphinf.report.charts.names import label
 from graphinf.report.charts.style import ACCENT, BLUE, FAINT, INK, Canvas
 from graphinf.runtime import plural
 from graphinf.runtime.jit import Ints
@@ -27,9 +28,7 @@ def tree(result: Trace, canvas: Canvas) -> Figure:
         if len(result.sources) == 1
         else plural(len(result.sources), "node")
     )
-    title = (
-        f"Who could have reached {style.label(who)}" if result.back else f"Whom {style.label(who)} can reach"
-    )
+    title = f"Who could have reached {label(who)}" if result.back else f"Whom {label(who)} can reach"
     title += f": the nearest {len(table):,} of {result.reached:,}" if len(table) < result.reached else ""
     is_timed, is_named = bool(table["time"].notna().any()), len(table) <= _MOST_NAMED
     across = ("Latest departure" if result.back else "Earliest arrival") if is_timed else "Hops"
@@ -49,7 +48,7 @@ def tree(result: Trace, canvas: Canvas) -> Figure:
     axes.scatter(x[is_source], y[is_source], s=36, color=ACCENT, linewidths=0, zorder=4)
     named = np.arange(len(table)) if is_named else _main_senders(parents, y)
     axes.set_yticks(
-        y[named], [style.label(name) for name in captions.names_of(table["node"].iloc[named])], color=INK
+        y[named], [label(name) for name in captions.names_of(table["node"].iloc[named])], color=INK
     )
     margin = max(0.6, 0.02 * len(table))
     axes.set_ylim(len(table) - 1 + margin, -margin)
