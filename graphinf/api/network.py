@@ -11,6 +11,7 @@ from graphinf.db.connection import Connection
 from graphinf.db.read.defaults import labels_of
 from graphinf.db.read.graph import open_graph, read_graph
 from graphinf.db.read.nodes import require_properties
+from graphinf.db.read.projection import projected_properties
 from graphinf.db.runs.checking import checked_settings
 from graphinf.db.runs.settings import WriteSettings
 from graphinf.db.scores.storing import store_values
@@ -23,10 +24,11 @@ from graphinf.enrichment.options import EnrichArguments
 from graphinf.enrichment.pipeline import enrich
 from graphinf.enrichment.request import EnrichRequest, measures_to_write
 from graphinf.graph.core import Graph
+from graphinf.graph.given_tables import as_node_table
 from graphinf.graph.group_options import Grouping
-from graphinf.graph.node_table import index_by_node
+from graphinf.graph.table_types import PerNode
 from graphinf.rendering.html import field_rows, notebook_html
-from graphinf.runtime import InputError, busy, running
+from graphinf.runtime import busy, running
 from graphinf.runtime.declarations import method_taking_fields_of
 from graphinf.runtime.docstrings import in_database
 
@@ -46,7 +48,8 @@ class Network(Verbs):
         """Read the network into memory.
 
         Parameters:
-            attributes: The node properties to read with it. One that no node has is an error.
+            attributes: The node properties to read with it. One that no node has is an error. A projection also
+                brings its own, such as those that GDS added in mutate mode.
 
         Returns:
             A `Graph`, which every function takes.
@@ -57,7 +60,9 @@ class Network(Verbs):
             <Graph: 77 nodes, 254 edges, undirected, weighted>
         """
         names = [attributes] if isinstance(attributes, str) else list(attributes)
-        stored = read_graph(self._connection, self._source, names, timed=True)
+        projected = projected_properties(self._connection, self._source) if self._source.projection else ()
+        wanted = list(dict.fromkeys([*names, *projected]))
+        stored = read_graph(self._connection, self._source, wanted, timed=True)
         absent = [name for name in names if name not in stored.graph.attributes]
         require_properties(self._connection, stored.source.labels, absent)
         return stored.graph
@@ -83,13 +88,17 @@ class Network(Verbs):
 
     @in_database(WriteSettings)
     def write(
-        self, values: "pd.DataFrame | pd.Series[Any]", *, overwrite: bool = False, index: bool = True
+        self,
+        values: "pd.DataFrame | pd.Series[Any] | PerNode",
+        *,
+        overwrite: bool = False,
+        index: bool = True,
     ) -> dict[str, Any]:
         """Store your own values as node properties, as safely as `enrich` does.
 
         Parameters:
-            values: A DataFrame or a named Series, by node id. Each column is a property. A node that has no
-                value loses it.
+            values: A DataFrame or a named Series by node id, a table of Polars or Arrow with a column of ids, or a
+                dict such as `{"score": {node: value}}`. Each column is a property. A node that has no value loses it.
 
         Returns:
             The run's record.
@@ -100,14 +109,11 @@ class Network(Verbs):
             >>> network.write(scores)["properties"]
             ['knit']
         """
-        if isinstance(values, pd.Series) and values.name is not None:
-            values = values.to_frame()
-        if not isinstance(values, pd.DataFrame):
-            raise InputError("write takes a DataFrame, or a Series with a name, indexed by node id.")
         with open_graph(self._connection, self._source, (), for_writing=True) as stored:
             key = stored.source.key if isinstance(stored.source.key, str) else None
-            values = index_by_node(stored.graph.captions.removed_from(values), stored.graph.ids, key)
-            return displays.run(store_values(stored, values, overwrite=overwrite, index=index))
+            table = as_node_table(values, stored.graph.ids, "What write stores", key=key)
+            table = stored.graph.captions.removed_from(table)
+            return displays.run(store_values(stored, table, overwrite=overwrite, index=index))
 
     @in_database()
     def clean(self) -> dict[str, Any]:

@@ -4,9 +4,11 @@ from collections import defaultdict
 from contextlib import suppress
 from typing import Any
 
+import pandas as pd
+
 from graphinf.db.connection import Connection
 from graphinf.db.errors import ForbiddenError
-from graphinf.graph.captions import guess_caption
+from graphinf.graph.caption_choice import NODES_SAMPLED, CaptionChoice, guess_caption, may_be_caption
 from graphinf.neo4j_names import MARK, OWN_PREFIX, quote, quote_if_needed
 from graphinf.runtime import InputError, in_caller_terms, suggest
 
@@ -50,15 +52,16 @@ def unique_properties(connection: Connection) -> dict[str, list[str]]:
     return dict(unique)
 
 
-def find_caption(connection: Connection, label: str) -> str | None:
-    """Guess, from a sample, the property that people call a label's nodes by."""
+def find_caption(connection: Connection, label: str) -> CaptionChoice:
+    """Guess, from a sample, the properties that people call a label's nodes by."""
     found = connection.read(
-        f"MATCH (n:{quote(label)}) WITH n LIMIT 200 WITH collect(n) AS nodes UNWIND nodes AS n "
-        "UNWIND keys(n) AS name WITH name, size(nodes) AS total, count(CASE WHEN n[name] IS :: STRING THEN 1 END) AS "
-        "texts WHERE 2 * texts > total RETURN name"
+        f"MATCH (n:{quote(label)}) WITH n LIMIT {NODES_SAMPLED} "
+        "RETURN [name IN keys(n) WHERE n[name] IS :: STRING | [name, left(n[name], 100)]] AS texts"
     )
-    guessed: str | None = guess_caption(row["name"] for row in found)
-    return guessed
+    sample = pd.DataFrame(
+        [{name: text for name, text in row["texts"] if may_be_caption(name)} for row in found]
+    )
+    return guess_caption(sample.loc[:, 2 * sample.count() > len(sample)], label)
 
 
 def describe_ties(connection: Connection, clauses: str, variable: str, parameters: Any = None) -> str:

@@ -66,7 +66,7 @@ class DatabaseSource(Pattern):
         if callable(name := getattr(self.projection, "name", None)):
             self._set(projection=name())
         super().__post_init__()
-        for each in (self.weight, self.caption, self.projection):
+        for each in (self.weight, self.projection):
             if each is not None:
                 quote(each)
         self._check_cypher("where")

@@ -32,7 +32,7 @@ def _naming_both_kinds(key: Any, check: Callable[[Any], Any]) -> Any:
 
 
 _SOURCE_FIELDS: dict[str, Any] = {each.name: (each.type, each.default) for each in fields(DatabaseSource)}
-_SOURCE_FIELDS |= {"label": (_OneOrMore, []), "types": (_OneOrMore, [])}
+_SOURCE_FIELDS |= {"label": (_OneOrMore, []), "types": (_OneOrMore, []), "caption": (_OneOrMore, [])}
 _SOURCE_FIELDS["key"] = Annotated[str | dict[str, str] | None, WrapValidator(_naming_both_kinds)], None
 _Source = create_model("_Source", __base__=Strict, **_SOURCE_FIELDS)
 

@@ -108,7 +108,7 @@ class EnrichRequest:
         # Scores that were kept under one tolerance may be too far off for another.
         facts += [settings.tolerance] if settings.tolerance else []
         # Where a spec names a node, its caption may decide which.
-        facts += [graph.captions.texts.tolist()] if len(graph.captions.texts) else []
+        facts += [texts.tolist() for texts in (graph.captions.texts, graph.captions.aliases) if len(texts)]
         digest = hashlib.sha256(json.dumps(facts).encode())
         digest.update(np.ascontiguousarray(stored.internal_ids).data)
         for _, values in graph.attributes.items():

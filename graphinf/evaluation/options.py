@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeAlias
 
+from graphinf.graph.table_types import PerNode
 from graphinf.runtime.declarations import CountFlag, Flag, MeasuresFlag, SweepFlag
 
 if TYPE_CHECKING:
@@ -33,10 +34,10 @@ OPEN_ENDED = RunsAtFirst(1000)
 @dataclass(frozen=True)
 class ComparisonOptions:
     measures: Annotated[
-        "str | Iterable[str | Spec] | pd.DataFrame | None",
+        "str | Iterable[str | Spec] | pd.DataFrame | PerNode | None",
         MeasuresFlag(
             "The measures; by default, some quick ones that follow the flow.",
-            in_python="Or a DataFrame of scores by node id.",
+            in_python="Or a table or a dict of scores by node id.",
         ),
     ] = None
     _: KW_ONLY

@@ -1,7 +1,6 @@
 """What `compare` and `evaluate` will judge, and how: the measures or a caller's scores, and the models."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,7 @@ from graphinf.evaluation.options import EvaluationOptions
 from graphinf.evaluation.sweeps import Variant, expand
 from graphinf.evaluation.verdicts import CRITERIA
 from graphinf.graph.core import Graph
-from graphinf.graph.node_table import index_by_node
+from graphinf.graph.given_tables import as_node_table
 from graphinf.measures import attributes_needed, follow_time, parse_measures
 from graphinf.measures.direction import faces_backwards, followers_mode, following_flow
 from graphinf.runtime import InputError, check_count, note, plural, suggest
@@ -82,9 +81,11 @@ def default_measures(graph: Graph) -> list[Spec]:
     return usual_measures(graph)
 
 
-def check_scores(graph: Graph, scores: "pd.DataFrame | pd.Series[Any]") -> pd.DataFrame:
+def check_scores(graph: Graph, scores: object) -> pd.DataFrame:
     """Return a caller's scores as a column of finite numbers for each measure, in the graph's node order."""
-    table = index_by_node(graph.captions.removed_from(pd.DataFrame(scores)), graph.ids).rename(columns=str)
+    unnamed = "0" if isinstance(scores, pd.Series) else "score"
+    table = as_node_table(scores, graph.ids, "The table of scores", unnamed=unnamed)
+    table = graph.captions.removed_from(table).rename(columns=str)
     if not len(table.columns) or table.columns.has_duplicates:
         raise InputError("A table of scores needs a column for each measure, each with a name of its own.")
     aligned = graph.align(table, "The table of scores")

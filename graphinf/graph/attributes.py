@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from graphinf.graph.ids import check_unrounded
-from graphinf.graph.lookup import locate
+from graphinf.graph.given_tables import as_series, type_name
+from graphinf.graph.ids import check_unrounded, locate
+from graphinf.graph.table_types import PerNode
 from graphinf.runtime import InputError, option, plural, suggest
 
 ByNode = TypeVar("ByNode", pd.DataFrame, "pd.Series[Any]")
@@ -48,22 +49,22 @@ def attribute_named(attributes: pd.DataFrame, name: str, role: str) -> "pd.Serie
 
 
 def values_by_node(
-    ids: "pd.Index[Any]", attributes: pd.DataFrame, values: "str | pd.Series[Any]", role: str
+    ids: "pd.Index[Any]", attributes: pd.DataFrame, values: "str | pd.Series[Any] | PerNode", role: str
 ) -> "pd.Series[Any]":
-    """Return the attribute of that name, or the Series in the order of the ids."""
+    """Return the attribute of that name, or the values, in the order of the ids."""
     if isinstance(values, str):
         return attribute_named(attributes, values.removeprefix("@"), role)
-    if not isinstance(values, pd.Series):
+    if not isinstance(series := as_series(values, role), pd.Series):
         raise InputError(
-            f"{role} is a node attribute's name or a Series by node id, not {type(values).__name__}."
+            f"{role} is a node attribute's name, or a Series, a dict or a table by node id; not {type_name(values)}."
         )
-    return align(ids, values, role)
+    return align(ids, series, role)
 
 
 def node_numbers(
     ids: "pd.Index[Any]",
     attributes: pd.DataFrame,
-    values: "str | pd.Series[Any]",
+    values: "str | pd.Series[Any] | PerNode",
     role: str,
     missing: float | None,
 ) -> NDArray[np.float64]:

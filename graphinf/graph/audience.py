@@ -9,6 +9,7 @@ from graphinf.graph.attributes import attribute_named
 from graphinf.graph.core import Graph
 from graphinf.graph.group_options import Audience, conditions_of
 from graphinf.graph.labels import encode_labels, holds_several, spelt
+from graphinf.graph.table_types import PerNode
 from graphinf.runtime import InputError, plural, suggest
 from graphinf.runtime.jit import Bools, Floats
 from graphinf.runtime.wording import in_series
@@ -42,7 +43,7 @@ def _has_one_of(values: "pd.Series[Any]", name: str, wanted: list[str]) -> Bools
     found = np.zeros(len(values), np.bool_)
     for value in wanted:
         forms = [value, value.strip(), value.strip().removesuffix(".0")]
-        forms += [value.lower()] if labels.dtype == bool else []
+        forms += [each for each in ("true", "false") if each == value.strip().lower()]
         if (place := next((places[each] for each in forms if each in places), None)) is None:
             several = all(each.strip() in places for each in value.split(","))
             hint = f" Give {name}= with each value." if several else suggest(value, places)
@@ -51,7 +52,9 @@ def _has_one_of(values: "pd.Series[Any]", name: str, wanted: list[str]) -> Bools
     return found
 
 
-def values_of(graph: Graph, value: "str | pd.Series[Any] | None", audience: Audience | None) -> Floats:
+def values_of(
+    graph: Graph, value: "str | pd.Series[Any] | PerNode | None", audience: Audience | None
+) -> Floats:
     """Return how much each node counts. Only those in the audience need a value."""
     counts = audience_of(graph, audience)
     values = np.ones(graph.node_count) if counts is None else counts.astype(np.float64)

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from graphinf.graph.edge_rows import EdgeRows
+from graphinf.graph.given_tables import as_pandas, type_name
 from graphinf.graph.ids import check_unrounded, exact_index
 from graphinf.graph.node_table import index_by_node
 from graphinf.graph.rules import Flow, GraphRules
@@ -23,19 +24,20 @@ ORIGIN_KEY = "graphinf"
 
 
 def convert_columns(sources: Any, targets: Any, weights: Any, nodes: Any) -> EdgeRows:
+    sources, targets, weights, nodes = map(as_pandas, (sources, targets, weights, nodes))
     declared = exact_index(nodes).unique()
     return EdgeRows(sources, targets, weights, pd.DataFrame(index=declared) if len(declared) else None)
 
 
 def convert_pandas(
-    edges: pd.DataFrame,
+    edges: Any,
     source: Hashable,
     target: Hashable,
     weight: Hashable | None,
-    nodes: pd.DataFrame | None,
+    nodes: Any,
     rules: GraphRules,
 ) -> EdgeRows:
-    edges, nodes = _as_pandas(edges), _as_pandas(nodes)
+    edges, nodes = as_pandas(edges), as_pandas(nodes)
     _check_type(edges, pd.DataFrame, "a DataFrame of edges")
     if weight == "weight" and not _match_columns(edges, weight):
         weight = None
@@ -99,15 +101,6 @@ def recall_origin(rows: EdgeRows, table: object, rules: GraphRules, *, has_nodes
             f"These edges come from a graph that also has {plural(isolated, 'isolated node')}. "
             "To keep all its nodes, say nodes=graph.attributes."
         )
-
-
-def _as_pandas(table: Any) -> Any:
-    """Convert a table of Arrow or Polars. Integers with gaps stay integers."""
-    if isinstance(table, pd.DataFrame | pd.Series) or not hasattr(table, "__arrow_c_stream__"):
-        return table
-    import pyarrow as pa
-
-    return pa.table(table).to_pandas(integer_object_nulls=True)
 
 
 def _share_ids_as_text(integers: "pd.Series[Any]", text: "pd.Series[Any]") -> bool:
@@ -203,4 +196,4 @@ def convert_scipy(matrix: Any, ids: Any) -> EdgeRows:
 
 def _check_type(given: object, kind: type, what: str) -> None:
     if not isinstance(given, kind):
-        raise InputError(f"Expected {what}, not a {type(given).__name__}.")
+        raise InputError(f"Expected {what}, not a {type_name(given)}.")

@@ -14,6 +14,7 @@ from graphinf.graph.arcs import Arcs
 from graphinf.graph.attributes import ByNode, align, attribute_named, node_numbers, reindex
 from graphinf.graph.blockwise import as_positions
 from graphinf.graph.build import build_arcs, check_choice
+from graphinf.graph.caption_choice import CaptionChoice, stated_parts
 from graphinf.graph.captions import Captions
 from graphinf.graph.contacts import Contacts
 from graphinf.graph.converting import (
@@ -28,14 +29,15 @@ from graphinf.graph.converting import (
 )
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.editing import Edit, apply_edit
+from graphinf.graph.given_tables import as_node_table, type_name
 from graphinf.graph.guesses import Remarks, tell
-from graphinf.graph.ids import exact_index
-from graphinf.graph.lookup import find_positions, locate
+from graphinf.graph.ids import exact_index, locate
+from graphinf.graph.lookup import find_positions
 from graphinf.graph.merging import PackedRows, Simplification, merge_edges
-from graphinf.graph.node_table import index_by_node
 from graphinf.graph.numbering import index_nodes
 from graphinf.graph.rules import Flow, GraphRules, Repeats
 from graphinf.graph.subsets import ids_kept
+from graphinf.graph.table_types import ArrowTable, PerNode
 from graphinf.graph.timeline import Timeline
 from graphinf.rendering.html import notebook_html
 from graphinf.runtime import InputError, note, option, plural
@@ -129,12 +131,12 @@ class Graph:
     @_building
     def from_pandas(
         cls,
-        edges: pd.DataFrame,
+        edges: pd.DataFrame | ArrowTable,
         source: Hashable = "source",
         target: Hashable = "target",
         weight: Hashable | None = "weight",
         *,
-        nodes: pd.DataFrame | None = None,
+        nodes: pd.DataFrame | ArrowTable | None = None,
         directed: bool | None = None,
         flow: Flow | None = None,
         repeats: Repeats = "collapse",
@@ -291,7 +293,7 @@ class Graph:
     @cached_property
     def captions(self) -> Captions:
         captions = self.given_captions or Captions.guessed_from(self.attributes)
-        return replace(captions, texts=captions.texts[captions.texts.index.isin(self.ids)])
+        return captions.with_each(lambda texts: texts[texts.index.isin(self.ids)])
 
     @cached_property
     def in_arcs(self) -> Arcs:
@@ -397,16 +399,17 @@ class Graph:
         return find_positions(self.ids, lambda: self.captions, nodes, role)
 
     def numbers(
-        self, values: "str | pd.Series[Any]", role: str, missing: float | None = None
+        self, values: "str | pd.Series[Any] | PerNode", role: str, missing: float | None = None
     ) -> NDArray[np.float64]:
         """Return a node attribute, or a Series by id, as one finite number from 0 up for each node."""
         return node_numbers(self.ids, self.attributes, values, role, missing)
 
-    def with_attributes(self, table: pd.DataFrame) -> "Graph":
+    def with_attributes(self, table: "pd.DataFrame | pd.Series[Any] | PerNode") -> "Graph":
         """Add node attributes.
 
         Parameters:
-            table: A column for each attribute, by node id. It replaces one of the same name.
+            table: A column for each attribute, by node id. It replaces one of the same name. A table of Polars
+                or Arrow has the ids in a column. A dict is `{name: {node: value}}` or `{node: {name: value}}`.
 
         Returns:
             A new graph.
@@ -419,13 +422,17 @@ class Graph:
             >>> graph.with_attributes(gi.rank(graph, "degree")).attributes["degree"].to_dict()
             {'a': 1, 'b': 2, 'c': 1, 'x': 1, 'y': 1}
         """
-        table = index_by_node(table, self.ids)
+        table = as_node_table(table, self.ids, "The node table")
         kept = self.attributes.drop(columns=table.columns, errors="ignore").reindex(self.ids)
         return replace(self, attributes=pd.concat([kept, self.align(table, "The node table")], axis=1))
 
-    def with_caption(self, name: str) -> "Graph":
-        """Return this graph with a node attribute as what people call its nodes."""
-        return self.with_captions(Captions.of(attribute_named(self.attributes, name, "caption"), stated=True))
+    def with_caption(self, stated: str | Sequence[str]) -> "Graph":
+        """Return this graph with one or more node attributes as what people call its nodes."""
+        parts = stated_parts(stated, self.attributes.__contains__)
+        table = pd.DataFrame({name: attribute_named(self.attributes, name, "caption") for name in parts})
+        captions = Captions.chosen_from(table, CaptionChoice(parts), stated=True)
+        opaque = self.given_captions is not None and self.given_captions.ids_are_opaque
+        return self.with_captions(replace(captions, ids_are_opaque=opaque))
 
     def with_captions(self, captions: Captions) -> "Graph":
         return replace(self, given_captions=captions)
@@ -560,14 +567,13 @@ class Graph:
 def require_graph(given: object, function: str) -> Graph:
     if isinstance(given, Graph):
         return given
-    package, kind = type(given).__module__.partition(".")[0], type(given).__name__
+    shown = type_name(given)
     way = {
         "networkx": "Graph.from_networkx(…)",
         "pandas": "Graph.from_pandas(…)",
         "scipy": "Graph.from_scipy(…)",
         "graphinf": "a database network's .graph()",
-    }.get(package, "graphinf.read(…)")
-    shown = kind if package == "builtins" else f"{package}.{kind}"
+    }.get(shown.partition(".")[0], "graphinf.read(…)")
     raise InputError(f"{function} takes a Graph of graphinf's, not {shown}. Make one with {way}.")
 
 

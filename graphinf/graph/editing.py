@@ -11,7 +11,9 @@ from scipy import sparse
 
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.captions import Captions
-from graphinf.graph.lookup import locate, suggest_node
+from graphinf.graph.given_tables import as_pandas
+from graphinf.graph.ids import locate
+from graphinf.graph.lookup import suggest_node
 from graphinf.runtime import InputError, note, option_name, warn
 from graphinf.runtime.durations import plain_number
 
@@ -42,6 +44,7 @@ class Edit(NamedTuple):
 
 
 def _pairs(name: str, given: Iterable[Sequence[Any]], sizes: tuple[int, ...]) -> list[tuple[Any, ...]]:
+    given = as_pandas(given)
     pairs = list(given.itertuples(index=False) if isinstance(given, pd.DataFrame) else given)
     for pair in pairs:
         if not isinstance(pair, tuple | list | np.ndarray) or len(pair) not in sizes:

@@ -7,6 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 from graphinf.graph.attribute_names import attribute_names
+from graphinf.graph.table_types import PerNode
 from graphinf.runtime import Flag, InputError, option, option_name
 
 if TYPE_CHECKING:
@@ -33,11 +34,11 @@ _BETWEEN_CONDITIONS = re.compile(r",(?=[^,=]+=)")
 @dataclass(frozen=True, kw_only=True)
 class Grouping:
     group: Annotated[
-        "str | pd.Series | None",
+        "str | pd.Series | PerNode | None",
         Flag(
             "Go by the groups that this node attribute names.",
             "ATTRIBUTE",
-            in_python="Or a Series by node id.",
+            in_python="Or a Series, a dict or a table by node id.",
             panel=GROUPS_PANEL,
         ),
     ] = None

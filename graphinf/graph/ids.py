@@ -1,9 +1,11 @@
 """Node ids as they were given: never rounded, and never confused with the same id as text."""
 
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from graphinf.runtime import InputError, warn
 
@@ -17,6 +19,18 @@ def exact_index(ids: Any) -> "pd.Index[Any]":
     if index.dtype.kind == "f" and (np.abs(index.to_numpy()) >= 2**53).any():
         return pd.Index(ids, dtype=object, tupleize_cols=False)
     return index.infer_objects() if index.inferred_type in ("integer", "string") else index
+
+
+def locate(ids: "pd.Index[Any]", nodes: Iterable[Hashable]) -> NDArray[np.intp]:
+    given: Any = nodes if hasattr(nodes, "dtype") else list(nodes)
+    wanted = exact_index(given)
+    found: NDArray[np.intp] = ids.get_indexer(wanted)
+    missing = found < 0
+    if missing.any() and (wanted.dtype != ids.dtype or ids.dtype == object):
+        as_text = pd.Series(np.arange(len(ids)), index=ids.map(str))
+        as_text = as_text[~as_text.index.duplicated()]
+        found[missing] = as_text.reindex(wanted[missing].map(str), fill_value=-1).to_numpy()
+    return found
 
 
 def check_unrounded(ids: Any) -> None:

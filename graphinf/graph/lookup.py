@@ -8,22 +8,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from graphinf.graph.captions import Captions
-from graphinf.graph.ids import exact_index
+from graphinf.graph.given_tables import as_pandas
+from graphinf.graph.ids import locate
 from graphinf.runtime import InputError, suggest
 
 _MOST_IDS_COMPARED = 20_000
-
-
-def locate(ids: "pd.Index[Any]", nodes: Iterable[Hashable]) -> NDArray[np.intp]:
-    given: Any = nodes if hasattr(nodes, "dtype") else list(nodes)
-    wanted = exact_index(given)
-    found: NDArray[np.intp] = ids.get_indexer(wanted)
-    missing = found < 0
-    if missing.any() and (wanted.dtype != ids.dtype or ids.dtype == object):
-        as_text = pd.Series(np.arange(len(ids)), index=ids.map(str))
-        as_text = as_text[~as_text.index.duplicated()]
-        found[missing] = as_text.reindex(wanted[missing].map(str), fill_value=-1).to_numpy()
-    return found
 
 
 def suggest_node(node: Hashable, ids: "pd.Index[Any]", captions: Captions) -> str:
@@ -36,6 +25,10 @@ def find_positions(
     ids: "pd.Index[Any]", get_captions: Callable[[], Captions], nodes: Iterable[Hashable], role: str
 ) -> NDArray[np.int32]:
     """Guessing captions takes time, so they are fetched only for a node that is no id."""
+    if (converted := as_pandas(nodes)) is not nodes:
+        if isinstance(converted, pd.DataFrame):
+            raise InputError(f"The {role}s are a table. Pass its column of ids, as in table['node'].")
+        nodes = converted
     if isinstance(nodes, pd.Series | pd.DataFrame) and nodes.index.name == ids.name:
         # Scores by node, whose values could pass for ids.
         raise InputError(

@@ -3,15 +3,49 @@
 import re
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from graphinf.graph.ids import locate
 from graphinf.runtime import InputError, note, warn
+from graphinf.runtime.wording import first_few
 
 _ID_NAME = re.compile(r"node|vertex|key|user|name|handle|(.*[\W_]|node|user|u)?id", re.I)
+_MOST_COLUMNS_LISTED = 8
 
 
 def is_id_name(name: object) -> bool:
     return bool(_ID_NAME.fullmatch(str(name).strip())) or str(name).endswith(("Id", "ID"))
+
+
+def id_column_of(table: pd.DataFrame, role: str, ids: Any = None, key: str | None = None) -> Any:
+    """Choose the column of node ids in a table that has no index: by its name, or else by what it holds."""
+    kinds = {
+        name: pd.api.types.infer_dtype(np.asarray(table[name]))
+        for name in table.columns.drop_duplicates(keep=False)
+    }
+    names = [
+        name
+        for name, kind in kinds.items()
+        if kind == "string" or (kind in ("integer", "floating") and (name == key or is_id_name(name)))
+    ]
+    if ids is not None:
+        names = [name for name in names if (locate(ids, table[name].dropna()) >= 0).any()]
+    for found in (
+        [name for name in names if name == key],
+        [name for name in names if str(name).strip().casefold() == "node"],
+        [name for name in names if str(name).strip().casefold() == "id"],
+        [name for name in names if is_id_name(name)],
+        names,
+    ):
+        if len(found) == 1:
+            return found[0]
+        if found:
+            break
+    raise InputError(
+        f"{role} needs one column of the network's node ids, called 'node'. "
+        f"Its columns are {first_few(list(map(repr, table.columns)), _MOST_COLUMNS_LISTED)}."
+    )
 
 
 def index_by_node(table: pd.DataFrame, ids: Any, key: str | None = None) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from graphinf.graph.arcs import Arcs
 from graphinf.graph.attributes import values_by_node
 from graphinf.graph.core import Graph
 from graphinf.graph.labels import encode_labels, holds_several, spelt
+from graphinf.graph.table_types import PerNode
 from graphinf.runtime import InputError, option, plural, warn
 from graphinf.runtime.jit import Floats, Ints
 from graphinf.runtime.wording import first_few
@@ -37,7 +38,7 @@ class Partition:
         return cls._by_size(codes, pd.Index(distinct), None)
 
     @classmethod
-    def of_attribute(cls, graph: Graph, group: "str | pd.Series[Any]") -> "Partition":
+    def of_attribute(cls, graph: Graph, group: "str | pd.Series[Any] | PerNode") -> "Partition":
         values = values_by_node(graph.ids, graph.attributes, group, GROUP)
         return cls.of_values(values, GROUP if values.name is None else str(values.name))
 

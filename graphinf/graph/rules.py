@@ -1,5 +1,6 @@
 """The choices that turn any list of edges, from a file or a database, into a Graph."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal, TypeAlias
 
@@ -29,9 +30,11 @@ class GraphRules(TimeRules):
     ] = None
     largest_component: Annotated[bool, Flag("Keep only the largest component.")] = False
     caption: Annotated[
-        str | None,
+        str | Sequence[str] | None,
         Flag(
-            "The property that people call a node by. By default guessed, and only shown to people.",
+            "The property that people call a node by, or several, as in `name+surname`. "
+            "By default guessed, and only shown to people.",
             "PROPERTY",
+            list[str],
         ),
     ] = None

@@ -106,6 +106,11 @@ def _number_items(items: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
     return np.r_[places, -1].astype(np.int32)[codes], pd.Index(names)
 
 
+def _by_name(graph: Graph, texts: "pd.Series[Any]", named: Any) -> Any:
+    unique = texts.drop_duplicates(keep=False)
+    return np.r_[graph.locate(unique.index), -1][pd.Index(unique).get_indexer(pd.Index(named).astype("str"))]
+
+
 def _locate(graph: Graph, named: Any, name: str) -> Any:
     positions = graph.locate(pd.Index(named))
     if (unknown := positions < 0).any():
@@ -114,9 +119,8 @@ def _locate(graph: Graph, named: Any, name: str) -> Any:
             pd.Index(named)[unknown].astype("str").str.replace(r"^(-?\d{1,15})\.0$", r"\1", regex=True)
         )
     if len(named) and (positions < 0).all():
-        captions = graph.captions.texts.drop_duplicates(keep=False)
-        found = pd.Index(captions).get_indexer(pd.Index(named).astype("str"))
-        positions = np.r_[graph.locate(captions.index), -1][found]
+        by_name = (_by_name(graph, texts, named) for texts in (graph.captions.texts, graph.captions.aliases))
+        positions = max(by_name, key=lambda found: (found >= 0).sum())
     if (positions < 0).all():
         like = (
             f" Its nodes are like {str(named[0])!r}, and the network's like {str(graph.ids[0])!r}."

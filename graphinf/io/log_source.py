@@ -7,7 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeAlias
 
-from graphinf.io.options import ArrowTable, PathOrFile
+from graphinf.graph.table_types import ArrowTable
+from graphinf.io.options import PathOrFile
 from graphinf.runtime import Flag, InputError, option, option_name
 from graphinf.runtime.durations import TimeUnit, check_length, check_unit, plain_number
 

@@ -11,9 +11,10 @@ from graphinf.graph.core import Graph
 from graphinf.graph.guesses import Remarks
 from graphinf.graph.ids import check_unrounded
 from graphinf.graph.node_table import index_by_node, is_id_name
+from graphinf.graph.table_types import ArrowTable
 from graphinf.io.formats.excel import Worksheet, choose_sheet
 from graphinf.io.neo4j.headings import parse_heading, read_properties
-from graphinf.io.options import ArrowTable, FileOptions, PathOrFile
+from graphinf.io.options import FileOptions, PathOrFile
 from graphinf.io.parts import open_table
 from graphinf.io.raw.archives import Files, prefix_errors
 from graphinf.io.raw.decoding import decode_text

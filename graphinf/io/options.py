@@ -5,8 +5,9 @@ import pkgutil
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Annotated, Any, ClassVar, Protocol, TypeAlias, runtime_checkable
+from typing import IO, TYPE_CHECKING, Annotated, Any, ClassVar, TypeAlias
 
+from graphinf.graph.table_types import ArrowTable
 from graphinf.property_graph.pattern import Pattern, as_names
 from graphinf.runtime import Flag, InputError, option, option_name
 
@@ -20,13 +21,6 @@ NO_LISTS = "none"
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 # Each format's module has its name. Listing them imports none, so --help stays quick.
 _FORMATS = ", ".join(each.name for each in pkgutil.iter_modules([str(Path(__file__).with_name("formats"))]))
-
-
-@runtime_checkable
-class ArrowTable(Protocol):
-    """A table of Arrow, Polars, DuckDB or pandas."""
-
-    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,7 +6,8 @@ from urllib.parse import unquote
 
 import pyarrow as pa
 
-from graphinf.io.options import ArrowTable, PathOrFile
+from graphinf.graph.table_types import ArrowTable
+from graphinf.io.options import PathOrFile
 from graphinf.io.raw.archives import Files, open_files, prefix_errors
 from graphinf.io.raw.content import Content, Joined
 from graphinf.io.raw.decoding import decode_text, marked_encoding

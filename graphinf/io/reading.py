@@ -16,6 +16,7 @@ from graphinf.graph.core import Graph
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.guesses import tell
 from graphinf.graph.rules import GraphRules
+from graphinf.graph.table_types import ArrowTable
 from graphinf.io.datasets import fetch_recipe
 from graphinf.io.file_format import (
     PATTERN_OPTIONS,
@@ -28,7 +29,7 @@ from graphinf.io.neo4j import admin
 from graphinf.io.neo4j.assembling import Batches, PropertyFile
 from graphinf.io.neo4j.selecting import select_network
 from graphinf.io.node_tables import NodeTable, add_node_tables, read_first_column
-from graphinf.io.options import ArrowTable, FileOptions, FileSource, PathOrFile, WholeFile
+from graphinf.io.options import FileOptions, FileSource, PathOrFile, WholeFile
 from graphinf.io.parts import join_parts
 from graphinf.io.raw.archives import Files, name_of, open_files, prefix_errors
 from graphinf.io.raw.limits import collector_paused

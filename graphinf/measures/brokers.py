@@ -16,13 +16,16 @@ from graphinf.communities.leiden import detect_communities
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.core import Graph
 from graphinf.graph.partition import Partition
+from graphinf.graph.table_types import PerNode
 from graphinf.measures import Scores, Terms, measure, terms_of
-from graphinf.measures.registry import NAMES_ATTRIBUTE, NAMES_GROUPS
+from graphinf.measures.registry import AS_SERIES, NAMES_ATTRIBUTE, NAMES_GROUPS
 from graphinf.runtime import map_chunks, note, option, spans
 from graphinf.runtime.jit import Floats, Ints, interpretable, kernel
 from graphinf.runtime.notes import silenced
 
-Group: TypeAlias = Annotated[str | Scores | Partition | None, NAMES_ATTRIBUTE, NAMES_GROUPS]
+Group: TypeAlias = Annotated[
+    str | Scores | PerNode | Partition | None, AS_SERIES, NAMES_ATTRIBUTE, NAMES_GROUPS
+]
 
 _ARCS_PER_CHUNK = 100_000
 _MOST_CHUNKS = 64

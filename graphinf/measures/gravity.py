@@ -6,8 +6,9 @@ import numpy as np
 from pydantic import Field
 
 from graphinf.graph.core import Graph
+from graphinf.graph.table_types import PerNode
 from graphinf.measures import Base, Scores, Terms, base_values, measure, terms_of
-from graphinf.measures.registry import NAMES_BASE
+from graphinf.measures.registry import AS_SERIES, NAMES_BASE
 from graphinf.measures.solvers.distances import distance_sums, distances_from
 from graphinf.measures.solvers.sources import SLOW_IN_BATCHES, search_costs
 from graphinf.runtime import note
@@ -18,7 +19,10 @@ Radius: TypeAlias = Annotated[int, Field(ge=1)]
 
 @measure("gravity", on_overflow="Scale the base down.")
 def gravity(
-    graph: Graph, *, radius: Radius = 2, base: Annotated[str | Scores | None, NAMES_BASE] = None
+    graph: Graph,
+    *,
+    radius: Radius = 2,
+    base: Annotated[str | Scores | PerNode | None, AS_SERIES, NAMES_BASE] = None,
 ) -> Scores:
     """Who is heavy, and close to other heavy nodes?
 

@@ -1,6 +1,6 @@
 """PageRank and its relatives."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Annotated, Any, TypeAlias
 
 import numpy as np
@@ -9,8 +9,9 @@ from pydantic import BeforeValidator, Field
 
 from graphinf.graph.blockwise import blocks, tally
 from graphinf.graph.core import Graph
+from graphinf.graph.table_types import PerNode
 from graphinf.measures import Direction, Scores, Terms, measure, terms_of
-from graphinf.measures.registry import NAMES_ATTRIBUTE, NAMES_NODES
+from graphinf.measures.registry import AS_SERIES, NAMES_ATTRIBUTE, NAMES_NODES
 from graphinf.measures.solvers.walks import Factors, walk_sums
 from graphinf.runtime import InputError
 from graphinf.runtime.jit import Floats, Ints
@@ -18,17 +19,11 @@ from graphinf.runtime.jit import Floats, Ints
 Damping: TypeAlias = Annotated[float, Field(ge=0, lt=1)]
 
 
-def _as_series(given: Any) -> Any:
-    return pd.Series(given, dtype=object) if isinstance(given, Mapping) else given
-
-
 def _as_tuple(given: Any) -> Any:
     return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else given
 
 
-Personalization: TypeAlias = Annotated[
-    str | Scores | Mapping[Any, float] | None, BeforeValidator(_as_series), NAMES_ATTRIBUTE
-]
+Personalization: TypeAlias = Annotated[str | Scores | PerNode | None, AS_SERIES, NAMES_ATTRIBUTE]
 Source: TypeAlias = Annotated[Any, BeforeValidator(_as_tuple), NAMES_NODES]
 
 

@@ -4,9 +4,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Annotated, Any, Literal, TypeAlias, get_args, get_origin
 
 import pandas as pd
+from pydantic import BeforeValidator
 
 from graphinf.graph.core import Graph
+from graphinf.graph.given_tables import as_series
 from graphinf.graph.group_options import conditions_of
+from graphinf.graph.table_types import PerNode
 from graphinf.runtime import InputError, Registry, option
 from graphinf.runtime.specs import Entry, Spec
 
@@ -21,8 +24,11 @@ NAMES_NODES = "ids or captions"
 # Marks the start of a measure that follows the order of contacts.
 FOLLOWS_TIME = "a time"
 
+# Marks a parameter that takes values by node in any form. The measure gets a Series.
+AS_SERIES = BeforeValidator(as_series)
+
 # A parameter of this type is read with `base_values`.
-Base: TypeAlias = Annotated[str | Scores, NAMES_BASE]
+Base: TypeAlias = Annotated[str | Scores | PerNode, AS_SERIES, NAMES_BASE]
 
 
 # Given the graph, the scores and the parameters, it may say why the ranking does not mean what it seems to.

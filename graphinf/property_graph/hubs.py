@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphinf.graph.captions import guess_caption
+from graphinf.graph.caption_choice import guess_caption, is_private_key, may_be_caption
 from graphinf.runtime import InputError, option
 from graphinf.runtime.limits import Limit
 
@@ -67,6 +67,8 @@ def _advise(degrees: "pd.Series[int]", pairs_up_to: Callable[[int], float] | Non
 
 
 def describe_hub(labels: Sequence[str], properties: Mapping[str, Any], own_id: object) -> str:
-    ids = (key for key in sorted(properties) if key.lower().endswith("id"))
-    name = properties.get(guess_caption(properties) or next(ids, ""))
+    ids = (key for key in sorted(properties) if key.lower().endswith("id") and not is_private_key(key))
+    sample = pd.DataFrame([{key: str(value) for key, value in properties.items() if may_be_caption(key)}])
+    values = [properties[key] for key in guess_caption(sample, next(iter(labels), "")).parts or list(ids)[:1]]
+    name = " ".join(map(str, values)) if len(values) > 1 else next(iter(values), None)
     return f"{':'.join(labels) or 'node'} {own_id if name is None else name!r:.60}"

@@ -66,10 +66,11 @@ class Pattern(GraphRules):
     ] = None
 
     def __post_init__(self) -> None:
-        labels = as_names(self.label)
+        labels, captions = as_names(self.label), as_names(self.caption)
         self._set(
             label=labels[0] if len(labels) == 1 else labels or None,
             types=as_names(self.types),
+            caption=captions[0] if len(captions) == 1 else captions or None,
             key=dict(self.key) or None if isinstance(self.key, Mapping) else self.key,
             type_weights=_as_factors(self.type_weights),
         )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 from graphinf.graph.attribute_names import attribute_names
 from graphinf.graph.group_options import GROUPS_PANEL, AudienceField, Grouping, conditions_of
+from graphinf.graph.table_types import PerNode
 from graphinf.runtime import Flag, InputError, check_count, option, option_name
 from graphinf.runtime.declarations import CountFlag, NodesFlag
 
@@ -20,7 +21,8 @@ _PANEL = "The campaign"
 
 
 def attribute_flag(help: str) -> Flag:
-    return Flag(help, "ATTRIBUTE", panel=_PANEL, in_python="A node attribute's name, or a Series by node id.")
+    in_python = "A node attribute's name, or a Series, a dict or a table by node id."
+    return Flag(help, "ATTRIBUTE", panel=_PANEL, in_python=in_python)
 
 
 @dataclass(frozen=True)
@@ -39,11 +41,13 @@ class Constraints:
         "Nodes | None", NodesFlag("Choose only among these nodes.", spelt=("--candidate",), panel=_PANEL)
     ] = None
     exclude: Annotated["Nodes", NodesFlag("Never choose these nodes.", panel=_PANEL)] = ()
-    cost: Annotated["str | pd.Series | None", attribute_flag("What it costs to choose a node.")] = None
+    cost: Annotated["str | pd.Series | PerNode | None", attribute_flag("What it costs to choose a node.")] = (
+        None
+    )
     budget: Annotated[
         float | None, Flag("What the new picks may cost in all.", "AMOUNT", float, panel=_PANEL)
     ] = None
-    value: Annotated["str | pd.Series | None", attribute_flag("How much each node counts.")] = None
+    value: Annotated["str | pd.Series | PerNode | None", attribute_flag("How much each node counts.")] = None
     audience: AudienceField = None
 
     def __post_init__(self) -> None:

@@ -4,6 +4,7 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Annotated
 
 from graphinf.graph.group_options import Audience, AudienceFlag
+from graphinf.graph.table_types import PerNode
 from graphinf.runtime import Flag, InputError, option_name
 from graphinf.runtime.declarations import CountFlag
 from graphinf.seeds.constraints import attribute_flag
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     place=7,
     question="Whom should I watch, to notice an outbreak?",
     example="sensors lesmis -k 3",
+    output="nodes",
     draws=True,
 )
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class SelectSensors(Picking):
     ] = None
     runs: Annotated[int, CountFlag("Simulations that measure the sensors.")] = 1000
     value: Annotated[
-        "str | pd.Series | None", attribute_flag("How likely each node is to be the source.")
+        "str | pd.Series | PerNode | None", attribute_flag("How likely each node is to be the source.")
     ] = None
     audience: Annotated[
         "Audience | None",

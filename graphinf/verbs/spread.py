@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from graphinf.graph.attribute_names import attribute_names
 from graphinf.graph.group_options import AudienceField, Grouping, audience_text, conditions_of
+from graphinf.graph.table_types import PerNode
 from graphinf.presentation import Presentation, present
 from graphinf.rendering.text import Passage
 from graphinf.runtime import Flag, InputError, as_flag, note, plural
@@ -31,6 +32,7 @@ _SHOWN_TO_PEOPLE = 30
     place=4,
     question="How far would it spread from these nodes?",
     example="spread lesmis --from Valjean --model ic:p=0.1",
+    output="nodes",
     draws=True,
 )
 @dataclass(frozen=True)
@@ -67,11 +69,11 @@ class SimulateSpread(Storing, Grouping):
         "Nodes", NodesFlag("Nodes that are immune. They neither catch it nor pass it on.")
     ] = ()
     value: Annotated[
-        "str | pd.Series | None",
+        "str | pd.Series | PerNode | None",
         Flag(
             "How much each node counts.",
             "ATTRIBUTE",
-            in_python="A node attribute's name, or a Series by node id.",
+            in_python="A node attribute's name, or a Series, a dict or a table by node id.",
         ),
     ] = None
     audience: AudienceField = None

@@ -1,8 +1,12 @@
 import json
+import re
 
+import pandas as pd
 import pytest
 
 import graphinf as gi
+from graphinf.graph.captions import Captions
+from graphinf.io.log_matching import _locate
 
 
 @pytest.fixture
@@ -54,3 +58,55 @@ def test_a_stated_caption_must_exist_and_is_no_score(source, cli):
         "degree",
         "kshell",
     ]
+
+
+@pytest.mark.parametrize(
+    ("label", "columns", "first"),
+    [
+        ("Product", {"productName": "Tea,Tea", "supplierName": "A,B"}, "Tea"),
+        ("Categories", {"category_name": "Tea,Jam"}, "Tea"),
+        ("Customer", {"contactName": "Al,Bo", "companyName": "Acme,Zed", "contactTitle": "Dr,Ms"}, "Acme"),
+        ("Employee", {"title": "Clerk,Boss", "lastName": "Li,Wu", "firstName": "Al,Bo"}, "Al Li"),
+        ("Person", {"name": "Al,Bo", "surname": "Li,Wu"}, "Al Li"),
+        ("Person", {"name": "Al Li,Bo Wu", "last_name": "Li,Wu"}, "Al Li"),
+        ("Person", {"name": "Al,Bo", "surname": "Li,Wu", "displayName": "Dr Li,Wu"}, "Dr Li"),
+        ("Order", {"shipName": "A,B", "customerName": "Acme,Acme"}, None),
+        ("Person", {"spouseName": "Al,Bo"}, None),
+        ("", {"Product Name": "Tea,Jam"}, "Tea"),
+    ],
+)
+def test_the_guess(label, columns, first):
+    table = pd.DataFrame({name: values.split(",") for name, values in columns.items()})
+    assert Captions.guessed_from(table, label).texts_of([0]) == [first]
+
+
+@pytest.mark.parametrize("caption", [["team", "n"], "team+n", "team + n"])
+def test_several_properties_make_a_caption_and_a_missing_one_is_left_out(source, caption):
+    nodes = pd.DataFrame({"id": [1, 2, 3, 4], "team": ["x", None, "y", None], "n": [7, 8, None, None]})
+    graph = gi.read(source[0], nodes=nodes, caption=caption)
+    assert graph.captions.texts.to_dict() == {1: "x 7", 2: "8", 3: "y"}
+
+
+def test_a_property_may_have_a_plus_in_its_name(source):
+    nodes = pd.DataFrame({"id": [1], "a": ["x"], "b": ["y"], "a+b": ["z"]})
+    assert gi.read(source[0], nodes=nodes, caption="a+b").captions.texts.to_dict() == {1: "z"}
+
+
+def test_a_first_name_alone_still_names_a_node(source):
+    nodes = pd.DataFrame({"id": [1, 2, 3], "name": ["Al", "Bo", "Cy"], "surname": ["Li", "Wu", "Wu"]})
+    graph = gi.read(source[0], nodes=nodes)
+    assert graph.ids[graph.positions(["Bo", "Al Li"])].tolist() == [2, 1]
+    assert graph.ids[_locate(graph, ["Cy", "Al"], "the log")].tolist() == [3, 1]
+
+
+@pytest.mark.parametrize("form", ["485-777-{:04}", "bo{}@example.org", "9434765{}"])
+def test_namesakes_with_private_ids_get_tags_that_name_them_among_any_others(form):
+    ids = [form.format(number) for number in range(300)]
+    captions = Captions.of(pd.Series("Bo", ids))
+    names = captions.names_of(ids)
+    assert all(re.fullmatch(r"Bo \(#[0-9a-f]{4,6}\)", name) for name in names)
+    assert list(map(captions.find, names)) == ids
+    assert Captions.of(pd.Series("Bo", ids[7:9])).find(names[8]) == captions.find(f"Bo ({ids[8]})") == ids[8]
+    with pytest.raises(gi.InputError, match=r"or as 'Bo \(#") as refusal:
+        captions.find("Bo")
+    assert ids[0] not in str(refusal.value)

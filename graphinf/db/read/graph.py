@@ -21,7 +21,13 @@ from graphinf.db.read.edge_memory import EdgeMemory
 from graphinf.db.read.nodes import StoredNodes, read_nodes, read_properties
 from graphinf.db.read.pairs import Pairs
 from graphinf.db.read.paths import read_path
-from graphinf.db.read.projection import check_projection, note_unweighed_arcs, read_projection
+from graphinf.db.read.projection import (
+    check_projection,
+    note_unweighed_arcs,
+    projected_properties,
+    read_projection,
+    with_projected_values,
+)
 from graphinf.db.read.query import query_edges, run_query
 from graphinf.db.read.relationship_times import find_unused_time
 from graphinf.db.read.relationships import account_for_weights, read_relationships
@@ -215,9 +221,12 @@ def _read(
     internal_ids = ids.index.to_numpy()
     if attributes:
         table = read_properties(connection, source.labels, internal_ids, attributes)
+        if source.projection is not None:
+            table = with_projected_values(connection, source, table)
         graph = graph.with_attributes(table.dropna(axis=1, how="all").set_axis(graph.ids))
         if len(graph.attributes.columns) < len(set(attributes)):
             others = sample_properties(connection, f"(x{any_of(source.labels)})")
+            others += projected_properties(connection, source) if source.projection else ()
             graph.attributes.attrs[UNREAD] = sorted(set(others) - set(attributes))
     named = read_captions(connection, source, nodes.keys, ids) if captions else Captions()
     return StoredGraph(graph.with_captions(named), nodes, internal_ids)

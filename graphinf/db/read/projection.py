@@ -1,9 +1,10 @@
 """Edges from a graph of the user's in GDS's catalogue. Its nodes are the database's, by internal id."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from graphinf.db.connection import Columns, Connection
@@ -12,6 +13,7 @@ from graphinf.db.read.nodes import by_internal_id
 from graphinf.db.read.relationships import edge_columns, edges_from, joined_parts
 from graphinf.db.read.room import check_room_within
 from graphinf.db.source import DatabaseSource, ResolvedSource
+from graphinf.graph.attributes import reindex
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.neo4j_names import OWN_PREFIX
 from graphinf.property_graph.query_text import id_use, projects_stored_nodes, tokens_of
@@ -19,6 +21,8 @@ from graphinf.runtime import InputError, note, option, plural, suggest, warn
 from graphinf.runtime.jit import Ints
 
 _ARCS_CHECKED = 200
+# What GDS holds for a node that lacks an integer.
+_NO_INTEGER = -(2**63)
 
 
 class _Listed(NamedTuple):
@@ -192,6 +196,44 @@ def read_projection(connection: Connection, source: ResolvedSource, part: Projec
     # A read that began again has counted some parts twice.
     note_unweighed_arcs(source, sum(gaps[-len(parts) :]))
     return joined_parts(parts)
+
+
+def projected_properties(connection: Connection, source: DatabaseSource) -> dict[str, list[str]]:
+    """Return the projection's labels that have each of its node properties. Lists, such as embeddings, are left out."""
+    labels = defaultdict(list)
+    for label, properties in _find(connection, source).schema["nodes"].items():
+        for name, kind in properties.items():
+            if not kind.startswith("List"):
+                labels[name].append(label)
+    return dict(sorted(labels.items()))
+
+
+def with_projected_values(
+    connection: Connection, source: ResolvedSource, table: pd.DataFrame
+) -> pd.DataFrame:
+    """Fill those columns of a table by internal id that only the projection has, as after GDS's mutate mode."""
+    table = table.copy(deep=False)
+    for name, labels in projected_properties(connection, source).items():
+        if name not in table:
+            continue
+        found = connection.read_columns(
+            "CALL gds.graph.nodeProperty.stream($graph, $name, $labels) YIELD nodeId, propertyValue AS value "
+            "WITH nodeId, value WHERE NOT isNaN(value) AND value <> $none",
+            {"graph": source.projection, "name": name, "labels": labels, "none": _NO_INTEGER},
+            nodes="nodeId",
+            values="value",
+        )
+        values = pd.Series(found["values"], np.array(found["nodes"], np.int64))
+        stored = table[name].dropna()
+        both = stored.index.intersection(values.index)
+        if stored.empty:
+            table[name] = reindex(values[values.index.isin(table.index)].to_frame(name), table.index)[name]
+        elif any(stored[both].astype(object) != values[both].astype(object)):
+            warn(
+                f"The database and the projection {source.projection!r} differ on the node property {name!r}, and "
+                "the database's is used. To use the projection's, give it another name there."
+            )
+    return table
 
 
 def note_unweighed_arcs(source: ResolvedSource, count: int) -> None:

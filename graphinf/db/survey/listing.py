@@ -122,7 +122,7 @@ def _worth(survey: Survey, candidate: _Candidate) -> float:
 
 
 def _naming(connection: Connection, survey: Survey, label: str) -> _Naming:
-    caption = find_caption(connection, label)
+    caption = "+".join(find_caption(connection, label).parts) or None
     if loaded := read_record(connection, label).networks:
         return _Naming(loaded[0].key, None, caption, {each.type for each in loaded})
     names = [*survey.unique.get(label, ()), "id"]

@@ -10,10 +10,12 @@ from typing import Annotated, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from graphinf.graph.blockwise import tally
 from graphinf.graph.core import Graph
+from graphinf.graph.given_tables import as_series
+from graphinf.graph.table_types import PerNode
 from graphinf.runtime import spans
 from graphinf.runtime.jit import Floats, Ints, interpretable, kernel, subkernel
 
@@ -27,7 +29,9 @@ _NO_LIMIT = 2**31 - 1
 _CHUNKS = 32
 
 
-ThresholdRule: TypeAlias = Annotated[float, Field(ge=0, le=1)] | str | pd.Series | None
+ThresholdRule: TypeAlias = Annotated[
+    Annotated[float, Field(ge=0, le=1)] | str | pd.Series | PerNode | None, BeforeValidator(as_series)
+]
 
 
 class ThresholdSystem(NamedTuple):
@@ -53,7 +57,7 @@ def threshold_system(graph: Graph, rule: ThresholdRule) -> ThresholdSystem:
     incoming: Floats = tally(indices, graph.node_count, weights)
     if rule is None:
         wanted = incoming / 2
-    elif isinstance(rule, str | pd.Series):
+    elif not isinstance(rule, float | int):
         wanted = graph.numbers(rule, "threshold")
     else:
         wanted = np.where(incoming > 0, rule * incoming, np.inf)

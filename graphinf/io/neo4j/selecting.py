@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphinf.graph.captions import Captions, guess_caption
+from graphinf.graph.caption_choice import is_private_key, may_be_caption, stated_parts
+from graphinf.graph.captions import Captions
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.guesses import Guess, Remarks
 from graphinf.graph.ids import exact_index
@@ -75,10 +76,11 @@ def select_network(file: PropertyFile, options: FileOptions) -> EdgeRows:
     # Arcs between two kinds of node have no mirrors, and it says nothing if they all run one way.
     between = own_labels[places[tails]] != own_labels[places[heads]]
     directed = True if len(tails) and between.all() and not np.isin(tails, heads).any() else None
-    captions = _captions(nodes, own_labels)
-    nodes = nodes.drop(
-        columns=[name for name in nodes if nodes[name].notna().all() and nodes[name].tolist() == ids.tolist()]
-    )
+    keys = [options.key_for(label) or graph.keys.get(label) for label in pd.unique(own_labels)]
+    captions = _captions(nodes, own_labels, keys)
+    stated = stated_parts(options.caption or (), nodes.__contains__)
+    like_ids = [name for name in nodes if nodes[name].notna().all() and nodes[name].tolist() == ids.tolist()]
+    nodes = nodes.drop(columns=[name for name in like_ids if name not in stated])
     return replace(
         edges,
         sources=ids[places[tails]],
@@ -252,9 +254,10 @@ def _keys(graph: PropertyGraph, rows: Ints, label: str, stated: str | None) -> "
     )
 
 
-def _captions(nodes: pd.DataFrame, own_labels: Any) -> Captions | None:
-    named = nodes[[name for name in nodes if guess_caption([name]) is not None]]
-    if named.columns.empty:
+def _captions(nodes: pd.DataFrame, own_labels: Any, keys: Sequence[str | None]) -> Captions | None:
+    named = nodes[list(filter(may_be_caption, nodes))]
+    groups = () if named.columns.empty else named.groupby(own_labels)
+    parts = [Captions.guessed_from(group, str(label)) for label, group in groups]
+    if not any(len(part.texts) for part in parts):
         return None
-    parts = [Captions.guessed_from(group) for _, group in named.groupby(own_labels)]
-    return Captions.joined(parts) if any(len(part.texts) for part in parts) else None
+    return Captions.joined(parts, ids_are_opaque=any(map(is_private_key, keys)))

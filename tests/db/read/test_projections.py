@@ -1,6 +1,7 @@
 """A projection's ids count as the database's only if it was made from the database's nodes."""
 
 import pandas as pd
+import polars as pl
 import pytest
 
 import graphinf as gi
@@ -103,3 +104,42 @@ def test_graphs_of_the_stored_nodes_are_read_until_they_are_outdated(users, note
     users.query(CHAIN.replace("+ 1", "+ 2"))
     database.network(projection="g").graph()
     assert "are not in the database" in notes()
+
+
+def test_what_gds_added_to_a_projection_is_an_attribute(users, cli, notes):
+    users.query("MATCH (n:User) WHERE n.id < 2 SET n.age = n.id + 30 CREATE (:Bot {id: n.id})")
+    users.query("CALL gds.graph.project('g', {User: {properties: 'age'}, Bot: {}}, 'KNOWS')")
+    for call in ("degree.mutate('g', {mutateProperty: 'ties'", "wcc.mutate('g', {mutateProperty: 'piece'"):
+        users.query(f"CALL gds.{call}, nodeLabels: ['User']}})")
+    users.query("CALL gds.fastRP.mutate('g', {mutateProperty: 'vector', embeddingDimension: 2})")
+    network = gi.connect(users.driver).network(projection="g")
+    found = network.graph().attributes
+    assert found.columns.tolist() == ["age", "piece", "ties"]
+    assert found["ties"].dropna().to_dict() == {f"User:{id}": float(id < 39) for id in range(40)}
+    assert (found["piece"].count(), found["piece"].dtype, found["age"].count()) == (40, "Int64", 2)
+    of_users = gi.connect(users.driver).network("User", projection="g")
+    assert of_users.spread([37], "ic:p=1", value="ties").mean == 2
+    assert "'ties'" in cli("spread", "--projection", "g", "--from", "User:0", "--value", "tie").err
+
+    users.query("MATCH (n:User) REMOVE n.age")
+    assert of_users.graph("age").attributes["age"].dropna().to_dict() == {0: 30, 1: 31}
+    assert "differ" not in notes()
+    users.query("MATCH (n:User) SET n.ties = 7")
+    assert set(of_users.graph("ties").attributes["ties"]) == {7}
+    assert "differ on the node property 'ties'" in notes()
+
+
+def test_other_libraries_tables_are_written(neo4j_current):
+    neo4j_current.query(USERS)
+    neo4j_current.query(CHAIN)
+    network = gi.connect(neo4j_current.driver).network("User")
+    table = pl.DataFrame({"big": [2**60 + 1, None], "id": [1, 0], "kind": ["a", "b"]})
+    assert network.write(table.cast({"kind": pl.Categorical}), index=False)["properties"] == [
+        "big",
+        "kind",
+    ]
+    network.write({"score": {0: 0.5}}, index=False)
+    assert neo4j_current.query("MATCH (n:User) WHERE n.id < 2 RETURN properties(n) AS has ORDER BY n.id") == [
+        {"has": {"id": 0, "kind": "b", "score": 0.5}},
+        {"has": {"id": 1, "kind": "a", "big": 2**60 + 1}},
+    ]

@@ -200,5 +200,5 @@ def test_people_see_captions_and_programs_see_what_they_did(films, neo4j_current
     assert named.write(named.rank("degree"), index=False)["properties"] == ["degree"]
     assert "<b>Ann</b>" in cli("top", "--label", "Person", "--by", "degree").out
     page = Path(named.write_report(tmp_path / "cast.html", measures="degree", runs=20)).read_text()
-    assert ("<li>&lt;b&gt;Ann&lt;/b&gt;</li>" in page, "<b>Ann" in page) == (True, False)
+    assert ("&lt;b&gt;Ann&lt;/b&gt;" in page, "<b>Ann" in page) == (True, False)
     assert "An edge ties two Person nodes that share a Movie" in page
