@@ -99,6 +99,10 @@ class FileOptions(Pattern):
         return self.path is not None or bool(self.two_mode)
 
     @property
+    def stated_weight(self) -> str | None:
+        return None if self.weight_column is None else str(self.weight_column)
+
+    @property
     def names_ends(self) -> bool:
         return self.source_column is not None or self.target_column is not None
 
@@ -119,7 +123,6 @@ class FileOptions(Pattern):
                     f"For a file, {option_name('weight')} is {option_name('weight_column')}. Give one of them."
                 )
             self._set(weight_column=self.weight, weight=None)
-        self._check_apart("path", "weight_column")
         if self.has_visits:
             self._check_unweighed("weight_column")
         if self.list_separator is not None:

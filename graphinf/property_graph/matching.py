@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from graphinf.graph.attributes import to_floats
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.neo4j_names import unquote
-from graphinf.property_graph.contents import PropertyGraph
+from graphinf.property_graph.contents import NAN, PropertyGraph
+from graphinf.property_graph.hop_weight import Carriers, HopWeight
 from graphinf.property_graph.hubs import describe_hub
 from graphinf.property_graph.multiplying import can_multiply
 from graphinf.property_graph.path_pattern import Element, PathPattern
@@ -62,6 +64,8 @@ def match_path(
             )
         reached = np.bincount(hops[-1].heads, minlength=len(reached)) > 0
     hops = hops if timed is None else list(map(timed.within, hops))
+    if (weight := source.hop_weight) is not None:
+        hops = _weighed(graph, hops, weight)
 
     def degrees_of(nodes: Ints) -> "pd.Series[int]":
         counted = graph.has_any_type(path.types) if path.types else np.ones(len(graph.tails), bool)
@@ -82,6 +86,35 @@ def match_path(
     return EdgeRows(
         pairs.row, pairs.col, pairs.data, from_path=True, timeline=timeline, places=(pairs.row, pairs.col)
     )
+
+
+def _weighed(graph: PropertyGraph, hops: list[Steps], weight: HopWeight) -> list[Steps]:
+    table = graph.relationships
+    cells = table[weight.name] if weight.name in table else pd.Series(np.nan, table.index)
+    counts = cells.notna().to_numpy() & (graph.has_any_type(weight.types) if weight.types else True)
+    weighed, carriers = list(hops), []
+    for place in filter(weight.covers, range(len(hops))):
+        hop = hops[place]
+        has = counts[hop.relationships]
+        given = cells.iloc[hop.relationships[has]]
+        # A file may hold numbers as text. Neither true nor a date is one.
+        values, bad = to_floats(given if given.dtype.kind in "iuf" else given.map(_number_or_text))
+        if bad.any():
+            raise weight.refusal(_number_or_text(given[bad].tolist()[0]))
+        weighed[place] = hop._replace(weights=hop.weights.copy())
+        weighed[place].weights[has] *= values
+        carriers.append(Carriers(weight.path.hops[place].relationship.names, len(has), len(given)))
+    weight.account_for(
+        carriers,
+        lambda: map(
+            str, table.iloc[np.concatenate([hop.relationships for hop in hops])].dropna(axis=1, how="all")
+        ),
+    )
+    return weighed
+
+
+def _number_or_text(cell: Any) -> float | str:
+    return cell if type(cell) in (int, float) else "nan" if cell is NAN else str(cell)
 
 
 def type_factors(graph: PropertyGraph, source: Pattern) -> Any:

@@ -12,9 +12,10 @@ from graphinf.property_graph.path_pattern import EXAMPLE, PathPattern
 from graphinf.property_graph.pattern import Pattern
 from graphinf.property_graph.trails import Steps, count_trails, most_pairs
 from graphinf.runtime import InputError, note, plural
-from graphinf.runtime.jit import Bools, Ints
+from graphinf.runtime.jit import Bools, Floats, Ints
 
 _MOST_HOPS = 6
+_ROUNDING = 1e-12
 
 DegreesOf: TypeAlias = Callable[[Ints], "pd.Series[int]"]
 """Some nodes' numbers of relationships of the path's types, by node."""
@@ -52,20 +53,45 @@ def multiply_hops(
     if counts is None:
         return None
     pairs = counts.tocoo()
-    if (source.type_weights or source.path_weight == "newman" or source.half_life is not None) and pairs.nnz:
+    weight = source.hop_weight
+    if (
+        weight or source.type_weights or source.path_weight == "newman" or source.half_life is not None
+    ) and pairs.nnz:
         weighed: Any = count_trails(hops, size)
         # Rounding must not make an undirected network look directed.
-        weighed = (weighed + weighed.T) / 2 if path.is_symmetric else weighed
+        if is_symmetric := path.is_symmetric and (weight is None or weight.keeps_symmetry):
+            weighed = (weighed + weighed.T) / 2
+        if not all(hop.weights.all() for hop in hops):
+            # Nor must it leave a trace of a weight where every path weighs 0.
+            weighing: Any = count_trails([hop.where(hop.weights > 0).unweighted() for hop in hops], size)
+            weighed = weighed.multiply(weighing > 0).tocsr()
         weighed.sort_indices()
         pairs.data = weighed[pairs.row, pairs.col].clip(0)
+        if not is_symmetric:
+            pairs.data = evened_out(pairs.row, pairs.col, pairs.data)
     return pairs
+
+
+def evened_out(tails: Any, heads: Any, weights: Floats) -> Floats:
+    """If only rounding keeps all arcs from equalling their mirrors, make them equal."""
+    if tails.sum(dtype=np.int64) != heads.sum(dtype=np.int64):
+        return weights
+    forth, back = np.lexsort((heads, tails)), np.lexsort((tails, heads))
+    are_mirrors = np.array_equal(tails[forth], heads[back]) and np.array_equal(heads[forth], tails[back])
+    if not (are_mirrors and np.allclose(weights[forth], weights[back], rtol=_ROUNDING, atol=0)):
+        return weights
+    even = np.empty_like(weights)
+    even[forth] = np.maximum(weights[forth], weights[back])
+    return even
 
 
 def _share_out(hops: list[Steps], size: int) -> list[Steps]:
     """Newman (2001): a path through an item that k nodes share counts 1/(k − 1)."""
     middle = len(hops) // 2
     arriving, leaving = hops[middle - 1 : middle + 1]
-    sharers = np.diff((arriving.matrix(size).T.tocsr() + leaving.matrix(size)).indptr)
+    sharers = np.diff(
+        (arriving.unweighted().matrix(size).T.tocsr() + leaving.unweighted().matrix(size)).indptr
+    )
     shared = leaving._replace(weights=leaving.weights / np.maximum(sharers[leaving.tails] - 1, 1))
     return [*hops[:middle], shared, *hops[middle + 1 :]]
 
@@ -82,7 +108,8 @@ def _guard_against_hubs(
     by_node = degrees.reindex(range(size), fill_value=0).to_numpy()
 
     def without_hubs(most: float) -> list[Steps]:
-        return [*(hop.where(by_node[hop.heads] <= most) for hop in hops[:-1]), hops[-1]]
+        arriving = [*(hop.where(by_node[hop.heads] <= most) for hop in hops[:-1]), hops[-1]]
+        return [arriving[0], *(hop.where(by_node[hop.tails] <= most) for hop in arriving[1:])]
 
     allowed = skip_hubs or np.inf
     if (estimate := most_pairs(kept := without_hubs(allowed), size)) > PATH_EDGES.value:

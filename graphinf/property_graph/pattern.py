@@ -10,6 +10,7 @@ from typing import Annotated, Literal, TypeAlias, get_args
 
 from graphinf.graph.rules import GraphRules
 from graphinf.neo4j_names import is_unicode, quote
+from graphinf.property_graph.hop_weight import HopWeight
 from graphinf.property_graph.path_pattern import PathPattern, parse_path
 from graphinf.runtime import Flag, InputError, check_count, option, option_name, suggest
 
@@ -44,7 +45,9 @@ class Pattern(GraphRules):
             in_python="Or a dict of one for each label.",
         ),
     ] = None
-    weight: Annotated[str | None, Flag("The property that holds weights.", "PROPERTY")] = None
+    weight: Annotated[
+        str | None, Flag("The property that holds weights. Along a path, they multiply.", "PROPERTY")
+    ] = None
     path: Annotated[
         str | None,
         Flag("Tie the first node of this Cypher pattern to its last. It needs no label.", "PATTERN"),
@@ -81,7 +84,7 @@ class Pattern(GraphRules):
             raise InputError(f"path_weight must be count or newman, not {self.path_weight!r}.")
         if self.skip_hubs is not None:
             check_count("skip_hubs", self.skip_hubs)
-        self._check_apart("path", "types", "weight")
+        self._check_apart("path", "types")
         self._check_apart("unweighted", "type_weights", "path_weight")
         if self.path is not None and self.repeats == "min":
             raise InputError(
@@ -96,7 +99,7 @@ class Pattern(GraphRules):
                 f"with {option('two_mode', True)}."
             )
         if self.has_visits:
-            self._check_unweighed("path_weight", "type_weights")
+            self._check_unweighed("weight", "path_weight", "type_weights")
 
     @property
     def has_visits(self) -> bool:
@@ -150,6 +153,16 @@ class Pattern(GraphRules):
     def parsed_path(self) -> PathPattern | None:
         """Parsed on first use, so that a fault is reported where the graph can show a way on."""
         return None if self.path is None else parse_path(self.path)
+
+    @property
+    def stated_weight(self) -> str | None:
+        return self.weight
+
+    @property
+    def hop_weight(self) -> HopWeight | None:
+        if self.parsed_path is None or self.stated_weight is None:
+            return None
+        return HopWeight.parse(self.parsed_path, self.stated_weight)
 
     @property
     def known_labels(self) -> tuple[str, ...]:

@@ -45,13 +45,27 @@ class Steps(NamedTuple):
 
 def most_pairs(hops: Sequence[Steps], size: int) -> float:
     """Return a bound on the entries of the product, and of each partial product on the way to it."""
-    most = 0.0
-    for count in range(1, len(hops) + 1):
-        walks = np.ones(size)
-        for hop in hops[count - 1 :: -1]:
-            walks = np.bincount(hop.tails, walks[hop.heads], size).astype(np.float64)
-        most = max(most, np.minimum(walks, np.count_nonzero(np.bincount(hops[count - 1].heads))).sum())
-    return most
+    return _plan(hops, size)[0]
+
+
+def _plan(hops: Sequence[Steps], size: int) -> tuple[float, bool]:
+    """Return the bound, and whether it is that of multiplying two halves.
+
+    From customers by orders and products back to customers, the first three hops tie far more pairs than all four.
+    """
+    bounds = [_most_entries(hops[:count], size) for count in range(1, len(hops) + 1)]
+    if len(hops) == 4:
+        back = _most_entries([hops[3].turned(), hops[2].turned()], size)
+        if (by_halves := max(*bounds[:2], back, bounds[3])) < max(bounds):
+            return by_halves, True
+    return max(bounds), False
+
+
+def _most_entries(hops: Sequence[Steps], size: int) -> float:
+    walks = np.ones(size)
+    for hop in reversed(hops):
+        walks = np.bincount(hop.tails, walks[hop.heads], size).astype(np.float64)
+    return float(np.minimum(walks, np.count_nonzero(np.bincount(hops[-1].heads))).sum())
 
 
 def count_trails(hops: Sequence[Steps], size: int) -> Any | None:
@@ -80,7 +94,10 @@ def count_trails(hops: Sequence[Steps], size: int) -> Any | None:
     for blocks in possible:
         checkpoint()
         factor = math.prod((-1) ** (len(block) - 1) * math.factorial(len(block) - 1) for block in blocks)
-        term = reduce(matmul, _factors(hops, size, blocks, 0, len(hops)))
+        factors = _factors(hops, size, blocks, 0, len(hops))
+        if len(factors) == len(hops) == 4 and _plan(hops, size)[1]:
+            factors = [factors[0] @ factors[1], factors[2] @ factors[3]]
+        term = reduce(matmul, factors)
         total = term if total is None else total + factor * term
     return total
 

@@ -30,7 +30,7 @@ def networks(*, file: JobFile = None, out: Output, quiet: Quiet) -> None:
 
 def _show(rows: list[dict[str, Any]]) -> None:
     if not rows:
-        print_text("No label's nodes are tied to each other, directly or in up to three hops.")
+        print_text("No label's nodes are tied to each other, directly or in up to four hops.")
         return
     for place, each in enumerate(rows, 1):
         about = [f"about {plural(each['nodes'], 'node')} and {plural(each['edges'], 'edge')}"]

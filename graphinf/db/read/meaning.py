@@ -15,6 +15,9 @@ def describe_edge(stored: StoredGraph) -> str:
         weighs = "the number of such paths" if stored.graph.weighted else ""
         if source.path_weight == "newman":
             weighs = "1/(k − 1) for each item that k nodes share"
+        if (weight := source.hop_weight) is not None:
+            shares = f", times {weighs}" if source.path_weight == "newman" else ""
+            weighs = f"the sum of such paths, each the product of {weight.describe()}{shares}"
     elif source.query:
         said = f"An edge is a row of the query {' '.join(source.query.split())}"
     elif source.projection:

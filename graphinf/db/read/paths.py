@@ -11,6 +11,13 @@ import pandas as pd
 
 from graphinf.db.connection import Columns, Connection
 from graphinf.db.read.checking import blamed_on, check_read_only
+from graphinf.db.read.hop_weights import (
+    account_for,
+    check_on_server,
+    checked_batches,
+    weight_in_path,
+    weight_of,
+)
 from graphinf.db.read.hubs import degree_of, name_hub, read_degrees
 from graphinf.db.read.nodes import by_internal_id
 from graphinf.db.read.path_times import PathTimes, read_path_times
@@ -21,8 +28,9 @@ from graphinf.db.schema import describe_ties, node_text, stored_counts, users_la
 from graphinf.db.source import DatabaseSource, ResolvedSource
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.neo4j_names import any_of
+from graphinf.property_graph.hop_weight import Carriers
 from graphinf.property_graph.hubs import PATH_EDGES, refuse_hubs
-from graphinf.property_graph.multiplying import can_multiply, no_shared_item
+from graphinf.property_graph.multiplying import can_multiply, evened_out, no_shared_item
 from graphinf.property_graph.path_pattern import PathPattern, PathSyntaxError
 from graphinf.property_graph.timed_paths import multiply_timed
 from graphinf.property_graph.trails import Steps
@@ -152,16 +160,23 @@ def _read_hops(
     connection: Connection, source: ResolvedSource, pattern: PathPattern, timed: PathTimes | None
 ) -> list[Steps]:
     """Read each hop from the nodes that the one before it has reached, by their internal ids."""
+    weight, carriers = source.hop_weight, list[Carriers]()
     parameters = {
         **(source.parameters or {}),
         "_factors": source.type_weights,
+        "_weighed": weight and weight.types,
         **(timed.stored.bounds if timed else {}),
     }
     start = connection.read_columns(f"MATCH {pattern.node(0)}", parameters, ids=f"id({pattern.variable(0)})")
     reached, hops = np.array(start["ids"], np.int64), list[Steps]()
     for place, hop in enumerate(pattern.hops):
-        if place == len(pattern.hops) - 1 > 0 and pattern.mirrors(0):
-            return [*hops, hops[0].turned()]
+        if (
+            place == len(pattern.hops) - 1 > 0
+            and pattern.mirrors(0)
+            and (not weight or weight.covers(0) == weight.covers(place))
+        ):
+            hops.append(hops[0].turned())
+            break
         tail, head, name = (
             pattern.variable(place),
             pattern.variable(place + 1),
@@ -172,9 +187,9 @@ def _read_hops(
         if timed is not None:
             time = time_of(source, name)
             match += f" WHERE {time} IS NULL OR {timed.stored.condition(time, end_of(source, name))}"
-        columns = edge_columns(source, f"id({tail})", f"id({head})", f"type({name})", None) | {
-            "ids": f"id({name})"
-        }
+        value = weight_of(weight, name) if weight and weight.covers(place) else None
+        columns = edge_columns(source, f"id({tail})", f"id({head})", f"type({name})", value)
+        columns["ids"] = f"id({name})"
         check_room_within(
             source,
             stored_counts(connection, [f"()-[{any_of(pattern.types)}]->()"])[0] * (1 if hop.direction else 2),
@@ -183,9 +198,13 @@ def _read_hops(
             f"relationships in hop {place + 1} of the path",
         )
         batches = connection.read_batches_by_ids(match, reached, parameters, **columns)
+        if value:
+            batches = checked_batches(connection, source, batches, hop.relationship.names, carriers)
         steps = _steps(chain([{name: list[Any]() for name in columns}], batches))
         hops.append(steps if timed is None else timed.relationships.within(steps))
         reached = np.sort(pd.unique(hops[-1].heads)).astype(np.int64)
+    if weight and all(len(hop.tails) for hop in hops):
+        account_for(connection, weight, carriers)
     return hops
 
 
@@ -237,6 +256,10 @@ def _follow(
         inner = np.array(connection.read_columns(sample, parameters, ids="id(n)")["ids"], np.int64)
         size = f"over {PATH_EDGES.value:,} paths"
         raise refuse_hubs(partial(name_hub, connection), size, read_degrees(connection, inner, pattern.types))
+    if (stated := source.hop_weight) is not None and paths:
+        parameters["_weighed"] = stated.types
+        check_on_server(connection, source, match, parameters)
+        terms.append(f"coalesce({weight_in_path(stated, '_hop')}, 1)")
     product = f"reduce(_all = 1.0, _hop IN relationships(_path) | _all * {' * '.join(terms)})"
     weight = f"sum({product})" if terms else "count(*)"
     grouped = (
@@ -249,8 +272,13 @@ def _follow(
         0,
         "arcs that the path gives",
     )
-    return joined_parts(
+    rows = joined_parts(
         connection.read_in_parts(
             grouped, parameters, edges_from, sources="_a", targets="_b", weights="_weight"
         )
+    )
+    return (
+        replace(rows, weights=evened_out(rows.sources, rows.targets, rows.weights))
+        if terms and paths
+        else rows
     )

@@ -12,6 +12,8 @@ _COMPARED_WITH_NUMBER = re.compile(r"\bn\.(\w+|`[^`]+`)\s*[<>=]+\s*-?\d")
 def advise_on_weights(connection: Connection, source: ResolvedSource) -> str:
     if source.weight is None:
         return ""
+    if (weight := source.hop_weight) is not None:
+        return _advise(connection, f"()-[x{any_of(weight.types or weight.path.types)}]->()", weight.name)
     ends = f"({any_of(source.labels)})"
     return _advise(connection, f"{ends}-[x{any_of(source.types)}]->{ends}", source.weight)
 

@@ -16,12 +16,13 @@ from graphinf.db.survey.sampling import Survey, take_survey
 from graphinf.db.survey.sizes import Estimator, Size
 from graphinf.graph.keys import ELEMENT_ID
 from graphinf.neo4j_names import quote
-from graphinf.property_graph.hubs import HUB_SIZES, has_room, roomy_skip_hubs
+from graphinf.property_graph.hubs import HUB_SIZES, PATH_EDGES, has_room, roomy_skip_hubs
 from graphinf.runtime import as_flag, note, option, warn
 from graphinf.runtime.wording import in_series
 
 _MOST_TRIED = 14
 _MOST_LISTED = 10
+_PLACES_FOR_THINGS = 2
 _QUERIES_AT_ONCE = 2
 _FEWEST_FOR_A_PATTERN = 10
 _CROWDED_DEGREE = 100
@@ -51,15 +52,19 @@ class _Candidate(NamedTuple):
     size: Size
     skip_hubs: int | None
 
+    @property
+    def would_run(self) -> bool:
+        return bool(self.size.arcs) and (self.route.direct or self.size.bound <= PATH_EDGES.value)
+
 
 def list_networks(connection: Connection) -> list[dict[str, Any]]:
     survey = take_survey(connection)
     routes = [route for route in find_routes(survey) if survey.nodes[route.label]]
     estimator = Estimator(connection, survey)
-    with ThreadPoolExecutor(_QUERIES_AT_ONCE) as pool:
-        tried = pool.map(lambda route: _measure(estimator, route), _first_and_direct(routes, _MOST_TRIED))
-        found = sorted((each for each in tried if each.size.arcs), key=lambda each: -_worth(survey, each))
-    kept = _first_and_direct([each.route for each in found], _MOST_LISTED)
+    found = sorted(
+        _try(estimator, routes), key=lambda each: (not each.route.is_of_actors, -_worth(survey, each))
+    )
+    kept = _shortlist([each.route for each in found], _MOST_LISTED)
     naming = cache(lambda label: _naming(connection, survey, label))
     listed = [
         _entry(connection, survey, each, naming(each.route.label)) for each in found if each.route in kept
@@ -71,6 +76,17 @@ def list_networks(connection: Connection) -> list[dict[str, Any]]:
         )
     _doubt_directions([each for each in found if each.route in kept], listed, naming)
     return listed
+
+
+def _try(estimator: Estimator, routes: list[Route]) -> list[_Candidate]:
+    """Many routes tie nobody, as no two customers share an order. Others take their place, once."""
+    tried: dict[Route, _Candidate] = {}
+    with ThreadPoolExecutor(_QUERIES_AT_ONCE) as pool:
+        for _ in range(2):
+            left = [route for route in routes if route not in tried or tried[route].would_run]
+            new = [route for route in _shortlist(left, _MOST_TRIED) if route not in tried]
+            tried.update(zip(new, pool.map(lambda route: _measure(estimator, route), new), strict=True))
+    return [each for each in tried.values() if each.would_run]
 
 
 def _doubt_directions(
@@ -96,17 +112,19 @@ def _doubt_directions(
         )
 
 
-def _first_and_direct(routes: list[Route], most: int) -> list[Route]:
-    """People look for the direct ties in the list, however little they promise."""
+def _shortlist(routes: list[Route], most: int) -> list[Route]:
+    """People look for the direct ties in the list, however little they promise. Things keep a few places."""
     direct = [route for route in routes if route.direct][:most]
-    return [route for at, route in enumerate(routes) if at < most or route in direct]
+    things = [route for route in routes if not route.is_of_actors][:_PLACES_FOR_THINGS]
+    first = [route for route in routes if route not in things][: most - len(things)]
+    return [route for route in routes if route in (*first, *things, *direct)]
 
 
 def _measure(estimator: Estimator, route: Route) -> _Candidate:
     size_with = cache(lambda skip_hubs: estimator.size(route, skip_hubs))
     skip_hubs = None
-    if not route.direct and not has_room(size_with(None).arcs):
-        skip_hubs = roomy_skip_hubs(lambda most: size_with(most).arcs) or HUB_SIZES[-1]
+    if not route.direct and not has_room(size_with(None).bound):
+        skip_hubs = roomy_skip_hubs(lambda most: size_with(most).bound) or HUB_SIZES[-1]
     size = size_with(skip_hubs)
     if not route.direct and size.sources < size.targets:
         # The many point at the few, as followers do.
@@ -203,12 +221,14 @@ def _words(name: str, value: Any) -> list[str]:
 
 def _describe(survey: Survey, candidate: _Candidate) -> str:
     route, size, skip_hubs = candidate
-    label, first = route.label, route.steps[0]
+    label = route.label
     if route.direct:
         few = ", which leaves most of them isolated" if 2 * size.tied < survey.sizes[label] else ""
         return f"{label} to {label} by {in_series(route.types, 'or')}{few}"
     said = f"{label} to {label} through {in_series([step.head for step in route.steps[:-1]])}: "
     said += ", then ".join(step.kind.type for step in route.steps)
     if route.is_symmetric:
-        said = f"{label} to {label} through a shared {first.head}: both {first.kind.type}"
+        half = route.steps[: len(route.steps) // 2]
+        said = f"{label} to {label} through a shared {half[-1].head}: both "
+        said += ", then ".join(step.kind.type for step in half)
     return said + (", without the hubs" if skip_hubs else "")

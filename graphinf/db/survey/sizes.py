@@ -4,8 +4,9 @@ The server only lists neighbours, by a few plain queries that routes share. Plan
 would take it longer than all the rest.
 """
 
-from functools import cache
+from functools import cache, reduce
 from itertools import chain
+from operator import matmul
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,9 @@ from graphinf.db.survey.sampling import Survey
 from graphinf.neo4j_names import any_of, quote
 
 _NEIGHBORS_PER_HOP = 100_000
+# Four hops reach so much further that they start from fewer nodes, and list fewer neighbours.
+_LONG = 4
+_STARTS_IF_LONG, _NEIGHBORS_PER_HOP_IF_LONG = 200, 20_000
 _FEWEST_NEIGHBORS, _MOST_NEIGHBORS = 2, 200
 
 
@@ -32,6 +36,8 @@ class Size(NamedTuple):
     """Whether no two nodes that were seen point at each other."""
     in_cliques: bool
     """Whether each node has one shared item at most, which makes the network a set of cliques."""
+    bound: float
+    """The figure by which a path is refused as too large. It counts a pair for each path, up to all pairs."""
 
 
 class _Way(NamedTuple):
@@ -56,6 +62,7 @@ class _Reach(NamedTuple):
     seen: Any
     others: Any
     pairs: set[tuple[int, int]]
+    bound: float
 
 
 class Estimator:
@@ -79,31 +86,64 @@ class Estimator:
         mirrored = all(not whole[start] for start, _ in out.pairs ^ back.pairs) and bool(
             out.pairs & back.pairs
         )
-        in_cliques = route.is_symmetric and self._hops(route.label, _ways(route))[0].degrees.max() <= 1
+        in_cliques = route.is_symmetric and self._shares_one_item(route)
         sources, targets, tied = (size * each.mean() for each in (starts, ends, starts | ends))
         one_way = out.pairs.isdisjoint(back.pairs)
-        return Size(sources, targets, tied, arcs, route.is_symmetric or mirrored, one_way, in_cliques)
+        return Size(
+            sources,
+            targets,
+            tied,
+            arcs,
+            route.is_symmetric or mirrored,
+            one_way,
+            in_cliques,
+            max(out.bound, back.bound),
+        )
+
+    def _hops_of(self, route: Route) -> list[_Hop]:
+        ways = _ways(route)
+        return self._hops(route.label, ways, len(ways) == _LONG)
+
+    def _shares_one_item(self, route: Route) -> bool:
+        hops = self._hops_of(route)
+        items = ((hops[0].matrix @ hops[1].matrix) > 0).sum(axis=1) if len(hops) == _LONG else hops[0].degrees
+        return bool(items.max() <= 1)
 
     def _follow(self, route: Route, skip_hubs: int | None) -> _Reach:
-        starts = np.array(self._survey.nodes[route.label])
-        first, *later = self._hops(route.label, _ways(route))
-        seen, paths = first.matrix, sparse.diags_array(first.scale) @ first.matrix
-        for hop in later:
-            allowed = (hop.degrees <= (skip_hubs or np.inf)).astype(float)
-            seen = seen @ sparse.diags_array(allowed) @ hop.matrix
-            paths = paths @ sparse.diags_array(allowed * hop.scale) @ hop.matrix
+        hops, sizes = self._hops_of(route), self._survey.sizes
+        starts = np.array(self._survey.nodes[route.label][: len(hops[0].degrees)])
+        allowed = [hop.degrees <= (skip_hubs if at and skip_hubs else np.inf) for at, hop in enumerate(hops)]
+        listed = [
+            sparse.diags_array(keep * 1.0) @ hop.matrix for keep, hop in zip(allowed, hops, strict=True)
+        ]
+        scaled = [sparse.diags_array(hop.scale) @ each for hop, each in zip(hops, listed, strict=True)]
+        bound = max(
+            sizes[route.label] * np.minimum(_walks(scaled[:count]), sizes[way.label]).mean()
+            for count, way in enumerate(_ways(route), 1)
+            # A long path is multiplied by halves.
+            if (count, len(hops)) != (3, _LONG)
+        )
+        seen = reduce(matmul, listed)
+        walks_seen = seen.sum(axis=1)
+        if len(hops) == _LONG and route.is_symmetric:
+            seen = seen - listed[0] @ _retraced(hops, listed) @ listed[3]
         rows, columns = seen.nonzero()
-        ends = [first, *later][-1].heads[columns]
+        ends = hops[-1].heads[columns]
         rows, ends = rows[ends != starts[rows]], ends[ends != starts[rows]]
         pairs = set(zip(rows.tolist(), ends.tolist(), strict=True)) if route.direct else set()
-        return _Reach(paths.sum(axis=1), seen.sum(axis=1), np.bincount(rows, minlength=len(starts)), pairs)
+        return _Reach(_walks(scaled), walks_seen, np.bincount(rows, minlength=len(starts)), pairs, bound)
 
-    def _read_hops(self, label: str, ways: tuple[_Way, ...]) -> list[_Hop]:
-        earlier = self._hops(label, ways[:-1]) if len(ways) > 1 else []
-        nodes = earlier[-1].heads.tolist() if earlier else self._survey.nodes[label]
+    def _read_hops(self, label: str, ways: tuple[_Way, ...], is_long: bool) -> list[_Hop]:
+        earlier = self._hops(label, ways[:-1], is_long) if len(ways) > 1 else []
+        nodes = (
+            earlier[-1].heads.tolist()
+            if earlier
+            else self._survey.nodes[label][: _STARTS_IF_LONG if is_long else None]
+        )
+        in_all = _NEIGHBORS_PER_HOP_IF_LONG if is_long else _NEIGHBORS_PER_HOP
         types, forward, head = ways[-1]
         arrow = f"-[{any_of(types)}]->" if forward else f"<-[{any_of(types)}]-"
-        limit = min(_MOST_NEIGHBORS, max(_FEWEST_NEIGHBORS, _NEIGHBORS_PER_HOP // max(len(nodes), 1)))
+        limit = min(_MOST_NEIGHBORS, max(_FEWEST_NEIGHBORS, in_all // max(len(nodes), 1)))
         found = self._connection.read_columns(
             "UNWIND $ids AS node MATCH (n) WHERE id(n) = node",
             {"ids": nodes, "limit": limit},
@@ -120,6 +160,21 @@ class Estimator:
         entries = np.ones(len(columns)), (np.repeat(rows, listed[rows].astype(int)), columns)
         matrix = sparse.csr_array(entries, shape=(len(nodes), len(heads)))
         return [*earlier, _Hop(matrix, heads, degrees, np.where(listed < limit, 1, degrees / limit))]
+
+
+def _walks(matrices: list[Any]) -> Any:
+    """Count the walks over these hops from each start."""
+    walks = np.ones(matrices[-1].shape[1])
+    for matrix in reversed(matrices):
+        walks = matrix @ walks
+    return walks
+
+
+def _retraced(hops: list[_Hop], listed: list[Any]) -> Any:
+    """Return the walks over the two middle hops that come back by the relationship they took. They are no paths."""
+    _, before, after = np.intersect1d(hops[0].heads, hops[2].heads, return_indices=True)
+    walks = listed[1][before].multiply(listed[2].T.tocsr()[after]).sum(axis=1)
+    return sparse.csr_array((walks, (before, after)), shape=(len(hops[0].heads), len(hops[2].heads)))
 
 
 def _ways(route: Route) -> tuple[_Way, ...]:

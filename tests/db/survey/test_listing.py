@@ -5,6 +5,7 @@ import pytest
 
 import graphinf as gi
 from tests.support.films import CO_ACTORS, make_films
+from tests.support.shop import shop, store_shop
 
 
 def test_small_networks_are_listed_with_their_sizes_and_flags(neo4j, cli):
@@ -100,3 +101,48 @@ def test_what_is_proposed_runs_though_id_is_no_key(neo4j, cli, other):
     for command in (top, ["stats", "--label", "P"]):
         assert "--key 'elementId()'" in cli(*command).err
     assert "No P has the key 'nane'. Did you mean 'name'?" in cli(*top, "--key", "nane").err
+
+
+def test_people_and_firms_come_first_and_every_line_runs(neo4j_current, cli):
+    store_shop(neo4j_current, *shop(orders=300))
+    neo4j_current.query("MATCH (n:Order) SET n:CustomerOrder REMOVE n:Order")
+    found = json.loads(cli("networks", "--format", "json").out)
+    labels = [each["description"].split()[0] for each in found]
+    assert (set(labels[:7]), set(labels[7:]) - {"Category"}) == (
+        {"Customer", "Supplier", "Employee"},
+        {"CustomerOrder", "Product"},
+    )
+    assert "Customer to Customer through a shared Product: both PURCHASED, then ORDERS" in [
+        each["description"] for each in found
+    ]
+    for each in found:
+        size = json.loads(cli("stats", *each["flags"], "--format", "json").out)
+        assert (size["nodes"], size["edges"]) == pytest.approx((each["nodes"], each["edges"]), rel=0.02), each
+
+
+def test_four_hops_need_not_be_symmetric_and_never_retrace_a_step(neo4j_current):
+    neo4j_current.query(
+        "UNWIND range(0, 5) AS i CREATE (:Person {id: i})-[:HAS]->(p:Phone) WITH collect(p) AS phones "
+        "UNWIND phones[1..] AS caller WITH caller, phones[0] AS called CREATE (caller)<-[:FROM]-(:Call)-[:TO]->(called)"
+    )
+    neo4j_current.query("CREATE (h:Home)-[:AT]->(:Plot) WITH h MATCH (n:Person) CREATE (n)-[:LIVES]->(h)")
+    found = gi.connect(neo4j_current.driver).networks()
+    assert {
+        each["description"]: each["edges"] for each in found if each["description"].startswith("Person")
+    } == {
+        "Person to Person through Phone, Call and Phone: HAS, then FROM, then TO, then HAS": 5,
+        "Person to Person through a shared Home: both LIVES": 15,
+    }
+
+
+@pytest.mark.parametrize("limit", [2000, 20_000])
+def test_long_paths_that_are_listed_keep_to_the_limit(neo4j_current, monkeypatch, limit):
+    """The 60 customers and 900 orders make 54,000 pairs on the way, unless the path is multiplied by halves."""
+    store_shop(neo4j_current, *shop(customers=60, orders=900, products=200))
+    monkeypatch.setenv("GRAPHINF_MAX_PATH_EDGES", str(limit))
+    database = gi.connect(neo4j_current.driver)
+    found = {each["description"]: each["arguments"] for each in database.networks()}
+    for arguments in found.values():
+        assert database.network(**arguments).graph().edge_count
+    whole = "Customer to Customer through a shared Employee: both PURCHASED, then SOLD"
+    assert (whole in found) == (limit > 2 * 60**2)
