@@ -8,9 +8,8 @@ import pandas as pd
 from scipy import sparse
 
 from graphinf.graph.edge_rows import EdgeRows
-from graphinf.graph.given_tables import as_pandas, type_name
+from graphinf.graph.given_tables import as_node_table, as_pandas, type_name
 from graphinf.graph.ids import check_unrounded, exact_index
-from graphinf.graph.node_table import index_by_node
 from graphinf.graph.rules import Flow, GraphRules
 from graphinf.runtime import InputError, note, option, plural, suggest, warn
 from graphinf.times.intervals import read_end_times
@@ -46,8 +45,8 @@ def convert_pandas(
         note("One end of the edges has integers that the other has as text, so all ids are read as text.")
         sources, targets = sources.astype("str"), targets.astype("str")
     if nodes is not None:
-        _check_type(nodes, pd.DataFrame, "a DataFrame of node attributes")
-        nodes = index_by_node(nodes, pd.concat([sources, targets]), key="id")
+        known = exact_index(pd.concat([sources, targets])).unique()
+        nodes = as_node_table(nodes, known, "`nodes`", key="id")
         ids = _restore_integers(pd.Series(nodes.index))
         as_text = (
             any(_share_ids_as_text(ids, ends) for ends in (sources, targets))

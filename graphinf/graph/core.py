@@ -136,7 +136,7 @@ class Graph:
         target: Hashable = "target",
         weight: Hashable | None = "weight",
         *,
-        nodes: pd.DataFrame | ArrowTable | None = None,
+        nodes: pd.DataFrame | PerNode | None = None,
         directed: bool | None = None,
         flow: Flow | None = None,
         repeats: Repeats = "collapse",

@@ -1,6 +1,6 @@
 """Tables with a row per node: attributes, and lists of ids."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,10 +8,11 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from graphinf.graph.core import Graph
+from graphinf.graph.given_tables import as_node_table
 from graphinf.graph.guesses import Remarks
 from graphinf.graph.ids import check_unrounded
-from graphinf.graph.node_table import index_by_node, is_id_name
-from graphinf.graph.table_types import ArrowTable
+from graphinf.graph.node_table import is_id_name
+from graphinf.graph.table_types import ArrowTable, PerNode
 from graphinf.io.formats.excel import Worksheet, choose_sheet
 from graphinf.io.neo4j.headings import parse_heading, read_properties
 from graphinf.io.options import FileOptions, PathOrFile
@@ -32,7 +33,7 @@ _ID_NAMES = (
     "id", "nodeid", "node", "vertex", "key", "userid", "user", "name", "handle", "label",
     "seed", "seeds", "ids", "nodes",
 )  # fmt: skip
-NodeTable = tuple[str, Files | pd.DataFrame | ArrowTable]
+NodeTable = tuple[str, Files | pd.DataFrame | PerNode]
 _HeaderFinder = Callable[[list[Row]], int | None]
 
 
@@ -46,8 +47,8 @@ def add_node_tables(
     given: list[str] = []
     for name, nodes in tables:
         with prefix_errors(name):
-            if isinstance(nodes, pd.DataFrame):
-                table = index_by_node(nodes, graph.ids).rename_axis("node")
+            if isinstance(nodes, pd.DataFrame | pd.Series | Mapping):
+                table = as_node_table(nodes, graph.ids, "It").rename_axis("node")
                 check_unrounded(table.index)
             else:
                 table = _read_attributes(nodes, options, graph)

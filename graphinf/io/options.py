@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Annotated, Any, ClassVar, TypeAlias
 
-from graphinf.graph.table_types import ArrowTable
+from graphinf.graph.table_types import ArrowTable, PerNode
 from graphinf.property_graph.pattern import Pattern, as_names
 from graphinf.runtime import Flag, InputError, option, option_name
 
@@ -34,7 +34,7 @@ class FileOptions(Pattern):
     """Whether the file is read to be restored, so that each value must stay as Neo4j would store it."""
 
     nodes: Annotated[
-        "PathOrFile | pd.DataFrame | ArrowTable | Sequence[PathOrFile | pd.DataFrame | ArrowTable] | None",
+        "PathOrFile | pd.DataFrame | PerNode | Sequence[PathOrFile | pd.DataFrame | PerNode] | None",
         Flag(
             "A file or table of node attributes.",
             "FILE",

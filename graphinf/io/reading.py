@@ -1,7 +1,7 @@
 """`read`: any network file, or a public network by name, as a Graph."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import fields, replace
 from functools import partial
@@ -16,7 +16,7 @@ from graphinf.graph.core import Graph
 from graphinf.graph.edge_rows import EdgeRows
 from graphinf.graph.guesses import tell
 from graphinf.graph.rules import GraphRules
-from graphinf.graph.table_types import ArrowTable
+from graphinf.graph.table_types import ArrowTable, PerNode
 from graphinf.io.datasets import fetch_recipe
 from graphinf.io.file_format import (
     PATTERN_OPTIONS,
@@ -138,9 +138,9 @@ def open_file(file: FileSource) -> OpenedFile:
 
 
 def _open_node_table(
-    nodes: "PathOrFile | pd.DataFrame | ArrowTable",
+    nodes: "PathOrFile | pd.DataFrame | PerNode",
 ) -> NodeTable:
-    if isinstance(nodes, pd.DataFrame | ArrowTable):
+    if isinstance(nodes, pd.DataFrame | ArrowTable | Mapping):
         return "The node table", nodes
     with prefix_errors(name := name_of(nodes)):
         return name, open_files(nodes)

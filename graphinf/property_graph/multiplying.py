@@ -12,7 +12,7 @@ from graphinf.property_graph.path_pattern import EXAMPLE, PathPattern
 from graphinf.property_graph.pattern import Pattern
 from graphinf.property_graph.trails import Steps, count_trails, most_pairs
 from graphinf.runtime import InputError, note, plural
-from graphinf.runtime.jit import Bools, Floats, Ints
+from graphinf.runtime.jit import Bools, Ints
 
 _MOST_HOPS = 6
 _ROUNDING = 1e-12
@@ -72,7 +72,7 @@ def multiply_hops(
     return pairs
 
 
-def evened_out(tails: Any, heads: Any, weights: Floats) -> Floats:
+def evened_out(tails: Any, heads: Any, weights: Any) -> Any:
     """If only rounding keeps all arcs from equalling their mirrors, make them equal."""
     if tails.sum(dtype=np.int64) != heads.sum(dtype=np.int64):
         return weights

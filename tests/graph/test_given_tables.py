@@ -112,3 +112,12 @@ def test_a_table_of_polars_is_saved_and_drawn(graph, tmp_path):
     assert gi.read(tmp_path / "x.graphml").attributes["x"].to_dict() == VALUES
     for given in (FORMS["polars"], VALUES):
         assert gi.plot(given).axes[0].get_yticklabels()[0].get_text() == "33"
+
+
+@pytest.mark.parametrize(
+    "nodes", [{"a": {"age": 3}, "c": {"age": 5}}, pd.Series({"a": 3, "c": 5}, name="age")]
+)
+def test_a_node_table_may_be_a_dict_or_a_series(nodes):
+    edges = pd.DataFrame({"source": ["a"], "target": ["b"]})
+    for graph in (gi.read(edges, nodes=nodes), gi.Graph.from_pandas(edges, nodes=nodes)):
+        assert graph.attributes["age"].dropna().to_dict() == {"a": 3, "c": 5}

@@ -274,3 +274,16 @@ def test_a_window_slides_with_no_commit(neo4j_current, follow, tmp_path, side):
         follower.look()
         edges = [record["counts"]["edges"] for record in records]
     assert edges == ([5, 5, 4] if side == "since" else [5, 4, 5])
+
+
+def test_a_change_in_a_hops_weight_is_followed(neo4j_current, follow, tmp_path):
+    neo4j_current.query("CREATE (:C {id: 1})-[:BUYS {n: 2}]->(:P)<-[:BUYS {n: 3}]-(:C {id: 2})")
+    (tmp_path / "job.toml").write_text(
+        'measures = "degree:weighted=true,as=d"\n[source]\npath = "(:C)-[:BUYS]->(:P)<-[:BUYS]-(:C)"\nweight = "n"\n'
+        '[write]\nindex = false\n[run]\nengine = "local"\nserver_share = 1\n'
+    )
+    follower, _ = follow(tmp_path / "job.toml")
+    neo4j_current.query("MATCH ()-[r {n: 2}]->() SET r.n = 5")
+    follower.wait()
+    follower.look()
+    assert neo4j_current.query("MATCH (n:C) RETURN n.d AS d") == [{"d": 15}] * 2

@@ -2,6 +2,7 @@
 
 import math
 import re
+from bisect import bisect_left
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -125,6 +126,11 @@ def _measure(estimator: Estimator, route: Route) -> _Candidate:
     skip_hubs = None
     if not route.direct and not has_room(size_with(None).bound):
         skip_hubs = roomy_skip_hubs(lambda most: size_with(most).bound) or HUB_SIZES[-1]
+        if not size_with(skip_hubs).arcs:
+            # The round number leaves nobody, and the next is too large.
+            between = range(skip_hubs, min(4 * skip_hubs, HUB_SIZES[0] + 1), max(1, skip_hubs // 6))
+            fitting = bisect_left(between, True, key=lambda most: not has_room(size_with(most).bound))
+            skip_hubs = between[max(fitting - 1, 0)]
     size = size_with(skip_hubs)
     if not route.direct and size.sources < size.targets:
         # The many point at the few, as followers do.

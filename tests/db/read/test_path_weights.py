@@ -103,3 +103,20 @@ def test_scores_follow_the_weights_in_every_engine(neo4j_current):
     neo4j_current.query("MATCH ()-[r:ORDERS]->() SET r.quantity = 2 * coalesce(r.quantity, 1)")
     assert network.freshness().loc["strength", "changed"]
     assert strength() == pytest.approx(4 * before)
+
+
+def test_weights_combine_with_a_half_life_and_with_newmans_shares(neo4j_current):
+    neo4j_current.query(
+        "CREATE (p:P) WITH p UNWIND [[1, 2, 10], [2, 3, 9], [3, 0, 10], [4, -1, 1]] AS row "
+        "CREATE (:C {id: row[0]})-[:BUYS {n: row[1], at: row[2]}]->(p)"
+    )
+    network = gi.connect(neo4j_current.driver).network(
+        path="(:C)-[:BUYS]->(:P)<-[:BUYS]-(:C)",
+        weight="n",
+        path_weight="newman",
+        edge_time="at",
+        since=5,
+        half_life=1,
+    )
+    # Three share the item in the window, though one of them weighs 0.
+    assert arcs(network.graph()) == pytest.approx(dict.fromkeys([(1, 2), (2, 1)], 2 * (3 / 2) / 2))

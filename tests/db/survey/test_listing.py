@@ -146,3 +146,12 @@ def test_long_paths_that_are_listed_keep_to_the_limit(neo4j_current, monkeypatch
         assert database.network(**arguments).graph().edge_count
     whole = "Customer to Customer through a shared Employee: both PURCHASED, then SOLD"
     assert (whole in found) == (limit > 2 * 60**2)
+
+
+def test_hubs_are_cut_between_round_numbers_if_those_leave_all_or_nobody(neo4j_current, monkeypatch):
+    neo4j_current.query(
+        "UNWIND [40, 90] AS size CREATE (g:Group) WITH g, size UNWIND range(1, size) AS i CREATE (:Person)-[:IN]->(g)"
+    )
+    monkeypatch.setenv("GRAPHINF_MAX_PATH_EDGES", "8000")
+    database = gi.connect(neo4j_current.driver)
+    assert database.network(**database.networks()[0]["arguments"]).graph().edge_count == 40 * 39 / 2
