@@ -120,3 +120,16 @@ def test_weights_combine_with_a_half_life_and_with_newmans_shares(neo4j_current)
     )
     # Three share the item in the window, though one of them weighs 0.
     assert arcs(network.graph()) == pytest.approx(dict.fromkeys([(1, 2), (2, 1)], 2 * (3 / 2) / 2))
+
+
+def test_rounding_leaves_no_edge_where_every_path_weighs_nothing(tmp_path):
+    """Two buyers share an order, whose lines make walks that are counted and then taken away again."""
+    nodes = [("Customer", "a"), ("Customer", "b"), ("Order", "o"), ("Order", "free")]
+    nodes += [("Product", f"p{at}") for at in range(3)]
+    for price in (0.1, 0.3, 0.7, 1.1):
+        ties = [("a", "PURCHASED", "o", price), ("b", "PURCHASED", "o", 0.7), ("b", "PURCHASED", "free", 0)]
+        ties += [("o", "ORDERS", f"p{at}", 0.1 + at * price) for at in range(3)] + [
+            ("free", "ORDERS", "p0", 1)
+        ]
+        folder = save_shop(tmp_path, nodes, [(*tie[:3], {"price": tie[3]}) for tie in ties])
+        assert arcs(gi.read(folder, path=CO_BUYERS, weight="ORDERS|PURCHASED.price")) == {}
