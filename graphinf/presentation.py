@@ -50,7 +50,8 @@ class Result(ABC):
     def to_dict(self) -> dict[str, Any]:
         """Return what `--format json` prints, as plain values. A table is a list of records.
 
-        A simulation's `resolved_model` is a spec that can be given again. Picks have their `guarantee`, if any.
+        A simulation's `resolved_model` is a spec that can be given again, with a default chance rounded to four
+        digits. Picks have their `guarantee`, if any.
         """
         from graphinf.rendering.json_data import json_data
 

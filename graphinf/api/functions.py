@@ -26,7 +26,8 @@ from graphinf.evaluation.options import Sweep
 from graphinf.explanation.result import Explanation
 from graphinf.graph.core import Graph
 from graphinf.graph.group_options import Audience
-from graphinf.io.options import ArrowTable, PathOrFile
+from graphinf.graph.table_types import ArrowTable, PerNode
+from graphinf.io.options import PathOrFile
 from graphinf.runtime.specs import Spec
 from graphinf.seeds.constraints import Nodes
 from graphinf.seeds.selection import SeedSet
@@ -54,7 +55,7 @@ def rank(
     stderr: bool = False,
     top: int | None = None,
     audience: Audience | None = None,
-    group: str | pd.Series | None = None,
+    group: str | pd.Series | PerNode | None = None,
     communities: bool = False,
     random_seed: int = 0,
     workers: int | None = None,
@@ -73,7 +74,7 @@ def rank(
         top: Only the best N, or of each group.
         audience: Count only the nodes with this value, as in `country=se`. A list gives more values, or asks
             for another attribute too.
-        group: Go by the groups that this node attribute names. Or a Series by node id.
+        group: Go by the groups that this node attribute names. Or a Series, a dict or a table by node id.
         communities: Go by detected communities.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
@@ -101,7 +102,7 @@ def explain(
     measure: str | Fit | Iterable[str | Fit] = Explain.measure,
     *,
     audience: Audience | None = None,
-    group: str | pd.Series | None = None,
+    group: str | pd.Series | PerNode | None = None,
     communities: bool = False,
     random_seed: int = 0,
     workers: int | None = None,
@@ -116,7 +117,7 @@ def explain(
             The node is ranked by all, and by some quick ones. A `Fit` stands for its model.
         audience: Count only the nodes with this value, as in `country=se`. A list gives more values, or asks
             for another attribute too.
-        group: Go by the groups that this node attribute names. Or a Series by node id.
+        group: Go by the groups that this node attribute names. Or a Series, a dict or a table by node id.
         communities: Go by detected communities.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
@@ -141,7 +142,7 @@ def groups(
     graph: Graph,
     measure: str | Fit | None = None,
     *,
-    group: str | pd.Series | None = None,
+    group: str | pd.Series | PerNode | None = None,
     communities: bool = False,
     random_seed: int = 0,
     workers: int | None = None,
@@ -152,7 +153,7 @@ def groups(
     Parameters:
         graph: The network, from `read` or `Graph.from_…`.
         measure: What makes a leader; by default `pagerank`, following the flow. A `Fit` stands for its model.
-        group: Go by the groups that this node attribute names. Or a Series by node id.
+        group: Go by the groups that this node attribute names. Or a Series, a dict or a table by node id.
         communities: Go by detected communities.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
@@ -209,9 +210,9 @@ def spread(
     runs: int = 1000,
     trace: bool = False,
     without: Nodes = (),
-    value: str | pd.Series | None = None,
+    value: str | pd.Series | PerNode | None = None,
     audience: Audience | None = None,
-    group: str | pd.Series | None = None,
+    group: str | pd.Series | PerNode | None = None,
     communities: bool = False,
     random_seed: int = 0,
     workers: int | None = None,
@@ -227,10 +228,10 @@ def spread(
         runs: How many runs to average. The `threshold` model runs once.
         trace: Also give the first run: who reached whom, and when.
         without: Nodes that are immune. They neither catch it nor pass it on.
-        value: How much each node counts. A node attribute's name, or a Series by node id.
+        value: How much each node counts. A node attribute's name, or a Series, a dict or a table by node id.
         audience: Count only the nodes with this value, as in `country=se`. A list gives more values, or asks
             for another attribute too.
-        group: Go by the groups that this node attribute names. Or a Series by node id.
+        group: Go by the groups that this node attribute names. Or a Series, a dict or a table by node id.
         communities: Go by detected communities.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
@@ -302,14 +303,14 @@ def select_seeds(
     chosen: Nodes = (),
     candidates: Nodes | None = None,
     exclude: Nodes = (),
-    cost: str | pd.Series | None = None,
+    cost: str | pd.Series | PerNode | None = None,
     budget: float | None = None,
-    value: str | pd.Series | None = None,
+    value: str | pd.Series | PerNode | None = None,
     audience: Audience | None = None,
     fair: bool = False,
     min_per_group: int | None = None,
     max_per_group: int | None = None,
-    group: str | pd.Series | None = None,
+    group: str | pd.Series | PerNode | None = None,
     communities: bool = False,
     random_seed: int = 0,
     workers: int | None = None,
@@ -329,15 +330,16 @@ def select_seeds(
         chosen: Nodes that you have chosen already. They count towards neither k nor the budget.
         candidates: Choose only among these nodes.
         exclude: Never choose these nodes.
-        cost: What it costs to choose a node. A node attribute's name, or a Series by node id.
+        cost: What it costs to choose a node. A node attribute's name, or a Series, a dict or a table by node
+            id.
         budget: What the new picks may cost in all.
-        value: How much each node counts. A node attribute's name, or a Series by node id.
+        value: How much each node counts. A node attribute's name, or a Series, a dict or a table by node id.
         audience: Count only the nodes with this value, as in `country=se`. A list gives more values, or asks
             for another attribute too.
         fair: Raise the share that is reached of the worst served group.
         min_per_group: The fewest seeds in each group, chosen ones included.
         max_per_group: The most, likewise.
-        group: Go by the groups that this node attribute names. Or a Series by node id.
+        group: Go by the groups that this node attribute names. Or a Series, a dict or a table by node id.
         communities: Go by detected communities.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
@@ -371,9 +373,9 @@ def block(
     chosen: Nodes = (),
     candidates: Nodes | None = None,
     exclude: Nodes = (),
-    cost: str | pd.Series | None = None,
+    cost: str | pd.Series | PerNode | None = None,
     budget: float | None = None,
-    value: str | pd.Series | None = None,
+    value: str | pd.Series | PerNode | None = None,
     audience: Audience | None = None,
     random_seed: int = 0,
     workers: int | None = None,
@@ -394,9 +396,10 @@ def block(
         chosen: Nodes that you have chosen already. They count towards neither k nor the budget.
         candidates: Choose only among these nodes.
         exclude: Never choose these nodes.
-        cost: What it costs to choose a node. A node attribute's name, or a Series by node id.
+        cost: What it costs to choose a node. A node attribute's name, or a Series, a dict or a table by node
+            id.
         budget: What the new picks may cost in all.
-        value: How much each node counts. A node attribute's name, or a Series by node id.
+        value: How much each node counts. A node attribute's name, or a Series, a dict or a table by node id.
         audience: Count only the nodes with this value, as in `country=se`. A list gives more values, or asks
             for another attribute too.
         random_seed: The same seed gives the same result.
@@ -425,12 +428,12 @@ def select_sensors(
     *,
     within: int | None = None,
     runs: int = 1000,
-    value: str | pd.Series | None = None,
+    value: str | pd.Series | PerNode | None = None,
     audience: Audience | None = None,
     chosen: Nodes = (),
     candidates: Nodes | None = None,
     exclude: Nodes = (),
-    cost: str | pd.Series | None = None,
+    cost: str | pd.Series | PerNode | None = None,
     budget: float | None = None,
     random_seed: int = 0,
     workers: int | None = None,
@@ -446,13 +449,15 @@ def select_sensors(
             first two prove how near the best possible their picks are.
         within: Count only outbreaks that are caught within so many steps.
         runs: Simulations that measure the sensors.
-        value: How likely each node is to be the source. A node attribute's name, or a Series by node id.
+        value: How likely each node is to be the source. A node attribute's name, or a Series, a dict or a table
+            by node id.
         audience: Count only outbreaks that start at nodes with this value, as in `country=se`. A list gives
             more values, or asks for another attribute too.
         chosen: Nodes that you have chosen already. They count towards neither k nor the budget.
         candidates: Choose only among these nodes.
         exclude: Never choose these nodes.
-        cost: What it costs to choose a node. A node attribute's name, or a Series by node id.
+        cost: What it costs to choose a node. A node attribute's name, or a Series, a dict or a table by node
+            id.
         budget: What the new picks may cost in all.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
@@ -552,7 +557,7 @@ def diff(
 
 def compare(
     graph: Graph,
-    measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | None = None,
+    measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | PerNode | None = None,
     *,
     top: int = 10,
     random_seed: int = 0,
@@ -563,8 +568,8 @@ def compare(
 
     Parameters:
         graph: The network, from `read` or `Graph.from_…`.
-        measures: The measures; by default, some quick ones that follow the flow. Or a DataFrame of scores by
-            node id. A `Fit` stands for its model.
+        measures: The measures; by default, some quick ones that follow the flow. Or a table or a dict of scores
+            by node id. A `Fit` stands for its model.
         top: The length of the top lists.
         random_seed: The same seed gives the same result.
         workers: Threads; by default, all cores.
@@ -636,7 +641,7 @@ def fit(
 @overload
 def evaluate(
     graph: Graph,
-    measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | None = None,
+    measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | PerNode | None = None,
     models: str | Fit | Iterable[str | Fit] = "sir",
     *,
     sweep: Sweep | None = None,
@@ -661,7 +666,7 @@ def evaluate(
 @overload
 def evaluate(
     graph: Graph,
-    measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | None = None,
+    measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | PerNode | None = None,
     models: str | Fit | Iterable[str | Fit] = "sir",
     *,
     sweep: Sweep | None = None,
@@ -686,7 +691,7 @@ def evaluate(
 @overload
 def evaluate(
     graph: Graph,
-    measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | None = None,
+    measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | PerNode | None = None,
     models: str | Fit | Iterable[str | Fit] = "sir",
     *,
     sweep: Sweep | None = None,
@@ -710,7 +715,7 @@ def evaluate(
 
 def evaluate(
     graph: Graph,
-    measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | None = None,
+    measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | PerNode | None = None,
     models: str | Fit | Iterable[str | Fit] = "sir",
     *,
     sweep: Sweep | None = None,
@@ -736,8 +741,8 @@ def evaluate(
 
     Parameters:
         graph: The network, from `read` or `Graph.from_…`.
-        measures: The measures; by default, some quick ones that follow the flow. Or a DataFrame of scores by
-            node id. A `Fit` stands for its model.
+        measures: The measures; by default, some quick ones that follow the flow. Or a table or a dict of scores
+            by node id. A `Fit` stands for its model.
         models: The models to simulate from every node, such as `ic:p=0.1`; by default `sir`. A `Fit` stands for
             its model.
         sweep: Vary a parameter of the models, or else of the measures. As in `{"beta": [0.05, 0.1]}`.
@@ -780,6 +785,9 @@ def write_report(
     model: str | Fit | None = None,
     k: int | None = None,
     runs: int | None = None,
+    period: str | float | timedelta | None = None,
+    group: str | pd.Series | PerNode | None = None,
+    communities: bool = False,
     log: PathOrFile | ArrowTable | pd.DataFrame | None = None,
     log_query: str | None = None,
     item_column: str | int | None = None,
@@ -794,7 +802,8 @@ def write_report(
 ) -> Path:
     """Write one HTML page on who is influential, which measure to trust, whom to seed, and whom to block.
 
-    What you leave open is sized to the network. With a log, the model is fitted to it.
+    What you leave open is sized to the network. With a log, the model is fitted to it. With times on the
+    edges, it shows who is rising; with groups, whom the seeds miss.
 
     Parameters:
         graph: The network, from `read` or `Graph.from_…`.
@@ -806,6 +815,9 @@ def write_report(
             `Fit` stands for its model.
         k: How many seeds to choose.
         runs: Runs of each simulation.
+        period: If edges have times, how long the periods are that show who is rising, such as `7d`.
+        group: Go by the groups that this node attribute names. Or a Series, a dict or a table by node id.
+        communities: Go by detected communities.
         log: A table of item, node and time: what really spread.
         log_query: In place of a log: a read-only query that returns item, node and time.
         item_column: The log's column of items: a name, or a number from 1.
@@ -840,7 +852,7 @@ class Verbs(InDatabase):
         stderr: bool = False,
         top: int | None = None,
         audience: Audience | None = None,
-        group: str | pd.Series | None = None,
+        group: str | pd.Series | PerNode | None = None,
         communities: bool = False,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
         random_seed: int = 0,
@@ -859,7 +871,7 @@ class Verbs(InDatabase):
             top: Only the best N, or of each group.
             audience: Count only the nodes with this value, as in `country=se`. A list gives more values, or
                 asks for another attribute too.
-            group: Go by the groups that this node attribute names. Or a Series by node id.
+            group: Go by the groups that this node attribute names. Or a Series, a dict or a table by node id.
             communities: Go by detected communities.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
@@ -888,7 +900,7 @@ class Verbs(InDatabase):
         measure: str | Fit | Iterable[str | Fit] = Explain.measure,
         *,
         audience: Audience | None = None,
-        group: str | pd.Series | None = None,
+        group: str | pd.Series | PerNode | None = None,
         communities: bool = False,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
         random_seed: int = 0,
@@ -903,7 +915,7 @@ class Verbs(InDatabase):
                 is. The node is ranked by all, and by some quick ones. A `Fit` stands for its model.
             audience: Count only the nodes with this value, as in `country=se`. A list gives more values, or
                 asks for another attribute too.
-            group: Go by the groups that this node attribute names. Or a Series by node id.
+            group: Go by the groups that this node attribute names. Or a Series, a dict or a table by node id.
             communities: Go by detected communities.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
@@ -929,7 +941,7 @@ class Verbs(InDatabase):
         self,
         measure: str | Fit | None = None,
         *,
-        group: str | pd.Series | None = None,
+        group: str | pd.Series | PerNode | None = None,
         communities: bool = False,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
         random_seed: int = 0,
@@ -941,7 +953,7 @@ class Verbs(InDatabase):
         Parameters:
             measure: What makes a leader; by default `pagerank`, following the flow. A `Fit` stands for its
                 model.
-            group: Go by the groups that this node attribute names. Or a Series by node id.
+            group: Go by the groups that this node attribute names. Or a Series, a dict or a table by node id.
             communities: Go by detected communities.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
@@ -1004,11 +1016,11 @@ class Verbs(InDatabase):
         runs: int = 1000,
         trace: bool = False,
         without: Nodes = (),
-        value: str | pd.Series | None = None,
+        value: str | pd.Series | PerNode | None = None,
         audience: Audience | None = None,
         write: str | None = None,
         overwrite: bool = False,
-        group: str | pd.Series | None = None,
+        group: str | pd.Series | PerNode | None = None,
         communities: bool = False,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
         random_seed: int = 0,
@@ -1024,12 +1036,13 @@ class Verbs(InDatabase):
             runs: How many runs to average. The `threshold` model runs once.
             trace: Also give the first run: who reached whom, and when.
             without: Nodes that are immune. They neither catch it nor pass it on.
-            value: How much each node counts. A node attribute's name, or a Series by node id.
+            value: How much each node counts. A node attribute's name, or a Series, a dict or a table by node
+                id.
             audience: Count only the nodes with this value, as in `country=se`. A list gives more values, or
                 asks for another attribute too.
             write: Store each node's chance of being reached in this property.
             overwrite: Replace a property that graphinf did not write.
-            group: Go by the groups that this node attribute names. Or a Series by node id.
+            group: Go by the groups that this node attribute names. Or a Series, a dict or a table by node id.
             communities: Go by detected communities.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
@@ -1108,16 +1121,16 @@ class Verbs(InDatabase):
         chosen: Nodes = (),
         candidates: Nodes | None = None,
         exclude: Nodes = (),
-        cost: str | pd.Series | None = None,
+        cost: str | pd.Series | PerNode | None = None,
         budget: float | None = None,
-        value: str | pd.Series | None = None,
+        value: str | pd.Series | PerNode | None = None,
         audience: Audience | None = None,
         write: str | None = None,
         overwrite: bool = False,
         fair: bool = False,
         min_per_group: int | None = None,
         max_per_group: int | None = None,
-        group: str | pd.Series | None = None,
+        group: str | pd.Series | PerNode | None = None,
         communities: bool = False,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
         random_seed: int = 0,
@@ -1137,9 +1150,11 @@ class Verbs(InDatabase):
             chosen: Nodes that you have chosen already. They count towards neither k nor the budget.
             candidates: Choose only among these nodes.
             exclude: Never choose these nodes.
-            cost: What it costs to choose a node. A node attribute's name, or a Series by node id.
+            cost: What it costs to choose a node. A node attribute's name, or a Series, a dict or a table by
+                node id.
             budget: What the new picks may cost in all.
-            value: How much each node counts. A node attribute's name, or a Series by node id.
+            value: How much each node counts. A node attribute's name, or a Series, a dict or a table by node
+                id.
             audience: Count only the nodes with this value, as in `country=se`. A list gives more values, or
                 asks for another attribute too.
             write: Store each pick's place, 1 first, in this node property.
@@ -1147,7 +1162,7 @@ class Verbs(InDatabase):
             fair: Raise the share that is reached of the worst served group.
             min_per_group: The fewest seeds in each group, chosen ones included.
             max_per_group: The most, likewise.
-            group: Go by the groups that this node attribute names. Or a Series by node id.
+            group: Go by the groups that this node attribute names. Or a Series, a dict or a table by node id.
             communities: Go by detected communities.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
@@ -1184,9 +1199,9 @@ class Verbs(InDatabase):
         chosen: Nodes = (),
         candidates: Nodes | None = None,
         exclude: Nodes = (),
-        cost: str | pd.Series | None = None,
+        cost: str | pd.Series | PerNode | None = None,
         budget: float | None = None,
-        value: str | pd.Series | None = None,
+        value: str | pd.Series | PerNode | None = None,
         audience: Audience | None = None,
         overwrite: bool = False,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
@@ -1210,9 +1225,11 @@ class Verbs(InDatabase):
             chosen: Nodes that you have chosen already. They count towards neither k nor the budget.
             candidates: Choose only among these nodes.
             exclude: Never choose these nodes.
-            cost: What it costs to choose a node. A node attribute's name, or a Series by node id.
+            cost: What it costs to choose a node. A node attribute's name, or a Series, a dict or a table by
+                node id.
             budget: What the new picks may cost in all.
-            value: How much each node counts. A node attribute's name, or a Series by node id.
+            value: How much each node counts. A node attribute's name, or a Series, a dict or a table by node
+                id.
             audience: Count only the nodes with this value, as in `country=se`. A list gives more values, or
                 asks for another attribute too.
             overwrite: Replace a property that graphinf did not write.
@@ -1243,12 +1260,12 @@ class Verbs(InDatabase):
         *,
         within: int | None = None,
         runs: int = 1000,
-        value: str | pd.Series | None = None,
+        value: str | pd.Series | PerNode | None = None,
         audience: Audience | None = None,
         chosen: Nodes = (),
         candidates: Nodes | None = None,
         exclude: Nodes = (),
-        cost: str | pd.Series | None = None,
+        cost: str | pd.Series | PerNode | None = None,
         budget: float | None = None,
         write: str | None = None,
         overwrite: bool = False,
@@ -1266,13 +1283,15 @@ class Verbs(InDatabase):
                 The first two prove how near the best possible their picks are.
             within: Count only outbreaks that are caught within so many steps.
             runs: Simulations that measure the sensors.
-            value: How likely each node is to be the source. A node attribute's name, or a Series by node id.
+            value: How likely each node is to be the source. A node attribute's name, or a Series, a dict or a
+                table by node id.
             audience: Count only outbreaks that start at nodes with this value, as in `country=se`. A list gives
                 more values, or asks for another attribute too.
             chosen: Nodes that you have chosen already. They count towards neither k nor the budget.
             candidates: Choose only among these nodes.
             exclude: Never choose these nodes.
-            cost: What it costs to choose a node. A node attribute's name, or a Series by node id.
+            cost: What it costs to choose a node. A node attribute's name, or a Series, a dict or a table by
+                node id.
             budget: What the new picks may cost in all.
             write: Store each pick's place, 1 first, in this node property.
             overwrite: Replace a property that graphinf did not write.
@@ -1377,7 +1396,7 @@ class Verbs(InDatabase):
 
     def compare(
         self,
-        measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | None = None,
+        measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | PerNode | None = None,
         *,
         top: int = 10,
         engine: Literal["auto", "gds", "local", "cypher"] = "auto",
@@ -1388,8 +1407,8 @@ class Verbs(InDatabase):
         """Correlate measures with each other, and say how finely each tells nodes apart.
 
         Parameters:
-            measures: The measures; by default, some quick ones that follow the flow. Or a DataFrame of scores
-                by node id. A `Fit` stands for its model.
+            measures: The measures; by default, some quick ones that follow the flow. Or a table or a dict of
+                scores by node id. A `Fit` stands for its model.
             top: The length of the top lists.
             engine: What computes on a database. `auto`, `gds`, `local` or `cypher`.
             random_seed: The same seed gives the same result.
@@ -1467,7 +1486,7 @@ class Verbs(InDatabase):
     @overload
     def evaluate(
         self,
-        measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | None = None,
+        measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | PerNode | None = None,
         models: str | Fit | Iterable[str | Fit] = "sir",
         *,
         sweep: Sweep | None = None,
@@ -1492,7 +1511,7 @@ class Verbs(InDatabase):
     @overload
     def evaluate(
         self,
-        measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | None = None,
+        measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | PerNode | None = None,
         models: str | Fit | Iterable[str | Fit] = "sir",
         *,
         sweep: Sweep | None = None,
@@ -1517,7 +1536,7 @@ class Verbs(InDatabase):
     @overload
     def evaluate(
         self,
-        measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | None = None,
+        measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | PerNode | None = None,
         models: str | Fit | Iterable[str | Fit] = "sir",
         *,
         sweep: Sweep | None = None,
@@ -1541,7 +1560,7 @@ class Verbs(InDatabase):
 
     def evaluate(
         self,
-        measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | None = None,
+        measures: str | Fit | Iterable[str | Fit | Spec] | pd.DataFrame | PerNode | None = None,
         models: str | Fit | Iterable[str | Fit] = "sir",
         *,
         sweep: Sweep | None = None,
@@ -1567,8 +1586,8 @@ class Verbs(InDatabase):
         That is judged by simulation; or with a log, by the observed reach on later items.
 
         Parameters:
-            measures: The measures; by default, some quick ones that follow the flow. Or a DataFrame of scores
-                by node id. A `Fit` stands for its model.
+            measures: The measures; by default, some quick ones that follow the flow. Or a table or a dict of
+                scores by node id. A `Fit` stands for its model.
             models: The models to simulate from every node, such as `ic:p=0.1`; by default `sir`. A `Fit` stands
                 for its model.
             sweep: Vary a parameter of the models, or else of the measures. As in `{"beta": [0.05, 0.1]}`.
@@ -1613,6 +1632,9 @@ class Verbs(InDatabase):
         model: str | Fit | None = None,
         k: int | None = None,
         runs: int | None = None,
+        period: str | float | timedelta | None = None,
+        group: str | pd.Series | PerNode | None = None,
+        communities: bool = False,
         log: PathOrFile | ArrowTable | pd.DataFrame | None = None,
         log_query: str | None = None,
         item_column: str | int | None = None,
@@ -1628,7 +1650,8 @@ class Verbs(InDatabase):
     ) -> Path:
         """Write one HTML page on who is influential, which measure to trust, whom to seed, and whom to block.
 
-        What you leave open is sized to the network. With a log, the model is fitted to it.
+        What you leave open is sized to the network. With a log, the model is fitted to it. With times on the
+        edges, it shows who is rising; with groups, whom the seeds miss.
 
         Parameters:
             path: The page to write.
@@ -1639,6 +1662,9 @@ class Verbs(InDatabase):
                 A `Fit` stands for its model.
             k: How many seeds to choose.
             runs: Runs of each simulation.
+            period: If edges have times, how long the periods are that show who is rising, such as `7d`.
+            group: Go by the groups that this node attribute names. Or a Series, a dict or a table by node id.
+            communities: Go by detected communities.
             log: A table of item, node and time: what really spread.
             log_query: In place of a log: a read-only query that returns item, node and time.
             item_column: The log's column of items: a name, or a number from 1.

@@ -17,6 +17,7 @@ from graphinf.diffusion.models.ic import IndependentCascade
 from graphinf.diffusion.spreading import expected_spreads
 from graphinf.evaluation.correlation import Ranking, spearman, tau_a, tau_b
 from graphinf.evaluation.verdicts import CRITERIA, format_statistic
+from graphinf.measures.estimates import models_of
 from graphinf.presentation import Presentation, Result, record_of
 from graphinf.runtime import InputError, checkpoint, option, percent, plural, progress_bar, warn
 from graphinf.runtime.jit import Floats
@@ -190,7 +191,8 @@ class LogEvaluation(Result):
         return Presentation(
             record=record_of(
                 self, "best", "clear", "verdict", "by", "baseline", "interval", "split", "top", "table"
-            ),
+            )
+            | models_of(self.scores),
             rows=self.table,
             sentences=[self.verdict],
             tables={"table": self.table},

@@ -10,6 +10,7 @@ import pandas as pd
 from graphinf.evaluation.correlation import Ranking, agreement, rank_columns
 from graphinf.evaluation.plan import one_of
 from graphinf.graph.core import Graph
+from graphinf.measures.estimates import models_of
 from graphinf.presentation import Presentation, Result, record_of
 from graphinf.runtime import InputError
 from graphinf.runtime.jit import Floats, Ints
@@ -79,7 +80,7 @@ class Comparison(Result):
 
     def _presentation_(self) -> Presentation:
         return Presentation(
-            record=record_of(self, "top", "measures", "pairs"),
+            record=record_of(self, "top", "measures", "pairs") | models_of(self.scores),
             rows=self.pairs,
             sentences=[self._summary()],
             tables={"pairs": self.pairs.drop(columns=["kendall_p", "spearman_p"]), "measures": self.measures},

@@ -34,10 +34,12 @@ class Groups(Result):
     three `leading` members; and up to three groups that it is most `linked` to. `links` has the `weight` of the ties
     from each `group` to each `other`, and their `share` of the group's ties. `membership` is each node's group, or
     null for the `ungrouped`. For communities, `chance_modularity` is the `modularity` found with the ties shuffled.
+    `resolved_model` is the model that the measure simulates, if it does.
     """
 
     attribute: str | None
     measure: str
+    resolved_model: str | None
     modularity: float
     chance_modularity: float | None
     ungrouped: int
@@ -90,7 +92,7 @@ class Groups(Result):
     def _presentation_(self) -> Presentation:
         record = record_of(
             self, "attribute", "measure", "modularity", "chance_modularity", "ungrouped", "groups", "links"
-        )
+        ) | {"resolved_model": self.resolved_model}
         as_text = {
             name: [", ".join(map(spelt, each)) for each in self.groups[name]]
             for name in ("leading", "linked")
@@ -101,6 +103,7 @@ class Groups(Result):
             sentences=list(self._sentences()),
             tables={"groups": self._for_people()},
             captions=self._captions,
+            by_node=self.membership.to_frame(),
         )
 
 
@@ -132,6 +135,7 @@ def survey_groups(scorer: Scorer, groups: Partition, spec: Spec) -> Groups:
     return Groups(
         attribute=groups.name,
         measure=str(spec),
+        resolved_model=scorer.resolved_model(spec.name, spec.arguments),
         modularity=groups.modularity(graph.ties),
         chance_modularity=None,
         ungrouped=int(groups.sizes[-1]),

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from graphinf.graph.core import Graph
@@ -82,6 +83,11 @@ ESTIMATORS: dict[str, Callable[..., Estimate]] = {}
 RESOLVERS: dict[str, Callable[..., str]] = {}
 # The key in a table's `attrs` that has those specs, by column.
 RESOLVED_MODELS = "graphinf.resolved_models"
+
+
+def models_of(scores: pd.DataFrame) -> dict[str, dict[str, str]]:
+    """Return the part of a result's record that says what its simulated measures assumed."""
+    return {"resolved_models": scores.attrs.get(RESOLVED_MODELS, {})}
 
 
 def batch_count(runs: int, node_count: int) -> int:

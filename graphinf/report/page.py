@@ -93,7 +93,7 @@ def _content(found: Findings, stats: Mapping[str, Any]) -> dict[str, Any]:
     graph, trend = found.graph, found.trend
     return {
         "summary": list(summary.answers(found)),
-        "simulated": simulated_under(found.model, graph),
+        "simulated": simulated_under(found.model),
         "swept": found.sweep and f"Simulated under {found.model.name}, with its chance varied",
         "answers": {
             "who": text.who(found),

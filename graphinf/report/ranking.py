@@ -98,7 +98,8 @@ def tabulate_nodes(found: Findings) -> NodeTable:
     ids = graph.ids[nodes].tolist()
     texts = list(map(str, ids))
     names = graph.captions.names_of(ids) if len(graph.captions.texts) else texts
-    return NodeTable(graph.node_count, texts, names, columns)
+    # A report is passed on, and a key may be a health number.
+    return NodeTable(graph.node_count, names if graph.captions.ids_are_opaque else texts, names, columns)
 
 
 def _column(

@@ -46,7 +46,7 @@ class Answer(NamedTuple):
 
 
 def answers(found: Findings) -> Iterator[Answer]:
-    simulated = simulated_under(found.model, found.graph)
+    simulated = simulated_under(found.model)
     if found.log:
         yield _spreading(found, found.log)
     yield _leader(found, simulated)

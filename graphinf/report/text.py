@@ -60,7 +60,12 @@ def who(found: Findings) -> str:
 def model(found: Findings) -> str:
     parsed, graph = parse_model(found.model), found.graph
     runs = "" if parsed.is_certain(graph) else f", {found.evaluation.runs:,} times from each node"
-    said = f"Spread is simulated with {isolated(parsed.resolve(graph))}{runs}: {parsed.describe(graph)}."
+    resolved = parsed.resolve(graph).given.items()
+    defaults = ", ".join(
+        f"{key} {value}" for key, value in resolved if found.model.given.get(key, "auto") == "auto"
+    )
+    name = isolated(found.model) + (f" ({defaults})" if defaults else "")
+    said = f"Spread is simulated with {name}{runs}: {parsed.describe(graph)}."
     if found.model_is_fitted:
         said += " This model was fitted to the log."
     else:

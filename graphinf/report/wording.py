@@ -5,7 +5,6 @@ import re
 
 from markupsafe import Markup, escape
 
-from graphinf.diffusion.model import parse_model
 from graphinf.graph.core import Graph
 from graphinf.report.charts.names import one_line
 from graphinf.runtime.specs import Spec
@@ -55,5 +54,6 @@ def as_html(sentence: str) -> Markup:
     return Markup(_MARKED.sub(r"<bdi>\1</bdi>", str(escape(sentence))))
 
 
-def simulated_under(model: Spec, graph: Graph) -> str:
-    return f"Simulated under {isolated(parse_model(model).resolve(graph))}"
+def simulated_under(model: Spec) -> str:
+    """The spec is as it was given, since a resolved one rounds a default chance, and would not give the same."""
+    return f"Simulated under {isolated(model)}"

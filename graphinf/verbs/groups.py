@@ -68,7 +68,7 @@ class SurveyGroups(Request, Grouping):
 
     def show(self, setup: "Setup", shell: Shell) -> None:
         result = self.run(setup)
-        shown = replace(present(result), by_node=result.membership.to_frame())
+        shown = present(result)
         table, whole, noun = shown.tables["groups"], len(result.groups), "largest"
         if self.per_node:
             rows = result.membership.reset_index()

@@ -142,6 +142,7 @@ def python_names():
     yield from members("Blocking", gi.block(graph, 1, sources=["u1"]))
     yield from members("SensorSet", gi.select_sensors(graph, 1))
     yield from members("Groups", gi.groups(graph))
+    yield from members("Trace", gi.trace(graph, ["u1"]))
     yield from members("fit()", gi.fit(graph, "shares.csv"))
     yield from members("LogEvaluation", gi.evaluate(graph, "ltr", log="shares.csv"))
     yield from members("Changes", gi.diff(graph, graph, "degree"))

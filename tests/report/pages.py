@@ -10,6 +10,7 @@ from graphinf.report.findings import gather_findings
 from graphinf.report.options import ReportOptions
 from graphinf.report.plan import ReportPlan
 from graphinf.report.wording import as_html
+from tests.support.browsers import IS_FIREFOX
 
 
 def words_of(path):
@@ -31,7 +32,12 @@ def visit(browser):
     """Open a report. Any dialog, console message, error or request for another file fails the test."""
     surprises, pages = [], []
 
-    def opened(report, width=1280, height=800, **options):
+    def opened(report, width=1280, height=800, scripts=True, **options):
+        if not scripts and IS_FIREFOX:
+            # Its protocol cannot turn scripts off.
+            page = re.sub("<script>.*</script>", "", report.read_text("utf-8"), flags=re.DOTALL)
+            (report := report.with_name("still.html")).write_text(page, "utf-8")
+        options["java_script_enabled"] = scripts
         page = browser.new_page(viewport={"width": width, "height": height}, offline=True, **options)
         pages.append(page)
         for event in ("dialog", "console", "pageerror"):
@@ -39,7 +45,7 @@ def visit(browser):
         own = (report.as_uri(), "data:", "blob:")
         page.on("request", lambda sent: sent.url.startswith(own) or surprises.append(sent.url))
         page.goto(report.as_uri())
-        if options.get("java_script_enabled", True):
+        if scripts:
             page.wait_for_selector("#search")
         return page
 

@@ -8,10 +8,11 @@ import pandas as pd
 import pytest
 
 import graphinf as gi
+from graphinf.graph.captions import Captions
 from graphinf.report.charts.names import label, wrapped
 from tests.report.pages import shown
 from tests.report.pages import visit as visit
-from tests.support.browsers import IS_FIREFOX
+from tests.support.browsers import DOWNLOADS, IS_FIREFOX
 from tests.support.browsers import browser as browser
 
 SIZE = 3000
@@ -108,7 +109,7 @@ def test_sorting_goes_over_everyone(visit, report):
 
 
 def test_rows_are_the_same_with_scripts_and_without(visit, report):
-    live, still = visit(report), visit(report, java_script_enabled=False)
+    live, still = visit(report), visit(report, scripts=False)
     live.click("#more")
     rows = [page.locator("#nodes tbody tr").all_text_contents() for page in (live, still)]
     assert rows[0] == rows[1][:110]
@@ -117,6 +118,11 @@ def test_rows_are_the_same_with_scripts_and_without(visit, report):
 
 
 def download(page, folder):
+    if IS_FIREFOX:
+        # Playwright is not told of a download there.
+        page.click("#download")
+        page.wait_for_timeout(2000)
+        return (DOWNLOADS / "ranking.csv").rename(folder / "ranking.csv")
     with page.expect_download() as started:
         page.click("#download")
     started.value.save_as(folder / started.value.suggested_filename)
@@ -200,3 +206,15 @@ def test_a_figure_keeps_a_spelling_and_never_parts_a_letter_from_its_marks():
     assert label("e\u0301" * 4, 6) == "e\u0301e\u0301…"
     assert label(HEBREW) == f"{HEBREW}\u200e"
     assert label("a\x00b\nc") == "a b c"
+
+
+def test_a_private_key_is_nowhere_in_the_page(visit, tmp_path):
+    keys = ["117-66-8129", "991-70-5333", "620-83-1546"]
+    captions = Captions.of(pd.Series(["Ann", "Ann", "Bo"], keys), ids_are_opaque=True)
+    graph = gi.Graph.from_edges(keys[:1] * 2, keys[1:]).with_captions(captions)
+    path = gi.write_report(graph, tmp_path / "page.html", measures="degree", runs=20)
+    page = visit(path)
+    assert len(set(found(page, "ann"))) == 2
+    saved = download(page, tmp_path).read_text("utf-8")
+    assert "\nBo," in saved
+    assert not any(key in saved + path.read_text("utf-8") for key in keys)

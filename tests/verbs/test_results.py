@@ -111,6 +111,11 @@ def test_a_simulated_measure_states_its_model():
     assert gi.sir(LESMIS, runs=20).attrs["graphinf.resolved_models"] == {"sir": model}
     scores = gi.rank(LESMIS, ["degree", "sir:runs=20,as=a", "icr:runs=20,as=b"], top=2)
     assert scores.attrs["graphinf.resolved_models"] == {"a": model, "b": "ic:p=0.1"}
+    assert gi.groups(LESMIS, "ic:runs=20").to_dict()["resolved_model"] == "ic:p=0.1"
+    measures, models = ["constraint", "ic:runs=20,as=a"], {"a": "ic:p=0.1"}
+    assert gi.compare(LESMIS, measures).to_dict()["resolved_models"] == models
+    retweets = gi.read(EXAMPLES / "retweets.csv", flow="against")
+    assert gi.evaluate(retweets, measures, log=EXAMPLES / "shares.csv").to_dict()["resolved_models"] == models
     messages = gi.read(EXAMPLES / "messages.csv", edge_time="sent")
     assert gi.trend(messages, "3mo", "ic:runs=20", resamples=0).to_dict()["resolved_model"] == "ic:p=0.1"
 
@@ -126,6 +131,8 @@ def test_the_shell_puts_figures_by_node_on_the_network(cli, tmp_path, name):
 def test_python_does_too_or_says_that_there_are_none(tmp_path):
     gi.write(gi.select_seeds(LESMIS, 2), path := tmp_path / "seeds.gexf", LESMIS)
     assert nx.get_node_attributes(nx.read_gexf(path), "k") == {"Valjean": 1, "Gavroche": 2}
+    gi.write(gi.groups(LESMIS), path, LESMIS)
+    assert len(nx.get_node_attributes(nx.read_gexf(path), "group")) == 77
     for result in (gi.stats(LESMIS), gi.block(LESMIS, 1, edges=True, runs=20)):
         with pytest.raises(gi.InputError, match="no one row for each node"):
             gi.write(result, path, LESMIS)
