@@ -94,7 +94,7 @@ def _content(found: Findings, stats: Mapping[str, Any]) -> dict[str, Any]:
     return {
         "summary": list(summary.answers(found)),
         "simulated": simulated_under(found.model),
-        "swept": found.sweep and f"Simulated under {found.model.name}, with its chance varied",
+        "swept": found.sweep and f"Simulated under the model {found.model.name}, with its chance varied",
         "answers": {
             "who": text.who(found),
             "model": text.model(found),

@@ -56,4 +56,4 @@ def as_html(sentence: str) -> Markup:
 
 def simulated_under(model: Spec) -> str:
     """The spec is as it was given, since a resolved one rounds a default chance, and would not give the same."""
-    return f"Simulated under {isolated(model)}"
+    return f"Simulated under the model {isolated(model)}"

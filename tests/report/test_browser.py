@@ -45,10 +45,10 @@ def test_it_answers_five_questions_and_explains_each_figure(visit, report):
         assert figure.locator("img").evaluate("image => image.naturalWidth") > 300
         sentence, _, basis = figure.locator("figcaption p").inner_text().rpartition("\n")
         assert any(map(str.isdigit, sentence))
-        assert basis.startswith(("Simulated under sir", "Observed in the network"))
+        assert basis.startswith(("Simulated under the model sir", "Observed in the network"))
     claims = page.locator("#summary dd p").all_inner_texts()
     assert len(claims) == 4
-    assert all(each.endswith("Simulated under sir") for each in claims)
+    assert all(each.endswith("Simulated under the model sir") for each in claims)
     assert page.inner_text("#model").startswith("Spread is simulated with sir (beta 0.1357, gamma 1), ")
 
 

@@ -38,7 +38,7 @@ def test_each_command_gives_the_figures_of_the_page(cli, tmp_path, monkeypatch, 
         assert done.code == 0, (typed, done.err)
         got[gives] = done.out and json.loads(done.out)
     assert "sender=sender" in got["The seeds"]["resolved_model"]
-    assert f"Simulated under {got['The seeds']['model']} " in words
+    assert f"Simulated under the model {got['The seeds']['model']} " in words
     assert list(map(str, got["The seeds"]["seeds"])) == listed(page, "seeds")
     assert list(map(str, got["Whom to block"]["blocked"])) == listed(page, "blocked")
     assert f"the method {got['Whom to block']['method']}, for which" in words

@@ -105,7 +105,7 @@ def test_no_model_is_swept_but_the_one_asked_for(tmp_path, model, is_swept):
     path = gi.write_report(
         graph_of("a-b b-c c-d"), tmp_path / "page.html", model=model, measures="degree", runs=20
     )
-    assert ("Simulated under ic, with its chance varied" in words_of(path)) == is_swept
+    assert ("Simulated under the model ic, with its chance varied" in words_of(path)) == is_swept
     assert not re.search(r"\b(sir|beta)\b", words_of(path))
 
 

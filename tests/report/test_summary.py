@@ -30,7 +30,7 @@ def test_what_was_observed_leads_and_each_claim_says_its_basis(true_log):
     spread, who, measure, *rest = summary.answers(true_log)
     assert spread.headline == "Yes"
     assert "left out" not in spread.claims[0].sentence
-    simulated = f"Simulated under {true_log.model}"
+    simulated = f"Simulated under the model {true_log.model}"
     for answer in (who, measure):
         assert [plain(claim.basis) for claim in answer.claims] == ["Observed in the log", simulated]
     assert {plain(claim.basis) for answer in rest for claim in answer.claims} == {simulated}
