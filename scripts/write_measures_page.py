@@ -37,9 +37,10 @@ name, write `base=@degree`.
 ## Direction and flow
 
 Simulations and `reach` always follow `--flow`. The other measures read arcs as stored, and most credit the node that is
-pointed at. That suits a network in which u→v means that u follows v (`--flow against`). Under `--flow along` it credits
-the wrong end, and draws a warning unless you say `direction=stored`. With `direction=flow`, it credits the influencer
-under either flow, in a column such as `pagerank_flow`.
+pointed at. That suits a network in which u→v means that u follows v (`--flow against`). Where u→v means that u
+influences v, such a measure credits the wrong end. It warns of that only if you state `--flow along`, and
+`direction=stored` silences it. With `direction=flow`, it credits the influencer under either flow. Both change the
+column's name, as in `pagerank_flow`.
 
 A base follows the flow with the measure built on it, unless it is `degree` or states its own direction. `ira` and
 `gravity` ignore direction, so give it to their base: `ira:base=(katz:direction=flow)`.

@@ -35,6 +35,10 @@ class Fit(Result):
     that it favours, or None. `factors` has each node's sender and receiver factor. With those as node attributes,
     `factor_model` is a spec too; `factors_recommended` says whether it beat one p on `held_out` items, on which
     `calibration` sets predicted against observed shares. Those two are None if the log is too small to split.
+
+    `held_out` also has the factors' `gain` in log-loss over one p, with its `gain_interval`. `calibration` has a row
+    for each `model` and group of trials: how many `exposures`, and their `predicted` and `observed` shares. `counts`
+    has the `actions`, `items` and `trials`, and the `adoptions` that follow an influencer's action.
     """
 
     p: float
