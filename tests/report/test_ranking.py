@@ -162,9 +162,9 @@ def test_captions_and_groups_are_found_and_saved_beside_ids(visit, tmp_path):
 def test_it_prints_as_a_table_that_says_what_it_holds(visit, report):
     page = visit(report, 380)
     page.emulate_media(media="print")
-    page.set_viewport_size({"width": 700, "height": 1000})
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert page.locator("#nodes").evaluate("table => getComputedStyle(table).display") == "table"
+    page.set_viewport_size({"width": 700, "height": 1000})
     wide = "parts => parts.filter(each => each.getBoundingClientRect().right > 700.5).map(each => each.outerHTML)"
     assert page.locator("table, p, li, img, dd").evaluate_all(wide) == []
     assert len(shown(page)) == 40

@@ -1,5 +1,6 @@
 """The opening answers, on planted truth and on noise."""
 
+import base64
 from dataclasses import replace
 
 import networkx as nx
@@ -10,6 +11,7 @@ import pytest
 import graphinf as gi
 from graphinf.report import served, summary
 from graphinf.report.observed import Reaches, usual_period
+from graphinf.report.pictures import draw_rankings
 from tests.calibration.cascades import cascades, coincidences, follower_network
 from tests.report.pages import findings_for, plain, words_of
 from tests.support.groups import blocks
@@ -63,6 +65,29 @@ def test_a_measure_that_wins_the_simulation_and_loses_the_log_is_not_recommended
     assert found.evaluation.best == "katz_flow"
     assert plain(answer.headline) != "katz_flow"
     assert plain(answer.believe).startswith("Believe the log, in which katz_flow ")
+
+
+def test_where_log_and_simulation_favour_one_ranking_there_is_nothing_to_settle():
+    found = findings_for(GRAPH, log=cascades(NETWORK, 0.15, 100), measures=["degree:mode=out"])
+    answer = answers_of(found)["Which measure should I rank by?"]
+    assert (answer.headline, answer.believe) == ("The number of followers", "")
+
+
+def test_a_log_that_spreads_against_the_stated_flow_asks_for_the_other():
+    turned = gi.Graph.from_networkx(NETWORK, flow="against")
+    answer = next(summary.answers(findings_for(turned, log=cascades(NETWORK, 0.25, 200), runs=20)))
+    assert answer.headline == "Yes, but the other way"
+    assert answer.claims[0].sentence.endswith("Make it again with --flow along.")
+
+
+def test_following_that_is_mostly_coincidence_is_called_so(true_log):
+    network, graph = follower_network(60, 8)
+    crowd = pd.concat([coincidences(network, 200, seed) for seed in (0, 1)])
+    crowd["time"] += 30 * (crowd["time"] % 1)
+    log = pd.concat([cascades(network, 0.06, 200), crowd])
+    who = answers_of(findings_for(graph, log=log, runs=20))["Who is most influential?"]
+    assert who.claims[0].sentence.endswith("of all such following is coincidence.")
+    assert true_log.log.reaches.coincidence < 0.2
 
 
 def with_reaches(found, by_node, coincidence=0.0):
@@ -146,7 +171,7 @@ def test_the_period_suits_the_times(times, options, period):
     assert period is None or len(gi.trend(graph, period, resamples=0).periods) >= 2
 
 
-def test_the_seeds_miss_the_group_that_is_cut_off(tmp_path):
+def test_the_seeds_miss_the_group_that_is_cut_off():
     graph = blocks([40, 40, 30], [0.3, 0.3, 0.03], 0.002)
     found = findings_for(graph, "ic:p=0.1", k=2, group="block")
     assert plain(served.least_served(found)[0]) == "block 2"
@@ -159,6 +184,8 @@ def test_the_seeds_miss_the_group_that_is_cut_off(tmp_path):
     colors = {plain(name): color for name, color in served.legend(found)}
     assert served.node_colors(found) == [colors[f"block {each}"] for each in groups]
     assert len(set(colors.values())) == 3
+    drawn = base64.b64decode(draw_rankings(found)["network"].image.partition(",")[2]).decode()
+    assert [drawn.count(f"fill: {colors[f'block {each}']}") for each in range(3)] == [40, 40, 30]
     for row in rows:
         members = graph.attributes["block"].to_numpy() == int(plain(row["name"])[-1])
         assert found.spreads[int(plain(row["leader"]))] == found.spreads[members].max()
