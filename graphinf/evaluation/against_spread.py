@@ -35,8 +35,8 @@ class Workings(NamedTuple):
     graph: Graph
     plan: EvaluationPlan
     rankings: Mapping[str, Ranking]
-    leader_is_clear: bool
-    """Whether the best spreader stands clear of the next."""
+    leaders_rivals: int
+    """How many nodes are within the noise of the best spreader."""
 
 
 class Evaluation(Result):
@@ -71,7 +71,7 @@ class Evaluation(Result):
             standing = _average(leaderboards) if leaderboards else first.leaderboard
             if not standing.needs_more_runs:
                 break
-        self._leader_is_clear = first.leader_is_clear
+        self._leaders_rivals = first.leaders_rivals
         self.scores = scores
         self.spreads = pd.DataFrame({name: each.spreads for name, each in results.items()}, index=graph.ids)
         self.runs = runs
@@ -217,7 +217,7 @@ class Evaluation(Result):
 
 
 def workings(evaluation: Evaluation) -> Workings:
-    return Workings(evaluation._graph, evaluation._plan, evaluation._rankings, evaluation._leader_is_clear)
+    return Workings(evaluation._graph, evaluation._plan, evaluation._rankings, evaluation._leaders_rivals)
 
 
 def review_models(evaluation: Evaluation) -> list[str]:

@@ -24,15 +24,15 @@ _CORRELATIONS = {"tau_a": tau_a, "tau_b": tau_b, "spearman": spearman}
 class SimulationResult:
     """Each node's spread, and each measure's statistics.
 
-    `self_agreement` is the tau-b between two halves of the simulation. `leader_is_clear` says that the node
-    which spreads furthest is ahead of the next by more than the noise.
+    `self_agreement` is the tau-b between two halves of the simulation. `leaders_rivals` counts the nodes
+    that are within the noise of the one which spreads furthest.
     """
 
     spreads: Floats
     statistics: dict[str, dict[str, float]]
     leaderboard: Leaderboard
     self_agreement: float
-    leader_is_clear: bool
+    leaders_rivals: int
 
 
 class Evaluator:
@@ -66,8 +66,8 @@ class Evaluator:
         drifts_on = self._drifts(halves, truth) if is_random and self._by in _CORRELATIONS else self._no_drift
         leaderboard = Leaderboard(self._by, list(statistics), values, half_values, drifts_on)
         first, second = map_on_threads(lambda half: Ranking(half.mean(axis=0)), np.split(batch_means, 2))
-        leader_is_clear = _is_clearly_ahead(batch_means, *truth.best_first[:2])
-        return SimulationResult(spreads, statistics, leaderboard, tau_b(first, second), leader_is_clear)
+        rivals = _count_rivals(batch_means, spreads, truth.best_first[0])
+        return SimulationResult(spreads, statistics, leaderboard, tau_b(first, second), rivals)
 
     def _statistics(
         self, spreads: Floats, truth: Ranking, truth_by_degree: Ranking, name: str
@@ -106,6 +106,7 @@ class Evaluator:
         return (concordance(x, y) - across) / within if within else np.nan
 
 
-def _is_clearly_ahead(batch_means: Floats, node: int, other: int) -> bool:
-    gaps = batch_means[:, node] - batch_means[:, other]
-    return bool(gaps.mean() > CRITICAL * gaps.std(ddof=1) / np.sqrt(len(gaps)))
+def _count_rivals(batch_means: Floats, spreads: Floats, leader: int) -> int:
+    gaps, count = spreads[leader] - spreads, len(batch_means)
+    squares = sum(np.square(batch[leader] - batch - gaps) for batch in batch_means)
+    return int((gaps <= CRITICAL * np.sqrt(squares / (count - 1) / count)).sum()) - 1

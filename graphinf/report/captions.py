@@ -18,6 +18,7 @@ from graphinf.report.charts.changes import nodes_by_period
 from graphinf.report.charts.evaluation import swept_parameter
 from graphinf.report.charts.layout import ALL_TIES_AMONG, Layout
 from graphinf.report.charts.spread import curve_lines
+from graphinf.report.findings import useful_measure
 from graphinf.report.wording import amount, isolated, name_of, told_apart
 from graphinf.runtime import percent, plural
 from graphinf.runtime.wording import in_series
@@ -63,10 +64,10 @@ def movers(changes: Changes) -> str:
 def scatter(evaluation: Evaluation) -> str:
     rows, top = evaluation.table, evaluation.top
     names, hits = list(map(isolated, rows["measure"])), [round(share * top) for share in rows["top_overlap"]]
-    said = (
-        "A dot is a node, and a good measure lines the dots up from bottom left to top right. "
-        f"{names[0]} finds {hits[0]} of the {top} best spreaders"
-    )
+    said = "A dot is a node, and a good measure lines the dots up from bottom left to top right. "
+    if useful_measure(evaluation) is None:
+        return f"{said}No measure does that here."
+    said += f"{names[0]} finds {hits[0]} of the {top} best spreaders"
     if len(rows) == 1:
         return f"{said}."
     return f"{said}; {names[-1]}, with the lowest tau-a (τ), finds {hits[-1]}."
@@ -75,8 +76,8 @@ def scatter(evaluation: Evaluation) -> str:
 def sweep(swept: Evaluation) -> str:
     name = swept_parameter(swept)
     assert name is not None
-    chances = swept.table.groupby("model", sort=False)[name].first()
-    winners = zip(chances, swept.verdicts["best"].fillna("no measure"), strict=True)
+    best = swept.table.groupby("model", sort=False).head(1)
+    winners = zip(best[name], best["measure"].where(best["tau_a"] > 0, "no measure"), strict=True)
     by_winner = groupby(winners, lambda pair: pair[1])
     stretches = [(isolated(winner), [chance for chance, _ in run]) for winner, run in by_winner]
     if len(stretches) == 1:

@@ -13,9 +13,9 @@ from graphinf.report.charts.style import Canvas
 from graphinf.report.findings import Findings
 from graphinf.report.wording import amount, number
 
-_MOST_RUNS, _FEWEST_RUNS = 10_000, 100
+_MOST_RUNS, _FEWEST_RUNS = 10_000, 200
 # Budgets for all drawn nodes together: arcs that outbreaks try, and nodes and arcs that each start prepares.
-_ARCS_TRIED = 100_000_000
+_ARCS_TRIED = 200_000_000
 _ARCS_PREPARED = 100_000_000
 LEAST_CHANCE = 0.05
 # How often a node may light up any that it reaches less often than that.

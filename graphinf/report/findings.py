@@ -51,6 +51,7 @@ _MAIN_VISITS = 600_000_000
 _SIDE_VISITS = 120_000_000
 _SMALL_VISITS = 30_000_000
 _PATH_VISITS = 500_000_000
+_LEAST_USEFUL = 0.2
 _MOST_EVENTS = 2_000_000
 _CERTIFIED = Spec("auto", {"memory": "0.5"})
 _HASTY_BLOCKING = Spec("greedy", {"effort": "0.5"})
@@ -274,3 +275,9 @@ def _seed_methods(evaluation: Evaluation, specs: list[Spec]) -> list[Spec]:
         Spec("degree_discount"),
         *(replace(each, alias=each.column) for each in measures),
     ]
+
+
+def useful_measure(evaluation: Evaluation) -> str | None:
+    """Return the best measure, unless it hardly beats chance. Tau-b allows for nodes that truly spread alike."""
+    rows = evaluation.table[evaluation.table["measure"] == evaluation.best]
+    return evaluation.best if rows["tau_b"].max() >= _LEAST_USEFUL else None

@@ -19,7 +19,7 @@ from graphinf.report.charts.evaluation import MOST_DOTS
 from graphinf.report.charts.names import label, one_line
 from graphinf.report.charts.style import format_correlation
 from graphinf.report.commands import commands
-from graphinf.report.findings import Findings, gather_findings
+from graphinf.report.findings import Findings, gather_findings, useful_measure
 from graphinf.report.pictures import FULL, PHONE, draw_picks, draw_rankings
 from graphinf.report.plan import ReportPlan
 from graphinf.report.ranking import MOST_ROWS, tabulate_nodes
@@ -119,7 +119,7 @@ def _content(found: Findings, stats: Mapping[str, Any]) -> dict[str, Any]:
         "movers": tables.mover_rows(found),
         "groups": served.group_rows(found),
         "measures": tables.measure_rows(found),
-        "best": found.evaluation.best,
+        "best": useful_measure(found.evaluation),
         "top": found.evaluation.top,
         "seeds": graph.captions.names_of(found.selections[0].seeds),
         "blocked": [

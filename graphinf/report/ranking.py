@@ -12,6 +12,7 @@ import numpy as np
 
 from graphinf.evaluation.against_spread import workings
 from graphinf.evaluation.correlation import Ranking
+from graphinf.graph.captions import CAPTION
 from graphinf.graph.labels import spelt
 from graphinf.graph.partition import GROUP, Partition
 from graphinf.io.export.tables import is_formula
@@ -22,6 +23,7 @@ from graphinf.runtime.jit import Floats, Ints
 MOST_NODES = 500_000
 MOST_ROWS = 500
 _LONGEST_CELL = 24
+_OWN = (CAPTION, GROUP, "place", "spread", "observed_reach")
 
 
 class Column(NamedTuple):
@@ -88,7 +90,9 @@ def tabulate_nodes(found: Findings) -> NodeTable:
         columns.append(_column("observed_reach", "Observed reach", Ranking(totals), totals, nodes, amount)[0])
     for name in found.evaluation.table["measure"]:
         ranking, scores = workings(found.evaluation).rankings[name], found.scores[name].to_numpy(np.float64)
-        column, ranks, sharing = _column(name, name, ranking, scores, nodes, number)
+        column, ranks, sharing = _column(
+            f"{name}_score" if name in _OWN else name, name, ranking, scores, nodes, number
+        )
         # A rank that most nodes share would flatter them.
         shown = [
             "tied" if 2 * count > ranking.size else f"{rank:,}"

@@ -12,10 +12,13 @@ from graphinf.report.charts.style import FAINT, GROUP_COLORS
 from graphinf.report.findings import Findings
 from graphinf.report.wording import capitalized, isolated
 from graphinf.runtime import percent, plural
+from graphinf.written_numbers import is_number
 
 MOST_GROUPS = 30
 # In standard errors. The lowest of many shares is low by chance, too.
 _CLEAR_BY = 4
+# A group is missed if it gets less than this part of what the others do.
+_FAIR_PART = 0.8
 
 
 def group_name(groups: Partition, code: int) -> str:
@@ -25,7 +28,7 @@ def group_name(groups: Partition, code: int) -> str:
     if groups.name is None:
         return f"community {label}"
     # A number or a truth value means nothing without its attribute.
-    return isolated(label if pd.api.types.is_string_dtype(groups.labels) else f"{groups.name} {label}")
+    return isolated(f"{groups.name} {label}" if is_number(label) or label in ("true", "false") else label)
 
 
 def group_colors(found: Findings) -> dict[int, str]:
@@ -82,19 +85,26 @@ def least_served(found: Findings) -> tuple[str, str]:
     groups, shares = found.groups, _shares(found)
     assert groups is not None
     low, high = shares.iloc[0], shares.iloc[-1]
+    worst, best = (group_name(groups, int(code)) for code in shares.index[[0, -1]])
+    if len(shares) == 1:
+        return (
+            "No group stands out",
+            f"There is only {worst}, and the seeds reach {percent(low['share'])} of it.",
+        )
     among = groups.counted(len(shares))
     among = f"the {among}" if len(shares) == groups.count else f"the largest {among}"
     errors = np.hypot(shares["stderr"].fillna(0), np.nan_to_num(low["stderr"]))
     level = int((shares["share"] - low["share"] <= _CLEAR_BY * errors + 1e-12).sum())
-    if level == len(shares):
-        return (
-            "No group stands out",
-            f"The seeds reach about {percent(shares['share'].mean())} of each of {among}.",
-        )
-    worst, best = (group_name(groups, int(code)) for code in shares.index[[0, -1]])
-    said = f"Of {among}, the seeds reach {percent(low['share'])} of {worst}, and {percent(high['share'])} of {best}."
+    elsewhere = shares["reached"].iloc[1:].sum() / shares["size"].iloc[1:].sum()
+    if level == len(shares) or low["share"] >= _FAIR_PART * elsewhere:
+        span = " to ".join(dict.fromkeys(percent(each["share"]) for each in (low, high)))
+        return "No group stands out", f"The seeds reach {span} of each of {among}."
+    said = (
+        f"Of {among}, the seeds reach least of {worst}, {percent(low['share'])}, and most of {best}, "
+        f"{percent(high['share'])}."
+    )
     if level > 1:
-        said += f" {plural(level - 1, 'other does', 'others do')} about as badly."
+        said += f" {plural(level - 1, 'other does', 'others do')} about as badly as the worst."
     if unseeded := int((shares["seeds"] == 0).sum()):
         said += f" {plural(unseeded, 'has', 'have')} no seed."
     return capitalized(worst) + (f" and {level - 1:,} more" if level > 1 else ""), said

@@ -9,7 +9,7 @@ from graphinf.calibration.against_log import LEARNED, LogEvaluation
 from graphinf.calibration.log import FEWEST_ITEMS
 from graphinf.measures import best_first
 from graphinf.report import text
-from graphinf.report.findings import Findings
+from graphinf.report.findings import Findings, useful_measure
 from graphinf.report.observed import LogFindings, Reaches, Trend
 from graphinf.report.served import least_served
 from graphinf.report.tables import question_of
@@ -22,6 +22,7 @@ IN_THE_TIMES = "Observed in the edges' times"
 IN_THE_NETWORK = "Observed in the network"
 _NAMED = 3
 _MOSTLY = 0.5
+_HARDLY_SPREADS = 1.2
 _IN_WORDS = {
     "followers": "the number of followers",
     "past_activity": "past activity",
@@ -59,6 +60,10 @@ def answers(found: Findings) -> Iterator[Answer]:
         yield Answer("missed", "Whom do the seeds miss?", headline, [Claim(simulated, sentence)])
     if found.containment.blockings:
         yield _stopping(found, simulated)
+
+
+def _is_mostly_coincidence(found: Findings) -> bool:
+    return bool(found.log and found.log.reaches and found.log.reaches.coincidence > _MOSTLY)
 
 
 def _spreading(found: Findings, log: LogFindings) -> Answer:
@@ -103,7 +108,7 @@ def _leader(found: Findings, simulated: str) -> Answer:
         f"{plural(int(totals[seen]), 'later action')} followed the {plural(len(reaches.of(seen)), 'action')} "
         f"of {name}, {rest}."
     )
-    if reaches.coincidence > _MOSTLY:
+    if _is_mostly_coincidence(found):
         said += f" But about {percent(reaches.coincidence)} of all such following is coincidence."
     answer = answer._replace(claims=[Claim(IN_THE_LOG, said), claim])
     if seen == leader:
@@ -115,7 +120,7 @@ def _leader(found: Findings, simulated: str) -> Answer:
 def _which_leader(found: Findings, reaches: Reaches, seen: int, leader: int) -> tuple[bool, str]:
     """Return whether to believe the log, and why. A total may show only who acts most often."""
     observed, simulated = name_of(found.graph, seen), name_of(found.graph, leader)
-    if reaches.coincidence > _MOSTLY:
+    if _is_mostly_coincidence(found):
         fitted = ", whose fit allows for coincidence" if found.model_is_fitted else ""
         return (
             False,
@@ -147,8 +152,8 @@ def _rising(found: Findings, trend: Trend) -> Answer:
 
 def _measure(found: Findings, simulated: str) -> Answer:
     evaluation, question = found.evaluation, "Which measure should I rank by?"
-    said = "No measure tells the nodes apart, or all spread alike."
-    if best := evaluation.best:
+    said = "No measure ranks the nodes much better than chance, or all of them spread alike."
+    if best := useful_measure(evaluation):
         lead = "clear of the noise" if evaluation.clear else "with no clear lead over the next"
         said = f"{isolated(best)} ranks the nodes most as the simulation does, {lead}."
         if len(evaluation.table) == 1:
@@ -167,16 +172,21 @@ def _measure(found: Findings, simulated: str) -> Answer:
     said = f"No measure clearly foresees later reach better than {name} does."
     if judged.clear:
         said = f"{capitalized(name)} foresees later reach better than followers or past activity do."
-        if found.log.reaches and found.log.reaches.coincidence > _MOSTLY:
+        if _is_mostly_coincidence(found):
             said += " But most of that reach is coincidence."
     claims = [Claim(IN_THE_LOG, said), *answer.claims]
     return Answer("log", question, capitalized(name), claims, _which_measure(found, judged, choice))
 
 
 def _which_measure(found: Findings, judged: LogEvaluation, choice: str) -> str:
-    best = found.evaluation.best
+    best = useful_measure(found.evaluation)
     if best is None or np.array_equal(found.evaluation.scores[best], judged.scores[choice]):
         return ""
+    if judged.clear and _is_mostly_coincidence(found):
+        return (
+            "To foresee who will be followed, believe the log. To find who causes that, believe the simulation, "
+            f"and rank by {isolated(best)}."
+        )
     row, fares = judged.table.set_index("measure").reindex([best]).iloc[0], "is not shown to be the best"
     if row["lead_high"] < 0:
         fares = f"loses to {_IN_WORDS[judged.baseline]}"
@@ -198,5 +208,10 @@ def _stopping(found: Findings, simulated: str) -> Answer:
     before, after = told_apart(best.before, best.after)
     first = in_series([name_of(found.graph, int(each)) for each in found.graph.locate(best.blocked[:_NAMED])])
     said = f"An outbreak from a random node then reaches {after}, in place of {before}. Start with {first}."
+    if best.before < _HARDLY_SPREADS:
+        said = (
+            f"An outbreak from a random node reaches only {amount(best.before)} on average, itself included."
+        )
+        return Answer("stop", "How would I stop it?", "There is little to stop", [Claim(simulated, said)])
     headline = f"Block {plural(len(best.blocked), 'node')}"
     return Answer("stop", "How would I stop it?", headline, [Claim(simulated, said)])

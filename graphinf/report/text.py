@@ -15,16 +15,12 @@ from graphinf.report.wording import amount, capitalized, isolated, name_of, told
 from graphinf.runtime import as_flag, percent, plural
 from graphinf.runtime.wording import in_series
 
-_LEVEL_WITHIN = 0.01
-
 
 def count_rivals(found: Findings) -> int:
     """Count the nodes that are level with the leader, or too close to it for the simulation to separate."""
     spreads = merge_near_ties(found.spreads)
     level = int((spreads == spreads.max()).sum()) - 1
-    if level or workings(found.evaluation).leader_is_clear:
-        return level
-    return max(1, int((spreads >= (1 - _LEVEL_WITHIN) * spreads.max()).sum()) - 1)
+    return max(level, workings(found.evaluation).leaders_rivals)
 
 
 def leader(found: Findings) -> str:
@@ -39,8 +35,8 @@ def leader(found: Findings) -> str:
         return f"{name} and {plural(level - 1, 'other')} spread furthest, each reaching {reach}."
     if close > 1:
         return (
-            f"No one node leads: {close + 1:,} are within {_LEVEL_WITHIN:.0%} of each other, headed by "
-            f"{in_series(best)}. Each reaches about {reach} on average."
+            f"No one node leads: the simulation cannot separate the best {close + 1:,}, such as {in_series(best)}. "
+            f"They reach up to {reach} on average."
         )
     doubt = f" {capitalized(best[1])} is too close for the simulation to separate." if close else ""
     return f"{name} spreads furthest, reaching {reach} on average.{doubt}"
@@ -53,7 +49,9 @@ def who(found: Findings) -> str:
     median = f"median node reaches {amount(float(np.median(spreads)))}."
     if count_rivals(found) > 1:
         return f"{said} The {median}"
-    others = [f"{name_of(found.graph, each)} ({amount(spreads[each])})" for each in best_first(spreads)[1:3]]
+    others = [
+        f"{name_of(found.graph, each)} with {amount(spreads[each])}" for each in best_first(spreads)[1:3]
+    ]
     return f"{said} Next: {in_series(others)}; the {median}"
 
 
@@ -102,7 +100,7 @@ def about_rising(trend: Trend) -> str:
 def trust(found: Findings) -> str:
     evaluation, said = found.evaluation, [found.evaluation.verdict]
     if found.log:
-        said.insert(0, "This holds only if the model is true; where the log differs, believe the log.")
+        said.insert(0, "This holds only if the model is true; the log may favour another.")
     reach = evaluation.table.set_index("measure")["top_spread"]
     if evaluation.best and reach.max() > 1.1 * reach[evaluation.best]:
         said.append(
@@ -141,6 +139,8 @@ def seed(found: Findings) -> str:
 
 
 def stop(found: Findings) -> str:
+    if parse_model(found.model).follows_time:
+        return f"Over dated contacts, that needs known sources. Name them in graphinf block {as_flag('sources')}."
     if not found.containment.blockings:
         return found.containment.refusal
     best = found.containment.blockings[0]

@@ -133,5 +133,5 @@ def test_the_commands_take_a_log(cli, tmp_path):
     assert "no model" in cli("evaluate", *SHARES, "--model", "ic").err
     assert cli("report", *SHARES, "--runs", 20, "-o", tmp_path / "page.html").code == 0
     page = (tmp_path / "page.html").read_text()
-    for said in ("What really spread?", "sender=fitted_sender", 'id="calibration"', 'id="leads"', "likeness"):
+    for said in ("What really spread?", "sender=sender", 'id="calibration"', 'id="leads"', "likeness"):
         assert said in page

@@ -198,7 +198,7 @@ def test_self_agreement_is_between_the_first_half_of_the_runs_and_the_second():
 @pytest.mark.parametrize(("errors", "clear"), [(3.55, False), (3.65, True)])
 def test_the_furthest_spreader_is_clear_beyond_the_critical_number_of_errors(errors, clear):
     gaps = 2 * (stats.zscore(np.arange(BATCHES), ddof=1) + errors / BATCHES**0.5)
-    assert judge([[9 + gap, 9, 2, 1] for gap in gaps]).leader_is_clear == clear
+    assert judge([[9 + gap, 9, 2, 1] for gap in gaps]).leaders_rivals == (not clear)
 
 
 def test_only_a_node_that_could_have_spread_by_chance_leaves_its_pairs_unsettled():

@@ -34,7 +34,7 @@ def test_each_command_gives_the_figures_of_the_page(cli, tmp_path, monkeypatch, 
     got = {}
     for gives, line in re.findall(r"<dt>(.*?)</dt><dd><code>(.*?)</code>", page):
         typed = html.unescape(line).replace("SOURCE", shlex.join(source)).replace("LOG", "log.csv")
-        done = cli(*shlex.split(typed)[1:], *([] if " -o " in typed else ["--format", "json"]))
+        done = cli(*shlex.split(typed)[1:], *([] if " --output " in typed else ["--format", "json"]))
         assert done.code == 0, (typed, done.err)
         got[gives] = done.out and json.loads(done.out)
     assert "sender=sender" in got["The seeds"]["resolved_model"]

@@ -1,5 +1,6 @@
 import re
 
+import pandas as pd
 import pytest
 
 import graphinf as gi
@@ -52,7 +53,7 @@ def test_a_large_network_says_what_was_left_out(tmp_path, monkeypatch):
 def test_sentences_follow_the_network():
     found = findings_for(graph_of("hub>a hub>b hub>c c>d"), "ic:p=1", k=1)
     assert plain(text.who(found)).startswith(
-        "hub spreads furthest, reaching 5 of 5 nodes on average. Next: c (2)"
+        "hub spreads furthest, reaching 5 of 5 nodes on average. Next: c with 2"
     )
     assert text.seed(found).startswith("Seeding the 1 node below reaches 5 nodes, 100% of the network.")
     assert "grows fastest at step 1, by 3 nodes" in captions.curve(found.outbreak)
@@ -97,7 +98,7 @@ def test_a_crowd_at_the_top_is_not_called_one_leader():
     clique = [f"c{one}-c{other}" for one in range(12) for other in range(one)]
     tails = [f"c0-t{each}" for each in range(30)]
     found = findings_for(graph_of(" ".join(clique + tails)), "sir:beta=0.4", runs=1000)
-    assert text.who(found).startswith("No one node leads: 12 are within 1% of each other")
+    assert text.who(found).startswith("No one node leads: the simulation cannot separate the best 12,")
 
 
 @pytest.mark.parametrize(("model", "is_swept"), [("lt", False), ("ic:p=wc", False), ("ic:p=0.2", True)])
@@ -112,3 +113,9 @@ def test_no_model_is_swept_but_the_one_asked_for(tmp_path, model, is_swept):
 def test_the_seeds_are_said_to_miss_those_whom_no_run_reached():
     found = findings_for(graph_of("hub>a hub>b hub>c x>y"), "ic:p=0.5", k=1)
     assert text.seed(found).endswith("The seeds miss 2 nodes in all of 100 runs.")
+
+
+def test_over_dated_contacts_it_names_the_command_that_can_block():
+    table = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "at": [1, 2]})
+    found = findings_for(gi.Graph.from_pandas(table, edge_time="at"), "temporal:p=0.5")
+    assert text.stop(found).endswith("graphinf block --from.")

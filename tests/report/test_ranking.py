@@ -79,6 +79,8 @@ def test_names_match_whatever_their_accents_and_order(visit, report):
         "οδυσσέας": "ΟΔΥΣΣΕΑΣ",
         "میخواهم": SPELLINGS[1],
         "太郎 山田": SPELLINGS[4],
+        "山田太郎": SPELLINGS[4],
+        "josegarcia": "José García",
         "👧": FAMILY,
         "@": "@ann",
         "u2955": "u2955",
@@ -149,11 +151,15 @@ def test_captions_and_groups_are_found_and_saved_beside_ids(visit, tmp_path):
     nodes = pd.DataFrame({"name": ["Ann", "Bo", "Cy", "Di"], "team": ["=a", "=a", "b,c", None]}, ids)
     pd.DataFrame({"source": ids[0], "target": ids[1:]}).to_csv(tmp_path / "edges.csv", index=False)
     graph = gi.read(tmp_path / "edges.csv", nodes=nodes.rename_axis("id").reset_index())
-    page = visit(gi.write_report(graph, tmp_path / "page.html", group="team", measures="degree", runs=20))
+    page = visit(
+        gi.write_report(graph, tmp_path / "page.html", group="team", measures="degree:as=group", runs=20)
+    )
     assert found(page, str(ids[2])) == ["Cy"]
     assert shown(page, ".group") == ["b,c"]
     with download(page, tmp_path).open(encoding="utf-8-sig", newline="") as file:
-        rows = [row[:3] for row in csv.reader(file)]
+        rows = list(csv.reader(file))
+    assert rows[0][2:] == ["group", "place", "spread", "group_score"]
+    rows = [row[:3] for row in rows]
     assert rows[:2] == [["node", "caption", "group"], [str(ids[0]), "Ann", "'=a"]]
     assert rows[3:] == [[str(ids[2]), "Cy", "b,c"], [str(ids[3]), "Di", ""]]
 
@@ -170,6 +176,10 @@ def test_it_prints_as_a_table_that_says_what_it_holds(visit, report):
     assert len(shown(page)) == 40
     assert page.inner_text("#nodes caption").startswith("The first 40 of 3,000 nodes, by simulated spread.")
     assert not page.locator("#search").is_visible()
+    assert (
+        page.locator("#nodes thead button").first.evaluate("each => getComputedStyle(each).display")
+        == "contents"
+    )
     page.evaluate("dispatchEvent(new Event('afterprint'))")
     assert len(shown(page)) == 10
 
@@ -181,22 +191,11 @@ def test_names_are_as_stored(visit, report):
     assert page.locator(".seeds li").all_inner_texts() == SPELLINGS[:3]
 
 
-def test_a_figure_stays_after_a_name_that_runs_from_right_to_left(visit, report):
-    sides = (
-        visit(report)
-        .locator("#who .answer bdi")
-        .nth(1)
-        .evaluate("""name => {
-        const figure = document.createRange();
-        figure.setStart(name.nextSibling, 2);
-        figure.setEnd(name.nextSibling, 3);
-        const gap = figure.getBoundingClientRect().left - name.getBoundingClientRect().right;
-        return [name.textContent, figure.toString(), gap];
-    }""")
-    )
-    assert sides[0] == SPELLINGS[1]
-    assert sides[1].isdigit()
-    assert 0 < sides[2] < 30
+def test_names_that_run_from_right_to_left_keep_their_places_in_a_sentence(visit, report):
+    names = visit(report).locator("#summary p", has_text="Start with").first.locator("bdi").all()[:2]
+    assert [each.text_content() for each in names] == SPELLINGS[:2]
+    first, second = (each.bounding_box() for each in names)
+    assert first["x"] + first["width"] < second["x"]
 
 
 def test_a_figure_keeps_a_spelling_and_never_parts_a_letter_from_its_marks():

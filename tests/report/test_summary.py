@@ -1,6 +1,7 @@
 """The opening answers, on planted truth and on noise."""
 
 import base64
+from copy import copy
 from dataclasses import replace
 
 import networkx as nx
@@ -9,7 +10,7 @@ import pandas as pd
 import pytest
 
 import graphinf as gi
-from graphinf.report import served, summary
+from graphinf.report import captions, served, summary
 from graphinf.report.observed import Reaches, usual_period
 from graphinf.report.pictures import draw_rankings
 from tests.calibration.cascades import cascades, coincidences, follower_network
@@ -204,3 +205,45 @@ def test_communities_in_noise_are_doubted_and_planted_ones_are_not():
 
     assert doubted(gi.Graph.from_networkx(nx.gnm_random_graph(80, 300, seed=1)))
     assert not doubted(blocks([40, 40], 0.3, 0.01))
+
+
+@pytest.mark.parametrize("network", [nx.complete_graph(12), nx.cycle_graph(30), nx.hypercube_graph(4)])
+def test_where_all_nodes_are_alike_noise_crowns_no_node_and_no_measure(network):
+    found = findings_for(
+        gi.Graph.from_networkx(nx.convert_node_labels_to_integers(network)), "ic:p=0.2", runs=200
+    )
+    who, measure, *_ = summary.answers(found)
+    assert (who.headline, measure.headline) == ("No one stands out", "None")
+    assert captions.scatter(found.evaluation).endswith("No measure does that here.")
+    assert plain(captions.sweep(found.sweep)).endswith("no measure does best.")
+
+
+def test_a_measure_that_foresees_coincidence_is_not_said_to_find_causes(true_log):
+    judged = copy(true_log.log.evaluation)
+    judged.clear, judged.best = True, "kshell"
+    evaluation = copy(true_log.evaluation)
+    evaluation.best = "degree"
+    for coincidence, believe in ((0.1, "Believe the log, in which degree"), (0.9, "To foresee who will be")):
+        log = true_log.log._replace(
+            evaluation=judged, reaches=true_log.log.reaches._replace(coincidence=coincidence)
+        )
+        answer = answers_of(replace(true_log, log=log, evaluation=evaluation))[
+            "Which measure should I rank by?"
+        ]
+        assert plain(answer.believe).startswith(believe)
+
+
+@pytest.mark.parametrize(("chance", "headline"), [(0.002, "There is little to stop"), (0.2, "Block 6 nodes")])
+def test_blocking_is_advised_only_if_something_spreads(chance, headline):
+    assert answers_of(findings_for(GRAPH, f"ic:p={chance}"))["How would I stop it?"].headline == headline
+
+
+@pytest.mark.parametrize(
+    ("chance", "headline"),
+    [(0.9, "No group stands out"), (0.5, "paying false"), (None, "No group stands out")],
+)
+def test_a_group_is_missed_only_if_it_gets_much_less(chance, headline):
+    graph = gi.Graph.from_edges([0] * 40, range(1, 41), [1] * 20 + [chance or 1] * 20, flow="along")
+    graph = graph.with_attributes(pd.DataFrame({"paying": [True] * 21 + [chance is None] * 20}))
+    found = findings_for(graph, "ic:p=weight", k=1, group="paying")
+    assert plain(served.least_served(found)[0]) == headline

@@ -21,7 +21,7 @@ class LinearThreshold(RandomModel):
     reverse_sets_are_exact = True
 
     def describe(self, graph: Graph) -> str:
-        return "a node joins once the share of its influencers that have passes its own random threshold"
+        return "each node draws a random threshold, and joins once that share of its influencers has joined"
 
     def contagion(self, graph: Graph) -> Contagion:
         low, high = in_shares(graph.downstream.indices, graph.downstream.weights, graph.node_count)

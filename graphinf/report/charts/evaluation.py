@@ -58,7 +58,7 @@ def scatter(result: Evaluation, canvas: Canvas) -> Figure:
         style.restyle(axes)
         style.count_scale(axes, len(spreads), most_ticks=4)
         if spreads.max() > _SKEWED * spreads.min():
-            style.log_scale(axes, "y", most_ticks=5)
+            style.log_scale(axes, "y", most_ticks=5, fine=spreads.max() < _SKEWED**2 * spreads.min() / 2)
         _draw_dots(axes, workings(result).rankings[name], spreads, ACCENT if name == result.best else BLUE)
         title = wrapped(name, 12 if canvas.narrow else 14)
         axes.set_title(title, loc="left", size=SMALL, weight="bold", color=INK)

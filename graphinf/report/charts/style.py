@@ -94,7 +94,7 @@ def _tick(value: float, _position: Any) -> str:
     for size, suffix in ((1e6, "M"), (1e3, "k")):
         if abs(value) >= size:
             return f"{value / size:.4g}{suffix}"
-    return f"{round(value, 10):z.4g}".replace("-", "−")
+    return np.format_float_positional(round(value, 10) + 0.0, 4, fractional=False, trim="-").replace("-", "−")
 
 
 def whole_ticks(axis: Axis) -> None:

@@ -64,7 +64,7 @@
     rows = [...rows].sort((a, b) => (isTurned ? compare(b, a) : compare(a, b)) || a - b);
     const opposite = { ascending: "descending", descending: "ascending" }[header.dataset.first];
     mark(header, isTurned ? opposite : header.dataset.first);
-    order = `by ${column?.scores ? column.name : (column?.heading.toLowerCase() ?? "name")}${isTurned ? ", from the end" : ""}`;
+    order = `by ${column?.scores ? column.heading : (column?.heading.toLowerCase() ?? "name")}${isTurned ? ", from the end" : ""}`;
     show();
   }
 

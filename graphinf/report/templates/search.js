@@ -28,7 +28,10 @@ function finder(names, ids) {
     const byCloseness = [[], [], [], [], []];
     folded.forEach((name, row) => {
       if (names[row].trim() === wanted || ids[row] === wanted) return byCloseness[0].push(row);
-      if (words.length ? !words.every((word) => name.includes(word)) : !names[row].includes(wanted)) return;
+      // Many type a name without its spaces or hyphens.
+      const joined = name.replaceAll(" ", "");
+      if (words.length ? !words.every((word) => joined.includes(word)) : !names[row].includes(wanted)) return;
+      if (joined && joined === words.join("")) return byCloseness[1].push(row);
       const areWhole = words.every((word) => name.includes(` ${word} `));
       const areBeginnings = words.every((word) => name.includes(` ${word}`));
       byCloseness[areWhole ? (name.length === length ? 1 : 2) : areBeginnings ? 3 : 4].push(row);
