@@ -233,7 +233,7 @@ def test_it_is_the_truth_for_evaluate(tmp_path):
     assert gi.plot(result, "exclusive_curves").axes[0].get_xlabel() == "Time"
     page = gi.write_report(graph, tmp_path / "report.html", model="temporal:p=0.3", runs=40).read_text()
     assert "in order of time, each contact passes it on 30% of the time" in page
-    assert "priced only from known sources" in page
+    assert "that needs known sources" in page
 
 
 def test_a_static_model_says_that_it_ignores_order(notes):
