@@ -29,7 +29,7 @@ LEARNED = "fitted_spread"
 _RESAMPLES = 200
 _RESAMPLES_OF_MANY, _MANY_NODES = 50, 20_000
 _FEWEST_NODES = 10
-_MOSTLY = 0.5
+MOSTLY_COINCIDENCE = 0.5
 _LEARNED_RUNS = 2000
 
 
@@ -99,7 +99,10 @@ class LogEvaluation(Result):
         self.baseline: str = next(name for name in rows.index if name in BASELINES)
         self.interval = (float(leader["lead_low"]), float(leader["lead_high"]))
         self.verdict = doubt or self._verdict(leader, rows[by][self.baseline], list(winners.index[1:]))
-        if self.clear and (share := fit_one_p(count_trials(later, rng)).coincidence_share or 0) > _MOSTLY:
+        if (
+            self.clear
+            and (share := fit_one_p(count_trials(later, rng)).coincidence_share or 0) > MOSTLY_COINCIDENCE
+        ):
             self.verdict += (
                 f" But {percent(share)} of the actions there that follow a neighbour's came from outside the network, "
                 "so most of that reach is coincidence."

@@ -60,6 +60,7 @@ def fit_log(log: Log, random_seed: int, prefix: str | None = None) -> Fit:
         _graph=log.graph,
         _evidence=evidence,
         _circumstances=list(describe_circumstances(one, spreads=evidence.found)),
+        _coincidence_share=one.coincidence_share or 0,
     )
 
 

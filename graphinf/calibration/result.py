@@ -58,6 +58,7 @@ class Fit(Result):
     _graph: Graph
     _evidence: Evidence
     _circumstances: list[str]
+    _coincidence_share: float
 
     @property
     def sentences(self) -> list[str]:
@@ -144,6 +145,11 @@ class Fit(Result):
             caveat=self._caveat(),
             captions=self._graph.captions,
         )
+
+
+def coincidence_of(fit: Fit) -> float:
+    """Return the share of the actions after an influencer's that no arc caused. It is no part of the public result."""
+    return fit._coincidence_share
 
 
 def recommended_model(fit: Fit, prefix: str) -> tuple[str, pd.DataFrame | None]:

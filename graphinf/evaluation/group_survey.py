@@ -12,7 +12,6 @@ from graphinf.communities.chance import chance_modularity, is_beyond_chance
 from graphinf.evaluation.leaders import members_by_rank
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.captions import Captions
-from graphinf.graph.labels import spelt
 from graphinf.graph.partition import GROUP, Partition
 from graphinf.measures import Scorer, best_first
 from graphinf.presentation import Presentation, Result, record_of
@@ -77,7 +76,7 @@ class Groups(Result):
         links = self.links[self.links[GROUP].isin(shown[GROUP])].groupby(GROUP).head(_STRONGEST)
         linked: dict[Hashable, list[str]] = {}
         for group, other, share in zip(links[GROUP], links["other"], links["share"], strict=True):
-            linked.setdefault(group, []).append(f"{spelt(other)} ({percent(share)})")
+            linked.setdefault(group, []).append(f"{other} ({percent(share)})")
         table = shown.assign(
             leader=names(shown["leader"]),
             best=names(shown["best"]),
@@ -94,8 +93,7 @@ class Groups(Result):
             self, "attribute", "measure", "modularity", "chance_modularity", "ungrouped", "groups", "links"
         ) | {"resolved_model": self.resolved_model}
         as_text = {
-            name: [", ".join(map(spelt, each)) for each in self.groups[name]]
-            for name in ("leading", "linked")
+            name: [", ".join(map(str, each)) for each in self.groups[name]] for name in ("leading", "linked")
         }
         return Presentation(
             record=record,

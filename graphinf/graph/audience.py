@@ -8,7 +8,7 @@ import pandas as pd
 from graphinf.graph.attributes import attribute_named
 from graphinf.graph.core import Graph
 from graphinf.graph.group_options import Audience, conditions_of
-from graphinf.graph.labels import encode_labels, holds_several, spelt
+from graphinf.graph.labels import encode_labels, holds_several
 from graphinf.graph.table_types import PerNode
 from graphinf.runtime import InputError, plural, suggest
 from graphinf.runtime.jit import Bools, Floats
@@ -39,7 +39,7 @@ def _has_one_of(values: "pd.Series[Any]", name: str, wanted: list[str]) -> Bools
     if items.dtype == object and any(map(holds_several, items)):
         items = items.explode()
     codes, labels = encode_labels(items)
-    places = {spelt(label): place for place, label in enumerate(labels.tolist())}
+    places = {str(label): place for place, label in enumerate(labels.tolist())}
     found = np.zeros(len(values), np.bool_)
     for value in wanted:
         forms = [value, value.strip(), value.strip().removesuffix(".0")]

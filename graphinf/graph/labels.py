@@ -25,7 +25,7 @@ def encode_labels(values: "pd.Series[Any]") -> "tuple[Ints, pd.Index[Any]]":
     codes, found = pd.factorize(plain)
     labels = [_simplest(each) for each in found.tolist()]
     if len(set(map(type, labels))) > 1:
-        labels = list(map(spelt, labels))
+        labels = list(map(str, labels))
     kept = [None if isinstance(each, str) and not each.strip() else each for each in labels]
     places, distinct = pd.factorize(pd.Series(kept, dtype=object), sort=True)
     return np.append(places, -1)[codes], pd.Index(distinct.tolist())

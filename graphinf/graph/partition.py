@@ -10,7 +10,7 @@ from scipy import sparse
 from graphinf.graph.arcs import Arcs
 from graphinf.graph.attributes import values_by_node
 from graphinf.graph.core import Graph
-from graphinf.graph.labels import encode_labels, holds_several, spelt
+from graphinf.graph.labels import encode_labels, holds_several
 from graphinf.graph.table_types import PerNode
 from graphinf.runtime import InputError, option, plural, warn
 from graphinf.runtime.jit import Floats, Ints
@@ -105,7 +105,7 @@ class Partition:
 
     def named(self, codes: Any) -> str:
         """Name one group or a few, in a sentence."""
-        names = [spelt(each) for each in self.labels[np.atleast_1d(codes)[: _MOST_NAMED + 1]].tolist()]
+        names = [str(each) for each in self.labels[np.atleast_1d(codes)[: _MOST_NAMED + 1]].tolist()]
         if self.name is not None:
             return f"{self.name}={first_few(names, _MOST_NAMED)}"
         return f"{'community' if len(names) == 1 else 'communities'} {first_few(names, _MOST_NAMED)}"

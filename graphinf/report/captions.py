@@ -19,7 +19,7 @@ from graphinf.report.charts.evaluation import swept_parameter
 from graphinf.report.charts.layout import ALL_TIES_AMONG, Layout
 from graphinf.report.charts.spread import curve_lines
 from graphinf.report.findings import useful_measure
-from graphinf.report.wording import amount, isolated, name_of, told_apart
+from graphinf.report.wording import amount, first_names, isolated, name_of, told_apart
 from graphinf.runtime import percent, plural
 from graphinf.runtime.wording import in_series
 from graphinf.seeds.picks import outcome_by_k
@@ -148,7 +148,7 @@ def curve(outbreak: Spread) -> str:
 
 
 def sensors(graph: Graph, chosen: SensorSet) -> str:
-    names = [name_of(graph, int(each)) for each in graph.locate(chosen.sensors[:3])]
+    names = first_names(graph, chosen.sensors)
     return (
         f"Watching {plural(len(chosen.sensors), 'node')} catches {percent(outcome_by_k(chosen).iloc[-1])} of "
         f"outbreaks. Start with {in_series(names)}."

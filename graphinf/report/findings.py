@@ -19,9 +19,9 @@ from graphinf.containment.threat import Threat
 from graphinf.diffusion.model import parse_model
 from graphinf.diffusion.results import Spread
 from graphinf.diffusion.spreading import simulate_spread
-from graphinf.evaluation.against_spread import Evaluation, review_models
+from graphinf.evaluation.against_spread import Evaluation, review_models, workings
 from graphinf.evaluation.comparison import Comparison
-from graphinf.evaluation.correlation import rank_columns
+from graphinf.evaluation.correlation import Ranking, rank_columns
 from graphinf.evaluation.group_survey import warn_if_by_chance
 from graphinf.evaluation.options import EvaluationOptions, RunsAtFirst, Sweep
 from graphinf.evaluation.plan import EvaluationPlan, describe_turned, usual_measures
@@ -99,6 +99,15 @@ class Findings:
     side_runs: int
     select: Callable[[], list[SeedSet]]
     contain: Callable[[], Containment]
+
+    @cached_property
+    def by_spread(self) -> Ranking:
+        return Ranking(self.spreads)
+
+    @property
+    def rivals(self) -> int:
+        """How many nodes are level with the leader, or too close to it for the simulation to separate."""
+        return max(int(self.by_spread.level_sizes[-1]) - 1, workings(self.evaluation).leaders_rivals)
 
     @cached_property
     def selections(self) -> list[SeedSet]:

@@ -9,10 +9,8 @@ from scipy import special
 
 from graphinf.calibration.against_log import LogEvaluation
 from graphinf.calibration.log import FEWEST_ITEMS, Log
-from graphinf.calibration.one_p import fit_one_p
 from graphinf.calibration.reach import observed_reach
-from graphinf.calibration.result import Fit
-from graphinf.calibration.trials import count_trials
+from graphinf.calibration.result import Fit, coincidence_of
 from graphinf.changes.periods import Periods
 from graphinf.changes.result import Changes
 from graphinf.changes.trend import trend_of
@@ -23,7 +21,6 @@ from graphinf.runtime import InputError
 from graphinf.runtime.durations import DAY
 from graphinf.runtime.jit import Floats, Ints
 from graphinf.runtime.notes import silenced
-from graphinf.runtime.rng import stream_key
 from graphinf.times.rules import Length
 
 _LEVEL = 0.01
@@ -81,8 +78,7 @@ def judge_on_log(
     except InputError as error:
         verdict = str(error)
     if present(fit).caveat is None:
-        trials = count_trials(log, np.random.default_rng(stream_key(random_seed, "fit")))
-        reaches = Reaches(log.actions.nodes, observed_reach(log), fit_one_p(trials).coincidence_share or 0)
+        reaches = Reaches(log.actions.nodes, observed_reach(log), coincidence_of(fit))
     outside = log.strangers_actions / (log.strangers_actions + fit.counts["actions"])
     return LogFindings(fit, evaluation, verdict, reaches, outside)
 

@@ -154,18 +154,8 @@ def _not_shown(found: Findings, rows: int) -> Iterator[str]:
 
 
 def _without_edges(stats: Mapping[str, Any]) -> dict[str, Any]:
-    absent = (
-        "summary",
-        "simulated",
-        "swept",
-        "caveats",
-        "log",
-        "pictures",
-        "table",
-        "measures",
-        "seeds",
-        "blocked",
-    )
+    absent = ["summary", "simulated", "swept", "caveats", "log", "pictures", "table", "measures", "seeds"]
+    absent += ["blocked", "left_out", "commands"]
     return {
         "answers": {
             "who": "Nobody: with no edges, nothing can spread.",
@@ -178,5 +168,5 @@ def _without_edges(stats: Mapping[str, Any]) -> dict[str, Any]:
             "kind": kind_of_network(stats),
         },
         "drawn_whole": True,
-        **dict.fromkeys((*absent, "left_out", "commands"), ""),
+        **dict.fromkeys(absent, ""),
     }

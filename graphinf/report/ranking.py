@@ -13,7 +13,6 @@ import numpy as np
 from graphinf.evaluation.against_spread import workings
 from graphinf.evaluation.correlation import Ranking
 from graphinf.graph.captions import CAPTION
-from graphinf.graph.labels import spelt
 from graphinf.graph.partition import GROUP, Partition
 from graphinf.io.export.tables import is_formula
 from graphinf.report.findings import Findings
@@ -78,7 +77,7 @@ class NodeTable:
 
 
 def tabulate_nodes(found: Findings) -> NodeTable:
-    graph, by_spread = found.graph, Ranking(found.spreads)
+    graph, by_spread = found.graph, found.by_spread
     nodes = by_spread.best_first[:MOST_NODES]
     spread, ranks, sharing = _column("spread", "Simulated spread", by_spread, found.spreads, nodes, amount)
     places = [f"{'=' * (count > 1)}{rank:,}" for rank, count in zip(ranks, sharing, strict=True)]
@@ -119,5 +118,5 @@ def _column(
 
 
 def _groups(groups: Partition, nodes: Ints) -> Column:
-    labels = [*map(spelt, groups.labels.tolist()), ""]
+    labels = [*map(str, groups.labels.tolist()), ""]
     return Column(GROUP, "Group", groups.codes[nodes].tolist(), labels, labels)

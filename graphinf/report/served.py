@@ -5,9 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from graphinf.graph.labels import spelt
 from graphinf.graph.partition import GROUP, Partition
-from graphinf.measures import best_first
 from graphinf.report.charts.style import FAINT, GROUP_COLORS
 from graphinf.report.findings import Findings
 from graphinf.report.wording import capitalized, isolated
@@ -24,7 +22,7 @@ _FAIR_PART = 0.8
 def group_name(groups: Partition, code: int) -> str:
     if code == groups.count:
         return "no group"
-    label = spelt(groups.labels[code : code + 1].tolist()[0])
+    label = str(groups.labels[code])
     if groups.name is None:
         return f"community {label}"
     # A number or a truth value means nothing without its attribute.
@@ -66,7 +64,7 @@ def _shares(found: Findings) -> pd.DataFrame:
 def group_rows(found: Findings) -> list[dict[str, Any]]:
     if (groups := found.groups) is None:
         return []
-    leaders, colors = groups.best_of_each(best_first(found.spreads), 1), group_colors(found)
+    leaders, colors = groups.best_of_each(found.by_spread.best_first, 1), group_colors(found)
     shares = _shares(found)
     return [
         {

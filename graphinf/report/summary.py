@@ -5,23 +5,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphinf.calibration.against_log import LEARNED, LogEvaluation
+from graphinf.calibration.against_log import LEARNED, MOSTLY_COINCIDENCE, LogEvaluation
 from graphinf.calibration.log import FEWEST_ITEMS
-from graphinf.measures import best_first
 from graphinf.report import text
 from graphinf.report.findings import Findings, useful_measure
 from graphinf.report.observed import LogFindings, Reaches, Trend
 from graphinf.report.served import least_served
 from graphinf.report.tables import question_of
-from graphinf.report.wording import amount, capitalized, isolated, name_of, simulated_under, told_apart
+from graphinf.report.wording import (
+    amount,
+    capitalized,
+    first_names,
+    isolated,
+    name_of,
+    simulated_under,
+    told_apart,
+)
 from graphinf.runtime import as_flag, percent, plural
 from graphinf.runtime.wording import in_series
 
 IN_THE_LOG = "Observed in the log"
 IN_THE_TIMES = "Observed in the edges' times"
 IN_THE_NETWORK = "Observed in the network"
-_NAMED = 3
-_MOSTLY = 0.5
 _HARDLY_SPREADS = 1.2
 _IN_WORDS = {
     "followers": "the number of followers",
@@ -63,7 +68,7 @@ def answers(found: Findings) -> Iterator[Answer]:
 
 
 def _is_mostly_coincidence(found: Findings) -> bool:
-    return bool(found.log and found.log.reaches and found.log.reaches.coincidence > _MOSTLY)
+    return bool(found.log and found.log.reaches and found.log.reaches.coincidence > MOSTLY_COINCIDENCE)
 
 
 def _spreading(found: Findings, log: LogFindings) -> Answer:
@@ -90,12 +95,12 @@ def _spreading(found: Findings, log: LogFindings) -> Answer:
 
 
 def _leader(found: Findings, simulated: str) -> Answer:
-    graph, leader = found.graph, int(best_first(found.spreads)[0])
-    headline = "No one stands out" if text.count_rivals(found) > 1 else capitalized(name_of(graph, leader))
+    graph, leader = found.graph, int(found.by_spread.best_first[0])
+    headline = "No one stands out" if found.rivals > 1 else capitalized(name_of(graph, leader))
     if found.spreads.min() == found.spreads.max():
         headline = "All alike"
-    elif text.count_rivals(found) == 1:
-        headline += f" and {name_of(graph, best_first(found.spreads)[1])}"
+    elif found.rivals == 1:
+        headline += f" and {name_of(graph, found.by_spread.best_first[1])}"
     claim = Claim(simulated, text.leader(found))
     answer = Answer("who", "Who is most influential?", headline, [claim])
     if not (found.log and (reaches := found.log.reaches)) or not reaches.later.any():
@@ -140,9 +145,8 @@ def _which_leader(found: Findings, reaches: Reaches, seen: int, leader: int) -> 
 
 
 def _rising(found: Findings, trend: Trend) -> Answer:
-    risers = found.graph.locate(trend.changes.risers["node"].head(_NAMED))
-    names = [name_of(found.graph, int(each)) for each in risers]
-    if (more := len(trend.changes.risers) - _NAMED) > 0:
+    names = first_names(found.graph, trend.changes.risers["node"].tolist())
+    if more := len(trend.changes.risers) - len(names):
         names.append(f"{more:,} more")
     headline = capitalized(in_series(names)) or "Nobody"
     return Answer(
@@ -197,7 +201,7 @@ def _which_measure(found: Findings, judged: LogEvaluation, choice: str) -> str:
 
 def _seeds(found: Findings, simulated: str) -> Answer:
     chosen, graph = found.selections[0], found.graph
-    first = in_series([name_of(graph, int(each)) for each in graph.locate(chosen.seeds[:_NAMED])])
+    first = in_series(first_names(graph, chosen.seeds))
     headline = f"{plural(len(chosen.seeds), 'seed reaches', 'seeds reach')} {amount(chosen.spread)}"
     said = f"That is {percent(chosen.spread / graph.node_count)} of the network. Start with {first}."
     return Answer("seed", "Whom should I seed?", headline, [Claim(simulated, said)])
@@ -205,13 +209,16 @@ def _seeds(found: Findings, simulated: str) -> Answer:
 
 def _stopping(found: Findings, simulated: str) -> Answer:
     best = found.containment.blockings[0]
-    before, after = told_apart(best.before, best.after)
-    first = in_series([name_of(found.graph, int(each)) for each in found.graph.locate(best.blocked[:_NAMED])])
-    said = f"An outbreak from a random node then reaches {after}, in place of {before}. Start with {first}."
     if best.before < _HARDLY_SPREADS:
+        headline = "There is little to stop"
         said = (
             f"An outbreak from a random node reaches only {amount(best.before)} on average, itself included."
         )
-        return Answer("stop", "How would I stop it?", "There is little to stop", [Claim(simulated, said)])
-    headline = f"Block {plural(len(best.blocked), 'node')}"
+    else:
+        headline = f"Block {plural(len(best.blocked), 'node')}"
+        before, after = told_apart(best.before, best.after)
+        first = in_series(first_names(found.graph, best.blocked))
+        said = (
+            f"An outbreak from a random node then reaches {after}, in place of {before}. Start with {first}."
+        )
     return Answer("stop", "How would I stop it?", headline, [Claim(simulated, said)])

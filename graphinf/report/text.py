@@ -5,10 +5,8 @@ import math
 import numpy as np
 
 from graphinf.diffusion.model import parse_model
-from graphinf.evaluation.against_spread import workings
 from graphinf.evaluation.verdicts import with_error
 from graphinf.graph.core import Graph
-from graphinf.measures import best_first, merge_near_ties
 from graphinf.report.findings import Findings
 from graphinf.report.observed import Trend
 from graphinf.report.wording import amount, capitalized, isolated, name_of, told_apart
@@ -16,19 +14,11 @@ from graphinf.runtime import as_flag, percent, plural
 from graphinf.runtime.wording import in_series
 
 
-def count_rivals(found: Findings) -> int:
-    """Count the nodes that are level with the leader, or too close to it for the simulation to separate."""
-    spreads = merge_near_ties(found.spreads)
-    level = int((spreads == spreads.max()).sum()) - 1
-    return max(level, workings(found.evaluation).leaders_rivals)
-
-
 def leader(found: Findings) -> str:
     graph, spreads = found.graph, found.spreads
-    best = [name_of(graph, each) for each in best_first(spreads)[:3]]
+    best = [name_of(graph, each) for each in found.by_spread.best_first[:3]]
     name, reach = capitalized(best[0]), f"{amount(spreads.max())} of {plural(graph.node_count, 'node')}"
-    merged = merge_near_ties(spreads)
-    level, close = int((merged == merged.max()).sum()), count_rivals(found)
+    level, close = int(found.by_spread.level_sizes[-1]), found.rivals
     if level == graph.node_count:
         return f"No node stands out: each reaches {reach}."
     if level > 1:
@@ -47,10 +37,11 @@ def who(found: Findings) -> str:
     if spreads.min() == spreads.max():
         return said
     median = f"median node reaches {amount(float(np.median(spreads)))}."
-    if count_rivals(found) > 1:
+    if found.rivals > 1:
         return f"{said} The {median}"
     others = [
-        f"{name_of(found.graph, each)} with {amount(spreads[each])}" for each in best_first(spreads)[1:3]
+        f"{name_of(found.graph, each)} with {amount(spreads[each])}"
+        for each in found.by_spread.best_first[1:3]
     ]
     return f"{said} Next: {in_series(others)}; the {median}"
 

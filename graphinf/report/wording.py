@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Hashable, Sequence
 
 from markupsafe import Markup, escape
 
@@ -9,6 +10,7 @@ from graphinf.graph.core import Graph
 from graphinf.report.charts.names import one_line
 from graphinf.runtime.specs import Spec
 
+_NAMED = 3
 # No name keeps a control character, so these can mark where one begins and ends in a sentence.
 _BEGIN, _END = "\x02", "\x03"
 _MARKED = re.compile(f"{_BEGIN}(.*?){_END}", re.DOTALL)
@@ -43,6 +45,11 @@ def name_of(graph: Graph, position: int) -> str:
     """A number needs a word in front of it, to read as a name."""
     name = graph.name_of(position)
     return f"node {name}" if name.isascii() and name.isdigit() else isolated(name)
+
+
+def first_names(graph: Graph, ids: Sequence[Hashable]) -> list[str]:
+    """Name as many of the first nodes as a sentence holds."""
+    return [name_of(graph, int(each)) for each in graph.locate(ids[:_NAMED])]
 
 
 def capitalized(sentence: str) -> str:

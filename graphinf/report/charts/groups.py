@@ -9,7 +9,6 @@ from matplotlib.ticker import PercentFormatter
 
 from graphinf.diffusion.results import Spread
 from graphinf.evaluation.group_survey import Groups, leader_names
-from graphinf.graph.labels import spelt
 from graphinf.report.charts.names import label
 from graphinf.report.charts.style import ACCENT, BLUE, FAINT, INK, SMALL, Canvas
 from graphinf.runtime import InputError, plural
@@ -47,7 +46,7 @@ def links(result: Groups, canvas: Canvas) -> Figure:
     for point, width, leader, row in zip(points, widths, leaders, shown.to_dict("records"), strict=True):
         inside = "" if pd.isna(row["inside"]) else f", {row['inside']:.0%} inside"
         axes.annotate(
-            f"{label(spelt(row['group']), 22)}\nled by {label(leader, 18)}\n{plural(row['size'], 'node')}{inside}",
+            f"{label(row['group'], 22)}\nled by {label(leader, 18)}\n{plural(row['size'], 'node')}{inside}",
             point,
             point * (width / 2 + 5),
             textcoords="offset points",
@@ -85,7 +84,7 @@ def shares(subject: Spread | Sequence[SeedSet], canvas: Canvas) -> Figure:
             label="With seeds chosen for spread",
         )
         figure.legend(loc="outside lower right", frameon=False, fontsize=SMALL)
-    names = ["No group" if pd.isna(each) else label(spelt(each)) for each in shown["group"].tolist()]
+    names = ["No group" if pd.isna(each) else label(each) for each in shown["group"].tolist()]
     axes.set_yticks(
         places,
         [f"{name} ({plural(seeds, 'seed')})" for name, seeds in zip(names, shown["seeds"], strict=True)],
